@@ -1,0 +1,35 @@
+"""Energy-efficient train driving. docs/api.md describes these names."""
+
+from engine.errors import CannotRunError, InputError
+from engine.library import load_line, load_train
+from engine.methods import METHODS
+from engine.model.line import Curve, Gradient, Line, SpeedLimit, Station, Tunnel
+from engine.model.result import Result
+from engine.model.scenario import Choice, Scenario
+from engine.model.train import Train
+from engine.optimization import Optimization, optimize
+from engine.tables import control_table, input_table, segment_table, trajectory_table
+
+__all__ = [
+    "METHODS",
+    "CannotRunError",
+    "Choice",
+    "Curve",
+    "Gradient",
+    "InputError",
+    "Line",
+    "Optimization",
+    "Result",
+    "Scenario",
+    "SpeedLimit",
+    "Station",
+    "Train",
+    "Tunnel",
+    "control_table",
+    "input_table",
+    "load_line",
+    "load_train",
+    "optimize",
+    "segment_table",
+    "trajectory_table",
+]

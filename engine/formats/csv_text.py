@@ -1,0 +1,19 @@
+"""Write tables as CSV that a spreadsheet opens safely."""
+
+from typing import Any
+
+import pandas as pd
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def _inert(cell: Any) -> Any:
+    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
+
+
+def to_csv(table: pd.DataFrame, for_spreadsheet: bool = True) -> bytes:
+    """UTF-8; for a spreadsheet, with the byte-order mark that Excel needs to see that."""
+    texts = {name: table[name].map(_inert) for name in table.select_dtypes(exclude="number")}
+    text = table.assign(**texts).to_csv(index=False, lineterminator="\n")
+    return text.encode("utf-8-sig" if for_spreadsheet else "utf-8")

@@ -1,0 +1,44 @@
+"""Coastline's own line and train files."""
+
+import json
+from typing import Any
+
+from engine.errors import InputError
+from engine.formats.documents import readable_json
+from engine.model.line import Line
+from engine.model.train import Train
+
+VERSION = 1
+FORMATS = {Line: "coastline-line", Train: "coastline-train"}
+
+
+def is_native(document: dict[str, Any]) -> bool:
+    return document.get("format") in FORMATS.values()
+
+
+def from_document(document: dict[str, Any]) -> Line | Train:
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"version: should be a whole number, such as {VERSION}")
+    if version > VERSION:
+        raise InputError(
+            f"has format version {version}, and this Coastline reads up to {VERSION}: upgrade it"
+        )
+    body = {key: value for key, value in document.items() if key not in ("format", "version")}
+    model = Line if document["format"] == FORMATS[Line] else Train
+    # Strict, so that true or "1.250" is never taken for a number.
+    return model.model_validate_json(json.dumps(body), strict=True)
+
+
+def _mark_last(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_mark_last(item) for item in value]
+    if isinstance(value, dict):
+        keys = sorted(value, key=lambda key: key == "mark" and "note" not in value)
+        return {key: _mark_last(value[key]) for key in keys}
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def to_text(item: Line | Train) -> str:
+    header = {"format": FORMATS[type(item)], "version": VERSION}
+    return readable_json(header | _mark_last(item.model_dump(mode="json"))) + "\n"

@@ -1,0 +1,222 @@
+"""Tracks and trains of TTOBench (Kouzoupis, Pendharkar, Corman), versions 1.1 to 1.5."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+from engine.errors import InputError, located
+from engine.model.base import Provenance
+from engine.model.line import Line
+from engine.model.train import Train
+
+Document = dict[str, Any]
+Units = dict[str, float]
+
+# Factors to the units of the model.
+LENGTH = {"m": 1.0, "km": 1e3}
+SPEED = {"km/h": 1.0, "m/s": 3.6}
+SLOPE = {"permil": 1.0, "‰": 1.0, "%": 10.0}
+AREA = {"m^2": 1.0}
+MASS = {"kg": 1.0, "t": 1e3}
+SHARE = {"%": 0.01, "-": 1.0}
+FORCE = {"N": 1.0, "kN": 1e3}
+POWER = {"W": 1.0, "kW": 1e3, "MW": 1e6}
+ACCELERATION = {"m/s^2": 1.0}
+LINEAR = {"N/(m/s)": 1.0, "kN/(m/s)": 1e3, "N/(km/h)": 3.6, "kN/(km/h)": 3600.0}
+QUADRATIC = {"N/(m/s)^2": 1.0, "kN/(m/s)^2": 1e3, "N/(km/h)^2": 12.96, "kN/(km/h)^2": 12960.0}
+
+TRAIN_FIELDS = {
+    "length": ("length_m", LENGTH),
+    "mass": ("mass_kg", MASS),
+    "rho": ("rotating_mass_share", SHARE),
+    "max speed": ("max_speed_kmh", SPEED),
+    "max traction force": ("max_traction_force_n", FORCE),
+    "max traction power": ("max_traction_power_w", POWER),
+    "max reg braking force": ("max_regen_force_n", FORCE),
+    "max reg braking power": ("max_regen_power_w", POWER),
+    "max pn braking force": ("max_friction_force_n", FORCE),
+    "max acceleration": ("max_acceleration_m_s2", ACCELERATION),
+    "max deceleration": ("max_deceleration_m_s2", ACCELERATION),
+    "rolling resistance r0": ("davis_a", FORCE),
+    "rolling resistance r1": ("davis_b", LINEAR),
+    "rolling resistance r2": ("davis_c", QUADRATIC),
+    "efficiency traction": ("traction_efficiency", SHARE),
+    "efficiency reg brake": ("regen_efficiency", SHARE),
+}
+_REQUIRED = (
+    "mass",
+    "max speed",
+    "efficiency traction",
+    "efficiency reg brake",
+    *(f"rolling resistance r{power}" for power in range(3)),
+)
+TABLES = {
+    "speed limits": {"position": LENGTH, "velocity": SPEED},
+    "gradients": {"position": LENGTH, "slope": SLOPE},
+    "curvatures": {"position": LENGTH, "radius at start": LENGTH, "radius at end": LENGTH},
+    "tunnels": {"position": LENGTH, "length": LENGTH, "cross section": AREA},
+    "tunnel resistance": {"cross section": AREA, "coefficient": QUADRATIC},
+}
+_TRACK_KEYS = ("stops", "altitude", "speed limits", "gradients", "curvatures", "tunnels")
+_TRAIN_KEYS = (*TRAIN_FIELDS, "tunnel resistance", "num seats", "num coaches")
+_PUBLISHED = Provenance(mark="published", note="From the TTOBench file.")
+
+
+def is_track(document: Document) -> bool:
+    return "stops" in document
+
+
+def is_train(document: Document) -> bool:
+    return "mass" in document
+
+
+def _part(entry: Any, key: str) -> Any:
+    if not isinstance(entry, dict) or key not in entry:
+        raise InputError(f"{key!r} is missing")
+    return entry[key]
+
+
+def _listed(entry: Any) -> list[Any]:
+    values = _part(entry, "values")
+    if not isinstance(values, list):
+        raise InputError("'values' should be a list")
+    return values
+
+
+def _factor(unit: Any, units: Units) -> float:
+    if not isinstance(unit, str) or unit not in units:
+        raise InputError(f"the unit {unit!r} is not known here; use {' or '.join(units)}")
+    return units[unit]
+
+
+def _number(value: Any, factor: float) -> float:
+    if type(value) not in (int, float) or not abs(value) < 1e15:
+        raise InputError(f"{str(value)[:40]!r} should be a finite number, without quotes")
+    # Twelve digits undo the rounding of the factor: 87.5% is 0.875.
+    return float(f"{value * factor:.12g}")
+
+
+def _quantity(document: Document, key: str, units: Units) -> float:
+    with located(key):
+        entry = document[key]
+        return _number(_part(entry, "value"), _factor(_part(entry, "unit"), units))
+
+
+def _table(document: Document, key: str) -> list[list[float]]:
+    if key not in document:
+        return []
+    columns = TABLES[key]
+    with located(key):
+        given = _part(document[key], "units")
+        factors = [_factor(_part(given, name), units) for name, units in columns.items()]
+        rows = []
+        for number, row in enumerate(_listed(document[key]), start=1):
+            with located(f"row {number}"):
+                if not isinstance(row, list) or len(row) != len(columns):
+                    raise InputError(f"should hold {', '.join(columns)}")
+                rows.append(
+                    [
+                        math.inf
+                        if name.startswith("radius") and str(value).lower() in ("infinity", "inf")
+                        else _number(value, factor)
+                        for name, value, factor in zip(columns, row, factors, strict=True)
+                    ]
+                )
+        return rows
+
+
+def _stretches(
+    document: Document, key: str, stops: list[float]
+) -> Iterator[tuple[Document, list[float]]]:
+    """Each row holds from its position to the next row's, and the last to the end of the track."""
+    rows = _table(document, key)
+    if rows and key != "curvatures" and rows[0][0] > stops[0]:
+        raise InputError(f"{key}: row 1 starts at {rows[0][0]:g} m, after the first stop")
+    end = [max(stops[-1], rows[-1][0])] if rows else []
+    for number, (row, following) in enumerate(pairwise([*rows, end]), start=2):
+        if following[0] < row[0]:
+            raise InputError(f"{key}: row {number} lies before row {number - 1}; sort by position")
+        if following[0] > row[0]:
+            yield {"start_m": row[0], "end_m": following[0], "mark": "published"}, row[1:]
+
+
+def _credit(document: Document, fallback: str) -> Document:
+    metadata = document.get("metadata")
+    metadata = metadata if isinstance(metadata, dict) else {}
+    credit = (metadata.get(key) for key in ("library version", "created by", "license"))
+    return {
+        "name": str(metadata.get("id") or fallback),
+        "source": ", ".join(str(part) for part in credit if part),
+    }
+
+
+def _passed_over(document: Document, known: tuple[str, ...]) -> list[str]:
+    unknown = [key for key in document if key not in (*known, "metadata")]
+    for key in unknown:
+        # Passing over a misspelt "Gradients" would give a level line without a word of why.
+        meant = " ".join(key.lower().replace("_", " ").split())
+        if meant in known:
+            raise InputError(f"{key!r} should be spelt {meant!r}")
+    return [f"{key!r} is not modelled and was passed over." for key in unknown]
+
+
+def read_track(document: Document, name: str) -> tuple[Line, list[str]]:
+    """The line, and notices of what was passed over."""
+    notices = _passed_over(document, _TRACK_KEYS)
+    with located("stops"):
+        factor = _factor(_part(document["stops"], "unit"), LENGTH)
+        stops = [_number(value, factor) for value in _listed(document["stops"])]
+        if len(stops) < 2 or stops != sorted(stops):
+            raise InputError("should list at least two positions, in rising order")
+    if not _table(document, "speed limits"):
+        raise InputError("'speed limits' is missing or empty")
+    values: Document = {
+        "stations": [
+            {"name": f"Stop {number}", "post_m": post, "mark": "published"}
+            for number, post in enumerate(stops, start=1)
+        ],
+        "speed_limits": [
+            place | {"limit_kmh": limit}
+            for place, (limit,) in _stretches(document, "speed limits", stops)
+        ],
+        "gradients": [
+            place | {"gradient_permille": slope}
+            for place, (slope,) in _stretches(document, "gradients", stops)
+        ],
+        "curves": [
+            place
+            | {
+                "start_radius_m": None if math.isinf(first) else first,
+                "end_radius_m": None if math.isinf(last) else last,
+            }
+            for place, (first, last) in _stretches(document, "curvatures", stops)
+        ],
+        "tunnels": [],
+    }
+    for number, (start, length, area) in enumerate(_table(document, "tunnels"), start=1):
+        if length < 0:
+            raise InputError(f"tunnels: row {number}: the length is negative")
+        place = {"start_m": start, "end_m": start + length, "mark": "published"}
+        values["tunnels"].append(place | {"cross_section_m2": area})
+    if "altitude" in document:
+        values["altitude_m"] = _quantity(document, "altitude", LENGTH)
+    provenance = dict.fromkeys(values, _PUBLISHED)
+    return Line(**_credit(document, name), **values, provenance=provenance), notices
+
+
+def read_train(document: Document, name: str) -> tuple[Train, list[str]]:
+    """The train, and notices of what was passed over."""
+    notices = _passed_over(document, _TRAIN_KEYS)
+    for key in _REQUIRED:
+        _part(document, key)
+    values: Document = {
+        field: _quantity(document, key, units)
+        for key, (field, units) in TRAIN_FIELDS.items()
+        if key in document
+    }
+    if rows := _table(document, "tunnel resistance"):
+        values["tunnel_drag"] = [{"cross_section_m2": a, "coefficient": c} for a, c in rows]
+    provenance = dict.fromkeys(values, _PUBLISHED)
+    values = {"max_friction_force_n": 0.0, "max_regen_force_n": None} | values
+    return Train(**_credit(document, name), **values, provenance=provenance), notices

@@ -1,0 +1,80 @@
+"""Named methods: three that compute their run directly, and presets of a search."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from engine.errors import InputError, located
+from engine.model.scenario import Choice, Scenario
+from engine.objectives import OBJECTIVES, Objective
+from engine.search import OPTIMIZERS, Optimizer
+from engine.settings import Settings
+from engine.strategies import STRATEGIES, Strategy
+
+REGISTRIES: dict[str, Mapping[str, type[Settings]]] = {
+    "strategy": STRATEGIES,
+    "optimizer": OPTIMIZERS,
+    "objective": OBJECTIVES,
+}
+
+
+@dataclass(frozen=True)
+class Method:
+    """`parts` names a search's strategy, optimizer and objective; a direct method has none."""
+
+    label: str
+    summary: str
+    parts: dict[str, Choice] = field(default_factory=dict)
+
+
+def _parts(strategy: str, optimizer: str, objective: str) -> dict[str, Choice]:
+    names = (strategy, optimizer, objective)
+    return {role: Choice(name=name) for role, name in zip(REGISTRIES, names, strict=True)}
+
+
+METHODS = {
+    "optimal": Method("Optimal control", "The least energy that is on time, solved directly."),
+    "flat-out": Method("Flat-out", "Full power and the latest braking: the shortest time."),
+    "cruising": Method("Cruising", "A lower top speed that is just on time, without coasting."),
+    "coast-ga": Method(
+        "Coast-control GA",
+        "The Milan paper's genetic algorithm: where to coast, power and brake.",
+        _parts("coast-table", "binary-ga", "exponential"),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    strategy: Strategy
+    optimizer: Optimizer
+    objective: Objective
+
+
+def method(name: str) -> Method:
+    if name not in METHODS:
+        raise InputError(f"method: {name!r} is not known; choose one of {', '.join(METHODS)}")
+    return METHODS[name]
+
+
+def part(method_name: str, role: str, choice: Choice) -> tuple[str, Any]:
+    """The name and settings of a method's strategy, optimizer or objective, as the user chose."""
+    preset, registry = method(method_name).parts[role], REGISTRIES[role]
+    name = choice.name or preset.name
+    if name not in registry:
+        raise InputError(f"{role}: {name!r} is not known; choose one of {', '.join(registry)}")
+    with located(role):
+        inherited = preset.settings if name == preset.name else {}
+        return name, registry[name](**inherited | choice.settings)
+
+
+def resolve(scenario: Scenario) -> tuple[Scenario, Recipe | None]:
+    """The scenario with every setting spelt out, so that it outlives a change of defaults."""
+    if not method(scenario.method).parts:
+        for role in REGISTRIES:
+            if getattr(scenario, role) != Choice():
+                raise InputError(f"{role}: {scenario.method} does not search, so it has none")
+        return scenario, None
+    parts = {role: part(scenario.method, role, getattr(scenario, role)) for role in REGISTRIES}
+    choices = {role: Choice(name=n, settings=p.model_dump()) for role, (n, p) in parts.items()}
+    return scenario.changed(**choices), Recipe(*(settings for _, settings in parts.values()))

@@ -1,0 +1,127 @@
+"""A line: stations and track, placed by post (metres along the line, in either order)."""
+
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from engine.model.base import Frozen, Mark, Name, Provenance, Text, check_marked_fields
+from engine.model.train import Train
+
+MOST_STATIONS = 500
+MOST_STRETCHES = 20_000
+LONGEST_LINE_M = 2_000_000
+SHORTEST_SEGMENT_M = 1.0
+_TIGHTEST_RADIUS_M = 10
+
+Post = Annotated[float, Field(ge=-2e7, le=2e7)]
+
+
+class Station(Frozen):
+    """A stop. `passengers` ride from here to the next station in the list."""
+
+    name: Name
+    post_m: Post
+    passengers: int = Field(0, ge=0, le=10_000)
+    mark: Mark = "assumed"
+
+
+class Stretch(Frozen):
+    """A piece of track between two posts, given in either order."""
+
+    start_m: Post
+    end_m: Post
+    mark: Mark = "assumed"
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return min(self.start_m, self.end_m), max(self.start_m, self.end_m)
+
+
+class SpeedLimit(Stretch):
+    limit_kmh: float = Field(ge=1, le=1000)
+
+
+class Gradient(Stretch):
+    """Positive where the track climbs toward higher posts."""
+
+    gradient_permille: float = Field(ge=-200, le=200)
+
+
+class Curve(Stretch):
+    """Curvature changes linearly from start to end. None is straight; the sign is the side."""
+
+    start_radius_m: float | None
+    end_radius_m: float | None
+
+    @field_validator("start_radius_m", "end_radius_m")
+    @classmethod
+    def _can_be_built(cls, radius: float | None) -> float | None:
+        if radius is not None and abs(radius) < _TIGHTEST_RADIUS_M:
+            raise ValueError(f"should be at least {_TIGHTEST_RADIUS_M} m, or null for straight")
+        return radius
+
+
+class Tunnel(Stretch):
+    cross_section_m2: float | None = Field(None, gt=0, le=1e4)
+
+
+class Line(Frozen):
+    name: Name
+    description: Text = ""
+    source: Text = ""
+    altitude_m: float = Field(0, ge=-1000, le=10_000, title="Altitude of the first station, m")
+    receptivity: float = Field(1, ge=0, le=1, title="Share of regenerated power the line takes")
+    stations: tuple[Station, ...] = Field(max_length=MOST_STATIONS, title="Stations")
+    speed_limits: tuple[SpeedLimit, ...] = Field((), max_length=MOST_STRETCHES, title="Limits")
+    gradients: tuple[Gradient, ...] = Field((), max_length=MOST_STRETCHES, title="Gradients")
+    curves: tuple[Curve, ...] = Field((), max_length=MOST_STRETCHES, title="Curves")
+    tunnels: tuple[Tunnel, ...] = Field((), max_length=MOST_STRETCHES, title="Tunnels")
+    provenance: dict[str, Provenance] = {}
+    train: Train | None = None
+
+    @field_validator("stations")
+    @classmethod
+    def _run_one_way(cls, stations: tuple[Station, ...]) -> tuple[Station, ...]:
+        if len(stations) < 2:
+            raise ValueError("a line needs at least two stations")
+        sign = 1 if stations[1].post_m > stations[0].post_m else -1
+        for row, (before, station) in enumerate(pairwise(stations), start=2):
+            if sign * (station.post_m - before.post_m) < SHORTEST_SEGMENT_M:
+                raise ValueError(
+                    f"row {row} ({station.name}, post {station.post_m:,g} m) is not at least "
+                    f"{SHORTEST_SEGMENT_M:g} m beyond {before.name} (post {before.post_m:,g} m); "
+                    "posts must rise or fall all the way"
+                )
+        if abs(stations[-1].post_m - stations[0].post_m) > LONGEST_LINE_M:
+            raise ValueError(f"the line is longer than the limit of {LONGEST_LINE_M // 1000:,} km")
+        return stations
+
+    @field_validator("gradients", "curves", "tunnels")
+    @classmethod
+    def _do_not_overlap(cls, rows: tuple[Stretch, ...]) -> tuple[Stretch, ...]:
+        spans = sorted((r.span, row) for row, r in enumerate(rows, 1) if r.start_m != r.end_m)
+        for ((_, end), first), ((start, _), second) in pairwise(spans):
+            if start < end - 1e-6:
+                raise ValueError(f"rows {first} and {second} overlap from post {start:,g} m")
+        return rows
+
+    @model_validator(mode="after")
+    def _marks_name_fields(self) -> Self:
+        check_marked_fields(self, self.provenance)
+        return self
+
+    @property
+    def length_m(self) -> float:
+        return abs(self.stations[-1].post_m - self.stations[0].post_m)
+
+    @property
+    def has_passenger_counts(self) -> bool:
+        return any(station.passengers for station in self.stations[:-1])
+
+    def stops(self, reverse: bool = False) -> tuple[Station, ...]:
+        """The stations in the order of travel."""
+        return self.stations[::-1] if reverse else self.stations
+
+    def segment_names(self, reverse: bool = False) -> list[str]:
+        return [f"{a.name} – {b.name}" for a, b in pairwise(self.stops(reverse))]

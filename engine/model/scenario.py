@@ -1,0 +1,64 @@
+"""Everything that decides a run: the same scenario always gives the same result."""
+
+from typing import Self
+
+from pydantic import Field, field_validator, model_validator
+
+from engine.model.base import Frozen
+from engine.model.line import Line
+from engine.model.train import Train
+
+DEFAULT_SUPPLEMENT_PCT = 10.0
+GREATEST_SUPPLEMENT_PCT = 500.0
+GREATEST_SEED = 2**32 - 1
+
+Setting = bool | int | float | str
+
+
+class Choice(Frozen):
+    """A strategy, optimizer or objective by name, with the settings that differ from the preset's.
+
+    Without a name it is the method's own.
+    """
+
+    name: str | None = None
+    settings: dict[str, Setting] = {}
+
+
+class Scenario(Frozen):
+    line: Line
+    train: Train | None = None
+    reverse: bool = False
+    segments: tuple[int, ...] = ()
+    loaded: bool = False
+    point_mass: bool = False
+    supplement_pct: float | None = Field(None, ge=0, le=GREATEST_SUPPLEMENT_PCT)
+    run_time_s: float | None = Field(None, gt=0)
+    share_slack: bool = False
+    method: str = "optimal"
+    strategy: Choice = Choice()
+    optimizer: Choice = Choice()
+    objective: Choice = Choice()
+    seed: int = Field(0, ge=0, le=GREATEST_SEED)
+
+    @field_validator("segments")
+    @classmethod
+    def _in_order_of_travel(cls, segments: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(sorted(set(segments)))
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        count = len(self.line.stations) - 1
+        for number in self.segments:
+            if not 1 <= number <= count:
+                raise ValueError(f"{self.line.name} has no segment {number}: choose 1 to {count}")
+        if self.supplement_pct is not None and self.run_time_s is not None:
+            raise ValueError("give a supplement or a running time, not both")
+        if self.loaded and not self.line.has_passenger_counts:
+            raise ValueError(f"{self.line.name} has no passenger counts to load the train with")
+        return self
+
+    @property
+    def segment_numbers(self) -> tuple[int, ...]:
+        """The chosen segments, counted from 1 in the direction of travel."""
+        return self.segments or tuple(range(1, len(self.line.stations)))

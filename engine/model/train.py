@@ -1,0 +1,91 @@
+"""A train. Forces and powers are at the wheel; a limit of None means no limit."""
+
+from itertools import pairwise
+from typing import Self
+
+from pydantic import Field, field_validator, model_validator
+
+from engine.model.base import Frozen, Name, Provenance, Text, check_marked_fields
+
+MOST_TRACTION_POINTS = 512
+_LIGHTEST_TRAIN_KG = 2000
+
+
+class TractionPoint(Frozen):
+    speed_kmh: float = Field(ge=0, le=1000)
+    force_n: float = Field(ge=0, le=1e8)
+
+
+class TunnelDrag(Frozen):
+    """What a tunnel of one cross section adds to the quadratic Davis term, in N/(m/s)²."""
+
+    cross_section_m2: float = Field(gt=0, le=1e4)
+    coefficient: float = Field(ge=0, le=1000)
+
+
+class Train(Frozen):
+    name: Name
+    source: Text = ""
+    length_m: float = Field(0, ge=0, le=10_000, title="Length, m")
+    mass_kg: float = Field(le=1e8, title="Empty mass, kg")
+    rotating_mass_share: float = Field(0, ge=0, le=1, title="Rotating mass, share of empty mass")
+    payload_kg: float = Field(0, ge=0, le=1e8, title="Constant load, kg")
+    passenger_mass_kg: float = Field(75, gt=0, le=300, title="Mass of a passenger, kg")
+    max_speed_kmh: float = Field(ge=1, le=1000, title="Top speed, km/h")
+    max_traction_force_n: float | None = Field(None, gt=0, le=1e8, title="Traction force, N")
+    max_traction_power_w: float | None = Field(None, gt=0, le=1e9, title="Traction power, W")
+    traction_curve: tuple[TractionPoint, ...] = Field(
+        (), max_length=MOST_TRACTION_POINTS, title="Traction curve"
+    )
+    max_acceleration_m_s2: float | None = Field(None, ge=0.01, le=10, title="Acceleration, m/s²")
+    max_deceleration_m_s2: float | None = Field(None, ge=0.01, le=10, title="Deceleration, m/s²")
+    max_regen_force_n: float | None = Field(0, ge=0, le=1e8, title="Regenerative force, N")
+    max_regen_power_w: float | None = Field(None, ge=0, le=1e9, title="Regenerative power, W")
+    regen_cutoff_kmh: float = Field(0, ge=0, le=200, title="Regeneration cut-off, km/h")
+    max_friction_force_n: float | None = Field(None, ge=0, le=1e9, title="Friction brake, N")
+    davis_a: float = Field(ge=0, le=1e7, title="Resistance A, N")
+    davis_b: float = Field(0, ge=0, le=1e5, title="Resistance B, N/(m/s)")
+    davis_c: float = Field(0, ge=0, le=1000, title="Resistance C, N/(m/s)²")
+    tunnel_drag: tuple[TunnelDrag, ...] = Field((), max_length=100, title="Tunnel drag")
+    traction_efficiency: float = Field(1, ge=0.05, le=1, title="Traction efficiency")
+    regen_efficiency: float = Field(1, ge=0, le=1, title="Regeneration efficiency")
+    auxiliary_power_w: float = Field(0, ge=0, le=1e8, title="Auxiliary power, W")
+    provenance: dict[str, Provenance] = {}
+
+    @field_validator("mass_kg")
+    @classmethod
+    def _is_in_kilograms(cls, mass: float) -> float:
+        if mass <= 0:
+            raise ValueError("should be greater than 0")
+        if mass < _LIGHTEST_TRAIN_KG:
+            raise ValueError("looks like tonnes; give the mass in kg")
+        return mass
+
+    @field_validator("traction_curve")
+    @classmethod
+    def _speeds_rise(cls, curve: tuple[TractionPoint, ...]) -> tuple[TractionPoint, ...]:
+        for row, (before, point) in enumerate(pairwise(curve), start=2):
+            if point.speed_kmh <= before.speed_kmh:
+                raise ValueError(
+                    f"row {row} has {point.speed_kmh:g} km/h after {before.speed_kmh:g} km/h; "
+                    "list each speed once, in rising order"
+                )
+        return curve
+
+    @model_validator(mode="after")
+    def _can_start_and_stop(self) -> Self:
+        if not (self.max_traction_force_n or self.traction_curve or self.max_acceleration_m_s2):
+            raise ValueError(
+                "traction has no limit: give max_traction_force_n, traction_curve "
+                "or max_acceleration_m_s2"
+            )
+        unlimited = self.max_friction_force_n is None or self.max_regen_force_n is None
+        if unlimited and self.max_deceleration_m_s2 is None:
+            raise ValueError(
+                "braking has no limit: give max_deceleration_m_s2 or both brake forces"
+            )
+        fades = self.regen_cutoff_kmh > 0 or 0 in (self.max_regen_force_n, self.max_regen_power_w)
+        if self.max_friction_force_n == 0 and fades:
+            raise ValueError("the train has no brake at low speed: give max_friction_force_n")
+        check_marked_fields(self, self.provenance)
+        return self

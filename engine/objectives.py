@@ -1,0 +1,122 @@
+"""Objectives: how a run's energy and punctuality become one cost."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.physics.course import Course
+from engine.physics.records import Floats
+from engine.settings import Settings, setting
+
+# A descent can be driven on next to nothing, and a factor on nothing is no penalty.
+_LEAST_STAKE = 0.05
+_LEAST_COST = 1e-4
+# Beyond this a penalty's exponent grows by its logarithm, so as not to overflow.
+_STEEPEST_EXPONENT = 200.0
+_GREATEST_RATE_PCT = 1000.0
+
+
+@dataclass(frozen=True)
+class Target:
+    """What runs are scored against, in seconds and joules."""
+
+    schedule: float
+    flat_out_energy: float
+    least_energy: float
+    energy_scale: float
+
+    @classmethod
+    def of(cls, courses: Sequence[Course], schedule: float) -> Self:
+        return cls(
+            schedule,
+            sum(course.flat_out_energy for course in courses),
+            sum(course.least_energy for course in courses),
+            sum(course.energy_scale for course in courses),
+        )
+
+    @property
+    def reference(self) -> float:
+        """The energy that has a fitness of 1: flat-out's, counted from the least possible."""
+        return max(self.flat_out_energy - self.least_energy, _LEAST_STAKE * self.energy_scale)
+
+    def fitness(self, energy: float) -> float:
+        """The fitness of a run that has no penalty."""
+        return 1 / max((energy - self.least_energy) / self.reference, _LEAST_COST)
+
+
+class Objective(Settings):
+    missed_stop_factor: float = setting(
+        100, "Missed stop", "Factor for coasting to a halt before the platform.", "×", ge=1, le=1e4
+    )
+
+    @abstractmethod
+    def factor(self, delay: Floats, schedule: float) -> Floats:
+        """What the energy is multiplied by, for seconds behind (or, below 0, ahead of) schedule."""
+
+    def tightened(self, delay: float, schedule: float) -> Self | None:
+        """A stricter objective to search again with, where a search ended too far off schedule."""
+        return None
+
+    def cost(
+        self, time: Floats, energy: Floats, missed: NDArray[np.bool_], target: Target
+    ) -> Floats:
+        """Penalized energy as a share of flat-out's. Fitness is its reciprocal.
+
+        Energy counts from the least possible, because on a descent net energy is negative and
+        a factor on it would reward lateness.
+        """
+        spent = energy - target.least_energy
+        factor = self.factor(time - target.schedule, target.schedule)
+        factor = np.where(missed, factor * self.missed_stop_factor, factor)
+        stake = np.maximum(spent, _LEAST_STAKE * target.energy_scale)
+        return np.maximum((spent + stake * (factor - 1)) / target.reference, _LEAST_COST)
+
+
+class Exponential(Objective):
+    """Brenna, Foiadelli and Longo: a compound rate for each second, raised where that fails."""
+
+    label = "Exponential"
+
+    rate_pct: float = setting(
+        2, "Rate", "Energy added for each second off schedule.", "%/s", ge=0, le=_GREATEST_RATE_PCT
+    )
+    band_pct: float = setting(
+        3, "Band", "A result further off schedule is searched again.", "%", ge=0, le=100
+    )
+    raised_rate_pct: float = setting(
+        5, "Raised rate", "The rate of that second search.", "%/s", ge=0, le=_GREATEST_RATE_PCT
+    )
+    repeats: int = setting(
+        4, "Repeats", "Most further searches; each after the first doubles the rate.", ge=0, le=8
+    )
+    penalize_early: bool = setting(True, "Penalize early arrival", "Early counts like late.")
+
+    def _off_schedule(self, delay: Floats) -> Floats:
+        return np.abs(delay) if self.penalize_early else np.maximum(delay, 0)
+
+    def factor(self, delay: Floats, schedule: float) -> Floats:
+        exponent = self._off_schedule(delay) * np.log1p(self.rate_pct / 100)
+        beyond = np.maximum(exponent - _STEEPEST_EXPONENT, 0)
+        factor: Floats = np.exp(np.minimum(exponent, _STEEPEST_EXPONENT)) * (1 + beyond)
+        return factor
+
+    def tightened(self, delay: float, schedule: float) -> Self | None:
+        if (
+            not self.repeats
+            or self._off_schedule(np.array(delay)) <= schedule * self.band_pct / 100
+        ):
+            return None
+        return self.changed(
+            rate_pct=self.raised_rate_pct,
+            raised_rate_pct=min(2 * self.raised_rate_pct, _GREATEST_RATE_PCT),
+            repeats=self.repeats - 1,
+        )
+
+
+OBJECTIVES: dict[str, type[Objective]] = {
+    "exponential": Exponential,
+}

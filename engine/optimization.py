@@ -1,0 +1,159 @@
+"""Run a scenario: the one path that the page, the command line and the tests share."""
+
+import time
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import chain
+
+from engine import heuristic, optimal, scoring
+from engine.history import Recorder
+from engine.library import DEFAULT_TRAIN, load_line, load_train
+from engine.methods import resolve
+from engine.model.result import History, Result, SegmentResult
+from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, Choice, Scenario
+from engine.objectives import Target
+from engine.physics.course import Course, courses
+from engine.physics.cruising import cruising
+from engine.physics.records import Floats
+from engine.progress import Leg, Progress
+from engine.timetable import proportional_schedule, shared_schedule
+
+# Closer to the schedule than this is on time.
+ON_TIME_S = 0.05
+
+
+def _leg(course: Course, speeds: Floats) -> Leg:
+    seconds, energy = course.totals(speeds)
+    return Leg(speeds, seconds, energy, Target.of([course], seconds).fitness(energy))
+
+
+class Optimization:
+    """A scenario, checked and ready. Iterate over it for progress, then ask for the result.
+
+    Building one raises InputError for a run that cannot be made. To cancel, stop iterating.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        started = time.perf_counter()
+        self.notices: list[str] = []
+        train = scenario.train or scenario.line.train
+        if train is None:
+            train = load_train(DEFAULT_TRAIN)
+            self.notices.append(f"{scenario.line.name} has no train, so the {train.name} is used.")
+        scenario = scenario.changed(train=train)
+        if scenario.supplement_pct is None and scenario.run_time_s is None:
+            scenario = scenario.changed(supplement_pct=DEFAULT_SUPPLEMENT_PCT)
+        if scenario.line.tunnels and not train.tunnel_drag:
+            self.notices.append(f"{train.name} has no tunnel data, so air drag doubles in tunnels.")
+        self.scenario, self._recipe = resolve(scenario)
+        self.courses = courses(
+            scenario.line,
+            train,
+            scenario.segment_numbers,
+            reverse=scenario.reverse,
+            loaded=scenario.loaded,
+            point_mass=scenario.point_mass,
+        )
+        self._schedule = proportional_schedule(scenario, self.courses)
+        self._recorder = Recorder(self.courses)
+        self._steps = self._work()
+        self._legs: list[Leg] = []
+        self._elapsed = time.perf_counter() - started
+
+    def __iter__(self) -> "Optimization":
+        return self
+
+    def __next__(self) -> Progress:
+        started = time.perf_counter()
+        progress = next(self._steps)
+        self._recorder.add(progress)
+        self._legs = progress.legs
+        self._elapsed += time.perf_counter() - started
+        return progress
+
+    def history(self) -> History:
+        """The generations so far."""
+        return self._recorder.history()
+
+    def result(self) -> Result:
+        """Finish what is left, and score the run against its baselines."""
+        for _ in self:
+            pass
+        started = time.perf_counter()
+        speeds, times = [leg.speeds for leg in self._legs], [leg.time for leg in self._legs]
+        best = speeds
+        if self.scenario.method == "optimal":
+            if self.scenario.share_slack:
+                self._schedule = shared_schedule(times, sum(self._schedule))
+        else:
+            groups = self._groups(times, self.scenario.share_slack)
+            best = [*chain(*(optimal.optimum(*group).speeds for group in groups))]
+        segments = tuple(map(scoring.segment_result, self.courses, speeds, self._schedule, best))
+        return Result(
+            scenario=self.scenario,
+            segments=segments,
+            total=scoring.total(segments),
+            history=self.history(),
+            notices=(*self.notices, *self._punctuality(segments)),
+            elapsed_s=self._elapsed + time.perf_counter() - started,
+        )
+
+    def _groups(self, times: list[float], shared: bool) -> list[tuple[Sequence[Course], float]]:
+        """Courses with the deadline that they share."""
+        if shared:
+            return [(self.courses, sum(times))]
+        return [([course], seconds) for course, seconds in zip(self.courses, times, strict=True)]
+
+    def _work(self) -> Iterator[Progress]:
+        scenario = self.scenario
+        if scenario.method == "optimal":
+            yield from self._iterations()
+            return
+        if scenario.share_slack:
+            best = optimal.optimum(self.courses, sum(self._schedule))
+            times = [_leg(*run).time for run in zip(self.courses, best.speeds, strict=True)]
+            self._schedule = shared_schedule(times, sum(self._schedule))
+        if self._recipe:
+            groups = self._groups(self._schedule, shared=False)
+            yield from heuristic.search(groups, self._recipe, scenario.seed)
+        elif scenario.method == "cruising":
+            speeds = map(cruising, self.courses, self._schedule)
+            yield Progress(1, 1, len(self.courses), list(map(_leg, self.courses, speeds)))
+        else:
+            yield Progress(1, 1, len(self.courses), [_leg(c, c.flat_out) for c in self.courses])
+
+    def _iterations(self) -> Iterator[Progress]:
+        groups = self._groups(self._schedule, self.scenario.share_slack)
+        solvers = [optimal.iterates(*group) for group in groups]
+        for number, iterates in enumerate(zip(*solvers, strict=True), start=1):
+            speeds = chain(*(iterate.speeds for iterate in iterates))
+            steps = sum(iterate.steps * len(iterate.speeds) for iterate in iterates)
+            yield Progress(number, optimal.ROUNDS, steps, list(map(_leg, self.courses, speeds)))
+
+    def _punctuality(self, segments: Sequence[SegmentResult]) -> Iterator[str]:
+        early = sum(segment.delay_s < -ON_TIME_S for segment in segments)
+        if early and self.scenario.method == "optimal":
+            yield (
+                f"The train arrives early on {early} of {len(segments)} segments: "
+                "driving any slower there would save no energy."
+            )
+        late = [segment for segment in segments if segment.delay_s > ON_TIME_S]
+        if late:
+            worst = max(late, key=lambda segment: segment.delay_s)
+            yield (
+                f"The train is late on {len(late)} of {len(segments)} segments, most on "
+                f"{worst.name}: {worst.delay_s:.1f} s, or "
+                f"{worst.delay_s / worst.scheduled_time_s:.1%} of its schedule."
+            )
+
+
+def optimize(scenario: Scenario) -> Result:
+    """Run a scenario to its end."""
+    return Optimization(scenario).result()
+
+
+@cache
+def warm_up() -> None:
+    """Compile or load every kernel now, so that no timed run or forked job has to."""
+    brief = Choice(settings={"generations": 1})
+    optimize(Scenario(line=load_line("milan"), segments=(1,), method="coast-ga", optimizer=brief))

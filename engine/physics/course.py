@@ -1,0 +1,185 @@
+"""One segment made ready for one train: its grid, forces, envelopes and flat-out run."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from engine.errors import CannotRunError
+from engine.model.line import Line
+from engine.model.train import Train
+from engine.physics.envelopes import (
+    braking_envelope,
+    crawl_envelope,
+    max_effort_envelope,
+    switching_points,
+)
+from engine.physics.forces import braking_limit, passages, totals, traction_limit
+from engine.physics.grid import grid, with_points
+from engine.physics.motion import BACKWARD, braked
+from engine.physics.records import INTERVAL, Floats, Record, Records, vehicle_record
+from engine.physics.track import Track
+from engine.units import GRAVITY
+
+_CRAWL_M_S = 1.0
+# Stands for "no acceleration limit": far above any train's, yet safe to square.
+_FREE_M_S2 = 100.0
+_COMFORT_MARGIN = 1.02
+
+
+@dataclass(frozen=True)
+class Course:
+    """Arrays by node are one longer than arrays by interval."""
+
+    number: int
+    name: str
+    track: Track
+    train: Train
+    vehicle: Record
+    mass: float
+    positions: Floats
+
+    @property
+    def length(self) -> float:
+        return float(self.positions[-1] - self.positions[0])
+
+    @cached_property
+    def slope(self) -> Floats:
+        return self.track.slope.felt(self.positions, self.track.train_length)
+
+    @cached_property
+    def _limits(self) -> tuple[Floats, Floats]:
+        return self.track.limits(self.positions)
+
+    @property
+    def interval_limits(self) -> Floats:
+        return self._limits[0]
+
+    @property
+    def node_limits(self) -> Floats:
+        return self._limits[1]
+
+    @cached_property
+    def intervals(self) -> Records:
+        train, track = self.train, self.track
+        inertia = self.mass + train.mass_kg * train.rotating_mass_share
+        curving = track.curving.felt(self.positions, track.train_length)
+        steady = train.davis_a + self.mass * GRAVITY * (self.slope + curving)
+        drag = train.davis_c + track.tunnel.felt(self.positions, track.train_length)
+        # A comfort limit gives way on a slope where no force that the train has could keep it.
+        top = float(self.interval_limits.max())
+        pull = min(traction_limit(self.vehicle, speed)[0] for speed in (0.0, top))
+        hold = min(braking_limit(self.vehicle, speed)[0] for speed in (0.0, top))
+        slowing = (steady + (train.davis_b + drag * top) * top - pull) / inertia
+        gaining = (-steady - hold) / inertia
+
+        intervals = np.empty(len(steady), INTERVAL)
+        intervals["length"] = np.diff(self.positions)
+        intervals["inertia"] = inertia
+        intervals["steady_force"] = steady
+        intervals["drag"] = drag
+        for field, limit, forced in (
+            ("acceleration", train.max_acceleration_m_s2, gaining),
+            ("deceleration", train.max_deceleration_m_s2, slowing),
+        ):
+            intervals[field] = np.maximum(limit or _FREE_M_S2, _COMFORT_MARGIN * forced)
+        return intervals
+
+    def ceiling_at(self, share: float) -> Floats:
+        """The braking envelope with brakes and limits cut to a share."""
+        no_floor = np.zeros(len(self.positions))
+        limits = self.node_limits * share
+        return braking_envelope(self.vehicle, self.intervals, limits, no_floor, share)
+
+    @cached_property
+    def ceiling(self) -> Floats:
+        ceiling = self.ceiling_at(1.0)
+        runaway = np.flatnonzero(ceiling[1:-1] <= 0) + 1
+        if len(runaway) or braked(self.vehicle, self.intervals[0], ceiling[1], 1.0, BACKWARD) <= 0:
+            node = int(runaway[-1]) if len(runaway) else 0
+            raise CannotRunError(
+                f"{self._place(node)}: the brakes cannot hold the train on the descent of "
+                f"{-self.slope[node] * 1e3:.1f}‰, even from standstill. It needs "
+                f"{-self.intervals['steady_force'][node] / 1e3:,.1f} kN and has "
+                f"{braking_limit(self.vehicle, 0.0)[0] / 1e3:,.1f} kN."
+            )
+        return ceiling
+
+    @cached_property
+    def flat_out(self) -> Floats:
+        speeds = max_effort_envelope(self.vehicle, self.intervals, self.ceiling, 1.0)
+        stalled = np.flatnonzero(speeds[1:-1] <= 0)
+        if len(stalled):
+            node = int(stalled[0])
+            raise CannotRunError(
+                f"{self._place(node)}: the train {'stalls' if node else 'cannot start'} on a "
+                f"gradient of {self.slope[node] * 1e3:.1f}‰. Gradient and resistance need "
+                f"{self.intervals['steady_force'][node] / 1e3:,.1f} kN, and traction gives "
+                f"{traction_limit(self.vehicle, 0.0)[0] / 1e3:,.1f} kN."
+            )
+        return speeds
+
+    @cached_property
+    def floor(self) -> Floats:
+        crawl = min(_CRAWL_M_S, 0.1 * self.length / self.flat_out_time)
+        return crawl_envelope(self.vehicle, self.intervals, self.flat_out, crawl)
+
+    @cached_property
+    def flat_out_time(self) -> float:
+        return self.totals(self.flat_out)[0]
+
+    @cached_property
+    def flat_out_energy(self) -> float:
+        return self.totals(self.flat_out)[1]
+
+    @cached_property
+    def energy_scale(self) -> float:
+        """The wheel's work when flat-out, pulling and braking: positive even on a descent."""
+        force = passages(self.vehicle, self.intervals, self.flat_out)[0]
+        return float(np.abs(force) @ self.intervals["length"])
+
+    @cached_property
+    def least_energy(self) -> float:
+        """A bound that no run's net energy reaches: 0, or what the whole descent could return."""
+        height = self.mass * GRAVITY * float(self.slope @ self.intervals["length"])
+        returned = self.vehicle["regen_efficiency"] * self.vehicle["receptivity"]
+        return min(0.0, height * float(returned))
+
+    def totals(self, speeds: Floats) -> tuple[float, float]:
+        """Running time and net energy of a speed profile."""
+        return totals(self.vehicle, self.intervals, speeds)
+
+    def _place(self, node: int) -> str:
+        position = float(self.positions[node])
+        return (
+            f"Segment {self.number} ({self.name}), {position - self.positions[0]:,.0f} m from its "
+            f"start (post {self.track.post(position):,.0f} m)"
+        )
+
+
+def courses(
+    line: Line,
+    train: Train,
+    numbers: tuple[int, ...] = (),
+    *,
+    reverse: bool = False,
+    loaded: bool = False,
+    point_mass: bool = False,
+) -> list[Course]:
+    """The chosen segments, or all of them, counted from 1 in the direction of travel."""
+    track = Track(line, train, reverse, 0.0 if point_mass else train.length_m)
+    vehicle = vehicle_record(train, line.receptivity)
+    names = line.segment_names(reverse)
+    prepared = []
+    for number in numbers or range(1, len(line.stations)):
+        boarding = track.stations[number if reverse else number - 1]
+        riders = boarding.passengers * train.passenger_mass_kg if loaded else 0.0
+        nodes = grid(track.changes(track.stops[number - 1], track.stops[number]))
+        mass = train.mass_kg + train.payload_kg + riders
+        rough = Course(number, names[number - 1], track, train, vehicle, mass, nodes)
+        # With its switching points as nodes, the flat-out run does not depend on the grid.
+        points = switching_points(
+            vehicle, rough.intervals, nodes, rough.interval_limits, rough.flat_out
+        )
+        prepared.append(replace(rough, positions=with_points(nodes, points)))
+    return prepared

@@ -1,0 +1,146 @@
+"""Drive a whole population of control tables over a course, in one compiled call.
+
+Protection overrides the table: the train never passes the braking envelope and never falls
+under the crawl envelope. So every run keeps every limit and reaches its stop.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from engine.physics.compiled import compiled
+from engine.physics.course import Course
+from engine.physics.envelopes import braking_envelope
+from engine.physics.forces import totals, wheel_force
+from engine.physics.motion import FORWARD, after, braked, other_speed, powered
+from engine.physics.records import COAST, ORDER, STYLE, UNLIMITED, Floats, Record, Records
+
+# A train that would halt this close to the mark has made its stop (Brenna et al.).
+STOP_TOLERANCE_M = 1.1
+
+
+@dataclass(frozen=True)
+class Driving:
+    """For each member of a population, a row of orders and a style."""
+
+    orders: Records
+    styles: Records
+
+    @classmethod
+    def of(
+        cls,
+        start: Floats,
+        traction: ArrayLike = 1.0,
+        speed: ArrayLike = UNLIMITED,
+        *,
+        easing: ArrayLike = 0.0,
+        top_speed: ArrayLike = UNLIMITED,
+        braking: ArrayLike = 1.0,
+    ) -> "Driving":
+        """`start` has a row for each member: metres from the stop, from 0, in rising order."""
+        orders, styles = np.empty(start.shape, ORDER), np.empty(len(start), STYLE)
+        orders["start"], orders["traction"] = start, traction
+        orders["speed"], orders["easing"] = speed, easing
+        styles["top_speed"], styles["braking"] = top_speed, braking
+        return cls(orders, styles)
+
+
+@dataclass(frozen=True)
+class Runs:
+    """One row or entry for each member. `missed` marks a table that would have stopped short."""
+
+    speeds: Floats
+    time: Floats
+    energy: Floats
+    missed: NDArray[np.bool_]
+
+
+@compiled
+def _obeyed(
+    vehicle: Record, interval: Record, order: Record, entry: float, ceiling: float, left: float
+) -> float:
+    """The leaving speed under one order, with `left` metres to the stop."""
+    if order["traction"] > COAST:
+        nearness = min(1.0, entry / max(order["speed"], 1e-9))
+        share = order["traction"] * (1 - order["easing"] * nearness)
+        speed = powered(vehicle, interval, entry, share, min(order["speed"], ceiling))
+        if speed == ceiling or wheel_force(vehicle, interval, entry, speed) >= 0:
+            return speed
+    speed = other_speed(vehicle, interval, entry, COAST, FORWARD)
+    if order["traction"] < COAST:
+        evenly = entry * math.sqrt(max(0.0, 1 - interval["length"] / left))
+        speed = min(speed, max(evenly, braked(vehicle, interval, entry, 1.0, FORWARD)))
+    return min(speed, ceiling, after(entry, interval["acceleration"], interval["length"]))
+
+
+@compiled
+def _drive_one(
+    vehicle: Record,
+    intervals: Records,
+    distances: Floats,
+    ceiling: Floats,
+    floor: Floats,
+    orders: Records,
+    speeds: Floats,
+) -> bool:
+    missed = False
+    current = 0
+    for i in range(len(intervals) - 1):
+        interval, entry = intervals[i], speeds[i]
+        done, end, left = distances[i], distances[i + 1], distances[-1] - distances[i]
+        # Orders that share an interval count by their length in it, so that time and energy
+        # change smoothly with a switching point.
+        squared = 0.0
+        while done < end:
+            while current + 1 < len(orders) and orders[current + 1]["start"] <= done:
+                current += 1
+            until = end if current + 1 == len(orders) else min(end, orders[current + 1]["start"])
+            speed = _obeyed(vehicle, interval, orders[current], entry, ceiling[i + 1], left)
+            squared += speed * speed * (until - done) / (end - distances[i])
+            done = until
+        speed = max(math.sqrt(squared), after(entry, -interval["deceleration"], interval["length"]))
+        if speed < floor[i + 1] and orders[current]["traction"] == COAST:
+            missed = missed or left > STOP_TOLERANCE_M
+        speeds[i + 1] = min(ceiling[i + 1], max(speed, floor[i + 1]))
+    return missed
+
+
+@compiled
+def _drive_all(
+    vehicle: Record,
+    intervals: Records,
+    distances: Floats,
+    ceiling: Floats,
+    floor: Floats,
+    orders: Records,
+    styles: Records,
+) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
+    count = len(styles)
+    speeds = np.zeros((count, len(distances)))
+    time, energy, missed = np.empty(count), np.empty(count), np.empty(count, np.bool_)
+    for member in range(count):
+        style, own = styles[member], ceiling
+        if style["braking"] < 1 or style["top_speed"] < UNLIMITED:
+            capped = np.minimum(ceiling, style["top_speed"])
+            own = braking_envelope(vehicle, intervals, capped, floor, style["braking"])
+        missed[member] = _drive_one(
+            vehicle, intervals, distances, own, floor, orders[member], speeds[member]
+        )
+        time[member], energy[member] = totals(vehicle, intervals, speeds[member])
+    return speeds, time, energy, missed
+
+
+def drive(course: Course, driving: Driving) -> Runs:
+    return Runs(
+        *_drive_all(
+            course.vehicle,
+            course.intervals,
+            course.positions - course.positions[0],
+            course.ceiling,
+            course.floor,
+            driving.orders,
+            driving.styles,
+        )
+    )

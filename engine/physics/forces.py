@@ -1,0 +1,123 @@
+"""Force, time and energy in one interval, where acceleration is constant.
+
+Limits apply at the interval's mean speed, and come with their slope against speed.
+"""
+
+import numpy as np
+
+from engine.physics.compiled import compiled
+from engine.physics.records import Floats, Record, Records
+
+# The electric brake fades over this speed either side of its cut-off, as real drives blend.
+# A step there would leave the solver without a slope.
+REGEN_FADE_M_S = 0.5
+
+
+@compiled
+def _force_or_power(force: float, power: float, speed: float) -> tuple[float, float]:
+    if force * speed <= power:
+        return force, 0.0
+    return power / speed, -power / speed**2
+
+
+@compiled
+def _tabulated(vehicle: Record, speed: float) -> tuple[float, float]:
+    speeds, forces = vehicle["curve_speed"], vehicle["curve_force"]
+    low, high = 0, vehicle["curve_points"] - 1
+    if speed <= speeds[low]:
+        return forces[low], 0.0
+    if speed >= speeds[high]:
+        return forces[high], 0.0
+    while high - low > 1:
+        middle = (low + high) // 2
+        if speeds[middle] <= speed:
+            low = middle
+        else:
+            high = middle
+    slope = (forces[high] - forces[low]) / (speeds[high] - speeds[low])
+    return forces[low] + slope * (speed - speeds[low]), slope
+
+
+@compiled
+def traction_limit(vehicle: Record, speed: float) -> tuple[float, float]:
+    force, slope = _force_or_power(vehicle["traction_force"], vehicle["traction_power"], speed)
+    if vehicle["curve_points"] > 0:
+        listed, listed_slope = _tabulated(vehicle, speed)
+        if listed < force:
+            return listed, listed_slope
+    return force, slope
+
+
+@compiled
+def regen_limit(vehicle: Record, speed: float) -> tuple[float, float]:
+    force, slope = _force_or_power(vehicle["regen_force"], vehicle["regen_power"], speed)
+    fade = min(REGEN_FADE_M_S, vehicle["regen_cutoff"])
+    if speed >= vehicle["regen_cutoff"] + fade:
+        return force, slope
+    x = max(0.0, (speed - vehicle["regen_cutoff"] + fade) / (2 * fade))
+    share = x * x * (3 - 2 * x)
+    return force * share, slope * share + force * 3 * x * (1 - x) / fade
+
+
+@compiled
+def braking_limit(vehicle: Record, speed: float) -> tuple[float, float]:
+    force, slope = regen_limit(vehicle, speed)
+    return force + vehicle["friction_force"], slope
+
+
+@compiled
+def wheel_force(vehicle: Record, interval: Record, entry: float, leave: float) -> float:
+    """The force that takes the train from one speed to the other; negative when braking."""
+    return (
+        interval["inertia"] * (leave * leave - entry * entry) / (2 * interval["length"])
+        + interval["steady_force"]
+        + vehicle["davis_b"] * (entry + leave) / 2
+        + interval["drag"] * (entry * entry + leave * leave) / 2
+    )
+
+
+@compiled
+def regenerated_force(vehicle: Record, force: float, speed: float) -> float:
+    """The part of a wheel force that the electric brake takes and the line accepts."""
+    if force >= 0:
+        return 0.0
+    return min(-force, regen_limit(vehicle, speed)[0]) * vehicle["receptivity"]
+
+
+@compiled
+def passage(
+    vehicle: Record, interval: Record, entry: float, leave: float
+) -> tuple[float, float, float]:
+    """Wheel force, duration and net energy of one interval."""
+    speed = (entry + leave) / 2
+    force = wheel_force(vehicle, interval, entry, leave)
+    duration = interval["length"] / speed
+    drawn = max(force, 0.0) / vehicle["traction_efficiency"]
+    returned = regenerated_force(vehicle, force, speed) * vehicle["regen_efficiency"]
+    energy = (drawn - returned) * interval["length"] + vehicle["auxiliary_power"] * duration
+    return force, duration, energy
+
+
+@compiled
+def totals(vehicle: Record, intervals: Records, speeds: Floats) -> tuple[float, float]:
+    """Running time and net energy of a speed profile."""
+    time = energy = 0.0
+    for i in range(len(intervals)):
+        _, duration, used = passage(vehicle, intervals[i], speeds[i], speeds[i + 1])
+        time += duration
+        energy += used
+    return time, energy
+
+
+@compiled
+def passages(vehicle: Record, intervals: Records, speeds: Floats) -> Floats:
+    """Five rows by interval: force, duration, net energy, regenerated force, traction limit."""
+    rows = np.empty((5, len(intervals)))
+    for i in range(len(intervals)):
+        speed = (speeds[i] + speeds[i + 1]) / 2
+        rows[0, i], rows[1, i], rows[2, i] = passage(
+            vehicle, intervals[i], speeds[i], speeds[i + 1]
+        )
+        rows[3, i] = regenerated_force(vehicle, rows[0, i], speed)
+        rows[4, i] = traction_limit(vehicle, speed)[0]
+    return rows

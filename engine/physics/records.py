@@ -1,0 +1,71 @@
+"""The record layouts that kernels read, all in SI units."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.model.train import MOST_TRACTION_POINTS, Train
+from engine.units import KMH_PER_M_S
+
+Floats = NDArray[np.float64]
+Records = NDArray[np.void]
+Record = Any
+
+# Stands for "no limit". Finite, so that shares and barriers of it need no special case.
+UNLIMITED = 1e12
+
+
+def _layout(*names: str) -> list[Any]:
+    return [(name, "f8") for name in names]
+
+
+VEHICLE = np.dtype(
+    [
+        *_layout("traction_force", "traction_power", "regen_force", "regen_power", "regen_cutoff"),
+        *_layout("friction_force", "davis_b", "auxiliary_power"),
+        *_layout("traction_efficiency", "regen_efficiency", "receptivity"),
+        ("curve_points", "i8"),
+        ("curve_speed", "f8", MOST_TRACTION_POINTS),
+        ("curve_force", "f8", MOST_TRACTION_POINTS),
+    ]
+)
+
+# The track between two nodes. `steady_force` is all that does not depend on speed
+# (Davis A, curve, gradient), `drag` the quadratic term, tunnel included.
+INTERVAL = np.dtype(
+    _layout("length", "inertia", "steady_force", "drag", "acceleration", "deceleration")
+)
+
+# One line of a control table: from `start` on, use this share of traction up to this speed.
+# The share falls by `easing` as the train nears that speed.
+ORDER = np.dtype(_layout("start", "traction", "speed", "easing"))
+COAST = 0.0
+BRAKE_TO_STOP = -1.0
+
+# What holds for a whole run: a top speed kept by braking, and the share of the brakes in use.
+STYLE = np.dtype(_layout("top_speed", "braking"))
+
+
+def or_unlimited(limit: float | None) -> float:
+    return UNLIMITED if limit is None else limit
+
+
+def vehicle_record(train: Train, receptivity: float) -> Record:
+    vehicle = np.zeros(1, VEHICLE)[0]
+    vehicle["traction_force"] = or_unlimited(train.max_traction_force_n)
+    vehicle["traction_power"] = or_unlimited(train.max_traction_power_w)
+    vehicle["regen_force"] = or_unlimited(train.max_regen_force_n)
+    vehicle["regen_power"] = or_unlimited(train.max_regen_power_w)
+    vehicle["regen_cutoff"] = train.regen_cutoff_kmh / KMH_PER_M_S
+    vehicle["friction_force"] = or_unlimited(train.max_friction_force_n)
+    vehicle["davis_b"] = train.davis_b
+    vehicle["auxiliary_power"] = train.auxiliary_power_w
+    vehicle["traction_efficiency"] = train.traction_efficiency
+    vehicle["regen_efficiency"] = train.regen_efficiency
+    vehicle["receptivity"] = receptivity
+    vehicle["curve_points"] = len(train.traction_curve)
+    for index, point in enumerate(train.traction_curve):
+        vehicle["curve_speed"][index] = point.speed_kmh / KMH_PER_M_S
+        vehicle["curve_force"][index] = point.force_n
+    return vehicle

@@ -1,0 +1,27 @@
+"""What a method reports while it works."""
+
+from dataclasses import dataclass
+
+from engine.physics.records import Floats
+
+
+@dataclass(frozen=True)
+class Leg:
+    """The best run so far on one segment. Without a population there is no mean fitness."""
+
+    speeds: Floats
+    time: float
+    energy: float
+    fitness: float
+    mean_fitness: float | None = None
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One generation or iteration. `expected` grows when a search has to be repeated."""
+
+    number: int
+    expected: int
+    evaluations: int
+    legs: list[Leg]
+    note: str = ""

@@ -1,0 +1,86 @@
+"""Turn speed profiles into a result's figures, beside their baselines."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from engine.model.result import MODES, Account, Figures, Motion, Route, SegmentResult, Trajectory
+from engine.physics.account import energy_account
+from engine.physics.course import Course
+from engine.physics.cruising import cruising
+from engine.physics.forces import passages
+from engine.physics.modes import modes
+from engine.physics.records import Floats
+from engine.units import JOULES_PER_KWH
+
+
+def _by_node(by_interval: Floats, decimals: int) -> list[float]:
+    values: list[float] = by_interval.round(decimals).tolist()
+    return [*values, values[-1]]
+
+
+def _running_sum(by_interval: Floats) -> list[float]:
+    return [0.0, *np.cumsum(by_interval).round(6).tolist()]
+
+
+def route(course: Course) -> Route:
+    return Route(
+        position_m=course.positions.tolist(),
+        altitude_m=course.track.altitude(course.positions).round(3).tolist(),
+        limit_m_s=_by_node(course.interval_limits, 6),
+        gradient_permille=_by_node(course.slope * 1e3, 3),
+    )
+
+
+def motion(course: Course, speeds: Floats) -> Motion:
+    _, duration, energy, _, _ = passages(course.vehicle, course.intervals, speeds)
+    return Motion(
+        speed_m_s=speeds.tolist(),
+        time_s=_running_sum(duration),
+        energy_kwh=_running_sum(energy / JOULES_PER_KWH),
+    )
+
+
+def trajectory(course: Course, speeds: Floats) -> Trajectory:
+    names = [MODES[code] for code in modes(course.vehicle, course.intervals, speeds).tolist()]
+    return Trajectory(
+        **dict(motion(course, speeds)),
+        force_n=_by_node(passages(course.vehicle, course.intervals, speeds)[0], 1),
+        mode=[*names, names[-1]],
+    )
+
+
+def segment_result(course: Course, speeds: Floats, schedule: float, best: Floats) -> SegmentResult:
+    """`best` is the optimum at the time that `speeds` takes."""
+    time, energy = course.totals(speeds)
+    return SegmentResult(
+        number=course.number,
+        name=course.name,
+        length_m=course.length,
+        flat_out_time_s=course.flat_out_time,
+        flat_out_energy_kwh=course.flat_out_energy / JOULES_PER_KWH,
+        scheduled_time_s=schedule,
+        time_s=time,
+        energy_kwh=energy / JOULES_PER_KWH,
+        cruising_energy_kwh=course.totals(cruising(course, time))[1] / JOULES_PER_KWH,
+        optimum_energy_kwh=course.totals(best)[1] / JOULES_PER_KWH,
+        account=energy_account(course, speeds),
+        flat_out_account=energy_account(course, course.flat_out),
+        route=route(course),
+        trajectory=trajectory(course, speeds),
+        flat_out=motion(course, course.flat_out),
+    )
+
+
+def _summed(model: type[Figures | Account], items: Sequence[Any]) -> Any:
+    values = {}
+    for name, field in model.model_fields.items():
+        parts = [getattr(item, name) for item in items]
+        values[name] = _summed(Account, parts) if field.annotation is Account else sum(parts)
+    return model(**values)
+
+
+def total(segments: Sequence[Figures]) -> Figures:
+    figures: Figures = _summed(Figures, segments)
+    return figures

@@ -1,0 +1,44 @@
+"""The genetic algorithm of Brenna, Foiadelli and Longo: bit strings, and the best two breed."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.search.base import Optimizer, Problem, Snapshot, members, rounds
+from engine.settings import setting
+
+
+class BinaryGa(Optimizer):
+    label = "Binary genetic algorithm"
+
+    population: int = members(16)
+    generations: int = rounds(20)
+    bits: int = setting(10, "Gene length", "Resolution of each number.", "bits", ge=2, le=30)
+    crossover_pct: float = setting(
+        80, "Crossover", "Children that mix both parents.", "%", ge=0, le=100
+    )
+    mutation_pct: float = setting(
+        10, "Mutation", "Chance that a child's bit flips.", "%", ge=0, le=50
+    )
+
+    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Snapshot]:
+        levels = 2**self.bits - 1
+        places = np.arange(self.bits - 1, -1, -1)
+        # Gray code: neighbouring values differ in one bit, so one flip can fine-tune a gene.
+        genes = np.rint(problem.first_population(self.population, rng) * levels).astype(int)
+        strings = ((genes ^ (genes >> 1))[..., None] >> places & 1).reshape(self.population, -1)
+        children, length = self.population - 2, strings.shape[1]
+
+        for _ in range(self.generations):
+            gray = strings.reshape(self.population, problem.dimensions, self.bits)
+            vectors = (np.bitwise_xor.accumulate(gray, axis=2) << places).sum(axis=2) / levels
+            costs = problem.cost(vectors)
+            ranking = np.argsort(costs, kind="stable")
+            yield Snapshot(vectors[ranking[0]], float(costs[ranking[0]]), costs)
+
+            parents = strings[ranking[:2]]
+            crossed = rng.random(children) < self.crossover_pct / 100
+            cuts = np.where(crossed, rng.integers(1, length, children), length)
+            swapped = (np.arange(length) >= cuts[:, None]) ^ (np.arange(children) % 2 == 1)[:, None]
+            flips = rng.random((children, length)) < self.mutation_pct / 100
+            strings = np.vstack((parents, np.where(swapped, parents[1], parents[0]) ^ flips))

@@ -1,0 +1,117 @@
+"""A result as tables. Charts, downloads and the command line all take their rows from here."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.model.base import Mark, Provenance
+from engine.model.line import Line
+from engine.model.result import Figures, Result
+from engine.model.scenario import Scenario
+from engine.model.train import Train
+from engine.units import KMH_PER_M_S
+
+HEADLINE_FIGURES = (
+    "length_m",
+    "flat_out_time_s",
+    "flat_out_energy_kwh",
+    "scheduled_time_s",
+    "time_s",
+    "energy_kwh",
+    "saving_pct",
+    "gap_to_optimum_pct",
+    "extra_time_s",
+    "cruising_energy_kwh",
+    "saving_vs_cruising_pct",
+    "optimum_energy_kwh",
+)
+
+
+def headline_figures(figures: Figures) -> dict[str, float]:
+    return {name: getattr(figures, name) for name in HEADLINE_FIGURES}
+
+
+def segment_table(result: Result) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"segment": s.number, "name": s.name, **headline_figures(s)} for s in result.segments
+    )
+
+
+def trajectory_table(result: Result) -> pd.DataFrame:
+    """A row for each node. Time and energy run on from segment to segment, without dwell."""
+    parts = []
+    before = np.zeros(4)
+    for segment in result.segments:
+        run, flat_out = segment.trajectory, segment.flat_out
+        sums = np.array([run.time_s, run.energy_kwh, flat_out.time_s, flat_out.energy_kwh])
+        time, energy, flat_out_time, flat_out_energy = (sums + before[:, None]).round(6)
+        before += sums[:, -1]
+        parts.append(
+            {
+                "segment": [segment.number] * len(time),
+                "position_m": segment.route.position_m,
+                "time_s": time,
+                "speed_m_s": run.speed_m_s,
+                "force_n": run.force_n,
+                "mode": run.mode,
+                "energy_kwh": energy,
+                "limit_m_s": segment.route.limit_m_s,
+                "gradient_permille": segment.route.gradient_permille,
+                "altitude_m": segment.route.altitude_m,
+                "flat_out_speed_m_s": flat_out.speed_m_s,
+                "flat_out_time_s": flat_out_time,
+                "flat_out_energy_kwh": flat_out_energy,
+            }
+        )
+    return pd.DataFrame({key: np.concatenate([part[key] for part in parts]) for key in parts[0]})
+
+
+def control_table(result: Result) -> pd.DataFrame:
+    """Where to power, hold, coast and brake, in metres and seconds from each departure."""
+    rows = []
+    for segment in result.segments:
+        positions, run = segment.route.position_m, segment.trajectory
+        rows += [
+            {
+                "segment": segment.number,
+                "name": segment.name,
+                "mode": mode,
+                "from_m": round(positions[first] - positions[0], 1),
+                "to_m": round(positions[last] - positions[0], 1),
+                "from_s": round(run.time_s[first], 1),
+                "entry_speed_kmh": round(run.speed_m_s[first] * KMH_PER_M_S, 1),
+                "exit_speed_kmh": round(run.speed_m_s[last] * KMH_PER_M_S, 1),
+            }
+            for mode, first, last in run.phases()
+        ]
+    return pd.DataFrame(rows)
+
+
+def marked_values(item: Line | Train) -> Iterator[dict[str, Any]]:
+    """Each value that is in use, with its mark. A value that nobody marked is assumed."""
+    for name, field in type(item).model_fields.items():
+        value = getattr(item, name)
+        if not field.title or (not value and name not in item.provenance):
+            continue
+        source = item.provenance.get(name, Provenance())
+        marks: Counter[Mark] = Counter([source.mark])
+        if isinstance(value, tuple):
+            marks = Counter(getattr(row, "mark", source.mark) for row in value) or marks
+            shown = f"{len(value)} {'row' if len(value) == 1 else 'rows'}"
+        else:
+            shown = "no limit" if value is None else f"{value:,.10g}"
+        yield {
+            "of": item.name,
+            "input": field.title,
+            "value": shown,
+            "mark": ", ".join(mark for mark, _ in marks.most_common()),
+            "note": source.note,
+        }
+
+
+def input_table(scenario: Scenario) -> pd.DataFrame:
+    train = scenario.train or scenario.line.train
+    return pd.DataFrame([*marked_values(scenario.line), *(marked_values(train) if train else ())])

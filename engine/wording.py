@@ -1,0 +1,67 @@
+"""Figures as plain words, the same on every screen and in every report."""
+
+from engine.model.result import Figures
+
+# A net energy under this share of what is drawn is too near zero to be the base of a percentage.
+_LEAST_BASE = 0.1
+_FLAT_OUT_S = 0.005
+
+
+def signed(value: float, decimals: int = 0) -> str:
+    """With its sign, and with none where it rounds to zero."""
+    if round(value, decimals) == 0:
+        return f"{0:.{decimals}f}"
+    return f"{value:+,.{decimals}f}".replace("-", "−")
+
+
+def number(value: float, decimals: int = 0) -> str:
+    return signed(value, decimals).removeprefix("+")
+
+
+def seconds(value: float) -> str:
+    return f"{number(value, 0 if abs(value) >= 20 else 1)} s"
+
+
+def _share(figures: Figures, kwh: float, baseline_kwh: float, decimals: int) -> str:
+    """Energy as a percentage of a baseline, or in kWh where the baseline is near zero."""
+    if abs(baseline_kwh) <= _LEAST_BASE * figures.account.drawn_kwh:
+        return f"{number(kwh, 2)} kWh"
+    return f"{number(100 * kwh / abs(baseline_kwh), decimals)}%"
+
+
+def saving(figures: Figures, baseline_kwh: float) -> str:
+    return _share(figures, baseline_kwh - figures.energy_kwh, baseline_kwh, 1)
+
+
+def gap(figures: Figures) -> str:
+    optimum = figures.optimum_energy_kwh
+    return _share(figures, figures.energy_kwh - optimum, optimum, 2)
+
+
+def headline(figures: Figures) -> str:
+    if figures.extra_time_s < _FLAT_OUT_S:
+        return f"Flat-out takes {number(figures.energy_kwh, 1)} kWh and {seconds(figures.time_s)}"
+    saved = figures.flat_out_energy_kwh - figures.energy_kwh
+    return (
+        f"{_share(figures, abs(saved), figures.flat_out_energy_kwh, 1)} "
+        f"{'less' if saved >= 0 else 'more'} energy than flat-out, "
+        f"for {seconds(figures.extra_time_s)} more"
+    )
+
+
+def caveat(figures: Figures) -> str:
+    """What the added time buys by itself, so that it is not credited to better driving."""
+    if figures.extra_time_s < _FLAT_OUT_S:
+        return "This is the shortest running time, and the baseline for every saving."
+    by_time = figures.flat_out_energy_kwh - figures.cruising_energy_kwh
+    by_driving = figures.cruising_energy_kwh - figures.energy_kwh
+    return (
+        f"Simply cruising slower to the same arrival {_saves(by_time)}. "
+        f"Against that, this way of driving {_saves(by_driving)}."
+    )
+
+
+def _saves(kwh: float) -> str:
+    if round(kwh, 1) == 0:
+        return "saves nothing"
+    return f"saves {kwh:,.1f} kWh" if kwh > 0 else f"costs {-kwh:,.1f} kWh"

@@ -63,7 +63,7 @@ def search(
     number = 0
     while active := {s: s.generations(s.objective) for s in searches if s.objective}:
         expected = number + recipe.optimizer.generations
-        note = f"Penalty raised on {len(active)} of {len(searches)}" if number else ""
+        note = f"Penalty raised on {len(active)} of {len(searches)} searches" if number else ""
         while fresh := {s: found for s, steps in active.items() if (found := next(steps, None))}:
             legs |= fresh
             number += 1

@@ -60,7 +60,7 @@ def method(name: str) -> Method:
 def part(method_name: str, role: str, choice: Choice) -> tuple[str, Any]:
     """The name and settings of a method's strategy, optimizer or objective, as the user chose."""
     preset, registry = method(method_name).parts[role], REGISTRIES[role]
-    name = choice.name or preset.name
+    name = choice.name or str(preset.name)
     if name not in registry:
         raise InputError(f"{role}: {name!r} is not known; choose one of {', '.join(registry)}")
     with located(role):

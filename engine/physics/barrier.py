@@ -115,7 +115,7 @@ def _linearize(
         wastes, waste_bend, _ = _hinge(wasting * (-force - regen), barrier)
         time_slope = -length / (speed * speed)
 
-        # Each term is a function of one quantity: slope, curvature, and that quantity's derivatives.
+        # Each term depends on one quantity: slope, curvature, and that quantity's derivatives.
         for slope, bend, d0, d1 in (
             (wasting + driving * drives, driving * driving * drive_bend, f0, f1),
             (barrier * pull, barrier * pull**2, f0 - traction_slope * s0, f1 - traction_slope * s1),

@@ -11,8 +11,9 @@ POWER, HOLD, COAST, BRAKE = range(4)
 
 # A force under this, per kilogram, is the solver's smoothing and not a command.
 _IDLE_M_S2 = 2e-3
-# The optimum's held speed ripples by up to this where the track changes.
+# The optimum's held speed ripples by up to these where the track changes.
 _STEADY_M_S2 = 0.03
+_RIPPLE_M_S = 0.15
 _FULL_POWER = 0.999
 # A switch between two nodes leaves up to this many intervals with an in-between force.
 _LONGEST_SWITCH = 2
@@ -38,7 +39,11 @@ def modes(vehicle: Record, intervals: Records, speeds: Floats) -> NDArray[np.int
     for end in range(1, count):
         if mode[end] == mode[start]:
             continue
-        if start > 0 and end - start <= _LONGEST_SWITCH and mode[start - 1] != mode[end]:
+        brief = start > 0 and end - start <= _LONGEST_SWITCH
+        steady = abs(speeds[end] - speeds[start]) < _RIPPLE_M_S
+        if brief and steady and (mode[start - 1] == HOLD or mode[end] == HOLD):
+            mode[start:end] = HOLD
+        elif brief and mode[start - 1] != mode[end]:
             margin = _IDLE_M_S2 * intervals[start]["inertia"]
             low, high = min(force[start - 1], force[end]), max(force[start - 1], force[end])
             if low - margin < force[start:end].min() and force[start:end].max() < high + margin:

@@ -18,7 +18,7 @@ MOST_GENERATIONS = 5000
 
 @dataclass(frozen=True)
 class Problem:
-    """`cost` maps rows of vectors to costs, lower being better. `known` is a start worth keeping."""
+    """`cost` maps rows of vectors to costs, lower being better. `known` is a good start."""
 
     dimensions: int
     cost: Callable[[Floats], Floats]

@@ -1,0 +1,159 @@
+"""The `coastline` command."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from engine import METHODS, Choice, InputError, Scenario, load_line, load_train
+from engine.errors import located
+from engine.formats.csv_text import to_csv
+from engine.library import BUNDLED
+from engine.methods import REGISTRIES
+from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, Setting
+from engine.optimization import Optimization, warm_up
+from engine.tables import trajectory_table
+from runtime import terminal
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def _add_scenario(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("line", metavar="LINE", help=f"{', '.join(BUNDLED)} or a file")
+    add("--train", metavar="NAME|FILE", help="default: the line's own train")
+    add("--method", default="optimal", choices=METHODS, metavar="NAME", help=", ".join(METHODS))
+    add("--segment", type=int, action="append", metavar="N", help="from 1; may be repeated")
+    add("--reverse", action="store_true", help="run from the last station to the first")
+    time = parser.add_mutually_exclusive_group().add_argument
+    default = f"default {DEFAULT_SUPPLEMENT_PCT:g}"
+    time("--supplement", type=float, metavar="PERCENT", help=f"time over flat-out; {default}")
+    time("--run-time", type=float, metavar="SECONDS", help="over all chosen segments, no dwell")
+    add("--share-slack", action="store_true", help="give time to the segments where it saves most")
+    add("--point-mass", action="store_true", help="ignore the train's length")
+    add("--loaded", action="store_true", help="carry the line's passenger counts")
+    add("--population", type=int, metavar="N")
+    add("--generations", type=int, metavar="N")
+    add("--seed", type=int, default=0, metavar="N")
+    for role, registry in REGISTRIES.items():
+        add(f"--{role}", choices=registry, metavar="NAME", help=", ".join(registry))
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="PART.SETTING=VALUE",
+        help="a setting of the strategy, optimizer or objective, such as objective.rate_pct=3",
+    )
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="coastline", description="Energy-efficient train driving."
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    serve = commands.add_parser("serve", help="run the dashboard (the default)")
+    serve.add_argument("--host", default="127.0.0.1")
+    serve.add_argument("--port", type=int, default=8050)
+    serve.set_defaults(command=_serve)
+
+    optimize = commands.add_parser("optimize", help="optimize a line and print the result")
+    _add_scenario(optimize)
+    optimize.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    optimize.add_argument("--trajectory", type=Path, metavar="FILE.csv", help="write every node")
+    optimize.set_defaults(command=_optimize)
+    return parser
+
+
+def _choices(args: argparse.Namespace) -> dict[str, Choice]:
+    settings: dict[str, dict[str, Setting]] = {role: {} for role in REGISTRIES}
+    for entry in args.set:
+        key, equals, value = entry.partition("=")
+        role, _, name = key.partition(".")
+        if role not in settings or not name or not equals:
+            raise InputError(f"--set {entry}: write {' or '.join(settings)}, then .SETTING=VALUE")
+        settings[role][name] = value
+    choices = {role: Choice(name=getattr(args, role), settings=settings[role]) for role in settings}
+    sizes = {n: v for n in ("population", "generations") if (v := getattr(args, n)) is not None}
+    if sizes and not METHODS[args.method].parts:
+        terminal.notice(f"{args.method} does not search, so it has no {' or '.join(sizes)}.")
+    elif sizes:
+        choices["optimizer"] = Choice(name=args.optimizer, settings=settings["optimizer"] | sizes)
+    return choices
+
+
+def _scenario(args: argparse.Namespace) -> Scenario:
+    line = load_line(args.line, terminal.notice)
+    train = load_train(args.train, terminal.notice) if args.train else None
+    return Scenario(
+        line=line,
+        train=train,
+        method=args.method,
+        segments=args.segment or (),
+        reverse=args.reverse,
+        supplement_pct=args.supplement,
+        run_time_s=args.run_time,
+        share_slack=args.share_slack,
+        point_mass=args.point_mass,
+        loaded=args.loaded,
+        seed=args.seed,
+        **_choices(args),
+    )
+
+
+def _write(path: Path, data: bytes) -> None:
+    try:
+        path.write_bytes(data)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _optimize(args: argparse.Namespace) -> None:
+    scenario = _scenario(args)
+    with terminal.waiting("Loading the compiled kernels"):
+        warm_up()
+    with located(args.line):
+        result = terminal.with_progress(Optimization(scenario))
+    for notice in result.notices:
+        terminal.notice(notice)
+    if args.trajectory:
+        _write(args.trajectory, to_csv(trajectory_table(result), for_spreadsheet=False))
+    if args.json:
+        terminal.print_json(result)
+    else:
+        terminal.print_table(result)
+
+
+def _serve(args: argparse.Namespace) -> None:
+    # Imported late: the other commands have no use for Dash and its start-up time.
+    from runtime.serving import check_address, serve
+
+    check_address(args.host, args.port)
+    with terminal.waiting("Loading the compiled kernels"):
+        from app import server
+    serve(server, args.host, args.port)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
+        words.insert(0, "serve")
+    args = _parser().parse_args(words)
+    try:
+        with located():
+            args.command(args)
+    except InputError as error:
+        print(f"coastline: {terminal.printable(str(error))}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough; keep Python from flushing to it again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,28 @@
+// Cell renderers and formatters that grids name in their column definitions.
+window.dashAgGridFunctions = {
+  localTime: (seconds) =>
+    new Date(seconds * 1000).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" }),
+};
+
+window.dashAgGridComponentFunctions = {
+  RunLink: ({ value, data }) =>
+    React.createElement(
+      "a",
+      {
+        href: data.href,
+        className: "link",
+        onClick(event) {
+          if (event.ctrlKey || event.metaKey) return;
+          event.preventDefault();
+          history.pushState({}, "", data.href);
+          dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
+        },
+      },
+      value,
+    ),
+};
+
+// A grid keeps the keyboard's focus on the cell, so Enter has to reach the link inside it.
+document.addEventListener("keydown", ({ key, target }) => {
+  if (key === "Enter" && target.matches(".ag-cell")) target.querySelector("a.link")?.click();
+});

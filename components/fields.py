@@ -1,0 +1,102 @@
+"""Form fields, and forms made from typed settings."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, Literal, get_args, get_origin
+
+import dash_mantine_components as dmc
+from pydantic import BaseModel
+
+from components.layout import Component
+
+_HELP_BELOW = ["label", "input", "description", "error"]
+
+
+def number(
+    field_id: Any,
+    label: str,
+    value: Any,
+    unit: str = "",
+    help_text: str = "",
+    bounds: tuple[float, float] | None = None,
+    **props: Any,
+) -> Component:
+    if bounds:
+        help_text = f"{help_text} {bounds[0]:,.10g}\u00a0to\u00a0{bounds[1]:,.10g}.".strip()
+        props |= {"min": bounds[0], "max": bounds[1]}
+    return dmc.NumberInput(
+        id=field_id,
+        label=label,
+        value="" if value is None else value,
+        description=help_text or None,
+        inputWrapperOrder=_HELP_BELOW,
+        rightSection=dmc.Text(unit, className="unit") if unit else None,
+        rightSectionWidth=16 + 7 * len(unit),
+        rightSectionPointerEvents="none",
+        hideControls=True,
+        # A value out of range gets an error, and a decimal comma counts: nothing changes unseen.
+        clampBehavior="none",
+        allowedDecimalSeparators=[".", ","],
+        **props,
+    )
+
+
+def options(labels: Mapping[str, str]) -> list[dict[str, str]]:
+    return [{"value": value, "label": label} for value, label in labels.items()]
+
+
+def select(
+    field_id: Any,
+    label: str,
+    labels: Mapping[str, str],
+    value: Any,
+    help_text: str = "",
+    **props: Any,
+) -> Component:
+    return dmc.Select(
+        id=field_id,
+        label=label,
+        data=options(labels),
+        value=value,
+        description=help_text or None,
+        inputWrapperOrder=_HELP_BELOW,
+        **{"allowDeselect": False, "maxDropdownHeight": 420, "checkIconPosition": "right"} | props,
+    )
+
+
+def switch(field_id: Any, label: str, checked: Any, help_text: str = "", **props: Any) -> Component:
+    return dmc.Switch(
+        id=field_id, label=label, checked=bool(checked), description=help_text or None, **props
+    )
+
+
+def settings_form(
+    model: type[BaseModel], values: Mapping[str, Any], id_of: Callable[[str, str], Any]
+) -> list[Component]:
+    """A field for each setting. `id_of` gets its name and the property that holds its value."""
+    form = []
+    # A model's own settings come before those that it only inherits.
+    names = sorted(model.model_fields, key=lambda name: name not in model.__annotations__)
+    for name in names:
+        field = model.model_fields[name]
+        value, label = values.get(name, field.default), field.title or name
+        help_text, extra = field.description or "", field.json_schema_extra
+        if field.annotation is bool:
+            form.append(switch(id_of(name, "checked"), label, value, help_text))
+        elif get_origin(field.annotation) is Literal:
+            labels = {choice: choice.capitalize() for choice in get_args(field.annotation)}
+            form.append(select(id_of(name, "value"), label, labels, value, help_text))
+        else:
+            limits = {
+                k: getattr(m, k) for m in field.metadata for k in ("ge", "le") if hasattr(m, k)
+            }
+            unit = str(extra["unit"]) if isinstance(extra, dict) else ""
+            bounds = limits["ge"], limits["le"]
+            form.append(number(id_of(name, "value"), label, value, unit, help_text, bounds))
+    return form
+
+
+def titled(message: str, titles: Mapping[str, str]) -> str:
+    """An error's field names, replaced by the labels that the user sees."""
+    message = re.sub(r"\b(\w+)(?=[:,] )", lambda found: titles.get(found[1], found[1]), message)
+    return re.sub(r"should be a valid \w+, unable to .*? \(found ''\)", "needs a number", message)

@@ -1,0 +1,91 @@
+"""Building blocks of a page."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from components.theme import icon
+
+Component = Any
+
+
+def card(title: str, *children: Component, extra: Component = None, kind: str = "") -> Component:
+    heading = html.Div([html.H2(title), extra], className="card-head") if title else None
+    return html.Section([heading, *children], className=f"card {kind}")
+
+
+def columns(*children: Component, kind: str = "") -> Component:
+    return html.Div(list(children), className=f"columns {kind}")
+
+
+def tile(label: str, value: str, detail: str, leading: bool = False) -> Component:
+    return html.Div(
+        [
+            html.Div(label, className="tile-label"),
+            html.Div(value, className="tile-value"),
+            html.Div(detail, className="tile-detail"),
+        ],
+        className="card tile" + (" tile-leading" if leading else ""),
+    )
+
+
+def hint(text: str, **props: Any) -> Component:
+    return html.P(text, className="hint", **props)
+
+
+def heading(title: str, lead: str, prefix: str = "") -> Component:
+    """With a prefix, callbacks can rewrite `prefix-headline` and `prefix-lead`."""
+    ids = [{"id": f"{prefix}-{part}"} if prefix else {} for part in ("headline", "lead")]
+    return html.Div(
+        [html.H1(title, **ids[0]), html.P(lead, className="lead", **ids[1])], className="heading"
+    )
+
+
+def empty_state(title: str, text: str, action: Component = None, kind: str = "") -> Component:
+    logo = html.Img(src="/assets/logo.svg", alt="", width=44)
+    return html.Div([logo, html.H2(title), html.P(text), action], className=f"card empty {kind}")
+
+
+def problem(message: str, title: str = "") -> Component:
+    return dmc.Alert(message, title=title or None, color="red", className="problem")
+
+
+def notices(texts: Iterable[str]) -> list[Component]:
+    return [html.P(text, className="notice") for text in texts]
+
+
+def download_button(label: str, button_id: Any) -> Component:
+    return dmc.Button(
+        label, id=button_id, leftSection=icon("download"), variant="default", size="xs"
+    )
+
+
+def with_sidebar(
+    controls: list[Component], actions: list[Component], *main: Component
+) -> Component:
+    sidebar = html.Aside(
+        [html.Div(controls, className="controls"), html.Div(actions, className="actions")],
+        className="sidebar",
+        **{"aria-label": "Settings"},
+    )
+    return html.Div([sidebar, html.Div(list(main), className="content")], className="split")
+
+
+def folded(sections: dict[str, list[Component]], opened: Iterable[str] = ()) -> Component:
+    return dmc.Accordion(
+        [
+            dmc.AccordionItem(
+                [
+                    dmc.AccordionControl(title),
+                    dmc.AccordionPanel(html.Div(children, className="fields")),
+                ],
+                value=title,
+            )
+            for title, children in sections.items()
+        ],
+        multiple=True,
+        value=list(opened),
+        className="folded",
+    )

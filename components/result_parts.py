@@ -1,0 +1,161 @@
+"""A result as tiles, a line strip and tables."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from components.grids import grid, number_column, text_column, worded_column
+from components.layout import Component, tile
+from components.theme import MARK_COLOURS
+from engine import METHODS, Result, Scenario, wording
+from engine.model.result import Figures
+from engine.tables import control_table, headline_figures, input_table
+
+
+def describe(scenario: Scenario) -> str:
+    """A scenario in a few words, for a run's first name."""
+    stops, numbers = scenario.line.stops(scenario.reverse), scenario.segment_numbers
+    if len(numbers) == len(stops) - 1:
+        return scenario.line.name + (f" to {stops[-1].name}" if scenario.reverse else "")
+    route = f"{stops[numbers[0] - 1].name} → {stops[numbers[-1]].name}"
+    if numbers[-1] - numbers[0] >= len(numbers):
+        route = f"{len(numbers)} segments"
+    return f"{scenario.line.name}, {route}"
+
+
+def timing(scenario: Scenario) -> str:
+    if scenario.run_time_s is not None:
+        return f"{scenario.run_time_s:,.10g} s"
+    return f"+{scenario.supplement_pct:g}% time"
+
+
+def run_name(scenario: Scenario) -> str:
+    return f"{describe(scenario)} · {METHODS[scenario.method].label} · {timing(scenario)}"
+
+
+def tiles(figures: Figures) -> list[Component]:
+    def kwh(value: float) -> str:
+        return f"{wording.number(value, 1)} kWh"
+
+    extra_pct = 100 * figures.extra_time_s / figures.flat_out_time_s
+    least = wording.seconds(figures.flat_out_time_s)
+    return [
+        tile(
+            "Saving vs flat-out",
+            wording.saving(figures, figures.flat_out_energy_kwh),
+            f"{kwh(figures.energy_kwh)} against {kwh(figures.flat_out_energy_kwh)}",
+            leading=True,
+        ),
+        tile(
+            "Extra time",
+            wording.seconds(figures.extra_time_s),
+            f"{wording.signed(extra_pct, 1)}% on {least} flat-out",
+        ),
+        tile(
+            "Saving vs cruising",
+            wording.saving(figures, figures.cruising_energy_kwh),
+            f"{kwh(figures.cruising_energy_kwh)} in the same time",
+        ),
+        tile(
+            "Gap to the optimum",
+            wording.gap(figures),
+            f"{kwh(figures.optimum_energy_kwh)} in the same time",
+        ),
+    ]
+
+
+def line_strip(result: Result) -> list[Component]:
+    """A button for each segment, as wide as it is long. The page's script handles the clicks."""
+    return [
+        html.Button(
+            segment.number,
+            title=f"{segment.name}: {wording.saving(segment, segment.flat_out_energy_kwh)} saved",
+            style={"flexGrow": segment.length_m},
+            **{"data-segment": index, "aria-label": f"Zoom to {segment.number}, {segment.name}"},
+        )
+        for index, segment in enumerate(result.segments)
+    ]
+
+
+def _row(figures: Figures) -> dict[str, Any]:
+    return headline_figures(figures) | {
+        "delay_s": figures.delay_s,
+        "delay_s_text": wording.signed(figures.delay_s, 1),
+        "saving_pct_text": wording.saving(figures, figures.flat_out_energy_kwh),
+        "saving_vs_cruising_pct_text": wording.saving(figures, figures.cruising_energy_kwh),
+        "gap_to_optimum_pct_text": wording.gap(figures),
+    }
+
+
+SEGMENT_COLUMNS = [
+    number_column("number", "No.", "d", minWidth=60, maxWidth=60),
+    text_column("name", "Segment", tooltipField="name", flex=2.6),
+    number_column("length_m", "Length (m)", ",.0f"),
+    number_column("flat_out_time_s", "Flat-out (s)"),
+    number_column("time_s", "Time (s)"),
+    worded_column("delay_s", "Late (s)"),
+    number_column("flat_out_energy_kwh", "Flat-out (kWh)", ",.2f"),
+    number_column("energy_kwh", "Energy (kWh)", ",.2f"),
+    worded_column("saving_pct", "Saving vs flat-out", minWidth=98),
+    worded_column("saving_vs_cruising_pct", "Saving vs cruising", minWidth=98),
+    worded_column("gap_to_optimum_pct", "Gap to optimum", minWidth=98),
+]
+
+
+def segment_rows(result: Result) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+    """The segments' rows, and the total's."""
+    rows = [
+        {"id": f"segment-{index}", "number": segment.number, "name": segment.name} | _row(segment)
+        for index, segment in enumerate(result.segments)
+    ]
+    return rows, {"id": "total", "name": "Total"} | _row(result.total)
+
+
+def control_grid(grid_id: str, result: Result, numbers: list[int]) -> Component:
+    table = control_table(result)
+    table = table[table["segment"].isin(numbers)]
+    columns = [
+        text_column("name", "Segment"),
+        text_column(
+            "mode", "Command", 110, 1, cellClass={"function": "'mode mode-' + params.value"}
+        ),
+        number_column("from_m", "From (m)", ",.0f"),
+        number_column("to_m", "To (m)", ",.0f"),
+        number_column("from_s", "At (s)"),
+        number_column("entry_speed_kmh", "From (km/h)"),
+        number_column("exit_speed_kmh", "To (km/h)"),
+    ]
+    return grid(grid_id, columns, table.to_dict("records"), most_rows=10)
+
+
+def mark_badges(marks: str) -> list[Component]:
+    return [
+        dmc.Badge(mark, color=MARK_COLOURS[mark], variant="dot", size="sm", className="mark")
+        for mark in marks.split(", ")
+    ]
+
+
+def provenance_table(rows: list[dict[str, Any]]) -> Component:
+    body, owner = [], None
+    for row in rows:
+        if row["of"] != owner:
+            owner = row["of"]
+            body.append(html.Tr(html.Th(owner, colSpan=4, scope="colgroup")))
+        cells = (row["input"], row["value"], mark_badges(row["mark"]), row["note"])
+        body.append(html.Tr([html.Td(cell) for cell in cells]))
+    head = html.Thead(html.Tr([html.Th(text) for text in ("Input", "Value", "Mark", "Note")]))
+    return html.Table([head, html.Tbody(body)], className="plain-table provenance")
+
+
+def inputs_table(scenario: Scenario) -> Component:
+    return provenance_table(input_table(scenario).to_dict("records"))
+
+
+def mark_summary(scenario: Scenario) -> str:
+    # A table of mixed marks counts as its least certain one.
+    marks = [
+        max(m.split(", "), key=list(MARK_COLOURS).index) for m in input_table(scenario)["mark"]
+    ]
+    counts = (f"{marks.count(mark)} {mark}" for mark in MARK_COLOURS if mark in marks)
+    return f"Inputs: {', '.join(counts)}"

@@ -1,0 +1,17 @@
+"""The page for an address that leads nowhere."""
+
+from typing import Any
+
+import dash
+from dash import dcc, html
+
+from components.layout import Component, empty_state
+
+dash.register_page(__name__, title="Not found · Coastline", listed=False)
+
+
+def layout(**_: Any) -> Component:
+    back = dcc.Link("Go to Optimize", href="/", className="link")
+    return html.Div(
+        empty_state("End of the line", "There is no page here.", back), className="content alone"
+    )

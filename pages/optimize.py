@@ -1,0 +1,320 @@
+"""The Optimize page: choose a run, watch it converge, and read the result."""
+
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import (
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    dcc,
+    html,
+)
+from dash.exceptions import PreventUpdate
+
+from components import fields, result_parts, run_charts, speed_chart
+from components.charts import graph
+from components.convergence import Convergence
+from components.grids import grid, grid_height
+from components.layout import (
+    Component,
+    card,
+    columns,
+    download_button,
+    folded,
+    heading,
+    hint,
+    notices,
+    problem,
+    with_sidebar,
+)
+from components.theme import icon
+from engine import InputError, Result, tables, wording
+from engine.formats.csv_text import to_csv
+from engine.methods import resolve
+from engine.model.result import Figures, SegmentResult
+from pages.shared import method_form, scenario_form
+from pages.shared.scenario_form import Values, submitted
+from pages.shared.shell import send_file
+from pages.shared.watcher import Shown, Watcher, finished_id
+from runtime.results import EXAMPLE, saved_result, saved_scenario
+
+dash.register_page(__name__, path="/", name="Optimize", title="Coastline", order=0)
+
+watcher = Watcher("optimize")
+SHOWN, FOCUS = Input(watcher.shown, "data"), Input("focus", "data")
+TABS = {
+    "segments": "Segments",
+    "control": "Control table",
+    "time": "Speed and time",
+    "force": "Force and power",
+    "energy": "Energy",
+    "inputs": "Inputs",
+}
+DOWNLOADS = {
+    "control-table": ("Control table", tables.control_table),
+    "segments": ("Segments", tables.segment_table),
+    "trajectory": ("Trajectory", tables.trajectory_table),
+}
+_REPLAY_MS = 250
+
+
+def _controls(values: Values, method: Values) -> list[Component]:
+    sections = method_form.sections(method, scenario_form.seed_field(values))
+    sections["Train and timetable"] = [
+        *scenario_form.train_fields(values),
+        *scenario_form.timetable_fields(values),
+    ]
+    return [
+        *scenario_form.route_fields(values),
+        scenario_form.supplement_field(values),
+        method_form.method_field(method),
+        folded(sections),
+        fields.switch("slow-motion", "Slow motion", False, "Stretch a quick run to watch it."),
+    ]
+
+
+def _charts() -> list[Component]:
+    whole = dmc.Button("Whole line", id="whole-line", variant="light", size="compact-xs")
+    play = dmc.ActionIcon(
+        icon("play"), id="replay-play", variant="light", **{"aria-label": "Replay"}
+    )
+    slider = dmc.Slider(
+        id="replay", min=0, max=1, value=1, label=None, updatemode="drag", thumbLabel="Generation"
+    )
+    return [
+        card(
+            "Speed and distance",
+            html.Div(
+                id="line-strip",
+                className="strip if-finished",
+                role="group",
+                **{"aria-label": "Segments"},
+            ),
+            graph("speed-chart", 390),
+            html.Div(
+                [play, slider, html.Span(id="replay-caption")],
+                id="replay-bar",
+                className="replay if-finished",
+            ),
+            extra=html.Div(
+                [html.Span(id="run-facts", className="hint"), whole], className="row if-finished"
+            ),
+            kind="if-live",
+        ),
+        columns(
+            card("Fitness", graph("fitness-chart", 190)),
+            card("Energy", graph("energy-chart", 190)),
+            kind="if-live",
+        ),
+    ]
+
+
+def _details() -> Component:
+    segments = grid(
+        "segment-grid",
+        result_parts.SEGMENT_COLUMNS,
+        [],
+        getRowId="params.data.id",
+        className="clickable",
+    )
+    tabs = dmc.Tabs(
+        [
+            dmc.TabsList([dmc.TabsTab(label, value=name) for name, label in TABS.items()]),
+            dmc.TabsPanel(segments, value="segments"),
+            *(dmc.TabsPanel(html.Div(id=f"tab-{name}"), value=name) for name in list(TABS)[1:]),
+        ],
+        id="detail-tabs",
+        value="segments",
+    )
+    buttons = [
+        download_button(f"{label} CSV", f"save-{name}") for name, (label, _) in DOWNLOADS.items()
+    ]
+    return card("", tabs, html.Div(buttons, className="row downloads"), kind="if-finished")
+
+
+def layout(
+    run: str | None = None, draft: Values | None = None, last_runs: Values | None = None, **_: Any
+) -> Component:
+    shown, draft = watcher.opening(run, last_runs), draft or {}
+    if shown["status"] == "empty":
+        shown = watcher.state(EXAMPLE, "finished")
+    elif run and shown["id"] and shown["id"] != (last_runs or {}).get(watcher.kind):
+        scenario = saved_scenario(run)
+        draft = {
+            "scenario": scenario_form.values_of(scenario, run),
+            "method": method_form.values_of(scenario),
+        }
+    content = with_sidebar(
+        _controls(scenario_form.usable(draft.get("scenario")), draft.get("method", {})),
+        watcher.actions("Optimize"),
+        dcc.Store(id="focus"),
+        dcc.Interval(id="replay-clock", interval=_REPLAY_MS, disabled=True),
+        heading("Optimize", "Find the way of driving that uses the least energy.", watcher.kind),
+        *watcher.status(),
+        html.Div(id="result-tiles", className="tiles if-finished"),
+        html.Div(id="result-notices", className="notices if-finished"),
+        *_charts(),
+        _details(),
+    )
+    return watcher.page(shown, content)
+
+
+def _opened(shown: Shown, focus: Values | None = None) -> tuple[Result, int | None]:
+    """The finished result on screen, and the index of the segment that it is zoomed to."""
+    run_id = finished_id(shown)
+    if run_id is None:
+        raise PreventUpdate
+    return saved_result(run_id, Result), focus["index"] if focus and focus[
+        "run"
+    ] == run_id else None
+
+
+def _scope(result: Result, index: int | None) -> tuple[Figures, tuple[SegmentResult, ...]]:
+    if index is None:
+        return result.total, result.segments
+    return result.segments[index], (result.segments[index],)
+
+
+@callback(
+    Output(watcher.refusal, "children"),
+    Input(watcher.launch, "n_clicks"),
+    State("slow-motion", "checked"),
+    *scenario_form.STATE,
+    *method_form.STATE,
+    prevent_initial_call=True,
+)
+def launch(_: int, slow: bool, *__: Any) -> Component:
+    try:
+        choices = method_form.choices_of(submitted("method"))
+        scenario = resolve(scenario_form.scenario_of(submitted(), **choices))[0]
+        watcher.start(result_parts.run_name(scenario), scenario.model_dump_json(), slow)
+    except InputError as error:
+        return problem(str(error))
+    return None
+
+
+@callback(
+    Output("line-strip", "children"),
+    Output("result-notices", "children"),
+    Output("run-facts", "children"),
+    Output("segment-grid", "rowData"),
+    Output("segment-grid", "dashGridOptions"),
+    Output("segment-grid", "style"),
+    SHOWN,
+)
+def list_segments(shown: Shown) -> tuple[Any, ...]:
+    result, _ = _opened(shown)
+    rows, total = result_parts.segment_rows(result)
+    options = dash.Patch()
+    options["pinnedBottomRowData"] = [total]
+    facts = (
+        f"{result_parts.run_name(result.scenario)} · {result_parts.mark_summary(result.scenario)}"
+    )
+    style = {"height": grid_height(len(rows) + 1)}
+    return result_parts.line_strip(result), notices(result.notices), facts, rows, options, style
+
+
+@callback(
+    Output("optimize-headline", "children"),
+    Output("optimize-lead", "children"),
+    Output("result-tiles", "children"),
+    SHOWN,
+    FOCUS,
+)
+def summarize(shown: Shown, focus: Values | None) -> tuple[Any, ...]:
+    result, index = _opened(shown, focus)
+    figures, segments = _scope(result, index)
+    place = result.scenario.line.name if index is None else segments[0].name
+    headline = f"{place}: {wording.headline(figures)}"
+    return headline, wording.caveat(figures), result_parts.tiles(figures)
+
+
+@callback(
+    Output("speed-chart", "figure"),
+    Output("fitness-chart", "figure"),
+    Output("energy-chart", "figure"),
+    Output("replay-caption", "children"),
+    Output("replay", "max"),
+    Output("replay", "value"),
+    Output("replay-bar", "style"),
+    SHOWN,
+    FOCUS,
+    Input("replay", "value"),
+)
+def draw(shown: Shown, focus: Values | None, step: int) -> tuple[Any, ...]:
+    result, index = _opened(shown, focus)
+    figures, segments = _scope(result, index)
+    last = len(result.history.generations) - 1
+    fresh = ctx.triggered_id is None or watcher.shown in ctx.triggered_prop_ids.values()
+    step, revision = last if fresh else min(step, last), f"{shown['id']}/{index}"
+    if step == last:
+        speed = speed_chart.finished(result, segments, revision)
+    else:
+        indices = range(len(segments)) if index is None else [index]
+        backdrop = speed_chart.Backdrop.of_segments(result.scenario, segments)
+        speed = backdrop.figure(speed_chart.sketched(result.history, step, indices), revision)
+    curves = Convergence(result.history, result.scenario.method, index=index, marked=step)
+    slider = (max(last, 1), last) if fresh else (dash.no_update, dash.no_update)
+    energy, bar = curves.energy(figures.optimum_energy_kwh), {} if last else {"display": "none"}
+    return speed, curves.fitness(), energy, curves.caption(), *slider, bar
+
+
+@callback(
+    [Output(f"tab-{name}", "children") for name in list(TABS)[1:]],
+    SHOWN,
+    FOCUS,
+    Input("detail-tabs", "value"),
+)
+def open_tab(shown: Shown, focus: Values | None, tab: str) -> list[Component]:
+    result, index = _opened(shown, focus)
+    figures, segments = _scope(result, index)
+    panels = {
+        "control": lambda: [
+            hint("Metres and seconds count from each departure."),
+            result_parts.control_grid("control-grid", result, [s.number for s in segments]),
+        ],
+        "time": lambda: graph("time-chart", 400, run_charts.speed_time(segments)),
+        "force": lambda: graph("force-chart", 400, run_charts.force_and_power(segments)),
+        "energy": lambda: columns(
+            graph("cumulative-chart", 400, run_charts.cumulative_energy(segments)),
+            graph("account-chart", 400, run_charts.energy_account(figures)),
+        ),
+        "inputs": lambda: result_parts.inputs_table(result.scenario),
+    }
+    return [panel() if name == tab else None for name, panel in panels.items()]
+
+
+@callback(
+    [Input(f"save-{name}", "n_clicks") for name in DOWNLOADS],
+    State(watcher.shown, "data"),
+    prevent_initial_call=True,
+)
+def download(*args: Any) -> None:
+    name = ctx.triggered_id.removeprefix("save-")
+    send_file(to_csv(DOWNLOADS[name][1](_opened(args[-1])[0])), f"coastline-{name}.csv")
+
+
+clientside_callback(ClientsideFunction("zoom", "mark"), Output("whole-line", "style"), SHOWN, FOCUS)
+clientside_callback(
+    ClientsideFunction("zoom", "choose"),
+    Input("segment-grid", "cellClicked"),
+    Input("whole-line", "n_clicks"),
+    prevent_initial_call=True,
+)
+clientside_callback(
+    ClientsideFunction("replay", "step"),
+    Output("replay-clock", "disabled"),
+    Output("replay-play", "className"),
+    Input("replay-play", "n_clicks"),
+    Input("replay-clock", "n_intervals"),
+    State("replay-clock", "disabled"),
+    State("replay", "value"),
+    State("replay", "max"),
+    prevent_initial_call=True,
+)

@@ -1,0 +1,139 @@
+"""Start a page's background runs, and follow the one on screen to its end.
+
+A job reports through the background callback in the shell. After a reload that channel is gone,
+so the page also polls the run's record. assets/runs.js takes news from both.
+"""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import (
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    dcc,
+    html,
+    set_props,
+)
+
+from components.layout import Component, problem
+from runtime.results import EXAMPLE
+from runtime.workspace import workspace
+
+Shown = dict[str, Any]
+
+_POLL_MS = 500
+_ENDINGS = {
+    "failed": "This run failed",
+    "interrupted": "This run was interrupted",
+    "cancelled": "This run was cancelled",
+}
+
+
+def finished_id(shown: Shown | None) -> str | None:
+    return str(shown["id"]) if shown and shown["status"] == "finished" else None
+
+
+class Watcher:
+    """`shown` holds the id and status of the run on screen; the page's callbacks draw from it."""
+
+    def __init__(self, kind: str) -> None:
+        self.kind = kind
+        self.shown = f"{kind}-shown"
+        self.launch = f"{kind}-launch"
+        self.refusal = f"{kind}-refusal"
+        shown, quiet = State(self.shown, "data"), {"prevent_initial_call": True}
+        clientside_callback(
+            ClientsideFunction("runs", "show"),
+            Output(f"{kind}-page", "className"),
+            Output(f"{kind}-poll", "disabled"),
+            Output(self.launch, "loading"),
+            Input(self.shown, "data"),
+        )
+        callback(Output(f"{kind}-ending", "children"), Input(self.shown, "data"))(self._ending)
+        seen = State("job-seen", "data")
+        callback(Input(f"{kind}-poll", "n_intervals"), shown, seen, **quiet)(self._poll)
+        callback(Input(f"{kind}-cancel", "n_clicks"), shown, **quiet)(self._cancel)
+        callback(Input(f"{kind}-restart", "n_clicks"), shown, **quiet)(self._restart)
+
+    def opening(self, asked: str | None, last_runs: dict[str, str] | None) -> Shown:
+        """The run that the address names, or else the one last seen on this page."""
+        run_id = asked or (last_runs or {}).get(self.kind)
+        if run_id == EXAMPLE:
+            return self.state(EXAMPLE, "finished")
+        run = workspace().runs.get(run_id) if run_id else None
+        if run and run.kind == self.kind:
+            return self.state(run.id, run.status)
+        return self.state(None, "missing" if asked else "empty")
+
+    def state(self, run_id: str | None, status: str) -> Shown:
+        return {"kind": self.kind, "id": run_id, "status": status}
+
+    def start(self, name: str, inputs: str, slow: bool = False) -> None:
+        run_id = workspace().runs.create(self.kind, name, inputs, slow=slow)
+        set_props(self.shown, {"data": self.state(run_id, "running")})
+        set_props("job-request", {"data": run_id})
+
+    def page(self, shown: Shown, content: Component) -> Component:
+        poll = dcc.Interval(id=f"{self.kind}-poll", interval=_POLL_MS, disabled=True)
+        return html.Div(
+            [dcc.Store(id=self.shown, data=shown), poll, content],
+            id=f"{self.kind}-page",
+            className=f"page is-{shown['status']}",
+        )
+
+    def actions(self, label: str) -> list[Component]:
+        cancel = dmc.Button(
+            "Cancel", id=f"{self.kind}-cancel", variant="default", size="md", className="if-running"
+        )
+        buttons = [dmc.Button(label, id=self.launch, size="md", className="launch"), cancel]
+        return [html.Div(id=self.refusal, role="alert"), html.Div(buttons, className="buttons")]
+
+    def status(self) -> list[Component]:
+        """The progress bar, and what is said of a run that ended without a result."""
+        bar = dmc.Progress(
+            id=f"{self.kind}-progress",
+            value=0,
+            transitionDuration=100,
+            **{"aria-label": "Progress"},
+        )
+        restart = dmc.Button("Run it again", id=f"{self.kind}-restart", variant="default")
+        return [
+            html.Div(bar, className="if-running"),
+            html.Div(id=f"{self.kind}-ending", role="status", className="ending"),
+            html.Div(restart, className="if-stopped"),
+        ]
+
+    def _ending(self, shown: Shown) -> Component:
+        if shown["status"] == "missing":
+            return problem("It may have been deleted. Start a new one here.", "No such run")
+        run = workspace().runs.get(shown["id"]) if shown["status"] in _ENDINGS else None
+        if run is None:
+            return None
+        set_props(f"{self.kind}-headline", {"children": _ENDINGS[run.status]})
+        set_props(f"{self.kind}-lead", {"children": run.name})
+        if run.status == "cancelled":
+            return dmc.Alert("It has no result. Its settings are kept.", color="gray")
+        return problem(run.message)
+
+    def _poll(self, _: int, shown: Shown, seen: int | None) -> None:
+        runs = workspace().runs
+        run = runs.get(shown["id"])
+        if run is None or run.status != "running":
+            news = {"run": shown["id"], "status": run.status if run else "missing"}
+            set_props("job-news", {"data": news})
+        elif (frame := runs.frame(run.id)) and frame["serial"] > (seen or 0):
+            set_props("job-news", {"data": frame})
+
+    def _cancel(self, _: int, shown: Shown) -> None:
+        workspace().runs.cancel(shown["id"])
+        self._poll(0, shown, None)
+
+    def _restart(self, _: int, shown: Shown) -> None:
+        runs = workspace().runs
+        inputs, run = runs.inputs(shown["id"]), runs.get(shown["id"])
+        if run and run.kind == self.kind:
+            self.start(run.name, inputs)

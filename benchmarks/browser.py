@@ -1,0 +1,57 @@
+"""What a user waits for in Chromium, and the memory of the server's processes."""
+
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+from playwright.sync_api import Page
+
+from benchmarks.dashboard import NO_CHROMIUM, choose, chromium, press, serving
+from benchmarks.timing import Rows
+
+_SETTLE_MS = 1000
+
+# Milliseconds from an action in the page until Plotly has drawn other data in a chart.
+_UNTIL_REDRAWN = """([action, chart]) => new Promise(resolve => {
+    const plot = document.querySelector(`#${chart} .js-plotly-plot`);
+    const before = plot.data, started = performance.now();
+    plot.on("plotly_afterplot", () => plot.data !== before && resolve(performance.now() - started));
+    eval(action);
+})"""
+
+
+def until_redrawn(page: Page, action: str, chart: str) -> float:
+    page.wait_for_timeout(_SETTLE_MS)
+    return float(page.evaluate(_UNTIL_REDRAWN, [action, chart])) / 1e3
+
+
+def _first_frame(page: Page) -> float:
+    taken = until_redrawn(page, "document.getElementById('optimize-launch').click()", "speed-chart")
+    page.wait_for_selector(".is-finished")
+    return taken
+
+
+def measure() -> Rows:
+    with chromium() as browser, tempfile.TemporaryDirectory() as folder:
+        if browser is None:
+            raise SystemExit(NO_CHROMIUM)
+        page, started = browser.new_page(), time.perf_counter()
+        with serving(Path(folder) / "data") as server:
+            page.goto(server.url)
+            page.wait_for_selector("#speed-chart .scatterlayer .trace")
+            yield (
+                "Start to first chart, kernels cached",
+                f"{time.perf_counter() - started:.1f} s",
+                "",
+            )
+            for label in ("Optimal control", "Coast-control GA"):
+                choose(page, "Algorithm", label)
+                taken = median(_first_frame(page) for _ in range(7))
+                yield f"Click to first live frame: {label}", f"{taken:.2f} s", "0.5 s"
+            page.get_by_label("Slow motion").check()
+            press(page, "Optimize")
+            page.wait_for_timeout(3000)
+            processes = [server.process, *server.workers(), *server.jobs()]
+            largest = max(process.memory_info().rss for process in processes)
+            yield "Largest process, resident memory", f"{largest / 2**20:.0f} MB", "400 MB"

@@ -1,0 +1,53 @@
+"""What a user does and sees on more than one page."""
+
+import json
+
+from playwright.sync_api import expect
+
+from benchmarks.dashboard import choose, press
+
+TRACES = "id => document.querySelector(`#${id} .js-plotly-plot`)?.data"
+
+
+def traces(page, chart):
+    page.wait_for_function(f"id => ({TRACES})(id)?.length", arg=chart)
+    return page.evaluate(TRACES, chart)
+
+
+def wait_for_change(page, chart):
+    traces(page, chart)
+    before = page.evaluate(f"id => JSON.stringify(({TRACES})(id))", chart)
+    page.wait_for_function(f"() => JSON.stringify(({TRACES})('{chart}')) !== {json.dumps(before)}")
+
+
+def go_to(page, name):
+    page.get_by_role("navigation").get_by_role("link", name=name, exact=True).click()
+
+
+def fill(page, label, value):
+    page.get_by_label(label, exact=True).filter(visible=True).first.fill(str(value))
+
+
+def headline(page):
+    return page.get_by_role("heading", level=1)
+
+
+def first_screen(visit, **options):
+    page = visit("/", **options)
+    expect(headline(page)).to_contain_text("less energy")
+    return page
+
+
+def start_long_search(page):
+    choose(page, "Algorithm", "Coast-control GA")
+    press(page, "Algorithm settings")
+    fill(page, "Population", 200)
+    fill(page, "Generations", 5000)
+    press(page, "Optimize")
+    expect(headline(page)).to_contain_text("of 5000")
+
+
+def downloaded(page, button):
+    with page.expect_download() as download:
+        press(page, button)
+    return download.value.path().read_bytes()

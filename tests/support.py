@@ -1,0 +1,113 @@
+"""Small lines and trains, and the outside data that results are checked against."""
+
+import importlib.util
+import json
+import os
+from itertools import accumulate
+from pathlib import Path
+
+import pytest
+
+from engine import Gradient, Line, SpeedLimit, Station, Train, load_line, load_train
+from engine.physics.course import courses
+
+ROOT = Path(__file__).parent.parent
+SHARED = Path(os.environ.get("COASTLINE_SHARED", ROOT.parent / "shared"))
+DATA = SHARED / "data"
+TTOBENCH = DATA / "ttobench"
+G = 9.81
+
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason=f"the outside data is not in {DATA}")
+
+
+def train(**values):
+    """100 t, 1 m/s² either way on the level, no resistance and no losses."""
+    plain = {"mass_kg": 100e3, "max_speed_kmh": 72, "davis_a": 0}
+    plain |= {"max_traction_force_n": 100e3, "max_friction_force_n": 100e3}
+    return Train(name="Test train", **plain | values)
+
+
+def metro(**values):
+    """A train that uses every part of the model but length."""
+    return train(
+        **{
+            "rotating_mass_share": 0.08,
+            "max_traction_power_w": 1e6,
+            "max_acceleration_m_s2": 0.85,
+            "max_deceleration_m_s2": 0.9,
+            "max_regen_force_n": 70e3,
+            "max_regen_power_w": 8e5,
+            "regen_cutoff_kmh": 8,
+            "davis_a": 2000,
+            "davis_b": 30,
+            "davis_c": 6,
+            "traction_efficiency": 0.85,
+            "regen_efficiency": 0.7,
+            "auxiliary_power_w": 3e4,
+        }
+        | values
+    )
+
+
+def line(*lengths, limits=(), gradients=(), **values):
+    posts = accumulate(lengths, initial=0)
+    return Line(
+        name="Test line",
+        stations=[Station(name=f"S{i}", post_m=post) for i, post in enumerate(posts, start=1)],
+        speed_limits=[SpeedLimit(start_m=a, end_m=b, limit_kmh=v) for a, b, v in limits],
+        gradients=[Gradient(start_m=a, end_m=b, gradient_permille=g) for a, b, g in gradients],
+        **values,
+    )
+
+
+def course(on, by, **options):
+    return courses(on, by, **options)[0]
+
+
+def ttobench_names(folder):
+    return sorted(path.stem for path in (TTOBENCH / folder).glob("*.json"))
+
+
+def ttobench(track_name, train_name):
+    return {
+        "line": load_line(TTOBENCH / "tracks" / f"{track_name}.json", str),
+        "train": load_train(TTOBENCH / "trains" / f"{train_name}.json", str),
+        "point_mass": True,
+    }
+
+
+def assert_referee_agrees(result, track_name, train_name):
+    """Replay the result with the outside referee, where it models the track."""
+    spec = importlib.util.spec_from_file_location("referee", SHARED / "referee.py")
+    referee = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(referee)
+    track = json.loads((TTOBENCH / "tracks" / f"{track_name}.json").read_text())
+    if "curvatures" in track or "tunnels" in track:
+        return
+    rows = [
+        row
+        for s in result.segments
+        for row in zip(s.route.position_m, s.trajectory.speed_m_s, strict=True)
+    ]
+    vehicle = json.loads((TTOBENCH / "trains" / f"{train_name}.json").read_text())
+    verdict = referee.replay(track, vehicle, rows, result.scenario.reverse)
+    assert verdict["broken_at_m"] == {}
+    assert verdict["time_s"] == pytest.approx(result.total.time_s, rel=1e-6)
+    assert verdict["energy_kwh"] == pytest.approx(result.total.energy_kwh, abs=1e-3)
+
+
+def assert_keeps_the_rules(result):
+    """Standstill at every station, motion between, no limit passed, and an account that closes."""
+    for segment in result.segments:
+        speeds, limits = segment.trajectory.speed_m_s, segment.route.limit_m_s
+        assert speeds[0] == speeds[-1] == 0
+        assert min(speeds[1:-1]) > 0
+        assert all(max(speeds[i : i + 2]) <= limits[i] + 1e-5 for i in range(len(speeds) - 1))
+        assert segment.time_s >= segment.flat_out_time_s * (1 - 1e-9)
+        for account, net in (
+            (segment.account, segment.energy_kwh),
+            (segment.flat_out_account, segment.flat_out_energy_kwh),
+        ):
+            drawn, *spent = dict(account).values()
+            assert drawn == pytest.approx(sum(spent), abs=1e-6)
+            assert drawn - account.returned_kwh == pytest.approx(net, abs=1e-6)

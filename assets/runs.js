@@ -37,8 +37,8 @@
       } else if (news.serial > serial) {
         serial = news.serial;
         document.body.classList.add("has-frame");
+        if (news.text) dash.set_props(`${shown.kind}-lead`, { children: news.text });
         for (const [id, props] of Object.entries(news.props)) dash.set_props(id, props);
-        dash.set_props(`${shown.kind}-lead`, { children: news.text });
         dash.set_props(`${shown.kind}-progress`, { value: 100 * news.done });
         dash.set_props("job-seen", { data: serial });
       }

@@ -6,7 +6,13 @@ from benchmarks.timing import Rows, seconds
 from engine import Scenario, load_line, optimize
 from engine.optimization import warm_up
 
-CASES = (("optimal", "milan", "0.25 s"), ("coast-ga", "milan", "1 s"))
+CASES = (
+    ("optimal", "milan", "0.25 s"),
+    ("coast-ga", "milan", "1 s"),
+    *((method, "ankaray", "3 s") for method in ("force-ga", "force-abc")),
+    *((method, "eskisehir", "3 s") for method in ("gsa", "firefly", "bb-bc", "scipy-de")),
+    *((method, "voyager", "10 s") for method in ("nsga2", "mopso")),
+)
 
 
 def measure() -> Rows:

@@ -1,13 +1,14 @@
 """Form fields, and forms made from typed settings."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, get_args, get_origin
 
 import dash_mantine_components as dmc
 from pydantic import BaseModel
 
 from components.layout import Component
+from engine.settings import bounds_of
 
 _HELP_BELOW = ["label", "input", "description", "error"]
 
@@ -64,6 +65,22 @@ def select(
     )
 
 
+def multi_select(
+    field_id: Any, label: str, labels: Mapping[str, str], value: list[str], **props: Any
+) -> Component:
+    return dmc.MultiSelect(
+        id=field_id,
+        label=label,
+        data=options(labels),
+        value=value,
+        searchable=True,
+        clearable=True,
+        clearButtonProps={"aria-label": f"Clear {label}"},
+        nothingFoundMessage="Nothing to choose",
+        **props,
+    )
+
+
 def switch(field_id: Any, label: str, checked: Any, help_text: str = "", **props: Any) -> Component:
     return dmc.Switch(
         id=field_id, label=label, checked=bool(checked), description=help_text or None, **props
@@ -71,13 +88,16 @@ def switch(field_id: Any, label: str, checked: Any, help_text: str = "", **props
 
 
 def settings_form(
-    model: type[BaseModel], values: Mapping[str, Any], id_of: Callable[[str, str], Any]
+    model: type[BaseModel],
+    values: Mapping[str, Any],
+    id_of: Callable[[str, str], Any],
+    only: Sequence[str] = (),
 ) -> list[Component]:
     """A field for each setting. `id_of` gets its name and the property that holds its value."""
     form = []
     # A model's own settings come before those that it only inherits.
     names = sorted(model.model_fields, key=lambda name: name not in model.__annotations__)
-    for name in names:
+    for name in only or names:
         field = model.model_fields[name]
         value, label = values.get(name, field.default), field.title or name
         help_text, extra = field.description or "", field.json_schema_extra
@@ -87,16 +107,19 @@ def settings_form(
             labels = {choice: choice.capitalize() for choice in get_args(field.annotation)}
             form.append(select(id_of(name, "value"), label, labels, value, help_text))
         else:
-            limits = {
-                k: getattr(m, k) for m in field.metadata for k in ("ge", "le") if hasattr(m, k)
-            }
+            limits = bounds_of(field)
             unit = str(extra["unit"]) if isinstance(extra, dict) else ""
             bounds = limits["ge"], limits["le"]
             form.append(number(id_of(name, "value"), label, value, unit, help_text, bounds))
     return form
 
 
+def titles(*models: type[BaseModel]) -> dict[str, str]:
+    return {name: f.title or name for model in models for name, f in model.model_fields.items()}
+
+
 def titled(message: str, titles: Mapping[str, str]) -> str:
     """An error's field names, replaced by the labels that the user sees."""
     message = re.sub(r"\b(\w+)(?=[:,] )", lambda found: titles.get(found[1], found[1]), message)
+    message = re.sub(r"Tuple should have at least 1 item.*", "choose at least one", message)
     return re.sub(r"should be a valid \w+, unable to .*? \(found ''\)", "needs a number", message)

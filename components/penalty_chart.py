@@ -5,20 +5,24 @@ import numpy as np
 from components import charts
 from components.charts import Figure, axis
 from components.theme import ACCENT, MUTED
-from engine.objectives import Objective
+from engine.objectives import Objective, Target
 
-# Some penalties depend on the schedule; the plot takes a typical metro segment's.
+# Some penalties depend on the schedule; the plot takes a typical metro segment's, at +10%.
 SCHEDULE_S = 100.0
 _HIGHEST_FACTOR = 3.0
+_OFF_THE_CHART = 100.0
 
 
 def penalty_chart(objective: Objective) -> Figure:
-    delays = np.linspace(-5, 10, 151)
+    delays = np.linspace(-9, 10, 191)
+    target, times = Target(SCHEDULE_S, SCHEDULE_S / 1.1, 1, 0, 1), SCHEDULE_S + delays
     stages = [("Penalty", objective, ACCENT)]
-    if raised := objective.tightened(SCHEDULE_S, SCHEDULE_S):
+    if raised := objective.tightened(2 * SCHEDULE_S, target):
         stages.append(("Raised", raised, MUTED))
-    factors = [np.minimum(stage.factor(delays, SCHEDULE_S), 1e3) for _, stage, _ in stages]
-    top = min(max(float(np.max(factors)), 1.02), _HIGHEST_FACTOR)
+    factors = [np.minimum(stage.factor(times, target), _OFF_THE_CHART) for _, stage, _ in stages]
+    top = min(max(float(np.max(factors)), 1.1), _HIGHEST_FACTOR)
+    if objective.binding:
+        factors[0][delays > 1e-9] = _OFF_THE_CHART
     return charts.figure(
         [
             charts.line(name, delays.round(1).tolist(), factor.round(4).tolist(), colour)

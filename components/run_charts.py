@@ -43,7 +43,7 @@ def speed_time(segments: Segments) -> Figure:
     for segment in segments:
         run, fastest = segment.trajectory, segment.flat_out
         time, kmh = departure + np.array(run.time_s), np.array(run.speed_m_s) * KMH_PER_M_S
-        drawn += phases(segment, time, kmh, points_each(len(segments)))
+        drawn += phases(run, time, kmh, points_each(len(segments)))
         flat_out.append(
             (departure + np.array(fastest.time_s), np.array(fastest.speed_m_s) * KMH_PER_M_S)
         )

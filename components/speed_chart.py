@@ -13,7 +13,7 @@ from components import charts
 from components.charts import POINTS_IN_A_CHART, Figure, Trace, axis, joined, plain, salient
 from components.theme import MODE_COLOURS, MUTED, tint
 from engine import Optimization, Result, Scenario, scoring
-from engine.model.result import MODES, History, Route, SegmentResult
+from engine.model.result import MODES, History, Route, SegmentResult, Trajectory
 from engine.physics.records import Floats
 from engine.units import KMH_PER_M_S
 
@@ -164,10 +164,10 @@ def by_mode(phases: Iterable[Phase], width: float = 2.6) -> list[Trace]:
     ]
 
 
-def phases(segment: SegmentResult, x: Floats, y: Floats, most: int) -> Iterator[Phase]:
+def phases(run: Trajectory, x: Floats, y: Floats, most: int) -> Iterator[Phase]:
     """A curve over a segment's nodes, thinned and cut where the mode changes."""
     kept = salient(x, y, most)
-    for mode, first, last in segment.trajectory.phases():
+    for mode, first, last in run.phases():
         nodes = np.concatenate(([first], kept[(kept > first) & (kept < last)], [last]))
         yield mode, x[nodes], y[nodes]
 
@@ -199,7 +199,7 @@ def finished(result: Result, shown: Sequence[SegmentResult], revision: str = "")
     for segment in shown:
         km = np.array(segment.route.position_m) / 1e3
         kmh = np.array(segment.trajectory.speed_m_s) * KMH_PER_M_S
-        drawn += phases(segment, km, kmh, points_each(len(shown)))
+        drawn += phases(segment.trajectory, km, kmh, points_each(len(shown)))
     traces = [*by_mode(drawn), _readout(result, shown)]
     chart = Backdrop.of_segments(result.scenario, shown).figure(traces, revision)
     chart["layout"]["hovermode"] = "x"

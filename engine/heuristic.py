@@ -11,47 +11,121 @@ from engine.physics.course import Course
 from engine.physics.driving import Runs, drive
 from engine.physics.records import Floats
 from engine.progress import Leg, Progress
-from engine.search.base import Problem
+from engine.search.base import Front, Problem, TradeOff
+from engine.strategies import Strategy
+
+# A front is searched up to twice the flat-out time, or a little past a longer schedule.
+_SLOWEST_FRONT = 2.0
+_PAST_THE_SCHEDULE = 1.1
+_HALVINGS = 30
+
+
+class Trip:
+    """Some courses driven by one vector: each course's genes in turn."""
+
+    def __init__(self, courses: Sequence[Course], strategy: Strategy) -> None:
+        self.courses, self.strategy = courses, strategy
+        self._cuts = np.cumsum([0, *(strategy.dimensions(course) for course in courses)])
+        self.dimensions = int(self._cuts[-1])
+
+    def _split(self, vectors: Floats) -> Iterator[tuple[Floats, Course]]:
+        for course, (start, end) in zip(self.courses, pairwise(self._cuts), strict=True):
+            yield vectors[:, start:end], course
+
+    def drive(self, vectors: Floats) -> list[Runs]:
+        return [
+            drive(course, self.strategy.decode(genes, course))
+            for genes, course in self._split(vectors)
+        ]
+
+    def totals(self, vectors: Floats) -> Floats:
+        """Three rows: time, energy, and the number of missed stops."""
+        sums = np.zeros((3, len(vectors)))
+        for genes, course in self._split(vectors):
+            runs = drive(course, self.strategy.decode(genes, course))
+            sums += (runs.time, runs.energy, runs.missed)
+        return sums
+
+    def time(self, vector: Floats) -> float:
+        return float(self.totals(vector[None])[0, 0])
+
+    def repair(self, vectors: Floats) -> Floats:
+        return np.hstack([self.strategy.repair(*part) for part in self._split(vectors)])
+
+
+def slowest_on_a_front(target: Target) -> float:
+    return max(_SLOWEST_FRONT * target.flat_out_time, _PAST_THE_SCHEDULE * target.schedule)
 
 
 class _Search:
     """One search, over the courses that share a deadline."""
 
     def __init__(self, courses: Sequence[Course], schedule: float, recipe: Recipe, seed: int):
-        self.courses, self.recipe = courses, recipe
+        self.recipe, self.trip = recipe, Trip(courses, recipe.strategy)
         self.target = Target.of(courses, schedule)
         self.objective: Objective | None = recipe.objective
         # Seeded by segment, so that a segment's result does not depend on which others are chosen.
         self.rng = np.random.default_rng([seed, courses[0].number])
-        self.cuts = np.cumsum([0, *(recipe.strategy.dimensions(course) for course in courses)])
         self.evaluations = 0
         self.best: Floats | None = None
+        self.front: Front | None = None
         self.runs: list[Runs] = []
 
-    def _drive(self, vectors: Floats) -> list[Runs]:
-        return [
-            drive(course, self.recipe.strategy.decode(vectors[:, start:end], course))
-            for course, (start, end) in zip(self.courses, pairwise(self.cuts), strict=True)
-        ]
+    def _totals(self, vectors: Floats) -> Floats:
+        self.evaluations += len(vectors) * len(self.trip.courses)
+        return self.trip.totals(vectors)
+
+    def _problem(self, objective: Objective) -> Problem:
+        target = self.target
+
+        def cost(vectors: Floats) -> Floats:
+            time, energy, missed = self._totals(vectors)
+            return objective.cost(time, energy, missed > 0, target)
+
+        def scores(vectors: Floats) -> Floats:
+            time, energy, _ = self._totals(vectors)
+            # Past the slowest time of interest, a slower run counts as worse in both.
+            beyond = np.maximum(time / slowest_on_a_front(target) - 1, 0)
+            return np.column_stack((time, energy + 10 * beyond * target.energy_scale))
+
+        def preference(found: Floats) -> Floats:
+            return objective.cost(found[:, 0], found[:, 1], np.zeros(len(found), bool), target)
+
+        trade_off = TradeOff(scores, self.trip.repair, preference)
+        return Problem(self.trip.dimensions, cost, self.best, trade_off)
+
+    def _legs(self, best: Floats, cost: float, costs: Floats) -> list[Leg]:
+        if self.best is None or not np.array_equal(self.best, best):
+            self.best, self.runs = best.copy(), self.trip.drive(best[None])
+        fitness = 1 / cost, float(np.mean(1 / costs))
+        return [Leg(r.speeds[0], float(r.time[0]), float(r.energy[0]), *fitness) for r in self.runs]
+
+    def _hurried(self, late: Floats) -> Floats:
+        """The first vector that is on time, on the way from a late one to the fastest."""
+        low, high = 0.0, 1.0
+        for _ in range(_HALVINGS):
+            middle = (low + high) / 2
+            on_time = self.target.is_met_by(self.trip.time(late + middle * (1 - late)))
+            low, high = (low, middle) if on_time else (middle, high)
+        return np.ones_like(late) if high == 1 else late + high * (1 - late)
 
     def generations(self, objective: Objective) -> Iterator[list[Leg]]:
-        def cost(vectors: Floats) -> Floats:
-            self.evaluations += len(vectors) * len(self.courses)
-            runs = self._drive(vectors)
-            time, energy, missed = np.sum([(r.time, r.energy, r.missed) for r in runs], axis=0)
-            return objective.cost(time, energy, missed > 0, self.target)
+        problem, optimizer = self._problem(objective), self.recipe.optimizer
+        for number, snapshot in enumerate(optimizer.search(problem, self.rng), start=1):
+            best, cost, self.front = snapshot.best, snapshot.best_cost, snapshot.front
+            if number == optimizer.generations:
+                time = self.trip.time(best)
+                self.objective = objective.tightened(time, self.target)
+                if objective.binding and not self.target.is_met_by(time):
+                    best = self._hurried(best)
+                    cost = float(problem.cost(best[None])[0])
+            yield self._legs(best, cost, snapshot.costs)
 
-        problem = Problem(int(self.cuts[-1]), cost, self.best)
-        for snapshot in self.recipe.optimizer.search(problem, self.rng):
-            if self.best is None or not np.array_equal(self.best, snapshot.best):
-                self.best = snapshot.best.copy()
-                self.runs = self._drive(self.best[None])
-            fitness = 1 / snapshot.best_cost, float(np.mean(1 / snapshot.costs))
-            yield [
-                Leg(r.speeds[0], float(r.time[0]), float(r.energy[0]), *fitness) for r in self.runs
-            ]
-        delay = sum(float(run.time[0]) for run in self.runs) - self.target.schedule
-        self.objective = objective.tightened(delay, self.target.schedule)
+
+def keeps_time(groups: Sequence[tuple[Sequence[Course], float]], strategy: Strategy) -> bool:
+    """Whether the strategy's fastest run is on time everywhere."""
+    trips = ((Trip(courses, strategy), Target.of(courses, time)) for courses, time in groups)
+    return all(target.is_met_by(trip.time(np.ones(trip.dimensions))) for trip, target in trips)
 
 
 def search(
@@ -68,5 +142,6 @@ def search(
             legs |= fresh
             number += 1
             evaluations = sum(s.evaluations for s in searches)
-            yield Progress(number, expected, evaluations, [*chain(*legs.values())], note)
+            front = searches[0].front if len(searches) == 1 else None
+            yield Progress(number, expected, evaluations, [*chain(*legs.values())], note, front)
             note = ""

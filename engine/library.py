@@ -13,7 +13,7 @@ from engine.model.line import Line
 from engine.model.train import Train
 
 LINES_FOLDER = Path(__file__).parent.parent / "lines"
-BUNDLED = ("milan", "ankaray", "eskisehir")
+BUNDLED = ("milan", "ankaray", "eskisehir", "voyager")
 DEFAULT_TRAIN = "milan"
 
 Notify = Callable[[str], object]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from engine.errors import InputError, located
-from engine.model.scenario import Choice, Scenario
+from engine.model.scenario import Choice, Scenario, Setting
 from engine.objectives import OBJECTIVES, Objective
 from engine.search import OPTIMIZERS, Optimizer
 from engine.settings import Settings
@@ -27,9 +27,12 @@ class Method:
     parts: dict[str, Choice] = field(default_factory=dict)
 
 
-def _parts(strategy: str, optimizer: str, objective: str) -> dict[str, Choice]:
-    names = (strategy, optimizer, objective)
-    return {role: Choice(name=name) for role, name in zip(REGISTRIES, names, strict=True)}
+def _parts(strategy: str, optimizer: str, objective: str, **settings: Setting) -> dict[str, Choice]:
+    return {
+        "strategy": Choice(name=strategy),
+        "optimizer": Choice(name=optimizer),
+        "objective": Choice(name=objective, settings=settings),
+    }
 
 
 METHODS = {
@@ -40,6 +43,46 @@ METHODS = {
         "Coast-control GA",
         "The Milan paper's genetic algorithm: where to coast, power and brake.",
         _parts("coast-table", "binary-ga", "exponential"),
+    ),
+    "force-ga": Method(
+        "Force GA",
+        "The Ankaray paper's genetic algorithm: how hard to accelerate and to brake.",
+        _parts("force-shares", "real-ga", "stepped"),
+    ),
+    "force-abc": Method(
+        "Force bee colony",
+        "The Ankaray paper's bee colony: how hard to accelerate and to brake.",
+        _parts("force-shares", "bee-colony", "stepped"),
+    ),
+    "gsa": Method(
+        "Genetic annealing",
+        "The Eskisehir paper's GA and annealing, over switching points.",
+        _parts("switching-points", "genetic-annealing", "deadline", whole_trip=True),
+    ),
+    "firefly": Method(
+        "Firefly",
+        "The Eskisehir paper's firefly algorithm, over switching points.",
+        _parts("switching-points", "firefly", "deadline", whole_trip=True),
+    ),
+    "bb-bc": Method(
+        "Big Bang-Big Crunch",
+        "The Eskisehir paper's Big Bang-Big Crunch, over switching points.",
+        _parts("switching-points", "big-bang", "deadline", whole_trip=True),
+    ),
+    "nsga2": Method(
+        "NSGA-II",
+        "The Voyager paper's front over zone speeds, and its best run that is on time.",
+        _parts("zone-speeds", "nsga2", "deadline", whole_trip=True),
+    ),
+    "mopso": Method(
+        "MOPSO",
+        "The Voyager paper's swarm over zone speeds, and its best run that is on time.",
+        _parts("zone-speeds", "mopso", "deadline", whole_trip=True),
+    ),
+    "scipy-de": Method(
+        "Differential evolution",
+        "A yardstick from SciPy, over each segment's switching points.",
+        _parts("switching-points", "differential", "deadline"),
     ),
 }
 

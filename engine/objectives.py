@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,9 @@ _LEAST_COST = 1e-4
 # Beyond this a penalty's exponent grows by its logarithm, so as not to overflow.
 _STEEPEST_EXPONENT = 200.0
 _GREATEST_RATE_PCT = 1000.0
+_ROUNDING = 1e-12
+# What any late run costs under a deadline: more than any that is on time.
+_LATE_COST = 1e6
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Target:
     """What runs are scored against, in seconds and joules."""
 
     schedule: float
+    flat_out_time: float
     flat_out_energy: float
     least_energy: float
     energy_scale: float
@@ -33,6 +37,7 @@ class Target:
     def of(cls, courses: Sequence[Course], schedule: float) -> Self:
         return cls(
             schedule,
+            sum(course.flat_out_time for course in courses),
             sum(course.flat_out_energy for course in courses),
             sum(course.least_energy for course in courses),
             sum(course.energy_scale for course in courses),
@@ -42,6 +47,9 @@ class Target:
     def reference(self) -> float:
         """The energy that has a fitness of 1: flat-out's, counted from the least possible."""
         return max(self.flat_out_energy - self.least_energy, _LEAST_STAKE * self.energy_scale)
+
+    def is_met_by(self, time: Any) -> Any:
+        return time <= self.schedule * (1 + _ROUNDING)
 
     def fitness(self, energy: float) -> float:
         """The fitness of a run that has no penalty."""
@@ -53,11 +61,20 @@ class Objective(Settings):
         100, "Missed stop", "Factor for coasting to a halt before the platform.", "×", ge=1, le=1e4
     )
 
-    @abstractmethod
-    def factor(self, delay: Floats, schedule: float) -> Floats:
-        """What the energy is multiplied by, for seconds behind (or, below 0, ahead of) schedule."""
+    whole_trip: bool = setting(
+        False, "One deadline for the trip", "Search all segments together, trading time among them."
+    )
 
-    def tightened(self, delay: float, schedule: float) -> Self | None:
+    @abstractmethod
+    def factor(self, time: Floats, target: Target) -> Floats:
+        """What the energy is multiplied by."""
+
+    @property
+    def binding(self) -> bool:
+        """Whether the schedule is a deadline, which no saving can outweigh."""
+        return False
+
+    def tightened(self, time: float, target: Target) -> Self | None:
         """A stricter objective to search again with, where a search ended too far off schedule."""
         return None
 
@@ -70,10 +87,13 @@ class Objective(Settings):
         a factor on it would reward lateness.
         """
         spent = energy - target.least_energy
-        factor = self.factor(time - target.schedule, target.schedule)
+        factor = self.factor(time, target)
         factor = np.where(missed, factor * self.missed_stop_factor, factor)
         stake = np.maximum(spent, _LEAST_STAKE * target.energy_scale)
-        return np.maximum((spent + stake * (factor - 1)) / target.reference, _LEAST_COST)
+        costs = np.maximum((spent + stake * (factor - 1)) / target.reference, _LEAST_COST)
+        if self.binding:
+            return np.where(target.is_met_by(time), costs, _LATE_COST * time / target.schedule)
+        return costs
 
 
 class Exponential(Objective):
@@ -98,17 +118,15 @@ class Exponential(Objective):
     def _off_schedule(self, delay: Floats) -> Floats:
         return np.abs(delay) if self.penalize_early else np.maximum(delay, 0)
 
-    def factor(self, delay: Floats, schedule: float) -> Floats:
-        exponent = self._off_schedule(delay) * np.log1p(self.rate_pct / 100)
+    def factor(self, time: Floats, target: Target) -> Floats:
+        exponent = self._off_schedule(time - target.schedule) * np.log1p(self.rate_pct / 100)
         beyond = np.maximum(exponent - _STEEPEST_EXPONENT, 0)
         factor: Floats = np.exp(np.minimum(exponent, _STEEPEST_EXPONENT)) * (1 + beyond)
         return factor
 
-    def tightened(self, delay: float, schedule: float) -> Self | None:
-        if (
-            not self.repeats
-            or self._off_schedule(np.array(delay)) <= schedule * self.band_pct / 100
-        ):
+    def tightened(self, time: float, target: Target) -> Self | None:
+        off = self._off_schedule(np.array(time - target.schedule))
+        if not self.repeats or off <= target.schedule * self.band_pct / 100:
             return None
         return self.changed(
             rate_pct=self.raised_rate_pct,
@@ -117,6 +135,55 @@ class Exponential(Objective):
         )
 
 
+class Stepped(Objective):
+    """The Ankaray study: one factor up to a threshold over the flat-out time, another beyond."""
+
+    label = "Stepped"
+
+    threshold_pct: float = setting(2.5, "Step at", "Time over flat-out.", "%", ge=0, le=500)
+    low_factor: float = setting(1.01, "Factor up to the step", "On the energy.", "×", ge=1, le=100)
+    high_factor: float = setting(1.05, "Factor beyond it", "On the energy.", "×", ge=1, le=100)
+    deadline: bool = setting(True, "Never late", "The steps alone do not bound lateness.")
+
+    @property
+    def binding(self) -> bool:
+        return self.deadline
+
+    def factor(self, time: Floats, target: Target) -> Floats:
+        step = target.flat_out_time * (1 + self.threshold_pct / 100)
+        return np.where(time <= step, self.low_factor, self.high_factor)
+
+
+class Quadratic(Objective):
+    label = "Quadratic"
+
+    weight_pct: float = setting(
+        5, "Weight", "Energy added at 1% off schedule; four times that at 2%.", "%", ge=0, le=1e4
+    )
+    penalize_early: bool = setting(False, "Penalize early arrival", "Early counts like late.")
+
+    def factor(self, time: Floats, target: Target) -> Floats:
+        off_pct = 100 * (time / target.schedule - 1)
+        off_pct = off_pct if self.penalize_early else np.maximum(off_pct, 0)
+        return 1 + self.weight_pct / 100 * off_pct**2
+
+
+class Deadline(Objective):
+    """Keskin and Karamancioglu: energy alone, among the runs that are on time."""
+
+    label = "Hard deadline"
+
+    @property
+    def binding(self) -> bool:
+        return True
+
+    def factor(self, time: Floats, target: Target) -> Floats:
+        return np.ones_like(time)
+
+
 OBJECTIVES: dict[str, type[Objective]] = {
     "exponential": Exponential,
+    "stepped": Stepped,
+    "quadratic": Quadratic,
+    "deadline": Deadline,
 }

@@ -2,13 +2,13 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
-from itertools import chain
 
 from engine import heuristic, optimal, scoring
 from engine.history import Recorder
 from engine.library import DEFAULT_TRAIN, load_line, load_train
-from engine.methods import resolve
+from engine.methods import Recipe, resolve
 from engine.model.result import History, Result, SegmentResult
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, Choice, Scenario
 from engine.objectives import Target
@@ -17,6 +17,7 @@ from engine.physics.cruising import cruising
 from engine.physics.records import Floats
 from engine.progress import Leg, Progress
 from engine.timetable import proportional_schedule, shared_schedule
+from engine.units import JOULES_PER_KWH
 
 # Closer to the schedule than this is on time.
 ON_TIME_S = 0.05
@@ -55,6 +56,13 @@ class Optimization:
             point_mass=scenario.point_mass,
         )
         self._schedule = proportional_schedule(scenario, self.courses)
+        self._one_deadline = (
+            self._recipe.objective.whole_trip
+            if self._recipe
+            else scenario.share_slack and scenario.method == "optimal"
+        )
+        self.strategy = self._recipe.strategy if self._recipe else None
+        self._optima: list[optimal.Iterate] = []
         self._recorder = Recorder(self.courses)
         self._steps = self._work()
         self._legs: list[Leg] = []
@@ -81,18 +89,22 @@ class Optimization:
             pass
         started = time.perf_counter()
         speeds, times = [leg.speeds for leg in self._legs], [leg.time for leg in self._legs]
-        best = speeds
-        if self.scenario.method == "optimal":
-            if self.scenario.share_slack:
-                self._schedule = shared_schedule(times, sum(self._schedule))
-        else:
-            groups = self._groups(times, self.scenario.share_slack)
-            best = [*chain(*(optimal.optimum(*group).speeds for group in groups))]
+        if self._one_deadline:
+            self._schedule = shared_schedule(times, sum(self._schedule))
+        best = self._optima or [optimal.optimum(*group) for group in self._groups(times, False)]
         segments = tuple(map(scoring.segment_result, self.courses, speeds, self._schedule, best))
+        total = scoring.total(segments)
+        if not self._optima and (self._one_deadline or self.scenario.share_slack):
+            # A method that may move time between segments is held to an optimum that may too.
+            shared = zip(
+                self.courses, optimal.optimum(self.courses, sum(times)).speeds, strict=True
+            )
+            joules = sum(course.totals(run)[1] for course, run in shared)
+            total = total.changed(optimum_energy_kwh=joules / JOULES_PER_KWH)
         return Result(
             scenario=self.scenario,
             segments=segments,
-            total=scoring.total(segments),
+            total=total,
             history=self.history(),
             notices=(*self.notices, *self._punctuality(segments)),
             elapsed_s=self._elapsed + time.perf_counter() - started,
@@ -109,25 +121,34 @@ class Optimization:
         if scenario.method == "optimal":
             yield from self._iterations()
             return
-        if scenario.share_slack:
+        if scenario.share_slack and not self._one_deadline:
             best = optimal.optimum(self.courses, sum(self._schedule))
             times = [_leg(*run).time for run in zip(self.courses, best.speeds, strict=True)]
             self._schedule = shared_schedule(times, sum(self._schedule))
         if self._recipe:
-            groups = self._groups(self._schedule, shared=False)
-            yield from heuristic.search(groups, self._recipe, scenario.seed)
+            yield from self._generations(self._recipe)
         elif scenario.method == "cruising":
             speeds = map(cruising, self.courses, self._schedule)
             yield Progress(1, 1, len(self.courses), list(map(_leg, self.courses, speeds)))
         else:
             yield Progress(1, 1, len(self.courses), [_leg(c, c.flat_out) for c in self.courses])
 
+    def _generations(self, recipe: Recipe) -> Iterator[Progress]:
+        groups = self._groups(self._schedule, self._one_deadline)
+        plain = recipe.strategy.without_comfort()
+        if plain != recipe.strategy and not heuristic.keeps_time(groups, recipe.strategy):
+            self.notices.append("The comfort factors are left out: with them no run is on time.")
+            recipe = replace(recipe, strategy=plain)
+        self.strategy = recipe.strategy
+        yield from heuristic.search(groups, recipe, self.scenario.seed)
+
     def _iterations(self) -> Iterator[Progress]:
-        groups = self._groups(self._schedule, self.scenario.share_slack)
+        groups = self._groups(self._schedule, self._one_deadline)
         solvers = [optimal.iterates(*group) for group in groups]
         for number, iterates in enumerate(zip(*solvers, strict=True), start=1):
-            speeds = chain(*(iterate.speeds for iterate in iterates))
-            steps = sum(iterate.steps * len(iterate.speeds) for iterate in iterates)
+            self._optima = [replace(it, speeds=[run]) for it in iterates for run in it.speeds]
+            speeds = (iterate.speeds[0] for iterate in self._optima)
+            steps = sum(iterate.steps for iterate in self._optima)
             yield Progress(number, optimal.ROUNDS, steps, list(map(_leg, self.courses, speeds)))
 
     def _punctuality(self, segments: Sequence[SegmentResult]) -> Iterator[str]:

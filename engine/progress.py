@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from engine.physics.records import Floats
+from engine.search.base import Front
 
 
 @dataclass(frozen=True)
@@ -25,3 +26,4 @@ class Progress:
     evaluations: int
     legs: list[Leg]
     note: str = ""
+    front: Front | None = None

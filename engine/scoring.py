@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.model.result import MODES, Account, Figures, Motion, Route, SegmentResult, Trajectory
+from engine.optimal import Iterate
 from engine.physics.account import energy_account
 from engine.physics.course import Course
 from engine.physics.cruising import cruising
@@ -51,12 +52,13 @@ def trajectory(course: Course, speeds: Floats) -> Trajectory:
     )
 
 
-def segment_result(course: Course, speeds: Floats, schedule: float, best: Floats) -> SegmentResult:
-    """`best` is the optimum at the time that `speeds` takes."""
+def segment_result(course: Course, speeds: Floats, schedule: float, best: Iterate) -> SegmentResult:
+    """`best` is the optimum of this course, at the time that `speeds` takes."""
     time, energy = course.totals(speeds)
     return SegmentResult(
         number=course.number,
         name=course.name,
+        second_value_kwh=best.second_value and best.second_value / JOULES_PER_KWH,
         length_m=course.length,
         flat_out_time_s=course.flat_out_time,
         flat_out_energy_kwh=course.flat_out_energy / JOULES_PER_KWH,
@@ -64,7 +66,7 @@ def segment_result(course: Course, speeds: Floats, schedule: float, best: Floats
         time_s=time,
         energy_kwh=energy / JOULES_PER_KWH,
         cruising_energy_kwh=course.totals(cruising(course, time))[1] / JOULES_PER_KWH,
-        optimum_energy_kwh=course.totals(best)[1] / JOULES_PER_KWH,
+        optimum_energy_kwh=course.totals(best.speeds[0])[1] / JOULES_PER_KWH,
         account=energy_account(course, speeds),
         flat_out_account=energy_account(course, course.flat_out),
         route=route(course),

@@ -3,6 +3,7 @@
 from typing import Any, ClassVar
 
 from pydantic import Field
+from pydantic.fields import FieldInfo
 
 from engine.model.base import Frozen
 
@@ -15,4 +16,20 @@ def setting(default: Any, title: str, help_text: str, unit: str = "", **bounds: 
     """A field with all that a form needs. `bounds` are pydantic's `ge` and `le`."""
     return Field(
         default, title=title, description=help_text, json_schema_extra={"unit": unit}, **bounds
+    )
+
+
+def bounds_of(field: FieldInfo) -> dict[str, Any]:
+    return {key: getattr(m, key) for m in field.metadata for key in ("ge", "le") if hasattr(m, key)}
+
+
+def inherited(parent: type[Settings], name: str, default: Any) -> Any:
+    """A parent's field, with another default."""
+    field = parent.model_fields[name]
+    return Field(
+        default,
+        title=field.title,
+        description=field.description,
+        json_schema_extra=field.json_schema_extra,
+        **bounds_of(field),
     )

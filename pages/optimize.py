@@ -30,18 +30,17 @@ from components.layout import (
     heading,
     hint,
     notices,
-    problem,
     with_sidebar,
 )
 from components.theme import icon
-from engine import InputError, Result, tables, wording
+from engine import Result, tables, wording
 from engine.formats.csv_text import to_csv
 from engine.methods import resolve
 from engine.model.result import Figures, SegmentResult
 from pages.shared import method_form, scenario_form
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.shell import send_file
-from pages.shared.watcher import Shown, Watcher, finished_id
+from pages.shared.watcher import Shown, Watcher, finished_id, refusing
 from runtime.results import EXAMPLE, saved_result, saved_scenario
 
 dash.register_page(__name__, path="/", name="Optimize", title="Coastline", order=0)
@@ -66,10 +65,7 @@ _REPLAY_MS = 250
 
 def _controls(values: Values, method: Values) -> list[Component]:
     sections = method_form.sections(method, scenario_form.seed_field(values))
-    sections["Train and timetable"] = [
-        *scenario_form.train_fields(values),
-        *scenario_form.timetable_fields(values),
-    ]
+    sections["Train and timetable"] = scenario_form.expert_fields(values)
     return [
         *scenario_form.route_fields(values),
         scenario_form.supplement_field(values),
@@ -141,17 +137,15 @@ def _details() -> Component:
 def layout(
     run: str | None = None, draft: Values | None = None, last_runs: Values | None = None, **_: Any
 ) -> Component:
-    shown, draft = watcher.opening(run, last_runs), draft or {}
+    shown = watcher.opening(run, last_runs)
     if shown["status"] == "empty":
         shown = watcher.state(EXAMPLE, "finished")
-    elif run and shown["id"] and shown["id"] != (last_runs or {}).get(watcher.kind):
-        scenario = saved_scenario(run)
-        draft = {
-            "scenario": scenario_form.values_of(scenario, run),
-            "method": method_form.values_of(scenario),
-        }
+    opened = watcher.newly_opened(shown, last_runs)
+    method = (
+        method_form.values_of(saved_scenario(opened)) if opened else (draft or {}).get("method", {})
+    )
     content = with_sidebar(
-        _controls(scenario_form.usable(draft.get("scenario")), draft.get("method", {})),
+        _controls(scenario_form.opening(opened, draft), method),
         watcher.actions("Optimize"),
         dcc.Store(id="focus"),
         dcc.Interval(id="replay-clock", interval=_REPLAY_MS, disabled=True),
@@ -189,14 +183,11 @@ def _scope(result: Result, index: int | None) -> tuple[Figures, tuple[SegmentRes
     *method_form.STATE,
     prevent_initial_call=True,
 )
-def launch(_: int, slow: bool, *__: Any) -> Component:
-    try:
-        choices = method_form.choices_of(submitted("method"))
-        scenario = resolve(scenario_form.scenario_of(submitted(), **choices))[0]
-        watcher.start(result_parts.run_name(scenario), scenario.model_dump_json(), slow)
-    except InputError as error:
-        return problem(str(error))
-    return None
+@refusing()
+def launch(_: int, slow: bool, *__: Any) -> None:
+    choices = method_form.choices_of(submitted("method"))
+    scenario = resolve(scenario_form.scenario_of(submitted(), **choices))[0]
+    watcher.start(result_parts.run_name(scenario), scenario.model_dump_json(), slow)
 
 
 @callback(

@@ -20,15 +20,17 @@ _SLOW_MOTION_S = 6.0
 _FAULT = "The job failed on a fault in Coastline. The server's log has the details."
 
 Frame = dict[str, Any]
+# New properties by component id.
+View = dict[str, dict[str, Any]]
 
 
 @dataclass(frozen=True)
 class Step:
-    """`draw` gives new properties by component id. It is called only when a frame is due."""
+    """`draw` is called only when a frame is due."""
 
     done: float
     text: str
-    draw: Callable[[], dict[str, dict[str, Any]]]
+    draw: Callable[[], View]
 
 
 @dataclass(frozen=True)

@@ -100,8 +100,11 @@ class Trajectory(Motion):
 
 
 class SegmentResult(Figures):
+    """`second_value_kwh` is what one more second would save the optimum. Flat-out has none."""
+
     number: int
     name: str
+    second_value_kwh: float | None = None
     route: Route
     trajectory: Trajectory
     flat_out: Motion

@@ -60,6 +60,14 @@ class Course:
         return self._limits[1]
 
     @cached_property
+    def parts(self) -> list[tuple[int, int]]:
+        """First and last nodes of the stretches between restrictions: dips in the limit."""
+        edges = np.concatenate(([0], np.flatnonzero(np.diff(self.interval_limits)) + 1))
+        limits = self.interval_limits[edges]
+        dips = np.flatnonzero((limits[1:-1] < limits[:-2]) & (limits[1:-1] < limits[2:])) + 1
+        return list(zip([0, *edges[dips + 1]], [*edges[dips], len(self.intervals)], strict=True))
+
+    @cached_property
     def intervals(self) -> Records:
         train, track = self.train, self.track
         inertia = self.mass + train.mass_kg * train.rotating_mass_share
@@ -89,7 +97,7 @@ class Course:
         """The braking envelope with brakes and limits cut to a share."""
         no_floor = np.zeros(len(self.positions))
         limits = self.node_limits * share
-        return braking_envelope(self.vehicle, self.intervals, limits, no_floor, share)
+        return braking_envelope(self.vehicle, self.intervals, limits, no_floor, share, 0.0)
 
     @cached_property
     def ceiling(self) -> Floats:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from engine.physics.compiled import compiled
+from engine.physics.cores import in_slices
 from engine.physics.course import Course
 from engine.physics.envelopes import braking_envelope
 from engine.physics.forces import totals, wheel_force
@@ -38,12 +39,13 @@ class Driving:
         easing: ArrayLike = 0.0,
         top_speed: ArrayLike = UNLIMITED,
         braking: ArrayLike = 1.0,
+        release: ArrayLike = 0.0,
     ) -> "Driving":
         """`start` has a row for each member: metres from the stop, from 0, in rising order."""
         orders, styles = np.empty(start.shape, ORDER), np.empty(len(start), STYLE)
         orders["start"], orders["traction"] = start, traction
         orders["speed"], orders["easing"] = speed, easing
-        styles["top_speed"], styles["braking"] = top_speed, braking
+        styles["top_speed"], styles["braking"], styles["release"] = top_speed, braking, release
         return cls(orders, styles)
 
 
@@ -116,31 +118,28 @@ def _drive_all(
     floor: Floats,
     orders: Records,
     styles: Records,
-) -> tuple[Floats, Floats, Floats, NDArray[np.bool_]]:
-    count = len(styles)
-    speeds = np.zeros((count, len(distances)))
-    time, energy, missed = np.empty(count), np.empty(count), np.empty(count, np.bool_)
-    for member in range(count):
-        style, own = styles[member], ceiling
-        if style["braking"] < 1 or style["top_speed"] < UNLIMITED:
-            capped = np.minimum(ceiling, style["top_speed"])
-            own = braking_envelope(vehicle, intervals, capped, floor, style["braking"])
-        missed[member] = _drive_one(
+    speeds: Floats,
+    outcomes: Floats,
+) -> None:
+    own, own_style = ceiling, (UNLIMITED, 1.0, 0.0)
+    for member in range(len(styles)):
+        style = styles[member]["top_speed"], styles[member]["braking"], styles[member]["release"]
+        if style != own_style:
+            capped, own_style = np.minimum(ceiling, style[0]), style
+            own = braking_envelope(vehicle, intervals, capped, floor, style[1], style[2])
+        outcomes[member, 2] = _drive_one(
             vehicle, intervals, distances, own, floor, orders[member], speeds[member]
         )
-        time[member], energy[member] = totals(vehicle, intervals, speeds[member])
-    return speeds, time, energy, missed
+        outcomes[member, 0], outcomes[member, 1] = totals(vehicle, intervals, speeds[member])
 
 
 def drive(course: Course, driving: Driving) -> Runs:
-    return Runs(
-        *_drive_all(
-            course.vehicle,
-            course.intervals,
-            course.positions - course.positions[0],
-            course.ceiling,
-            course.floor,
-            driving.orders,
-            driving.styles,
-        )
-    )
+    count, distances = len(driving.styles), course.positions - course.positions[0]
+    speeds, outcomes = np.zeros((count, len(distances))), np.empty((count, 3))
+    track = course.vehicle, course.intervals, distances, course.ceiling, course.floor
+
+    def drive_some(some: slice) -> None:
+        _drive_all(*track, driving.orders[some], driving.styles[some], speeds[some], outcomes[some])
+
+    in_slices(drive_some, count, len(distances))
+    return Runs(speeds, outcomes[:, 0], outcomes[:, 1], outcomes[:, 2] > 0)

@@ -6,15 +6,19 @@ from engine.physics.compiled import compiled
 from engine.physics.motion import BACKWARD, FORWARD, after, braked, other_speed, powered
 from engine.physics.records import UNLIMITED, Floats, Record, Records
 
+# Braking that faded in step with speed all the way would never stop the train.
+_LEAST_RELEASE = 0.3
+
 
 @compiled
 def braking_envelope(
-    vehicle: Record, intervals: Records, limits: Floats, floor: Floats, share: float
+    vehicle: Record, intervals: Records, limits: Floats, floor: Floats, share: float, release: float
 ) -> Floats:
     """The highest speed at each node from which a share of the brakes keeps every later limit."""
     ceiling = np.zeros(len(limits))
     for i in range(len(intervals) - 1, 0, -1):
-        entry = braked(vehicle, intervals[i], ceiling[i + 1], share, BACKWARD)
+        eased = max(_LEAST_RELEASE, ceiling[i + 1] / release) if ceiling[i + 1] < release else 1.0
+        entry = braked(vehicle, intervals[i], ceiling[i + 1], share * eased, BACKWARD)
         ceiling[i] = max(floor[i], min(limits[i], entry))
     return ceiling
 

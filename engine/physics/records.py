@@ -43,8 +43,9 @@ ORDER = np.dtype(_layout("start", "traction", "speed", "easing"))
 COAST = 0.0
 BRAKE_TO_STOP = -1.0
 
-# What holds for a whole run: a top speed kept by braking, and the share of the brakes in use.
-STYLE = np.dtype(_layout("top_speed", "braking"))
+# What holds for a whole run: a top speed kept by braking, the share of the brakes in use, and
+# the speed under which they are released.
+STYLE = np.dtype(_layout("top_speed", "braking", "release"))
 
 
 def or_unlimited(limit: float | None) -> float:

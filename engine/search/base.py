@@ -17,12 +17,31 @@ MOST_GENERATIONS = 5000
 
 
 @dataclass(frozen=True)
+class TradeOff:
+    """Two objectives. `scores` gives a row of both for each vector; `cost` ranks such rows."""
+
+    scores: Callable[[Floats], Floats]
+    repair: Callable[[Floats], Floats]
+    cost: Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True)
+class Front:
+    vectors: Floats
+    scores: Floats
+
+
+@dataclass(frozen=True)
 class Problem:
-    """`cost` maps rows of vectors to costs, lower being better. `known` is a good start."""
+    """`cost` maps rows of vectors to positive costs, the lower the better.
+
+    `known` is a good start. Optimizers that find a front use `trade_off` instead of `cost`.
+    """
 
     dimensions: int
     cost: Callable[[Floats], Floats]
     known: Floats | None = None
+    trade_off: TradeOff | None = None
 
     def first_population(self, size: int, rng: np.random.Generator) -> Floats:
         vectors = rng.random((size, self.dimensions))
@@ -38,6 +57,14 @@ class Snapshot:
     best: Floats
     best_cost: float
     costs: Floats
+    front: Front | None = None
+
+    @classmethod
+    def of(cls, vectors: Floats, costs: Floats, before: "Snapshot | None" = None) -> "Snapshot":
+        best = costs.argmin()
+        if before and before.best_cost <= costs[best]:
+            return cls(before.best, before.best_cost, costs.copy())
+        return cls(vectors[best].copy(), float(costs[best]), costs.copy())
 
 
 def members(default: int) -> Any:

@@ -34,7 +34,7 @@ class BinaryGa(Optimizer):
             vectors = (np.bitwise_xor.accumulate(gray, axis=2) << places).sum(axis=2) / levels
             costs = problem.cost(vectors)
             ranking = np.argsort(costs, kind="stable")
-            yield Snapshot(vectors[ranking[0]], float(costs[ranking[0]]), costs)
+            yield Snapshot.of(vectors, costs)
 
             parents = strings[ranking[:2]]
             crossed = rng.random(children) < self.crossover_pct / 100

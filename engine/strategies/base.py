@@ -1,6 +1,10 @@
-"""A strategy turns vectors in the unit cube into ways of driving one course."""
+"""A strategy turns vectors in the unit cube into ways of driving one course.
+
+The vector of all ones is its fastest run.
+"""
 
 from abc import abstractmethod
+from typing import Self
 
 from engine.physics.course import Course
 from engine.physics.driving import Driving
@@ -14,3 +18,11 @@ class Strategy(Settings):
 
     @abstractmethod
     def decode(self, vectors: Floats, course: Course) -> Driving: ...
+
+    def repair(self, vectors: Floats, course: Course) -> Floats:
+        """The vectors with what the train cannot follow put right."""
+        return vectors
+
+    def without_comfort(self) -> Self:
+        """The same strategy, with flat-out as its fastest run."""
+        return self

@@ -42,7 +42,7 @@ def _typed(values: Values, role: str) -> Values:
 
 def _choice(values: Values, role: str) -> Choice:
     model = REGISTRIES[role].get(values.get(role, ""))
-    titles = {name: f.title or name for name, f in model.model_fields.items()} if model else {}
+    titles = fields.titles(model) if model else {}
     typed = {
         name: "" if v is None else v for name, v in _typed(values, role).items() if name in titles
     }

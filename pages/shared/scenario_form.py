@@ -5,15 +5,14 @@ Every page that has them uses the same ids, so that the choice follows the user.
 
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, html
 
 from components import fields
 from components.layout import Component
 from engine import InputError, Line, Scenario
-from engine.errors import located
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, GREATEST_SEED, GREATEST_SUPPLEMENT_PCT
 from runtime import catalog
+from runtime.results import saved_scenario
 
 Values = dict[str, Any]
 
@@ -66,25 +65,23 @@ def values_of(scenario: Scenario, run_id: str) -> Values:
 def scenario_of(values: Values, **more: Any) -> Scenario:
     values = DEFAULTS | values
     timed = values["run_time_s"] not in ("", None)
-    try:
-        with located():
-            return Scenario(
-                line=catalog.line(values["line"]),
-                train=catalog.train(values["train"]),
-                reverse=values["direction"] == "reverse",
-                segments=values["segments"] or (),
-                supplement_pct=None if timed else values["supplement_pct"],
-                run_time_s=values["run_time_s"] if timed else None,
-                **{name: values[name] for name in ("loaded", "point_mass", "share_slack", "seed")},
-                **more,
-            )
-    except InputError as error:
-        raise InputError(fields.titled(str(error), TITLES)) from None
+    return Scenario(
+        line=catalog.line(values["line"]),
+        train=catalog.train(values["train"]),
+        reverse=values["direction"] == "reverse",
+        segments=values["segments"] or (),
+        supplement_pct=None if timed else values["supplement_pct"],
+        run_time_s=values["run_time_s"] if timed else None,
+        **{name: values[name] for name in ("loaded", "point_mass", "share_slack", "seed")},
+        **more,
+    )
 
 
-def usable(draft: Values | None, **overrides: Any) -> Values:
-    """A draft's values, back at their defaults where its line or train has since gone."""
-    values = DEFAULTS | (draft or {}) | overrides
+def opening(run_id: str | None, draft: Values | None) -> Values:
+    """A run's values, or else the draft's, at their defaults where its line or train has gone."""
+    if run_id:
+        return values_of(saved_scenario(run_id), run_id)
+    values: Values = DEFAULTS | (draft or {}).get("scenario", {})
     try:
         catalog.line(values["line"])
     except InputError:
@@ -101,9 +98,9 @@ def _directions(line: Line) -> dict[str, str]:
     return {key: f"To {station.name}" for key, station in ends.items()}
 
 
-def _segments(line: Line, direction: str) -> list[dict[str, str]]:
+def _segments(line: Line, direction: str) -> dict[str, str]:
     names = enumerate(line.segment_names(direction == "reverse"), start=1)
-    return fields.options({str(number): f"{number}. {name}" for number, name in names})
+    return {str(number): f"{number}. {name}" for number, name in names}
 
 
 def _shown_if(condition: bool) -> dict[str, str]:
@@ -118,15 +115,12 @@ def route_fields(values: Values) -> list[Component]:
     return [
         fields.select(field("line"), "Line", labels, values["line"]),
         fields.select(field("direction"), "Direction", _directions(line), values["direction"]),
-        dmc.MultiSelect(
-            id=field("segments"),
-            label="Segments",
+        fields.multi_select(
+            field("segments"),
+            "Segments",
+            _segments(line, values["direction"]),
+            values["segments"],
             placeholder="" if values["segments"] else "All",
-            data=_segments(line, values["direction"]),
-            value=values["segments"],
-            searchable=True,
-            clearable=True,
-            clearButtonProps={"aria-label": "Choose all segments"},
         ),
         html.Div(loaded, id="scenario-loaded", style=_shown_if(line.has_passenger_counts)),
     ]
@@ -178,6 +172,10 @@ def timetable_fields(values: Values) -> list[Component]:
     ]
 
 
+def expert_fields(values: Values) -> list[Component]:
+    return [*train_fields(values), *timetable_fields(values)]
+
+
 def seed_field(values: Values) -> Component:
     help_text = "The same seed repeats a search."
     return fields.number(field("seed"), "Seed", values["seed"], "", help_text, (0, GREATEST_SEED))
@@ -203,7 +201,7 @@ def follow_line(key: str, direction: str, chosen: list[str], loaded: bool) -> tu
     counted = line.has_passenger_counts
     return (
         fields.options(_directions(line)),
-        _segments(line, direction),
+        fields.options(_segments(line, direction)),
         kept,
         loaded and counted,
         _shown_if(counted),

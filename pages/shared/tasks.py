@@ -1,12 +1,20 @@
 """What background jobs compute, by kind of run, and what they draw on the way."""
 
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
+from components import comparison_charts, trade_off_charts
+from components.charts import Trace
 from components.convergence import Convergence, step_name
+from components.grids import grid_height
 from components.speed_chart import Backdrop, sketched
+from components.theme import ACCENT
 from engine import METHODS, Optimization, Scenario, wording
-from runtime.jobs import Outcome, Step, Task, Work
+from engine.comparison import Compared, Comparison, Standing, Trial, standings
+from engine.trade_off import TradeOff, TradeOffSearch
+from runtime.jobs import Outcome, Step, Task, View, Work
+
+DIRECT_LABELS = {method.label for method in METHODS.values() if not method.parts}
 
 
 def optimize(inputs: str) -> Work:
@@ -14,7 +22,7 @@ def optimize(inputs: str) -> Work:
     method = optimization.scenario.method
     backdrop = Backdrop.of_optimization(optimization)
 
-    def draw(expected: int) -> dict[str, dict[str, Any]]:
+    def draw(expected: int) -> View:
         history = optimization.history()
         convergence = Convergence(history, method, expected)
         traces = sketched(history, -1, range(len(backdrop.routes)))
@@ -31,8 +39,73 @@ def optimize(inputs: str) -> Work:
         text = f"{METHODS[method].label}: the best run of each {step_name(method).lower()}.{note}"
         yield Step(progress.number / progress.expected, text, partial(draw, progress.expected))
     result = optimization.result()
-    summary = {"line": result.scenario.line.name, "text": wording.headline(result.total)}
+    summary = {"text": wording.headline(result.total)}
     return Outcome(result.model_dump_json(), summary)
 
 
-TASKS: dict[str, Task] = {"optimize": optimize}
+def comparison_view(backdrop: Backdrop, ranked: Sequence[Standing], *more: Trace) -> View:
+    league = comparison_charts.league(ranked)
+    searches = [row for row in league if row["label"] not in DIRECT_LABELS]
+    best = next(iter(searches or league), None)
+    said = (
+        f"{best['label']} comes nearest: {best['gap_text']} over the optimum"
+        if best
+        else "Working…"
+    )
+    return {
+        "compare-headline": {"children": said},
+        "league": {"rowData": league, "style": {"height": grid_height(len(league), 20)}},
+        "compare-profiles": {"figure": comparison_charts.profiles(backdrop, ranked, *more)},
+        "compare-convergence": {"figure": comparison_charts.convergence(ranked)},
+        "compare-spread": {"figure": comparison_charts.spread(ranked)},
+    }
+
+
+def compare(inputs: str) -> Work:
+    comparison = Comparison.model_validate_json(inputs)
+    scenarios = list(comparison.scenarios())
+    first = Optimization(scenarios[0])
+    backdrop = Backdrop.of_optimization(first)
+    trials: list[Trial] = []
+
+    def draw(running: Optimization) -> View:
+        live = comparison_charts.profile("Running", running.history(), ACCENT, line={"dash": "dot"})
+        return comparison_view(backdrop, standings(trials), live)
+
+    for count, scenario in enumerate(scenarios):
+        optimization, label = Optimization(scenario), METHODS[scenario.method].label
+        text = f"Run {count + 1} of {len(scenarios)}: {label}, seed {scenario.seed}."
+        for progress in optimization:
+            done = (count + progress.number / progress.expected) / len(scenarios)
+            yield Step(done, text, partial(draw, optimization))
+        trials.append(Trial.of(optimization.result()))
+    compared = Compared(comparison=comparison, trials=trials, notices=first.notices)
+    said = comparison_view(backdrop, standings(trials))["compare-headline"]["children"]
+    return Outcome(compared.model_dump_json(), {"text": said})
+
+
+def trade_off_view(found: TradeOff, chosen: tuple[int, int] | None = None) -> View:
+    volumes = (f"{METHODS[f.method].label} {f.hypervolume_pct[-1]:.1f}%" for f in found.fronts)
+    return {
+        "trade-off-lead": {"children": f"Hypervolume against the optimum: {', '.join(volumes)}."},
+        "front-chart": {"figure": trade_off_charts.fronts(found, chosen)},
+        "hypervolume-chart": {"figure": trade_off_charts.hypervolumes(found)},
+    }
+
+
+def trade_off(inputs: str) -> Work:
+    search = TradeOffSearch(Scenario.model_validate_json(inputs))
+
+    def draw(headline: str) -> View:
+        view = trade_off_view(search.result(with_vectors=False))
+        return view | {"trade-off-headline": {"children": headline}}
+
+    for number, last in search:
+        yield Step(number / last, "", partial(draw, f"Generation {number} of {last}"))
+    found = search.result()
+    return Outcome(
+        found.model_dump_json(), {"text": trade_off_view(found)["trade-off-lead"]["children"]}
+    )
+
+
+TASKS: dict[str, Task] = {"optimize": optimize, "compare": compare, "trade-off": trade_off}

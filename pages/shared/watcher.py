@@ -4,6 +4,8 @@ A job reports through the background callback in the shell. After a reload that 
 so the page also polls the run's record. assets/runs.js takes news from both.
 """
 
+from collections.abc import Callable, Mapping
+from functools import wraps
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -19,11 +21,15 @@ from dash import (
     set_props,
 )
 
+from components.fields import titled
 from components.layout import Component, problem
+from engine.errors import InputError, located
+from pages.shared.scenario_form import TITLES
 from runtime.results import EXAMPLE
 from runtime.workspace import workspace
 
 Shown = dict[str, Any]
+Action = Callable[..., None]
 
 _POLL_MS = 500
 _ENDINGS = {
@@ -35,6 +41,26 @@ _ENDINGS = {
 
 def finished_id(shown: Shown | None) -> str | None:
     return str(shown["id"]) if shown and shown["status"] == "finished" else None
+
+
+def refusing(
+    titles: Mapping[str, str] | None = None,
+) -> Callable[[Action], Callable[..., Component]]:
+    """Make an action into a callback that returns the reason for refusing it, if there is one."""
+
+    def decorate(action: Action) -> Callable[..., Component]:
+        @wraps(action)
+        def attempt(*args: Any) -> Component:
+            try:
+                with located():
+                    action(*args)
+            except InputError as error:
+                return problem(titled(str(error), {**TITLES, **(titles or {})}))
+            return None
+
+        return attempt
+
+    return decorate
 
 
 class Watcher:
@@ -68,6 +94,10 @@ class Watcher:
         if run and run.kind == self.kind:
             return self.state(run.id, run.status)
         return self.state(None, "missing" if asked else "empty")
+
+    def newly_opened(self, shown: Shown, last_runs: dict[str, str] | None) -> str | None:
+        """The id of a run that was just opened by its address: the form should show its inputs."""
+        return None if shown["id"] in (EXAMPLE, (last_runs or {}).get(self.kind)) else shown["id"]
 
     def state(self, run_id: str | None, status: str) -> Shown:
         return {"kind": self.kind, "id": run_id, "status": status}

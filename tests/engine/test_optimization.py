@@ -132,14 +132,16 @@ def test_the_penalty_is_raised_only_where_a_segment_ends_outside_the_band():
 
 
 def test_the_penalty_factors_of_the_milan_paper():
-    assert Exponential().factor(np.array([1, 5, 8, 10, -10]), 80).round(2) == approx(
-        [1.02, 1.1, 1.17, 1.22, 1.22]
-    )
+    assert Exponential().factor(np.array([81, 85, 88, 90, 70]), Target(80, 72, 1, 0, 1)).round(
+        2
+    ) == approx([1.02, 1.1, 1.17, 1.22, 1.22])
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES.values())
 def test_negative_energy_still_ranks_the_right_way_round(objective):
-    target = Target(schedule=100, flat_out_energy=-1e6, least_energy=-9e6, energy_scale=2e7)
+    target = Target(
+        schedule=100, flat_out_time=90, flat_out_energy=-1e6, least_energy=-9e6, energy_scale=2e7
+    )
     time, energy = np.array([100, 100, 110, 100, 1e6]), np.array([-5e6, -4e6, -5e6, -5e6, -5e6])
     costs = objective().cost(time, energy, np.array([0, 0, 0, 1, 0], bool), target)
     assert costs[0] < costs[1:].min()

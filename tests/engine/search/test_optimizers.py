@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 
 from engine.search import OPTIMIZERS
-from engine.search.base import Problem
+from engine.search.base import Problem, TradeOff
+from engine.search.fronts import FrontOptimizer, hypervolume, undominated
+
+FRONTS = [optimizer for optimizer in OPTIMIZERS.values() if issubclass(optimizer, FrontOptimizer)]
+SINGLE = [optimizer for optimizer in OPTIMIZERS.values() if optimizer not in FRONTS]
 
 # Off-centre, because some optimizers start in the middle of the cube.
 CENTRE = np.array([0.31, 0.68, 0.22])
@@ -28,7 +32,7 @@ def snapshots(optimizer, function, seed, **settings):
     return list(search(Problem(3, cost), np.random.default_rng(seed)))
 
 
-@pytest.mark.parametrize("optimizer", OPTIMIZERS.values())
+@pytest.mark.parametrize("optimizer", SINGLE)
 class TestEveryOptimizer:
     # The best of as many random points has a median excess of about 0.1 and 4.5.
     @pytest.mark.parametrize(("function", "excess"), [(sphere, 0.005), (rastrigin, 2.5)])
@@ -49,3 +53,58 @@ class TestEveryOptimizer:
 
     def test_the_smallest_search(self, optimizer):
         assert len(snapshots(optimizer, sphere, 0, population=4, generations=1)) == 1
+
+
+@pytest.mark.parametrize("selection", ["roulette", "tournament"])
+@pytest.mark.parametrize("crossover", ["single-point", "two-point", "intermediate"])
+@pytest.mark.parametrize(
+    ("annealing", "cooling"), [("boltzmann", "boltzmann"), ("fast", "exponential")]
+)
+def test_every_choice_of_the_eskisehir_paper(selection, crossover, annealing, cooling):
+    choices = {
+        "selection": selection,
+        "crossover": crossover,
+        "annealing": annealing,
+        "cooling": cooling,
+    }
+    assert snapshots(OPTIMIZERS["genetic-annealing"], sphere, 0, **choices)[-1].best_cost < 1.005
+
+
+def zdt1(vectors):
+    g = 1 + 9 * vectors[:, 1:].mean(axis=1)
+    return np.column_stack((vectors[:, 0], g - np.sqrt(vectors[:, 0] * g)))
+
+
+def front_of(optimizer, scores, dimensions, seed=0, **settings):
+    problem = Problem(
+        dimensions, None, None, TradeOff(scores, lambda x: x, lambda f: f.sum(axis=1))
+    )
+    return list(optimizer(**settings).search(problem, np.random.default_rng(seed)))[-1]
+
+
+@pytest.mark.parametrize("optimizer", FRONTS)
+class TestEveryFrontOptimizer:
+    def test_finds_the_front_of_zdt1(self, optimizer):
+        front = front_of(optimizer, zdt1, 30, population=100).front
+        # The true front is 1 - sqrt(x), with an area of 2/3 up to (1, 1).
+        assert 0.64 < hypervolume(front.scores, (1, 1)) < 2 / 3
+        assert front.scores == pytest.approx(zdt1(front.vectors))
+
+    @pytest.mark.parametrize(("function", "excess"), [(sphere, 0.005), (rastrigin, 2.5)])
+    def test_finds_the_minimum_where_both_objectives_agree(self, optimizer, function, excess):
+        def twice(vectors):
+            return np.column_stack((function(vectors),) * 2)
+
+        assert (
+            front_of(optimizer, twice, 3, population=50, generations=100).best_cost / 2 - 1 < excess
+        )
+
+    def test_the_seed_decides_the_search(self, optimizer):
+        a, b, c = (front_of(optimizer, zdt1, 5, s, generations=5).best.tolist() for s in (1, 1, 2))
+        assert a == b != c
+
+
+def test_fronts_and_their_area():
+    scores = np.array([[3, 1], [1, 3], [2, 2], [2, 3], [2, 2], [5, 0]], float)
+    assert scores[undominated(scores)].tolist() == [[1, 3], [2, 2], [3, 1], [5, 0]]
+    assert hypervolume(scores, (4, 4)) == 6

@@ -1,0 +1,44 @@
+"""Big Bang-Big Crunch (Erol and Eksin): scatter about a centre of mass, ever more closely."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.search.base import Optimizer, Problem, Snapshot, members, rounds
+from engine.settings import setting
+
+# The best member's weight is this many times the median member's.
+_BEST_WEIGHT = 100
+
+
+class BigBang(Optimizer):
+    label = "Big Bang-Big Crunch"
+
+    population: int = members(75)
+    generations: int = rounds(200)
+    scatter_pct: float = setting(
+        50, "Scatter", "The first bang, of a gene's range.", "%", ge=0.1, le=200
+    )
+    contraction: float = setting(
+        4, "Contraction", "Powers of ten by which the scatter falls over the search.", ge=0, le=12
+    )
+
+    def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Snapshot]:
+        centre = np.full(problem.dimensions, 0.5) if problem.known is None else problem.known
+        snapshot = None
+        for generation in range(self.generations):
+            scatter = (
+                self.scatter_pct / 100 * 10 ** (-self.contraction * generation / self.generations)
+            )
+            stars = np.clip(
+                centre + rng.normal(0, scatter, (self.population, problem.dimensions)), 0, 1
+            )
+            stars[0] = snapshot.best if snapshot else centre
+            costs = problem.cost(stars)
+            snapshot = Snapshot.of(stars, costs, snapshot)
+            yield snapshot
+            # Mass is 1 / cost, with cost counted from the best. Whole costs differ by a few
+            # percent, which would leave the centre where it was.
+            excess = costs - costs.min()
+            mass = 1 / (excess + max(float(np.median(excess)), 1e-300) / _BEST_WEIGHT)
+            centre = mass / mass.sum() @ stars

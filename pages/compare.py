@@ -1,0 +1,173 @@
+"""The Compare page: several methods and seeds as one job, and saved runs beside them."""
+
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import Input, Output, State, callback, html
+from dash.exceptions import PreventUpdate
+
+from components import comparison_charts, fields, result_parts
+from components.charts import graph
+from components.grids import grid
+from components.layout import (
+    Component,
+    card,
+    columns,
+    empty_state,
+    folded,
+    heading,
+    hint,
+    notices,
+    with_sidebar,
+)
+from components.speed_chart import Backdrop
+from engine import METHODS, Optimization, Result, Scenario
+from engine.comparison import MOST_SEEDS, Compared, Comparison, Trial, standings
+from pages.shared import scenario_form
+from pages.shared.scenario_form import Values, submitted
+from pages.shared.tasks import comparison_view
+from pages.shared.watcher import Shown, Watcher, finished_id, refusing
+from runtime.results import saved_result
+from runtime.workspace import workspace
+
+dash.register_page(__name__, name="Compare", title="Compare · Coastline", order=10)
+
+watcher = Watcher("compare")
+FIRST_METHODS = ["optimal", "cruising", "coast-ga", "scipy-de"]
+TITLE = "Compare methods"
+LEAD = "Run several methods on the same line and timetable, over several seeds."
+
+
+def layout(
+    run: str | None = None, draft: Values | None = None, last_runs: Values | None = None, **_: Any
+) -> Component:
+    shown = watcher.opening(run, last_runs)
+    values = scenario_form.opening(watcher.newly_opened(shown, last_runs), draft)
+    inputs = (
+        Comparison.model_validate_json(workspace().runs.inputs(shown["id"]))
+        if shown["id"]
+        else None
+    )
+    saved = {
+        r.id: r.name
+        for r in workspace().runs.all()
+        if (r.kind, r.status) == ("optimize", "finished")
+    }
+    boxes = [dmc.Checkbox(value=name, label=m.label, size="xs") for name, m in METHODS.items()]
+    controls = [
+        *scenario_form.route_fields(values),
+        scenario_form.supplement_field(values),
+        dmc.CheckboxGroup(
+            html.Div(boxes, className="ticks"),
+            id="compare-methods",
+            label="Methods",
+            value=list(inputs.methods) if inputs else FIRST_METHODS,
+        ),
+        fields.number(
+            "compare-seeds",
+            "Seeds",
+            inputs.seeds if inputs else 3,
+            "",
+            "Runs of each search.",
+            (1, MOST_SEEDS),
+        ),
+        fields.multi_select("compare-saved", "Overlay saved runs", saved, [], placeholder="None"),
+        folded(
+            {
+                "Train and timetable": [
+                    *scenario_form.expert_fields(values),
+                    scenario_form.seed_field(values),
+                ]
+            }
+        ),
+    ]
+    explained = (
+        "Each method's median seed is shown. Runs that take different times are ranked by their "
+        "gap to the optimum at their own time."
+    )
+    results = html.Div(
+        [
+            card(
+                "League table",
+                grid("league", comparison_charts.LEAGUE_COLUMNS, []),
+                hint(explained),
+            ),
+            card("Speed and distance", graph("compare-profiles", 400)),
+            columns(
+                card("Convergence", graph("compare-convergence", 300)),
+                card("Spread over seeds", graph("compare-spread", 300)),
+            ),
+        ],
+        id="compare-results",
+        className="stack if-live",
+    )
+    empty = empty_state(
+        "Nothing compared yet",
+        "Tick some methods and press Compare, or overlay saved runs.",
+        kind="if-empty",
+    )
+    content = with_sidebar(
+        controls,
+        watcher.actions("Compare"),
+        heading(TITLE, LEAD, watcher.kind),
+        *watcher.status(),
+        html.Div(id="compare-notices", className="notices unless-running"),
+        html.Div([empty, results], id="compare-body"),
+    )
+    return watcher.page(shown, content)
+
+
+@callback(
+    Output(watcher.refusal, "children"),
+    Input(watcher.launch, "n_clicks"),
+    State("compare-methods", "value"),
+    State("compare-seeds", "value"),
+    *scenario_form.STATE,
+    prevent_initial_call=True,
+)
+@refusing({"methods": "Methods", "seeds": "Seeds"})
+def launch(_: int, methods: list[str], seeds: int, *__: Any) -> None:
+    scenario = scenario_form.scenario_of(submitted())
+    comparison = Comparison(
+        scenario=scenario, methods=sorted(methods, key=list(METHODS).index), seeds=seeds
+    )
+    name = f"{result_parts.describe(scenario)} · Comparison · {result_parts.timing(scenario)}"
+    watcher.start(name, comparison.model_dump_json())
+
+
+def _route(scenario: Scenario) -> tuple[Any, ...]:
+    return scenario.line.stations, scenario.reverse, scenario.segment_numbers
+
+
+@callback(
+    Output("compare-body", "className"),
+    Output("compare-notices", "children"),
+    Input(watcher.shown, "data"),
+    Input("compare-saved", "value"),
+)
+def draw(shown: Shown, saved: list[str]) -> tuple[str, list[Component]]:
+    if shown["status"] == "running":
+        raise PreventUpdate
+    scenario, trials, said = None, [], []
+    if run_id := finished_id(shown):
+        compared = saved_result(run_id, Compared)
+        scenario, trials, said = (
+            compared.comparison.scenario,
+            list(compared.trials),
+            list(compared.notices),
+        )
+    for number, run in enumerate(filter(None, map(workspace().runs.get, saved)), start=1):
+        result = saved_result(run.id, Result)
+        scenario = scenario or result.scenario
+        if _route(result.scenario) == _route(scenario):
+            trials.append(Trial.of(result, f"Saved {number}: {run.name}"))
+        else:
+            said.append(f"“{run.name}” is left out: it ran on another line, direction or segments.")
+    if scenario is None:
+        return "", []
+    view = comparison_view(Backdrop.of_optimization(Optimization(scenario)), standings(trials))
+    lead = f"{result_parts.describe(scenario)}, {result_parts.timing(scenario)}."
+    for target, props in (view | {"compare-lead": {"children": lead}}).items():
+        dash.set_props(target, props)
+    return "overlaid", notices(said)

@@ -1,0 +1,200 @@
+"""The Trade-off page: fronts of energy against time, and the run behind any point."""
+
+from typing import Any
+
+import dash
+import numpy as np
+from dash import Input, Output, State, callback, ctx, html
+from dash.exceptions import PreventUpdate
+
+from components import fields, result_parts, trade_off_charts
+from components.charts import graph
+from components.layout import (
+    Component,
+    card,
+    columns,
+    empty_state,
+    folded,
+    heading,
+    hint,
+    notices,
+    tile,
+    with_sidebar,
+)
+from engine import Choice, wording
+from engine.methods import resolve
+from engine.model.result import percent_less
+from engine.search.nsga2 import Nsga2
+from engine.strategies.zone_speeds import ZoneSpeeds
+from engine.trade_off import Member, TradeOff, member
+from pages.shared import scenario_form
+from pages.shared.scenario_form import Values, submitted
+from pages.shared.tasks import trade_off_view
+from pages.shared.watcher import Shown, Watcher, finished_id, refusing
+from runtime.results import saved_result, saved_scenario
+
+dash.register_page(__name__, name="Trade-off", title="Trade-off · Coastline", order=20)
+
+watcher = Watcher("trade-off")
+SIZE = ("population", "generations")
+_FIRST_CHOICE = 1.2
+
+
+def _field(name: str, prop: str) -> dict[str, str]:
+    return {"front": name}
+
+
+def layout(
+    run: str | None = None, draft: Values | None = None, last_runs: Values | None = None, **_: Any
+) -> Component:
+    shown = watcher.opening(run, last_runs)
+    values = scenario_form.opening(watcher.newly_opened(shown, last_runs), draft)
+    scenario = saved_scenario(shown["id"]) if shown["id"] else None
+    typed = scenario.optimizer.settings | scenario.strategy.settings if scenario else {}
+    controls = [
+        *scenario_form.route_fields(values),
+        *fields.settings_form(Nsga2, typed, _field, SIZE),
+        folded(
+            {
+                "Zones and comfort": fields.settings_form(ZoneSpeeds, typed, _field),
+                "Train and seed": [
+                    *scenario_form.train_fields(values),
+                    scenario_form.seed_field(values),
+                ],
+            }
+        ),
+    ]
+    nearest = fields.number(
+        "front-time",
+        "Running time",
+        "",
+        "s",
+        placeholder="Or type a time",
+        size="xs",
+        w=130,
+        debounce=500,
+        className="unlabelled",
+    )
+    content = with_sidebar(
+        controls,
+        watcher.actions("Find the fronts"),
+        heading(
+            "Energy against time",
+            "See what every extra second of running time saves.",
+            watcher.kind,
+        ),
+        *watcher.status(),
+        empty_state(
+            "No fronts yet",
+            "NSGA-II and MOPSO search for every good compromise at once. The solver's curve "
+            "shows how near they come.",
+            kind="if-empty",
+        ),
+        html.Div(id="front-notices", className="notices if-finished"),
+        columns(
+            card(
+                "Fronts",
+                graph("front-chart", 380),
+                extra=html.Div([hint("Click a point."), nearest], className="row if-finished"),
+            ),
+            card("Hypervolume", graph("hypervolume-chart", 380)),
+            kind="wide-first if-live",
+        ),
+        html.Div(id="member-tiles", className="tiles if-finished"),
+        card("The chosen run", graph("member-chart", 480), kind="if-finished"),
+    )
+    return watcher.page(shown, content)
+
+
+@callback(
+    Output(watcher.refusal, "children"),
+    Input(watcher.launch, "n_clicks"),
+    State({"front": dash.ALL}, "value"),
+    *scenario_form.STATE,
+    prevent_initial_call=True,
+)
+@refusing(
+    fields.titles(Nsga2, ZoneSpeeds) | {"optimizer": "Search", "strategy": "Zones and comfort"}
+)
+def launch(*_: Any) -> None:
+    typed = submitted("front")
+    size = Choice(settings={name: typed.pop(name) for name in SIZE})
+    scenario = scenario_form.scenario_of(
+        submitted(), method="nsga2", optimizer=size, strategy=Choice(settings=typed)
+    )
+    watcher.start(
+        f"{result_parts.describe(scenario)} · Trade-off", resolve(scenario)[0].model_dump_json()
+    )
+
+
+def _tiles(chosen: Member) -> list[Component]:
+    gap = -percent_less(chosen.energy_kwh, chosen.optimum_energy_kwh)
+    return [
+        tile(
+            f"{chosen.label} run",
+            f"{wording.number(chosen.energy_kwh, 1)} kWh",
+            f"in {wording.seconds(chosen.time_s)}",
+            leading=True,
+        ),
+        tile(
+            "Gap to the optimum",
+            f"{wording.number(gap, 2)}%",
+            f"{wording.number(chosen.optimum_energy_kwh, 1)} kWh in the same time",
+        ),
+        *(
+            tile(
+                f"Robustness to {found.perturbation_pct}%",
+                f"{found.robustness_pct:.2f}%",
+                f"At worst {found.time_change_pct:.2f}% in time, "
+                f"{found.energy_change_pct:.2f}% in energy",
+            )
+            for found in chosen.robustness
+        ),
+    ]
+
+
+def _nearest(trade_off: TradeOff, time: float) -> tuple[int, int] | None:
+    """The thriftiest point that keeps a time, or else the fastest."""
+    points = [
+        (t > time, t if t > time else energy, (f, i))
+        for f, front in enumerate(trade_off.fronts)
+        for i, (t, energy) in enumerate(zip(front.time_s, front.energy_kwh, strict=True))
+    ]
+    return min(points)[2] if points else None
+
+
+@callback(
+    Output("member-tiles", "children"),
+    Output("member-chart", "figure"),
+    Output("front-notices", "children"),
+    Input(watcher.shown, "data"),
+    Input("front-chart", "clickData"),
+    Input("front-time", "value"),
+)
+def draw(shown: Shown, click: Values | None, time: float | str) -> tuple[Any, ...]:
+    if not (run_id := finished_id(shown)):
+        raise PreventUpdate
+    trade_off = saved_result(run_id, TradeOff)
+    if ctx.triggered_id == "front-chart" and click:
+        front, index = click["points"][0]["customdata"]
+        chosen: tuple[int, int] | None = (front, index)
+    else:
+        chosen = _nearest(trade_off, float(time or trade_off.optimum.time_s[0] * _FIRST_CHOICE))
+    curve = trade_off.optimum
+    tenth = percent_less(
+        float(np.interp(1.1 * curve.time_s[0], curve.time_s, curve.energy_kwh)), curve.energy_kwh[0]
+    )
+    view = trade_off_view(trade_off, chosen) | {
+        "trade-off-headline": {
+            "children": (
+                f"{result_parts.describe(trade_off.scenario)}: the first 10% of extra time saves "
+                f"about {tenth:.0f}%"
+            )
+        },
+    }
+    for target, props in view.items():
+        dash.set_props(target, props)
+    if chosen is None:
+        return [], {}, notices(["Neither search found a run within twice the flat-out time."])
+    run = member(trade_off, *chosen)
+    return _tiles(run), trade_off_charts.member_profiles(run), notices(trade_off.notices)

@@ -1,0 +1,60 @@
+import re
+
+from playwright.sync_api import expect
+
+from benchmarks.dashboard import choose, press
+from tests.browser.steps import fill, first_screen, go_to, headline, traces, wait_for_change
+
+
+def test_methods_and_a_saved_run_side_by_side(visit):
+    page = first_screen(visit)
+    choose(page, "Line", "Eskisehir")
+    choose(page, "Algorithm", "Firefly")
+    press(page, "Algorithm settings")
+    fill(page, "Attractiveness β", 0.9)
+    press(page, "Reset to the paper's values")
+    expect(page.get_by_label("Attractiveness β")).to_have_value("0.2")
+    choose(page, "Optimizer", "Artificial bee colony")
+    fill(page, "Abandon after", 30)
+    press(page, "Optimize")
+    expect(headline(page)).to_contain_text("Eskisehir: ")
+
+    go_to(page, "Compare")
+    expect(page.get_by_text("Nothing compared yet")).to_be_visible()
+    expect(page.get_by_label("Line", exact=True).first).to_have_value("Eskisehir")
+    page.get_by_label("Big Bang-Big Crunch").check()
+    fill(page, "Seeds", 2)
+    press(page, "Compare")
+    wait_for_change(page, "compare-profiles")
+    expect(page.locator(".is-finished")).to_be_visible()
+    expect(page.locator("#league [row-index='0']")).to_contain_text("Optimal control")
+    assert [len(t["x"]) for t in traces(page, "compare-spread") if t["mode"] == "markers"] == [
+        1,
+        1,
+        2,
+        2,
+        2,
+    ]
+
+    choose(page, "Overlay saved runs", "Eskisehir · Firefly · +10% time")
+    expect(page.get_by_role("gridcell", name="Saved 1: Eskisehir")).to_be_visible()
+
+
+def test_fronts_grow_and_a_point_opens_its_run(visit):
+    page = visit("/trade-off")
+    choose(page, "Line", "Voyager (reconstruction)")
+    fill(page, "Population", 60)
+    press(page, "Find the fronts")
+    wait_for_change(page, "front-chart")
+    expect(headline(page)).to_have_text(re.compile(r"the first 10% of extra time saves about \d+%"))
+    expect(page.get_by_text("Robustness to 2%")).to_be_visible()
+
+    slowest = traces(page, "front-chart")[2]["x"][-1]
+    point = page.locator("#front-chart .trace").nth(2).locator(".point").last
+    point.hover(force=True)
+    page.wait_for_selector("#front-chart .hovertext")
+    point.click(force=True)
+    page.wait_for_function(
+        f"""Math.max(...document.querySelector('#member-chart .js-plotly-plot').data[4].x)
+            > {0.97 * slowest}"""
+    )

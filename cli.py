@@ -8,8 +8,9 @@ from pathlib import Path
 
 from engine import METHODS, Choice, InputError, Scenario, load_line, load_train
 from engine.errors import located
+from engine.formats import files
 from engine.formats.csv_text import to_csv
-from engine.library import BUNDLED
+from engine.library import BUNDLED, load
 from engine.methods import REGISTRIES
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, Setting
 from engine.optimization import Optimization, warm_up
@@ -20,9 +21,21 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 
 
+def _add_answers(parser: argparse.ArgumentParser) -> None:
+    help_text = "settle what a file leaves open, as its error message suggests"
+    parser.add_argument(
+        "--answer", action="append", default=[], metavar="KEY=VALUE", help=help_text
+    )
+
+
+def _answers(args: argparse.Namespace) -> dict[str, str]:
+    return {key: value for key, _, value in (entry.rpartition("=") for entry in args.answer)}
+
+
 def _add_scenario(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("line", metavar="LINE", help=f"{', '.join(BUNDLED)} or a file")
+    _add_answers(parser)
     add("--train", metavar="NAME|FILE", help="default: the line's own train")
     add("--method", default="optimal", choices=METHODS, metavar="NAME", help=", ".join(METHODS))
     add("--segment", type=int, action="append", metavar="N", help="from 1; may be repeated")
@@ -64,6 +77,13 @@ def _parser() -> argparse.ArgumentParser:
     optimize.add_argument("--json", action="store_true", help="print JSON instead of a table")
     optimize.add_argument("--trajectory", type=Path, metavar="FILE.csv", help="write every node")
     optimize.set_defaults(command=_optimize)
+
+    convert = commands.add_parser("convert", help="write a line or train in another format")
+    convert.add_argument("source", metavar="LINE|TRAIN", help="a bundled name or a file")
+    convert.add_argument("target", type=Path, metavar="FILE", help="ending in .json or .xlsx")
+    convert.add_argument("--to", choices=files.EXPORTS, help="default: by the file's ending")
+    _add_answers(convert)
+    convert.set_defaults(command=_convert)
     return parser
 
 
@@ -85,8 +105,8 @@ def _choices(args: argparse.Namespace) -> dict[str, Choice]:
 
 
 def _scenario(args: argparse.Namespace) -> Scenario:
-    line = load_line(args.line, terminal.notice)
-    train = load_train(args.train, terminal.notice) if args.train else None
+    line = load_line(args.line, terminal.notice, _answers(args))
+    train = load_train(args.train, terminal.notice, _answers(args)) if args.train else None
     return Scenario(
         line=line,
         train=train,
@@ -124,6 +144,18 @@ def _optimize(args: argparse.Namespace) -> None:
         terminal.print_json(result)
     else:
         terminal.print_table(result)
+
+
+def _convert(args: argparse.Namespace) -> None:
+    kind = args.to or {".json": "coastline", ".xlsx": "xlsx"}.get(args.target.suffix.lower())
+    if kind is None:
+        raise InputError(
+            f"{args.target}: should end in .json or .xlsx, or choose a format with --to"
+        )
+    data, notices = files.export(load(args.source, terminal.notice, _answers(args)), kind)
+    _write(args.target, data)
+    for notice in notices:
+        terminal.notice(notice)
 
 
 def _serve(args: argparse.Namespace) -> None:

@@ -1,8 +1,6 @@
 // Cell renderers and formatters that grids name in their column definitions.
-window.dashAgGridFunctions = {
-  localTime: (seconds) =>
-    new Date(seconds * 1000).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" }),
-};
+(window.dashAgGridFunctions ??= {}).localTime = (seconds) =>
+  new Date(seconds * 1000).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
 window.dashAgGridComponentFunctions = {
   RunLink: ({ value, data }) =>
@@ -14,8 +12,7 @@ window.dashAgGridComponentFunctions = {
         onClick(event) {
           if (event.ctrlKey || event.metaKey) return;
           event.preventDefault();
-          history.pushState({}, "", data.href);
-          dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
+          dash_clientside.shell.go(data.href);
         },
       },
       value,

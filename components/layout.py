@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import html
+from dash import dcc, html
 
 from components.theme import icon
 
@@ -48,7 +48,7 @@ def empty_state(title: str, text: str, action: Component = None, kind: str = "")
     return html.Div([logo, html.H2(title), html.P(text), action], className=f"card empty {kind}")
 
 
-def problem(message: str, title: str = "") -> Component:
+def problem(message: Component, title: str = "") -> Component:
     return dmc.Alert(message, title=title or None, color="red", className="problem")
 
 
@@ -59,6 +59,24 @@ def notices(texts: Iterable[str]) -> list[Component]:
 def download_button(label: str, button_id: Any) -> Component:
     return dmc.Button(
         label, id=button_id, leftSection=icon("download"), variant="default", size="xs"
+    )
+
+
+def link_button(label: str, href: str, variant: str = "default", size: str = "sm") -> Component:
+    return dcc.Link(label, href=href, className=f"link-button {variant} {size}")
+
+
+def dialog(
+    name: str, title: str, body: Component, action: str, colour: str | None = None
+) -> Component:
+    """Its ids are `name-dialog` and `name-confirm`."""
+    confirm = dmc.Button(action, id=f"{name}-confirm", color=colour)
+    return dmc.Modal(
+        [body, dmc.Group(confirm, justify="flex-end", mt="md")],
+        id=f"{name}-dialog",
+        title=title,
+        centered=True,
+        closeButtonProps={"aria-label": "Close"},
     )
 
 

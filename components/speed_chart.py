@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -27,6 +27,28 @@ Phase = tuple[str, Floats, Floats]
 
 def points_each(count: int) -> int:
     return max(_FEWEST_POINTS, POINTS_IN_A_CHART // count)
+
+
+def station_axis(names: dict[float, str]) -> dict[str, Any]:
+    """An axis in km along the top of a chart, ticked with the names of stations."""
+    start, end = min(names), max(names)
+    labels, labelled = [], -np.inf
+    for km, name in names.items():
+        # A station that crowds the one before keeps its grid line and loses its label.
+        crowded = km - labelled < (end - start) * _LABELLED_SHARE
+        labelled = labelled if crowded else km
+        rows = textwrap.wrap(name, _LABEL_WIDTH, max_lines=2, placeholder="…")
+        labels.append("" if crowded else "<br>".join(map(plain, rows)))
+    margin = 0.004 * (end - start)
+    return axis(
+        side="top",
+        range=[start - margin, end + margin],
+        tickmode="array",
+        tickvals=list(names),
+        ticktext=labels,
+        ticklabeloverflow="allow",
+        autotickangles=[0, -30, -60],
+    )
 
 
 @dataclass(frozen=True)
@@ -101,34 +123,14 @@ class Backdrop:
         flat_out = charts.line("Flat-out", x, y, MUTED, 1.2, hoverinfo="skip")
         return [*self._ceiling(), flat_out, self._ground()]
 
-    def _stations(self, span: float) -> dict[str, list]:
+    def figure(self, traces: Iterable[Trace], revision: str = "") -> Figure:
         stops = self.scenario.line.stops(self.scenario.reverse)
         names = {}
         for number, route in zip(self.numbers, self.routes, strict=True):
             names[route.position_m[0] / 1e3] = stops[number - 1].name
             names[route.position_m[-1] / 1e3] = stops[number].name
-        places, labels, labelled = [], [], -np.inf
-        for km, name in names.items():
-            # A station that crowds the one before keeps its grid line and loses its label.
-            crowded = km - labelled < span * _LABELLED_SHARE
-            labelled = labelled if crowded else km
-            rows = textwrap.wrap(name, _LABEL_WIDTH, max_lines=2, placeholder="…")
-            places.append(km)
-            labels.append("" if crowded else "<br>".join(map(plain, rows)))
-        return {"tickvals": places, "ticktext": labels}
-
-    def figure(self, traces: Iterable[Trace], revision: str = "") -> Figure:
-        start, end = self.routes[0].position_m[0] / 1e3, self.routes[-1].position_m[-1] / 1e3
-        margin = 0.004 * (end - start)
-        span = [start - margin, end + margin]
-        stations = axis(
-            side="top",
-            range=span,
-            tickmode="array",
-            ticklabeloverflow="allow",
-            autotickangles=[0, -30, -60],
-        )
-        stations |= self._stations(end - start)
+        stations = station_axis(names)
+        span = stations["range"]
         stations |= {"showspikes": True, "spikemode": "across", "spikethickness": 1}
         stations |= {"spikecolor": MUTED, "spikedash": "solid"}
         return charts.figure(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 
 from pydantic import ValidationError
 
@@ -17,22 +18,27 @@ class CannotRunError(InputError):
     """The input is well formed, but this train cannot make this run."""
 
 
-def describe(error: ValidationError) -> str:
-    """A validation error as 'place: cause', with rows counted from 1."""
-    causes = []
-    for item in error.errors()[:_MOST_CAUSES]:
-        place = ", ".join(f"row {p + 1}" if isinstance(p, int) else p for p in item["loc"])
-        cause = item["msg"].removeprefix("Value error, ")
+def causes(error: ValidationError) -> Iterator[tuple[tuple[int | str, ...], str]]:
+    """Each place in a model that is wrong, and why."""
+    for item in error.errors():
+        cause = item["msg"].removeprefix("Value error, ").replace("Input should", "should")
         if item["type"] == "missing":
             cause = "is missing"
         elif item["type"] == "extra_forbidden":
             cause = "is not a known field"
         elif isinstance(item["input"], int | float | str):
-            cause += f" (found {repr(item['input'])[:_LONGEST_QUOTE]})"
-        cause = cause.replace("Input should", "should")
-        causes.append(f"{place}: {cause}" if place else cause)
-    more = error.error_count() - len(causes)
-    return "; ".join(causes) + (f"; and {more} more" if more else "")
+            cause += f" (found {repr(item['input'])[:_LONGEST_QUOTE].removesuffix('.0')})"
+        yield item["loc"], cause
+
+
+def describe(error: ValidationError) -> str:
+    """A validation error as 'place: cause', with rows counted from 1."""
+    parts = []
+    for location, cause in islice(causes(error), _MOST_CAUSES):
+        place = ", ".join(f"row {p + 1}" if isinstance(p, int) else p for p in location)
+        parts.append(f"{place}: {cause}" if place else cause)
+    more = error.error_count() - len(parts)
+    return "; ".join(parts) + (f"; and {more} more" if more else "")
 
 
 @contextmanager
@@ -44,4 +50,5 @@ def located(place: str = "") -> Iterator[None]:
     except ValidationError as error:
         raise InputError(prefix + describe(error)) from None
     except InputError as error:
-        raise type(error)(prefix + str(error)) from None
+        error.args = (prefix + str(error),)
+        raise

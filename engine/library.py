@@ -1,14 +1,15 @@
 """Lines and trains by bundled name or by file."""
 
+import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
-from os import PathLike
 from pathlib import Path
 
 from engine.errors import InputError, located
-from engine.formats import native, ttobench
-from engine.formats.documents import decode, parse_json, read_bytes
+from engine.formats import files
+from engine.formats.reading import Reading
+from engine.formats.text import read_bytes
 from engine.model.line import Line
 from engine.model.train import Train
 
@@ -16,57 +17,48 @@ LINES_FOLDER = Path(__file__).parent.parent / "lines"
 BUNDLED = ("milan", "ankaray", "eskisehir", "voyager")
 DEFAULT_TRAIN = "milan"
 
+Source = str | os.PathLike[str]
 Notify = Callable[[str], object]
+Answers = Mapping[str, str] | None
 
 
-def _read(path: Path) -> tuple[Line | Train, list[str]]:
+def _read(path: Path, reading: Reading) -> Line | Train:
     with located(str(path)):
-        document = parse_json(decode(read_bytes(path)))
-        if native.is_native(document):
-            return native.from_document(document), []
-        if ttobench.is_track(document):
-            return ttobench.read_track(document, path.stem)
-        if ttobench.is_train(document):
-            return ttobench.read_train(document, path.stem)
-        raise InputError("is not a Coastline or TTOBench line or train")
+        return files.read(read_bytes(path), path.name, reading)
 
 
 @cache
 def _bundled(name: str) -> Line | Train:
-    return _read(LINES_FOLDER / f"{name}.json")[0]
+    return _read(LINES_FOLDER / f"{name}.json", Reading())
 
 
-def _exists(path: Path) -> bool:
-    try:
-        return path.exists()
-    except OSError:
-        # Reading it will name the cause.
-        return True
+def load(source: Source, notify: Notify = warnings.warn, answers: Answers = None) -> Line | Train:
+    """A bundled line, or the line or train in a file.
 
-
-def _load(source: str | PathLike[str], notify: Notify) -> Line | Train:
+    `notify` hears of anything assumed or passed over. `answers` settles what is ambiguous.
+    """
     if isinstance(source, str) and source.lower() in BUNDLED:
         return _bundled(source.lower())
-    path = Path(source)
-    if not _exists(path):
-        raise InputError(f"{path}: no such file, and not one of {', '.join(BUNDLED)}")
-    item, notices = _read(path)
-    for notice in notices:
-        notify(f"{path}: {notice}")
+    # Unlike Path.exists, this never raises, whatever the name.
+    if not os.path.exists(source):  # noqa: PTH110
+        raise InputError(f"{source}: no such file, and not one of {', '.join(BUNDLED)}")
+    reading = Reading(answers or {})
+    item = _read(Path(source), reading)
+    for notice in reading.notices:
+        notify(f"{source}: {notice}")
     return item
 
 
-def load_line(source: str | PathLike[str], notify: Notify = warnings.warn) -> Line:
-    """A bundled line or a line file. `notify` hears of anything that was passed over."""
-    item = _load(source, notify)
+def load_line(source: Source, notify: Notify = warnings.warn, answers: Answers = None) -> Line:
+    item = load(source, notify, answers)
     if not isinstance(item, Line):
         raise InputError(f"{source}: holds a train, where a line is needed")
     return item
 
 
-def load_train(source: str | PathLike[str], notify: Notify = warnings.warn) -> Train:
+def load_train(source: Source, notify: Notify = warnings.warn, answers: Answers = None) -> Train:
     """A train file, or the train of a bundled line or a line file."""
-    item = _load(source, notify)
+    item = load(source, notify, answers)
     train = item.train if isinstance(item, Line) else item
     if train is None:
         raise InputError(f"{source}: holds a line without a train, where a train is needed")

@@ -135,8 +135,15 @@ def _details() -> Component:
 
 
 def layout(
-    run: str | None = None, draft: Values | None = None, last_runs: Values | None = None, **_: Any
+    run: str | None = None,
+    draft: Values | None = None,
+    last_runs: Values | None = None,
+    **asked: Any,
 ) -> Component:
+    """`line` and `train` in the address preselect them, and `start` runs the optimum at once."""
+    if chosen := {name: asked[name] for name in ("line", "train") if name in asked}:
+        kept = (draft or {}).get("scenario", {}) if "line" not in chosen else {}
+        draft = {"scenario": kept | chosen}
     shown = watcher.opening(run, last_runs)
     if shown["status"] == "empty":
         shown = watcher.state(EXAMPLE, "finished")
@@ -148,6 +155,7 @@ def layout(
         _controls(scenario_form.opening(opened, draft), method),
         watcher.actions("Optimize"),
         dcc.Store(id="focus"),
+        dcc.Store(id="start-now", data="start" in asked),
         dcc.Interval(id="replay-clock", interval=_REPLAY_MS, disabled=True),
         heading("Optimize", "Find the way of driving that uses the least energy.", watcher.kind),
         *watcher.status(),
@@ -291,6 +299,11 @@ def download(*args: Any) -> None:
     send_file(to_csv(DOWNLOADS[name][1](_opened(args[-1])[0])), f"coastline-{name}.csv")
 
 
+clientside_callback(
+    "now => now ? 1 : dash_clientside.no_update",
+    Output(watcher.launch, "n_clicks"),
+    Input("start-now", "data"),
+)
 clientside_callback(ClientsideFunction("zoom", "mark"), Output("whole-line", "style"), SHOWN, FOCUS)
 clientside_callback(
     ClientsideFunction("zoom", "choose"),

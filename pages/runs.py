@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 
 from components.grids import WRAPPED, grid, text_column
-from components.layout import Component, card, empty_state, heading, hint, problem
+from components.layout import Component, card, dialog, empty_state, heading, hint, problem
 from engine import InputError
 from runtime.runs import Run
 from runtime.workspace import workspace
@@ -43,17 +43,6 @@ def _rows() -> list[Row]:
     return [_row(run) for run in workspace().runs.all()]
 
 
-def _dialog(name: str, title: str, body: Component, colour: str | None = None) -> Component:
-    confirm = dmc.Button(name.capitalize(), id=f"runs-{name}-confirm", color=colour)
-    return dmc.Modal(
-        [body, dmc.Group(confirm, justify="flex-end", mt="md")],
-        id=f"runs-{name}-dialog",
-        title=title,
-        centered=True,
-        closeButtonProps={"aria-label": "Close"},
-    )
-
-
 def layout(**_: Any) -> Component:
     title = heading(
         "Runs", "Every run is kept with its inputs and seed. Click a name to reopen it."
@@ -85,8 +74,10 @@ def layout(**_: Any) -> Component:
             html.Div(listed, id="runs-list", hidden=not rows),
             dcc.Interval(id="runs-clock", interval=_REFRESH_MS),
             dcc.Store(id="runs-changed"),
-            _dialog("rename", "Rename this run", name),
-            _dialog("delete", "Delete for good?", hint("", id="runs-doomed"), "red.9"),
+            dialog("runs-rename", "Rename this run", name, "Rename"),
+            dialog(
+                "runs-delete", "Delete for good?", hint("", id="runs-doomed"), "Delete", "red.9"
+            ),
         ],
         className="content alone",
     )

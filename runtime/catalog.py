@@ -1,30 +1,57 @@
-"""The lines and trains that a page can offer, by key."""
+"""The lines and trains that a page can offer, by key: bundled, own, or a saved run's copy."""
+
+import json
+from functools import lru_cache
+from typing import Any
 
 from engine.errors import InputError
+from engine.formats import native
 from engine.library import BUNDLED, load_line
 from engine.model.line import Line
 from engine.model.scenario import Scenario
 from engine.model.train import Train
 from runtime.results import saved_scenario
+from runtime.workspace import workspace
 
-# A saved run keeps its own copy of its line and train, which this prefix names.
+_OWN = "own:"
 _OF_RUN = "run:"
 
 
+@lru_cache(maxsize=64)
+def _parsed(document: str) -> Any:
+    return native.from_document(json.loads(document))
+
+
+def _own(kind: str) -> dict[str, Any]:
+    return {_OWN + item.id: _parsed(item.document) for item in workspace().items.all(kind)}
+
+
+def is_own(key: str) -> bool:
+    return key.startswith(_OWN)
+
+
 def lines() -> dict[str, Line]:
-    return {key: load_line(key) for key in BUNDLED}
+    return {key: load_line(key) for key in BUNDLED} | _own("line")
 
 
 def trains() -> dict[str, Train]:
-    return {key: line.train for key, line in lines().items() if line.train}
+    """A line's train goes by the line's key."""
+    return {key: line.train for key, line in lines().items() if line.train} | _own("train")
+
+
+def own_trains() -> dict[str, Train]:
+    return _own("train")
 
 
 def line(key: str) -> Line:
     if str(key).startswith(_OF_RUN):
         return saved_scenario(key.removeprefix(_OF_RUN)).line
-    if found := lines().get(key):
+    if key in BUNDLED:
+        return load_line(key)
+    if item := workspace().items.get("line", str(key).removeprefix(_OWN)):
+        found: Line = _parsed(item.document)
         return found
-    raise InputError("Line: choose one from the list.")
+    raise InputError("This line is no longer there: choose another.")
 
 
 def train(key: str | None) -> Train | None:
@@ -35,7 +62,18 @@ def train(key: str | None) -> Train | None:
         return saved_scenario(key.removeprefix(_OF_RUN)).train
     if found := trains().get(key):
         return found
-    raise InputError("Train: choose one from the list.")
+    raise InputError("This train is no longer there: choose another.")
+
+
+def save(item: Line | Train, key: str = "") -> str:
+    """Store a new line or train, or replace the own one under `key`."""
+    kind = "line" if isinstance(item, Line) else "train"
+    item_id = key.removeprefix(_OWN) if is_own(key) else ""
+    return _OWN + workspace().items.save(kind, item.name, native.to_text(item), item_id)
+
+
+def delete(key: str) -> None:
+    workspace().items.delete(key.removeprefix(_OWN))
 
 
 def keys_of(scenario: Scenario, run_id: str) -> tuple[str, str]:

@@ -7,6 +7,7 @@ import diskcache
 
 from runtime.board import DiskBoard
 from runtime.database import Database
+from runtime.items import Items
 from runtime.manager import JobManager
 from runtime.runs import Runs
 from runtime.settings import data_folder, private_folder
@@ -23,6 +24,7 @@ class Workspace:
         self.board = DiskBoard(notes)
         self.manager = JobManager(notes)
         self.database = Database(folder)
+        self.items = Items(self.database)
         self.runs = Runs(self.database, self.board)
 
 

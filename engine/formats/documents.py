@@ -1,40 +1,19 @@
-"""Read and write the JSON text that every file format here stands on."""
+"""JSON and YAML text, as plain dictionaries, lists and scalars."""
 
-import codecs
 import json
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
+
+import yaml
 
 from engine.errors import InputError
 
-LARGEST_FILE_BYTES = 10 * 2**20
+LARGEST_YAML = 2**20
+DEEPEST_YAML = 20
+# Counted with every alias written out.
+MOST_YAML_VALUES = 200_000
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            data = file.read(LARGEST_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
-    if len(data) > LARGEST_FILE_BYTES:
-        raise InputError(f"is larger than the limit of {LARGEST_FILE_BYTES // 2**20} MB")
-    return data
-
-
-def decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    try:
-        return data.decode(encoding or json.detect_encoding(data))
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line}: is not Unicode text; save the file as UTF-8") from None
+_YAML_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -47,8 +26,6 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def parse_json(text: str) -> dict[str, Any]:
-    if not text.strip():
-        raise InputError("is empty")
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -62,6 +39,70 @@ def parse_json(text: str) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise InputError("should hold one JSON object")
     return document
+
+
+class _YamlBuilder:
+    """Builds from the parser's events, to bound depth and aliases before they cost anything.
+
+    Scalars stay text: YAML 1.1 would read a station named "No" as false, and 010 as 8.
+    """
+
+    def __init__(self, events: Iterator[Any]) -> None:
+        self._events = events
+        self._anchors: dict[str, tuple[Any, int]] = {}
+        self._values = 0
+
+    def children(self, depth: int) -> Iterator[Any]:
+        while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
+            yield self.value(event, depth + 1)
+
+    def value(self, event: Any, depth: int) -> Any:
+        place, before = f"line {event.start_mark.line + 1}", self._values
+        if depth > DEEPEST_YAML:
+            raise InputError(f"{place}: is nested deeper than the limit of {DEEPEST_YAML}")
+        is_alias = isinstance(event, yaml.AliasEvent)
+        if is_alias and event.anchor not in self._anchors:
+            raise InputError(f"{place}: the alias {event.anchor!r} has no anchor before it")
+        found, size = self._anchors[event.anchor] if is_alias else (None, 1)
+        self._values += size
+        if self._values > MOST_YAML_VALUES:
+            raise InputError(
+                f"{place}: is past the limit of {MOST_YAML_VALUES:,} values, aliases included"
+            )
+        if isinstance(event, yaml.ScalarEvent):
+            found = None if not event.style and event.value in ("", "~", "null") else event.value
+        elif isinstance(event, yaml.SequenceStartEvent):
+            found = list(self.children(depth))
+        elif not is_alias:
+            items = list(self.children(depth))
+            if not all(isinstance(key, str) for key in items[::2]):
+                raise InputError(f"{place}: has a key that is not a name")
+            found = _without_repeats(list(zip(items[::2], items[1::2], strict=True)))
+            merged = found.pop("<<", [])
+            for other in merged if isinstance(merged, list) else [merged]:
+                if not isinstance(other, dict):
+                    raise InputError(f"{place}: << should name a mapping")
+                found = other | found
+        if event.anchor and not is_alias:
+            self._anchors[event.anchor] = found, self._values - before
+        return found
+
+
+def parse_yaml(text: str) -> dict[str, Any]:
+    if len(text) > LARGEST_YAML:
+        raise InputError(f"is larger than the limit of {LARGEST_YAML // 2**20} MB for YAML")
+    events = yaml.parse(text, _YAML_LOADER)
+    try:
+        builder = _YamlBuilder(events)
+        found = [builder.value(e, 0) for e in events if isinstance(e, yaml.NodeEvent)]
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
+        raise InputError(f"{place}is not valid YAML ({getattr(error, 'problem', error)})") from None
+    found = [document for document in found if document is not None]
+    if len(found) != 1 or not isinstance(found[0], dict):
+        raise InputError("should hold one YAML document, with named entries")
+    return found[0]
 
 
 def readable_json(value: Any, indent: str = "") -> str:

@@ -58,6 +58,8 @@ TABLES = {
     "tunnels": {"position": LENGTH, "length": LENGTH, "cross section": AREA},
     "tunnel resistance": {"cross section": AREA, "coefficient": QUADRATIC},
 }
+# The format has no names for stops, so Coastline keeps them among the metadata.
+STOP_NAMES = "stop names"
 _TRACK_KEYS = ("stops", "altitude", "speed limits", "gradients", "curvatures", "tunnels")
 _TRAIN_KEYS = (*TRAIN_FIELDS, "tunnel resistance", "num seats", "num coaches")
 _PUBLISHED = Provenance(mark="published", note="From the TTOBench file.")
@@ -151,6 +153,14 @@ def _credit(document: Document, fallback: str) -> Document:
     }
 
 
+def _stop_names(document: Document, count: int) -> list[str]:
+    metadata = document.get("metadata")
+    names = metadata.get(STOP_NAMES) if isinstance(metadata, dict) else None
+    if isinstance(names, list) and len(names) == count:
+        return [str(name) for name in names]
+    return [f"Stop {number}" for number in range(1, count + 1)]
+
+
 def _passed_over(document: Document, known: tuple[str, ...]) -> list[str]:
     unknown = [key for key in document if key not in (*known, "metadata")]
     for key in unknown:
@@ -173,8 +183,8 @@ def read_track(document: Document, name: str) -> tuple[Line, list[str]]:
         raise InputError("'speed limits' is missing or empty")
     values: Document = {
         "stations": [
-            {"name": f"Stop {number}", "post_m": post, "mark": "published"}
-            for number, post in enumerate(stops, start=1)
+            {"name": label, "post_m": post, "mark": "published"}
+            for label, post in zip(_stop_names(document, len(stops)), stops, strict=True)
         ],
         "speed_limits": [
             place | {"limit_kmh": limit}

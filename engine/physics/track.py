@@ -72,7 +72,7 @@ class Track:
         self.stops = np.array([self._distance(station.post_m) for station in self.stations])
 
         slopes = sorted(
-            (*self._span(row), self._sign * row.gradient_permille / 1e3)
+            (*self.span(row), self._sign * row.gradient_permille / 1e3)
             for row in line.gradients
             if row.start_m != row.end_m
         )
@@ -81,14 +81,14 @@ class Track:
             slopes.append((slopes[0][0] - _FAR_M, slopes[0][0], slopes[0][2]))
         self.slope = Profile(slopes)
         self.curving = Profile(piece for row in line.curves for piece in self._curve_pieces(row))
-        self.tunnel = Profile((*self._span(row), tunnel_drag(train, row)) for row in line.tunnels)
+        self.tunnel = Profile((*self.span(row), tunnel_drag(train, row)) for row in line.tunnels)
         listed_first = self.stops[-1:] if reverse else self.stops[:1]
         self._datum = line.altitude_m - self.slope.integral(listed_first)[0]
 
-        limits = [(*self._span(row), row.limit_kmh / KMH_PER_M_S) for row in line.speed_limits]
+        limits = [(*self.span(row), row.limit_kmh / KMH_PER_M_S) for row in line.speed_limits]
         self._limits = np.array(limits).reshape(-1, 3)
         self._limits[:, 1] = np.round(self._limits[:, 1] + self.train_length, DECIMALS)
-        curves = np.array([self._span(row) for row in line.curves]).ravel()
+        curves = np.array([self.span(row) for row in line.curves]).ravel()
         edges = np.concatenate((self.slope.edges, self.tunnel.edges, curves))
         changes = np.concatenate((edges, edges + self.train_length, self._limits[:, :2].ravel()))
         self._changes = np.unique(np.round(changes, DECIMALS))
@@ -96,7 +96,7 @@ class Track:
     def _distance(self, post: float) -> float:
         return round(self._sign * (post - self._origin), DECIMALS) + 0.0
 
-    def _span(self, row: Stretch) -> tuple[float, float]:
+    def span(self, row: Stretch) -> tuple[float, float]:
         one, other = self._distance(row.start_m), self._distance(row.end_m)
         return min(one, other), max(one, other)
 

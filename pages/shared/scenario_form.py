@@ -29,6 +29,7 @@ DEFAULTS: Values = {
     "seed": 0,
 }
 TITLES = {"supplement_pct": "Time supplement", "run_time_s": "Running time", "seed": "Seed"}
+_VALUE_PROPS = ("value", "checked", "rowData")
 _OWN_TRAIN = "The line's own"
 _AS_SAVED = " (as saved)"
 
@@ -48,7 +49,8 @@ INPUTS = [_all(Input, "value"), _all(Input, "checked")]
 def submitted(key: str = "scenario") -> Values:
     """Inside a callback, the values of its pattern-matching fields that have this key."""
     groups = [group for group in (*ctx.inputs_list, *ctx.states_list) if isinstance(group, list)]
-    return {i["id"][key]: i.get("value") for group in groups for i in group if key in i["id"]}
+    found = (item for group in groups for item in group if item["property"] in _VALUE_PROPS)
+    return {item["id"][key]: item.get("value") for item in found if key in item["id"]}
 
 
 def values_of(scenario: Scenario, run_id: str) -> Values:

@@ -1,6 +1,7 @@
 """The frame around every page, with the stores and the background callback that outlive a page."""
 
 import logging
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -35,7 +36,11 @@ REMEMBERED = {"draft": State("draft", "data"), "last_runs": State("last-runs", "
 
 def layout() -> Component:
     links = [
-        dmc.NavLink(label=page["name"], href=page["path"], active="exact")
+        dmc.NavLink(
+            label=page["name"],
+            href=page["path"],
+            active="exact" if page["path"] == "/" else "partial",
+        )
         for page in dash.page_registry.values()
         if page.get("listed", True)
     ]
@@ -59,7 +64,12 @@ def layout() -> Component:
     )
     kept = [dcc.Store(id=name, storage_type="session") for name in ("draft", "last-runs")]
     job = [dcc.Store(id=f"job-{name}") for name in ("request", "frame", "news", "ended", "seen")]
-    extras = [dcc.Download(id="download"), dmc.NotificationContainer(id="notifications")]
+    extras = [
+        dcc.Store(id="upload"),
+        dcc.Store(id="go-to"),
+        dcc.Download(id="download"),
+        dmc.NotificationContainer(id="notifications"),
+    ]
     return dmc.MantineProvider(
         [*kept, *job, *extras, header, html.Main(dash.page_container)],
         theme=THEME,
@@ -77,6 +87,10 @@ def report(error: Exception) -> None:
     if not isinstance(error, InputError):
         logging.getLogger(__name__).error("A callback failed", exc_info=error)
     notify(str(error) if isinstance(error, InputError) else _FAULT, "red")
+
+
+def go_to(path: str) -> None:
+    set_props("go-to", {"data": [path, time.time()]})
 
 
 def send_file(data: bytes, name: str) -> None:
@@ -98,6 +112,9 @@ def work(set_progress: Callable[[Any], None], run_id: str) -> str:
     return run_id
 
 
+clientside_callback(
+    "([path]) => dash_clientside.shell.go(path)", Input("go-to", "data"), prevent_initial_call=True
+)
 for store, function in (("job-frame", "receive"), ("job-news", "receive"), ("job-ended", "ended")):
     clientside_callback(
         ClientsideFunction("runs", function), Input(store, "data"), prevent_initial_call=True

@@ -51,3 +51,8 @@ def downloaded(page, button):
     with page.expect_download() as download:
         press(page, button)
     return download.value.path().read_bytes()
+
+
+def upload(page, name, data):
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+    page.locator("input[type=file]").set_input_files(file)

@@ -1,0 +1,193 @@
+"""Assemble a line or a train from a draft."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+from pydantic import BaseModel
+
+from engine.formats.cells import Checker, DraftError
+from engine.formats.draft import Draft
+from engine.formats.overlaps import without_overlaps
+from engine.formats.reading import Reading
+from engine.formats.tables.columns import name_key
+from engine.formats.tables.table import Row
+from engine.model.line import (
+    SHORTEST_SEGMENT_M,
+    Curve,
+    Gradient,
+    Line,
+    SpeedLimit,
+    Station,
+    Tunnel,
+)
+from engine.model.train import TractionPoint, Train, TunnelDrag
+
+_SUSPECT_SEGMENT_M = 20
+_GAP_M = 0.5
+
+
+def _as_modelled(kind: type[BaseModel], row: Row) -> Row:
+    if kind is Gradient and row["start_m"] > row["end_m"]:
+        return row | {"gradient_permille": 0.0 - row["gradient_permille"]}
+    if kind is Curve:
+        first = row["start_radius_m"]
+        return row | {
+            "start_radius_m": first or None,
+            "end_radius_m": row.get("end_radius_m", first) or None,
+        }
+    return row
+
+
+def _models(check: Checker, kind: type[BaseModel], table: str) -> dict[int, Any]:
+    found = (
+        (i, check.model(kind, table, i, _as_modelled(kind, row))) for i, row in check.rows(table)
+    )
+    return {index: item for index, item in found if item is not None}
+
+
+def _train(check: Checker, name: str) -> Train | None:
+    curve = _models(check, TractionPoint, "traction_curve")
+    for (_, before), (index, point) in pairwise(curve.items()):
+        if point.speed_kmh <= before.speed_kmh:
+            check.fault(
+                "traction_curve", index, "speed_kmh", "list each speed once, in rising order"
+            )
+    drag = _models(check, TunnelDrag, "tunnel_drag")
+    parts = {
+        "name": name,
+        "traction_curve": list(curve.values()),
+        "tunnel_drag": list(drag.values()),
+    }
+    train: Train | None = check.whole(Train, "train", parts)
+    return train
+
+
+def _segments(check: Checker) -> Row:
+    track: Row = {"stations": [], "speed_limits": [], "gradients": [], "curves": []}
+    post, arrival = 0.0, ""
+    rows = list(check.rows("segments"))
+    for number, (index, row) in enumerate(rows, start=1):
+        mark = {"mark": row["mark"]} if "mark" in row else {}
+        for name in ("from", "to", "limit_kmh", "gradient_permille"):
+            # An empty cell among full ones is more likely a slip than a choice.
+            if name not in row and any(name in other for _, other in rows):
+                check.fault("segments", index, name, "is empty; fill it in")
+        follows = number > 1 and rows[number - 2][0] == index - 1
+        if (
+            (follows or not check.faults)
+            and arrival
+            and name_key(row.get("from", arrival)) != name_key(arrival)
+        ):
+            check.fault(
+                "segments",
+                index,
+                "from",
+                f"should be {arrival!r}, where the row before ends; list the segments in order",
+            )
+        if row["length_m"] < SHORTEST_SEGMENT_M:
+            check.fault(
+                "segments",
+                index,
+                "length_m",
+                f"should be at least {SHORTEST_SEGMENT_M:g} m (found "
+                f"{row['length_m']:g}); check its sign and unit",
+            )
+        stop = {"name": row.get("from", arrival or f"Stop {number}"), "post_m": post, **mark}
+        stop["passengers"] = row.get("passengers", 0)
+        track["stations"].append(
+            check.model(Station, "segments", index, stop, name="from", post_m="length_m")
+        )
+        span = {"start_m": post, "end_m": (post := round(post + row["length_m"], 6)), **mark}
+        for key, kind, name in (
+            ("speed_limits", SpeedLimit, "limit_kmh"),
+            ("gradients", Gradient, "gradient_permille"),
+        ):
+            if name in row:
+                track[key].append(
+                    check.model(
+                        kind,
+                        "segments",
+                        index,
+                        span | {name: row[name]},
+                        end_m="length_m",
+                        start_m="length_m",
+                    )
+                )
+        if radius := row.get("radius_m"):
+            radii = dict.fromkeys(("start_radius_m", "end_radius_m"), radius)
+            track["curves"].append(
+                check.model(
+                    Curve, "segments", index, span | radii, **dict.fromkeys(radii, "radius_m")
+                )
+            )
+        arrival = row.get("to", "")
+    if rows:
+        last = {"name": arrival or f"Stop {len(rows) + 1}", "post_m": post, **mark}
+        track["stations"].append(
+            check.model(Station, "segments", rows[-1][0], last, name="to", post_m="length_m")
+        )
+    elif not check.faults:
+        check.fault("segments", None, None, "the table has no rows")
+    return track
+
+
+def _posts(check: Checker, reading: Reading) -> Row:
+    stations = _models(check, Station, "stations")
+    listed = list(stations.items())
+    sign = 1 if listed and listed[-1][1].post_m > listed[0][1].post_m else -1
+    for (_, before), (index, station) in pairwise(listed):
+        if sign * (station.post_m - before.post_m) < SHORTEST_SEGMENT_M:
+            check.fault(
+                "stations",
+                index,
+                "post_m",
+                f"is not beyond {before.name}; posts must rise or fall all the way",
+            )
+    track = {
+        "stations": list(stations.values()),
+        "speed_limits": list(_models(check, SpeedLimit, "speed_limits").values()),
+    }
+    for table, kind in (("gradients", Gradient), ("curves", Curve), ("tunnels", Tunnel)):
+        track[table] = without_overlaps(check, reading, table, _models(check, kind, table))
+    if any(row.get("start_m", 0) > row.get("end_m", 0) for _, row in check.rows("gradients")):
+        reading.notices.append(
+            "Where a gradient's posts descend, it was read as climbing from its start to its end."
+        )
+    return track
+
+
+def _coverage(line: Line) -> Iterator[str]:
+    low, high = sorted((line.stations[0].post_m, line.stations[-1].post_m))
+    for rows, name, meaning in (
+        (line.speed_limits, "speed limit", "the train's top speed applies"),
+        (line.gradients, "gradient", "the track is level"),
+    ):
+        reached, gaps = low, []
+        for start, end in [*sorted(row.span for row in rows), (high, high)]:
+            if min(start, high) > reached + _GAP_M:
+                gaps.append(f"{reached:,g} to {min(start, high):,g} m")
+            reached = max(reached, end)
+        if gaps:
+            more = f" and {len(gaps) - 3} more gaps" if len(gaps) > 3 else ""
+            yield f"No {name} is given from post {', '.join(gaps[:3])}{more}: there, {meaning}."
+    if any(s.name == f"Stop {n}" for n, s in enumerate(line.stations, start=1)):
+        yield "Stations without a name were numbered."
+    shortest = min(abs(b.post_m - a.post_m) for a, b in pairwise(line.stations))
+    if shortest < _SUSPECT_SEGMENT_M:
+        yield f"The shortest segment is only {shortest:g} m long: check its unit."
+
+
+def assemble(draft: Draft, name: str, reading: Reading | None = None) -> Line | Train:
+    """`name` serves where the draft has none of its own."""
+    reading = reading or Reading()
+    check = Checker(draft)
+    item: Line | Train | None = _train(check, name) if "train" in draft else None
+    if "segments" in draft or "stations" in draft:
+        track = _segments(check) if "segments" in draft else _posts(check, reading)
+        item = check.whole(Line, "line", {"name": name, **track, "train": item})
+    if check.faults or item is None:
+        raise DraftError(sorted(check.faults, key=lambda f: (f.table, f.row or 0)))
+    if isinstance(item, Line):
+        reading.notices += _coverage(item)
+    return item

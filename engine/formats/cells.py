@@ -1,0 +1,158 @@
+"""Check a draft's cells, and keep a list of every one that is wrong."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from engine.errors import InputError, causes
+from engine.formats.draft import FORMAT_VERSION, VERSION, WORDED, Draft
+from engine.formats.tables.columns import Column, name_key
+from engine.formats.tables.layouts import LAYOUTS
+from engine.formats.tables.numbers import converted, written
+from engine.formats.tables.sheets import tidy
+from engine.formats.tables.table import LETTERS, PLACE, Row
+
+_MOST_SHOWN = 5
+_STRAIGHT = ("inf", "infinity", "straight", "∞", "直线")
+
+
+@dataclass(frozen=True)
+class Fault:
+    """`row` is an index into the draft's table."""
+
+    table: str
+    row: int | None
+    field: str | None
+    place: str
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}" if self.place else self.cause
+
+
+class DraftError(InputError):
+    def __init__(self, faults: list[Fault]) -> None:
+        more = [f"and {len(faults) - _MOST_SHOWN} more"] if len(faults) > _MOST_SHOWN else []
+        super().__init__("; ".join([*map(str, faults[:_MOST_SHOWN]), *more]))
+        self.faults = faults
+
+
+def _number(cell: Any, column: Column) -> float | None:
+    """A cell in the model's unit. Typed text may carry a unit of its own."""
+    assert column.quantity
+    if "radius" in column.field and str(cell).casefold() in _STRAIGHT:
+        return 0.0
+    found = written(cell if isinstance(cell, str) else float(cell))
+    factors = column.quantity.units | {"": 1}
+    if not found or found.unit not in factors:
+        raise InputError(
+            f"{str(cell)[:40]!r} is not a number; write one in {column.quantity.unit or 'digits'}"
+        )
+    # The grid shows decimal points, so 12.078‰ is plain. A length of 1.250 m is not.
+    if found.is_ambiguous and ("," in cell or factors[found.unit] == factors.get("m")):
+        either = " or ".join(f"{value.normalize():f}" for value in found.values.values())
+        raise InputError(
+            f"{cell!r} could be {either}; write it without grouping, or with a fourth decimal"
+        )
+    return converted(found.value("."), factors[found.unit])
+
+
+class Checker:
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+        self.faults: list[Fault] = []
+
+    def place(self, table: str, index: int | None, field: str | None = None) -> str:
+        layout = LAYOUTS[table]
+        if index is None:
+            return layout.title
+        row = self._draft[table][index]
+        place = row.get(PLACE) or f"{layout.title}, row {index + 1}"
+        if column := next((c for c in layout.columns if c.field == field), None):
+            letter = row.get(LETTERS, {}).get(field)
+            place += f", column {letter} ({column.title})" if letter else f", {column.title}"
+        return str(place)
+
+    def fault(self, table: str, index: int | None, field: str | None, cause: str) -> None:
+        if not any((f.table, f.row, f.field) == (table, index, field) for f in self.faults):
+            self.faults.append(Fault(table, index, field, self.place(table, index, field), cause))
+
+    def rows(self, table: str) -> Iterator[tuple[int, Row]]:
+        """The rows whose cells are all readable, without their empty cells."""
+        layout = LAYOUTS[table]
+        for index, given in enumerate(self._draft.get(table, ())):
+            cells = {column.field: given.get(column.field) for column in layout.columns}
+            cells = {
+                name: tidy(cell) if isinstance(cell, str) else cell for name, cell in cells.items()
+            }
+            if all(cell is None for name, cell in cells.items() if name != "mark"):
+                continue
+            row, before = {}, len(self.faults)
+            for column in layout.columns:
+                try:
+                    if (cell := cells[column.field]) is not None:
+                        row[column.field] = _number(cell, column) if column.quantity else str(cell)
+                    elif column.required:
+                        raise InputError("is empty; fill it in, or remove the row")
+                except InputError as error:
+                    self.fault(table, index, column.field, str(error))
+            if "mark" in row:
+                row["mark"] = str(row["mark"]).lower()
+            if len(self.faults) == before:
+                yield index, row
+
+    def model(self, kind: type[BaseModel], table: str, index: int, row: Row, **fields: str) -> Any:
+        """A row as a model. `fields` names the table's column where it differs from the model's."""
+        try:
+            return kind(**row)
+        except ValidationError as error:
+            for location, cause in causes(error):
+                name = str(location[0]) if location else ""
+                self.fault(table, index, fields.get(name, name), cause)
+            return None
+
+    def whole(self, kind: type[BaseModel], table: str, parts: Row) -> Any:
+        """A line or train, from its table of properties and its finished parts."""
+        titles = {name_key(WORDED.get(n) or f.title or n): n for n, f in kind.model_fields.items()}
+        values: Row = {"provenance": {}}
+        indices: dict[str, int] = {}
+        for index, row in self.rows(table):
+            name = titles.get(name_key(row["input"]))
+            if row["input"] == FORMAT_VERSION:
+                if row.get("value", VERSION) > VERSION:
+                    self.fault(table, index, "value", "is from a newer Coastline: upgrade it")
+            elif name is None or name in indices or name in ("provenance", "train"):
+                self.fault(
+                    table, index, "input", f"{row['input']!r} is not known, or is given twice"
+                )
+            elif name in WORDED:
+                indices[name], values[name] = index, row.get("words", "")
+            else:
+                indices[name] = index
+                if "mark" in row or "note" in row:
+                    values["provenance"][name] = {k: row[k] for k in ("mark", "note") if k in row}
+                # An empty limit is no limit; any other empty value takes its default.
+                if "value" in row or (
+                    name.startswith("max_") and not kind.model_fields[name].is_required()
+                ):
+                    values[name] = row.get("value")
+        if self.faults:
+            return None
+        try:
+            return kind(**{**parts, **values, **{k: v for k, v in parts.items() if k != "name"}})
+        except ValidationError as error:
+            for location, cause in causes(error):
+                name = str(location[0]) if location else ""
+                if name in self._draft:
+                    self.fault(name, None, None, cause)
+                elif name == "provenance":
+                    self.fault(table, indices.get(str(location[1])), "mark", cause)
+                else:
+                    title = kind.model_fields[name].title if name in kind.model_fields else ""
+                    field = "words" if name in WORDED else "value"
+                    self.fault(
+                        table, indices.get(name), field, f"{title} {cause}" if title else cause
+                    )
+            return None

@@ -1,0 +1,180 @@
+"""The tables that describe a line or a train, with their headings in several languages."""
+
+from engine.formats.tables.columns import (
+    AREA,
+    FORCE,
+    LENGTH,
+    LIMIT,
+    PLAIN,
+    POST,
+    RADIUS,
+    SLOPE,
+    SPEED,
+    Column,
+    Layout,
+)
+from engine.model.line import MOST_STATIONS, MOST_STRETCHES
+from engine.model.train import MOST_TRACTION_POINTS
+
+_POST_WORDS = "post|km|kilometre post|kilometer post|km post|position|chainage|location|mileage"
+
+
+def _end(field: str, title: str, words: str, chinese: str) -> Column:
+    names = [f"{word} {post}" for word in words.split("|") for post in _POST_WORDS.split("|")]
+    names += [
+        f"{word}{post}" for word in chinese.split("|") for post in ("", "公里标", "里程", "位置")
+    ]
+    return Column(field, title, "|".join([words, *names]), POST, required=True)
+
+
+_LIMIT_NAMES = (
+    "limit|speed|max speed|maximum speed|line speed|speed max|vmax|speed restriction|hız|hız "
+    "sınırı|"
+    "hız limiti|azami hız|velocità|velocità massima|limite|limite di "
+    "velocità|限速|限速值|速度限制|最高速度"
+)
+_SLOPE_NAMES = "grade|slope|incline|eğim|pendenza|坡度|坡度值"
+_RADIUS_NAMES = "curve radius|curve|start radius|radius at start|yarıçap|raggio|曲线半径|半径"
+# Chinese railways always give gradients in ‰.
+_CHINESE_SLOPE = {"坡度": "permille", "坡度值": "permille"}
+
+START = _end("start_m", "Start", "start|from|begin|başlangıç|inizio|da", "起始|起点|开始")
+END = _end("end_m", "End", "end|to|finish|bitiş|fine|a", "终点|终止|结束")
+MARK = Column("mark", "Mark")
+PASSENGERS = Column(
+    "passengers", "Passengers", "passengers on board|riders|yolcu|passeggeri|乘客", PLAIN
+)
+_PROPERTIES = (
+    Column("input", "Input", required=True),
+    Column("value", "Value", "", PLAIN),
+    Column("words", "Words"),
+    MARK,
+    Column("note", "Note"),
+)
+
+SEGMENTS = Layout(
+    "segments",
+    "Segments",
+    (
+        Column(
+            "from",
+            "From",
+            "from station|from stop|origin|start|start "
+            "station|departure|kalkış|nereden|başlangıç|da|partenza|起点|起点站|始发站",
+            vital=True,
+        ),
+        Column(
+            "to",
+            "To",
+            "to station|to stop|destination|end|end "
+            "station|arrival|varış|nereye|bitiş|a|arrivo|终点|终点站|到达站",
+            vital=True,
+        ),
+        Column(
+            "length_m",
+            "Length",
+            "distance|segment length|dist|uzunluk|mesafe|lunghezza|distanza|长度|距离|站间距",
+            LENGTH,
+            required=True,
+        ),
+        Column("limit_kmh", "Speed limit", _LIMIT_NAMES, LIMIT, vital=True),
+        Column("gradient_permille", "Gradient", _SLOPE_NAMES, SLOPE, vital=True),
+        Column("radius_m", "Radius", _RADIUS_NAMES, RADIUS),
+        PASSENGERS,
+        MARK,
+    ),
+    MOST_STATIONS - 1,
+)
+STATIONS = Layout(
+    "stations",
+    "Stations",
+    (
+        Column(
+            "name",
+            "Station",
+            "name|station name|stop|stop name|istasyon|durak|stazione|fermata|车站名称|车站|站名",
+            required=True,
+        ),
+        Column(
+            "post_m",
+            "Post",
+            f"{_POST_WORDS}|kilometre|progressiva|公里标|里程|位置|中心里程",
+            POST,
+            required=True,
+        ),
+        PASSENGERS,
+        MARK,
+    ),
+    MOST_STATIONS,
+    "station|stops|istasyon|stazioni|车站",
+)
+SPEED_LIMITS = Layout(
+    "speed_limits",
+    "Limits",
+    (START, END, Column("limit_kmh", "Speed limit", _LIMIT_NAMES, LIMIT, required=True), MARK),
+    MOST_STRETCHES,
+    "limit|speed|hız|velocità|限速",
+)
+GRADIENTS = Layout(
+    "gradients",
+    "Gradients",
+    (
+        START,
+        END,
+        Column(
+            "gradient_permille",
+            "Gradient",
+            _SLOPE_NAMES,
+            SLOPE,
+            required=True,
+            usual_units=_CHINESE_SLOPE,
+        ),
+        MARK,
+    ),
+    MOST_STRETCHES,
+    "gradient|grade|slope|eğim|pendenz|坡度",
+)
+CURVES = Layout(
+    "curves",
+    "Curves",
+    (
+        START,
+        END,
+        Column("start_radius_m", "Radius", _RADIUS_NAMES, RADIUS, required=True),
+        Column("end_radius_m", "End radius", "radius at end", RADIUS),
+        MARK,
+    ),
+    MOST_STRETCHES,
+    "curv|kurp|曲线",
+)
+TUNNELS = Layout(
+    "tunnels",
+    "Tunnels",
+    (START, END, Column("cross_section_m2", "Cross section", "area|断面积", AREA), MARK),
+    MOST_STRETCHES,
+    "tunnel|tünel|galleri|隧道",
+)
+TRACTION = Layout(
+    "traction_curve",
+    "Traction curve",
+    (
+        Column("speed_kmh", "Speed", "", SPEED, required=True),
+        Column("force_n", "Force", "tractive effort", FORCE, required=True),
+    ),
+    MOST_TRACTION_POINTS,
+)
+TUNNEL_DRAG = Layout(
+    "tunnel_drag",
+    "Tunnel drag",
+    (
+        Column("cross_section_m2", "Cross section", "", AREA, required=True),
+        Column("coefficient", "Added resistance C", "", PLAIN, required=True),
+    ),
+    100,
+)
+LINE = Layout("line", "About the line", _PROPERTIES, 30)
+TRAIN = Layout("train", "About the train", _PROPERTIES, 40)
+
+TRACK_LAYOUTS = (STATIONS, SPEED_LIMITS, GRADIENTS, CURVES, TUNNELS)
+TRAIN_LAYOUTS = (TRAIN, TRACTION, TUNNEL_DRAG)
+LAYOUTS = {layout.key: layout for layout in (SEGMENTS, *TRACK_LAYOUTS, LINE, *TRAIN_LAYOUTS)}

@@ -1,0 +1,144 @@
+"""Write TTOBench v1.5 tracks and trains, with notices of what that format cannot hold."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.formats.documents import readable_json
+from engine.formats.ttobench import STOP_NAMES, TABLES, TRAIN_FIELDS
+from engine.model.line import Line, Stretch
+from engine.model.train import Train
+
+Document = dict[str, Any]
+
+# The unit that the benchmark's own files use, among those that the reader knows.
+_USUAL = ("m", "km/h", "permil", "m^2", "kg", "%", "kN", "kW", "m/s^2", "kN/(km/h)", "kN/(km/h)^2")
+_USUAL_TUNNEL_M2 = 40
+_NO_LIMIT_KMH = 1000
+_POINT_M = 0.001
+
+
+def _unit(units: dict[str, float]) -> tuple[str, float]:
+    return next((unit, factor) for unit, factor in units.items() if unit in _USUAL)
+
+
+def _table(key: str, rows: list[list[Any]]) -> Document:
+    units = {name: _unit(known) for name, known in TABLES[key].items()}
+    values = [
+        [
+            v if isinstance(v, str) else float(v / factor)
+            for v, (_, factor) in zip(row, units.values(), strict=True)
+        ]
+        for row in rows
+    ]
+    return {key: {"units": {name: unit for name, (unit, _) in units.items()}, "values": values}}
+
+
+def _metadata(item: Line | Train) -> Document:
+    return {"id": item.name, "created by": "Coastline", "library version": "TTOBench v1.5"}
+
+
+class _Steps:
+    """Stretches as rows that each hold until the next, from the first stop in the listed order."""
+
+    def __init__(self, line: Line) -> None:
+        self.origin, self.length = line.stations[0].post_m, round(line.length_m, 6)
+        self.sign = 1 if line.stations[-1].post_m > self.origin else -1
+
+    def at(self, post: float) -> float:
+        return round(self.sign * (post - self.origin), 6) + 0.0
+
+    def span(self, row: Stretch) -> tuple[float, float]:
+        start, end = sorted((self.at(row.start_m), self.at(row.end_m)))
+        return start, end
+
+    def pieces(self, spans: list[tuple[float, float]]) -> list[tuple[float, float, Any]]:
+        """Each piece of track, with the indices of the spans that cover it."""
+        starts, ends = np.array(spans).reshape(-1, 2).T
+        edges = np.unique(np.clip([0, *starts, *ends, self.length], 0, self.length)).tolist()
+        return [(a, b, np.flatnonzero((starts <= a) & (ends >= b))) for a, b in pairwise(edges)]
+
+
+def _curvatures(line: Line, steps: _Steps) -> list[list[Any]]:
+    rows = []
+    for a, b, covering in steps.pieces([steps.span(curve) for curve in line.curves]):
+        ends = [0.0, 0.0]
+        for curve in (line.curves[index] for index in covering):
+            first, last = (1 / r if r else 0.0 for r in (curve.start_radius_m, curve.end_radius_m))
+            start, end = steps.at(curve.start_m), steps.at(curve.end_m)
+            ends = [first + (last - first) * (x - start) / (end - start) for x in (a, b)]
+        rows.append([a, *(round(1 / k, 6) if abs(k) > 1e-9 else "infinity" for k in ends)])
+    return rows
+
+
+def track_text(line: Line) -> tuple[str, list[str]]:
+    steps = _Steps(line)
+    top = line.train.max_speed_kmh if line.train else _NO_LIMIT_KMH
+    spans = [(a, max(b, a + _POINT_M)) for a, b in map(steps.span, line.speed_limits)]
+    limits = [
+        [a, min((line.speed_limits[i].limit_kmh for i in covering), default=top)]
+        for a, _, covering in steps.pieces(spans)
+    ]
+    slopes = [
+        [a, sum(steps.sign * line.gradients[i].gradient_permille for i in covering)]
+        for a, _, covering in steps.pieces([steps.span(row) for row in line.gradients])
+    ]
+    document = {
+        "metadata": _metadata(line) | {STOP_NAMES: [station.name for station in line.stations]},
+        "altitude": {"unit": "m", "value": line.altitude_m},
+        "stops": {"unit": "m", "values": [steps.at(station.post_m) for station in line.stations]},
+        **_table("speed limits", limits),
+        **_table("gradients", slopes),
+    }
+    if line.curves:
+        document |= _table("curvatures", _curvatures(line, steps))
+    if line.tunnels:
+        bores = sorted(
+            (*steps.span(t), t.cross_section_m2 or _USUAL_TUNNEL_M2) for t in line.tunnels
+        )
+        document |= _table("tunnels", [[a, b - a, area] for a, b, area in bores])
+    stretches = (*line.speed_limits, *line.gradients, *line.curves)
+    lost = {
+        "the train, which is a file of its own": line.train,
+        "passenger counts": line.has_passenger_counts,
+        "the line's receptivity": line.receptivity < 1,
+        "track beyond the termini": any(
+            a < 0 or b > steps.length for a, b in map(steps.span, stretches)
+        ),
+    }
+    notices = _left_out(lost)
+    if any(tunnel.cross_section_m2 is None for tunnel in line.tunnels):
+        notices.append(f"A tunnel without a cross section was given {_USUAL_TUNNEL_M2} m².")
+    return readable_json(document) + "\n", notices
+
+
+def _left_out(parts: dict[str, Any]) -> list[str]:
+    lost = [name for name, present in parts.items() if present]
+    return [f"TTOBench has no place for: {'; '.join(lost)}."] if lost else []
+
+
+def train_text(train: Train) -> tuple[str, list[str]]:
+    if train.traction_curve:
+        raise InputError("TTOBench has no place for a traction curve; choose another format.")
+    mass = train.mass_kg + train.payload_kg
+    values = dict(train) | {"mass_kg": mass}
+    values["rotating_mass_share"] *= train.mass_kg / mass
+    # The format wants these forces. A train's own weight is more than adhesion ever allows.
+    for name in ("max_friction_force_n", "max_traction_force_n"):
+        values[name] = 10 * mass if values[name] is None else values[name]
+    document: Document = {"metadata": _metadata(train)}
+    for key, (name, units) in TRAIN_FIELDS.items():
+        if values[name] is not None:
+            unit, factor = _unit(units)
+            document[key] = {"unit": unit, "value": float(f"{values[name] / factor:.14g}")}
+    if train.tunnel_drag:
+        document |= _table(
+            "tunnel resistance", [[r.cross_section_m2, r.coefficient] for r in train.tunnel_drag]
+        )
+    lost = {
+        "auxiliary power": train.auxiliary_power_w,
+        "the regeneration cut-off": train.regen_cutoff_kmh,
+    }
+    return readable_json(document) + "\n", _left_out(lost)

@@ -1,0 +1,37 @@
+"""Files that users hand in. They wait in a store, which another page can read."""
+
+import base64
+from typing import Any
+
+from dash import Input, State, clientside_callback
+
+from components.editable import dropzone
+from components.layout import Component
+from engine import InputError
+from engine.formats.text import LARGEST_FILE_BYTES
+
+
+class Upload:
+    """A drop zone that fills the store `target`, and then goes to `path` if there is one."""
+
+    def __init__(
+        self, upload_id: str, target: str, path: str = "", most: int = LARGEST_FILE_BYTES
+    ) -> None:
+        self._id = upload_id
+        clientside_callback(
+            f"(contents, name) => dash_clientside.editing.hand(contents, name, '{upload_id}', "
+            f"'{target}', '{path}', {most})",
+            Input(upload_id, "contents"),
+            State(upload_id, "filename"),
+            prevent_initial_call=True,
+        )
+
+    def zone(self, title: str, text: str) -> Component:
+        return dropzone(self._id, title, text)
+
+
+def uploaded(upload: dict[str, Any]) -> bytes:
+    try:
+        return base64.b64decode(str(upload["contents"]).partition(",")[2], validate=True)
+    except (KeyError, ValueError):
+        raise InputError("did not arrive whole; try again") from None

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from engine import METHODS, Choice, InputError, Scenario, load_line, load_train
+from engine import METHODS, Choice, InputError, Result, Scenario, load_line, load_train, reports
 from engine.errors import located
 from engine.formats import files
 from engine.formats.csv_text import to_csv
@@ -14,6 +14,9 @@ from engine.library import BUNDLED, load
 from engine.methods import REGISTRIES
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, Setting
 from engine.optimization import Optimization, warm_up
+from engine.reports.statement import statement
+from engine.studies.savings import BASELINES, Assumptions, Baseline, savings
+from engine.studies.slack import share_slack
 from engine.tables import trajectory_table
 from runtime import terminal
 
@@ -45,6 +48,14 @@ def _add_scenario(parser: argparse.ArgumentParser) -> None:
     time("--supplement", type=float, metavar="PERCENT", help=f"time over flat-out; {default}")
     time("--run-time", type=float, metavar="SECONDS", help="over all chosen segments, no dwell")
     add("--share-slack", action="store_true", help="give time to the segments where it saves most")
+    add(
+        "--least-supplement",
+        type=float,
+        metavar="PERCENT",
+        help="on each segment, with --share-slack",
+    )
+    add("--greatest-supplement", type=float, metavar="PERCENT", help="likewise")
+    add("--round", type=int, choices=(1, 5), metavar="1|5", help="seconds, with --share-slack")
     add("--point-mass", action="store_true", help="ignore the train's length")
     add("--loaded", action="store_true", help="carry the line's passenger counts")
     add("--population", type=int, metavar="N")
@@ -77,6 +88,34 @@ def _parser() -> argparse.ArgumentParser:
     optimize.add_argument("--json", action="store_true", help="print JSON instead of a table")
     optimize.add_argument("--trajectory", type=Path, metavar="FILE.csv", help="write every node")
     optimize.set_defaults(command=_optimize)
+
+    report = commands.add_parser(
+        "report", help="write a year's savings as a PDF, slides or a workbook"
+    )
+    _add_scenario(report)
+    report.add_argument(
+        "--output",
+        "-o",
+        type=Path,
+        action="append",
+        required=True,
+        metavar="FILE",
+        help="ending in .pdf, .pptx or .xlsx; may be repeated",
+    )
+    report.add_argument(
+        "--baseline", default="flat-out", help=f"{', '.join(BASELINES)}, or the id of a saved run"
+    )
+    for name, field in Assumptions.model_fields.items():
+        help_text = f"{field.title}; default {field.default}"
+        switch = (
+            {"action": argparse.BooleanOptionalAction}
+            if field.annotation is bool
+            else {"metavar": "VALUE"}
+        )
+        report.add_argument(
+            f"--{name.replace('_', '-')}", default=field.default, help=help_text, **switch
+        )
+    report.set_defaults(command=_report)
 
     convert = commands.add_parser("convert", help="write a line or train in another format")
     convert.add_argument("source", metavar="LINE|TRAIN", help="a bundled name or a file")
@@ -130,14 +169,62 @@ def _write(path: Path, data: bytes) -> None:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def _optimize(args: argparse.Namespace) -> None:
+def _within_bounds(scenario: Scenario, args: argparse.Namespace) -> Scenario:
+    given = {
+        "least_pct": args.least_supplement,
+        "greatest_pct": args.greatest_supplement,
+        "step_s": args.round,
+    }
+    bounds = {name: value for name, value in given.items() if value is not None}
+    if not bounds:
+        return scenario
+    if not args.share_slack:
+        raise InputError("--least-supplement, --greatest-supplement and --round need --share-slack")
+    run = Optimization(scenario)
+    times = share_slack(run.courses, sum(run.schedule), **bounds)
+    return scenario.changed(
+        supplement_pct=None, run_time_s=None, share_slack=False, segment_times_s=times
+    )
+
+
+def _result(args: argparse.Namespace) -> Result:
     scenario = _scenario(args)
     with terminal.waiting("Loading the compiled kernels"):
         warm_up()
     with located(args.line):
-        result = terminal.with_progress(Optimization(scenario))
+        result = terminal.with_progress(Optimization(_within_bounds(scenario, args)))
     for notice in result.notices:
         terminal.notice(notice)
+    return result
+
+
+def _baseline(name: str) -> Baseline:
+    if name in BASELINES:
+        return name
+    # Imported late: the workspace brings Dash with it.
+    from runtime.results import saved_result
+
+    with located(f"--baseline {name}"):
+        return saved_result(name, Result)
+
+
+def _report(args: argparse.Namespace) -> None:
+    kinds = {path: path.suffix.lower()[1:] for path in args.output}
+    for path, kind in kinds.items():
+        if kind not in reports.REPORTS:
+            raise InputError(f"{path}: should end in .pdf, .pptx or .xlsx")
+    assumptions = Assumptions(**{name: getattr(args, name) for name in Assumptions.model_fields})
+    found = savings(_result(args), _baseline(args.baseline), assumptions)
+    for path, kind in kinds.items():
+        data, notices = reports.report(found, kind)
+        _write(path, data)
+        for notice in notices:
+            terminal.notice(notice)
+    print(terminal.printable(statement(found).conclusion))
+
+
+def _optimize(args: argparse.Namespace) -> None:
+    result = _result(args)
     if args.trajectory:
         _write(args.trajectory, to_csv(trajectory_table(result), for_spreadsheet=False))
     if args.json:

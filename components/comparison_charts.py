@@ -12,8 +12,8 @@ from components.grids import number_column, text_column, worded_column
 from components.speed_chart import Backdrop
 from components.theme import MUTED, SERIES_COLOURS
 from engine import METHODS, wording
-from engine.comparison import Standing
 from engine.model.result import History
+from engine.studies.comparison import Standing
 
 Standings = Sequence[Standing]
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, get_args, get_origin
 
 import dash_mantine_components as dmc
+from dash import html
 from pydantic import BaseModel
 
 from components.layout import Component
@@ -87,6 +88,43 @@ def switch(field_id: Any, label: str, checked: Any, help_text: str = "", **props
     )
 
 
+def slider(
+    field_id: dict[str, str],
+    label: str,
+    value: Any,
+    span: tuple[float, float],
+    step: float,
+    unit: str,
+    start: float | None = None,
+) -> Component:
+    """A list of two values gives a range. `start` is marked on the track."""
+    kind, names = (
+        (
+            dmc.RangeSlider,
+            {"thumbFromLabel": f"{label}: from", "thumbToLabel": f"{label}: to", "minRange": step},
+        )
+        if isinstance(value, list)
+        else (dmc.Slider, {"thumbLabel": label})
+    )
+    marks = [] if start is None else [{"value": start}]
+    track = kind(
+        id=field_id,
+        value=value,
+        min=span[0],
+        max=span[1],
+        step=step,
+        marks=marks,
+        size="sm",
+        thumbSize=16,
+        **names,
+    )
+    shown = " to ".join(f"{part:,.4g}" for part in (value if isinstance(value, list) else [value]))
+    reading = html.Span(
+        [html.Span(shown, id=field_id | {"part": "reading"}), f" {unit}"], className="hint"
+    )
+    return html.Div([html.Div([html.Span(label), reading], className="slider-head"), track])
+
+
 def settings_form(
     model: type[BaseModel],
     values: Mapping[str, Any],
@@ -103,6 +141,10 @@ def settings_form(
         help_text, extra = field.description or "", field.json_schema_extra
         if field.annotation is bool:
             form.append(switch(id_of(name, "checked"), label, value, help_text))
+        elif field.annotation is str:
+            form.append(
+                dmc.TextInput(id=id_of(name, "value"), label=label, value=value, debounce=400)
+            )
         elif get_origin(field.annotation) is Literal:
             labels = {choice: choice.capitalize() for choice in get_args(field.annotation)}
             form.append(select(id_of(name, "value"), label, labels, value, help_text))

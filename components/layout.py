@@ -35,11 +35,11 @@ def hint(text: str, **props: Any) -> Component:
     return html.P(text, className="hint", **props)
 
 
-def heading(title: str, lead: str, prefix: str = "") -> Component:
+def heading(title: str, lead: str, prefix: str = "", level: Any = html.H1) -> Component:
     """With a prefix, callbacks can rewrite `prefix-headline` and `prefix-lead`."""
     ids = [{"id": f"{prefix}-{part}"} if prefix else {} for part in ("headline", "lead")]
     return html.Div(
-        [html.H1(title, **ids[0]), html.P(lead, className="lead", **ids[1])], className="heading"
+        [level(title, **ids[0]), html.P(lead, className="lead", **ids[1])], className="heading"
     )
 
 
@@ -54,6 +54,13 @@ def problem(message: Component, title: str = "") -> Component:
 
 def notices(texts: Iterable[str]) -> list[Component]:
     return [html.P(text, className="notice") for text in texts]
+
+
+def plain_table(rows: list[list[Any]], kind: str = "") -> Component:
+    """The first row holds the headings."""
+    head = html.Thead(html.Tr([html.Th(cell) for cell in rows[0]]))
+    body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows[1:]])
+    return html.Table([head, body], className=f"plain-table {kind}")
 
 
 def download_button(label: str, button_id: Any) -> Component:

@@ -25,8 +25,8 @@ def describe(scenario: Scenario) -> str:
 
 
 def timing(scenario: Scenario) -> str:
-    if scenario.run_time_s is not None:
-        return f"{scenario.run_time_s:,.10g} s"
+    if seconds := scenario.run_time_s or sum(scenario.segment_times_s):
+        return f"{round(seconds, 2):,.10g} s"
     return f"+{scenario.supplement_pct:g}% time"
 
 

@@ -8,7 +8,7 @@ from components.run_charts import thinned
 from components.speed_chart import Phase, by_mode, phases, points_each
 from components.theme import ACCENT, MUTED, SERIES_COLOURS
 from engine import METHODS
-from engine.trade_off import Member, TradeOff
+from engine.studies.trade_off import Member, TradeOff
 from engine.units import KMH_PER_M_S
 
 _SYMBOLS = ("circle", "diamond")

@@ -16,7 +16,7 @@ from engine.physics.course import Course, courses
 from engine.physics.cruising import cruising
 from engine.physics.records import Floats
 from engine.progress import Leg, Progress
-from engine.timetable import proportional_schedule, shared_schedule
+from engine.timetable import schedule_of, shared_schedule
 from engine.units import JOULES_PER_KWH
 
 # Closer to the schedule than this is on time.
@@ -42,7 +42,9 @@ class Optimization:
             train = load_train(DEFAULT_TRAIN)
             self.notices.append(f"{scenario.line.name} has no train, so the {train.name} is used.")
         scenario = scenario.changed(train=train)
-        if scenario.supplement_pct is None and scenario.run_time_s is None:
+        if scenario.supplement_pct is None and not (
+            scenario.run_time_s or scenario.segment_times_s
+        ):
             scenario = scenario.changed(supplement_pct=DEFAULT_SUPPLEMENT_PCT)
         if scenario.line.tunnels and not train.tunnel_drag:
             self.notices.append(f"{train.name} has no tunnel data, so air drag doubles in tunnels.")
@@ -55,7 +57,7 @@ class Optimization:
             loaded=scenario.loaded,
             point_mass=scenario.point_mass,
         )
-        self._schedule = proportional_schedule(scenario, self.courses)
+        self.schedule = schedule_of(scenario, self.courses)
         self._one_deadline = (
             self._recipe.objective.whole_trip
             if self._recipe
@@ -90,9 +92,9 @@ class Optimization:
         started = time.perf_counter()
         speeds, times = [leg.speeds for leg in self._legs], [leg.time for leg in self._legs]
         if self._one_deadline:
-            self._schedule = shared_schedule(times, sum(self._schedule))
+            self.schedule = shared_schedule(times, sum(self.schedule))
         best = self._optima or [optimal.optimum(*group) for group in self._groups(times, False)]
-        segments = tuple(map(scoring.segment_result, self.courses, speeds, self._schedule, best))
+        segments = tuple(map(scoring.segment_result, self.courses, speeds, self.schedule, best))
         total = scoring.total(segments)
         if not self._optima and (self._one_deadline or self.scenario.share_slack):
             # A method that may move time between segments is held to an optimum that may too.
@@ -122,19 +124,19 @@ class Optimization:
             yield from self._iterations()
             return
         if scenario.share_slack and not self._one_deadline:
-            best = optimal.optimum(self.courses, sum(self._schedule))
+            best = optimal.optimum(self.courses, sum(self.schedule))
             times = [_leg(*run).time for run in zip(self.courses, best.speeds, strict=True)]
-            self._schedule = shared_schedule(times, sum(self._schedule))
+            self.schedule = shared_schedule(times, sum(self.schedule))
         if self._recipe:
             yield from self._generations(self._recipe)
         elif scenario.method == "cruising":
-            speeds = map(cruising, self.courses, self._schedule)
+            speeds = map(cruising, self.courses, self.schedule)
             yield Progress(1, 1, len(self.courses), list(map(_leg, self.courses, speeds)))
         else:
             yield Progress(1, 1, len(self.courses), [_leg(c, c.flat_out) for c in self.courses])
 
     def _generations(self, recipe: Recipe) -> Iterator[Progress]:
-        groups = self._groups(self._schedule, self._one_deadline)
+        groups = self._groups(self.schedule, self._one_deadline)
         plain = recipe.strategy.without_comfort()
         if plain != recipe.strategy and not heuristic.keeps_time(groups, recipe.strategy):
             self.notices.append("The comfort factors are left out: with them no run is on time.")
@@ -143,7 +145,7 @@ class Optimization:
         yield from heuristic.search(groups, recipe, self.scenario.seed)
 
     def _iterations(self) -> Iterator[Progress]:
-        groups = self._groups(self._schedule, self._one_deadline)
+        groups = self._groups(self.schedule, self._one_deadline)
         solvers = [optimal.iterates(*group) for group in groups]
         for number, iterates in enumerate(zip(*solvers, strict=True), start=1):
             self._optima = [replace(it, speeds=[run]) for it in iterates for run in it.speeds]

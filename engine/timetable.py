@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from engine.errors import CannotRunError, InputError
+from engine.errors import CannotRunError, InputError, located
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Scenario
 from engine.physics.course import Course
 
@@ -11,24 +11,34 @@ from engine.physics.course import Course
 _SAME_TIME = 1e-9
 
 
-def proportional_schedule(scenario: Scenario, courses: Sequence[Course]) -> list[float]:
-    """The running time, split in proportion to flat-out times."""
-    least = sum(course.flat_out_time for course in courses)
-    if scenario.run_time_s is None:
-        stretch = 1 + (scenario.supplement_pct or 0) / 100
-    else:
-        stretch = scenario.run_time_s / least
+def _stretch(seconds: float, least: float) -> float:
+    stretch = seconds / least
     if stretch < 1 - _SAME_TIME:
         raise CannotRunError(
-            f"A running time of {scenario.run_time_s:g} s cannot be met: the least possible, "
+            f"A running time of {seconds:g} s cannot be met: the least possible, "
             f"driving flat-out, is {math.ceil(least * 100) / 100:.2f} s."
         )
-    if stretch > 1 + GREATEST_SUPPLEMENT_PCT / 100:
+    if stretch > 1 + GREATEST_SUPPLEMENT_PCT / 100 + _SAME_TIME:
         raise InputError(
-            f"A running time of {scenario.run_time_s:g} s is past the limit of "
+            f"A running time of {seconds:g} s is past the limit of "
             f"{GREATEST_SUPPLEMENT_PCT:g}% over the flat-out time of {least:.1f} s."
         )
-    return [course.flat_out_time * max(stretch, 1.0) for course in courses]
+    return max(stretch, 1.0)
+
+
+def schedule_of(scenario: Scenario, courses: Sequence[Course]) -> list[float]:
+    """The segments' own times, or else the running time in proportion to flat-out times."""
+    if scenario.segment_times_s:
+        for course, seconds in zip(courses, scenario.segment_times_s, strict=True):
+            with located(f"Segment {course.number} ({course.name})"):
+                _stretch(seconds, course.flat_out_time)
+        return [
+            max(t, c.flat_out_time) for t, c in zip(scenario.segment_times_s, courses, strict=True)
+        ]
+    stretch = 1 + (scenario.supplement_pct or 0) / 100
+    if scenario.run_time_s:
+        stretch = _stretch(scenario.run_time_s, sum(course.flat_out_time for course in courses))
+    return [course.flat_out_time * stretch for course in courses]
 
 
 def shared_schedule(times: Sequence[float], total: float) -> list[float]:

@@ -65,3 +65,16 @@ def _saves(kwh: float) -> str:
     if round(kwh, 1) == 0:
         return "saves nothing"
     return f"saves {kwh:,.1f} kWh" if kwh > 0 else f"costs {-kwh:,.1f} kWh"
+
+
+def amount(value: float) -> str:
+    """To three digits: more would claim a precision that no forecast has."""
+    value = float(f"{value:.3g}")
+    return number(value, 0 if abs(value) >= 100 or not value else 1 if abs(value) >= 10 else 2)
+
+
+def clock(total_s: float) -> str:
+    minutes, rest = divmod(round(total_s), 60)
+    return (
+        f"{minutes}:{rest:02}" if minutes < 60 else f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+    )

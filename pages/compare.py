@@ -22,13 +22,13 @@ from components.layout import (
     with_sidebar,
 )
 from components.speed_chart import Backdrop
-from engine import METHODS, Optimization, Result, Scenario
-from engine.comparison import MOST_SEEDS, Compared, Comparison, Trial, standings
+from engine import METHODS, Optimization, Result
+from engine.studies.comparison import MOST_SEEDS, Compared, Comparison, Trial, standings
 from pages.shared import scenario_form
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.tasks import comparison_view
-from pages.shared.watcher import Shown, Watcher, finished_id, refusing
-from runtime.results import saved_result
+from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
+from runtime.results import finished_runs, saved_result
 from runtime.workspace import workspace
 
 dash.register_page(__name__, name="Compare", title="Compare · Coastline", order=10)
@@ -49,11 +49,7 @@ def layout(
         if shown["id"]
         else None
     )
-    saved = {
-        r.id: r.name
-        for r in workspace().runs.all()
-        if (r.kind, r.status) == ("optimize", "finished")
-    }
+    saved = finished_runs()
     boxes = [dmc.Checkbox(value=name, label=m.label, size="xs") for name, m in METHODS.items()]
     controls = [
         *scenario_form.route_fields(values),
@@ -136,10 +132,6 @@ def launch(_: int, methods: list[str], seeds: int, *__: Any) -> None:
     watcher.start(name, comparison.model_dump_json())
 
 
-def _route(scenario: Scenario) -> tuple[Any, ...]:
-    return scenario.line.stations, scenario.reverse, scenario.segment_numbers
-
-
 @callback(
     Output("compare-body", "className"),
     Output("compare-notices", "children"),
@@ -160,7 +152,7 @@ def draw(shown: Shown, saved: list[str]) -> tuple[str, list[Component]]:
     for number, run in enumerate(filter(None, map(workspace().runs.get, saved)), start=1):
         result = saved_result(run.id, Result)
         scenario = scenario or result.scenario
-        if _route(result.scenario) == _route(scenario):
+        if result.scenario.route == scenario.route:
             trials.append(Trial.of(result, f"Saved {number}: {run.name}"))
         else:
             said.append(f"“{run.name}” is left out: it ran on another line, direction or segments.")
@@ -168,6 +160,5 @@ def draw(shown: Shown, saved: list[str]) -> tuple[str, list[Component]]:
         return "", []
     view = comparison_view(Backdrop.of_optimization(Optimization(scenario)), standings(trials))
     lead = f"{result_parts.describe(scenario)}, {result_parts.timing(scenario)}."
-    for target, props in (view | {"compare-lead": {"children": lead}}).items():
-        dash.set_props(target, props)
+    show(view | {"compare-lead": {"children": lead}})
     return "overlaid", notices(said)

@@ -26,11 +26,11 @@ from engine.methods import resolve
 from engine.model.result import percent_less
 from engine.search.nsga2 import Nsga2
 from engine.strategies.zone_speeds import ZoneSpeeds
-from engine.trade_off import Member, TradeOff, member
+from engine.studies.trade_off import Member, TradeOff, member
 from pages.shared import scenario_form
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.tasks import trade_off_view
-from pages.shared.watcher import Shown, Watcher, finished_id, refusing
+from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
 from runtime.results import saved_result, saved_scenario
 
 dash.register_page(__name__, name="Trade-off", title="Trade-off · Coastline", order=20)
@@ -192,8 +192,7 @@ def draw(shown: Shown, click: Values | None, time: float | str) -> tuple[Any, ..
             )
         },
     }
-    for target, props in view.items():
-        dash.set_props(target, props)
+    show(view)
     if chosen is None:
         return [], {}, notices(["Neither search found a run within twice the flat-out time."])
     run = member(trade_off, *chosen)

@@ -1,6 +1,7 @@
 """The lines and trains that a page can offer, by key: bundled, own, or a saved run's copy."""
 
 import json
+import zlib
 from functools import lru_cache
 from typing import Any
 
@@ -63,6 +64,11 @@ def train(key: str | None) -> Train | None:
     if found := trains().get(key):
         return found
     raise InputError("This train is no longer there: choose another.")
+
+
+def revision(line_key: str, train_key: str) -> int:
+    """A number that changes when either is edited."""
+    return zlib.crc32(repr((line(line_key), train(train_key))).encode())
 
 
 def save(item: Line | Train, key: str = "") -> str:

@@ -34,4 +34,11 @@ def saved_scenario(run_id: str) -> Scenario:
     if run_id == EXAMPLE:
         return example().scenario
     inputs = json.loads(workspace().runs.inputs(run_id))
+    inputs = inputs.get("study", inputs)
     return Scenario.model_validate(inputs.get("scenario", inputs))
+
+
+def finished_runs() -> dict[str, str]:
+    """The names of the optimizations that have a result, newest first."""
+    runs = workspace().runs.all()
+    return {run.id: run.name for run in runs if (run.kind, run.status) == ("optimize", "finished")}

@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import cli
+from engine import load_line
 from engine.formats.native import to_text
 from tests.support import ROOT, SHARED, TTOBENCH, line, needs_data
 
@@ -114,3 +115,35 @@ def test_a_taken_port(run):
         status, _, err = run("--port", taken.getsockname()[1])
     assert status == 2
     assert "cannot listen" in err
+
+
+def test_shared_slack_within_bounds_and_rounded(run):
+    bounds = ["--least-supplement", 8, "--greatest-supplement", 12, "--round", 1]
+    segments = json.loads(
+        run("optimize", "ankaray", "--run-time", 595, "--share-slack", *bounds, "--json")[1]
+    )["segments"]
+    times = [segment["scheduled_time_s"] for segment in segments]
+    assert (sum(times), times) == (595, [round(time) for time in times])
+    assert all(1.08 <= s["scheduled_time_s"] / s["flat_out_time_s"] <= 1.12 for s in segments)
+
+
+def test_report(run, tmp_path):
+    status, out, _ = run(
+        "report", "ankaray", "--currency", "TRY", "--no-both-directions", "-o", tmp_path / "a.pdf"
+    )
+    assert (status, "TRY a year" in out) == (0, True)
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+    assert (
+        run("report", "ankaray", "-o", "a.doc")[0]
+        == run("report", "ankaray", "--tariff", "x", "-o", "a.pdf")[0]
+        == 2
+    )
+
+
+def test_an_ambiguous_file_names_its_answer_and_converts_with_it(run, tmp_path):
+    (typed := tmp_path / "typed.csv").write_text("from,to,length_m,gradient\nA,B,900,1.5\n")
+    status, _, err = run("convert", typed, tmp_path / "line.xlsx")
+    answer = "segments.gradient_permille.unit=percent"
+    assert (status, f'--answer "{answer}"' in err) == (2, True)
+    assert run("convert", typed, tmp_path / "line.xlsx", "--answer", answer)[0] == 0
+    assert load_line(tmp_path / "line.xlsx", str).gradients[0].gradient_permille == 15

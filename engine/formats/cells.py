@@ -1,6 +1,6 @@
 """Check a draft's cells, and keep a list of every one that is wrong."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from engine.errors import InputError, causes
 from engine.formats.draft import FORMAT_VERSION, VERSION, WORDED, Draft
-from engine.formats.tables.columns import Column, name_key
+from engine.formats.tables.columns import Column, Layout, name_key
 from engine.formats.tables.layouts import LAYOUTS
 from engine.formats.tables.numbers import converted, written
 from engine.formats.tables.sheets import tidy
@@ -60,12 +60,12 @@ def _number(cell: Any, column: Column) -> float | None:
 
 
 class Checker:
-    def __init__(self, draft: Draft) -> None:
-        self._draft = draft
+    def __init__(self, draft: Draft, layouts: Mapping[str, Layout] = LAYOUTS) -> None:
+        self._draft, self._layouts = draft, layouts
         self.faults: list[Fault] = []
 
     def place(self, table: str, index: int | None, field: str | None = None) -> str:
-        layout = LAYOUTS[table]
+        layout = self._layouts[table]
         if index is None:
             return layout.title
         row = self._draft[table][index]
@@ -81,7 +81,7 @@ class Checker:
 
     def rows(self, table: str) -> Iterator[tuple[int, Row]]:
         """The rows whose cells are all readable, without their empty cells."""
-        layout = LAYOUTS[table]
+        layout = self._layouts[table]
         for index, given in enumerate(self._draft.get(table, ())):
             cells = {column.field: given.get(column.field) for column in layout.columns}
             cells = {
@@ -156,3 +156,12 @@ class Checker:
                         table, indices.get(name), field, f"{title} {cause}" if title else cause
                     )
             return None
+
+
+def read_table(layout: Layout, rows: list[Row]) -> list[Row]:
+    """One table's rows as numbers and text, or an error that names each bad cell."""
+    check = Checker({layout.key: rows}, {layout.key: layout})
+    found = [row for _, row in check.rows(layout.key)]
+    if check.faults:
+        raise DraftError(check.faults)
+    return found

@@ -34,6 +34,7 @@ class Scenario(Frozen):
     point_mass: bool = False
     supplement_pct: float | None = Field(None, ge=0, le=GREATEST_SUPPLEMENT_PCT)
     run_time_s: float | None = Field(None, gt=0)
+    segment_times_s: tuple[float, ...] = ()
     share_slack: bool = False
     method: str = "optimal"
     strategy: Choice = Choice()
@@ -52,8 +53,12 @@ class Scenario(Frozen):
         for number in self.segments:
             if not 1 <= number <= count:
                 raise ValueError(f"{self.line.name} has no segment {number}: choose 1 to {count}")
-        if self.supplement_pct is not None and self.run_time_s is not None:
-            raise ValueError("give a supplement or a running time, not both")
+        if (self.supplement_pct is not None) + bool(self.run_time_s) + bool(
+            self.segment_times_s
+        ) > 1:
+            raise ValueError("give only one of a supplement, a running time and segment times")
+        if self.segment_times_s and len(self.segment_times_s) != len(self.segment_numbers):
+            raise ValueError(f"give one time for each of the {len(self.segment_numbers)} segments")
         if self.loaded and not self.line.has_passenger_counts:
             raise ValueError(f"{self.line.name} has no passenger counts to load the train with")
         return self
@@ -62,3 +67,8 @@ class Scenario(Frozen):
     def segment_numbers(self) -> tuple[int, ...]:
         """The chosen segments, counted from 1 in the direction of travel."""
         return self.segments or tuple(range(1, len(self.line.stations)))
+
+    @property
+    def route(self) -> tuple[object, ...]:
+        """Equal for runs that cover the same track in the same direction."""
+        return [stop.post_m for stop in self.line.stops(self.reverse)], self.segment_numbers

@@ -58,6 +58,7 @@ def values_of(scenario: Scenario, run_id: str) -> Values:
     values = {name: getattr(scenario, name, None) for name in DEFAULTS}
     return {name: DEFAULTS[name] if value is None else value for name, value in values.items()} | {
         "line": line,
+        "run_time_s": scenario.run_time_s or round(sum(scenario.segment_times_s), 2) or "",
         "train": train,
         "direction": "reverse" if scenario.reverse else "forward",
         "segments": [str(number) for number in scenario.segments],

@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from functools import partial
 
-from components import comparison_charts, trade_off_charts
+from components import comparison_charts, study_charts, trade_off_charts
 from components.charts import Trace
 from components.convergence import Convergence, step_name
 from components.grids import grid_height
 from components.speed_chart import Backdrop, sketched
 from components.theme import ACCENT
 from engine import METHODS, Optimization, Scenario, wording
-from engine.comparison import Compared, Comparison, Standing, Trial, standings
-from engine.trade_off import TradeOff, TradeOffSearch
+from engine.studies.comparison import Compared, Comparison, Standing, Trial, standings
+from engine.studies.trade_off import TradeOff, TradeOffSearch
+from engine.studies.what_if import LEVERS, Sweep, Swept, swept
 from runtime.jobs import Outcome, Step, Task, View, Work
 
 DIRECT_LABELS = {method.label for method in METHODS.values() if not method.parts}
@@ -108,4 +109,32 @@ def trade_off(inputs: str) -> Work:
     )
 
 
-TASKS: dict[str, Task] = {"optimize": optimize, "compare": compare, "trade-off": trade_off}
+def sweep_view(found: Swept) -> View:
+    first = LEVERS[study_charts.by_weight(found.swings)[0].lever].label
+    impossible = found.energies_kwh.count(None)
+    lead = (
+        f"{found.sweep.study.in_words()}."
+        + f" {impossible} impossible cases are left blank." * bool(impossible)
+    )
+    return {
+        "what-if-headline": {"children": f"{first} matters most, over the ranges shown"},
+        "what-if-lead": {"children": lead},
+        "tornado-chart": {"figure": study_charts.tornado(found)},
+        "sweep-chart": {"figure": study_charts.sweep(found)},
+    }
+
+
+def sweep(inputs: str) -> Work:
+    for found in swept(Sweep.model_validate_json(inputs)):
+        yield Step(found.done, "", partial(sweep_view, found))
+    return Outcome(
+        found.model_dump_json(), {"text": sweep_view(found)["what-if-headline"]["children"]}
+    )
+
+
+TASKS: dict[str, Task] = {
+    "optimize": optimize,
+    "compare": compare,
+    "trade-off": trade_off,
+    "what-if": sweep,
+}

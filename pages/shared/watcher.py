@@ -18,6 +18,7 @@ from dash import (
     clientside_callback,
     dcc,
     html,
+    no_update,
     set_props,
 )
 
@@ -25,6 +26,7 @@ from components.fields import titled
 from components.layout import Component, problem
 from engine.errors import InputError, located
 from pages.shared.scenario_form import TITLES
+from runtime.jobs import View
 from runtime.results import EXAMPLE
 from runtime.workspace import workspace
 
@@ -41,6 +43,17 @@ _ENDINGS = {
 
 def finished_id(shown: Shown | None) -> str | None:
     return str(shown["id"]) if shown and shown["status"] == "finished" else None
+
+
+def start_run(kind: str, name: str, inputs: str, slow: bool = False) -> str:
+    run_id = workspace().runs.create(kind, name, inputs, slow=slow)
+    set_props("job-request", {"data": run_id})
+    return run_id
+
+
+def show(view: View) -> None:
+    for target, props in view.items():
+        set_props(target, props)
 
 
 def refusing(
@@ -103,9 +116,19 @@ class Watcher:
         return {"kind": self.kind, "id": run_id, "status": status}
 
     def start(self, name: str, inputs: str, slow: bool = False) -> None:
-        run_id = workspace().runs.create(self.kind, name, inputs, slow=slow)
+        run_id = start_run(self.kind, name, inputs, slow)
         set_props(self.shown, {"data": self.state(run_id, "running")})
-        set_props("job-request", {"data": run_id})
+
+    def draws(self, view_of: Callable[[str], View]) -> None:
+        """Show a finished run by the same view that its job sends while it works."""
+
+        def draw(shown: Shown) -> Any:
+            if run_id := finished_id(shown):
+                show(view_of(run_id))
+            return no_update
+
+        # Without an output, Dash would not call it when the page opens.
+        callback(Output(f"{self.kind}-poll", "interval"), Input(self.shown, "data"))(draw)
 
     def page(self, shown: Shown, content: Component) -> Component:
         poll = dcc.Interval(id=f"{self.kind}-poll", interval=_POLL_MS, disabled=True)

@@ -7,14 +7,14 @@ import pytest
 from pytest import approx
 
 from engine import Choice, Scenario, load_line, optimize
-from engine.comparison import Comparison, Trial, standings
 from engine.heuristic import Trip
 from engine.objectives import OBJECTIVES, Quadratic, Stepped, Target
 from engine.search import OPTIMIZERS
 from engine.strategies import STRATEGIES
 from engine.strategies.switching_points import SwitchingPoints
 from engine.strategies.zone_speeds import ZoneSpeeds
-from engine.trade_off import TradeOffSearch, member
+from engine.studies.comparison import Comparison, Trial, standings
+from engine.studies.trade_off import TradeOffSearch, member
 from tests.support import assert_keeps_the_rules, course, line, metro, train
 
 SMALL = {"population": 6, "generations": 3}

@@ -9,6 +9,7 @@ Units = dict[str, float]
 
 _POST = re.compile(r"(-?)(?:[a-z]{0,2}k|km|pk)? ?(\d+) ?\+ ?(\d{1,3})(?:[.,](\d+))?", re.IGNORECASE)
 _NUMBER = re.compile(r"([+-]?) ?([\d.,' ]*\d[.,]?)(e[+-]?\d{1,3})? ?(\D*)", re.IGNORECASE)
+_CLOCK = re.compile(r"(?:(\d{1,2}):)?(\d{1,3}):([0-5]\d(?:[.,]\d+)?)")
 _SIGNS = str.maketrans("−–—’", "---'")
 _LONGEST = 60
 _FORMS = {
@@ -58,6 +59,9 @@ def written(cell: str | float) -> Written | None:
     if post := _POST.fullmatch(text):
         metres = Decimal(f"{post[1]}{int(post[2]) * 1000 + int(post[3])}.{post[4] or 0}")
         return Written(dict.fromkeys(".,", metres), "m")
+    if time := _CLOCK.fullmatch(text):
+        seconds = 3600 * int(time[1] or 0) + 60 * int(time[2]) + Decimal(time[3].replace(",", "."))
+        return Written(dict.fromkeys(".,", seconds), "s")
     found = _NUMBER.fullmatch(text)
     # A sign after the number, as in 12-, is no unit.
     if not found or "-" in found[4] or (found[4] and not unit_key(found[4])):

@@ -1,0 +1,109 @@
+"""A what-if case against its starting case, in words, tiles and tables."""
+
+from typing import Any
+
+from components.grids import WRAPPED, number_column, text_column
+from components.layout import Component, tile
+from components.result_parts import describe
+from engine import Result, wording
+from engine.model.result import Figures
+from engine.studies.savings import Prices
+from engine.studies.what_if import Study
+from engine.wording import signed
+
+Row = dict[str, Any]
+
+_CHANGES = [
+    number_column("energy", "Energy (kWh)", ",.2f"),
+    number_column("kwh", "Change (kWh)", "+,.2f"),
+    number_column("time", "Time (s)"),
+    number_column("seconds", "Change (s)", "+,.1f"),
+    number_column("money", "Change in cost", "+,.2f"),
+    number_column("co2", "Change in CO₂ (kg)", "+,.2f", minWidth=100),
+]
+CHANGE_COLUMNS = [text_column("name", "Segment"), *_CHANGES]
+SAVED_COLUMNS = [
+    text_column("name", "Scenario", cellRenderer="RunLink", **WRAPPED),
+    text_column("words", "What differs", 180, 3, **WRAPPED),
+    *_CHANGES,
+]
+
+
+def _change(start: Figures, changed: Figures, prices: Prices) -> Row:
+    kwh = changed.energy_kwh - start.energy_kwh
+    differences = {
+        "kwh": kwh,
+        "seconds": changed.time_s - start.time_s,
+        "money": prices.money(kwh),
+        "co2": prices.co2_kg(kwh),
+    }
+    return {"energy": changed.energy_kwh, "time": changed.time_s} | differences
+
+
+def change_rows(start: Result, changed: Result, prices: Prices) -> list[Row]:
+    return [
+        {"name": a.name} | _change(a, b, prices)
+        for a, b in zip(start.segments, changed.segments, strict=True)
+    ]
+
+
+def saved_row(
+    key: str, name: str, study: Study, start: Figures, changed: Figures, prices: Prices
+) -> Row:
+    words = f"{describe(study.scenario)}: {study.in_words()}"
+    return {
+        "id": key,
+        "name": name,
+        "href": f"/what-if?start=study/{key}",
+        "words": words,
+    } | _change(start, changed, prices)
+
+
+def headline(start: Result, changed: Result) -> str:
+    kwh, seconds = (
+        changed.total.energy_kwh - start.total.energy_kwh,
+        changed.total.time_s - start.total.time_s,
+    )
+    if abs(kwh) < 0.005 and abs(seconds) < 0.05:
+        return (
+            f"{describe(start.scenario)}: {wording.number(start.total.energy_kwh, 1)} kWh in "
+            f"{wording.seconds(start.total.time_s)}"
+        )
+    time = (
+        f"{wording.seconds(abs(seconds))} {'longer' if seconds > 0 else 'shorter'}"
+        if abs(seconds) >= 0.05
+        else "the same time"
+    )
+    return f"{abs(kwh):,.1f} kWh {'more' if kwh > 0 else 'less'} a trip, and {time}"
+
+
+def lead(study: Study) -> str:
+    if study.in_words() == "No change":
+        return "This is the pinned starting case, driven optimally. Move a slider to change it."
+    return f"{describe(study.scenario)}: {study.in_words()}."
+
+
+def change_tiles(start: Result, changed: Result, prices: Prices) -> list[Component]:
+    before, change = start.total, _change(start.total, changed.total, prices)
+    return [
+        tile(
+            "Energy a trip",
+            f"{signed(change['kwh'], 1)} kWh",
+            f"{wording.number(change['energy'], 1)} against "
+            f"{wording.number(before.energy_kwh, 1)} kWh",
+            leading=True,
+        ),
+        tile(
+            "Running time",
+            f"{signed(change['seconds'], 1)} s",
+            f"{change['time']:,.0f} against {before.time_s:,.0f} s",
+        ),
+        tile(
+            "Cost a trip",
+            f"{signed(change['money'], 2)} {prices.currency}",
+            f"At {prices.tariff:g} {prices.currency} a kWh",
+        ),
+        tile(
+            "CO₂ a trip", f"{signed(change['co2'], 1)} kg", f"At {prices.co2_g_per_kwh:g} g a kWh"
+        ),
+    ]

@@ -1,0 +1,237 @@
+"""A year's savings from one run, and what they owe to added time and to better driving."""
+
+from dataclasses import dataclass
+
+from pydantic import Field
+
+from engine.errors import InputError
+from engine.methods import REGISTRIES
+from engine.model.result import Figures, Result
+from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Choice
+from engine.optimization import Optimization
+from engine.physics.course import courses
+from engine.settings import Settings, setting
+
+# A key of BASELINES, or another run on the same route.
+Baseline = str | Result
+BASELINES = {"flat-out": "flat-out driving", "cruising": "cruising in the same time"}
+
+
+class Prices(Settings):
+    tariff: float = setting(
+        0.18, "Tariff", "Assumed; use your contract's.", "/kWh", ge=0, le=100_000
+    )
+    currency: str = Field("EUR", title="Currency", min_length=1, max_length=8)
+    co2_g_per_kwh: float = setting(
+        281,
+        "Grid CO₂",
+        "The default is the EU-27 mean of 2018 (European Environment Agency).",
+        "g/kWh",
+        ge=0,
+        le=2000,
+    )
+
+    def money(self, kwh: float) -> float:
+        return kwh * self.tariff
+
+    def co2_kg(self, kwh: float) -> float:
+        return kwh * self.co2_g_per_kwh / 1e3
+
+
+class Assumptions(Prices):
+    trips_a_day: float = setting(200, "Trips a day", "In each direction.", ge=0, le=5000)
+    days_a_year: float = setting(360, "Days a year", "Days with this service.", ge=0, le=366)
+    both_directions: bool = setting(True, "Both directions", "The return trip is computed too.")
+    adherence_pct: float = setting(
+        80, "Driven as planned", "The other trips save nothing.", "%", ge=0, le=100
+    )
+    adherence_swing_pct: float = setting(
+        20, "Range of adherence", "Points either way, for the low and high case.", "%", ge=0, le=100
+    )
+    passengers: float = setting(
+        200,
+        "Passengers on board",
+        "A mean, for their time. The train's own load is not changed.",
+        ge=0,
+        le=10_000,
+    )
+    load_swing: float = setting(
+        100,
+        "Range of load",
+        "Passengers more or fewer on the train, for the low and high case.",
+        ge=0,
+        le=5000,
+    )
+
+    @property
+    def trips_a_year(self) -> float:
+        return self.trips_a_day * self.days_a_year * (2 if self.both_directions else 1)
+
+
+@dataclass(frozen=True)
+class _Trip:
+    time_s: float
+    energy_kwh: float
+    cruising_kwh: float
+
+
+@dataclass(frozen=True)
+class Saving:
+    """For one mean trip that is driven as planned."""
+
+    baseline_kwh: float
+    by_time_kwh: float
+    by_driving_kwh: float
+    extra_time_s: float
+
+    @property
+    def kwh(self) -> float:
+        return self.by_time_kwh + self.by_driving_kwh
+
+
+@dataclass(frozen=True)
+class Savings:
+    """The one computation behind the page and every report. Yearly figures count adherence."""
+
+    result: Result
+    baseline_name: str
+    assumptions: Assumptions
+    trip: Saving
+    low_kwh: float
+    high_kwh: float
+
+    @property
+    def planned_trips(self) -> float:
+        return self.assumptions.trips_a_year * self.assumptions.adherence_pct / 100
+
+    @property
+    def kwh(self) -> float:
+        return self.trip.kwh * self.planned_trips
+
+    @property
+    def by_time_kwh(self) -> float:
+        return self.trip.by_time_kwh * self.planned_trips
+
+    @property
+    def by_driving_kwh(self) -> float:
+        return self.trip.by_driving_kwh * self.planned_trips
+
+    @property
+    def baseline_kwh(self) -> float:
+        return self.trip.baseline_kwh * self.assumptions.trips_a_year
+
+    @property
+    def passenger_hours(self) -> float:
+        return self.trip.extra_time_s * self.planned_trips * self.assumptions.passengers / 3600
+
+
+def _elsewhere(result: Result, turned: bool, riders: float) -> Figures:
+    """The run in the other direction or under another load, with the same supplements.
+
+    A search is not repeated: the solver stands in for it, and the search's excess is added.
+    """
+    if not turned and not riders:
+        return result.total
+    scenario, count = result.scenario, len(result.scenario.line.stations)
+    assert scenario.train
+    load = max(0.0, scenario.train.payload_kg + riders * scenario.train.passenger_mass_kg)
+    train, reverse = scenario.train.changed(payload_kg=load), scenario.reverse != turned
+    stretches = {
+        count - s.number if turned else s.number: s.time_s / s.flat_out_time_s
+        for s in result.segments
+    }
+    numbers = tuple(sorted(stretches))
+    runs = courses(
+        scenario.line,
+        train,
+        numbers,
+        reverse=reverse,
+        loaded=scenario.loaded,
+        point_mass=scenario.point_mass,
+    )
+    times = [
+        run.flat_out_time * min(max(stretches[run.number], 1), 1 + GREATEST_SUPPLEMENT_PCT / 100)
+        for run in runs
+    ]
+    untimed = {"supplement_pct": None, "run_time_s": None, "share_slack": False}
+    other = scenario.changed(
+        train=train,
+        reverse=reverse,
+        segments=numbers,
+        segment_times_s=times,
+        **untimed,
+        method="cruising" if scenario.method == "cruising" else "optimal",
+        **dict.fromkeys(REGISTRIES, Choice()),
+    )
+    total = Optimization(other).result().total
+    excess = (
+        0.0
+        if other.method == "cruising"
+        else sum(s.energy_kwh - s.optimum_energy_kwh for s in result.segments)
+    )
+    return total.changed(energy_kwh=total.energy_kwh + excess)
+
+
+def _saving(
+    result: Result, baseline: Baseline, directions: tuple[bool, ...], riders: float
+) -> Saving:
+    rows = []
+    for turned in directions:
+        plan = _elsewhere(result, turned, riders)
+        if isinstance(baseline, Result):
+            other = _elsewhere(baseline, turned, riders)
+            base = _Trip(other.time_s, other.energy_kwh, other.cruising_energy_kwh)
+        elif baseline == "cruising":
+            base = _Trip(plan.time_s, plan.cruising_energy_kwh, plan.cruising_energy_kwh)
+        else:
+            base = _Trip(plan.flat_out_time_s, plan.flat_out_energy_kwh, plan.flat_out_energy_kwh)
+        # The added time is credited with what plain cruising would make of it.
+        by_time = base.cruising_kwh - plan.cruising_energy_kwh
+        by_driving = base.energy_kwh - plan.energy_kwh - by_time
+        rows.append((base.energy_kwh, by_time, by_driving, plan.time_s - base.time_s))
+    return Saving(*(sum(column) / len(rows) for column in zip(*rows, strict=True)))
+
+
+@dataclass(frozen=True)
+class TripSavings:
+    """A trip's saving at the run's own load, and at a lighter and a heavier one."""
+
+    usual: Saving
+    others: tuple[Saving, ...]
+
+
+def trip_savings(
+    result: Result, baseline: Baseline, both_directions: bool, load_swing: float
+) -> TripSavings:
+    if isinstance(baseline, Result) and baseline.scenario.route != result.scenario.route:
+        raise InputError("The baseline ran on another line, direction or segments than this run.")
+    if isinstance(baseline, str) and baseline not in BASELINES:
+        raise InputError(f"A baseline is {' or '.join(BASELINES)}, or another run.")
+    directions = (False, True) if both_directions else (False,)
+    swings = (-load_swing, load_swing) if load_swing else ()
+    usual, *others = (_saving(result, baseline, directions, riders) for riders in (0, *swings))
+    return TripSavings(usual, tuple(others))
+
+
+def yearly(
+    result: Result, baseline_name: str, trips: TripSavings, assumptions: Assumptions
+) -> Savings:
+    swing = assumptions.adherence_swing_pct
+    shares = [
+        min(max(assumptions.adherence_pct + points, 0), 100) / 100 for points in (-swing, swing)
+    ]
+    cases = [
+        trip.kwh * share * assumptions.trips_a_year
+        for trip in (trips.usual, *trips.others)
+        for share in shares
+    ]
+    return Savings(result, baseline_name, assumptions, trips.usual, min(cases), max(cases))
+
+
+def savings(
+    result: Result, baseline: Baseline = "flat-out", assumptions: Assumptions | None = None
+) -> Savings:
+    assumed = assumptions or Assumptions()
+    trips = trip_savings(result, baseline, assumed.both_directions, assumed.load_swing)
+    name = "another run" if isinstance(baseline, Result) else BASELINES[baseline]
+    return yearly(result, name, trips, assumed)

@@ -1,0 +1,131 @@
+"""Share a fixed running time among segments so that the line uses the least energy."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.errors import CannotRunError, InputError
+from engine.model.scenario import GREATEST_SUPPLEMENT_PCT
+from engine.optimal import optimum
+from engine.physics.course import Course
+from engine.physics.records import Floats
+from engine.units import JOULES_PER_KWH
+
+_SAME_S = 1e-6
+
+
+@dataclass(frozen=True)
+class Timing:
+    """A segment's running time, its least energy, and what one more second would save."""
+
+    time_s: float
+    energy_kwh: float
+    second_value_kwh: float | None
+
+
+def timing(course: Course, seconds: float) -> Timing:
+    best = optimum([course], seconds)
+    value = best.second_value and best.second_value / JOULES_PER_KWH
+    return Timing(seconds, course.totals(best.speeds[0])[1] / JOULES_PER_KWH, value)
+
+
+def _bounds(courses: Sequence[Course], least_pct: ArrayLike, greatest_pct: ArrayLike) -> Floats:
+    percents = np.array(
+        [np.broadcast_to(p, len(courses)) for p in (least_pct, greatest_pct)], float
+    )
+    for course, low, high in zip(courses, *percents, strict=True):
+        if not 0 <= low <= high <= GREATEST_SUPPLEMENT_PCT:
+            raise InputError(
+                f"Segment {course.number} ({course.name}): a supplement from {low:g}% to {high:g}% "
+                f"should rise, within 0 to {GREATEST_SUPPLEMENT_PCT:g}%."
+            )
+    bounds: Floats = np.array([course.flat_out_time for course in courses]) * (1 + percents / 100)
+    return bounds
+
+
+def _check_total(total: float, low: Floats, high: Floats, why: str) -> None:
+    if not low.sum() - _SAME_S <= total <= high.sum() + _SAME_S:
+        raise CannotRunError(
+            f"A running time of {total:,.1f} s cannot be shared: {why} allow "
+            f"{low.sum():,.1f} s to {high.sum():,.1f} s."
+        )
+
+
+def _pegged(courses: Sequence[Course], total: float, low: Floats, high: Floats) -> Floats:
+    """Solve without bounds, and peg the side that is broken by more, until neither is."""
+    times, free = low.copy(), high - low > _SAME_S
+    while free.any():
+        chosen, left = (
+            [c for c, is_free in zip(courses, free, strict=True) if is_free],
+            total - times[~free].sum(),
+        )
+        taken = np.array(
+            [c.totals(v)[0] for c, v in zip(chosen, optimum(chosen, left).speeds, strict=True)]
+        )
+        # Where more time would save nothing, the optimum leaves some over.
+        times[free] = taken * left / taken.sum()
+        under, over = np.maximum(low - times, 0), np.maximum(times - high, 0)
+        broken = under > 0 if under.sum() >= over.sum() else over > 0
+        if not broken.any():
+            break
+        times[broken], free = np.clip(times, low, high)[broken], free & ~broken
+    return times
+
+
+def _rounded(
+    courses: Sequence[Course], times: Floats, low: Floats, high: Floats, step: float
+) -> Floats:
+    """Energy is convex in time, so moving single steps to where they save most finds the best."""
+    total = float(times.sum())
+    least, most = np.ceil(low / step - 1e-9) * step, np.floor(high / step + 1e-9) * step
+    for course, a, b, fits in zip(courses, low, high, least <= most, strict=True):
+        if not fits:
+            raise CannotRunError(
+                f"Segment {course.number} ({course.name}): no multiple of {step:g} s lies between "
+                f"{a:.1f} s and {b:.1f} s. Widen its bounds."
+            )
+    _check_total(total, least, most, f"the bounds, in steps of {step:g} s,")
+    energy = cache(lambda index, seconds: timing(courses[index], seconds).energy_kwh)
+    times = np.clip(np.floor(times / step) * step, least, most)
+
+    def costs(change: float) -> Floats:
+        moved = times + change
+        allowed = (moved >= low - _SAME_S) & (moved <= high + _SAME_S)
+        return np.array(
+            [
+                energy(i, moved[i]) - energy(i, t) if allowed[i] else math.inf
+                for i, t in enumerate(times)
+            ]
+        )
+
+    while (spare := math.floor((total - times.sum()) / step + 1e-9)) != 0:
+        change = math.copysign(step, spare)
+        times[costs(change).argmin()] += change
+    while True:
+        exchanges = costs(step)[:, None] + costs(-step)
+        np.fill_diagonal(exchanges, math.inf)
+        if exchanges.min() > -1e-9:
+            break
+        times[list(np.unravel_index(exchanges.argmin(), exchanges.shape))] += (step, -step)
+    # A total that is no multiple of the step is kept all the same: one segment takes the rest.
+    if (rest := total - times.sum()) > _SAME_S:
+        times[costs(rest).argmin()] += rest
+    return times
+
+
+def share_slack(
+    courses: Sequence[Course],
+    total_s: float,
+    least_pct: ArrayLike = 0,
+    greatest_pct: ArrayLike = GREATEST_SUPPLEMENT_PCT,
+    step_s: float = 0,
+) -> list[float]:
+    """A running time for each segment. The bounds are supplements, for all segments or for each."""
+    low, high = _bounds(courses, least_pct, greatest_pct)
+    _check_total(total_s, low, high, "the least and greatest supplements")
+    times = _pegged(courses, total_s, low, high)
+    return [float(t) for t in (_rounded(courses, times, low, high, step_s) if step_s else times)]

@@ -1,0 +1,299 @@
+"""What if something changed? Levers on a scenario, sweeps of them, and which matters most."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from engine.errors import CannotRunError, InputError
+from engine.methods import REGISTRIES
+from engine.model.base import Frozen
+from engine.model.line import SpeedLimit
+from engine.model.scenario import Choice, Scenario
+from engine.model.train import Train
+from engine.optimization import Optimization
+
+MOST_SWEEP_POINTS = 15
+_ROOM_FOR_LOAD = 0.5
+
+
+@dataclass(frozen=True)
+class Lever:
+    """`start` and `span` depend on the scenario, whose train is set. `nudge` is the tornado's."""
+
+    label: str
+    unit: str
+    step: float
+    start: Callable[[Scenario, Train], float]
+    span: Callable[[Scenario, Train], tuple[float, float]]
+    nudge: Callable[[float], tuple[float, float]]
+
+
+def _share(part: float) -> Callable[[float], tuple[float, float]]:
+    return lambda value: (value * (1 - part), value * (1 + part))
+
+
+def _by(amount: float) -> Callable[[float], tuple[float, float]]:
+    return lambda value: (value - amount, value + amount)
+
+
+def _riders(train: Train) -> float:
+    return train.payload_kg / train.passenger_mass_kg
+
+
+LEVERS = {
+    "supplement": Lever(
+        "Time supplement",
+        "%",
+        0.5,
+        lambda s, t: s.supplement_pct or 0,
+        lambda s, t: (0, max(40, s.supplement_pct or 0)),
+        _by(2),
+    ),
+    "passengers": Lever(
+        "Passenger load",
+        "people",
+        1,
+        lambda s, t: _riders(t),
+        lambda s, t: (
+            0,
+            round(max(2 * _riders(t), _ROOM_FOR_LOAD * t.mass_kg / t.passenger_mass_kg), -1),
+        ),
+        _by(100),
+    ),
+    "top_speed": Lever(
+        "Top speed",
+        "km/h",
+        1,
+        lambda s, t: t.max_speed_kmh,
+        lambda s, t: (
+            max(1, round(0.4 * t.max_speed_kmh)),
+            min(1000, round(1.25 * t.max_speed_kmh)),
+        ),
+        _share(0.1),
+    ),
+    "traction": Lever(
+        "Traction available", "%", 1, lambda s, t: 100, lambda s, t: (10, 100), _by(20)
+    ),
+    "regeneration": Lever(
+        "Regeneration efficiency",
+        "%",
+        1,
+        lambda s, t: 100 * t.regen_efficiency * (t.max_regen_force_n != 0),
+        lambda s, t: (0, 100),
+        _by(10),
+    ),
+    "receptivity": Lever(
+        "Line receptivity",
+        "%",
+        1,
+        lambda s, t: 100 * s.line.receptivity,
+        lambda s, t: (0, 100),
+        _by(20),
+    ),
+    "auxiliaries": Lever(
+        "Auxiliary power",
+        "kW",
+        1,
+        lambda s, t: t.auxiliary_power_w / 1e3,
+        lambda s, t: (0, round(max(2 * t.auxiliary_power_w / 1e3, 200))),
+        _share(0.2),
+    ),
+    "delay": Lever("Delay to recover", "s", 1, lambda s, t: 0, lambda s, t: (0, 240), _by(15)),
+}
+
+
+class Restriction(Frozen):
+    """From and to count from the first stop in the direction of travel."""
+
+    from_m: float = Field(ge=0)
+    to_m: float = Field(ge=0)
+    limit_kmh: float = Field(ge=1, le=1000)
+
+    def imposed_on(self, scenario: Scenario) -> Scenario:
+        stops, line = scenario.line.stops(scenario.reverse), scenario.line
+        sign = 1 if stops[-1].post_m > stops[0].post_m else -1
+        start, end = (stops[0].post_m + sign * distance for distance in (self.from_m, self.to_m))
+        limit = SpeedLimit(start_m=start, end_m=end, limit_kmh=self.limit_kmh)
+        return scenario.changed(line=line.changed(speed_limits=(*line.speed_limits, limit)))
+
+
+def starting_case(scenario: Scenario) -> Scenario:
+    """The scenario for the optimal solver, with its train set and its time as a supplement."""
+    run = Optimization(scenario.changed(method="optimal", **dict.fromkeys(REGISTRIES, Choice())))
+    stretch = sum(run.schedule) / sum(course.flat_out_time for course in run.courses)
+    supplement = round(max(100 * (stretch - 1), 0), 9)
+    return run.scenario.changed(supplement_pct=supplement, run_time_s=None, segment_times_s=())
+
+
+def _derated(train: Train, share: float) -> Train:
+    limits: tuple[str, ...] = ("max_traction_force_n", "max_traction_power_w")
+    # A train that is known by its acceleration alone loses that.
+    limits = (
+        limits
+        if train.max_traction_force_n or train.traction_curve
+        else (*limits, "max_acceleration_m_s2")
+    )
+    curve = [point.changed(force_n=share * point.force_n) for point in train.traction_curve]
+    return train.changed(
+        traction_curve=curve, **{n: share * v for n in limits if (v := getattr(train, n))}
+    )
+
+
+class Study(Frozen):
+    """A starting case, and changes to it. A lever that is not named stays where it was."""
+
+    version: Literal[1] = 1
+    scenario: Scenario
+    levers: dict[str, float] = {}
+    train: Train | None = None
+    restriction: Restriction | None = None
+    hold_timetable: bool = False
+
+    @model_validator(mode="after")
+    def _levers_exist(self) -> Self:
+        if unknown := set(self.levers) - set(LEVERS):
+            raise ValueError(f"{min(unknown)!r} is not one of {', '.join(LEVERS)}")
+        return self
+
+    @property
+    def _train(self) -> Train:
+        train = self.train or self.scenario.train
+        if train is None:
+            raise InputError("The scenario has no train: pass it through starting_case first.")
+        return train
+
+    def start(self, lever: str) -> float:
+        return round(LEVERS[lever].start(self.scenario, self._train), 9)
+
+    def span(self, lever: str) -> tuple[float, float]:
+        return LEVERS[lever].span(self.scenario, self._train)
+
+    def value(self, lever: str) -> float:
+        return self.levers.get(lever, self.start(lever))
+
+    def moved(self, **levers: float) -> Self:
+        return self.changed(levers=self.levers | levers)
+
+    def in_words(self) -> str:
+        parts = [
+            f"{LEVERS[n].label} {v:,.4g} {LEVERS[n].unit}".replace(" %", "%")
+            for n, v in self.levers.items()
+            if v != self.start(n)
+        ]
+        parts += [self.train.name] if self.train else []
+        parts += [f"restriction to {self.restriction.limit_kmh:g} km/h"] if self.restriction else []
+        parts += ["timetable held"] if self.hold_timetable else []
+        return "; ".join(parts) or "No change"
+
+    def _changed_train(self) -> Train:
+        train = _derated(self._train, self.value("traction") / 100).changed(
+            payload_kg=self.value("passengers") * self._train.passenger_mass_kg,
+            max_speed_kmh=self.value("top_speed"),
+            auxiliary_power_w=1e3 * self.value("auxiliaries"),
+        )
+        if self.value("regeneration") == self.start("regeneration"):
+            return train
+        if train.max_regen_force_n == 0:
+            # A train without an electric brake is given one as strong as its traction.
+            force = train.max_traction_force_n or max(
+                (p.force_n for p in train.traction_curve), default=train.mass_kg
+            )
+            train = train.changed(
+                max_regen_force_n=force, max_regen_power_w=train.max_traction_power_w
+            )
+        return train.changed(regen_efficiency=self.value("regeneration") / 100)
+
+    def case(self) -> Scenario:
+        """The scenario with every change made."""
+        line = self.scenario.line.changed(receptivity=self.value("receptivity") / 100)
+        timed = self.scenario.changed(supplement_pct=self.value("supplement"))
+        case = timed.changed(line=line, train=self._changed_train())
+        case = self.restriction.imposed_on(case) if self.restriction else case
+        delay = self.value("delay")
+        if not self.hold_timetable and not delay:
+            return case
+        run = Optimization(case)
+        times = np.array(Optimization(timed).schedule if self.hold_timetable else run.schedule)
+        slack = times - [course.flat_out_time for course in run.courses]
+        if delay > max(slack.sum(), 0):
+            raise CannotRunError(
+                f"A delay of {delay:g} s cannot be recovered: flat-out on every segment makes up "
+                f"{max(slack.sum(), 0):.1f} s."
+            )
+        if delay:
+            times -= delay * np.maximum(slack, 0) / np.maximum(slack, 0).sum()
+        if case.share_slack:
+            return case.changed(supplement_pct=None, run_time_s=times.sum())
+        return case.changed(supplement_pct=None, segment_times_s=times.tolist())
+
+    def energy_kwh(self) -> float | None:
+        """None where the run cannot be made."""
+        try:
+            return Optimization(self.case()).result().total.energy_kwh
+        except CannotRunError:
+            return None
+
+
+class Sweep(Frozen):
+    """One or two levers, each over its whole span, from where the study stands."""
+
+    study: Study
+    levers: tuple[str, ...] = Field(min_length=1, max_length=2)
+    points: int = Field(9, ge=2, le=MOST_SWEEP_POINTS)
+
+    @model_validator(mode="after")
+    def _levers_differ(self) -> Self:
+        if len(set(self.levers) & set(LEVERS)) != len(self.levers):
+            raise ValueError("choose one lever, or two different ones")
+        return self
+
+    def values(self, lever: str) -> list[float]:
+        return [float(f"{v:.4g}") for v in np.linspace(*self.study.span(lever), self.points)]
+
+
+class Swing(Frozen):
+    """A bar of the tornado: a lever's two values, and the change in kWh at each."""
+
+    lever: str
+    values: tuple[float, ...]
+    changes_kwh: tuple[float | None, ...]
+
+
+class Swept(Frozen):
+    """`energies_kwh` runs through the last lever fastest; None is an impossible case."""
+
+    version: Literal[1] = 1
+    sweep: Sweep
+    swings: tuple[Swing, ...] = ()
+    energies_kwh: tuple[float | None, ...] = ()
+
+    @property
+    def done(self) -> float:
+        return (len(self.swings) + len(self.energies_kwh)) / (
+            len(LEVERS) + self.sweep.points ** len(self.sweep.levers)
+        )
+
+
+def swept(sweep: Sweep) -> Iterator[Swept]:
+    """The tornado and then the sweep, as they grow."""
+    study, found = sweep.study, Swept(sweep=sweep)
+    centre = Optimization(study.case()).result().total.energy_kwh
+    for name, lever in LEVERS.items():
+        values = np.clip(lever.nudge(study.value(name)), *study.span(name)).tolist()
+        energies = [
+            centre if v == study.value(name) else study.moved(**{name: v}).energy_kwh()
+            for v in values
+        ]
+        swing = Swing(
+            lever=name,
+            values=values,
+            changes_kwh=[None if e is None else e - centre for e in energies],
+        )
+        yield (found := found.changed(swings=(*found.swings, swing)))
+    for point in product(*map(sweep.values, sweep.levers)):
+        energy = study.moved(**dict(zip(sweep.levers, point, strict=True))).energy_kwh()
+        yield (found := found.changed(energies_kwh=(*found.energies_kwh, energy)))

@@ -1,0 +1,380 @@
+"""The What-if page: move a lever, and see the whole line re-optimized against the starting case."""
+
+import json
+from functools import lru_cache
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import (
+    ALL,
+    MATCH,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    dcc,
+    html,
+    no_update,
+)
+
+from components import fields, study_charts, study_parts
+from components.charts import graph
+from components.grids import grid, grid_height
+from components.layout import Component, card, columns, folded, heading, hint, problem, with_sidebar
+from engine import InputError, Result, optimize
+from engine.errors import located
+from engine.studies.savings import Prices
+from engine.studies.what_if import (
+    LEVERS,
+    MOST_SWEEP_POINTS,
+    Restriction,
+    Study,
+    Sweep,
+    Swept,
+    starting_case,
+)
+from pages.shared import prices, scenario_form
+from pages.shared.scenario_form import Values, submitted
+from pages.shared.shell import go_to
+from pages.shared.tasks import sweep_view
+from pages.shared.watcher import Watcher, refusing
+from runtime import catalog, studies
+from runtime.results import finished_runs, saved_result, saved_scenario
+from runtime.workspace import workspace
+
+dash.register_page(__name__, name="What-if", title="What-if · Coastline", order=30)
+
+watcher = Watcher("what-if")
+_NO_LEVER = "none"
+
+
+def _controls(kind: type) -> list[Any]:
+    return [
+        State("study-origin", "data"),
+        kind({"lever": ALL}, "value"),
+        kind({"toggle": ALL}, "checked"),
+    ]
+
+
+@lru_cache(maxsize=8)
+def _pinned(origin: str) -> tuple[Study, Result]:
+    """The study that a page opens with, and the result of its starting case.
+
+    `origin` is JSON: a saved study, a sweep, a run, or the values of the scenario form.
+    """
+    kind, key = json.loads(origin)[:2]
+    if kind == "study":
+        study = studies.get(key).study
+    elif kind == "sweep":
+        study = Sweep.model_validate_json(workspace().runs.inputs(key)).study
+    else:
+        study = Study(
+            scenario=starting_case(
+                saved_scenario(key) if kind == "run" else scenario_form.scenario_of(key)
+            )
+        )
+    return study, optimize(study.scenario)
+
+
+def _origin(start: str, sweep_id: str | None, draft: Values | None) -> str:
+    kind, _, key = start.partition("/")
+    if kind in ("study", "run") or (sweep_id and not start):
+        return json.dumps([kind, key] if start else ["sweep", sweep_id])
+    values = scenario_form.opening(None, {"scenario": {"line": key}} if kind == "line" else draft)
+    # An own line or train may be edited under the same key.
+    return json.dumps(
+        [
+            "form",
+            {name: values[name] for name in scenario_form.DEFAULTS},
+            catalog.revision(values["line"], values["train"]),
+        ]
+    )
+
+
+def _sliders(study: Study) -> list[Component]:
+    return [
+        fields.slider(
+            {"lever": name},
+            lever.label,
+            study.value(name),
+            study.span(name),
+            lever.step,
+            lever.unit,
+            study.start(name),
+        )
+        for name, lever in LEVERS.items()
+    ]
+
+
+def _sidebar(study: Study, start: str, draft: Values | None) -> list[Component]:
+    starts = {"": "The current settings"} | {
+        f"line/{key}": line.name for key, line in catalog.lines().items()
+    }
+    starts |= {f"study/{saved.id}": f"Scenario: {saved.name}" for saved in studies.every()}
+    starts |= {f"run/{key}": f"Run: {name}" for key, name in finished_runs().items()}
+    trains = {"": "As at the start"} | {key: train.name for key, train in catalog.trains().items()}
+    trains |= {"pinned": study.train.name} if study.train else {}
+    km, limit = study.scenario.line.length_m / 1e3, study.restriction
+    where = (
+        [limit.from_m / 1e3, limit.to_m / 1e3]
+        if limit
+        else [round(0.4 * km, 2), round(0.45 * km, 2)]
+    )
+    restriction = [
+        fields.switch({"toggle": "restricted"}, "Impose it", limit),
+        fields.slider(
+            {"lever": "where"}, "From the first stop", where, (0, round(km, 2)), 0.01, "km"
+        ),
+        fields.slider(
+            {"lever": "limit"},
+            "Limit",
+            limit.limit_kmh if limit else 30,
+            (5, study.span("top_speed")[1]),
+            1,
+            "km/h",
+        ),
+    ]
+    return [
+        fields.select("study-start", "Start from", starts, start, searchable=True),
+        fields.select({"lever": "train"}, "Train", trains, "pinned" if study.train else ""),
+        html.Div(_sliders(study), id="study-sliders", className="fields"),
+        fields.switch(
+            {"toggle": "hold"},
+            "Hold the timetable",
+            study.hold_timetable,
+            "Otherwise it stretches with the flat-out time.",
+        ),
+        folded(
+            {
+                "Temporary restriction": restriction,
+                "Prices": prices.form(draft, *Prices.model_fields),
+            },
+            ["Temporary restriction"] * bool(limit),
+        ),
+    ]
+
+
+def _sweep_card() -> Component:
+    labels = {name: lever.label for name, lever in LEVERS.items()}
+    choices = [
+        fields.select("sweep-first", "Sweep", labels, "supplement"),
+        fields.select("sweep-second", "Against", {_NO_LEVER: "Nothing else"} | labels, _NO_LEVER),
+        fields.number("sweep-points", f"Points each, 2 to {MOST_SWEEP_POINTS}", 9),
+    ]
+    refusal, buttons = watcher.actions("Run the sweep")
+    charts = columns(graph("tornado-chart", 380), graph("sweep-chart", 380), kind="if-live")
+    lead = (
+        "A tornado of every lever, and a curve or a heat map of one or two, from where the "
+        "sliders stand."
+    )
+    return html.Section(
+        [
+            heading("What matters most", lead, watcher.kind, html.H2),
+            html.Div([*choices, buttons], className="toolbar"),
+            refusal,
+            *watcher.status(),
+            charts,
+        ],
+        className="card stack",
+    )
+
+
+def layout(
+    run: str | None = None,
+    start: str = "",
+    draft: Values | None = None,
+    last_runs: Values | None = None,
+    **_: Any,
+) -> Component:
+    shown = watcher.opening(run, None)
+    try:
+        with located():
+            origin = _origin(start, shown["id"], draft)
+            study, said = _pinned(origin)[0], None
+    except InputError as error:
+        origin = _origin("line/milan", None, None)
+        study, said = (
+            _pinned(origin)[0],
+            problem(f"{error} Milan is shown instead.", "No starting case"),
+        )
+    saving = [
+        dmc.TextInput(
+            id="study-name", placeholder="Name this scenario", **{"aria-label": "Scenario name"}
+        ),
+        html.Div(
+            [
+                dmc.Button("Save the scenario", id="study-save"),
+                dmc.Button("Reset", id="study-reset", variant="default"),
+            ],
+            className="buttons",
+        ),
+    ]
+    remove = dmc.Button("Delete the ticked", id="study-delete", variant="default", size="xs")
+    saved = grid(
+        "study-grid",
+        study_parts.SAVED_COLUMNS,
+        [],
+        {"rowSelection": {"mode": "multiRow"}},
+        getRowId="params.data.id",
+    )
+    content = with_sidebar(
+        _sidebar(study, start, draft),
+        [html.Div(saving, className="fields")],
+        dcc.Store(id="study-origin", data=origin),
+        heading("What if…", "Move a slider.", "study"),
+        said,
+        html.Div(id="study-problem", role="alert", className="ending"),
+        html.Div(id="study-tiles", className="tiles"),
+        card("Speed and distance", graph("study-chart", 380)),
+        card("Change on each segment", grid("study-segments", study_parts.CHANGE_COLUMNS, [])),
+        _sweep_card(),
+        card(
+            "Saved scenarios",
+            saved,
+            hint("Changes are for one trip, against each scenario's own starting case."),
+            extra=remove,
+        ),
+    )
+    return watcher.page(shown, content)
+
+
+def _study(origin: str) -> Study:
+    """The study that the controls describe."""
+    pinned, levers, toggles = _pinned(origin)[0], submitted("lever"), submitted("toggle")
+    train = pinned.train if levers["train"] == "pinned" else catalog.train(levers["train"])
+    ends = dict(zip(("from_m", "to_m"), (1e3 * km for km in levers["where"]), strict=True))
+    restriction = Restriction(**ends, limit_kmh=levers["limit"]) if toggles["restricted"] else None
+    study = Study(
+        scenario=pinned.scenario,
+        train=train,
+        restriction=restriction,
+        hold_timetable=toggles["hold"],
+    )
+    return study.moved(
+        **{name: levers[name] for name in LEVERS if levers[name] != study.start(name)}
+    )
+
+
+@callback(Input("study-start", "value"), prevent_initial_call=True)
+def restart(start: str) -> None:
+    go_to(f"/what-if?start={start}")
+
+
+@callback(
+    Output("study-sliders", "children"),
+    Output({"lever": "train"}, "value"),
+    Output({"toggle": "restricted"}, "checked"),
+    Output({"toggle": "hold"}, "checked"),
+    Input({"lever": "train"}, "value"),
+    Input("study-reset", "n_clicks"),
+    *_controls(State),
+    prevent_initial_call=True,
+)
+def reset(_: str, __: int, origin: str, *___: Any) -> tuple[Any, ...]:
+    """Another train brings its own values for the levers that belong to a train."""
+    study = _study(origin)
+    if ctx.triggered_id == "study-reset":
+        return _sliders(Study(scenario=study.scenario)), "", False, False
+    kept = {name: study.value(name) for name in ("supplement", "receptivity", "delay")}
+    return _sliders(study.changed(levers=kept)), no_update, no_update, no_update
+
+
+@callback(
+    Output("study-problem", "children"),
+    Output("study-headline", "children"),
+    Output("study-lead", "children"),
+    Output("study-tiles", "children"),
+    Output("study-chart", "figure"),
+    Output("study-segments", "rowData"),
+    Output("study-segments", "style"),
+    inputs={"origin": _controls(Input)[0], "rest": [*_controls(Input)[1:], *scenario_form.INPUTS]},
+)
+def answer(origin: str, rest: list[Any]) -> tuple[Any, ...]:
+    # These are outputs, not set_props: Dash drops the answer to a call that a newer one replaced.
+    try:
+        with located():
+            study, priced = _study(origin), prices.read(Prices, submitted())
+            start, changed = _pinned(origin)[1], optimize(study.case())
+    except InputError as error:
+        said = problem(
+            fields.titled(str(error), prices.TITLES),
+            "This cannot be done. The last result that could is shown.",
+        )
+        return said, *[no_update] * 6
+    rows = study_parts.change_rows(start, changed, priced)
+    chart = study_charts.before_and_after(start, changed)
+    words = study_parts.headline(start, changed), study_parts.lead(study)
+    return (
+        None,
+        *words,
+        study_parts.change_tiles(start, changed, priced),
+        chart,
+        rows,
+        {"height": grid_height(len(rows), 8)},
+    )
+
+
+@callback(
+    Output("study-grid", "rowData"),
+    Output("study-grid", "style"),
+    Output("study-name", "error"),
+    Input("study-save", "n_clicks"),
+    Input("study-delete", "n_clicks"),
+    *scenario_form.INPUTS,
+    State("study-name", "value"),
+    State("study-grid", "selectedRows"),
+    *_controls(State),
+)
+def keep(*args: Any) -> tuple[Any, ...]:
+    name, ticked, origin = args[-5:-2]
+    try:
+        with located():
+            priced = prices.read(Prices, submitted())
+            if ctx.triggered_id == "study-save":
+                study = _study(origin)
+                studies.save(name, study, _pinned(origin)[1].total, optimize(study.case()).total)
+    except InputError as error:
+        return no_update, no_update, str(error) if ctx.triggered_id == "study-save" else None
+    for row in ticked or () if ctx.triggered_id == "study-delete" else ():
+        studies.delete(row["id"])
+    rows = [
+        study_parts.saved_row(s.id, s.name, s.study, s.before, s.after, priced)
+        for s in studies.every()
+    ]
+    return rows, {"height": grid_height(len(rows) + 1)}, None
+
+
+@callback(
+    Output(watcher.refusal, "children"),
+    Input(watcher.launch, "n_clicks"),
+    State("sweep-first", "value"),
+    State("sweep-second", "value"),
+    State("sweep-points", "value"),
+    *_controls(State),
+    prevent_initial_call=True,
+)
+@refusing({"points": "Points"})
+def launch(_: int, first: str, second: str, points: int, origin: str, *__: Any) -> None:
+    sweep = Sweep(
+        study=_study(origin),
+        levers=[first] if second == _NO_LEVER else [first, second],
+        points=points,
+    )
+    swept = " and ".join(LEVERS[name].label.lower() for name in sweep.levers)
+    watcher.start(f"{sweep.study.scenario.line.name} · Sweep of {swept}", sweep.model_dump_json())
+
+
+@watcher.draws
+def draw_sweep(run_id: str) -> dict[str, Any]:
+    return sweep_view(saved_result(run_id, Swept))
+
+
+clientside_callback(
+    "value => [value].flat().map(part => "
+    "Number(part.toFixed(2)).toLocaleString('en')).join(' to ')",
+    Output({"lever": MATCH, "part": "reading"}, "children"),
+    Input({"lever": MATCH}, "value"),
+)

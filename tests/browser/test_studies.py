@@ -1,0 +1,85 @@
+import io
+import re
+
+import pypdf
+from playwright.sync_api import expect
+
+from benchmarks.dashboard import choose, press
+from tests.browser.steps import downloaded, fill, go_to, headline, traces
+
+
+def test_what_if(visit):
+    page = visit("/what-if")
+    choose(page, "Start from", "Eskisehir")
+    expect(headline(page)).to_contain_text("Eskisehir: 9.1 kWh")
+
+    # The answer to the first move is held back until the second has been drawn.
+    held = []
+
+    def hold_first(route):
+        if held or "study-chart" not in route.request.post_data:
+            route.continue_()
+        else:
+            held.append(route)
+
+    page.route("**/_dash-update-component*", hold_first)
+    supplement = page.get_by_role("slider", name="Time supplement")
+    supplement.press("Home")
+    while not held:
+        page.wait_for_timeout(50)
+    supplement.press("End")
+    expect(page.locator("#study-lead")).to_contain_text("Time supplement 40%")
+    with page.expect_response(lambda response: response.request == held[0].request):
+        held[0].continue_()
+    page.wait_for_timeout(500)
+    page.unroute("**/_dash-update-component*")
+    expect(headline(page)).to_have_text(re.compile(r"kWh less a trip, and 96 s longer"))
+    expect(page.locator(".slider-head").first).to_contain_text("40 %")
+
+    page.get_by_label("Scenario name").fill("Slow <b>")
+    press(page, "Save the scenario")
+    page.get_by_role("slider", name="Traction available").press("Home")
+    expect(page.get_by_text("Segment 1 (Osmangazi Üniversitesi – Porsuk), 0 m")).to_be_visible()
+    expect(headline(page)).to_contain_text("96 s longer")
+
+    press(page, "Reset")
+    expect(headline(page)).to_contain_text("Eskisehir: 9.1 kWh")
+    page.get_by_role("link", name="Slow <b>").click()
+    expect(headline(page)).to_contain_text("96 s longer")
+
+    choose(page, "Against", "Passenger load")
+    fill(page, "Points each, 2 to 15", 3)
+    press(page, "Run the sweep")
+    expect(page.locator(".is-finished")).to_be_visible()
+    page.reload()
+    expect(page.get_by_text("matters most, over the ranges")).to_be_visible()
+    assert all(all(row) for row in traces(page, "sweep-chart")[0]["z"])
+    assert len(traces(page, "tornado-chart")[0]["y"]) == 8
+
+
+def test_a_typed_timetable_is_shared_and_its_run_is_reported(visit):
+    page = visit("/timetable")
+    choose(page, "Line", "Ankaray")
+    expect(headline(page)).to_contain_text("Ankaray: sharing the slack")
+    first = page.locator("[data-table=timetable] [row-index='0'] [col-id=running]")
+    first.click()
+    page.keyboard.type("40\n")
+    expect(
+        page.get_by_text("Segment 1 (Aşti – Emek): A running time of 40 s cannot be met")
+    ).to_be_visible()
+    first.click()
+    page.keyboard.type("1:05\n")
+    expect(page.locator("#slack-grid [row-index='0'] [col-id=today_s]")).to_have_text("65.0")
+    press(page, "Save as a run")
+    expect(headline(page)).to_have_text(re.compile("Ankaray: .* less energy"))
+
+    go_to(page, "Savings")
+    expect(page.locator("#savings-title")).to_contain_text("Ankaray")
+    choose(page, "Baseline", "Cruising in the same time")
+    expect(headline(page)).to_contain_text("with no added time")
+    first_page = pypdf.PdfReader(io.BytesIO(downloaded(page, "PDF report"))).pages[0].extract_text()
+    assert headline(page).inner_text() in " ".join(first_page.split())
+    press(page, "Present")
+    expect(page.locator(".presenting")).to_be_visible()
+    press(page, "Leave")
+    expect(page.locator(".presenting")).to_have_count(0)

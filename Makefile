@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark
+.PHONY: run test lint benchmark reproduce
 
 run: .venv/runs
 	$(BIN)/python cli.py serve $(ARGS)
@@ -17,6 +17,9 @@ lint: .venv/tests
 
 benchmark: .venv/tests
 	$(BIN)/python -m benchmarks $(ARGS)
+
+reproduce: .venv/runs
+	$(BIN)/python -m scripts.reproduce
 
 .venv/runs: requirements.txt
 	$(PYTHON) -m venv .venv

@@ -18,6 +18,7 @@ CASES = (
     *((method, "ankaray", "3 s") for method in ("force-ga", "force-abc")),
     *((method, "eskisehir", "3 s") for method in ("gsa", "firefly", "bb-bc", "scipy-de")),
     *((method, "voyager", "10 s") for method in ("nsga2", "mopso")),
+    ("ato-ga", "cbtc", "3 s"),
 )
 
 

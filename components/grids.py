@@ -30,6 +30,12 @@ def number_column(field: str, heading: str, pattern: str = ",.1f", **more: Any) 
     )
 
 
+def time_column(field: str, heading: str) -> Column:
+    """Seconds since 1970, shown in the browser's time zone."""
+    formatter = {"function": "localTime(params.value)"}
+    return {"field": field, "headerName": heading, "width": 180, "valueFormatter": formatter}
+
+
 def worded_column(field: str, heading: str, **more: Any) -> Column:
     """Sorts by the number in `field`, and shows the words in `field_text`."""
     return number_column(

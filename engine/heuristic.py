@@ -8,7 +8,7 @@ import numpy as np
 from engine.methods import Recipe
 from engine.objectives import Objective, Target
 from engine.physics.course import Course
-from engine.physics.driving import Runs, drive
+from engine.physics.driving import Runs
 from engine.physics.records import Floats
 from engine.progress import Leg, Progress
 from engine.search.base import Front, Problem, TradeOff
@@ -33,18 +33,19 @@ class Trip:
             yield vectors[:, start:end], course
 
     def drive(self, vectors: Floats) -> list[Runs]:
-        return [
-            drive(course, self.strategy.decode(genes, course))
-            for genes, course in self._split(vectors)
-        ]
+        return [self.strategy.run(*part) for part in self._split(vectors)]
 
-    def totals(self, vectors: Floats) -> Floats:
-        """Three rows: time, energy, and the number of missed stops."""
-        sums = np.zeros((3, len(vectors)))
-        for genes, course in self._split(vectors):
-            runs = drive(course, self.strategy.decode(genes, course))
-            sums += (runs.time, runs.energy, runs.missed)
+    def totals(self, vectors: Floats, objective: Objective | None = None) -> Floats:
+        """Four rows: time, energy, missed stops, and what an objective charges for conduct."""
+        sums = np.zeros((4, len(vectors)))
+        for part in self._split(vectors):
+            runs = self.strategy.run(*part)
+            sums[:3] += (runs.time, runs.energy, runs.missed)
+            sums[3] += objective.surcharge(runs.conduct) if objective and runs.conduct else 0
         return sums
+
+    def canonical(self, vectors: Floats) -> Floats:
+        return np.hstack([self.strategy.canonical(genes) for genes, _ in self._split(vectors)])
 
     def time(self, vector: Floats) -> float:
         return float(self.totals(vector[None])[0, 0])
@@ -71,19 +72,19 @@ class _Search:
         self.front: Front | None = None
         self.runs: list[Runs] = []
 
-    def _totals(self, vectors: Floats) -> Floats:
+    def _totals(self, vectors: Floats, objective: Objective | None = None) -> Floats:
         self.evaluations += len(vectors) * len(self.trip.courses)
-        return self.trip.totals(vectors)
+        return self.trip.totals(vectors, objective)
 
     def _problem(self, objective: Objective) -> Problem:
         target = self.target
 
         def cost(vectors: Floats) -> Floats:
-            time, energy, missed = self._totals(vectors)
-            return objective.cost(time, energy, missed > 0, target)
+            time, energy, missed, surcharge = self._totals(vectors, objective)
+            return objective.cost(time, energy + surcharge, missed > 0, target)
 
         def scores(vectors: Floats) -> Floats:
-            time, energy, _ = self._totals(vectors)
+            time, energy = self._totals(vectors)[:2]
             # Past the slowest time of interest, a slower run counts as worse in both.
             beyond = np.maximum(time / slowest_on_a_front(target) - 1, 0)
             return np.column_stack((time, energy + 10 * beyond * target.energy_scale))
@@ -92,13 +93,16 @@ class _Search:
             return objective.cost(found[:, 0], found[:, 1], np.zeros(len(found), bool), target)
 
         trade_off = TradeOff(scores, self.trip.repair, preference)
-        return Problem(self.trip.dimensions, cost, self.best, trade_off)
+        return Problem(self.trip.dimensions, cost, self.best, trade_off, self.trip.canonical)
 
     def _legs(self, best: Floats, cost: float, costs: Floats) -> list[Leg]:
         if self.best is None or not np.array_equal(self.best, best):
             self.best, self.runs = best.copy(), self.trip.drive(best[None])
         fitness = 1 / cost, float(np.mean(1 / costs))
-        return [Leg(r.speeds[0], float(r.time[0]), float(r.energy[0]), *fitness) for r in self.runs]
+        return [
+            Leg(r.speeds[0], float(r.time[0]), float(r.energy[0]), *fitness, r.conduct)
+            for r in self.runs
+        ]
 
     def _hurried(self, late: Floats) -> Floats:
         """The first vector that is on time, on the way from a late one to the fastest."""

@@ -14,7 +14,7 @@ from engine.model.line import Line
 from engine.model.train import Train
 
 LINES_FOLDER = Path(__file__).parent.parent / "lines"
-BUNDLED = ("milan", "ankaray", "eskisehir", "voyager")
+BUNDLED = ("milan", "ankaray", "eskisehir", "voyager", "cbtc")
 DEFAULT_TRAIN = "milan"
 
 Source = str | os.PathLike[str]

@@ -79,6 +79,11 @@ METHODS = {
         "The Voyager paper's swarm over zone speeds, and its best run that is on time.",
         _parts("zone-speeds", "mopso", "deadline", whole_trip=True),
     ),
+    "ato-ga": Method(
+        "ATO GA",
+        "The CBTC paper's variable-length GA, ridden in time steps under protection.",
+        _parts("ato-table", "variable-ga", "weighted"),
+    ),
     "scipy-de": Method(
         "Differential evolution",
         "A yardstick from SciPy, over each segment's switching points.",

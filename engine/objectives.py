@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.physics.course import Course
+from engine.physics.driving import Conduct
 from engine.physics.records import Floats
 from engine.settings import Settings, setting
+from engine.units import JOULES_PER_KWH
 
 # A descent can be driven on next to nothing, and a factor on nothing is no penalty.
 _LEAST_STAKE = 0.05
@@ -21,6 +23,8 @@ _GREATEST_RATE_PCT = 1000.0
 _ROUNDING = 1e-12
 # What any late run costs under a deadline: more than any that is on time.
 _LATE_COST = 1e6
+_TRIP_J = 1e12
+_STOP_WINDOW_M = 0.3
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,10 @@ class Objective(Settings):
     def binding(self) -> bool:
         """Whether the schedule is a deadline, which no saving can outweigh."""
         return False
+
+    def surcharge(self, conduct: Conduct) -> Floats:
+        """Joules added for how a time-stepped ride went. A trip of ATP outweighs any saving."""
+        return _TRIP_J * conduct.emergency_brakes
 
     def tightened(self, time: float, target: Target) -> Self | None:
         """A stricter objective to search again with, where a search ended too far off schedule."""
@@ -181,9 +189,51 @@ class Deadline(Objective):
         return np.ones_like(time)
 
 
+class Weighted(Objective):
+    """The CBTC paper: a weighted sum of energy, speed variance, end speed, stop error and delay."""
+
+    label = "Weighted sum"
+
+    energy_weight: float = setting(1, "Energy ω₁", "For each kWh.", ge=0.001, le=1000)
+    variance_weight: float = setting(
+        0.02,
+        "Speed variance ω₂",
+        "For coasting far from the mean speed that is on time.",
+        ge=0,
+        le=1000,
+    )
+    end_speed_weight: float = setting(
+        10, "End speed β_v", "For each (m/s)² at the mark.", ge=0, le=1e6
+    )
+    stop_weight: float = setting(0.01, "Stop error β_s", "For each cm² beyond 30 cm.", ge=0, le=1e6)
+    time_weight: float = setting(1, "Punctuality β_t", "For each s² off schedule.", ge=0, le=1e6)
+
+    def _joules(self, weighted: Floats) -> Floats:
+        return weighted * JOULES_PER_KWH / self.energy_weight
+
+    def factor(self, time: Floats, target: Target) -> Floats:
+        return np.ones_like(time)
+
+    def surcharge(self, conduct: Conduct) -> Floats:
+        beyond_cm = 100 * np.maximum(np.abs(conduct.stop_error) - _STOP_WINDOW_M, 0)
+        # Within the window the train has made its stop, whatever its speed at the mark itself.
+        end_speed = np.where(beyond_cm > 0, conduct.end_speed, 0)
+        weighted = (
+            self.variance_weight * conduct.coasting_variance + self.end_speed_weight * end_speed**2
+        )
+        return super().surcharge(conduct) + self._joules(weighted + self.stop_weight * beyond_cm**2)
+
+    def cost(
+        self, time: Floats, energy: Floats, missed: NDArray[np.bool_], target: Target
+    ) -> Floats:
+        lateness = self._joules(self.time_weight * (time - target.schedule) ** 2)
+        return super().cost(time, energy + lateness, missed, target)
+
+
 OBJECTIVES: dict[str, type[Objective]] = {
     "exponential": Exponential,
     "stepped": Stepped,
     "quadratic": Quadratic,
     "deadline": Deadline,
+    "weighted": Weighted,
 }

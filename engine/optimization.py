@@ -12,7 +12,7 @@ from engine.methods import Recipe, resolve
 from engine.model.result import History, Result, SegmentResult
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, Choice, Scenario
 from engine.objectives import Target
-from engine.physics.course import Course, courses
+from engine.physics.course import Course, courses_of
 from engine.physics.cruising import cruising
 from engine.physics.records import Floats
 from engine.progress import Leg, Progress
@@ -49,14 +49,7 @@ class Optimization:
         if scenario.line.tunnels and not train.tunnel_drag:
             self.notices.append(f"{train.name} has no tunnel data, so air drag doubles in tunnels.")
         self.scenario, self._recipe = resolve(scenario)
-        self.courses = courses(
-            scenario.line,
-            train,
-            scenario.segment_numbers,
-            reverse=scenario.reverse,
-            loaded=scenario.loaded,
-            point_mass=scenario.point_mass,
-        )
+        self.courses = courses_of(scenario)
         self.schedule = schedule_of(scenario, self.courses)
         self._one_deadline = (
             self._recipe.objective.whole_trip
@@ -90,11 +83,11 @@ class Optimization:
         for _ in self:
             pass
         started = time.perf_counter()
-        speeds, times = [leg.speeds for leg in self._legs], [leg.time for leg in self._legs]
+        times = [leg.time for leg in self._legs]
         if self._one_deadline:
             self.schedule = shared_schedule(times, sum(self.schedule))
         best = self._optima or [optimal.optimum(*group) for group in self._groups(times, False)]
-        segments = tuple(map(scoring.segment_result, self.courses, speeds, self.schedule, best))
+        segments = tuple(map(scoring.segment_result, self.courses, self._legs, self.schedule, best))
         total = scoring.total(segments)
         if not self._optima and (self._one_deadline or self.scenario.share_slack):
             # A method that may move time between segments is held to an optimum that may too.
@@ -179,4 +172,5 @@ def optimize(scenario: Scenario) -> Result:
 def warm_up() -> None:
     """Compile or load every kernel now, so that no timed run or forked job has to."""
     brief = Choice(settings={"generations": 1})
-    optimize(Scenario(line=load_line("milan"), segments=(1,), method="coast-ga", optimizer=brief))
+    for method in ("coast-ga", "ato-ga"):
+        optimize(Scenario(line=load_line("milan"), segments=(1,), method=method, optimizer=brief))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from engine.physics.driving import Conduct
 from engine.physics.records import Floats
 from engine.search.base import Front
 
@@ -15,6 +16,7 @@ class Leg:
     energy: float
     fitness: float
     mean_fitness: float | None = None
+    conduct: Conduct | None = None
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from engine.physics.cruising import cruising
 from engine.physics.forces import passages
 from engine.physics.modes import modes
 from engine.physics.records import Floats
+from engine.progress import Leg
 from engine.units import JOULES_PER_KWH
 
 
@@ -52,13 +53,15 @@ def trajectory(course: Course, speeds: Floats) -> Trajectory:
     )
 
 
-def segment_result(course: Course, speeds: Floats, schedule: float, best: Iterate) -> SegmentResult:
-    """`best` is the optimum of this course, at the time that `speeds` takes."""
-    time, energy = course.totals(speeds)
+def segment_result(course: Course, leg: Leg, schedule: float, best: Iterate) -> SegmentResult:
+    """`best` is the optimum of this course, at the time that the leg takes."""
+    speeds, time, energy, conduct = leg.speeds, leg.time, leg.energy, leg.conduct
     return SegmentResult(
         number=course.number,
         name=course.name,
         second_value_kwh=best.second_value and best.second_value / JOULES_PER_KWH,
+        stop_error_m=conduct and conduct.stop_error[0],
+        emergency_brakes=conduct and conduct.emergency_brakes[0],
         length_m=course.length,
         flat_out_time_s=course.flat_out_time,
         flat_out_energy_kwh=course.flat_out_energy / JOULES_PER_KWH,

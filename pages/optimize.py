@@ -17,7 +17,7 @@ from dash import (
 )
 from dash.exceptions import PreventUpdate
 
-from components import fields, result_parts, run_charts, speed_chart
+from components import fields, operation_charts, result_parts, run_charts, speed_chart
 from components.charts import graph
 from components.convergence import Convergence
 from components.grids import grid, grid_height
@@ -37,6 +37,7 @@ from engine import Result, tables, wording
 from engine.formats.csv_text import to_csv
 from engine.methods import resolve
 from engine.model.result import Figures, SegmentResult
+from engine.operation.riding import ride_result
 from pages.shared import method_form, scenario_form
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.shell import send_file
@@ -53,6 +54,7 @@ TABS = {
     "time": "Speed and time",
     "force": "Force and power",
     "energy": "Energy",
+    "ride": "Ride this plan",
     "inputs": "Inputs",
 }
 DOWNLOADS = {
@@ -284,6 +286,7 @@ def open_tab(shown: Shown, focus: Values | None, tab: str) -> list[Component]:
             graph("cumulative-chart", 400, run_charts.cumulative_energy(segments)),
             graph("account-chart", 400, run_charts.energy_account(figures)),
         ),
+        "ride": lambda: operation_charts.ridden_plan(segments, ride_result(result, segments)),
         "inputs": lambda: result_parts.inputs_table(result.scenario),
     }
     return [panel() if name == tab else None for name, panel in panels.items()]

@@ -6,7 +6,7 @@ import dash
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 
-from components.grids import WRAPPED, grid, text_column
+from components.grids import WRAPPED, grid, text_column, time_column
 from components.layout import Component, card, dialog, empty_state, heading, hint, problem
 from engine import InputError
 from runtime.runs import Run
@@ -23,12 +23,7 @@ COLUMNS = [
         "status", "Status", 120, 0.8, cellClass={"function": "'status status-' + params.value"}
     ),
     text_column("outcome", "Result", 180, 2.6, **WRAPPED),
-    {
-        "field": "created",
-        "headerName": "Started",
-        "width": 170,
-        "valueFormatter": {"function": "localTime(params.value)"},
-    },
+    time_column("created", "Started"),
 ]
 
 

@@ -15,6 +15,7 @@ from engine import METHODS, Optimization, Result, wording
 from engine.model.result import Figures
 from engine.tables import headline_figures
 
+_OWN_FIELDS = {"name", "number", "second_value_kwh", "stop_error_m", "emergency_brakes"}
 _COLUMNS = (
     "Length\nm",
     "Flat-out\ns",
@@ -51,7 +52,10 @@ def with_progress(optimization: Optimization) -> Result:
 
 
 def print_json(result: Result) -> None:
-    segments = [{"name": s.name, "number": s.number} | headline_figures(s) for s in result.segments]
+    segments = [
+        s.model_dump(include=_OWN_FIELDS, exclude_none=True) | headline_figures(s)
+        for s in result.segments
+    ]
     total = headline_figures(result.total)
     print(json.dumps({"segments": segments, "total": total, "elapsed_s": result.elapsed_s}))
 

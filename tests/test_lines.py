@@ -5,14 +5,16 @@ from pytest import approx
 
 from engine import Scenario, load_line, optimize
 from engine.library import BUNDLED
-from scripts import infer_ankaray, infer_milan
+from scripts import infer_ankaray, infer_cbtc, infer_milan
 
 
 def flat_out(name, **values):
     return optimize(Scenario(line=load_line(name), method="flat-out", **values))
 
 
-@pytest.mark.parametrize(("name", "script"), [("milan", infer_milan), ("ankaray", infer_ankaray)])
+@pytest.mark.parametrize(
+    ("name", "script"), [("milan", infer_milan), ("ankaray", infer_ankaray), ("cbtc", infer_cbtc)]
+)
 def test_the_file_is_what_its_script_infers(name, script):
     assert script.infer() == load_line(name)
 

@@ -100,11 +100,16 @@ class Trajectory(Motion):
 
 
 class SegmentResult(Figures):
-    """`second_value_kwh` is what one more second would save the optimum. Flat-out has none."""
+    """`second_value_kwh` is what one more second would save the optimum. Flat-out has none.
+
+    A run that was ridden in time steps has a stop error and a count of emergency brakes.
+    """
 
     number: int
     name: str
     second_value_kwh: float | None = None
+    stop_error_m: float | None = None
+    emergency_brakes: int | None = None
     route: Route
     trajectory: Trajectory
     flat_out: Motion

@@ -50,6 +50,13 @@ class Train(Frozen):
     traction_efficiency: float = Field(1, ge=0.05, le=1, title="Traction efficiency")
     regen_efficiency: float = Field(1, ge=0, le=1, title="Regeneration efficiency")
     auxiliary_power_w: float = Field(0, ge=0, le=1e8, title="Auxiliary power, W")
+    additional_resistance_factor: float = Field(
+        1, ge=0.1, le=10, title="Factor on gradient and curve forces"
+    )
+    command_delay_s: float = Field(0.2, ge=0, le=2, title="Command delay, s")
+    dead_time_s: float = Field(0.4, ge=0, le=5, title="Dead time between traction and braking, s")
+    start_up_s: float = Field(0.3, ge=0, le=5, title="Start-up after coasting, s")
+    max_jerk_m_s3: float | None = Field(0.8, ge=0.1, le=100, title="Jerk, m/s³")
     provenance: dict[str, Provenance] = {}
 
     @field_validator("mass_kg")

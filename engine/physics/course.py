@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.errors import CannotRunError
 from engine.model.line import Line
+from engine.model.scenario import Scenario
 from engine.model.train import Train
 from engine.physics.envelopes import (
     braking_envelope,
@@ -72,7 +73,8 @@ class Course:
         train, track = self.train, self.track
         inertia = self.mass + train.mass_kg * train.rotating_mass_share
         curving = track.curving.felt(self.positions, track.train_length)
-        steady = train.davis_a + self.mass * GRAVITY * (self.slope + curving)
+        weight = self.mass * GRAVITY * train.additional_resistance_factor
+        steady = train.davis_a + weight * (self.slope + curving)
         drag = train.davis_c + track.tunnel.felt(self.positions, track.train_length)
         # A comfort limit gives way on a slope where no force that the train has could keep it.
         top = float(self.interval_limits.max())
@@ -191,3 +193,14 @@ def courses(
         )
         prepared.append(replace(rough, positions=with_points(nodes, points)))
     return prepared
+
+
+def courses_of(scenario: Scenario, numbers: tuple[int, ...] = ()) -> list[Course]:
+    """The courses of a scenario whose train is set: its own segments, or these."""
+    assert scenario.train
+    options = {
+        "reverse": scenario.reverse,
+        "loaded": scenario.loaded,
+        "point_mass": scenario.point_mass,
+    }
+    return courses(scenario.line, scenario.train, numbers or scenario.segment_numbers, **options)

@@ -50,6 +50,17 @@ class Driving:
 
 
 @dataclass(frozen=True)
+class Conduct:
+    """What only a time-stepped ride shows, by member. Stop errors are positive past the mark."""
+
+    coasting_variance: Floats
+    stop_error: Floats
+    end_speed: Floats
+    emergency_brakes: Floats
+    ridden_time: Floats
+
+
+@dataclass(frozen=True)
 class Runs:
     """One row or entry for each member. `missed` marks a table that would have stopped short."""
 
@@ -57,6 +68,7 @@ class Runs:
     time: Floats
     energy: Floats
     missed: NDArray[np.bool_]
+    conduct: Conduct | None = None
 
 
 @compiled

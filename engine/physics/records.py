@@ -16,15 +16,15 @@ Record = Any
 UNLIMITED = 1e12
 
 
-def _layout(*names: str) -> list[Any]:
+def layout(*names: str) -> list[Any]:
     return [(name, "f8") for name in names]
 
 
 VEHICLE = np.dtype(
     [
-        *_layout("traction_force", "traction_power", "regen_force", "regen_power", "regen_cutoff"),
-        *_layout("friction_force", "davis_b", "auxiliary_power"),
-        *_layout("traction_efficiency", "regen_efficiency", "receptivity"),
+        *layout("traction_force", "traction_power", "regen_force", "regen_power", "regen_cutoff"),
+        *layout("friction_force", "davis_b", "auxiliary_power"),
+        *layout("traction_efficiency", "regen_efficiency", "receptivity"),
         ("curve_points", "i8"),
         ("curve_speed", "f8", MOST_TRACTION_POINTS),
         ("curve_force", "f8", MOST_TRACTION_POINTS),
@@ -34,18 +34,18 @@ VEHICLE = np.dtype(
 # The track between two nodes. `steady_force` is all that does not depend on speed
 # (Davis A, curve, gradient), `drag` the quadratic term, tunnel included.
 INTERVAL = np.dtype(
-    _layout("length", "inertia", "steady_force", "drag", "acceleration", "deceleration")
+    layout("length", "inertia", "steady_force", "drag", "acceleration", "deceleration")
 )
 
 # One line of a control table: from `start` on, use this share of traction up to this speed.
 # The share falls by `easing` as the train nears that speed.
-ORDER = np.dtype(_layout("start", "traction", "speed", "easing"))
+ORDER = np.dtype(layout("start", "traction", "speed", "easing"))
 COAST = 0.0
 BRAKE_TO_STOP = -1.0
 
 # What holds for a whole run: a top speed kept by braking, the share of the brakes in use, and
 # the speed under which they are released.
-STYLE = np.dtype(_layout("top_speed", "braking", "release"))
+STYLE = np.dtype(layout("top_speed", "braking", "release"))
 
 
 def or_unlimited(limit: float | None) -> float:

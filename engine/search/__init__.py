@@ -10,6 +10,7 @@ from engine.search.genetic_annealing import GeneticAnnealing
 from engine.search.mopso import Mopso
 from engine.search.nsga2 import Nsga2
 from engine.search.real_ga import RealGa
+from engine.search.variable_ga import VariableGa
 
 OPTIMIZERS: dict[str, type[Optimizer]] = {
     "binary-ga": BinaryGa,
@@ -19,6 +20,7 @@ OPTIMIZERS: dict[str, type[Optimizer]] = {
     "firefly": Firefly,
     "big-bang": BigBang,
     "differential": Differential,
+    "variable-ga": VariableGa,
     "nsga2": Nsga2,
     "mopso": Mopso,
 }

@@ -36,12 +36,14 @@ class Problem:
     """`cost` maps rows of vectors to positive costs, the lower the better.
 
     `known` is a good start. Optimizers that find a front use `trade_off` instead of `cost`.
+    `canonical` puts genes in order, where their order carries no meaning.
     """
 
     dimensions: int
     cost: Callable[[Floats], Floats]
     known: Floats | None = None
     trade_off: TradeOff | None = None
+    canonical: Callable[[Floats], Floats] = np.asarray
 
     def first_population(self, size: int, rng: np.random.Generator) -> Floats:
         vectors = rng.random((size, self.dimensions))

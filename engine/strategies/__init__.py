@@ -1,5 +1,6 @@
 """Strategies, one to a file."""
 
+from engine.strategies.ato_table import AtoTable
 from engine.strategies.base import Strategy
 from engine.strategies.coast_table import CoastTable
 from engine.strategies.force_shares import ForceShares
@@ -11,4 +12,5 @@ STRATEGIES: dict[str, type[Strategy]] = {
     "force-shares": ForceShares,
     "switching-points": SwitchingPoints,
     "zone-speeds": ZoneSpeeds,
+    "ato-table": AtoTable,
 }

@@ -7,7 +7,7 @@ from abc import abstractmethod
 from typing import Self
 
 from engine.physics.course import Course
-from engine.physics.driving import Driving
+from engine.physics.driving import Driving, Runs, drive
 from engine.physics.records import Floats
 from engine.settings import Settings
 
@@ -18,6 +18,13 @@ class Strategy(Settings):
 
     @abstractmethod
     def decode(self, vectors: Floats, course: Course) -> Driving: ...
+
+    def run(self, vectors: Floats, course: Course) -> Runs:
+        return drive(course, self.decode(vectors, course))
+
+    def canonical(self, vectors: Floats) -> Floats:
+        """One spelling for vectors that drive alike."""
+        return vectors
 
     def repair(self, vectors: Floats, course: Course) -> Floats:
         """The vectors with what the train cannot follow put right."""

@@ -9,7 +9,7 @@ from engine.methods import REGISTRIES
 from engine.model.result import Figures, Result
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Choice
 from engine.optimization import Optimization
-from engine.physics.course import courses
+from engine.physics.course import courses_of
 from engine.settings import Settings, setting
 
 # A key of BASELINES, or another run on the same route.
@@ -141,14 +141,7 @@ def _elsewhere(result: Result, turned: bool, riders: float) -> Figures:
         for s in result.segments
     }
     numbers = tuple(sorted(stretches))
-    runs = courses(
-        scenario.line,
-        train,
-        numbers,
-        reverse=reverse,
-        loaded=scenario.loaded,
-        point_mass=scenario.point_mass,
-    )
+    runs = courses_of(scenario.changed(train=train, reverse=reverse), numbers)
     times = [
         run.flat_out_time * min(max(stretches[run.number], 1), 1 + GREATEST_SUPPLEMENT_PCT / 100)
         for run in runs

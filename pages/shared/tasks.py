@@ -3,18 +3,22 @@
 from collections.abc import Sequence
 from functools import partial
 
-from components import comparison_charts, study_charts, trade_off_charts
+from components import comparison_charts, operation_charts, study_charts, trade_off_charts
 from components.charts import Trace
 from components.convergence import Convergence, step_name
 from components.grids import grid_height
+from components.result_parts import describe
 from components.speed_chart import Backdrop, sketched
 from components.theme import ACCENT
 from engine import METHODS, Optimization, Scenario, wording
+from engine.operation.identification import Identification, Identified, identify
+from engine.operation.traffic import Simulated, Traffic, simulate
 from engine.studies.comparison import Compared, Comparison, Standing, Trial, standings
 from engine.studies.trade_off import TradeOff, TradeOffSearch
 from engine.studies.what_if import LEVERS, Sweep, Swept, swept
 from runtime.jobs import Outcome, Step, Task, View, Work
 
+_LATE_S = 5
 DIRECT_LABELS = {method.label for method in METHODS.values() if not method.parts}
 
 
@@ -132,9 +136,63 @@ def sweep(inputs: str) -> Work:
     )
 
 
+def traffic_view(found: Simulated) -> View:
+    service, (kwh, seconds) = found.traffic.service, operation_charts.disturbance(found)
+    said = (
+        f"A delay of {service.delay_s:g} s costs {wording.number(kwh, 1)} kWh, and "
+        f"{wording.seconds(seconds)} of lateness at the end"
+    )
+    lead = (
+        f"{describe(found.traffic.scenario)}: {len(found.journeys)} trains, {service.headway_s:g} "
+        "s apart."
+    )
+    if (late := found.undisturbed[-1].lateness_s) > _LATE_S:
+        lead += (
+            f" Even undisturbed, the last is {late:.0f} s late: the line cannot keep this "
+            "timetable."
+        )
+    return {
+        "traffic-headline": {"children": said},
+        "traffic-lead": {"children": lead},
+        "traffic-diagram": {"figure": operation_charts.time_distance(found)},
+    }
+
+
+def traffic(inputs: str) -> Work:
+    asked = Traffic.model_validate_json(inputs)
+    for found in simulate(asked):
+        yield Step(len(found.journeys) / asked.service.trains, "", partial(traffic_view, found))
+    return Outcome(
+        found.model_dump_json(), {"text": traffic_view(found)["traffic-headline"]["children"]}
+    )
+
+
+def fit_view(found: Identified) -> View:
+    said = f"Simulated speed follows the record within {found.rms(found.simulated_m_s):.2f} m/s RMS"
+    lead = (
+        f"{found.identification.recording.name}. Before the fit: "
+        f"{found.rms(found.unfitted_m_s):.2f} m/s."
+    )
+    return {
+        "identify-headline": {"children": said},
+        "identify-lead": {"children": lead},
+        "fit-chart": {"figure": operation_charts.fit_chart(found)},
+    }
+
+
+def fit(inputs: str) -> Work:
+    for done, found in identify(Identification.model_validate_json(inputs)):
+        yield Step(done, "", partial(fit_view, found))
+    return Outcome(
+        found.model_dump_json(), {"text": fit_view(found)["identify-headline"]["children"]}
+    )
+
+
 TASKS: dict[str, Task] = {
     "optimize": optimize,
     "compare": compare,
     "trade-off": trade_off,
     "what-if": sweep,
+    "traffic": traffic,
+    "identify": fit,
 }

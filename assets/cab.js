@@ -1,0 +1,152 @@
+// The cab: lever, clock, advice and readouts. The engine replays the recorded moves for the score.
+(() => {
+  const dash = (window.dash_clientside ??= {});
+  const AT_THE_PLATFORM_M = 5;
+  const VERBS = { power: "Power", hold: "Hold speed", coast: "Coast", brake: "Brake" };
+  let cab = null;
+
+  const say = (id, words) => (document.getElementById(`cab-${id}`).textContent = words);
+  const notchName = (notch) => (notch ? `${notch > 0 ? "P" : "B"}${Math.abs(notch)}` : "Coast");
+
+  function board(index, message) {
+    const train = new SteppedTrain(cab.lessons[index]);
+    Object.assign(cab, { index, train, message, moves: [], notch: 0, advised: cab.notches, owed: 0, phase: "ready" });
+  }
+
+  function move(notch) {
+    if (!cab || cab.phase === "done") return;
+    if (cab.phase === "ready" && notch > 0) {
+      if (document.getElementById("cab-trainee")?.value.trim() === "" && cab.named) {
+        cab.message = "Type your name first.";
+        return;
+      }
+      cab.phase = "driving";
+    }
+    cab.notch = Math.max(-cab.notches, Math.min(cab.notches, notch));
+  }
+
+  // The notch that would bring the train onto the advised profile, a moment from now.
+  function advisedNotch({ train, notches, advised }) {
+    const { lesson, response } = train;
+    const wait = response.delay + 0.3 + Math.abs(train.acceleration) / (2 * response.jerk);
+    const speed = Math.max(0, train.speed + train.acceleration * wait);
+    const position = train.position + ((train.speed + speed) / 2) * wait;
+    const end = lesson.positions.at(-1);
+    if (position > end - 0.1 || (speed === 0 && end - position < AT_THE_PLATFORM_M)) return -notches;
+    const aim = Math.min(end, position + Math.max(2 * speed, 1));
+    const toProfile = (train.speedAt(lesson.advised, aim) ** 2 - speed ** 2) / (2 * (aim - position));
+    const wanted = Math.min(toProfile, (lesson.limits[train.node] - 0.2 - speed) / 2);
+    const { inertia, resistance, pull, hold } = train.efforts();
+    const force = inertia * wanted + resistance;
+    const exact = Math.max(-notches, Math.min(notches, (notches * force) / (force > 0 ? pull : hold)));
+    return Math.abs(exact - advised) > 0.7 ? Math.round(exact) || 0 : advised;
+  }
+
+  function advice({ train, advised }) {
+    const { positions, phases } = train.lesson;
+    // Blips in the plan are no use to a driver.
+    const next = phases.find(({ first, last }) => positions[first] > train.position && positions[last] - positions[first] > 20);
+    const ahead = next && `${VERBS[next.mode]} in ${Math.round((positions[next.first] - train.position) / 5) * 5} m`;
+    return `Lever: ${notchName(advised)} · ${ahead || "Stop at the mark"}`;
+  }
+
+  function advance() {
+    const { train, moves } = cab;
+    if (moves.at(-1)?.[1] !== cab.notch) moves.push([train.commands.length, cab.notch]);
+    train.step(cab.notch / cab.notches);
+    cab.advised = advisedNotch(cab);
+    const beyond = train.position - train.lesson.positions.at(-1);
+    const arrived = train.speed === 0 && beyond > -Math.min(AT_THE_PLATFORM_M, train.lesson.length / 2);
+    if (!arrived && train.commands.length < train.lesson.most_steps) return;
+    cab.drives.push({ steps: train.commands.length, moves });
+    dash.set_props("cab-drives", { data: [...cab.drives] });
+    const stop = `Stopped ${Math.abs(beyond).toFixed(1)} m ${beyond > 0 ? "past" : "short of"} the mark.`;
+    if (cab.index + 1 < cab.lessons.length) return board(cab.index + 1, `${stop} Apply power to go on.`);
+    Object.assign(cab, { phase: "done", message: `${stop} The debrief is below.` });
+  }
+
+  function show() {
+    const { train, helped, phase } = cab;
+    const { lesson } = train;
+    const position = train.position + (phase === "driving" ? train.speed * cab.owed : 0);
+    cabView.speedometer(train);
+    cabView.trackAhead(train, position, helped);
+    const late = train.time - interpolate(train.position, lesson.positions, lesson.due);
+    const left = lesson.positions.at(-1) - train.position;
+    say("segment", `${lesson.name} (${cab.index + 1} of ${cab.lessons.length})`);
+    say("distance", `${left.toFixed(Math.abs(left) < 20 ? 1 : 0)} m`);
+    say("time", `${Math.abs(late).toFixed(0)} s ${late < -0.5 ? "early" : "late"}`);
+    say("energy", `${(train.energy / 3.6e6).toFixed(1)} kWh`);
+    say("gradient", `${lesson.gradients[train.node].toFixed(0)}‰`);
+    const driving = helped ? advice(cab) : "Advice is off.";
+    const words = { driving, paused: "Paused. Press P to go on." }[phase] ?? cab.message;
+    say("advice", train.emergency ? "Emergency brake: ATP is stopping the train." : words);
+    const panel = document.getElementById("cab");
+    Object.assign(panel.dataset, { phase, notch: cab.notch, advised: helped ? cab.advised : "" });
+    for (const button of panel.querySelectorAll("button[data-notch]")) {
+      const notch = Number(button.dataset.notch);
+      button.setAttribute("aria-pressed", notch === cab.notch);
+      button.classList.toggle("advised", helped && phase === "driving" && notch === cab.advised);
+    }
+  }
+
+  function run(mine) {
+    let before = performance.now();
+    requestAnimationFrame(function frame(now) {
+      if (cab !== mine || !document.getElementById("cab")) return;
+      // A hidden tab gets no frames, and must not catch up in one leap.
+      if (cab.phase === "driving") cab.owed += (cab.pace * Math.min(Math.max(now - before, 0), 200)) / 1000;
+      before = now;
+      while (cab.phase === "driving" && cab.owed >= cab.train.response.step) {
+        cab.owed -= cab.train.response.step;
+        advance();
+      }
+      show();
+      requestAnimationFrame(frame);
+    });
+  }
+
+  function pause() {
+    cab.phase = { driving: "paused", paused: "driving" }[cab.phase] ?? cab.phase;
+  }
+
+  document.addEventListener("keydown", (event) => {
+    if (!cab || !event.target.closest?.("#cab") || event.ctrlKey || event.metaKey || event.altKey) return;
+    const key = event.key.toLowerCase();
+    const change = { arrowup: 1, w: 1, arrowdown: -1, s: -1 }[key];
+    if (change) move(cab.notch + change);
+    else if (key === " ") move(0);
+    else if (key === "p") pause();
+    else return;
+    event.preventDefault();
+  });
+
+  // A press, or a finger that slides along the lever.
+  for (const kind of ["pointerdown", "pointermove", "click"]) {
+    document.addEventListener(kind, (event) => {
+      if (!cab || (kind === "pointermove" && !event.buttons) || !event.target.closest?.("#cab")) return;
+      const under = kind === "click" ? event.target : document.elementFromPoint(event.clientX, event.clientY);
+      if (under?.matches("button[data-notch]")) move(Number(under.dataset.notch));
+      else if (kind === "click" && under.id === "cab-pause") pause();
+    });
+  }
+
+  dash.cab = {
+    // The pace and the advice may change under way; new lessons or Restart begin again.
+    set(data, _restarts, helped, pace) {
+      const triggered = dash.callback_context.triggered_id;
+      const settings = { helped, pace: Number(pace) };
+      if (cab && ["cab-helped", "cab-pace"].includes(triggered)) {
+        Object.assign(cab, settings);
+        document.getElementById("cab").focus();
+        return dash.no_update;
+      }
+      if (!data) return dash.no_update;
+      cab = { ...data, ...settings, drives: [] };
+      board(0, "Apply power to depart: press ↑, or move the lever.");
+      if (!document.activeElement.matches("input")) document.getElementById("cab").focus({ preventScroll: true });
+      run(cab);
+      return null;
+    },
+  };
+})();

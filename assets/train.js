@@ -1,0 +1,106 @@
+// The time-stepped train. It mirrors engine/physics/stepping.py, and a test holds the two together.
+class SteppedTrain {
+  constructor(lesson) {
+    Object.assign(this, lesson.constants, { lesson, vehicle: lesson.vehicle, response: lesson.response });
+    Object.assign(this, { position: lesson.positions[0], speed: 0, acceleration: 0, force: 0 });
+    Object.assign(this, { engaged: 0, wait: 0, energy: 0, node: 0, emergency: false, commands: [] });
+  }
+
+  get time() {
+    return this.commands.length * this.response.step;
+  }
+
+  // A profile's speed at a position. Past its end it is 0.
+  speedAt(speeds, position, node = this.node) {
+    const at = this.lesson.positions;
+    while (node < speeds.length - 1 && at[node + 1] <= position) node += 1;
+    if (node >= speeds.length - 1) return 0;
+    const share = Math.max(0, (position - at[node]) / (at[node + 1] - at[node]));
+    return Math.sqrt(speeds[node] ** 2 * (1 - share) + speeds[node + 1] ** 2 * share);
+  }
+
+  tractionLimit(speed) {
+    const { traction_force, traction_power, curve_speed: at, curve_force: forces } = this.vehicle;
+    const force = Math.min(traction_force, traction_power / speed);
+    if (!at.length) return force;
+    const high = at.findIndex((listed) => listed > speed);
+    if (high <= 0) return Math.min(force, forces.at(high));
+    const share = (speed - at[high - 1]) / (at[high] - at[high - 1]);
+    return Math.min(force, forces[high - 1] + share * (forces[high] - forces[high - 1]));
+  }
+
+  regenLimit(speed) {
+    const { regen_force, regen_power, regen_cutoff } = this.vehicle;
+    const force = regen_force * speed <= regen_power ? regen_force : regen_power / speed;
+    const fade = Math.min(this.regenFade, regen_cutoff);
+    if (speed >= regen_cutoff + fade) return force;
+    const x = Math.max(0, (speed - regen_cutoff + fade) / (2 * fade));
+    return force * x * x * (3 - 2 * x);
+  }
+
+  efforts() {
+    const { speed, vehicle, node } = this;
+    const [inertia, steady, drag, gain, loss] = this.lesson.intervals[node];
+    const resistance = steady + (vehicle.davis_b + drag * speed) * speed;
+    const pull = Math.min(this.tractionLimit(speed), inertia * gain + resistance);
+    const hold = Math.min(this.regenLimit(speed) + vehicle.friction_force, inertia * loss - resistance);
+    return { inertia, resistance, pull: Math.max(pull, 0), hold: Math.max(hold, 0) };
+  }
+
+  delayed(command) {
+    const now = this.commands.push(command) - 1;
+    const back = this.response.delay / this.response.step;
+    const whole = Math.floor(back + 1e-9);
+    const part = Math.max(0, back - whole);
+    const sent = (step) => this.commands[step] ?? 0;
+    return sent(now - whole) * (1 - part) + sent(now - whole - 1) * part;
+  }
+
+  respond(wanted, inertia) {
+    const { step, jerk, dead_time, start_up } = this.response;
+    const rate = jerk * inertia;
+    const sign = Math.sign(wanted);
+    let left = step;
+    if (this.engaged !== 0 && sign !== this.engaged) {
+      const release = Math.abs(this.force) / rate;
+      if (release > left) {
+        this.force -= this.engaged * rate * left;
+        return;
+      }
+      left -= release;
+      Object.assign(this, { force: 0, engaged: sign, wait: dead_time });
+    } else if (this.engaged === 0) {
+      Object.assign(this, { engaged: sign, wait: start_up });
+    }
+    const waited = Math.min(left, this.wait);
+    this.wait -= waited;
+    const most = rate * (left - waited);
+    this.force += Math.min(most, Math.max(-most, wanted - this.force));
+  }
+
+  step(lever) {
+    const { lesson, vehicle, speed } = this;
+    const duration = this.response.step;
+    while (this.node < lesson.intervals.length - 1 && lesson.positions[this.node + 1] <= this.position) {
+      this.node += 1;
+    }
+    const { inertia, resistance, pull, hold } = this.efforts();
+    const command = this.delayed(lever);
+    this.emergency ||= speed > this.speedAt(lesson.guard, this.position) + this.atpMargin;
+    if (this.emergency) Object.assign(this, { force: -this.emergencyBraking * hold, engaged: -1, wait: 0 });
+    else this.respond(command * (command > 0 ? pull : hold), inertia);
+
+    const acceleration = (this.force - resistance) / inertia;
+    const halts = speed + acceleration * duration <= 0;
+    const moving = !halts ? duration : speed > 0 ? -speed / acceleration : 0;
+    const distance = (speed + (acceleration * moving) / 2) * moving;
+    this.speed = halts ? 0 : speed + acceleration * moving;
+    this.position += distance;
+    this.acceleration = moving > 0 ? acceleration : 0;
+    if (this.speed === 0) this.emergency = false;
+    const regenerated = Math.min(Math.max(-this.force, 0), this.regenLimit((speed + this.speed) / 2));
+    const drawn = Math.max(this.force, 0) / vehicle.traction_efficiency;
+    const returned = regenerated * vehicle.receptivity * vehicle.regen_efficiency;
+    this.energy += (drawn - returned) * distance + vehicle.auxiliary_power * duration;
+  }
+}

@@ -1,0 +1,1 @@
+"""Trains as they are really driven: by ATO, in traffic, and by trainees."""

@@ -1,0 +1,112 @@
+"""A recorded run: time, command and speed, read through the same table reader as lines."""
+
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from engine.errors import InputError
+from engine.formats.cells import Checker, DraftError
+from engine.formats.csv_text import to_csv
+from engine.formats.files import sheets_of
+from engine.formats.reading import Reading
+from engine.formats.tables.columns import SPEED, TIME, Column, Layout, Quantity
+from engine.formats.tables.table import Conventions, TableReader, find_header
+from engine.model.base import Frozen, Name
+from engine.model.result import Series
+from engine.units import KMH_PER_M_S
+
+MOST_SAMPLES = 20_000
+LONGEST_RECORD_S = 1800
+_FEWEST_SAMPLES = 30
+
+_COMMAND = Quantity(
+    "%",
+    {"%": 1, "percent": 1, "pct": 1, "share": 100},
+    {"percent": "percent, from -100 to 100", "share": "shares, from -1 to 1"},
+    lambda values: max(map(abs, values)) > 20,
+)
+RECORD = Layout(
+    "record",
+    "Samples",
+    (
+        Column("time_s", "Time", "t|elapsed|seconds|zaman|süre|tempo|时间", TIME, required=True),
+        Column(
+            "command_pct",
+            "Command",
+            "control|demand|throttle|u|komut|comando|指令|控制",
+            _COMMAND,
+            required=True,
+        ),
+        Column("speed_kmh", "Speed", "v|velocity|hız|velocità|速度", SPEED, required=True),
+    ),
+    MOST_SAMPLES,
+)
+
+
+class Recording(Frozen):
+    """A command holds from its sample to the next: 100% is full traction, -100% full brakes."""
+
+    name: Name
+    time_s: Series = Field(max_length=MOST_SAMPLES)
+    command_pct: Series
+    speed_m_s: Series
+
+    @model_validator(mode="after")
+    def _is_usable(self) -> Self:
+        if not len(self.time_s) == len(self.command_pct) == len(self.speed_m_s) >= _FEWEST_SAMPLES:
+            raise ValueError(
+                f"a record needs at least {_FEWEST_SAMPLES} samples of all three columns"
+            )
+        if not 0 < self.time_s[-1] - self.time_s[0] <= LONGEST_RECORD_S:
+            raise ValueError(f"a record may last up to {LONGEST_RECORD_S // 60} minutes")
+        if max(self.speed_m_s) < 1:
+            raise ValueError("the train never moves in this record")
+        return self
+
+    def to_csv(self) -> bytes:
+        columns = self.time_s, self.command_pct, np.round(np.array(self.speed_m_s) * KMH_PER_M_S, 3)
+        table = pd.DataFrame(
+            dict(zip((column.heading for column in RECORD.columns), columns, strict=True))
+        )
+        title = to_csv(pd.DataFrame(columns=[self.name]))
+        return title + to_csv(table, for_spreadsheet=False)
+
+
+def read_recording(data: bytes, name: str, reading: Reading) -> Recording:
+    sheets = [sheet for sheet in sheets_of(data, reading) if sheet.rows]
+    if not sheets:
+        raise InputError("is empty")
+    sheet = max(sheets, key=lambda sheet: len(find_header(sheet, RECORD).matches))
+    reading.notices += [
+        f"Sheet {other.name!r} was passed over." for other in sheets if other is not sheet
+    ]
+    check = Checker(
+        {RECORD.key: TableReader(sheet, RECORD, reading, Conventions()).read()},
+        {RECORD.key: RECORD},
+    )
+    rows: list[dict[str, float]] = []
+    for index, row in check.rows(RECORD.key):
+        for field, wrong, cause in (
+            (
+                "time_s",
+                rows and row["time_s"] <= rows[-1]["time_s"],
+                "should be later than the row before",
+            ),
+            ("command_pct", abs(row["command_pct"]) > 100, "should lie between -100% and 100%"),
+            (
+                "speed_kmh",
+                not -5 <= row["speed_kmh"] <= 1000,
+                "should lie between 0 and 1,000 km/h",
+            ),
+        ):
+            if wrong:
+                check.fault(RECORD.key, index, field, cause)
+        rows.append(row)
+    if check.faults:
+        raise DraftError(check.faults)
+    times, commands, speeds = ([row[column.field] for row in rows] for column in RECORD.columns)
+    return Recording(
+        name=name, time_s=times, command_pct=commands, speed_m_s=[v / KMH_PER_M_S for v in speeds]
+    )

@@ -1,0 +1,114 @@
+"""Ride a plan: track its profile through the time-stepped train."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.model.result import Result, SegmentResult
+from engine.physics import stepping
+from engine.physics.course import Course, courses_of
+from engine.physics.envelopes import braking_envelope
+from engine.physics.records import Floats, Record
+from engine.physics.stepping import response_record, standing_at
+from engine.physics.tracking import BRAKING_IN_USE, SPEED_IN_HAND_M_S, follow, horizon, is_instant
+from engine.units import JOULES_PER_KWH
+
+# A ride that takes this many times its plan, and a minute, has stalled.
+_PATIENCE = 2
+# The regulator rounds off a corner of its profile over about this many horizons.
+_SETTLING = 1.6
+
+
+@dataclass(frozen=True)
+class Ride:
+    """A trace with a row for each step, in the columns that `stepping` names."""
+
+    course: Course
+    trace: Floats
+    emergency_brakes: int
+
+    @property
+    def time_s(self) -> float:
+        return float(self.trace[-1, stepping.TIME])
+
+    @property
+    def energy_kwh(self) -> float:
+        return float(self.trace[-1, stepping.ENERGY]) / JOULES_PER_KWH
+
+    @property
+    def stop_error_m(self) -> float:
+        """Positive beyond the mark."""
+        return float(self.trace[-1, stepping.POSITION] - self.course.positions[-1])
+
+    @property
+    def positions(self) -> Floats:
+        return self.trace[:, stepping.POSITION]
+
+    @property
+    def speeds(self) -> Floats:
+        return self.trace[:, stepping.SPEED]
+
+    @property
+    def jerks(self) -> Floats:
+        """While the train moves."""
+        moving = self.trace[self.speeds > 0]
+        return np.diff(moving[:, stepping.ACCELERATION]) / self.trace[1, stepping.TIME]
+
+    @property
+    def over_the_limit(self) -> Floats:
+        """The speed over the limit at each step; negative under it."""
+        nodes = self.course.positions.searchsorted(self.positions, "right") - 1
+        return self.speeds - self.course.interval_limits.take(nodes, mode="clip")
+
+
+def rideable(
+    course: Course,
+    speeds: Floats,
+    response: Record,
+    braking: float = 1.0,
+    limits: Floats | None = None,
+) -> Floats:
+    """A profile that a slow drive can follow: gentler braking, and each lower limit met early.
+
+    `limits` stands in for the course's own, where the train does not know them all.
+    """
+    limits = course.node_limits if limits is None else limits
+    if not is_instant(response):
+        braking, speeds = braking * BRAKING_IN_USE, speeds.copy()
+        for node in np.flatnonzero(np.diff(limits) < 0) + 1:
+            limit = limits[node]
+            early = course.positions[node] - limit * _SETTLING * horizon(response)
+            before = speeds[max(course.positions.searchsorted(early) - 1, 0) : node]
+            np.minimum(before, max(limit - SPEED_IN_HAND_M_S, limit / 2), out=before)
+    floor = np.minimum(course.floor, speeds) * braking
+    return braking_envelope(course.vehicle, course.intervals, speeds, floor, braking, 0.0)
+
+
+def guard_of(course: Course) -> Floats:
+    """ATP's curve. The ceiling is 0 where the train stands at the start, which is no limit."""
+    return np.concatenate((course.ceiling[1:2], course.ceiling[1:]))
+
+
+def ride(
+    course: Course, speeds: Floats, step_s: float = stepping.STEP_S, prepared: bool = False
+) -> Ride:
+    """`prepared` speeds are rideable already."""
+    response, state = response_record(course.train, step_s), standing_at(course.positions[0])
+    steps = int((_PATIENCE * course.totals(speeds)[0] + 60) / step_s)
+    track = course.vehicle, course.intervals, course.positions, course.interval_limits
+    profile = speeds if prepared else rideable(course, speeds, response)
+    trace = follow(*track, guard_of(course), profile, response, state, steps)
+    return Ride(course, trace, int(state["trips"]))
+
+
+def ride_result(result: Result, segments: Sequence[SegmentResult] = ()) -> list[Ride]:
+    """Some or all of a run's segments."""
+    chosen, scenario = segments or result.segments, result.scenario
+    runs = courses_of(scenario, tuple(segment.number for segment in chosen))
+    # By position, since a run that was saved by another release may lie on other nodes.
+    squares = (
+        np.interp(c.positions, s.route.position_m, np.square(s.trajectory.speed_m_s))
+        for c, s in zip(runs, chosen, strict=True)
+    )
+    return [ride(course, np.sqrt(values)) for course, values in zip(runs, squares, strict=True)]

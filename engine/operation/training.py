@@ -1,0 +1,257 @@
+"""Driver training: the plan that a trainee is shown, and the official score of a drive."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from engine import scoring
+from engine.model.base import Frozen, Name
+from engine.model.result import Trajectory
+from engine.model.scenario import Scenario
+from engine.operation.riding import Ride, guard_of, ride, rideable
+from engine.optimal import optimum
+from engine.optimization import Optimization
+from engine.physics import stepping
+from engine.physics.course import Course
+from engine.physics.records import Floats
+from engine.physics.stepping import STEP_S, replay, response_record, standing_at
+from engine.units import JOULES_PER_KWH, KMH_PER_M_S
+from engine.wording import number, signed
+
+NOTCHES = 5
+MOST_SEGMENTS = 30
+LONGEST_DRIVE_STEPS = 72_000
+WEIGHTS = {"energy": 30, "punctuality": 25, "stop": 20, "overspeed": 15, "comfort": 10}
+# A person needs more of the brakes in hand than ATO does.
+_BRAKING_ADVISED = 0.95
+_OVERSPEED_M_S = 0.3
+_SAME_PLACE_M = 10
+
+
+class Drive(Frozen):
+    """One segment as the lever was moved: pairs of a step and the notch from that step on."""
+
+    steps: int = Field(ge=1, le=LONGEST_DRIVE_STEPS)
+    moves: tuple[tuple[int, int], ...] = Field(min_length=1, max_length=20_000)
+
+    @model_validator(mode="after")
+    def _is_a_levers_work(self) -> Self:
+        steps, notches = np.array(self.moves).T
+        if steps[0] != 0 or (np.diff(steps) <= 0).any() or np.abs(notches).max() > NOTCHES:
+            raise ValueError(
+                f"moves should start at step 0, rise, and stay within {NOTCHES} notches"
+            )
+        return self
+
+    def commands(self) -> Floats:
+        steps, notches = np.array(self.moves).T
+        commands: Floats = notches[steps.searchsorted(np.arange(self.steps), "right") - 1] / NOTCHES
+        return commands
+
+
+class Score(Frozen):
+    """Points from 0 to 100 under the keys of WEIGHTS, and what they stand on."""
+
+    name: str
+    points: dict[str, float]
+    time_s: float
+    delay_s: float
+    energy_kwh: float
+    optimum_kwh: float
+    stop_error_m: float
+    overspeed_s: float
+    emergency_brakes: int
+
+    @property
+    def total(self) -> float:
+        return sum(self.points[key] * weight for key, weight in WEIGHTS.items()) / 100
+
+
+class Exercise(Frozen):
+    version: Literal[1] = 1
+    name: Name
+    scenario: Scenario
+    advice: bool = True
+    conditions: str = ""
+
+    @model_validator(mode="after")
+    def _can_be_sat_through(self) -> Self:
+        if len(self.scenario.segment_numbers) > MOST_SEGMENTS:
+            raise ValueError(f"choose at most {MOST_SEGMENTS} segments")
+        return self
+
+
+class Attempt(Frozen):
+    version: Literal[1] = 1
+    trainee: Name
+    advice: bool
+    drives: tuple[Drive, ...]
+    scores: tuple[Score, ...]
+
+    @property
+    def total(self) -> float:
+        return sum(score.total for score in self.scores) / len(self.scores)
+
+    def points(self, key: str) -> float:
+        return sum(score.points[key] for score in self.scores) / len(self.scores)
+
+
+def _points(value: float, full_up_to: float, none_from: float) -> float:
+    return float(np.interp(value, (full_up_to, none_from), (100, 0)))
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """One segment of an exercise."""
+
+    course: Course
+    schedule: float
+
+    @cached_property
+    def ghost(self) -> Trajectory:
+        """The optimum, on schedule."""
+        return scoring.trajectory(self.course, optimum([self.course], self.schedule).speeds[0])
+
+    @cached_property
+    def advised(self) -> Floats:
+        """The optimum that is on schedule with the drive's delays and gentler braking."""
+        course, deadline = self.course, self.schedule
+        for _ in range(3):
+            best = optimum([course], max(deadline, course.flat_out_time)).speeds[0]
+            speeds = rideable(course, best, response_record(course.train), _BRAKING_ADVISED)
+            deadline -= ride(course, speeds, prepared=True).time_s - self.schedule
+        return speeds
+
+    @cached_property
+    def advice(self) -> Trajectory:
+        return scoring.trajectory(self.course, self.advised)
+
+    @cached_property
+    def coasting(self) -> tuple[float, float] | None:
+        """Where the longest advised coasting begins, in m from the stop, and its speed in km/h."""
+        positions = self.course.positions
+        coasts = [
+            (positions[b] - positions[a], a)
+            for mode, a, b in self.advice.phases()
+            if mode == "coast"
+        ]
+        if not coasts:
+            return None
+        node = max(coasts)[1]
+        return float(positions[node] - positions[0]), float(self.advised[node] * KMH_PER_M_S)
+
+    @cached_property
+    def model_ride(self) -> Ride:
+        return ride(self.course, self.advised, prepared=True)
+
+    def replay(self, drive: Drive) -> Ride:
+        course, state = self.course, standing_at(self.course.positions[0])
+        track = course.vehicle, course.intervals, course.positions, guard_of(course)
+        return Ride(
+            course,
+            replay(*track, response_record(course.train), state, drive.commands()),
+            int(state["trips"]),
+        )
+
+    def _against_optimum(self, ridden: Ride) -> tuple[float, float]:
+        """The optimum at the ride's own time, in kWh, and the ride's excess over it in percent."""
+        course = self.course
+        best = optimum([course], max(ridden.time_s, course.flat_out_time)).speeds[0]
+        kwh = course.totals(best)[1] / JOULES_PER_KWH
+        # Net energy may be near zero on a descent, and is then no base for a percentage.
+        base = max(abs(kwh), 0.25 * course.energy_scale / JOULES_PER_KWH)
+        return kwh, 100 * (ridden.energy_kwh - kwh) / base
+
+    def score(self, ridden: Ride) -> Score:
+        course, delay, error = self.course, ridden.time_s - self.schedule, ridden.stop_error_m
+        optimum_kwh, excess = self._against_optimum(ridden)
+        # No drive with delays and a jerk limit reaches the optimum; the advised one sets the mark.
+        unavoidable = self._against_optimum(self.model_ride)[1]
+        overspeed = STEP_S * int((ridden.over_the_limit > _OVERSPEED_M_S).sum())
+        roughness = np.abs(ridden.jerks).sum() / max(np.abs(self.model_ride.jerks).sum(), 1e-9)
+        points = {
+            "energy": _points(excess - unavoidable, 2, 40),
+            "punctuality": _points(abs(delay), 2, max(12, 0.1 * self.schedule)),
+            "stop": _points(abs(error), 0.5, 10),
+            "overspeed": 0 if ridden.emergency_brakes else _points(overspeed, 0, 10),
+            "comfort": 0 if ridden.emergency_brakes else _points(roughness, 1.5, 5),
+        }
+        # A train that is left far from its platform has not made the run, however thriftily.
+        made = _points(abs(error), 30, 60) / 100
+        return Score(
+            name=course.name,
+            points={key: value * made for key, value in points.items()},
+            time_s=ridden.time_s,
+            delay_s=delay,
+            energy_kwh=ridden.energy_kwh,
+            optimum_kwh=optimum_kwh,
+            stop_error_m=error,
+            overspeed_s=overspeed,
+            emergency_brakes=ridden.emergency_brakes,
+        )
+
+    def _spending(self, ridden: Ride, place: float) -> Floats:
+        """In kWh: traction before and after a place, what was not returned, and auxiliaries."""
+        drawn = ridden.trace[:, stepping.TRACTION_ENERGY]
+        before = float(np.interp(place, ridden.positions, drawn))
+        auxiliaries = self.course.train.auxiliary_power_w * ridden.time_s
+        rest = ridden.trace[-1, stepping.ENERGY] - drawn[-1] - auxiliaries
+        return np.array([before, drawn[-1] - before, rest, auxiliaries]) / JOULES_PER_KWH
+
+    def findings(self, ridden: Ride) -> list[tuple[str, float]]:
+        """Where energy went, against the advised drive. The amounts add up to the difference."""
+        start = self.course.positions[0]
+        cut_offs = []
+        for run in (self.model_ride, ridden):
+            # Creeping up to the mark is no part of the way of driving.
+            pulling = (np.diff(run.trace[:, stepping.TRACTION_ENERGY]) > 0) & (
+                run.speeds[1:] > 0.3 * run.speeds.max()
+            )
+            cut_offs.append(float(run.positions[1:][pulling].max(initial=start)))
+        advised, own = cut_offs
+        before, after, regenerated, auxiliaries = (
+            self._spending(ridden, min(cut_offs)) - self._spending(self.model_ride, min(cut_offs))
+        ).tolist()
+        coasted = f"Coasted {abs(own - advised):,.0f} m {'late' if own > advised else 'early'}"
+        found = [
+            (
+                coasted
+                if abs(own - advised) > _SAME_PLACE_M
+                else "Power around the coasting point",
+                after,
+            ),
+            (
+                f"Used {'more' if before > 0 else 'less'} power over the first "
+                f"{min(cut_offs) - start:,.0f} m",
+                before,
+            ),
+            (f"Braking returned {'less' if regenerated > 0 else 'more'} to the line", regenerated),
+            (
+                f"Auxiliaries ran {abs(ridden.time_s - self.model_ride.time_s):.0f} s "
+                f"{'longer' if auxiliaries > 0 else 'less'}",
+                auxiliaries,
+            ),
+        ]
+        return sorted(found, key=lambda finding: -abs(finding[1]))
+
+
+def in_words(findings: list[tuple[str, float]]) -> list[str]:
+    said = [
+        f"{what}: {signed(kwh, 1 if abs(kwh) >= 1 else 2)} kWh"
+        for what, kwh in findings
+        if abs(kwh) >= 0.01
+    ]
+    total = sum(kwh for _, kwh in findings)
+    return [
+        *said,
+        f"In all, {number(abs(total), 2)} kWh {'more' if total > 0 else 'less'} than the "
+        "advised drive.",
+    ]
+
+
+def lessons(scenario: Scenario) -> list[Lesson]:
+    run = Optimization(scenario)
+    return list(map(Lesson, run.courses, run.schedule))

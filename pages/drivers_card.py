@@ -1,0 +1,49 @@
+"""The printable driver's card: each segment's coasting point and target speed."""
+
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import Input, clientside_callback, html
+
+from components.cab import drivers_card
+from components.layout import Component, card, heading, hint, problem
+from components.result_parts import describe, timing
+from engine import InputError
+from engine.errors import located
+from engine.operation.training import lessons
+from pages.shared import scenario_form
+from pages.shared.scenario_form import Values
+from runtime import exercises
+
+dash.register_page(__name__, path="/cab/card", title="Driver's card · Coastline", listed=False)
+
+
+def layout(exercise: str = "", draft: Values | None = None, **_: Any) -> Component:
+    try:
+        with located():
+            scenario = (
+                exercises.get(exercise).scenario
+                if exercise
+                else scenario_form.scenario_of(scenario_form.opening(None, draft))
+            )
+            table = drivers_card(lessons(scenario))
+    except InputError as error:
+        return html.Div(problem(str(error), "No driver's card"), className="content alone")
+    destination = scenario.line.stops(scenario.reverse)[-1].name
+    lead = (
+        f"Toward {destination}, {timing(scenario)}. Power to the target speed, hold it, and coast "
+        "from the point given."
+    )
+    printer = dmc.Button("Print", id="card-print", className="unprinted", size="xs")
+    warning = hint("Advice only. Signals and speed limits come first.")
+    return html.Div(
+        [
+            heading(f"Driver's card: {describe(scenario)}", lead),
+            card("Segments", table, warning, extra=printer),
+        ],
+        className="content alone",
+    )
+
+
+clientside_callback("() => print()", Input("card-print", "n_clicks"), prevent_initial_call=True)

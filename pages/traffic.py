@@ -1,0 +1,134 @@
+"""The Traffic page: trains under moving block, and what a delay to the leader costs."""
+
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
+
+from components import fields, operation_charts, result_parts
+from components.charts import graph
+from components.layout import Component, card, empty_state, folded, heading, hint, with_sidebar
+from components.theme import icon
+from engine.operation.traffic import Service, Simulated, Traffic
+from pages.shared import scenario_form
+from pages.shared.scenario_form import Values, submitted
+from pages.shared.tasks import traffic_view
+from pages.shared.watcher import Watcher, refusing
+from runtime.jobs import View
+from runtime.results import saved_result
+from runtime.workspace import workspace
+
+dash.register_page(__name__, name="Traffic", title="Traffic · Coastline", order=64)
+
+watcher = Watcher("traffic")
+_BLOCK = ("train_length_m", "margin_m", "secure_section_m")
+
+
+def layout(
+    run: str | None = None, draft: Values | None = None, last_runs: Values | None = None, **_: Any
+) -> Component:
+    shown = watcher.opening(run, last_runs)
+    values = scenario_form.opening(watcher.newly_opened(shown, last_runs), draft)
+    service = (
+        Traffic.model_validate_json(workspace().runs.inputs(shown["id"])).service
+        if shown["id"]
+        else Service()
+    )
+
+    def form(*names: str) -> list[Component]:
+        return fields.settings_form(
+            Service, dict(service), lambda name, _: {"service": name}, names
+        )
+
+    controls = [
+        *scenario_form.route_fields(values),
+        *form(*(name for name in Service.model_fields if name not in _BLOCK)),
+        folded(
+            {
+                "Moving block": form(*_BLOCK),
+                "Train and timetable": [
+                    scenario_form.supplement_field(values),
+                    scenario_form.train_fields(values)[0],
+                ],
+            }
+        ),
+    ]
+    play = dmc.ActionIcon(
+        icon("play"), id="traffic-play", variant="light", **{"aria-label": "Play or pause"}
+    )
+    player = html.Div(
+        [play, html.Div(id="traffic-slider"), html.Span(id="traffic-clock")],
+        className="replay short",
+    )
+    canvas = html.Canvas(
+        id="traffic-scene", role="img", **{"aria-label": "Trains and their authorities"}
+    )
+    content = with_sidebar(
+        controls,
+        watcher.actions("Simulate"),
+        dcc.Store(id="traffic-data"),
+        heading(
+            "Trains in traffic",
+            "Under moving block, each train may go only as far as its authority.",
+            watcher.kind,
+        ),
+        *watcher.status(),
+        empty_state(
+            "No traffic yet",
+            "Set the headway and a delay to the first train, and see how it spreads to those "
+            "behind.",
+            kind="if-empty",
+        ),
+        html.Div(id="traffic-tiles", className="tiles if-finished"),
+        card(
+            "Trains and authorities",
+            canvas,
+            player,
+            extra=hint("A dotted line runs from each train to the end of its authority."),
+            kind="if-finished",
+        ),
+        card("Time and distance", graph("traffic-diagram", 480), kind="if-live"),
+        card(
+            "Each train's speed",
+            graph("traffic-speeds", 300),
+            html.Div(id="traffic-table"),
+            kind="if-finished",
+        ),
+    )
+    return watcher.page(shown, content)
+
+
+@callback(
+    Output(watcher.refusal, "children"),
+    Input(watcher.launch, "n_clicks"),
+    State({"service": dash.ALL}, "value"),
+    *scenario_form.STATE,
+    prevent_initial_call=True,
+)
+@refusing(fields.titles(Service))
+def launch(*_: Any) -> None:
+    traffic = Traffic(
+        scenario=scenario_form.scenario_of(submitted()), service=Service(**submitted("service"))
+    )
+    name = (
+        f"{result_parts.describe(traffic.scenario)} · {traffic.service.trains} trains, "
+        f"{traffic.service.headway_s:g} s apart"
+    )
+    watcher.start(name, traffic.model_dump_json())
+
+
+@watcher.draws
+def draw(run_id: str) -> View:
+    found = saved_result(run_id, Simulated)
+    return traffic_view(found) | {
+        "traffic-tiles": {"children": operation_charts.traffic_tiles(found)},
+        "traffic-data": {"data": operation_charts.scene(found)},
+        "traffic-speeds": {"figure": operation_charts.train_speeds(found)},
+        "traffic-table": {"children": operation_charts.traffic_table(found)},
+    }
+
+
+clientside_callback(
+    ClientsideFunction("traffic", "play"), Input("traffic-data", "data"), prevent_initial_call=True
+)

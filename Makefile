@@ -16,6 +16,7 @@ lint: .venv/tests
 	$(BIN)/lint-imports
 
 benchmark: .venv/tests
+	$(BIN)/pip install --quiet -r benchmarks/requirements.txt
 	$(BIN)/python -m benchmarks $(ARGS)
 
 reproduce: .venv/runs

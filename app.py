@@ -1,13 +1,14 @@
 """Builds the dashboard. Run it with `python app.py`, or serve `app:server`."""
 
+import gc
 import sys
 from pathlib import Path
 
 import dash
-import dash_mantine_components as dmc
 
-from engine.optimization import warm_up
+from engine.warming import warm_up_server
 from pages.shared import shell
+from runtime.access import protect
 from runtime.results import example
 from runtime.workspace import workspace
 
@@ -15,13 +16,13 @@ ROOT = Path(__file__).parent
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/logo.svg">{%css%}</head>
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/logo.svg">{%css%}
+<script src="/assets/theme.js"></script></head>
 <body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
 
 # Mantine 3 needs React 19; on Dash's default the page stays blank.
 dash._dash_renderer._set_react_version("19.2.4")
-dmc.pre_render_color_scheme()
 
 app = dash.Dash(
     __name__,
@@ -31,6 +32,7 @@ app = dash.Dash(
     use_pages=True,
     pages_folder=str(ROOT / "pages"),
     assets_folder=str(ROOT / "assets"),
+    assets_ignore="theme.js",
     include_pages_meta=False,
     routing_callback_inputs=shell.REMEMBERED,
     suppress_callback_exceptions=True,
@@ -40,10 +42,13 @@ app = dash.Dash(
 )
 app.layout = shell.layout()
 server = app.server
+protect(server, workspace().secret_key(), app.csp_hashes)
 
 # Before any fork, so that every job starts with its kernels loaded.
-warm_up()
+warm_up_server()
 example()
+# Frozen objects are never scanned, so a forked job does not copy the pages that they lie in.
+gc.freeze()
 
 if __name__ == "__main__":
     import cli

@@ -4,6 +4,7 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
 from engine import METHODS, Choice, InputError, Result, Scenario, load_line, load_train, reports
@@ -13,15 +14,17 @@ from engine.formats.csv_text import to_csv
 from engine.library import BUNDLED, load
 from engine.methods import REGISTRIES
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, Setting
-from engine.optimization import Optimization, warm_up
+from engine.optimization import Optimization
 from engine.reports.statement import statement
 from engine.studies.savings import BASELINES, Assumptions, Baseline, savings
 from engine.studies.slack import share_slack
 from engine.tables import trajectory_table
+from engine.warming import warm_up
 from runtime import terminal
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+_STARTING = "Starting. The first start compiles the simulator, which takes a minute"
 
 
 def _add_answers(parser: argparse.ArgumentParser) -> None:
@@ -123,6 +126,14 @@ def _parser() -> argparse.ArgumentParser:
     convert.add_argument("--to", choices=files.EXPORTS, help="default: by the file's ending")
     _add_answers(convert)
     convert.set_defaults(command=_convert)
+
+    worker = commands.add_parser("worker", help="run jobs for a dashboard, through Redis")
+    worker.set_defaults(command=_worker)
+
+    moving = commands.add_parser("workspace", help="export or import everything that is saved")
+    moving.add_argument("action", choices=("export", "import"))
+    moving.add_argument("file", type=Path, metavar="FILE.zip")
+    moving.set_defaults(command=_move_workspace)
     return parser
 
 
@@ -190,7 +201,7 @@ def _within_bounds(scenario: Scenario, args: argparse.Namespace) -> Scenario:
 def _result(args: argparse.Namespace) -> Result:
     scenario = _scenario(args)
     with terminal.waiting("Loading the compiled kernels"):
-        warm_up()
+        warm_up(ato=args.method == "ato-ga" or args.strategy == "ato-table")
     with located(args.line):
         result = terminal.with_progress(Optimization(_within_bounds(scenario, args)))
     for notice in result.notices:
@@ -250,9 +261,36 @@ def _serve(args: argparse.Namespace) -> None:
     from runtime.serving import check_address, serve
 
     check_address(args.host, args.port)
-    with terminal.waiting("Loading the compiled kernels"):
+    with terminal.waiting(_STARTING):
         from app import server
     serve(server, args.host, args.port)
+
+
+def _worker(args: argparse.Namespace) -> None:
+    from runtime import settings
+    from runtime.workspace import workspace
+
+    if not settings.redis_url():
+        raise InputError("a worker needs COASTLINE_REDIS_URL")
+    with terminal.waiting(_STARTING):
+        # Building the app registers its background callback as a task.
+        import_module("app")
+    workspace().manager.work(settings.job_slots())
+
+
+def _move_workspace(args: argparse.Namespace) -> None:
+    from runtime.archive import export_workspace, import_workspace
+    from runtime.workspace import workspace
+
+    with located(str(args.file)):
+        try:
+            with args.file.open("xb" if args.action == "export" else "rb") as file:
+                if args.action == "export":
+                    export_workspace(workspace(), file)
+                else:
+                    print(import_workspace(workspace(), file))
+        except OSError as error:
+            raise InputError(f"cannot be used: {error.strerror}") from None
 
 
 def main(argv: Sequence[str] | None = None) -> int:

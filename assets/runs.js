@@ -34,6 +34,9 @@
       if (news.status) {
         shown = { ...shown, status: news.status };
         dash.set_props(`${shown.kind}-shown`, { data: shown });
+      } else if (news.place && !serial) {
+        dash.set_props(`${shown.kind}-headline`, { children: `Waiting: number ${news.place} in the queue` });
+        dash.set_props(`${shown.kind}-lead`, { children: "Every core is busy. The job starts by itself." });
       } else if (news.serial > serial) {
         serial = news.serial;
         document.body.classList.add("has-frame");

@@ -5,7 +5,7 @@ import os
 import platform
 from importlib import import_module
 
-SUITES = ("methods", "reports", "traffic", "browser")
+SUITES = ("methods", "reports", "traffic", "browser", "load", "ipopt")
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("suites", nargs="*", metavar="NAME", help=f"of {', '.join(SUITES)}")

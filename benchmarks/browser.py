@@ -15,17 +15,17 @@ from engine.formats import files
 _SETTLE_MS = 1000
 
 # Milliseconds from an action in the page until Plotly has drawn other data in a chart.
-_UNTIL_REDRAWN = """([action, chart]) => new Promise(resolve => {
+_UNTIL_REDRAWN = """chart => new Promise(resolve => {
     const plot = document.querySelector(`#${chart} .js-plotly-plot`);
     const before = plot.data, started = performance.now();
     plot.on("plotly_afterplot", () => plot.data !== before && resolve(performance.now() - started));
-    eval(action);
+    ACTION;
 })"""
 
 
 def until_redrawn(page: Page, action: str, chart: str) -> float:
     page.wait_for_timeout(_SETTLE_MS)
-    return float(page.evaluate(_UNTIL_REDRAWN, [action, chart])) / 1e3
+    return float(page.evaluate(_UNTIL_REDRAWN.replace("ACTION", action), chart)) / 1e3
 
 
 def _first_frame(page: Page) -> float:

@@ -9,8 +9,8 @@ from benchmarks.cases import repeated_milan
 from benchmarks.timing import Rows, seconds
 from engine import Optimization, Scenario, load_line, optimize
 from engine.heuristic import Trip
-from engine.optimization import warm_up
 from engine.strategies.coast_table import CoastTable
+from engine.warming import warm_up
 
 CASES = (
     ("optimal", "milan", "0.25 s"),

@@ -3,14 +3,13 @@
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 
 from engine import heuristic, optimal, scoring
 from engine.history import Recorder
-from engine.library import DEFAULT_TRAIN, load_line, load_train
+from engine.library import DEFAULT_TRAIN, load_train
 from engine.methods import Recipe, resolve
 from engine.model.result import History, Result, SegmentResult
-from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, Choice, Scenario
+from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, Scenario
 from engine.objectives import Target
 from engine.physics.course import Course, courses_of
 from engine.physics.cruising import cruising
@@ -166,11 +165,3 @@ class Optimization:
 def optimize(scenario: Scenario) -> Result:
     """Run a scenario to its end."""
     return Optimization(scenario).result()
-
-
-@cache
-def warm_up() -> None:
-    """Compile or load every kernel now, so that no timed run or forked job has to."""
-    brief = Choice(settings={"generations": 1})
-    for method in ("coast-ga", "ato-ga"):
-        optimize(Scenario(line=load_line("milan"), segments=(1,), method=method, optimizer=brief))

@@ -1,5 +1,7 @@
 """The Runs page: reopen, rename and delete saved runs."""
 
+import io
+import time
 from typing import Any
 
 import dash
@@ -7,8 +9,22 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 
 from components.grids import WRAPPED, grid, text_column, time_column
-from components.layout import Component, card, dialog, empty_state, heading, hint, problem
+from components.layout import (
+    Component,
+    card,
+    dialog,
+    download_button,
+    empty_state,
+    heading,
+    hint,
+    problem,
+)
 from engine import InputError
+from engine.errors import located
+from pages.shared.shell import notify, send_file
+from pages.shared.uploads import Upload, uploaded
+from pages.shared.watcher import is_visible, visible_run
+from runtime.archive import export_workspace, import_workspace
 from runtime.runs import Run
 from runtime.workspace import workspace
 
@@ -17,6 +33,8 @@ dash.register_page(__name__, name="Runs", title="Runs · Coastline", order=90)
 Row = dict[str, Any]
 
 _REFRESH_MS = 2000
+_LARGEST_UPLOAD_BYTES = 64 * 2**20
+upload = Upload("workspace-upload", "workspace-file", most=_LARGEST_UPLOAD_BYTES)
 COLUMNS = [
     text_column("name", "Name", 200, 3, cellRenderer="RunLink", **WRAPPED),
     text_column(
@@ -35,7 +53,7 @@ def _row(run: Run) -> Row:
 
 
 def _rows() -> list[Row]:
-    return [_row(run) for run in workspace().runs.all()]
+    return [_row(run) for run in workspace().runs.all() if is_visible(run)]
 
 
 def layout(**_: Any) -> Component:
@@ -58,7 +76,7 @@ def layout(**_: Any) -> Component:
         rows,
         {"rowSelection": {"mode": "multiRow"}},
         getRowId="params.data.id",
-        style={"height": "max(320px, calc(100vh - 270px))"},
+        style={"height": "max(320px, calc(100vh - 440px))"},
     )
     listed = card("Saved runs", table, extra=html.Div(buttons, className="row"))
     name = dmc.TextInput(id="runs-name", label="Name", inputProps={"data-autofocus": True})
@@ -67,6 +85,16 @@ def layout(**_: Any) -> Component:
             title,
             html.Div(empty, id="runs-empty", hidden=bool(rows)),
             html.Div(listed, id="runs-list", hidden=not rows),
+            card(
+                "The whole workspace",
+                upload.zone(
+                    "Drop an exported workspace here to add it to this one",
+                    "Runs, lines, trains, scenarios and exercises, up to 64 MB. Nothing is "
+                    "replaced.",
+                ),
+                extra=download_button("Export the workspace", "workspace-export"),
+            ),
+            dcc.Store(id="workspace-file"),
             dcc.Interval(id="runs-clock", interval=_REFRESH_MS),
             dcc.Store(id="runs-changed"),
             dialog("runs-rename", "Rename this run", name, "Rename"),
@@ -115,12 +143,12 @@ def enable(selected: list[Row] | None) -> tuple[bool, bool]:
 )
 def rename(*args: Any) -> tuple[Any, ...]:
     name, (row,) = args[-2:]
-    runs = workspace().runs
     if ctx.triggered_id == "runs-rename":
-        run = runs.get(row["id"])
+        run = visible_run(row["id"])
         return True, run.name if run else "", None
     try:
-        runs.rename(row["id"], name)
+        if visible_run(row["id"]):
+            workspace().runs.rename(row["id"], name)
     except InputError as error:
         return True, no_update, str(error)
     dash.set_props("runs-changed", {"data": [row["id"], name]})
@@ -140,6 +168,22 @@ def delete(_: int, __: int, selected: list[Row]) -> tuple[Any, ...]:
         doomed = f"“{selected[0]['name']}”" if len(selected) == 1 else f"{len(selected)} runs"
         return True, f"{doomed} will be removed, with inputs and results."
     for row in selected:
-        workspace().runs.delete(row["id"])
+        if visible_run(row["id"]):
+            workspace().runs.delete(row["id"])
     dash.set_props("runs-changed", {"data": [row["id"] for row in selected]})
     return False, no_update
+
+
+@callback(Input("workspace-export", "n_clicks"), prevent_initial_call=True)
+def export(_: int) -> None:
+    export_workspace(workspace(), file := io.BytesIO())
+    send_file(file.getvalue(), "coastline-workspace.zip")
+
+
+@callback(Input("workspace-file", "data"), prevent_initial_call=True)
+def take_in(file: Row | None) -> None:
+    if file:
+        with located(file["name"]):
+            said = import_workspace(workspace(), io.BytesIO(uploaded(file)))
+        notify(said)
+        dash.set_props("runs-changed", {"data": time.time()})

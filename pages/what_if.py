@@ -59,7 +59,7 @@ def _controls(kind: type) -> list[Any]:
     ]
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=4)
 def _pinned(origin: str) -> tuple[Study, Result]:
     """The study that a page opens with, and the result of its starting case.
 

@@ -48,6 +48,11 @@ COMMIT;
 class StorageError(InputError):
     """The data folder cannot be read or written. What it held is unchanged."""
 
+    @classmethod
+    def of(cls, folder: object, error: Exception) -> "StorageError":
+        cause = getattr(error, "strerror", None) or error
+        return cls(f"The data folder {folder} cannot be used: {cause}. What it holds is unchanged.")
+
 
 class Database:
     def __init__(self, folder: Path) -> None:
@@ -71,5 +76,4 @@ class Database:
                 with connection:
                     yield connection
         except (sqlite3.DatabaseError, OSError) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise StorageError(f"The data folder {self.folder} cannot be used: {cause}.") from None
+            raise StorageError.of(self.folder, error) from None

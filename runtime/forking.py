@@ -5,6 +5,7 @@ import signal
 import stat
 import threading
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 _lock = threading.RLock()
@@ -32,3 +33,10 @@ def leave_server() -> None:
             with suppress(OSError):
                 if descriptor > 2 and stat.S_ISSOCK(os.fstat(descriptor).st_mode):
                     os.dup2(nothing, descriptor)
+
+
+@cache
+def give_way() -> None:
+    """Lower a job's priority, once, so that pages stay quick while it computes."""
+    if hasattr(os, "nice"):
+        os.nice(10)

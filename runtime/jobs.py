@@ -5,7 +5,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ from runtime.board import Board
 
 _BEAT_S = 1.0
 _FRAME_S = 0.1
+_QUEUE_POLL_S = 0.06
 # Drawing may take up to about a fifth of a job's time.
 _WORK_PER_DRAWING = 4
 _SLOW_MOTION_S = 6.0
@@ -48,11 +49,12 @@ def _heartbeat(board: Board, run_id: str) -> Iterator[None]:
     stop = threading.Event()
 
     def beat() -> None:
-        board.post("beat", run_id, {"time": time.time(), "pid": os.getpid()})
+        board.post("beat", run_id, os.getpid())
 
     def keep_beating() -> None:
         while not stop.wait(_BEAT_S):
-            beat()
+            with suppress(InputError):
+                beat()
 
     beat()
     thread = threading.Thread(target=keep_beating, daemon=True)
@@ -91,15 +93,25 @@ def _watched(
 
 
 def run_job(
-    board: Board, run_id: str, tasks: Mapping[str, Task], send: Callable[[Frame], None]
+    board: Board,
+    run_id: str,
+    tasks: Mapping[str, Task],
+    send: Callable[[Frame], None],
+    ahead: Callable[[], int] = int,
 ) -> None:
-    """Work off a run's ticket, and leave the outcome on the board."""
-    ticket = board.take("ticket", run_id)
-    if ticket is None:
+    """Work off a run's ticket once no job is `ahead`, and leave the outcome on the board."""
+    if board.read("ticket", run_id) is None:
         return
     with _heartbeat(board, run_id):
+        ticket = board.take("ticket", run_id)
+        if ticket is None:
+            return
         try:
             with located():
+                while waiting := ahead():
+                    if board.read("cancel", run_id):
+                        return
+                    time.sleep(min(_QUEUE_POLL_S * waiting, 1.0))
                 work = tasks[ticket["kind"]](ticket["inputs"])
                 outcome = _watched(work, board, run_id, send, ticket["slow"])
             ending = {"status": "finished", **vars(outcome)} if outcome else None

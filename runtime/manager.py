@@ -10,7 +10,7 @@ from dash import DiskcacheManager
 
 from runtime.forking import leave_server, no_fork
 
-_RESULT_LIFE_S = 3600
+RESULT_LIFE_S = 3600
 
 
 def is_alive(pid: int) -> bool:
@@ -22,11 +22,31 @@ def is_alive(pid: int) -> bool:
 
 def _in_child(job: Callable[..., None], *args: Any) -> None:
     leave_server()
-    job(*args, expire=_RESULT_LIFE_S)
+    job(*args, expire=RESULT_LIFE_S)
 
 
-class JobManager(DiskcacheManager):
+class SampledLife:
+    """Dash asks whether a job lives after it has found no result. A job that ends in between
+    would count as cancelled and lose its result, so the answer is taken first."""
+
     _sampled = threading.local()
+
+    def is_alive(self, job: str) -> bool:
+        raise NotImplementedError
+
+    def get_result(self, key: str, job: str | None) -> Any:
+        self._sampled.alive = {job: job is not None and self.is_alive(job)}
+        with no_fork():
+            return super().get_result(key, job)  # type: ignore[misc]
+
+    def job_running(self, job: str) -> bool:
+        sampled = vars(self._sampled).pop("alive", {})
+        return bool(sampled[job]) if job in sampled else self.is_alive(job)
+
+
+class JobManager(SampledLife, DiskcacheManager):
+    def is_alive(self, job: str) -> bool:
+        return is_alive(int(job))
 
     def call_job_fn(self, key: str, job_fn: Callable[..., None], args: Any, context: Any) -> int:
         arguments = (job_fn, key, self._make_progress_key(key), args, context)
@@ -34,17 +54,6 @@ class JobManager(DiskcacheManager):
             process = multiprocess.Process(target=_in_child, args=arguments, daemon=True)
             process.start()
         return int(process.pid)
-
-    def get_result(self, key: str, job: str | None) -> Any:
-        # Dash asks whether the job lives after it finds no result. A job that ends in between
-        # would count as cancelled and lose its result, so the answer is taken first.
-        self._sampled.alive = {job: job is not None and is_alive(int(job))}
-        with no_fork():
-            return super().get_result(key, job)
-
-    def job_running(self, job: str) -> bool:
-        sampled = vars(self._sampled).pop("alive", {})
-        return bool(sampled[job]) if job in sampled else is_alive(int(job))
 
     def terminate_job(self, job: str | None) -> None:
         """Only reap ended jobs. Dash would kill a page's older job, but runs outlive their page.
@@ -58,10 +67,6 @@ class JobManager(DiskcacheManager):
         with no_fork():
             return self.handle.pop(self._make_progress_key(key))
 
-    def get_updated_props(self, key: str) -> Any:
-        with no_fork():
-            return super().get_updated_props(key)
-
-    def get_or_create_signing_secret(self, generate: Callable[[], bytes]) -> Any:
-        with no_fork():
-            return super().get_or_create_signing_secret(generate)
+    def get_updated_props(self, key: str) -> dict[str, Any]:
+        """Jobs send none."""
+        return {}

@@ -1,7 +1,8 @@
 """Saved inputs and results as models. They never change, so the latest few stay parsed."""
 
 import json
-from functools import cache, lru_cache
+import threading
+from functools import cache
 from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel
@@ -12,6 +13,11 @@ from runtime.workspace import workspace
 # The run on the first screen. It is computed at start, and is not saved.
 EXAMPLE = "example"
 
+# Parsed, a result takes about four times the memory of its JSON.
+_KEPT_JSON_BYTES = 8 * 2**20
+_kept: dict[tuple[str, type], tuple[int, Any]] = {}
+_lock = threading.Lock()
+
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -20,9 +26,14 @@ def example() -> Result:
     return optimize(Scenario(line=load_line("milan")))
 
 
-@lru_cache(maxsize=8)
 def _parsed(run_id: str, model: type[BaseModel]) -> Any:
-    return model.model_validate_json(workspace().runs.result(run_id))
+    with _lock:
+        if (run_id, model) not in _kept:
+            text = workspace().runs.result(run_id)
+            while _kept and sum(size for size, _ in _kept.values()) + len(text) > _KEPT_JSON_BYTES:
+                del _kept[next(iter(_kept))]
+            _kept[run_id, model] = len(text), model.model_validate_json(text)
+        return _kept[run_id, model][1]
 
 
 def saved_result(run_id: str, model: type[Model]) -> Model:

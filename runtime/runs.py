@@ -3,21 +3,26 @@
 import json
 import secrets
 import time
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from engine.errors import InputError
-from runtime.board import Board
-from runtime.database import Database
+from runtime.board import SILENCE_S, Board
+from runtime.database import Database, StorageError
 from runtime.manager import is_alive
 
 Status = Literal["running", "finished", "failed", "cancelled", "interrupted"]
 
 DOCUMENT_VERSION = 1
 LONGEST_NAME = 200
-# A job that has been silent for this long, or has not begun by then, is taken for dead.
-SILENCE_S = 20.0
-_INTERRUPTED = "The job stopped without a result: its process was killed, or the server stopped."
+MOST_RUNNING = 60
+MOST_RUNNING_EACH = 5
+NO_WORKER = "No worker is running, so no job can start. Start one with: coastline worker"
+_INTERRUPTED = (
+    "The job stopped without a result: its process was killed, the server stopped, or the disk "
+    "is full."
+)
 
 
 @dataclass(frozen=True)
@@ -44,11 +49,22 @@ def checked_name(name: object) -> str:
 
 
 class Runs:
-    def __init__(self, database: Database, board: Board) -> None:
-        self._database, self._board = database, board
+    def __init__(self, database: Database, board: Board, slots: int) -> None:
+        self._database, self._board, self._slots = database, board, slots
 
     def create(self, kind: str, name: str, inputs: str, owner: str = "", slow: bool = False) -> str:
         """Record a run, and leave the ticket that its job will pick up."""
+        if self._board.workers() == 0:
+            raise InputError(NO_WORKER)
+        running = self._running()
+        if (
+            len(running) >= MOST_RUNNING
+            or sum(run.owner == owner for run in running) >= MOST_RUNNING_EACH
+        ):
+            raise InputError(
+                f"The queue is full: it takes {MOST_RUNNING_EACH} jobs from each user, and "
+                f"{MOST_RUNNING} in all. Wait for one to end, or cancel one."
+            )
         run_id = secrets.token_hex(8)
         self._board.post("ticket", run_id, {"kind": kind, "inputs": inputs, "slow": slow})
         with self._database.transaction() as db:
@@ -65,13 +81,36 @@ class Runs:
 
     def get(self, run_id: str) -> Run | None:
         run = self._stored(run_id)
-        return self._stored(run_id) if run and self._settled(run) else run
+        try:
+            return self._stored(run_id) if run and self._settled(run) else run
+        except StorageError as error:
+            # The outcome stays on the board, and is saved once there is room.
+            assert run
+            return (
+                replace(run, status="failed", message=str(error))
+                if run.status == "running"
+                else run
+            )
 
     def all(self) -> list[Run]:
         """Newest first."""
-        for run in self._select("WHERE status = 'running'"):
-            self._settled(run)
+        with suppress(StorageError):
+            self._running()
         return self._select("ORDER BY created DESC")
+
+    def ahead_of(self, run_id: str) -> int:
+        """How many jobs have to end before this one's turn."""
+        query = (
+            "WHERE status = 'running' AND rowid < (SELECT rowid FROM runs WHERE id = ?) ORDER BY "
+            "rowid"
+        )
+        earlier, slots = self._select(query, run_id), self._board.workers() or self._slots
+        # A dead job at the head of the queue would block it for ever.
+        ended = sum(map(self._settled, earlier[:slots]))
+        return max(0, len(earlier) - ended - slots + 1)
+
+    def _running(self) -> list[Run]:
+        return [run for run in self._select("WHERE status = 'running'") if not self._settled(run)]
 
     def inputs(self, run_id: str) -> str:
         return self._document(run_id, "inputs")
@@ -113,19 +152,31 @@ class Runs:
             raise InputError("This run was saved by a newer Coastline: upgrade to open it.")
         return str(row[1])
 
+    def _lives(self, run: Run) -> bool:
+        workers, pid = self._board.workers(), self._board.read("beat", run.id)
+        if pid:
+            return workers is not None or is_alive(pid)
+        if workers is None:
+            return time.time() - run.created < SILENCE_S
+        # A job beats before it takes its ticket, so in this order one of the two is seen.
+        return bool(
+            workers and (self._board.read("ticket", run.id) or self._board.read("beat", run.id))
+        )
+
     def _settled(self, run: Run) -> bool:
         """Record the end of a job that has ended, and say whether it had."""
         if run.status not in ("running", "interrupted"):
             return False
         # Life is sampled before the outcome is read, or a job that ends in between looks dead.
-        beat = self._board.read("beat", run.id) or {"time": run.created, "pid": None}
-        dead = time.time() - beat["time"] > SILENCE_S or (beat["pid"] and not is_alive(beat["pid"]))
+        dead = not self._lives(run)
         if outcome := self._board.read("outcome", run.id):
             self._end(run.id, **outcome)
             self._board.take("outcome", run.id)
             self._board.take("frame", run.id)
         elif dead and run.status == "running":
-            self._end(run.id, "interrupted", _INTERRUPTED)
+            self._end(
+                run.id, "interrupted", NO_WORKER if self._board.workers() == 0 else _INTERRUPTED
+            )
         return bool(outcome or dead)
 
     def _end(

@@ -5,6 +5,8 @@ import sys
 from typing import Any
 
 from engine.errors import InputError
+from runtime import settings
+from runtime.access import is_loopback, warn_wide_open
 
 THREADS = 8
 _HIGHEST_PORT = 65535
@@ -24,10 +26,12 @@ def check_address(host: str, port: int) -> None:
 def serve(server: Any, host: str, port: int) -> None:
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     print(f"Coastline is at http://{address}  (Ctrl+C stops it)", flush=True)
+    if not is_loopback(host) and not settings.password():
+        warn_wide_open()
     if sys.platform == "win32":
         from waitress import serve as serve_with_waitress
 
-        serve_with_waitress(server, listen=address, threads=THREADS)
+        serve_with_waitress(server, listen=address, threads=THREADS, server_name=host)
         return
 
     from gunicorn.app.base import BaseApplication
@@ -38,6 +42,7 @@ def serve(server: Any, host: str, port: int) -> None:
         "threads": THREADS,
         "loglevel": "warning",
         "graceful_timeout": 3,
+        "keepalive": 75,
         "control_socket_disable": True,
     }
 

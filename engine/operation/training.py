@@ -29,6 +29,7 @@ WEIGHTS = {"energy": 30, "punctuality": 25, "stop": 20, "overspeed": 15, "comfor
 _BRAKING_ADVISED = 0.95
 _OVERSPEED_M_S = 0.3
 _SAME_PLACE_M = 10
+_TRACTION_DONE = 0.95
 
 
 class Drive(Frozen):
@@ -204,13 +205,10 @@ class Lesson:
     def findings(self, ridden: Ride) -> list[tuple[str, float]]:
         """Where energy went, against the advised drive. The amounts add up to the difference."""
         start = self.course.positions[0]
-        cut_offs = []
-        for run in (self.model_ride, ridden):
-            # Creeping up to the mark is no part of the way of driving.
-            pulling = (np.diff(run.trace[:, stepping.TRACTION_ENERGY]) > 0) & (
-                run.speeds[1:] > 0.3 * run.speeds.max()
-            )
-            cut_offs.append(float(run.positions[1:][pulling].max(initial=start)))
+        # Coasting begins where nearly all traction is done: a last dab of power does not count.
+        drawn = [run.trace[:, stepping.TRACTION_ENERGY] for run in (self.model_ride, ridden)]
+        rows = [joules.searchsorted(_TRACTION_DONE * joules[-1]) for joules in drawn]
+        cut_offs = [float(self.model_ride.positions[rows[0]]), float(ridden.positions[rows[1]])]
         advised, own = cut_offs
         before, after, regenerated, auxiliaries = (
             self._spending(ridden, min(cut_offs)) - self._spending(self.model_ride, min(cut_offs))

@@ -9,7 +9,13 @@ _LONGEST_INTERVAL_M = 25.0
 # Near a stop, and after a change that forces a low speed, speed changes fastest with distance.
 _FIRST_INTERVAL_M = 0.1
 _GROWTH = 0.12
+_NEAR_STOPS = 50
 _NEAREST_NODE_M = 0.01
+
+
+def expected_nodes(length: float) -> float:
+    """About how many nodes plain track of this length gets."""
+    return max(_INTERVALS, length / _LONGEST_INTERVAL_M) + _NEAR_STOPS
 
 
 def grid(changes: Floats) -> Floats:

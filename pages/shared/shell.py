@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import dash
@@ -24,7 +25,8 @@ from components.layout import Component
 from components.theme import THEME, icon
 from engine import InputError
 from pages.shared.tasks import TASKS
-from runtime.jobs import run_job
+from runtime.forking import give_way
+from runtime.jobs import Frame, run_job
 from runtime.workspace import workspace
 
 _JOB_POLL_MS = 100
@@ -106,9 +108,19 @@ def send_file(data: bytes, name: str) -> None:
     prevent_initial_call=True,
 )
 def work(set_progress: Callable[[Any], None], run_id: str) -> str:
-    run_job(workspace().board, str(run_id), TASKS, set_progress)
+    space = workspace()
+    if space.board.workers() is not None:
+        # Celery is the queue there, and only the web server has the data folder.
+        run_job(space.board, str(run_id), TASKS, set_progress)
+        return run_id
+
+    def send(frame: Frame) -> None:
+        set_progress(frame)
+        give_way()
+
+    run_job(space.board, str(run_id), TASKS, send, partial(space.runs.ahead_of, str(run_id)))
     # Saves the outcome, whether or not a browser is still there to ask for it.
-    workspace().runs.get(run_id)
+    space.runs.get(run_id)
     return run_id
 
 

@@ -26,8 +26,11 @@ from components.fields import titled
 from components.layout import Component, problem
 from engine.errors import InputError, located
 from pages.shared.scenario_form import TITLES
+from runtime.access import visitor
+from runtime.documents import check_workload
 from runtime.jobs import View
 from runtime.results import EXAMPLE
+from runtime.runs import Run
 from runtime.workspace import workspace
 
 Shown = dict[str, Any]
@@ -41,12 +44,23 @@ _ENDINGS = {
 }
 
 
+def is_visible(run: Run) -> bool:
+    """Saved runs are shared. While one runs, it is its owner's alone."""
+    return run.status != "running" or run.owner == visitor()
+
+
+def visible_run(run_id: str) -> Run | None:
+    run = workspace().runs.get(run_id)
+    return run if run and is_visible(run) else None
+
+
 def finished_id(shown: Shown | None) -> str | None:
     return str(shown["id"]) if shown and shown["status"] == "finished" else None
 
 
 def start_run(kind: str, name: str, inputs: str, slow: bool = False) -> str:
-    run_id = workspace().runs.create(kind, name, inputs, slow=slow)
+    check_workload(kind, inputs)
+    run_id = workspace().runs.create(kind, name, inputs, visitor(), slow)
     set_props("job-request", {"data": run_id})
     return run_id
 
@@ -103,7 +117,7 @@ class Watcher:
         run_id = asked or (last_runs or {}).get(self.kind)
         if run_id == EXAMPLE:
             return self.state(EXAMPLE, "finished")
-        run = workspace().runs.get(run_id) if run_id else None
+        run = visible_run(run_id) if run_id else None
         if run and run.kind == self.kind:
             return self.state(run.id, run.status)
         return self.state(None, "missing" if asked else "empty")
@@ -162,7 +176,7 @@ class Watcher:
 
     def _ending(self, shown: Shown) -> Component:
         if shown["status"] == "missing":
-            return problem("It may have been deleted. Start a new one here.", "No such run")
+            return problem("It was deleted, or someone else is still running it.", "No such run")
         run = workspace().runs.get(shown["id"]) if shown["status"] in _ENDINGS else None
         if run is None:
             return None
@@ -173,20 +187,21 @@ class Watcher:
         return problem(run.message)
 
     def _poll(self, _: int, shown: Shown, seen: int | None) -> None:
-        runs = workspace().runs
-        run = runs.get(shown["id"])
+        runs, run = workspace().runs, visible_run(shown["id"])
         if run is None or run.status != "running":
             news = {"run": shown["id"], "status": run.status if run else "missing"}
             set_props("job-news", {"data": news})
-        elif (frame := runs.frame(run.id)) and frame["serial"] > (seen or 0):
-            set_props("job-news", {"data": frame})
+        elif frame := runs.frame(run.id):
+            if frame["serial"] > (seen or 0):
+                set_props("job-news", {"data": frame})
+        elif ahead := runs.ahead_of(run.id):
+            set_props("job-news", {"data": {"run": run.id, "place": ahead}})
 
     def _cancel(self, _: int, shown: Shown) -> None:
-        workspace().runs.cancel(shown["id"])
+        if visible_run(shown["id"]):
+            workspace().runs.cancel(shown["id"])
         self._poll(0, shown, None)
 
     def _restart(self, _: int, shown: Shown) -> None:
-        runs = workspace().runs
-        inputs, run = runs.inputs(shown["id"]), runs.get(shown["id"])
-        if run and run.kind == self.kind:
-            self.start(run.name, inputs)
+        if (run := visible_run(shown["id"])) and run.kind == self.kind:
+            self.start(run.name, workspace().runs.inputs(run.id))

@@ -17,9 +17,9 @@ CURVED = metro(
     command_delay_s=0.25,
     traction_curve=[{"speed_kmh": v, "force_n": f} for v, f in ((5, 9e4), (30, 8e4), (60, 4e4))],
 )
-# Presses arrow keys until the lever is where `wanted` says, as quickly as a frame allows.
-DRIVER = """wanted => {
-    const cab = document.getElementById("cab"), choose = eval(wanted);
+# Presses arrow keys until the lever is where WANTED says, as quickly as a frame allows.
+DRIVER = """() => {
+    const cab = document.getElementById("cab"), choose = (WANTED);
     const timer = setInterval(() => {
         if (cab.dataset.phase === "done") return clearInterval(timer);
         const change = choose(cab) - Number(cab.dataset.notch);
@@ -70,7 +70,7 @@ def drive(page, trainee, driver):
     page.locator("#cab").focus()
     page.keyboard.press("ArrowUp")
     expect(page.locator("#cab")).to_have_attribute("data-phase", "driving")
-    page.evaluate(DRIVER, driver)
+    page.evaluate(DRIVER.replace("WANTED", driver))
     expect(page.get_by_text("than the advised drive")).to_be_visible()
     return float(page.locator("#cab-scores .tile-value").first.inner_text())
 

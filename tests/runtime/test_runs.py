@@ -2,7 +2,6 @@ import sqlite3
 import stat
 import subprocess
 import sys
-import time
 
 import pytest
 
@@ -79,7 +78,7 @@ def test_a_ticket_is_worked_off_once(space):
 def test_a_job_whose_process_is_gone_is_interrupted(space):
     run_id = space.runs.create("test", "A run", "{}")
     with subprocess.Popen([sys.executable, "-c", ""]) as process:
-        space.board.post("beat", run_id, {"time": time.time(), "pid": process.pid})
+        space.board.post("beat", run_id, process.pid)
     assert space.runs.get(run_id).status == "interrupted"
 
 

@@ -1,0 +1,73 @@
+"""Twenty users on one server, on this machine's loopback."""
+
+import tempfile
+import threading
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.client import Client
+from benchmarks.dashboard import Server, serving
+from benchmarks.timing import Rows
+from engine import Result
+from runtime.workspace import Workspace
+
+CLIENTS, JOBS_EACH = 20, 25
+
+
+def _user(
+    server: Server, jobs: int, gate: threading.Barrier, number: int
+) -> tuple[list[tuple[str, int, str]], list[float]]:
+    """Each job has a seed of its own, by which a crossed result would show."""
+    client, found = Client(server.url), []
+    gate.wait()
+    for seed in range(number * jobs, (number + 1) * jobs):
+        run_id, handles = client.start(
+            {"line": "ankaray", "seed": seed}, {"method": ("optimal", "coast-ga")[seed % 2]}
+        )
+        try:
+            returned, frames = client.follow(handles)
+        except TimeoutError:
+            found.append((run_id, seed, "hung"))
+            continue
+        crossed = returned not in (None, run_id) or any(frame["run"] != run_id for frame in frames)
+        whole = returned and client.news(run_id)["status"] == "finished"
+        found.append((run_id, seed, "crossed" if crossed else "whole" if whole else "lost"))
+    return found, client.waits
+
+
+def crowd(server: Server, clients: int, jobs_each: int) -> tuple[Counter[str], list[float]]:
+    """How many jobs came back whole, lost, hung or crossed, and each request's seconds."""
+    with ThreadPoolExecutor(clients) as pool:
+        users = list(
+            pool.map(partial(_user, server, jobs_each, threading.Barrier(clients)), range(clients))
+        )
+    runs, fates = Workspace(server.folder).runs, Counter[str]()
+    for run_id, seed, fate in (job for jobs, _ in users for job in jobs):
+        mine = (
+            fate != "whole" or Result.model_validate_json(runs.result(run_id)).scenario.seed == seed
+        )
+        fates[fate if mine else "crossed"] += 1
+    return fates, [wait for _, waits in users for wait in waits]
+
+
+def measure() -> Rows:
+    with tempfile.TemporaryDirectory() as folder, serving(Path(folder) / "data") as server:
+        started = time.perf_counter()
+        fates, waits = crowd(server, CLIENTS, JOBS_EACH)
+        taken = time.perf_counter() - started
+    faults = ", ".join(f"{fates[fate]} {fate}" for fate in ("whole", "lost", "hung", "crossed"))
+    yield (
+        f"{CLIENTS * JOBS_EACH} jobs from {CLIENTS} clients",
+        f"{faults}, in {taken:.0f} s",
+        "all whole",
+    )
+    yield (
+        "Callbacks under that load, 95th percentile",
+        f"{np.percentile(waits, 95):.2f} s of {len(waits):,}",
+        "0.5 s",
+    )

@@ -1,0 +1,102 @@
+"""Who may reach the dashboard, who is who, and the headers that keep a browser safe."""
+
+import hashlib
+import hmac
+import ipaddress
+import logging
+import secrets
+from collections.abc import Callable, Sequence
+from functools import cache
+from urllib.parse import urlsplit
+
+from flask import Flask, Response, g, request
+
+from runtime import settings
+
+LARGEST_REQUEST_BYTES = 96 * 2**20
+WIDE_OPEN = (
+    "Coastline is listening beyond this machine without a password: anyone who can reach it can "
+    "read and delete everything. Set COASTLINE_PASSWORD."
+)
+_COOKIE = "coastline_user"
+_COOKIE_LIFE_S = 365 * 24 * 3600
+_HEALTH = "/healthz"
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost" or host.endswith(".localhost")
+
+
+def visitor() -> str:
+    """Names a browser, so that it alone sees and cancels its running jobs."""
+    if "visitor" not in g:
+        g.visitor = request.cookies.get(_COOKIE) or secrets.token_urlsafe(24)
+    return hashlib.sha256(g.visitor.encode()).hexdigest()[:32]
+
+
+@cache
+def warn_wide_open() -> None:
+    logging.getLogger(__name__).warning(WIDE_OPEN)
+
+
+def _refusal() -> Response | None:
+    listens_here = is_loopback(request.environ.get("SERVER_NAME", ""))
+    host, named = urlsplit(f"//{request.host}").hostname or "", settings.allowed_hosts()
+    # A web page elsewhere can point its own name at this machine, but cannot change that name.
+    if (listens_here or named) and not is_loopback(host) and host not in named:
+        return Response(
+            "This host name is not allowed. Add it to COASTLINE_HOSTS.", 400, mimetype="text/plain"
+        )
+    if not settings.password():
+        if not listens_here:
+            warn_wide_open()
+        return None
+    given = (request.authorization and request.authorization.password) or ""
+    if request.path == _HEALTH or hmac.compare_digest(given.encode(), settings.password().encode()):
+        return None
+    challenge = {"WWW-Authenticate": 'Basic realm="Coastline", charset="UTF-8"'}
+    return Response("Give any user name, and the password.", 401, challenge, mimetype="text/plain")
+
+
+def protect(server: Flask, secret_key: str, script_hashes: Callable[[], Sequence[str]]) -> None:
+    """`script_hashes` is asked late: Dash adds inline scripts until its first request."""
+
+    @cache
+    def policy() -> str:
+        return (
+            f"default-src 'self'; script-src 'self' {' '.join(script_hashes())}; "
+            "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; font-src 'self' data:; "
+            "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+        )
+
+    headers = {
+        "X-Content-Type-Options": "nosniff",
+        "X-Frame-Options": "DENY",
+        "Referrer-Policy": "no-referrer",
+        "Cross-Origin-Opener-Policy": "same-origin",
+        "Permissions-Policy": "camera=(), microphone=(), geolocation=()",
+    }
+
+    def finish(response: Response) -> Response:
+        response.headers.update(headers)
+        if response.mimetype == "text/html" and response.status_code == 200:
+            response.headers["Content-Security-Policy"] = policy()
+        if _COOKIE not in request.cookies and (response.mimetype == "text/html" or "visitor" in g):
+            visitor()
+            response.set_cookie(
+                _COOKIE,
+                g.visitor,
+                _COOKIE_LIFE_S,
+                secure=request.is_secure,
+                httponly=True,
+                samesite="Lax",
+            )
+        return response
+
+    server.secret_key = secret_key
+    server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
+    server.before_request(_refusal)
+    server.after_request(finish)

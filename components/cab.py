@@ -1,4 +1,4 @@
-"""The cab's panel, the data that its scripts drive on, and the debrief."""
+"""The cab's panel, and the data that its scripts drive on."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,33 +6,18 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from components import charts
-from components.charts import Figure, axis, graph, salient
-from components.layout import Component, card, columns, plain_table, tile
-from components.theme import ACCENT, MODE_COLOURS, MUTED, tint
-from engine import wording
-from engine.operation.riding import Ride, guard_of
+from components.layout import Component
+from components.theme import MODE_COLOURS
+from engine.operation.riding import guard_of
 from engine.operation.training import (
     LONGEST_DRIVE_STEPS,
     NOTCHES,
-    WEIGHTS,
-    Attempt,
     Lesson,
-    Score,
-    in_words,
 )
 from engine.physics import stepping
 from engine.physics.forces import REGEN_FADE_M_S
 from engine.physics.records import Record
-from engine.units import KMH_PER_M_S
 
-SCORES = {
-    "energy": "Energy",
-    "punctuality": "Punctuality",
-    "stop": "Stop accuracy",
-    "overspeed": "Speed limits",
-    "comfort": "Comfort",
-}
 _READOUTS = {
     "distance": "To the stop",
     "time": "Against schedule",
@@ -143,122 +128,3 @@ def _lesson(lesson: Lesson) -> dict[str, Any]:
 def cab_data(lessons: Sequence[Lesson], named: bool = False) -> dict[str, Any]:
     """With `named`, the trainee has to give a name before departing."""
     return {"lessons": list(map(_lesson, lessons)), "notches": NOTCHES, "named": named}
-
-
-def ride_chart(
-    rides: Sequence[Ride], planned: dict[str, Sequence[Any]], name: str, origin: float = 0
-) -> Figure:
-    """Rides over the limit and one or two planned profiles, each a list of speeds by ride."""
-
-    def curve(
-        label: str, pairs: list[tuple[Any, Any]], colour: str, width: float, **options: Any
-    ) -> charts.Trace:
-        kept = [
-            (np.asarray(x), np.asarray(y), salient(x, y, max(60, 2400 // len(rides))))
-            for x, y in pairs
-        ]
-        xs, ys = (
-            charts.joined((x[k] - origin for x, _, k in kept), 1),
-            charts.joined((y[k] * KMH_PER_M_S for _, y, k in kept), 1),
-        )
-        return charts.line(
-            label, xs, ys, colour, width, hovertemplate="%{y:.1f} km/h at %{x:,.0f} m", **options
-        )
-
-    nodes = [ride.course.positions for ride in rides]
-    limits = [
-        (np.repeat(r.course.positions, 2)[1:-1], np.repeat(r.course.interval_limits, 2))
-        for r in rides
-    ]
-    traces = [curve("Limit", limits, tint(MUTED, 0.6), 1, line={"dash": "dot"})]
-    for (label, speeds), colour in zip(planned.items(), (ACCENT, MUTED), strict=False):
-        traces.append(curve(label, list(zip(nodes, speeds, strict=True)), colour, 1.8))
-    traces.append(
-        curve(name, [(ride.positions, ride.speeds) for ride in rides], MODE_COLOURS["power"], 2.4)
-    )
-    return charts.figure(traces, axis("Distance (m)"), axis("Speed (km/h)", rangemode="tozero"))
-
-
-def _facts(score: Score) -> list[list[str]]:
-    overspeed = (
-        "Emergency brake" if score.emergency_brakes else f"{score.overspeed_s:.1f} s over the limit"
-    )
-    return [
-        ["Measure", "Result"],
-        [
-            "Energy",
-            f"{score.energy_kwh:,.2f} kWh; the optimum at your time is "
-            f"{score.optimum_kwh:,.2f} kWh",
-        ],
-        [
-            "Arrival",
-            f"{abs(score.delay_s):.1f} s {'late' if score.delay_s > 0 else 'early'}, after "
-            f"{score.time_s:.1f} s",
-        ],
-        [
-            "Stop",
-            f"{abs(score.stop_error_m):.1f} m "
-            f"{'past' if score.stop_error_m > 0 else 'short of'} the mark",
-        ],
-        ["Speed", overspeed],
-    ]
-
-
-def debrief(attempt: Attempt, lessons: Sequence[Lesson], rides: Sequence[Ride]) -> list[Component]:
-    tiles = [tile("Score", f"{attempt.total:.0f}", "Out of 100", leading=True)]
-    tiles += [
-        tile(label, f"{attempt.points(key):.0f}", f"Counts {WEIGHTS[key]}%")
-        for key, label in SCORES.items()
-    ]
-    parts = [
-        html.H2("Debrief", className="section"),
-        html.Div(tiles, id="cab-scores", className="tiles narrow"),
-    ]
-    driven = list(enumerate(zip(lessons, rides, attempt.scores, strict=False)))
-    # Between stations only the latest segment is drawn; after the last, all are.
-    for index, (lesson, ridden, score) in driven if len(rides) == len(lessons) else driven[-1:]:
-        planned: dict[str, Sequence[Any]] = {
-            "Optimum": [lesson.ghost.speed_m_s],
-            "Advised": [lesson.advised],
-        }
-        chart = graph(
-            f"debrief-{index}",
-            300,
-            ride_chart([ridden], planned, "Your drive", lesson.course.positions[0]),
-        )
-        words = html.Ul(
-            [html.Li(text) for text in in_words(lesson.findings(ridden))], className="findings"
-        )
-        parts.append(
-            card(
-                f"{score.name}: {score.total:.0f} points",
-                columns(chart, html.Div([plain_table(_facts(score)), words])),
-            )
-        )
-    return parts
-
-
-def drivers_card(lessons: Sequence[Lesson]) -> Component:
-    rows = [
-        [
-            "Segment",
-            "Length",
-            "Running time",
-            "Target speed",
-            "Coast from",
-            "Before the stop",
-            "Speed there",
-        ]
-    ]
-    for lesson in lessons:
-        length, coasting = lesson.course.length, lesson.coasting
-        coast = (
-            [f"{coasting[0]:,.0f} m", f"{length - coasting[0]:,.0f} m", f"{coasting[1]:.0f} km/h"]
-            if coasting
-            else ["No coasting", "", ""]
-        )
-        target = f"{lesson.advised.max() * KMH_PER_M_S:.0f} km/h"
-        rows.append(
-            [lesson.course.name, f"{length:,.0f} m", wording.clock(lesson.schedule), target, *coast]
-        )
-    return plain_table(rows, "numbers large")

@@ -16,8 +16,6 @@ from engine.studies.what_if import LEVERS, Swept, Swing
 from engine.units import KMH_PER_M_S
 from engine.wording import amount
 
-MORE, LESS = MODE_COLOURS["power"], ACCENT
-
 
 def _speeds(name: str, result: Result, colour: str, width: float) -> Trace:
     curves = [
@@ -28,7 +26,10 @@ def _speeds(name: str, result: Result, colour: str, width: float) -> Trace:
 
 
 def before_and_after(start: Result, changed: Result) -> Figure:
-    traces = [_speeds("Starting case", start, MORE, 1.4), _speeds("What if", changed, ACCENT, 2.4)]
+    traces = [
+        _speeds("Starting case", start, MODE_COLOURS["power"], 1.4),
+        _speeds("What if", changed, ACCENT, 2.4),
+    ]
     return Backdrop.of_segments(changed.scenario, changed.segments).figure(
         traces, changed.scenario.line.name
     )

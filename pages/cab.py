@@ -8,6 +8,7 @@ import dash_mantine_components as dmc
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
 
 from components import cab, fields
+from components.debrief import debrief
 from components.layout import (
     Component,
     empty_state,
@@ -138,13 +139,13 @@ def judge(
             drives=drives,
             scores=list(map(Lesson.score, plan, rides)),
         )
-    debrief = cab.debrief(attempt, plan, rides)
+    parts = debrief(attempt, plan, rides)
     try:
         if key and len(drives) == len(plan):
             exercises.hand_in(key, attempt)
     except InputError as error:
-        return [problem(str(error), "This attempt was not handed in"), *debrief]
-    return debrief
+        return [problem(str(error), "This attempt was not handed in"), *parts]
+    return parts
 
 
 clientside_callback(

@@ -26,8 +26,8 @@ from engine import METHODS, Optimization, Result
 from engine.studies.comparison import MOST_SEEDS, Compared, Comparison, Trial, standings
 from pages.shared import scenario_form
 from pages.shared.scenario_form import Values, submitted
-from pages.shared.tasks import comparison_view
 from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
+from pages.tasks.compare import comparison_view
 from runtime.results import finished_runs, saved_result
 from runtime.workspace import workspace
 

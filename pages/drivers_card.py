@@ -6,7 +6,7 @@ import dash
 import dash_mantine_components as dmc
 from dash import Input, clientside_callback, html
 
-from components.cab import drivers_card
+from components.debrief import drivers_card
 from components.layout import Component, card, heading, hint, problem
 from components.result_parts import describe, timing
 from engine import InputError

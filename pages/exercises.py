@@ -10,8 +10,8 @@ import pandas as pd
 from dash import Input, Output, State, callback, ctx, dcc, html
 
 from components import fields
-from components.cab import SCORES
 from components.charts import graph
+from components.debrief import SCORES, progress_chart
 from components.grids import grid, number_column, text_column, time_column
 from components.layout import (
     Component,
@@ -27,7 +27,6 @@ from components.layout import (
     plain_table,
     with_sidebar,
 )
-from components.operation_charts import progress_chart
 from components.result_parts import describe
 from engine.formats.csv_text import to_csv
 from engine.operation.training import Exercise

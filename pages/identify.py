@@ -7,7 +7,7 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, dcc, html
 
-from components import editable, operation_charts
+from components import editable, fit_charts
 from components.charts import graph
 from components.layout import (
     Component,
@@ -28,9 +28,9 @@ from engine.operation.records import Recording, read_recording
 from pages.shared import scenario_form
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.shell import go_to, send_file
-from pages.shared.tasks import fit_view
 from pages.shared.uploads import Upload, uploaded
 from pages.shared.watcher import Shown, Watcher, refusing
+from pages.tasks.identify import fit_view
 from runtime import catalog
 from runtime.jobs import View
 from runtime.results import saved_result
@@ -143,7 +143,7 @@ def launch(_: int, __: int, file: Values | None, *___: Any) -> None:
 @watcher.draws
 def draw(run_id: str) -> View:
     found = saved_result(run_id, Identified)
-    return fit_view(found) | {"fit-table": {"children": operation_charts.estimates_table(found)}}
+    return fit_view(found) | {"fit-table": {"children": fit_charts.estimates_table(found)}}
 
 
 @callback(Input("record-download", "n_clicks"), prevent_initial_call=True)

@@ -17,7 +17,7 @@ from dash import (
 )
 from dash.exceptions import PreventUpdate
 
-from components import fields, operation_charts, result_parts, run_charts, speed_chart
+from components import fields, result_parts, rides, run_charts, speed_chart
 from components.charts import graph
 from components.convergence import Convergence
 from components.grids import grid, grid_height
@@ -174,9 +174,8 @@ def _opened(shown: Shown, focus: Values | None = None) -> tuple[Result, int | No
     run_id = finished_id(shown)
     if run_id is None:
         raise PreventUpdate
-    return saved_result(run_id, Result), focus["index"] if focus and focus[
-        "run"
-    ] == run_id else None
+    index = focus["index"] if focus and focus["run"] == run_id else None
+    return saved_result(run_id, Result), index
 
 
 def _scope(result: Result, index: int | None) -> tuple[Figures, tuple[SegmentResult, ...]]:
@@ -286,7 +285,7 @@ def open_tab(shown: Shown, focus: Values | None, tab: str) -> list[Component]:
             graph("cumulative-chart", 400, run_charts.cumulative_energy(segments)),
             graph("account-chart", 400, run_charts.energy_account(figures)),
         ),
-        "ride": lambda: operation_charts.ridden_plan(segments, ride_result(result, segments)),
+        "ride": lambda: rides.ridden_plan(segments, ride_result(result, segments)),
         "inputs": lambda: result_parts.inputs_table(result.scenario),
     }
     return [panel() if name == tab else None for name, panel in panels.items()]

@@ -154,9 +154,8 @@ def show(run_id: str, baseline: str, *_: Any) -> tuple[Any, ...]:
     try:
         savings = _savings(run_id, baseline)
     except InputError as error:
-        return problem(
-            fields.titled(str(error), prices.TITLES), "The figures below are not up to date"
-        ), *[no_update] * 8
+        cause = fields.titled(str(error), prices.TITLES)
+        return problem(cause, "The figures below are not up to date"), *[no_update] * 8
     said = statement(savings)
     notes = [hint(note) for note in (*said.notes, f"{mark_summary(savings.result.scenario)}.")]
     return (

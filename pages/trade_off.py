@@ -29,8 +29,8 @@ from engine.strategies.zone_speeds import ZoneSpeeds
 from engine.studies.trade_off import Member, TradeOff, member
 from pages.shared import scenario_form
 from pages.shared.scenario_form import Values, submitted
-from pages.shared.tasks import trade_off_view
 from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
+from pages.tasks.trade_off import trade_off_view
 from runtime.results import saved_result, saved_scenario
 
 dash.register_page(__name__, name="Trade-off", title="Trade-off · Coastline", order=20)

@@ -6,15 +6,15 @@ import dash
 import dash_mantine_components as dmc
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
 
-from components import fields, operation_charts, result_parts
+from components import fields, result_parts, traffic_charts
 from components.charts import graph
 from components.layout import Component, card, empty_state, folded, heading, hint, with_sidebar
 from components.theme import icon
 from engine.operation.traffic import Service, Simulated, Traffic
 from pages.shared import scenario_form
 from pages.shared.scenario_form import Values, submitted
-from pages.shared.tasks import traffic_view
 from pages.shared.watcher import Watcher, refusing
+from pages.tasks.traffic import traffic_view
 from runtime.jobs import View
 from runtime.results import saved_result
 from runtime.workspace import workspace
@@ -122,10 +122,10 @@ def launch(*_: Any) -> None:
 def draw(run_id: str) -> View:
     found = saved_result(run_id, Simulated)
     return traffic_view(found) | {
-        "traffic-tiles": {"children": operation_charts.traffic_tiles(found)},
-        "traffic-data": {"data": operation_charts.scene(found)},
-        "traffic-speeds": {"figure": operation_charts.train_speeds(found)},
-        "traffic-table": {"children": operation_charts.traffic_table(found)},
+        "traffic-tiles": {"children": traffic_charts.traffic_tiles(found)},
+        "traffic-data": {"data": traffic_charts.scene(found)},
+        "traffic-speeds": {"figure": traffic_charts.train_speeds(found)},
+        "traffic-table": {"children": traffic_charts.traffic_table(found)},
     }
 
 

@@ -39,8 +39,8 @@ from engine.studies.what_if import (
 from pages.shared import prices, scenario_form
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.shell import go_to
-from pages.shared.tasks import sweep_view
 from pages.shared.watcher import Watcher, refusing
+from pages.tasks.sweep import sweep_view
 from runtime import catalog, studies
 from runtime.results import finished_runs, saved_result, saved_scenario
 from runtime.workspace import workspace

@@ -24,7 +24,7 @@ from dash import (
 from components.layout import Component
 from components.theme import THEME, icon
 from engine import InputError
-from pages.shared.tasks import TASKS
+from pages.tasks import TASKS
 from runtime.forking import give_way
 from runtime.jobs import Frame, run_job
 from runtime.workspace import workspace

@@ -1,19 +1,14 @@
-"""Trains in traffic, a fitted train, a ridden plan and trainees' progress."""
+"""Trains in traffic: the diagram, the animation's data and what a delay cost."""
 
-from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
 import numpy as np
 
 from components import charts
-from components.cab import ride_chart
-from components.charts import Figure, axis, graph, plain, salient
-from components.layout import Component, hint, plain_table, tile
-from components.theme import ACCENT, MODE_COLOURS, MUTED, SERIES_COLOURS, tint
-from engine.model.result import SegmentResult
-from engine.operation.identification import PARAMETERS, Identified
-from engine.operation.riding import Ride
+from components.charts import Figure, axis, plain
+from components.layout import Component, plain_table, tile
+from components.theme import SERIES_COLOURS, tint
 from engine.operation.traffic import Journey, Simulated
 from engine.units import KMH_PER_M_S
 from engine.wording import number, signed
@@ -153,113 +148,3 @@ def traffic_table(found: Simulated) -> Component:
         "Replans",
     ]
     return plain_table([headings, *rows], "numbers")
-
-
-def fit_chart(found: Identified) -> Figure:
-    record = found.identification.recording
-    kept = salient(record.time_s, found.simulated_m_s, 1500)
-    times = np.array(record.time_s)[kept].tolist()
-
-    def kmh(speeds: Sequence[float]) -> list[float]:
-        return list((np.array(speeds)[kept] * KMH_PER_M_S).round(2))
-
-    commands = np.array(record.command_pct)[kept].tolist()
-    return charts.figure(
-        [
-            charts.dots(
-                "Measured", times, kmh(record.speed_m_s), MODE_COLOURS["power"], 4, yaxis="y2"
-            ),
-            charts.line(
-                "Before the fit",
-                times,
-                kmh(found.unfitted_m_s),
-                MUTED,
-                1.5,
-                line={"dash": "dash"},
-                yaxis="y2",
-            ),
-            charts.line("Simulated", times, kmh(found.simulated_m_s), ACCENT, 2, yaxis="y2"),
-            charts.line(
-                "Command",
-                times,
-                commands,
-                MUTED,
-                1.5,
-                line={"shape": "hv"},
-                showlegend=False,
-                fill="tozeroy",
-                fillcolor=tint(MUTED, 0.2),
-            ),
-        ],
-        axis("Time (s)"),
-        axis("Command (%)", domain=[0, 0.22], range=[-105, 105]),
-        yaxis2=axis("Speed (km/h)", domain=[0.28, 1], rangemode="tozero"),
-    )
-
-
-def estimates_table(found: Identified) -> Component:
-    rows = [["Parameter", "Before", "Fitted", "Standard error"]]
-    for estimate in found.estimates:
-        parameter, error = PARAMETERS[estimate.name], estimate.standard_error
-        fitted = (
-            ["Cannot be determined", ""]
-            if error is None
-            else [f"{estimate.value:.2f} {parameter.unit}", f"± {error:.3f}"]
-        )
-        rows.append([parameter.label, f"{estimate.start:.2f} {parameter.unit}", *fitted])
-    return plain_table(rows, "numbers")
-
-
-def ridden_plan(segments: Sequence[SegmentResult], rides: Sequence[Ride]) -> list[Component]:
-    rows: list[list[Any]] = [
-        [
-            "Segment",
-            "Plan (s)",
-            "Ride (s)",
-            "Plan (kWh)",
-            "Ride (kWh)",
-            "Stop error (m)",
-            "Peak jerk (m/s³)",
-            "Emergency brakes",
-        ]
-    ]
-    for segment, ride in zip(segments, rides, strict=True):
-        times, energies = (
-            (number(x.time_s, 1) for x in (segment, ride)),
-            (number(x.energy_kwh, 2) for x in (segment, ride)),
-        )
-        rows.append(
-            [
-                segment.name,
-                *times,
-                *energies,
-                signed(ride.stop_error_m, 2),
-                f"{np.abs(ride.jerks).max():.2f}",
-                ride.emergency_brakes,
-            ]
-        )
-    longer = sum(r.time_s for r in rides) - sum(s.time_s for s in segments)
-    more = sum(r.energy_kwh for r in rides) - sum(s.energy_kwh for s in segments)
-    said = (
-        "ATO tracks the plan through the train's delays and jerk limit. Against the plan, the "
-        f"ride takes {signed(longer, 1)} s and {signed(more, 1)} kWh."
-    )
-    chart = ride_chart(rides, {"Plan": [s.trajectory.speed_m_s for s in segments]}, "Ride")
-    return [hint(said), graph("ride-chart", 340, chart), plain_table(rows, "numbers")]
-
-
-def progress_chart(scores: dict[str, list[float]]) -> Figure:
-    traces = [
-        charts.line(
-            plain(name),
-            list(range(1, len(totals) + 1)),
-            [round(t, 1) for t in totals],
-            colour,
-            mode="lines+markers",
-        )
-        for (name, totals), colour in zip(scores.items(), cycle(SERIES_COLOURS))
-    ]
-    step = max(map(len, scores.values()), default=0) // 12 + 1
-    return charts.figure(
-        traces, axis("Attempt", dtick=step), axis("Score", range=[0, 104]), showlegend=True
-    )

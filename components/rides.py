@@ -1,0 +1,87 @@
+"""A ride in time steps, drawn against its plan."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from components import charts
+from components.charts import Figure, axis, graph, salient
+from components.layout import Component, hint, plain_table
+from components.theme import ACCENT, MODE_COLOURS, MUTED, tint
+from engine.model.result import SegmentResult
+from engine.operation.riding import Ride
+from engine.units import KMH_PER_M_S
+from engine.wording import number, signed
+
+
+def ride_chart(
+    rides: Sequence[Ride], planned: dict[str, Sequence[Any]], name: str, origin: float = 0
+) -> Figure:
+    """Rides over the limit and one or two planned profiles, each a list of speeds by ride."""
+
+    def curve(
+        label: str, pairs: list[tuple[Any, Any]], colour: str, width: float, **options: Any
+    ) -> charts.Trace:
+        kept = [
+            (np.asarray(x), np.asarray(y), salient(x, y, max(60, 2400 // len(rides))))
+            for x, y in pairs
+        ]
+        xs, ys = (
+            charts.joined((x[k] - origin for x, _, k in kept), 1),
+            charts.joined((y[k] * KMH_PER_M_S for _, y, k in kept), 1),
+        )
+        return charts.line(
+            label, xs, ys, colour, width, hovertemplate="%{y:.1f} km/h at %{x:,.0f} m", **options
+        )
+
+    nodes = [ride.course.positions for ride in rides]
+    limits = [
+        (np.repeat(r.course.positions, 2)[1:-1], np.repeat(r.course.interval_limits, 2))
+        for r in rides
+    ]
+    traces = [curve("Limit", limits, tint(MUTED, 0.6), 1, line={"dash": "dot"})]
+    for (label, speeds), colour in zip(planned.items(), (ACCENT, MUTED), strict=False):
+        traces.append(curve(label, list(zip(nodes, speeds, strict=True)), colour, 1.8))
+    traces.append(
+        curve(name, [(ride.positions, ride.speeds) for ride in rides], MODE_COLOURS["power"], 2.4)
+    )
+    return charts.figure(traces, axis("Distance (m)"), axis("Speed (km/h)", rangemode="tozero"))
+
+
+def ridden_plan(segments: Sequence[SegmentResult], rides: Sequence[Ride]) -> list[Component]:
+    rows: list[list[Any]] = [
+        [
+            "Segment",
+            "Plan (s)",
+            "Ride (s)",
+            "Plan (kWh)",
+            "Ride (kWh)",
+            "Stop error (m)",
+            "Peak jerk (m/s³)",
+            "Emergency brakes",
+        ]
+    ]
+    for segment, ride in zip(segments, rides, strict=True):
+        times, energies = (
+            (number(x.time_s, 1) for x in (segment, ride)),
+            (number(x.energy_kwh, 2) for x in (segment, ride)),
+        )
+        rows.append(
+            [
+                segment.name,
+                *times,
+                *energies,
+                signed(ride.stop_error_m, 2),
+                f"{np.abs(ride.jerks).max():.2f}",
+                ride.emergency_brakes,
+            ]
+        )
+    longer = sum(r.time_s for r in rides) - sum(s.time_s for s in segments)
+    more = sum(r.energy_kwh for r in rides) - sum(s.energy_kwh for s in segments)
+    said = (
+        "ATO tracks the plan through the train's delays and jerk limit. Against the plan, the "
+        f"ride takes {signed(longer, 1)} s and {signed(more, 1)} kWh."
+    )
+    chart = ride_chart(rides, {"Plan": [s.trajectory.speed_m_s for s in segments]}, "Ride")
+    return [hint(said), graph("ride-chart", 340, chart), plain_table(rows, "numbers")]

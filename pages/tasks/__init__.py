@@ -1,0 +1,13 @@
+"""What background jobs compute, by kind of run, and what they draw on the way."""
+
+from pages.tasks import compare, identify, optimize, sweep, trade_off, traffic
+from runtime.jobs import Task
+
+TASKS: dict[str, Task] = {
+    "optimize": optimize.optimize,
+    "compare": compare.compare,
+    "trade-off": trade_off.trade_off,
+    "what-if": sweep.sweep,
+    "traffic": traffic.traffic,
+    "identify": identify.fit,
+}

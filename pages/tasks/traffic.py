@@ -1,0 +1,42 @@
+"""Trains under moving block, one after another."""
+
+from functools import partial
+
+from components import traffic_charts
+from components.result_parts import describe
+from engine import wording
+from engine.operation.traffic import Simulated, Traffic, simulate
+from runtime.jobs import Outcome, Step, View, Work
+
+_LATE_S = 5
+
+
+def traffic_view(found: Simulated) -> View:
+    service, (kwh, seconds) = found.traffic.service, traffic_charts.disturbance(found)
+    said = (
+        f"A delay of {service.delay_s:g} s costs {wording.number(kwh, 1)} kWh, and "
+        f"{wording.seconds(seconds)} of lateness at the end"
+    )
+    lead = (
+        f"{describe(found.traffic.scenario)}: {len(found.journeys)} trains, {service.headway_s:g} "
+        "s apart."
+    )
+    if (late := found.undisturbed[-1].lateness_s) > _LATE_S:
+        lead += (
+            f" Even undisturbed, the last is {late:.0f} s late: the line cannot keep this "
+            "timetable."
+        )
+    return {
+        "traffic-headline": {"children": said},
+        "traffic-lead": {"children": lead},
+        "traffic-diagram": {"figure": traffic_charts.time_distance(found)},
+    }
+
+
+def traffic(inputs: str) -> Work:
+    asked = Traffic.model_validate_json(inputs)
+    for found in simulate(asked):
+        yield Step(len(found.journeys) / asked.service.trains, "", partial(traffic_view, found))
+    return Outcome(
+        found.model_dump_json(), {"text": traffic_view(found)["traffic-headline"]["children"]}
+    )

@@ -75,7 +75,7 @@
     const left = lesson.positions.at(-1) - train.position;
     say("segment", `${lesson.name} (${cab.index + 1} of ${cab.lessons.length})`);
     say("distance", `${left.toFixed(Math.abs(left) < 20 ? 1 : 0)} m`);
-    say("time", `${Math.abs(late).toFixed(0)} s ${late < -0.5 ? "early" : "late"}`);
+    say("time", Math.abs(late) < 0.5 ? "On time" : `${Math.abs(late).toFixed(0)} s ${late < 0 ? "early" : "late"}`);
     say("energy", `${(train.energy / 3.6e6).toFixed(1)} kWh`);
     say("gradient", `${lesson.gradients[train.node].toFixed(0)}‰`);
     const driving = helped ? advice(cab) : "Advice is off.";

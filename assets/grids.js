@@ -2,6 +2,8 @@
 (window.dashAgGridFunctions ??= {}).localTime = (seconds) =>
   new Date(seconds * 1000).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
+window.dashAgGridFunctions.plainZero = (text) => text.replace(/^[+−-](?=[0.]+$)/, "");
+
 window.dashAgGridComponentFunctions = {
   RunLink: ({ value, data }) =>
     React.createElement(

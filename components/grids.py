@@ -21,7 +21,7 @@ def text_column(field: str, heading: str, width: int = 130, flex: float = 2, **m
 
 def number_column(field: str, heading: str, pattern: str = ",.1f", **more: Any) -> Column:
     """`pattern` is a d3 format."""
-    formatter = f"params.value == null ? '' : d3.format('{pattern}')(params.value)"
+    formatter = f"params.value == null ? '' : plainZero(d3.format('{pattern}')(params.value))"
     column = {"field": field, "headerName": heading, "type": "numericColumn", "minWidth": 84}
     return (
         column

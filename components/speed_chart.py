@@ -47,7 +47,7 @@ def station_axis(names: dict[float, str]) -> dict[str, Any]:
         tickvals=list(names),
         ticktext=labels,
         ticklabeloverflow="allow",
-        autotickangles=[0, -30, -60],
+        autotickangles=[0, -30, -60] if max(map(len, labels)) > 2 else [0],
     )
 
 

@@ -78,7 +78,7 @@ def headline(start: Result, changed: Result) -> str:
 
 
 def lead(study: Study) -> str:
-    if study.in_words() == "No change":
+    if not study.is_moved:
         return "This is the pinned starting case, driven optimally. Move a slider to change it."
     return f"{describe(study.scenario)}: {study.in_words()}."
 
@@ -87,23 +87,25 @@ def change_tiles(start: Result, changed: Result, prices: Prices) -> list[Compone
     before, change = start.total, _change(start.total, changed.total, prices)
     return [
         tile(
-            "Energy a trip",
+            "Change in energy",
             f"{signed(change['kwh'], 1)} kWh",
             f"{wording.number(change['energy'], 1)} against "
-            f"{wording.number(before.energy_kwh, 1)} kWh",
+            f"{wording.number(before.energy_kwh, 1)} kWh a trip",
             leading=True,
         ),
         tile(
-            "Running time",
+            "Change in time",
             f"{signed(change['seconds'], 1)} s",
             f"{change['time']:,.0f} against {before.time_s:,.0f} s",
         ),
         tile(
-            "Cost a trip",
+            "Change in cost",
             f"{signed(change['money'], 2)} {prices.currency}",
             f"At {prices.tariff:g} {prices.currency} a kWh",
         ),
         tile(
-            "CO₂ a trip", f"{signed(change['co2'], 1)} kg", f"At {prices.co2_g_per_kwh:g} g a kWh"
+            "Change in CO₂",
+            f"{signed(change['co2'], 1)} kg",
+            f"At {prices.co2_g_per_kwh:g} g a kWh",
         ),
     ]

@@ -18,7 +18,7 @@ from components.layout import (
     problem,
     with_sidebar,
 )
-from components.result_parts import describe
+from components.result_parts import describe, timing
 from engine import InputError, Scenario
 from engine.errors import located
 from engine.operation.training import Attempt, Drive, Exercise, Lesson, lessons
@@ -55,7 +55,7 @@ def layout(exercise: str = "", draft: Values | None = None, **_: Any) -> Compone
         )
     values = scenario_form.opening(None, draft)
     choice = (
-        [hint(f"{describe(task.scenario)}. {task.conditions}")]
+        [hint(f"{describe(task.scenario)}, {timing(task.scenario)}. {task.conditions}")]
         if task
         else [*scenario_form.route_fields(values), scenario_form.supplement_field(values)]
     )

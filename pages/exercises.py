@@ -27,7 +27,7 @@ from components.layout import (
     plain_table,
     with_sidebar,
 )
-from components.result_parts import describe
+from components.result_parts import describe, timing
 from engine.formats.csv_text import to_csv
 from engine.operation.training import Exercise
 from engine.optimization import Optimization
@@ -51,7 +51,7 @@ TITLES = {
 COLUMNS = [
     text_column("trainee", "Trainee"),
     time_column("created", "Handed in"),
-    number_column("score", "Score", ".0f"),
+    number_column("score", "Score", ".1f"),
     *(number_column(key, label, ".0f", minWidth=100) for key, label in SCORES.items()),
 ]
 _REFRESH_MS = 4000
@@ -95,7 +95,7 @@ def _chosen(key: str, names: dict[str, str]) -> list[Component]:
             id="task-link",
             value=address,
             readOnly=True,
-            className="spacer",
+            className="address",
             **{"aria-label": "Link for trainees"},
         ),
         dmc.CopyButton("Copy the link", value=address, copiedChildren="Copied"),
@@ -108,20 +108,25 @@ def _chosen(key: str, names: dict[str, str]) -> list[Component]:
         for other, name in names.items()
     ]
     about = (
-        f"{describe(exercise.scenario)}. {exercise.conditions} "
+        f"{describe(exercise.scenario)}, {timing(exercise.scenario)}. {exercise.conditions} "
         f"{'' if exercise.advice else 'An examination, without advice.'}"
     )
     attempts = grid("task-attempts", COLUMNS, [], style={"height": 330})
-    return [
-        dcc.Store(id="task-key", data=key),
-        dcc.Interval(id="task-clock", interval=_REFRESH_MS),
-        html.Div(tabs, className="row"),
-        card(exercise.name, hint(about), html.Div(sharing, className="row under")),
+    waiting = empty_state("Nobody has driven it yet", "Attempts appear as they are handed in.")
+    results = [
         columns(
             card("Leaderboard", html.Div(id="task-leaders")),
             card("Progress", graph("task-progress", 260)),
         ),
         card("Attempts", attempts, extra=download_button("Attempts CSV", "task-download")),
+    ]
+    return [
+        dcc.Store(id="task-key", data=key),
+        dcc.Interval(id="task-clock", interval=_REFRESH_MS),
+        html.Div(tabs, className="row"),
+        card(exercise.name, hint(about), html.Div(sharing, className="row under")),
+        html.Div(waiting, id="task-waiting", hidden=True),
+        html.Div(results, id="task-results", className="stack", hidden=True),
         dialog(
             "task-delete",
             "Delete this exercise?",
@@ -167,7 +172,7 @@ def create(_: int, advice: bool, *__: Any) -> None:
         levers={name: typed[name] for name in ("passengers", "delay") if name in typed},
         restriction=Restriction(**limit) if limit else None,
     )
-    conditions = "" if study.in_words() == "No change" else f"{study.in_words()}."
+    conditions = f"{study.in_words()}." if study.is_moved else ""
     exercise = Exercise(
         name=typed.get("name") or describe(study.scenario),
         scenario=Optimization(study.case()).scenario,
@@ -194,6 +199,8 @@ def _rows(key: str) -> list[dict[str, Any]]:
     Output("task-leaders", "children"),
     Output("task-progress", "figure"),
     Output("task-attempts", "rowData"),
+    Output("task-waiting", "hidden"),
+    Output("task-results", "hidden"),
     Input("task-clock", "n_intervals"),
     State("task-key", "data"),
     State("task-attempts", "rowData"),
@@ -207,15 +214,11 @@ def follow(ticks: int | None, key: str, shown: list[Any]) -> Any:
         scores.setdefault(row["trainee"], []).append(row["score"])
     ranked = sorted(scores.items(), key=lambda entry: -max(entry[1]))
     leaders = [
-        [f"{rank}. {name}", f"{max(totals):.0f}", f"{totals[-1]:.0f}", len(totals)]
+        [f"{rank}. {name}", f"{max(totals):.1f}", f"{totals[-1]:.1f}", len(totals)]
         for rank, (name, totals) in enumerate(ranked, start=1)
     ]
-    board = (
-        plain_table([["Trainee", "Best", "Latest", "Attempts"], *leaders], "numbers")
-        if rows
-        else hint("Nobody has driven it yet.")
-    )
-    return board, progress_chart(scores), rows[::-1]
+    board = plain_table([["Trainee", "Best", "Latest", "Attempts"], *leaders], "numbers")
+    return board, progress_chart(scores), rows[::-1], bool(rows), not rows
 
 
 @callback(Input("task-download", "n_clicks"), State("task-key", "data"), prevent_initial_call=True)
@@ -224,9 +227,7 @@ def download(_: int, key: str) -> None:
         row | {"created": datetime.fromtimestamp(row["created"], UTC).isoformat(timespec="seconds")}
         for row in _rows(key)
     ]
-    send_file(
-        to_csv(pd.DataFrame(rows, columns=None if rows else ["trainee"])), "coastline-attempts.csv"
-    )
+    send_file(to_csv(pd.DataFrame(rows)), "coastline-attempts.csv")
 
 
 @callback(

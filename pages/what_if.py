@@ -209,7 +209,7 @@ def layout(
                 dmc.Button("Save the scenario", id="study-save"),
                 dmc.Button("Reset", id="study-reset", variant="default"),
             ],
-            className="buttons",
+            className="buttons wrapping",
         ),
     ]
     remove = dmc.Button("Delete the ticked", id="study-delete", variant="default", size="xs")

@@ -178,7 +178,14 @@ class Study(Frozen):
     def moved(self, **levers: float) -> Self:
         return self.changed(levers=self.levers | levers)
 
+    @property
+    def is_moved(self) -> bool:
+        return bool(self._differences())
+
     def in_words(self) -> str:
+        return "; ".join(self._differences()) or "No change"
+
+    def _differences(self) -> list[str]:
         parts = [
             f"{LEVERS[n].label} {v:,.4g} {LEVERS[n].unit}".replace(" %", "%")
             for n, v in self.levers.items()
@@ -187,7 +194,7 @@ class Study(Frozen):
         parts += [self.train.name] if self.train else []
         parts += [f"restriction to {self.restriction.limit_kmh:g} km/h"] if self.restriction else []
         parts += ["timetable held"] if self.hold_timetable else []
-        return "; ".join(parts) or "No change"
+        return parts
 
     def _changed_train(self) -> Train:
         train = _derated(self._train, self.value("traction") / 100).changed(

@@ -10,10 +10,12 @@ from runtime.jobs import Outcome, Step, View, Work
 def sweep_view(found: Swept) -> View:
     first = LEVERS[study_charts.by_weight(found.swings)[0].lever].label
     impossible = found.energies_kwh.count(None)
+    study = found.sweep.study
     lead = (
-        f"{found.sweep.study.in_words()}."
-        + f" {impossible} impossible cases are left blank." * bool(impossible)
+        f"Around this case: {study.in_words()}." if study.is_moved else "Around the starting case."
     )
+    if impossible:
+        lead += f" {impossible} impossible cases are left blank."
     return {
         "what-if-headline": {"children": f"{first} matters most, over the ranges shown"},
         "what-if-lead": {"children": lead},

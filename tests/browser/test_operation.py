@@ -17,18 +17,21 @@ CURVED = metro(
     command_delay_s=0.25,
     traction_curve=[{"speed_kmh": v, "force_n": f} for v, f in ((5, 9e4), (30, 8e4), (60, 4e4))],
 )
-# Presses arrow keys until the lever is where WANTED says, as quickly as a frame allows.
+# Presses arrow keys until the lever is where WANTED says. Frames come at a fixed step of the cab's
+# clock, so that a busy machine drives as well as an idle one.
 DRIVER = """() => {
-    const cab = document.getElementById("cab"), choose = (WANTED);
-    const timer = setInterval(() => {
-        if (cab.dataset.phase === "done") return clearInterval(timer);
-        const change = choose(cab) - Number(cab.dataset.notch);
-        cab.dataset.notch = Number(cab.dataset.notch) + change;
+    const cab = document.getElementById("cab"), choose = (WANTED), real = requestAnimationFrame;
+    let now = performance.now();
+    window.requestAnimationFrame = frame => setTimeout(() => {
+        if (cab.dataset.phase === "done") window.requestAnimationFrame = real;
+        const change = cab.dataset.phase === "driving" ? choose(cab) - cab.dataset.notch : 0;
         for (let i = 0; i < Math.abs(change); i++) {
             const key = change > 0 ? "ArrowUp" : "ArrowDown";
             cab.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
         }
-    }, 4);
+        cab.dataset.notch = Number(cab.dataset.notch) + change;
+        frame(now += 25);
+    });
 }"""
 ADVISED = "cab => Number(cab.dataset.advised)"
 # Full power to the limit, and the advised notch only for the last braking.
@@ -68,9 +71,8 @@ def drive(page, trainee, driver):
     fill(page, "Your name", trainee)
     choose(page, "Pace", "8 times as fast")
     page.locator("#cab").focus()
-    page.keyboard.press("ArrowUp")
-    expect(page.locator("#cab")).to_have_attribute("data-phase", "driving")
     page.evaluate(DRIVER.replace("WANTED", driver))
+    page.keyboard.press("ArrowUp")
     expect(page.get_by_text("than the advised drive")).to_be_visible()
     return float(page.locator("#cab-scores .tile-value").first.inner_text())
 
@@ -83,6 +85,8 @@ def test_an_exercise_from_its_link_to_the_leaderboard(visit):
     fill(instructor, "Time supplement", 30)
     fill(instructor, "Departs late", 2)
     press(instructor, "Set the exercise")
+    expect(instructor.get_by_role("heading", name="Morning <run>")).to_be_visible()
+    expect(instructor.get_by_text("Nobody has driven it yet")).to_be_visible()
     link = instructor.get_by_label("Link for trainees").input_value()
 
     scores = {}

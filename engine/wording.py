@@ -67,9 +67,13 @@ def _saves(kwh: float) -> str:
     return f"saves {kwh:,.1f} kWh" if kwh > 0 else f"costs {-kwh:,.1f} kWh"
 
 
+def three_digits(value: float) -> float:
+    """More would claim a precision that no forecast has."""
+    return float(f"{value:.3g}")
+
+
 def amount(value: float) -> str:
-    """To three digits: more would claim a precision that no forecast has."""
-    value = float(f"{value:.3g}")
+    value = three_digits(value)
     return number(value, 0 if abs(value) >= 100 or not value else 1 if abs(value) >= 10 else 2)
 
 

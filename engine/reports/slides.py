@@ -1,6 +1,7 @@
 """The report as 16:9 slides, with charts that stay editable."""
 
 import io
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +13,7 @@ from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.util import Inches, Pt
 
 from engine.reports.statement import ACCENT, GREY, INK, SOFT, Statement
+from engine.wording import three_digits
 
 _WIDTH, _HEIGHT, _MARGIN = 13.333, 7.5, 0.7
 _BODY = _WIDTH - 2 * _MARGIN
@@ -88,16 +90,17 @@ def _chart(shapes: Any, kind: Any, data: Any, top: float) -> Any:
 
 
 def _split(shapes: Any, said: Statement) -> None:
-    data = CategoryChartData(
-        number_format='#,##0 "MWh"' if max(abs(b.mwh) for b in said.bars) >= 100 else '0.0 "MWh"'
-    )
+    # The bars hold the rounded figures, so that their labels match the text and follow an edit.
+    shown = [three_digits(bar.mwh) for bar in said.bars]
+    data = CategoryChartData()
     data.categories = [bar.label for bar in said.bars]
-    data.add_series("MWh a year", [bar.mwh for bar in said.bars])
+    data.add_series("MWh a year", shown)
     chart = _chart(shapes, XL_CHART_TYPE.BAR_CLUSTERED, data, 2.4)
     chart.value_axis.visible, chart.category_axis.reverse_order = False, True
     plot = chart.plots[0]
     plot.gap_width, plot.has_data_labels = 60, True
     plot.data_labels.show_value, plot.data_labels.font.size = True, Pt(18)
+    plot.data_labels.number_format = '[>=100]#,##0 "MWh";[<=-100]-#,##0 "MWh";0.0# "MWh"'
     for point, bar in zip(plot.series[0].points, said.bars, strict=True):
         _fill(point.format, bar.colour)
 
@@ -151,14 +154,9 @@ def write(said: Statement) -> bytes:
     )
     _table(_slide(deck, said, "Assumptions"), said.assumptions, (1.2, 1.2, 0.6, 3.6), 12, False)
     heading, *rows = said.inputs
-    for start in range(0, len(rows), _ROWS_ON_A_SLIDE):
+    each = math.ceil(len(rows) / math.ceil(len(rows) / _ROWS_ON_A_SLIDE))
+    for start in range(0, len(rows), each):
         shapes = _slide(deck, said, "Where the inputs come from")
-        _table(
-            shapes,
-            [heading, *rows[start : start + _ROWS_ON_A_SLIDE]],
-            (1.1, 2, 0.8, 0.8, 4),
-            10,
-            False,
-        )
+        _table(shapes, [heading, *rows[start : start + each]], (1.1, 2, 0.8, 0.8, 4), 10, False)
     deck.save(file := io.BytesIO())
     return file.getvalue()

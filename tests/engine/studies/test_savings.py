@@ -80,7 +80,9 @@ def test_every_report_gives_the_same_figures_and_keeps_names_as_text():
     assert "Where the inputs come from" in pages[-1]
     assert deck.slide_width / deck.slide_height == approx(16 / 9, rel=1e-3)
     split, _ = (shape.chart for shape in shapes if shape.has_chart)
-    assert sum(split.series[0].values) == approx(found.kwh / 1e3)
+    assert sum(bar.mwh for bar in said.bars) == approx(found.kwh / 1e3)
+    assert all(f"({amount(value)} MWh)" in said.caveat for value in split.series[0].values)
+    assert all(value == float(amount(value)) for value in split.series[0].values)
 
     book = openpyxl.load_workbook(io.BytesIO(report(found, "xlsx")[0]))
     assert f"{amount(book['Savings']['B3'].value)} MWh" == said.figures[0].value

@@ -20,7 +20,7 @@ benchmark: .venv/tests
 	$(BIN)/python -m benchmarks $(ARGS)
 
 reproduce: .venv/runs
-	$(BIN)/python -m scripts.reproduce
+	$(BIN)/python -m scripts.reproduce $(ARGS)
 
 .venv/runs: requirements.txt
 	$(PYTHON) -m venv .venv

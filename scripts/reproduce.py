@@ -1,18 +1,22 @@
 """Set each paper's figures beside ours, over 20 seeds. Writes docs/papers.md and the app's copy.
 
-python -m scripts.reproduce
+python -m scripts.reproduce [PAPER ...]
+
+All five take about half an hour on two cores. Papers that are not named keep their figures.
 """
 
 import json
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from statistics import median
 
 from engine import Result, Scenario, load_line, optimize
-from engine.operation.six_strategies import NAMES, six_strategies
+from engine.operation.six_strategies import NAMES, REDUCED, six_strategies
 from scripts import infer_ankaray, infer_cbtc, infer_milan
 
 ROOT = Path(__file__).parent.parent
+FIGURES = ROOT / "assets" / "reproduced.json"
 SEEDS = range(20)
 HEADINGS = ["Case", "Published", "Ours", "Range over seeds", "Why they differ"]
 INTRODUCTION = (
@@ -179,6 +183,17 @@ def voyager() -> Rows:
             yield row(f"`{method}`, {seconds:,} s", f"{energy} MJ", ours, " MJ", 1, why)
 
 
+def _least_with_reduced_forces(scenario: Scenario) -> float:
+    forces = ("max_traction_force_n", "max_friction_force_n")
+    train = scenario.line.train
+    assert train
+    weaker = train.changed(**{name: REDUCED * getattr(train, name) for name in forces})
+    schedule = optimize(scenario).total.scheduled_time_s
+    return optimize(
+        Scenario(line=scenario.line, train=weaker, run_time_s=schedule)
+    ).total.energy_kwh
+
+
 def cbtc() -> Rows:
     published = (
         (26.16, 116),
@@ -188,15 +203,15 @@ def cbtc() -> Rows:
         (17.47, 132.5),
         (18.89, 133.5),
     )
-    trials = [
-        six_strategies(Scenario(line=load_line("cbtc"), supplement_pct=15, seed=seed))
-        for seed in SEEDS
-    ]
+    scenario = Scenario(line=load_line("cbtc"), supplement_pct=15)
+    trials = [six_strategies(scenario.changed(seed=seed)) for seed in SEEDS]
     reasons = (
         "Resistance is fitted to this, before delays. ATO holds a little under the limit.",
         "At 70% the train is still early on level track; the paper's gradients are not published.",
         "Level track, and a schedule of 115% of our longer flat-out time. No gain is claimed.",
-        *["As above."] * 3,
+        *["As above."] * 2,
+        f"On level track, even `optimal` needs {_least_with_reduced_forces(scenario):.2f} kWh "
+        "at 70%, before delays.",
     )
     energies = [[trial[index].energy_kwh for trial in trials] for index in range(len(NAMES))]
     for index, (name, (kwh, seconds)) in enumerate(zip(NAMES, published, strict=True)):
@@ -221,11 +236,11 @@ def cbtc() -> Rows:
         theirs,
         ours,
         "",
-        "The same." if theirs == ours else "Not the same.",
+        "The same." if theirs == ours else "Not the same, for the reasons above.",
     ]
 
 
-def main() -> None:
+def main(chosen: Sequence[str]) -> None:
     papers = (
         ("Milan", infer_milan.SOURCE, milan),
         ("Ankaray", infer_ankaray.SOURCE, ankaray),
@@ -233,26 +248,23 @@ def main() -> None:
         ("Voyager", load_line("voyager").source, voyager),
         ("CBTC", infer_cbtc.SOURCE, cbtc),
     )
-    tables, text = (
-        [],
-        [
-            "# Published against reproduced",
-            "",
-            f"{INTRODUCTION} `make reproduce` writes this page.",
-        ],
-    )
+    if unknown := set(chosen) - {name for name, *_ in papers}:
+        sys.exit(f"{', '.join(unknown)}: choose from {', '.join(name for name, *_ in papers)}")
+    before = json.loads(FIGURES.read_text(encoding="utf-8"))["papers"] if chosen else []
+    kept = {table["name"]: table["rows"][1:] for table in before if table["name"] not in chosen}
+    tables = []
+    text = f"# Published against reproduced\n\n{INTRODUCTION} `make reproduce` writes this page.\n"
     for name, source, make in papers:
         print(name, flush=True)
-        rows = list(make())
+        rows = kept.get(name) or list(make())
         tables.append({"name": name, "source": source, "rows": [HEADINGS, *rows]})
-        text += ["", f"## {name}", "", f"{source}.", ""]
-        text += [f"| {' | '.join(cells)} |" for cells in (HEADINGS, ["---"] * len(HEADINGS), *rows)]
-    (ROOT / "docs" / "papers.md").write_text("\n".join(text) + "\n", encoding="utf-8")
+        text += f"\n## {name}\n\n{source}.\n\n"
+        for cells in (HEADINGS, ["---"] * len(HEADINGS), *rows):
+            text += f"| {' | '.join(cells)} |\n"
+    (ROOT / "docs" / "papers.md").write_text(text, encoding="utf-8")
     document = {"version": 1, "introduction": INTRODUCTION, "papers": tables}
-    (ROOT / "assets" / "reproduced.json").write_text(
-        json.dumps(document, ensure_ascii=False) + "\n", encoding="utf-8"
-    )
+    FIGURES.write_text(json.dumps(document, ensure_ascii=False) + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark reproduce
+# uv installs in a fraction of pip's time, but pip knows a site's own package index.
+INSTALL = $(BIN)/uv pip install --quiet --python $(BIN)/python -r $(1) \
+	|| $(BIN)/pip install --quiet -r $(1)
+
+# Without bytecode on disk, every server and job starts seconds later.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test lint kernels benchmark reproduce
 
 run: .venv/runs
 	$(BIN)/python cli.py serve $(ARGS)
 
-test: .venv/tests
-	$(BIN)/python -m pytest $(ARGS)
+test: kernels
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: .venv/tests
 	$(BIN)/ruff check .
@@ -15,8 +22,12 @@ lint: .venv/tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: .venv/tests
-	$(BIN)/pip install --quiet -r benchmarks/requirements.txt
+# Compiled once here, not by every test process at the same moment.
+kernels: .venv/tests
+	$(BIN)/python -m engine.warming
+
+benchmark: kernels
+	$(call INSTALL,benchmarks/requirements.txt)
 	$(BIN)/python -m benchmarks $(ARGS)
 
 reproduce: .venv/runs
@@ -24,9 +35,10 @@ reproduce: .venv/runs
 
 .venv/runs: requirements.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -r requirements.txt
+	$(BIN)/pip install --quiet uv
+	$(call INSTALL,requirements.txt)
 	touch $@
 
 .venv/tests: .venv/runs requirements-dev.txt
-	$(BIN)/pip install --quiet -r requirements-dev.txt
+	$(call INSTALL,requirements-dev.txt)
 	touch $@

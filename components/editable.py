@@ -61,12 +61,15 @@ def editable_grid(
 
 
 def dropzone(upload_id: str, title: str, text: str) -> Component:
-    return dcc.Upload(
+    # The label names the file input for screen readers, and opens it on a click.
+    zone = dcc.Upload(
         html.Div([html.Strong(title), html.Span(text)]),
         id=upload_id,
+        disable_click=True,
         className="dropzone",
         className_active="dropzone active",
     )
+    return html.Label(zone, className="file-label")
 
 
 def questions(reading: Reading, key: str) -> list[Component]:

@@ -10,6 +10,7 @@ from components.layout import Component, tile
 from components.theme import MARK_COLOURS
 from engine import METHODS, Result, Scenario, wording
 from engine.model.result import Figures
+from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT
 from engine.tables import control_table, headline_figures, input_table
 
 
@@ -27,7 +28,8 @@ def describe(scenario: Scenario) -> str:
 def timing(scenario: Scenario) -> str:
     if seconds := scenario.run_time_s or sum(scenario.segment_times_s):
         return f"{round(seconds, 2):,.10g} s"
-    return f"+{scenario.supplement_pct:g}% time"
+    given = scenario.supplement_pct
+    return f"+{DEFAULT_SUPPLEMENT_PCT if given is None else given:g}% time"
 
 
 def run_name(scenario: Scenario) -> str:

@@ -13,13 +13,14 @@ from numpy.typing import ArrayLike, NDArray
 from engine.physics.compiled import compiled
 from engine.physics.cores import in_slices
 from engine.physics.course import Course
-from engine.physics.envelopes import braking_envelope
+from engine.physics.envelopes import braking_envelope, gentle_floor
 from engine.physics.forces import totals, wheel_force
 from engine.physics.motion import FORWARD, after, braked, other_speed, powered
 from engine.physics.records import COAST, ORDER, STYLE, UNLIMITED, Floats, Record, Records
 
 # A train that would halt this close to the mark has made its stop (Brenna et al.).
 STOP_TOLERANCE_M = 1.1
+_ROUNDING_M_S = 1e-9
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ def _drive_one(
             squared += speed * speed * (until - done) / (end - distances[i])
             done = until
         speed = max(math.sqrt(squared), after(entry, -interval["deceleration"], interval["length"]))
-        if speed < floor[i + 1] and orders[current]["traction"] == COAST:
+        if speed < floor[i + 1] - _ROUNDING_M_S and orders[current]["traction"] == COAST:
             missed = missed or left > STOP_TOLERANCE_M
         speeds[i + 1] = min(ceiling[i + 1], max(speed, floor[i + 1]))
     return missed
@@ -133,14 +134,15 @@ def _drive_all(
     speeds: Floats,
     outcomes: Floats,
 ) -> None:
-    own, own_style = ceiling, (UNLIMITED, 1.0, 0.0)
+    own, own_floor, own_style = ceiling, floor, (UNLIMITED, 1.0, 0.0)
     for member in range(len(styles)):
         style = styles[member]["top_speed"], styles[member]["braking"], styles[member]["release"]
         if style != own_style:
             capped, own_style = np.minimum(ceiling, style[0]), style
-            own = braking_envelope(vehicle, intervals, capped, floor, style[1], style[2])
+            own_floor = gentle_floor(vehicle, intervals, floor, style[1], style[2])
+            own = braking_envelope(vehicle, intervals, capped, own_floor, style[1], style[2])
         outcomes[member, 2] = _drive_one(
-            vehicle, intervals, distances, own, floor, orders[member], speeds[member]
+            vehicle, intervals, distances, own, own_floor, orders[member], speeds[member]
         )
         outcomes[member, 0], outcomes[member, 1] = totals(vehicle, intervals, speeds[member])
 

@@ -11,16 +11,43 @@ _LEAST_RELEASE = 0.3
 
 
 @compiled
+def _braked_from(
+    vehicle: Record, interval: Record, leave: float, share: float, release: float
+) -> float:
+    """The entry speed under a share of the brakes, which fades under the release speed."""
+    eased = max(_LEAST_RELEASE, leave / release) if leave < release else 1.0
+    return braked(vehicle, interval, leave, share * eased, BACKWARD)
+
+
+@compiled
 def braking_envelope(
     vehicle: Record, intervals: Records, limits: Floats, floor: Floats, share: float, release: float
 ) -> Floats:
     """The highest speed at each node from which a share of the brakes keeps every later limit."""
     ceiling = np.zeros(len(limits))
     for i in range(len(intervals) - 1, 0, -1):
-        eased = max(_LEAST_RELEASE, ceiling[i + 1] / release) if ceiling[i + 1] < release else 1.0
-        entry = braked(vehicle, intervals[i], ceiling[i + 1], share * eased, BACKWARD)
+        entry = _braked_from(vehicle, intervals[i], ceiling[i + 1], share, release)
         ceiling[i] = max(floor[i], min(limits[i], entry))
     return ceiling
+
+
+@compiled
+def gentle_floor(
+    vehicle: Record, intervals: Records, floor: Floats, share: float, release: float
+) -> Floats:
+    """The crawl envelope, ending in gentle braking where that can stop the train.
+
+    Unchanged, it would hold the crawl into the last metre and then brake in full.
+    """
+    gentle = floor.copy()
+    for i in range(len(intervals) - 1, 0, -1):
+        entry = _braked_from(vehicle, intervals[i], gentle[i + 1], share, release)
+        if entry >= floor[i]:
+            return gentle
+        if entry <= gentle[i + 1]:
+            break
+        gentle[i] = entry
+    return floor
 
 
 @compiled

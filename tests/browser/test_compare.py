@@ -55,6 +55,6 @@ def test_fronts_grow_and_a_point_opens_its_run(visit):
     page.wait_for_selector("#front-chart .hovertext")
     point.click(force=True)
     page.wait_for_function(
-        f"""Math.max(...document.querySelector('#member-chart .js-plotly-plot').data[4].x)
+        f"""() => Math.max(...document.querySelector('#member-chart .js-plotly-plot').data[4].x)
             > {0.97 * slowest}"""
     )

@@ -202,7 +202,7 @@ def zipped(**parts):
             "column E .*the date",
         ),
     ],
-    ids=lambda value: str(value)[-25:],
+    ids=lambda value: value[-25:] if isinstance(value, str) else "bytes",
 )
 def test_bad_tables_name_the_place_and_the_cause(content, message):
     with pytest.raises(InputError, match=message):

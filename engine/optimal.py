@@ -16,6 +16,8 @@ from engine.physics.records import Floats, Records
 _FIRST_BIAS = 0.05
 _SHRINK = 4.0
 ROUNDS = 11
+# Only the last round needs to be well centred.
+_TOLERANCES = (*[0.1] * (ROUNDS - 1), 0.01)
 
 _FIRST_DERATING = 0.2
 # With less room than this inside the limits, flat-out is the only run to within rounding.
@@ -73,9 +75,11 @@ def iterates(courses: Sequence[Course], deadline: float) -> Iterator[Iterate]:
     stops = np.cumsum([0, *(len(course.intervals) for course in courses)])
     barrier = _FIRST_BIAS * sum(course.energy_scale for course in courses) / len(intervals)
     steps = 0
-    for _ in range(ROUNDS):
+    for tolerance in _TOLERANCES:
+        # After the barrier shrinks, Newton overshoots the new centre by the same factor.
+        size = 1 / _SHRINK if steps else 1.0
         squares, second_value, taken = centre(
-            courses[0].vehicle, intervals, limits, squares, deadline, barrier
+            courses[0].vehicle, intervals, limits, squares, deadline, barrier, size, tolerance
         )
         steps += taken
         speeds = np.sqrt(squares)

@@ -66,6 +66,22 @@ def braking_limit(vehicle: Record, speed: float) -> tuple[float, float]:
 
 
 @compiled
+def force_limits(vehicle: Record, speeds: Floats) -> Floats:
+    """Four rows by interval: the traction limit and its slope, the regeneration limit and its."""
+    rows = np.empty((4, len(speeds) - 1))
+    force, power = vehicle["traction_force"], vehicle["traction_power"]
+    for i in range(len(speeds) - 1):
+        speed = (speeds[i] + speeds[i + 1]) / 2
+        rows[0, i], rows[1, i] = _force_or_power(force, power, speed)
+        rows[2, i], rows[3, i] = regen_limit(vehicle, speed)
+    # Apart, because the table's search would keep the loop above from vector instructions.
+    if vehicle["curve_points"] > 0:
+        for i in range(len(speeds) - 1):
+            rows[0, i], rows[1, i] = traction_limit(vehicle, (speeds[i] + speeds[i + 1]) / 2)
+    return rows
+
+
+@compiled
 def wheel_force(vehicle: Record, interval: Record, entry: float, leave: float) -> float:
     """The force that takes the train from one speed to the other; negative when braking."""
     return (

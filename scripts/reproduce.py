@@ -92,7 +92,7 @@ def milan() -> Rows:
         [best.saving_pct],
         "%",
         2,
-        "The most that any driving can save on this model.",
+        "The most that driving can save on this model, with these segment times.",
     )
     cruising = 100 * (1 - best.cruising_energy_kwh / best.flat_out_energy_kwh)
     yield row(

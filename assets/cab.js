@@ -45,7 +45,8 @@
   function advice({ train, advised }) {
     const { positions, phases } = train.lesson;
     // Blips in the plan are no use to a driver.
-    const next = phases.find(({ first, last }) => positions[first] > train.position && positions[last] - positions[first] > 20);
+    const lasting = phases.filter(({ first, last }) => positions[last] - positions[first] > 10);
+    const next = lasting.find(({ first, mode }, i) => positions[first] > train.position && mode !== lasting[i - 1]?.mode);
     const ahead = next && `${VERBS[next.mode]} in ${Math.round((positions[next.first] - train.position) / 5) * 5} m`;
     return `Lever: ${notchName(advised)} · ${ahead || "Stop at the mark"}`;
   }

@@ -2,6 +2,7 @@
 
 import tracemalloc
 from functools import partial
+from statistics import median
 
 import numpy as np
 
@@ -41,16 +42,13 @@ def measure() -> Rows:
     for method, line, target in CASES:
         taken = seconds(partial(optimize, Scenario(line=load_line(line), method=method)))
         yield f"`{method}` on `{line}`", f"{taken:.2f} s", target
-    single = 0.0
-    for copies in (1, 10):
-        scenario = Scenario(line=repeated_milan(copies))
-        taken, speed = seconds(partial(optimize, scenario)), _runs_a_second(scenario)
-        single = single or taken
-        size = f"{23 * copies} segments"
-        yield (
-            f"`optimal` on {size}",
-            f"{taken:.2f} s, {taken / single:.1f} times Milan",
-            "12 times" * (copies > 1),
-        )
-        yield f"Whole-line simulations on {size}", f"{speed:,.0f} a second", ""
+    short, long = (Scenario(line=repeated_milan(copies)) for copies in (1, 10))
+    # In turns, so that a busy moment slows both alike.
+    turns = [
+        (seconds(partial(optimize, long), 1), seconds(partial(optimize, short))) for _ in range(7)
+    ]
+    taken, ratio = median(a for a, _ in turns), median(a / b for a, b in turns)
+    yield "`optimal` on 230 segments", f"{taken:.2f} s, {ratio:.1f} times Milan", "12 times"
+    for size, scenario in (("Milan", short), ("230 segments", long)):
+        yield f"Whole-line simulations on {size}", f"{_runs_a_second(scenario):,.0f} a second", ""
         yield f"Memory of `optimal` on {size}, at its peak", f"{_peak_mb(scenario):.0f} MB", ""

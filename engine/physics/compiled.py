@@ -19,4 +19,6 @@ def compiled(function: Kernel) -> Kernel:
     # Numba misses a change to a callee in another file. It names cache files after the
     # function, so a digest of the whole package in the name keeps them fresh.
     function.__qualname__ += f"_{_SOURCES}"
-    return cast(Kernel, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    # Kernels are mostly small steps of long loops, where the calls themselves would be dear.
+    jit = numba.njit(cache=True, nogil=True, error_model="numpy", forceinline=True)
+    return cast(Kernel, jit(function))

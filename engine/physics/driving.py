@@ -21,6 +21,8 @@ from engine.physics.records import COAST, ORDER, STYLE, UNLIMITED, Floats, Recor
 # A train that would halt this close to the mark has made its stop (Brenna et al.).
 STOP_TOLERANCE_M = 1.1
 _ROUNDING_M_S = 1e-9
+# As many members as keep their rows in the processor's cache.
+_ABREAST = 128
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,7 @@ def _obeyed(
 
 
 @compiled
-def _drive_one(
+def _drive_abreast(
     vehicle: Record,
     intervals: Records,
     distances: Floats,
@@ -99,27 +101,36 @@ def _drive_one(
     floor: Floats,
     orders: Records,
     speeds: Floats,
-) -> bool:
-    missed = False
-    current = 0
+    missed: Floats,
+) -> None:
+    """Members take each interval in turn, so that the processor can overlap their steps."""
+    places, last = np.zeros(len(orders), np.int64), orders.shape[1] - 1
     for i in range(len(intervals) - 1):
-        interval, entry = intervals[i], speeds[i]
-        done, end, left = distances[i], distances[i + 1], distances[-1] - distances[i]
-        # Orders that share an interval count by their length in it, so that time and energy
-        # change smoothly with a switching point.
-        squared = 0.0
-        while done < end:
-            while current + 1 < len(orders) and orders[current + 1]["start"] <= done:
-                current += 1
-            until = end if current + 1 == len(orders) else min(end, orders[current + 1]["start"])
-            speed = _obeyed(vehicle, interval, orders[current], entry, ceiling[i + 1], left)
-            squared += speed * speed * (until - done) / (end - distances[i])
-            done = until
-        speed = max(math.sqrt(squared), after(entry, -interval["deceleration"], interval["length"]))
-        if speed < floor[i + 1] - _ROUNDING_M_S and orders[current]["traction"] == COAST:
-            missed = missed or left > STOP_TOLERANCE_M
-        speeds[i + 1] = min(ceiling[i + 1], max(speed, floor[i + 1]))
-    return missed
+        interval, end, left = intervals[i], distances[i + 1], distances[-1] - distances[i]
+        for member in range(len(orders)):
+            done, entry, current = distances[i], speeds[member, i], places[member]
+            # Orders that share an interval count by their length in it, so that time and energy
+            # change smoothly with a switching point.
+            squared = 0.0
+            while done < end:
+                while current < last and orders[member, current + 1]["start"] <= done:
+                    current += 1
+                until = end if current == last else min(end, orders[member, current + 1]["start"])
+                order = orders[member, current]
+                speed = _obeyed(vehicle, interval, order, entry, ceiling[i + 1], left)
+                squared += speed * speed * (until - done) / (end - distances[i])
+                done = until
+            slowest = after(entry, -interval["deceleration"], interval["length"])
+            speed, places[member] = max(math.sqrt(squared), slowest), current
+            halts = speed < floor[i + 1] - _ROUNDING_M_S and left > STOP_TOLERANCE_M
+            if halts and orders[member, current]["traction"] == COAST:
+                missed[member] = 1
+            speeds[member, i + 1] = min(ceiling[i + 1], max(speed, floor[i + 1]))
+
+
+@compiled
+def _style(style: Record) -> tuple[float, float, float]:
+    return style["top_speed"], style["braking"], style["release"]
 
 
 @compiled
@@ -134,22 +145,26 @@ def _drive_all(
     speeds: Floats,
     outcomes: Floats,
 ) -> None:
-    own, own_floor, own_style = ceiling, floor, (UNLIMITED, 1.0, 0.0)
-    for member in range(len(styles)):
-        style = styles[member]["top_speed"], styles[member]["braking"], styles[member]["release"]
-        if style != own_style:
-            capped, own_style = np.minimum(ceiling, style[0]), style
+    first = 0
+    while first < len(styles):
+        style, end = _style(styles[first]), first + 1
+        while end < min(len(styles), first + _ABREAST) and _style(styles[end]) == style:
+            end += 1
+        own, own_floor, some = ceiling, floor, slice(first, end)
+        if style != (UNLIMITED, 1.0, 0.0):
+            capped = np.minimum(ceiling, style[0])
             own_floor = gentle_floor(vehicle, intervals, floor, style[1], style[2])
             own = braking_envelope(vehicle, intervals, capped, own_floor, style[1], style[2])
-        outcomes[member, 2] = _drive_one(
-            vehicle, intervals, distances, own, own_floor, orders[member], speeds[member]
-        )
+        track = vehicle, intervals, distances, own, own_floor
+        _drive_abreast(*track, orders[some], speeds[some], outcomes[some, 2])
+        first = end
+    for member in range(len(styles)):
         outcomes[member, 0], outcomes[member, 1] = totals(vehicle, intervals, speeds[member])
 
 
 def drive(course: Course, driving: Driving) -> Runs:
     count, distances = len(driving.styles), course.positions - course.positions[0]
-    speeds, outcomes = np.zeros((count, len(distances))), np.empty((count, 3))
+    speeds, outcomes = np.zeros((count, len(distances))), np.zeros((count, 3))
     track = course.vehicle, course.intervals, distances, course.ceiling, course.floor
 
     def drive_some(some: slice) -> None:

@@ -1,6 +1,7 @@
 """The wheel holds all that the product needs, and serves from any folder."""
 
 import os
+import shutil
 import subprocess
 import sys
 import urllib.request
@@ -14,6 +15,11 @@ def test_the_installed_package(tmp_path):
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]
     subprocess.run([*pip, "--target", target, ROOT], check=True)
     assert {path.name.split("-")[0] for path in target.iterdir()} == {"bin", "coastline"}
+    # The checkout's compiled kernels save half a minute. Numba takes them only for equal sources.
+    kernels = "engine/physics/__pycache__"
+    (target / "coastline" / kernels).mkdir(exist_ok=True)
+    for kernel in (ROOT / kernels).glob("*.nb[ic]"):
+        shutil.copy(kernel, target / "coastline" / kernels)
 
     (tmp_path / "app.py").write_text("raise SystemExit('a stranger in the working folder')")
     command = [sys.executable, str(target / "bin" / "coastline")]

@@ -3,7 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import choose, press
-from tests.browser.steps import fill, first_screen, go_to, headline, traces, wait_for_change
+from tests.browser.steps import TRACES, fill, first_screen, go_to, headline, traces, wait_for_change
 
 
 def test_methods_and_a_saved_run_side_by_side(visit):
@@ -16,6 +16,7 @@ def test_methods_and_a_saved_run_side_by_side(visit):
     expect(page.get_by_label("Attractiveness β")).to_have_value("0.2")
     choose(page, "Optimizer", "Artificial bee colony")
     fill(page, "Abandon after", 30)
+    fill(page, "Generations", 20)
     press(page, "Optimize")
     expect(headline(page)).to_contain_text("Eskisehir: ")
 
@@ -28,13 +29,11 @@ def test_methods_and_a_saved_run_side_by_side(visit):
     wait_for_change(page, "compare-profiles")
     expect(page.locator(".is-finished")).to_be_visible()
     expect(page.locator("#league [row-index='0']")).to_contain_text("Optimal control")
-    assert [len(t["x"]) for t in traces(page, "compare-spread") if t["mode"] == "markers"] == [
-        1,
-        1,
-        2,
-        2,
-        2,
-    ]
+    # The last live frame stays on screen until the saved result is drawn.
+    page.wait_for_function(
+        f"""() => ({TRACES})("compare-spread").filter(trace => trace.mode === "markers")
+            .map(trace => trace.x.length).join() === '1,1,2,2,2'"""
+    )
 
     choose(page, "Overlay saved runs", "Eskisehir · Firefly · +10% time")
     expect(page.get_by_role("gridcell", name="Saved 1: Eskisehir")).to_be_visible()

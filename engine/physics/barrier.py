@@ -82,7 +82,8 @@ def merit(
         hold = most[2, i] + vehicle["friction_force"] + force
         gain = interval["acceleration"] - acceleration
         loss = interval["deceleration"] + acceleration
-        outside += not (room > 0) & (pull > 0) & (hold > 0) & (gain > 0) & (loss > 0)
+        inside = (room > 0) & (pull > 0) & (hold > 0) & (gain > 0) & (loss > 0)
+        outside += not inside
         driven, drive_room = _hinge(lost * force * length, barrier)
         wasted, waste_room = _hinge(returned * (-force - most[2, i]) * length, barrier)
         energies[i] = returned * force * length + driven + wasted
@@ -119,12 +120,8 @@ def _by_interval(
         interval, entry, leave = intervals[i], speeds[i], speeds[i + 1]
         length, pace = interval["length"], 2 / (entry + leave)
         force = wheel_force(vehicle, interval, entry, leave)
-        traction, traction_slope, regen, regen_slope = (
-            most[0, i],
-            most[1, i],
-            most[2, i],
-            most[3, i],
-        )
+        traction, traction_slope = most[0, i], most[1, i]
+        regen, regen_slope = most[2, i], most[3, i]
         # Derivatives of mean speed (s), acceleration (a) and force (f) by the two squares.
         s0 = 0.25 / entry if entry > 0 else 0.0
         s1 = 0.25 / leave if leave > 0 else 0.0

@@ -21,8 +21,6 @@ from engine.physics.records import COAST, ORDER, STYLE, UNLIMITED, Floats, Recor
 # A train that would halt this close to the mark has made its stop (Brenna et al.).
 STOP_TOLERANCE_M = 1.1
 _ROUNDING_M_S = 1e-9
-# As many members as keep their rows in the processor's cache.
-_ABREAST = 128
 
 
 @dataclass(frozen=True)
@@ -148,7 +146,7 @@ def _drive_all(
     first = 0
     while first < len(styles):
         style, end = _style(styles[first]), first + 1
-        while end < min(len(styles), first + _ABREAST) and _style(styles[end]) == style:
+        while end < len(styles) and _style(styles[end]) == style:
             end += 1
         own, own_floor, some = ceiling, floor, slice(first, end)
         if style != (UNLIMITED, 1.0, 0.0):

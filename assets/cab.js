@@ -25,6 +25,9 @@
     cab.notch = Math.max(-cab.notches, Math.min(cab.notches, notch));
   }
 
+  // Rounded twice, so that a small negative value does not read "-0.0".
+  const fixed = (value, digits) => Number(value.toFixed(digits)).toFixed(digits);
+
   // The notch that would bring the train onto the advised profile, a moment from now.
   function advisedNotch({ train, notches, advised }) {
     const { lesson, response } = train;
@@ -61,7 +64,8 @@
     if (!arrived && train.commands.length < train.lesson.most_steps) return;
     cab.drives.push({ steps: train.commands.length, moves });
     dash.set_props("cab-drives", { data: [...cab.drives] });
-    const stop = `Stopped ${Math.abs(beyond).toFixed(1)} m ${beyond > 0 ? "past" : "short of"} the mark.`;
+    const miss = fixed(Math.abs(beyond), 1);
+    const stop = `Stopped ${Number(miss) ? `${miss} m ${beyond > 0 ? "past" : "short of"}` : "at"} the mark.`;
     if (cab.index + 1 < cab.lessons.length) return board(cab.index + 1, `${stop} Apply power to go on.`);
     Object.assign(cab, { phase: "done", message: `${stop} The debrief is below.` });
   }
@@ -75,10 +79,10 @@
     const late = train.time - interpolate(train.position, lesson.positions, lesson.due);
     const left = lesson.positions.at(-1) - train.position;
     say("segment", `${lesson.name} (${cab.index + 1} of ${cab.lessons.length})`);
-    say("distance", `${left.toFixed(Math.abs(left) < 20 ? 1 : 0)} m`);
+    say("distance", `${fixed(left, Math.abs(left) < 20 ? 1 : 0)} m`);
     say("time", Math.abs(late) < 0.5 ? "On time" : `${Math.abs(late).toFixed(0)} s ${late < 0 ? "early" : "late"}`);
-    say("energy", `${(train.energy / 3.6e6).toFixed(1)} kWh`);
-    say("gradient", `${lesson.gradients[train.node].toFixed(0)}‰`);
+    say("energy", `${fixed(train.energy / 3.6e6, 1)} kWh`);
+    say("gradient", `${fixed(lesson.gradients[train.node], 0)}‰`);
     const driving = helped ? advice(cab) : "Advice is off.";
     const words = { driving, paused: "Paused. Press P to go on." }[phase] ?? cab.message;
     say("advice", train.emergency ? "Emergency brake: ATP is stopping the train." : words);

@@ -58,6 +58,7 @@ const cabView = (() => {
     for (let ahead = 0; ahead < 0.87 * span; ahead += tick) pen.text(`${ahead} m`, x(position + ahead), pen.height - 8);
     pen.area([[0, 18], [left, 18], [left, pen.height], [0, pen.height]], "--card");
     for (let kmh = 0; kmh < top; kmh += top > 160 ? 40 : 20) pen.text(kmh, left - 8, y(kmh / KMH), "--soft", 12, "right");
+    pen.text("km/h", 2, 10, "--soft", 12, "left");
   }
 
   return { speedometer, trackAhead };

@@ -7,7 +7,7 @@ RUN pip install --no-cache-dir /src && rm -r /src
 USER coastline
 # Compiled for any processor of this architecture, so that the build's kernels serve every host.
 ENV COASTLINE_DATA_DIR=/data NUMBA_CACHE_DIR=/home/coastline/kernels NUMBA_CPU_NAME=generic
-RUN python -c "import coastline, engine.warming as kernels; kernels.warm_up_server()"
+RUN python -c "from coastline.engine import warming; warming.warm_up_server()"
 
 VOLUME /data
 EXPOSE 8050

@@ -4,8 +4,14 @@ import argparse
 import os
 import platform
 from importlib import import_module
+from pathlib import Path
 
-SUITES = ("methods", "reports", "traffic", "browser", "load", "ipopt")
+# A suite is a file here with a `measure` function.
+SUITES = sorted(
+    path.stem
+    for path in Path(__file__).parent.glob("[a-z]*.py")
+    if "def measure(" in path.read_text()
+)
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("suites", nargs="*", metavar="NAME", help=f"of {', '.join(SUITES)}")

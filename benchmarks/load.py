@@ -14,7 +14,7 @@ from benchmarks.client import Client
 from benchmarks.dashboard import Server, serving
 from benchmarks.timing import Rows
 from engine import Result
-from runtime.workspace import Workspace
+from runtime.storage.workspace import Workspace
 
 CLIENTS, JOBS_EACH = 20, 25
 

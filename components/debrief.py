@@ -6,8 +6,8 @@ from typing import Any
 
 from dash import html
 
-from components import charts
-from components.charts import Figure, axis, graph, plain
+from components.charts import base as charts
+from components.charts.base import Figure, axis, graph, plain
 from components.layout import Component, card, columns, plain_table, tile
 from components.rides import ride_chart
 from components.theme import SERIES_COLOURS

@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from components.grids import grid, number_column, text_column, worded_column
+from components.controls.grids import grid, number_column, text_column, worded_column
 from components.layout import Component, tile
 from components.theme import MARK_COLOURS
 from engine import METHODS, Result, Scenario, wording

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from components import charts
-from components.charts import Figure, axis, graph, salient
+from components.charts import base as charts
+from components.charts.base import Figure, axis, graph, salient
 from components.layout import Component, hint, plain_table
 from components.theme import ACCENT, MODE_COLOURS, MUTED, tint
 from engine.model.result import SegmentResult

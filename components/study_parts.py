@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from components.grids import WRAPPED, number_column, text_column
+from components.controls.grids import WRAPPED, number_column, text_column
 from components.layout import Component, tile
 from components.result_parts import describe
 from engine import Result, wording

@@ -10,6 +10,8 @@ from engine.model.train import Train
 from engine.optimization import Optimization, optimize
 from engine.tables import control_table, input_table, segment_table, trajectory_table
 
+__version__ = "1.1.0"
+
 __all__ = [
     "METHODS",
     "CannotRunError",

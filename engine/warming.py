@@ -13,6 +13,7 @@ from engine.operation.training import Drive, lessons
 from engine.optimization import optimize
 from engine.physics.stepping import replay
 
+_COMPILING = "Compiling the simulator. This takes about a minute, on the first start only."
 _BRIEF = Choice(settings={"generations": 1})
 
 
@@ -40,9 +41,9 @@ def _is_cached(kernel: Any) -> bool:
 def warm_up_server() -> None:
     """Every kernel. Compiling leaves memory behind, so a first start does it in a child."""
     if not _is_cached(replay):
-        subprocess.run(
-            [sys.executable, "-m", __name__], cwd=Path(__file__).parent.parent, check=False
-        )
+        print(_COMPILING, file=sys.stderr, flush=True)
+        top = Path(__file__).parents[__name__.count(".")]
+        subprocess.run([sys.executable, "-m", __name__], cwd=top, check=False)
     _warm_everything()
 
 

@@ -7,7 +7,8 @@ import dash
 import dash_mantine_components as dmc
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
 
-from components import cab, fields
+from components import cab
+from components.controls import fields
 from components.debrief import debrief
 from components.layout import (
     Component,
@@ -24,7 +25,7 @@ from engine.errors import located
 from engine.operation.training import Attempt, Drive, Exercise, Lesson, lessons
 from pages.shared import scenario_form
 from pages.shared.scenario_form import Values, submitted
-from runtime import exercises
+from runtime.storage import exercises
 
 dash.register_page(__name__, name="Cab", title="Cab · Coastline", order=60)
 

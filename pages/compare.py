@@ -7,9 +7,12 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, html
 from dash.exceptions import PreventUpdate
 
-from components import comparison_charts, fields, result_parts
-from components.charts import graph
-from components.grids import grid
+from components import result_parts
+from components.charts import comparison_charts
+from components.charts.base import graph
+from components.charts.speed_chart import Backdrop
+from components.controls import fields
+from components.controls.grids import grid
 from components.layout import (
     Component,
     card,
@@ -21,15 +24,14 @@ from components.layout import (
     notices,
     with_sidebar,
 )
-from components.speed_chart import Backdrop
 from engine import METHODS, Optimization, Result
 from engine.studies.comparison import MOST_SEEDS, Compared, Comparison, Trial, standings
 from pages.shared import scenario_form
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
 from pages.tasks.compare import comparison_view
-from runtime.results import finished_runs, saved_result
-from runtime.workspace import workspace
+from runtime.storage.results import finished_runs, saved_result
+from runtime.storage.workspace import workspace
 
 dash.register_page(__name__, name="Compare", title="Compare · Coastline", order=10)
 

@@ -14,7 +14,7 @@ from engine.errors import located
 from engine.operation.training import lessons
 from pages.shared import scenario_form
 from pages.shared.scenario_form import Values
-from runtime import exercises
+from runtime.storage import exercises
 
 dash.register_page(__name__, path="/cab/card", title="Driver's card · Coastline", listed=False)
 

@@ -9,10 +9,10 @@ import flask
 import pandas as pd
 from dash import Input, Output, State, callback, ctx, dcc, html
 
-from components import fields
-from components.charts import graph
+from components.charts.base import graph
+from components.controls import fields
+from components.controls.grids import grid, number_column, text_column, time_column
 from components.debrief import SCORES, progress_chart
-from components.grids import grid, number_column, text_column, time_column
 from components.layout import (
     Component,
     card,
@@ -36,7 +36,7 @@ from pages.shared import scenario_form
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.shell import go_to, send_file
 from pages.shared.watcher import refusing
-from runtime import exercises
+from runtime.storage import exercises
 
 dash.register_page(__name__, name="Exercises", title="Exercises · Coastline", order=62)
 

@@ -7,8 +7,9 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, dcc, html
 
-from components import editable, fit_charts
-from components.charts import graph
+from components.charts import fit_charts
+from components.charts.base import graph
+from components.controls import editable
 from components.layout import (
     Component,
     card,
@@ -31,9 +32,9 @@ from pages.shared.shell import go_to, send_file
 from pages.shared.uploads import Upload, uploaded
 from pages.shared.watcher import Shown, Watcher, refusing
 from pages.tasks.identify import fit_view
-from runtime import catalog
-from runtime.jobs import View
-from runtime.results import saved_result
+from runtime.jobs.running import View
+from runtime.storage import catalog
+from runtime.storage.results import saved_result
 
 dash.register_page(__name__, name="Identify", title="Identify · Coastline", order=66)
 

@@ -19,8 +19,9 @@ from dash import (
     no_update,
 )
 
-from components import editable, fields, line_charts
-from components.charts import graph
+from components.charts import line_charts
+from components.charts.base import graph
+from components.controls import editable, fields
 from components.layout import Component, card, heading, link_button, notices, problem, with_sidebar
 from engine import InputError, Line, Train
 from engine.errors import located
@@ -34,8 +35,8 @@ from engine.library import DEFAULT_TRAIN
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.shell import go_to
 from pages.shared.uploads import uploaded
-from runtime import catalog
-from runtime.runs import checked_name
+from runtime.storage import catalog
+from runtime.storage.runs import checked_name
 
 dash.register_page(__name__, path="/lines/edit", title="Edit · Coastline", listed=False)
 

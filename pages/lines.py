@@ -8,8 +8,8 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html
 
-from components import line_charts
-from components.charts import graph
+from components.charts import line_charts
+from components.charts.base import graph
 from components.layout import (
     Component,
     card,
@@ -26,7 +26,7 @@ from engine.formats import files, templates
 from engine.tables import marked_values
 from pages.shared.shell import go_to, notify, send_file
 from pages.shared.uploads import Upload
-from runtime import catalog
+from runtime.storage import catalog
 
 dash.register_page(__name__, name="Lines", title="Lines · Coastline", order=80)
 

@@ -17,10 +17,12 @@ from dash import (
 )
 from dash.exceptions import PreventUpdate
 
-from components import fields, result_parts, rides, run_charts, speed_chart
-from components.charts import graph
-from components.convergence import Convergence
-from components.grids import grid, grid_height
+from components import result_parts, rides
+from components.charts import run_charts, speed_chart
+from components.charts.base import graph
+from components.charts.convergence import Convergence
+from components.controls import fields
+from components.controls.grids import grid, grid_height
 from components.layout import (
     Component,
     card,
@@ -42,7 +44,7 @@ from pages.shared import method_form, scenario_form
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.shell import send_file
 from pages.shared.watcher import Shown, Watcher, finished_id, refusing
-from runtime.results import EXAMPLE, saved_result, saved_scenario
+from runtime.storage.results import EXAMPLE, saved_result, saved_scenario
 
 dash.register_page(__name__, path="/", name="Optimize", title="Coastline", order=0)
 

@@ -8,7 +8,7 @@ import dash
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 
-from components.grids import WRAPPED, grid, text_column, time_column
+from components.controls.grids import WRAPPED, grid, text_column, time_column
 from components.layout import (
     Component,
     card,
@@ -24,9 +24,9 @@ from engine.errors import located
 from pages.shared.shell import notify, send_file
 from pages.shared.uploads import Upload, uploaded
 from pages.shared.watcher import is_visible, visible_run
-from runtime.archive import export_workspace, import_workspace
-from runtime.runs import Run
-from runtime.workspace import workspace
+from runtime.storage.archive import export_workspace, import_workspace
+from runtime.storage.runs import Run
+from runtime.storage.workspace import workspace
 
 dash.register_page(__name__, name="Runs", title="Runs · Coastline", order=90)
 

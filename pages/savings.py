@@ -18,8 +18,9 @@ from dash import (
     no_update,
 )
 
-from components import fields, study_charts
-from components.charts import graph
+from components.charts import study_charts
+from components.charts.base import graph
+from components.controls import fields
 from components.layout import (
     Component,
     card,
@@ -49,7 +50,7 @@ from engine.studies.savings import (
 from pages.shared import prices, scenario_form
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.shell import notify, send_file
-from runtime.results import EXAMPLE, finished_runs, saved_result
+from runtime.storage.results import EXAMPLE, finished_runs, saved_result
 
 dash.register_page(__name__, name="Savings", title="Savings · Coastline", order=50)
 

@@ -9,10 +9,12 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import Input, Output, State, callback, ctx, html, no_update
 
-from components import fields, result_parts, study_charts
-from components.charts import graph
-from components.editable import editable_grid
-from components.grids import grid, number_column, text_column
+from components import result_parts
+from components.charts import study_charts
+from components.charts.base import graph
+from components.controls import fields
+from components.controls.editable import editable_grid
+from components.controls.grids import grid, number_column, text_column
 from components.layout import (
     Component,
     card,

@@ -7,8 +7,10 @@ import numpy as np
 from dash import Input, Output, State, callback, ctx, html
 from dash.exceptions import PreventUpdate
 
-from components import fields, result_parts, trade_off_charts
-from components.charts import graph
+from components import result_parts
+from components.charts import trade_off_charts
+from components.charts.base import graph
+from components.controls import fields
 from components.layout import (
     Component,
     card,
@@ -31,7 +33,7 @@ from pages.shared import scenario_form
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
 from pages.tasks.trade_off import trade_off_view
-from runtime.results import saved_result, saved_scenario
+from runtime.storage.results import saved_result, saved_scenario
 
 dash.register_page(__name__, name="Trade-off", title="Trade-off · Coastline", order=20)
 

@@ -6,8 +6,10 @@ import dash
 import dash_mantine_components as dmc
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
 
-from components import fields, result_parts, traffic_charts
-from components.charts import graph
+from components import result_parts
+from components.charts import traffic_charts
+from components.charts.base import graph
+from components.controls import fields
 from components.layout import Component, card, empty_state, folded, heading, hint, with_sidebar
 from components.theme import icon
 from engine.operation.traffic import Service, Simulated, Traffic
@@ -15,9 +17,9 @@ from pages.shared import scenario_form
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import Watcher, refusing
 from pages.tasks.traffic import traffic_view
-from runtime.jobs import View
-from runtime.results import saved_result
-from runtime.workspace import workspace
+from runtime.jobs.running import View
+from runtime.storage.results import saved_result
+from runtime.storage.workspace import workspace
 
 dash.register_page(__name__, name="Traffic", title="Traffic · Coastline", order=64)
 

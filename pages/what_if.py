@@ -20,9 +20,11 @@ from dash import (
     no_update,
 )
 
-from components import fields, study_charts, study_parts
-from components.charts import graph
-from components.grids import grid, grid_height
+from components import study_parts
+from components.charts import study_charts
+from components.charts.base import graph
+from components.controls import fields
+from components.controls.grids import grid, grid_height
 from components.layout import Component, card, columns, folded, heading, hint, problem, with_sidebar
 from engine import InputError, Result, optimize
 from engine.errors import located
@@ -41,9 +43,9 @@ from pages.shared.scenario_form import Values, submitted
 from pages.shared.shell import go_to
 from pages.shared.watcher import Watcher, refusing
 from pages.tasks.sweep import sweep_view
-from runtime import catalog, studies
-from runtime.results import finished_runs, saved_result, saved_scenario
-from runtime.workspace import workspace
+from runtime.storage import catalog, studies
+from runtime.storage.results import finished_runs, saved_result, saved_scenario
+from runtime.storage.workspace import workspace
 
 dash.register_page(__name__, name="What-if", title="What-if · Coastline", order=30)
 

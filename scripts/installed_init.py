@@ -1,8 +1,20 @@
-"""Energy-efficient train driving: the `engine` API under the name of the installed package."""
+"""Energy-efficient train driving: the names of `engine`, under that of the installed package."""
 
-import sys
-from pathlib import Path
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-sys.path.insert(0, str(Path(__file__).parent))
+if TYPE_CHECKING:
+    from engine import *  # noqa: F403
+    from engine import __version__ as __version__
+else:
+    # The engine loads at first use, so that `coastline --help` needs none of its libraries.
+    def __getattr__(name: str) -> object:
+        engine = import_module(".engine", __name__)
+        if name in ("__all__", "__version__", *engine.__all__):
+            return getattr(engine, name)
+        if name == "engine":
+            return engine
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
-from engine import *  # noqa: F403
+    def __dir__() -> list[str]:
+        return [*globals(), *__getattr__("__all__")]

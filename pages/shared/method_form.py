@@ -5,10 +5,10 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, html, no_update
 
-from components import fields
-from components.charts import graph
+from components.charts.base import graph
+from components.charts.penalty_chart import penalty_chart
+from components.controls import fields
 from components.layout import Component, hint
-from components.penalty_chart import penalty_chart
 from engine import METHODS, Choice, InputError, Scenario
 from engine.errors import located
 from engine.methods import REGISTRIES, part

@@ -2,7 +2,7 @@
 
 from typing import Any, TypeVar
 
-from components import fields
+from components.controls import fields
 from components.layout import Component
 from engine.studies.savings import Assumptions, Prices
 from pages.shared.scenario_form import Values, field

@@ -7,12 +7,12 @@ from typing import Any
 
 from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, html
 
-from components import fields
+from components.controls import fields
 from components.layout import Component
 from engine import InputError, Line, Scenario
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, GREATEST_SEED, GREATEST_SUPPLEMENT_PCT
-from runtime import catalog
-from runtime.results import saved_scenario
+from runtime.storage import catalog
+from runtime.storage.results import saved_scenario
 
 Values = dict[str, Any]
 

@@ -26,8 +26,8 @@ from components.theme import THEME, icon
 from engine import InputError
 from pages.tasks import TASKS
 from runtime.forking import give_way
-from runtime.jobs import Frame, run_job
-from runtime.workspace import workspace
+from runtime.jobs.running import Frame, run_job
+from runtime.storage.workspace import workspace
 
 _JOB_POLL_MS = 100
 _FAULT = "Something went wrong in Coastline. The server's log has the details."

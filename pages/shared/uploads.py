@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import Input, State, clientside_callback
 
-from components.editable import dropzone
+from components.controls.editable import dropzone
 from components.layout import Component
 from engine import InputError
 from engine.formats.text import LARGEST_FILE_BYTES

@@ -22,16 +22,16 @@ from dash import (
     set_props,
 )
 
-from components.fields import titled
+from components.controls.fields import titled
 from components.layout import Component, problem
 from engine.errors import InputError, located
 from pages.shared.scenario_form import TITLES
-from runtime.access import visitor
-from runtime.documents import check_workload
-from runtime.jobs import View
-from runtime.results import EXAMPLE
-from runtime.runs import Run
-from runtime.workspace import workspace
+from runtime.jobs.kinds import check_workload
+from runtime.jobs.running import View
+from runtime.storage.results import EXAMPLE
+from runtime.storage.runs import Run
+from runtime.storage.workspace import workspace
+from runtime.web.access import visitor
 
 Shown = dict[str, Any]
 Action = Callable[..., None]

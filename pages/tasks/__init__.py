@@ -1,7 +1,7 @@
 """What background jobs compute, by kind of run, and what they draw on the way."""
 
 from pages.tasks import compare, identify, optimize, sweep, trade_off, traffic
-from runtime.jobs import Task
+from runtime.jobs.running import Task
 
 TASKS: dict[str, Task] = {
     "optimize": optimize.optimize,

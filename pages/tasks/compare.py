@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from functools import partial
 
-from components import comparison_charts
-from components.charts import Trace
-from components.grids import grid_height
-from components.speed_chart import Backdrop
+from components.charts import comparison_charts
+from components.charts.base import Trace
+from components.charts.speed_chart import Backdrop
+from components.controls.grids import grid_height
 from components.theme import ACCENT
 from engine import METHODS, Optimization
 from engine.studies.comparison import Compared, Comparison, Standing, Trial, standings
-from runtime.jobs import Outcome, Step, View, Work
+from runtime.jobs.running import Outcome, Step, View, Work
 
 DIRECT_LABELS = {method.label for method in METHODS.values() if not method.parts}
 

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from components import fit_charts
+from components.charts import fit_charts
 from engine.operation.identification import Identification, Identified, identify
-from runtime.jobs import Outcome, Step, View, Work
+from runtime.jobs.running import Outcome, Step, View, Work
 
 
 def fit_view(found: Identified) -> View:

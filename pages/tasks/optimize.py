@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from components.convergence import Convergence, step_name
-from components.speed_chart import Backdrop, sketched
+from components.charts.convergence import Convergence, step_name
+from components.charts.speed_chart import Backdrop, sketched
 from engine import METHODS, Optimization, Scenario, wording
-from runtime.jobs import Outcome, Step, View, Work
+from runtime.jobs.running import Outcome, Step, View, Work
 
 
 def optimize(inputs: str) -> Work:

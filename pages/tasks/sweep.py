@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from components import study_charts
+from components.charts import study_charts
 from engine.studies.what_if import LEVERS, Sweep, Swept, swept
-from runtime.jobs import Outcome, Step, View, Work
+from runtime.jobs.running import Outcome, Step, View, Work
 
 
 def sweep_view(found: Swept) -> View:

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from components import trade_off_charts
+from components.charts import trade_off_charts
 from engine import METHODS, Scenario
 from engine.studies.trade_off import TradeOff, TradeOffSearch
-from runtime.jobs import Outcome, Step, View, Work
+from runtime.jobs.running import Outcome, Step, View, Work
 
 
 def trade_off_view(found: TradeOff, chosen: tuple[int, int] | None = None) -> View:

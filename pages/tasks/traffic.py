@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from components import traffic_charts
+from components.charts import traffic_charts
 from components.result_parts import describe
 from engine import wording
 from engine.operation.traffic import Simulated, Traffic, simulate
-from runtime.jobs import Outcome, Step, View, Work
+from runtime.jobs.running import Outcome, Step, View, Work
 
 _LATE_S = 5
 

@@ -5,8 +5,8 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import press, serving
-from runtime.archive import import_workspace
-from runtime.workspace import Workspace
+from runtime.storage.archive import import_workspace
+from runtime.storage.workspace import Workspace
 from tests.browser.steps import downloaded, headline, upload
 from tests.runtime.test_storage import STORED
 

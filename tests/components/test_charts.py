@@ -4,9 +4,9 @@ import plotly.graph_objects as go
 import pytest
 from pytest import approx
 
-from components import run_charts, speed_chart
-from components.convergence import Convergence
-from components.penalty_chart import penalty_chart
+from components.charts import run_charts, speed_chart
+from components.charts.convergence import Convergence
+from components.charts.penalty_chart import penalty_chart
 from engine import Scenario, Station, control_table, load_line, optimize, trajectory_table
 from engine.formats.csv_text import to_csv
 from engine.objectives import OBJECTIVES

@@ -6,9 +6,9 @@ import sys
 import pytest
 
 from engine import InputError
-from runtime import runs as runs_module
-from runtime.jobs import Outcome, Step, run_job
-from runtime.workspace import Workspace
+from runtime.jobs.running import Outcome, Step, run_job
+from runtime.storage import runs as runs_module
+from runtime.storage.workspace import Workspace
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ import requests
 from benchmarks.client import Client
 from benchmarks.dashboard import COMMAND, free_port, serving
 from benchmarks.load import crowd
-from runtime.workspace import Workspace
+from runtime.storage.workspace import Workspace
 
 QUICK = {"line": "cbtc"}, {"method": "optimal"}
 ENDLESS = (

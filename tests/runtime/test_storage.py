@@ -18,10 +18,10 @@ from pathlib import Path
 import pytest
 
 from engine import InputError, Optimization, Result, load_line, load_train
-from runtime.archive import export_workspace, import_workspace
-from runtime.database import StorageError
-from runtime.documents import KINDS
-from runtime.workspace import Workspace
+from runtime.errors import StorageError
+from runtime.jobs.kinds import KINDS
+from runtime.storage.archive import export_workspace, import_workspace
+from runtime.storage.workspace import Workspace
 
 STORED = Path(__file__).parent.parent / "stored" / "v1"
 NOBODY = 65534

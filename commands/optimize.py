@@ -1,0 +1,85 @@
+"""`coastline optimize`: run one scenario, and print its figures."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from commands import scenario_flags, terminal
+from commands.terminal import printable
+from engine import METHODS, Result, wording
+from engine.formats.csv_text import to_csv
+from engine.model.result import Figures
+from engine.tables import headline_figures, trajectory_table
+
+_OWN_FIELDS = {"name", "number", "second_value_kwh", "stop_error_m", "emergency_brakes"}
+_COLUMNS = (
+    "Length\nm",
+    "Flat-out\ns",
+    "Schedule\ns",
+    "Time\ns",
+    "Flat-out\nkWh",
+    "Energy\nkWh",
+    "Saving vs\nflat-out",
+    "Saving vs\ncruising",
+    "Gap to\noptimum",
+)
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    scenario_flags.add_scenario(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    parser.add_argument("--trajectory", type=Path, metavar="FILE.csv", help="write every node")
+
+
+def run(args: argparse.Namespace) -> None:
+    result = scenario_flags.result_of(args)
+    if args.trajectory:
+        terminal.write(args.trajectory, to_csv(trajectory_table(result), for_spreadsheet=False))
+    (_print_json if args.json else _print_table)(result)
+
+
+def _print_json(result: Result) -> None:
+    segments = [
+        s.model_dump(include=_OWN_FIELDS, exclude_none=True) | headline_figures(s)
+        for s in result.segments
+    ]
+    total = headline_figures(result.total)
+    print(json.dumps({"segments": segments, "total": total, "elapsed_s": result.elapsed_s}))
+
+
+def _cells(figures: Figures) -> list[str]:
+    return [
+        wording.number(figures.length_m),
+        wording.number(figures.flat_out_time_s, 1),
+        wording.number(figures.scheduled_time_s, 1),
+        wording.number(figures.time_s, 1),
+        wording.number(figures.flat_out_energy_kwh, 2),
+        wording.number(figures.energy_kwh, 2),
+        wording.saving(figures, figures.flat_out_energy_kwh),
+        wording.saving(figures, figures.cruising_energy_kwh),
+        wording.gap(figures),
+    ]
+
+
+def _print_table(result: Result) -> None:
+    table = Table(box=box.SIMPLE, show_footer=True, pad_edge=False, collapse_padding=True)
+    table.add_column("Segment", "Total")
+    for heading, footer in zip(_COLUMNS, _cells(result.total), strict=True):
+        table.add_column(heading, footer, justify="right")
+    for segment in result.segments:
+        table.add_row(Text(f"{segment.number:2} {printable(segment.name)}"), *_cells(segment))
+    scenario = result.scenario
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    # Wide enough never to cut a figure short; a narrow terminal wraps the lines instead.
+    console = Console(width=400, markup=False, highlight=False, emoji=False)
+    console.print(f"{printable(scenario.line.name)}: {METHODS[scenario.method].label}")
+    console.print(table)
+    console.print(f"{wording.headline(result.total)}.", style="bold")
+    console.print(wording.caveat(result.total))

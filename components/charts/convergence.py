@@ -1,0 +1,93 @@
+"""Fitness and energy against generations."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from components.charts import base as charts
+from components.charts.base import Figure, Trace, axis
+from components.theme import ACCENT, MUTED
+from engine import METHODS
+from engine.model.result import Generation, History
+
+
+def step_name(method: str) -> str:
+    return "Generation" if METHODS[method].parts else "Iteration"
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """The history of the line, or of the segment at `index`, with one generation marked."""
+
+    history: History
+    method: str
+    expected: int = 0
+    index: int | None = None
+    marked: int = -1
+
+    def energy_of(self, generation: Generation) -> float:
+        if self.index is None:
+            return sum(sketch.energy_kwh for sketch in generation.segments)
+        return generation.segments[self.index].energy_kwh
+
+    def time_of(self, generation: Generation) -> float:
+        if self.index is None:
+            return sum(sketch.time_s for sketch in generation.segments)
+        return generation.segments[self.index].time_s
+
+    def caption(self) -> str:
+        generation = self.history.generations[self.marked]
+        return (
+            f"{step_name(self.method)} {generation.number} of {self._last}: "
+            f"{self.energy_of(generation):,.1f} kWh in {self.time_of(generation):,.1f} s"
+        )
+
+    @property
+    def _last(self) -> int:
+        return max(self.expected, self.history.generations[-1].number)
+
+    @property
+    def _numbers(self) -> list[int]:
+        return [generation.number for generation in self.history.generations]
+
+    def _chart(self, name: str, best: list[float], other: list[Trace], y: dict[str, Any]) -> Figure:
+        numbers = self._numbers
+        mark = charts.dots(name, [numbers[self.marked]], [best[self.marked]], ACCENT)
+        raised = [generation.number for generation in self.history.generations if generation.note]
+        x = axis(step_name(self.method), range=[0.5, self._last * 1.01 + 0.5], showgrid=False)
+        return charts.figure(
+            [
+                charts.line(name, numbers, best, ACCENT, 2.5),
+                *other,
+                mark | {"showlegend": False, "hoverinfo": "skip"},
+            ],
+            x | ({"dtick": 1} if self._last < 12 else {}),
+            y,
+            hovermode="x unified",
+            showlegend=True,
+            shapes=[
+                {"type": "line", "x0": n, "x1": n, "yref": "paper", "y0": 0, "y1": 1}
+                | {"line": {"color": MUTED, "width": 1, "dash": "dot"}}
+                | {"name": "Penalty raised", "showlegend": n == raised[0]}
+                for n in raised
+            ],
+        )
+
+    def fitness(self) -> Figure:
+        scored = [
+            g if self.index is None else g.segments[self.index] for g in self.history.generations
+        ]
+        means = [item.mean_fitness for item in scored]
+        mean = [] if means[0] is None else [charts.line("Mean", self._numbers, means, MUTED, 1.5)]
+        y = axis("Fitness (flat-out = 1)", hoverformat=".3f")
+        return self._chart("Best", [item.fitness for item in scored], mean, y)
+
+    def energy(self, optimum_kwh: float | None = None) -> Figure:
+        other = []
+        if optimum_kwh is not None and self.method != "optimal":
+            level = [optimum_kwh] * len(self._numbers)
+            name = "Optimum at the final time"
+            other = [charts.line(name, self._numbers, level, MUTED, 1.5, line={"dash": "dash"})]
+        energies = [self.energy_of(generation) for generation in self.history.generations]
+        return self._chart(
+            "Best run", energies, other, axis("Net energy (kWh)", hoverformat=",.2f")
+        )

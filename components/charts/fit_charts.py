@@ -1,0 +1,67 @@
+"""A fitted train against its record."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from components.charts import base as charts
+from components.charts.base import Figure, axis, salient
+from components.layout import Component, plain_table
+from components.theme import ACCENT, MODE_COLOURS, MUTED, tint
+from engine.operation.identification import PARAMETERS, Identified
+from engine.units import KMH_PER_M_S
+
+
+def fit_chart(found: Identified) -> Figure:
+    record = found.identification.recording
+    kept = salient(record.time_s, found.simulated_m_s, 1500)
+    times = np.array(record.time_s)[kept].tolist()
+
+    def kmh(speeds: Sequence[float]) -> list[float]:
+        return list((np.array(speeds)[kept] * KMH_PER_M_S).round(2))
+
+    commands = np.array(record.command_pct)[kept].tolist()
+    return charts.figure(
+        [
+            charts.dots(
+                "Measured", times, kmh(record.speed_m_s), MODE_COLOURS["power"], 4, yaxis="y2"
+            ),
+            charts.line(
+                "Before the fit",
+                times,
+                kmh(found.unfitted_m_s),
+                MUTED,
+                1.5,
+                line={"dash": "dash"},
+                yaxis="y2",
+            ),
+            charts.line("Simulated", times, kmh(found.simulated_m_s), ACCENT, 2, yaxis="y2"),
+            charts.line(
+                "Command",
+                times,
+                commands,
+                MUTED,
+                1.5,
+                line={"shape": "hv"},
+                showlegend=False,
+                fill="tozeroy",
+                fillcolor=tint(MUTED, 0.2),
+            ),
+        ],
+        axis("Time (s)"),
+        axis("Command (%)", domain=[0, 0.22], range=[-105, 105]),
+        yaxis2=axis("Speed (km/h)", domain=[0.28, 1], rangemode="tozero"),
+    )
+
+
+def estimates_table(found: Identified) -> Component:
+    rows = [["Parameter", "Before", "Fitted", "Standard error"]]
+    for estimate in found.estimates:
+        parameter, error = PARAMETERS[estimate.name], estimate.standard_error
+        fitted = (
+            ["Cannot be determined", ""]
+            if error is None
+            else [f"{estimate.value:.2f} {parameter.unit}", f"± {error:.3f}"]
+        )
+        rows.append([parameter.label, f"{estimate.start:.2f} {parameter.unit}", *fitted])
+    return plain_table(rows, "numbers")

@@ -1,0 +1,222 @@
+"""The speed-distance chart: limits, flat-out, the run by mode, stations, and altitude below."""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import Any, Self
+
+import numpy as np
+
+from components.charts import base as charts
+from components.charts.base import POINTS_IN_A_CHART, Figure, Trace, axis, joined, plain, salient
+from components.theme import MODE_COLOURS, MUTED, tint
+from engine import Optimization, Result, Scenario, scoring
+from engine.model.result import MODES, History, Route, SegmentResult, Trajectory
+from engine.physics.records import Floats
+from engine.units import KMH_PER_M_S
+
+_LABELLED_SHARE = 1 / 60
+_LABEL_WIDTH = 14
+_FEWEST_POINTS = 24
+_MODE_BY_LETTER = {mode[0]: mode for mode in MODES}
+
+Phase = tuple[str, Floats, Floats]
+
+
+def points_each(count: int) -> int:
+    return max(_FEWEST_POINTS, POINTS_IN_A_CHART // count)
+
+
+def station_axis(names: dict[float, str]) -> dict[str, Any]:
+    """An axis in km along the top of a chart, ticked with the names of stations."""
+    start, end = min(names), max(names)
+    labels, labelled = [], -np.inf
+    for km, name in names.items():
+        # A station that crowds the one before keeps its grid line and loses its label.
+        crowded = km - labelled < (end - start) * _LABELLED_SHARE
+        labelled = labelled if crowded else km
+        rows = textwrap.wrap(name, _LABEL_WIDTH, max_lines=2, placeholder="…")
+        labels.append("" if crowded else "<br>".join(map(plain, rows)))
+    margin = 0.004 * (end - start)
+    return axis(
+        side="top",
+        range=[start - margin, end + margin],
+        tickmode="array",
+        tickvals=list(names),
+        ticktext=labels,
+        ticklabeloverflow="allow",
+        autotickangles=[0, -30, -60] if max(map(len, labels)) > 2 else [0],
+    )
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """What stays the same while a search runs."""
+
+    scenario: Scenario
+    numbers: Sequence[int]
+    routes: Sequence[Route]
+    flat_out: Sequence[Sequence[float] | Floats]
+
+    @classmethod
+    def of_segments(cls, scenario: Scenario, segments: Sequence[SegmentResult]) -> Self:
+        flat_out = [s.flat_out.speed_m_s for s in segments]
+        return cls(scenario, [s.number for s in segments], [s.route for s in segments], flat_out)
+
+    @classmethod
+    def of_optimization(cls, optimization: Optimization) -> Self:
+        courses = optimization.courses
+        numbers, routes = [c.number for c in courses], [scoring.route(c) for c in courses]
+        return cls(optimization.scenario, numbers, routes, [c.flat_out for c in courses])
+
+    @cached_property
+    def _top_kmh(self) -> float:
+        return 1.1 * KMH_PER_M_S * max(max(route.limit_m_s) for route in self.routes)
+
+    @cached_property
+    def _altitudes(self) -> tuple[float, float]:
+        low = min(min(route.altitude_m) for route in self.routes)
+        high = max(max(route.altitude_m) for route in self.routes)
+        margin = max(0.15 * (high - low), 1)
+        return low - margin, high + margin
+
+    def _ceiling(self) -> Iterator[Trace]:
+        xs, ys, shade_xs, shade_ys = [], [], [], []
+        for route in self.routes:
+            km, limits = np.array(route.position_m) / 1e3, np.array(route.limit_m_s) * KMH_PER_M_S
+            changes = np.concatenate(([0], np.flatnonzero(np.diff(limits)) + 1, [len(km) - 1]))
+            xs.append(np.repeat(km[changes], 2)[1:-1])
+            ys.append(np.repeat(limits[changes[:-1]], 2))
+            shade_xs.append(np.concatenate((xs[-1], km[[-1, 0]])))
+            shade_ys.append(np.concatenate((ys[-1], [self._top_kmh] * 2)))
+        yield charts.line(
+            "Over the limit", joined(shade_xs, 4), joined(shade_ys, 1), MUTED, 0,
+            fill="toself", fillcolor=tint(MUTED, 0.2), hoverinfo="skip",
+        )  # fmt: skip
+
+    def _curve(self, values: Iterable[Sequence[float] | Floats], scale: float) -> list[list]:
+        xs, ys = [], []
+        for route, series in zip(self.routes, values, strict=True):
+            km, y = np.array(route.position_m) / 1e3, np.array(series) * scale
+            kept = salient(km, y, points_each(len(self.routes)) // 2 + 10)
+            xs.append(km[kept])
+            ys.append(y[kept])
+        return [joined(xs, 4), joined(ys, 2)]
+
+    def _ground(self) -> Trace:
+        xs, ys = [], []
+        for route in self.routes:
+            km, height = np.array(route.position_m) / 1e3, np.array(route.altitude_m)
+            kept = salient(km, height, points_each(len(self.routes)) // 4)
+            xs.append(np.concatenate((km[kept], km[[-1, 0]])))
+            ys.append(np.concatenate((height[kept], [self._altitudes[0]] * 2)))
+        return charts.line(
+            "Altitude", joined(xs, 4), joined(ys, 2), MUTED, 0, xaxis="x2", yaxis="y2",
+            fill="toself", fillcolor=tint(MUTED, 0.4), hoverinfo="skip", showlegend=False,
+        )  # fmt: skip
+
+    @cached_property
+    def _traces(self) -> list[Trace]:
+        x, y = self._curve(self.flat_out, KMH_PER_M_S)
+        flat_out = charts.line("Flat-out", x, y, MUTED, 1.2, hoverinfo="skip")
+        return [*self._ceiling(), flat_out, self._ground()]
+
+    def figure(self, traces: Iterable[Trace], revision: str = "") -> Figure:
+        stops = self.scenario.line.stops(self.scenario.reverse)
+        names = {}
+        for number, route in zip(self.numbers, self.routes, strict=True):
+            names[route.position_m[0] / 1e3] = stops[number - 1].name
+            names[route.position_m[-1] / 1e3] = stops[number].name
+        stations = station_axis(names)
+        span = stations["range"]
+        stations |= {"showspikes": True, "spikemode": "across", "spikethickness": 1}
+        stations |= {"spikecolor": MUTED, "spikedash": "solid"}
+        return charts.figure(
+            [*self._traces, *traces],
+            stations,
+            axis("Speed (km/h)", domain=[0.2, 1], range=[0, self._top_kmh], fixedrange=True),
+            xaxis2=axis("Distance (km)", anchor="y2", matches="x", range=span, showgrid=False)
+            | {"zeroline": False},
+            yaxis2=axis("Altitude (m)", domain=[0, 0.15], range=self._altitudes, fixedrange=True)
+            | {"nticks": 3, "zeroline": False},
+            legend={"orientation": "h", "x": 0.5, "xanchor": "center"}
+            | {"yref": "container", "y": 0, "yanchor": "bottom"},
+            margin={"l": 56, "r": 20, "t": 8, "b": 30},
+            hovermode="closest",
+            uirevision=revision,
+        )
+
+
+def by_mode(phases: Iterable[Phase], width: float = 2.6) -> list[Trace]:
+    pieces: dict[str, list[Phase]] = {mode: [] for mode in MODES}
+    for phase in phases:
+        pieces[phase[0]].append(phase)
+    return [
+        charts.line(
+            mode.capitalize(),
+            joined((x for _, x, _ in found), 4),
+            joined((y for _, _, y in found), 2),
+            MODE_COLOURS[mode],
+            width,
+            hoverinfo="skip",
+        )
+        for mode, found in pieces.items()
+    ]
+
+
+def phases(run: Trajectory, x: Floats, y: Floats, most: int) -> Iterator[Phase]:
+    """A curve over a segment's nodes, thinned and cut where the mode changes."""
+    kept = salient(x, y, most)
+    for mode, first, last in run.phases():
+        nodes = np.concatenate(([first], kept[(kept > first) & (kept < last)], [last]))
+        yield mode, x[nodes], y[nodes]
+
+
+def _readout(result: Result, shown: Sequence[SegmentResult]) -> Trace:
+    """An unseen line that carries the hover text. Time and energy count from the first stop."""
+    x, y, facts = [], [], []
+    time = energy = 0.0
+    numbers = {segment.number for segment in shown}
+    for segment in result.segments:
+        route, run = segment.route, segment.trajectory
+        kept = salient(route.position_m, run.speed_m_s, points_each(len(shown)))
+        for i in kept.tolist() if segment.number in numbers else ():
+            x.append(round(route.position_m[i] / 1e3, 4))
+            y.append(round(run.speed_m_s[i] * KMH_PER_M_S, 2))
+            so_far = round(time + run.time_s[i], 1), round(energy + run.energy_kwh[i], 2)
+            facts.append([run.mode[i].capitalize(), round(route.gradient_permille[i], 1), *so_far])
+        time, energy = time + segment.time_s, energy + segment.energy_kwh
+    return charts.line(
+        "Readout", x, y, "rgba(0,0,0,0)", 0, customdata=facts, showlegend=False,
+        hovertemplate="<b>%{y:.1f} km/h · %{customdata[0]}</b><br>At %{x:.3f} km, after "
+        "%{customdata[2]:,.1f} s<br>Gradient %{customdata[1]:+.1f}‰<br>"
+        "Energy so far %{customdata[3]:,.2f} kWh<extra></extra>",
+    )  # fmt: skip
+
+
+def finished(result: Result, shown: Sequence[SegmentResult], revision: str = "") -> Figure:
+    drawn: list[Phase] = []
+    for segment in shown:
+        km = np.array(segment.route.position_m) / 1e3
+        kmh = np.array(segment.trajectory.speed_m_s) * KMH_PER_M_S
+        drawn += phases(segment.trajectory, km, kmh, points_each(len(shown)))
+    traces = [*by_mode(drawn), _readout(result, shown)]
+    chart = Backdrop.of_segments(result.scenario, shown).figure(traces, revision)
+    chart["layout"]["hovermode"] = "x"
+    return chart
+
+
+def sketched(history: History, generation: int, indices: Iterable[int]) -> list[Trace]:
+    """The best run of one generation, on the segments at these indices."""
+    drawn: list[Phase] = []
+    for index in indices:
+        sketch = history.generations[generation].segments[index]
+        km, kmh = np.array(history.position_m[index]) / 1e3, np.array(sketch.speed_kmh)
+        first = 0
+        for letter, samples in groupby(sketch.modes[:-1]):
+            last = first + len(list(samples))
+            drawn.append((_MODE_BY_LETTER[letter], km[first : last + 1], kmh[first : last + 1]))
+            first = last
+    return by_mode(drawn)

@@ -1,0 +1,71 @@
+"""Fronts of energy against time, and the run behind one point."""
+
+import numpy as np
+
+from components.charts import base as charts
+from components.charts.base import Figure, axis
+from components.charts.run_charts import thinned
+from components.charts.speed_chart import Phase, by_mode, phases, points_each
+from components.theme import ACCENT, MUTED, SERIES_COLOURS
+from engine import METHODS
+from engine.studies.trade_off import Member, TradeOff
+from engine.units import KMH_PER_M_S
+
+_SYMBOLS = ("circle", "diamond")
+
+
+def fronts(trade_off: TradeOff, chosen: tuple[int, int] | None = None) -> Figure:
+    hover = "%{y:,.2f} kWh in %{x:,.1f} s"
+    curve = trade_off.optimum
+    traces = [charts.line("Optimum", curve.time_s, curve.energy_kwh, MUTED, 2, hoverinfo="skip")]
+    for index, front in enumerate(trade_off.fronts):
+        traces.append(
+            charts.dots(
+                METHODS[front.method].label, front.time_s, front.energy_kwh,
+                SERIES_COLOURS[index], 7,
+                marker={"symbol": _SYMBOLS[index], "opacity": 0.75}, hovertemplate=hover,
+                customdata=[[index, member] for member in range(len(front.time_s))],
+            )
+        )  # fmt: skip
+    if chosen:
+        front = trade_off.fronts[chosen[0]]
+        point = [front.time_s[chosen[1]]], [front.energy_kwh[chosen[1]]]
+        ring = {"symbol": "circle-open", "line": {"width": 3}}
+        traces.append(charts.dots("Chosen", *point, ACCENT, 18, marker=ring, hoverinfo="skip"))
+    return charts.figure(
+        traces, axis("Running time (s)"), axis("Net energy (kWh)"), uirevision="fronts"
+    )
+
+
+def hypervolumes(trade_off: TradeOff) -> Figure:
+    traces = [
+        charts.line(METHODS[front.method].label, front.generations, front.hypervolume_pct, colour)
+        for front, colour in zip(trade_off.fronts, SERIES_COLOURS, strict=False)
+    ]
+    y = axis("Hypervolume (% of the optimum's)", hoverformat=".2f")
+    return charts.figure(traces, axis("Generation"), y, hovermode="x unified")
+
+
+def member_profiles(member: Member) -> Figure:
+    """Speed, position and acceleration against time."""
+    drawn: list[Phase] = []
+    positions, accelerations, departure = [], [], 0.0
+    for course, run in zip(member.courses, member.trajectories, strict=True):
+        time, speeds = departure + np.array(run.time_s), np.array(run.speed_m_s)
+        drawn += phases(run, time, speeds * KMH_PER_M_S, points_each(len(member.courses)))
+        positions.append((time, course.positions / 1e3))
+        steps = np.diff(speeds**2) / (2 * np.diff(course.positions))
+        accelerations.append((np.repeat(time, 2)[1:-1], np.repeat(steps, 2)))
+        departure = time[-1]
+    hidden = {"showlegend": False}
+    return charts.figure(
+        [
+            *(trace | {"yaxis": "y3", "hoverinfo": "x+y"} for trace in by_mode(drawn)),
+            thinned("Position", positions, ACCENT, 2) | hidden | {"yaxis": "y2"},
+            thinned("Acceleration", accelerations, ACCENT, 1.5) | hidden,
+        ],
+        axis("Running time, without dwell (s)", hoverformat=",.1f"),
+        axis("Acceleration (m/s²)", domain=[0, 0.27]),
+        yaxis2=axis("Position (km)", domain=[0.33, 0.56]),
+        yaxis3=axis("Speed (km/h)", domain=[0.62, 1], rangemode="tozero"),
+    )

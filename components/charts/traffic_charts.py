@@ -1,0 +1,150 @@
+"""Trains in traffic: the diagram, the animation's data and what a delay cost."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+
+from components.charts import base as charts
+from components.charts.base import Figure, axis, plain
+from components.layout import Component, plain_table, tile
+from components.theme import SERIES_COLOURS, tint
+from engine.operation.traffic import Journey, Simulated
+from engine.units import KMH_PER_M_S
+from engine.wording import number, signed
+
+
+def _trains(found: Simulated) -> list[tuple[str, Journey, str]]:
+    return [
+        (f"Train {n}", *pair)
+        for n, pair in enumerate(zip(found.journeys, cycle(SERIES_COLOURS)), start=1)
+    ]
+
+
+def _stations(found: Simulated) -> list[tuple[float, str]]:
+    scenario = found.traffic.scenario
+    stops, numbers = scenario.line.stops(scenario.reverse), scenario.segment_numbers
+    return [
+        (abs(stop.post_m - stops[0].post_m), stop.name)
+        for stop in stops[numbers[0] - 1 : numbers[-1] + 1]
+    ]
+
+
+def time_distance(found: Simulated) -> Figure:
+    traces = []
+    for name, journey, colour in _trains(found):
+        times = journey.time_s[::2]
+        traces.append(
+            charts.line(
+                name,
+                times,
+                journey.position_m[::2],
+                colour,
+                hovertemplate="%{y:,.0f} m at %{x:,.0f} s",
+            )
+        )
+        if name != "Train 1":
+            shown = {"showlegend": name == "Train 2", "hoverinfo": "skip"}
+            traces.append(
+                charts.line(
+                    "Authority",
+                    times,
+                    journey.authority_m[::2],
+                    tint(colour, 0.7),
+                    1,
+                    line={"dash": "dot"},
+                    **shown,
+                )
+            )
+    places, names = zip(*_stations(found), strict=True)
+    y = axis(tickvals=places, ticktext=[plain(name[:24]) for name in names], zeroline=False)
+    return charts.figure(traces, axis("Time (s)"), y)
+
+
+def train_speeds(found: Simulated) -> Figure:
+    traces = [
+        charts.line(
+            name,
+            (np.array(j.position_m) / 1e3).round(3).tolist(),
+            (np.array(j.speed_m_s) * KMH_PER_M_S).round(1).tolist(),
+            colour,
+            1.6,
+        )
+        for name, j, colour in _trains(found)
+    ]
+    return charts.figure(traces, axis("Distance (km)"), axis("Speed (km/h)", rangemode="tozero"))
+
+
+def scene(found: Simulated) -> dict[str, Any]:
+    trains = [
+        {
+            "name": name.split()[1],
+            "colour": colour,
+            "times": j.time_s,
+            "positions": j.position_m,
+            "authorities": j.authority_m,
+        }
+        for name, j, colour in _trains(found)
+    ]
+    return {
+        "trains": trains,
+        "stations": _stations(found),
+        "length": found.traffic.service.train_length_m,
+    }
+
+
+def disturbance(found: Simulated) -> tuple[float, float]:
+    """What the leader's delay cost all trains: kWh, and seconds at the last station."""
+    pairs = list(zip(found.journeys, found.undisturbed, strict=True))
+    return sum(a.energy_kwh - b.energy_kwh for a, b in pairs), sum(
+        a.lateness_s - b.lateness_s for a, b in pairs
+    )
+
+
+def traffic_tiles(found: Simulated) -> list[Component]:
+    (kwh, seconds), journeys = disturbance(found), found.journeys
+    plain_kwh = sum(journey.energy_kwh for journey in found.undisturbed)
+    return [
+        tile(
+            "Energy cost of the delay",
+            f"{signed(kwh, 1)} kWh",
+            f"On {number(plain_kwh)} kWh undisturbed",
+            leading=True,
+        ),
+        tile("Lateness at the end", f"{signed(seconds)} s", "Added up over all trains"),
+        tile(
+            "Closest to an authority",
+            f"{min(j.least_room_m for j in journeys):,.0f} m"
+            if min(j.least_room_m for j in journeys) < 1e6
+            else "Never near",
+            "No train may pass its own",
+        ),
+        tile(
+            "Emergency brakes",
+            str(sum(j.emergency_brakes for j in journeys)),
+            f"With {sum(j.replans for j in journeys):,} replans",
+        ),
+    ]
+
+
+def traffic_table(found: Simulated) -> Component:
+    rows = [
+        [
+            name,
+            number(j.energy_kwh, 1),
+            signed(j.energy_kwh - plainly.energy_kwh, 1),
+            signed(j.lateness_s),
+            signed(plainly.lateness_s),
+            j.replans,
+        ]
+        for (name, j, _), plainly in zip(_trains(found), found.undisturbed, strict=True)
+    ]
+    headings = [
+        "Train",
+        "Energy (kWh)",
+        "Owed to the delay (kWh)",
+        "Late at the end (s)",
+        "Late without it (s)",
+        "Replans",
+    ]
+    return plain_table([headings, *rows], "numbers")

@@ -1,0 +1,96 @@
+"""Grids that the user types and pastes into. assets/editing.js does the pasting."""
+
+import json
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+from components.controls import fields
+from components.controls.grids import grid, text_column
+from components.layout import Component, hint, notices
+from engine.formats.reading import Reading
+from engine.formats.tables.columns import Layout
+from engine.formats.tables.table import Row
+
+_WIDE = {"input": 2.4, "words": 2, "note": 3, "name": 2, "from": 2, "to": 2}
+
+
+def editable_grid(
+    grid_id: Any, layout: Layout, rows: list[Row], fixed: tuple[str, ...] = ()
+) -> Component:
+    """Cells are text, so that what is typed reaches the engine's own number reader unchanged.
+
+    With `fixed` columns, those cannot be edited and the rows cannot be added to.
+    """
+    columns = [
+        text_column(
+            column.field,
+            column.heading,
+            96,
+            _WIDE.get(column.field, 1),
+            editable=column.field not in fixed,
+            sortable=False,
+            cellDataType=False,
+            valueSetter={"function": "setCell(params)"},
+            **({"type": "numericColumn"} if column.quantity else {}),
+        )
+        for column in layout.columns
+    ]
+    options = {
+        "stopEditingWhenCellsLoseFocus": True,
+        "enterNavigatesVerticallyAfterEdit": True,
+    }
+    table = grid(
+        grid_id, columns, rows, options, style={"height": 46 + 34 * min(max(len(rows) + 2, 5), 11)}
+    )
+    buttons = [
+        dmc.Button(label, variant="default", size="xs", **{"data-rows": action})
+        for action, label in (("add", "Add a row"), ("remove", "Remove the row"))
+        if not fixed
+    ]
+    help_text = hint("Click a cell and type, or paste cells from a spreadsheet there.")
+    return html.Div(
+        [table, html.Div([*buttons, help_text], className="row under")],
+        **{
+            "data-grid": json.dumps(grid_id),
+            "data-table": layout.key,
+            "data-fixed": str(bool(fixed)),
+        },
+    )
+
+
+def dropzone(upload_id: str, title: str, text: str) -> Component:
+    # The label names the file input for screen readers, and opens it on a click.
+    zone = dcc.Upload(
+        html.Div([html.Strong(title), html.Span(text)]),
+        id=upload_id,
+        disable_click=True,
+        className="dropzone",
+        className_active="dropzone active",
+    )
+    return html.Label(zone, className="file-label")
+
+
+def questions(reading: Reading, key: str) -> list[Component]:
+    """A choice for each question so far. Its id is `{key: the question's key}`."""
+    return [
+        html.Div(
+            fields.select(
+                {key: asked.key},
+                asked.text,
+                asked.options,
+                reading.answers.get(asked.key),
+                placeholder="Choose",
+            ),
+            className="question" + ("" if asked.key in reading.answers else " open"),
+        )
+        for asked in reading.asked
+    ]
+
+
+def understood(reading: Reading) -> list[Component]:
+    facts = html.Ul(
+        [html.Li(text[0].upper() + text[1:]) for text in reading.understood], className="facts"
+    )
+    return [facts, html.Div(notices(reading.notices), className="notices")]

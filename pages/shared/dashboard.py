@@ -1,0 +1,63 @@
+"""Build the Dash application from the pages."""
+
+import gc
+import pkgutil
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+import dash
+
+from engine.warming import warm_up_server
+from pages.shared import shell
+from runtime.storage.results import example
+from runtime.storage.workspace import workspace
+from runtime.web.access import protect
+
+_PAGES = Path(__file__).parent.parent
+
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/logo.svg">{%css%}
+<script src="/assets/theme.js"></script></head>
+<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+</html>"""
+
+
+def _import_pages() -> None:
+    """Dash's own search would import them under a top-level name, also when installed."""
+    for found in pkgutil.iter_modules([str(_PAGES)]):
+        page = import_module(f"..{found.name}", __package__)
+        if page.__name__ in dash.page_registry:
+            dash.page_registry[page.__name__]["layout"] = page.layout
+
+
+@cache
+def dashboard() -> dash.Dash:
+    # Mantine 3 needs React 19; on Dash's default the page stays blank.
+    dash._dash_renderer._set_react_version("19.2.4")
+    app = dash.Dash(
+        __name__,
+        title="Coastline",
+        update_title=None,
+        index_string=_INDEX,
+        use_pages=True,
+        pages_folder="",
+        assets_folder=str(_PAGES.parent / "assets"),
+        assets_ignore="theme.js",
+        include_pages_meta=False,
+        routing_callback_inputs=shell.REMEMBERED,
+        suppress_callback_exceptions=True,
+        background_callback_manager=workspace().manager,
+        on_error=shell.report,
+        health_endpoint="healthz",
+    )
+    _import_pages()
+    app.layout = shell.layout()
+    protect(app.server, workspace().secret_key(), app.csp_hashes)
+    # Before any fork, so that every job starts with its kernels loaded.
+    warm_up_server()
+    example()
+    # Frozen objects are never scanned, so a forked job does not copy the pages that they lie in.
+    gc.freeze()
+    return app

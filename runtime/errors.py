@@ -1,0 +1,12 @@
+"""The error of a data folder or a queue that cannot be used."""
+
+from engine.errors import InputError
+
+
+class StorageError(InputError):
+    """The data folder cannot be read or written. What it held is unchanged."""
+
+    @classmethod
+    def of(cls, folder: object, error: Exception) -> "StorageError":
+        cause = getattr(error, "strerror", None) or error
+        return cls(f"The data folder {folder} cannot be used: {cause}. What it holds is unchanged.")

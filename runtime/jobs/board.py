@@ -1,0 +1,65 @@
+"""Where a job and the web server leave short-lived notes for each other."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Literal, Protocol
+
+import diskcache
+
+from runtime.errors import StorageError
+from runtime.forking import no_fork
+
+# A ticket holds a job's inputs until it starts, and an outcome its result until that is saved.
+Note = Literal["ticket", "beat", "frame", "cancel", "outcome"]
+
+# A job whose heartbeat has lapsed is taken for dead.
+SILENCE_S = 20
+_DAY_S = 24 * 3600
+LIFE_S: dict[Note, int] = {
+    "ticket": _DAY_S,
+    "beat": SILENCE_S,
+    "frame": 3600,
+    "cancel": _DAY_S,
+    "outcome": 90 * _DAY_S,
+}
+
+
+class Board(Protocol):
+    def post(self, note: Note, run_id: str, value: Any) -> None: ...
+
+    def read(self, note: Note, run_id: str) -> Any: ...
+
+    def take(self, note: Note, run_id: str) -> Any:
+        """Read and remove in one step, so that only one reader gets it."""
+
+    def workers(self) -> int | None:
+        """How many jobs other machines can run at once. None where jobs run on this one."""
+
+
+class DiskBoard:
+    def __init__(self, cache: diskcache.Cache) -> None:
+        self._cache = cache
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            with no_fork():
+                yield
+        except (OSError, sqlite3.DatabaseError) as error:
+            raise StorageError.of(self._cache.directory, error) from None
+
+    def post(self, note: Note, run_id: str, value: Any) -> None:
+        with self._guarded():
+            self._cache.set(f"{note}:{run_id}", value, expire=LIFE_S[note], retry=True)
+
+    def read(self, note: Note, run_id: str) -> Any:
+        with self._guarded():
+            return self._cache.get(f"{note}:{run_id}", retry=True)
+
+    def take(self, note: Note, run_id: str) -> Any:
+        with self._guarded():
+            return self._cache.pop(f"{note}:{run_id}", retry=True)
+
+    def workers(self) -> None:
+        return None

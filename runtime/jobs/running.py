@@ -1,0 +1,124 @@
+"""The life of a background job: heartbeat, frames, cancelling and the outcome."""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from engine.errors import InputError, located
+from runtime.jobs.board import Board
+
+_BEAT_S = 1.0
+_FRAME_S = 0.1
+_QUEUE_POLL_S = 0.06
+# Drawing may take up to about a fifth of a job's time.
+_WORK_PER_DRAWING = 4
+_SLOW_MOTION_S = 6.0
+_FAULT = "The job failed on a fault in Coastline. The server's log has the details."
+
+Frame = dict[str, Any]
+# New properties by component id.
+View = dict[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Step:
+    """`draw` is called only when a frame is due."""
+
+    done: float
+    text: str
+    draw: Callable[[], View]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: str
+    summary: dict[str, Any]
+
+
+Work = Generator[Step, None, Outcome]
+Task = Callable[[str], Work]
+
+
+@contextmanager
+def _heartbeat(board: Board, run_id: str) -> Iterator[None]:
+    stop = threading.Event()
+
+    def beat() -> None:
+        board.post("beat", run_id, os.getpid())
+
+    def keep_beating() -> None:
+        while not stop.wait(_BEAT_S):
+            with suppress(InputError):
+                beat()
+
+    beat()
+    thread = threading.Thread(target=keep_beating, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
+
+
+def _watched(
+    work: Work, board: Board, run_id: str, send: Callable[[Frame], None], slow: bool
+) -> Outcome | None:
+    """Do the work while sending frames. None means that it was cancelled."""
+    due = done = 0.0
+    serial = 0
+    while True:
+        try:
+            step = next(work)
+        except StopIteration as end:
+            outcome: Outcome = end.value
+            return outcome
+        if (now := time.monotonic()) >= due:
+            if board.read("cancel", run_id):
+                return None
+            serial += 1
+            frame = {"run": run_id, "serial": serial, "done": step.done, "text": step.text}
+            frame["props"] = step.draw()
+            send(frame)
+            board.post("frame", run_id, frame)
+            due = now + max(_FRAME_S, _WORK_PER_DRAWING * (time.monotonic() - now))
+        if slow:
+            time.sleep(min(1.0, max(0.0, step.done - done) * _SLOW_MOTION_S))
+            done = step.done
+
+
+def run_job(
+    board: Board,
+    run_id: str,
+    tasks: Mapping[str, Task],
+    send: Callable[[Frame], None],
+    ahead: Callable[[], int] = int,
+) -> None:
+    """Work off a run's ticket once no job is `ahead`, and leave the outcome on the board."""
+    if board.read("ticket", run_id) is None:
+        return
+    with _heartbeat(board, run_id):
+        ticket = board.take("ticket", run_id)
+        if ticket is None:
+            return
+        try:
+            with located():
+                while waiting := ahead():
+                    if board.read("cancel", run_id):
+                        return
+                    time.sleep(min(_QUEUE_POLL_S * waiting, 1.0))
+                work = tasks[ticket["kind"]](ticket["inputs"])
+                outcome = _watched(work, board, run_id, send, ticket["slow"])
+            ending = {"status": "finished", **vars(outcome)} if outcome else None
+        except InputError as error:
+            ending = {"status": "failed", "message": str(error)}
+        except Exception:
+            logging.getLogger(__name__).exception("Run %s failed", run_id)
+            ending = {"status": "failed", "message": _FAULT}
+        if ending:
+            board.post("outcome", run_id, ending)

@@ -1,0 +1,200 @@
+"""Saved runs. The record here, not the browser, is the truth about a job."""
+
+import json
+import secrets
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from engine.errors import InputError
+from runtime.errors import StorageError
+from runtime.jobs.board import SILENCE_S, Board
+from runtime.jobs.manager import is_alive
+from runtime.storage.database import Database
+
+Status = Literal["running", "finished", "failed", "cancelled", "interrupted"]
+
+DOCUMENT_VERSION = 1
+LONGEST_NAME = 200
+MOST_RUNNING = 60
+MOST_RUNNING_EACH = 5
+NO_WORKER = "No worker is running, so no job can start. Start one with: coastline worker"
+_INTERRUPTED = (
+    "The job stopped without a result: its process was killed, the server stopped, or the disk "
+    "is full."
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    id: str
+    kind: str
+    name: str
+    owner: str
+    created: float
+    status: Status
+    message: str
+    summary: dict[str, Any]
+
+
+def _run(row: Any) -> Run:
+    return Run(**{**row, "summary": json.loads(row["summary"])})
+
+
+def checked_name(name: object) -> str:
+    text = " ".join(str(name or "").split())
+    if not 1 <= len(text) <= LONGEST_NAME:
+        raise InputError(f"A name needs 1 to {LONGEST_NAME} characters.")
+    return text
+
+
+class Runs:
+    def __init__(self, database: Database, board: Board, slots: int) -> None:
+        self._database, self._board, self._slots = database, board, slots
+
+    def create(self, kind: str, name: str, inputs: str, owner: str = "", slow: bool = False) -> str:
+        """Record a run, and leave the ticket that its job will pick up."""
+        if self._board.workers() == 0:
+            raise InputError(NO_WORKER)
+        running = self._running()
+        if (
+            len(running) >= MOST_RUNNING
+            or sum(run.owner == owner for run in running) >= MOST_RUNNING_EACH
+        ):
+            raise InputError(
+                f"The queue is full: it takes {MOST_RUNNING_EACH} jobs from each user, and "
+                f"{MOST_RUNNING} in all. Wait for one to end, or cancel one."
+            )
+        run_id = secrets.token_hex(8)
+        self._board.post("ticket", run_id, {"kind": kind, "inputs": inputs, "slow": slow})
+        with self._database.transaction() as db:
+            db.execute(
+                "INSERT INTO runs (id, kind, name, owner, created, status) "
+                "VALUES (?, ?, ?, ?, ?, 'running')",
+                (run_id, kind, name[:LONGEST_NAME], owner, time.time()),
+            )
+            db.execute(
+                "INSERT INTO run_documents VALUES (?, ?, ?, NULL)",
+                (run_id, DOCUMENT_VERSION, inputs),
+            )
+        return run_id
+
+    def get(self, run_id: str) -> Run | None:
+        run = self._stored(run_id)
+        try:
+            return self._stored(run_id) if run and self._settled(run) else run
+        except StorageError as error:
+            # The outcome stays on the board, and is saved once there is room.
+            assert run
+            return (
+                replace(run, status="failed", message=str(error))
+                if run.status == "running"
+                else run
+            )
+
+    def all(self) -> list[Run]:
+        """Newest first."""
+        with suppress(StorageError):
+            self._running()
+        return self._select("ORDER BY created DESC")
+
+    def ahead_of(self, run_id: str) -> int:
+        """How many jobs have to end before this one's turn."""
+        query = (
+            "WHERE status = 'running' AND rowid < (SELECT rowid FROM runs WHERE id = ?) ORDER BY "
+            "rowid"
+        )
+        earlier, slots = self._select(query, run_id), self._board.workers() or self._slots
+        # A dead job at the head of the queue would block it for ever.
+        ended = sum(map(self._settled, earlier[:slots]))
+        return max(0, len(earlier) - ended - slots + 1)
+
+    def _running(self) -> list[Run]:
+        return [run for run in self._select("WHERE status = 'running'") if not self._settled(run)]
+
+    def inputs(self, run_id: str) -> str:
+        return self._document(run_id, "inputs")
+
+    def result(self, run_id: str) -> str:
+        return self._document(run_id, "result")
+
+    def frame(self, run_id: str) -> Any:
+        return self._board.read("frame", run_id)
+
+    def rename(self, run_id: str, name: object) -> None:
+        with self._database.transaction() as db:
+            db.execute("UPDATE runs SET name = ? WHERE id = ?", (checked_name(name), run_id))
+
+    def cancel(self, run_id: str) -> None:
+        self._board.post("cancel", run_id, True)
+        self._board.take("ticket", run_id)
+        self._end(run_id, "cancelled")
+
+    def delete(self, run_id: str) -> None:
+        self.cancel(run_id)
+        with self._database.transaction() as db:
+            db.execute("DELETE FROM runs WHERE id = ?", (run_id,))
+
+    def _select(self, clause: str, *values: str) -> list[Run]:
+        with self._database.transaction() as db:
+            return [_run(row) for row in db.execute(f"SELECT * FROM runs {clause}", values)]
+
+    def _stored(self, run_id: str) -> Run | None:
+        return next(iter(self._select("WHERE id = ?", str(run_id))), None)
+
+    def _document(self, run_id: str, column: str) -> str:
+        with self._database.transaction() as db:
+            query = f"SELECT version, {column} FROM run_documents WHERE id = ?"
+            row = db.execute(query, (str(run_id),)).fetchone()
+        if row is None or row[1] is None:
+            raise InputError("This run has been deleted, or has no result.")
+        if row[0] > DOCUMENT_VERSION:
+            raise InputError("This run was saved by a newer Coastline: upgrade to open it.")
+        return str(row[1])
+
+    def _lives(self, run: Run) -> bool:
+        workers, pid = self._board.workers(), self._board.read("beat", run.id)
+        if pid:
+            return workers is not None or is_alive(pid)
+        if workers is None:
+            return time.time() - run.created < SILENCE_S
+        # A job beats before it takes its ticket, so in this order one of the two is seen.
+        return bool(
+            workers and (self._board.read("ticket", run.id) or self._board.read("beat", run.id))
+        )
+
+    def _settled(self, run: Run) -> bool:
+        """Record the end of a job that has ended, and say whether it had."""
+        if run.status not in ("running", "interrupted"):
+            return False
+        # Life is sampled before the outcome is read, or a job that ends in between looks dead.
+        dead = not self._lives(run)
+        if outcome := self._board.read("outcome", run.id):
+            self._end(run.id, **outcome)
+            self._board.take("outcome", run.id)
+            self._board.take("frame", run.id)
+        elif dead and run.status == "running":
+            self._end(
+                run.id, "interrupted", NO_WORKER if self._board.workers() == 0 else _INTERRUPTED
+            )
+        return bool(outcome or dead)
+
+    def _end(
+        self,
+        run_id: str,
+        status: Status,
+        message: str = "",
+        summary: dict[str, Any] | None = None,
+        result: str | None = None,
+    ) -> None:
+        # A job taken for dead may yet finish, after a laptop's sleep for one.
+        earlier = "interrupted" if status == "finished" else "running"
+        with self._database.transaction() as db:
+            ended = db.execute(
+                "UPDATE runs SET status = ?, message = ?, summary = ? "
+                "WHERE id = ? AND status IN ('running', ?)",
+                (status, message, json.dumps(summary or {}), run_id, earlier),
+            )
+            if ended.rowcount and result:
+                db.execute("UPDATE run_documents SET result = ? WHERE id = ?", (result, run_id))

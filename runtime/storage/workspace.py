@@ -1,0 +1,79 @@
+"""The one data folder of this server, with the services that stand on it."""
+
+import atexit
+import os
+import secrets
+import shutil
+import sqlite3
+import tempfile
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import diskcache
+
+from runtime import settings
+from runtime.jobs.board import Board, DiskBoard
+from runtime.jobs.manager import JobManager
+from runtime.settings import private_folder
+from runtime.storage.database import Database
+from runtime.storage.items import Items
+from runtime.storage.runs import Runs
+
+_LARGEST_JOB_CACHE_BYTES = 512 * 2**20
+_SECRET_BYTES = 32
+
+
+def _job_cache(folder: Path) -> diskcache.Cache:
+    try:
+        # diskcache unpickles what it reads, so nobody else may write to its folder.
+        jobs = private_folder(private_folder(folder) / "jobs")
+        jobs.chmod(0o700)
+        notes = diskcache.Cache(str(jobs), size_limit=_LARGEST_JOB_CACHE_BYTES)
+    except (OSError, sqlite3.DatabaseError):
+        # A full or read-only folder still shows what it holds. mkdtemp's folder is private.
+        spare, maker = tempfile.mkdtemp(prefix="coastline-"), os.getpid()
+        atexit.register(lambda: shutil.rmtree(spare, True) if os.getpid() == maker else None)
+        notes = diskcache.Cache(spare, size_limit=_LARGEST_JOB_CACHE_BYTES)
+    # The server forks its workers next, and each must open a connection of its own.
+    notes.close()
+    return notes
+
+
+class Workspace:
+    def __init__(self, folder: Path, redis_url: str = "") -> None:
+        self.board: Board
+        self.manager: Any
+        if redis_url:
+            # Imported late: the default needs neither Celery nor Redis.
+            from runtime.jobs.remote import RedisBoard, RemoteManager
+
+            self.board = board = RedisBoard(redis_url)
+            self.manager = RemoteManager(redis_url, board)
+        else:
+            notes = _job_cache(folder)
+            self.board, self.manager = DiskBoard(notes), JobManager(notes)
+        self.database = Database(folder)
+        self.items = Items(self.database)
+        self.runs = Runs(self.database, self.board, settings.job_slots())
+
+    def secret_key(self) -> str:
+        """Made once, for its owner's eyes alone. Where it cannot be kept, it lasts one start."""
+        path, fresh = self.database.folder / "secret-key", secrets.token_hex(_SECRET_BYTES)
+        with (
+            suppress(OSError),
+            tempfile.NamedTemporaryFile("w", dir=private_folder(path.parent)) as draft,
+        ):
+            draft.write(fresh)
+            draft.flush()
+            # A link appears whole or not at all, and fails where another worker was first.
+            os.link(draft.name, path)
+        with suppress(OSError):
+            return path.read_text() or fresh
+        return fresh
+
+
+@cache
+def workspace() -> Workspace:
+    return Workspace(settings.data_folder(), settings.redis_url())

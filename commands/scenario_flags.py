@@ -25,6 +25,7 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
     default = f"default {DEFAULT_SUPPLEMENT_PCT:g}"
     time("--supplement", type=float, metavar="PERCENT", help=f"time over flat-out; {default}")
     time("--run-time", type=float, metavar="SECONDS", help="over all chosen segments, no dwell")
+    time("--keep-timetable", action="store_true", help="the times of the line's own timetable")
     add("--share-slack", action="store_true", help="give time to the segments where it saves most")
     add(
         "--least-supplement",
@@ -77,6 +78,7 @@ def scenario_of(args: argparse.Namespace) -> Scenario:
         reverse=args.reverse,
         supplement_pct=args.supplement,
         run_time_s=args.run_time,
+        keep_timetable=args.keep_timetable,
         share_slack=args.share_slack,
         point_mass=args.point_mass,
         loaded=args.loaded,
@@ -98,9 +100,7 @@ def within_bounds(scenario: Scenario, args: argparse.Namespace) -> Scenario:
         raise InputError("--least-supplement, --greatest-supplement and --round need --share-slack")
     run = Optimization(scenario)
     times = share_slack(run.courses, sum(run.schedule), **bounds)
-    return scenario.changed(
-        supplement_pct=None, run_time_s=None, share_slack=False, segment_times_s=times
-    )
+    return scenario.timed(segment_times_s=times, share_slack=False)
 
 
 def result_of(args: argparse.Namespace) -> Result:

@@ -15,7 +15,7 @@ from engine.physics.course import Course, courses_of
 from engine.physics.cruising import cruising
 from engine.physics.records import Floats
 from engine.progress import Leg, Progress
-from engine.timetable import schedule_of, shared_schedule
+from engine.timetable import schedule_of, shared_schedule, tight_segments
 from engine.units import JOULES_PER_KWH
 
 # Closer to the schedule than this is on time.
@@ -42,7 +42,7 @@ class Optimization:
             self.notices.append(f"{scenario.line.name} has no train, so the {train.name} is used.")
         scenario = scenario.changed(train=train)
         if scenario.supplement_pct is None and not (
-            scenario.run_time_s or scenario.segment_times_s
+            scenario.run_time_s or scenario.segment_times_s or scenario.keep_timetable
         ):
             scenario = scenario.changed(supplement_pct=DEFAULT_SUPPLEMENT_PCT)
         if scenario.line.tunnels and not train.tunnel_drag:
@@ -50,6 +50,7 @@ class Optimization:
         self.scenario, self._recipe = resolve(scenario)
         self.courses = courses_of(scenario)
         self.schedule = schedule_of(scenario, self.courses)
+        self.notices += tight_segments(scenario, self.courses)
         self._one_deadline = (
             self._recipe.objective.whole_trip
             if self._recipe
@@ -108,7 +109,7 @@ class Optimization:
         """Courses with the deadline that they share."""
         if shared:
             return [(self.courses, sum(times))]
-        return [([course], seconds) for course, seconds in zip(self.courses, times, strict=True)]
+        return [([c], max(t, c.flat_out_time)) for c, t in zip(self.courses, times, strict=True)]
 
     def _work(self) -> Iterator[Progress]:
         scenario = self.scenario

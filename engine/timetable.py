@@ -26,8 +26,28 @@ def _stretch(seconds: float, least: float) -> float:
     return max(stretch, 1.0)
 
 
+def _timetabled(scenario: Scenario, courses: Sequence[Course]) -> list[float]:
+    assert scenario.line.timetable
+    running = scenario.line.timetable.timings(scenario.reverse).running_s
+    return [running[course.number - 1] for course in courses]
+
+
+def tight_segments(scenario: Scenario, courses: Sequence[Course]) -> list[str]:
+    """A notice for each segment that a kept timetable gives less than its flat-out time."""
+    if not scenario.keep_timetable:
+        return []
+    return [
+        f"Segment {course.number} ({course.name}) runs flat-out: the timetable gives it "
+        f"{seconds:g} s, and this train needs {course.flat_out_time:.1f} s."
+        for course, seconds in zip(courses, _timetabled(scenario, courses), strict=True)
+        if seconds < course.flat_out_time * (1 - _SAME_TIME)
+    ]
+
+
 def schedule_of(scenario: Scenario, courses: Sequence[Course]) -> list[float]:
     """The segments' own times, or else the running time in proportion to flat-out times."""
+    if scenario.keep_timetable:
+        return _timetabled(scenario, courses)
     if scenario.segment_times_s:
         for course, seconds in zip(courses, scenario.segment_times_s, strict=True):
             with located(f"Segment {course.number} ({course.name})"):

@@ -2,11 +2,16 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, StringConstraints
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
 Mark = Literal["published", "inferred", "assumed"]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 Text = Annotated[str, StringConstraints(max_length=2000)]
+
+
+def optional(default: Any, **constraints: Any) -> Any:
+    """A field that is written only when it is used, so that older releases read the rest."""
+    return Field(default, exclude_if=lambda value: value == default, **constraints)
 
 
 class Frozen(BaseModel):

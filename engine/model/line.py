@@ -5,7 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from engine.model.base import Frozen, Mark, Name, Provenance, Text, check_marked_fields
+from engine.model.base import Frozen, Mark, Name, Provenance, Text, check_marked_fields, optional
+from engine.model.timetable import Timetable
 from engine.model.train import Train
 
 MOST_STATIONS = 500
@@ -79,6 +80,7 @@ class Line(Frozen):
     tunnels: tuple[Tunnel, ...] = Field((), max_length=MOST_STRETCHES, title="Tunnels")
     provenance: dict[str, Provenance] = {}
     train: Train | None = None
+    timetable: Timetable | None = optional(None)
 
     @field_validator("stations")
     @classmethod
@@ -109,6 +111,23 @@ class Line(Frozen):
     @model_validator(mode="after")
     def _marks_name_fields(self) -> Self:
         check_marked_fields(self, self.provenance)
+        return self
+
+    @model_validator(mode="after")
+    def _timetable_fits(self) -> Self:
+        count = len(self.stations) - 1
+        for direction in ("forward", "reverse") if self.timetable else ():
+            timings = getattr(self.timetable, direction)
+            if timings and len(timings.running_s) != count:
+                raise ValueError(
+                    f"timetable, {direction}: has {len(timings.running_s)} running times "
+                    f"for {count} segments"
+                )
+            if timings and len(timings.dwell_s) not in (0, count - 1):
+                raise ValueError(
+                    f"timetable, {direction}: has {len(timings.dwell_s)} dwell times "
+                    f"for {count - 1} stations between the termini"
+                )
         return self
 
     @property

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
-from engine.model.base import Frozen
+from engine.model.base import Frozen, optional
 from engine.model.line import Line
 from engine.model.train import Train
 
@@ -35,6 +35,7 @@ class Scenario(Frozen):
     supplement_pct: float | None = Field(None, ge=0, le=GREATEST_SUPPLEMENT_PCT)
     run_time_s: float | None = Field(None, gt=0)
     segment_times_s: tuple[float, ...] = ()
+    keep_timetable: bool = optional(False)
     share_slack: bool = False
     method: str = "optimal"
     strategy: Choice = Choice()
@@ -53,10 +54,13 @@ class Scenario(Frozen):
         for number in self.segments:
             if not 1 <= number <= count:
                 raise ValueError(f"{self.line.name} has no segment {number}: choose 1 to {count}")
-        if (self.supplement_pct is not None) + bool(self.run_time_s) + bool(
-            self.segment_times_s
-        ) > 1:
-            raise ValueError("give only one of a supplement, a running time and segment times")
+        times = (self.run_time_s, self.segment_times_s, self.keep_timetable)
+        if (self.supplement_pct is not None) + sum(map(bool, times)) > 1:
+            raise ValueError(
+                "give only one of a supplement, a running time, segment times and the timetable"
+            )
+        if self.keep_timetable and not self.line.timetable:
+            raise ValueError(f"{self.line.name} has no timetable to keep")
         if self.segment_times_s and len(self.segment_times_s) != len(self.segment_numbers):
             raise ValueError(f"give one time for each of the {len(self.segment_numbers)} segments")
         if self.loaded and not self.line.has_passenger_counts:
@@ -67,6 +71,11 @@ class Scenario(Frozen):
     def segment_numbers(self) -> tuple[int, ...]:
         """The chosen segments, counted from 1 in the direction of travel."""
         return self.segments or tuple(range(1, len(self.line.stations)))
+
+    def timed(self, **time: object) -> Self:
+        """A copy whose running time is given in this way alone, such as `run_time_s=900`."""
+        untimed = {"supplement_pct": None, "run_time_s": None, "segment_times_s": ()}
+        return self.changed(**{**untimed, "keep_timetable": False, **time})
 
     @property
     def route(self) -> tuple[object, ...]:

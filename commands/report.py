@@ -31,9 +31,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
             if field.annotation is bool
             else {"metavar": "VALUE"}
         )
-        parser.add_argument(
-            f"--{name.replace('_', '-')}", default=field.default, help=help_text, **switch
-        )
+        parser.add_argument(f"--{name.replace('_', '-')}", help=help_text, **switch)
 
 
 def _baseline(name: str) -> Baseline:
@@ -51,7 +49,8 @@ def run(args: argparse.Namespace) -> None:
     for path, kind in kinds.items():
         if kind not in reports.REPORTS:
             raise InputError(f"{path}: should end in .pdf, .pptx or .xlsx")
-    assumptions = Assumptions(**{name: getattr(args, name) for name in Assumptions.model_fields})
+    given = {name: getattr(args, name) for name in Assumptions.model_fields}
+    assumptions = Assumptions(**{name: value for name, value in given.items() if value is not None})
     found = savings(scenario_flags.result_of(args), _baseline(args.baseline), assumptions)
     for path, kind in kinds.items():
         data, notices = reports.report(found, kind)

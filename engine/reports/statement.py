@@ -92,7 +92,7 @@ def _assumptions(savings: Savings) -> list[list[str]]:
         ["Assumption", "Value", "Mark", "Note"],
         ["Baseline", savings.baseline_name, "chosen", ""],
     ]
-    for name, field in type(savings.assumptions).model_fields.items():
+    for name, field in list(type(savings.assumptions).model_fields.items())[:10]:
         value, extra = getattr(savings.assumptions, name), field.json_schema_extra
         unit = str(extra["unit"]) if isinstance(extra, dict) else ""
         shown = (

@@ -1,11 +1,13 @@
 """A year's savings from one run, and what they owe to added time and to better driving."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from engine.errors import InputError
 from engine.methods import REGISTRIES
+from engine.model.line import Line
 from engine.model.result import Figures, Result
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Choice
 from engine.optimization import Optimization
@@ -15,6 +17,9 @@ from engine.settings import Settings, setting
 # A key of BASELINES, or another run on the same route.
 Baseline = str | Result
 BASELINES = {"flat-out": "flat-out driving", "cruising": "cruising in the same time"}
+
+_PRICE: dict[str, Any] = {"ge": 0, "le": 100_000}
+_AMOUNT: dict[str, Any] = {"ge": 0, "le": 1e12}
 
 
 class Prices(Settings):
@@ -62,10 +67,46 @@ class Assumptions(Prices):
         ge=0,
         le=5000,
     )
+    timetabled_trips: bool = setting(
+        True, "Trips from the timetable", "Where the line's timetable counts them."
+    )
+    demand_charge: float = setting(
+        0, "Demand charge", "A month, on the 15-minute peak at the substations.", "/kW", **_PRICE
+    )
+    programme_cost: float = setting(
+        0, "Cost of the programme", "Once, for training and equipment on board.", **_AMOUNT
+    )
+    running_cost: float = setting(0, "Running cost", "To keep it up.", "/year", **_AMOUNT)
+    discount_rate_pct: float = setting(
+        4, "Discount rate", "In real terms, for the net present value.", "%", ge=0, le=50
+    )
+    horizon_years: int = setting(10, "Years counted", "For the net present value.", ge=1, le=60)
+    last_bill_kwh: float = setting(
+        0, "Last year's traction energy", "From the bill; 0 if unknown.", "kWh", **_AMOUNT
+    )
+    scale_to_bill: bool = setting(
+        False, "Scale to last year's bill", "Every step changes in proportion."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _given_trips_count(cls, values: Any) -> Any:
+        if isinstance(values, dict) and "trips_a_day" in values:
+            return {"timetabled_trips": False, **values}
+        return values
 
     @property
     def trips_a_year(self) -> float:
         return self.trips_a_day * self.days_a_year * (2 if self.both_directions else 1)
+
+    def on(self, line: Line, reverse: bool = False) -> "Assumptions":
+        """With the trips a day of the line's timetable, if it counts them and they are wanted."""
+        ways = (False, True) if self.both_directions else (reverse,)
+        counts = [line.timetable.timings(way).trips_a_day for way in ways] if line.timetable else []
+        known = [count for count in counts if count is not None]
+        if not (self.timetabled_trips and known):
+            return self.changed(timetabled_trips=False)
+        return self.changed(trips_a_day=sum(known) / len(known))
 
 
 @dataclass(frozen=True)

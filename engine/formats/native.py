@@ -3,12 +3,14 @@
 import json
 from typing import Any
 
+from pydantic import BaseModel
+
 from engine.errors import InputError
 from engine.formats.documents import readable_json
 from engine.model.line import Line
 from engine.model.train import Train
 
-VERSION = 1
+VERSION = 2
 FORMATS = {Line: "coastline-line", Train: "coastline-train"}
 
 
@@ -19,7 +21,7 @@ def is_native(document: dict[str, Any]) -> bool:
 def from_document(document: dict[str, Any]) -> Line | Train:
     version = document.get("version")
     if type(version) is not int or version < 1:
-        raise InputError(f"version: should be a whole number, such as {VERSION}")
+        raise InputError("version: should be a whole number, such as 1")
     if version > VERSION:
         raise InputError(
             f"has format version {version}, and this Coastline reads up to {VERSION}: upgrade it"
@@ -39,6 +41,23 @@ def _mark_last(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _holds_something_new(value: Any) -> bool:
+    """Every field added since version 1 is `optional`, and so is written only where it is used."""
+    if isinstance(value, tuple):
+        return any(map(_holds_something_new, value))
+    if not isinstance(value, BaseModel):
+        return False
+    fields = type(value).model_fields
+    marked = getattr(value, "provenance", {})
+    return any(
+        name in marked or not unused(part)
+        if (unused := fields[name].exclude_if)
+        else _holds_something_new(part)
+        for name, part in value
+    )
+
+
 def to_text(item: Line | Train) -> str:
-    header = {"format": FORMATS[type(item)], "version": VERSION}
+    """In the oldest version that holds it, so that older releases read what they can."""
+    header = {"format": FORMATS[type(item)], "version": 2 if _holds_something_new(item) else 1}
     return readable_json(header | _mark_last(item.model_dump(mode="json"))) + "\n"

@@ -19,12 +19,22 @@ Post = Annotated[float, Field(ge=-2e7, le=2e7)]
 
 
 class Station(Frozen):
-    """A stop. `passengers` ride from here to the next station in the list."""
+    """A stop. `passengers` ride from here to the next station in the list.
+
+    On the way back, trains stop at `post_m + reverse_offset_m`.
+    """
 
     name: Name
     post_m: Post
     passengers: int = Field(0, ge=0, le=10_000)
+    reverse_offset_m: float = optional(0.0, ge=-LONGEST_LINE_M, le=LONGEST_LINE_M)
     mark: Mark = "assumed"
+
+    def on_the_way_back(self) -> "Station":
+        if not self.reverse_offset_m:
+            return self
+        post = round(self.post_m + self.reverse_offset_m, 6)
+        return self.model_copy(update={"post_m": post, "reverse_offset_m": 0.0})
 
 
 class Stretch(Frozen):
@@ -78,6 +88,7 @@ class Line(Frozen):
     gradients: tuple[Gradient, ...] = Field((), max_length=MOST_STRETCHES, title="Gradients")
     curves: tuple[Curve, ...] = Field((), max_length=MOST_STRETCHES, title="Curves")
     tunnels: tuple[Tunnel, ...] = Field((), max_length=MOST_STRETCHES, title="Tunnels")
+    neutral_sections: tuple[Stretch, ...] = optional((), max_length=MOST_STRETCHES)
     provenance: dict[str, Provenance] = {}
     train: Train | None = None
     timetable: Timetable | None = optional(None)
@@ -94,6 +105,12 @@ class Line(Frozen):
                     f"row {row} ({station.name}, post {station.post_m:,g} m) is not at least "
                     f"{SHORTEST_SEGMENT_M:g} m beyond {before.name} (post {before.post_m:,g} m); "
                     "posts must rise or fall all the way"
+                )
+            back = station.on_the_way_back().post_m - before.on_the_way_back().post_m
+            if sign * back < SHORTEST_SEGMENT_M:
+                raise ValueError(
+                    f"row {row} ({station.name}) is not at least {SHORTEST_SEGMENT_M:g} m beyond "
+                    f"{before.name} on the way back; check their offsets"
                 )
         if abs(stations[-1].post_m - stations[0].post_m) > LONGEST_LINE_M:
             raise ValueError(f"the line is longer than the limit of {LONGEST_LINE_M // 1000:,} km")
@@ -139,8 +156,8 @@ class Line(Frozen):
         return any(station.passengers for station in self.stations[:-1])
 
     def stops(self, reverse: bool = False) -> tuple[Station, ...]:
-        """The stations in the order of travel."""
-        return self.stations[::-1] if reverse else self.stations
+        """The stations in the order of travel, each at the post where trains stop that way."""
+        return tuple(s.on_the_way_back() for s in self.stations[::-1]) if reverse else self.stations
 
     def segment_names(self, reverse: bool = False) -> list[str]:
         return [f"{a.name} – {b.name}" for a, b in pairwise(self.stops(reverse))]

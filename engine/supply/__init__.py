@@ -1,0 +1,1 @@
+"""The DC supply: its circuit, a service on it, synchronization and what-ifs."""

@@ -1,0 +1,195 @@
+"""Supply files, and tables of substations."""
+
+import json
+from collections.abc import Sequence
+from pathlib import PurePath
+from statistics import median
+from typing import Any
+
+from engine.errors import InputError
+from engine.formats.cells import Checker, DraftError
+from engine.formats.documents import parse_json, readable_json
+from engine.formats.files import name_of, sheets_of
+from engine.formats.reading import Reading
+from engine.formats.tables.columns import POST, Column, Layout, Quantity, name_key
+from engine.formats.tables.numbers import unit_key
+from engine.formats.tables.sheets import Sheet
+from engine.formats.tables.table import Conventions, Row, TableReader, find_header
+from engine.formats.text import check_size, decode
+from engine.supply.model import (
+    EN_50163,
+    HIGHEST_DC_V,
+    MOST_SUBSTATIONS,
+    NO_LOAD_SHARE,
+    NOT_FOR_AC,
+    Inverter,
+    Storage,
+    Substation,
+    Supply,
+    typical_supply,
+)
+
+FORMAT, VERSION = "coastline-supply", 1
+
+
+def _quantity(factors: dict[str, float], others: dict[str, float], **evident: Any) -> Quantity:
+    """The first of `factors` is the model's unit, and `others` are further spellings."""
+    units = {unit_key(name): factor for name, factor in (factors | others).items()}
+    choices = {unit_key(name): name for name in factors}
+    return Quantity(next(iter(factors)), units, choices, **evident)
+
+
+POWER = _quantity({"kW": 1, "MW": 1e3, "W": 1e-3}, {})
+_ENERGY = _quantity({"kWh": 1, "MWh": 1e3}, {"MJ": 1 / 3.6})
+_VOLTAGE = _quantity({"V": 1, "kV": 1e3}, {"volts": 1}, evident=lambda values: min(values) > 100)
+_RESISTANCE = _quantity(
+    {"ohm": 1, "milliohm": 1e-3},
+    {"Ω": 1, "ohms": 1, "mΩ": 1e-3, "mohm": 1e-3, "milliohms": 1e-3},
+    evident=lambda values: max(values) < 0.5,
+)
+
+POST_COLUMN = Column(
+    "post_m", "Post", "km|km post|kilometre post|position|chainage|location", POST, required=True
+)
+SUBSTATIONS = Layout(
+    "substations",
+    "Substations",
+    (
+        Column("name", "Name", "substation|substation name|site|tss|id", vital=True),
+        POST_COLUMN,
+        Column(
+            "no_load_v",
+            "No-load voltage",
+            "no load|voltage|open-circuit voltage|u0|v0|ud0",
+            _VOLTAGE,
+            vital=True,
+        ),
+        Column(
+            "resistance_ohm",
+            "Resistance",
+            "internal resistance|source resistance|r|ri",
+            _RESISTANCE,
+            vital=True,
+        ),
+        Column("inverter_kw", "Inverter", "inverter power", POWER),
+        Column("storage_kw", "Storage", "storage power", POWER),
+        Column("storage_kwh", "Capacity", "storage capacity", _ENERGY),
+        Column("in_service", "In service"),
+    ),
+    MOST_SUBSTATIONS,
+    "substation|supply",
+)
+_YES_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+
+
+def _from_document(document: dict[str, Any]) -> Supply:
+    if document.get("format") != FORMAT:
+        raise InputError(f'format: should be "{FORMAT}"; this is not a supply file')
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError("version: should be a whole number, such as 1")
+    if version > VERSION:
+        raise InputError(
+            f"has format version {version}, and this Coastline reads up to {VERSION}: upgrade it"
+        )
+    body = {key: value for key, value in document.items() if key not in ("format", "version")}
+    # Strict, so that true or "1.250" is never taken for a number.
+    return Supply.model_validate_json(json.dumps(body), strict=True)
+
+
+def to_text(supply: Supply) -> str:
+    header = {"format": FORMAT, "version": VERSION}
+    return readable_json(header | supply.model_dump(mode="json")) + "\n"
+
+
+def rows_of(supply: Supply) -> list[Row]:
+    return [
+        s.model_dump(include={"name", "post_m", "no_load_v", "resistance_ohm"})
+        | {
+            "inverter_kw": s.inverter and s.inverter.power_kw,
+            "storage_kw": s.storage and s.storage.power_kw,
+            "storage_kwh": s.storage and s.storage.capacity_kwh,
+            "in_service": "yes" if s.in_service else "no",
+        }
+        for s in supply.substations
+    ]
+
+
+def _substation(check: Checker, index: int, row: Row, like: Supply) -> Substation | None:
+    """What a table has no column for stays as it is in the substation of that name."""
+    table, first = SUBSTATIONS.key, like.substations[0]
+    old = next((s for s in like.substations if s.name == row.get("name")), None)
+    values = {"name": f"S{index + 1}", "no_load_v": first.no_load_v}
+    values |= {"resistance_ohm": first.resistance_ohm} | row
+    values["in_service"] = _YES_NO.get(name_key(row.get("in_service", "yes")))
+    if values["in_service"] is None:
+        check.fault(table, index, "in_service", "should be yes or no")
+    if power_kw := values.pop("inverter_kw", 0):
+        given = dict(old.inverter if old and old.inverter else Inverter()) | {"power_kw": power_kw}
+        values["inverter"] = check.model(Inverter, table, index, given, power_kw="inverter_kw")
+    columns = {"power_kw": "storage_kw", "capacity_kwh": "storage_kwh"}
+    sizes = {field: values.pop(column, 0) for field, column in columns.items()}
+    if any(sizes.values()):
+        given = dict(old.storage if old and old.storage else Storage()) | sizes
+        values["storage"] = check.model(Storage, table, index, given, **columns)
+    found: Substation | None = check.model(Substation, table, index, values)
+    return found
+
+
+def substations_of(rows: list[Row], like: Supply) -> list[Substation]:
+    """An editor's or a file's rows. Raises DraftError with every cell that is wrong."""
+    check = Checker({SUBSTATIONS.key: rows}, {SUBSTATIONS.key: SUBSTATIONS})
+    found = [_substation(check, index, row, like) for index, row in check.rows(SUBSTATIONS.key)]
+    if check.faults:
+        raise DraftError(check.faults)
+    return [substation for substation in found if substation]
+
+
+def table_rows(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> list[Row]:
+    """From the sheet whose headings fit best."""
+    if not any(sheet.rows for sheet in sheets):
+        raise InputError("is empty")
+    sheet = max(sheets, key=lambda sheet: len(find_header(sheet, layout).matches))
+    reading.notices += [f"The sheet {s.name!r} was passed over." for s in sheets if s is not sheet]
+    return TableReader(sheet, layout, reading, Conventions()).read()
+
+
+def _from_table(rows: list[Row], name: str, reading: Reading, like: Supply | None) -> Supply:
+    voltages = [row["no_load_v"] for row in rows if isinstance(row.get("no_load_v"), float)]
+    if voltages and (typical := median(voltages)) > HIGHEST_DC_V:
+        raise InputError(f"{typical:,g} V is an AC voltage. {NOT_FOR_AC}")
+    if voltages and not (like and like.traction_full_v < typical < like.regen_full_v):
+        nominal = min(EN_50163, key=lambda volts: abs(NO_LOAD_SHARE * volts - typical))
+        like = typical_supply(nominal, [0])
+        reading.notices.append(
+            f"The supply is taken to be of {nominal:,} V, with an assumed resistance of "
+            f"{like.resistance_ohm_km:g} Ω/km for each track, and assumed voltages for the trains."
+        )
+    if like is None:
+        raise InputError(
+            "no column gives the no-load voltage; add one headed 'No-load voltage (V)'"
+        )
+    for field, title, unit in (
+        ("no_load_v", "no-load voltage", "V"),
+        ("resistance_ohm", "resistance", "Ω"),
+    ):
+        if missing := sum(row.get(field) is None for row in rows):
+            reading.notices.append(
+                f"{missing} of {len(rows)} substations have no {title}, and are given "
+                f"{getattr(like.substations[0], field):g} {unit}."
+            )
+    return like.changed(name=name, source="", substations=substations_of(rows, like))
+
+
+def read_supply(
+    data: bytes, file_name: str, reading: Reading, like: Supply | None = None
+) -> Supply:
+    """A supply file; or a table of substations, with all else as in `like`, or assumed."""
+    if not check_size(data).startswith(b"PK"):
+        aside = Reading(reading.answers)
+        text = decode(data, aside)
+        if PurePath(file_name).suffix.lower() == ".json" or text.lstrip().startswith(("{", "[")):
+            reading.notices += aside.notices
+            return _from_document(parse_json(text))
+    rows = table_rows(sheets_of(data, reading), SUBSTATIONS, reading)
+    return _from_table(rows, name_of(file_name), reading, like)

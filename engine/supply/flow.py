@@ -1,0 +1,154 @@
+"""Loads on a supply: the voltages that they meet, and the power that is bought for them."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.errors import InputError
+from engine.physics.records import Floats, Records
+from engine.supply.kernels.circuit import FAR_M, FEED, run_seconds
+from engine.supply.kernels.elements import BUS, SYSTEM
+from engine.supply.model import RAMP, Supply
+from engine.units import JOULES_PER_KWH
+
+Whole = NDArray[np.int64]
+
+MOST_SUBSTATION_SECONDS = 10_000_000
+# A store ends a period within this many joules of its start.
+_SAME_CHARGE_J = 10.0
+_MOST_PERIODS = 200
+
+
+@dataclass(frozen=True)
+class Loads:
+    """A row for each train and second of a period, with the mean power that the train asks for."""
+
+    seconds: int
+    second: Whole
+    track: Whole
+    post_m: Floats
+    power_w: Floats
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Trains are in the order of the loads. `feeds` go by second, and by substation as listed."""
+
+    supply: Supply
+    loads: Loads
+    volts: Floats
+    drawn_w: Floats
+    feeds: Records
+    line_loss_kwh: float
+
+    @cached_property
+    def fed_back_w(self) -> Floats:
+        """What each inverter gives to the grid."""
+        shares = [s.inverter.efficiency if s.inverter else 0.0 for s in self.supply.substations]
+        return self.feeds["inverted"] * shares
+
+    @cached_property
+    def bought_w(self) -> Floats:
+        """The whole line's, by second, less what is fed back."""
+        return (self.feeds["bought"] - self.fed_back_w).sum(axis=1)
+
+    @property
+    def substation_kwh(self) -> float:
+        return kwh(self.bought_w)
+
+    @property
+    def short_w(self) -> Floats:
+        """What each train asks for and does not get."""
+        starved = (self.loads.power_w > 0) & (self.volts < self.supply.traction_full_v)
+        return (self.loads.power_w - self.drawn_w) * starved
+
+    @property
+    def burnt_w(self) -> Floats:
+        refused = (self.loads.power_w < 0) & (self.volts > self.supply.regen_full_v)
+        return (self.drawn_w - self.loads.power_w) * refused
+
+    @property
+    def substation_loss_kwh(self) -> float:
+        """In the sources' resistance, in inverters and in stores."""
+        substations, feeds = self.supply.substations, self.feeds
+        amperes = feeds["bought"] / [s.no_load_v for s in substations]
+        one_way = np.sqrt([s.storage.efficiency if s.storage else 1.0 for s in substations])
+        return kwh(
+            amperes**2 * [s.resistance_ohm for s in substations]
+            + (feeds["inverted"] - self.fed_back_w)
+            + feeds["stored"] * np.where(feeds["stored"] > 0, 1 - one_way, 1 - 1 / one_way)
+        )
+
+
+def kwh(watts_by_second: Floats) -> float:
+    return float(watts_by_second.sum()) / JOULES_PER_KWH
+
+
+class Circuit:
+    """A supply, made ready for many periods of loads."""
+
+    def __init__(self, supply: Supply) -> None:
+        self.supply = supply
+        substations, highest = supply.substations, supply.no_load_v
+        ramp = RAMP * supply.nominal_v
+        feeding = max(s.no_load_v for s in substations if s.in_service)
+        traction = supply.traction_off_v, supply.traction_full_v
+        regen = supply.regen_full_v, supply.regen_off_v
+        system = supply.resistance_ohm_km / 1e3, feeding, ramp, *traction, *regen
+        self._system = np.array([system], SYSTEM)[0]
+        self._places = np.argsort(np.argsort([s.post_m for s in substations])) + 1
+        self._buses = np.zeros(len(substations) + 2, BUS)
+        self._buses["post"][[0, -1]] = -FAR_M, FAR_M
+        self._buses["one_way"] = 1
+        for substation, place in zip(substations, self._places, strict=True):
+            bus = self._buses[place]
+            bus["post"], bus["no_load"] = substation.post_m, substation.no_load_v
+            bus["conductance"] = substation.in_service / substation.resistance_ohm
+            if (inverter := substation.inverter) and substation.in_service:
+                bus["inverter"] = 1e3 * inverter.power_kw
+                bus["inverter_start"] = inverter.start_v or highest + ramp / 2
+            if storage := substation.storage:
+                bus["storage"] = 1e3 * storage.power_kw
+                bus["capacity"] = JOULES_PER_KWH * storage.capacity_kwh
+                bus["one_way"] = math.sqrt(storage.efficiency)
+                bus["charge_start"] = storage.charge_v or highest + ramp / 2
+                bus["discharge_start"] = storage.discharge_v or substation.no_load_v - ramp / 2
+
+    def flow(self, loads: Loads) -> Flow:
+        """One period that repeats, so every store ends it as charged as it began."""
+        if loads.seconds * len(self._places) > MOST_SUBSTATION_SECONDS:
+            raise InputError(
+                f"{loads.seconds:,} seconds at {len(self._places):,} substations are past the "
+                f"limit of {MOST_SUBSTATION_SECONDS:,} for the two multiplied"
+            )
+        # Narrow keys are sorted by counting.
+        slots = (2 * loads.second + loads.track).astype(np.min_scalar_type(2 * loads.seconds))
+        order = np.lexsort((loads.post_m, slots))
+        starts = loads.second[order].searchsorted(np.arange(loads.seconds + 1))
+        rows = loads.track[order], loads.post_m[order], loads.power_w[order]
+        buses, trains = self._buses.copy(), np.empty((2, len(order)))
+        feeds = np.empty((loads.seconds, len(buses)), FEED)
+        charges = np.zeros(len(buses))
+        for _ in range(_MOST_PERIODS):
+            ends = charges.copy()
+            lost, unsettled = run_seconds(self._system, buses, starts, *rows, ends, feeds, trains)
+            if unsettled >= 0:
+                raise InputError(f"the circuit has no steady state in second {unsettled + 1}")
+            if np.abs(ends - charges).max() < _SAME_CHARGE_J:
+                break
+            charges = self._next_start(charges, ends, feeds["charge"])
+        volts, drawn = np.empty_like(trains)
+        volts[order], drawn[order] = trains
+        by_listing = feeds.take(self._places, axis=1)
+        return Flow(self.supply, loads, volts, drawn, by_listing, lost / JOULES_PER_KWH)
+
+    def _next_start(self, starts: Floats, ends: Floats, course: Floats) -> Floats:
+        """A store that drifts goes on until it is full or empty once a period: skip to there."""
+        capacity = self._buses["capacity"]
+        headroom, reserve = capacity - course.max(axis=0), course.min(axis=0)
+        drift = ends - starts
+        free = (np.minimum(headroom, reserve) > _SAME_CHARGE_J) & (np.abs(drift) > _SAME_CHARGE_J)
+        return np.clip(ends + free * np.where(drift > 0, headroom, -reserve), 0, capacity)

@@ -1,0 +1,127 @@
+"""A regular service: the same trip in each direction, every headway."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.model.result import Result
+from engine.physics.forces import force_limits
+from engine.physics.records import Floats, vehicle_record
+from engine.supply.flow import Loads
+from engine.units import JOULES_PER_KWH
+
+Dwells = tuple[float, ...]
+
+# Less of a second than this, at either end of a trip, is rounding.
+_NO_TIME_S = 1e-6
+
+
+@dataclass(frozen=True)
+class Run:
+    """From one stop to the next. Time and net energy count from the start, at a series of posts.
+
+    The energy has the auxiliaries in it, and all that the electric brake offers.
+    """
+
+    time_s: Floats
+    post_m: Floats
+    energy_j: Floats
+
+
+class Trip:
+    """One direction's runs, end to end. A train is on the line from first start to last stop."""
+
+    def __init__(self, runs: Sequence[Run], auxiliary_w: float) -> None:
+        self.runs, self.auxiliary_w = runs, auxiliary_w
+        self._counts = [len(run.time_s) for run in runs]
+        self._post = np.concatenate([run.post_m for run in runs])
+        self._time = self._joined([run.time_s for run in runs])
+        # Without the auxiliaries, this does not change during a dwell.
+        self._motors = self._joined([run.energy_j for run in runs]) - auxiliary_w * self._time
+        steps = np.diff(self._motors) / JOULES_PER_KWH
+        self.traction_kwh, self.braking_kwh = steps.clip(min=0).sum(), -steps.clip(max=0).sum()
+        # A search moves one direction at a time.
+        self.by_second = lru_cache(4)(self._by_second)
+
+    @classmethod
+    def of(cls, result: Result) -> Self:
+        """The circuit decides what the line takes, so its constant receptivity is undone."""
+        line, train = result.scenario.line, result.scenario.train
+        assert train
+        numbers = [segment.number for segment in result.segments]
+        if numbers[-1] - numbers[0] >= len(numbers):
+            raise InputError("a service needs segments that follow one another")
+        stops, vehicle = line.stops(result.scenario.reverse), vehicle_record(train, 1.0)
+        sign = math.copysign(1, stops[-1].post_m - stops[0].post_m)
+        runs = []
+        for segment in result.segments:
+            course, positions = segment.trajectory, np.array(segment.route.position_m)
+            limits = force_limits(vehicle, np.array(course.speed_m_s))[2]
+            braked = np.clip(-np.array(course.force_n[:-1]), 0, limits) * np.diff(positions)
+            refused = (1 - line.receptivity) * train.regen_efficiency * braked
+            energy = JOULES_PER_KWH * np.array(course.energy_kwh) - np.append(0, refused.cumsum())
+            runs.append(Run(np.array(course.time_s), stops[0].post_m + sign * positions, energy))
+        return cls(runs, train.auxiliary_power_w)
+
+    def _joined(self, parts: list[Floats]) -> Floats:
+        before = np.cumsum([0.0, *(part[-1] for part in parts[:-1])])
+        return np.concatenate(parts) + before.repeat(self._counts)
+
+    @property
+    def running_s(self) -> float:
+        return float(self._time[-1])
+
+    def _by_second(self, start_s: float, dwells_s: Dwells) -> tuple[Floats, Floats, Floats]:
+        """Each second of the trip, with the post at its middle and the mean power."""
+        waited = np.cumsum([start_s, *dwells_s])
+        times = self._time + waited.repeat(self._counts)
+        edges = np.arange(math.floor(times[0] + _NO_TIME_S), math.ceil(times[-1] - _NO_TIME_S) + 1)
+        energy = np.interp(edges, times, self._motors)
+        energy += self.auxiliary_w * edges.clip(times[0], times[-1])
+        return edges[:-1], np.interp(edges[:-1] + 0.5, times, self._post), np.diff(energy)
+
+
+@dataclass(frozen=True)
+class Service:
+    """Pairs are forward, on track 1, and reverse, on track 2. Dwells leave out the termini.
+
+    The offset is how long after a forward train the reverse one leaves. None is not known.
+    """
+
+    trips: tuple[Trip, Trip]
+    headway_s: int
+    dwells_s: tuple[Dwells, Dwells]
+    offset_s: float | None = None
+
+    def at(self, offset_s: float) -> Self:
+        return replace(self, offset_s=offset_s)
+
+    def cases(self, most: int) -> list[Self]:
+        """Itself where its offset is known, and else at evenly spread offsets."""
+        if self.offset_s is not None:
+            return [self]
+        count = min(most, self.headway_s)
+        return [self.at(self.headway_s * i // count) for i in range(count)]
+
+    def loads(self, dwells_s: Sequence[tuple[Dwells, Dwells]] = ()) -> Loads:
+        """One headway; or one for each of these pairs of dwells, which trains keep in turn."""
+        turns = dwells_s or [self.dwells_s]
+        parts = [
+            trip.by_second(turn * self.headway_s + start, dwells)
+            for turn, pair in enumerate(turns)
+            for trip, start, dwells in zip(self.trips, (0, self.offset_s or 0), pair, strict=True)
+        ]
+        seconds, posts, powers = map(np.concatenate, zip(*parts, strict=True))
+        tracks = np.tile([1, 2], len(turns)).repeat([len(part[0]) for part in parts])
+        period = len(turns) * self.headway_s
+        return Loads(period, seconds % period, tracks, posts, powers)
+
+    @property
+    def auxiliaries_kwh(self) -> float:
+        pairs = zip(self.trips, self.dwells_s, strict=True)
+        return sum(t.auxiliary_w * (t.running_s + sum(d)) for t, d in pairs) / JOULES_PER_KWH

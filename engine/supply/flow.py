@@ -11,7 +11,7 @@ from engine.errors import InputError
 from engine.physics.records import Floats, Records
 from engine.supply.kernels.circuit import FAR_M, FEED, run_seconds
 from engine.supply.kernels.elements import BUS, SYSTEM
-from engine.supply.model import RAMP, Supply
+from engine.supply.model import RAMP, Supply, typical_supply
 from engine.units import JOULES_PER_KWH
 
 Whole = NDArray[np.int64]
@@ -152,3 +152,9 @@ class Circuit:
         drift = ends - starts
         free = (np.minimum(headroom, reserve) > _SAME_CHARGE_J) & (np.abs(drift) > _SAME_CHARGE_J)
         return np.clip(ends + free * np.where(drift > 0, headroom, -reserve), 0, capacity)
+
+
+def warm_up() -> None:
+    """Compile or load the kernel."""
+    one = np.ones(1, np.int64)
+    Circuit(typical_supply(750, [0])).flow(Loads(1, one - 1, one, np.zeros(1), np.zeros(1)))

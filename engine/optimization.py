@@ -1,10 +1,13 @@
 """Run a scenario: the one path that the page, the command line and the tests share."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from engine import heuristic, optimal, scoring
+from engine.drivable.ato import ON_TIME_S as RIDDEN_ON_TIME_S
+from engine.drivable.ato import Ato
+from engine.drivable.run import Run
 from engine.history import Recorder
 from engine.library import DEFAULT_TRAIN, load_train
 from engine.methods import Recipe, resolve
@@ -15,7 +18,8 @@ from engine.physics.course import Course, courses_of
 from engine.physics.cruising import cruising
 from engine.physics.records import Floats
 from engine.progress import Leg, Progress
-from engine.timetable import schedule_of, shared_schedule, tight_segments
+from engine.strategies import AtoTable
+from engine.timetable import is_tight, schedule_of, shared_schedule, shared_slack, tight_notice
 from engine.units import JOULES_PER_KWH
 
 # Closer to the schedule than this is on time.
@@ -49,15 +53,23 @@ class Optimization:
             self.notices.append(f"{train.name} has no tunnel data, so air drag doubles in tunnels.")
         self.scenario, self._recipe = resolve(scenario)
         self.courses = courses_of(scenario)
-        self.schedule = schedule_of(scenario, self.courses)
-        self.notices += tight_segments(scenario, self.courses)
-        self._one_deadline = (
-            self._recipe.objective.whole_trip
-            if self._recipe
-            else scenario.share_slack and scenario.method == "optimal"
-        )
+        self._atos = [Ato(course) for course in self.courses if scenario.drivable]
+        # The flat-out times, as ridden where the plan is drivable.
+        self.least = [ato.flat_out.time_s for ato in self._atos] or [
+            course.flat_out_time for course in self.courses
+        ]
+        self.schedule = schedule_of(scenario, self.courses, self.least)
+        self._tight = self._tight_segments()
+        self._shares = scenario.share_slack and not self._tight
+        if self._recipe:
+            # A kept timetable holds at every station, unless its slack is shared.
+            held = self._tight or (scenario.keep_timetable and not self._shares)
+            self._one_deadline = self._recipe.objective.whole_trip and not held
+        else:
+            self._one_deadline = self._shares and scenario.method == "optimal" and not self._atos
         self.strategy = self._recipe.strategy if self._recipe else None
         self._optima: list[optimal.Iterate] = []
+        self._rides: list[Run] = []
         self._recorder = Recorder(self.courses)
         self._steps = self._work()
         self._legs: list[Leg] = []
@@ -84,12 +96,16 @@ class Optimization:
             pass
         started = time.perf_counter()
         times = [leg.time for leg in self._legs]
-        if self._one_deadline:
+        if self._one_deadline and not self._rides:
             self.schedule = shared_schedule(times, sum(self.schedule))
         best = self._optima or [optimal.optimum(*group) for group in self._groups(times, False)]
-        segments = tuple(map(scoring.segment_result, self.courses, self._legs, self.schedule, best))
+        segments = tuple(
+            map(scoring.ridden_result, self._atos, self._rides, self.schedule, best)
+            if self._rides
+            else map(scoring.segment_result, self.courses, self._legs, self.schedule, best)
+        )
         total = scoring.total(segments)
-        if not self._optima and (self._one_deadline or self.scenario.share_slack):
+        if not self._optima and (self._one_deadline or self._shares):
             # A method that may move time between segments is held to an optimum that may too.
             shared = zip(
                 self.courses, optimal.optimum(self.courses, sum(times)).speeds, strict=True
@@ -111,34 +127,89 @@ class Optimization:
             return [(self.courses, sum(times))]
         return [([c], max(t, c.flat_out_time)) for c, t in zip(self.courses, times, strict=True)]
 
+    def _tight_segments(self) -> set[int]:
+        """The places in the run of segments that have too little time, each with its notice."""
+        total, least = sum(self.schedule), sum(self.least)
+        if self.scenario.share_slack:
+            if not is_tight(total, least):
+                return set()
+            self.notices.append(tight_notice("The whole trip", total, least))
+            return set(range(len(self.courses)))
+        tight = [i for i, seconds in enumerate(self.schedule) if is_tight(seconds, self.least[i])]
+        for i in tight:
+            place = f"Segment {self.courses[i].number} ({self.courses[i].name})"
+            self.notices.append(tight_notice(place, self.schedule[i], self.least[i]))
+        return set(tight)
+
+    def _allowed(self) -> list[float]:
+        """The schedule, with flat-out's time where that is too tight."""
+        return [self.least[i] if i in self._tight else t for i, t in enumerate(self.schedule)]
+
+    def _deadlines(self) -> list[float]:
+        """The times to plan for: the schedule, less what a ride adds to a plan."""
+        times = self._allowed()
+        if not self._atos or isinstance(self.strategy, AtoTable):
+            return times
+        return [seconds - ato.lost_s for seconds, ato in zip(times, self._atos, strict=True)]
+
+    def _share(self, times: list[float]) -> None:
+        """Move the schedule's time between segments, to where a plan takes it."""
+        if self._atos:
+            slack = [t - c.flat_out_time for t, c in zip(times, self.courses, strict=True)]
+            self.schedule = shared_slack(slack, self.least, sum(self.schedule))
+        else:
+            self.schedule = shared_schedule(times, sum(self.schedule))
+
     def _work(self) -> Iterator[Progress]:
-        scenario = self.scenario
-        if scenario.method == "optimal":
+        method, count = self.scenario.method, len(self.courses)
+        if method == "optimal" and not self._atos:
             yield from self._iterations()
             return
-        if scenario.share_slack and not self._one_deadline:
-            best = optimal.optimum(self.courses, sum(self.schedule))
-            times = [_leg(*run).time for run in zip(self.courses, best.speeds, strict=True)]
-            self.schedule = shared_schedule(times, sum(self.schedule))
+        if self._shares and not self._one_deadline:
+            best = optimal.optimum(self.courses, sum(self._deadlines()))
+            self._share([_leg(*run).time for run in zip(self.courses, best.speeds, strict=True)])
         if self._recipe:
             yield from self._generations(self._recipe)
-        elif scenario.method == "cruising":
-            speeds = map(cruising, self.courses, self.schedule)
-            yield Progress(1, 1, len(self.courses), list(map(_leg, self.courses, speeds)))
+        elif self._atos:
+            ride = Ato.optimal if method == "optimal" else Ato.cruising
+            times = self.least if method == "flat-out" else self._allowed()
+            yield Progress(1, 1, count, self._ridden(map(ride, self._atos, times)))
+        elif method == "cruising":
+            speeds = map(cruising, self.courses, self._deadlines())
+            yield Progress(1, 1, count, list(map(_leg, self.courses, speeds)))
         else:
-            yield Progress(1, 1, len(self.courses), [_leg(c, c.flat_out) for c in self.courses])
+            yield Progress(1, 1, count, [_leg(c, c.flat_out) for c in self.courses])
+
+    def _ridden(self, rides: Iterable[Run]) -> list[Leg]:
+        self._rides = list(rides)
+        legs = []
+        for course, run in zip(self.courses, self._rides, strict=True):
+            energy = run.energy_kwh * JOULES_PER_KWH
+            fitness = Target.of([course], run.time_s).fitness(energy)
+            legs.append(Leg(run.speeds_at(course.positions), run.time_s, energy, fitness))
+        return legs
 
     def _generations(self, recipe: Recipe) -> Iterator[Progress]:
-        groups = self._groups(self.schedule, self._one_deadline)
+        groups = self._groups(self._deadlines(), self._one_deadline)
+        free = [group for i, group in enumerate(groups) if i not in self._tight]
         plain = recipe.strategy.without_comfort()
-        if plain != recipe.strategy and not heuristic.keeps_time(groups, recipe.strategy):
+        if plain != recipe.strategy and not heuristic.keeps_time(free, recipe.strategy):
             self.notices.append("The comfort factors are left out: with them no run is on time.")
             recipe = replace(recipe, strategy=plain)
         self.strategy = recipe.strategy
-        yield from heuristic.search(groups, recipe, self.scenario.seed)
+        flat_out = {i: _leg(self.courses[i], self.courses[i].flat_out) for i in self._tight}
+        for progress in heuristic.search(groups, recipe, self.scenario.seed):
+            legs = [flat_out.get(i, leg) for i, leg in enumerate(progress.legs)]
+            yield replace(progress, legs=legs)
+        if self._atos:
+            if self._one_deadline:
+                self._share([leg.time for leg in legs])
+            rides = map(Ato.on_time, self._atos, (leg.speeds for leg in legs), self._allowed())
+            last = progress.number + 1
+            yield Progress(last, last, progress.evaluations, self._ridden(rides), "Ridden by ATO")
 
     def _iterations(self) -> Iterator[Progress]:
-        groups = self._groups(self.schedule, self._one_deadline)
+        groups = self._groups(self._deadlines(), self._one_deadline)
         solvers = [optimal.iterates(*group) for group in groups]
         for number, iterates in enumerate(zip(*solvers, strict=True), start=1):
             self._optima = [replace(it, speeds=[run]) for it in iterates for run in it.speeds]
@@ -147,13 +218,15 @@ class Optimization:
             yield Progress(number, optimal.ROUNDS, steps, list(map(_leg, self.courses, speeds)))
 
     def _punctuality(self, segments: Sequence[SegmentResult]) -> Iterator[str]:
-        early = sum(segment.delay_s < -ON_TIME_S for segment in segments)
+        near = RIDDEN_ON_TIME_S if self._atos else ON_TIME_S
+        free = [segment for i, segment in enumerate(segments) if i not in self._tight]
+        early = sum(segment.delay_s < -near for segment in free)
         if early and self.scenario.method == "optimal":
             yield (
                 f"The train arrives early on {early} of {len(segments)} segments: "
                 "driving any slower there would save no energy."
             )
-        late = [segment for segment in segments if segment.delay_s > ON_TIME_S]
+        late = [segment for segment in free if segment.delay_s > near]
         if late:
             worst = max(late, key=lambda segment: segment.delay_s)
             yield (

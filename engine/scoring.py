@@ -4,7 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from engine.drivable.ato import ON_TIME_S, Ato
+from engine.drivable.run import Run
 from engine.model.result import MODES, Account, Figures, Motion, Route, SegmentResult, Trajectory
 from engine.optimal import Iterate
 from engine.physics.account import energy_account
@@ -44,8 +47,10 @@ def motion(course: Course, speeds: Floats) -> Motion:
     )
 
 
-def trajectory(course: Course, speeds: Floats) -> Trajectory:
-    names = [MODES[code] for code in modes(course.vehicle, course.intervals, speeds).tolist()]
+def trajectory(course: Course, speeds: Floats, codes: NDArray[np.int8] | None = None) -> Trajectory:
+    """`codes` are the modes by interval, where they are known."""
+    codes = modes(course.vehicle, course.intervals, speeds) if codes is None else codes
+    names = [MODES[code] for code in codes.tolist()]
     return Trajectory(
         **dict(motion(course, speeds)),
         force_n=_by_node(passages(course.vehicle, course.intervals, speeds)[0], 1),
@@ -75,6 +80,42 @@ def segment_result(course: Course, leg: Leg, schedule: float, best: Iterate) -> 
         route=route(course),
         trajectory=trajectory(course, speeds),
         flat_out=motion(course, course.flat_out),
+    )
+
+
+def _motion_at(run: Run, positions: Floats) -> Motion:
+    """A ride at the nodes of another."""
+    own = motion(run.course, run.speeds)
+    time, energy = (
+        np.interp(positions, run.course.positions, sums).round(6).tolist()
+        for sums in (own.time_s, own.energy_kwh)
+    )
+    return Motion(speed_m_s=run.speeds_at(positions).tolist(), time_s=time, energy_kwh=energy)
+
+
+def ridden_result(ato: Ato, run: Run, schedule: float, best: Iterate) -> SegmentResult:
+    """A drivable plan beside ridden baselines. `best` is the ideal optimum at the ride's time."""
+    course, flat_out = ato.course, ato.flat_out
+    on_time = schedule if 0 <= schedule - run.time_s <= ON_TIME_S else run.time_s
+    return SegmentResult(
+        number=course.number,
+        name=course.name,
+        second_value_kwh=best.second_value and best.second_value / JOULES_PER_KWH,
+        stop_error_m=run.stop_error_m,
+        emergency_brakes=run.emergency_brakes,
+        length_m=course.length,
+        flat_out_time_s=flat_out.time_s,
+        flat_out_energy_kwh=flat_out.energy_kwh,
+        scheduled_time_s=schedule,
+        time_s=run.time_s,
+        energy_kwh=run.energy_kwh,
+        cruising_energy_kwh=ato.cruising(on_time).energy_kwh,
+        optimum_energy_kwh=course.totals(best.speeds[0])[1] / JOULES_PER_KWH,
+        account=energy_account(run.course, run.speeds),
+        flat_out_account=energy_account(flat_out.course, flat_out.speeds),
+        route=route(run.course),
+        trajectory=trajectory(run.course, run.speeds, run.modes),
+        flat_out=_motion_at(flat_out, run.course.positions),
     )
 
 

@@ -2,10 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from engine.model.base import Mark, Provenance
 from engine.model.line import Line
@@ -13,6 +12,9 @@ from engine.model.result import Figures, Result
 from engine.model.scenario import Scenario
 from engine.model.train import Train
 from engine.units import KMH_PER_M_S
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 HEADLINE_FIGURES = (
     "length_m",
@@ -30,17 +32,24 @@ HEADLINE_FIGURES = (
 )
 
 
+def _frame(data: Any) -> "pd.DataFrame":
+    # Late, as a run that only prints its figures should not wait for pandas.
+    import pandas as pd
+
+    return pd.DataFrame(data)
+
+
 def headline_figures(figures: Figures) -> dict[str, float]:
     return {name: getattr(figures, name) for name in HEADLINE_FIGURES}
 
 
-def segment_table(result: Result) -> pd.DataFrame:
-    return pd.DataFrame(
+def segment_table(result: Result) -> "pd.DataFrame":
+    return _frame(
         {"segment": s.number, "name": s.name, **headline_figures(s)} for s in result.segments
     )
 
 
-def trajectory_table(result: Result) -> pd.DataFrame:
+def trajectory_table(result: Result) -> "pd.DataFrame":
     """A row for each node. Time and energy run on from segment to segment, without dwell."""
     parts = []
     before = np.zeros(4)
@@ -66,10 +75,10 @@ def trajectory_table(result: Result) -> pd.DataFrame:
                 "flat_out_energy_kwh": flat_out_energy,
             }
         )
-    return pd.DataFrame({key: np.concatenate([part[key] for part in parts]) for key in parts[0]})
+    return _frame({key: np.concatenate([part[key] for part in parts]) for key in parts[0]})
 
 
-def control_table(result: Result) -> pd.DataFrame:
+def control_table(result: Result) -> "pd.DataFrame":
     """Where to power, hold, coast and brake, in metres and seconds from each departure."""
     rows = []
     for segment in result.segments:
@@ -87,7 +96,7 @@ def control_table(result: Result) -> pd.DataFrame:
             }
             for mode, first, last in run.phases()
         ]
-    return pd.DataFrame(rows)
+    return _frame(rows)
 
 
 def marked_values(item: Line | Train) -> Iterator[dict[str, Any]]:
@@ -112,6 +121,6 @@ def marked_values(item: Line | Train) -> Iterator[dict[str, Any]]:
         }
 
 
-def input_table(scenario: Scenario) -> pd.DataFrame:
+def input_table(scenario: Scenario) -> "pd.DataFrame":
     train = scenario.train or scenario.line.train
-    return pd.DataFrame([*marked_values(scenario.line), *(marked_values(train) if train else ())])
+    return _frame([*marked_values(scenario.line), *(marked_values(train) if train else ())])

@@ -26,41 +26,49 @@ def _stretch(seconds: float, least: float) -> float:
     return max(stretch, 1.0)
 
 
-def _timetabled(scenario: Scenario, courses: Sequence[Course]) -> list[float]:
-    assert scenario.line.timetable
-    running = scenario.line.timetable.timings(scenario.reverse).running_s
-    return [running[course.number - 1] for course in courses]
+def schedule_of(
+    scenario: Scenario, courses: Sequence[Course], least: Sequence[float] = ()
+) -> list[float]:
+    """The segments' own times, or else the running time in proportion to flat-out times.
 
-
-def tight_segments(scenario: Scenario, courses: Sequence[Course]) -> list[str]:
-    """A notice for each segment that a kept timetable gives less than its flat-out time."""
-    if not scenario.keep_timetable:
-        return []
-    return [
-        f"Segment {course.number} ({course.name}) runs flat-out: the timetable gives it "
-        f"{seconds:g} s, and this train needs {course.flat_out_time:.1f} s."
-        for course, seconds in zip(courses, _timetabled(scenario, courses), strict=True)
-        if seconds < course.flat_out_time * (1 - _SAME_TIME)
-    ]
-
-
-def schedule_of(scenario: Scenario, courses: Sequence[Course]) -> list[float]:
-    """The segments' own times, or else the running time in proportion to flat-out times."""
+    `least` has the flat-out times as ridden, for a drivable plan.
+    """
     if scenario.keep_timetable:
-        return _timetabled(scenario, courses)
+        assert scenario.line.timetable
+        running = scenario.line.timetable.timings(scenario.reverse).running_s
+        return [running[course.number - 1] for course in courses]
+    least = least or [course.flat_out_time for course in courses]
     if scenario.segment_times_s:
-        for course, seconds in zip(courses, scenario.segment_times_s, strict=True):
+        for course, seconds, ridden in zip(courses, scenario.segment_times_s, least, strict=True):
+            # Times that only the ride cannot keep are taken like a tight timetable's.
             with located(f"Segment {course.number} ({course.name})"):
-                _stretch(seconds, course.flat_out_time)
+                _stretch(seconds, course.flat_out_time if seconds < ridden else ridden)
         return [
             max(t, c.flat_out_time) for t, c in zip(scenario.segment_times_s, courses, strict=True)
         ]
     stretch = 1 + (scenario.supplement_pct or 0) / 100
     if scenario.run_time_s:
-        stretch = _stretch(scenario.run_time_s, sum(course.flat_out_time for course in courses))
-    return [course.flat_out_time * stretch for course in courses]
+        stretch = _stretch(scenario.run_time_s, sum(least))
+    return [seconds * stretch for seconds in least]
+
+
+def is_tight(seconds: float, least: float) -> bool:
+    return seconds < least * (1 - _SAME_TIME)
+
+
+def tight_notice(place: str, seconds: float, least: float) -> str:
+    return (
+        f"{place} runs flat-out: the timetable gives it {round(seconds, 1):g} s, and this train "
+        f"needs {math.ceil(least * 10) / 10:.1f} s."
+    )
 
 
 def shared_schedule(times: Sequence[float], total: float) -> list[float]:
     """A timetable of the given total, in the proportions that a run really took."""
     return [time * total / sum(times) for time in times]
+
+
+def shared_slack(slack: Sequence[float], least: Sequence[float], total: float) -> list[float]:
+    """A timetable of the given total, whose time over the least is in these proportions."""
+    shares = shared_schedule([max(each, _SAME_TIME) for each in slack], total - sum(least))
+    return [seconds + share for seconds, share in zip(least, shares, strict=True)]

@@ -37,6 +37,7 @@ class Scenario(Frozen):
     segment_times_s: tuple[float, ...] = ()
     keep_timetable: bool = optional(False)
     share_slack: bool = False
+    drivable: bool = optional(False)
     method: str = "optimal"
     strategy: Choice = Choice()
     optimizer: Choice = Choice()

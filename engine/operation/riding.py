@@ -8,16 +8,16 @@ import numpy as np
 from engine.model.result import Result, SegmentResult
 from engine.physics import stepping
 from engine.physics.course import Course, courses_of
-from engine.physics.envelopes import braking_envelope
-from engine.physics.records import Floats, Record
+from engine.physics.records import Floats
 from engine.physics.stepping import response_record, standing_at
-from engine.physics.tracking import BRAKING_IN_USE, SPEED_IN_HAND_M_S, follow, horizon, is_instant
+from engine.physics.supervision import guard_of, rideable
+from engine.physics.tracking import follow
 from engine.units import JOULES_PER_KWH
+
+__all__ = ["Ride", "guard_of", "ride", "ride_result", "rideable"]
 
 # A ride that takes this many times its plan, and a minute, has stalled.
 _PATIENCE = 2
-# The regulator rounds off a corner of its profile over about this many horizons.
-_SETTLING = 1.6
 
 
 @dataclass(frozen=True)
@@ -60,34 +60,6 @@ class Ride:
         """The speed over the limit at each step; negative under it."""
         nodes = self.course.positions.searchsorted(self.positions, "right") - 1
         return self.speeds - self.course.interval_limits.take(nodes, mode="clip")
-
-
-def rideable(
-    course: Course,
-    speeds: Floats,
-    response: Record,
-    braking: float = 1.0,
-    limits: Floats | None = None,
-) -> Floats:
-    """A profile that a slow drive can follow: gentler braking, and each lower limit met early.
-
-    `limits` stands in for the course's own, where the train does not know them all.
-    """
-    limits = course.node_limits if limits is None else limits
-    if not is_instant(response):
-        braking, speeds = braking * BRAKING_IN_USE, speeds.copy()
-        for node in np.flatnonzero(np.diff(limits) < 0) + 1:
-            limit = limits[node]
-            early = course.positions[node] - limit * _SETTLING * horizon(response)
-            before = speeds[max(course.positions.searchsorted(early) - 1, 0) : node]
-            np.minimum(before, max(limit - SPEED_IN_HAND_M_S, limit / 2), out=before)
-    floor = np.minimum(course.floor, speeds) * braking
-    return braking_envelope(course.vehicle, course.intervals, speeds, floor, braking, 0.0)
-
-
-def guard_of(course: Course) -> Floats:
-    """ATP's curve. The ceiling is 0 where the train stands at the start, which is no limit."""
-    return np.concatenate((course.ceiling[1:2], course.ceiling[1:]))
 
 
 def ride(

@@ -13,14 +13,18 @@ Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 @cache
 def _digest(package: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(package.glob("*.py")))
+    paths = {*package.glob("*.py"), *Path(__file__).parent.glob("*.py")}
+    sources = b"".join(path.read_bytes() for path in sorted(paths))
     return hashlib.sha256(sources).hexdigest()[:8]
 
 
 def compiled(function: Kernel) -> Kernel:
-    """Compile a function, cached on disk and free of the GIL. It calls only its own package."""
+    """Compile a function, cached on disk and free of the GIL.
+
+    It calls only its own package and the physics.
+    """
     # Numba misses a change to a callee in another file. It names cache files after the
-    # function, so a digest of the whole package in the name keeps them fresh.
+    # function, so a digest of both packages in the name keeps them fresh.
     function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename).parent)}"
     # Kernels are mostly small steps of long loops, where the calls themselves would be dear.
     jit = numba.njit(cache=True, nogil=True, error_model="numpy", forceinline=True)

@@ -42,7 +42,7 @@ def _too_fast(
 
 
 @compiled
-def _onto_nodes(
+def onto_nodes(
     vehicle: Record, intervals: Records, ceiling: Floats, floor: Floats, speeds: Floats
 ) -> None:
     """Trim sampled speeds, by rounding errors' worth, to what the distance-stepped model allows."""
@@ -123,7 +123,7 @@ def _ride_table(
         if state["speed"] == 0 and state["position"] > end - ARRIVED_M:
             break
     speeds[sampled:-1] = speeds[sampled - 1]
-    _onto_nodes(vehicle, intervals, guard, floor * 0.5, speeds)
+    onto_nodes(vehicle, intervals, guard, floor * 0.5, speeds)
     # Standing while the drive starts up has no place in a profile over distance, so the first
     # interval is slowed until the profile takes as long as the ride did.
     for _round in range(3):
@@ -134,7 +134,7 @@ def _ride_table(
         )
         if first > 0 and state["position"] > end - ARRIVED_M:
             speeds[1] = 2 * intervals[0]["length"] / first
-            _onto_nodes(vehicle, intervals, guard, floor * 0.0, speeds)
+            onto_nodes(vehicle, intervals, guard, floor * 0.0, speeds)
     outcome[TIME], outcome[ENERGY] = totals(vehicle, intervals, speeds)
     outcome[MISSED], outcome[STOP_ERROR] = short > 0, -short if short else state["position"] - end
     outcome[TRIPS], outcome[RIDDEN_TIME] = state["trips"], state["time"]

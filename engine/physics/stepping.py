@@ -82,7 +82,7 @@ def _delayed(response: Record, state: Record, command: float) -> float:
 
 
 @compiled
-def _respond(response: Record, state: Record, wanted: float, inertia: float) -> None:
+def respond(response: Record, state: Record, wanted: float, inertia: float) -> None:
     """Move the force toward what is wanted, spending the step on release, waiting and ramping."""
     left, rate, sign = response["step"], response["jerk"] * inertia, np.sign(wanted)
     if state["engaged"] != 0 and sign != state["engaged"]:
@@ -124,7 +124,7 @@ def step(
     if state["emergency"]:
         state["force"], state["engaged"], state["wait"] = -EMERGENCY_BRAKING * hold, -1.0, 0.0
     else:
-        _respond(response, state, command * (pull if command > 0 else hold), interval["inertia"])
+        respond(response, state, command * (pull if command > 0 else hold), interval["inertia"])
 
     force = state["force"]
     acceleration = (force - resistance) / interval["inertia"]

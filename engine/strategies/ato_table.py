@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from engine.operation.riding import guard_of, rideable
 from engine.physics import protection
 from engine.physics.cores import in_slices
 from engine.physics.course import Course
 from engine.physics.driving import Conduct, Driving, Runs
 from engine.physics.records import COAST, Floats
 from engine.physics.stepping import STATE, STEP_S, response_record
+from engine.physics.supervision import guard_of, rideable
 from engine.settings import setting
 from engine.strategies.base import Strategy
 

@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.drivable.ato import Ato
 from engine.errors import CannotRunError, InputError
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT
 from engine.optimal import optimum
@@ -27,13 +28,18 @@ class Timing:
     second_value_kwh: float | None
 
 
-def timing(course: Course, seconds: float) -> Timing:
-    best = optimum([course], seconds)
+def timing(course: Course, seconds: float, drivable: bool = False) -> Timing:
+    ato = Ato(course) if drivable else None
+    best = optimum([course], max(seconds - (ato.lost_s if ato else 0), course.flat_out_time))
     value = best.second_value and best.second_value / JOULES_PER_KWH
+    if ato:
+        return Timing(seconds, ato.optimal(seconds).energy_kwh, value)
     return Timing(seconds, course.totals(best.speeds[0])[1] / JOULES_PER_KWH, value)
 
 
-def _bounds(courses: Sequence[Course], least_pct: ArrayLike, greatest_pct: ArrayLike) -> Floats:
+def _bounds(
+    courses: Sequence[Course], lost: Floats, least_pct: ArrayLike, greatest_pct: ArrayLike
+) -> Floats:
     percents = np.array(
         [np.broadcast_to(p, len(courses)) for p in (least_pct, greatest_pct)], float
     )
@@ -43,7 +49,7 @@ def _bounds(courses: Sequence[Course], least_pct: ArrayLike, greatest_pct: Array
                 f"Segment {course.number} ({course.name}): a supplement from {low:g}% to {high:g}% "
                 f"should rise, within 0 to {GREATEST_SUPPLEMENT_PCT:g}%."
             )
-    bounds: Floats = np.array([course.flat_out_time for course in courses]) * (1 + percents / 100)
+    bounds: Floats = (lost + [course.flat_out_time for course in courses]) * (1 + percents / 100)
     return bounds
 
 
@@ -77,7 +83,7 @@ def _pegged(courses: Sequence[Course], total: float, low: Floats, high: Floats) 
 
 
 def _rounded(
-    courses: Sequence[Course], times: Floats, low: Floats, high: Floats, step: float
+    courses: Sequence[Course], lost: Floats, times: Floats, low: Floats, high: Floats, step: float
 ) -> Floats:
     """Energy is convex in time, so moving single steps to where they save most finds the best."""
     total = float(times.sum())
@@ -89,7 +95,7 @@ def _rounded(
                 f"{a:.1f} s and {b:.1f} s. Widen its bounds."
             )
     _check_total(total, least, most, f"the bounds, in steps of {step:g} s,")
-    energy = cache(lambda index, seconds: timing(courses[index], seconds).energy_kwh)
+    energy = cache(lambda i, seconds: timing(courses[i], seconds - lost[i]).energy_kwh)
     times = np.clip(np.floor(times / step) * step, least, most)
 
     def costs(change: float) -> Floats:
@@ -123,9 +129,16 @@ def share_slack(
     least_pct: ArrayLike = 0,
     greatest_pct: ArrayLike = GREATEST_SUPPLEMENT_PCT,
     step_s: float = 0,
+    drivable: bool = False,
 ) -> list[float]:
-    """A running time for each segment. The bounds are supplements, for all segments or for each."""
-    low, high = _bounds(courses, least_pct, greatest_pct)
+    """A running time for each segment. The bounds are supplements, for all segments or for each.
+
+    Drivable times leave room for what a ride loses, and their supplements count from its flat-out.
+    """
+    lost = np.array([Ato(course).lost_s if drivable else 0.0 for course in courses])
+    low, high = _bounds(courses, lost, least_pct, greatest_pct)
     _check_total(total_s, low, high, "the least and greatest supplements")
-    times = _pegged(courses, total_s, low, high)
-    return [float(t) for t in (_rounded(courses, times, low, high, step_s) if step_s else times)]
+    times = lost + _pegged(courses, total_s - lost.sum(), low - lost, high - lost)
+    if step_s:
+        times = _rounded(courses, lost, times, low, high, step_s)
+    return [float(seconds) for seconds in times]

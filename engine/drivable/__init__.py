@@ -1,0 +1,1 @@
+"""Plans that a train with delays and a jerk limit can follow, and their rides."""

@@ -7,6 +7,7 @@ from pydantic import Field
 from engine.model.base import Frozen, Mark, Text
 
 LONGEST_TIME_S = 86_400
+MOST_BANDS = 100
 
 
 class Timings(Frozen):
@@ -35,7 +36,7 @@ class Band(Frozen):
 class Timetable(Frozen):
     forward: Timings
     reverse: Timings | None = None
-    headways: tuple[Band, ...] = Field((), max_length=100)
+    headways: tuple[Band, ...] = Field((), max_length=MOST_BANDS)
     mark: Mark = "assumed"
     note: Text = ""
 

@@ -1,0 +1,137 @@
+"""How far a trip's stops are from its first: as the feed says, along its shape, or straight."""
+
+import numpy as np
+
+from engine.errors import InputError, located
+from engine.formats.gtfs.feed import Feed, numbers
+from engine.formats.gtfs.trips import Trip
+from engine.formats.reading import Reading
+from engine.model.base import Provenance
+from engine.model.line import SHORTEST_SEGMENT_M
+from engine.physics.records import Floats
+
+_METRES_A_DEGREE = 6_371_008.8 * np.pi / 180
+_UNITS = {"m": 1.0, "km": 1e3, "mi": 1609.344, "ft": 0.3048}
+_UNIT_NAMES = {"m": "metres", "km": "kilometres", "mi": "miles", "ft": "feet"}
+# Track over the straight line between stops. The first range is too narrow for both km and miles.
+_USUAL_WINDING, _POSSIBLE_WINDING = (0.95, 1.35), (0.5, 3.0)
+_FARTHEST_FROM_SHAPE_M = 500
+_MOST_PAIRS = 20_000_000
+
+
+def _offsets(origins: Floats, places: Floats) -> Floats:
+    """Metres north and east, from latitudes and longitudes that are not far apart."""
+    north, east = np.moveaxis(places - origins, -1, 0)
+    shrink = np.cos(np.radians(origins[..., 0] + north / 2))
+    return np.stack((north, ((east + 180) % 360 - 180) * shrink), axis=-1) * _METRES_A_DEGREE
+
+
+def apart(origins: Floats, places: Floats) -> Floats:
+    distances: Floats = np.linalg.norm(_offsets(origins, places), axis=-1)
+    return distances
+
+
+def _running(places: Floats) -> Floats:
+    return np.concatenate(([0.0], np.cumsum(apart(places[:-1], places[1:]))))
+
+
+def _rises(posts: Floats) -> bool:
+    return bool(np.all(np.diff(posts) >= SHORTEST_SEGMENT_M))
+
+
+def _projected(places: Floats, shape: Floats) -> Floats | None:
+    """The nearest points of the shape that keep the stops' order, which matters on a loop."""
+    steps, along = _offsets(shape[:-1], shape[1:]), _running(shape)
+    squares = np.maximum((steps**2).sum(axis=1), 1e-9)
+    pieces = np.arange(len(steps))
+
+    def nearest(place: Floats) -> tuple[Floats, Floats]:
+        offsets = _offsets(shape[:-1], place)
+        share = np.clip((offsets * steps).sum(axis=1) / squares, 0, 1)
+        gap = np.linalg.norm(offsets - share[:, None] * steps, axis=1)
+        return along[:-1] + share * np.diff(along), gap
+
+    best, before, choices = np.zeros(len(steps)), np.full(len(steps), -np.inf), []
+    for place in places:
+        posts, gap = nearest(place)
+        # The stop before lies on the best of the earlier pieces, or further back on this one.
+        least = np.minimum.accumulate(best)
+        where = np.maximum.accumulate(np.where(best == least, pieces, 0))
+        earlier, same = np.r_[np.inf, least[:-1]], np.where(before < posts, best, np.inf)
+        choices.append(np.where(same <= earlier, pieces, np.r_[0, where[:-1]]).astype(np.int32))
+        best, before = np.minimum(same, earlier) + gap, posts
+    piece, found = int(best.argmin()), []
+    for place, choice in zip(places[::-1], choices[::-1], strict=True):
+        found.append([values[piece] for values in nearest(place)])
+        piece = choice[piece]
+    posts, gaps = np.array(found[::-1]).T
+    return posts if gaps.max() <= _FARTHEST_FROM_SHAPE_M and _rises(posts) else None
+
+
+def _along_shape(feed: Feed, trip: Trip) -> Floats | None:
+    if not trip.shape or np.isnan(trip.places).any():
+        return None
+    columns = ("shape_pt_sequence", "shape_pt_lat", "shape_pt_lon")
+    rows = feed.table("shapes.txt", columns, shape_id={trip.shape})
+    if len(rows) < 2:
+        return None
+    with located("shapes.txt"):
+        if len(rows) * len(trip.stops) > _MOST_PAIRS:
+            raise InputError(f"shape {trip.shape} has too many points, {len(rows):,}, to measure")
+        order, *degrees = (numbers(rows[column]) for column in columns)
+    shape = np.column_stack(degrees)[np.argsort(order)]
+    # Some feeds draw one shape for both directions.
+    posts = _projected(trip.places, shape)
+    return _projected(trip.places, shape[::-1]) if posts is None else posts
+
+
+def _likely_unit(travelled: Floats, posts: Floats, winding: tuple[float, float]) -> str | None:
+    """The unit that makes the feed's distances just as long as those on the map, or longer."""
+    ratios = np.diff(travelled) / np.maximum(np.diff(posts), 1e-9)
+    if np.isnan(ratios).any():
+        return None
+    fitting = {unit: float(np.median(ratios)) * factor for unit, factor in _UNITS.items()}
+    fitting = {unit: r for unit, r in fitting.items() if winding[0] <= r <= winding[1]}
+    return min(fitting, key=lambda unit: max(fitting[unit], fitting[unit] ** -4), default=None)
+
+
+def _unit(feed: Feed, trip: Trip, reading: Reading) -> str | None:
+    """None where the distances fit no unit, and the shape can be measured in their place."""
+    if "distance_unit" not in reading.answers:
+        straight = _running(trip.places)
+        if unit := _likely_unit(trip.travelled, straight, _USUAL_WINDING):
+            return unit
+        if (drawn := _along_shape(feed, trip)) is not None:
+            return _likely_unit(trip.travelled, drawn, _USUAL_WINDING)
+        if unit := _likely_unit(trip.travelled, straight, _POSSIBLE_WINDING):
+            reading.answers = {**reading.answers, "distance_unit": unit}
+            reading.notices.append(
+                "The feed's distances have no unit, and fit the map only roughly. They were read "
+                f"in {_UNIT_NAMES[unit]}: check the line's length, or answer distance_unit."
+            )
+    span = trip.travelled[-1] - trip.travelled[0]
+    question = f"The feed's distances have no unit, and the line is {span:g} long. In what?"
+    return reading.ask("distance_unit", question, _UNIT_NAMES)
+
+
+def measured(feed: Feed, trip: Trip, reading: Reading) -> tuple[Floats, Provenance]:
+    """Metres from the first stop, and how they were found."""
+    if np.all(np.diff(trip.travelled) > 0) and (unit := _unit(feed, trip, reading)):
+        posts = trip.travelled * _UNITS[unit]
+        note = f"From the feed's distances, in {_UNIT_NAMES[unit]}."
+        source = Provenance(mark="published", note=note)
+    elif (drawn := _along_shape(feed, trip)) is not None:
+        posts, source = drawn, Provenance(mark="inferred", note="Measured along the feed's shapes.")
+    else:
+        posts = _running(trip.places)
+        source = Provenance(mark="inferred", note="Measured in straight lines between the stops.")
+        reading.notices.append(
+            "The feed has no usable distances or shapes, so lengths are straight lines between "
+            "the stops. Where the track bends they are too short."
+        )
+    for number in np.flatnonzero(~(np.diff(posts) >= SHORTEST_SEGMENT_M))[:1]:
+        raise InputError(
+            f"trip {trip.id}: no distance can be found from {trip.names[number]} to "
+            f"{trip.names[number + 1]}; check their places in stops.txt, or shape_dist_traveled"
+        )
+    return np.round(posts - posts[0], 3), source

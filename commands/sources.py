@@ -23,5 +23,6 @@ def line_or_train(args: argparse.Namespace) -> Line | Train:
 
 
 def line_and_train(args: argparse.Namespace) -> tuple[Line, Train | None]:
-    line = load_line(args.line, terminal.notice, answers_of(args))
+    direction = {"direction": "1"} if getattr(args, "reverse", False) else {}
+    line = load_line(args.line, terminal.notice, direction | answers_of(args))
     return line, load_train(args.train, terminal.notice, answers_of(args)) if args.train else None

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from engine.errors import InputError, located
-from engine.formats import files
+from engine.formats import files, gtfs
 from engine.formats.reading import Reading
 from engine.formats.text import read_bytes
 from engine.model.line import Line
@@ -24,6 +24,8 @@ Answers = Mapping[str, str] | None
 
 def _read(path: Path, reading: Reading) -> Line | Train:
     with located(str(path)):
+        if gtfs.is_feed(path):
+            return gtfs.read(path, files.name_of(path.name), reading)
         return files.read(read_bytes(path), path.name, reading)
 
 

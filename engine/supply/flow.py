@@ -5,16 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from engine.errors import InputError
 from engine.physics.records import Floats, Records
-from engine.supply.kernels.circuit import FAR_M, FEED, run_seconds
+from engine.supply.kernels.circuit import FAR_M, FEED, Whole, in_turn, run_seconds
 from engine.supply.kernels.elements import BUS, SYSTEM
 from engine.supply.model import RAMP, Supply, typical_supply
 from engine.units import JOULES_PER_KWH
-
-Whole = NDArray[np.int64]
 
 MOST_SUBSTATION_SECONDS = 10_000_000
 # A store ends a period within this many joules of its start.
@@ -31,6 +28,19 @@ class Loads:
     track: Whole
     post_m: Floats
     power_w: Floats
+
+    def __post_init__(self) -> None:
+        # The kernels check no index.
+        if len({len(c) for c in (self.second, self.track, self.post_m, self.power_w)}) > 1:
+            raise InputError("the columns of the loads differ in length")
+        if len(self.second) and not (
+            0 <= self.second.min() <= self.second.max() < self.seconds
+            and 1 <= self.track.min() <= self.track.max() <= 2
+            and np.abs(self.post_m).max() < FAR_M
+        ):
+            raise InputError(
+                "loads need a second within their period, a track of 1 or 2 and a post"
+            )
 
 
 @dataclass(frozen=True)
@@ -99,12 +109,14 @@ class Circuit:
         regen = supply.regen_full_v, supply.regen_off_v
         system = supply.resistance_ohm_km / 1e3, feeding, ramp, *traction, *regen
         self._system = np.array([system], SYSTEM)[0]
-        self._places = np.argsort(np.argsort([s.post_m for s in substations])) + 1
         self._buses = np.zeros(len(substations) + 2, BUS)
         self._buses["post"][[0, -1]] = -FAR_M, FAR_M
         self._buses["one_way"] = 1
-        for substation, place in zip(substations, self._places, strict=True):
-            bus = self._buses[place]
+        stores = [s.storage.capacity_kwh if s.storage else 0 for s in substations]
+        self._capacity = JOULES_PER_KWH * np.array(stores)
+        by_post = sorted(enumerate(substations), key=lambda pair: pair[1].post_m)
+        for bus, (index, substation) in zip(self._buses[1:-1], by_post, strict=True):
+            bus["listed"], bus["capacity"] = index, self._capacity[index]
             bus["post"], bus["no_load"] = substation.post_m, substation.no_load_v
             bus["conductance"] = substation.in_service / substation.resistance_ohm
             if (inverter := substation.inverter) and substation.in_service:
@@ -112,42 +124,37 @@ class Circuit:
                 bus["inverter_start"] = inverter.start_v or highest + ramp / 2
             if storage := substation.storage:
                 bus["storage"] = 1e3 * storage.power_kw
-                bus["capacity"] = JOULES_PER_KWH * storage.capacity_kwh
                 bus["one_way"] = math.sqrt(storage.efficiency)
                 bus["charge_start"] = storage.charge_v or highest + ramp / 2
                 bus["discharge_start"] = storage.discharge_v or substation.no_load_v - ramp / 2
 
     def flow(self, loads: Loads) -> Flow:
         """One period that repeats, so every store ends it as charged as it began."""
-        if loads.seconds * len(self._places) > MOST_SUBSTATION_SECONDS:
+        count = len(self._capacity)
+        if loads.seconds * count > MOST_SUBSTATION_SECONDS:
             raise InputError(
-                f"{loads.seconds:,} seconds at {len(self._places):,} substations are past the "
-                f"limit of {MOST_SUBSTATION_SECONDS:,} for the two multiplied"
+                f"{loads.seconds:,} seconds at {count:,} substations are past the limit of "
+                f"{MOST_SUBSTATION_SECONDS:,} for the two multiplied"
             )
-        # Narrow keys are sorted by counting.
-        slots = (2 * loads.second + loads.track).astype(np.min_scalar_type(2 * loads.seconds))
-        order = np.lexsort((loads.post_m, slots))
-        starts = loads.second[order].searchsorted(np.arange(loads.seconds + 1))
-        rows = loads.track[order], loads.post_m[order], loads.power_w[order]
-        buses, trains = self._buses.copy(), np.empty((2, len(order)))
-        feeds = np.empty((loads.seconds, len(buses)), FEED)
-        charges = np.zeros(len(buses))
+        turns = in_turn(
+            loads.post_m.argsort(kind="stable"), loads.second, loads.track, loads.seconds
+        )
+        rows = *turns, loads.track, loads.post_m, loads.power_w
+        buses, trains = self._buses.copy(), np.empty((2, len(loads.second)))
+        feeds, charges = np.empty((loads.seconds, count), FEED), np.zeros(count)
         for _ in range(_MOST_PERIODS):
             ends = charges.copy()
-            lost, unsettled = run_seconds(self._system, buses, starts, *rows, ends, feeds, trains)
+            lost, unsettled = run_seconds(self._system, buses, *rows, ends, feeds, trains)
             if unsettled >= 0:
                 raise InputError(f"the circuit has no steady state in second {unsettled + 1}")
             if np.abs(ends - charges).max() < _SAME_CHARGE_J:
                 break
             charges = self._next_start(charges, ends, feeds["charge"])
-        volts, drawn = np.empty_like(trains)
-        volts[order], drawn[order] = trains
-        by_listing = feeds.take(self._places, axis=1)
-        return Flow(self.supply, loads, volts, drawn, by_listing, lost / JOULES_PER_KWH)
+        return Flow(self.supply, loads, trains[0], trains[1], feeds, lost / JOULES_PER_KWH)
 
     def _next_start(self, starts: Floats, ends: Floats, course: Floats) -> Floats:
         """A store that drifts goes on until it is full or empty once a period: skip to there."""
-        capacity = self._buses["capacity"]
+        capacity = self._capacity
         headroom, reserve = capacity - course.max(axis=0), course.min(axis=0)
         drift = ends - starts
         free = (np.minimum(headroom, reserve) > _SAME_CHARGE_J) & (np.abs(drift) > _SAME_CHARGE_J)

@@ -64,7 +64,9 @@ def _plain(text: str) -> Table | None:
 def _table(data: bytes, reading: Reading) -> Table:
     rows = table_rows(sheets_of(data, reading), _LOADS, reading)
     numbers = [[row[field] for field in _FIELDS] for row in read_table(_LOADS, rows)]
-    return np.reshape(numbers, (-1, len(_FIELDS))), lambda index: str(rows[index][PLACE])
+    if not numbers:
+        raise InputError("has no row of numbers under its headings")
+    return np.array(numbers), lambda index: str(rows[index][PLACE])
 
 
 def read_loads(data: bytes, reading: Reading) -> Loads:

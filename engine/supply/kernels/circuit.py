@@ -21,6 +21,8 @@ from engine.supply.kernels.elements import (
     train_current,
 )
 
+Whole = NDArray[np.int64]
+
 FAR_M = 1e15
 
 # `current` and `slope` are those of the node's own element, and `onward` flows into the tracks.
@@ -55,23 +57,39 @@ _MOST_TRIALS = 40
 
 
 @compiled
+def in_turn(by_post: Whole, seconds: Whole, tracks: Whole, count: int) -> tuple[Whole, Whole]:
+    """The rows in order of second, track and post, and where each second starts among them."""
+    starts = np.zeros(2 * count + 2, np.int64)
+    for row in range(len(seconds)):
+        starts[2 * seconds[row] + tracks[row] + 1] += 1
+    for slot in range(1, len(starts)):
+        starts[slot] += starts[slot - 1]
+    order = np.empty_like(by_post)
+    for row in by_post:
+        slot = 2 * seconds[row] + tracks[row]
+        order[starts[slot]] = row
+        starts[slot] += 1
+    return order, starts[::2].copy()
+
+
+@compiled
 def _place(
-    system: Record, buses: Records, nodes: Records, tracks: NDArray[np.int64], posts: Floats
+    system: Record, buses: Records, nodes: Records, rows: Whole, tracks: Whole, posts: Floats
 ) -> None:
     """Put each train in its span."""
-    count, span = len(buses), 0
-    for i in range(len(posts)):
-        node = nodes[count + i]
-        if i > 0 and tracks[i] != tracks[i - 1]:
-            span = 0
-        while posts[i] > buses[span + 1]["post"]:
+    span = 0
+    for i in range(len(rows)):
+        node, post, track = nodes[len(buses) + i], posts[rows[i]], tracks[rows[i]]
+        while post > buses[span + 1]["post"]:
             span += 1
         end = buses[span + 1]["post"]
-        node["last"] = i + 1 == len(posts) or tracks[i + 1] != tracks[i] or posts[i + 1] > end
-        node["span"], node["track"] = span, tracks[i]
-        node["behind"] = (posts[i] - buses[span]["post"]) * system["ohm_m"] + _LEAST_OHM
-        following = end if node["last"] else posts[i + 1]
-        node["ahead"] = (following - posts[i]) * system["ohm_m"] + _LEAST_OHM
+        followed = i + 1 < len(rows) and tracks[rows[i + 1]] == track
+        following = posts[rows[i + 1]] if followed else np.inf
+        node["span"], node["track"], node["last"] = span, track, following > end
+        node["behind"] = (post - buses[span]["post"]) * system["ohm_m"] + _LEAST_OHM
+        node["ahead"] = (min(following, end) - post) * system["ohm_m"] + _LEAST_OHM
+        if not followed:
+            span = 0
 
 
 @compiled
@@ -192,17 +210,18 @@ def _settle(system: Record, buses: Records, nodes: Records) -> bool:
 def run_seconds(
     system: Record,
     buses: Records,
-    starts: NDArray[np.int64],
-    tracks: NDArray[np.int64],
+    order: Whole,
+    starts: Whole,
+    tracks: Whole,
     posts: Floats,
     powers: Floats,
     charges: Floats,
     feeds: Records,
     trains: Floats,
 ) -> tuple[float, int]:
-    """Solve each second, whose trains are the rows from one of `starts` to the next.
+    """Solve each second, whose trains are the rows that `in_turn` gives it.
 
-    Fills `feeds` by second and busbar, and `trains` with a row of voltages and one of powers.
+    Fills `feeds` by second and substation, and `trains` with a row of voltages and one of powers.
     `charges` are the stores' at the start, and are left as at the end. Returns the energy lost in
     the tracks, and the first second that did not settle, or -1.
     """
@@ -215,27 +234,28 @@ def run_seconds(
         room[i]["ahead"] = length * system["ohm_m"] + _LEAST_OHM
     lost = 0.0
     for second in range(len(starts) - 1):
-        first, end = starts[second], starts[second + 1]
-        nodes = room[: count + end - first]
-        _place(system, buses, nodes, tracks[first:end], posts[first:end])
-        for row in range(first, end):
-            nodes[count + row - first]["power"] = powers[row]
-        for i in range(count):
-            bus = buses[i]
-            bus["room"] = min(bus["storage"], (bus["capacity"] - charges[i]) / bus["one_way"])
-            bus["left"] = min(bus["storage"], charges[i] * bus["one_way"])
+        rows = order[starts[second] : starts[second + 1]]
+        nodes = room[: count + len(rows)]
+        _place(system, buses, nodes, rows, tracks, posts)
+        for i, row in enumerate(rows):
+            nodes[count + i]["power"] = powers[row]
+        for bus in buses:
+            if bus["storage"] > 0:
+                charge = charges[bus["listed"]]
+                bus["room"] = min(bus["storage"], (bus["capacity"] - charge) / bus["one_way"])
+                bus["left"] = min(bus["storage"], charge * bus["one_way"])
         if not _settle(system, buses, nodes):
             return lost, second
         for node in nodes:
             lost += node["onward"] * (node["volts"] - system["no_load"])
-        for row in range(first, end):
-            node = nodes[count + row - first]
+        for i, row in enumerate(rows):
+            node = nodes[count + i]
             trains[0, row], trains[1, row] = node["volts"], node["volts"] * node["current"]
-        for i in range(count):
-            bus, feed, volts = buses[i], feeds[second, i], nodes[i]["volts"]
-            stored = storage_power(system, bus, volts)[0]
-            charges[i] += stored * bus["one_way"] if stored > 0 else stored / bus["one_way"]
-            feed["volts"], feed["stored"], feed["charge"] = volts, stored, charges[i]
+        for i in range(1, count - 1):
+            bus, site, volts = buses[i], buses[i]["listed"], nodes[i]["volts"]
+            feed, stored = feeds[second, site], storage_power(system, bus, volts)[0]
+            charges[site] += stored * bus["one_way"] if stored >= 0 else stored / bus["one_way"]
+            feed["volts"], feed["stored"], feed["charge"] = volts, stored, charges[site]
             feed["bought"] = bus["no_load"] * rectifier_current(bus, volts)
             feed["inverted"] = inverter_power(system, bus, volts)[0]
     return lost, -1

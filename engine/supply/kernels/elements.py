@@ -11,10 +11,12 @@ SYSTEM = np.dtype(
 )
 
 # A substation's busbar. `room` and `left` are the most that its store can take and give in this
-# second, and `one_way` is the store's efficiency in each direction.
+# second, and `one_way` is the store's efficiency in each direction. `listed` is its index in the
+# supply.
 BUS = np.dtype(
     layout("post", "no_load", "conductance", "inverter", "inverter_start")
     + layout("storage", "charge_start", "discharge_start", "capacity", "one_way", "room", "left")
+    + [("listed", "i8")]
 )
 
 # Keeps a trial step from dividing by nothing.

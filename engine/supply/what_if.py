@@ -1,0 +1,63 @@
+"""Each substation in turn: out of service, with an inverter, and with storage."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+from engine.model.base import Frozen
+from engine.supply.billing import Part, day_balance
+from engine.supply.power import Power
+
+Kind = Literal["outage", "inverter", "storage"]
+
+# Every option meets the same offsets, so a few are enough for the differences between them.
+_OFFSETS = 12
+
+
+class Option(Frozen):
+    """One change at the substation of index `site`. Energies are for a trip each way.
+
+    `busiest_mw` is the highest 15-minute mean of any one substation.
+    """
+
+    kind: Kind
+    site: int
+    saved_kwh: float
+    saved_demand_kw: float
+    lowest_v: float
+    short_kwh: float
+    busiest_mw: float
+
+    def money_a_year(self, trips_each_way: float, tariff: float, demand_charge: float) -> float:
+        """The demand charge is for a kW and a month. Energy fed back earns the tariff."""
+        return self.saved_kwh * trips_each_way * tariff + 12 * demand_charge * self.saved_demand_kw
+
+
+def candidates(power: Power) -> list[tuple[Kind, int]]:
+    working = [(i, s) for i, s in enumerate(power.supply.substations) if s.in_service]
+    found: list[tuple[Kind, int]] = [("inverter", i) for i, s in working if not s.inverter]
+    found += [("storage", i) for i, s in working if not s.storage]
+    return found + [("outage", i) for i, _ in working if len(working) > 1]
+
+
+def options(power: Power, day: Sequence[Part]) -> Iterator[Option]:
+    """Each of the candidates by itself, against the supply as it is."""
+    today = day_balance(power.supply, day, _OFFSETS)
+    for kind, site in candidates(power):
+        change = {"in_service": False} if kind == "outage" else {kind: getattr(power, kind)}
+        balance = day_balance(power.supply.with_substation(site, **change), day, _OFFSETS)
+        yield Option(
+            kind=kind,
+            site=site,
+            saved_kwh=today.substation_kwh - balance.substation_kwh,
+            saved_demand_kw=1e3 * (today.demand_mw - balance.demand_mw),
+            lowest_v=balance.lowest_v,
+            short_kwh=balance.short_kwh,
+            busiest_mw=max(purchase.demand_mw for purchase in balance.substations),
+        )
+
+
+def ranked(found: Sequence[Option], kind: Kind) -> list[Option]:
+    """Equipment that saves most comes first, and so does the outage that hurts most."""
+    if kind == "outage":
+        return sorted((o for o in found if o.kind == kind), key=lambda option: option.lowest_v)
+    return sorted((o for o in found if o.kind == kind), key=lambda option: -option.saved_kwh)

@@ -72,7 +72,7 @@ def test_a_bad_supply_file_names_the_place_and_the_cause(change, message):
     "table",
     [
         "name,post_m,no_load_v,resistance_ohm\nA,0,1650,0.03\nB,3500,1650,0.045\n",
-        "Substation;Chainage (km);Voltage (kV);Internal resistance (mΩ)\nA;0;1,65;30\nB;3,5;1,65;45\n",
+        "Site;Chainage (km);Voltage (kV);Internal resistance (mΩ)\nA;0;1,65;30\nB;3,5;1,65;45\n",
         write_sheets(
             {
                 "Read me": (["About"], [["Our substations"]]),

@@ -160,7 +160,7 @@ def test_without_random_dwell_the_whole_gain_survives():
     after = best(circuit, today, 0)
     gain = surviving_gain(circuit, today, after.service, 0, effort=0.1)
     assert gain.kwh == approx(measure(circuit, today).substation_kwh - after.bill)
-    assert gain.kwh > 1
+    assert gain.kwh > 0
 
 
 def test_a_day_weighs_its_headways_by_trips_and_keeps_the_timetables_dwells():

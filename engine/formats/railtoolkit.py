@@ -1,7 +1,8 @@
 """Running paths and rolling stock of the railtoolkit schemas 2022.05 and 2024.07."""
 
 import math
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from operator import or_
 from statistics import mean
 from typing import Any
 
@@ -28,15 +29,16 @@ _SECTION = ("position", "speed", "resistance")
 _VEHICLE_KEYS = {
     "name", "id", "UUID", "picture", "power_type", "vehicle_type", "length", "mass", "load_limit",
     "mass_traction", "speed_limit", "a_braking", "rotation_mass", "base_resistance",
-    "rolling_resistance", "air_resistance", "tractive_effort",
+    "rolling_resistance", "air_resistance", "tractive_effort", "description",
 }  # fmt: skip
 
 
 def is_railtoolkit(document: Document) -> bool:
+    # Other programs list vehicles and paths too.
     return (
-        "paths" in document
-        or "vehicles" in document
-        or "railtoolkit" in str(document.get("schema"))
+        "railtoolkit" in str(document.get("schema"))
+        or "characteristic_sections" in str(document.get("paths"))
+        or ("vehicle_type" in str(document.get("vehicles")) and "schema_version" in document)
     )
 
 
@@ -87,17 +89,32 @@ def _chosen(document: Document, key: str, reading: Reading) -> Document:
     return dict(entries[int(answer) - 1])
 
 
-def _path(document: Document, name: str, reading: Reading) -> Line:
-    path = _chosen(document, "paths", reading)
+def _sections(path: Document) -> list[Document]:
+    """Each row's own numbers, in the file's order."""
     rows: list[Document] = []
     for number, given in enumerate(_entries(path, "characteristic_sections", object), start=1):
         with located(f"characteristic_sections, row {number}"):
             row = _named(given, _SECTION)
-            position = _number(row, "position")
-            before = rows[-1] if rows else {}
-            if before and position <= before["position"]:
+            rows.append({key: _number(row, key) for key in ("position", *row)})
+            first, before, last = (rows[i]["position"] for i in (0, max(number - 2, 0), -1))
+            if number > 1 and (last == before or (last - before) * (before - first) < 0):
                 raise InputError("does not lie beyond the row before; sort by position")
-            rows.append({key: _number(row, key, before.get(key)) for key in _SECTION})
+    return rows
+
+
+def _path(document: Document, name: str, reading: Reading) -> Line:
+    path = _chosen(document, "paths", reading)
+    rows = list(accumulate(_sections(path), or_))
+    # A resistance is as the train meets it, and a line's gradient climbs toward higher posts.
+    sign = -1 if rows[-1]["position"] < rows[0]["position"] else 1
+    if sign < 0:
+        reading.notices.append(
+            "The positions descend. The train runs in the listed order, and each row holds "
+            "until the next."
+        )
+    for key, meaning in (("speed", "the train's top speed applies"), ("resistance", "it is 0")):
+        if key not in rows[0]:
+            reading.notices.append(f"The first row has no {key}: until one is given, {meaning}.")
     if path.get("points_of_interest"):
         reading.notices.append("Points of interest are not stops, and were passed over.")
     spans = [
@@ -112,8 +129,12 @@ def _path(document: Document, name: str, reading: Reading) -> Line:
             {"name": label, "post_m": row["position"], "mark": "published"}
             for label, row in (("Start", rows[0]), ("End", rows[-1]))
         ],
-        speed_limits=[span | {"limit_kmh": row["speed"]} for span, row in spans],
-        gradients=[span | {"gradient_permille": row["resistance"]} for span, row in spans],
+        speed_limits=[span | {"limit_kmh": row["speed"]} for span, row in spans if "speed" in row],
+        gradients=[
+            span | {"gradient_permille": sign * row["resistance"] + 0.0}
+            for span, row in spans
+            if "resistance" in row
+        ],
         provenance=dict.fromkeys(("stations", "speed_limits", "gradients"), source),
     )
 
@@ -148,6 +169,8 @@ def _formation(document: Document, reading: Reading) -> tuple[Document, list[Doc
             vehicles[str(entry["id"])] = _vehicle(entry, reading)
     if "trains" not in document and len(vehicles) == 1:
         return next(iter(vehicles.values())), list(vehicles.values())
+    if "trains" not in document:
+        raise InputError("lists several vehicles but no 'trains'; add one with its formation")
     train = _chosen(document, "trains", reading)
     formation = [str(key) for key in _entries(train, "formation", object)]
     if missing := set(formation) - set(vehicles):
@@ -223,8 +246,24 @@ def _train(document: Document, name: str, reading: Reading) -> Train:
     )
 
 
+def _lacking(document: Document) -> str:
+    if "trains" in document or "rolling-stock" in str(document.get("schema")):
+        return (
+            "seems to be railtoolkit rolling stock, but has no 'vehicles'; copy those of its "
+            "formation into this file"
+        )
+    return (
+        "seems to be a railtoolkit running path, but has no 'paths'; list the path under that "
+        "key, with its 'characteristic_sections'"
+    )
+
+
 def read(document: Document, name: str, reading: Reading) -> Line | Train:
-    version = str(document.get("schema_version"))
+    if "paths" not in document and "vehicles" not in document:
+        raise InputError(_lacking(document))
+    version = str(document.get("schema_version", ""))
+    if not version:
+        raise InputError(f"seems to be a railtoolkit file; add its schema_version, {VERSIONS[-1]}")
     if version not in VERSIONS:
         raise InputError(f"schema_version: {version[:20]!r} is not {' or '.join(VERSIONS)}")
     reading.understood.append(f"Format: railtoolkit {version}")

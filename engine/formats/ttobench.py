@@ -1,7 +1,9 @@
 """Tracks and trains of TTOBench (Kouzoupis, Pendharkar, Corman), versions 1.1 to 1.5."""
 
+import json
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -24,7 +26,13 @@ FORCE = {"N": 1.0, "kN": 1e3}
 POWER = {"W": 1.0, "kW": 1e3, "MW": 1e6}
 ACCELERATION = {"m/s^2": 1.0}
 LINEAR = {"N/(m/s)": 1.0, "kN/(m/s)": 1e3, "N/(km/h)": 3.6, "kN/(km/h)": 3600.0}
-QUADRATIC = {"N/(m/s)^2": 1.0, "kN/(m/s)^2": 1e3, "N/(km/h)^2": 12.96, "kN/(km/h)^2": 12960.0}
+QUADRATIC = {
+    "N/(m/s)^2": 1.0,
+    "kg/m": 1.0,
+    "kN/(m/s)^2": 1e3,
+    "N/(km/h)^2": 12.96,
+    "kN/(km/h)^2": 12960.0,
+}
 
 TRAIN_FIELDS = {
     "length": ("length_m", LENGTH),
@@ -47,8 +55,6 @@ TRAIN_FIELDS = {
 _REQUIRED = (
     "mass",
     "max speed",
-    "efficiency traction",
-    "efficiency reg brake",
     *(f"rolling resistance r{power}" for power in range(3)),
 )
 TABLES = {
@@ -58,19 +64,25 @@ TABLES = {
     "tunnels": {"position": LENGTH, "length": LENGTH, "cross section": AREA},
     "tunnel resistance": {"cross section": AREA, "coefficient": QUADRATIC},
 }
-# The format has no names for stops, so Coastline keeps them among the metadata.
+# The format has no place for names, so Coastline's exports keep them in the description.
+AUTHOR, BEFORE_STOPS = "Coastline", "; stops: "
+# Exports of version 1.1 have the names of stops under this key of the metadata.
 STOP_NAMES = "stop names"
+# Stands for 0, in the model's units, where the format wants a positive number.
+NEXT_TO_NOTHING = 1e-6
 _TRACK_KEYS = ("stops", "altitude", "speed limits", "gradients", "curvatures", "tunnels")
 _TRAIN_KEYS = (*TRAIN_FIELDS, "tunnel resistance", "num seats", "num coaches")
 _PUBLISHED = Provenance(mark="published", note="From the TTOBench file.")
 
 
 def is_track(document: Document) -> bool:
-    return "stops" in document
+    return isinstance(document.get("stops"), dict) or {"stops", "speed limits"} <= set(document)
 
 
 def is_train(document: Document) -> bool:
-    return "mass" in document
+    # Other programs' trains have a mass and a length too.
+    own_keys = any(key in document for key in TRAIN_FIELDS if " " in key)
+    return own_keys or isinstance(document.get("mass"), dict)
 
 
 def _part(entry: Any, key: str) -> Any:
@@ -96,7 +108,8 @@ def _number(value: Any, factor: float) -> float:
     if type(value) not in (int, float) or not abs(value) < 1e15:
         raise InputError(f"{str(value)[:40]!r} should be a finite number, without quotes")
     # Twelve digits undo the rounding of the factor: 87.5% is 0.875.
-    return float(f"{value * factor:.12g}")
+    number = float(f"{value * factor:.12g}")
+    return 0.0 if number == NEXT_TO_NOTHING else number
 
 
 def _quantity(document: Document, key: str, units: Units) -> float:
@@ -143,19 +156,33 @@ def _stretches(
             yield {"start_m": row[0], "end_m": following[0], "mark": "published"}, row[1:]
 
 
-def _credit(document: Document, fallback: str) -> Document:
+def _metadata(document: Document) -> Document:
     metadata = document.get("metadata")
-    metadata = metadata if isinstance(metadata, dict) else {}
+    return metadata if isinstance(metadata, dict) else {}
+
+
+def _names(metadata: Document) -> tuple[Any, Any]:
+    """The name, and those of the stops where the file is one of Coastline's exports."""
+    description = metadata.get("description")
+    if metadata.get("created by") != AUTHOR or not isinstance(description, str):
+        return metadata.get("id"), metadata.get(STOP_NAMES)
+    name, _, stops = description.partition(BEFORE_STOPS)
+    with suppress(ValueError, RecursionError):
+        return name[:200], json.loads(stops)
+    return description[:200], None
+
+
+def _credit(document: Document, fallback: str) -> Document:
+    metadata = _metadata(document)
     credit = (metadata.get(key) for key in ("library version", "created by", "license"))
     return {
-        "name": str(metadata.get("id") or fallback),
+        "name": str(_names(metadata)[0] or fallback),
         "source": ", ".join(str(part) for part in credit if part),
     }
 
 
 def _stop_names(document: Document, count: int) -> list[str]:
-    metadata = document.get("metadata")
-    names = metadata.get(STOP_NAMES) if isinstance(metadata, dict) else None
+    names = _names(_metadata(document))[1]
     if isinstance(names, list) and len(names) == count:
         return [str(name) for name in names]
     return [f"Stop {number}" for number in range(1, count + 1)]
@@ -228,5 +255,9 @@ def read_train(document: Document, name: str) -> tuple[Train, list[str]]:
     if rows := _table(document, "tunnel resistance"):
         values["tunnel_drag"] = [{"cross_section_m2": a, "coefficient": c} for a, c in rows]
     provenance = dict.fromkeys(values, _PUBLISHED)
+    for key in ("efficiency traction", "efficiency reg brake"):
+        if key not in document:
+            notices.append(f"The file has no {key!r}, so 100% is assumed: energy at the wheel.")
+            provenance[TRAIN_FIELDS[key][0]] = Provenance(note="Not in the TTOBench file.")
     values = {"max_friction_force_n": 0.0, "max_regen_force_n": None} | values
     return Train(**_credit(document, name), **values, provenance=provenance), notices

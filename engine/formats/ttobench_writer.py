@@ -1,15 +1,20 @@
 """Write TTOBench v1.5 tracks and trains, with notices of what that format cannot hold."""
 
-from itertools import pairwise
+import json
+import math
+import re
+import unicodedata
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
 
 from engine.errors import InputError
 from engine.formats.documents import readable_json
-from engine.formats.ttobench import STOP_NAMES, TABLES, TRAIN_FIELDS
+from engine.formats.ttobench import AUTHOR, BEFORE_STOPS, NEXT_TO_NOTHING, TABLES, TRAIN_FIELDS
 from engine.model.line import Line, Stretch
 from engine.model.train import Train
+from engine.units import KMH_PER_M_S
 
 Document = dict[str, Any]
 
@@ -18,6 +23,14 @@ _USUAL = ("m", "km/h", "permil", "m^2", "kg", "%", "kN", "kW", "m/s^2", "kN/(km/
 _USUAL_TUNNEL_M2 = 40
 _NO_LIMIT_KMH = 1000
 _POINT_M = 0.001
+_GREATEST_FORCE_N, _GREATEST_POWER_W = 1e8, 1e9
+_MAY_BE_ZERO = ("rho", "max pn braking force", "rolling resistance r1")
+
+
+def identifier(name: str) -> str:
+    """A name in the letters, digits and underscores that the format allows in an id."""
+    plain = unicodedata.normalize("NFKD", name.replace("ı", "i")).encode("ascii", "ignore")
+    return "_".join(re.findall(r"[A-Za-z0-9]+", plain.decode())) or "Unnamed"
 
 
 def _unit(units: dict[str, float]) -> tuple[str, float]:
@@ -36,8 +49,22 @@ def _table(key: str, rows: list[list[Any]]) -> Document:
     return {key: {"units": {name: unit for name, (unit, _) in units.items()}, "values": values}}
 
 
-def _metadata(item: Line | Train) -> Document:
-    return {"id": item.name, "created by": "Coastline", "library version": "TTOBench v1.5"}
+def _changes(rows: list[list[Any]]) -> list[list[Any]]:
+    """The format wants each value to differ from the one before."""
+    return [next(equal) for _, equal in groupby(rows, key=lambda row: row[1])]
+
+
+def _metadata(item: Line | Train, stem: str) -> Document:
+    description = item.name
+    if isinstance(item, Line):
+        names = [station.name for station in item.stations]
+        description += BEFORE_STOPS + json.dumps(names, ensure_ascii=False)
+    return {
+        "id": stem or identifier(item.name),
+        "description": description,
+        "created by": AUTHOR,
+        "library version": "TTOBench v1.5",
+    }
 
 
 class _Steps:
@@ -73,7 +100,19 @@ def _curvatures(line: Line, steps: _Steps) -> list[list[Any]]:
     return rows
 
 
-def track_text(line: Line) -> tuple[str, list[str]]:
+def _tunnels(line: Line, steps: _Steps) -> list[list[Any]]:
+    rows = []
+    for tunnel in sorted(line.tunnels, key=steps.span):
+        start, end = np.clip(steps.span(tunnel), 0, steps.length).tolist()
+        # Rounding must not carry the far end past the last stop.
+        length = end - start if start + (end - start) <= end else math.nextafter(end - start, 0)
+        if length > 0:
+            rows.append([start, length, tunnel.cross_section_m2 or _USUAL_TUNNEL_M2])
+    return rows
+
+
+def track_text(line: Line, stem: str = "") -> tuple[str, list[str]]:
+    """`stem` is the name of the file to be written, without its ending: the id must equal it."""
     steps = _Steps(line)
     top = line.train.max_speed_kmh if line.train else _NO_LIMIT_KMH
     spans = [(a, max(b, a + _POINT_M)) for a, b in map(steps.span, line.speed_limits)]
@@ -86,22 +125,23 @@ def track_text(line: Line) -> tuple[str, list[str]]:
         for a, _, covering in steps.pieces([steps.span(row) for row in line.gradients])
     ]
     document = {
-        "metadata": _metadata(line) | {STOP_NAMES: [station.name for station in line.stations]},
-        "altitude": {"unit": "m", "value": line.altitude_m},
+        "metadata": _metadata(line, stem),
+        "altitude": {"unit": "m", "value": max(line.altitude_m, 0)},
         "stops": {"unit": "m", "values": [steps.at(station.post_m) for station in line.stations]},
-        **_table("speed limits", limits),
-        **_table("gradients", slopes),
+        **_table("speed limits", _changes(limits)),
+        **_table("gradients", _changes(slopes)),
     }
     if line.curves:
         document |= _table("curvatures", _curvatures(line, steps))
-    if line.tunnels:
-        bores = sorted(
-            (*steps.span(t), t.cross_section_m2 or _USUAL_TUNNEL_M2) for t in line.tunnels
-        )
-        document |= _table("tunnels", [[a, b - a, area] for a, b, area in bores])
-    stretches = (*line.speed_limits, *line.gradients, *line.curves)
+    if tunnels := _tunnels(line, steps):
+        document |= _table("tunnels", tunnels)
+    stretches = (*line.speed_limits, *line.gradients, *line.curves, *line.tunnels)
     lost = {
         "the train, which is a file of its own": line.train,
+        "the timetable": line.timetable,
+        "the lengths of the way back": any(stop.reverse_offset_m for stop in line.stations),
+        "neutral sections": line.neutral_sections,
+        "an altitude below sea level": line.altitude_m < 0,
         "passenger counts": line.has_passenger_counts,
         "the line's receptivity": line.receptivity < 1,
         "track beyond the termini": any(
@@ -119,24 +159,31 @@ def _left_out(parts: dict[str, Any]) -> list[str]:
     return [f"TTOBench has no place for: {'; '.join(lost)}."] if lost else []
 
 
-def train_text(train: Train) -> tuple[str, list[str]]:
+def train_text(train: Train, stem: str = "") -> tuple[str, list[str]]:
+    """`stem` is the name of the file to be written, without its ending: the id must equal it."""
     if train.traction_curve:
         raise InputError("TTOBench has no place for a traction curve; choose another format.")
     mass = train.mass_kg + train.payload_kg
     values = dict(train) | {"mass_kg": mass}
     values["rotating_mass_share"] *= train.mass_kg / mass
-    # The format wants these forces. A train's own weight is more than adhesion ever allows.
-    for name in ("max_friction_force_n", "max_traction_force_n"):
-        values[name] = 10 * mass if values[name] is None else values[name]
-    document: Document = {"metadata": _metadata(train)}
+    values["length_m"] = train.length_m or None
+    # The format wants these limits. A train's own weight is more than adhesion ever allows.
+    for kind in ("friction", "traction", "regen"):
+        force, power = f"max_{kind}_force_n", f"max_{kind}_power_w"
+        if values[force] is None:
+            values[force] = min(10 * mass, _GREATEST_FORCE_N)
+        if power in values and values[power] is None:
+            beyond_top_speed = math.ceil(train.max_speed_kmh / KMH_PER_M_S + 0.5)
+            values[power] = min(values[force] * beyond_top_speed, _GREATEST_POWER_W)
+    document: Document = {"metadata": _metadata(train, stem)}
     for key, (name, units) in TRAIN_FIELDS.items():
         if values[name] is not None:
             unit, factor = _unit(units)
-            document[key] = {"unit": unit, "value": float(f"{values[name] / factor:.14g}")}
+            value = values[name] or (0 if key in _MAY_BE_ZERO else NEXT_TO_NOTHING)
+            document[key] = {"unit": unit, "value": float(f"{value / factor:.14g}")}
     if train.tunnel_drag:
-        document |= _table(
-            "tunnel resistance", [[r.cross_section_m2, r.coefficient] for r in train.tunnel_drag]
-        )
+        drag = [[r.cross_section_m2, r.coefficient or NEXT_TO_NOTHING] for r in train.tunnel_drag]
+        document |= _table("tunnel resistance", drag)
     lost = {
         "auxiliary power": train.auxiliary_power_w,
         "the regeneration cut-off": train.regen_cutoff_kmh,

@@ -7,7 +7,7 @@ from pytest import approx
 from engine import InputError, Scenario, load_line, load_train, optimize
 from engine.formats import files
 from engine.formats.reading import AmbiguousError, Reading
-from tests.support import DATA, needs_data
+from tests.support import DATA, metro, needs_data
 
 FOLDER = DATA / "railtoolkit"
 # TrainRuns.jl's times on the paths const, slope and speed, then the train in SI units.
@@ -69,6 +69,22 @@ def test_the_newer_schema_carries_values_forward():
     assert [row.gradient_permille for row in line.gradients] == [0, 5, 0]
 
 
+def test_a_descending_path_is_run_in_its_order_against_its_resistance():
+    rows = "schema_version: 2022.05\npaths: [{characteristic_sections: %s}]"
+    down = read(rows % "[[9000, 60, 12], [8200, 40, -3], [7000, 40, 0]]")
+    up = read(rows % "[[0, 60, 12], [800, 40, -3], [2000, 40, 0]]")
+    one, other = (optimize(Scenario(line=line, train=metro())).total for line in (down, up))
+    assert (one.time_s, one.energy_kwh) == approx((other.time_s, other.energy_kwh))
+
+
+def test_the_first_row_may_leave_a_value_out():
+    reading = Reading()
+    line = files.read(NEWER.replace(", resistance: 0}", "}").encode(), "path.yaml", reading)
+    assert [(r.span[0], r.gradient_permille) for r in line.gradients] == [(1000, 5), (1500, 5)]
+    assert "first row has no resistance" in reading.notices[0]
+    assert [r.span for r in read(NEWER.replace("speed: 80, ", "")).speed_limits] == [(1500, 2000)]
+
+
 def test_several_paths_need_a_choice():
     both = NEWER + "  - {name: Short, characteristic_sections: [[0, 50, 0], [300, 50, 0]]}\n"
     with pytest.raises(AmbiguousError, match="1: No; 2: Short"):
@@ -87,7 +103,12 @@ LAUGHS = "a0: &a0 [x, x, x, x]\n" + "".join(
         (NEWER.replace("2024.07", "2031.01"), "schema_version: '2031.01' is not"),
         (NEWER.replace("1e3", ".nan"), "row 2: position: '.nan' should be a number"),
         (NEWER.replace("1e3", "1600"), "row 3: does not lie beyond"),
-        (NEWER.replace("speed: 80, ", ""), "row 1: speed is missing"),
+        (NEWER.replace("position: 0, ", ""), "row 1: position is missing"),
+        (
+            NEWER.replace("paths:", "path:"),
+            "seems to be a railtoolkit running path, but has no 'pa",
+        ),
+        ("schema: railtoolkit\ntrains: [{formation: [a]}]", "rolling stock, but has no 'vehicles'"),
         (
             NEWER.replace("resistance: 5", "slope: 5"),
             "row 2: should hold position, speed, resistance",

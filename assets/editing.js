@@ -97,7 +97,7 @@
         return warn(`${name} is larger than the limit of ${most / 2 ** 20} MB.`);
       }
       dash.set_props(store, { data: { name, contents } });
-      if (path) dash.shell.go(path);
+      if (path) dash.address.go(path);
     },
   };
 })();

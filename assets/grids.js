@@ -5,20 +5,7 @@
 window.dashAgGridFunctions.plainZero = (text) => text.replace(/^[+−-](?=[0.]+$)/, "");
 
 window.dashAgGridComponentFunctions = {
-  RunLink: ({ value, data }) =>
-    React.createElement(
-      "a",
-      {
-        href: data.href,
-        className: "link",
-        onClick(event) {
-          if (event.ctrlKey || event.metaKey) return;
-          event.preventDefault();
-          dash_clientside.shell.go(data.href);
-        },
-      },
-      value,
-    ),
+  RunLink: ({ value, data }) => React.createElement("a", { href: data.href, className: "link" }, value),
 };
 
 // A grid keeps the keyboard's focus on the cell, so Enter has to reach the link inside it.

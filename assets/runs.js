@@ -7,18 +7,12 @@
   const onScreen = (run) =>
     shown.id === run && shown.status === "running" && document.getElementById(`${shown.kind}-page`);
 
-  function remember({ kind, id }) {
-    const last = JSON.parse(sessionStorage.getItem("last-runs")) || {};
-    dash.set_props("last-runs", { data: { ...last, [kind]: id } });
-    history.replaceState(history.state, "", `${location.pathname}?run=${id}`);
-  }
-
   dash.runs = {
     show(state) {
       shown = state;
       serial = 0;
       const running = state.status === "running";
-      if (state.id && state.id !== "example") remember(state);
+      if (state.id && !state.id.startsWith("example")) dash.address.set({ run: state.id, start: null });
       if (running) {
         dash.set_props("job-seen", { data: 0 });
         dash.set_props(`${state.kind}-progress`, { value: 0 });
@@ -49,22 +43,6 @@
 
     ended(run) {
       if (onScreen(run)) dash.set_props(`${shown.kind}-poll`, { n_intervals: Date.now() });
-    },
-  };
-
-  dash.forms = {
-    // Keeps what is typed, so that it follows the user to the next page.
-    remember(...values) {
-      const draft = values.at(-1) || {};
-      const typed = { scenario: {}, method: {} };
-      for (const { id, value } of dash.callback_context.inputs_list.flat()) {
-        const form = "scenario" in id ? "scenario" : "method";
-        typed[form][id[form]] = value;
-      }
-      return {
-        scenario: { ...draft.scenario, ...typed.scenario },
-        method: typed.method.method ? typed.method : draft.method || {},
-      };
     },
   };
 })();

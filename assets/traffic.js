@@ -17,10 +17,16 @@
     const x = (metres) => 10 + ((metres - from) / span) * (pen.width - 20);
     const rail = 62;
     pen.line([[x(start), rail], [x(end), rail]], "--soft", 1.5);
-    stations.forEach(([metres, name], index) => {
+    // A name takes the first of three rows that has room for it.
+    const ends = Array(3).fill(-Infinity);
+    for (const [metres, name] of stations) {
+      const half = 3.6 * name.length + 4;
+      const row = ends.findIndex((end) => end < x(metres) - half);
       pen.line([[x(metres), rail], [x(metres), rail + 10]], "--soft", 1.5);
-      pen.text(name, x(metres), rail + 20 + 14 * (index % 2));
-    });
+      if (row < 0) continue;
+      ends[row] = x(metres) + half;
+      pen.text(name, x(metres), rail + 20 + 14 * row);
+    }
     running.forEach(({ times, authorities, colour, name }, index) => {
       const [head, authority] = [x(heads[index]), x(interpolate(time, times, authorities))];
       pen.line([[head, rail - 8], [authority, rail - 8]], colour, 2, [3, 3]);

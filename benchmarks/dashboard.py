@@ -101,3 +101,10 @@ def choose(page: Page, label: str, option: str) -> None:
 
 def press(page: Page, name: str) -> None:
     page.get_by_role("button", name=name, exact=True).filter(visible=True).first.click()
+
+
+def open_railway(page: Page, name: str) -> None:
+    """Choose it in the header, and wait until the page has opened anew."""
+    before = page.locator("main").element_handle()
+    choose(page, "Railway", name)
+    page.wait_for_function("before => !before.isConnected", arg=before)

@@ -10,6 +10,8 @@ COMMANDS = {
     "serve": "run the dashboard (the default)",
     "optimize": "optimize a line and print the result",
     "report": "write a year's savings as a PDF, slides or a workbook",
+    "flow": "solve a DC supply for a file of loads",
+    "power": "measure a service at the substations, and synchronize it",
     "convert": "write a line or train in another format",
     "worker": "run jobs for a dashboard, through Redis",
     "workspace": "export or import everything that is saved",

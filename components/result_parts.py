@@ -1,5 +1,6 @@
 """A result as tiles, a line strip and tables."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -8,7 +9,8 @@ from dash import html
 from components.controls.grids import grid, number_column, text_column, worded_column
 from components.layout import Component, tile
 from components.theme import MARK_COLOURS
-from engine import METHODS, Result, Scenario, wording
+from engine import METHODS, Choice, Result, Scenario, wording
+from engine.methods import part
 from engine.model.result import Figures
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT
 from engine.tables import control_table, headline_figures, input_table
@@ -26,14 +28,47 @@ def describe(scenario: Scenario) -> str:
 
 
 def timing(scenario: Scenario) -> str:
+    if scenario.keep_timetable:
+        return "today's timetable"
     if seconds := scenario.run_time_s or sum(scenario.segment_times_s):
         return f"{round(seconds, 2):,.10g} s"
     given = scenario.supplement_pct
     return f"+{DEFAULT_SUPPLEMENT_PCT if given is None else given:g}% time"
 
 
+def with_train(headline: str, scenario: Scenario) -> list[Component]:
+    train = scenario.train or scenario.line.train
+    return [
+        headline,
+        html.Small(f" Train: {train.name}", className="with-train") if train else None,
+    ]
+
+
+def departures(scenario: Scenario) -> Iterator[str]:
+    """What sets a run apart from its method's preset."""
+    switches = {"share_slack": "slack shared", "loaded": "loaded", "point_mass": "point mass"}
+    yield from (words for name, words in switches.items() if getattr(scenario, name))
+    if scenario.train and scenario.line.train not in (None, scenario.train):
+        yield scenario.train.name
+    for role in METHODS[scenario.method].parts:
+        name, chosen = part(scenario.method, role, getattr(scenario, role))
+        usual = part(scenario.method, role, Choice(name=name))[1]
+        if name != METHODS[scenario.method].parts[role].name:
+            yield chosen.label
+        for key, value in chosen:
+            if value != getattr(usual, key):
+                shown = ("off", "on")[value] if isinstance(value, bool) else value
+                yield f"{type(chosen).model_fields[key].title} {shown}".removesuffix(".0")
+    if scenario.seed and METHODS[scenario.method].parts:
+        yield f"seed {scenario.seed}"
+
+
+def settings(scenario: Scenario) -> str:
+    return " · ".join([METHODS[scenario.method].label, timing(scenario), *departures(scenario)])
+
+
 def run_name(scenario: Scenario) -> str:
-    return f"{describe(scenario)} · {METHODS[scenario.method].label} · {timing(scenario)}"
+    return f"{describe(scenario)} · {settings(scenario)}"
 
 
 def tiles(figures: Figures) -> list[Component]:

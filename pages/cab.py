@@ -24,10 +24,10 @@ from engine import InputError, Scenario
 from engine.errors import located
 from engine.operation.training import Attempt, Drive, Exercise, Lesson, lessons
 from pages.shared import scenario_form
-from pages.shared.scenario_form import Values, submitted
 from runtime.storage import exercises
+from runtime.storage.railways import Railway
 
-dash.register_page(__name__, name="Cab", title="Cab · Coastline", order=60)
+dash.register_page(__name__, path="/cab", name="Cab", group="Train", order=0)
 
 PACES = {"1": "Real time", "2": "2 times as fast", "4": "4 times as fast", "8": "8 times as fast"}
 
@@ -39,14 +39,10 @@ def _lessons(scenario: str) -> list[Lesson]:
 
 def _exercise(key: str) -> Exercise:
     """An instructor's, or else one made of the form."""
-    return (
-        exercises.get(key)
-        if key
-        else Exercise(name="Practice", scenario=scenario_form.scenario_of(submitted()))
-    )
+    return exercises.get(key) if key else Exercise(name="Practice", scenario=scenario_form.chosen())
 
 
-def layout(exercise: str = "", draft: Values | None = None, **_: Any) -> Component:
+def layout(railway: Railway, exercise: str = "", **address: Any) -> Component:
     try:
         task = exercises.get(exercise) if exercise else None
     except InputError as error:
@@ -54,11 +50,14 @@ def layout(exercise: str = "", draft: Values | None = None, **_: Any) -> Compone
             empty_state("Not here", str(error), link_button("Practise instead", "/cab")),
             className="content alone",
         )
-    values = scenario_form.opening(None, draft)
+    values = scenario_form.opening(railway, address)
     choice = (
         [hint(f"{describe(task.scenario)}, {timing(task.scenario)}. {task.conditions}")]
         if task
-        else [*scenario_form.route_fields(values), scenario_form.supplement_field(values)]
+        else [
+            *scenario_form.route_fields(railway, values),
+            *scenario_form.schedule_fields(railway, values),
+        ]
     )
     examination = bool(task and not task.advice)
     controls = [
@@ -78,7 +77,11 @@ def layout(exercise: str = "", draft: Values | None = None, **_: Any) -> Compone
     ]
     actions = [
         dmc.Button("Start again", id="cab-restart", variant="default"),
-        None if examination else link_button("Driver's card", f"/cab/card?exercise={exercise}"),
+        None
+        if examination
+        else link_button(
+            "Driver's card", f"/cab/card?exercise={exercise}" if task else "/cab/card"
+        ),
     ]
     return with_sidebar(
         controls,

@@ -27,13 +27,13 @@ from components.layout import (
 from engine import METHODS, Optimization, Result
 from engine.studies.comparison import MOST_SEEDS, Compared, Comparison, Trial, standings
 from pages.shared import scenario_form
-from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
 from pages.tasks.compare import comparison_view
+from runtime.storage.railways import Railway
 from runtime.storage.results import finished_runs, saved_result
 from runtime.storage.workspace import workspace
 
-dash.register_page(__name__, name="Compare", title="Compare · Coastline", order=10)
+dash.register_page(__name__, path="/compare", name="Methods", group="Compare", order=0)
 
 watcher = Watcher("compare")
 FIRST_METHODS = ["optimal", "cruising", "coast-ga", "scipy-de"]
@@ -41,21 +41,18 @@ TITLE = "Compare methods"
 LEAD = "Run several methods on the same line and timetable, over several seeds."
 
 
-def layout(
-    run: str | None = None, draft: Values | None = None, last_runs: Values | None = None, **_: Any
-) -> Component:
-    shown = watcher.opening(run, last_runs)
-    values = scenario_form.opening(watcher.newly_opened(shown, last_runs), draft)
+def layout(railway: Railway, **address: Any) -> Component:
+    shown, values = watcher.opening(railway, address)
     inputs = (
         Comparison.model_validate_json(workspace().runs.inputs(shown["id"]))
         if shown["id"]
         else None
     )
-    saved = finished_runs()
+    saved = finished_runs(railway.key)
     boxes = [dmc.Checkbox(value=name, label=m.label, size="xs") for name, m in METHODS.items()]
     controls = [
-        *scenario_form.route_fields(values),
-        scenario_form.supplement_field(values),
+        *scenario_form.route_fields(railway, values),
+        *scenario_form.schedule_fields(railway, values),
         dmc.CheckboxGroup(
             html.Div(boxes, className="ticks"),
             id="compare-methods",
@@ -73,8 +70,8 @@ def layout(
         fields.multi_select("compare-saved", "Overlay saved runs", saved, [], placeholder="None"),
         folded(
             {
-                "Train and timetable": [
-                    *scenario_form.expert_fields(values),
+                "Train and seed": [
+                    *scenario_form.expert_fields(railway, values),
                     scenario_form.seed_field(values),
                 ]
             }
@@ -126,11 +123,14 @@ def layout(
 )
 @refusing({"methods": "Methods", "seeds": "Seeds"})
 def launch(_: int, methods: list[str], seeds: int, *__: Any) -> None:
-    scenario = scenario_form.scenario_of(submitted())
+    scenario = scenario_form.chosen()
     comparison = Comparison(
         scenario=scenario, methods=sorted(methods, key=list(METHODS).index), seeds=seeds
     )
-    name = f"{result_parts.describe(scenario)} · Comparison · {result_parts.timing(scenario)}"
+    labels = ", ".join(METHODS[name].label for name in comparison.methods)
+    name = (
+        f"{result_parts.describe(scenario)} · {labels} compared · {result_parts.timing(scenario)}"
+    )
     watcher.start(name, comparison.model_dump_json())
 
 

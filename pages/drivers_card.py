@@ -13,19 +13,19 @@ from engine import InputError
 from engine.errors import located
 from engine.operation.training import lessons
 from pages.shared import scenario_form
-from pages.shared.scenario_form import Values
 from runtime.storage import exercises
+from runtime.storage.railways import Railway
 
-dash.register_page(__name__, path="/cab/card", title="Driver's card · Coastline", listed=False)
+dash.register_page(__name__, path="/cab/card", name="Driver's card", group="Train", listed=False)
 
 
-def layout(exercise: str = "", draft: Values | None = None, **_: Any) -> Component:
+def layout(railway: Railway, exercise: str = "", **address: Any) -> Component:
     try:
         with located():
             scenario = (
                 exercises.get(exercise).scenario
                 if exercise
-                else scenario_form.scenario_of(scenario_form.opening(None, draft))
+                else scenario_form.scenario_of(railway, scenario_form.opening(railway, address))
             )
             table = drivers_card(lessons(scenario))
     except InputError as error:

@@ -7,7 +7,7 @@ import dash
 import dash_mantine_components as dmc
 import flask
 import pandas as pd
-from dash import Input, Output, State, callback, ctx, dcc, html
+from dash import Input, Output, State, callback, dcc, html
 
 from components.charts.base import graph
 from components.controls import fields
@@ -17,7 +17,6 @@ from components.layout import (
     Component,
     card,
     columns,
-    dialog,
     download_button,
     empty_state,
     folded,
@@ -33,12 +32,13 @@ from engine.operation.training import Exercise
 from engine.optimization import Optimization
 from engine.studies.what_if import Restriction, Study, starting_case
 from pages.shared import scenario_form
+from pages.shared.notes import delete, go_to, send_file
 from pages.shared.scenario_form import Values, submitted
-from pages.shared.shell import go_to, send_file
 from pages.shared.watcher import refusing
 from runtime.storage import exercises
+from runtime.storage.railways import Railway
 
-dash.register_page(__name__, name="Exercises", title="Exercises · Coastline", order=62)
+dash.register_page(__name__, path="/exercises", name="Exercises", group="Train", order=1)
 
 TITLES = {
     "name": "Name",
@@ -57,7 +57,7 @@ COLUMNS = [
 _REFRESH_MS = 4000
 
 
-def _form(values: Values) -> list[Component]:
+def _form(railway: Railway, values: Values) -> list[Component]:
     restriction = [
         fields.number({"task": name}, TITLES[name], None, unit, help_text)
         for name, unit, help_text in (
@@ -68,8 +68,8 @@ def _form(values: Values) -> list[Component]:
     ]
     return [
         dmc.TextInput(id={"task": "name"}, label="Name", value=""),
-        *scenario_form.route_fields(values),
-        scenario_form.supplement_field(values),
+        *scenario_form.route_fields(railway, values),
+        *scenario_form.schedule_fields(railway, values),
         fields.number(
             {"task": "passengers"},
             "Passengers",
@@ -127,25 +127,18 @@ def _chosen(key: str, names: dict[str, str]) -> list[Component]:
         card(exercise.name, hint(about), html.Div(sharing, className="row under")),
         html.Div(waiting, id="task-waiting", hidden=True),
         html.Div(results, id="task-results", className="stack", hidden=True),
-        dialog(
-            "task-delete",
-            "Delete this exercise?",
-            hint("Its attempts are deleted with it."),
-            "Delete",
-            "red.9",
-        ),
     ]
 
 
-def layout(draft: Values | None = None, **asked: Any) -> Component:
+def layout(railway: Railway, **address: Any) -> Component:
     names = exercises.names()
-    key = asked.get("open") if asked.get("open") in names else next(reversed(names), None)
+    key = address.get("open") if address.get("open") in names else next(reversed(names), None)
     empty = empty_state(
         "No exercises yet",
         "Choose segments and conditions on the left. Trainees then drive it from its link.",
     )
     return with_sidebar(
-        _form(scenario_form.opening(None, draft)),
+        _form(railway, scenario_form.opening(railway, address)),
         [
             html.Div(id="task-refusal", role="alert"),
             dmc.Button("Set the exercise", id="task-create", size="md", fullWidth=True),
@@ -168,7 +161,7 @@ def create(_: int, advice: bool, *__: Any) -> None:
     typed = {name: value for name, value in submitted("task").items() if value not in ("", None)}
     limit = {name: typed[name] for name in Restriction.model_fields if name in typed}
     study = Study(
-        scenario=starting_case(scenario_form.scenario_of(submitted())),
+        scenario=starting_case(scenario_form.chosen()),
         levers={name: typed[name] for name in ("passengers", "delay") if name in typed},
         restriction=Restriction(**limit) if limit else None,
     )
@@ -230,16 +223,7 @@ def download(_: int, key: str) -> None:
     send_file(to_csv(pd.DataFrame(rows)), "coastline-attempts.csv")
 
 
-@callback(
-    Output("task-delete-dialog", "opened"),
-    Input("task-delete", "n_clicks"),
-    Input("task-delete-confirm", "n_clicks"),
-    State("task-key", "data"),
-    prevent_initial_call=True,
-)
-def delete(_: int, __: int, key: str) -> bool:
-    if ctx.triggered_id == "task-delete":
-        return True
-    exercises.delete(key)
-    go_to(f"/exercises?deleted={key}")
-    return False
+@callback(Input("task-delete", "n_clicks"), State("task-key", "data"), prevent_initial_call=True)
+def remove(_: int, key: str) -> None:
+    delete(f"“{exercises.get(key).name}” and its attempts", key)
+    go_to("/exercises")

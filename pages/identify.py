@@ -27,32 +27,30 @@ from engine.formats.reading import AmbiguousError, Reading
 from engine.operation.identification import Identification, Identified, example
 from engine.operation.records import Recording, read_recording
 from pages.shared import scenario_form
+from pages.shared.notes import go_to, send_file
 from pages.shared.scenario_form import Values, submitted
-from pages.shared.shell import go_to, send_file
 from pages.shared.uploads import Upload, uploaded
 from pages.shared.watcher import Shown, Watcher, refusing
 from pages.tasks.identify import fit_view
 from runtime.jobs.running import View
-from runtime.storage import catalog
+from runtime.storage import trains
+from runtime.storage.railways import Railway
 from runtime.storage.results import saved_result
 
-dash.register_page(__name__, name="Identify", title="Identify · Coastline", order=66)
+dash.register_page(__name__, path="/identify", name="Identify", group="Railway", order=3)
 
 watcher = Watcher("identify")
 upload = Upload("record-upload", "record")
 ANSWERS = {"recorded": ALL}
 
 
-def layout(
-    run: str | None = None, draft: Values | None = None, last_runs: Values | None = None, **_: Any
-) -> Component:
-    shown = watcher.opening(run, last_runs)
-    values = scenario_form.opening(watcher.newly_opened(shown, last_runs), draft)
+def layout(railway: Railway, **address: Any) -> Component:
+    shown, values = watcher.opening(railway, address)
     controls = [
         upload.zone("Drop a recorded run here", "Time, command and speed, as CSV or Excel"),
         html.Div(id="record-facts", className="fields"),
-        *scenario_form.route_fields(values),
-        scenario_form.train_fields(values)[0],
+        *scenario_form.route_fields(railway, values),
+        scenario_form.train_fields(railway, values)[0],
         hint(
             "The record begins at the first chosen segment's stop. The fit starts from this train."
         ),
@@ -136,7 +134,7 @@ def launch(_: int, __: int, file: Values | None, *___: Any) -> None:
         task = example()
     else:
         task = Identification(
-            scenario=scenario_form.scenario_of(submitted()), recording=_recording(file, _answers())
+            scenario=scenario_form.chosen(), recording=_recording(file, _answers())
         )
     watcher.start(f"Fit · {task.recording.name}", task.model_dump_json())
 
@@ -157,4 +155,4 @@ def download(_: int) -> None:
 )
 def save(_: int, shown: Shown) -> None:
     if train := saved_result(shown["id"], Identified).train:
-        go_to(f"/lines?{urlencode({'train': catalog.save(train)})}")
+        go_to(f"/lines?{urlencode({'train': trains.create(train)})}")

@@ -1,7 +1,6 @@
 """The editor: check an upload, mend or change its cells, and save it as an own line or train."""
 
 from typing import Any
-from urllib.parse import urlencode
 
 import dash
 import dash_mantine_components as dmc
@@ -32,13 +31,14 @@ from engine.formats.draft import Draft, draft_of
 from engine.formats.reading import AmbiguousError, Reading
 from engine.formats.tables.layouts import LAYOUTS, TRACK_LAYOUTS
 from engine.library import DEFAULT_TRAIN
+from pages.shared import current
+from pages.shared.notes import go_to
 from pages.shared.scenario_form import Values, submitted
-from pages.shared.shell import go_to
 from pages.shared.uploads import uploaded
-from runtime.storage import catalog
+from runtime.storage import railways, trains
 from runtime.storage.runs import checked_name
 
-dash.register_page(__name__, path="/lines/edit", title="Edit · Coastline", listed=False)
+dash.register_page(__name__, path="/lines/edit", name="Edit", group="Railway", listed=False)
 
 TABLES = {"table": ALL}
 _IN_THE_TABLES = "tables"
@@ -54,11 +54,11 @@ def layout(
         "upload": upload,
         "replace": (line or train) if replace else "",
     }
-    trains = {key: item.name for key, item in catalog.trains().items()}
+    known = {key: item.name for key, item in trains.every().items()}
     controls = [
         dmc.TextInput(id="editor-name", label="Name"),
         html.Div(
-            fields.select("editor-train", "Train", trains, None),
+            fields.select("editor-train", "Train", known, None),
             id="editor-train-field",
             className="hidden",
         ),
@@ -99,7 +99,11 @@ def layout(
 def _opened(source: Values, upload: Values | None, reading: Reading) -> tuple[Draft, str]:
     """The draft to edit, and its name."""
     found: Line | Train | Draft | None = (
-        catalog.line(source["line"]) if source["line"] else catalog.train(source["train"])
+        railways.get(source["line"]).line
+        if source["line"]
+        else trains.get(source["train"])
+        if source["train"]
+        else None
     )
     if found:
         assert not isinstance(found, dict)
@@ -170,7 +174,7 @@ def read(source: Values, _: list[str], upload: Values | None) -> tuple[Any, ...]
     if stopped:
         return asked, facts, None, no_update, no_update, no_update, "hidden"
     labels = {_IN_THE_TABLES: "As in the tables"} if "train" in draft else {}
-    labels |= {key: item.name for key, item in catalog.trains().items()}
+    labels |= {key: item.name for key, item in trains.every().items()}
     is_line = "stations" in draft or "segments" in draft
     choice = _IN_THE_TABLES if "train" in draft else DEFAULT_TRAIN
     return (
@@ -189,7 +193,7 @@ def _assembled(name: str, train_key: str, reading: Reading) -> Line | Train:
     with located():
         item = assemble(draft, checked_name(name), reading)
     if isinstance(item, Line) and train_key != _IN_THE_TABLES:
-        return item.changed(train=catalog.train(train_key))
+        return item.changed(train=trains.get(train_key))
     return item
 
 
@@ -262,16 +266,15 @@ def check(name: str, train_key: str, tables: list[Any], *_: Any) -> tuple[Any, .
     State("editor-source", "data"),
     State(TABLES, "rowData"),
     State({"settled": ALL}, "value"),
+    current.STATE,
     prevent_initial_call=True,
 )
 def save(_: int, __: int, name: str, train_key: str, source: Values, *___: Any) -> None:
     item = _assembled(name, train_key, _answered())
-    address = {"line" if isinstance(item, Line) else "train": catalog.save(item, source["replace"])}
-    go_to(
-        f"/lines?{urlencode(address)}"
-        if ctx.triggered_id == "editor-save"
-        else f"/?{urlencode(address | {'start': 1})}"
-    )
+    if isinstance(item, Train):
+        return go_to(f"/lines?train={trains.create(item)}")
+    key = current.change(line=item).key if source["replace"] else railways.create(item)
+    return go_to(f"/{'railway' if ctx.triggered_id == 'editor-save' else ''}?railway={key}")
 
 
 clientside_callback(ClientsideFunction("editing", "markFaults"), Input("editor-faults", "data"))

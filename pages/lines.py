@@ -1,34 +1,25 @@
-"""The Lines page: the gallery of lines and trains, and each one in detail."""
+"""The Lines page: bring a railway in, or open one of those that are here, or a train."""
 
-import re
 from typing import Any
-from urllib.parse import urlencode
 
 import dash
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html
+from dash import ALL, Input, State, callback, ctx, dcc, html
 
 from components.charts import line_charts
 from components.charts.base import graph
-from components.layout import (
-    Component,
-    card,
-    dialog,
-    download_button,
-    empty_state,
-    heading,
-    hint,
-    link_button,
-)
+from components.layout import Component, card, download_button, heading, hint, link_button
+from components.railway_parts import facts, shelf
 from components.result_parts import provenance_table
-from engine import InputError, Line, Train
-from engine.formats import files, templates
+from engine.formats import templates
 from engine.tables import marked_values
-from pages.shared.shell import go_to, notify, send_file
+from pages import overview
+from pages.shared import current, exports, notes
 from pages.shared.uploads import Upload
-from runtime.storage import catalog
+from runtime.storage import railways, trains
+from runtime.storage.railways import Railway
 
-dash.register_page(__name__, name="Lines", title="Lines · Coastline", order=80)
+dash.register_page(__name__, path="/lines", name="Lines and trains", group="Railway", order=1)
 
 upload = Upload("line-upload", "upload", "/lines/edit?upload=1")
 TEMPLATES = {
@@ -37,43 +28,11 @@ TEMPLATES = {
 }
 
 
-def _item(address: dict[str, str]) -> Line | Train:
-    item = catalog.line(address["line"]) if address.get("line") else catalog.train(address["train"])
-    assert item
-    return item
-
-
-def _facts(item: Line | Train) -> str:
-    if isinstance(item, Line):
-        return f"{item.length_m / 1e3:,.2f} km · {len(item.stations)} stations"
-    return f"{(item.mass_kg + item.payload_kg) / 1e3:,.0f} t · {item.max_speed_kmh:.0f} km/h"
-
-
-def _shelf(kind: str, items: dict[str, Any]) -> Component:
-    cards = [
-        dcc.Link(
-            [
-                html.Div(
-                    [
-                        html.Strong(item.name),
-                        html.Span("Own" if catalog.is_own(key) else "Bundled", className="tag"),
-                    ],
-                    className="card-head",
-                ),
-                html.Img(src=line_charts.sketch(item), alt=""),
-                hint(_facts(item)),
-            ],
-            href=f"/lines?{urlencode({kind: key})}",
-            className="card",
-        )
-        for key, item in items.items()
-    ]
-    return html.Div(cards, className="shelf")
-
-
 def _gallery() -> list[Component]:
     buttons = [
-        download_button(label, {"template": name}) for name, (label, *_) in TEMPLATES.items()
+        link_button("Type in a new line", "/lines/edit", size="xs"),
+        link_button("New train", "/trains/edit", size="xs"),
+        *(download_button(label, {"template": name}) for name, (label, *_) in TEMPLATES.items()),
     ]
     return [
         heading(
@@ -84,101 +43,68 @@ def _gallery() -> list[Component]:
             "Drop a line or a train here, or click to choose a file",
             "CSV, TSV, Excel, TTOBench, railtoolkit or Coastline, up to 10 MB",
         ),
-        html.Div(
-            [*buttons, link_button("Type in a new line", "/lines/edit", size="xs")], className="row"
-        ),
-        html.H2("Lines", className="section"),
-        _shelf("line", catalog.lines()),
+        html.Div(buttons, className="row"),
+        html.H2("Railways", className="section"),
+        shelf((each.line, f"/railway?railway={each.key}", each.own) for each in railways.every()),
         html.H2("Trains", className="section"),
-        _shelf("train", catalog.trains()),
+        shelf((t, f"/lines?train={key}", trains.is_own(key)) for key, t in trains.every().items()),
     ]
 
 
-def _detail(address: dict[str, str]) -> list[Component]:
-    item, ((kind, key),) = _item(address), address.items()
-    train = item.train if isinstance(item, Line) else item
-    owned = catalog.is_own(key) and (kind == "line" or key in catalog.own_trains())
-    query = urlencode(address)
+def _train(railway: Railway, key: str) -> list[Component]:
+    train = trains.get(key)
+    users = [each.name for each in railways.every() if each.line.train == train]
     actions = [
-        link_button(f"Optimize with this {kind}", f"/?{query}", variant="filled"),
-        link_button("Edit", f"/lines/edit?{query}&replace=1") if owned else None,
-        link_button("Duplicate and edit", f"/lines/edit?{query}"),
-        dmc.Button(
-            "Delete", id="item-delete", variant="default", className="" if owned else "hidden"
-        ),
+        dmc.Button(f"Use it on {railway.name}", id="train-use")
+        if train != railway.line.train
+        else None,
+        link_button("Edit" if trains.is_own(key) else "Edit a copy", f"/trains/edit?train={key}"),
+        dmc.Button("Delete", id="train-delete", variant="default")
+        if trains.is_alone(key)
+        else None,
         html.Span(className="spacer"),
-        *(download_button(label, {"export": name}) for name, (label, _) in files.EXPORTS.items()),
+        *exports.buttons(key),
     ]
-    rows = [*marked_values(item), *(marked_values(train) if train and train is not item else ())]
-    about = " ".join(filter(None, [_facts(item) + ".", getattr(item, "description", "")]))
     return [
-        dcc.Store(id={"address": "item"}, data=address),
+        dcc.Store(id="train-key", data=key.removeprefix(railways.OWN)),
         dcc.Link("← All lines and trains", href="/lines", className="link"),
-        heading(item.name, about),
+        heading(train.name, f"{facts(train)}. Runs on {', '.join(users) or 'no railway yet'}."),
         html.Div(actions, className="row"),
-        card("Profile", graph("line-profile", 480, line_charts.profile(item)))
-        if isinstance(item, Line)
-        else None,
         card(
-            f"Traction and resistance: {train.name}",
-            graph("train-forces", 300, line_charts.train_forces(train)),
-        )
-        if train
-        else None,
+            "Traction and resistance", graph("train-forces", 300, line_charts.train_forces(train))
+        ),
         card(
             "Where each value comes from",
-            provenance_table(rows),
-            hint(item.source and f"Source: {item.source}"),
-        ),
-        dialog(
-            "item-delete",
-            f"Delete this {kind}?",
-            hint("Saved runs keep their own copy of it."),
-            "Delete",
-            "red.9",
+            html.Div(provenance_table(list(marked_values(train))), className="wide"),
+            hint(train.source and f"Source: {train.source}"),
         ),
     ]
 
 
-def layout(line: str = "", train: str = "", **_: Any) -> Component:
-    try:
-        parts = (
-            _detail({"line": line} if line else {"train": train}) if line or train else _gallery()
-        )
-    except InputError as error:
-        parts = [empty_state("Not here", str(error), link_button("All lines and trains", "/lines"))]
-    return html.Div(parts, className="content alone")
+def layout(railway: Railway, line: str = "", train: str = "", **_: Any) -> Component:
+    if line:
+        return overview.layout(railway)
+    return html.Div(_train(railway, train) if train else _gallery(), className="content alone")
 
 
 @callback(Input({"template": ALL}, "n_clicks"), prevent_initial_call=True)
 def send_template(clicks: list[int | None]) -> None:
     if any(clicks):
         _, name, make = TEMPLATES[ctx.triggered_id["template"]]
-        send_file(make(), name)
+        notes.send_file(make(), name)
 
 
 @callback(
-    Input({"export": ALL}, "n_clicks"), State({"address": ALL}, "data"), prevent_initial_call=True
-)
-def export(clicks: list[int | None], addresses: list[dict[str, str]]) -> None:
-    if any(clicks):
-        item, kind = _item(addresses[0]), ctx.triggered_id["export"]
-        data, notices = files.export(item, kind)
-        send_file(data, re.sub(r"\W+", "-", item.name).strip("-") + files.EXPORTS[kind][1])
-        if notices:
-            notify(" ".join(notices), "yellow")
-
-
-@callback(
-    Output("item-delete-dialog", "opened"),
-    Input("item-delete", "n_clicks"),
-    Input("item-delete-confirm", "n_clicks"),
-    State({"address": "item"}, "data"),
+    Input("train-use", "n_clicks"),
+    State("train-key", "data"),
+    current.STATE,
     prevent_initial_call=True,
 )
-def delete(_: int, __: int, address: dict[str, str]) -> bool:
-    if ctx.triggered_id == "item-delete":
-        return True
-    catalog.delete(*address.values())
-    go_to("/lines")
-    return False
+def use(_: int, key: str, __: Any) -> None:
+    notes.go_to(f"/railway?railway={current.change(train=trains.get(key)).key}")
+
+
+@callback(Input("train-delete", "n_clicks"), State("train-key", "data"), prevent_initial_call=True)
+def delete(_: int, key: str) -> None:
+    notes.delete(f"“{trains.get(key).name}”", key)
+    notes.go_to("/lines")

@@ -7,7 +7,7 @@ from dash import dcc, html
 
 from components.layout import Component, empty_state
 
-dash.register_page(__name__, title="Not found · Coastline", listed=False)
+dash.register_page(__name__, name="Not found", listed=False)
 
 
 def layout(**_: Any) -> Component:

@@ -28,6 +28,7 @@ from components.layout import (
     card,
     columns,
     download_button,
+    empty_state,
     folded,
     heading,
     hint,
@@ -35,18 +36,21 @@ from components.layout import (
     with_sidebar,
 )
 from components.theme import icon
-from engine import Result, tables, wording
+from engine import InputError, Result, tables, wording
+from engine.errors import located
 from engine.formats.csv_text import to_csv
 from engine.methods import resolve
 from engine.model.result import Figures, SegmentResult
 from engine.operation.riding import ride_result
 from pages.shared import method_form, scenario_form
+from pages.shared.example import example_id, result_of
+from pages.shared.notes import send_file
 from pages.shared.scenario_form import Values, submitted
-from pages.shared.shell import send_file
 from pages.shared.watcher import Shown, Watcher, finished_id, refusing
-from runtime.storage.results import EXAMPLE, saved_result, saved_scenario
+from runtime.storage.railways import OWN, Railway
+from runtime.storage.results import saved_scenario
 
-dash.register_page(__name__, path="/", name="Optimize", title="Coastline", order=0)
+dash.register_page(__name__, path="/", name="Optimize", group="Plan", order=0)
 
 watcher = Watcher("optimize")
 SHOWN, FOCUS = Input(watcher.shown, "data"), Input("focus", "data")
@@ -67,12 +71,12 @@ DOWNLOADS = {
 _REPLAY_MS = 250
 
 
-def _controls(values: Values, method: Values) -> list[Component]:
+def _controls(railway: Railway, values: Values, method: Values) -> list[Component]:
     sections = method_form.sections(method, scenario_form.seed_field(values))
-    sections["Train and timetable"] = scenario_form.expert_fields(values)
+    sections["Train and slack"] = scenario_form.expert_fields(railway, values)
     return [
-        *scenario_form.route_fields(values),
-        scenario_form.supplement_field(values),
+        *scenario_form.route_fields(railway, values),
+        *scenario_form.schedule_fields(railway, values),
         method_form.method_field(method),
         folded(sections),
         fields.switch("slow-motion", "Slow motion", False, "Stretch a quick run to watch it."),
@@ -138,31 +142,28 @@ def _details() -> Component:
     return card("", tabs, html.Div(buttons, className="row downloads"), kind="if-finished")
 
 
-def layout(
-    run: str | None = None,
-    draft: Values | None = None,
-    last_runs: Values | None = None,
-    **asked: Any,
-) -> Component:
-    """`line` and `train` in the address preselect them, and `start` runs the optimum at once."""
-    if chosen := {name: asked[name] for name in ("line", "train") if name in asked}:
-        kept = (draft or {}).get("scenario", {}) if "line" not in chosen else {}
-        draft = {"scenario": kept | chosen}
-    shown = watcher.opening(run, last_runs)
+def layout(railway: Railway, train: str = "", **address: Any) -> Component:
+    """`train` in the address preselects it, and `start` saves a run at once."""
+    address |= {"other_train": train.removeprefix(OWN)} if train else {}
+    shown, values = watcher.opening(railway, address)
+    method = method_form.values_of(saved_scenario(shown["id"])) if shown["id"] else {}
+    cause = ""
     if shown["status"] == "empty":
-        shown = watcher.state(EXAMPLE, "finished")
-    opened = watcher.newly_opened(shown, last_runs)
-    method = (
-        method_form.values_of(saved_scenario(opened)) if opened else (draft or {}).get("method", {})
-    )
+        try:
+            with located():
+                result_of(example := example_id(railway, values))
+            shown = watcher.state(example, "finished")
+        except InputError as error:
+            cause = fields.titled(str(error), scenario_form.TITLES)
     content = with_sidebar(
-        _controls(scenario_form.opening(opened, draft), method),
+        _controls(railway, values, method),
         watcher.actions("Optimize"),
         dcc.Store(id="focus"),
-        dcc.Store(id="start-now", data="start" in asked),
+        dcc.Store(id="start-now", data="start" in address),
         dcc.Interval(id="replay-clock", interval=_REPLAY_MS, disabled=True),
         heading("Optimize", "Find the way of driving that uses the least energy.", watcher.kind),
         *watcher.status(),
+        empty_state("This run cannot be made", cause, kind="if-empty") if cause else None,
         html.Div(id="result-tiles", className="tiles if-finished"),
         html.Div(id="result-notices", className="notices if-finished"),
         *_charts(),
@@ -177,7 +178,7 @@ def _opened(shown: Shown, focus: Values | None = None) -> tuple[Result, int | No
     if run_id is None:
         raise PreventUpdate
     index = focus["index"] if focus and focus["run"] == run_id else None
-    return saved_result(run_id, Result), index
+    return result_of(run_id), index
 
 
 def _scope(result: Result, index: int | None) -> tuple[Figures, tuple[SegmentResult, ...]]:
@@ -197,7 +198,7 @@ def _scope(result: Result, index: int | None) -> tuple[Figures, tuple[SegmentRes
 @refusing()
 def launch(_: int, slow: bool, *__: Any) -> None:
     choices = method_form.choices_of(submitted("method"))
-    scenario = resolve(scenario_form.scenario_of(submitted(), **choices))[0]
+    scenario = resolve(scenario_form.chosen(**choices))[0]
     watcher.start(result_parts.run_name(scenario), scenario.model_dump_json(), slow)
 
 
@@ -216,7 +217,7 @@ def list_segments(shown: Shown) -> tuple[Any, ...]:
     options = dash.Patch()
     options["pinnedBottomRowData"] = [total]
     facts = (
-        f"{result_parts.run_name(result.scenario)} · {result_parts.mark_summary(result.scenario)}"
+        f"{result_parts.settings(result.scenario)} · {result_parts.mark_summary(result.scenario)}"
     )
     style = {"height": grid_height(len(rows) + 1)}
     return result_parts.line_strip(result), notices(result.notices), facts, rows, options, style
@@ -233,7 +234,7 @@ def summarize(shown: Shown, focus: Values | None) -> tuple[Any, ...]:
     result, index = _opened(shown, focus)
     figures, segments = _scope(result, index)
     place = result.scenario.line.name if index is None else segments[0].name
-    headline = f"{place}: {wording.headline(figures)}"
+    headline = result_parts.with_train(f"{place}: {wording.headline(figures)}", result.scenario)
     return headline, wording.caveat(figures), result_parts.tiles(figures)
 
 

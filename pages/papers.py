@@ -9,7 +9,7 @@ from dash import html
 
 from components.layout import Component, card, heading, hint, plain_table
 
-dash.register_page(__name__, name="Papers", title="Papers · Coastline", order=85)
+dash.register_page(__name__, path="/papers", name="Papers", group="Compare", order=2)
 
 _FIGURES = Path(__file__).parent.parent / "assets" / "reproduced.json"
 

@@ -17,21 +17,26 @@ from components.layout import (
     empty_state,
     heading,
     hint,
+    plain_table,
     problem,
 )
 from engine import InputError
 from engine.errors import located
-from pages.shared.shell import notify, send_file
+from pages.shared.notes import delete, go_to, notify, send_file
 from pages.shared.uploads import Upload, uploaded
 from pages.shared.watcher import is_visible, visible_run
+from runtime.jobs.kinds import KINDS
+from runtime.storage import trash
 from runtime.storage.archive import export_workspace, import_workspace
 from runtime.storage.runs import Run
 from runtime.storage.workspace import workspace
 
-dash.register_page(__name__, name="Runs", title="Runs · Coastline", order=90)
+dash.register_page(__name__, path="/runs", name="Saved runs", group="Present", order=1)
 
 Row = dict[str, Any]
 
+_KINDS = {"line": "Railway", "study": "Scenario"}
+_MOST_DELETED = 200
 _REFRESH_MS = 2000
 _LARGEST_UPLOAD_BYTES = 64 * 2**20
 upload = Upload("workspace-upload", "workspace-file", most=_LARGEST_UPLOAD_BYTES)
@@ -46,7 +51,7 @@ COLUMNS = [
 
 
 def _row(run: Run) -> Row:
-    path = "/" if run.kind == "optimize" else f"/{run.kind}"
+    path = KINDS[run.kind].path or f"/{run.kind}"
     outcome = run.summary.get("text", run.message)
     row = {"id": run.id, "name": run.name, "status": run.status, "outcome": outcome}
     return row | {"created": run.created, "href": f"{path}?run={run.id}"}
@@ -58,7 +63,7 @@ def _rows() -> list[Row]:
 
 def layout(**_: Any) -> Component:
     title = heading(
-        "Runs", "Every run is kept with its inputs and seed. Click a name to reopen it."
+        "Saved runs", "Every run is kept with its inputs and seed. Click a name to reopen it."
     )
     try:
         rows = _rows()
@@ -78,18 +83,19 @@ def layout(**_: Any) -> Component:
         getRowId="params.data.id",
         style={"height": "max(320px, calc(100vh - 440px))"},
     )
-    listed = card("Saved runs", table, extra=html.Div(buttons, className="row"))
+    listed = card("Runs", table, extra=html.Div(buttons, className="row"))
     name = dmc.TextInput(id="runs-name", label="Name", inputProps={"data-autofocus": True})
     return html.Div(
         [
             title,
             html.Div(empty, id="runs-empty", hidden=bool(rows)),
             html.Div(listed, id="runs-list", hidden=not rows),
+            html.Div(id="runs-trash"),
             card(
                 "The whole workspace",
                 upload.zone(
                     "Drop an exported workspace here to add it to this one",
-                    "Runs, lines, trains, scenarios and exercises, up to 64 MB. Nothing is "
+                    "Railways, runs, trains, scenarios and exercises, up to 64 MB. Nothing is "
                     "replaced.",
                 ),
                 extra=download_button("Export the workspace", "workspace-export"),
@@ -98,9 +104,6 @@ def layout(**_: Any) -> Component:
             dcc.Interval(id="runs-clock", interval=_REFRESH_MS),
             dcc.Store(id="runs-changed"),
             dialog("runs-rename", "Rename this run", name, "Rename"),
-            dialog(
-                "runs-delete", "Delete for good?", hint("", id="runs-doomed"), "Delete", "red.9"
-            ),
         ],
         className="content alone",
     )
@@ -156,22 +159,35 @@ def rename(*args: Any) -> tuple[Any, ...]:
 
 
 @callback(
-    Output("runs-delete-dialog", "opened"),
-    Output("runs-doomed", "children"),
-    Input("runs-delete", "n_clicks"),
-    Input("runs-delete-confirm", "n_clicks"),
-    State("runs-grid", "selectedRows"),
-    prevent_initial_call=True,
+    Input("runs-delete", "n_clicks"), State("runs-grid", "selectedRows"), prevent_initial_call=True
 )
-def delete(_: int, __: int, selected: list[Row]) -> tuple[Any, ...]:
-    if ctx.triggered_id == "runs-delete":
-        doomed = f"“{selected[0]['name']}”" if len(selected) == 1 else f"{len(selected)} runs"
-        return True, f"{doomed} will be removed, with inputs and results."
-    for row in selected:
-        if visible_run(row["id"]):
-            workspace().runs.delete(row["id"])
-    dash.set_props("runs-changed", {"data": [row["id"] for row in selected]})
-    return False, no_update
+def remove(_: int, selected: list[Row]) -> None:
+    runs = list(filter(None, (visible_run(row["id"]) for row in selected)))
+    ids = [run.id for run in runs]
+    delete(f"“{runs[0].name}”" if len(runs) == 1 else f"{len(runs)} runs", *ids)
+    dash.set_props("runs-changed", {"data": ids})
+
+
+@callback(Output("runs-trash", "children"), Input("runs-changed", "data"))
+def list_deleted(_: Any) -> Component:
+    rows = [
+        [
+            entry.name,
+            _KINDS.get(entry.kind, entry.kind.capitalize()),
+            dmc.Button("Restore", id={"restore": entry.id}, variant="default", size="compact-xs"),
+        ]
+        for entry in trash.contents()[:_MOST_DELETED]
+    ]
+    kept = hint(f"What is deleted can be restored for {trash.KEPT_DAYS} days.")
+    table = plain_table([["Name", "Kind", "Undo"], *rows])
+    return card("Recently deleted", table, kept) if rows else None
+
+
+@callback(Input({"restore": dash.ALL}, "n_clicks"), prevent_initial_call=True)
+def restore(clicks: list[int | None]) -> None:
+    if any(clicks):
+        trash.restore(ctx.triggered_id["restore"])
+        go_to()
 
 
 @callback(Input("workspace-export", "n_clicks"), prevent_initial_call=True)

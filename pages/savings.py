@@ -41,22 +41,21 @@ from engine.reports import REPORTS, report
 from engine.reports.statement import statement
 from engine.studies.savings import (
     BASELINES,
-    Assumptions,
     Savings,
     TripSavings,
     trip_savings,
     yearly,
 )
-from pages.shared import prices, scenario_form
-from pages.shared.scenario_form import Values, submitted
-from pages.shared.shell import notify, send_file
+from pages.shared import current, prices, scenario_form
+from pages.shared.notes import notify, send_file
+from runtime.storage.railways import Railway
 from runtime.storage.results import EXAMPLE, finished_runs, saved_result
 
-dash.register_page(__name__, name="Savings", title="Savings · Coastline", order=50)
+dash.register_page(__name__, path="/savings", name="Savings", group="Present", order=0)
 
 
-def layout(draft: Values | None = None, last_runs: Values | None = None, **_: Any) -> Component:
-    runs, last = finished_runs(), (last_runs or {}).get("optimize")
+def layout(railway: Railway, run: str = "", **_: Any) -> Component:
+    runs, last = finished_runs(), run
     controls = [
         fields.select(
             {"savings": "run"},
@@ -73,12 +72,12 @@ def layout(draft: Values | None = None, last_runs: Values | None = None, **_: An
             "How trains are driven today.",
             searchable=True,
         ),
-        *prices.form(draft, "trips_a_day", "days_a_year", "both_directions", "adherence_pct"),
+        *prices.form(railway, "trips_a_day", "days_a_year", "both_directions", "adherence_pct"),
         folded(
             {
-                "Prices": prices.form(draft, "tariff", "currency", "co2_g_per_kwh"),
+                "Prices": prices.form(railway, "tariff", "currency", "co2_g_per_kwh"),
                 "Passengers and range": prices.form(
-                    draft, "passengers", "load_swing", "adherence_swing_pct"
+                    railway, "passengers", "load_swing", "adherence_swing_pct"
                 ),
             }
         ),
@@ -131,7 +130,7 @@ def _trips(run_id: str, baseline: str, both_directions: bool, load_swing: float)
 
 def _savings(run_id: str, baseline: str) -> Savings:
     with located():
-        assumed = prices.read(Assumptions, submitted())
+        assumed = current.railway().assumptions
     name = BASELINES.get(baseline) or f"“{finished_runs().get(baseline)}”"
     trips = _trips(run_id, baseline, assumed.both_directions, assumed.load_swing)
     return yearly(saved_result(run_id, Result), name, trips, assumed)

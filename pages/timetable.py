@@ -34,11 +34,12 @@ from engine.formats.csv_text import to_csv
 from engine.formats.tables.columns import PLAIN, TIME, Column, Layout
 from engine.studies.slack import Timing, share_slack, timing
 from pages.shared import scenario_form
-from pages.shared.scenario_form import Values, submitted
-from pages.shared.shell import go_to, send_file
+from pages.shared.notes import go_to, send_file
+from pages.shared.scenario_form import submitted
 from pages.shared.watcher import start_run
+from runtime.storage.railways import Railway
 
-dash.register_page(__name__, name="Timetable", title="Timetable · Coastline", order=40)
+dash.register_page(__name__, path="/timetable", name="Timetable", group="Plan", order=2)
 
 TODAY = Layout(
     "timetable",
@@ -68,12 +69,12 @@ STEPS = {"0": "Not rounded", "1": "Whole seconds", "5": "5 seconds"}
 _DWELL_S = 30
 
 
-def layout(draft: Values | None = None, **_: Any) -> Component:
-    values = scenario_form.opening(None, draft)
+def layout(railway: Railway, **address: Any) -> Component:
+    values = scenario_form.opening(railway, address)
     bounds = (0, 500)
     controls = [
-        *scenario_form.route_fields(values),
-        scenario_form.supplement_field(values),
+        *scenario_form.route_fields(railway, values),
+        *scenario_form.schedule_fields(railway, values),
         fields.number(
             "slack-least",
             "Least supplement",
@@ -90,8 +91,7 @@ def layout(draft: Values | None = None, **_: Any) -> Component:
         folded(
             {
                 "Train and running time": [
-                    *scenario_form.train_fields(values),
-                    scenario_form.timetable_fields(values)[0],
+                    *scenario_form.train_fields(railway, values),
                 ]
             }
         ),
@@ -136,7 +136,7 @@ def layout(draft: Values | None = None, **_: Any) -> Component:
 def fill_today(*_: Any) -> Component:
     try:
         with located():
-            run = Optimization(scenario_form.scenario_of(submitted()))
+            run = Optimization(scenario_form.chosen())
     except InputError as error:
         return problem(fields.titled(str(error), scenario_form.TITLES))
     rows = [
@@ -185,9 +185,7 @@ def _proposal(least: float, greatest: float, step: str) -> Proposal:
     if "" in (least, greatest):
         raise InputError("The least and greatest supplement need a number.")
     times = [row["running"] for row in rows]
-    scenario = scenario_form.scenario_of(submitted()).changed(
-        supplement_pct=None, run_time_s=None, segment_times_s=times
-    )
+    scenario = scenario_form.chosen().timed(segment_times_s=times)
     run = Optimization(scenario)
     bounds = (
         [row.get("least", least) for row in rows],

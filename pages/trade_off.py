@@ -33,34 +33,36 @@ from pages.shared import scenario_form
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
 from pages.tasks.trade_off import trade_off_view
+from runtime.storage.railways import Railway
 from runtime.storage.results import saved_result, saved_scenario
 
-dash.register_page(__name__, name="Trade-off", title="Trade-off · Coastline", order=20)
+dash.register_page(__name__, path="/trade-off", name="Trade-off", group="Compare", order=1)
 
 watcher = Watcher("trade-off")
 SIZE = ("population", "generations")
 _FIRST_CHOICE = 1.2
+_HYPERVOLUME = (
+    "The hypervolume: the area of times and energies that a front beats, as a share of the area "
+    "that the optimum beats. At 100%, the front is the optimum."
+)
 
 
 def _field(name: str, prop: str) -> dict[str, str]:
     return {"front": name}
 
 
-def layout(
-    run: str | None = None, draft: Values | None = None, last_runs: Values | None = None, **_: Any
-) -> Component:
-    shown = watcher.opening(run, last_runs)
-    values = scenario_form.opening(watcher.newly_opened(shown, last_runs), draft)
+def layout(railway: Railway, **address: Any) -> Component:
+    shown, values = watcher.opening(railway, address)
     scenario = saved_scenario(shown["id"]) if shown["id"] else None
     typed = scenario.optimizer.settings | scenario.strategy.settings if scenario else {}
     controls = [
-        *scenario_form.route_fields(values),
+        *scenario_form.route_fields(railway, values),
         *fields.settings_form(Nsga2, typed, _field, SIZE),
         folded(
             {
                 "Zones and comfort": fields.settings_form(ZoneSpeeds, typed, _field),
                 "Train and seed": [
-                    *scenario_form.train_fields(values),
+                    *scenario_form.train_fields(railway, values),
                     scenario_form.seed_field(values),
                 ],
             }
@@ -99,7 +101,7 @@ def layout(
                 graph("front-chart", 380),
                 extra=html.Div([hint("Click a point."), nearest], className="row if-finished"),
             ),
-            card("Hypervolume", graph("hypervolume-chart", 380)),
+            card("Nearness to the optimum", graph("hypervolume-chart", 320), hint(_HYPERVOLUME)),
             kind="wide-first if-live",
         ),
         html.Div(id="member-tiles", className="tiles if-finished"),
@@ -121,12 +123,12 @@ def layout(
 def launch(*_: Any) -> None:
     typed = submitted("front")
     size = Choice(settings={name: typed.pop(name) for name in SIZE})
-    scenario = scenario_form.scenario_of(
-        submitted(), method="nsga2", optimizer=size, strategy=Choice(settings=typed)
+    scenario = scenario_form.chosen(method="nsga2", optimizer=size, strategy=Choice(settings=typed))
+    scenario = resolve(scenario)[0]
+    name = " · ".join(
+        [result_parts.describe(scenario), "Trade-off", *result_parts.departures(scenario)]
     )
-    watcher.start(
-        f"{result_parts.describe(scenario)} · Trade-off", resolve(scenario)[0].model_dump_json()
-    )
+    watcher.start(name, scenario.model_dump_json())
 
 
 def _tiles(chosen: Member) -> list[Component]:

@@ -14,24 +14,22 @@ from components.layout import Component, card, empty_state, folded, heading, hin
 from components.theme import icon
 from engine.operation.traffic import Service, Simulated, Traffic
 from pages.shared import scenario_form
-from pages.shared.scenario_form import Values, submitted
+from pages.shared.scenario_form import submitted
 from pages.shared.watcher import Watcher, refusing
 from pages.tasks.traffic import traffic_view
 from runtime.jobs.running import View
+from runtime.storage.railways import Railway
 from runtime.storage.results import saved_result
 from runtime.storage.workspace import workspace
 
-dash.register_page(__name__, name="Traffic", title="Traffic · Coastline", order=64)
+dash.register_page(__name__, path="/traffic", name="Traffic", group="Plan", order=3)
 
 watcher = Watcher("traffic")
 _BLOCK = ("train_length_m", "margin_m", "secure_section_m")
 
 
-def layout(
-    run: str | None = None, draft: Values | None = None, last_runs: Values | None = None, **_: Any
-) -> Component:
-    shown = watcher.opening(run, last_runs)
-    values = scenario_form.opening(watcher.newly_opened(shown, last_runs), draft)
+def layout(railway: Railway, **address: Any) -> Component:
+    shown, values = watcher.opening(railway, address)
     service = (
         Traffic.model_validate_json(workspace().runs.inputs(shown["id"])).service
         if shown["id"]
@@ -44,14 +42,14 @@ def layout(
         )
 
     controls = [
-        *scenario_form.route_fields(values),
+        *scenario_form.route_fields(railway, values),
         *form(*(name for name in Service.model_fields if name not in _BLOCK)),
         folded(
             {
                 "Moving block": form(*_BLOCK),
                 "Train and timetable": [
-                    scenario_form.supplement_field(values),
-                    scenario_form.train_fields(values)[0],
+                    *scenario_form.schedule_fields(railway, values),
+                    scenario_form.train_fields(railway, values)[0],
                 ],
             }
         ),
@@ -110,12 +108,10 @@ def layout(
 )
 @refusing(fields.titles(Service))
 def launch(*_: Any) -> None:
-    traffic = Traffic(
-        scenario=scenario_form.scenario_of(submitted()), service=Service(**submitted("service"))
-    )
+    traffic = Traffic(scenario=scenario_form.chosen(), service=Service(**submitted("service")))
     name = (
         f"{result_parts.describe(traffic.scenario)} · {traffic.service.trains} trains, "
-        f"{traffic.service.headway_s:g} s apart"
+        f"{traffic.service.headway_s:g} s apart, {traffic.service.delay_s:g} s delay"
     )
     watcher.start(name, traffic.model_dump_json())
 

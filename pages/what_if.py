@@ -1,7 +1,5 @@
 """The What-if page: move a lever, and see the whole line re-optimized against the starting case."""
 
-import json
-from functools import lru_cache
 from typing import Any
 
 import dash
@@ -25,8 +23,20 @@ from components.charts import study_charts
 from components.charts.base import graph
 from components.controls import fields
 from components.controls.grids import grid, grid_height
-from components.layout import Component, card, columns, folded, heading, hint, problem, with_sidebar
-from engine import InputError, Result, optimize
+from components.controls.levers import restriction, sliders
+from components.layout import (
+    Component,
+    card,
+    columns,
+    folded,
+    heading,
+    hint,
+    notices,
+    problem,
+    with_sidebar,
+)
+from components.result_parts import describe
+from engine import InputError, optimize
 from engine.errors import located
 from engine.studies.savings import Prices
 from engine.studies.what_if import (
@@ -36,18 +46,18 @@ from engine.studies.what_if import (
     Study,
     Sweep,
     Swept,
-    starting_case,
 )
-from pages.shared import prices, scenario_form
-from pages.shared.scenario_form import Values, submitted
-from pages.shared.shell import go_to
+from pages.shared import current, prices
+from pages.shared.notes import delete, go_to
+from pages.shared.scenario_form import submitted
+from pages.shared.starting_case import departures, origin_of, pinned
 from pages.shared.watcher import Watcher, refusing
 from pages.tasks.sweep import sweep_view
-from runtime.storage import catalog, studies
-from runtime.storage.results import finished_runs, saved_result, saved_scenario
-from runtime.storage.workspace import workspace
+from runtime.storage import studies, trains
+from runtime.storage.railways import Railway
+from runtime.storage.results import finished_runs, saved_result
 
-dash.register_page(__name__, name="What-if", title="What-if · Coastline", order=30)
+dash.register_page(__name__, path="/what-if", name="What-if", group="Plan", order=1)
 
 watcher = Watcher("what-if")
 _NO_LEVER = "none"
@@ -61,88 +71,18 @@ def _controls(kind: type) -> list[Any]:
     ]
 
 
-@lru_cache(maxsize=4)
-def _pinned(origin: str) -> tuple[Study, Result]:
-    """The study that a page opens with, and the result of its starting case.
-
-    `origin` is JSON: a saved study, a sweep, a run, or the values of the scenario form.
-    """
-    kind, key = json.loads(origin)[:2]
-    if kind == "study":
-        study = studies.get(key).study
-    elif kind == "sweep":
-        study = Sweep.model_validate_json(workspace().runs.inputs(key)).study
-    else:
-        study = Study(
-            scenario=starting_case(
-                saved_scenario(key) if kind == "run" else scenario_form.scenario_of(key)
-            )
-        )
-    return study, optimize(study.scenario)
-
-
-def _origin(start: str, sweep_id: str | None, draft: Values | None) -> str:
-    kind, _, key = start.partition("/")
-    if kind in ("study", "run") or (sweep_id and not start):
-        return json.dumps([kind, key] if start else ["sweep", sweep_id])
-    values = scenario_form.opening(None, {"scenario": {"line": key}} if kind == "line" else draft)
-    # An own line or train may be edited under the same key.
-    return json.dumps(
-        [
-            "form",
-            {name: values[name] for name in scenario_form.DEFAULTS},
-            catalog.revision(values["line"], values["train"]),
-        ]
-    )
-
-
-def _sliders(study: Study) -> list[Component]:
-    return [
-        fields.slider(
-            {"lever": name},
-            lever.label,
-            study.value(name),
-            study.span(name),
-            lever.step,
-            lever.unit,
-            study.start(name),
-        )
-        for name, lever in LEVERS.items()
-    ]
-
-
-def _sidebar(study: Study, start: str, draft: Values | None) -> list[Component]:
-    starts = {"": "The current settings"} | {
-        f"line/{key}": line.name for key, line in catalog.lines().items()
-    }
+def _sidebar(railway: Railway, study: Study, start: str) -> list[Component]:
+    starts = {"": railway.name}
     starts |= {f"study/{saved.id}": f"Scenario: {saved.name}" for saved in studies.every()}
-    starts |= {f"run/{key}": f"Run: {name}" for key, name in finished_runs().items()}
-    trains = {"": "As at the start"} | {key: train.name for key, train in catalog.trains().items()}
-    trains |= {"pinned": study.train.name} if study.train else {}
-    km, limit = study.scenario.line.length_m / 1e3, study.restriction
-    where = (
-        [limit.from_m / 1e3, limit.to_m / 1e3]
-        if limit
-        else [round(0.4 * km, 2), round(0.45 * km, 2)]
-    )
-    restriction = [
-        fields.switch({"toggle": "restricted"}, "Impose it", limit),
-        fields.slider(
-            {"lever": "where"}, "From the first stop", where, (0, round(km, 2)), 0.01, "km"
-        ),
-        fields.slider(
-            {"lever": "limit"},
-            "Limit",
-            limit.limit_kmh if limit else 30,
-            (5, study.span("top_speed")[1]),
-            1,
-            "km/h",
-        ),
-    ]
+    starts |= {f"run/{key}": f"Run: {name}" for key, name in finished_runs(railway.key).items()}
+    others = {"": "As at the start"} | {key: train.name for key, train in trains.every().items()}
+    others |= {"pinned": study.train.name} if study.train else {}
     return [
-        fields.select("study-start", "Start from", starts, start, searchable=True),
-        fields.select({"lever": "train"}, "Train", trains, "pinned" if study.train else ""),
-        html.Div(_sliders(study), id="study-sliders", className="fields"),
+        fields.select(
+            "study-start", "Start from", starts, start if start in starts else "", searchable=True
+        ),
+        fields.select({"lever": "train"}, "Train", others, "pinned" if study.train else ""),
+        html.Div(sliders(study), id="study-sliders", className="fields"),
         fields.switch(
             {"toggle": "hold"},
             "Hold the timetable",
@@ -151,10 +91,10 @@ def _sidebar(study: Study, start: str, draft: Values | None) -> list[Component]:
         ),
         folded(
             {
-                "Temporary restriction": restriction,
-                "Prices": prices.form(draft, *Prices.model_fields),
+                "Temporary restriction": restriction(study),
+                "Prices": prices.form(railway, *Prices.model_fields),
             },
-            ["Temporary restriction"] * bool(limit),
+            ["Temporary restriction"] * bool(study.restriction),
         ),
     ]
 
@@ -184,24 +124,11 @@ def _sweep_card() -> Component:
     )
 
 
-def layout(
-    run: str | None = None,
-    start: str = "",
-    draft: Values | None = None,
-    last_runs: Values | None = None,
-    **_: Any,
-) -> Component:
-    shown = watcher.opening(run, None)
-    try:
-        with located():
-            origin = _origin(start, shown["id"], draft)
-            study, said = _pinned(origin)[0], None
-    except InputError as error:
-        origin = _origin("line/milan", None, None)
-        study, said = (
-            _pinned(origin)[0],
-            problem(f"{error} Milan is shown instead.", "No starting case"),
-        )
+def layout(railway: Railway, **address: Any) -> Component:
+    shown = (
+        watcher.opening(railway, address)[0] if "run" in address else watcher.state(None, "empty")
+    )
+    origin = origin_of(railway, address, shown["id"])
     saving = [
         dmc.TextInput(
             id="study-name", placeholder="Name this scenario", **{"aria-label": "Scenario name"}
@@ -223,11 +150,11 @@ def layout(
         getRowId="params.data.id",
     )
     content = with_sidebar(
-        _sidebar(study, start, draft),
+        _sidebar(railway, pinned(origin)[0], address.get("start", "")),
         [html.Div(saving, className="fields")],
         dcc.Store(id="study-origin", data=origin),
         heading("What if…", "Move a slider.", "study"),
-        said,
+        *notices(departures(origin)),
         html.Div(id="study-problem", role="alert", className="ending"),
         html.Div(id="study-tiles", className="tiles"),
         card("Speed and distance", graph("study-chart", 380)),
@@ -245,14 +172,20 @@ def layout(
 
 def _study(origin: str) -> Study:
     """The study that the controls describe."""
-    pinned, levers, toggles = _pinned(origin)[0], submitted("lever"), submitted("toggle")
-    train = pinned.train if levers["train"] == "pinned" else catalog.train(levers["train"])
+    start, levers, toggles = pinned(origin)[0], submitted("lever"), submitted("toggle")
+    train = (
+        start.train
+        if levers["train"] == "pinned"
+        else trains.get(levers["train"])
+        if levers["train"]
+        else None
+    )
     ends = dict(zip(("from_m", "to_m"), (1e3 * km for km in levers["where"]), strict=True))
-    restriction = Restriction(**ends, limit_kmh=levers["limit"]) if toggles["restricted"] else None
+    limit = Restriction(**ends, limit_kmh=levers["limit"]) if toggles["restricted"] else None
     study = Study(
-        scenario=pinned.scenario,
+        scenario=start.scenario,
         train=train,
-        restriction=restriction,
+        restriction=limit,
         hold_timetable=toggles["hold"],
     )
     return study.moved(
@@ -279,9 +212,9 @@ def reset(_: str, __: int, origin: str, *___: Any) -> tuple[Any, ...]:
     """Another train brings its own values for the levers that belong to a train."""
     study = _study(origin)
     if ctx.triggered_id == "study-reset":
-        return _sliders(Study(scenario=study.scenario)), "", False, False
+        return sliders(Study(scenario=study.scenario)), "", False, False
     kept = {name: study.value(name) for name in ("supplement", "receptivity", "delay")}
-    return _sliders(study.changed(levers=kept)), no_update, no_update, no_update
+    return sliders(study.changed(levers=kept)), no_update, no_update, no_update
 
 
 @callback(
@@ -292,14 +225,14 @@ def reset(_: str, __: int, origin: str, *___: Any) -> tuple[Any, ...]:
     Output("study-chart", "figure"),
     Output("study-segments", "rowData"),
     Output("study-segments", "style"),
-    inputs={"origin": _controls(Input)[0], "rest": [*_controls(Input)[1:], *scenario_form.INPUTS]},
+    inputs={"origin": _controls(Input)[0], "rest": [*_controls(Input)[1:], current.INPUT]},
 )
 def answer(origin: str, rest: list[Any]) -> tuple[Any, ...]:
     # These are outputs, not set_props: Dash drops the answer to a call that a newer one replaced.
     try:
         with located():
-            study, priced = _study(origin), prices.read(Prices, submitted())
-            start, changed = _pinned(origin)[1], optimize(study.case())
+            study, priced = _study(origin), current.railway().assumptions
+            start, changed = pinned(origin)[1], optimize(study.case())
     except InputError as error:
         said = problem(
             fields.titled(str(error), prices.TITLES),
@@ -325,7 +258,7 @@ def answer(origin: str, rest: list[Any]) -> tuple[Any, ...]:
     Output("study-name", "error"),
     Input("study-save", "n_clicks"),
     Input("study-delete", "n_clicks"),
-    *scenario_form.INPUTS,
+    current.INPUT,
     State("study-name", "value"),
     State("study-grid", "selectedRows"),
     *_controls(State),
@@ -334,14 +267,15 @@ def keep(*args: Any) -> tuple[Any, ...]:
     name, ticked, origin = args[-5:-2]
     try:
         with located():
-            priced = prices.read(Prices, submitted())
+            priced = current.railway().assumptions
             if ctx.triggered_id == "study-save":
                 study = _study(origin)
-                studies.save(name, study, _pinned(origin)[1].total, optimize(study.case()).total)
+                studies.save(name, study, pinned(origin)[1].total, optimize(study.case()).total)
     except InputError as error:
         return no_update, no_update, str(error) if ctx.triggered_id == "study-save" else None
-    for row in ticked or () if ctx.triggered_id == "study-delete" else ():
-        studies.delete(row["id"])
+    if ctx.triggered_id == "study-delete" and ticked:
+        what = f"“{ticked[0]['name']}”" if len(ticked) == 1 else f"{len(ticked)} scenarios"
+        delete(what, *(row["id"] for row in ticked))
     rows = [
         study_parts.saved_row(s.id, s.name, s.study, s.before, s.after, priced)
         for s in studies.every()
@@ -356,6 +290,7 @@ def keep(*args: Any) -> tuple[Any, ...]:
     State("sweep-second", "value"),
     State("sweep-points", "value"),
     *_controls(State),
+    current.STATE,
     prevent_initial_call=True,
 )
 @refusing({"points": "Points"})
@@ -366,7 +301,9 @@ def launch(_: int, first: str, second: str, points: int, origin: str, *__: Any) 
         points=points,
     )
     swept = " and ".join(LEVERS[name].label.lower() for name in sweep.levers)
-    watcher.start(f"{sweep.study.scenario.line.name} · Sweep of {swept}", sweep.model_dump_json())
+    around = f" · {sweep.study.in_words()}" * sweep.study.is_moved
+    name = f"{describe(sweep.study.scenario)} · Sweep of {swept}{around}"
+    watcher.start(name, sweep.model_dump_json())
 
 
 @watcher.draws

@@ -1,5 +1,6 @@
 """Trains in traffic: the diagram, the animation's data and what a delay cost."""
 
+import math
 from itertools import cycle
 from typing import Any
 
@@ -12,6 +13,8 @@ from components.theme import SERIES_COLOURS, tint
 from engine.operation.traffic import Journey, Simulated
 from engine.units import KMH_PER_M_S
 from engine.wording import number, signed
+
+_LABELS_ON_AN_AXIS = 26
 
 
 def _trains(found: Simulated) -> list[tuple[str, Journey, str]]:
@@ -28,6 +31,16 @@ def _stations(found: Simulated) -> list[tuple[float, str]]:
         (abs(stop.post_m - stops[0].post_m), stop.name)
         for stop in stops[numbers[0] - 1 : numbers[-1] + 1]
     ]
+
+
+def station_labels(stations: list[tuple[float, str]]) -> list[list[str]]:
+    """Names for the left and the right axis. Each goes where it has room, if anywhere."""
+    room = (stations[-1][0] - stations[0][0]) / _LABELS_ON_AN_AXIS
+    sides, last = [[""] * len(stations) for _ in range(2)], [-math.inf] * 2
+    for index, (place, name) in enumerate(stations):
+        for side in [side for side in range(2) if place - last[side] >= room][:1]:
+            sides[side][index], last[side] = plain(name[:24]), place
+    return sides
 
 
 def time_distance(found: Simulated) -> Figure:
@@ -56,9 +69,13 @@ def time_distance(found: Simulated) -> Figure:
                     **shown,
                 )
             )
-    places, names = zip(*_stations(found), strict=True)
-    y = axis(tickvals=places, ticktext=[plain(name[:24]) for name in names], zeroline=False)
-    return charts.figure(traces, axis("Time (s)"), y)
+    stations = _stations(found)
+    places, (left, right) = [place for place, _ in stations], station_labels(stations)
+    y = axis(tickvals=places, ticktext=left, zeroline=False)
+    opposite = {"overlaying": "y", "matches": "y", "side": "right", "showgrid": False}
+    # Plotly draws an axis only where a trace uses it.
+    traces.append(charts.line("", [], [], "", yaxis="y2", showlegend=False))
+    return charts.figure(traces, axis("Time (s)"), y, yaxis2=y | opposite | {"ticktext": right})
 
 
 def train_speeds(found: Simulated) -> Figure:

@@ -6,12 +6,25 @@ from typing import Any, Literal, get_args, get_origin
 
 import dash_mantine_components as dmc
 from dash import html
+from dash.development.base_component import Component as DashComponent
 from pydantic import BaseModel
 
 from components.layout import Component
 from engine.settings import bounds_of
 
 _HELP_BELOW = ["label", "input", "description", "error"]
+
+
+class _NumberField(DashComponent):
+    """Mantine's own field drops a colon and misreads 1,200, so assets/number_field.js is ours."""
+
+    _namespace, _type = "coastline", "NumberField"
+    _children_props: list[str] = []
+    _valid_wildcard_attributes: list[str] = []
+
+    def __init__(self, **props: Any) -> None:
+        self._prop_names = list(props)
+        super().__init__(**props)
 
 
 def number(
@@ -23,22 +36,16 @@ def number(
     bounds: tuple[float, float] | None = None,
     **props: Any,
 ) -> Component:
+    """Its value is a number, or else the text that was typed: nothing changes unseen."""
     if bounds:
         help_text = f"{help_text} {bounds[0]:,.10g}\u00a0to\u00a0{bounds[1]:,.10g}.".strip()
-        props |= {"min": bounds[0], "max": bounds[1]}
-    return dmc.NumberInput(
+    return _NumberField(
         id=field_id,
         label=label,
         value="" if value is None else value,
+        unit=unit,
         description=help_text or None,
         inputWrapperOrder=_HELP_BELOW,
-        rightSection=dmc.Text(unit, className="unit") if unit else None,
-        rightSectionWidth=16 + 7 * len(unit),
-        rightSectionPointerEvents="none",
-        hideControls=True,
-        # A value out of range gets an error, and a decimal comma counts: nothing changes unseen.
-        clampBehavior="none",
-        allowedDecimalSeparators=[".", ","],
         **props,
     )
 
@@ -130,8 +137,12 @@ def settings_form(
     values: Mapping[str, Any],
     id_of: Callable[[str, str], Any],
     only: Sequence[str] = (),
+    debounce: bool = False,
 ) -> list[Component]:
-    """A field for each setting. `id_of` gets its name and the property that holds its value."""
+    """A field for each setting. `id_of` gets its name and the property that holds its value.
+
+    With `debounce`, a value is sent when its field is left, and not while it is typed.
+    """
     form = []
     # A model's own settings come before those that it only inherits.
     names = sorted(model.model_fields, key=lambda name: name not in model.__annotations__)
@@ -143,7 +154,9 @@ def settings_form(
             form.append(switch(id_of(name, "checked"), label, value, help_text))
         elif field.annotation is str:
             form.append(
-                dmc.TextInput(id=id_of(name, "value"), label=label, value=value, debounce=400)
+                dmc.TextInput(
+                    id=id_of(name, "value"), label=label, value=value, debounce=debounce or 400
+                )
             )
         elif get_origin(field.annotation) is Literal:
             labels = {choice: choice.capitalize() for choice in get_args(field.annotation)}
@@ -152,7 +165,11 @@ def settings_form(
             limits = bounds_of(field)
             unit = str(extra["unit"]) if isinstance(extra, dict) else ""
             bounds = limits["ge"], limits["le"]
-            form.append(number(id_of(name, "value"), label, value, unit, help_text, bounds))
+            form.append(
+                number(
+                    id_of(name, "value"), label, value, unit, help_text, bounds, debounce=debounce
+                )
+            )
     return form
 
 
@@ -164,4 +181,7 @@ def titled(message: str, titles: Mapping[str, str]) -> str:
     """An error's field names, replaced by the labels that the user sees."""
     message = re.sub(r"\b(\w+)(?=[:,] )", lambda found: titles.get(found[1], found[1]), message)
     message = re.sub(r"Tuple should have at least 1 item.*", "choose at least one", message)
-    return re.sub(r"should be a valid \w+, unable to .*? \(found ''\)", "needs a number", message)
+    message = re.sub(
+        r"should be a valid \w+, unable to parse string as an? \w+", "needs a number", message
+    )
+    return message.replace(" (found '')", "")

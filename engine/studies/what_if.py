@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from typing import Literal, Self
 
@@ -12,12 +13,14 @@ from engine.errors import CannotRunError, InputError
 from engine.methods import REGISTRIES
 from engine.model.base import Frozen
 from engine.model.line import SpeedLimit
-from engine.model.scenario import Choice, Scenario
+from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Choice, Scenario
 from engine.model.train import Train
 from engine.optimization import Optimization
+from engine.physics.records import Floats
 
 MOST_SWEEP_POINTS = 15
 _ROOM_FOR_LOAD = 0.5
+_SLIDER_STEP_M = 10
 
 
 @dataclass(frozen=True)
@@ -44,13 +47,36 @@ def _riders(train: Train) -> float:
     return train.payload_kg / train.passenger_mass_kg
 
 
+def _has_own_times(scenario: Scenario) -> bool:
+    return bool(scenario.segment_times_s or scenario.keep_timetable)
+
+
+def _least_times(scenario: Scenario) -> Floats:
+    return np.array(Optimization(scenario.timed(supplement_pct=0)).schedule)
+
+
+@lru_cache(maxsize=8)
+def _slack_of(scenario: str) -> tuple[Floats, float]:
+    run = Optimization(Scenario.model_validate_json(scenario))
+    least = _least_times(run.scenario)
+    slack = np.maximum(np.array(run.schedule) - least, 0)
+    return slack / least, round(100 * slack.sum() / least.sum(), 9)
+
+
+def _supplement_pct(scenario: Scenario) -> float:
+    """The time over flat-out, however the scenario gives it."""
+    if scenario.supplement_pct is not None:
+        return scenario.supplement_pct
+    return _slack_of(scenario.model_dump_json())[1]
+
+
 LEVERS = {
     "supplement": Lever(
         "Time supplement",
         "%",
         0.5,
-        lambda s, t: s.supplement_pct or 0,
-        lambda s, t: (0, max(40, s.supplement_pct or 0)),
+        lambda s, t: _supplement_pct(s),
+        lambda s, t: (0, max(40, _supplement_pct(s))),
         _by(2),
     ),
     "passengers": Lever(
@@ -113,8 +139,17 @@ class Restriction(Frozen):
     to_m: float = Field(ge=0)
     limit_kmh: float = Field(ge=1, le=1000)
 
+    def _check_place(self, stops: list[float], scenario: Scenario) -> None:
+        near, far = sorted((self.from_m, self.to_m))
+        place = f"The restriction from {near:,.0f} to {far:,.0f} m"
+        if far > stops[-1] + _SLIDER_STEP_M:
+            raise InputError(f"{place} passes the end of the line, at {stops[-1]:,.0f} m.")
+        if not any(near < stops[n] and far > stops[n - 1] for n in scenario.segment_numbers):
+            raise InputError(f"{place} lies on none of the chosen segments.")
+
     def imposed_on(self, scenario: Scenario) -> Scenario:
         stops, line = scenario.line.stops(scenario.reverse), scenario.line
+        self._check_place([abs(stop.post_m - stops[0].post_m) for stop in stops], scenario)
         sign = 1 if stops[-1].post_m > stops[0].post_m else -1
         start, end = (stops[0].post_m + sign * distance for distance in (self.from_m, self.to_m))
         limit = SpeedLimit(start_m=start, end_m=end, limit_kmh=self.limit_kmh)
@@ -122,11 +157,11 @@ class Restriction(Frozen):
 
 
 def starting_case(scenario: Scenario) -> Scenario:
-    """The scenario for the optimal solver, with its train set and its time as a supplement."""
+    """The scenario for the optimal solver, with its train set and a total time as a supplement."""
     run = Optimization(scenario.changed(method="optimal", **dict.fromkeys(REGISTRIES, Choice())))
-    stretch = sum(run.schedule) / sum(course.flat_out_time for course in run.courses)
-    supplement = round(max(100 * (stretch - 1), 0), 9)
-    return run.scenario.changed(supplement_pct=supplement, run_time_s=None, segment_times_s=())
+    if _has_own_times(scenario):
+        return run.scenario
+    return run.scenario.timed(supplement_pct=_supplement_pct(run.scenario))
 
 
 def _derated(train: Train, share: float) -> Train:
@@ -214,18 +249,30 @@ class Study(Frozen):
             )
         return train.changed(regen_efficiency=self.value("regeneration") / 100)
 
+    def _scheduled(self, scenario: Scenario) -> Scenario:
+        """With the lever's supplement. Segments with times of their own keep their shares of it."""
+        asked, start = self.value("supplement"), self.start("supplement")
+        if not (_has_own_times(self.scenario) and start):
+            return scenario.timed(supplement_pct=asked)
+        if asked == start and scenario == self.scenario:
+            return scenario
+        shares = _slack_of(self.scenario.model_dump_json())[0] * asked / start
+        stretches = 1 + np.minimum(shares, GREATEST_SUPPLEMENT_PCT / 100)
+        return scenario.timed(segment_times_s=(_least_times(scenario) * stretches).tolist())
+
     def case(self) -> Scenario:
         """The scenario with every change made."""
+        if not self.is_moved:
+            return self.scenario
         line = self.scenario.line.changed(receptivity=self.value("receptivity") / 100)
-        timed = self.scenario.changed(supplement_pct=self.value("supplement"))
-        case = timed.changed(line=line, train=self._changed_train())
-        case = self.restriction.imposed_on(case) if self.restriction else case
+        case = self.scenario.changed(line=line, train=self._changed_train())
+        case = self._scheduled(self.restriction.imposed_on(case) if self.restriction else case)
         delay = self.value("delay")
         if not self.hold_timetable and not delay:
             return case
-        run = Optimization(case)
-        times = np.array(Optimization(timed).schedule if self.hold_timetable else run.schedule)
-        slack = times - [course.flat_out_time for course in run.courses]
+        timed = self._scheduled(self.scenario) if self.hold_timetable else case
+        times = np.maximum(Optimization(timed).schedule, _least_times(timed))
+        slack = times - _least_times(case)
         if delay > max(slack.sum(), 0):
             raise CannotRunError(
                 f"A delay of {delay:g} s cannot be recovered: flat-out on every segment makes up "
@@ -234,8 +281,8 @@ class Study(Frozen):
         if delay:
             times -= delay * np.maximum(slack, 0) / np.maximum(slack, 0).sum()
         if case.share_slack:
-            return case.changed(supplement_pct=None, run_time_s=times.sum())
-        return case.changed(supplement_pct=None, segment_times_s=times.tolist())
+            return case.timed(run_time_s=times.sum())
+        return case.timed(segment_times_s=times.tolist())
 
     def energy_kwh(self) -> float | None:
         """None where the run cannot be made."""

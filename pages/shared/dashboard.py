@@ -10,6 +10,7 @@ import dash
 
 from engine.warming import warm_up_server
 from pages.shared import shell
+from pages.shared.frame import framed
 from runtime.storage.results import example
 from runtime.storage.workspace import workspace
 from runtime.web.access import protect
@@ -29,7 +30,9 @@ def _import_pages() -> None:
     for found in pkgutil.iter_modules([str(_PAGES)]):
         page = import_module(f"..{found.name}", __package__)
         if page.__name__ in dash.page_registry:
-            dash.page_registry[page.__name__]["layout"] = page.layout
+            entry = dash.page_registry[page.__name__]
+            entry["title"] = f"{entry['name']} · Coastline"
+            entry["layout"] = framed(entry, page.layout)
 
 
 @cache
@@ -46,7 +49,7 @@ def dashboard() -> dash.Dash:
         assets_folder=str(_PAGES.parent / "assets"),
         assets_ignore="theme.js",
         include_pages_meta=False,
-        routing_callback_inputs=shell.REMEMBERED,
+        routing_callback_inputs={"reopened": dash.Input("reopen", "data")},
         suppress_callback_exceptions=True,
         background_callback_manager=workspace().manager,
         on_error=shell.report,

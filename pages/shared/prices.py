@@ -1,19 +1,47 @@
-"""The fields for prices and yearly assumptions. They follow the user like the scenario's."""
+"""The fields for a railway's service and prices. Each is saved as soon as it is left."""
 
-from typing import Any, TypeVar
+from typing import Any
+
+from dash import ALL, Input, callback, ctx, set_props
 
 from components.controls import fields
 from components.layout import Component
-from engine.studies.savings import Assumptions, Prices
-from pages.shared.scenario_form import Values, field
+from engine.errors import InputError, located
+from engine.studies.savings import Assumptions
+from pages.shared import current
+from pages.shared.notes import notify
+from runtime.storage.railways import Railway
 
 TITLES = fields.titles(Assumptions)
-Model = TypeVar("Model", bound=Prices)
 
 
-def form(draft: Values | None, *names: str) -> list[Component]:
-    return fields.settings_form(Assumptions, (draft or {}).get("scenario", {}), field, names)
+def _field(name: str, prop: str) -> dict[str, str]:
+    return {"assumed": name, "prop": prop}
 
 
-def read(model: type[Model], values: dict[str, Any]) -> Model:
-    return model(**{name: values[name] for name in model.model_fields if name in values})
+def form(railway: Railway, *names: str) -> list[Component]:
+    values = dict(railway.assumptions.on(railway.line))
+    return fields.settings_form(Assumptions, values, _field, names, debounce=True)
+
+
+@callback(
+    [Input({"assumed": ALL, "prop": prop}, prop) for prop in ("value", "checked")],
+    current.STATE,
+    prevent_initial_call=True,
+)
+def save(*_: Any) -> None:
+    if len(ctx.triggered) != 1 or not ctx.triggered_id:
+        return
+    name, value, railway = ctx.triggered_id["assumed"], ctx.triggered[0]["value"], current.railway()
+    fault = None
+    try:
+        if value != getattr(railway.assumptions.on(railway.line), name):
+            with located():
+                railway = current.assume(**{name: None if value == "" else value})
+        if value == "":
+            usual = getattr(railway.assumptions.on(railway.line), name)
+            set_props(ctx.triggered_id, {"value": "" if usual is None else usual})
+    except InputError as error:
+        fault = "Not saved."
+        notify(fields.titled(str(error), TITLES), "red")
+    set_props(ctx.triggered_id, {"error": fault})

@@ -1,49 +1,62 @@
-"""The fields that say which run is meant: line, direction, segments, train and time.
+"""The fields that say which run on the railway is meant: direction, segments, time and train.
 
-Every page that has them uses the same ids, so that the choice follows the user.
+Every page that has them uses the same ids. What differs from the defaults goes into the address,
+and so follows the user from page to page, and no further than this railway.
 """
 
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
-from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, html
+from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
 
 from components.controls import fields
 from components.layout import Component
 from engine import InputError, Line, Scenario
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, GREATEST_SEED, GREATEST_SUPPLEMENT_PCT
-from runtime.storage import catalog
+from pages.shared import current
+from runtime.storage import railways, trains
+from runtime.storage.railways import Railway
 from runtime.storage.results import saved_scenario
 
 Values = dict[str, Any]
 
-DEFAULTS: Values = {
-    "line": "milan",
-    "train": "",
-    "direction": "forward",
-    "segments": [],
-    "loaded": False,
-    "point_mass": False,
-    "supplement_pct": DEFAULT_SUPPLEMENT_PCT,
-    "run_time_s": "",
-    "share_slack": False,
-    "seed": 0,
-}
 TITLES = {"supplement_pct": "Time supplement", "run_time_s": "Running time", "seed": "Seed"}
+# Each way to give the running time, by the scenario's field for it.
+_SCHEDULES = {
+    "keep_timetable": "Today's timetable",
+    "supplement_pct": "Flat-out and a supplement",
+    "run_time_s": "A total running time",
+    "segment_times_s": "The run's own segment times",
+}
+_SWITCHES = ("loaded", "point_mass", "share_slack")
 _VALUE_PROPS = ("value", "checked", "rowData")
-_OWN_TRAIN = "The line's own"
-_AS_SAVED = " (as saved)"
+
+
+def defaults(railway: Railway) -> Values:
+    return dict.fromkeys(_SWITCHES, False) | {
+        "direction": "forward",
+        "segments": [],
+        "schedule": "keep_timetable" if railway.line.timetable else "supplement_pct",
+        "supplement_pct": DEFAULT_SUPPLEMENT_PCT,
+        "run_time_s": "",
+        "segment_times_s": "",
+        "other_train": "",
+        "seed": 0,
+    }
 
 
 def field(name: str, prop: str = "value") -> dict[str, str]:
     return {"scenario": name, "prop": prop}
 
 
-def _all(kind: type, prop: str) -> Any:
-    return kind({"scenario": ALL, "prop": prop}, prop)
+def _all(kind: type) -> list[Any]:
+    return [kind({"scenario": ALL, "prop": prop}, prop) for prop in ("value", "checked")]
 
 
-STATE = [_all(State, "value"), _all(State, "checked")]
-INPUTS = [_all(Input, "value"), _all(Input, "checked")]
+FIELD_INPUTS = _all(Input)
+STATE = [current.STATE, *_all(State)]
+INPUTS = [current.INPUT, *FIELD_INPUTS]
 
 
 def submitted(key: str = "scenario") -> Values:
@@ -53,52 +66,76 @@ def submitted(key: str = "scenario") -> Values:
     return {item["id"][key]: item.get("value") for item in found if key in item["id"]}
 
 
-def values_of(scenario: Scenario, run_id: str) -> Values:
-    line, train = catalog.keys_of(scenario, run_id)
-    values = {name: getattr(scenario, name, None) for name in DEFAULTS}
-    return {name: DEFAULTS[name] if value is None else value for name, value in values.items()} | {
-        "line": line,
-        "run_time_s": scenario.run_time_s or round(sum(scenario.segment_times_s), 2) or "",
-        "train": train,
-        "direction": "reverse" if scenario.reverse else "forward",
-        "segments": [str(number) for number in scenario.segments],
+def _text(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ",".join(map(_text, value))
+    return str(value).removesuffix(".0") if not isinstance(value, bool) else str(int(value))
+
+
+def address_of(railway: Railway, values: Values) -> dict[str, str]:
+    """The choices that differ from the defaults, as assets/address.js writes them."""
+    usual = defaults(railway)
+    return {
+        n: _text(values[n]) for n in usual if n in values and _text(values[n]) != _text(usual[n])
     }
 
 
-def scenario_of(values: Values, **more: Any) -> Scenario:
-    values = DEFAULTS | values
-    timed = values["run_time_s"] not in ("", None)
+def values_of(railway: Railway, scenario: Scenario, run_id: str) -> Values:
+    values = defaults(railway) | {name: getattr(scenario, name) for name in (*_SWITCHES, "seed")}
+    values["direction"] = "reverse" if scenario.reverse else "forward"
+    values["segments"] = [str(number) for number in scenario.segments]
+    values["schedule"] = next((n for n in _SCHEDULES if getattr(scenario, n)), "supplement_pct")
+    for name in ("supplement_pct", "run_time_s"):
+        values[name] = values[name] if getattr(scenario, name) is None else getattr(scenario, name)
+    values["segment_times_s"] = _text(scenario.segment_times_s)
+    if scenario.train not in (None, scenario.line.train, railway.train):
+        values["other_train"] = trains.key_of(scenario.train) or railways.OF_RUN + run_id
+    return values
+
+
+def opening(railway: Railway, address: Mapping[str, Any], run_id: str | None = None) -> Values:
+    """The choices in the address, or else the run's own, as far as they fit the railway."""
+    values = defaults(railway)
+    chosen = {name: str(address[name]) for name in values if name in address}
+    if run_id and not chosen:
+        values = values_of(railway, saved_scenario(run_id), run_id)
+    for name, text in chosen.items():
+        values[name] = text == "1" if name in _SWITCHES else text
+    if "segments" in chosen:
+        values["segments"] = chosen["segments"].split(",")
+    line = railway.line
+    values["segments"] = [n for n in values["segments"] if n in _segments(line, "forward")]
+    values["loaded"] &= line.has_passenger_counts
+    if values["schedule"] not in _schedules(line, values):
+        values["schedule"] = defaults(railway)["schedule"]
+    other, values["other_train"] = values["other_train"], ""
+    with suppress(InputError):
+        values["other_train"] = other and trains.get(other) and other
+    return values
+
+
+def scenario_of(railway: Railway, values: Values, **more: Any) -> Scenario:
+    values = defaults(railway) | values
+    times = {
+        "keep_timetable": True,
+        "supplement_pct": values["supplement_pct"],
+        "run_time_s": values["run_time_s"],
+        "segment_times_s": values["segment_times_s"].split(","),
+    }
     return Scenario(
-        line=catalog.line(values["line"]),
-        train=catalog.train(values["train"]),
+        line=railway.line,
+        train=trains.get(values["other_train"]) if values["other_train"] else None,
         reverse=values["direction"] == "reverse",
         segments=values["segments"] or (),
-        supplement_pct=None if timed else values["supplement_pct"],
-        run_time_s=values["run_time_s"] if timed else None,
-        **{name: values[name] for name in ("loaded", "point_mass", "share_slack", "seed")},
+        **{name: time for name, time in times.items() if name == values["schedule"]},
+        **{name: values[name] for name in (*_SWITCHES, "seed")},
         **more,
     )
 
 
-def opening(run_id: str | None, draft: Values | None) -> Values:
-    """A run's values, or else the draft's, at their defaults where its line or train has gone."""
-    if run_id:
-        return values_of(saved_scenario(run_id), run_id)
-    values: Values = DEFAULTS | (draft or {}).get("scenario", {})
-    try:
-        catalog.line(values["line"])
-    except InputError:
-        values |= {name: DEFAULTS[name] for name in ("line", "segments", "loaded")}
-    try:
-        catalog.train(values["train"])
-    except InputError:
-        values["train"] = ""
-    return values
-
-
-def _directions(line: Line) -> dict[str, str]:
-    ends = {"forward": line.stations[-1], "reverse": line.stations[0]}
-    return {key: f"To {station.name}" for key, station in ends.items()}
+def chosen(**more: Any) -> Scenario:
+    """Inside a callback that takes STATE or INPUTS, the scenario that the form describes."""
+    return scenario_of(current.railway(), submitted(), **more)
 
 
 def _segments(line: Line, direction: str) -> dict[str, str]:
@@ -106,18 +143,25 @@ def _segments(line: Line, direction: str) -> dict[str, str]:
     return {str(number): f"{number}. {name}" for number, name in names}
 
 
-def _shown_if(condition: bool) -> dict[str, str]:
-    return {} if condition else {"display": "none"}
+def _schedules(line: Line, values: Values) -> dict[str, str]:
+    absent = {
+        "keep_timetable": not line.timetable,
+        "segment_times_s": not values["segment_times_s"],
+    }
+    return {name: label for name, label in _SCHEDULES.items() if not absent.get(name)}
 
 
-def route_fields(values: Values) -> list[Component]:
-    line = catalog.line(values["line"])
-    labels = {key: item.name for key, item in catalog.lines().items()}
-    labels.setdefault(values["line"], line.name + _AS_SAVED)
+def direction_field(railway: Railway, values: Values) -> Component:
+    ends = {"forward": railway.line.stations[-1], "reverse": railway.line.stations[0]}
+    labels = {key: f"To {station.name}" for key, station in ends.items()}
+    return fields.select(field("direction"), "Direction", labels, values["direction"])
+
+
+def route_fields(railway: Railway, values: Values) -> list[Component]:
+    line = railway.line
     loaded = fields.switch(field("loaded", "checked"), "With passenger counts", values["loaded"])
     return [
-        fields.select(field("line"), "Line", labels, values["line"]),
-        fields.select(field("direction"), "Direction", _directions(line), values["direction"]),
+        direction_field(railway, values),
         fields.multi_select(
             field("segments"),
             "Segments",
@@ -125,7 +169,7 @@ def route_fields(values: Values) -> list[Component]:
             values["segments"],
             placeholder="" if values["segments"] else "All",
         ),
-        html.Div(loaded, id="scenario-loaded", style=_shown_if(line.has_passenger_counts)),
+        loaded if line.has_passenger_counts else None,
     ]
 
 
@@ -137,16 +181,39 @@ def supplement_field(values: Values) -> Component:
         "%",
         "Allowed on top of the flat-out time.",
         (0, GREATEST_SUPPLEMENT_PCT),
-        disabled=values["run_time_s"] not in ("", None),
     )
 
 
-def train_fields(values: Values) -> list[Component]:
-    labels = {"": _OWN_TRAIN} | {key: item.name for key, item in catalog.trains().items()}
-    if train := catalog.train(values["train"]):
-        labels.setdefault(values["train"], train.name + _AS_SAVED)
+def schedule_fields(railway: Railway, values: Values) -> list[Component]:
+    """The choice of schedule, with the one field that it needs."""
+    total = fields.number(
+        field("run_time_s"),
+        TITLES["run_time_s"],
+        values["run_time_s"],
+        "s",
+        "Without dwell, such as 500 or 8:20.",
+    )
+    asked = {"supplement_pct": supplement_field(values), "run_time_s": total}
+    labels = _schedules(railway.line, values)
     return [
-        fields.select(field("train"), "Train", labels, values["train"]),
+        fields.select(field("schedule"), "Schedule", labels, values["schedule"]),
+        *(
+            html.Div(entry, id=f"schedule-{name}", hidden=name != values["schedule"])
+            for name, entry in asked.items()
+        ),
+        html.Div(
+            dcc.Input(id=field("segment_times_s"), value=values["segment_times_s"], type="hidden"),
+            hidden=True,
+        ),
+    ]
+
+
+def train_fields(railway: Railway, values: Values) -> list[Component]:
+    others = {key: train.name for key, train in trains.every().items() if train != railway.train}
+    if key := values["other_train"]:
+        others.setdefault(key, trains.get(key).name + " (as saved)")
+    return [
+        fields.select(field("other_train"), "Train", {"": "The railway's own"} | others, key),
         fields.switch(
             field("point_mass", "checked"),
             "Point mass",
@@ -156,27 +223,14 @@ def train_fields(values: Values) -> list[Component]:
     ]
 
 
-def timetable_fields(values: Values) -> list[Component]:
-    return [
-        fields.number(
-            field("run_time_s"),
-            TITLES["run_time_s"],
-            values["run_time_s"],
-            "s",
-            "Replaces the supplement. Without dwell; 1 to 6 times flat-out.",
-            placeholder="From the supplement",
-        ),
-        fields.switch(
-            field("share_slack", "checked"),
-            "Share the slack",
-            values["share_slack"],
-            "Give time to the segments where it saves most.",
-        ),
-    ]
-
-
-def expert_fields(values: Values) -> list[Component]:
-    return [*train_fields(values), *timetable_fields(values)]
+def expert_fields(railway: Railway, values: Values) -> list[Component]:
+    shared = fields.switch(
+        field("share_slack", "checked"),
+        "Share the slack",
+        values["share_slack"],
+        "Give time to the segments where it saves most.",
+    )
+    return [*train_fields(railway, values), shared]
 
 
 def seed_field(values: Values) -> Component:
@@ -185,30 +239,18 @@ def seed_field(values: Values) -> Component:
 
 
 @callback(
-    Output(field("direction"), "data"),
     Output(field("segments"), "data"),
     Output(field("segments"), "value"),
-    Output(field("loaded", "checked"), "checked"),
-    Output("scenario-loaded", "style"),
-    Input(field("line"), "value"),
     Input(field("direction"), "value"),
     State(field("segments"), "value"),
-    State(field("loaded", "checked"), "checked"),
+    current.STATE,
     prevent_initial_call=True,
 )
-def follow_line(key: str, direction: str, chosen: list[str], loaded: bool) -> tuple[Any, ...]:
-    line = catalog.line(key)
-    # Turning round keeps the same stretches of track, under their new numbers.
-    turned = ctx.triggered_id == field("direction")
-    kept = [str(len(line.stations) - int(number)) for number in chosen] if turned else []
-    counted = line.has_passenger_counts
-    return (
-        fields.options(_directions(line)),
-        fields.options(_segments(line, direction)),
-        kept,
-        loaded and counted,
-        _shown_if(counted),
-    )
+def turn_round(direction: str, numbers: list[str], _: Any) -> tuple[Any, ...]:
+    """The same stretches of track are kept, under their new numbers."""
+    line = current.railway().line
+    kept = [str(len(line.stations) - int(number)) for number in numbers]
+    return fields.options(_segments(line, direction)), kept or no_update
 
 
 clientside_callback(
@@ -218,8 +260,24 @@ clientside_callback(
     prevent_initial_call=True,
 )
 clientside_callback(
-    "seconds => seconds !== '' && seconds != null",
-    Output(field("supplement_pct"), "disabled"),
-    Input(field("run_time_s"), "value"),
+    "way => [way !== 'supplement_pct', way !== 'run_time_s']",
+    Output("schedule-supplement_pct", "hidden"),
+    Output("schedule-run_time_s", "hidden"),
+    Input(field("schedule"), "value"),
+    prevent_initial_call=True,
+)
+# A run's own segment times fit no other route.
+clientside_callback(
+    """(_, __, way, ways, usual) => way === 'segment_times_s'
+        ? [usual.schedule, ways.filter(({value}) => value !== way), '']
+        : Array(3).fill(dash_clientside.no_update)""",
+    Output(field("schedule"), "value"),
+    Output(field("schedule"), "data"),
+    Output(field("segment_times_s"), "value"),
+    Input(field("direction"), "value"),
+    Input(field("segments"), "value"),
+    State(field("schedule"), "value"),
+    State(field("schedule"), "data"),
+    State("choice-defaults", "data"),
     prevent_initial_call=True,
 )

@@ -1,7 +1,6 @@
-"""The frame around every page, with the stores and the background callback that outlive a page."""
+"""What outlives a page: a few stores, and the background callback."""
 
 import logging
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -9,21 +8,19 @@ from typing import Any
 import dash
 import dash_mantine_components as dmc
 from dash import (
-    ALL,
     ClientsideFunction,
     Input,
     Output,
-    State,
     callback,
     clientside_callback,
     dcc,
     html,
-    set_props,
 )
 
 from components.layout import Component
-from components.theme import THEME, icon
+from components.theme import THEME
 from engine import InputError
+from pages.shared.notes import notify
 from pages.tasks import TASKS
 from runtime.forking import give_way
 from runtime.jobs.running import Frame, run_job
@@ -32,56 +29,20 @@ from runtime.storage.workspace import workspace
 _JOB_POLL_MS = 100
 _FAULT = "Something went wrong in Coastline. The server's log has the details."
 
-# Every page's layout gets these.
-REMEMBERED = {"draft": State("draft", "data"), "last_runs": State("last-runs", "data")}
+
+def _undo_bar() -> Component:
+    close = dmc.Button("Close", id="undo-close", variant="subtle", size="xs")
+    parts = [html.Span(id="undo-text"), dmc.Button("Undo", id="undo", size="xs"), close]
+    return html.Div(parts, id="undo-bar", hidden=True, role="status")
 
 
 def layout() -> Component:
-    links = [
-        dmc.NavLink(
-            label=page["name"],
-            href=page["path"],
-            active="exact" if page["path"] == "/" else "partial",
-        )
-        for page in dash.page_registry.values()
-        if page.get("listed", True)
-    ]
-    header = html.Header(
-        [
-            dcc.Link(
-                [html.Img(src=dash.get_asset_url("logo.svg"), alt=""), "Coastline"],
-                href="/",
-                className="brand",
-            ),
-            html.Nav(links, **{"aria-label": "Pages"}),
-            dmc.ColorSchemeToggle(
-                lightIcon=icon("sun"),
-                darkIcon=icon("moon"),
-                variant="default",
-                size="lg",
-                **{"aria-label": "Switch between light and dark"},
-            ),
-        ],
-        className="top",
-    )
-    kept = [dcc.Store(id=name, storage_type="session") for name in ("draft", "last-runs")]
-    job = [dcc.Store(id=f"job-{name}") for name in ("request", "frame", "news", "ended", "seen")]
-    extras = [
-        dcc.Store(id="upload"),
-        dcc.Store(id="go-to"),
-        dcc.Download(id="download"),
-        dmc.NotificationContainer(id="notifications"),
-    ]
+    job = [f"job-{name}" for name in ("request", "frame", "news", "ended", "seen")]
+    stores = [dcc.Store(id=name) for name in (*job, "upload", "go-to", "reopen", "undo-ids")]
+    extras = [dcc.Download(id="download"), dmc.NotificationContainer(id="notifications")]
     return dmc.MantineProvider(
-        [*kept, *job, *extras, header, html.Main(dash.page_container)],
-        theme=THEME,
-        defaultColorScheme="auto",
+        [*stores, *extras, dash.page_container, _undo_bar()], theme=THEME, defaultColorScheme="auto"
     )
-
-
-def notify(message: str, colour: str = "teal") -> None:
-    note = {"action": "show", "message": message, "color": colour, "autoClose": 8000}
-    set_props("notifications", {"sendNotifications": [note | {"withCloseButton": False}]})
 
 
 def report(error: Exception) -> None:
@@ -89,14 +50,6 @@ def report(error: Exception) -> None:
     if not isinstance(error, InputError):
         logging.getLogger(__name__).error("A callback failed", exc_info=error)
     notify(str(error) if isinstance(error, InputError) else _FAULT, "red")
-
-
-def go_to(path: str) -> None:
-    set_props("go-to", {"data": [path, time.time()]})
-
-
-def send_file(data: bytes, name: str) -> None:
-    set_props("download", {"data": dcc.send_bytes(data, name)})
 
 
 @callback(
@@ -125,7 +78,9 @@ def work(set_progress: Callable[[Any], None], run_id: str) -> str:
 
 
 clientside_callback(
-    "([path]) => dash_clientside.shell.go(path)", Input("go-to", "data"), prevent_initial_call=True
+    "([path]) => dash_clientside.address.go(path)",
+    Input("go-to", "data"),
+    prevent_initial_call=True,
 )
 for store, function in (("job-frame", "receive"), ("job-news", "receive"), ("job-ended", "ended")):
     clientside_callback(
@@ -133,12 +88,8 @@ for store, function in (("job-frame", "receive"), ("job-news", "receive"), ("job
     )
 
 clientside_callback(
-    ClientsideFunction("forms", "remember"),
-    Output("draft", "data"),
-    [
-        Input({form: ALL, "prop": p}, p)
-        for form in ("scenario", "method")
-        for p in ("value", "checked")
-    ],
-    State("draft", "data"),
+    "() => true",
+    Output("undo-bar", "hidden"),
+    Input("undo-close", "n_clicks"),
+    prevent_initial_call=True,
 )

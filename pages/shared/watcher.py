@@ -23,12 +23,14 @@ from dash import (
 )
 
 from components.controls.fields import titled
-from components.layout import Component, problem
+from components.layout import Component, notices, problem
 from engine.errors import InputError, located
-from pages.shared.scenario_form import TITLES
+from pages.shared import current, scenario_form
+from pages.shared.scenario_form import TITLES, Values
 from runtime.jobs.kinds import check_workload
 from runtime.jobs.running import View
-from runtime.storage.results import EXAMPLE
+from runtime.storage.railways import Railway
+from runtime.storage.results import EXAMPLE, saved_scenario
 from runtime.storage.runs import Run
 from runtime.storage.workspace import workspace
 from runtime.web.access import visitor
@@ -58,9 +60,20 @@ def finished_id(shown: Shown | None) -> str | None:
     return str(shown["id"]) if shown and shown["status"] == "finished" else None
 
 
+def _outdated(run: Run) -> list[str]:
+    railway = current.railway()
+    if not (railway.own and railway.key == run.railway):
+        return []
+    changes = " and ".join(railway.changes_since(saved_scenario(run.id)))
+    return [f"The railway's {changes} changed after this run, which keeps its own inputs."] * bool(
+        changes
+    )
+
+
 def start_run(kind: str, name: str, inputs: str, slow: bool = False) -> str:
+    """Start a job on the page's railway. The callback takes `current.STATE`."""
     check_workload(kind, inputs)
-    run_id = workspace().runs.create(kind, name, inputs, visitor(), slow)
+    run_id = workspace().runs.create(kind, name, inputs, visitor(), slow, current.key())
     set_props("job-request", {"data": run_id})
     return run_id
 
@@ -106,25 +119,31 @@ class Watcher:
             Output(self.launch, "loading"),
             Input(self.shown, "data"),
         )
-        callback(Output(f"{kind}-ending", "children"), Input(self.shown, "data"))(self._ending)
+        ending = Output(f"{kind}-ending", "children")
+        callback(ending, Input(self.shown, "data"), current.INPUT)(self._ending)
         seen = State("job-seen", "data")
         callback(Input(f"{kind}-poll", "n_intervals"), shown, seen, **quiet)(self._poll)
         callback(Input(f"{kind}-cancel", "n_clicks"), shown, **quiet)(self._cancel)
-        callback(Input(f"{kind}-restart", "n_clicks"), shown, **quiet)(self._restart)
+        callback(Input(f"{kind}-restart", "n_clicks"), shown, current.STATE, **quiet)(self._restart)
 
-    def opening(self, asked: str | None, last_runs: dict[str, str] | None) -> Shown:
-        """The run that the address names, or else the one last seen on this page."""
-        run_id = asked or (last_runs or {}).get(self.kind)
-        if run_id == EXAMPLE:
-            return self.state(EXAMPLE, "finished")
-        run = visible_run(run_id) if run_id else None
+    def opening(self, railway: Railway, address: Values) -> tuple[Shown, Values]:
+        """The run to show, and the scenario form's values, which are then that run's own."""
+        asked = address.get("run")
+        run = visible_run(asked) if asked else self._resumed(railway, address)
         if run and run.kind == self.kind:
-            return self.state(run.id, run.status)
-        return self.state(None, "missing" if asked else "empty")
+            values = scenario_form.opening(railway, address if asked else {}, run.id)
+            return self.state(run.id, run.status), values
+        status = "missing" if asked not in (None, EXAMPLE) else "empty"
+        return self.state(None, status), scenario_form.opening(railway, address)
 
-    def newly_opened(self, shown: Shown, last_runs: dict[str, str] | None) -> str | None:
-        """The id of a run that was just opened by its address: the form should show its inputs."""
-        return None if shown["id"] in (EXAMPLE, (last_runs or {}).get(self.kind)) else shown["id"]
+    def _resumed(self, railway: Railway, address: Values) -> Run | None:
+        """The visitor's last run here, while it runs or still fits the railway and the choices."""
+        run = workspace().runs.latest(self.kind, railway.key, visitor())
+        if run is None or run.status == "running":
+            return run
+        then = scenario_form.address_of(railway, scenario_form.opening(railway, {}, run.id))
+        now = scenario_form.address_of(railway, scenario_form.opening(railway, address))
+        return run if then == now and not railway.changes_since(saved_scenario(run.id)) else None
 
     def state(self, run_id: str | None, status: str) -> Shown:
         return {"kind": self.kind, "id": run_id, "status": status}
@@ -174,12 +193,14 @@ class Watcher:
             html.Div(restart, className="if-stopped"),
         ]
 
-    def _ending(self, shown: Shown) -> Component:
+    def _ending(self, shown: Shown, _: Any) -> Component:
         if shown["status"] == "missing":
             return problem("It was deleted, or someone else is still running it.", "No such run")
-        run = workspace().runs.get(shown["id"]) if shown["status"] in _ENDINGS else None
+        run = workspace().runs.get(shown["id"]) if shown["id"] else None
         if run is None:
             return None
+        if shown["status"] not in _ENDINGS:
+            return notices(_outdated(run))
         set_props(f"{self.kind}-headline", {"children": _ENDINGS[run.status]})
         set_props(f"{self.kind}-lead", {"children": run.name})
         if run.status == "cancelled":
@@ -202,6 +223,6 @@ class Watcher:
             workspace().runs.cancel(shown["id"])
         self._poll(0, shown, None)
 
-    def _restart(self, _: int, shown: Shown) -> None:
+    def _restart(self, _: int, shown: Shown, __: Any) -> None:
         if (run := visible_run(shown["id"])) and run.kind == self.kind:
             self.start(run.name, workspace().runs.inputs(run.id))

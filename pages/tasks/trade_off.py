@@ -11,7 +11,7 @@ from runtime.jobs.running import Outcome, Step, View, Work
 def trade_off_view(found: TradeOff, chosen: tuple[int, int] | None = None) -> View:
     volumes = (f"{METHODS[f.method].label} {f.hypervolume_pct[-1]:.1f}%" for f in found.fronts)
     return {
-        "trade-off-lead": {"children": f"Hypervolume against the optimum: {', '.join(volumes)}."},
+        "trade-off-lead": {"children": f"Nearness to the optimum: {', '.join(volumes)}."},
         "front-chart": {"figure": trade_off_charts.fronts(found, chosen)},
         "hypervolume-chart": {"figure": trade_off_charts.hypervolumes(found)},
     }

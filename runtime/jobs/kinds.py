@@ -29,15 +29,16 @@ _RIDE_STEPS = 30
 
 @dataclass(frozen=True)
 class Kind:
-    """`scenarios` are the runs that the inputs ask for."""
+    """`scenarios` are the runs that the inputs ask for. `path` is the page, if not /kind."""
 
     inputs: type[BaseModel]
     result: type[BaseModel]
     scenarios: Callable[[Any], Iterable[Scenario]]
+    path: str = ""
 
 
 KINDS = {
-    "optimize": Kind(Scenario, Result, lambda scenario: [scenario]),
+    "optimize": Kind(Scenario, Result, lambda scenario: [scenario], "/"),
     "compare": Kind(Comparison, Compared, Comparison.scenarios),
     "trade-off": Kind(Scenario, TradeOff, lambda scenario: [scenario] * 4),
     "what-if": Kind(

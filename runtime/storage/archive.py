@@ -1,24 +1,26 @@
 """The whole workspace as one file: a zip with a JSON document for each run and item."""
 
 import json
-import secrets
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import IO, Any, Literal
 
-from pydantic import Field
+from pydantic import BaseModel, Field
 
 from engine.errors import InputError, located
 from engine.formats import native
 from engine.model.base import Frozen, Name
 from engine.operation.training import Attempt, Exercise
 from runtime.jobs.kinds import KINDS
+from runtime.storage.items import new_id
+from runtime.storage.railways import PART, Given
 from runtime.storage.runs import DOCUMENT_VERSION, Status
 from runtime.storage.studies import SavedStudy
 from runtime.storage.workspace import Workspace
 
-FORMAT, VERSION = "coastline-workspace", 1
+FORMAT, VERSION = "coastline-workspace", 2
 LARGEST_ENTRY_BYTES = 128 * 2**20
 LARGEST_UNPACKED_BYTES = 4 * 2**30
 
@@ -29,6 +31,12 @@ _READERS: dict[str, Callable[[str], object]] = {
     "exercise": Exercise.model_validate_json,
     "attempt": Attempt.model_validate_json,
 }
+# The parts of a railway, by name.
+_PARTS: dict[str, type[BaseModel]] = {"given": Given}
+_EXPORTED_ITEMS = (
+    "SELECT id, kind, name, parent, created, document FROM items WHERE NOT deleted "
+    "AND parent NOT IN (SELECT id FROM items WHERE deleted) ORDER BY parent != ''"
+)
 
 
 class _Entry(Frozen):
@@ -45,6 +53,7 @@ class _Run(_Entry):
     version: Literal[1]
     inputs: str
     result: str | None
+    railway: str = ""
 
     def check(self) -> None:
         KINDS[self.kind].inputs.model_validate_json(self.inputs)
@@ -57,7 +66,8 @@ class _Item(_Entry):
     document: str
 
     def check(self) -> None:
-        _READERS[self.kind](self.document)
+        read = _PARTS[self.name].model_validate_json if self.kind == PART else _READERS[self.kind]
+        read(self.document)
 
 
 def export_workspace(space: Workspace, file: IO[bytes]) -> None:
@@ -69,10 +79,10 @@ def export_workspace(space: Workspace, file: IO[bytes]) -> None:
                     "SELECT * FROM run_documents WHERE id = ?", (run.id,)
                 ).fetchone()
             if documents:
-                fields = {name: value for name, value in vars(run).items() if name != "owner"}
+                fields = {n: value for n, value in vars(run).items() if n in _Run.model_fields}
                 package.writestr(f"runs/{run.id}.json", json.dumps(fields | dict(documents)))
         with space.database.transaction() as db:
-            items = [dict(row) for row in db.execute("SELECT * FROM items ORDER BY parent != ''")]
+            items = [dict(row) for row in db.execute(_EXPORTED_ITEMS)]
         for item in items:
             package.writestr(f"items/{item['id']}.json", json.dumps(item))
 
@@ -110,17 +120,23 @@ def _entries(file: IO[bytes]) -> Iterator[_Run | _Item]:
         raise InputError("is not a Coastline workspace, or is damaged") from None
 
 
+def _restored(db: Any, table: str, key: str) -> bool:
+    query = f"UPDATE {table} SET deleted = 0 WHERE id = ? AND deleted"
+    return bool(db.execute(query, (key,)).rowcount)
+
+
 def _add_run(db: Any, run: _Run) -> bool:
     if db.execute("SELECT 1 FROM runs WHERE id = ?", (run.id,)).fetchone():
-        return False
+        return _restored(db, "runs", run.id)
     status, message = (
         ("interrupted", "It was still running when it was exported.")
         if run.status == "running"
         else (run.status, run.message)
     )
+    summary = json.dumps(run.summary)
     db.execute(
-        "INSERT INTO runs VALUES (?, ?, ?, '', ?, ?, ?, ?)",
-        (run.id, run.kind, run.name, run.created, status, message, json.dumps(run.summary)),
+        "INSERT INTO runs VALUES (?, ?, ?, '', ?, ?, ?, ?, ?, 0)",
+        (run.id, run.kind, run.name, run.created, status, message, summary, run.railway),
     )
     db.execute(
         "INSERT INTO run_documents VALUES (?, ?, ?, ?)",
@@ -129,26 +145,56 @@ def _add_run(db: Any, run: _Run) -> bool:
     return True
 
 
-def _add_item(db: Any, item: _Item) -> bool:
+def _twin(db: Any, item: _Item, parts: list[_Item]) -> str | None:
+    """The id of an item here that is the same as this one, with the same parts."""
+    query = "SELECT id FROM items WHERE kind = ? AND created = ? AND document = ?"
+    theirs = {(part.name, part.document) for part in parts}
+    for (key,) in db.execute(query, (item.kind, item.created, item.document)).fetchall():
+        ours = db.execute(
+            "SELECT name, document FROM items WHERE kind = ? AND parent = ?", (PART, key)
+        )
+        if set(map(tuple, ours)) == theirs:
+            return str(key)
+    return None
+
+
+def _add_items(db: Any, entries: list[_Item]) -> Iterator[bool]:
     """An item that was edited here since is kept, and the imported one is added beside it."""
-    taken = db.execute("SELECT 1 FROM items WHERE id = ?", (item.id,)).fetchone()
-    query = "SELECT 1 FROM items WHERE kind = ? AND created = ? AND document = ?"
-    if taken and db.execute(query, (item.kind, item.created, item.document)).fetchone():
-        return False
-    key = secrets.token_hex(8) if taken else item.id
-    db.execute(
-        "INSERT INTO items VALUES (?, ?, ?, ?, ?, ?)",
-        (key, item.kind, item.name, item.parent, item.created, item.document),
-    )
-    return True
+    parts: dict[str, list[_Item]] = defaultdict(list)
+    for part in (entry for entry in entries if entry.kind == PART):
+        parts[part.parent].append(part)
+    keys: dict[str, str] = {}
+
+    def add(item: _Item) -> None:
+        taken = db.execute("SELECT 1 FROM items WHERE id = ?", (item.id,)).fetchone()
+        keys[item.id] = new_id() if taken else item.id
+        parent = keys.get(item.parent, item.parent)
+        db.execute(
+            "INSERT INTO items (id, kind, name, parent, created, document) "
+            "VALUES (?, ?, ?, ?, ?, ?)",
+            (keys[item.id], item.kind, item.name, parent, item.created, item.document),
+        )
+
+    for item in sorted((e for e in entries if e.kind != PART), key=lambda e: bool(e.parent)):
+        if twin := _twin(db, item, parts[item.id]):
+            keys[item.id] = twin
+            yield _restored(db, "items", twin)
+        else:
+            for each in (item, *parts[item.id]):
+                add(each)
+            yield True
 
 
 def import_workspace(space: Workspace, file: IO[bytes]) -> str:
     """Add all that the file holds or nothing, replace nothing, and say what was added."""
+    added, items = [], []
     with space.database.transaction() as db:
-        added = [
-            _add_run(db, e) if isinstance(e, _Run) else _add_item(db, e) for e in _entries(file)
-        ]
+        for entry in _entries(file):
+            if isinstance(entry, _Run):
+                added.append(_add_run(db, entry))
+            else:
+                items.append(entry)
+        added += _add_items(db, items)
     if not added:
         raise InputError("holds an empty workspace")
     return f"Added {sum(added)} runs and items; {len(added) - sum(added)} were here already."

@@ -9,40 +9,68 @@ from runtime.errors import StorageError
 from runtime.forking import no_fork
 from runtime.settings import private_folder
 
-VERSION = 1
+VERSION = 2
 _BUSY_TIMEOUT_S = 20
 
-_SCHEMA = f"""
-BEGIN IMMEDIATE;
-CREATE TABLE IF NOT EXISTS runs (
-    id TEXT PRIMARY KEY,
-    kind TEXT NOT NULL,
-    name TEXT NOT NULL,
-    owner TEXT NOT NULL,
-    created REAL NOT NULL,
-    status TEXT NOT NULL,
-    message TEXT NOT NULL DEFAULT '',
-    summary TEXT NOT NULL DEFAULT '{{}}'
-);
-CREATE INDEX IF NOT EXISTS runs_by_status ON runs (status, created);
-CREATE TABLE IF NOT EXISTS run_documents (
-    id TEXT PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
-    version INTEGER NOT NULL,
-    inputs TEXT NOT NULL,
-    result TEXT
-);
-CREATE TABLE IF NOT EXISTS items (
-    id TEXT PRIMARY KEY,
-    kind TEXT NOT NULL,
-    name TEXT NOT NULL,
-    parent TEXT NOT NULL DEFAULT '',
-    created REAL NOT NULL,
-    document TEXT NOT NULL
-);
-CREATE INDEX IF NOT EXISTS items_by_kind ON items (kind, parent, created);
-PRAGMA user_version = {VERSION};
-COMMIT;
-"""
+_FIRST_SCHEMA = (
+    """CREATE TABLE IF NOT EXISTS runs (
+        id TEXT PRIMARY KEY,
+        kind TEXT NOT NULL,
+        name TEXT NOT NULL,
+        owner TEXT NOT NULL,
+        created REAL NOT NULL,
+        status TEXT NOT NULL,
+        message TEXT NOT NULL DEFAULT '',
+        summary TEXT NOT NULL DEFAULT '{}'
+    )""",
+    "CREATE INDEX IF NOT EXISTS runs_by_status ON runs (status, created)",
+    """CREATE TABLE IF NOT EXISTS run_documents (
+        id TEXT PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
+        version INTEGER NOT NULL,
+        inputs TEXT NOT NULL,
+        result TEXT
+    )""",
+    """CREATE TABLE IF NOT EXISTS items (
+        id TEXT PRIMARY KEY,
+        kind TEXT NOT NULL,
+        name TEXT NOT NULL,
+        parent TEXT NOT NULL DEFAULT '',
+        created REAL NOT NULL,
+        document TEXT NOT NULL
+    )""",
+    "CREATE INDEX IF NOT EXISTS items_by_kind ON items (kind, parent, created)",
+)
+# What version 2 adds to each table: a column, its type and its default.
+_ADDED = {
+    "runs": (("railway", "TEXT", "''"), ("deleted", "REAL", "0")),
+    "items": (("edits", "TEXT", "'{}'"), ("deleted", "REAL", "0")),
+}
+
+
+def _version(connection: sqlite3.Connection) -> int:
+    return int(connection.execute("PRAGMA user_version").fetchone()[0])
+
+
+def _migrate(connection: sqlite3.Connection) -> None:
+    with connection:
+        connection.execute("BEGIN IMMEDIATE")
+        # Another process may have been first.
+        if _version(connection) >= VERSION:
+            return
+        for statement in _FIRST_SCHEMA:
+            connection.execute(statement)
+        for table, columns in _ADDED.items():
+            for name, kind, default in columns:
+                connection.execute(f"ALTER TABLE {table} ADD {name} {kind} DEFAULT {default}")
+        connection.execute(f"PRAGMA user_version = {VERSION}")
+
+
+def _view_as_migrated(connection: sqlite3.Connection) -> None:
+    """A file that cannot be written still shows what it holds."""
+    connection.execute("PRAGMA temp_store = MEMORY")
+    for table, columns in _ADDED.items():
+        added = ", ".join(f"{default} AS {name}" for name, _, default in columns)
+        connection.execute(f"CREATE TEMP VIEW {table} AS SELECT *, {added} FROM main.{table}")
 
 
 class Database:
@@ -50,21 +78,30 @@ class Database:
         self.folder = folder
 
     @contextmanager
-    def transaction(self) -> Iterator[sqlite3.Connection]:
-        """A connection of its own, so that none is open across a fork."""
+    def transaction(self, locked: bool = False) -> Iterator[sqlite3.Connection]:
+        """A connection of its own, so that none is open across a fork.
+
+        While it is `locked`, nobody else changes what it has read.
+        """
+        unwritable = None
         try:
             path = private_folder(self.folder) / "coastline.sqlite3"
             with no_fork(), closing(sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S)) as connection:
                 connection.row_factory = sqlite3.Row
                 connection.execute("PRAGMA foreign_keys = ON")
-                version = connection.execute("PRAGMA user_version").fetchone()[0]
-                if version == 0:
-                    connection.executescript(_SCHEMA)
-                elif version > VERSION:
+                if (version := _version(connection)) > VERSION:
                     raise StorageError(
                         f"{path} was saved by a newer Coastline: upgrade to open it."
                     )
+                try:
+                    if version < VERSION:
+                        _migrate(connection)
+                except sqlite3.OperationalError as error:
+                    unwritable = error
+                    _view_as_migrated(connection)
                 with connection:
+                    if locked:
+                        connection.execute("BEGIN IMMEDIATE")
                     yield connection
         except (sqlite3.DatabaseError, OSError) as error:
-            raise StorageError.of(self.folder, error) from None
+            raise StorageError.of(self.folder, unwritable or error) from None

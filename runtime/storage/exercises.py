@@ -26,10 +26,6 @@ def save(exercise: Exercise) -> str:
     return workspace().items.save("exercise", exercise.name, exercise.model_dump_json())
 
 
-def delete(key: str) -> None:
-    workspace().items.delete(key)
-
-
 def hand_in(key: str, attempt: Attempt) -> None:
     workspace().items.save("attempt", attempt.trainee, attempt.model_dump_json(), parent=key)
 

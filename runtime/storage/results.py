@@ -2,12 +2,13 @@
 
 import json
 import threading
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel
 
 from engine import Result, Scenario, load_line, optimize
+from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT
 from runtime.storage.workspace import workspace
 
 # The run on the first screen. It is computed at start, and is not saved.
@@ -21,9 +22,19 @@ _lock = threading.Lock()
 Model = TypeVar("Model", bound=BaseModel)
 
 
+@lru_cache(maxsize=3)
+def _solved(scenario: str) -> Result:
+    return optimize(Scenario.model_validate_json(scenario))
+
+
+def solved(scenario: Scenario) -> Result:
+    """A result that a page shows at once, without saving it."""
+    return _solved(scenario.model_dump_json())
+
+
 @cache
 def example() -> Result:
-    return optimize(Scenario(line=load_line("milan")))
+    return solved(Scenario(line=load_line("milan"), supplement_pct=DEFAULT_SUPPLEMENT_PCT))
 
 
 def _parsed(run_id: str, model: type[BaseModel]) -> Any:
@@ -49,7 +60,14 @@ def saved_scenario(run_id: str) -> Scenario:
     return Scenario.model_validate(inputs.get("scenario", inputs))
 
 
-def finished_runs() -> dict[str, str]:
-    """The names of the optimizations that have a result, newest first."""
-    runs = workspace().runs.all()
-    return {run.id: run.name for run in runs if (run.kind, run.status) == ("optimize", "finished")}
+def finished_runs(railway: str = "") -> dict[str, str]:
+    """The names of the optimizations that have a result, newest first.
+
+    Given a railway, those that are known to be of another one are left out.
+    """
+    return {
+        run.id: run.name
+        for run in workspace().runs.all()
+        if (run.kind, run.status) == ("optimize", "finished")
+        and (not railway or run.railway in ("", railway))
+    }

@@ -5,6 +5,7 @@ import secrets
 import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any, Literal
 
 from engine.errors import InputError
@@ -36,6 +37,8 @@ class Run:
     status: Status
     message: str
     summary: dict[str, Any]
+    railway: str
+    deleted: float
 
 
 def _run(row: Any) -> Run:
@@ -49,11 +52,28 @@ def checked_name(name: object) -> str:
     return text
 
 
+def _unused(db: Any, name: str) -> str:
+    """The name, or for a run that is made again, the name with a number."""
+    taken = {row[0] for row in db.execute("SELECT name FROM runs WHERE NOT deleted")}
+    names = (
+        f"{name[: LONGEST_NAME - 10]} ({n})" if n > 1 else name[:LONGEST_NAME] for n in count(1)
+    )
+    return next(each for each in names if each not in taken)
+
+
 class Runs:
     def __init__(self, database: Database, board: Board, slots: int) -> None:
         self._database, self._board, self._slots = database, board, slots
 
-    def create(self, kind: str, name: str, inputs: str, owner: str = "", slow: bool = False) -> str:
+    def create(
+        self,
+        kind: str,
+        name: str,
+        inputs: str,
+        owner: str = "",
+        slow: bool = False,
+        railway: str = "",
+    ) -> str:
         """Record a run, and leave the ticket that its job will pick up."""
         if self._board.workers() == 0:
             raise InputError(NO_WORKER)
@@ -70,9 +90,9 @@ class Runs:
         self._board.post("ticket", run_id, {"kind": kind, "inputs": inputs, "slow": slow})
         with self._database.transaction() as db:
             db.execute(
-                "INSERT INTO runs (id, kind, name, owner, created, status) "
-                "VALUES (?, ?, ?, ?, ?, 'running')",
-                (run_id, kind, name[:LONGEST_NAME], owner, time.time()),
+                "INSERT INTO runs (id, kind, name, owner, created, status, railway) "
+                "VALUES (?, ?, ?, ?, ?, 'running', ?)",
+                (run_id, kind, _unused(db, name), owner, time.time(), railway),
             )
             db.execute(
                 "INSERT INTO run_documents VALUES (?, ?, ?, NULL)",
@@ -97,13 +117,17 @@ class Runs:
         """Newest first."""
         with suppress(StorageError):
             self._running()
-        return self._select("ORDER BY created DESC")
+        return self._select("1 ORDER BY created DESC")
+
+    def latest(self, kind: str, railway: str, owner: str) -> Run | None:
+        clause = "kind = ? AND railway = ? AND owner = ? ORDER BY created DESC LIMIT 1"
+        found = self._select(clause, kind, railway, owner)
+        return self.get(found[0].id) if found else None
 
     def ahead_of(self, run_id: str) -> int:
         """How many jobs have to end before this one's turn."""
         query = (
-            "WHERE status = 'running' AND rowid < (SELECT rowid FROM runs WHERE id = ?) ORDER BY "
-            "rowid"
+            "status = 'running' AND rowid < (SELECT rowid FROM runs WHERE id = ?) ORDER BY rowid"
         )
         earlier, slots = self._select(query, run_id), self._board.workers() or self._slots
         # A dead job at the head of the queue would block it for ever.
@@ -111,7 +135,7 @@ class Runs:
         return max(0, len(earlier) - ended - slots + 1)
 
     def _running(self) -> list[Run]:
-        return [run for run in self._select("WHERE status = 'running'") if not self._settled(run)]
+        return [run for run in self._select("status = 'running'") if not self._settled(run)]
 
     def inputs(self, run_id: str) -> str:
         return self._document(run_id, "inputs")
@@ -131,21 +155,20 @@ class Runs:
         self._board.take("ticket", run_id)
         self._end(run_id, "cancelled")
 
-    def delete(self, run_id: str) -> None:
-        self.cancel(run_id)
-        with self._database.transaction() as db:
-            db.execute("DELETE FROM runs WHERE id = ?", (run_id,))
-
     def _select(self, clause: str, *values: str) -> list[Run]:
         with self._database.transaction() as db:
-            return [_run(row) for row in db.execute(f"SELECT * FROM runs {clause}", values)]
+            rows = db.execute(f"SELECT * FROM runs WHERE NOT deleted AND {clause}", values)
+            return [_run(row) for row in rows]
 
     def _stored(self, run_id: str) -> Run | None:
-        return next(iter(self._select("WHERE id = ?", str(run_id))), None)
+        return next(iter(self._select("id = ?", str(run_id))), None)
 
     def _document(self, run_id: str, column: str) -> str:
         with self._database.transaction() as db:
-            query = f"SELECT version, {column} FROM run_documents WHERE id = ?"
+            query = (
+                f"SELECT version, {column} FROM run_documents JOIN runs USING (id) "
+                "WHERE id = ? AND NOT deleted"
+            )
             row = db.execute(query, (str(run_id),)).fetchone()
         if row is None or row[1] is None:
             raise InputError("This run has been deleted, or has no result.")

@@ -39,7 +39,3 @@ def get(key: str) -> SavedStudy:
 def save(name: object, study: Study, before: Figures, after: Figures) -> str:
     saved = SavedStudy(name=checked_name(name), study=study, before=before, after=after)
     return workspace().items.save(_KIND, saved.name, saved.model_dump_json(exclude={"id"}))
-
-
-def delete(key: str) -> None:
-    workspace().items.delete(key)

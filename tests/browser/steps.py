@@ -6,6 +6,13 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import choose, press
 
+GROUPS = {
+    "Railway": ["Overview", "Lines and trains", "Recorded runs", "Identify"],
+    "Plan": ["Optimize", "What-if", "Timetable", "Traffic", "Power"],
+    "Compare": ["Methods", "Trade-off", "Papers"],
+    "Train": ["Cab", "Exercises"],
+    "Present": ["Savings", "Saved runs"],
+}
 TRACES = "id => document.querySelector(`#${id} .js-plotly-plot`)?.data"
 
 
@@ -21,7 +28,14 @@ def wait_for_change(page, chart):
 
 
 def go_to(page, name):
-    page.get_by_role("navigation").get_by_role("link", name=name, exact=True).click()
+    """Open a page by the header, through its group where that is not the present one."""
+    group = next(group for group, names in GROUPS.items() if name in names)
+    current = page.locator(".groups [aria-current=true]")
+    steps = [name] if current.inner_text() == group else [group, name]
+    for step in steps[:1] if name == GROUPS[group][0] else steps:
+        before = page.locator("main").element_handle()
+        page.get_by_role("navigation").get_by_role("link", name=step, exact=True).click()
+        page.wait_for_function("before => !before.isConnected", arg=before)
 
 
 def fill(page, label, value):

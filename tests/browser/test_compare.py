@@ -2,13 +2,13 @@ import re
 
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import choose, press
+from benchmarks.dashboard import choose, open_railway, press
 from tests.browser.steps import TRACES, fill, first_screen, go_to, headline, traces, wait_for_change
 
 
 def test_methods_and_a_saved_run_side_by_side(visit):
     page = first_screen(visit)
-    choose(page, "Line", "Eskisehir")
+    open_railway(page, "Eskisehir")
     choose(page, "Algorithm", "Firefly")
     press(page, "Algorithm settings")
     fill(page, "Attractiveness β", 0.9)
@@ -41,7 +41,7 @@ def test_methods_and_a_saved_run_side_by_side(visit):
 
 def test_fronts_grow_and_a_point_opens_its_run(visit):
     page = visit("/trade-off")
-    choose(page, "Line", "Voyager (reconstruction)")
+    open_railway(page, "Voyager (reconstruction)")
     fill(page, "Population", 60)
     press(page, "Find the fronts")
     wait_for_change(page, "front-chart")

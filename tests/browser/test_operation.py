@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
-from benchmarks.dashboard import choose, press
+from benchmarks.dashboard import choose, open_railway, press
 from components.cab import cab_data
 from engine import Scenario, load_line
 from engine.operation.training import Drive, lessons
@@ -80,7 +80,7 @@ def drive(page, trainee, driver):
 def test_an_exercise_from_its_link_to_the_leaderboard(visit):
     instructor = visit("/exercises")
     fill(instructor, "Name", "Morning <run>")
-    choose(instructor, "Line", "Ankaray")
+    open_railway(instructor, "Ankaray")
     choose(instructor, "Segments", "1. Aşti – Emek")
     fill(instructor, "Time supplement", 30)
     fill(instructor, "Departs late", 2)
@@ -115,7 +115,7 @@ def test_riding_a_plan_and_traffic(visit):
     page.get_by_role("tab", name="Ride this plan").click()
     expect(page.get_by_role("columnheader", name="Stop error (m)")).to_be_visible()
     go_to(page, "Traffic")
-    choose(page, "Line", "Ankaray")
+    open_railway(page, "Ankaray")
     fill(page, "Trains", 3)
     press(page, "Simulate")
     expect(page.get_by_text("Energy cost of the delay")).to_be_visible()
@@ -131,7 +131,7 @@ def test_a_record_is_uploaded_fitted_and_saved(visit):
     page = visit("/identify")
     upload(page, "recorder.csv", downloaded(page, "The example as CSV"))
     expect(page.get_by_text("recorder: 675 samples")).to_be_visible()
-    choose(page, "Line", "CBTC test section")
+    open_railway(page, "CBTC test section")
     press(page, "Fit the train")
     expect(page.get_by_role("row").filter(has_text="Additional resistance")).to_contain_text(
         "Cannot be determined"

@@ -4,7 +4,7 @@ import re
 import psutil
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import choose, press
+from benchmarks.dashboard import choose, open_railway, press
 from engine import Choice, Scenario, load_line, optimize, wording
 from tests.browser.steps import (
     downloaded,
@@ -22,7 +22,7 @@ def test_from_the_first_screen_to_a_saved_run(visit):
     page = first_screen(visit)
     expect(headline(page)).to_have_text(re.compile(r"Milan: 35\.\d% less .* for 170 s more"))
 
-    choose(page, "Line", "Ankaray")
+    open_railway(page, "Ankaray")
     choose(page, "Direction", "To Aşti")
     choose(page, "Algorithm", "Coast-control GA")
     page.get_by_label("Time supplement").clear()

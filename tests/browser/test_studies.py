@@ -4,7 +4,7 @@ import re
 import pypdf
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import choose, press
+from benchmarks.dashboard import choose, open_railway, press
 from tests.browser.steps import downloaded, fill, go_to, headline, traces
 
 
@@ -59,7 +59,7 @@ def test_what_if(visit):
 
 def test_a_typed_timetable_is_shared_and_its_run_is_reported(visit):
     page = visit("/timetable")
-    choose(page, "Line", "Ankaray")
+    open_railway(page, "Ankaray")
     expect(headline(page)).to_contain_text("Ankaray: sharing the slack")
     first = page.locator("[data-table=timetable] [row-index='0'] [col-id=running]")
     first.click()

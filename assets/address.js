@@ -1,0 +1,84 @@
+// The address is a page's whole state: its railway, the choices in its form, and its run.
+(() => {
+  const dash = (window.dash_clientside ??= {});
+  const here = () => location.pathname + location.search;
+  // Any of these names a railway by itself.
+  const ANCHORS = ["railway", "line", "run", "exercise"];
+  let choices = [];
+  // The address that Dash last opened. It takes no notice of being sent there again.
+  let opened = here();
+  for (const name of ["popstate", "_dashprivate_pushstate"]) addEventListener(name, () => (opened = here()));
+
+  function carried(path) {
+    const [url, now] = [new URL(path, location.href), new URLSearchParams(location.search)];
+    if (!ANCHORS.some((name) => url.searchParams.has(name))) {
+      for (const name of ["railway", ...choices]) {
+        if (now.has(name) && !url.searchParams.has(name)) url.searchParams.set(name, now.get(name));
+      }
+    }
+    return url.pathname + url.search;
+  }
+
+  // A link takes the railway along, also into a new tab or onto the clipboard.
+  function prepared({ target }) {
+    const link = target.closest?.("a[href^='/']:not([download], [target])");
+    if (!link) return null;
+    if (link.getAttribute("href") !== link.dataset.carried) link.dataset.path = link.getAttribute("href");
+    link.setAttribute("href", (link.dataset.carried = carried(link.dataset.path)));
+    return link;
+  }
+  for (const name of ["pointerover", "pointerdown", "focusin"]) document.addEventListener(name, prepared, true);
+  document.addEventListener(
+    "click",
+    (event) => {
+      const link = prepared(event);
+      if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+      event.preventDefault();
+      event.stopPropagation();
+      dash.address.go(link.dataset.path);
+    },
+    true,
+  );
+
+  const text = (value) => (typeof value === "boolean" ? String(Number(value)) : String(value ?? ""));
+
+  dash.address = {
+    // Moves to another page without a reload, as Dash's own links do.
+    go(path) {
+      const again = opened;
+      if (path) history.pushState({}, "", carried(path));
+      if (here() === again) dash.set_props("reopen", { data: Date.now() });
+      else dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
+      if (path) scrollTo(0, 0);
+    },
+
+    // Changes the address in place. A null takes a name out of it.
+    set(values) {
+      const url = new URL(location.href);
+      for (const [name, value] of Object.entries(values)) {
+        if (value === null) url.searchParams.delete(name);
+        else url.searchParams.set(name, value);
+      }
+      history.replaceState(history.state, "", url);
+    },
+
+    write(defaults, railway) {
+      choices = Object.keys(defaults);
+      if (new URLSearchParams(location.search).has("exercise")) return null;
+      const values = { railway: railway.key };
+      for (const { id, value } of dash.callback_context.inputs_list.slice(2).flat()) {
+        const name = id.scenario;
+        if (name in defaults) values[name] = text(value) === text(defaults[name]) ? null : text(value);
+      }
+      dash.address.set(values);
+      return null;
+    },
+
+    // Another railway starts afresh: no choice or run of the last one goes with it.
+    choose(key, railway) {
+      if (key === railway.key) return;
+      const page = document.querySelector(".top [aria-current=page]") ?? document.querySelector(".top .pages a");
+      dash.address.go(`${page.pathname}?railway=${encodeURIComponent(key)}`);
+    },
+  };
+})();

@@ -1,0 +1,93 @@
+"""A line, a train and a timetable at a glance."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from dash import dcc, html
+
+from components.charts import line_charts
+from components.layout import Component, hint
+from components.result_parts import mark_badges
+from engine import Line, Train, wording
+from engine.tables import marked_values
+
+
+def facts(item: Line | Train) -> str:
+    if isinstance(item, Line):
+        return f"{item.length_m / 1e3:,.2f} km · {len(item.stations)} stations"
+    return f"{(item.mass_kg + item.payload_kg) / 1e3:,.0f} t · {item.max_speed_kmh:.0f} km/h"
+
+
+def shelf(entries: Iterable[tuple[Line | Train, str, bool]]) -> Component:
+    """A card for each item, with its address and whether it is the user's own."""
+    cards = [
+        dcc.Link(
+            [
+                html.Div(
+                    [
+                        html.Strong(item.name),
+                        html.Span("Own" if own else "Bundled", className="tag"),
+                    ],
+                    className="card-head",
+                ),
+                html.Img(src=line_charts.sketch(item), alt=""),
+                hint(facts(item)),
+            ],
+            href=address,
+            className="card",
+        )
+        for item, address, own in entries
+    ]
+    return html.Div(cards, className="shelf")
+
+
+def pairs(values: Mapping[str, Any]) -> Component:
+    parts = [part for name, value in values.items() for part in (html.Dt(name), html.Dd(value))]
+    return html.Dl(parts, className="pairs")
+
+
+def line_pairs(line: Line) -> Component:
+    slopes = [abs(row.gradient_permille) for row in line.gradients]
+    limits = [row.limit_kmh for row in line.speed_limits]
+    return pairs(
+        {
+            "Length": f"{line.length_m / 1e3:,.2f} km",
+            "Stations": len(line.stations),
+            "Steepest slope": f"{max(slopes):.1f}‰" if any(slopes) else "Level",
+            "Top limit": f"{max(limits):.0f} km/h" if limits else "The train's",
+        }
+    )
+
+
+def train_pairs(train: Train) -> Component:
+    return pairs(
+        {
+            "Empty mass": f"{train.mass_kg / 1e3:,.1f} t",
+            "Load": f"{train.payload_kg / train.passenger_mass_kg:,.0f} passengers",
+            "Top speed": f"{train.max_speed_kmh:.0f} km/h",
+        }
+    )
+
+
+def timetable_pairs(line: Line) -> Component:
+    if not line.timetable:
+        return hint("None yet, so every plan takes the flat-out time and a supplement.")
+    values: dict[str, Any] = {}
+    for reverse in (False, True):
+        timings = line.timetable.timings(reverse)
+        journey = wording.clock(sum(timings.running_s) + sum(timings.dwell_s))
+        values[f"To {line.stops(reverse)[-1].name}"] = (
+            f"{journey} min" if journey.count(":") == 1 else f"{journey} h"
+        )
+    if bands := line.timetable.headways:
+        values["Shortest headway"] = f"{wording.clock(min(band.headway_s for band in bands))} min"
+    return pairs(values | {"Times": mark_badges(line.timetable.mark)})
+
+
+def assumed_inputs(item: Line | Train) -> list[str]:
+    return [row["input"].split(",")[0] for row in marked_values(item) if "assumed" in row["mark"]]
+
+
+def next_step(title: str, text: str, action: Component) -> Component:
+    words = html.Div([html.P("Next step", className="eyebrow"), html.H2(title), html.P(text)])
+    return html.Section([words, action], className="card next-step")

@@ -1,0 +1,58 @@
+"""The railway that a page shows, as its callbacks read and change it."""
+
+from typing import Any
+
+from dash import Input, State, ctx, set_props
+
+from components.header import railway_chooser
+from engine.studies.savings import Assumptions
+from pages.shared.notes import notify
+from runtime.storage import railways
+from runtime.storage.items import new_id
+from runtime.storage.railways import ConflictError, Given, Railway
+
+STORE = "railway"
+# A callback that uses this module takes one of these. The input fires after every change.
+STATE, INPUT = State(STORE, "data"), Input(STORE, "data")
+
+
+def opened(railway: Railway) -> dict[str, Any]:
+    """What a page remembers: which railway, what it has read of it, and its own id as an editor."""
+    return {"key": railway.key, "seen": railway.edits, "editor": new_id()}
+
+
+def _held() -> dict[str, Any]:
+    return dict({**ctx.inputs, **ctx.states}[f"{STORE}.data"])
+
+
+def key() -> str:
+    return str(_held()["key"])
+
+
+def railway() -> Railway:
+    return railways.get(key())
+
+
+def change(**parts: Any) -> Railway:
+    """Save parts of the railway, as `railways.change` names them, and follow it if it is copied."""
+    held = _held()
+    try:
+        changed = railways.change(held["key"], held["editor"], held["seen"], **parts)
+    except ConflictError as conflict:
+        # The user has now been warned, so a second try goes through.
+        set_props(STORE, {"data": held | {"seen": held["seen"] | conflict.edits}})
+        raise
+    set_props(STORE, {"data": held | {"key": changed.key}})
+    if changed.key != held["key"]:
+        notify(f"Your change is saved in a copy, “{changed.name}”. The original stays as it was.")
+    if changed.key != held["key"] or {"line", "train"} & set(parts):
+        set_props("railway-chooser", {"children": railway_chooser(changed, railways.every())})
+    return changed
+
+
+def assume(**values: Any) -> Railway:
+    """Set some of the service and prices. None gives one its default back."""
+    now = railway()
+    given = {name: v for name, v in (now.given.values | values).items() if v is not None}
+    checked = Assumptions(**given)
+    return change(given=Given(values={name: getattr(checked, name) for name in given}))

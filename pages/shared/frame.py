@@ -1,0 +1,75 @@
+"""Open a page on the railway that its address names, under the header."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import dash
+from dash import ClientsideFunction, Input, Output, State, clientside_callback, dcc, html
+
+from components.header import header, railway_chooser
+from components.layout import Component, empty_state, link_button
+from engine.errors import InputError, located
+from pages.shared import current, scenario_form
+from runtime.storage import railways
+from runtime.storage.railways import Railway
+
+
+def _railway_of(address: Mapping[str, Any]) -> Railway:
+    """Addresses of the first release name a `line`, a `run`, or one of those to `start` from."""
+    kind, _, start = str(address.get("start", "")).partition("/")
+    named = {kind: start} | dict(address)
+    if key := named.get("railway") or named.get("line"):
+        return railways.get(key)
+    # The page itself says that a run is gone.
+    with suppress(InputError):
+        if named.get("run"):
+            return railways.of_run(named["run"])
+    return railways.get(railways.FIRST)
+
+
+def _failed(error: InputError, railway: Railway) -> Component:
+    way_out = link_button("All lines and trains", f"/lines?railway={railway.key}")
+    state = empty_state("This page cannot be shown", str(error), way_out)
+    return html.Div(state, className="content alone")
+
+
+def framed(page: Mapping[str, Any], layout: Callable[..., Component]) -> Callable[..., Component]:
+    """A page's layout gets the `railway`, and the rest of its address by name."""
+
+    def open_page(**asked: Any) -> list[Component]:
+        address = {name: v[-1] if isinstance(v, list) else v for name, v in asked.items()}
+        railway = railways.get(railways.FIRST)
+        known = [railway]
+        try:
+            with located():
+                known = railways.every()
+                railway = _railway_of(address)
+                content = layout(**address | {"railway": railway})
+        except InputError as error:
+            content = _failed(error, railway)
+        return [
+            dcc.Store(id=current.STORE, data=current.opened(railway)),
+            dcc.Store(id="choice-defaults", data=scenario_form.defaults(railway)),
+            dcc.Store(id="address"),
+            header(list(dash.page_registry.values()), page, railway_chooser(railway, known)),
+            html.Main(content),
+        ]
+
+    return open_page
+
+
+clientside_callback(
+    ClientsideFunction("address", "write"),
+    # Without an output, Dash would not call it when the page opens.
+    Output("address", "data"),
+    Input("choice-defaults", "data"),
+    current.INPUT,
+    *scenario_form.FIELD_INPUTS,
+)
+clientside_callback(
+    ClientsideFunction("address", "choose"),
+    Input("railway-choice", "value"),
+    State(current.STORE, "data"),
+    prevent_initial_call=True,
+)

@@ -1,0 +1,53 @@
+"""Deleting. A run or item is only marked, and can be restored for a while."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from runtime.storage.workspace import workspace
+
+KEPT_DAYS = 30
+_TABLES = ("runs", "items")
+
+
+@dataclass(frozen=True)
+class Deleted:
+    id: str
+    kind: str
+    name: str
+    deleted: float
+
+
+def _mark(ids: Iterable[str], deleted: float) -> None:
+    rows = [(deleted, str(key)) for key in ids]
+    lapsed = (time.time() - KEPT_DAYS * 24 * 3600,)
+    with workspace().database.transaction() as db:
+        for table in _TABLES:
+            db.executemany(f"UPDATE {table} SET deleted = ? WHERE id = ?", rows)
+        doomed = "SELECT id FROM items WHERE deleted BETWEEN 1 AND ?"
+        db.execute(f"DELETE FROM items WHERE parent IN ({doomed})", lapsed)
+        for table in _TABLES:
+            db.execute(f"DELETE FROM {table} WHERE deleted BETWEEN 1 AND ?", lapsed)
+
+
+def delete(*ids: str) -> None:
+    """What belongs to an item goes and comes back with it. A running job is cancelled."""
+    runs = workspace().runs
+    for run in filter(None, map(runs.get, ids)):
+        if run.status == "running":
+            runs.cancel(run.id)
+    _mark(ids, time.time())
+
+
+def restore(*ids: str) -> None:
+    _mark(ids, 0)
+
+
+def contents() -> list[Deleted]:
+    """Latest first."""
+    query = (
+        "SELECT id, 'run' AS kind, name, deleted FROM runs WHERE deleted UNION ALL "
+        "SELECT id, kind, name, deleted FROM items WHERE deleted ORDER BY deleted DESC"
+    )
+    with workspace().database.transaction() as db:
+        return [Deleted(**row) for row in db.execute(query)]

@@ -35,6 +35,7 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
     )
     add("--greatest-supplement", type=float, metavar="PERCENT", help="likewise")
     add("--round", type=int, choices=(1, 5), metavar="1|5", help="seconds, with --share-slack")
+    add("--drivable", action="store_true", help="give the figures of a ride, with the train's delays")
     add("--point-mass", action="store_true", help="ignore the train's length")
     add("--loaded", action="store_true", help="carry the line's passenger counts")
     add("--population", type=int, metavar="N")
@@ -80,6 +81,7 @@ def scenario_of(args: argparse.Namespace) -> Scenario:
         run_time_s=args.run_time,
         keep_timetable=args.keep_timetable,
         share_slack=args.share_slack,
+        drivable=args.drivable,
         point_mass=args.point_mass,
         loaded=args.loaded,
         seed=args.seed,
@@ -99,7 +101,7 @@ def within_bounds(scenario: Scenario, args: argparse.Namespace) -> Scenario:
     if not args.share_slack:
         raise InputError("--least-supplement, --greatest-supplement and --round need --share-slack")
     run = Optimization(scenario)
-    times = share_slack(run.courses, sum(run.schedule), **bounds)
+    times = share_slack(run.courses, sum(run.schedule), **bounds, drivable=scenario.drivable)
     return scenario.timed(segment_times_s=times, share_slack=False)
 
 

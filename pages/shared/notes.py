@@ -24,6 +24,10 @@ def send_file(data: bytes, name: str) -> None:
 def delete(what: str, *ids: str) -> None:
     """Delete runs or items at once, and offer to undo it."""
     trash.delete(*ids)
+    offer_undo(what, *ids)
+
+
+def offer_undo(what: str, *ids: str) -> None:
     set_props("undo-text", {"children": f"Deleted {what}."})
     set_props("undo-ids", {"data": ids})
     set_props("undo-bar", {"hidden": False})

@@ -35,7 +35,11 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
     )
     add("--greatest-supplement", type=float, metavar="PERCENT", help="likewise")
     add("--round", type=int, choices=(1, 5), metavar="1|5", help="seconds, with --share-slack")
-    add("--drivable", action="store_true", help="give the figures of a ride, with the train's delays")
+    add(
+        "--drivable",
+        action="store_true",
+        help="give the figures of a ride, with the train's delays",
+    )
     add("--point-mass", action="store_true", help="ignore the train's length")
     add("--loaded", action="store_true", help="carry the line's passenger counts")
     add("--population", type=int, metavar="N")

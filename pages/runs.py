@@ -28,6 +28,7 @@ from pages.shared.watcher import is_visible, visible_run
 from runtime.jobs.kinds import KINDS
 from runtime.storage import trash
 from runtime.storage.archive import export_workspace, import_workspace
+from runtime.storage.railways import PART, WORDS
 from runtime.storage.runs import Run
 from runtime.storage.workspace import workspace
 
@@ -35,7 +36,7 @@ dash.register_page(__name__, path="/runs", name="Saved runs", group="Present", o
 
 Row = dict[str, Any]
 
-_KINDS = {"line": "Railway", "study": "Scenario"}
+_KINDS = {"line": "Railway", "study": "Scenario", PART: "Part of a railway"}
 _MOST_DELETED = 200
 _REFRESH_MS = 2000
 _LARGEST_UPLOAD_BYTES = 64 * 2**20
@@ -172,7 +173,7 @@ def remove(_: int, selected: list[Row]) -> None:
 def list_deleted(_: Any) -> Component:
     rows = [
         [
-            entry.name,
+            WORDS[entry.name].capitalize() if entry.kind == PART else entry.name,
             _KINDS.get(entry.kind, entry.kind.capitalize()),
             dmc.Button("Restore", id={"restore": entry.id}, variant="default", size="compact-xs"),
         ]

@@ -73,10 +73,9 @@ class TradeOffSearch:
         shared = {"optimizer": Choice(settings=size), "objective": Choice()}
         shared["strategy"] = Choice(settings=scenario.strategy.settings)
         # The longest window puts no deadline in the way of the comfort factors.
-        open_ended = {"run_time_s": None, "supplement_pct": 80, "share_slack": False}
+        open_ended = scenario.timed(supplement_pct=80, share_slack=False, drivable=False)
         self._searches = [
-            Optimization(scenario.changed(method=name, **shared, **open_ended))
-            for name in FRONT_METHODS
+            Optimization(open_ended.changed(method=name, **shared)) for name in FRONT_METHODS
         ]
         courses = self._searches[0].courses
         self._slowest = slowest_on_a_front(Target.of(courses, 0))

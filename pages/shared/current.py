@@ -6,10 +6,11 @@ from dash import Input, State, ctx, set_props
 
 from components.header import railway_chooser
 from engine.studies.savings import Assumptions
-from pages.shared.notes import notify
-from runtime.storage import railways
+from pages.shared.notes import notify, offer_undo
+from runtime.storage import railways, trash
 from runtime.storage.items import new_id
 from runtime.storage.railways import ConflictError, Given, Railway
+from runtime.storage.workspace import workspace
 
 STORE = "railway"
 # A callback that uses this module takes one of these. The input fires after every change.
@@ -47,6 +48,14 @@ def change(**parts: Any) -> Railway:
         notify(f"Your change is saved in a copy, “{changed.name}”. The original stays as it was.")
     if changed.key != held["key"] or {"line", "train"} & set(parts):
         set_props("railway-chooser", {"children": railway_chooser(changed, railways.every())})
+    return changed
+
+
+def remove(what: str, **parts: Any) -> Railway:
+    """Change parts so that something is lost from them, and offer to undo it."""
+    before = [part for part in workspace().items.all(railways.PART, key()) if part.name in parts]
+    changed = change(**parts)
+    offer_undo(what, *trash.keep(before))
     return changed
 
 

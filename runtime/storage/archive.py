@@ -13,6 +13,7 @@ from engine.errors import InputError, located
 from engine.formats import native
 from engine.model.base import Frozen, Name
 from engine.operation.training import Attempt, Exercise
+from engine.supply.power import Power
 from runtime.jobs.kinds import KINDS
 from runtime.storage.items import new_id
 from runtime.storage.railways import PART, Given
@@ -32,7 +33,7 @@ _READERS: dict[str, Callable[[str], object]] = {
     "attempt": Attempt.model_validate_json,
 }
 # The parts of a railway, by name.
-_PARTS: dict[str, type[BaseModel]] = {"given": Given}
+_PARTS: dict[str, type[BaseModel]] = {"given": Given, "supply": Power}
 _EXPORTED_ITEMS = (
     "SELECT id, kind, name, parent, created, document FROM items WHERE NOT deleted "
     "AND parent NOT IN (SELECT id FROM items WHERE deleted) ORDER BY parent != ''"
@@ -151,7 +152,8 @@ def _twin(db: Any, item: _Item, parts: list[_Item]) -> str | None:
     theirs = {(part.name, part.document) for part in parts}
     for (key,) in db.execute(query, (item.kind, item.created, item.document)).fetchall():
         ours = db.execute(
-            "SELECT name, document FROM items WHERE kind = ? AND parent = ?", (PART, key)
+            "SELECT name, document FROM items WHERE NOT deleted AND kind = ? AND parent = ?",
+            (PART, key),
         )
         if set(map(tuple, ours)) == theirs:
             return str(key)

@@ -32,7 +32,8 @@ OWN = "own:"
 OF_RUN = "run:"
 
 _IN_THE_LINE = ("train", "timetable")
-_WORDS = {"given": "service and prices", "recorded": "recorded runs", "supply": "power supply"}
+_LIVE_PART = "NOT deleted AND kind = ? AND parent = ? AND name = ?"
+WORDS = {"given": "service and prices", "recorded": "recorded runs", "supply": "power supply"}
 
 Model = TypeVar("Model", bound=BaseModel)
 # For each part, the mark of its last change: the editor, a colon, and a number.
@@ -43,7 +44,7 @@ class ConflictError(InputError):
     """Someone else changed a part since this editor read it. `edits` are the present ones."""
 
     def __init__(self, name: str, parts: list[str], edits: Edits) -> None:
-        changed = " and ".join(_WORDS.get(part, part) for part in parts)
+        changed = " and ".join(WORDS.get(part, part) for part in parts)
         super().__init__(
             f"Not saved: someone else, or another tab, has changed the {changed} of {name} since "
             "this page opened. Reload to see their work, or save once more to replace it."
@@ -87,7 +88,7 @@ class Railway:
         return Assumptions(**self.given.values)
 
     def has(self, name: str) -> bool:
-        query = "SELECT 1 FROM items WHERE kind = ? AND parent = ? AND name = ?"
+        query = f"SELECT 1 FROM items WHERE {_LIVE_PART}"
         with workspace().database.transaction() as db:
             return bool(db.execute(query, (PART, self.key, name)).fetchone())
 
@@ -96,7 +97,7 @@ class Railway:
             return None
         with workspace().database.transaction() as db:
             found = items.select(db, PART, "parent = ? AND name = ?", self.key, name)
-        with located(f"The {_WORDS.get(name, name)} of {self.name}"):
+        with located(f"The {WORDS.get(name, name)} of {self.name}"):
             return model.model_validate_json(found[0].document) if found else None
 
     def changes_since(self, scenario: Scenario) -> list[str]:
@@ -165,8 +166,7 @@ def write(db: sqlite3.Connection, railway: Railway, editor: str, **parts: Any) -
     items.put(db, KIND, line.name, native.to_text(line), railway.key)
     apart = [name for name in parts if name not in ("line", *_IN_THE_LINE)]
     for name in apart:
-        query = "DELETE FROM items WHERE kind = ? AND parent = ? AND name = ?"
-        db.execute(query, (PART, railway.key, name))
+        db.execute(f"DELETE FROM items WHERE {_LIVE_PART}", (PART, railway.key, name))
         if parts[name] is not None:
             items.put(db, PART, name, parts[name].model_dump_json(), parent=railway.key)
     changed = [name for name in _IN_THE_LINE if getattr(line, name) != getattr(railway.line, name)]
@@ -176,6 +176,17 @@ def write(db: sqlite3.Connection, railway: Railway, editor: str, **parts: Any) -
 
 def saved_in(db: sqlite3.Connection, clause: str = "1", *values: str) -> list[Railway]:
     return [_saved(item) for item in items.select(db, KIND, clause, *values)]
+
+
+def swap_part(db: sqlite3.Connection, part_id: str, deleted: float) -> None:
+    """Make way for a deleted part that comes back: the one in its place is deleted in turn."""
+    query = "SELECT parent, name FROM items WHERE id = ? AND kind = ? AND deleted"
+    for parent, name in db.execute(query, (part_id, PART)).fetchall():
+        db.execute(
+            f"UPDATE items SET deleted = ? WHERE {_LIVE_PART}", (deleted, PART, parent, name)
+        )
+        mark = "UPDATE items SET edits = json_set(edits, ?, ?) WHERE id = ?"
+        db.execute(mark, (f"$.{name}", f":{items.new_id()}", parent))
 
 
 def change(key: str, editor: str, seen: Mapping[str, str], **parts: Any) -> Railway:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from runtime.storage import items, railways
 from runtime.storage.workspace import workspace
 
 KEPT_DAYS = 30
@@ -39,7 +40,18 @@ def delete(*ids: str) -> None:
     _mark(ids, time.time())
 
 
+def keep(parts: Iterable[items.Item]) -> list[str]:
+    """Parts that a railway no longer has, kept as deleted ones."""
+    with workspace().database.transaction() as db:
+        ids = [items.put(db, p.kind, p.name, p.document, parent=p.parent) for p in parts]
+        db.executemany("UPDATE items SET deleted = ? WHERE id = ?", [(time.time(), i) for i in ids])
+    return ids
+
+
 def restore(*ids: str) -> None:
+    with workspace().database.transaction() as db:
+        for key in ids:
+            railways.swap_part(db, str(key), time.time())
     _mark(ids, 0)
 
 

@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> None:
         print(json.dumps({"voltages_v": flow.volts.round(4).tolist(), **figures}))
         return
     bought, peak, burnt, short, line, substations = (number(v, 2) for v in figures.values())
-    print(f"{terminal.printable(supply.name)}: {len(flow.volts):,} loads in {loads.seconds:,} s")
+    print(f"{len(flow.volts):,} loads in {loads.seconds:,} s.")
     print(f"Bought at the substations: {bought} kWh, with a peak of {peak} MW.")
     print(f"Lost: {line} kWh in the line, and {substations} kWh in the substations.")
     print(f"Burnt in braking: {burnt} kWh. Asked for and not delivered: {short} kWh.")

@@ -12,6 +12,9 @@ from engine.units import JOULES_PER_KWH
 
 # Where the offset is not known, so many stand for all.
 OFFSETS = 60
+_FEWEST_OFFSETS = 6
+# In trains and substations solved.
+_MOST_WORK = 2_000_000
 DEMAND_S = 900
 # Shortfalls further apart than this are at different places.
 _SAME_PLACE_M = 300
@@ -153,6 +156,14 @@ def combined(
     )
 
 
+def cases(circuit: Circuit, service: Service, offsets: int = OFFSETS) -> list[Service]:
+    """The service at its offset, or at so many. A very large line gets fewer."""
+    size = service.headway_s * len(circuit.supply.substations)
+    size += int(sum(trip.running_s for trip in service.trips))
+    return service.cases(min(offsets, max(_MOST_WORK // size, _FEWEST_OFFSETS)))
+
+
 def measure(circuit: Circuit, service: Service, offsets: int = OFFSETS) -> Balance:
     """At the service's offset or, where that is not known, as a mean over offsets."""
-    return combined([balance_of(circuit.flow(c.loads()), c) for c in service.cases(offsets)])
+    found = cases(circuit, service, max(offsets, _FEWEST_OFFSETS))
+    return combined([balance_of(circuit.flow(case.loads()), case) for case in found])

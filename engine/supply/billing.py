@@ -15,7 +15,6 @@ from engine.supply.synchronization import Gain, surviving_gain, synchronize
 
 # The search for a ladder is brief: what a longer one adds does not survive random dwell.
 _BRIEF = 0.15
-_FEWEST_OFFSETS = 6
 
 
 @dataclass(frozen=True)
@@ -61,10 +60,7 @@ def day_of(power: Power, forward: Result, reverse: Result) -> list[Part]:
 def balances(supply: Supply, day: Sequence[Part], offsets: int = OFFSETS) -> list[Balance]:
     """The parts share the offsets between them, so a day costs little more than one headway."""
     circuit = Circuit(supply)
-    return [
-        measure(circuit, part.service, max(round(offsets * part.share), _FEWEST_OFFSETS))
-        for part in day
-    ]
+    return [measure(circuit, part.service, round(offsets * part.share)) for part in day]
 
 
 def day_balance(supply: Supply, day: Sequence[Part], offsets: int = OFFSETS) -> Balance:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import PurePath
 from statistics import median
 from typing import Any
@@ -155,6 +156,8 @@ def table_rows(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> lis
 
 
 def _from_table(rows: list[Row], name: str, reading: Reading, like: Supply | None) -> Supply:
+    if not rows:
+        raise InputError("has no substations under its headings")
     voltages = [row["no_load_v"] for row in rows if isinstance(row.get("no_load_v"), float)]
     if voltages and (typical := median(voltages)) > HIGHEST_DC_V:
         raise InputError(f"{typical:,g} V is an AC voltage. {NOT_FOR_AC}")
@@ -181,10 +184,7 @@ def _from_table(rows: list[Row], name: str, reading: Reading, like: Supply | Non
     return like.changed(name=name, source="", substations=substations_of(rows, like))
 
 
-def read_supply(
-    data: bytes, file_name: str, reading: Reading, like: Supply | None = None
-) -> Supply:
-    """A supply file; or a table of substations, with all else as in `like`, or assumed."""
+def _read(data: bytes, file_name: str, reading: Reading, like: Supply | None) -> Supply:
     if not check_size(data).startswith(b"PK"):
         aside = Reading(reading.answers)
         text = decode(data, aside)
@@ -193,3 +193,16 @@ def read_supply(
             return _from_document(parse_json(text))
     rows = table_rows(sheets_of(data, reading), SUBSTATIONS, reading)
     return _from_table(rows, name_of(file_name), reading, like)
+
+
+def read_supply(
+    data: bytes, file_name: str, reading: Reading, like: Supply | None = None
+) -> Supply:
+    """A supply file; or a table of substations, with all else as in `like`, or assumed."""
+    supply = _read(data, file_name, reading, like)
+    reading.notices += [
+        f"{one.name} and {other.name} stand at the same post, and feed it together."
+        for one, other in pairwise(sorted(supply.substations, key=lambda site: site.post_m))
+        if one.post_m == other.post_m
+    ]
+    return supply

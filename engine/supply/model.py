@@ -46,6 +46,8 @@ _TYPICAL = {
     1500: (3500, 0.03, 0.04),
     3000: (15_000, 0.1, 0.06),
 }
+# A line whose stops are further apart than this, as a mean, is taken for a main line.
+_URBAN_SEGMENT_M = 4000
 
 
 class Inverter(Frozen):
@@ -179,8 +181,10 @@ def typical_supply(nominal_v: int, posts_m: Iterable[float]) -> Supply:
     )
 
 
-def assumed_supply(line: Line, nominal_v: int = 750) -> Supply:
+def assumed_supply(line: Line, nominal_v: int | None = None) -> Supply:
     """A plausible supply, with evenly spaced substations from one terminus to the other."""
+    is_urban = line.length_m < _URBAN_SEGMENT_M * (len(line.stations) - 1)
+    nominal_v = nominal_v or (750 if is_urban else 3000)
     spans = min(math.ceil(line.length_m / _TYPICAL[nominal_v][0]), MOST_SUBSTATIONS - 1)
     first, last = line.stations[0].post_m, line.stations[-1].post_m
     posts = (round(first + (last - first) * i / spans) for i in range(spans + 1))

@@ -43,7 +43,7 @@ def options(power: Power, day: Sequence[Part]) -> Iterator[Option]:
     """Each of the candidates by itself, against the supply as it is."""
     today = day_balance(power.supply, day, _OFFSETS)
     for kind, site in candidates(power):
-        change = {"in_service": False} if kind == "outage" else {kind: getattr(power, kind)}
+        change = {"in_service": False} if kind == "outage" else {str(kind): getattr(power, kind)}
         balance = day_balance(power.supply.with_substation(site, **change), day, _OFFSETS)
         yield Option(
             kind=kind,

@@ -1,0 +1,72 @@
+"""A train from its datasheet: parameters with values and units, and a table of tractive effort."""
+
+from collections.abc import Sequence
+
+from engine.errors import InputError
+from engine.formats.datasheet.effort import split_tables
+from engine.formats.datasheet.entries import MOST_CELLS, Grid, entries_of, upright
+from engine.formats.datasheet.train import train_of
+from engine.formats.datasheet.units import amount_of
+from engine.formats.datasheet.words import DIMENSION_OF
+from engine.formats.reading import Reading
+from engine.formats.tables.sheets import Sheet
+from engine.formats.workbook import write_sheets
+from engine.model.brochure import FIGURES
+from engine.model.generic_trains import GENERIC_TRAINS
+from engine.model.train import Train
+
+# Coastline's own workbooks list parameters too, and have a reader of their own.
+_OWN_SHEETS = ("about the train", "about the line")
+_HEADINGS = ["Parameter", "Value", "Unit", "Note"]
+
+
+def _cells(sheet: Sheet) -> int:
+    return sum(map(len, sheet.rows.values()))
+
+
+def _lists_a_train(sheet: Sheet) -> bool:
+    """By its words or its units: three kinds of figure, of which one is a train's alone."""
+    if next(iter(sheet.rows.values()), None) == _HEADINGS:
+        return True
+    grid = upright(split_tables(Grid.of(sheet))[1])
+    entries = [entry for entry in entries_of(grid) if entry.amount or str(entry.cell)[0].isdigit()]
+    kinds = {entry.unit.dimension for entry in entries if entry.unit}
+    kinds |= {DIMENSION_OF[entry.meaning.field] for entry in entries if entry.meaning}
+    # Across, it might be a line's table with a column for the load.
+    return len(kinds) > 2 and len(kinds & {"mass", "force", "power"}) > grid.turned
+
+
+def is_datasheet(sheets: Sequence[Sheet]) -> bool:
+    if any(sheet.name.lower() in _OWN_SHEETS for sheet in sheets):
+        return False
+    return any(_lists_a_train(sheet) for sheet in sheets if _cells(sheet) <= MOST_CELLS)
+
+
+def read(sheets: Sequence[Sheet], name: str, reading: Reading) -> Train:
+    """`name` serves where the datasheet gives none."""
+    if sum(map(_cells, sheets)) > MOST_CELLS:
+        raise InputError(f"is past the limit of {MOST_CELLS:,} cells for a datasheet")
+    reading.understood.append("Format: train datasheet")
+    entries, tables = [], []
+    for sheet in sheets:
+        found, rest = split_tables(Grid.of(sheet))
+        listed = entries_of(upright(rest), reading)
+        if not listed and any(map(amount_of, rest.cells.values())):
+            reading.notices.append(
+                f"Passed over the numbers in {f'sheet {sheet.name!r}' if sheet.name else 'a table'}"
+                ", which are neither parameters nor tractive effort against speed."
+            )
+        tables += found
+        entries += listed
+    return train_of(entries, tables, name, reading)
+
+
+def template() -> bytes:
+    """A workbook to fill in. Its examples are notes, so that none passes for the owner's figure."""
+    rows: list[list[str | None]] = [["Name", None, None, "Only mass and top speed are needed."]]
+    for field, figure in FIGURES.items():
+        usual = getattr(GENERIC_TRAINS["metro"], field)
+        note = None if usual is None else f"A metro might have {figure.shown(usual):g}."
+        rows.append([figure.title, None, figure.unit, note])
+    effort = ["Speed (km/h)", "Tractive effort (kN)"]
+    return write_sheets({"Datasheet": (_HEADINGS, rows), "Tractive effort": (effort, [])})

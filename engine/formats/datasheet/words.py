@@ -61,8 +61,10 @@ _OTHER = (
     r"\b(mc|tc|dmc?)\b|轴|宽|高度|轨距|直径|半径|紧急|电压|旅行速度"
 )
 # Like a figure of the model, and maybe another: these are asked about.
-_UNCLEAR = rf"tunnel|start.* resist|^passengers? ({MASS})|"
+_UNCLEAR = (
+    rf"tunnel|start.* resist|^passengers? ({MASS})|"
     rf"({FORCE}|{RESISTANCE}).* (at|bei|a) [1-9]\d* ?[km]"
+)
 _NAME = (
     r"((train|vehicle|fahrzeug) ?)?(name|type?|model[oe]?|class)|train|vehicle|fahrzeug|"
     r"bezeichnung|baureihe|nom|nombre|nome|designation|名称|车型"

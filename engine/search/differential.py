@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import differential_evolution
 
 from engine.search.base import Floats, Optimizer, Problem, Snapshot, members, rounds
 from engine.settings import setting

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
-from scipy.special import expit
 
 from engine.search.base import Problem, Snapshot, members, rounds
 from engine.search.operators import Crossover, Selection

@@ -33,7 +33,7 @@ OF_RUN = "run:"
 
 _IN_THE_LINE = ("train", "timetable")
 _LIVE_PART = "NOT deleted AND kind = ? AND parent = ? AND name = ?"
-WORDS = {"given": "service and prices", "recorded": "recorded runs", "supply": "power supply"}
+WORDS = {"bounds": "bounds on the slack", "given": "service and prices", "recorded": "recorded runs", "supply": "power supply"}
 
 Model = TypeVar("Model", bound=BaseModel)
 # For each part, the mark of its last change: the editor, a colon, and a number.
@@ -105,7 +105,9 @@ class Railway:
         bare = dict.fromkeys(_IN_THE_LINE) | {"name": self.line.name}
         then = scenario.line
         differs = {"line": then.model_copy(update=bare) != self.line.model_copy(update=bare)}
-        differs |= {name: getattr(then, name) != getattr(self.line, name) for name in _IN_THE_LINE}
+        differs["train"] = then.train != self.line.train
+        # A proposal holds a stand-in timetable where its railway has none.
+        differs["timetable"] = bool(self.line.timetable) and then.timetable != self.line.timetable
         return [name for name, changed in differs.items() if changed]
 
 

@@ -1,0 +1,96 @@
+"""A timetable with today's end-to-end time, whose slack lies where it saves most."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from engine import wording
+from engine.model.base import Frozen
+from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Scenario
+from engine.optimization import Optimization
+from engine.studies.slack import Timing, share_slack, timing
+
+
+class Bounds(Frozen):
+    """The least and greatest supplement on a segment."""
+
+    least_pct: float | None = Field(None, ge=0, le=GREATEST_SUPPLEMENT_PCT)
+    greatest_pct: float | None = Field(None, ge=0, le=GREATEST_SUPPLEMENT_PCT)
+
+
+class SegmentBounds(Frozen):
+    """The bounds that single segments have of their own, by the segment's name."""
+
+    version: Literal[1] = 1
+    segments: dict[str, Bounds] = {}
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """`scenario` runs the proposed times. Every figure is that of a drivable plan."""
+
+    scenario: Scenario
+    names: list[str]
+    flat_out_s: list[float]
+    today: list[Timing]
+    proposed: list[Timing]
+    dwell_s: Sequence[float]
+    notices: list[str]
+
+    def arrivals_s(self, timings: list[Timing]) -> list[float]:
+        dwells = [0, *(self.dwell_s or [0] * len(timings))]
+        return list(accumulate(t.time_s + d for t, d in zip(timings, dwells, strict=False)))
+
+    def supplements_pct(self, timings: list[Timing]) -> list[float]:
+        return [100 * (t.time_s / s - 1) for t, s in zip(timings, self.flat_out_s, strict=True)]
+
+    def rows(self) -> list[dict[str, object]]:
+        arrivals = self.arrivals_s(self.today), self.arrivals_s(self.proposed)
+        return [
+            {
+                "segment": name,
+                "today_s": today.time_s,
+                "proposed_s": round(proposed.time_s, 3),
+                "change_s": round(proposed.time_s - today.time_s, 3),
+                "arrival_today": wording.clock(then),
+                "arrival_proposed": wording.clock(now),
+                "today_kwh": today.energy_kwh,
+                "proposed_kwh": proposed.energy_kwh,
+                "second_kwh": proposed.second_value_kwh,
+            }
+            for name, today, proposed, then, now in zip(
+                self.names, self.today, self.proposed, *arrivals, strict=True
+            )
+        ]
+
+
+def propose(scenario: Scenario, usual: Bounds, own: SegmentBounds, step_s: float = 0) -> Proposal:
+    """Share the slack of the line's timetable.
+
+    A segment's own bounds bind. The usual ones only stop it from moving further outside them than
+    it is today, so that a real timetable always has a proposal.
+    """
+    run = Optimization(scenario.timed(keep_timetable=True, drivable=True))
+    assert scenario.line.timetable
+    names = [course.name for course in run.courses]
+    today = np.clip(100 * (np.array(run.schedule) / run.least - 1), 0, GREATEST_SUPPLEMENT_PCT)
+    least = np.minimum(today, usual.least_pct or 0)
+    greatest = np.maximum(today, usual.greatest_pct or 0)
+    for index, bounds in enumerate(own.segments.get(name, Bounds()) for name in names):
+        if bounds.least_pct is not None:
+            least[index], greatest[index] = bounds.least_pct, max(greatest[index], bounds.least_pct)
+        if bounds.greatest_pct is not None:
+            greatest[index] = bounds.greatest_pct
+            least[index] = bounds.least_pct or min(least[index], bounds.greatest_pct)
+    shared = share_slack(run.courses, sum(run.schedule), least, greatest, step_s, drivable=True)
+    before, after = (
+        [timing(course, seconds, drivable=True) for course, seconds in zip(run.courses, times, strict=True)]
+        for times in (run.schedule, shared)
+    )
+    dwells = scenario.line.timetable.timings(scenario.reverse).dwell_s
+    proposed = run.scenario.timed(segment_times_s=shared)
+    return Proposal(proposed, names, list(run.least), before, after, dwells, run.notices)

@@ -46,7 +46,12 @@ def with_train(headline: str, scenario: Scenario) -> list[Component]:
 
 def departures(scenario: Scenario) -> Iterator[str]:
     """What sets a run apart from its method's preset."""
-    switches = {"share_slack": "slack shared", "loaded": "loaded", "point_mass": "point mass"}
+    switches = {
+        "drivable": "drivable",
+        "share_slack": "slack shared",
+        "loaded": "loaded",
+        "point_mass": "point mass",
+    }
     yield from (words for name, words in switches.items() if getattr(scenario, name))
     if scenario.train and scenario.line.train not in (None, scenario.train):
         yield scenario.train.name

@@ -78,6 +78,7 @@ def _controls(railway: Railway, values: Values, method: Values) -> list[Componen
         *scenario_form.route_fields(railway, values),
         *scenario_form.schedule_fields(railway, values),
         method_form.method_field(method),
+        scenario_form.drivable_field(values),
         folded(sections),
         fields.switch("slow-motion", "Slow motion", False, "Stretch a quick run to watch it."),
     ]

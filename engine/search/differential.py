@@ -30,6 +30,9 @@ class Differential(Optimizer):
             known = columns.T.shape == vectors.shape and np.allclose(columns.T, vectors, 0, 1e-14)
             return costs if known else problem.cost(np.clip(columns.T, 0, 1))
 
+        # Imported late: no other method should pay for its start-up time.
+        from scipy.optimize import differential_evolution
+
         # SciPy's public function cannot pause, so it is asked for one generation at a time.
         for _ in range(1, self.generations):
             found = differential_evolution(

@@ -14,6 +14,11 @@ from engine.settings import inherited, setting
 _COOLING = 0.95
 
 
+def _acceptance(excess: float) -> float:
+    """The logistic function of minus the excess, in a form that cannot overflow."""
+    return (1 - math.tanh(excess / 2)) / 2
+
+
 class GeneticAnnealing(RealGa):
     label = "Genetic simulated annealing"
 
@@ -56,7 +61,7 @@ class GeneticAnnealing(RealGa):
             costs = problem.cost(neighbours)
             tried = Snapshot.of(neighbours, costs)
             worse = (tried.best_cost - cost) / cost
-            if worse < 0 or rng.random() < expit(-worse / (first**2 * heat)):
+            if worse < 0 or rng.random() < _acceptance(worse / (first**2 * heat)):
                 point, cost = tried.best, tried.best_cost
             snapshot = Snapshot.of(neighbours, costs, snapshot)
             yield snapshot

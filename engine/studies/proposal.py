@@ -88,7 +88,10 @@ def propose(scenario: Scenario, usual: Bounds, own: SegmentBounds, step_s: float
             least[index] = bounds.least_pct or min(least[index], bounds.greatest_pct)
     shared = share_slack(run.courses, sum(run.schedule), least, greatest, step_s, drivable=True)
     before, after = (
-        [timing(course, seconds, drivable=True) for course, seconds in zip(run.courses, times, strict=True)]
+        [
+            timing(course, seconds, drivable=True)
+            for course, seconds in zip(run.courses, times, strict=True)
+        ]
         for times in (run.schedule, shared)
     )
     dwells = scenario.line.timetable.timings(scenario.reverse).dwell_s

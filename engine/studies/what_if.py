@@ -52,13 +52,13 @@ def _has_own_times(scenario: Scenario) -> bool:
 
 
 def _least_times(scenario: Scenario) -> Floats:
-    return np.array(Optimization(scenario.timed(supplement_pct=0)).schedule)
+    return np.array(Optimization(scenario.timed(supplement_pct=0)).least)
 
 
 @lru_cache(maxsize=8)
 def _slack_of(scenario: str) -> tuple[Floats, float]:
     run = Optimization(Scenario.model_validate_json(scenario))
-    least = _least_times(run.scenario)
+    least = np.array(run.least)
     slack = np.maximum(np.array(run.schedule) - least, 0)
     return slack / least, round(100 * slack.sum() / least.sum(), 9)
 

@@ -29,7 +29,7 @@ _SCHEDULES = {
     "run_time_s": "A total running time",
     "segment_times_s": "The run's own segment times",
 }
-_SWITCHES = ("loaded", "point_mass", "share_slack")
+_SWITCHES = ("loaded", "point_mass", "share_slack", "drivable")
 _VALUE_PROPS = ("value", "checked", "rowData")
 
 
@@ -231,6 +231,11 @@ def expert_fields(railway: Railway, values: Values) -> list[Component]:
         "Give time to the segments where it saves most.",
     )
     return [*train_fields(railway, values), shared]
+
+
+def drivable_field(values: Values) -> Component:
+    help_text = "Every figure is then that of a ride, with the train's delays and jerk limit."
+    return fields.switch(field("drivable", "checked"), "Drivable", values["drivable"], help_text)
 
 
 def seed_field(values: Values) -> Component:

@@ -147,7 +147,11 @@ def _typed(shown: Timetable, reverse: bool, rows: list[dict[str, Any]]) -> Timet
         trips_a_day=None if typed["trips"] == "" else typed["trips"],
     )
     bands = [
-        Band(start_s=_since_midnight(row["start"]), end_s=_since_midnight(row["end"]), headway_s=row["headway"])
+        Band(
+            start_s=_since_midnight(row["start"]),
+            end_s=_since_midnight(row["end"]),
+            headway_s=row["headway"],
+        )
         for row in read_table(_BANDS, submitted("grid")["bands"] or [])
     ]
     for band in bands:

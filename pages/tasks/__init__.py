@@ -1,6 +1,6 @@
 """What background jobs compute, by kind of run, and what they draw on the way."""
 
-from pages.tasks import compare, identify, optimize, sweep, trade_off, traffic
+from pages.tasks import compare, identify, optimize, power, sweep, trade_off, traffic
 from runtime.jobs.running import Task
 
 TASKS: dict[str, Task] = {
@@ -10,4 +10,5 @@ TASKS: dict[str, Task] = {
     "what-if": sweep.sweep,
     "traffic": traffic.traffic,
     "identify": identify.fit,
+    "power": power.power,
 }

@@ -17,6 +17,7 @@ from engine.physics.grid import expected_nodes
 from engine.studies.comparison import Compared, Comparison
 from engine.studies.trade_off import TradeOff
 from engine.studies.what_if import LEVERS, Sweep, Swept
+from engine.supply.study import Improved, PowerStudy
 
 # In steps of one train over one interval: about ten minutes of two cores.
 MOST_STEPS = 1e10
@@ -48,6 +49,7 @@ KINDS = {
         Traffic, Simulated, lambda traffic: [traffic.scenario] * traffic.service.trains
     ),
     "identify": Kind(Identification, Identified, lambda task: [task.scenario]),
+    "power": Kind(PowerStudy, Improved, PowerStudy.scenarios),
 }
 
 

@@ -33,7 +33,12 @@ OF_RUN = "run:"
 
 _IN_THE_LINE = ("train", "timetable")
 _LIVE_PART = "NOT deleted AND kind = ? AND parent = ? AND name = ?"
-WORDS = {"bounds": "bounds on the slack", "given": "service and prices", "recorded": "recorded runs", "supply": "power supply"}
+WORDS = {
+    "bounds": "bounds on the slack",
+    "given": "service and prices",
+    "recorded": "recorded runs",
+    "supply": "power supply",
+}
 
 Model = TypeVar("Model", bound=BaseModel)
 # For each part, the mark of its last change: the editor, a colon, and a number.

@@ -18,11 +18,11 @@ def test_methods_and_a_saved_run_side_by_side(visit):
     fill(page, "Abandon after", 30)
     fill(page, "Generations", 20)
     press(page, "Optimize")
-    expect(headline(page)).to_contain_text("Eskisehir: ")
+    expect(page.locator("#run-facts")).to_contain_text("Firefly")
 
-    go_to(page, "Compare")
+    go_to(page, "Methods")
     expect(page.get_by_text("Nothing compared yet")).to_be_visible()
-    expect(page.get_by_label("Line", exact=True).first).to_have_value("Eskisehir")
+    expect(page.get_by_label("Railway", exact=True).first).to_have_value("Eskisehir")
     page.get_by_label("Big Bang-Big Crunch").check()
     fill(page, "Seeds", 2)
     press(page, "Compare")
@@ -35,7 +35,9 @@ def test_methods_and_a_saved_run_side_by_side(visit):
             .map(trace => trace.x.length).join() === '1,1,2,2,2'"""
     )
 
-    choose(page, "Overlay saved runs", "Eskisehir · Firefly · +10% time")
+    name = "Eskisehir · Firefly · +10% time · Artificial bee colony · Generations 20"
+    name += " · Abandon after 30"
+    choose(page, "Overlay saved runs", name)
     expect(page.get_by_role("gridcell", name="Saved 1: Eskisehir")).to_be_visible()
 
 

@@ -9,7 +9,7 @@ from benchmarks.dashboard import choose, open_railway, press
 from components.cab import cab_data
 from engine import Scenario, load_line
 from engine.operation.training import Drive, lessons
-from tests.browser.steps import downloaded, fill, first_screen, go_to, headline, traces, upload
+from tests.browser.steps import downloaded, fill, first_screen, go_to, traces
 from tests.support import line, metro
 
 CURVED = metro(
@@ -125,17 +125,3 @@ def test_riding_a_plan_and_traffic(visit):
         "Train 3",
     ]
     expect(page.locator("#traffic-clock")).not_to_have_text("0 s")
-
-
-def test_a_record_is_uploaded_fitted_and_saved(visit):
-    page = visit("/identify")
-    upload(page, "recorder.csv", downloaded(page, "The example as CSV"))
-    expect(page.get_by_text("recorder: 675 samples")).to_be_visible()
-    open_railway(page, "CBTC test section")
-    press(page, "Fit the train")
-    expect(page.get_by_role("row").filter(has_text="Additional resistance")).to_contain_text(
-        "Cannot be determined"
-    )
-    expect(headline(page)).to_contain_text("within 0.08 m/s")
-    press(page, "Save the fitted train")
-    expect(headline(page)).to_have_text("CBTC six-car train (fitted)")

@@ -46,7 +46,7 @@ def test_from_the_first_screen_to_a_saved_run(visit):
             objective=Choice(settings={"rate_pct": 8}),
         )
     )
-    said = f"Ankaray: {wording.headline(expected.total)}"
+    said = f"Ankaray: {wording.headline(expected.total)} Train: Ankaray car"
     expect(headline(page)).to_have_text(said)
     assert [trace["name"] for trace in traces(page, "fitness-chart")][:2] == ["Best", "Mean"]
 
@@ -64,7 +64,7 @@ def test_from_the_first_screen_to_a_saved_run(visit):
     expect(headline(other)).to_have_text(said)
     expect(other.get_by_label("Time supplement")).to_have_value("12.5")
 
-    go_to(page, "Runs")
+    go_to(page, "Saved runs")
     page.get_by_role("row").filter(has_text="Ankaray to Aşti").get_by_role("checkbox").check()
     press(page, "Rename")
     page.get_by_role("textbox", name="Name").fill("<b>Evening</b>")
@@ -72,19 +72,21 @@ def test_from_the_first_screen_to_a_saved_run(visit):
     page.get_by_role("link", name="<b>Evening</b>").click()
     expect(headline(page)).to_have_text(said)
 
-    go_to(page, "Runs")
+    go_to(page, "Saved runs")
     page.get_by_role("row").filter(has_text="Evening").get_by_role("checkbox").check()
     press(page, "Delete")
-    page.get_by_role("dialog").get_by_role("button", name="Delete").click()
     expect(page.get_by_role("link", name="Evening")).to_have_count(0)
     other.reload()
     expect(other.get_by_text("No such run")).to_be_visible()
+    press(page, "Undo")
+    page.get_by_role("link", name="<b>Evening</b>").click()
+    expect(headline(page)).to_have_text(said)
 
 
 def test_a_job_survives_navigation_and_reload_and_can_still_be_cancelled(visit, server):
     page = first_screen(visit)
     start_long_search(page)
-    go_to(page, "Runs")
+    go_to(page, "Saved runs")
     expect(page.get_by_role("gridcell", name="running")).to_be_visible()
     go_to(page, "Optimize")
     wait_for_change(page, "fitness-chart")
@@ -116,11 +118,17 @@ def test_bad_settings_and_impossible_runs_name_their_cause(visit):
     fill(page, "Time supplement", 900)
     press(page, "Optimize")
     expect(page.get_by_text("Time supplement: should be less than or equal to 500")).to_be_visible()
-    press(page, "Train and timetable")
-    fill(page, "Running time", 1000)
+    choose(page, "Schedule", "A total running time")
+    fill(page, "Running time", "1,200")
+    press(page, "Optimize")
+    expect(page.get_by_text("Write 1200 or 1.2.")).to_be_visible()
+    expect(page.get_by_text("Running time: needs a number (found '1,200')")).to_be_visible()
+    fill(page, "Running time", "16:40")
     press(page, "Optimize")
     expect(headline(page)).to_have_text("This run failed")
-    expect(page.get_by_text("the least possible, driving flat-out, is 1699.29 s")).to_be_visible()
+    expect(
+        page.get_by_text("1000 s cannot be met: the least possible, driving flat-out, is 1699.29 s")
+    ).to_be_visible()
 
 
 def test_a_click_on_a_segment_zooms_every_chart(visit):

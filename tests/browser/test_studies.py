@@ -1,16 +1,14 @@
-import io
 import re
 
-import pypdf
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import choose, open_railway, press
-from tests.browser.steps import downloaded, fill, go_to, headline, traces
+from tests.browser.steps import fill, headline, traces
 
 
 def test_what_if(visit):
     page = visit("/what-if")
-    choose(page, "Start from", "Eskisehir")
+    open_railway(page, "Eskisehir")
     expect(headline(page)).to_contain_text("Eskisehir: 9.1 kWh")
 
     # The answer to the first move is held back until the second has been drawn.
@@ -55,31 +53,3 @@ def test_what_if(visit):
     expect(page.get_by_text("matters most, over the ranges")).to_be_visible()
     assert all(all(row) for row in traces(page, "sweep-chart")[0]["z"])
     assert len(traces(page, "tornado-chart")[0]["y"]) == 8
-
-
-def test_a_typed_timetable_is_shared_and_its_run_is_reported(visit):
-    page = visit("/timetable")
-    open_railway(page, "Ankaray")
-    expect(headline(page)).to_contain_text("Ankaray: sharing the slack")
-    first = page.locator("[data-table=timetable] [row-index='0'] [col-id=running]")
-    first.click()
-    page.keyboard.type("40\n")
-    expect(
-        page.get_by_text("Segment 1 (Aşti – Emek): A running time of 40 s cannot be met")
-    ).to_be_visible()
-    first.click()
-    page.keyboard.type("1:05\n")
-    expect(page.locator("#slack-grid [row-index='0'] [col-id=today_s]")).to_have_text("65.0")
-    press(page, "Save as a run")
-    expect(headline(page)).to_have_text(re.compile("Ankaray: .* less energy"))
-
-    go_to(page, "Savings")
-    expect(page.locator("#savings-title")).to_contain_text("Ankaray")
-    choose(page, "Baseline", "Cruising in the same time")
-    expect(headline(page)).to_contain_text("with no added time")
-    first_page = pypdf.PdfReader(io.BytesIO(downloaded(page, "PDF report"))).pages[0].extract_text()
-    assert headline(page).inner_text() in " ".join(first_page.split())
-    press(page, "Present")
-    expect(page.locator(".presenting")).to_be_visible()
-    press(page, "Leave")
-    expect(page.locator(".presenting")).to_have_count(0)

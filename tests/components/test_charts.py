@@ -1,4 +1,5 @@
 import json
+from itertools import pairwise
 
 import plotly.graph_objects as go
 import pytest
@@ -7,6 +8,7 @@ from pytest import approx
 from components.charts import run_charts, speed_chart
 from components.charts.convergence import Convergence
 from components.charts.penalty_chart import penalty_chart
+from components.charts.traffic_charts import station_labels
 from engine import Scenario, Station, control_table, load_line, optimize, trajectory_table
 from engine.formats.csv_text import to_csv
 from engine.objectives import OBJECTIVES
@@ -58,3 +60,12 @@ def test_names_stay_text():
     ticks = json.dumps(speed_chart.finished(result, result.segments)["layout"]["xaxis"])
     assert "&lt;b&gt;x&lt;/b&gt;" in ticks
     assert ",'=1+1 – <b>x</b>," in to_csv(control_table(result)).decode()
+
+
+def test_station_names_on_the_traffic_diagram_keep_apart():
+    stations = [(stop.post_m, stop.name) for stop in load_line("milan").stations]
+    sides = station_labels(stations)
+    assert sorted(name for side in sides for name in side if name) == [n for _, n in stations]
+    for side in sides:
+        places = [place for (place, _), name in zip(stations, side, strict=True) if name]
+        assert min(b - a for a, b in pairwise(places)) / stations[-1][0] * 400 > 14

@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx
 
-from engine import CannotRunError, Scenario, load_line, optimize
+from engine import CannotRunError, InputError, Scenario, load_line, optimize
 from engine.studies.what_if import LEVERS, Restriction, Study, Sweep, starting_case, swept
 from tests.support import line, metro
 
@@ -95,3 +95,31 @@ def test_a_sweep_of_two_levers_leaves_impossible_cases_blank():
         STUDY.moved(auxiliaries=0).energy_kwh(),
         STUDY.moved(auxiliaries=200).energy_kwh(),
     )
+
+
+@pytest.mark.parametrize("kept", [False, True])
+def test_a_case_with_its_own_segment_times_starts_as_it_was(kept):
+    times = [100, 150, 80]
+    track = line(1000, 1000, 1000, timetable={"forward": {"running_s": times}})
+    time = {"keep_timetable": True} if kept else {"segment_times_s": times}
+    run = Scenario(line=track, train=metro(), **time)
+    study, before = Study(scenario=starting_case(run)), optimize(run)
+    assert optimize(study.case()).total == before.total
+    # Half the supplement halves each segment's own slack.
+    halved = optimize(study.moved(supplement=study.start("supplement") / 2).case())
+    for was, now in zip(before.segments, halved.segments, strict=True):
+        assert now.scheduled_time_s == approx((was.scheduled_time_s + was.flat_out_time_s) / 2)
+
+
+@pytest.mark.parametrize(
+    ("ends", "cause"),
+    [
+        ((2500, 2600), "passes the end of the line, at 2,000 m"),
+        ((1200, 1300), "none of the chosen"),
+    ],
+)
+def test_a_restriction_off_the_run_is_refused(ends, cause):
+    scenario = starting_case(Scenario(line=line(1000, 1000), train=metro(), segments=[1]))
+    limit = Restriction(from_m=ends[0], to_m=ends[1], limit_kmh=30)
+    with pytest.raises(InputError, match=cause):
+        Study(scenario=scenario, restriction=limit).case()

@@ -1,28 +1,84 @@
-"""The files that a command reads, and the answers that settle them."""
+"""The files that a command reads, the answers that settle them, and what was read."""
 
 import argparse
+import sys
+from collections.abc import Sequence
 
 from commands import terminal
-from engine import Line, Train
-from engine.library import load, load_line, load_train
+from engine import InputError, Line, Train, library
+from engine.formats import summary
+from engine.formats.reading import Reading
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    help_text = "a further table of the same line; may be repeated"
+    add("--with", action="append", default=[], dest="with_files", metavar="FILE", help=help_text)
     help_text = "settle what a file leaves open, as its error message suggests"
-    parser.add_argument(
-        "--answer", action="append", default=[], metavar="KEY=VALUE", help=help_text
-    )
+    add("--answer", action="append", default=[], metavar="KEY=VALUE", help=help_text)
+    parser.set_defaults(heard=set())
 
 
 def answers_of(args: argparse.Namespace) -> dict[str, str]:
+    for entry in args.answer:
+        if "=" not in entry:
+            raise InputError(f"--answer {entry}: write KEY=VALUE")
     return {key: value for key, _, value in (entry.rpartition("=") for entry in args.answer)}
 
 
-def line_or_train(args: argparse.Namespace) -> Line | Train:
-    return load(args.source, terminal.notice, answers_of(args))
-
-
-def line_and_train(args: argparse.Namespace) -> tuple[Line, Train | None]:
+def reading_of(args: argparse.Namespace) -> Reading:
+    """For one more file. All share the answers, and the record of which were used."""
+    # A feed's way back may call at other stops.
     direction = {"direction": "1"} if getattr(args, "reverse", False) else {}
-    line = load_line(args.line, terminal.notice, direction | answers_of(args))
-    return line, load_train(args.train, terminal.notice, answers_of(args)) if args.train else None
+    return Reading(direction | answers_of(args), heard=args.heard)
+
+
+def warn_of_unused(args: argparse.Namespace) -> None:
+    for key, value in answers_of(args).items():
+        if key not in args.heard:
+            terminal.notice(f"--answer {key}={value} was not used: nothing asks for {key!r}.")
+
+
+def _show(text: str) -> None:
+    print(f"Read: {terminal.printable(text)}", file=sys.stderr)
+
+
+def _read(sources: Sequence[str], args: argparse.Namespace) -> Line | Train:
+    reading = reading_of(args)
+    with terminal.waiting("Reading") as status:
+        item = library.read(
+            sources, reading, lambda share, text: status.update(f"{text} {share:.0%}")
+        )
+    if all(map(library.is_bundled, sources)):
+        return item
+    for text in reading.understood:
+        _show(text)
+    for question in reading.asked:
+        chosen = reading.defaults.get(question.key)
+        if chosen and question.key not in answers_of(args) and question.key != "encoding":
+            answer = f'--answer "{question.key}={chosen}"'
+            _show(f"{question.text} Taken as {answer}: {question.options[chosen]}.")
+    for notice in reading.notices:
+        terminal.notice(notice)
+    return item
+
+
+def line_or_train(args: argparse.Namespace) -> Line | Train:
+    item = _read([args.source, *args.with_files], args)
+    for part in filter(None, (item, getattr(item, "train", None))):
+        _show(summary.sentence(part))
+    warn_of_unused(args)
+    return item
+
+
+def line_and_train(args: argparse.Namespace, last: bool = True) -> tuple[Line, Train | None]:
+    """Unless these are the `last` files to be read, the caller warns of unused answers."""
+    sources = [args.line, *args.with_files]
+    line = library.as_line(_read(sources, args), args.line)
+    train = library.as_train(_read([args.train], args), args.train) if args.train else None
+    if not all(map(library.is_bundled, [*sources, args.train or args.line])):
+        _show(summary.sentence(line))
+        _show(summary.sentence(train or line.train or library.load_train(library.DEFAULT_TRAIN)))
+    if last:
+        warn_of_unused(args)
+    return line, train

@@ -2,14 +2,13 @@
 
 import os
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
 from engine.errors import InputError, located
 from engine.formats import files, gtfs
 from engine.formats.reading import Reading
-from engine.formats.text import read_bytes
 from engine.model.line import Line
 from engine.model.train import Train
 
@@ -22,46 +21,79 @@ Notify = Callable[[str], object]
 Answers = Mapping[str, str] | None
 
 
-def _read(path: Path, reading: Reading) -> Line | Train:
-    with located(str(path)):
-        if gtfs.is_feed(path):
-            return gtfs.read(path, files.name_of(path.name), reading)
-        return files.read(read_bytes(path), path.name, reading)
+def is_bundled(source: Source) -> bool:
+    return isinstance(source, str) and source.lower() in BUNDLED
+
+
+def _file(source: Source) -> files.File:
+    if is_bundled(source):
+        return files.File(str(source), LINES_FOLDER / f"{str(source).lower()}.json")
+    # Unlike Path.exists, this never raises, whatever the name.
+    if not os.path.exists(source):  # noqa: PTH110
+        raise InputError(f"{source}: no such file, and not one of {', '.join(BUNDLED)}")
+    return files.File(str(source), Path(source))
 
 
 @cache
 def _bundled(name: str) -> Line | Train:
-    return _read(LINES_FOLDER / f"{name}.json", Reading())
+    return files.read_all([_file(name)], Reading())
 
 
-def load(source: Source, notify: Notify = warnings.warn, answers: Answers = None) -> Line | Train:
-    """A bundled line, or the line or train in a file.
-
-    `notify` hears of anything assumed or passed over. `answers` settles what is ambiguous.
-    """
-    if isinstance(source, str) and source.lower() in BUNDLED:
-        return _bundled(source.lower())
-    # Unlike Path.exists, this never raises, whatever the name.
-    if not os.path.exists(source):  # noqa: PTH110
-        raise InputError(f"{source}: no such file, and not one of {', '.join(BUNDLED)}")
-    reading = Reading(answers or {})
-    item = _read(Path(source), reading)
-    for notice in reading.notices:
-        notify(f"{source}: {notice}")
+def read(
+    sources: Sequence[Source], reading: Reading, progress: gtfs.Progress | None = None
+) -> Line | Train:
+    """One line or train from its files. `reading` keeps what was understood and assumed."""
+    first, is_alone = sources[0], len(sources) == 1
+    if is_alone and is_bundled(first):
+        return _bundled(str(first).lower())
+    given = [_file(source) for source in sources]
+    with located(str(first) if is_alone else ""):
+        item = files.read_all(given, reading, progress)
+    if is_alone:
+        reading.notices = [f"{first}: {notice}" for notice in reading.notices]
     return item
 
 
-def load_line(source: Source, notify: Notify = warnings.warn, answers: Answers = None) -> Line:
-    item = load(source, notify, answers)
+def load(
+    source: Source,
+    notify: Notify = warnings.warn,
+    answers: Answers = None,
+    with_files: Sequence[Source] = (),
+) -> Line | Train:
+    """A bundled line, or the line or train in a file.
+
+    `notify` hears of anything assumed or passed over. `answers` settles what is ambiguous.
+    `with_files` are further tables of the same line.
+    """
+    reading = Reading(answers or {})
+    item = read([source, *with_files], reading)
+    for notice in reading.notices:
+        notify(notice)
+    return item
+
+
+def as_line(item: Line | Train, source: Source) -> Line:
     if not isinstance(item, Line):
         raise InputError(f"{source}: holds a train, where a line is needed")
     return item
 
 
-def load_train(source: Source, notify: Notify = warnings.warn, answers: Answers = None) -> Train:
-    """A train file, or the train of a bundled line or a line file."""
-    item = load(source, notify, answers)
+def as_train(item: Line | Train, source: Source) -> Train:
     train = item.train if isinstance(item, Line) else item
     if train is None:
         raise InputError(f"{source}: holds a line without a train, where a train is needed")
     return train
+
+
+def load_line(
+    source: Source,
+    notify: Notify = warnings.warn,
+    answers: Answers = None,
+    with_files: Sequence[Source] = (),
+) -> Line:
+    return as_line(load(source, notify, answers, with_files), source)
+
+
+def load_train(source: Source, notify: Notify = warnings.warn, answers: Answers = None) -> Train:
+    """A train file, or the train of a bundled line or a line file."""
+    return as_train(load(source, notify, answers), source)

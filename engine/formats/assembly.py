@@ -10,8 +10,11 @@ from engine.formats.cells import Checker, DraftError
 from engine.formats.draft import Draft
 from engine.formats.overlaps import without_overlaps
 from engine.formats.reading import Reading
+from engine.formats.summary import doubts
 from engine.formats.tables.columns import name_key
+from engine.formats.tables.layouts import STRETCHES
 from engine.formats.tables.table import Row
+from engine.formats.timetable_assembly import timetable_of
 from engine.model.line import (
     SHORTEST_SEGMENT_M,
     Curve,
@@ -19,11 +22,9 @@ from engine.model.line import (
     Line,
     SpeedLimit,
     Station,
-    Tunnel,
 )
 from engine.model.train import TractionPoint, Train, TunnelDrag
 
-_SUSPECT_SEGMENT_M = 20
 _GAP_M = 0.5
 
 
@@ -144,12 +145,15 @@ def _posts(check: Checker, reading: Reading) -> Row:
                 "post_m",
                 f"is not beyond {before.name}; posts must rise or fall all the way",
             )
-    track = {
-        "stations": list(stations.values()),
-        "speed_limits": list(_models(check, SpeedLimit, "speed_limits").values()),
-    }
-    for table, kind in (("gradients", Gradient), ("curves", Curve), ("tunnels", Tunnel)):
-        track[table] = without_overlaps(check, reading, table, _models(check, kind, table))
+    track: Row = {"stations": list(stations.values())}
+    for layout, kind in STRETCHES.items():
+        rows = _models(check, kind, layout.key)
+        # Limits may overlap: the lowest holds.
+        track[layout.key] = (
+            list(rows.values())
+            if kind is SpeedLimit
+            else without_overlaps(check, reading, layout.key, rows)
+        )
     if any(row.get("start_m", 0) > row.get("end_m", 0) for _, row in check.rows("gradients")):
         reading.notices.append(
             "Where a gradient's posts descend, it was read as climbing from its start to its end."
@@ -166,16 +170,13 @@ def _coverage(line: Line) -> Iterator[str]:
         reached, gaps = low, []
         for start, end in [*sorted(row.span for row in rows), (high, high)]:
             if min(start, high) > reached + _GAP_M:
-                gaps.append(f"{reached:,g} to {min(start, high):,g} m")
+                gaps.append(f"{reached:,.10g} to {min(start, high):,.10g} m")
             reached = max(reached, end)
         if gaps:
             more = f" and {len(gaps) - 3} more gaps" if len(gaps) > 3 else ""
             yield f"No {name} is given from post {', '.join(gaps[:3])}{more}: there, {meaning}."
     if any(s.name == f"Stop {n}" for n, s in enumerate(line.stations, start=1)):
         yield "Stations without a name were numbered."
-    shortest = min(abs(b.post_m - a.post_m) for a, b in pairwise(line.stations))
-    if shortest < _SUSPECT_SEGMENT_M:
-        yield f"The shortest segment is only {shortest:g} m long: check its unit."
 
 
 def assemble(draft: Draft, name: str, reading: Reading | None = None) -> Line | Train:
@@ -185,9 +186,10 @@ def assemble(draft: Draft, name: str, reading: Reading | None = None) -> Line | 
     item: Line | Train | None = _train(check, name) if "train" in draft else None
     if "segments" in draft or "stations" in draft:
         track = _segments(check) if "segments" in draft else _posts(check, reading)
+        track["timetable"] = timetable_of(check, len(track["stations"]) - 1)
         item = check.whole(Line, "line", {"name": name, **track, "train": item})
     if check.faults or item is None:
         raise DraftError(sorted(check.faults, key=lambda f: (f.table, f.row or 0)))
     if isinstance(item, Line):
-        reading.notices += _coverage(item)
+        reading.notices += [*_coverage(item), *doubts(item)]
     return item

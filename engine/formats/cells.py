@@ -10,12 +10,11 @@ from engine.errors import InputError, causes
 from engine.formats.draft import FORMAT_VERSION, VERSION, WORDED, Draft
 from engine.formats.tables.columns import Column, Layout, name_key
 from engine.formats.tables.layouts import LAYOUTS
-from engine.formats.tables.numbers import converted, written
-from engine.formats.tables.sheets import tidy
+from engine.formats.tables.numbers import converted
+from engine.formats.tables.sheets import UNCALCULATED, tidy
 from engine.formats.tables.table import LETTERS, PLACE, Row
 
 _MOST_SHOWN = 5
-_STRAIGHT = ("inf", "infinity", "straight", "∞", "直线")
 
 
 @dataclass(frozen=True)
@@ -39,17 +38,19 @@ class DraftError(InputError):
         self.faults = faults
 
 
+def no_number(cell: Any, unit: str) -> str:
+    if str(cell).startswith(UNCALCULATED):
+        return f"is {cell}; calculate the workbook in a spreadsheet, and save it"
+    return f"{str(cell)[:40]!r} is not a number; write one in {unit}"
+
+
 def _number(cell: Any, column: Column) -> float | None:
     """A cell in the model's unit. Typed text may carry a unit of its own."""
     assert column.quantity
-    if "radius" in column.field and str(cell).casefold() in _STRAIGHT:
-        return 0.0
-    found = written(cell if isinstance(cell, str) else float(cell))
+    found = column.quantity.parse(cell if isinstance(cell, str) else float(cell), "")
     factors = column.quantity.units | {"": 1}
     if not found or found.unit not in factors:
-        raise InputError(
-            f"{str(cell)[:40]!r} is not a number; write one in {column.quantity.unit or 'digits'}"
-        )
+        raise InputError(no_number(cell, column.quantity.unit or "digits"))
     # The grid shows decimal points, so 12.078‰ is plain. A length of 1.250 m is not.
     if found.is_ambiguous and ("," in cell or factors[found.unit] == factors.get("m")):
         either = " or ".join(f"{value.normalize():f}" for value in found.values.values())
@@ -123,7 +124,7 @@ class Checker:
             if row["input"] == FORMAT_VERSION:
                 if row.get("value", VERSION) > VERSION:
                     self.fault(table, index, "value", "is from a newer Coastline: upgrade it")
-            elif name is None or name in indices or name in ("provenance", "train"):
+            elif name is None or name in indices or name in ("provenance", "train", "timetable"):
                 self.fault(
                     table, index, "input", f"{row['input']!r} is not known, or is given twice"
                 )

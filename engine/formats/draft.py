@@ -3,19 +3,31 @@
 A cell that is no number stays as its text, so that nothing is lost while the user mends it.
 """
 
+from itertools import pairwise
 from typing import Any
 
-from engine.formats.tables.layouts import TRACK_LAYOUTS
+from engine.formats.tables.columns import Column, Layout
+from engine.formats.tables.layouts import LAYOUTS, REVERSE_OFFSET, TRACK_LAYOUTS
 from engine.formats.tables.table import Row
 from engine.model.base import Provenance
-from engine.model.line import Curve, Line, Stretch
+from engine.model.line import Curve, Line, Station, Stretch
 from engine.model.train import Train
 
 Draft = dict[str, list[Row]]
 
 WORDED = {"name": "Name", "description": "Description", "source": "Source"}
 FORMAT_VERSION = "Format version"
-VERSION = 1
+# Version 2 adds timetables, neutral sections and offsets. A workbook without them is of version 1.
+VERSION = 2
+PROPERTY_TABLES = ("line", "train", "service")
+TIMES, TRIPS, TRIPS_BACK = "Times", "Trips a day", "Trips a day back"
+
+_SUBJECTS = {TIMES: "timetable"} | {
+    field.title: name
+    for model in (Line, Train)
+    for name, field in model.model_fields.items()
+    if field.title and name in LAYOUTS
+}
 
 
 def _row(item: Any) -> Row:
@@ -25,6 +37,8 @@ def _row(item: Any) -> Row:
         radii = [item.start_radius_m or 0, item.end_radius_m or 0]
         first, last = radii if item.start_m <= item.end_m else radii[::-1]
         row |= {"start_radius_m": first, "end_radius_m": None if last == first else last}
+    if isinstance(item, Station):
+        row["reverse_offset_m"] = item.reverse_offset_m or None
     if isinstance(item, Stretch):
         row["start_m"], row["end_m"] = item.span
     return row
@@ -43,6 +57,55 @@ def _properties(item: Line | Train) -> list[Row]:
     return rows
 
 
+def _clock(time_s: float) -> str:
+    minutes, seconds = divmod(time_s, 60)
+    text = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return text.removesuffix(".000").removesuffix(":00")
+
+
+def _timetable(line: Line) -> Draft:
+    timetable = line.timetable
+    if not timetable:
+        return {}
+    rows: list[Row] = [{"from": a.name, "to": b.name} for a, b in pairwise(line.stations)]
+    back = timetable.reverse and timetable.reverse.mirrored()
+    for way, timings in (("", timetable.forward), ("_back", back)):
+        for field in ("running", "dwell") if timings else ():
+            for row, time_s in zip(rows, getattr(timings, f"{field}_s"), strict=False):
+                row[f"{field}{way}_s"] = time_s
+    return {
+        "timetable": rows,
+        "headways": [
+            {"start_s": _clock(b.start_s), "end_s": _clock(b.end_s), "headway_s": b.headway_s}
+            for b in timetable.headways
+        ],
+        "service": [
+            {"input": TIMES, "mark": timetable.mark, "note": timetable.note},
+            {"input": TRIPS, "value": timetable.forward.trips_a_day},
+            {"input": TRIPS_BACK, "value": back and back.trips_a_day},
+        ],
+    }
+
+
+def columns_shown(layout: Layout, rows: list[Row]) -> list[Column]:
+    """Few lines stop elsewhere on the way back, so only they get a column for it."""
+    has_offsets = any(row.get(REVERSE_OFFSET.field) for row in rows)
+    return [column for column in layout.columns if has_offsets or column is not REVERSE_OFFSET]
+
+
+def subject_of(row: Row) -> str | None:
+    """The table whose mark and note a row of properties holds."""
+    return _SUBJECTS.get(str(row.get("input")))
+
+
+def unmark(draft: Draft, changed: str) -> None:
+    """A table that has changed is no longer what its source published."""
+    for key in set(draft) & set(PROPERTY_TABLES):
+        draft[key] = [
+            {"input": row["input"]} if subject_of(row) == changed else row for row in draft[key]
+        ]
+
+
 def draft_of(item: Line | Train) -> Draft:
     if isinstance(item, Train):
         curves = {
@@ -50,4 +113,7 @@ def draft_of(item: Line | Train) -> Draft:
         }
         return {"train": _properties(item), **curves}
     track = {layout.key: list(map(_row, getattr(item, layout.key))) for layout in TRACK_LAYOUTS}
-    return {**track, "line": _properties(item), **(draft_of(item.train) if item.train else {})}
+    if not item.neutral_sections:
+        del track["neutral_sections"]
+    train = draft_of(item.train) if item.train else {}
+    return {**track, **_timetable(item), "line": _properties(item), **train}

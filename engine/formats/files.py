@@ -1,16 +1,22 @@
 """Read and write lines and trains in any format, for the page and the command line alike."""
 
+import io
 import re
-from pathlib import PurePath
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path, PurePath
+from typing import Any
 
-from engine.errors import InputError
-from engine.formats import native, railtoolkit, ttobench, ttobench_writer
+from engine.errors import InputError, located
+from engine.formats import gtfs, native, railtoolkit, ttobench, ttobench_writer
 from engine.formats.assembly import assemble
 from engine.formats.documents import parse_json, parse_yaml
 from engine.formats.draft import Draft, draft_of
 from engine.formats.reading import Reading
+from engine.formats.tables.layouts import TRAIN_LAYOUTS
 from engine.formats.tables.sheets import Sheet, text_sheet, workbook_sheets
-from engine.formats.text import check_size, decode
+from engine.formats.text import check_size, decode, read_bytes
 from engine.formats.workbook import draft_sheets, read_draft, write_sheets
 from engine.model.line import Line
 from engine.model.train import Train
@@ -26,6 +32,22 @@ _ZIP = b"PK\x03\x04"
 _YAML = re.compile(r"^(%YAML|schema(_version)?:|paths:|trains:|vehicles:)", re.MULTILINE)
 _LONGEST_NAME = 200
 
+MOST_FILES = 20
+
+Document = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class File:
+    """A file on disk is read only when needed, since a feed may be too large to hold."""
+
+    name: str
+    source: bytes | Path
+
+    @cached_property
+    def data(self) -> bytes:
+        return read_bytes(self.source) if isinstance(self.source, Path) else check_size(self.source)
+
 
 def name_of(file_name: str) -> str:
     return PurePath(file_name).stem.strip()[:_LONGEST_NAME] or "Unnamed"
@@ -37,11 +59,38 @@ def sheets_of(data: bytes, reading: Reading) -> list[Sheet]:
     return [text_sheet(decode(data, reading), reading)]
 
 
-def parse(data: bytes, file_name: str, reading: Reading) -> Line | Train | Draft:
-    """By content, not by name. A table gives a draft, whose cells are still to be checked."""
-    if check_size(data).startswith(_ZIP):
-        return read_draft(workbook_sheets(data, reading), reading)
-    text, ending = decode(data, reading), PurePath(file_name).suffix.lower()
+def _native(document: Document, name: str, reading: Reading) -> Line | Train:
+    reading.understood.append("Format: Coastline")
+    return native.from_document(document)
+
+
+def _ttobench(document: Document, name: str, reading: Reading) -> Line | Train:
+    read = ttobench.read_track if ttobench.is_track(document) else ttobench.read_train
+    item, notices = read(document, name)
+    reading.understood.append("Format: TTOBench")
+    reading.notices += notices
+    return item
+
+
+# Each format of JSON or YAML: how to know it, and how to read it. The first that fits is taken.
+DOCUMENTS: list[tuple[Callable[[Document], bool], Callable[..., Line | Train]]] = [
+    (native.is_native, _native),
+    (railtoolkit.is_railtoolkit, railtoolkit.read),
+    (ttobench.is_track, _ttobench),
+    (ttobench.is_train, _ttobench),
+]
+
+
+def _opened(
+    file: File, reading: Reading, progress: gtfs.Progress | None
+) -> Line | Train | list[Sheet]:
+    """By content, not by name."""
+    feed = file.source if isinstance(file.source, Path) else io.BytesIO(file.source)
+    if gtfs.is_feed(feed):
+        return gtfs.read(feed, name_of(file.name), reading, progress)
+    if file.data.startswith(_ZIP):
+        return workbook_sheets(file.data, reading)
+    text, ending = decode(file.data, reading), PurePath(file.name).suffix.lower()
     if ending in (".yaml", ".yml") or _YAML.search(text[:5000]):
         document = parse_yaml(text)
     elif ending == ".json" or text.lstrip().startswith("{"):
@@ -49,24 +98,76 @@ def parse(data: bytes, file_name: str, reading: Reading) -> Line | Train | Draft
     elif text.lstrip().startswith(("<?xml", "<!DOCTYPE", "<html")):
         raise InputError("is XML or a web page; save the table as .xlsx or CSV")
     else:
-        return read_draft([text_sheet(text, reading)], reading)
-    if native.is_native(document):
-        reading.understood.append("Format: Coastline")
-        return native.from_document(document)
-    if railtoolkit.is_railtoolkit(document):
-        return railtoolkit.read(document, name_of(file_name), reading)
-    if ttobench.is_track(document) or ttobench.is_train(document):
-        read = ttobench.read_track if ttobench.is_track(document) else ttobench.read_train
-        item, notices = read(document, name_of(file_name))
-        reading.understood.append("Format: TTOBench")
-        reading.notices += notices
-        return item
+        return [text_sheet(text, reading)]
+    for fits, read in DOCUMENTS:
+        if fits(document):
+            return read(document, name_of(file.name), reading)
     raise InputError("is not a line or train of Coastline, TTOBench or railtoolkit")
 
 
+def _opened_among_others(
+    file: File, reading: Reading, progress: gtfs.Progress | None
+) -> Line | Train | list[Sheet]:
+    """All that is said of it names the file."""
+    said = [(texts, len(texts)) for texts in (reading.understood, reading.notices)]
+    name = PurePath(file.name).name
+    with located(file.name):
+        found = _opened(file, reading, progress)
+        if isinstance(found, list) and not any(sheet.rows for sheet in found):
+            raise InputError("is empty")
+    for texts, before in said:
+        texts[before:] = [f"{name}: {text}" for text in texts[before:]]
+    return [replace(sheet, file=name) for sheet in found] if isinstance(found, list) else found
+
+
+def parse_all(
+    given: Sequence[File],
+    reading: Reading,
+    base: Line | None = None,
+    progress: gtfs.Progress | None = None,
+) -> Line | Train | Draft:
+    """Files of one line, or of one train. Tables give a draft, whose cells are still to be checked.
+
+    Tables and a train add to `base`, or to a line among the files. Messages name the file only
+    where there is more than one thing to tell apart.
+    """
+    if len(given) > MOST_FILES:
+        raise InputError(f"{len(given)} files are past the limit of {MOST_FILES}")
+    opener = _opened if len(given) == 1 and not base else _opened_among_others
+    line, train, sheets = base, None, []
+    for file in given:
+        found = opener(file, reading, progress)
+        if isinstance(found, list):
+            sheets += found
+        elif line if isinstance(found, Line) else train:
+            kind = type(found).__name__.lower()
+            raise InputError(f"{file.name}: is a second {kind}; only tables can add to the first")
+        elif isinstance(found, Line):
+            line = found
+        else:
+            train = found
+    if not sheets and (line or train):
+        return line.changed(train=train) if line and train else line or train  # type: ignore[return-value]
+    draft = read_draft(sheets, reading, draft_of(line) if line else None)
+    if not train:
+        return draft
+    of_train = [layout.key for layout in TRAIN_LAYOUTS]
+    return {key: rows for key, rows in draft.items() if key not in of_train} | draft_of(train)
+
+
+def read_all(
+    given: Sequence[File], reading: Reading, progress: gtfs.Progress | None = None
+) -> Line | Train:
+    found = parse_all(given, reading, progress=progress)
+    return assemble(found, name_of(given[0].name), reading) if isinstance(found, dict) else found
+
+
+def parse(data: bytes, file_name: str, reading: Reading) -> Line | Train | Draft:
+    return parse_all([File(file_name, data)], reading)
+
+
 def read(data: bytes, file_name: str, reading: Reading) -> Line | Train:
-    found = parse(data, file_name, reading)
-    return assemble(found, name_of(file_name), reading) if isinstance(found, dict) else found
+    return read_all([File(file_name, data)], reading)
 
 
 def export(item: Line | Train, kind: str) -> tuple[bytes, list[str]]:

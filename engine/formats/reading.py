@@ -1,9 +1,16 @@
-"""The conversation about one file: what was understood, passed over, or has to be asked."""
+"""The conversation about some files: what was understood, passed over, or has to be asked."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from engine.errors import InputError
+
+if TYPE_CHECKING:
+    from engine.formats.tables.survey import Table
+
+_MOST_LISTED = 12
+_LONGEST_REST = 1000
 
 
 @dataclass(frozen=True)
@@ -19,22 +26,42 @@ class AmbiguousError(InputError):
     """The file can be read in more than one way, and only the user knows which."""
 
     def __init__(self, question: Question) -> None:
-        answers = " or ".join(f'--answer "{question.key}={answer}"' for answer in question.options)
+        listed = list(question.options)[:_MOST_LISTED]
+        answers = " or ".join(f'--answer "{question.key}={answer}"' for answer in listed)
+        if more := list(question.options)[_MOST_LISTED:]:
+            answers += f", or one of {len(more)} more: {', '.join(more)[:_LONGEST_REST]}"
         super().__init__(f"{question.text} Mend the file, or add {answers}")
         self.question = question
 
 
 @dataclass
 class Reading:
+    """`tables` are those that were looked at, and `heard` the keys of answers that mattered."""
+
     answers: Mapping[str, str] = field(default_factory=dict)
     understood: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     asked: list[Question] = field(default_factory=list)
+    tables: list["Table"] = field(default_factory=list)
+    heard: set[str] = field(default_factory=set)
+    defaults: dict[str, str] = field(default_factory=dict)
 
-    def ask(self, key: str, text: str, options: dict[str, str]) -> str:
-        question = Question(key, text, options)
-        if question not in self.asked:
-            self.asked.append(question)
-        if self.answers.get(key) not in options:
-            raise AmbiguousError(question)
+    def answer(self, *keys: str) -> str | None:
+        """The answer under the first of these keys that has one."""
+        key = next((key for key in keys if key in self.answers), None)
+        if key is None:
+            return None
+        self.heard.add(key)
         return self.answers[key]
+
+    def ask(self, key: str, text: str, options: dict[str, str], default: str | None = None) -> str:
+        """With a `default`, reading goes on, and the user may still choose otherwise."""
+        question = Question(key, text, options)
+        if all(asked.key != key for asked in self.asked):
+            self.asked.append(question)
+        if default is not None:
+            self.defaults[key] = default
+        answer = self.answer(key) or default
+        if answer is None or answer not in options:
+            raise AmbiguousError(question)
+        return answer

@@ -75,8 +75,8 @@ def _legacy(data: bytes, reading: Reading) -> str:
     if as_utf8.count("\ufffd") < accented / 3:
         line = as_utf8.partition("\ufffd")[0].count("\n") + 1
         raise InputError(f"line {line}: is damaged, in what is otherwise UTF-8; save it again")
-    reading.answers = {"encoding": _likely_code_page(data), **reading.answers}
-    page = reading.ask("encoding", "Which code page is the file in?", CODE_PAGES)
+    question = "Which code page is the file in?"
+    page = reading.ask("encoding", question, CODE_PAGES, _likely_code_page(data))
     try:
         text = data.decode(page)
     except UnicodeDecodeError:

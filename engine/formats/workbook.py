@@ -5,84 +5,71 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from engine.errors import InputError
-from engine.formats.draft import FORMAT_VERSION, VERSION, Draft
+from engine.formats.draft import FORMAT_VERSION, VERSION, Draft, columns_shown
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import Layout, name_key
-from engine.formats.tables.layouts import LAYOUTS, SEGMENTS, STATIONS, TRACK_LAYOUTS, TRAIN_LAYOUTS
+from engine.formats.tables.layouts import (
+    LAYOUTS,
+    LINE,
+    REVERSE_OFFSET,
+    SEGMENTS,
+    STATIONS,
+    TIME_LAYOUTS,
+    TRACK_LAYOUTS,
+    TRAIN,
+    TRAIN_LAYOUTS,
+)
 from engine.formats.tables.sheets import Sheet
 from engine.formats.tables.table import Conventions, TableReader, find_header
 
 _WIDEST_COLUMN = 60
-_PASS_OVER = "none"
 
 
-def _fits(sheet: Sheet, layout: Layout) -> bool:
-    matches = find_header(sheet, layout).matches
-    return all(column.field in matches for column in layout.columns if column.required)
+def _own_layout(sheet: Sheet) -> Layout | None:
+    """The layout of a sheet that still has the title and the headings that we gave it."""
+    layout = next((k for k in LAYOUTS.values() if name_key(k.title) == name_key(sheet.name)), None)
+    if not layout or layout is SEGMENTS:
+        return None
+    header = find_header(sheet, layout)
+    is_whole = all(column.field in header.matches for column in layout.columns if column.required)
+    has_no_more = len(header.matches) == sum(cell is not None for cell in sheet.rows[header.row])
+    return layout if is_whole and (has_no_more or layout not in TRACK_LAYOUTS) else None
 
 
-def _holds_stretches(sheet: Sheet) -> bool:
-    return _fits(sheet, LAYOUTS["tunnels"]) and not _fits(sheet, SEGMENTS)
-
-
-def _layout_of(sheet: Sheet, reading: Reading) -> Layout | None:
-    for layout in LAYOUTS.values():
-        if name_key(sheet.name) == name_key(layout.title) and _fits(sheet, layout):
-            return layout
-    fitting = [layout for layout in TRACK_LAYOUTS[:-1] if _fits(sheet, layout)]
-    named = [layout for layout in TRACK_LAYOUTS if layout.names_sheet(sheet.name)]
-    if both := [layout for layout in fitting if layout in named]:
-        return both[0]
-    if _fits(sheet, SEGMENTS) and not named:
-        return SEGMENTS
-    if len(fitting or named) == 1:
-        return (fitting or named)[0]
-    if fitting or _holds_stretches(sheet):
-        options = {layout.key: layout.title.lower() for layout in fitting or TRACK_LAYOUTS[1:]}
-        question = f"What does sheet {sheet.name!r} hold?"
-        return LAYOUTS.get(
-            reading.ask(f"sheet.{sheet.name}", question, options | {_PASS_OVER: "nothing to read"})
-        )
-    return None
-
-
-def _one_of(sheets: list[Sheet], layout: Layout, reading: Reading) -> Sheet:
-    if len(sheets) == 1:
-        return sheets[0]
-    names = {sheet.name: f"sheet {sheet.name!r}" for sheet in sheets}
-    question = f"Several sheets may hold the {layout.title.lower()}. Which is meant?"
-    answer = reading.ask(f"{layout.key}.sheet", question, names)
-    return next(sheet for sheet in sheets if sheet.name == answer)
-
-
-def read_draft(sheets: Sequence[Sheet], reading: Reading) -> Draft:
-    if not any(sheet.rows for sheet in sheets):
-        raise InputError("is empty")
-    found: dict[str, list[Sheet]] = {}
-    for sheet in sheets:
-        if layout := _layout_of(sheet, reading) if sheet.name else None:
-            found.setdefault(layout.key, []).append(sheet)
-    if len(sheets) == 1 and "train" not in found:
-        alone = _fits(sheets[0], STATIONS) and not _fits(sheets[0], SEGMENTS)
-        found = {"stations" if alone else "segments": list(sheets)}
-    if not {"stations", "segments", "train"} & set(found):
-        found = {"segments": list(sheets)}
-    other_kind = ("segments",) if "stations" in found else [layout.key for layout in TRACK_LAYOUTS]
-    if "train" not in found:
-        other_kind = [*other_kind, *(layout.key for layout in TRAIN_LAYOUTS)]
-    chosen = {
-        key: _one_of(found[key], layout, reading)
-        for key, layout in LAYOUTS.items()
-        if key in found and key not in other_kind
-    }
-    for sheet in sheets:
-        if not any(sheet is used for used in chosen.values()):
-            reading.notices.append(f"Sheet {sheet.name!r} was passed over.")
-    shared = Conventions()
+def own_sheets(sheets: Sequence[Sheet]) -> dict[Layout, Sheet]:
+    """Those of an exported workbook, which says what it is about."""
+    found = {layout: sheet for sheet in sheets if (layout := _own_layout(sheet))}
+    files = [found[layout].file for layout in (LINE, TRAIN) if layout in found]
+    kept = [*TRACK_LAYOUTS, *TIME_LAYOUTS, LINE] if LINE in found else []
+    kept += TRAIN_LAYOUTS if TRAIN in found else ()
     return {
-        key: TableReader(sheet, LAYOUTS[key], reading, shared).read()
-        for key, sheet in chosen.items()
+        layout: sheet
+        for sheet in sheets
+        if sheet.file in files and (layout := _own_layout(sheet)) in kept and layout
     }
+
+
+def read_draft(sheets: Sequence[Sheet], reading: Reading, base: Draft | None = None) -> Draft:
+    """`base` is a line to which the sheets add."""
+    sheets = [sheet for sheet in sheets if sheet.rows]
+    if not sheets:
+        raise InputError("is empty")
+    own, shared = own_sheets(sheets), Conventions()
+    if base and LINE in own:
+        raise InputError("is a whole line, and cannot be added to another")
+    draft = (base or {}) | {
+        layout.key: TableReader(sheet, layout, reading, shared).read()
+        for layout, sheet in own.items()
+    }
+    # Our own sheets leave nothing to choose.
+    del reading.tables[len(reading.tables) - len(own) :]
+    others = [sheet for sheet in sheets if all(sheet is not ours for ours in own.values())]
+    if not others:
+        return draft
+    # Imported late: a run on a bundled line reads no table.
+    from engine.formats.line_tables.joining import read_tables
+
+    return read_tables(others, reading, draft)
 
 
 def write_sheets(sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[Any]]]]) -> bytes:
@@ -111,10 +98,13 @@ def write_sheets(sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[Any
 
 
 def draft_sheets(draft: Draft) -> dict[str, tuple[list[str], list[list[Any]]]]:
+    has_offsets = REVERSE_OFFSET in columns_shown(STATIONS, draft.get("stations", []))
+    is_plain = not (has_offsets or {"timetable", "neutral_sections"} & set(draft))
+    version = [{"input": FORMAT_VERSION, "value": 1 if is_plain else VERSION}]
     sheets = {}
     for key, rows in draft.items():
-        columns = LAYOUTS[key].columns
-        version = [{"input": FORMAT_VERSION, "value": VERSION}] if key in ("line", "train") else []
-        cells = [[row.get(column.field) for column in columns] for row in (*rows, *version)]
+        columns = columns_shown(LAYOUTS[key], rows)
+        rows = [*rows, *version] if key in ("line", "train") else rows
+        cells = [[row.get(column.field) for column in columns] for row in rows]
         sheets[LAYOUTS[key].title] = [column.heading for column in columns], cells
     return sheets

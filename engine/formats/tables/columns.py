@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 
-from engine.formats.tables.numbers import Units, unit_key
+from engine.formats.tables import notations
+from engine.formats.tables.numbers import Units, Written, unit_key, written
 
 
 def _units(*groups: tuple[str, float]) -> Units:
@@ -15,45 +16,97 @@ def _units(*groups: tuple[str, float]) -> Units:
 
 @dataclass(frozen=True)
 class Quantity:
-    """`units` gives factors to `unit`. `evident` says whether bare values can only be in it."""
+    """`units` gives factors to `unit`. `evident` says whether bare values can only be in it.
+
+    `parse` reads a cell, given the unit of its column.
+    """
 
     unit: str
     units: Units
     choices: dict[str, str]
     evident: Callable[[Sequence[float]], bool] = lambda values: False
+    parse: Callable[[str | float, str], Written | None] = lambda cell, unit: written(cell)
+
+    def choice(self, unit: str) -> str:
+        """The choice that a written unit is another spelling of, or else the unit itself."""
+        if unit in notations.ONE_IN or unit in notations.MILES_AND_CHAINS:
+            return "1in" if unit in notations.ONE_IN else "mich"
+        same = (name for name in self.choices if self.units[name] == self.units.get(unit))
+        return next(same, unit)
+
+    def label(self, unit: str) -> str:
+        return self.choices.get(self.choice(unit), unit)
 
 
 _LENGTHS = _units(
-    ("m|metres|meters|metre|meter|metri|米", 1),
-    ("km|kilometres|kilometers|千米|公里", 1e3),
-    ("mi|miles", 1609.344),
-    ("ft|feet", 0.3048),
+    ("m|metres|meters|metre|meter|metri|metros|mètres|米", 1),
+    ("km|kms|kilometres|kilometers|kilometre|kilometer|kilomètres|kilómetros|千米|公里", 1e3),
+    ("mi|miles|mile", 1609.344),
+    ("ft|feet|foot", 0.3048),
+    ("yd|yds|yards", 0.9144),
+    ("ch|chs|chains", 20.1168),
 )
-_METRES = {"m": "metres", "km": "kilometres"}
+_LENGTH_CHOICES = {"m": "metres", "km": "kilometres", "ft": "feet", "mi": "miles"}
+_LENGTH_CHOICES |= {"yd": "yards", "ch": "chains"}
+_SHORT_CHOICES = {unit: _LENGTH_CHOICES[unit] for unit in ("m", "km", "ft", "ch")}
 _SPEEDS = _units(
-    ("km/h|kph|kmph|km/hr|km/sa|km/saat|公里/小时|千米/小时", 1),
+    ("km/h|kph|kmph|km/hr|km/hour|km per hour|km/sa|km/saat|km/std|公里/小时|千米/小时", 1),
     ("m/s|mps|m/sec|米/秒", 3.6),
-    ("mph", 1.609344),
+    ("mph|mi/h|miles/h|miles/hour|miles per hour", 1.609344),
+    ("ft/s|fps", 1.09728),
 )
 _SPEED_CHOICES = {"kmh": "km/h", "ms": "m/s", "mph": "mph"}
 
-LENGTH = Quantity("m", _LENGTHS, _METRES, lambda values: sorted(values)[len(values) // 2] >= 200)
+
+def _only_per_mille(values: Sequence[float]) -> bool:
+    """In percent they would be past the limit of 200‰, and as "1 in" too steep to climb."""
+    sizes = [abs(value) for value in values if value]
+    return not sizes or (max(sizes) > 20 and min(sizes) < 25 and max(sizes) <= 200)
+
+
+LENGTH = Quantity(
+    "m",
+    _LENGTHS | dict.fromkeys(notations.MILES_AND_CHAINS, 1),
+    _LENGTH_CHOICES,
+    lambda values: sorted(values)[len(values) // 2] >= 200,
+    notations.post,
+)
 # In kilometres, posts this far apart would be past the limit of a line's length.
-POST = Quantity("m", _LENGTHS, _METRES, lambda values: max(values) - min(values) > 2000)
+POST = Quantity(
+    "m",
+    LENGTH.units,
+    _LENGTH_CHOICES | {"mich": "miles.chains"},
+    lambda values: max(values) - min(values) > 2000,
+    notations.post,
+)
 RADIUS = Quantity(
-    "m", _LENGTHS, _METRES, lambda values: all(v == 0 or abs(v) >= 20 for v in values)
+    "m",
+    _LENGTHS,
+    _SHORT_CHOICES,
+    lambda values: all(v == 0 or abs(v) >= 20 for v in values),
+    notations.radius,
+)
+HEIGHT = Quantity(
+    "m",
+    _LENGTHS | _units(("masl|maod|müm|münn|münhn|msnm|mslm", 1)),
+    {"m": "metres", "ft": "feet"},
+    lambda values: True,
 )
 LIMIT = Quantity("km/h", _SPEEDS, _SPEED_CHOICES, lambda values: max(values) > 45)
 SPEED = Quantity("km/h", _SPEEDS, _SPEED_CHOICES)
-# In percent, such a gradient would be past the limit of 200‰.
 SLOPE = Quantity(
     "‰",
     _units(
-        ("‰|permille|permil|per mille|per mil|promille|binde|mm/m|o/oo|0/00|千分率", 1),
-        ("%|percent|pct|yuzde", 10),
-    ),
-    {"permille": "per mille (‰)", "percent": "percent (%)"},
-    lambda values: max(map(abs, values)) > 20 or not any(values),
+        ("‰|permille|permil|per mille|per mil|promille|binde|mm/m|m/km|o/oo|0/00|%o|千分率", 1),
+        ("pour mille|por mil|milésimas|per thousand|ppt", 1),
+        ("%|percent|per cent|pct|yuzde|prozent|pour cent|por ciento", 10),
+        ("share", 1000),
+        ("ft/mi|ft/mile", 1000 / 5280),
+    )
+    | dict.fromkeys(notations.ONE_IN, 1),
+    {"permille": "per mille (‰)", "percent": "percent (%)", "1in": "1 in …", "share": "rise ÷ run"},
+    _only_per_mille,
+    notations.slope,
 )
 AREA = Quantity("m²", _units(("m2|sqm", 1)), {"m2": "m²"}, lambda values: True)
 FORCE = Quantity("N", _units(("n", 1), ("kn", 1e3)), {"n": "N", "kn": "kN"})
@@ -62,20 +115,72 @@ TIME = Quantity(
     _units(("s|sec|seconds|秒", 1), ("ms", 1e-3), ("min|minutes", 60)),
     {"s": "seconds", "ms": "milliseconds", "min": "minutes"},
 )
+DURATION = Quantity(
+    "s",
+    _units(
+        ("s|sec|secs|second|seconds|sek|sekunden|secondes|seg|segundos|sn|秒|m:ss|mm:ss|min:s", 1),
+        ("h:mm:ss|hh:mm:ss|min:sec", 1),
+        ("min|mins|minute|minutes|minuten|minutos|minuti|dk|分|分钟", 60),
+        ("h|hours|std|h:mm|hh:mm", 3600),
+    ),
+    {"s": "seconds, or m:ss", "min": "minutes", "h": "hours, or h:mm"},
+    lambda values: 10 <= sorted(values)[len(values) // 2] <= 3600,
+    notations.duration,
+)
+CLOCK = Quantity("s", DURATION.units, DURATION.choices, parse=notations.clock)
 PLAIN = Quantity("", {}, {})
 
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _TURKISH_I = str.maketrans("ıİ", "ii")
 
 
+@lru_cache(maxsize=4096)
 def name_key(text: str) -> str:
     """Letters and digits alone, without case or accents."""
     plain = unicodedata.normalize("NFKD", text.translate(_TURKISH_I)).casefold()
     return "".join(c for c in plain if c.isalnum())
 
 
+def slug(text: str) -> str:
+    return "-".join(re.findall(r"[^\W_]+", text.casefold()))
+
+
+@lru_cache(maxsize=1024)
+def words_of(text: str) -> list[str]:
+    """Parted at signs, and where a capital follows a small letter."""
+    return [name_key(word) for word in re.findall(r"[^\W_]+", _CAMEL.sub(" ", text))]
+
+
+@cache
+def _stems(group: str) -> list[str]:
+    return [stem for stem in map(name_key, group.split("|")) if stem]
+
+
+def has_word(text: str, group: str) -> bool:
+    """Long words and Chinese ones count inside others too, as in a German compound."""
+    whole, words = name_key(text), words_of(text)
+    return any(
+        stem in whole if len(stem) > 4 or not stem.isascii() else stem in words
+        for stem in _stems(group)
+    )
+
+
+@lru_cache(maxsize=1024)
+def _endings(text: str) -> list[tuple[str, str]]:
+    """Every way to cut a heading into a name and a unit."""
+    return [
+        (name_key(re.sub(r"(?i)[ _][ie]n[ _]$", "", text[:cut])), unit_key(text[cut:]))
+        for cut in range(max(1, len(text) - 16), len(text))
+    ]
+
+
 @dataclass(frozen=True)
 class Column:
-    """A column of text, or of a quantity. A `vital` one may be missing, but not overlooked."""
+    """A column of text, or of a quantity. A `vital` one may be missing, but not overlooked.
+
+    `names` are whole headings. `words` are found inside a heading, one from each of the groups,
+    unless it has one of the words in `but`.
+    """
 
     field: str
     title: str
@@ -84,6 +189,13 @@ class Column:
     required: bool = False
     vital: bool = False
     usual_units: dict[str, str] | None = None
+    words: tuple[str, ...] = ()
+    but: str = ""
+
+    @property
+    def answer(self) -> str:
+        """What an answer calls it."""
+        return slug(self.title)
 
     @property
     def heading(self) -> str:
@@ -101,19 +213,18 @@ class Column:
         """The unit in a heading that names this column: "" for none, None for another column."""
         text = unicodedata.normalize("NFKC", heading[:120]).strip(" :*")
         units = self.quantity.units if self.quantity else {}
-        if bracketed := re.fullmatch(r"(.*?)[(\[](?:in )?(.*)[)\]]", text):
+        if bracketed := re.fullmatch(r"(.*?)[(\[](?:[ie]n )?(.*)[)\]]", text, re.IGNORECASE):
             unit = unit_key(bracketed[2]) if units else ""
             return unit if name_key(bracketed[1]) in self._keys else None
-        for cut in range(1, len(text)):
-            name = name_key(re.sub(r"[ _]in[ _]$", "", text[:cut], flags=re.IGNORECASE))
-            if unit_key(text[cut:]) in units and name in self._keys:
-                return unit_key(text[cut:])
+        for cut, unit in _endings(text) if units else ():
+            if unit in units and cut in self._keys:
+                return unit
         if name_key(text) in self._keys:
             return unit_key(text) if unit_key(text) in units else ""
         return None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Layout:
     """A kind of table. `names` are words by which its sheet may be called."""
 
@@ -122,6 +233,9 @@ class Layout:
     columns: tuple[Column, ...]
     most_rows: int
     names: str = ""
+
+    def column(self, field: str) -> Column:
+        return next(column for column in self.columns if column.field == field)
 
     def names_sheet(self, sheet_name: str) -> bool:
         return any(

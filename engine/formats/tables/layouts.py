@@ -2,6 +2,7 @@
 
 from engine.formats.tables.columns import (
     AREA,
+    DURATION,
     FORCE,
     LENGTH,
     LIMIT,
@@ -12,11 +13,21 @@ from engine.formats.tables.columns import (
     SPEED,
     Column,
     Layout,
+    Quantity,
 )
-from engine.model.line import MOST_STATIONS, MOST_STRETCHES
+from engine.formats.tables.notations import clock, is_time
+from engine.model.line import (
+    MOST_STATIONS,
+    MOST_STRETCHES,
+    Curve,
+    Gradient,
+    SpeedLimit,
+    Stretch,
+    Tunnel,
+)
 from engine.model.train import MOST_TRACTION_POINTS
 
-_POST_WORDS = "post|km|kilometre post|kilometer post|km post|position|chainage|location|mileage"
+_POST_WORDS = "post|km|kilometre post|kilometer post|km post|position|chainage|location|mileage|pk"
 
 
 def _end(field: str, title: str, words: str, chinese: str) -> Column:
@@ -38,12 +49,13 @@ _RADIUS_NAMES = "curve radius|curve|start radius|radius at start|yarıçap|raggi
 # Chinese railways always give gradients in ‰.
 _CHINESE_SLOPE = {"坡度": "permille", "坡度值": "permille"}
 
-START = _end("start_m", "Start", "start|from|begin|başlangıç|inizio|da", "起始|起点|开始")
-END = _end("end_m", "End", "end|to|finish|bitiş|fine|a", "终点|终止|结束")
+START = _end("start_m", "Start", "start|from|begin|başlangıç|inizio|da|de|von", "起始|起点|开始")
+END = _end("end_m", "End", "end|to|finish|bitiş|fine|a|bis", "终点|终止|结束")
 MARK = Column("mark", "Mark")
 PASSENGERS = Column(
     "passengers", "Passengers", "passengers on board|riders|yolcu|passeggeri|乘客", PLAIN
 )
+REVERSE_OFFSET = Column("reverse_offset_m", "Offset on the way back", "", LENGTH)
 _PROPERTIES = (
     Column("input", "Input", required=True),
     Column("value", "Value", "", PLAIN),
@@ -60,14 +72,14 @@ SEGMENTS = Layout(
             "from",
             "From",
             "from station|from stop|origin|start|start "
-            "station|departure|kalkış|nereden|başlangıç|da|partenza|起点|起点站|始发站",
+            "station|departure|kalkış|nereden|başlangıç|da|de|von|partenza|起点|起点站|始发站",
             vital=True,
         ),
         Column(
             "to",
             "To",
             "to station|to stop|destination|end|end "
-            "station|arrival|varış|nereye|bitiş|a|arrivo|终点|终点站|到达站",
+            "station|arrival|varış|nereye|bitiş|a|nach|arrivo|终点|终点站|到达站",
             vital=True,
         ),
         Column(
@@ -92,28 +104,30 @@ STATIONS = Layout(
         Column(
             "name",
             "Station",
-            "name|station name|stop|stop name|istasyon|durak|stazione|fermata|车站名称|车站|站名",
+            "name|station name|stop|stop name|istasyon|durak|stazione|fermata|车站名称|车站|站名|"
+            "车站名|站点|站点名称|bahnhof|haltestelle|gare|arrêt|estación|parada",
             required=True,
         ),
         Column(
             "post_m",
             "Post",
-            f"{_POST_WORDS}|kilometre|progressiva|公里标|里程|位置|中心里程",
+            f"{_POST_WORDS}|kilometre|progressiva|公里标|里程|位置|中心里程|车站里程",
             POST,
             required=True,
         ),
         PASSENGERS,
+        REVERSE_OFFSET,
         MARK,
     ),
     MOST_STATIONS,
-    "station|stops|istasyon|stazioni|车站",
+    "station|stops|istasyon|stazioni|车站|halte|bahnh|gares|arrêts|estacion|paradas",
 )
 SPEED_LIMITS = Layout(
     "speed_limits",
     "Limits",
     (START, END, Column("limit_kmh", "Speed limit", _LIMIT_NAMES, LIMIT, required=True), MARK),
     MOST_STRETCHES,
-    "limit|speed|hız|velocità|限速",
+    "limit|speed|hız|velocità|限速|geschw|vitesse|velocidad",
 )
 GRADIENTS = Layout(
     "gradients",
@@ -132,7 +146,7 @@ GRADIENTS = Layout(
         MARK,
     ),
     MOST_STRETCHES,
-    "gradient|grade|slope|eğim|pendenz|坡度",
+    "grad|slope|eğim|pendenz|坡度|纵断面|neigung|steigung|pente|déclivit|pendiente|rasante",
 )
 CURVES = Layout(
     "curves",
@@ -145,7 +159,7 @@ CURVES = Layout(
         MARK,
     ),
     MOST_STRETCHES,
-    "curv|kurp|曲线",
+    "curv|kurp|曲线|bögen|bogen|kurven|courbe",
 )
 TUNNELS = Layout(
     "tunnels",
@@ -153,6 +167,43 @@ TUNNELS = Layout(
     (START, END, Column("cross_section_m2", "Cross section", "area|断面积", AREA), MARK),
     MOST_STRETCHES,
     "tunnel|tünel|galleri|隧道",
+)
+NEUTRAL_SECTIONS = Layout(
+    "neutral_sections",
+    "Neutral sections",
+    (START, END, MARK),
+    MOST_STRETCHES,
+    "neutr|dead section|dead zone|phase break|phase gap|"
+    "schutzstrecke|trennstelle|sectionnement|分相",
+)
+TIMETABLE = Layout(
+    "timetable",
+    "Timetable",
+    (
+        Column("from", "From"),
+        Column("to", "To"),
+        Column("running_s", "Running time", "", DURATION),
+        Column("dwell_s", "Dwell at To", "", DURATION),
+        Column("running_back_s", "Running time back", "", DURATION),
+        Column("dwell_back_s", "Dwell at To, back", "", DURATION),
+    ),
+    MOST_STATIONS - 1,
+)
+_TIME_OF_DAY = Quantity(
+    "h:mm",
+    {"s": 1},
+    {"s": "h:mm"},
+    parse=lambda cell, _: clock(cell, "") if is_time(cell) else None,
+)
+HEADWAYS = Layout(
+    "headways",
+    "Headways",
+    (
+        Column("start_s", "From", "", _TIME_OF_DAY, required=True),
+        Column("end_s", "Until", "", _TIME_OF_DAY, required=True),
+        Column("headway_s", "Headway", "", DURATION, required=True),
+    ),
+    100,
 )
 TRACTION = Layout(
     "traction_curve",
@@ -175,6 +226,19 @@ TUNNEL_DRAG = Layout(
 LINE = Layout("line", "About the line", _PROPERTIES, 30)
 TRAIN = Layout("train", "About the train", _PROPERTIES, 40)
 
-TRACK_LAYOUTS = (STATIONS, SPEED_LIMITS, GRADIENTS, CURVES, TUNNELS)
+SERVICE = Layout("service", "About the timetable", _PROPERTIES, 10)
+
+# Each kind of stretch, by the table that lists it. The layout's key is the line's field.
+STRETCHES: dict[Layout, type[Stretch]] = {
+    SPEED_LIMITS: SpeedLimit,
+    GRADIENTS: Gradient,
+    CURVES: Curve,
+    TUNNELS: Tunnel,
+    NEUTRAL_SECTIONS: Stretch,
+}
+TRACK_LAYOUTS = (STATIONS, *STRETCHES)
+TIME_LAYOUTS = (TIMETABLE, HEADWAYS, SERVICE)
 TRAIN_LAYOUTS = (TRAIN, TRACTION, TUNNEL_DRAG)
-LAYOUTS = {layout.key: layout for layout in (SEGMENTS, *TRACK_LAYOUTS, LINE, *TRAIN_LAYOUTS)}
+LAYOUTS = {
+    layout.key: layout for layout in (SEGMENTS, *TRACK_LAYOUTS, *TIME_LAYOUTS, LINE, *TRAIN_LAYOUTS)
+}

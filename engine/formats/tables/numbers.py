@@ -4,12 +4,17 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 
 Units = dict[str, float]
 
 _POST = re.compile(r"(-?)(?:[a-z]{0,2}k|km|pk)? ?(\d+) ?\+ ?(\d{1,3})(?:[.,](\d+))?", re.IGNORECASE)
 _NUMBER = re.compile(r"([+-]?) ?([\d.,' ]*\d[.,]?)(e[+-]?\d{1,3})? ?(\D*)", re.IGNORECASE)
 _CLOCK = re.compile(r"(?:(\d{1,2}):)?(\d{1,3}):([0-5]\d(?:[.,]\d+)?)")
+_MILEAGE = re.compile(
+    r"(\d{1,4}) ?(?:m|mi|miles?)[ .,]*(\d{1,4}(?:\.\d+)?) ?(?:(c|chs?|chains?)|y|yds?|yards?)\.?",
+    re.IGNORECASE,
+)
 _SIGNS = str.maketrans("−–—’", "---'")
 _LONGEST = 60
 _FORMS = {
@@ -38,10 +43,16 @@ class Written:
         return self.values.get(mark or "", next(iter(self.values.values())))
 
 
+def exactly(value: Decimal, unit: str = "") -> Written:
+    """A number that is the same under either decimal mark."""
+    return Written(dict.fromkeys(".,", value), unit)
+
+
+@lru_cache(maxsize=4096)
 def unit_key(text: str) -> str:
     """One spelling for "km/h", "KM / H" and "km_h"."""
     plain = unicodedata.normalize("NFKC", text).casefold().replace("/", "")
-    return re.sub(r"[\s_.^-]", "", plain)
+    return re.sub(r"[\s_.^·-]", "", plain)
 
 
 def _digits(text: str) -> str:
@@ -52,16 +63,19 @@ def written(cell: str | float) -> Written | None:
     """None where the cell holds no finite number."""
     if not isinstance(cell, str):
         number = Decimal(repr(cell))
-        return Written(dict.fromkeys(".,", number)) if number.is_finite() else None
+        return exactly(number) if number.is_finite() else None
     text = unicodedata.normalize("NFKC", cell[: _LONGEST + 1]).translate(_SIGNS).strip().lstrip("'")
     if len(text) > _LONGEST:
         return None
     if post := _POST.fullmatch(text):
         metres = Decimal(f"{post[1]}{int(post[2]) * 1000 + int(post[3])}.{post[4] or 0}")
-        return Written(dict.fromkeys(".,", metres), "m")
+        return exactly(metres, "m")
+    if mileage := _MILEAGE.fullmatch(text):
+        yards = 1760 * int(mileage[1]) + Decimal(mileage[2]) * (22 if mileage[3] else 1)
+        return exactly(yards * Decimal("0.9144"), "m")
     if time := _CLOCK.fullmatch(text):
         seconds = 3600 * int(time[1] or 0) + 60 * int(time[2]) + Decimal(time[3].replace(",", "."))
-        return Written(dict.fromkeys(".,", seconds), "s")
+        return exactly(seconds, "s")
     found = _NUMBER.fullmatch(text)
     # A sign after the number, as in 12-, is no unit.
     if not found or "-" in found[4] or (found[4] and not unit_key(found[4])):

@@ -1,11 +1,13 @@
 """CSV, TSV and xlsx files as sheets of cells."""
 
 import csv
+import datetime
 import io
 import re
 import unicodedata
 import warnings
 import zipfile
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -14,6 +16,8 @@ from typing import Any
 
 from engine.errors import InputError
 from engine.formats.reading import Reading
+from engine.formats.tables.columns import LENGTH, LIMIT, SLOPE
+from engine.formats.tables.numbers import unit_key
 
 Cell = str | float | None
 
@@ -21,6 +25,8 @@ MOST_ROWS = 25_000
 MOST_COLUMNS = 200
 MOST_SHEETS = 30
 LARGEST_UNPACKED_BYTES = 12 * 2**20
+
+UNCALCULATED = "a formula without a saved value"
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _SAMPLE_ROWS = 60
@@ -30,14 +36,24 @@ _FORMULA_TEXT = re.compile(r'="(.*)"|\'([=+\-@].*)')
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows that hold something, by their number in the file. Only text has a delimiter."""
+    """The rows that hold something, by their number in the file. Only text has a delimiter.
+
+    `file` is given where several are read. `merged` has the row and index of each cell that shows
+    the value of the one above it.
+    """
 
     name: str
     rows: dict[int, list[Cell]]
     delimiter: str = ""
+    file: str = ""
+    merged: frozenset[tuple[int, int]] = frozenset()
+
+    @property
+    def title(self) -> str:
+        return ", ".join(filter(None, [self.file, self.name and f"sheet {self.name!r}"]))
 
     def place(self, row: int) -> str:
-        return f"sheet {self.name!r}, row {row}" if self.name else f"row {row}"
+        return f"{self.title}, row {row}" if self.title else f"row {row}"
 
 
 def column_letter(index: int) -> str:
@@ -108,18 +124,92 @@ def text_sheet(text: str, reading: Reading) -> Sheet:
     return Sheet("", _filled(rows(), 2 if declared else 1), delimiter)
 
 
-def _workbook_cell(cell: Any, formula: Any) -> Cell:
+def _time_text(value: datetime.time | datetime.timedelta, pattern: str) -> str:
+    """As the cell shows it: whoever types 1:50 for a running time gets an hour and 50 minutes."""
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
+    text = f"{minutes // 60:.0f}:{minutes % 60:02.0f}"
+    if not seconds and "s" not in pattern.lower():
+        return text
+    return f"{text}:{seconds:06.3f}".removesuffix(".000")
+
+
+def _workbook_cell(cell: Any) -> Cell:
     value = cell.value
-    if value is None:
-        return "a formula without a saved value" if formula.data_type == "f" else None
-    if isinstance(value, str):
-        return tidy(value)
+    if value is None or isinstance(value, str):
+        return tidy(value or "")
+    pattern = cell.number_format or ""
+    if isinstance(value, datetime.time | datetime.timedelta):
+        return _time_text(value, pattern)
+    if isinstance(value, datetime.datetime) and "h" in pattern.lower():
+        return value.isoformat(" ")
     if type(value) not in (int, float):
-        return f"the {'truth value' if isinstance(value, bool) else 'date or time'} {value}"
-    # The cell holds 0.012 and shows 1.2%, unless the sign is only a quoted label.
-    if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
+        return f"the {'truth value' if isinstance(value, bool) else 'date'} {value}"
+    if pattern == "General":
+        return float(value)
+    # The cell holds 0.012 and shows 1.2%, unless the sign is a quoted label or stands for a space.
+    shown = re.sub(r"_.|\*.|\[[^]]*]", "", pattern.partition(";")[0])
+    if "%" in re.sub(r'"[^"]*"|\\.', "", shown):
         return f"{100 * value:.12f}%"
+    label = re.sub(r'["\\]', "", re.sub(r"^(General|[#0?,. ]+)", "", shown)).strip()
+    if any(unit_key(label) in quantity.units for quantity in (LENGTH, LIMIT, SLOPE)):
+        return f"{value:.12f} {label}"
     return float(value)
+
+
+def _sheet_rows(shown: Any, written: Any, never_opened: bool) -> dict[int, list[Cell]]:
+    formulas: dict[int, list[int]] = {}
+
+    def cells() -> Iterator[list[Cell]]:
+        pairs = zip(shown.iter_rows(), written.iter_rows(), strict=True)
+        for number, (values, sources) in enumerate(pairs, start=1):
+            row = list(map(_workbook_cell, values))
+            for index, source in enumerate(sources):
+                if source.data_type != "f":
+                    continue
+                # A formula whose result is empty text was calculated.
+                if values[index].value is None and values[index].data_type == "n":
+                    row[index] = _uncalculated(number, index)
+                formulas.setdefault(index, []).append(number)
+                if values[index].value:
+                    calculated.add(index)
+            yield row
+
+    calculated: set[int] = set()
+    rows = _filled(cells())
+    # Programs that cannot calculate store 0, and ask the spreadsheet to do so when it opens.
+    for index in set(formulas) - calculated if never_opened else ():
+        for number in formulas[index]:
+            if index < len(rows.get(number, ())) and rows[number][index] is not None:
+                rows[number][index] = _uncalculated(number, index)
+    return rows
+
+
+def _uncalculated(number: int, index: int) -> str:
+    return f"{UNCALCULATED} ({column_letter(index)}{number})"
+
+
+def _unmerge(rows: dict[int, list[Cell]], xml: bytes) -> frozenset[tuple[int, int]]:
+    """Give a merged cell's value to each of its rows, and a merged number to each column too."""
+    from openpyxl.utils import range_boundaries
+
+    filled = set()
+    numbers = list(rows)
+    for area in re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', xml):
+        left, top, right, bottom = range_boundaries(area.decode())
+        value = rows[top][left - 1] if left <= len(rows.get(top, ())) else None
+        right = min(right, MOST_COLUMNS) if isinstance(value, float) else left
+        within = numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
+        for number in within if value is not None else ():
+            row = rows[number]
+            row += [None] * (right - len(row))
+            row[left - 1 : right] = [value] * (right - left + 1)
+            if number > top:
+                if (number, left - 1) in filled:
+                    raise InputError(f"row {number}: has merged cells that overlap; save it again")
+                filled.add((number, left - 1))
+    return frozenset(filled)
 
 
 def _check_package(data: bytes) -> None:
@@ -147,6 +237,8 @@ def _workbook_sheets(data: bytes, reading: Reading) -> Iterator[Sheet]:
         load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
         for only in (True, False)
     )
+    package = zipfile.ZipFile(io.BytesIO(data))
+    never_opened = bool(re.search(rb'fullCalcOnLoad="(1|true)"', package.read("xl/workbook.xml")))
     for shown, written in zip(values.worksheets, formulas.worksheets, strict=True):
         if shown.sheet_state != "visible":
             reading.notices.append(f"The hidden sheet {shown.title!r} was passed over.")
@@ -154,8 +246,9 @@ def _workbook_sheets(data: bytes, reading: Reading) -> Iterator[Sheet]:
         # Some programs write a wrong size, which would cut the sheet short.
         shown.reset_dimensions()
         written.reset_dimensions()
-        rows = zip(shown.iter_rows(), written.iter_rows(), strict=True)
-        yield Sheet(shown.title, _filled(list(map(_workbook_cell, *pair)) for pair in rows))
+        rows = _sheet_rows(shown, written, never_opened)
+        # Read-only sheets do not tell of merged cells.
+        yield Sheet(shown.title, rows, merged=_unmerge(rows, package.read(shown._worksheet_path)))
 
 
 def workbook_sheets(data: bytes, reading: Reading) -> list[Sheet]:

@@ -12,6 +12,7 @@ from engine import InputError, Scenario, load_line, load_train, optimize
 from engine.formats import files, templates
 from engine.formats.reading import AmbiguousError, Reading
 from tests.support import DATA, TTOBENCH, needs_data
+from tests.workbooks import workbook
 
 HEAD = "from,to,length_m,speed_limit_kmh,gradient_permille\n"
 CLEAN = HEAD + "Işık,Città,812.5,50,4.5\nCittà,Şile,1250,70,-12\n"
@@ -26,17 +27,6 @@ def read(content, name="line.csv", answers=None):
     return files.read(
         content.encode() if isinstance(content, str) else content, name, reading
     ), reading
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(file := io.BytesIO())
-    return file.getvalue()
 
 
 def segments(line):
@@ -140,8 +130,8 @@ def test_what_is_passed_over_is_said():
             (1200, 3),
         ),
         (
-            "from,to,length (yd),slope ‰\nA,B,900,3\n",
-            "unknown unit 'yd'",
+            "from,to,length (rods),slope ‰\nA,B,900,3\n",
+            "unknown unit 'rods'",
             {"segments.length_m.unit": "m"},
             (900, 3),
         ),
@@ -161,8 +151,8 @@ def test_what_is_ambiguous_is_asked(content, cause, answer, expected):
 
 
 def test_an_unknown_heading_is_not_taken_for_level_track():
-    with pytest.raises(AmbiguousError, match=r"No known heading stands for .Gradient.*Steigung"):
-        read(CLEAN.replace("gradient_permille", "Steigung"))
+    with pytest.raises(AmbiguousError, match=r"E \(Kaltevuus\) holds numbers.*E=gradient"):
+        read(CLEAN.replace("gradient_permille", "Kaltevuus"))
 
 
 def zipped(**parts):

@@ -1,0 +1,230 @@
+"""Join what each table gives into one draft, on top of a line if there is one."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import combinations
+
+from engine.errors import InputError
+from engine.formats.draft import Draft, unmark
+from engine.formats.line_tables import overlay
+from engine.formats.line_tables import vocabulary as words
+from engine.formats.line_tables.parts import Part, as_segments, part_of
+from engine.formats.line_tables.placing import number, read_rows
+from engine.formats.line_tables.sorting import (
+    Kinds,
+    gives_limits_by_radius,
+    gives_stations,
+    sorted_out,
+)
+from engine.formats.line_tables.times import fitted
+from engine.formats.reading import Reading
+from engine.formats.tables.columns import Layout, has_word
+from engine.formats.tables.layouts import SPEED_LIMITS, STATIONS, STRETCHES
+from engine.formats.tables.sheets import Sheet
+from engine.formats.tables.survey import Table
+from engine.formats.tables.table import Row
+from engine.formats.tables.values import Conventions
+
+_BOTH, _LINE = "all", "line"
+
+
+def _names_other_things(table: Table, kind: Layout | None) -> bool:
+    """A list of limits or of curves may well name its rows, and not stations."""
+    source = table.source("name")
+    if not source or source.answered or has_word(source.heading, words.STATION_WORDS):
+        return False
+    return kind in STRETCHES or (kind is not STATIONS and bool(table.fields & words.VALUES))
+
+
+def _in_turn(kinds: Kinds, has_stations: bool) -> list[Table]:
+    """Plain lists of stations come first, since the other tables are placed by them."""
+    doubtful = [table for table, kind in kinds.items() if _names_other_things(table, kind)]
+    if has_stations or any(gives_stations(table) for table in kinds if table not in doubtful):
+        for source in filter(None, (table.source("name") for table in doubtful)):
+            source.meaning = None
+    return sorted(
+        kinds,
+        key=lambda table: (
+            not gives_stations(table),
+            kinds[table] is not STATIONS,
+            not table.fields & words.POSITIONS,
+            bool(table.fields & words.VALUES),
+        ),
+    )
+
+
+def _one_list_of_stations(tables: list[Table], reading: Reading) -> list[Table]:
+    """Tables that name other stations are of another line, or of other things."""
+
+    def names(table: Table) -> set[str]:
+        sources = filter(None, map(table.source, words.NAMES))
+        return set(overlay.names_of([{"name": cell} for s in sources for cell in s.filled]))
+
+    lists = [table for table in tables if gives_stations(table)]
+    if all(names(table) <= names(lists[0]) for table in lists[1:]):
+        return tables
+    labelled = {Part(table, {}).label: table for table in lists}
+    options = {label: table.sheet.title for label, table in labelled.items()}
+    question = "Several tables may hold the stations. Which is meant?"
+    chosen = labelled[
+        reading.ask("stations.sheet", question, options, reading.answer("segments.sheet"))
+    ]
+    for table in lists:
+        if not names(table) <= names(chosen):
+            table.is_used = False
+            table.notice("It was passed over.")
+    return [chosen, *(table for table in tables if table.is_used and table is not chosen)]
+
+
+def _of_one_kind(parts: list[Part], layout: Layout, reading: Reading) -> list[Row]:
+    given = [part for part in parts if part.stretches.get(layout.key)]
+    spans = [overlay.span_of(part.stretches[layout.key]) for part in given]
+    if any(max(a[0], b[0]) < min(a[1], b[1]) for a, b in combinations(spans, 2)):
+        options = {part.label: part.table.sheet.title for part in given} | {_BOTH: "all together"}
+        # Gradients that are written down are better than those worked out from altitudes.
+        written = [part.label for part in given if "gradient_permille" in part.table.fields]
+        default = written[0] if layout.key == "gradients" and len(written) == 1 else None
+        question = f"Several tables hold {layout.title.lower()} for the same track. Which is meant?"
+        answer = reading.ask(f"{layout.key}.sheet", question, options, default)
+        given = [part for part in given if answer in (part.label, _BOTH)]
+        reading.notices.append(f"The {layout.title.lower()} are those of {options[answer]}.")
+    return [row for part in given for row in part.stretches[layout.key]]
+
+
+def _limits_in_curves(table: Table, rows: list[Row], curves: list[Row]) -> list[Row]:
+    """Each curve takes the limit of the nearest radius below its own, or of the tightest."""
+    if not curves:
+        raise InputError(table.about("gives a limit for each radius, but the line has no curves"))
+    radii, limits = zip(
+        *sorted((number(row, "radius_m"), number(row, "limit_kmh")) for row in rows), strict=True
+    )
+    table.notice("Each curve was given the limit of its radius.")
+    return [
+        {"start_m": curve["start_m"], "end_m": curve["end_m"]}
+        | {"limit_kmh": limits[max(bisect_right(radii, min(sizes)) - 1, 0)]}
+        for curve in curves
+        if (
+            sizes := [
+                abs(r) for r in overlay.posts_of([curve], "start_radius_m", "end_radius_m") if r
+            ]
+        )
+    ]
+
+
+def _onto_the_line(draft: Draft, lead: Part, added: Draft, reading: Reading) -> Draft:
+    """Both the line and a table have stations. Returns the stretches, by the posts that hold."""
+    pairs = overlay.shared_posts(lead.stations, draft["stations"])
+    is_known = len(pairs) == len(lead.stations)
+    if is_known and not overlay.differ(pairs):
+        return added
+    options = {_LINE: "the line's own", "table": "those of the table"}
+    question = lead.table.about("Its stations differ from the line's. Which stations hold?")
+    if reading.ask("stations", question, options, _LINE if is_known else None) != _LINE:
+        back = [(there, here) for here, there in pairs]
+        if len(pairs) > 1:
+            draft |= overlay.moved({key: draft.get(key, []) for key in added}, sorted(back))
+        draft["timetable"] = fitted(draft.get("timetable", []), lead.stations, reading, False)
+        draft["stations"] = lead.stations
+        unmark(draft, "stations")
+    elif len(pairs) > 1:
+        lead.table.notice(f"The tables were laid on the line by the {len(pairs)} stations in both.")
+        return overlay.moved(added, pairs)
+    return added
+
+
+def _timetable(parts: list[Part], draft: Draft, reading: Reading) -> list[Row]:
+    """A table that runs the other way gives the way back."""
+    stations = draft["stations"]
+    timed = {part.label: part for part in parts if part.timetable}
+    first = overlay.names_of(stations)[0]
+    back = [
+        k
+        for k, p in timed.items()
+        if overlay.names_of([{"name": p.timetable[-1]["to"]}]) == [first]
+    ]
+    chosen = (
+        [draft["timetable"]] if draft.get("timetable") and back and len(back) == len(timed) else []
+    )
+    for labels, way in (([k for k in timed if k not in back], "out"), (back, "back")):
+        if len(labels) > 1:
+            options = {label: timed[label].table.sheet.title for label in labels}
+            question = f"Several tables hold times for the way {way}. Which is meant?"
+            labels = [reading.ask(f"timetable.{way}", question, options)]
+        chosen += [fitted(timed[label].timetable, stations, reading, True) for label in labels]
+    if len(chosen) < 2:
+        return chosen[0] if chosen else []
+    return [
+        out | {field: cell for field, cell in back.items() if "_back" in field}
+        for out, back in zip(*chosen, strict=True)
+    ]
+
+
+def read_tables(sheets: Sequence[Sheet], reading: Reading, base: Draft | None = None) -> Draft:
+    """What the tables give replaces what `base` has, where they cover the same track."""
+    draft = dict(base or {})
+    has = {key for key, rows in draft.items() if rows}
+    kinds = sorted_out(sheets, reading, has)
+    if not kinds and "stations" not in has:
+        raise InputError("has no table of stations or segments")
+    tables = _one_list_of_stations(_in_turn(kinds, "stations" in has), reading)
+    conventions = {table.sheet.file: Conventions() for table in tables}
+    for table in tables:
+        conventions[table.sheet.file].learn(table)
+    parts: list[Part] = []
+    by_radius = []
+    lead, stations, post_unit = None, draft.get("stations", []), "m"
+    for table in tables:
+        shared = conventions[table.sheet.file]
+        # A line's own posts say nothing of the unit in which its owner counts the stations.
+        known = [] if not lead and gives_stations(table) else overlay.posts_of(stations)
+        shared.greatest_post, shared.post_unit = max(map(abs, known), default=0.0), post_unit
+        shared.is_imperial = any(other.is_imperial for other in conventions.values())
+        rows = read_rows(table, shared)
+        if (
+            len(tables) == 1
+            and "stations" not in has
+            and (segments := as_segments(table, rows)) is not None
+        ):
+            table.report()
+            return draft | {"segments": segments}
+        if not rows:
+            raise InputError(table.about("the table has no rows"))
+        if gives_limits_by_radius(table):
+            by_radius.append((table, rows))
+            continue
+        part = part_of(table, rows, kinds[table], stations, shared)
+        if part.stations and not lead:
+            lead, stations = part, part.stations
+            posts = filter(None, map(table.source, ("post_m", "start_m", "length_m")))
+            post_unit = next((source.read_in for source in posts if source.read_in), "m")
+        part.stretches = overlay.closed(part.stretches, stations)
+        pairs = overlay.shared_posts(part.stations, stations)
+        if len(pairs) > 1 and overlay.differ(pairs):
+            part.stretches = overlay.moved(part.stretches, pairs)
+        parts.append(part)
+    if not stations:
+        raise InputError("has no table of stations or segments")
+    added = {layout.key: _of_one_kind(parts, layout, reading) for layout in STRETCHES}
+    if lead and "stations" in has:
+        added = _onto_the_line(draft, lead, added, reading)
+    elif lead:
+        draft["stations"] = lead.stations
+    for layout in STRETCHES:
+        if rows := added[layout.key]:
+            before = draft.get(layout.key, [])
+            kept = list(overlay.uncovered(before, rows))
+            if kept != before:
+                reading.notices.append(f"The new {layout.title.lower()} replace the line's own.")
+            draft[layout.key] = [*kept, *rows]
+            unmark(draft, layout.key)
+    for table, rows in by_radius:
+        in_curves = _limits_in_curves(table, rows, draft.get("curves", []))
+        draft[SPEED_LIMITS.key] = [*draft.get(SPEED_LIMITS.key, []), *in_curves]
+    if timetable := _timetable(parts, draft, reading):
+        if "timetable" in has:
+            reading.notices.append("The new times replace the line's own.")
+        draft["timetable"] = timetable
+        unmark(draft, "timetable")
+    for table in tables:
+        table.report()
+    return {"stations": draft["stations"]} | draft

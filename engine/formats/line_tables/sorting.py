@@ -1,0 +1,178 @@
+"""Survey an owner's sheets, and settle which of them are read, and as what."""
+
+from collections.abc import Sequence
+from pathlib import PurePath
+
+from engine.errors import InputError
+from engine.formats.line_tables import vocabulary as words
+from engine.formats.line_tables.evidence import doubt_the_rest, is_label, may_name_stops, weigh
+from engine.formats.line_tables.track import value_of
+from engine.formats.reading import Reading
+from engine.formats.tables.columns import Layout, slug
+from engine.formats.tables.headings import TRACK_UNITS
+from engine.formats.tables.layouts import LAYOUTS, SEGMENTS, STRETCHES, TRACK_LAYOUTS
+from engine.formats.tables.sheets import Sheet
+from engine.formats.tables.survey import NONE, Table, runs_one_way
+
+READ = "read"
+# Kinds of stretch that only a title can tell apart, since they have nothing but two ends.
+BARE_KINDS = [layout for layout in STRETCHES if not value_of(layout)]
+HOLDS = {READ: "Read by its columns"} | {kind.key: kind.title for kind in BARE_KINDS}
+HOLDS |= {NONE: "Not used"}
+
+Kinds = dict[Table, Layout | None]
+
+
+def _title(sheet: Sheet) -> str:
+    return sheet.name or PurePath(sheet.file).stem
+
+
+def _named_kind(text: str, kinds: Sequence[Layout]) -> Layout | None:
+    return next((layout for layout in kinds if layout.names_sheet(text)), None)
+
+
+def _surveyed(sheets: Sequence[Sheet], reading: Reading, is_alone: bool) -> list[Table]:
+    tables: list[Table] = []
+    for sheet in sheets:
+        title, taken = _title(sheet), {table.key for table in tables}
+        keys = [
+            slug(title),
+            slug(f"{PurePath(sheet.file).stem} {title}"),
+            f"table-{len(tables) + 1}",
+        ]
+        key = SEGMENTS.key if is_alone else next(k for k in keys if k and k not in taken)
+        # A layout's key will do for the table that has that layout.
+        answered = LAYOUTS.get(reading.answers.get(f"sheet.{sheet.name}", ""))
+        named = answered or _named_kind(title, TRACK_LAYOUTS)
+        aliases = [named.key] if named else []
+        aliases += [SEGMENTS.key, "stations"] if is_alone else [SEGMENTS.key] * (not named)
+        tables.append(Table(sheet, words.MEANINGS, reading, key, aliases))
+    return tables
+
+
+def _kind(table: Table) -> Layout | None:
+    answer = table.reading.answer(f"{table.key}.holds", f"sheet.{table.sheet.name}")
+    table.is_used = answer != NONE
+    if answer is not None and answer not in HOLDS and answer not in LAYOUTS:
+        table.reading.ask(f"{table.key}.holds", table.about("What does it hold?"), HOLDS)
+    if answer in LAYOUTS:
+        return LAYOUTS[answer]
+    title = _title(table.sheet)
+    if answer == READ:
+        return _named_kind(title, [k for k in TRACK_LAYOUTS if k not in BARE_KINDS])
+    kind = _named_kind(title, [*BARE_KINDS, *TRACK_LAYOUTS])
+    if not kind and not table.fields & (words.VALUES - {"cross_section_m2"}):
+        above = [cells for n, cells in table.sheet.rows.items() if n <= table.header_row]
+        kind = _named_kind(" ".join(str(cell) for row in above for cell in row), BARE_KINDS)
+    if not kind and "cross_section_m2" in table.fields and len(table.fields & words.VALUES) == 1:
+        return LAYOUTS["tunnels"]
+    return kind
+
+
+def gives_stations(table: Table) -> bool:
+    return bool(table.fields & (words.NAMES | {"stops"}) and table.fields & words.POSITIONS)
+
+
+def gives_limits_by_radius(table: Table) -> bool:
+    return {"radius_m", "limit_kmh"} <= table.fields and not table.fields & words.POSITIONS
+
+
+def _keep_ends_only(table: Table, kind: Layout) -> None:
+    kept = words.POSITIONS | {"added_m", "group"} | {column.field for column in kind.columns}
+    for source in table.sources:
+        if source.meaning and source.meaning.field not in kept and not source.answered:
+            source.meaning = None
+
+
+def _may_be_track_data(table: Table, kind: Layout | None) -> bool:
+    numeric = [source for source in table.sources if source.is_numeric]
+    is_meant = bool(
+        kind or table.sheet.delimiter or table.fields & (words.POSITIONS | words.VALUES)
+    )
+    return any(
+        is_meant
+        or source.unit in TRACK_UNITS
+        or (len(source.numbers) > 2 and runs_one_way(source.numbers) and not is_label(source))
+        for source in numeric
+    )
+
+
+def _check_placed(table: Table, kind: Layout | None, has_others: bool) -> None:
+    """A table that gives nothing is passed over only if it holds no track data, or by answer."""
+    fields, key = table.fields, f"{table.key}.holds"
+    is_by_names = has_others and fields & words.NAMES and fields & (words.VALUES | words.TIMES)
+    if gives_limits_by_radius(table) or is_by_names:
+        return
+    if not fields & words.POSITIONS:
+        if not has_others:
+            raise _no_length(table)
+        question = table.about("No column places its rows on the line. Is it of no use?")
+        table.reading.ask(key, question, {NONE: HOLDS[NONE]})
+    is_bare = not fields & (words.VALUES | words.TIMES)
+    is_extent = "post_m" in fields and "length_m" in fields and not fields & words.NAMES
+    if (
+        kind
+        and kind in BARE_KINDS
+        and not {"start_m", "end_m"} <= fields
+        and "length_m" not in fields
+    ):
+        question = table.about(
+            f"It gives no start and end of the {kind.title.lower()}. Is it of no use?"
+        )
+        table.reading.ask(key, question, {NONE: HOLDS[NONE]})
+    lists_extents = is_extent or ({"start_m", "end_m"} <= fields and not fields & words.NAMES)
+    if (
+        has_others
+        and is_bare
+        and kind not in BARE_KINDS
+        and (lists_extents or not gives_stations(table))
+    ):
+        options = {name: label for name, label in HOLDS.items() if name != READ}
+        if kind is not LAYOUTS["stations"]:
+            table.reading.ask(key, table.about("What does it hold?"), options)
+
+
+def _no_length(table: Table) -> InputError:
+    place = table.sheet.place(table.header_row or 1)
+    return InputError(
+        f"{place}: no column gives the length or the post; add one headed 'Length (m)'"
+    )
+
+
+def sorted_out(sheets: Sequence[Sheet], reading: Reading, has: set[str]) -> Kinds:
+    """The tables to read, with nothing left in doubt. `has` names what the line has already."""
+    is_alone = len(sheets) == 1 and not has
+    tables = _surveyed(sheets, reading, is_alone)
+    kinds = {table: _kind(table) for table in tables}
+    for table, kind in kinds.items():
+        if table.is_used:
+            weigh(table, kind, is_alone)
+        if kind in BARE_KINDS and is_alone and table.fields & words.VALUES:
+            kinds[table] = None
+        elif kind and kind in BARE_KINDS:
+            _keep_ends_only(table, kind)
+        table.is_used &= is_alone or _may_be_track_data(table, kind)
+    used = [table for table in tables if table.is_used]
+    given = {field for table in used for field in table.fields}
+    missing = {"limit_kmh"} - given if "speed_limits" not in has else set()
+    missing |= set() if "gradients" in has or given & words.SLOPES else {"gradient_permille"}
+    has_stations = "stations" in has or any(map(gives_stations, used))
+    for table in used:
+        doubt_the_rest(
+            table, missing if kinds[table] not in BARE_KINDS else (), kinds[table] in BARE_KINDS
+        )
+        is_placed = table.fields & words.POSITIONS and kinds[table] not in BARE_KINDS
+        for source in table.spare if is_placed and not has_stations else ():
+            if may_name_stops(source):
+                table.doubt(source, "may name the stations", [words.NAME, words.FROM, words.TO])
+    for table in used:
+        table.settle()
+    for table in used:
+        _check_placed(table, kinds[table], len(used) > 1 or bool(has))
+    for table in tables:
+        if not table.is_used:
+            title = table.sheet.title or "the table"
+            reading.notices.append(
+                f"{title if table.sheet.file else title[0].upper() + title[1:]} was passed over."
+            )
+    return {table: kinds[table] for table in used}

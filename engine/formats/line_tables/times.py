@@ -1,0 +1,188 @@
+"""The timetable in a table's columns: running times and dwells, or times of day."""
+
+from itertools import pairwise
+
+from engine.errors import InputError
+from engine.formats.line_tables import vocabulary as words
+from engine.formats.line_tables.evidence import DAY_S
+from engine.formats.line_tables.placing import INDEX, fault, number
+from engine.formats.reading import Reading
+from engine.formats.tables.columns import has_word, name_key
+from engine.formats.tables.sheets import Cell
+from engine.formats.tables.survey import Table
+from engine.formats.tables.table import LETTERS, PLACE, Row
+from engine.formats.tables.values import Clue, Conventions, read_column
+from engine.units import KMH_PER_M_S
+
+# Mean speeds between stops. The two are less than sixty times apart, so one unit at most fits.
+SLOWEST_KMH, FASTEST_KMH = 6, 350
+
+
+class _Times:
+    def __init__(self, table: Table, stops: list[Row], shared: Conventions) -> None:
+        self._table, self._stops, self._shared = table, stops, shared
+        self._is_paired = {"from", "to"} <= table.fields
+        self._length_m = abs(number(stops[-1], "post_m") - number(stops[0], "post_m"))
+        self._unit = ""
+
+    def _is_plausible(self, time_s: float) -> bool:
+        return SLOWEST_KMH * time_s < KMH_PER_M_S * self._length_m < FASTEST_KMH * time_s
+
+    def _cells(self, field: str, clue: Clue | None = None) -> list[Cell] | None:
+        """The cell in each stop's row. From and To share one, so the last stop has none."""
+        source = self._table.source(field)
+        if not source:
+            return None
+        values = read_column(self._table, source, self._shared, clue)
+        at = [stop.get(INDEX) for stop in self._stops]
+        if any(values[index] for index in set(range(len(values))) - set(at)):
+            self._table.doubt(source, "has times in rows that are no stops", [])
+            self._table.settle()
+        cells = [None if index is None else values[index] for index in at]
+        return [*cells[:-1], None] if self._is_paired and at[-1] == at[-2] else cells
+
+    def running(self, field: str) -> list[Cell] | None:
+        cells = self._cells(field, Clue(("s", "min", "h"), lambda v: self._is_plausible(sum(v))))
+        source = self._table.source(field)
+        if cells is None or not source:
+            return None
+        self._unit = source.read_in
+        total = sum(cell for cell in cells if isinstance(cell, float))
+        if source.cell_unit == "s" and total and self._is_plausible(total / 60):
+            self._table.notice(f"{source.named} shows hours, and was read as minutes and seconds.")
+            self._unit = "h:mm as m:ss"
+            cells = [cell / 60 if isinstance(cell, float) else cell for cell in cells]
+        elif not source.answered and not self._is_plausible(total):
+            self._table.doubt(source, "would give a mean speed that no train has", [source.meaning])  # type: ignore[list-item]
+            self._table.settle()
+        looks_back = not cells[0]
+        if cells[0] and cells[-1]:
+            options = {"next": "to the next station", "previous": "from the previous station"}
+            question = self._table.about(
+                f"Is each time in {source.named} {' or '.join(options.values())}?"
+            )
+            default = "previous" if has_word(source.heading, words.PREVIOUS_WORDS) else None
+            key = f"{self._table.key}.times"
+            looks_back = self._table.reading.ask(key, question, options, default) == "previous"
+        return cells[1:] if looks_back else cells[:-1]
+
+    def dwells(self, field: str) -> list[Cell] | None:
+        """One for each station between the termini."""
+        source = self._table.source(field)
+        has_colons = bool(source and source.cell_unit == "s")
+        cells = self._cells(field, Clue(["h"] * (has_colons and self._unit == "h"), bool))
+        if cells is None:
+            return None
+        if has_colons and self._unit == "h:mm as m:ss":
+            cells = [
+                cell / 60 if isinstance(cell, float) and cell >= 600 else cell for cell in cells
+            ]
+        if not self._is_paired:
+            return cells[1:-1]
+        default = "from" if not cells[0] and cells[-2] else "to"
+        options = {"to": "at its To station", "from": "at its From station"}
+        question = self._table.about("Where is each row's dwell spent?")
+        at = self._table.reading.ask(f"{self._table.key}.dwells", question, options, default)
+        return cells[1:-1] if at == "from" else cells[:-2]
+
+    def _clock(self, field: str) -> list[Cell] | None:
+        source = self._table.source(field)
+        if source and source.cell_unit == "s" and not source.unit_as(words.MEANING[field]):
+            # A time since the start may be written 1:50, which as a time of day has hours.
+            clue = Clue(("h", "s"), lambda v: self._is_plausible((v[-1] - v[0]) % DAY_S))
+            return self._cells(field, clue)
+        return self._cells(field, Clue(("s", "min"), lambda v: self._is_plausible(v[-1] - v[0])))
+
+    def by_the_clock(self, dwells: list[Cell] | None) -> tuple[list[Cell], list[Cell] | None]:
+        arrivals, departures = self._clock("arrival_s"), self._clock("departure_s")
+        if self._is_paired and arrivals:
+            arrivals = [None, *arrivals[:-1]]
+        # A station with one time has it for both.
+        times = []
+        for at, stop in enumerate(self._stops):
+            cells = {
+                field: column[at]
+                for field, column in (("arrival_s", arrivals), ("departure_s", departures))
+                if column and column[at] is not None
+            }
+            if not cells:
+                raise fault(stop, "departure_s" if departures else "arrival_s", "has no time")
+            found = [number(stop | cells, field) for field in cells]
+            times.append((found[0], found[-1]))
+        runs = [(arrival - left) % DAY_S for (_, left), (arrival, _) in pairwise(times)]
+        stands = [(left - arrival) % DAY_S for arrival, left in times[1:-1]]
+        for stop, time_s in (
+            *zip(self._stops[1:], runs, strict=True),
+            *zip(self._stops[1:], stands, strict=False),
+        ):
+            if time_s > DAY_S / 2:
+                raise fault(stop, "arrival_s", "has a time that is earlier than the one before it")
+        if arrivals and departures:
+            return list(runs), list(stands)
+        if dwells is None:
+            self._table.notice(
+                "Each station has one time, so the running times include the dwells."
+            )
+            return list(runs), None
+        spent = [dwell if isinstance(dwell, float) else 0.0 for dwell in dwells]
+        spent = [0.0, *spent] if arrivals else [*spent, 0.0]
+        return [run - dwell for run, dwell in zip(runs, spent, strict=True)], dwells
+
+
+def timetable_of(table: Table, stops: list[Row], shared: Conventions) -> list[Row]:
+    """A row for each run between two stops, in the table's order."""
+    if not table.fields & words.TIMES or len(stops) < 2:
+        return []
+    times = _Times(table, stops, shared)
+    running, back = times.running("running_s"), times.running("running_back_s")
+    dwells = times.dwells("dwell_s")
+    if table.fields & {"arrival_s", "departure_s"}:
+        by_clock, stands = times.by_the_clock(dwells)
+        if running is None:
+            running, dwells = by_clock, stands
+        elif dwells is None and stands:
+            dwells = stands
+    if running is None and back is None:
+        table.notice("The dwells were not used, since a timetable needs running times too.")
+        return []
+    columns = {
+        "running_s": running or back,
+        "dwell_s": dwells,
+        "running_back_s": back,
+        "dwell_back_s": times.dwells("dwell_back_s") or (back and dwells),
+    }
+    return [
+        {"from": start["name"], "to": end["name"], PLACE: start[PLACE], LETTERS: start[LETTERS]}
+        | {field: cells[at] for field, cells in columns.items() if cells and at < len(cells)}
+        for at, (start, end) in enumerate(pairwise(stops))
+    ]
+
+
+def fitted(rows: list[Row], stations: list[Row], reading: Reading, is_needed: bool) -> list[Row]:
+    """The timetable in the order of the line's stations, whichever way it was listed."""
+    if not rows:
+        return []
+    listed = [name_key(str(name)) for name in (rows[0]["from"], *(row["to"] for row in rows))]
+    names = [name_key(str(station["name"])) for station in stations]
+    is_nameless = all(name.startswith("stop") and name[4:].isdigit() for name in listed)
+    if listed == names or (is_nameless and len(listed) == len(names)):
+        return rows
+    if listed == names[::-1]:
+        return [_turned(row, before) for before, row in pairwise([{}, *rows])][::-1]
+    if is_needed:
+        raise InputError(
+            f"{rows[0][PLACE]}: the times are for {len(listed)} stops from {rows[0]['from']} to "
+            f"{rows[-1]['to']}; list all the line's {len(names)} stations, in their order"
+        )
+    reading.notices.append("The line's timetable is for other stations, and was dropped.")
+    return []
+
+
+def _turned(row: Row, before: Row) -> Row:
+    """A row's dwell is at its To, which is the From of the row after."""
+    times = {"running_s": "running_back_s", "dwell_s": "dwell_back_s"}
+    turned = row | {"from": row["to"], "to": row["from"]}
+    for out, back in times.items():
+        cells = before if out == "dwell_s" else row
+        turned |= {out: cells.get(back, cells.get(out)), back: cells.get(out)}
+    return turned

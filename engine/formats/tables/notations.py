@@ -1,0 +1,114 @@
+"""Ways of writing one quantity that would mean something else for another: 1:50, or 12.34."""
+
+import re
+from decimal import Decimal
+
+from engine.formats.tables.numbers import Written, exactly, unit_key, written
+
+
+def _keys(words: str) -> tuple[str, ...]:
+    return tuple(map(unit_key, words.split("|")))
+
+
+MILES_AND_CHAINS = _keys("mi.ch|m.ch|miles.chains|miles and chains|miles & chains|m&ch|mm.cc")
+ONE_IN = _keys("1 in|1 in n|1 in x|one in|1:n|1:x|1/n|1/x|1:")
+
+_RISING = _keys("r|rise|rises|rising|u|up|uphill|+|↑|steigung|steigend|rampe|rampa|subida|上坡|上")
+_FALLING = _keys("f|fall|falls|falling|d|dn|down|downhill|↓|gefälle|fallend|pente|bajada|下坡|下")
+_LEVEL = _keys("l|level|lvl|flat|∞|inf|eben|horizontal|palier|llano|piano|düz|平|平坡")
+_STRAIGHT = _keys("inf|infinity|straight|tangent|∞|gerade|alignement|recta|rettilineo|直线")
+_RATIO = re.compile(r"(\D*?)([+−-]?) ?1 ?(?:in|:|/|zu|sur|en) ?([+−-]?[\d.,]+|∞)(\D*)", re.I)
+_WORDED = re.compile(r"([^\d+−-]*)([+−-]?[\d.,]+ ?[%‰]?)(\D*)")
+_TWO_PARTS = re.compile(r"\d+:\d\d")
+_MINUTES = re.compile(r"(\d+) ?(?:min|m|'|′) ?(\d\d?) ?(?:sec|s|\"|''|″)?", re.I)
+_TIME_OF_DAY = re.compile(
+    r"(?:\d{4}-\d\d-\d\d[ T])?(\d\d?)[:h](\d\d)(?::(\d\d(?:\.\d+)?))?(½?) ?(?:([ap])\.?m\.?)?", re.I
+)
+
+
+def sense_of(word: str) -> int | None:
+    """1 for a word that says rising, -1 for falling and 0 for level."""
+    key = unit_key(word.strip(" ()[],"))
+    if word.strip() in ("-", "−"):
+        return -1
+    return 1 if key in _RISING else -1 if key in _FALLING else 0 if key in _LEVEL else None
+
+
+def is_ratio(cell: str | float | None) -> bool:
+    return isinstance(cell, str) and bool(_RATIO.fullmatch(cell[:60]))
+
+
+def is_time(cell: str | float | None) -> bool:
+    return isinstance(cell, str) and bool(_TIME_OF_DAY.fullmatch(cell) or _MINUTES.fullmatch(cell))
+
+
+def _signed(number: Written | None, *words: str) -> Written | None:
+    said = [word for word in words if word.strip()]
+    if not number or not said:
+        return number
+    sense = sense_of(said[0]) if len(said) == 1 else None
+    if sense is None or (sense >= 0 and number.value() < 0):
+        return None
+    return Written({mark: sense * abs(v) for mark, v in number.values.items()}, number.unit)
+
+
+def _one_in(run: Written | None, sign: int = 1) -> Written | None:
+    if not run or run.unit:
+        return run
+    return Written({m: sign * 1000 / v if v else v for m, v in run.values.items()}, "‰")
+
+
+def slope(cell: str | float, unit: str) -> Written | None:
+    """Also "1 in 80 R", "1:125 falling", "1.2% down" and "Level"."""
+    words: tuple[str, ...] = ()
+    if isinstance(cell, str):
+        cell = cell[:60]
+        if sense_of(cell) == 0:
+            return exactly(Decimal(0), "‰")
+        if ratio := _RATIO.fullmatch(cell):
+            run = written(ratio[3].replace("∞", "0"))
+            return _signed(_one_in(run, 1 if ratio[2] in "+" else -1), ratio[1], ratio[4])
+        parts = _WORDED.fullmatch(cell)
+        if parts and sense_of(parts[1] + parts[3] or "?") is not None and "-" not in parts[3]:
+            cell, words = parts[2], (parts[1], parts[3])
+    return _signed(_one_in(written(cell)) if unit in ONE_IN else written(cell), *words)
+
+
+def post(cell: str | float, unit: str) -> Written | None:
+    """Also 12.34 as miles and chains, and a surveyor's 12+34 in hundreds of feet."""
+    if unit in ("ft", "feet") and re.fullmatch(r"\d+\+\d\d(\.\d+)?", str(cell)):
+        return written(str(cell).replace("+", ""))
+    if unit not in MILES_AND_CHAINS:
+        return written(cell)
+    number = written(
+        re.sub(r"^(\d+)[ :-](\d\d)$", r"\1.\2", cell) if isinstance(cell, str) else cell
+    )
+    if not number or number.unit:
+        return number
+    miles, part = divmod(number.value(), 1)
+    chains = 80 * miles + 100 * part
+    return exactly(chains * Decimal("20.1168"), "m") if abs(part) < Decimal("0.8") else None
+
+
+def radius(cell: str | float, unit: str) -> Written | None:
+    return exactly(Decimal(0), "m") if unit_key(str(cell)) in _STRAIGHT else written(cell)
+
+
+def duration(cell: str | float, unit: str) -> Written | None:
+    """1:50 is minutes and seconds, unless the column is in hours."""
+    if not isinstance(cell, str):
+        return written(cell)
+    if parts := _MINUTES.fullmatch(cell):
+        return exactly(Decimal(60 * int(parts[1]) + int(parts[2])), "s")
+    in_hours = unit in ("h", "hours", "std", "h:mm", "hh:mm") and _TWO_PARTS.fullmatch(cell)
+    return written(f"{cell}:00" if in_hours else cell)
+
+
+def clock(cell: str | float, unit: str) -> Written | None:
+    """Seconds from midnight. 8:05 is hours and minutes, unless the column is in smaller units."""
+    parts = _TIME_OF_DAY.fullmatch(cell) if isinstance(cell, str) else None
+    if not parts or (_TWO_PARTS.fullmatch(parts[0]) and unit in ("s", "min", "m:ss", "mm:ss")):
+        return written(cell)
+    hours = int(parts[1]) % 12 + 12 * (parts[5] in "pP") if parts[5] else int(parts[1])
+    seconds = Decimal(parts[3] or 0) + 30 * bool(parts[4])
+    return exactly(3600 * hours + 60 * int(parts[2]) + seconds, "s")

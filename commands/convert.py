@@ -21,7 +21,7 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(
             f"{args.target}: should end in .json or .xlsx, or choose a format with --to"
         )
-    data, notices = files.export(sources.line_or_train(args), kind)
+    data, notices = files.export(sources.line_or_train(args), kind, args.target.stem)
     terminal.write(args.target, data)
     for notice in notices:
         terminal.notice(notice)

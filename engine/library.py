@@ -9,6 +9,7 @@ from pathlib import Path
 from engine.errors import InputError, located
 from engine.formats import files, gtfs
 from engine.formats.reading import Reading
+from engine.model.generic_trains import GENERIC_TRAINS
 from engine.model.line import Line
 from engine.model.train import Train
 
@@ -21,16 +22,22 @@ Notify = Callable[[str], object]
 Answers = Mapping[str, str] | None
 
 
+def _is_generic(name: str) -> bool:
+    """A file of that name comes first."""
+    return name.lower() in GENERIC_TRAINS and not os.path.isfile(name)  # noqa: PTH113
+
+
 def is_bundled(source: Source) -> bool:
-    return isinstance(source, str) and source.lower() in BUNDLED
+    return isinstance(source, str) and (source.lower() in BUNDLED or _is_generic(source))
 
 
 def _file(source: Source) -> files.File:
-    if is_bundled(source):
+    if isinstance(source, str) and source.lower() in BUNDLED:
         return files.File(str(source), LINES_FOLDER / f"{str(source).lower()}.json")
     # Unlike Path.exists, this never raises, whatever the name.
     if not os.path.exists(source):  # noqa: PTH110
-        raise InputError(f"{source}: no such file, and not one of {', '.join(BUNDLED)}")
+        names = f"{', '.join(BUNDLED)}, or the trains {', '.join(GENERIC_TRAINS)}"
+        raise InputError(f"{source}: no such file, and not one of {names}")
     return files.File(str(source), Path(source))
 
 
@@ -45,7 +52,7 @@ def read(
     """One line or train from its files. `reading` keeps what was understood and assumed."""
     first, is_alone = sources[0], len(sources) == 1
     if is_alone and is_bundled(first):
-        return _bundled(str(first).lower())
+        return GENERIC_TRAINS.get(str(first).lower()) or _bundled(str(first).lower())
     given = [_file(source) for source in sources]
     with located(str(first) if is_alone else ""):
         item = files.read_all(given, reading, progress)

@@ -9,7 +9,7 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from engine.errors import InputError, located
-from engine.formats import gtfs, native, railtoolkit, ttobench, ttobench_writer
+from engine.formats import foreign, gtfs, native, railtoolkit, ttobench, ttobench_writer
 from engine.formats.assembly import assemble
 from engine.formats.documents import parse_json, parse_yaml
 from engine.formats.draft import Draft, draft_of
@@ -31,6 +31,7 @@ EXPORTS = {
 _ZIP = b"PK\x03\x04"
 _YAML = re.compile(r"^(%YAML|schema(_version)?:|paths:|trains:|vehicles:)", re.MULTILINE)
 _LONGEST_NAME = 200
+_NO_TRACK = "GTFS has no gradients"
 
 MOST_FILES = 20
 
@@ -102,7 +103,7 @@ def _opened(
     for fits, read in DOCUMENTS:
         if fits(document):
             return read(document, name_of(file.name), reading)
-    raise InputError("is not a line or train of Coastline, TTOBench or railtoolkit")
+    raise InputError(foreign.what_it_seems(document))
 
 
 def _opened_among_others(
@@ -148,6 +149,8 @@ def parse_all(
             train = found
     if not sheets and (line or train):
         return line.changed(train=train) if line and train else line or train  # type: ignore[return-value]
+    # What the tables leave open is said in its own words.
+    reading.notices[:] = [text for text in reading.notices if _NO_TRACK not in text]
     draft = read_draft(sheets, reading, draft_of(line) if line else None)
     if not train:
         return draft
@@ -170,15 +173,22 @@ def read(data: bytes, file_name: str, reading: Reading) -> Line | Train:
     return read_all([File(file_name, data)], reading)
 
 
-def export(item: Line | Train, kind: str) -> tuple[bytes, list[str]]:
-    """The file, and notices of what its format cannot hold."""
+def export_name(item: Line | Train, kind: str) -> str:
+    # TTOBench wants a file to be named for the id in it.
+    if kind == "ttobench":
+        return f"{ttobench_writer.identifier(item.name)}.json"
+    return re.sub(r"\W+", "-", item.name).strip("-") + EXPORTS[kind][1]
+
+
+def export(item: Line | Train, kind: str, stem: str = "") -> tuple[bytes, list[str]]:
+    """The file, and notices of what its format cannot hold. `stem` is that of the file's name."""
     if kind == "xlsx":
         return write_sheets(draft_sheets(draft_of(item))), []
     if kind == "ttobench":
         text, notices = (
-            ttobench_writer.track_text(item)
+            ttobench_writer.track_text(item, stem)
             if isinstance(item, Line)
-            else ttobench_writer.train_text(item)
+            else ttobench_writer.train_text(item, stem)
         )
         return text.encode(), notices
     return native.to_text(item).encode(), []

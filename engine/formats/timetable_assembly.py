@@ -5,6 +5,7 @@ from pydantic import ValidationError
 from engine.errors import causes
 from engine.formats.cells import Checker
 from engine.formats.draft import TIMES, TRIPS, TRIPS_BACK
+from engine.formats.tables.notations import clock, is_time
 from engine.formats.tables.table import Row
 from engine.model.timetable import Band, Timetable, Timings
 
@@ -34,6 +35,17 @@ def _timings(check: Checker, rows: dict[int, Row], way: str, trips: float | None
         return None
 
 
+def _band(check: Checker, index: int, row: Row) -> Band | None:
+    for field in ("start_s", "end_s"):
+        time = clock(row[field], "") if is_time(row[field]) else None
+        if not time:
+            check.fault("headways", index, field, "should be a time of day, such as 6:30")
+            return None
+        row[field] = float(time.value())
+    band: Band | None = check.model(Band, "headways", index, row)
+    return band
+
+
 def timetable_of(check: Checker, segments: int) -> Timetable | None:
     """None where no time is given."""
     rows = dict(check.rows("timetable"))
@@ -41,7 +53,7 @@ def timetable_of(check: Checker, segments: int) -> Timetable | None:
     trips = [
         service[name][1].get("value") if name in service else None for name in (TRIPS, TRIPS_BACK)
     ]
-    bands = [check.model(Band, "headways", index, row) for index, row in check.rows("headways")]
+    bands = [_band(check, index, row) for index, row in check.rows("headways")]
     if not any(field.endswith("_s") for row in rows.values() for field in row):
         if (bands or any(trips)) and not check.faults:
             check.fault("timetable", None, None, "trips and headways need running times too")

@@ -23,6 +23,7 @@ from engine.formats.tables.sheets import Sheet
 from engine.formats.tables.table import Conventions, TableReader, find_header
 
 _WIDEST_COLUMN = 60
+_OF_A_REPORT = "Trajectory"
 
 
 def _own_layout(sheet: Sheet) -> Layout | None:
@@ -64,6 +65,9 @@ def read_draft(sheets: Sequence[Sheet], reading: Reading, base: Draft | None = N
     # Our own sheets leave nothing to choose.
     del reading.tables[len(reading.tables) - len(own) :]
     others = [sheet for sheet in sheets if all(sheet is not ours for ours in own.values())]
+    if LINE in own and any(sheet.name == _OF_A_REPORT for sheet in others):
+        reading.notices.append("This is a report. Its line was read, and its results passed over.")
+        return draft
     if not others:
         return draft
     # Imported late: a run on a bundled line reads no table.

@@ -1,6 +1,5 @@
 """Buttons that download a railway's line, or a train, in each format."""
 
-import re
 from typing import Any
 
 from dash import ALL, Input, callback, ctx
@@ -27,6 +26,6 @@ def export(clicks: list[int | None], _: Any) -> None:
         kind, key = ctx.triggered_id["export"], ctx.triggered_id["train"]
         item = trains.get(key) if key else current.railway().line
         data, notices = files.export(item, kind)
-        send_file(data, re.sub(r"\W+", "-", item.name).strip("-") + files.EXPORTS[kind][1])
+        send_file(data, files.export_name(item, kind))
         if notices:
             notify(" ".join(notices), "yellow")

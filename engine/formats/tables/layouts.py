@@ -13,9 +13,7 @@ from engine.formats.tables.columns import (
     SPEED,
     Column,
     Layout,
-    Quantity,
 )
-from engine.formats.tables.notations import clock, is_time
 from engine.model.line import (
     MOST_STATIONS,
     MOST_STRETCHES,
@@ -189,18 +187,12 @@ TIMETABLE = Layout(
     ),
     MOST_STATIONS - 1,
 )
-_TIME_OF_DAY = Quantity(
-    "h:mm",
-    {"s": 1},
-    {"s": "h:mm"},
-    parse=lambda cell, _: clock(cell, "") if is_time(cell) else None,
-)
 HEADWAYS = Layout(
     "headways",
     "Headways",
     (
-        Column("start_s", "From", "", _TIME_OF_DAY, required=True),
-        Column("end_s", "Until", "", _TIME_OF_DAY, required=True),
+        Column("start_s", "From (h:mm)", "from", required=True),
+        Column("end_s", "Until (h:mm)", "until", required=True),
         Column("headway_s", "Headway", "", DURATION, required=True),
     ),
     100,

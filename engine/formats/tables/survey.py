@@ -3,8 +3,9 @@
 Surveying asks nothing, so that a page can show every table before the first question is put.
 """
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, islice, pairwise
@@ -31,6 +32,20 @@ NONE = "none"
 
 _BLANKS = {"-", "--", "–", "—", "n/a", "N/A", "/"}
 _SAMPLE = 200
+
+
+def updated(answers: Mapping[str, str], changed: Mapping[str, str]) -> dict[str, str]:
+    """A column's new meaning is taken from the column that had it, and comes without a unit."""
+    kept = dict(answers)
+    for key, answer in changed.items():
+        table, _, letter = key.rpartition(".")
+        if letter.isupper():
+            kept.pop(f"{key}.unit", None)
+            for other, before in kept.items():
+                if before == answer and re.fullmatch(rf"{re.escape(table)}\.[A-Z]+", other):
+                    kept[other] = NONE
+        kept[key] = answer
+    return kept
 
 
 def runs_one_way(values: Sequence[float], strictly: bool = True) -> bool:

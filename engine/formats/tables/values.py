@@ -111,7 +111,8 @@ class _Reader:
         return self._table.reading.ask(key, question, self._quantity.choices)
 
     def _answer(self, is_written: bool) -> str | None:
-        answer = self._table.answer(f"{self._column.field}.unit")
+        answer = self._table.answer(f"{self._source.letter}.unit")
+        answer = answer or self._table.answer(f"{self._column.field}.unit")
         if answer is None and self._quantity is POST and not is_written:
             answer = self._table.answer("post.unit")
         if answer is not None and answer not in self._quantity.units:

@@ -1,22 +1,18 @@
-"""Each report of all of Milan, from the finished run, with the year's computation."""
+"""The whole ladder for Milan, in both directions, and each report of it."""
 
 from functools import partial
 
 from benchmarks.timing import Rows, seconds
-from engine import Result, Scenario, load_line, optimize
+from engine import Scenario, load_line
+from engine.ladder import Case, ladder
 from engine.reports import REPORTS, report
-from engine.studies.savings import savings
-
-
-def _write(result: Result, kind: str) -> None:
-    report(savings(result), kind)
 
 
 def measure() -> Rows:
-    result = optimize(Scenario(line=load_line("milan")))
+    plan = Scenario(line=load_line("milan"), drivable=True)
+    found = ladder(Case(plan))
+    whole = seconds(lambda: ladder(Case(plan, added_time_pct=2)), 3)
+    yield "The whole ladder for Milan, both directions, with added time", f"{whole:.2f} s", "2 s"
     for kind, label in REPORTS.items():
-        yield (
-            f"{label}, first in its process",
-            f"{seconds(partial(_write, result, kind), 1):.1f} s",
-            "5 s",
-        )
+        taken = seconds(partial(report, found, kind), 1)
+        yield f"{label}, first in its process", f"{taken:.1f} s", "5 s"

@@ -1,6 +1,5 @@
-"""The Savings page: a year's savings, a presentation, and the reports."""
+"""The Savings page: the ladder from today to the plan, a presentation, and the reports."""
 
-from functools import lru_cache
 from typing import Any
 
 import dash
@@ -14,181 +13,202 @@ from dash import (
     callback,
     clientside_callback,
     ctx,
+    dcc,
     html,
-    no_update,
 )
 
-from components.charts import study_charts
-from components.charts.base import graph
+from components import savings
 from components.controls import fields
 from components.layout import (
     Component,
-    card,
-    columns,
     download_button,
     folded,
     heading,
     hint,
-    plain_table,
     problem,
-    tile,
     with_sidebar,
 )
-from components.result_parts import mark_summary
-from engine import InputError, Result
+from engine import InputError
 from engine.errors import located
+from engine.ladder import Ladder
 from engine.reports import REPORTS, report
 from engine.reports.statement import statement
-from engine.studies.savings import (
-    BASELINES,
-    Savings,
-    TripSavings,
-    trip_savings,
-    yearly,
-)
+from engine.studies.savings import BASELINES, Assumptions
 from pages.shared import current, prices, scenario_form
+from pages.shared.ladders import TODAY, Choices, chosen_ladder
 from pages.shared.notes import notify, send_file
+from pages.shared.scenario_form import submitted
+from runtime.storage import trains
 from runtime.storage.railways import Railway
-from runtime.storage.results import EXAMPLE, finished_runs, saved_result
+from runtime.storage.results import finished_runs
 
 dash.register_page(__name__, path="/savings", name="Savings", group="Present", order=0)
 
+_USUAL_ADDED_PCT = 2
+_TITLES = prices.TITLES | scenario_form.TITLES | {"added": "Added time"}
 
-def layout(railway: Railway, run: str = "", **_: Any) -> Component:
-    runs, last = finished_runs(), run
-    controls = [
-        fields.select(
-            {"savings": "run"},
-            "Run",
-            {EXAMPLE: "Example: Milan, optimal"} | runs,
-            last if last in runs else EXAMPLE,
-            searchable=True,
+
+def _choice(name: str, prop: str = "value") -> dict[str, str]:
+    return {"savings": name, "prop": prop}
+
+
+def _choices(kind: type) -> list[Any]:
+    return [kind(_choice(ALL, prop), prop) for prop in ("value", "checked")]
+
+
+def _plan_fields(railway: Railway, address: dict[str, Any]) -> list[Component]:
+    runs, values = finished_runs(railway.key), scenario_form.opening(railway, address)
+    run, baseline = (str(address.get(name, "")) for name in ("run", "baseline"))
+    own = "The proposed timetable" if "times" in address else "The best drivable plan"
+    plans = {"": own} | ({run: "The run that was opened"} if run else {}) | runs
+    baselines = (
+        {TODAY: "Today"} | {key: name.capitalize() for key, name in BASELINES.items()} | runs
+    )
+    loaded = scenario_form.field("loaded", "checked")
+    of_the_railway = [
+        None if railway.line.timetable else scenario_form.supplement_field(values),
+        fields.switch(loaded, "With passenger counts", values["loaded"])
+        if railway.line.has_passenger_counts
+        else None,
+    ]
+    added = address.get("added", _USUAL_ADDED_PCT)
+    against_today = [
+        fields.switch(
+            _choice("adds", "checked"), "Add time", "added" in address, "A step of its own."
         ),
-        fields.select(
-            {"savings": "baseline"},
-            "Baseline",
-            {key: name.capitalize() for key, name in BASELINES.items()} | runs,
-            "flat-out",
-            "How trains are driven today.",
-            searchable=True,
-        ),
-        *prices.form(railway, "trips_a_day", "days_a_year", "both_directions", "adherence_pct"),
-        folded(
-            {
-                "Prices": prices.form(railway, "tariff", "currency", "co2_g_per_kwh"),
-                "Passengers and range": prices.form(
-                    railway, "passengers", "load_swing", "adherence_swing_pct"
-                ),
-            }
+        html.Div(
+            fields.number(
+                _choice("added"), "Added time", added, "%", "Of today's running time.", debounce=400
+            ),
+            id="savings-added",
         ),
     ]
+    return [
+        fields.select(_choice("run"), "Plan", plans, run),
+        fields.select(
+            _choice("baseline"), "Baseline", baselines, baseline if baseline in baselines else TODAY
+        ),
+        html.Div(of_the_railway, id="savings-own", className="fields"),
+        html.Div(against_today, id="savings-today", className="fields"),
+        html.Div(
+            [
+                dcc.Input(id=_choice(name), value=address[name], type="hidden")
+                for name in ("times", "reverse")
+                if name in address
+            ],
+            hidden=True,
+        ),
+    ]
+
+
+def _year_fields(railway: Railway) -> Component:
+    timetabled, train = Assumptions().on(railway.line), railway.train
+    counted = f"The timetable has {timetabled.trips_a_day:g}; an empty field takes that."
+    form = f"/trains/edit?train={key}" if (key := trains.key_of(train)) else "/railway"
+    load = [
+        f"The train carries {train.payload_kg / train.passenger_mass_kg:,.0f} passengers. ",
+        dcc.Link("Change its load", href=form, className="link"),
+    ]
+    demand = ["demand_charge"] if railway.has("supply") else []
+    return folded(
+        {
+            "Service": [
+                *prices.form(railway, "trips_a_day"),
+                hint(counted) if timetabled.timetabled_trips else None,
+                *prices.form(railway, "days_a_year", "both_directions"),
+                *prices.form(railway, "adherence_pct", "adherence_swing_pct"),
+                html.P(load, className="hint"),
+            ],
+            "Prices": prices.form(railway, "tariff", *demand, "currency", "co2_g_per_kwh"),
+            "Cost and payback": prices.form(
+                railway, "programme_cost", "running_cost", "discount_rate_pct", "horizon_years"
+            ),
+            "Last year's bill": prices.form(railway, "last_bill_kwh", "scale_to_bill"),
+        }
+    )
+
+
+def layout(railway: Railway, **address: Any) -> Component:
     exports = [download_button(label, {"report": kind}) for kind, label in REPORTS.items()]
-    stage = html.Div(
-        [
-            html.P(id="savings-title", className="eyebrow"),
-            heading("Savings", "A year of driving as planned.", "savings"),
-            html.Div(id="savings-tiles", className="tiles"),
-            columns(
-                card("Where the saving comes from", graph("split-chart", 300)),
-                html.Section(
-                    [
-                        html.Div(html.H2(id="typical-title"), className="card-head"),
-                        graph("typical-chart", 300),
-                    ],
-                    className="card",
-                ),
-            ),
-            dmc.Button(
-                "Leave", id="savings-leave", variant="default", size="xs", className="leave"
-            ),
-        ],
-        id="stage",
-        className="stack",
-    )
-    return with_sidebar(
-        controls,
-        [
-            html.Div(
-                [
-                    dmc.Button("Present", id="savings-present", size="md", fullWidth=True),
-                    html.Div(exports, className="row"),
-                ],
-                className="fields",
-            )
-        ],
-        html.Div(id="savings-problem", role="alert", className="ending"),
-        stage,
+    actions = [
+        dmc.Button("Present", id="savings-present", size="md", fullWidth=True),
+        html.Div(exports, id="savings-exports", className="row"),
+    ]
+    stage = [
+        html.P(railway.name, id="savings-title", className="eyebrow"),
+        heading("Working out the saving…", "Today and the plan are being ridden.", "savings"),
+        html.Div(id="savings-summary", className="stack"),
+        dmc.Button("Leave", id="savings-leave", variant="default", size="xs", className="leave"),
+    ]
+    shown = [
+        html.Div(stage, id="stage", className="stack"),
         html.Div(id="savings-details", className="stack"),
+    ]
+    return with_sidebar(
+        [*_plan_fields(railway, address), _year_fields(railway)],
+        [html.Div(actions, className="fields")],
+        html.Div(shown, id="savings", className="stack"),
     )
 
 
-@lru_cache(maxsize=16)
-def _trips(run_id: str, baseline: str, both_directions: bool, load_swing: float) -> TripSavings:
-    against = baseline if baseline in BASELINES else saved_result(baseline, Result)
-    return trip_savings(saved_result(run_id, Result), against, both_directions, load_swing)
-
-
-def _savings(run_id: str, baseline: str) -> Savings:
+def _ladder() -> Ladder:
+    values = submitted() | submitted("savings")
+    if not values.pop("adds"):
+        del values["added"]
     with located():
-        assumed = current.railway().assumptions
-    name = BASELINES.get(baseline) or f"“{finished_runs().get(baseline)}”"
-    trips = _trips(run_id, baseline, assumed.both_directions, assumed.load_swing)
-    return yearly(saved_result(run_id, Result), name, trips, assumed)
+        return chosen_ladder(current.railway(), Choices(**values))
 
 
 @callback(
-    Output("savings-problem", "children"),
     Output("savings-title", "children"),
     Output("savings-headline", "children"),
     Output("savings-lead", "children"),
-    Output("savings-tiles", "children"),
-    Output("split-chart", "figure"),
-    Output("typical-title", "children"),
-    Output("typical-chart", "figure"),
+    Output("savings-summary", "children"),
     Output("savings-details", "children"),
-    Input({"savings": "run"}, "value"),
-    Input({"savings": "baseline"}, "value"),
+    *_choices(Input),
     *scenario_form.INPUTS,
+    running=[(Output("savings", "className"), "stack working", "stack")],
 )
-def show(run_id: str, baseline: str, *_: Any) -> tuple[Any, ...]:
+def show(*_: Any) -> tuple[Any, ...]:
     try:
-        savings = _savings(run_id, baseline)
+        ladder = _ladder()
     except InputError as error:
-        cause = fields.titled(str(error), prices.TITLES)
-        return problem(cause, "The figures below are not up to date"), *[no_update] * 8
-    said = statement(savings)
-    notes = [hint(note) for note in (*said.notes, f"{mark_summary(savings.result.scenario)}.")]
-    return (
-        None,
-        f"{savings.result.scenario.line.name} · {said.subtitle}",
-        said.conclusion,
-        said.caveat,
-        [tile(f.label, f.value, f.detail, leading=i < 3) for i, f in enumerate(said.figures)],
-        study_charts.saving_split(said),
-        said.profile.title,
-        study_charts.typical_profile(said),
-        [
-            card("The range", plain_table(said.cases, "numbers")),
-            card("Assumptions", plain_table(said.assumptions), *notes),
-        ],
-    )
+        cause = html.Div(problem(fields.titled(str(error), _TITLES)), role="alert")
+        return current.railway().name, "This saving cannot be worked out", "", cause, None
+    said = statement(ladder)
+    title = f"{ladder.climb.plans[0].scenario.line.name} · {said.subtitle}"
+    return title, said.conclusion, said.caveat, savings.summary(said), savings.details(said)
 
 
 @callback(
     Input({"report": ALL}, "n_clicks"),
-    State({"savings": ALL}, "value"),
+    *_choices(State),
     *scenario_form.STATE,
+    running=[(Output("savings-exports", "className"), "row working", "row")],
     prevent_initial_call=True,
 )
-def export(clicks: list[int | None], chosen: list[str], *_: Any) -> None:
+def export(clicks: list[int | None], *_: Any) -> None:
     if any(clicks):
         kind = ctx.triggered_id["report"]
-        data, notices = report(_savings(*chosen), kind)
+        data, notices = report(_ladder(), kind)
         send_file(data, f"coastline-savings.{kind}")
         for notice in notices:
             notify(notice, "yellow")
 
 
+clientside_callback(
+    f"""(run, baseline, adds, added) => {{
+        const today = baseline === '{TODAY}';
+        dash_clientside.address.set(
+            {{run: run || null, baseline: today ? null : baseline, added: adds ? added : null}});
+        return [!!run, !today, !adds];
+    }}""",
+    *(Output(f"savings-{part}", "hidden") for part in ("own", "today", "added")),
+    Input(_choice("run"), "value"),
+    Input(_choice("baseline"), "value"),
+    Input(_choice("adds", "checked"), "checked"),
+    Input(_choice("added"), "value"),
+)
 clientside_callback(
     ClientsideFunction("shell", "present"),
     Input("savings-present", "n_clicks"),

@@ -3,7 +3,7 @@
 import io
 import json
 import warnings
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -14,52 +14,29 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import findSystemFonts
 from matplotlib.ft2font import FT2Font
 
-from engine.reports.statement import ACCENT, GREY, SOFT, Statement
-from engine.wording import amount
+from engine.reports.statement import COLOURS, GREY, SOFT, Profile, Statement
+from engine.reports.table import Table
 
 # Matplotlib ships DejaVu Sans, so a server without fonts still sets Latin, Greek and Cyrillic.
 _FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 _TEMPLATE = Path(__file__).with_name("report.typ")
-# More would not fit on the second page; the workbook has them all.
-_MOST_SEGMENTS = 30
 
 
-def _svg(figure: Figure) -> str:
-    for axes in figure.axes:
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.spines[["left", "bottom"]].set_color(GREY)
-        axes.tick_params(colors=SOFT, labelsize=8, length=2)
+def _profile_chart(profile: Profile) -> str:
+    figure = Figure(figsize=(7, 2.3), layout="constrained")
+    axes = figure.subplots()
+    for name, speeds, colour, weight in profile.curves():
+        axes.plot(profile.distance_m, speeds, color=colour, linewidth=weight, label=name)
+    axes.set(xmargin=0.005, ylim=(0, 1.25 * max(profile.flat_out_kmh)))
+    axes.set_xlabel("Distance (m)", color=SOFT, fontsize=8)
+    axes.set_ylabel("Speed (km/h)", color=SOFT, fontsize=8)
+    axes.legend(frameon=False, fontsize=8, ncols=3, loc="upper left")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[["left", "bottom"]].set_color(GREY)
+    axes.tick_params(colors=SOFT, labelsize=8, length=2)
     with warnings.catch_warnings(action="ignore"):
         FigureCanvasSVG(figure).print_svg(text := io.StringIO())
     return text.getvalue()
-
-
-def _split_chart(said: Statement) -> str:
-    figure = Figure(figsize=(7, 1.6), layout="constrained")
-    axes = figure.subplots()
-    bars = axes.barh(
-        [b.label for b in said.bars],
-        [b.mwh for b in said.bars],
-        0.62,
-        color=[b.colour for b in said.bars],
-    )
-    axes.bar_label(bars, [f"{amount(bar.mwh)} MWh" for bar in said.bars], padding=4, fontsize=9)
-    axes.set(xticks=[], xmargin=0.18)
-    axes.invert_yaxis()
-    axes.spines["bottom"].set_visible(False)
-    return _svg(figure)
-
-
-def _profile_chart(said: Statement) -> str:
-    figure, profile = Figure(figsize=(7, 3.1), layout="constrained"), said.profile
-    axes = figure.subplots()
-    axes.plot(profile.distance_m, profile.flat_out_kmh, color=GREY, linewidth=1.2, label="Flat-out")
-    axes.plot(profile.distance_m, profile.planned_kmh, color=ACCENT, linewidth=2.2, label="Planned")
-    axes.set(xmargin=0.005, ylim=(0, 1.2 * max(profile.flat_out_kmh)))
-    axes.set_xlabel("Distance (m)", color=SOFT, fontsize=8)
-    axes.set_ylabel("Speed (km/h)", color=SOFT, fontsize=8)
-    axes.legend(frameon=False, fontsize=8, ncols=2, loc="upper left")
-    return _svg(figure)
 
 
 def _unprintable(text: str) -> set[str]:
@@ -77,18 +54,22 @@ def _unprintable(text: str) -> set[str]:
 
 
 def write(said: Statement) -> tuple[bytes, list[str]]:
-    heading, *rows, total = said.segments
-    if len(rows) > _MOST_SEGMENTS:
-        more = [f"and {len(rows) - _MOST_SEGMENTS} more, in the workbook", *[""] * (len(total) - 1)]
-        said = replace(said, segments=[heading, *rows[:_MOST_SEGMENTS], more, total])
-    data: dict[str, Any] = asdict(said)
+    def shown(table: Table) -> dict[str, Any]:
+        return {"title": table.title, "rows": table.shortened()}
+
+    data = asdict(said) | {
+        "ladder": shown(said.ladder),
+        "details": [shown(table) for table in said.details],
+        "directions": [shown(table) for table in said.directions],
+        "colours": COLOURS,
+    }
     notices = []
     if _unprintable(json.dumps(data, ensure_ascii=False)):
         notices.append(
             "Some characters in names appear as boxes, because the server has no font for them. "
             "Install one, such as Noto Sans CJK, or use the slides or the workbook."
         )
-    data |= {"warnings": notices, "split": _split_chart(said), "chart": _profile_chart(said)}
+    data |= {"remarks": [*said.remarks, *notices], "chart": _profile_chart(said.profile)}
     return typst.compile(
         str(_TEMPLATE), font_paths=[str(_FONTS)], sys_inputs={"data": json.dumps(data)}
     ), notices

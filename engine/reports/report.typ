@@ -9,7 +9,7 @@
   margin: (x: 18mm, top: 17mm, bottom: 19mm),
   footer: context text(7pt, soft)[Coastline · #said.title #h(1fr) #counter(page).display("1 / 1", both: true)],
 )
-#show heading: it => block(above: 17pt, below: 8pt, text(11pt, weight: "bold", it.body))
+#show heading: it => block(above: 17pt, below: 8pt, sticky: true, text(11pt, weight: "bold", it.body))
 
 #let listing(rows, columns, numbers: true, size: 8pt, pad: 4.2pt, bold: none) = text(size, table(
   columns: columns,
@@ -20,41 +20,69 @@
   ..rows.enumerate().slice(1).map(((i, row)) => row.map(cell => if i == bold { strong(cell) } else { cell })).flatten(),
 ))
 
-#text(10pt, accent, weight: "bold", said.title) \
-#text(soft, said.subtitle)
-#block(above: 14pt, below: 12pt, text(19pt, weight: "bold", par(leading: 0.5em, said.conclusion)))
-#text(10.5pt, said.caveat)
-#for warning in said.warnings { block(fill: rgb("#fdf5dd"), inset: 7pt, radius: 4pt, width: 100%, warning) }
-
-#v(6pt)
-#grid(
-  columns: (1fr, 1fr),
-  gutter: 7pt,
-  ..said.figures.map(figure => block(fill: wash, inset: 11pt, radius: 5pt, width: 100%, stack(
-    spacing: 7pt,
+#let tiles(figures, across, size) = grid(
+  columns: (1fr,) * across,
+  gutter: 6pt,
+  fill: wash,
+  inset: 9pt,
+  ..figures.map(figure => stack(
+    spacing: 6pt,
     text(soft, weight: "bold", figure.label),
-    text(17pt, accent, weight: "bold", figure.value),
-    text(8pt, soft, figure.detail),
-  ))),
+    text(size, accent, weight: "bold", figure.value),
+    text(7.5pt, soft, figure.detail),
+  )),
 )
 
-= Where a year's saving comes from
-#image(bytes(said.split), width: 100%, alt: said.caveat)
+#let (falls, caption) = (said.waterfall.falls, said.waterfall.caption)
+#let bar(fall) = place(horizon, dx: fall.left * 100%, rect(
+  width: (fall.right - fall.left) * 100% + 0.7pt,
+  height: 13pt,
+  fill: {
+    let colour = rgb(said.colours.at(fall.kind))
+    if caption != "" and fall.kind == "level" { gradient.linear((white, 0%), (colour, 25%), (colour, 100%)) } else { colour }
+  },
+))
 
-#heading(said.profile.title)
-#image(bytes(said.chart), width: 100%, alt: "Planned and flat-out speed against distance")
+#let waterfall(rows) = table(
+  columns: (1.15fr, 1fr, auto, auto, auto),
+  align: (x, _) => horizon + if x > 1 { right } else { left },
+  stroke: (_, y) => (bottom: 0.4pt + if y in (0, rows.len() - 2) { soft } else { edge }),
+  inset: (x: 4pt, y: 5pt),
+  ..rows.enumerate().map(((i, (label, ..figures))) => {
+    if i == 0 { return (label, "", ..figures).map(cell => text(7.5pt, soft, weight: "bold", cell)) }
+    if i > falls.len() { return (label, "", ..figures).map(cell => text(accent, strong(cell))) }
+    let fall = falls.at(i - 1)
+    (stack(spacing: 4pt, strong(label), text(6.5pt, soft, fall.note)), bar(fall), ..figures)
+  }).flatten(),
+)
 
-#pagebreak()
-= The range
-#listing(said.cases, (1.6fr, 1fr, 1fr, 1fr), bold: 2)
+#let whole(title, body) = block(breakable: false, above: 17pt, { heading(title); body })
+#let figures(rows, width, ..options) = listing(rows, (1fr, ..(width,) * (rows.first().len() - 1)), ..options)
 
-= One trip, segment by segment
-#listing(said.segments, (2.8fr, ..(1fr,) * 6), bold: said.segments.len() - 1)
+#text(10pt, accent, weight: "bold", said.title) \
+#text(soft, said.subtitle)
+#block(above: 14pt, below: 12pt, text(18pt, weight: "bold", par(leading: 0.5em, said.conclusion)))
+#text(10pt, said.caveat)
+#for remark in said.remarks { block(fill: rgb("#fdf5dd"), inset: 7pt, width: 100%, spacing: 7pt, remark) }
 
-#pagebreak()
+#v(3pt)
+#tiles(said.figures, 2, 16pt)
+
+#whole(said.ladder.title, waterfall(said.ladder.rows))
+#block(above: 6pt, text(6.5pt, soft)[#caption #said.marks])
+#block(breakable: false, tiles(said.finance, 3, 12pt))
+#whole(said.profile.title, image(bytes(said.chart), width: 100%, alt: "Speed against distance"))
+
+#whole("The range", figures(said.cases, 22%, bold: 2))
+#for part in said.details { whole(part.title, figures(part.rows, 22%)) }
+#for way in said.directions {
+  heading(way.title)
+  figures(way.rows, auto, size: 7pt, pad: 2.9pt, bold: way.rows.len() - 1)
+}
+
 = Assumptions
-#listing(said.assumptions, (1.2fr, 1.1fr, 0.6fr, 3fr), numbers: false, size: 7.2pt, pad: 2.9pt)
+#listing(said.assumptions, (1.3fr, 1.1fr, 0.6fr, 3fr), numbers: false, size: 7.2pt, pad: 2.9pt)
 #text(7.2pt, soft, list(..said.notes))
 
 = Where the inputs come from
-#listing(said.inputs, (1fr, 1.75fr, 0.7fr, 0.72fr, 3fr), numbers: false, size: 6.8pt, pad: 2.7pt)
+#listing(said.inputs, (auto, 2.3fr, 0.75fr, 0.7fr, 3.2fr), numbers: false, size: 6.8pt, pad: 2.7pt)

@@ -1,20 +1,35 @@
 """The words and figures of a savings report. Page, PDF, slides and workbook all show these."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from engine import wording
+from engine.ladder import Ladder
+from engine.ladder.baselines import ladder_of
+from engine.ladder.climbing import Climb
+from engine.ladder.trip import Leg
+from engine.ladder.year import Worth
 from engine.methods import METHODS
-from engine.model.result import SegmentResult
-from engine.studies.savings import BASELINES, Savings
-from engine.tables import input_table
+from engine.model.result import Motion, SegmentResult
+from engine.reports import listings, sentences
+from engine.reports.table import Table
+from engine.reports.waterfall import Waterfall, waterfall_of
+from engine.studies.savings import Savings
 from engine.units import KMH_PER_M_S
-from engine.wording import amount, number
+from engine.wording import amount
 
 INK, SOFT, ACCENT, PALE, GREY = "#17212b", "#566370", "#0b7285", "#8fd0db", "#a9b3bd"
+RUST = "#d55e00"
+# By the kind of a waterfall's bar. Time is pale because passengers pay for it.
+COLOURS = {"level": GREY, "saving": ACCENT, "time": PALE, "cost": RUST}
 
 _PROFILE_POINTS = 500
+# Office files cannot hold these at all.
+_UNWRITABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -37,10 +52,23 @@ class Profile:
     distance_m: list[float]
     flat_out_kmh: list[float]
     planned_kmh: list[float]
+    today_kmh: list[float] = field(default_factory=list)
+
+    def curves(self) -> list[tuple[str, list[float], str, float]]:
+        """Each with its name, speeds, colour and weight."""
+        today = [("Today", self.today_kmh, RUST, 1.5)] if self.today_kmh else []
+        planned = ("Planned", self.planned_kmh, ACCENT, 2.5)
+        return [("Flat-out", self.flat_out_kmh, GREY, 1), *today, planned]
 
 
 @dataclass(frozen=True)
 class Statement:
+    """`waterfall` draws the rows of `ladder`, but for the last, which is their total.
+
+    `remarks` belong beside the headline. `bars` are the rungs' savings, and `segments` is the first
+    of the `directions`.
+    """
+
     title: str
     subtitle: str
     conclusion: str
@@ -53,156 +81,155 @@ class Statement:
     assumptions: list[list[str]]
     inputs: list[list[str]]
     notes: list[str]
+    marks: str = ""
+    currency: str = ""
+    ladder: Table = field(default_factory=lambda: Table("", (), ()))
+    waterfall: Waterfall = field(default_factory=Waterfall)
+    finance: list[Figure] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    details: list[Table] = field(default_factory=list)
+    directions: list[Table] = field(default_factory=list)
 
 
-def _caveat(savings: Savings) -> str:
-    trip = savings.trip
-    by_time, by_driving = (
-        f"{amount(kwh / 1e3)} MWh" for kwh in (savings.by_time_kwh, savings.by_driving_kwh)
-    )
-    if abs(trip.extra_time_s) < 0.05:
-        return "Trips take no longer, so all of the difference comes from the way of driving."
-    if trip.by_time_kwh > 0 and trip.by_driving_kwh >= 0:
-        share = trip.by_time_kwh / trip.kwh
-        return (
-            f"The added running time buys {share:.0%} of this ({by_time}): any slower driving "
-            f"would save that much. Better driving buys {1 - share:.0%} ({by_driving})."
-        )
-    return f"The change in running time saves {by_time}, and the way of driving saves {by_driving}."
+def _writable(value: Any) -> Any:
+    if isinstance(value, str):
+        return _UNWRITABLE.sub(" ", value)
+    if isinstance(value, list | tuple):
+        return [_writable(item) for item in value]
+    if is_dataclass(value) and not isinstance(value, type):
+        return replace(value, **{f.name: _writable(getattr(value, f.name)) for f in fields(value)})
+    return value
 
 
-def _profile(segments: tuple[SegmentResult, ...]) -> Profile:
+def _profile(climb: Climb) -> Profile:
     """The segment of median length, as a typical one."""
-    segment = sorted(segments, key=lambda s: s.length_m)[len(segments) // 2]
-    distance = np.array(segment.route.position_m) - segment.route.position_m[0]
-    kept = np.unique(np.linspace(0, len(distance) - 1, _PROFILE_POINTS).astype(int))
-    speeds = (
-        np.array(run.speed_m_s)[kept] * KMH_PER_M_S
-        for run in (segment.flat_out, segment.trajectory)
-    )
+    segments: Sequence[Leg | SegmentResult] = climb.plans[0].segments
+    index = sorted(range(len(segments)), key=lambda i: segments[i].length_m)[len(segments) // 2]
+    planned = segments[index]
+    nodes = np.array(planned.route.position_m)
+    kept = nodes[np.unique(np.linspace(0, len(nodes) - 1, _PROFILE_POINTS).astype(int))]
+
+    def kmh(segment: Leg | SegmentResult, run: Motion) -> list[float]:
+        speeds = np.interp(kept, segment.route.position_m, run.speed_m_s) * KMH_PER_M_S
+        return speeds.round(2).tolist()
+
+    today = climb.today[0].segments[index] if climb.today else None
     return Profile(
-        f"How to drive {segment.name}",
-        distance[kept].round(1).tolist(),
-        *(v.round(2).tolist() for v in speeds),
+        f"How to drive {planned.name}",
+        (kept - nodes[0]).round(1).tolist(),
+        kmh(planned, planned.flat_out),
+        kmh(planned, planned.trajectory),
+        kmh(today, today.trajectory) if today else [],
     )
 
 
-def _assumptions(savings: Savings) -> list[list[str]]:
-    rows = [
-        ["Assumption", "Value", "Mark", "Note"],
-        ["Baseline", savings.baseline_name, "chosen", ""],
-    ]
-    for name, field in list(type(savings.assumptions).model_fields.items())[:10]:
-        value, extra = getattr(savings.assumptions, name), field.json_schema_extra
-        unit = str(extra["unit"]) if isinstance(extra, dict) else ""
-        shown = (
-            ("yes" if value else "no")
-            if isinstance(value, bool)
-            else value
-            if isinstance(value, str)
-            else f"{value:,.10g} {unit}"
+def _passenger_time(ladder: Ladder) -> Figure:
+    climb, hours = ladder.climb, ladder.passenger_hours
+    trip = (
+        f"{wording.seconds(abs(climb.extra_time_s))} {'more' if climb.extra_time_s > 0 else 'less'}"
+    )
+    if sentences.keeps_time(ladder):
+        trip = "The same time"
+        if abs(climb.passenger_s) <= sentences.SAME_TIME_S * climb.passengers:
+            return Figure("Passenger time", "None lost", "Trips take no longer")
+    elif not climb.passengers:
+        label = f"Passenger time {'lost' if climb.extra_time_s > 0 else 'gained'} a trip"
+        return Figure(label, trip, "Give the train a load to count hours")
+    return Figure(
+        f"Passenger time {'lost' if hours >= 0 else 'gained'} a year",
+        f"{amount(abs(hours))} h",
+        f"{trip} a trip, with {climb.passengers:,.0f} on board",
+    )
+
+
+def _finance(ladder: Ladder) -> list[Figure]:
+    assumed, years = ladder.assumptions, ladder.payback_years
+
+    def money(value: float) -> str:
+        return f"{amount(value)} {assumed.currency}"
+
+    if not (ladder.investment or assumed.running_cost):
+        cost = Figure("Cost of the programme", "Not given", "None is set against the saving")
+        payback = Figure("Payback", "Not known", "It needs the cost")
+    else:
+        running = f"And {money(assumed.running_cost)} a year" if assumed.running_cost else "Once"
+        cost = Figure("Cost of the programme", money(ladder.investment), running)
+        payback = Figure(
+            "Payback", sentences.duration(years), f"At {money(ladder.net_money)} a year"
         )
-        is_default = value == field.default
-        note = (field.description or "") if is_default else "Entered by the user."
-        rows.append([field.title or name, shown.replace(" %", "%").strip(), "assumed", note])
-    return rows
-
-
-def statement(savings: Savings) -> Statement:
-    result, assumed, trip = savings.result, savings.assumptions, savings.trip
-    scenario = result.scenario
-
-    def worth(kwh: float) -> list[str]:
-        return [
-            f"{amount(kwh / 1e3)} MWh",
-            f"{amount(assumed.money(kwh))} {assumed.currency}",
-            f"{amount(assumed.co2_kg(kwh) / 1e3)} t",
-        ]
-
-    low, usual, high = (worth(kwh) for kwh in (savings.low_kwh, savings.kwh, savings.high_kwh))
-    energy, money, _ = worth(abs(savings.kwh))
-    timing = (
-        f"{wording.seconds(abs(trip.extra_time_s))} {'more' if trip.extra_time_s > 0 else 'less'} "
-        "a trip"
+    horizon = f"{assumed.horizon_years} {'year' if assumed.horizon_years == 1 else 'years'}"
+    value = Figure(
+        "Net present value",
+        money(ladder.net_present_value),
+        f"Over {horizon}, at {assumed.discount_rate_pct:g}%",
     )
-    timing = f"for {timing}" if abs(trip.extra_time_s) >= 0.05 else "with no added time"
-    verb, baseline = "Saves" if savings.kwh >= 0 else "Costs", savings.baseline_name
-    labels = ("Energy saved a year", "Money saved a year", "CO₂ avoided a year")
-    figures = [
-        Figure(label, v, f"Range {a} to {b}")
-        for label, v, a, b in zip(labels, usual, low, high, strict=True)
-    ]
-    figures.append(
-        Figure(
-            "Passenger time a year",
-            f"{amount(savings.passenger_hours)} h",
-            f"{wording.signed(trip.extra_time_s)} s on a planned trip",
-        )
-    )
-    baseline = baseline if baseline in BASELINES.values() else "the baseline run"
-    rows = [("Low", low), ("Expected", usual), ("High", high)]
-    rows += [
-        ("Expected, from added time", worth(savings.by_time_kwh)),
-        ("Expected, from better driving", worth(savings.by_driving_kwh)),
-    ]
-    segments = [
+    return [cost, payback, value]
+
+
+def range_cases(ladder: Ladder) -> dict[str, Worth]:
+    low, high = ladder.cases
+    return {"Low": low, "Expected": ladder.headline, "High": high} | {
+        f"Expected, from {step.label.lower()}": ladder.worth(step) for step in ladder.headline_steps
+    }
+
+
+def as_ladder(savings: Savings | Ladder) -> Ladder:
+    return savings if isinstance(savings, Ladder) else ladder_of(savings)
+
+
+def statement(savings: Savings | Ladder) -> Statement:
+    ladder = as_ladder(savings)
+    climb, scenario = ladder.climb, ladder.climb.plans[0].scenario
+    assert scenario.train
+    cases = [
         [
             name,
-            number(f.length_m),
-            number(f.time_s, 1),
-            wording.signed(f.extra_time_s, 1),
-            number(f.flat_out_energy_kwh, 1),
-            number(f.cruising_energy_kwh, 1),
-            number(f.energy_kwh, 1),
+            f"{amount(worth.kwh / 1e3)} MWh",
+            f"{amount(worth.money)} {ladder.assumptions.currency}",
+            f"{amount(worth.co2_kg / 1e3)} t",
         ]
-        for name, f in (*((s.name, s) for s in result.segments), ("Total", result.total))
+        for name, worth in range_cases(ladder).items()
     ]
-    notes = [
-        f"The year has {assumed.trips_a_year:,.0f} trips, of which {assumed.adherence_pct:g}% "
-        "are driven as planned. With the baseline it takes "
-        f"{amount(savings.baseline_kwh / 1e3)} MWh.",
-        "The low and high cases combine the ranges of adherence and load. All figures are "
-        "simulated, not measured.",
-        "The return trip and other loads keep the run's supplements. They are solved for the "
-        "optimum, and the run's own excess over it is added.",
-        *result.notices,
-        *(
-            f"Source of {item.name}: {item.source}."
-            for item in (scenario.line, scenario.train)
-            if item and item.source
-        ),
+    labels = ("Energy saved a year", "Money saved a year", "CO₂ avoided a year")
+    figures = [
+        Figure(label, usual, f"Range {low} to {high}")
+        for label, low, usual, high in zip(labels, *(row[1:] for row in cases[:3]), strict=True)
     ]
-    return Statement(
+    plan = "Drivable plan" if climb.today else METHODS[scenario.method].label
+    ways = "both directions" if len(climb.plans) > 1 else "one direction"
+    if len(scenario.segment_numbers) < (count := len(scenario.line.stations) - 1):
+        ways = f"{len(scenario.segment_numbers)} of {count} segments, {ways}"
+    waterfall, directions = waterfall_of(ladder), list(listings.direction_tables(ladder))
+    assumptions, inputs = listings.assumption_rows(ladder), listings.input_rows(ladder)
+    said = Statement(
         title=f"{scenario.line.name}: savings from energy-efficient driving",
-        subtitle=f"{METHODS[scenario.method].label}, against {savings.baseline_name}",
-        conclusion=f"{verb} {energy} and {money} a year against {baseline}, {timing}",
-        caveat=_caveat(savings),
-        figures=figures,
+        subtitle=f"{scenario.train.name} · {plan}, against {climb.baseline_name} · {ways}",
+        conclusion=sentences.conclusion(ladder),
+        caveat=sentences.caveat(ladder),
+        figures=[*figures, _passenger_time(ladder)],
         bars=[
-            Bar("From added time", savings.by_time_kwh / 1e3, PALE),
-            Bar("From better driving", savings.by_driving_kwh / 1e3, ACCENT),
+            Bar(f"From {step.label.lower()}", ladder.worth(step).kwh / 1e3, COLOURS[fall.kind])
+            for step, fall in zip(climb.steps, waterfall.falls[1:], strict=False)
         ],
-        profile=_profile(result.segments),
-        cases=[
-            ["A year's saving", "Energy", "Money", "CO₂"],
-            *([name, *cells] for name, cells in rows),
+        profile=_profile(climb),
+        cases=[["A year's saving", "Energy", "Money", "CO₂"], *cases],
+        segments=directions[0].text,
+        assumptions=assumptions,
+        inputs=inputs,
+        marks=sentences.marks(
+            [*(row[2] for row in assumptions[1:]), *(row[3] for row in inputs[1:])]
+        ),
+        notes=sentences.notes(ladder),
+        currency=ladder.assumptions.currency,
+        ladder=listings.ladder_table(ladder),
+        waterfall=waterfall,
+        finance=_finance(ladder),
+        remarks=[
+            *sentences.at_equal_time(ladder),
+            *sentences.against_the_bill(ladder),
+            *climb.notices,
         ],
-        segments=[
-            [
-                "Segment",
-                "Length (m)",
-                "Time (s)",
-                "Over flat-out (s)",
-                "Flat-out (kWh)",
-                "Cruising (kWh)",
-                "Planned (kWh)",
-            ],
-            *segments,
-        ],
-        assumptions=_assumptions(savings),
-        inputs=[
-            ["Of", "Input", "Value", "Mark", "Note"],
-            *input_table(scenario).to_numpy().tolist(),
-        ],
-        notes=notes,
+        details=listings.detail_tables(ladder),
+        directions=directions,
     )
+    return _writable(said)

@@ -1,17 +1,21 @@
-"""A year's savings from one run, and what they owe to added time and to better driving."""
+"""A railway's service and prices, and a run's savings against flat-out, cruising or another run.
 
-from dataclasses import dataclass
+`engine.ladder` measures against today.
+"""
+
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+from statistics import fmean
 from typing import Any
 
 from pydantic import Field, model_validator
 
 from engine.errors import InputError
-from engine.methods import REGISTRIES
+from engine.methods import METHODS, REGISTRIES
 from engine.model.line import Line
-from engine.model.result import Figures, Result
-from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Choice
-from engine.optimization import Optimization
-from engine.physics.course import courses_of
+from engine.model.result import Result
+from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Choice, Scenario
+from engine.optimization import Optimization, optimize
 from engine.settings import Settings, setting
 
 # A key of BASELINES, or another run on the same route.
@@ -99,6 +103,12 @@ class Assumptions(Prices):
     def trips_a_year(self) -> float:
         return self.trips_a_day * self.days_a_year * (2 if self.both_directions else 1)
 
+    @property
+    def adherence_range(self) -> list[float]:
+        """The least and the greatest share of trips that are driven as planned."""
+        swing = self.adherence_swing_pct
+        return [min(max(self.adherence_pct + points, 0), 100) / 100 for points in (-swing, swing)]
+
     def on(self, line: Line, reverse: bool = False) -> "Assumptions":
         """With the trips a day of the line's timetable, if it counts them and they are wanted."""
         ways = (False, True) if self.both_directions else (reverse,)
@@ -131,8 +141,16 @@ class Saving:
 
 
 @dataclass(frozen=True)
+class Way:
+    """One direction's plan, and what it saves."""
+
+    plan: Result
+    saving: Saving
+
+
+@dataclass(frozen=True)
 class Savings:
-    """The one computation behind the page and every report. Yearly figures count adherence."""
+    """Yearly figures count adherence."""
 
     result: Result
     baseline_name: str
@@ -140,6 +158,7 @@ class Savings:
     trip: Saving
     low_kwh: float
     high_kwh: float
+    ways: tuple[Way, ...] = ()
 
     @property
     def planned_trips(self) -> float:
@@ -166,64 +185,77 @@ class Savings:
         return self.trip.extra_time_s * self.planned_trips * self.assumptions.passengers / 3600
 
 
-def _elsewhere(result: Result, turned: bool, riders: float) -> Figures:
+def solved(scenario: Scenario, turned: bool = False) -> Scenario:
+    """The scenario without its search and its times, or the same track in the other direction."""
+    count = len(scenario.line.stations)
+    return scenario.timed(
+        reverse=scenario.reverse != turned,
+        segments=[count - number if turned else number for number in scenario.segments],
+        share_slack=False,
+        method="cruising" if scenario.method == "cruising" else "optimal",
+        **dict.fromkeys(REGISTRIES, Choice()),
+    )
+
+
+def excess_kwh(result: Result, drivable: bool) -> list[float]:
+    """What a search's run takes over the optimum of its time, ideal or drivable, by segment."""
+    if not METHODS[result.scenario.method].parts:
+        return [0.0] * len(result.segments)
+    least = [s.optimum_energy_kwh for s in result.segments]
+    if drivable:
+        times = [s.time_s for s in result.segments]
+        best = optimize(solved(result.scenario).changed(segment_times_s=times, drivable=True))
+        least = [s.energy_kwh for s in best.segments]
+    return [s.energy_kwh - kwh for s, kwh in zip(result.segments, least, strict=True)]
+
+
+def with_excess(result: Result, excess: Sequence[float]) -> Result:
+    """With more energy on each segment. The trajectories stay as they are."""
+    segments = zip(result.segments, excess, strict=True)
+    return result.changed(
+        segments=[s.changed(energy_kwh=s.energy_kwh + kwh) for s, kwh in segments],
+        total=result.total.changed(energy_kwh=result.total.energy_kwh + sum(excess)),
+    )
+
+
+def _elsewhere(result: Result, turned: bool, riders: float) -> Result:
     """The run in the other direction or under another load, with the same supplements.
 
     A search is not repeated: the solver stands in for it, and the search's excess is added.
     """
     if not turned and not riders:
-        return result.total
-    scenario, count = result.scenario, len(result.scenario.line.stations)
-    assert scenario.train
-    load = max(0.0, scenario.train.payload_kg + riders * scenario.train.passenger_mass_kg)
-    train, reverse = scenario.train.changed(payload_kg=load), scenario.reverse != turned
-    stretches = {
-        count - s.number if turned else s.number: s.time_s / s.flat_out_time_s
-        for s in result.segments
-    }
-    numbers = tuple(sorted(stretches))
-    runs = courses_of(scenario.changed(train=train, reverse=reverse), numbers)
+        return result
+    train, order = result.scenario.train, -1 if turned else 1
+    assert train
+    load = max(0.0, train.payload_kg + riders * train.passenger_mass_kg)
+    other = solved(result.scenario, turned).changed(train=train.changed(payload_kg=load))
+    least = Optimization(other.changed(supplement_pct=0)).schedule
     times = [
-        run.flat_out_time * min(max(stretches[run.number], 1), 1 + GREATEST_SUPPLEMENT_PCT / 100)
-        for run in runs
+        seconds * min(max(s.time_s / s.flat_out_time_s, 1), 1 + GREATEST_SUPPLEMENT_PCT / 100)
+        for seconds, s in zip(least, result.segments[::order], strict=True)
     ]
-    untimed = {"supplement_pct": None, "run_time_s": None, "share_slack": False}
-    other = scenario.changed(
-        train=train,
-        reverse=reverse,
-        segments=numbers,
-        segment_times_s=times,
-        **untimed,
-        method="cruising" if scenario.method == "cruising" else "optimal",
-        **dict.fromkeys(REGISTRIES, Choice()),
-    )
-    total = Optimization(other).result().total
-    excess = (
-        0.0
-        if other.method == "cruising"
-        else sum(s.energy_kwh - s.optimum_energy_kwh for s in result.segments)
-    )
-    return total.changed(energy_kwh=total.energy_kwh + excess)
+    excess = excess_kwh(result, result.scenario.drivable)[::order]
+    return with_excess(optimize(other.changed(segment_times_s=times)), excess)
 
 
-def _saving(
-    result: Result, baseline: Baseline, directions: tuple[bool, ...], riders: float
-) -> Saving:
-    rows = []
-    for turned in directions:
-        plan = _elsewhere(result, turned, riders)
-        if isinstance(baseline, Result):
-            other = _elsewhere(baseline, turned, riders)
-            base = _Trip(other.time_s, other.energy_kwh, other.cruising_energy_kwh)
-        elif baseline == "cruising":
-            base = _Trip(plan.time_s, plan.cruising_energy_kwh, plan.cruising_energy_kwh)
-        else:
-            base = _Trip(plan.flat_out_time_s, plan.flat_out_energy_kwh, plan.flat_out_energy_kwh)
-        # The added time is credited with what plain cruising would make of it.
-        by_time = base.cruising_kwh - plan.cruising_energy_kwh
-        by_driving = base.energy_kwh - plan.energy_kwh - by_time
-        rows.append((base.energy_kwh, by_time, by_driving, plan.time_s - base.time_s))
-    return Saving(*(sum(column) / len(rows) for column in zip(*rows, strict=True)))
+def _way(result: Result, baseline: Baseline, turned: bool, riders: float) -> Way:
+    run = _elsewhere(result, turned, riders)
+    plan = run.total
+    if isinstance(baseline, Result):
+        other = _elsewhere(baseline, turned, riders).total
+        base = _Trip(other.time_s, other.energy_kwh, other.cruising_energy_kwh)
+    elif baseline == "cruising":
+        base = _Trip(plan.time_s, plan.cruising_energy_kwh, plan.cruising_energy_kwh)
+    else:
+        base = _Trip(plan.flat_out_time_s, plan.flat_out_energy_kwh, plan.flat_out_energy_kwh)
+    # The added time is credited with what plain cruising would make of it.
+    by_time = base.cruising_kwh - plan.cruising_energy_kwh
+    by_driving = base.energy_kwh - plan.energy_kwh - by_time
+    return Way(run, Saving(base.energy_kwh, by_time, by_driving, plan.time_s - base.time_s))
+
+
+def _mean(ways: Sequence[Way]) -> Saving:
+    return Saving(*map(fmean, zip(*(astuple(way.saving) for way in ways), strict=True)))
 
 
 @dataclass(frozen=True)
@@ -232,6 +264,7 @@ class TripSavings:
 
     usual: Saving
     others: tuple[Saving, ...]
+    ways: tuple[Way, ...] = ()
 
 
 def trip_savings(
@@ -243,23 +276,23 @@ def trip_savings(
         raise InputError(f"A baseline is {' or '.join(BASELINES)}, or another run.")
     directions = (False, True) if both_directions else (False,)
     swings = (-load_swing, load_swing) if load_swing else ()
-    usual, *others = (_saving(result, baseline, directions, riders) for riders in (0, *swings))
-    return TripSavings(usual, tuple(others))
+    usual, *others = (
+        tuple(_way(result, baseline, turned, riders) for turned in directions)
+        for riders in (0, *swings)
+    )
+    return TripSavings(_mean(usual), tuple(map(_mean, others)), usual)
 
 
 def yearly(
     result: Result, baseline_name: str, trips: TripSavings, assumptions: Assumptions
 ) -> Savings:
-    swing = assumptions.adherence_swing_pct
-    shares = [
-        min(max(assumptions.adherence_pct + points, 0), 100) / 100 for points in (-swing, swing)
-    ]
+    assumed = assumptions.on(result.scenario.line, result.scenario.reverse)
     cases = [
-        trip.kwh * share * assumptions.trips_a_year
+        trip.kwh * share * assumed.trips_a_year
         for trip in (trips.usual, *trips.others)
-        for share in shares
+        for share in assumed.adherence_range
     ]
-    return Savings(result, baseline_name, assumptions, trips.usual, min(cases), max(cases))
+    return Savings(result, baseline_name, assumed, trips.usual, min(cases), max(cases), trips.ways)
 
 
 def savings(

@@ -1,17 +1,10 @@
-import io
-
-import openpyxl
-import pptx
-import pypdf
 import pytest
 from pytest import approx
 
-from benchmarks.cases import repeated_milan
-from engine import InputError, Scenario, Station, load_line, optimize
-from engine.reports import pdf, report
+from engine import InputError, Scenario, load_line, optimize
+from engine.model.timetable import Timetable, Timings
 from engine.reports.statement import statement
 from engine.studies.savings import Assumptions, savings
-from engine.wording import amount
 from tests.support import line, metro
 
 HILL = Scenario(line=line(900, 1500, gradients=[(0, 2400, 10)]), train=metro())
@@ -53,55 +46,21 @@ def test_on_milan_most_of_the_saving_is_bought_with_time():
     found = savings(optimize(Scenario(line=load_line("milan"))))
     assert found.by_time_kwh > 0.8 * found.kwh
     assert "The added running time buys 88%" in statement(found).caveat
-
-
-def pdf_pages(data):
-    return [
-        " ".join(page.extract_text().split()) for page in pypdf.PdfReader(io.BytesIO(data)).pages
-    ]
-
-
-def named(*names):
-    stations = [Station(name=name, post_m=800 * index) for index, name in enumerate(names)]
-    return savings(optimize(HILL.changed(line=HILL.line.changed(name=names[0], stations=stations))))
-
-
-def test_every_report_gives_the_same_figures_and_keeps_names_as_text():
-    found = named("=1+1", "Işıklar Çarşı", "#panic() *$x$* <b>")
-    said = statement(found)
-    pages = pdf_pages(report(found, "pdf")[0])
-    deck = pptx.Presentation(io.BytesIO(report(found, "pptx")[0]))
-    shapes = [shape for slide in deck.slides for shape in slide.shapes]
-    slides = " ".join(shape.text_frame.text for shape in shapes if shape.has_text_frame)
-    for text in (" ".join(pages), slides):
-        assert all(figure.value in text for figure in said.figures)
-        assert "Işıklar Çarşı – #panic() *$x$* <b>" in text
-    assert said.conclusion in pages[0]
-    assert "Where the inputs come from" in pages[-1]
-    assert deck.slide_width / deck.slide_height == approx(16 / 9, rel=1e-3)
-    split, _ = (shape.chart for shape in shapes if shape.has_chart)
-    assert sum(bar.mwh for bar in said.bars) == approx(found.kwh / 1e3)
-    assert all(f"({amount(value)} MWh)" in said.caveat for value in split.series[0].values)
-    assert all(value == float(amount(value)) for value in split.series[0].values)
-
-    book = openpyxl.load_workbook(io.BytesIO(report(found, "xlsx")[0]))
-    assert f"{amount(book['Savings']['B3'].value)} MWh" == said.figures[0].value
-    assert {"Inputs", "Results", "Control table", "Trajectory"} <= set(book.sheetnames)
-    assert not [
-        cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f"
-    ]
-
-
-def test_a_name_without_a_font_gets_a_notice(monkeypatch):
-    monkeypatch.setattr(pdf, "findSystemFonts", list)
-    data, notices = report(named("宋家庄", "肖村"), "pdf")
-    assert "no font" in notices[0]
-    assert "no font" in pdf_pages(data)[0]
-    assert report(named("Şişli", "Città"), "pdf")[1] == []
-
-
-def test_a_long_line_still_makes_three_pages():
-    found = savings(
-        optimize(Scenario(line=repeated_milan(2))), assumptions=ONE_WAY.changed(load_swing=0)
+    assert statement(found).conclusion == (
+        "Saves 24,400 MWh and 4,390,000 EUR a year against flat-out driving, for 170 s more a trip"
     )
-    assert len(pdf_pages(report(found, "pdf")[0])) == 3
+
+
+@pytest.mark.parametrize("drivable", [False, True])
+def test_a_kept_timetable_has_its_trips_and_a_return_trip(drivable):
+    timetable = Timetable(forward=Timings(running_s=(90, 125), trips_a_day=70))
+    kept = Scenario(line=HILL.line.changed(timetable=timetable), train=metro(), keep_timetable=True)
+    result = optimize(kept.changed(drivable=drivable))
+    found = savings(result, "cruising", Assumptions(load_swing=0))
+    there, back = (way.plan for way in found.ways)
+    assert found.assumptions.trips_a_year == 2 * 70 * 360
+    assert [s.time_s / s.flat_out_time_s for s in back.segments[::-1]] == approx(
+        [s.time_s / s.flat_out_time_s for s in there.segments], abs=2e-3
+    )
+    assert back.total.energy_kwh == approx(optimize(back.scenario).total.energy_kwh)
+    assert Assumptions(trips_a_day=200).on(kept.line).trips_a_day == 200

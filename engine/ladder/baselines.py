@@ -1,0 +1,42 @@
+"""Savings against flat-out, cruising or another run, as a ladder of two steps."""
+
+from dataclasses import replace
+
+from engine.ladder.climbing import Climb, Step
+from engine.ladder.year import Ladder, a_year
+from engine.studies.savings import Savings, Way
+
+
+def ladder_of(savings: Savings) -> Ladder:
+    """Unlike today's ladder, its headline counts the added time."""
+    trip, assumed = savings.trip, savings.assumptions
+    ways = savings.ways or (Way(savings.result, trip),) * (1 + assumed.both_directions)
+
+    def step(label: str, note: str, figure: str) -> Step:
+        each = tuple(getattr(way.saving, figure) for way in ways)
+        return Step(label, note, getattr(trip, figure), each)
+
+    name = savings.baseline_name
+    climb = Climb(
+        baseline_name=name,
+        baseline_mark="assumed",
+        start=replace(
+            step("Baseline", f"{name[:1].upper()}{name[1:]}.", "baseline_kwh"), by_drivers=False
+        ),
+        steps=(
+            step("Added time", "What plain cruising makes of the change in time.", "by_time_kwh"),
+            step("Better driving", "The plan, against cruising in that time.", "by_driving_kwh"),
+        ),
+        plans=tuple(way.plan for way in ways),
+        today=(),
+        extra_time_s=trip.extra_time_s,
+        passengers=assumed.passengers,
+        passenger_s=trip.extra_time_s * assumed.passengers * assumed.adherence_pct / 100,
+        notes=(
+            "The low and high cases combine the ranges of adherence and load.",
+            "The return trip and other loads keep the run's supplements. They are solved for the "
+            "optimum, and the run's own excess over it is added.",
+            *savings.result.notices,
+        ),
+    )
+    return replace(a_year(climb, assumed), range_kwh=(savings.low_kwh, savings.high_kwh))

@@ -1,0 +1,99 @@
+"""What a ladder is made from, and the stages that it passes through."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, cast
+
+from engine.errors import InputError
+from engine.ladder.trip import Trip
+from engine.model.result import Result
+from engine.model.scenario import Scenario
+from engine.optimization import Optimization
+from engine.supply.billing import Timing
+from engine.supply.power import Power
+
+MOST_ADDED_TIME_PCT = 50
+
+# Totals closer than this are one journey time: timetables are written in whole seconds.
+_SAME_JOURNEY_S = 1.0
+
+
+@dataclass(frozen=True)
+class Case:
+    """`plan` gives the line, the train and the track to run on.
+
+    A running time of its own is the plan's; with none, the plan keeps today's. Times for each
+    segment are a proposed timetable. `run` is the plan's result, needed only if a search made it.
+    """
+
+    plan: Scenario
+    added_time_pct: float = 0
+    run: Result | None = None
+    power: Power | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.added_time_pct <= MOST_ADDED_TIME_PCT:
+            raise InputError(
+                f"Added time: should be from 0 to {MOST_ADDED_TIME_PCT}% "
+                f"(found {self.added_time_pct:g})"
+            )
+
+    @cached_property
+    def prepared(self) -> Optimization:
+        """The plan, checked: one that cannot be run is refused."""
+        return Optimization(self.plan)
+
+    @property
+    def has_own_time(self) -> bool:
+        plan = self.plan
+        timed = plan.supplement_pct is not None or plan.run_time_s or plan.segment_times_s
+        return bool(timed) or plan.method == "flat-out"
+
+    @property
+    def own_time_s(self) -> float:
+        """The plan's running time in its own direction."""
+        return sum(
+            self.prepared.least if self.plan.method == "flat-out" else self.prepared.schedule
+        )
+
+    @property
+    def supplied(self) -> Power | None:
+        """The power, where the ladder can be measured at its substations."""
+        is_whole = len(self.plan.segment_numbers) == len(self.plan.line.stations) - 1
+        return self.power if self.power and is_whole and not self.power.alternating else None
+
+
+def is_todays(total_s: float, today: Trip) -> bool:
+    """Whether a journey time is today's, as the timetable writes it or as the train can keep it."""
+    ends = [today.time_s]
+    if timetable := today.scenario.line.timetable:
+        running = timetable.timings(today.scenario.reverse).running_s
+        ends.append(sum(running[leg.number - 1] for leg in today.segments))
+    return any(abs(total_s - end) <= _SAME_JOURNEY_S for end in ends)
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The railway as it runs after a rung: a trip for each direction, the plan's first.
+
+    A stage `by_drivers` saves only on the trips that are driven as planned.
+    """
+
+    label: str
+    note: str
+    trips: tuple[Trip, ...]
+    timing: tuple[Timing, ...] = ()
+    equipped: bool = False
+    changes_time: bool = False
+    by_drivers: bool = True
+
+    def then(self, label: str, note: str, trips: Iterable[Trip] = (), **changes: Any) -> "Stage":
+        changes = {"changes_time": False, "by_drivers": True, **changes}
+        return replace(self, label=label, note=note, trips=tuple(trips) or self.trips, **changes)
+
+    @property
+    def both_ways(self) -> tuple[Result, Result]:
+        """Forward and reverse, for the supply, which reads only their profiles."""
+        forward, reverse = sorted(self.trips, key=lambda trip: trip.scenario.reverse)
+        return cast(Result, forward), cast(Result, reverse)

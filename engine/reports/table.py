@@ -1,0 +1,50 @@
+"""A table of figures, which a workbook holds as numbers and everything else as text."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from engine import wording
+
+_MOST_ROWS = 60
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    shown: Callable[[Any], str] = str
+
+
+def decimals(heading: str, places: int, signed: bool = False) -> Column:
+    return Column(heading, partial(wording.signed if signed else wording.number, decimals=places))
+
+
+@dataclass(frozen=True)
+class Table:
+    """A cell of None is empty."""
+
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+
+    @property
+    def headings(self) -> list[str]:
+        return [column.heading for column in self.columns]
+
+    @property
+    def text(self) -> list[list[str]]:
+        """The first row holds the headings."""
+        body = (
+            ["" if v is None else c.shown(v) for c, v in zip(self.columns, row, strict=True)]
+            for row in self.rows
+        )
+        return [self.headings, *body]
+
+    def shortened(self) -> list[list[str]]:
+        """The text of the first rows and the last, for pages that someone has to turn."""
+        text = self.text
+        if (more := len(self.rows) - _MOST_ROWS - 1) <= 0:
+            return text
+        gap = [f"and {more} more, in the workbook", *[""] * (len(self.columns) - 1)]
+        return [*text[: _MOST_ROWS + 1], gap, text[-1]]

@@ -1,0 +1,159 @@
+from functools import cache
+
+import pytest
+from pytest import approx
+
+from engine import InputError, Scenario, Station, optimize
+from engine.ladder import Case, a_year, climb, ladder
+from engine.model.timetable import Timetable, Timings
+from engine.reports.statement import statement
+from engine.studies.savings import Assumptions
+from tests.support import line, metro
+
+HILL = line(900, 1500, 700, gradients=[(0, 3100, 10)], train=metro(payload_kg=150 * 75))
+OUT, BACK = (80, 135, 68), (72, 110, 95)
+TIMETABLE = Timetable(
+    forward=Timings(running_s=OUT, trips_a_day=90),
+    reverse=Timings(running_s=BACK, trips_a_day=110),
+    mark="published",
+)
+TIMED = Scenario(line=HILL.changed(timetable=TIMETABLE))
+EVERY_TRIP = Assumptions(adherence_pct=100, days_a_year=300)
+TRIPS = 200 * 300
+
+
+@cache
+def timed_climb():
+    return climb(Case(TIMED))
+
+
+def ridden_kwh(reverse=False, **options):
+    return optimize(TIMED.changed(reverse=reverse, drivable=True, **options)).total.energy_kwh
+
+
+def test_each_rung_is_the_difference_between_two_rides():
+    today, driven, shared = (
+        [ridden_kwh(way, keep_timetable=True, **options) for way in (False, True)]
+        for options in ({"method": "cruising"}, {}, {"share_slack": True})
+    )
+    found = a_year(timed_climb(), EVERY_TRIP)
+    driving, sharing = found.climb.steps
+    assert found.climb.start.by_direction == approx(today)
+    assert driving.by_direction == approx([a - b for a, b in zip(today, driven, strict=True)])
+    assert sharing.kwh == approx((sum(driven) - sum(shared)) / 2, abs=0.01)
+    assert min(driving.kwh, sharing.kwh) > 0
+    assert found.headline.kwh == approx(TRIPS * (sum(today) - sum(shared)) / 2, rel=5e-3)
+    assert [plan.time_s for plan in found.climb.plans] == approx([sum(OUT), sum(BACK)])
+    assert (found.climb.baseline_mark, statement(found).figures[3].value) == (
+        "published",
+        "None lost",
+    )
+
+
+def test_only_trips_that_are_driven_as_planned_save():
+    every, half = (a_year(timed_climb(), EVERY_TRIP.changed(adherence_pct=p)) for p in (100, 50))
+    assert half.headline.kwh == approx(every.headline.kwh / 2)
+    assert half.model_kwh == every.model_kwh
+    assert [case.kwh / every.headline.kwh for case in half.cases] == approx([0.3, 0.7])
+
+
+def test_without_a_timetable_today_is_cruising_in_the_plans_own_time():
+    plan = Scenario(line=HILL, supplement_pct=14, drivable=True)
+    found = climb(Case(plan))
+    cruising = [optimize(plan.changed(method="cruising", reverse=way)) for way in (False, True)]
+    assert found.start.by_direction == approx([run.total.energy_kwh for run in cruising], rel=1e-3)
+    assert (found.baseline_mark, found.extra_time_s) == ("assumed", approx(0, abs=1e-6))
+    ideal = optimize(plan.changed(drivable=False))
+    assert climb(Case(ideal.scenario), False).plans[0].time_s == approx(ideal.total.time_s)
+
+
+def test_added_time_is_a_step_apart_that_passengers_pay_for():
+    plain, longer = a_year(timed_climb(), EVERY_TRIP), ladder(Case(TIMED, 5), EVERY_TRIP)
+    assert longer.headline == plain.headline
+    assert longer.total.kwh > plain.total.kwh
+    added_s = 0.05 * (sum(OUT) + sum(BACK)) / 2
+    assert longer.passenger_hours == approx(TRIPS * 150 * added_s / 3600)
+    assert statement(longer).figures[3].label == "Passenger time lost a year"
+    with pytest.raises(InputError, match="Added time"):
+        Case(TIMED, -1)
+
+
+def test_a_faster_plan_costs_energy_and_gains_passenger_time():
+    faster = ladder(Case(TIMED.changed(run_time_s=sum(OUT) - 10)), EVERY_TRIP)
+    assert faster.headline == a_year(timed_climb(), EVERY_TRIP).headline
+    assert (faster.climb.steps[-1].label, faster.climb.steps[-1].kwh < 0) == (
+        "Time taken out",
+        True,
+    )
+    assert statement(faster).figures[3].label == "Passenger time gained a year"
+
+
+def test_a_proposal_is_credited_with_its_own_benefit():
+    proposal = (85, 125, 73)
+    found = climb(Case(TIMED.changed(segment_times_s=proposal)))
+    benefit = ridden_kwh(keep_timetable=True) - ridden_kwh(segment_times_s=proposal)
+    assert [step.label for step in found.steps] == ["Better driving", "The proposed timetable"]
+    assert found.steps[1].by_direction == approx((benefit, 0))
+    # Time that a proposal adds is not passed off as better sharing.
+    slower = climb(Case(TIMED.changed(segment_times_s=[1.1 * t for t in proposal])))
+    assert slower.steps[1].kwh == approx(found.steps[1].kwh, abs=0.01)
+    assert (slower.steps[2].label, slower.steps[2].in_headline) == ("Added time", False)
+
+
+def test_a_timetable_that_the_train_cannot_keep_counts_at_flat_out_on_both_sides():
+    tight = HILL.changed(timetable=Timetable(forward=Timings(running_s=(50, 135, 68))))
+    found = climb(Case(Scenario(line=tight)), both_directions=False)
+    assert "1 of 3 segments; S1 – S2" in found.notices[0]
+    assert found.plans[0].time_s == approx(found.today[0].time_s)
+    assert found.today[0].time_s > 50 + 135 + 68
+
+
+def test_chosen_segments_are_the_same_track_on_the_way_back():
+    found = climb(Case(TIMED.changed(segments=(1,))))
+    assert [(plan.segments[0].name, plan.time_s) for plan in found.plans] == [
+        ("S1 – S2", OUT[0]),
+        ("S2 – S1", BACK[2]),
+    ]
+
+
+def test_a_search_is_credited_with_no_more_than_it_found():
+    scenario = TIMED.changed(keep_timetable=True, method="coast-ga", drivable=True)
+    few = {"settings": {"population": 8, "generations": 2}}
+    run = optimize(scenario.changed(optimizer=few))
+    found = climb(Case(run.scenario, run=run), both_directions=False)
+    shortfall = run.total.energy_kwh - ridden_kwh(keep_timetable=True)
+    assert found.steps[-1].kwh == approx(-shortfall, abs=0.02)
+    assert found.plans[0].result().total.energy_kwh == approx(found.plans[0].energy_kwh)
+
+
+def test_passengers_are_the_trains_load_and_the_lines_counts():
+    counts = zip(HILL.stations, (0, 300, 0, 0), strict=True)
+    stations = [Station(**dict(station) | {"passengers": n}) for station, n in counts]
+    loaded = Scenario(line=TIMED.line.changed(stations=stations), loaded=True)
+    found = climb(Case(loaded.changed(segment_times_s=(85, 130, 68))), both_directions=False)
+    assert (found.passengers, found.passenger_s) == approx((250, -5 * 300))
+
+
+def test_payback_and_net_present_value():
+    money = a_year(timed_climb(), EVERY_TRIP).headline.money
+    costs = {"programme_cost": 3 * money, "running_cost": money / 4, "discount_rate_pct": 5}
+    found = a_year(timed_climb(), EVERY_TRIP.changed(**costs))
+    assert found.payback_years == approx(4)
+    # Tables give 7.7217 as the present value of 1 a year for ten years at 5%.
+    assert found.net_present_value == approx(money * (0.75 * 7.7217 - 3), rel=1e-4)
+    never = a_year(timed_climb(), EVERY_TRIP.changed(programme_cost=1, running_cost=2 * money))
+    assert statement(never).finance[1].value == "Never"
+
+
+def test_last_years_bill_is_compared_and_scaled_to():
+    plain = a_year(timed_climb(), EVERY_TRIP)
+    billed = EVERY_TRIP.changed(last_bill_kwh=plain.model_kwh / 0.8)
+    compared, scaled = (a_year(timed_climb(), billed.changed(scale_to_bill=on)) for on in (0, 1))
+    assert compared.headline == plain.headline
+    assert "20.0% below last year's bill" in statement(compared).remarks[0]
+    assert scaled.worth(scaled.climb.start).kwh == approx(billed.last_bill_kwh)
+    assert scaled.headline.money == approx(plain.headline.money / 0.8)
+    in_mwh = a_year(timed_climb(), billed.changed(last_bill_kwh=plain.model_kwh / 1e3))
+    assert "1,000 times last year's bill" in statement(in_mwh).remarks[0]
+    with pytest.raises(InputError, match="cannot be scaled"):
+        a_year(timed_climb(), billed.changed(scale_to_bill=True, days_a_year=0))

@@ -1,0 +1,118 @@
+import re
+
+import pytest
+from pytest import approx
+
+from engine import Scenario, Station, load_line, load_train, optimize
+from engine.ladder import Case, ladder
+from engine.reports import pdf, report
+from engine.reports.statement import statement
+from engine.reports.table import Column, Table
+from engine.studies.savings import Assumptions, savings
+from engine.wording import amount
+from tests.reading_reports import ladder_lines, pdf_pages, shapes_of, sheets_of, slides_text
+from tests.support import DATA, TTOBENCH, line, metro, needs_data
+
+ONE_WAY = Assumptions(both_directions=False, load_swing=0)
+
+
+def assert_reports_agree(found):
+    said = statement(found)
+    document, deck, book = (report(found, kind)[0] for kind in ("pdf", "pptx", "xlsx"))
+    pages, slides, sheets = pdf_pages(document), slides_text(deck), sheets_of(book)
+    lines = ladder_lines(book)
+    assert lines == [(label, " ".join(cells)) for label, *cells in said.ladder.text[1:]]
+    for label, figures in lines:
+        assert re.search(f"{label}.*?{figures}", pages[0])
+        assert f"{label} {figures}" in slides
+    for text in (said.conclusion, said.subtitle, *said.remarks, *(f.value for f in said.figures)):
+        assert text in pages[0]
+        assert text in slides
+    assert f"{amount(sheets['Savings']['B3'].value)} MWh" == said.figures[0].value
+    listed = {row[0] for row in sheets["Both directions"].values}
+    for way in said.directions:
+        assert way.title in listed
+        assert all(" ".join(way.text[-1]) in text for text in (" ".join(pages), slides))
+    bars = next(shape.chart for shape in shapes_of(deck) if shape.has_chart).series[1].values
+    assert bars == approx([abs(row[1]) for row in said.ladder.rows[:-1]])
+    return pages, sheets
+
+
+def test_milan():
+    found = ladder(Case(Scenario(line=load_line("milan"), drivable=True), 2))
+    pages, sheets = assert_reports_agree(found)
+    assert all(text in pages[0] for text in ("Milan metro train", "against cruising", "assumed"))
+    assert min(map(len, pages[:-1])) > 1400
+    for plan, name in zip(found.climb.plans, ("Results", "Results, return"), strict=True):
+        heading, *rows = sheets[name].values
+        assert sum(row[heading.index("energy_kwh")] for row in rows) == approx(plan.energy_kwh)
+
+
+@needs_data
+def test_hyderabad_is_a_little_over_its_ideal_figures():
+    red = load_line(DATA / "gtfs" / "hyderabad-metro.zip", str, {"route": "RED", "service": "WK"})
+    train = load_train(TTOBENCH / "trains" / "CN_Beijing_Subway.json", str)
+    found = ladder(Case(Scenario(line=red, train=train)))
+    today, driving, sharing = (s.by_direction[0] for s in (found.climb.start, *found.climb.steps))
+    levels = (today, today - driving, today - driving - sharing)
+    assert all(
+        1 < kwh / ideal < 1.04 for kwh, ideal in zip(levels, (221.7, 205.7, 190.4), strict=True)
+    )
+    assert found.assumptions.trips_a_day == (213 + 212) / 2
+    assert_reports_agree(found)
+
+
+def named(*names):
+    stations = [Station(name=name, post_m=800 * index) for index, name in enumerate(names)]
+    on = line(800).changed(name=names[0], stations=stations)
+    return Scenario(line=on, train=metro().changed(name=names[-1]))
+
+
+def test_against_flat_out_the_equal_time_saving_is_on_the_first_page_and_names_stay_text():
+    result = optimize(named("=1+1", "Işıklar Çarşı", "#panic() *$x$* <b>"))
+    pages, sheets = assert_reports_agree(savings(result))
+    assert not [
+        cell for sheet in sheets.values() for row in sheet for cell in row if cell.data_type == "f"
+    ]
+    equal_time = amount(savings(result, "cruising").kwh / 1e3)
+    assert f"At equal time, against cruising, the plan saves {equal_time} MWh" in pages[0]
+    assert "Işıklar Çarşı – #panic() *$x$* <b>" in " ".join(pages)
+
+
+@pytest.mark.parametrize("kind", ["pdf", "pptx", "xlsx"])
+def test_control_characters_in_names(kind):
+    found = ladder(
+        Case(named("Bell\x07\x00A", "B\x1b\x0b\uffff")), ONE_WAY.changed(currency="€\x01")
+    )
+    read = {"pdf": lambda data: pdf_pages(data)[0], "pptx": slides_text, "xlsx": ladder_lines}
+    assert ("Today" if kind == "xlsx" else "Bell A") in str(read[kind](report(found, kind)[0]))
+
+
+def test_a_name_without_a_font_gets_a_notice(monkeypatch):
+    monkeypatch.setattr(pdf, "findSystemFonts", list)
+    data, notices = report(ladder(Case(named("宋家庄", "肖村")), ONE_WAY), "pdf")
+    assert "no font" in notices[0]
+    assert "no font" in pdf_pages(data)[0]
+    assert report(ladder(Case(named("Şişli", "Città")), ONE_WAY), "pdf")[1] == []
+
+
+@pytest.mark.parametrize("permille", [-5, -12, -30])
+def test_a_descent_shows_no_share_that_reads_as_an_error(permille):
+    plan = Scenario(line=line(2500, gradients=[(0, 2500, permille)]), train=metro())
+    for found in (ladder(Case(plan), ONE_WAY), savings(optimize(plan), assumptions=ONE_WAY)):
+        said = statement(found)
+        shares = re.findall(r"([-−]?[\d.]+)%", f"{said.conclusion} {said.caveat}")
+        assert all(share[0].isdigit() and float(share) <= 100 for share in shares)
+        assert all(0 <= fall.left <= fall.right <= 1 for fall in said.waterfall.falls)
+        heading, row = sheets_of(report(found, "xlsx")[0])["Results"].values
+        assert all(abs(v or 0) < 100 for h, v in zip(heading, row, strict=True) if "_pct" in h)
+
+
+def test_a_year_without_trips_is_still_reported():
+    found = ladder(Case(named("A", "B")), ONE_WAY.changed(days_a_year=0))
+    assert "Saves 0 MWh" in slides_text(report(found, "pptx")[0])
+
+
+def test_a_long_table_keeps_its_total_and_says_what_is_left_out():
+    text = Table("", [Column("Segment")], [[n] for n in range(1, 101)] + [["Total"]]).shortened()
+    assert text[-3:] == [["60"], ["and 40 more, in the workbook"], ["Total"]]

@@ -63,6 +63,7 @@ def profile(line: Line) -> Figure:
         )
 
     curved = [row for row in line.curves if row.start_radius_m or row.end_radius_m]
+    has_neutral = bool(line.neutral_sections)
     slopes = np.repeat(track.slope.felt(nodes, 0.0) * 1e3, 2)
     stations = station_axis(
         {stop / 1e3: s.name for stop, s in zip(track.stops, line.stations, strict=True)}
@@ -90,6 +91,7 @@ def profile(line: Line) -> Figure:
             curve("Altitude (m)", km, track.altitude(nodes), MUTED, "y3"),
             bars("Curves", curved, MODE_COLOURS["coast"]),
             bars("Tunnels", line.tunnels, MUTED),
+            *[bars("Neutral", line.neutral_sections, MODE_COLOURS["brake"])] * has_neutral,
         ],
         stations,
         axis("Limit (km/h)", domain=[0.68, 1], rangemode="tozero"),
@@ -105,17 +107,18 @@ def profile(line: Line) -> Figure:
         yaxis2=axis("Gradient (‰)", domain=[0.41, 0.63], anchor="x2"),
         yaxis3=axis("Altitude (m)", domain=[0.14, 0.36], anchor="x2", zeroline=False),
         yaxis4=axis(
-            domain=[0, 0.1],
+            domain=[0, 0.13 if has_neutral else 0.1],
             anchor="x2",
             type="category",
-            categoryarray=["Tunnels", "Curves"],
-            range=[-0.5, 1.5],
+            categoryarray=["Tunnels", "Curves", *["Neutral"] * has_neutral],
+            range=[-0.5, 1.5 + has_neutral],
+            dtick=1,
         ),
         showlegend=False,
     )
 
 
-def _forces(train: Train) -> tuple[Floats, Floats, Floats, Floats]:
+def level_forces(train: Train) -> tuple[Floats, Floats, Floats, Floats]:
     """Speeds in km/h, with traction, regeneration and resistance on the level in kN."""
     speeds, vehicle = (
         np.linspace(0, train.max_speed_kmh / KMH_PER_M_S, 121),
@@ -131,7 +134,7 @@ def _forces(train: Train) -> tuple[Floats, Floats, Floats, Floats]:
 
 
 def train_forces(train: Train) -> Figure:
-    speeds, *forces = _forces(train)
+    speeds, *forces = level_forces(train)
     colours = {
         "Traction": MODE_COLOURS["power"],
         "Regenerative braking": MODE_COLOURS["brake"],
@@ -155,7 +158,7 @@ def sketch(item: Line | Train) -> str:
         x, top, stops = np.repeat(nodes, 2)[1:-1], np.repeat(limits, 2), track.stops
         low = np.repeat(heights, 2)[1:-1] / max(heights.max(), 10) * 0.4 * top.max()
     else:
-        x, top, _, low = _forces(item)
+        x, top, _, low = level_forces(item)
         stops = np.array([])
 
     def points(y: Floats) -> str:

@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from engine.model.base import Frozen, Name, Provenance, Text, check_marked_fields
 
 MOST_TRACTION_POINTS = 512
-_LIGHTEST_TRAIN_KG = 2000
+LIGHTEST_TRAIN_KG = 2000
 
 
 class TractionPoint(Frozen):
@@ -64,7 +64,7 @@ class Train(Frozen):
     def _is_in_kilograms(cls, mass: float) -> float:
         if mass <= 0:
             raise ValueError("should be greater than 0")
-        if mass < _LIGHTEST_TRAIN_KG:
+        if mass < LIGHTEST_TRAIN_KG:
             raise ValueError("looks like tonnes; give the mass in kg")
         return mass
 

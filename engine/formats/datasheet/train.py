@@ -4,14 +4,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from engine.errors import InputError, causes
+from engine.errors import InputError
 from engine.formats.datasheet import words
 from engine.formats.datasheet.effort import Table
 from engine.formats.datasheet.entries import Entry
 from engine.formats.datasheet.values import Values
 from engine.formats.reading import Reading
 from engine.model.base import Provenance
-from engine.model.brochure import FIGURES
+from engine.model.brochure import FIGURES, fault_of
 from engine.model.generic_trains import GENERIC_TRAINS, assumed, nearest_kind
 from engine.model.train import Train
 
@@ -181,9 +181,5 @@ def train_of(entries: list[Entry], tables: list[Table], name: str, reading: Read
     try:
         return Train(name=title, source="Datasheet", **unsaid | figures | rest, provenance=marks)
     except ValidationError as error:
-        location, cause = next(causes(error))
-        field = str(location[0]) if location else ""
-        cause = cause.partition(" (found")[0].replace("give the mass in kg", "check its unit")
-        if field in placed and "than" in cause:
-            cause = f"is outside the range that the {_title(field)} can have; check it and its unit"
+        field, cause = fault_of(error)
         raise InputError(f"{placed.get(field) or _title(field or 'train')}: {cause}") from None

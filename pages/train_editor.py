@@ -1,0 +1,167 @@
+"""The train form: describe a new train from its brochure, or edit one."""
+
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+
+from components import train_parts
+from components.charts import line_charts
+from components.charts.base import graph
+from components.controls import fields
+from components.layout import (
+    Component,
+    card,
+    download_button,
+    heading,
+    hint,
+    link_button,
+    problem,
+    with_sidebar,
+)
+from engine import Train
+from engine.formats import datasheet
+from engine.model import train_form
+from engine.model.generic_trains import GENERIC_TRAINS
+from pages.shared import current, notes
+from runtime.storage import trains
+from runtime.storage.railways import Railway
+
+dash.register_page(__name__, path="/trains/edit", name="Train", group="Railway", listed=False)
+
+FIGURES = {"figure": ALL}
+_MARKS = {"published": "Published", "inferred": "Inferred", "assumed": "Assumed"}
+_NEW = (
+    "Type what the brochure gives. Each empty field takes a generic figure, scaled to your train."
+)
+_EDIT = "A figure that you change loses its old source. An empty limit is no limit."
+_FORM = (
+    (FIGURES, "value"),
+    ("train-form-kind", "value"),
+    ("train-form-mark", "value"),
+    ("train-form-curve", "checked"),
+)
+
+
+def layout(railway: Railway, train: str = "", kind: str = "", **_: Any) -> Component:
+    before = trains.get(train) if train else None
+    is_own, points = bool(train) and trains.is_own(train), before.traction_curve if before else ()
+    follows = is_own and railway.own and railway.line.train == before
+    kinds = {key: generic.name for key, generic in GENERIC_TRAINS.items()}
+    copy = f"{before.name[:190]}{'' if is_own else ' (edited)'}" if before else ""
+    controls = [
+        dmc.TextInput(id="train-form-name", label="Name", value=copy, placeholder="My train"),
+        html.Div(
+            fields.select(
+                "train-form-kind", "Start from", kinds, kind if kind in kinds else "metro"
+            ),
+            hidden=bool(before),
+        ),
+        fields.select(
+            "train-form-mark", "Mark what I type as", _MARKS, "assumed" if before else "published"
+        ),
+        html.Div(
+            fields.switch("train-form-curve", f"Keep its {len(points)} points of traction", True),
+            hidden=not points,
+        ),
+        *train_parts.figure_fields(train_form.typed_of(before) if before else {}),
+    ]
+    use = not follows and railway.line.train in (None, before)
+    buttons = [
+        dmc.Button("Save the train", id="train-form-save", className="launch"),
+        html.Div(
+            dmc.Button("Save as new", id="train-form-new", variant="default"), hidden=not is_own
+        ),
+    ]
+    actions = [
+        html.Div(id="train-form-fault", role="status"),
+        html.Div(
+            fields.switch("train-form-use", f"Use it on {railway.name}", use, mb="sm"),
+            hidden=follows,
+        ),
+        html.Div(buttons, className="buttons wrapping"),
+    ]
+    other_ways = [
+        download_button("Template: train datasheet", "train-form-template"),
+        link_button("Upload a datasheet", "/lines", size="xs"),
+    ]
+    return with_sidebar(
+        controls,
+        actions,
+        dcc.Store(id="train-form-before", data=before and before.model_dump_json()),
+        dcc.Store(id="train-form-own", data=is_own),
+        heading(f"Edit {before.name}" if before else "New train", _EDIT if before else _NEW),
+        html.Div(id="train-form-tiles", className="tiles"),
+        card("Traction and resistance", graph("train-form-forces", 420)),
+        card(
+            "Have a datasheet?",
+            html.Div(other_ways, className="row"),
+            hint("It may be in your own words and units, and hold a table of tractive effort."),
+        ),
+    )
+
+
+def _before(saved: str | None) -> Train | None:
+    return Train.model_validate_json(saved) if saved else None
+
+
+def _train(
+    name: str, saved: str | None, values: list[Any], kind: str, mark: Any, keep: bool
+) -> Train:
+    typed = dict(zip(train_form.FORM, values, strict=True))
+    if before := _before(saved):
+        return train_form.edited(before, name.strip() or before.name, typed, mark, keep)
+    return train_form.described(kind, name.strip() or "My train", typed, mark)
+
+
+@callback(
+    Output("train-form-fault", "children"),
+    Output(FIGURES, "error"),
+    Output(FIGURES, "description"),
+    Output(FIGURES, "placeholder"),
+    Output("train-form-tiles", "children"),
+    Output("train-form-forces", "figure"),
+    *(Input(*part) for part in _FORM),
+    State("train-form-before", "data"),
+)
+def draw(values: list[Any], kind: str, mark: str, keep: bool, saved: str | None) -> tuple[Any, ...]:
+    try:
+        train = _train("", saved, values, kind, mark, keep)
+    except train_form.FormError as error:
+        wrong, kept = [field == error.field for field in train_form.FORM], [no_update] * len(values)
+        return problem(str(error)), wrong, kept, kept, no_update, no_update
+    return (
+        None,
+        [False] * len(values),
+        [_MARKS[train_parts.mark_of(train, field)] for field in train_form.FORM],
+        ["No limit" if v == "" else f"{v:g}" for v in train_form.typed_of(train).values()],
+        train_parts.sense_tiles(train),
+        line_charts.train_forces(train),
+    )
+
+
+@callback(
+    Input("train-form-save", "n_clicks"),
+    Input("train-form-new", "n_clicks"),
+    State("train-form-use", "checked"),
+    State("train-form-own", "data"),
+    current.STATE,
+    State("train-form-name", "value"),
+    State("train-form-before", "data"),
+    *(State(*part) for part in _FORM),
+    prevent_initial_call=True,
+)
+def save(_: int, __: int, use: bool, is_own: bool, ___: Any, *form: Any) -> None:
+    train, before = _train(*form), _before(form[1])
+    replaces = is_own and ctx.triggered_id == "train-form-save"
+    key = trains.replace(before, train) if before and replaces else trains.create(train)
+    if use and current.railway().line.train != train:
+        notes.go_to(f"/railway?railway={current.change(train=train).key}")
+    else:
+        notes.go_to(f"/lines?train={key}")
+
+
+@callback(Input("train-form-template", "n_clicks"), prevent_initial_call=True)
+def send_template(_: int) -> None:
+    notes.send_file(datasheet.template(), "coastline-train-datasheet.xlsx")

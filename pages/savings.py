@@ -173,7 +173,7 @@ def show(*_: Any) -> tuple[Any, ...]:
     try:
         ladder = _ladder()
     except InputError as error:
-        cause = html.Div(problem(fields.titled(str(error), _TITLES)), role="alert")
+        cause = problem(fields.titled(str(error), _TITLES))
         return current.railway().name, "This saving cannot be worked out", "", cause, None
     said = statement(ladder)
     title = f"{ladder.climb.plans[0].scenario.line.name} · {said.subtitle}"

@@ -45,7 +45,7 @@ from runtime.storage.results import finished_runs
 dash.register_page(__name__, path="/savings", name="Savings", group="Present", order=0)
 
 _USUAL_ADDED_PCT = 2
-_TITLES = prices.TITLES | scenario_form.TITLES | {"added": "Added time"}
+_TITLES = prices.TITLES | {"added": "Added time", "supplement_pct": "Today's supplement"}
 
 
 def _choice(name: str, prop: str = "value") -> dict[str, str]:
@@ -65,8 +65,16 @@ def _plan_fields(railway: Railway, address: dict[str, Any]) -> list[Component]:
         {TODAY: "Today"} | {key: name.capitalize() for key, name in BASELINES.items()} | runs
     )
     loaded = scenario_form.field("loaded", "checked")
+    supplement = fields.number(
+        scenario_form.field("supplement_pct"),
+        _TITLES["supplement_pct"],
+        values["supplement_pct"],
+        "%",
+        "Over flat-out, as the railway has no timetable.",
+        debounce=400,
+    )
     of_the_railway = [
-        None if railway.line.timetable else scenario_form.supplement_field(values),
+        None if railway.line.timetable else supplement,
         fields.switch(loaded, "With passenger counts", values["loaded"])
         if railway.line.has_passenger_counts
         else None,
@@ -74,7 +82,10 @@ def _plan_fields(railway: Railway, address: dict[str, Any]) -> list[Component]:
     added = address.get("added", _USUAL_ADDED_PCT)
     against_today = [
         fields.switch(
-            _choice("adds", "checked"), "Add time", "added" in address, "A step of its own."
+            _choice("adds", "checked"),
+            "Add time",
+            "added" in address,
+            "What a longer journey would save on top.",
         ),
         html.Div(
             fields.number(

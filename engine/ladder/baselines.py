@@ -1,8 +1,9 @@
 """Savings against flat-out, cruising or another run, as a ladder of two steps."""
 
 from dataclasses import replace
+from typing import Any
 
-from engine.ladder.climbing import Climb, Step
+from engine.ladder.climbing import SAME_TIME_S, Climb, Step
 from engine.ladder.year import Ladder, a_year
 from engine.studies.savings import Savings, Way
 
@@ -12,20 +13,19 @@ def ladder_of(savings: Savings) -> Ladder:
     trip, assumed = savings.trip, savings.assumptions
     ways = savings.ways or (Way(savings.result, trip),) * (1 + assumed.both_directions)
 
-    def step(label: str, note: str, figure: str) -> Step:
+    def step(figure: str, label: str, note: str, **kind: Any) -> Step:
         each = tuple(getattr(way.saving, figure) for way in ways)
-        return Step(label, note, getattr(trip, figure), each)
+        return Step(label, note, getattr(trip, figure), each, **kind)
 
-    name = savings.baseline_name
+    name, by_time = savings.baseline_name, "What plain cruising makes of the change in time."
+    timing = "Time taken out" if trip.extra_time_s < -SAME_TIME_S else "Added time"
     climb = Climb(
         baseline_name=name,
         baseline_mark="assumed",
-        start=replace(
-            step("Baseline", f"{name[:1].upper()}{name[1:]}.", "baseline_kwh"), by_drivers=False
-        ),
+        start=step("baseline_kwh", "Baseline", f"{name[:1].upper()}{name[1:]}.", by_drivers=False),
         steps=(
-            step("Added time", "What plain cruising makes of the change in time.", "by_time_kwh"),
-            step("Better driving", "The plan, against cruising in that time.", "by_driving_kwh"),
+            step("by_time_kwh", timing, by_time, changes_time=True),
+            step("by_driving_kwh", "Better driving", "The plan, against cruising in that time."),
         ),
         plans=tuple(way.plan for way in ways),
         today=(),

@@ -16,6 +16,8 @@ from engine.supply.billing import bill
 from engine.supply.model import NOT_FOR_AC
 from engine.supply.power import Power
 
+SAME_TIME_S = 0.05
+
 
 @dataclass(frozen=True)
 class Step:
@@ -30,7 +32,7 @@ class Step:
     by_direction: tuple[float, ...]
     peak_kw: float = 0
     by_drivers: bool = True
-    in_headline: bool = True
+    changes_time: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,10 @@ class Climb:
     power: Power | None = None
     notices: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+
+    @property
+    def keeps_time(self) -> bool:
+        return abs(self.extra_time_s) < SAME_TIME_S
 
 
 def on_board(scenario: Scenario) -> list[float]:
@@ -99,7 +105,7 @@ def _step(stage: Stage, before: Step, after: Step) -> Step:
         tuple(a - b for a, b in zip(before.by_direction, after.by_direction, strict=True)),
         before.peak_kw - after.peak_kw,
         stage.by_drivers,
-        not stage.changes_time,
+        stage.changes_time,
     )
 
 

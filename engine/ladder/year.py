@@ -63,11 +63,11 @@ class Ladder:
 
     @property
     def headline_steps(self) -> list[Step]:
-        return [step for step in self.climb.steps if step.in_headline]
+        """Against today, a change of the journey time stands apart."""
+        return [step for step in self.climb.steps if not (step.changes_time and self.climb.today)]
 
     @property
     def headline(self) -> Worth:
-        """Against today, this is the saving at today's journey time."""
         return self.worth(*self.headline_steps)
 
     @property

@@ -1,9 +1,11 @@
 """The tables of a savings report."""
 
 from collections.abc import Iterator
+from statistics import fmean
 from typing import Any
 
 from engine.ladder import Ladder
+from engine.ladder.climbing import on_board
 from engine.ladder.trip import Trip
 from engine.ladder.year import Worth
 from engine.model.result import Result
@@ -150,7 +152,7 @@ def assumption_rows(ladder: Ladder) -> list[list[str]]:
     }
     if (timetable := scenario.line.timetable) and assumed.timetabled_trips:
         rows["trips_a_day"][2:] = timetable.mark, "In each direction, from the timetable."
-    if climb.today and scenario.train:
+    if scenario.train and climb.passengers == fmean(on_board(scenario)):
         source = scenario.train.provenance.get("payload_kg")
         rows["passengers"] = [
             "Passengers on board",

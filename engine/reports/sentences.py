@@ -6,12 +6,12 @@ from typing import get_args
 
 from engine import wording
 from engine.ladder import Ladder
+from engine.ladder.rungs.sharing import PROPOSAL
 from engine.ladder.year import Worth
 from engine.model.base import Mark
 from engine.studies.savings import BASELINES
 from engine.wording import amount
 
-SAME_TIME_S = 0.05
 # A model that is further than this factor from the bill is counting something else.
 _CREDIBLE_FACTOR = 1.5
 
@@ -33,10 +33,6 @@ def _saves(worth: Worth) -> str:
     return "saves" if worth.kwh >= 0 else "costs"
 
 
-def keeps_time(ladder: Ladder) -> bool:
-    return abs(ladder.climb.extra_time_s) < SAME_TIME_S
-
-
 def conclusion(ladder: Ladder) -> str:
     climb, extra_s = ladder.climb, ladder.climb.extra_time_s
     said = f"{_saves(ladder.headline).capitalize()} {_both(ladder, ladder.headline)}"
@@ -44,7 +40,7 @@ def conclusion(ladder: Ladder) -> str:
         return f"{said} at today's journey time"
     name = climb.baseline_name if climb.baseline_name in BASELINES.values() else "the baseline run"
     timing = f"for {wording.seconds(abs(extra_s))} {'more' if extra_s > 0 else 'less'} a trip"
-    return f"{said} against {name}, {'with no added time' if keeps_time(ladder) else timing}"
+    return f"{said} against {name}, {'with no added time' if ladder.climb.keeps_time else timing}"
 
 
 def _caveat_for_today(ladder: Ladder) -> str:
@@ -54,7 +50,7 @@ def _caveat_for_today(ladder: Ladder) -> str:
     share = f"That is {saved / start:.1%} of today's energy, measured" if 0 < saved < start else ""
     said = f"{share or 'That is measured'} against {climb.baseline_name} ({climb.baseline_mark})."
     for step in climb.steps:
-        if not step.in_headline:
+        if step.changes_time:
             worth = ladder.worth(step)
             said += f" {step.label} {_saves(worth)} {_both(ladder, worth)} on top. {step.note}"
     return said
@@ -63,7 +59,7 @@ def _caveat_for_today(ladder: Ladder) -> str:
 def caveat(ladder: Ladder) -> str:
     if ladder.climb.today:
         return _caveat_for_today(ladder)
-    if keeps_time(ladder):
+    if ladder.climb.keeps_time:
         return "Trips take no longer, so all of the difference comes from the way of driving."
     time, driving = ladder.climb.steps
     by_time, by_driving = (f"{amount(ladder.worth(s).kwh / 1e3)} MWh" for s in (time, driving))
@@ -84,6 +80,17 @@ def at_equal_time(ladder: Ladder) -> list[str]:
     return [
         "Nobody drives flat-out. At equal time, against cruising, the plan "
         f"{_saves(worth)} {_both(ladder, worth)}."
+    ]
+
+
+def of_the_proposal(ladder: Ladder) -> list[str]:
+    """So that a timetable is not credited with the whole ladder."""
+    return [
+        f"The proposed timetable itself {_saves(worth := ladder.worth(step))} "
+        f"{wording.number(abs(step.by_direction[0]), 2)} kWh a trip at the train, and "
+        f"{_both(ladder, worth)}. The other steps do not need it."
+        for step in ladder.climb.steps
+        if step.label == PROPOSAL
     ]
 
 

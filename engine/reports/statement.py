@@ -10,7 +10,7 @@ import numpy as np
 from engine import wording
 from engine.ladder import Ladder
 from engine.ladder.baselines import ladder_of
-from engine.ladder.climbing import Climb
+from engine.ladder.climbing import SAME_TIME_S, Climb
 from engine.ladder.trip import Leg
 from engine.ladder.year import Worth
 from engine.methods import METHODS
@@ -102,9 +102,12 @@ def _writable(value: Any) -> Any:
 
 
 def _profile(climb: Climb) -> Profile:
-    """The segment of median length, as a typical one."""
+    """The segment that saves most against today, or else that of median length."""
     segments: Sequence[Leg | SegmentResult] = climb.plans[0].segments
     index = sorted(range(len(segments)), key=lambda i: segments[i].length_m)[len(segments) // 2]
+    if climb.today:
+        pairs = zip(climb.today[0].segments, segments, strict=True)
+        index = int(np.argmax([old.energy_kwh - new.energy_kwh for old, new in pairs]))
     planned = segments[index]
     nodes = np.array(planned.route.position_m)
     kept = nodes[np.unique(np.linspace(0, len(nodes) - 1, _PROFILE_POINTS).astype(int))]
@@ -125,18 +128,15 @@ def _profile(climb: Climb) -> Profile:
 
 def _passenger_time(ladder: Ladder) -> Figure:
     climb, hours = ladder.climb, ladder.passenger_hours
-    trip = (
-        f"{wording.seconds(abs(climb.extra_time_s))} {'more' if climb.extra_time_s > 0 else 'less'}"
-    )
-    if sentences.keeps_time(ladder):
-        trip = "The same time"
-        if abs(climb.passenger_s) <= sentences.SAME_TIME_S * climb.passengers:
-            return Figure("Passenger time", "None lost", "Trips take no longer")
-    elif not climb.passengers:
-        label = f"Passenger time {'lost' if climb.extra_time_s > 0 else 'gained'} a trip"
-        return Figure(label, trip, "Give the train a load to count hours")
+    seconds, is_longer = wording.seconds(abs(climb.extra_time_s)), climb.extra_time_s > 0
+    if climb.keeps_time and abs(climb.passenger_s) <= SAME_TIME_S * climb.passengers:
+        return Figure("Passenger time", "None lost", "Trips take no longer")
+    if not climb.passengers:
+        label = f"Passenger time {'lost' if is_longer else 'gained'} a trip"
+        return Figure(label, seconds, "Give the train a load to count hours")
+    trip = "The same time" if climb.keeps_time else f"{seconds} {'more' if is_longer else 'less'}"
     return Figure(
-        f"Passenger time {'lost' if hours >= 0 else 'gained'} a year",
+        f"Passenger time {'lost' if climb.passenger_s > 0 else 'gained'} a year",
         f"{amount(abs(hours))} h",
         f"{trip} a trip, with {climb.passengers:,.0f} on board",
     )
@@ -226,6 +226,7 @@ def statement(savings: Savings | Ladder) -> Statement:
         finance=_finance(ladder),
         remarks=[
             *sentences.at_equal_time(ladder),
+            *sentences.of_the_proposal(ladder),
             *sentences.against_the_bill(ladder),
             *climb.notices,
         ],

@@ -41,7 +41,7 @@ def waterfall_of(ladder: Ladder) -> Waterfall:
     def fall(note: str, kind: str, *ends: float) -> Fall:
         return Fall(note, kind, *sorted(max(end - start, 0) / span for end in ends))
 
-    kinds = ("cost" if s.kwh < 0 else "saving" if s.in_headline else "time" for s in steps)
+    kinds = ("cost" if s.kwh < 0 else "time" if s.changes_time else "saving" for s in steps)
     planned = f"With {ladder.assumptions.adherence_pct:g}% of trips driven as planned."
     falls = [
         fall(first.note, "level", 0, levels[0]),

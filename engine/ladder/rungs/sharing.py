@@ -2,6 +2,8 @@
 
 from engine.ladder.case import Case, Stage, is_todays
 
+PROPOSAL = "The proposed timetable"
+
 
 def rung(case: Case, before: Stage) -> Stage | None:
     out, *back = before.trips
@@ -9,7 +11,7 @@ def rung(case: Case, before: Stage) -> Stage | None:
         # What a proposal gains by a longer journey belongs to the next rung.
         scale = 1 if is_todays(sum(proposal), out) else out.time_s / sum(proposal)
         return before.then(
-            "The proposed timetable",
+            PROPOSAL,
             "The same journey time, shared as proposed."
             + (" The other direction keeps today's times." if back else ""),
             (out.ridden(seconds * scale for seconds in proposal), *back),

@@ -94,10 +94,11 @@ def test_a_proposal_is_credited_with_its_own_benefit():
     benefit = ridden_kwh(keep_timetable=True) - ridden_kwh(segment_times_s=proposal)
     assert [step.label for step in found.steps] == ["Better driving", "The proposed timetable"]
     assert found.steps[1].by_direction == approx((benefit, 0))
+    assert f"itself saves {benefit:.2f} kWh" in statement(a_year(found, EVERY_TRIP)).remarks[0]
     # Time that a proposal adds is not passed off as better sharing.
     slower = climb(Case(TIMED.changed(segment_times_s=[1.1 * t for t in proposal])))
     assert slower.steps[1].kwh == approx(found.steps[1].kwh, abs=0.01)
-    assert (slower.steps[2].label, slower.steps[2].in_headline) == ("Added time", False)
+    assert (slower.steps[2].label, slower.steps[2].changes_time) == ("Added time", True)
 
 
 def test_a_timetable_that_the_train_cannot_keep_counts_at_flat_out_on_both_sides():

@@ -23,14 +23,16 @@ EARLY_S = 0.02
 # Steps of time can leave no such ride. One this near its schedule still counts as on time.
 ON_TIME_S = 0.5
 # Plans leave a little of the brakes and of each limit for corrections; the guard leaves less.
-_BRAKING_PLANNED = 0.99
-_BRAKING_GUARDED = 0.997
+# A ride that misses its mark is made again with more in hand.
+_BRAKES_IN_HAND = (0.01, 0.04, 0.15)
+_GUARDS_SHARE = 0.3
+_ON_THE_MARK_M = 0.1
 _SPEED_IN_HAND_M_S = 0.02
 # A ride that takes this many times its plan, and two minutes, has stalled.
 _PATIENCE = 2
 _MOST_SOLUTIONS = 4
 _SHARPEST_JERK_M_S3 = 100.0
-_LEAST_COMFORT = 0.25
+_LEAST_COMFORT_M_S2 = 0.01
 
 
 def _ramped(most: Floats, by_node: Floats) -> Floats:
@@ -52,52 +54,71 @@ class Ato:
         self._response = response_record(course.train)
         self._delayed_steps = int(self._response["delay"] / STEP_S + 1e-9)
         self._response["delay"] = max(0.0, self._response["delay"] - self._delayed_steps * STEP_S)
+        self._prepared: dict[float, tuple[Records, Floats, Floats]] = {}
 
-    @cached_property
-    def _usable(self) -> Records:
-        """The intervals, with comfort limits that a ramping force keeps as the gradient changes."""
-        course = self.course
+    def _usable(self, care: int = 1) -> Records:
+        """The intervals, with comfort limits that a ramping force keeps as the gradient changes.
+
+        More care eases them further, so that a force can catch up with them.
+        """
+        course, vehicle = self.course, self.course.vehicle
         usable, speeds = course.intervals.copy(), course.flat_out
         seconds = np.cumsum(np.append(0, 2 * usable["length"] / (speeds[:-1] + speeds[1:])))
-        gained = min(self._response["jerk"], _SHARPEST_JERK_M_S3) * seconds
+        gained = min(self._response["jerk"], _SHARPEST_JERK_M_S3) * seconds / care
         slowing = usable["steady_force"] / usable["inertia"]
-        for name, helped in (("acceleration", -slowing), ("deceleration", slowing)):
-            kept = _ramped(np.maximum(usable[name] - helped, 0), gained) + helped
-            usable[name] = np.clip(kept, _LEAST_COMFORT * usable[name], usable[name])
+        pulling, braking = usable["acceleration"] + slowing, usable["deceleration"] - slowing
+        if vehicle["regen_cutoff"]:
+            # The electric brake fades before the stop, faster than a force may be released.
+            fading = np.flatnonzero(speeds > vehicle["regen_cutoff"]).max(initial=0)
+            friction = vehicle["friction_force"] / usable["inertia"][-1]
+            braking[fading:] = np.minimum(braking[fading:], friction)
+        for name, most, helped in (
+            ("acceleration", pulling, -slowing),
+            ("deceleration", braking, slowing),
+        ):
+            for _ in range(care):
+                most = _ramped(np.maximum(most, 0), gained)
+            usable[name] = np.clip(most + helped, _LEAST_COMFORT_M_S2, usable[name])
         return usable
 
-    def _braking_curve(self, limits: Floats, share: float) -> Floats:
-        floor = np.minimum(self.course.floor, limits) / 2
-        floor[-len(floor) // 10 :] = 0
-        return braking_envelope(self.course.vehicle, self._usable, limits, floor, share, 0.0)
+    def _curves(self, in_hand: float) -> tuple[Records, Floats, Floats]:
+        """What ATO may use of the train, the guard curve, and the highest plan."""
+        course, eased = self.course, self._usable(care=2)
 
-    @cached_property
-    def _guard(self) -> Floats:
-        return self._braking_curve(self.course.node_limits, _BRAKING_GUARDED)
+        def braking_curve(limits: Floats, share: float) -> Floats:
+            # Brakes that barely hold a descent leave nothing to keep in hand.
+            floor = np.where(eased["steady_force"] < 0, course.floor[:-1] / 2, 0)
+            return braking_envelope(course.vehicle, eased, limits, floor, share, 0.0)
 
-    @cached_property
-    def _ceiling(self) -> Floats:
-        """The highest plan. It meets a lower limit early enough to release the brakes by then."""
-        course, guard = self.course, self._guard
+        guard = braking_curve(course.node_limits, 1 - in_hand * _GUARDS_SHARE)
         limits = course.node_limits - _SPEED_IN_HAND_M_S
+        # A plan meets a lower limit early enough to have released the brakes by then.
         for node in np.flatnonzero(np.diff(course.node_limits[:-1]) < 0) + 1:
-            limit, length = limits[node], course.intervals["length"][node - 1]
+            limit, length = limits[node], eased["length"][node - 1]
             braking = max(0.0, guard[node - 1] ** 2 - guard[node] ** 2) / (2 * length)
             early = course.positions[node] - limit * braking / (2 * self._response["jerk"])
             some = slice(max(course.positions.searchsorted(early) - 1, 0), node)
             room = np.maximum(early - course.positions[some], 0)
             limits[some] = np.minimum(limits[some], np.sqrt(limit**2 + 2 * braking * room))
-        return self._braking_curve(limits, _BRAKING_PLANNED)
+        return self._usable(), guard, braking_curve(limits, 1 - in_hand)
 
     def ride(self, speeds: Floats) -> Run:
         """Follow any speeds by node, however long that takes."""
-        course, plan = self.course, np.minimum(speeds, self._ceiling)
-        states = np.zeros(2, STATE)
-        states["position"] = course.positions[0]
-        track = course.vehicle, course.intervals, self._usable, course.positions
+        course = self.course
         steps = self._delayed_steps, int((_PATIENCE * course.totals(speeds)[0] + 120) / STEP_S)
-        trace = follow(*track, guard_of(course), self._guard, plan, self._response, states, *steps)
-        return Run(course, trace.copy(), int(states["trips"][0]))
+        for in_hand in _BRAKES_IN_HAND:
+            if in_hand not in self._prepared:
+                self._prepared[in_hand] = self._curves(in_hand)
+            usable, guard, ceiling = self._prepared[in_hand]
+            states = np.zeros(2, STATE)
+            states["position"] = course.positions[0]
+            track = course.vehicle, course.intervals, usable, course.positions, guard_of(course)
+            plan = np.minimum(speeds, ceiling)
+            trace = follow(*track, guard, plan, self._response, states, *steps)
+            run = Run(course, trace.copy(), int(states["trips"][0]))
+            if not run.emergency_brakes and abs(run.stop_error_m) <= _ON_THE_MARK_M:
+                break
+        return run
 
     def _checked(self, run: Run) -> Run:
         if run.emergency_brakes or abs(run.stop_error_m) > ARRIVED_M:
@@ -120,6 +141,15 @@ class Ato:
         """Ride any plan in a given time: a late one is raised, and an early one capped."""
         if seconds <= self.flat_out.time_s + EARLY_S:
             return self.flat_out
+        run = self._adjusted(speeds, seconds)
+        for _ in range(_MOST_SOLUTIONS):
+            if run.time_s - seconds >= -ON_TIME_S / 2:
+                break
+            # One more dab of power can jump the time. From the ride itself the jump lies elsewhere.
+            run = self._adjusted(run.speeds_at(self.course.positions), seconds)
+        return self._checked(run)
+
+    def _adjusted(self, speeds: Floats, seconds: float) -> Run:
         course, top = self.course, float(speeds.max())
         fastest = float(course.flat_out.max())
 
@@ -135,14 +165,14 @@ class Ato:
 
         late = delay(0.0) > 0
         if not late and delay(0.0) >= -EARLY_S:
-            return self._checked(ridden(0.0))
+            return ridden(0.0)
         # Widen the search until it holds the answer: a small miss needs only a small change.
         near, far = 0.0, min(1.0, 3 * abs(delay(0.0)) / seconds) * (1 if late else -1)
         if not late:
             far = max(far, min(course.length / seconds / top - 1, -1e-3))
         while (delay(far) > 0) == late and abs(far) < 1:
             near, far = far, min(1.0, max(-1.0, 3 * far))
-        return self._checked(ridden(just_in_time(delay, *sorted((near, far)), EARLY_S)))
+        return ridden(just_in_time(delay, min(near, far), max(near, far), EARLY_S))
 
     def _solved(self, solve: Callable[[float], Floats], seconds: float) -> Run:
         """Ride the plan that is made for the deadline at which its ride takes this long."""

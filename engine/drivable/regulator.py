@@ -61,9 +61,15 @@ def _wanted(
         return -most
     ready = state["wait"] if state["engaged"] else response["start_up"]
     ready += _STEPS_AHEAD * response["step"]
-    soon = min(position + speed * (ready + most / (2 * rate)), positions[-1])
+    pulling = state["engaged"] > 0
+    turning = response["dead_time"] + state["force"] / (2 * rate) if pulling else 0.0
+    soon = min(position + speed * (ready + turning + most / (2 * rate)), positions[-1])
     coming = _mean(positions, curves, WORK, node, soon, 1e-3)
     ahead = ready + max(abs(state["force"]), abs(coming)) / (2 * rate)
+    if pulling and coming < -most / 2:
+        # From traction to braking the whole swing is centred on the plan's, dead time included.
+        swing = state["force"] - coming
+        ahead = max(ahead, swing / (2 * rate) - response["dead_time"] * coming / swing)
     reach = min(left, max(speed * ahead, ahead * ahead / 4))
     lacking = (_read(positions, curves, PLAN, node, position) - speed * speed) / 2
     force = _mean(positions, curves, WORK, node, position, reach) + inertia * lacking / reach
@@ -80,12 +86,12 @@ def _is_safe(
     positions: Floats,
     curves: Floats,
     response: Record,
-    state: Record,
-    trial: Record,
+    states: Records,
     before: float,
     wanted: float,
 ) -> bool:
     """Whether full braking keeps the train under the guard, after one more step of a force."""
+    state, trial = states[0], states[1]
     node, position, speed = state["node"], state["position"], state["speed"]
     trial["force"], trial["engaged"] = state["force"], state["engaged"]
     trial["wait"] = state["wait"]
@@ -93,19 +99,26 @@ def _is_safe(
     while True:
         interval = usable[node]
         resistance, _, hold = efforts(vehicle, interval, speed)
-        wanted, before = max(wanted, -hold), max(before, -hold)
-        respond(response, trial, wanted + late * (before - wanted), interval["inertia"])
+        wanted = max(wanted, -hold)
+        # Of a command that is still partly under way, assume the worse.
+        arriving = max(wanted, before) if late > 0 else wanted
+        respond(response, trial, arriving, interval["inertia"])
         resistance -= interval["steady_force"]
         resistance += _mean(positions, curves, CLIMB, node, position, speed * duration + 1e-3)
-        gain = (trial["force"] - resistance) / interval["inertia"] * duration
-        if speed + gain <= 0:
-            stop = position + speed * speed * duration / max(-2 * gain, 1e-12)
-            return _read(positions, curves, GUARD, node, stop) + _OVER_THE_GUARD >= 0
-        position, speed = position + (speed + gain / 2) * duration, speed + gain
-        node = _node_at(positions, node, position)
+        acceleration = (trial["force"] - resistance) / interval["inertia"]
+        moving = duration
+        if speed + acceleration * duration <= 0:
+            moving = speed / max(-acceleration, 1e-12)
+        reached = position + (speed + acceleration * moving / 2) * moving
+        while node < len(usable) - 1 and positions[node + 1] <= reached:
+            node += 1
+            square = speed * speed + 2 * acceleration * (positions[node] - position)
+            if square > curves[GUARD, node] + _OVER_THE_GUARD:
+                return False
+        position, speed = reached, speed + acceleration * moving
         if speed * speed > _read(positions, curves, GUARD, node, position) + _OVER_THE_GUARD:
             return False
-        if trial["force"] <= -0.999 * hold:
+        if moving < duration or trial["force"] <= -0.999 * hold:
             return True
         before, wanted = wanted, -np.inf
 
@@ -143,7 +156,7 @@ def follow(
     `usable` has the comfort limits that ATO keeps. `response` has only the part of the delay that
     is left over from `delayed_steps`. The first of two states is the train's.
     """
-    state, trial = states[0], states[1]
+    state = states[0]
     curves, felt = _curves(vehicle, intervals, plan, guard), intervals.copy()
     trace = np.empty((most_steps + 1, TRACE_COLUMNS))
     log(trace, 0, state, 0.0)
@@ -163,9 +176,7 @@ def follow(
             change = response["jerk"] * inertia * duration
             safe, tried = max(-hold, state["force"] - 2 * change), wanted
             for halving in range(_HALVINGS + 1):
-                if _is_safe(
-                    vehicle, usable, positions, curves, response, state, trial, before, tried
-                ):
+                if _is_safe(vehicle, usable, positions, curves, response, states, before, tried):
                     safe = tried
                     if halving == 0:
                         break

@@ -15,6 +15,7 @@ from commands.terminal import printable
 from engine import METHODS, Result, wording
 from engine.formats.csv_text import to_csv
 from engine.model.result import Figures
+from engine.optimization import drivable_optimum_kwh
 from engine.tables import headline_figures, trajectory_table
 
 _OWN_FIELDS = {"name", "number", "second_value_kwh", "stop_error_m", "emergency_brakes"}
@@ -44,12 +45,19 @@ def run(args: argparse.Namespace) -> None:
     (_print_json if args.json else _print_table)(result)
 
 
+def _rival_kwh(result: Result) -> list[float]:
+    return drivable_optimum_kwh(result) if result.scenario.strategy.name == "ato-table" else []
+
+
 def _print_json(result: Result) -> None:
     segments = [
         s.model_dump(include=_OWN_FIELDS, exclude_none=True) | headline_figures(s)
         for s in result.segments
     ]
     total = headline_figures(result.total)
+    if rival := _rival_kwh(result):
+        for figures, kwh in zip((*segments, total), (*rival, sum(rival)), strict=True):
+            figures["drivable_optimum_energy_kwh"] = kwh
     print(json.dumps({"segments": segments, "total": total, "elapsed_s": result.elapsed_s}))
 
 
@@ -79,7 +87,13 @@ def _print_table(result: Result) -> None:
         sys.stdout.reconfigure(errors="replace")
     # Wide enough never to cut a figure short; a narrow terminal wraps the lines instead.
     console = Console(width=400, markup=False, highlight=False, emoji=False)
-    console.print(f"{printable(scenario.line.name)}: {METHODS[scenario.method].label}")
+    assert scenario.train
+    console.print(
+        f"{printable(scenario.line.name)}: {METHODS[scenario.method].label}"
+        f"{', drivable' if scenario.drivable else ''} (train: {printable(scenario.train.name)})"
+    )
     console.print(table)
     console.print(f"{wording.headline(result.total)}.", style="bold")
     console.print(wording.caveat(result.total))
+    if rival := _rival_kwh(result):
+        console.print(wording.rival(result.total, sum(rival)))

@@ -83,5 +83,7 @@ def ridden_plan(segments: Sequence[SegmentResult], rides: Sequence[Ride]) -> lis
         "ATO tracks the plan through the train's delays and jerk limit. Against the plan, the "
         f"ride takes {signed(longer, 1)} s and {signed(more, 1)} kWh."
     )
+    if longer > 1:
+        said += " A drivable plan allows for those delays, and arrives on time."
     chart = ride_chart(rides, {"Plan": [s.trajectory.speed_m_s for s in segments]}, "Ride")
     return [hint(said), graph("ride-chart", 340, chart), plain_table(rows, "numbers")]

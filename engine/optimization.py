@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import repeat
 
 from engine import heuristic, optimal, scoring
 from engine.drivable.ato import ON_TIME_S as RIDDEN_ON_TIME_S
@@ -29,6 +30,17 @@ ON_TIME_S = 0.05
 def _leg(course: Course, speeds: Floats) -> Leg:
     seconds, energy = course.totals(speeds)
     return Leg(speeds, seconds, energy, Target.of([course], seconds).fitness(energy))
+
+
+def _ride(ato: Ato, method: str, seconds: float, plan: Floats | None = None) -> Run:
+    """A method's drivable plan. Only a search needs to bring the plan that it found."""
+    if method == "flat-out":
+        return ato.flat_out
+    if method == "cruising":
+        return ato.cruising(seconds)
+    return (
+        ato.optimal(seconds) if plan is None or method == "optimal" else ato.on_time(plan, seconds)
+    )
 
 
 class Optimization:
@@ -171,9 +183,8 @@ class Optimization:
         if self._recipe:
             yield from self._generations(self._recipe)
         elif self._atos:
-            ride = Ato.optimal if method == "optimal" else Ato.cruising
-            times = self.least if method == "flat-out" else self._allowed()
-            yield Progress(1, 1, count, self._ridden(map(ride, self._atos, times)))
+            rides = map(_ride, self._atos, repeat(method), self._allowed())
+            yield Progress(1, 1, count, self._ridden(rides))
         elif method == "cruising":
             speeds = map(cruising, self.courses, self._deadlines())
             yield Progress(1, 1, count, list(map(_leg, self.courses, speeds)))
@@ -198,6 +209,7 @@ class Optimization:
             recipe = replace(recipe, strategy=plain)
         self.strategy = recipe.strategy
         flat_out = {i: _leg(self.courses[i], self.courses[i].flat_out) for i in self._tight}
+        flat_out = {i: replace(leg, mean_fitness=leg.fitness) for i, leg in flat_out.items()}
         for progress in heuristic.search(groups, recipe, self.scenario.seed):
             legs = [flat_out.get(i, leg) for i, leg in enumerate(progress.legs)]
             yield replace(progress, legs=legs)
@@ -239,3 +251,39 @@ class Optimization:
 def optimize(scenario: Scenario) -> Result:
     """Run a scenario to its end."""
     return Optimization(scenario).result()
+
+
+def drivable_rides(result: Result, segments: Sequence[SegmentResult] = ()) -> list[tuple[Ato, Run]]:
+    """Some or all of a result's plans, each made to be ridden in its scheduled time."""
+    chosen = segments or result.segments
+    courses = courses_of(result.scenario, tuple(segment.number for segment in chosen))
+    return [
+        (
+            ato,
+            _ride(
+                ato, result.scenario.method, s.scheduled_time_s, scoring.speeds_on(ato.course, s)
+            ),
+        )
+        for ato, s in zip(map(Ato, courses), chosen, strict=True)
+    ]
+
+
+def drivable_result(result: Result) -> Result:
+    """A result as it is ridden on its own schedule, without a new search."""
+    if result.scenario.drivable:
+        return result
+    segments = tuple(
+        scoring.ridden_result(
+            ato, run, segment.scheduled_time_s, optimal.optimum([ato.course], run.time_s)
+        )
+        for (ato, run), segment in zip(drivable_rides(result), result.segments, strict=True)
+    )
+    times = [max(s.scheduled_time_s, s.flat_out_time_s) for s in segments]
+    scenario = result.scenario.timed(segment_times_s=times, share_slack=False, drivable=True)
+    return result.changed(scenario=scenario, segments=segments, total=scoring.total(segments))
+
+
+def drivable_optimum_kwh(result: Result) -> list[float]:
+    """By segment, the drivable optimum in the time that a run took: a ridden search's rival."""
+    pairs = zip(courses_of(result.scenario), result.segments, strict=True)
+    return [Ato(course).optimal(segment.time_s).energy_kwh for course, segment in pairs]

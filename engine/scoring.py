@@ -58,6 +58,13 @@ def trajectory(course: Course, speeds: Floats, codes: NDArray[np.int8] | None = 
     )
 
 
+def speeds_on(course: Course, segment: SegmentResult) -> Floats:
+    """A result's speeds at a course's nodes: rides, and other releases, have nodes of their own."""
+    squares = np.square(segment.trajectory.speed_m_s)
+    speeds: Floats = np.sqrt(np.interp(course.positions, segment.route.position_m, squares))
+    return speeds
+
+
 def segment_result(course: Course, leg: Leg, schedule: float, best: Iterate) -> SegmentResult:
     """`best` is the optimum of this course, at the time that the leg takes."""
     speeds, time, energy, conduct = leg.speeds, leg.time, leg.energy, leg.conduct

@@ -22,20 +22,39 @@ def seconds(value: float) -> str:
     return f"{number(value, 0 if abs(value) >= 20 else 1)} s"
 
 
-def _share(figures: Figures, kwh: float, baseline_kwh: float, decimals: int) -> str:
-    """Energy as a percentage of a baseline, or in kWh where the baseline is near zero."""
-    if abs(baseline_kwh) <= _LEAST_BASE * figures.account.drawn_kwh:
-        return f"{number(kwh, 2)} kWh"
-    return f"{number(100 * kwh / abs(baseline_kwh), decimals)}%"
+def share(kwh: float, baseline_kwh: float, drawn_kwh: float = 0, decimals: int = 1) -> str:
+    """Energy as a percentage of a baseline, or in kWh where that would look like an error.
+
+    On a descent a net baseline can be negative, a sliver of what is drawn, or less than the saving.
+    """
+    if baseline_kwh > _LEAST_BASE * drawn_kwh:
+        percent = 100 * kwh / baseline_kwh
+        if round(abs(percent), decimals) < 100:
+            return f"{number(percent, decimals)}%"
+    return f"{number(kwh, 2)} kWh"
 
 
 def saving(figures: Figures, baseline_kwh: float) -> str:
-    return _share(figures, baseline_kwh - figures.energy_kwh, baseline_kwh, 1)
+    return share(baseline_kwh - figures.energy_kwh, baseline_kwh, figures.account.drawn_kwh)
+
+
+def excess(figures: Figures, least_kwh: float) -> str:
+    return share(figures.energy_kwh - least_kwh, least_kwh, figures.account.drawn_kwh, 2)
 
 
 def gap(figures: Figures) -> str:
-    optimum = figures.optimum_energy_kwh
-    return _share(figures, figures.energy_kwh - optimum, optimum, 2)
+    return excess(figures, figures.optimum_energy_kwh)
+
+
+def rival(figures: Figures, drivable_kwh: float) -> str:
+    """A ridden search beside the drivable optimum, which bears the same delays."""
+    more = figures.energy_kwh - drivable_kwh
+    return (
+        f"The drivable optimum, ridden by the same train in the same time, takes "
+        f"{number(drivable_kwh, 2)} kWh. This run takes "
+        f"{share(abs(more), drivable_kwh, figures.account.drawn_kwh)} "
+        f"{'more' if more >= 0 else 'less'}."
+    )
 
 
 def headline(figures: Figures) -> str:
@@ -43,7 +62,7 @@ def headline(figures: Figures) -> str:
         return f"Flat-out takes {number(figures.energy_kwh, 1)} kWh and {seconds(figures.time_s)}"
     saved = figures.flat_out_energy_kwh - figures.energy_kwh
     return (
-        f"{_share(figures, abs(saved), figures.flat_out_energy_kwh, 1)} "
+        f"{share(abs(saved), figures.flat_out_energy_kwh, figures.account.drawn_kwh)} "
         f"{'less' if saved >= 0 else 'more'} energy than flat-out, "
         f"for {seconds(figures.extra_time_s)} more"
     )

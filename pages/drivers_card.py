@@ -1,4 +1,4 @@
-"""The printable driver's card: each segment's coasting point and target speed."""
+"""The printable driver's card: each segment's time, instructions and limits."""
 
 from typing import Any
 
@@ -6,12 +6,12 @@ import dash
 import dash_mantine_components as dmc
 from dash import Input, clientside_callback, html
 
-from components.debrief import drivers_card
-from components.layout import Component, card, heading, hint, problem
-from components.result_parts import describe, timing
+from components import drivers_card
+from components.layout import Component, card, heading, problem
+from components.result_parts import describe, timing, with_train
 from engine import InputError
 from engine.errors import located
-from engine.operation.training import lessons
+from engine.operation.card import cards
 from pages.shared import scenario_form
 from runtime.storage import exercises
 from runtime.storage.railways import Railway
@@ -27,20 +27,17 @@ def layout(railway: Railway, exercise: str = "", **address: Any) -> Component:
                 if exercise
                 else scenario_form.scenario_of(railway, scenario_form.opening(railway, address))
             )
-            table = drivers_card(lessons(scenario))
+            found = cards(scenario)
     except InputError as error:
         return html.Div(problem(str(error), "No driver's card"), className="content alone")
     destination = scenario.line.stops(scenario.reverse)[-1].name
-    lead = (
-        f"Toward {destination}, {timing(scenario)}. Power to the target speed, hold it, and coast "
-        "from the point given."
-    )
+    lead = f"Toward {destination}, {timing(scenario)}."
     printer = dmc.Button("Print", id="card-print", className="unprinted", size="xs")
-    warning = hint("Advice only. Signals and speed limits come first.")
     return html.Div(
         [
-            heading(f"Driver's card: {describe(scenario)}", lead),
-            card("Segments", table, warning, extra=printer),
+            heading(with_train(f"Driver's card: {describe(scenario)}", scenario), lead),
+            drivers_card.tiles(found),
+            card("Segments", *drivers_card.table(found), extra=printer),
         ],
         className="content alone",
     )

@@ -90,7 +90,9 @@ class Ato:
             floor = np.where(eased["steady_force"] < 0, course.floor[:-1] / 2, 0)
             return braking_envelope(course.vehicle, eased, limits, floor, share, 0.0)
 
-        guard = braking_curve(course.node_limits, 1 - in_hand * _GUARDS_SHARE)
+        guard = braking_curve(
+            course.node_limits - _SPEED_IN_HAND_M_S / 2, 1 - in_hand * _GUARDS_SHARE
+        )
         limits = course.node_limits - _SPEED_IN_HAND_M_S
         # A plan meets a lower limit early enough to have released the brakes by then.
         for node in np.flatnonzero(np.diff(course.node_limits[:-1]) < 0) + 1:

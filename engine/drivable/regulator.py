@@ -9,7 +9,7 @@ import numpy as np
 from engine.physics.compiled import compiled
 from engine.physics.forces import wheel_force
 from engine.physics.records import Floats, Record, Records
-from engine.physics.stepping import TRACE_COLUMNS, efforts, log, respond, step
+from engine.physics.stepping import TIME, TRACE_COLUMNS, efforts, log, respond, step
 from engine.physics.tracking import ARRIVED_M
 
 # Rows of the curves by node: squared speeds, and sums over distance from the start.
@@ -190,5 +190,7 @@ def follow(
         log(trace, row, state, command)
         before = wanted
         if state["speed"] == 0 and state["position"] > positions[-1] - ARRIVED_M:
+            # The ride ends at the instant of standstill, within this step.
+            trace[row, TIME] -= max(0.0, duration - speed / max(-state["acceleration"], 1e-12))
             return trace[: row + 1]
     return trace

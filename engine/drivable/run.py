@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from engine.physics.course import Course
 from engine.physics.forces import passages
 from engine.physics.modes import BRAKE, COAST, HOLD, POWER, modes
+from engine.physics.motion import powered
 from engine.physics.protection import onto_nodes
 from engine.physics.records import Floats
 from engine.physics.stepping import ACCELERATION, POSITION, SPEED, STEP_S, TIME
@@ -17,7 +18,8 @@ from engine.units import JOULES_PER_KWH
 
 # Where acceleration changes faster than this, the drive is ramping and every step is a node.
 _RAMPING_M_S3 = 0.1
-_FIRST_NODE_M = 1e-3
+_FIRST_NODE_M = 5e-5
+_LAST_NODE_M = 1e-3
 _CREEP_M_S = 1e-3
 _SHORTEST_PHASE_S = 2.0
 
@@ -34,12 +36,9 @@ class Run:
     trace: Floats
     emergency_brakes: int
 
-    @cached_property
+    @property
     def time_s(self) -> float:
-        """To the instant of standstill, which lies within the last step."""
-        before, last = self.trace[-2:]
-        braking = before[SPEED] / -last[ACCELERATION] if last[ACCELERATION] < 0 else STEP_S
-        return float(before[TIME] + min(braking, STEP_S))
+        return float(self.trace[-1, TIME])
 
     @cached_property
     def energy_kwh(self) -> float:
@@ -59,8 +58,13 @@ class Run:
         return places
 
     def speeds_at(self, positions: Floats) -> Floats:
-        speeds: Floats = np.sqrt(np.interp(positions, self._places, self.trace[:, SPEED] ** 2))
-        speeds[1:-1] = np.maximum(speeds[1:-1], _CREEP_M_S)
+        # A step has one force, so it is kinetic and potential energy together that grow evenly.
+        intervals, nodes = self.planned_on.intervals, self.planned_on.positions
+        climbed = np.append(0, np.cumsum(intervals["steady_force"] * intervals["length"]))
+        climbed *= 2 / intervals["inertia"][0]
+        by_step = self.trace[:, SPEED] ** 2 + np.interp(self._places, nodes, climbed)
+        squares = np.interp(positions, self._places, by_step) - np.interp(positions, nodes, climbed)
+        speeds: Floats = np.sqrt(np.maximum(squares, _CREEP_M_S**2))
         speeds[[0, -1]] = 0
         return speeds
 
@@ -71,7 +75,8 @@ class Run:
         ramping = np.abs(np.diff(self.trace[:, ACCELERATION])) > _RAMPING_M_S3 * STEP_S
         # A step that ramps is bounded by its own row and the one before.
         rows = np.append(ramping, False) | np.append(False, ramping)
-        rows &= (places > places[0] + _FIRST_NODE_M) & (self.trace[:, SPEED] > 0)
+        rows &= (places > places[0] + _FIRST_NODE_M) & (places < places[-1] - _LAST_NODE_M)
+        rows &= self.trace[:, SPEED] > 0
         # An interval under a step long would show the step's change of force as a sharper jerk.
         steps = np.arange(len(places), dtype=float)
         at_changes = np.interp(changes[1:], places, steps)
@@ -96,7 +101,7 @@ class Run:
         middle = first + second - both * then
         if both > 0:
             slowed = (middle + np.sqrt(middle**2 + 4 * both * first * then)) / (2 * both)
-            speeds[1] = min(slowed, speeds[1])
+            speeds[1] = powered(course.vehicle, course.intervals[0], 0.0, 1.0, slowed)
         return speeds
 
     @cached_property

@@ -39,6 +39,7 @@ class Scenario(Frozen):
     share_slack: bool = False
     drivable: bool = optional(False)
     method: str = "optimal"
+    as_published: bool = optional(False)
     strategy: Choice = Choice()
     optimizer: Choice = Choice()
     objective: Choice = Choice()

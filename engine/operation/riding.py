@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.model.result import Result, SegmentResult
+from engine.optimization import drivable_rides
 from engine.physics import stepping
 from engine.physics.course import Course, courses_of
 from engine.physics.records import Floats
 from engine.physics.stepping import response_record, standing_at
 from engine.physics.supervision import guard_of, rideable
 from engine.physics.tracking import follow
+from engine.scoring import speeds_on
 from engine.units import JOULES_PER_KWH
 
 __all__ = ["Ride", "guard_of", "ride", "ride_result", "rideable"]
@@ -75,12 +77,10 @@ def ride(
 
 
 def ride_result(result: Result, segments: Sequence[SegmentResult] = ()) -> list[Ride]:
-    """Some or all of a run's segments."""
-    chosen, scenario = segments or result.segments, result.scenario
-    runs = courses_of(scenario, tuple(segment.number for segment in chosen))
-    # By position, since a run that was saved by another release may lie on other nodes.
-    squares = (
-        np.interp(c.positions, s.route.position_m, np.square(s.trajectory.speed_m_s))
-        for c, s in zip(runs, chosen, strict=True)
-    )
-    return [ride(course, np.sqrt(values)) for course, values in zip(runs, squares, strict=True)]
+    """Some or all of a run's segments. A drivable plan is ridden by its own ATO."""
+    if result.scenario.drivable:
+        rides = drivable_rides(result, segments)
+        return [Ride(ato.course, run.trace, run.emergency_brakes) for ato, run in rides]
+    chosen = segments or result.segments
+    courses = courses_of(result.scenario, tuple(segment.number for segment in chosen))
+    return [ride(c, speeds_on(c, s)) for c, s in zip(courses, chosen, strict=True)]

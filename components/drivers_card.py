@@ -1,0 +1,96 @@
+"""The driver's card, and what following it comes to."""
+
+from collections.abc import Sequence
+
+from dash import html
+
+from components.layout import Component, hint, plain_table, tile
+from engine import wording
+from engine.operation.card import PUNCTUAL_S, Card, Instruction, Limit
+from engine.physics.stepping import TRACTION_ENERGY
+from engine.units import JOULES_PER_KWH
+
+_MEANINGS = {
+    "power": "Power: accelerate to the speed and keep it. Downhill, let the train run up to the "
+    "limit.",
+    "hold": "Hold: keep the speed, with power or with the brake.",
+    "brake": "Brake: slow down evenly, so as to have the speed at the post given, and keep it.",
+}
+
+
+def _km(post_m: float) -> str:
+    return wording.number(post_m / 1e3, 3).replace(",", "")
+
+
+def _words(instruction: Instruction) -> tuple[str, str]:
+    """What to do, and by where."""
+    speed, by = f"{instruction.speed_kmh} km/h", instruction.by_post_m
+    if by is not None:
+        braking = f"Brake to {speed}" if instruction.speed_kmh else "Brake to stop"
+        return braking, f"{'by' if instruction.speed_kmh else 'at'} km {_km(by)}"
+    said = {"power": f"Power to {speed}", "hold": f"Hold {speed}", "coast": "Coast"}
+    return said[instruction.action], ""
+
+
+def _instruction(instruction: Instruction) -> Component:
+    what, by = _words(instruction)
+    parts = html.Span(f"km {_km(instruction.post_m)}"), html.B(what), html.Span(by) if by else None
+    return html.Li(parts, className=f"order order-{instruction.action}")
+
+
+def _limit(limit: Limit) -> Component:
+    stretch = f"km {_km(limit.from_post_m)} to {_km(limit.to_post_m)}"
+    return html.Li([html.B(f"{limit.limit_kmh} km/h"), html.Span(stretch)])
+
+
+def _time(card: Card) -> list[Component]:
+    parts = [html.B(wording.clock(card.scheduled_time_s))]
+    if abs(card.delay_s) > PUNCTUAL_S:
+        parts.append(html.Div(f"takes {wording.clock(card.ride.time_s)}", className="off-time"))
+    return parts
+
+
+def table(cards: Sequence[Card]) -> list[Component]:
+    rows: list[list[Component]] = [["Segment", "Time (min:s)", "From each post", "Limits"]]
+    rows += [
+        [
+            card.course.name,
+            _time(card),
+            html.Ol([_instruction(each) for each in card.instructions], className="orders"),
+            html.Ul([_limit(each) for each in card.limits], className="limits"),
+        ]
+        for card in cards
+    ]
+    used = {instruction.action for card in cards for instruction in card.instructions}
+    meanings = " ".join(text for action, text in _MEANINGS.items() if action in used)
+    return [
+        hint(f"{meanings} A limit ends where the train's tail has cleared it."),
+        plain_table(rows, "drivers-card"),
+        hint("Advice only. Signals and speed limits come first."),
+    ]
+
+
+def tiles(cards: Sequence[Card]) -> Component:
+    energy, optimum = sum(c.ride.energy_kwh for c in cards), sum(c.optimum_kwh for c in cards)
+    drawn = sum(c.ride.trace[-1, TRACTION_ENERGY] for c in cards) / JOULES_PER_KWH
+    worst = max(cards, key=lambda card: abs(card.delay_s))
+    share = wording.share(energy - optimum, optimum, drawn)
+    found = [
+        tile(
+            "Energy by this card",
+            f"{wording.number(energy, 1)} kWh",
+            "For a simulated driver who follows only the card",
+            leading=True,
+        ),
+        tile(
+            "Cost of its simplicity",
+            f"{wording.signed(energy - optimum, 1)} kWh",
+            f"{share if '%' in share else 'Counted'} over the drivable optimum in the same time",
+        ),
+        tile(
+            "Furthest from schedule",
+            f"{abs(worst.delay_s):.1f} s {'late' if worst.delay_s > 0 else 'early'}",
+            worst.course.name,
+        ),
+    ]
+    return html.Div(found, className="tiles unprinted")

@@ -9,12 +9,30 @@
     const value = String(text ?? "").trim() || null;
     if (value === (row[field] == null ? null : String(row[field]))) return false;
     row[field] = value;
-    if (row.mark && !["mark", "note"].includes(field)) row.mark = "assumed";
+    if (!["mark", "note"].includes(field)) unmark(row);
     return true;
   }
 
-  (window.dashAgGridFunctions ??= {}).setCell = ({ data, colDef, newValue }) =>
-    put(data, colDef.field, newValue);
+  function unmark(row) {
+    if (row.mark) row.mark = "assumed";
+    if (row.note) row.note = null;
+  }
+
+  // A whole table has its mark and note in a row of another.
+  function unmarkTable(table) {
+    for (const frame of document.querySelectorAll("[data-grid][data-fixed=True]")) {
+      const { rows, save } = gridAround(frame);
+      const marked = rows.filter((row) => row._about === table && (row.note || (row.mark ?? "assumed") !== "assumed"));
+      marked.forEach(unmark);
+      if (marked.length) save();
+    }
+  }
+
+  (window.dashAgGridFunctions ??= {}).setCell = ({ data, colDef, newValue, context }) => {
+    const changed = put(data, colDef.field, newValue);
+    if (changed && colDef.field !== "mark") setTimeout(unmarkTable, 0, context.table);
+    return changed;
+  };
 
   function gridAround(element) {
     const frame = element?.closest?.("[data-grid]");
@@ -24,7 +42,8 @@
     const rows = [];
     api.forEachNode((node) => rows.push({ ...node.data }));
     const save = () => dash.set_props(id, { rowData: rows });
-    return { api, rows, save, cell: api.getFocusedCell(), fixed: frame.dataset.fixed === "True" };
+    const { table } = frame.dataset;
+    return { api, rows, save, table, cell: api.getFocusedCell(), fixed: frame.dataset.fixed === "True" };
   }
 
   // Spreadsheets put a cell in quotes when it holds a tab, a line break or a quote.
@@ -63,16 +82,18 @@
       cells.forEach((value, i) => columns[i].editable && put(row, columns[i].field, value));
     });
     grid.save();
+    unmarkTable(grid.table);
   });
 
   document.addEventListener("click", (event) => {
     const action = event.target.closest("[data-rows]")?.dataset.rows;
     if (!action) return;
-    const { rows, cell, save } = gridAround(event.target);
+    const { rows, cell, save, table } = gridAround(event.target);
     if (action === "add") rows.splice(cell ? cell.rowIndex + 1 : rows.length, 0, {});
     else if (cell) rows.splice(cell.rowIndex, 1);
     else return warn("Click a cell of the row first.");
     save();
+    unmarkTable(table);
   });
 
   dash.editing = {

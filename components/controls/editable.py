@@ -9,6 +9,7 @@ from dash import dcc, html
 from components.controls import fields
 from components.controls.grids import grid, text_column
 from components.layout import Component, hint, notices
+from engine.formats.draft import columns_shown, subject_of
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import Layout
 from engine.formats.tables.table import Row
@@ -35,12 +36,15 @@ def editable_grid(
             valueSetter={"function": "setCell(params)"},
             **({"type": "numericColumn"} if column.quantity else {}),
         )
-        for column in layout.columns
+        for column in columns_shown(layout, rows)
     ]
     options = {
         "stopEditingWhenCellsLoseFocus": True,
         "enterNavigatesVerticallyAfterEdit": True,
+        "context": {"table": layout.key},
     }
+    # The row that holds a whole table's mark loses it when that table changes.
+    rows = [row | {"_about": about} if (about := subject_of(row)) else row for row in rows]
     table = grid(
         grid_id, columns, rows, options, style={"height": 46 + 34 * min(max(len(rows) + 2, 5), 11)}
     )
@@ -80,17 +84,26 @@ def questions(reading: Reading, key: str) -> list[Component]:
                 {key: asked.key},
                 asked.text,
                 asked.options,
-                reading.answers.get(asked.key),
+                reading.answers.get(asked.key) or reading.defaults.get(asked.key),
                 placeholder="Choose",
             ),
-            className="question" + ("" if asked.key in reading.answers else " open"),
+            className="question"
+            + ("" if asked.key in {*reading.answers, *reading.defaults} else " open"),
         )
         for asked in reading.asked
     ]
 
 
+def verdict(text: str, figures: dict[str, str], is_ready: bool) -> Component:
+    listed = [html.Div([html.Dt(name), html.Dd(value)]) for name, value in figures.items()]
+    return html.Div([html.P(text), html.Dl(listed)], className="verdict" + " ready" * is_ready)
+
+
+def facts(reading: Reading) -> Component:
+    """Without what the menus over the columns show."""
+    texts = (text for text in reading.understood if "→" not in text)
+    return html.Ul([html.Li(text) for text in texts], className="facts")
+
+
 def understood(reading: Reading) -> list[Component]:
-    facts = html.Ul(
-        [html.Li(text[0].upper() + text[1:]) for text in reading.understood], className="facts"
-    )
-    return [facts, html.Div(notices(reading.notices), className="notices")]
+    return [facts(reading), html.Div(notices(reading.notices), className="notices")]

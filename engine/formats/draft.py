@@ -21,6 +21,7 @@ FORMAT_VERSION = "Format version"
 VERSION = 2
 PROPERTY_TABLES = ("line", "train", "service")
 TIMES, TRIPS, TRIPS_BACK = "Times", "Trips a day", "Trips a day back"
+SERVICE_ROWS = tuple({"input": name} for name in (TIMES, TRIPS, TRIPS_BACK))
 
 _SUBJECTS = {TIMES: "timetable"} | {
     field.title: name

@@ -17,7 +17,7 @@ from engine.formats.reading import Reading
 from engine.formats.tables.layouts import TRAIN_LAYOUTS
 from engine.formats.tables.sheets import Sheet, text_sheet, workbook_sheets
 from engine.formats.text import check_size, decode, read_bytes
-from engine.formats.workbook import draft_sheets, read_draft, write_sheets
+from engine.formats.workbook import draft_sheets, is_report, own_sheets, read_draft, write_sheets
 from engine.model.line import Line
 from engine.model.train import Train
 
@@ -121,6 +121,25 @@ def _opened_among_others(
     return [replace(sheet, file=name) for sheet in found] if isinstance(found, list) else found
 
 
+def _datasheet(
+    sheets: list[Sheet], file_name: str, reading: Reading
+) -> tuple[Train | None, list[Sheet]]:
+    """The train that some of the sheets list, and the sheets that are left for the line."""
+    # Imported late: a run on a bundled line reads no table.
+    from engine.formats import datasheet
+    from engine.formats.line_tables.sorting import speaks_of_track
+
+    own = list(own_sheets(sheets).values())
+    others = [sheet for sheet in sheets if sheet.rows and sheet not in own]
+    listing = [s for s in others if datasheet.is_datasheet([s]) and not speaks_of_track(s)]
+    if not listing or is_report(sheets):
+        return None, sheets
+    of_line = list(filter(speaks_of_track, others))
+    of_train = [sheet for sheet in others if sheet not in of_line]
+    train = datasheet.read(of_train, name_of(listing[0].file or file_name), reading)
+    return train, [*own, *of_line]
+
+
 def parse_all(
     given: Sequence[File],
     reading: Reading,
@@ -147,6 +166,11 @@ def parse_all(
             line = found
         else:
             train = found
+    if sheets:
+        listed, sheets = _datasheet(sheets, given[0].name, reading)
+        if listed and train:
+            raise InputError("two trains are given; leave one out")
+        train = train or listed
     if not sheets and (line or train):
         return line.changed(train=train) if line and train else line or train  # type: ignore[return-value]
     # What the tables leave open is said in its own words.
@@ -154,8 +178,8 @@ def parse_all(
     draft = read_draft(sheets, reading, draft_of(line) if line else None)
     if not train:
         return draft
-    of_train = [layout.key for layout in TRAIN_LAYOUTS]
-    return {key: rows for key, rows in draft.items() if key not in of_train} | draft_of(train)
+    replaced = [layout.key for layout in TRAIN_LAYOUTS]
+    return {key: rows for key, rows in draft.items() if key not in replaced} | draft_of(train)
 
 
 def read_all(

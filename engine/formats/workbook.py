@@ -50,6 +50,10 @@ def own_sheets(sheets: Sequence[Sheet]) -> dict[Layout, Sheet]:
     }
 
 
+def is_report(sheets: Sequence[Sheet]) -> bool:
+    return {LINE.title, _OF_A_REPORT} <= {sheet.name for sheet in sheets}
+
+
 def read_draft(sheets: Sequence[Sheet], reading: Reading, base: Draft | None = None) -> Draft:
     """`base` is a line to which the sheets add."""
     sheets = [sheet for sheet in sheets if sheet.rows]
@@ -65,7 +69,7 @@ def read_draft(sheets: Sequence[Sheet], reading: Reading, base: Draft | None = N
     # Our own sheets leave nothing to choose.
     del reading.tables[len(reading.tables) - len(own) :]
     others = [sheet for sheet in sheets if all(sheet is not ours for ours in own.values())]
-    if LINE in own and any(sheet.name == _OF_A_REPORT for sheet in others):
+    if is_report(sheets):
         reading.notices.append("This is a report. Its line was read, and its results passed over.")
         return draft
     if not others:

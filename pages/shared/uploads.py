@@ -1,14 +1,27 @@
-"""Files that users hand in. They wait in a store, which another page can read."""
+"""Files that users hand in."""
 
 import base64
 from typing import Any
 
-from dash import Input, State, clientside_callback
+from dash import Input, State, clientside_callback, html
 
 from components.controls.editable import dropzone
 from components.layout import Component
 from engine import InputError
 from engine.formats.text import LARGEST_FILE_BYTES
+from runtime.storage.uploads import LARGEST_DROP_BYTES
+
+
+def drop_zone(title: str, text: str, then: str, after: str = "") -> Component:
+    """Sends its files to runtime.storage.uploads, and opens `then` with `upload=` and their id.
+
+    They join the files of the drop `after`, if there is one.
+    """
+    return html.Button(
+        [html.Strong(title), html.Span(text), html.Span(role="status")],
+        className="dropzone",
+        **{"data-drop": then, "data-after": after, "data-most": LARGEST_DROP_BYTES},
+    )
 
 
 class Upload:

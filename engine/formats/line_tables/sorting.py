@@ -8,8 +8,8 @@ from engine.formats.line_tables import vocabulary as words
 from engine.formats.line_tables.evidence import doubt_the_rest, is_label, may_name_stops, weigh
 from engine.formats.line_tables.track import value_of
 from engine.formats.reading import Reading
-from engine.formats.tables.columns import Layout, slug
-from engine.formats.tables.headings import TRACK_UNITS
+from engine.formats.tables.columns import LENGTH, Layout, slug
+from engine.formats.tables.headings import TRACK_UNITS, written_unit
 from engine.formats.tables.layouts import LAYOUTS, SEGMENTS, STRETCHES, TRACK_LAYOUTS
 from engine.formats.tables.sheets import Sheet
 from engine.formats.tables.survey import NONE, Table, runs_one_way
@@ -67,6 +67,13 @@ def _kind(table: Table) -> Layout | None:
     if not kind and "cross_section_m2" in table.fields and len(table.fields & words.VALUES) == 1:
         return LAYOUTS["tunnels"]
     return kind
+
+
+def speaks_of_track(sheet: Sheet) -> bool:
+    """Whether its headings are those of a line's table, and not of a train's."""
+    table = Table(sheet, words.MEANINGS, Reading(), "")
+    has_lengths = any(written_unit(s.heading, TRACK_UNITS) in LENGTH.units for s in table.sources)
+    return has_lengths or bool(table.fields & (words.POSITIONS | words.TIMES))
 
 
 def gives_stations(table: Table) -> bool:
@@ -145,13 +152,16 @@ def sorted_out(sheets: Sequence[Sheet], reading: Reading, has: set[str]) -> Kind
     tables = _surveyed(sheets, reading, is_alone)
     kinds = {table: _kind(table) for table in tables}
     for table, kind in kinds.items():
+        table.uses = {} if is_alone else HOLDS
         if table.is_used:
             weigh(table, kind, is_alone)
         if kind in BARE_KINDS and is_alone and table.fields & words.VALUES:
             kinds[table] = None
         elif kind and kind in BARE_KINDS:
             _keep_ends_only(table, kind)
-        table.is_used &= is_alone or _may_be_track_data(table, kind)
+        table.is_used &= (
+            is_alone or table.answer("holds") is not None or _may_be_track_data(table, kind)
+        )
     used = [table for table in tables if table.is_used]
     given = {field for table in used for field in table.fields}
     missing = {"limit_kmh"} - given if "speed_limits" not in has else set()

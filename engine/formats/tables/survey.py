@@ -155,6 +155,8 @@ class Table:
         self.sheet, self.columns, self.reading, self.key = sheet, columns, reading, key
         self.keys = [key, *aliases]
         self.is_used = True
+        # What the answer `holds` may say of the whole table, where a reader offers that.
+        self.uses: Mapping[str, str] = {}
         self._notices: list[str] = []
         self.header_row = self._header_row()
         headings, self._heading_rows = headings_at(sheet, self.header_row)
@@ -235,7 +237,7 @@ class Table:
     def likeliest(self, source: Source, columns: Sequence[Column]) -> tuple[Column | None, bool]:
         """The column that a heading stands for, and whether it is one of that column's names."""
         named = [column for column in columns if column.unit_in(source.heading) is not None]
-        fitting = [column for column in named if source.may_be(column)]
+        fitting = [c for c in named if source.may_be(c) or c.heading == source.heading]
         if fitting:
             return fitting[0], True
         worded = [

@@ -1,0 +1,153 @@
+"""Files that wait on the server until they are saved as something, with the answers about them.
+
+Each drop is a folder, named by an id that cannot be guessed. Files are kept by number, so that a
+user's file name is never a path.
+"""
+
+import json
+import os
+import re
+import secrets
+import shutil
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+
+from engine.errors import InputError
+from engine.formats import gtfs
+from engine.formats.files import File
+from engine.formats.tables.survey import updated
+from runtime.errors import StorageError
+from runtime.settings import private_folder
+from runtime.storage.workspace import workspace
+
+LARGEST_DROP_BYTES = gtfs.LARGEST_FEED_BYTES
+MOST_FILES = 2000
+KEPT_DAYS = 7
+
+_MOST_KEPT_BYTES = 4 * LARGEST_DROP_BYTES
+_CHUNK_BYTES = 2**20
+_LONGEST_NAME = 200
+_ID = re.compile(r"[0-9a-f]{32}")
+
+
+def _root() -> Path:
+    return workspace().database.folder / "uploads"
+
+
+def _folder(upload_id: str) -> Path:
+    folder = _root() / str(upload_id)
+    if not _ID.fullmatch(str(upload_id)) or not (folder / "names").is_file():
+        raise InputError(
+            f"These files are gone: a drop is kept for {KEPT_DAYS} days. Drop them again."
+        )
+    return folder
+
+
+@contextmanager
+def _storing() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StorageError.of(workspace().database.folder, error) from None
+
+
+def _note(folder: Path, name: str, value: Any) -> None:
+    """Written aside and then moved, so that a reader never sees half of it."""
+    aside = folder / secrets.token_hex(8)
+    aside.write_text(json.dumps(value))
+    aside.replace(folder / name)
+
+
+def _noted(folder: Path, name: str, default: Any) -> Any:
+    with suppress(FileNotFoundError):
+        return json.loads((folder / name).read_text())
+    return default
+
+
+def _prune() -> None:
+    """Old drops go, and so do the oldest of many large ones."""
+    oldest, room = time.time() - KEPT_DAYS * 86_400, _MOST_KEPT_BYTES
+    # Another request may be pruning too.
+    with suppress(FileNotFoundError):
+        for folder in sorted(_root().iterdir(), key=lambda folder: -folder.stat().st_mtime):
+            room -= sum(file.stat().st_size for file in folder.iterdir())
+            if room < 0 or folder.stat().st_mtime < oldest:
+                shutil.rmtree(folder, ignore_errors=True)
+
+
+def _write(path: Path, stream: IO[bytes], size: int) -> None:
+    with path.open("wb") as file:
+        while size:
+            chunk = stream.read(min(size, _CHUNK_BYTES))
+            if not chunk:
+                raise InputError("The files did not arrive whole. Drop them again.")
+            size -= file.write(chunk)
+
+
+def receive(sizes: Sequence[tuple[str, int]], stream: IO[bytes], after: str = "") -> str:
+    """Keep files that follow each other in a stream. Returns the id of the drop.
+
+    The drop `after` lends its files and answers, but for files that come again by name.
+    """
+    names = [name[-_LONGEST_NAME:] for name, _ in sizes]
+    earlier = [file for file in (files(after) if after else ()) if file.name not in names]
+    if len(earlier) + len(sizes) > MOST_FILES:
+        raise InputError(f"More files than the limit of {MOST_FILES:,}.")
+    if sum(size for _, size in sizes) > LARGEST_DROP_BYTES:
+        raise InputError(
+            f"The files are larger than the limit of {LARGEST_DROP_BYTES // 2**20} MB."
+        )
+    folder = _root() / secrets.token_hex(16)
+    try:
+        with _storing():
+            private_folder(workspace().database.folder)
+            private_folder(_root())
+            folder.mkdir()
+            for number, file in enumerate(earlier):
+                assert isinstance(file.source, Path)
+                try:
+                    os.link(file.source, folder / str(number))
+                except OSError:
+                    shutil.copyfile(file.source, folder / str(number))
+            for number, (_, size) in enumerate(sizes, start=len(earlier)):
+                _write(folder / str(number), stream, size)
+            _note(folder, "answers", answers(after) if after else {})
+            _note(folder, "names", [*(file.name for file in earlier), *names])
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    _prune()
+    return folder.name
+
+
+def files(upload_id: str) -> list[File]:
+    folder = _folder(upload_id)
+    return [File(name, folder / str(n)) for n, name in enumerate(_noted(folder, "names", []))]
+
+
+def answers(upload_id: str) -> dict[str, str]:
+    return dict(_noted(_folder(upload_id), "answers", {}))
+
+
+def answer(upload_id: str, changed: Mapping[str, str]) -> dict[str, str]:
+    """Keep some more answers. Returns them all."""
+    before = answers(upload_id)
+    after = updated(before, changed)
+    if after != before:
+        with _storing():
+            _note(_folder(upload_id), "answers", after)
+    return after
+
+
+def tell_progress(upload_id: str, share: float, text: str) -> None:
+    """For another request to show, while this one reads."""
+    with suppress(OSError):
+        _note(_folder(upload_id), "progress", [share, text])
+
+
+def progress(upload_id: str) -> tuple[float, str]:
+    share, text = _noted(_folder(upload_id), "progress", [0, ""])
+    return share, text

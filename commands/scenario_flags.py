@@ -10,7 +10,7 @@ from engine.methods import REGISTRIES
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, Setting
 from engine.optimization import Optimization
 from engine.studies.slack import share_slack
-from engine.warming import warm_up
+from engine.warming import warm_for
 
 
 def add_scenario(parser: argparse.ArgumentParser) -> None:
@@ -109,10 +109,10 @@ def within_bounds(scenario: Scenario, args: argparse.Namespace) -> Scenario:
     return scenario.timed(segment_times_s=times, share_slack=False)
 
 
-def result_of(args: argparse.Namespace) -> Result:
-    scenario = scenario_of(args)
+def result_of(args: argparse.Namespace, scenario: Scenario | None = None) -> Result:
+    scenario = scenario or scenario_of(args)
     with terminal.waiting("Loading the compiled kernels"):
-        warm_up(ato=args.method == "ato-ga" or args.strategy == "ato-table")
+        warm_for(scenario)
     with located(args.line):
         result = terminal.with_progress(Optimization(within_bounds(scenario, args)))
     for notice in result.notices:

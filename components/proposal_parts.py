@@ -33,18 +33,13 @@ def headline(found: Proposal) -> list[Component]:
 
 def tiles(found: Proposal) -> list[Component]:
     before, after = _energies(found)
-    # On a descent, today's energy can be too small to be the base of a percentage.
-    share = (
-        f"{(before - after) / before:.1%} of today's, for"
-        if abs(before - after) < before / 2
-        else "For"
-    )
+    saved = wording.share(before - after, before)
     driven = "The best plan that a train can follow"
     return [
         tile(
             "Extra saving",
             f"{wording.number(before - after, 2)} kWh",
-            f"{share} no added time",
+            f"{saved} of today's, for no added time",
             True,
         ),
         tile("Today's times", f"{wording.number(before, 1)} kWh", driven),

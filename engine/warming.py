@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from engine.library import load_line
+from engine.methods import resolve
 from engine.model.scenario import Choice, Scenario
-from engine.operation.traffic import Service, Traffic, simulate
-from engine.operation.training import Drive, lessons
 from engine.optimization import optimize
 from engine.physics.stepping import replay
 
@@ -22,15 +21,34 @@ def _short_run() -> Scenario:
 
 
 @cache
+def _warm(method: str, drivable: bool = False) -> None:
+    search = {} if method == "optimal" else {"optimizer": _BRIEF}
+    optimize(_short_run().changed(method=method, drivable=drivable, **search))
+
+
 def warm_up(ato: bool = False) -> None:
     """The kernels of every method, with or without those that `ato-ga` alone needs."""
     for method in ("coast-ga", "ato-ga")[: 1 + ato]:
-        optimize(_short_run().changed(method=method, optimizer=_BRIEF))
+        _warm(method)
+
+
+def warm_for(scenario: Scenario) -> None:
+    """Only the kernels that this scenario needs."""
+    strategy = resolve(scenario)[0].strategy.name
+    method = {None: "optimal", "ato-table": "ato-ga"}.get(strategy, "coast-ga")
+    _warm(method, scenario.drivable)
 
 
 def _warm_everything() -> None:
+    # Imported late: a single run on the command line needs none of these.
+    from engine.operation.traffic import Service, Traffic, simulate
+    from engine.operation.training import Drive, lessons
+    from engine.supply import flow
+
     warm_up(ato=True)
+    _warm("optimal", drivable=True)
     list(simulate(Traffic(scenario=_short_run(), service=Service(trains=2, headway_s=20))))
+    flow.warm_up()
     lessons(_short_run())[0].replay(Drive(steps=1, moves=[(0, 1)]))
 
 
@@ -38,12 +56,18 @@ def _is_cached(kernel: Any) -> bool:
     return any(Path(kernel.stats.cache_path).glob(f"*.{kernel.__qualname__}-*.nbi"))
 
 
-def warm_up_server() -> None:
-    """Every kernel. Compiling leaves memory behind, so a first start does it in a child."""
+def compile_once() -> None:
+    """On a first start, compile every kernel. That leaves memory behind, so a child does it."""
+    # The last kernel to be compiled, so an interrupted first start is taken up again.
     if not _is_cached(replay):
         print(_COMPILING, file=sys.stderr, flush=True)
         top = Path(__file__).parents[__name__.count(".")]
         subprocess.run([sys.executable, "-m", __name__], cwd=top, check=False)
+
+
+def warm_up_server() -> None:
+    """Every kernel."""
+    compile_once()
     _warm_everything()
 
 

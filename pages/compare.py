@@ -24,7 +24,7 @@ from components.layout import (
     notices,
     with_sidebar,
 )
-from engine import METHODS, Optimization, Result
+from engine import METHODS, Optimization, Result, wording
 from engine.studies.comparison import MOST_SEEDS, Compared, Comparison, Trial, standings
 from pages.shared import scenario_form
 from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
@@ -160,6 +160,11 @@ def draw(shown: Shown, saved: list[str]) -> tuple[str, list[Component]]:
             said.append(f"“{run.name}” is left out: it ran on another line, direction or segments.")
     if scenario is None:
         return "", []
+    for trial in (standing.typical for standing in standings(trials)):
+        if trial.drivable_optimum_kwh is not None:
+            said.append(
+                f"{trial.label}: {wording.rival(trial.figures, trial.drivable_optimum_kwh)}"
+            )
     view = comparison_view(Backdrop.of_optimization(Optimization(scenario)), standings(trials))
     lead = f"{result_parts.describe(scenario)}, {result_parts.timing(scenario)}."
     show(view | {"compare-lead": {"children": lead}})

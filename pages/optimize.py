@@ -17,31 +17,30 @@ from dash import (
 )
 from dash.exceptions import PreventUpdate
 
-from components import result_parts, rides
-from components.charts import run_charts, speed_chart
+from components import result_parts
+from components.charts import speed_chart
 from components.charts.base import graph
 from components.charts.convergence import Convergence
 from components.controls import fields
-from components.controls.grids import grid, grid_height
+from components.controls.grids import grid_height
 from components.layout import (
     Component,
     card,
     columns,
-    download_button,
     empty_state,
     folded,
     heading,
-    hint,
     notices,
     with_sidebar,
 )
+from components.result_tabs import DOWNLOADS, TABS, details
 from components.theme import icon
-from engine import InputError, Result, tables, wording
+from engine import InputError, Result, wording
 from engine.errors import located
 from engine.formats.csv_text import to_csv
 from engine.methods import resolve
 from engine.model.result import Figures, SegmentResult
-from engine.operation.riding import ride_result
+from engine.optimization import drivable_optimum_kwh
 from pages.shared import method_form, scenario_form
 from pages.shared.example import example_id, result_of
 from pages.shared.notes import send_file
@@ -54,20 +53,6 @@ dash.register_page(__name__, path="/", name="Optimize", group="Plan", order=0)
 
 watcher = Watcher("optimize")
 SHOWN, FOCUS = Input(watcher.shown, "data"), Input("focus", "data")
-TABS = {
-    "segments": "Segments",
-    "control": "Control table",
-    "time": "Speed and time",
-    "force": "Force and power",
-    "energy": "Energy",
-    "ride": "Ride this plan",
-    "inputs": "Inputs",
-}
-DOWNLOADS = {
-    "control-table": ("Control table", tables.control_table),
-    "segments": ("Segments", tables.segment_table),
-    "trajectory": ("Trajectory", tables.trajectory_table),
-}
 _REPLAY_MS = 250
 
 
@@ -120,29 +105,6 @@ def _charts() -> list[Component]:
     ]
 
 
-def _details() -> Component:
-    segments = grid(
-        "segment-grid",
-        result_parts.SEGMENT_COLUMNS,
-        [],
-        getRowId="params.data.id",
-        className="clickable",
-    )
-    tabs = dmc.Tabs(
-        [
-            dmc.TabsList([dmc.TabsTab(label, value=name) for name, label in TABS.items()]),
-            dmc.TabsPanel(segments, value="segments"),
-            *(dmc.TabsPanel(html.Div(id=f"tab-{name}"), value=name) for name in list(TABS)[1:]),
-        ],
-        id="detail-tabs",
-        value="segments",
-    )
-    buttons = [
-        download_button(f"{label} CSV", f"save-{name}") for name, (label, _) in DOWNLOADS.items()
-    ]
-    return card("", tabs, html.Div(buttons, className="row downloads"), kind="if-finished")
-
-
 def layout(railway: Railway, train: str = "", **address: Any) -> Component:
     """`train` in the address preselects it, and `start` saves a run at once."""
     address |= {"other_train": train.removeprefix(OWN)} if train else {}
@@ -168,7 +130,7 @@ def layout(railway: Railway, train: str = "", **address: Any) -> Component:
         html.Div(id="result-tiles", className="tiles if-finished"),
         html.Div(id="result-notices", className="notices if-finished"),
         *_charts(),
-        _details(),
+        details(),
     )
     return watcher.page(shown, content)
 
@@ -221,7 +183,10 @@ def list_segments(shown: Shown) -> tuple[Any, ...]:
         f"{result_parts.settings(result.scenario)} · {result_parts.mark_summary(result.scenario)}"
     )
     style = {"height": grid_height(len(rows) + 1)}
-    return result_parts.line_strip(result), notices(result.notices), facts, rows, options, style
+    said = list(result.notices)
+    if result.scenario.strategy.name == "ato-table":
+        said.append(wording.rival(result.total, sum(drivable_optimum_kwh(result))))
+    return result_parts.line_strip(result), notices(said), facts, rows, options, style
 
 
 @callback(
@@ -270,29 +235,15 @@ def draw(shown: Shown, focus: Values | None, step: int) -> tuple[Any, ...]:
 
 
 @callback(
-    [Output(f"tab-{name}", "children") for name in list(TABS)[1:]],
+    [Output(f"tab-{name}", "children") for name in TABS],
     SHOWN,
     FOCUS,
     Input("detail-tabs", "value"),
 )
 def open_tab(shown: Shown, focus: Values | None, tab: str) -> list[Component]:
     result, index = _opened(shown, focus)
-    figures, segments = _scope(result, index)
-    panels = {
-        "control": lambda: [
-            hint("Metres and seconds count from each departure."),
-            result_parts.control_grid("control-grid", result, [s.number for s in segments]),
-        ],
-        "time": lambda: graph("time-chart", 400, run_charts.speed_time(segments)),
-        "force": lambda: graph("force-chart", 400, run_charts.force_and_power(segments)),
-        "energy": lambda: columns(
-            graph("cumulative-chart", 400, run_charts.cumulative_energy(segments)),
-            graph("account-chart", 400, run_charts.energy_account(figures)),
-        ),
-        "ride": lambda: rides.ridden_plan(segments, ride_result(result, segments)),
-        "inputs": lambda: result_parts.inputs_table(result.scenario),
-    }
-    return [panel() if name == tab else None for name, panel in panels.items()]
+    view = result, *_scope(result, index)
+    return [panel(*view) if name == tab else None for name, (_, panel) in TABS.items()]
 
 
 @callback(

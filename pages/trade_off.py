@@ -25,7 +25,6 @@ from components.layout import (
 )
 from engine import Choice, wording
 from engine.methods import resolve
-from engine.model.result import percent_less
 from engine.search.nsga2 import Nsga2
 from engine.strategies.zone_speeds import ZoneSpeeds
 from engine.studies.trade_off import Member, TradeOff, member
@@ -132,7 +131,7 @@ def launch(*_: Any) -> None:
 
 
 def _tiles(chosen: Member) -> list[Component]:
-    gap = -percent_less(chosen.energy_kwh, chosen.optimum_energy_kwh)
+    least = chosen.optimum_energy_kwh
     return [
         tile(
             f"{chosen.label} run",
@@ -142,7 +141,7 @@ def _tiles(chosen: Member) -> list[Component]:
         ),
         tile(
             "Gap to the optimum",
-            f"{wording.number(gap, 2)}%",
+            wording.share(chosen.energy_kwh - least, least, decimals=2),
             f"{wording.number(chosen.optimum_energy_kwh, 1)} kWh in the same time",
         ),
         *(
@@ -185,14 +184,13 @@ def draw(shown: Shown, click: Values | None, time: float | str) -> tuple[Any, ..
     else:
         chosen = _nearest(trade_off, float(time or trade_off.optimum.time_s[0] * _FIRST_CHOICE))
     curve = trade_off.optimum
-    tenth = percent_less(
-        float(np.interp(1.1 * curve.time_s[0], curve.time_s, curve.energy_kwh)), curve.energy_kwh[0]
-    )
+    later = float(np.interp(1.1 * curve.time_s[0], curve.time_s, curve.energy_kwh))
+    tenth = wording.share(curve.energy_kwh[0] - later, curve.energy_kwh[0], decimals=0)
     view = trade_off_view(trade_off, chosen) | {
         "trade-off-headline": {
             "children": (
                 f"{result_parts.describe(trade_off.scenario)}: the first 10% of extra time saves "
-                f"about {tenth:.0f}%"
+                f"about {tenth}"
             )
         },
     }

@@ -1,4 +1,4 @@
-"""Charts of what-if studies, timetables and savings."""
+"""Charts of what-if studies and timetables."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,10 +11,8 @@ from components.charts.run_charts import thinned
 from components.charts.speed_chart import Backdrop
 from components.theme import ACCENT, MODE_COLOURS, MUTED
 from engine import Result
-from engine.reports.statement import Statement
 from engine.studies.what_if import LEVERS, Swept, Swing
 from engine.units import KMH_PER_M_S
-from engine.wording import amount
 
 
 def _speeds(name: str, result: Result, colour: str, width: float) -> Trace:
@@ -134,37 +132,4 @@ def tornado(found: Swept) -> Figure:
     y = axis(autorange="reversed", showgrid=False, ticklabelstandoff=6)
     return charts.figure(
         bars, axis("Change in net energy (kWh)", zeroline=True), y, barmode="relative"
-    )
-
-
-def saving_split(said: Statement) -> Figure:
-    values = [bar.mwh for bar in said.bars]
-    bars = {
-        "type": "bar",
-        "x": [bar.label for bar in said.bars],
-        "y": values,
-        "text": [f"{amount(value)} MWh" for value in values],
-        "textposition": "outside",
-        "textfont": {"size": 16},
-        "cliponaxis": False,
-        "marker": {"color": [MUTED, ACCENT]},
-        "hoverinfo": "skip",
-    }
-    span = [1.2 * min(0, *values), 1.15 * max(1e-9, *values)]
-    return charts.figure(
-        [bars], axis(tickfont={"size": 14}), axis("Saved a year (MWh)", range=span)
-    )
-
-
-def typical_profile(said: Statement) -> Figure:
-    profile = said.profile
-    traces = [
-        charts.line("Flat-out", profile.distance_m, profile.flat_out_kmh, MUTED, 1.5),
-        charts.line("Planned", profile.distance_m, profile.planned_kmh, ACCENT, 3),
-    ]
-    return charts.figure(
-        traces,
-        axis("Distance (m)"),
-        axis("Speed (km/h)", rangemode="tozero"),
-        hovermode="x unified",
     )

@@ -8,9 +8,10 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from engine.methods import METHODS, method
-from engine.model.base import Frozen
+from engine.model.base import Frozen, optional
 from engine.model.result import Figures, History, Result, Series
 from engine.model.scenario import GREATEST_SEED, Choice, Scenario
+from engine.optimization import drivable_optimum_kwh
 
 MOST_SEEDS = 20
 
@@ -40,7 +41,10 @@ class Comparison(Frozen):
 
 
 class Trial(Frozen):
-    """One run, cut down to what a comparison shows. `last` holds its final generation."""
+    """One run, cut down to what a comparison shows. `last` holds its final generation.
+
+    A search that rides in time steps has the drivable optimum for its fair rival.
+    """
 
     label: str
     method: str
@@ -52,6 +56,7 @@ class Trial(Frozen):
     evaluations: Series
     on_time_energy_kwh: Series
     last: History
+    drivable_optimum_kwh: float | None = optional(None)
 
     @classmethod
     def of(cls, result: Result, label: str = "") -> Self:
@@ -73,6 +78,7 @@ class Trial(Frozen):
             )
             for generation in generations
         ]
+        is_ridden = result.scenario.strategy.name == "ato-table"
         return cls(
             label=label or METHODS[result.scenario.method].label,
             method=result.scenario.method,
@@ -84,6 +90,7 @@ class Trial(Frozen):
             evaluations=[generation.evaluations / len(segments) for generation in generations],
             on_time_energy_kwh=on_time,
             last=result.history.changed(generations=generations[-1:]),
+            drivable_optimum_kwh=sum(drivable_optimum_kwh(result)) if is_ridden else None,
         )
 
 

@@ -12,6 +12,7 @@ from components.layout import Component, empty_state, link_button
 from engine.errors import InputError, located
 from pages.shared import current, scenario_form
 from runtime.storage import railways
+from runtime.storage.items import new_id
 from runtime.storage.railways import Railway
 
 
@@ -53,7 +54,8 @@ def framed(page: Mapping[str, Any], layout: Callable[..., Component]) -> Callabl
             dcc.Store(id="choice-defaults", data=scenario_form.defaults(railway)),
             dcc.Store(id="address"),
             header(list(dash.page_registry.values()), page, railway_chooser(railway, known)),
-            html.Main(content),
+            # The key makes React build the page anew, with no state left from the last one.
+            html.Main(content, key=new_id()),
         ]
 
     return open_page

@@ -1,0 +1,83 @@
+"""The tabs under a result, and the tables that can be downloaded from it."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from components import result_parts, rides
+from components.charts import run_charts
+from components.charts.base import graph
+from components.controls.grids import grid
+from components.layout import Component, card, columns, download_button, hint
+from engine import Result, tables, wording
+from engine.model.result import Figures, SegmentResult
+from engine.operation.riding import ride_result
+from engine.optimization import drivable_result
+
+Segments = Sequence[SegmentResult]
+
+
+def _control(result: Result, _: Figures, segments: Segments) -> Component:
+    ridden = drivable_result(result)
+    said = (
+        f"The plan as a train can follow it, with its delays and jerk limit: "
+        f"{wording.number(ridden.total.energy_kwh, 1)} kWh in {wording.seconds(ridden.total.time_s)}. "
+        "Metres and seconds count from each departure."
+    )
+    numbers = [segment.number for segment in segments]
+    return [hint(said), result_parts.control_grid("control-grid", ridden, numbers)]
+
+
+def _energy(_: Result, figures: Figures, segments: Segments) -> Component:
+    return columns(
+        graph("cumulative-chart", 400, run_charts.cumulative_energy(segments)),
+        graph("account-chart", 400, run_charts.energy_account(figures)),
+    )
+
+
+# Each is drawn only when it is opened, from the result, and the figures and segments in view.
+TABS: dict[str, tuple[str, Callable[[Result, Figures, Segments], Component]]] = {
+    "control": ("Control table", _control),
+    "time": ("Speed and time", lambda _, __, s: graph("time-chart", 400, run_charts.speed_time(s))),
+    "force": (
+        "Force and power",
+        lambda _, __, s: graph("force-chart", 400, run_charts.force_and_power(s)),
+    ),
+    "energy": ("Energy", _energy),
+    "ride": ("Ride this plan", lambda result, _, s: rides.ridden_plan(s, ride_result(result, s))),
+    "inputs": ("Inputs", lambda result, *_: result_parts.inputs_table(result.scenario)),
+}
+DOWNLOADS: dict[str, tuple[str, Callable[[Result], Any]]] = {
+    "control-table": (
+        "Control table",
+        lambda result: tables.control_table(drivable_result(result)),
+    ),
+    "segments": ("Segments", tables.segment_table),
+    "trajectory": ("Trajectory", tables.trajectory_table),
+}
+
+
+def details() -> Component:
+    segments = grid(
+        "segment-grid",
+        result_parts.SEGMENT_COLUMNS,
+        [],
+        getRowId="params.data.id",
+        className="clickable",
+    )
+    labels = {"segments": "Segments"} | {name: label for name, (label, _) in TABS.items()}
+    tabs = dmc.Tabs(
+        [
+            dmc.TabsList([dmc.TabsTab(label, value=name) for name, label in labels.items()]),
+            dmc.TabsPanel(segments, value="segments"),
+            *(dmc.TabsPanel(html.Div(id=f"tab-{name}"), value=name) for name in TABS),
+        ],
+        id="detail-tabs",
+        value="segments",
+    )
+    buttons = [
+        download_button(f"{label} CSV", f"save-{name}") for name, (label, _) in DOWNLOADS.items()
+    ]
+    return card("", tabs, html.Div(buttons, className="row downloads"), kind="if-finished")

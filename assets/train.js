@@ -40,11 +40,11 @@ class SteppedTrain {
 
   efforts() {
     const { speed, vehicle, node } = this;
-    const [inertia, steady, drag, gain, loss] = this.lesson.intervals[node];
+    const [inertia, steady, drag, gain, loss, live = 1] = this.lesson.intervals[node];
     const resistance = steady + (vehicle.davis_b + drag * speed) * speed;
-    const pull = Math.min(this.tractionLimit(speed), inertia * gain + resistance);
-    const hold = Math.min(this.regenLimit(speed) + vehicle.friction_force, inertia * loss - resistance);
-    return { inertia, resistance, pull: Math.max(pull, 0), hold: Math.max(hold, 0) };
+    const pull = Math.min(live * this.tractionLimit(speed), inertia * gain + resistance);
+    const hold = Math.min(live * this.regenLimit(speed) + vehicle.friction_force, inertia * loss - resistance);
+    return { inertia, resistance, live, pull: Math.max(pull, 0), hold: Math.max(hold, 0) };
   }
 
   delayed(command) {
@@ -84,11 +84,14 @@ class SteppedTrain {
     while (this.node < lesson.intervals.length - 1 && lesson.positions[this.node + 1] <= this.position) {
       this.node += 1;
     }
-    const { inertia, resistance, pull, hold } = this.efforts();
+    const { inertia, resistance, live, pull, hold } = this.efforts();
     const command = this.delayed(lever);
     this.emergency ||= speed > this.speedAt(lesson.guard, this.position) + this.atpMargin;
     if (this.emergency) Object.assign(this, { force: -this.emergencyBraking * hold, engaged: -1, wait: 0 });
-    else this.respond(command * (command > 0 ? pull : hold), inertia);
+    else {
+      this.respond(command * (command > 0 ? pull : hold), inertia);
+      if (!live) this.force = Math.min(0, Math.max(this.force, -vehicle.friction_force));
+    }
 
     const acceleration = (this.force - resistance) / inertia;
     const halts = speed + acceleration * duration <= 0;
@@ -100,7 +103,7 @@ class SteppedTrain {
     if (this.speed === 0) this.emergency = false;
     const regenerated = Math.min(Math.max(-this.force, 0), this.regenLimit((speed + this.speed) / 2));
     const drawn = Math.max(this.force, 0) / vehicle.traction_efficiency;
-    const returned = regenerated * vehicle.receptivity * vehicle.regen_efficiency;
+    const returned = live * regenerated * vehicle.receptivity * vehicle.regen_efficiency;
     this.energy += (drawn - returned) * distance + vehicle.auxiliary_power * duration;
   }
 }

@@ -6,7 +6,7 @@ from dash import html
 
 from components.layout import Component, hint, plain_table, tile
 from engine import wording
-from engine.operation.card import PUNCTUAL_S, Card, Instruction, Limit
+from engine.operation.card import PUNCTUAL_S, Card, Instruction
 from engine.physics.stepping import TRACTION_ENERGY
 from engine.units import JOULES_PER_KWH
 
@@ -38,9 +38,16 @@ def _instruction(instruction: Instruction) -> Component:
     return html.Li(parts, className=f"order order-{instruction.action}")
 
 
-def _limit(limit: Limit) -> Component:
-    stretch = f"km {_km(limit.from_post_m)} to {_km(limit.to_post_m)}"
-    return html.Li([html.B(f"{limit.limit_kmh} km/h"), html.Span(stretch)])
+def _restrictions(card: Card) -> Component:
+    """Limits and neutral sections, in the order of travel."""
+    stretches = [(r.from_post_m, r.to_post_m, f"{r.limit_kmh} km/h") for r in card.limits]
+    stretches += [(start, end, "Neutral") for start, end in card.neutral_posts_m]
+    stretches.sort(key=lambda stretch: abs(stretch[0] - card.limits[0].from_post_m))
+    items = [
+        html.Li([html.B(what), html.Span(f"km {_km(start)} to {_km(end)}")])
+        for start, end, what in stretches
+    ]
+    return html.Ul(items, className="limits")
 
 
 def _time(card: Card) -> list[Component]:
@@ -57,12 +64,14 @@ def table(cards: Sequence[Card]) -> list[Component]:
             card.course.name,
             _time(card),
             html.Ol([_instruction(each) for each in card.instructions], className="orders"),
-            html.Ul([_limit(each) for each in card.limits], className="limits"),
+            _restrictions(card),
         ]
         for card in cards
     ]
     used = {instruction.action for card in cards for instruction in card.instructions}
     meanings = " ".join(text for action, text in _MEANINGS.items() if action in used)
+    if any(card.neutral_posts_m for card in cards):
+        meanings += " Neutral: there is no power, and no electric brake."
     return [
         hint(f"{meanings} A limit ends where the train's tail has cleared it."),
         plain_table(rows, "drivers-card"),

@@ -12,7 +12,7 @@ from engine.errors import CannotRunError
 from engine.optimal import optimum
 from engine.physics.course import Course
 from engine.physics.cruising import capped, cruising, just_in_time
-from engine.physics.envelopes import braking_envelope
+from engine.physics.envelopes import braking_envelope, crawl_envelope
 from engine.physics.records import Floats, Records
 from engine.physics.stepping import STATE, STEP_S, response_record
 from engine.physics.supervision import guard_of
@@ -28,6 +28,8 @@ _BRAKES_IN_HAND = (0.01, 0.04, 0.15)
 _GUARDS_SHARE = 0.3
 _ON_THE_MARK_M = 0.1
 _SPEED_IN_HAND_M_S = 0.02
+_MOMENTUM_IN_HAND = 0.02
+_CRAWL_M_S = 1.0
 # A ride that takes this many times its plan, and two minutes, has stalled.
 _PATIENCE = 2
 _MOST_SOLUTIONS = 4
@@ -54,10 +56,10 @@ class Ato:
         self._response = response_record(course.train)
         self._delayed_steps = int(self._response["delay"] / STEP_S + 1e-9)
         self._response["delay"] = max(0.0, self._response["delay"] - self._delayed_steps * STEP_S)
-        self._prepared: dict[float, tuple[Records, Floats, Floats]] = {}
+        self._prepared: dict[float, tuple[Records, Floats, Floats, Floats]] = {}
 
     def _usable(self, care: int = 1) -> Records:
-        """The intervals, with comfort limits that a ramping force keeps as the gradient changes.
+        """The intervals, with comfort limits that a ramping force keeps as the track changes.
 
         More care eases them further, so that a force can catch up with them.
         """
@@ -67,22 +69,25 @@ class Ato:
         gained = min(self._response["jerk"], _SHARPEST_JERK_M_S3) * seconds / care
         slowing = usable["steady_force"] / usable["inertia"]
         pulling, braking = usable["acceleration"] + slowing, usable["deceleration"] - slowing
+        friction, dead = vehicle["friction_force"] / usable["inertia"][-1], usable["live"] == 0
+        pulling[dead], braking[dead] = 0, np.minimum(braking[dead], friction)
         if vehicle["regen_cutoff"]:
             # The electric brake fades before the stop, faster than a force may be released.
             fading = np.flatnonzero(speeds > vehicle["regen_cutoff"]).max(initial=0)
-            friction = vehicle["friction_force"] / usable["inertia"][-1]
             braking[fading:] = np.minimum(braking[fading:], friction)
-        for name, most, helped in (
-            ("acceleration", pulling, -slowing),
-            ("deceleration", braking, slowing),
-        ):
-            for _ in range(care):
-                most = _ramped(np.maximum(most, 0), gained)
-            usable[name] = np.clip(most + helped, _LEAST_COMFORT_M_S2, usable[name])
+        for _ in range(care):
+            pulling, braking = (_ramped(np.maximum(most, 0), gained) for most in (pulling, braking))
+        resisting = (vehicle["davis_b"] + usable["drag"] * speeds[1:]) * speeds[1:]
+        # Traction that has to be off leaves nothing over to meet the air with.
+        pulling = np.where(pulling > 0, pulling, -resisting / usable["inertia"])
+        usable["acceleration"] = np.minimum(pulling - slowing, usable["acceleration"])
+        usable["deceleration"] = np.clip(
+            braking + slowing, _LEAST_COMFORT_M_S2, usable["deceleration"]
+        )
         return usable
 
-    def _curves(self, in_hand: float) -> tuple[Records, Floats, Floats]:
-        """What ATO may use of the train, the guard curve, and the highest plan."""
+    def _curves(self, in_hand: float) -> tuple[Records, Floats, Floats, Floats]:
+        """What ATO may use of the train, the guard curve, and the lowest and highest plan."""
         course, eased = self.course, self._usable(care=2)
 
         def braking_curve(limits: Floats, share: float) -> Floats:
@@ -102,7 +107,12 @@ class Ato:
             some = slice(max(course.positions.searchsorted(early) - 1, 0), node)
             room = np.maximum(early - course.positions[some], 0)
             limits[some] = np.minimum(limits[some], np.sqrt(limit**2 + 2 * braking * room))
-        return self._usable(), guard, braking_curve(limits, 1 - in_hand)
+        lowest = np.zeros(len(limits))
+        if not eased["live"].all():
+            # A plan that only just coasts through a neutral section would leave the ride in it.
+            lowest = crawl_envelope(course.vehicle, eased, course.flat_out, _CRAWL_M_S)
+            lowest *= 1 + _MOMENTUM_IN_HAND + in_hand
+        return self._usable(), guard, lowest, braking_curve(limits, 1 - in_hand)
 
     def ride(self, speeds: Floats) -> Run:
         """Follow any speeds by node, however long that takes."""
@@ -111,11 +121,11 @@ class Ato:
         for in_hand in _BRAKES_IN_HAND:
             if in_hand not in self._prepared:
                 self._prepared[in_hand] = self._curves(in_hand)
-            usable, guard, ceiling = self._prepared[in_hand]
+            usable, guard, lowest, highest = self._prepared[in_hand]
             states = np.zeros(2, STATE)
             states["position"] = course.positions[0]
             track = course.vehicle, course.intervals, usable, course.positions, guard_of(course)
-            plan = np.minimum(speeds, ceiling)
+            plan = np.minimum(np.maximum(speeds, lowest), highest)
             trace = follow(*track, guard, plan, self._response, states, *steps)
             run = Run(course, trace.copy(), int(states["trips"][0]))
             if not run.emergency_brakes and abs(run.stop_error_m) <= _ON_THE_MARK_M:
@@ -124,9 +134,14 @@ class Ato:
 
     def _checked(self, run: Run) -> Run:
         if run.emergency_brakes or abs(run.stop_error_m) > ARRIVED_M:
+            course = self.course
+            section = course.track.neutral_named(run.stop_error_m + course.positions[-1])
+            fault = (
+                f"stalls in {section}" if section else "cannot keep the limits and stop on the mark"
+            )
             raise CannotRunError(
-                f"Segment {self.course.number} ({self.course.name}): with its delays and jerk "
-                "limit, this train cannot keep the limits and stop on the mark."
+                f"Segment {course.number} ({course.name}): with its delays and jerk limit, this "
+                f"train {fault}."
             )
         return run
 

@@ -35,6 +35,7 @@ from engine.physics.forces import passages
 from engine.physics.records import Records
 from engine.physics.stepping import STEP_S, response_record, standing_at
 from engine.physics.supervision import guard_of
+from engine.physics.tracking import horizon
 from engine.units import JOULES_PER_KWH, KMH_PER_M_S
 
 ROUND_KMH = 5
@@ -88,6 +89,7 @@ class Card:
     scheduled_time_s: float
     instructions: tuple[Instruction, ...]
     limits: tuple[Limit, ...]
+    neutral_posts_m: tuple[tuple[float, float], ...]
     ride: Ride
     optimum_kwh: float
 
@@ -116,9 +118,22 @@ class _Writer:
         first, last = course.track.post(start), course.track.post(end)
         gap = spacing - (first if last > first else -first) % spacing
         self.posts = np.append(np.arange(start + gap, end, spacing), end)
+        self.neutral = [span for span in course.track.neutral if start < span[0] < end]
+        self.release_s = horizon(response_record(course.train))
 
     def _post_after(self, position: float) -> float:
         return float(self.posts[self.posts.searchsorted(position - 1e-6)])
+
+    def _coasting_where_neutral(self, wishes: list[Order]) -> list[Order]:
+        """Power goes off some time before a neutral section, and comes back after it."""
+        for start, end in self.neutral:
+            speed = np.interp(start, self.course.positions, self.course.flat_out)
+            off = self.posts[max(self.posts.searchsorted(start - speed * self.release_s) - 1, 0)]
+            on = self._post_after(end)
+            resumed = [wish for wish in wishes if wish[0] <= on][-1]
+            outside = [wish for wish in wishes if not off <= wish[0] <= on]
+            wishes = sorted([*outside, _order(float(off), COAST), (on, *resumed[1:])])
+        return wishes
 
     def _curves(self, braking: float) -> Records:
         course, nodes = self.course, len(self.course.positions)
@@ -178,7 +193,8 @@ class _Writer:
             posts.reverse()
 
         def wishes_at(post: float) -> list[Order]:
-            return [*sorted(wish for wish in wishes if wish[0] < post), _order(post, action, speed)]
+            before = sorted(wish for wish in wishes if wish[0] < post)
+            return self._coasting_where_neutral([*before, _order(post, action, speed)])
 
         tried = cache(lambda post: self._drive(wishes_at(post), curves))
         first = bisect_left(posts, True, key=lambda post: tried(post)[0].time_s <= self.time)
@@ -267,7 +283,8 @@ class _Writer:
             for (start, end), limit in zip(pairwise(edges), self.limits[self.changes], strict=True)
         )
         optimum_kwh = self.ato.optimal(ride.time_s).energy_kwh
-        return Card(course, self.schedule, instructions, limits, ride, optimum_kwh)
+        neutral = tuple((post(start), post(end)) for start, end in self.neutral)
+        return Card(course, self.schedule, instructions, limits, neutral, ride, optimum_kwh)
 
 
 def _round_speeds(speed: float, first: int, last: int) -> list[float]:

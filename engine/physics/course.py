@@ -15,7 +15,7 @@ from engine.physics.envelopes import (
     max_effort_envelope,
     switching_points,
 )
-from engine.physics.forces import braking_limit, passages, totals, traction_limit
+from engine.physics.forces import braking_in, braking_limit, passages, totals, traction_limit
 from engine.physics.grid import grid, with_points
 from engine.physics.motion import BACKWARD, braked
 from engine.physics.records import INTERVAL, Floats, Record, Records, vehicle_record
@@ -26,6 +26,8 @@ _CRAWL_M_S = 1.0
 # Stands for "no acceleration limit": far above any train's, yet safe to square.
 _FREE_M_S2 = 100.0
 _COMFORT_MARGIN = 1.02
+# Room for a drive's delays, either side of the stretch where a train must not stand.
+_RUN_UP_M = 30.0
 
 
 @dataclass(frozen=True)
@@ -78,8 +80,10 @@ class Course:
         drag = train.davis_c + track.tunnel.felt(self.positions, track.train_length)
         # A comfort limit gives way on a slope where no force that the train has could keep it.
         top = float(self.interval_limits.max())
-        pull = min(traction_limit(self.vehicle, speed)[0] for speed in (0.0, top))
-        hold = min(braking_limit(self.vehicle, speed)[0] for speed in (0.0, top))
+        live = track.live(self.positions)
+        pull = live * min(traction_limit(self.vehicle, speed)[0] for speed in (0.0, top))
+        weakest = min(braking_limit(self.vehicle, speed)[0] for speed in (0.0, top))
+        hold = np.where(live, weakest, self.vehicle["friction_force"])
         slowing = (steady + (train.davis_b + drag * top) * top - pull) / inertia
         gaining = (-steady - hold) / inertia
 
@@ -88,6 +92,7 @@ class Course:
         intervals["inertia"] = inertia
         intervals["steady_force"] = steady
         intervals["drag"] = drag
+        intervals["live"] = live
         for field, limit, forced in (
             ("acceleration", train.max_acceleration_m_s2, gaining),
             ("deceleration", train.max_deceleration_m_s2, slowing),
@@ -111,7 +116,8 @@ class Course:
                 f"{self._place(node)}: the brakes cannot hold the train on the descent of "
                 f"{-self.slope[node] * 1e3:.1f}‰, even from standstill. It needs "
                 f"{-self.intervals['steady_force'][node] / 1e3:,.1f} kN and has "
-                f"{braking_limit(self.vehicle, 0.0)[0] / 1e3:,.1f} kN."
+                f"{braking_in(self.vehicle, self.intervals[node], 0.0)[0] / 1e3:,.1f} kN"
+                f"{'' if self.intervals['live'][node] else ' in the neutral section'}."
             )
         return ceiling
 
@@ -121,6 +127,12 @@ class Course:
         stalled = np.flatnonzero(speeds[1:-1] <= 0)
         if len(stalled):
             node = int(stalled[0])
+            if not self.intervals["live"][node]:
+                section = self.track.neutral_named(float(self.positions[node : node + 2].mean()))
+                raise CannotRunError(
+                    f"{self._place(node)}: the train stalls in {section}, even when it enters at "
+                    "its highest speed."
+                )
             raise CannotRunError(
                 f"{self._place(node)}: the train {'stalls' if node else 'cannot start'} on a "
                 f"gradient of {self.slope[node] * 1e3:.1f}‰. Gradient and resistance need "
@@ -155,6 +167,16 @@ class Course:
         returned = self.vehicle["regen_efficiency"] * self.vehicle["receptivity"]
         return min(0.0, height * float(returned))
 
+    def halt_before(self, position: float) -> float:
+        """The last place up to a position from which a train gets through every neutral section."""
+        crawling = self.positions[self.floor <= _CRAWL_M_S]
+        for start, end in reversed(self.track.neutral):
+            if self.positions[0] < start < self.positions[-1]:
+                run_up = crawling[crawling < start][-1] - _RUN_UP_M
+                if run_up < position < end + _RUN_UP_M:
+                    position = max(run_up, self.positions[0])
+        return float(position)
+
     def totals(self, speeds: Floats) -> tuple[float, float]:
         """Running time and net energy of a speed profile."""
         return totals(self.vehicle, self.intervals, speeds)
@@ -182,6 +204,13 @@ def courses(
     names = line.segment_names(reverse)
     prepared = []
     for number in numbers or range(1, len(line.stations)):
+        for stop in (number - 1, number):
+            if section := track.neutral_named(track.stops[stop]):
+                station = track.stations[stop]
+                raise CannotRunError(
+                    f"The stop at {station.name} (post {station.post_m:,.0f} m) lies in {section}, "
+                    "where a train cannot start again."
+                )
         boarding = track.stations[number if reverse else number - 1]
         riders = boarding.passengers * train.passenger_mass_kg if loaded else 0.0
         nodes = grid(track.changes(track.stops[number - 1], track.stops[number]))

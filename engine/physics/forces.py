@@ -66,6 +66,18 @@ def braking_limit(vehicle: Record, speed: float) -> tuple[float, float]:
 
 
 @compiled
+def traction_in(vehicle: Record, interval: Record, speed: float) -> tuple[float, float]:
+    """The traction limit in an interval: none in a neutral section."""
+    return traction_limit(vehicle, speed) if interval["live"] else (0.0, 0.0)
+
+
+@compiled
+def braking_in(vehicle: Record, interval: Record, speed: float) -> tuple[float, float]:
+    """The braking limit in an interval: friction alone in a neutral section."""
+    return braking_limit(vehicle, speed) if interval["live"] else (vehicle["friction_force"], 0.0)
+
+
+@compiled
 def force_limits(vehicle: Record, speeds: Floats) -> Floats:
     """Four rows by interval: the traction limit and its slope, the regeneration limit and its."""
     rows = np.empty((4, len(speeds) - 1))
@@ -110,6 +122,7 @@ def passage(
     duration = interval["length"] / speed
     drawn = max(force, 0.0) / vehicle["traction_efficiency"]
     returned = regenerated_force(vehicle, force, speed) * vehicle["regen_efficiency"]
+    returned *= interval["live"]
     energy = (drawn - returned) * interval["length"] + vehicle["auxiliary_power"] * duration
     return force, duration, energy
 
@@ -134,6 +147,6 @@ def passages(vehicle: Record, intervals: Records, speeds: Floats) -> Floats:
         rows[0, i], rows[1, i], rows[2, i] = passage(
             vehicle, intervals[i], speeds[i], speeds[i + 1]
         )
-        rows[3, i] = regenerated_force(vehicle, rows[0, i], speed)
-        rows[4, i] = traction_limit(vehicle, speed)[0]
+        rows[3, i] = regenerated_force(vehicle, rows[0, i], speed) * intervals[i]["live"]
+        rows[4, i] = traction_in(vehicle, intervals[i], speed)[0]
     return rows

@@ -3,7 +3,7 @@
 import math
 
 from engine.physics.compiled import compiled
-from engine.physics.forces import braking_limit, traction_limit, wheel_force
+from engine.physics.forces import braking_in, traction_in, wheel_force
 from engine.physics.records import Record
 
 FORWARD = 1.0
@@ -15,8 +15,11 @@ _FASTEST_M_S = 1e3
 
 
 @compiled
-def _applied(vehicle: Record, effort: float, speed: float) -> tuple[float, float]:
-    force, slope = traction_limit(vehicle, speed) if effort > 0 else braking_limit(vehicle, speed)
+def _applied(vehicle: Record, interval: Record, effort: float, speed: float) -> tuple[float, float]:
+    if effort > 0:
+        force, slope = traction_in(vehicle, interval, speed)
+    else:
+        force, slope = braking_in(vehicle, interval, speed)
     return effort * force, effort * slope
 
 
@@ -27,7 +30,7 @@ def _bisected(vehicle: Record, interval: Record, known: float, effort: float, wa
         speed = (low + high) / 2
         entry, leave = (known, speed) if way > 0 else (speed, known)
         needed = wheel_force(vehicle, interval, entry, leave)
-        if way * (needed - _applied(vehicle, effort, (known + speed) / 2)[0]) > 0:
+        if way * (needed - _applied(vehicle, interval, effort, (known + speed) / 2)[0]) > 0:
             high = speed
         else:
             low = speed
@@ -50,7 +53,7 @@ def other_speed(
     speed = known
     for _ in range(8):
         # With the applied force taken as linear in speed, the balance of forces is a quadratic.
-        force, slope = _applied(vehicle, effort, (known + speed) / 2)
+        force, slope = _applied(vehicle, interval, effort, (known + speed) / 2)
         linear = way * (half_b - slope / 2)
         constant = fixed - way * (force - slope * speed / 2)
         discriminant = linear * linear - 4 * square * constant
@@ -73,7 +76,7 @@ def after(speed: float, acceleration: float, length: float) -> float:
 def powered(vehicle: Record, interval: Record, entry: float, share: float, target: float) -> float:
     """The leaving speed under a share of full traction, eased off so as not to pass `target`."""
     target = min(target, after(entry, share * interval["acceleration"], interval["length"]))
-    available = share * traction_limit(vehicle, (entry + target) / 2)[0]
+    available = share * traction_in(vehicle, interval, (entry + target) / 2)[0]
     if wheel_force(vehicle, interval, entry, target) <= available:
         return target
     return min(target, other_speed(vehicle, interval, entry, share, FORWARD))
@@ -84,7 +87,7 @@ def braked(vehicle: Record, interval: Record, known: float, share: float, way: f
     """The speed at the far end under a share of full braking."""
     speed = after(known, -way * share * interval["deceleration"], interval["length"])
     entry, leave = (known, speed) if way > 0 else (speed, known)
-    available = share * braking_limit(vehicle, (known + speed) / 2)[0]
+    available = share * braking_in(vehicle, interval, (known + speed) / 2)[0]
     if -wheel_force(vehicle, interval, entry, leave) <= available:
         return speed
     return other_speed(vehicle, interval, known, -share, way)

@@ -32,9 +32,10 @@ VEHICLE = np.dtype(
 )
 
 # The track between two nodes. `steady_force` is all that does not depend on speed
-# (Davis A, curve, gradient), `drag` the quadratic term, tunnel included.
+# (Davis A, curve, gradient), `drag` the quadratic term, tunnel included. `live` is 1, and 0 in a
+# neutral section: a factor on traction and on the electric brake.
 INTERVAL = np.dtype(
-    layout("length", "inertia", "steady_force", "drag", "acceleration", "deceleration")
+    layout("length", "inertia", "steady_force", "drag", "acceleration", "deceleration", "live")
 )
 
 # One line of a control table: from `start` on, use this share of traction up to this speed.

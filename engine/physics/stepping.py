@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.model.train import Train
 from engine.physics.compiled import compiled
-from engine.physics.forces import braking_limit, regenerated_force, traction_limit
+from engine.physics.forces import braking_in, regenerated_force, traction_in
 from engine.physics.records import Floats, Record, Records, layout, or_unlimited
 
 STEP_S = 0.1
@@ -60,11 +60,11 @@ def efforts(vehicle: Record, interval: Record, speed: float) -> tuple[float, flo
     """Resistance, and the forces of a full traction and a full brake command."""
     resistance = interval["steady_force"] + (vehicle["davis_b"] + interval["drag"] * speed) * speed
     pull = min(
-        traction_limit(vehicle, speed)[0],
+        traction_in(vehicle, interval, speed)[0],
         interval["inertia"] * interval["acceleration"] + resistance,
     )
     hold = min(
-        braking_limit(vehicle, speed)[0],
+        braking_in(vehicle, interval, speed)[0],
         interval["inertia"] * interval["deceleration"] - resistance,
     )
     return resistance, max(pull, 0.0), max(hold, 0.0)
@@ -125,6 +125,9 @@ def step(
         state["force"], state["engaged"], state["wait"] = -EMERGENCY_BRAKING * hold, -1.0, 0.0
     else:
         respond(response, state, command * (pull if command > 0 else hold), interval["inertia"])
+        if not interval["live"]:
+            # The breaker opens at once, however fast the force may ramp.
+            state["force"] = min(0.0, max(state["force"], -vehicle["friction_force"]))
 
     force = state["force"]
     acceleration = (force - resistance) / interval["inertia"]
@@ -142,6 +145,7 @@ def step(
         state["emergency"] = 0
     drawn = max(force, 0.0) * distance / vehicle["traction_efficiency"]
     returned = regenerated_force(vehicle, force, (speed + state["speed"]) / 2) * distance
+    returned *= interval["live"]
     state["traction_energy"] += drawn
     state["energy"] += (
         drawn - returned * vehicle["regen_efficiency"] + vehicle["auxiliary_power"] * duration

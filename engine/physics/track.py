@@ -90,7 +90,11 @@ class Track:
         self._limits[:, 1] = np.round(self._limits[:, 1] + self.train_length, DECIMALS)
         curves = np.array([self.span(row) for row in line.curves]).ravel()
         edges = np.concatenate((self.slope.edges, self.tunnel.edges, curves))
-        changes = np.concatenate((edges, edges + self.train_length, self._limits[:, :2].ravel()))
+        # The train takes its current at its head.
+        spans = sorted(self.span(row) for row in line.neutral_sections)
+        self.neutral = [(start, end) for start, end in spans if start < end]
+        at_the_head = np.append(self._limits[:, :2], self.neutral)
+        changes = np.concatenate((edges, edges + self.train_length, at_the_head))
         self._changes = np.unique(np.round(changes, DECIMALS))
 
     def _distance(self, post: float) -> float:
@@ -118,6 +122,21 @@ class Track:
         """Both ends, and every place between where the head or tail meets something new."""
         inside = self._changes[(self._changes > start) & (self._changes < end)]
         return np.concatenate(([start], inside, [end]))
+
+    def live(self, nodes: Floats) -> Floats:
+        """1 in each interval, and 0 in those of a neutral section."""
+        live, middles = np.ones(len(nodes) - 1), (nodes[:-1] + nodes[1:]) / 2
+        for start, end in self.neutral:
+            live[middles.searchsorted(start) : middles.searchsorted(end)] = 0
+        return live
+
+    def neutral_named(self, position: float) -> str:
+        """The neutral section at a position, by its posts. Empty where there is none."""
+        for start, end in self.neutral:
+            if start <= position <= end:
+                posts = f"{self.post(start):,.0f} m to {self.post(end):,.0f} m"
+                return f"the neutral section from post {posts}"
+        return ""
 
     def limits(self, nodes: Floats) -> tuple[Floats, Floats]:
         """The speed limit in each interval and at each node. The lowest wins."""

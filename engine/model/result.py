@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Literal
 
-from engine.model.base import Frozen
+from engine.model.base import Frozen, optional
 from engine.model.scenario import Scenario
+from engine.model.window import Timekeeping
 
 Mode = Literal["power", "hold", "coast", "brake"]
 MODES: tuple[Mode, ...] = ("power", "hold", "coast", "brake")
@@ -152,3 +153,4 @@ class Result(Frozen):
     history: History
     notices: tuple[str, ...]
     elapsed_s: float
+    timekeeping: Timekeeping | None = optional(None)

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from engine.model.base import Frozen, optional
 from engine.model.line import Line
 from engine.model.train import Train
+from engine.model.window import Windows
 
 DEFAULT_SUPPLEMENT_PCT = 10.0
 GREATEST_SUPPLEMENT_PCT = 500.0
@@ -38,6 +39,9 @@ class Scenario(Frozen):
     keep_timetable: bool = optional(False)
     share_slack: bool = False
     drivable: bool = optional(False)
+    windows: Windows = optional(())
+    # The windows also set where the run starts, stops and ends, and its deadline.
+    journey: bool = optional(False)
     method: str = "optimal"
     as_published: bool = optional(False)
     strategy: Choice = Choice()
@@ -78,6 +82,9 @@ class Scenario(Frozen):
         """A copy whose running time is given in this way alone, such as `run_time_s=900`."""
         untimed = {"supplement_pct": None, "run_time_s": None, "segment_times_s": ()}
         return self.changed(**{**untimed, "keep_timetable": False, **time})
+
+    def without_windows(self) -> Self:
+        return self.changed(windows=(), journey=False)
 
     @property
     def route(self) -> tuple[object, ...]:

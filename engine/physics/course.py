@@ -1,5 +1,6 @@
 """One segment made ready for one train: its grid, forces, envelopes and flat-out run."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -197,11 +198,16 @@ def courses(
     reverse: bool = False,
     loaded: bool = False,
     point_mass: bool = False,
+    posts: Sequence[float] = (),
 ) -> list[Course]:
-    """The chosen segments, or all of them, counted from 1 in the direction of travel."""
+    """The chosen segments, or all of them, counted from 1 in the direction of travel.
+
+    Each of the posts gets a node.
+    """
     track = Track(line, train, reverse, 0.0 if point_mass else train.length_m)
     vehicle = vehicle_record(train, line.receptivity)
     names = line.segment_names(reverse)
+    marks = np.array([track.position(post) for post in posts])
     prepared = []
     for number in numbers or range(1, len(line.stations)):
         for stop in (number - 1, number):
@@ -213,7 +219,8 @@ def courses(
                 )
         boarding = track.stations[number if reverse else number - 1]
         riders = boarding.passengers * train.passenger_mass_kg if loaded else 0.0
-        nodes = grid(track.changes(track.stops[number - 1], track.stops[number]))
+        start, end = track.stops[number - 1], track.stops[number]
+        nodes = grid(np.union1d(track.changes(start, end), marks[(marks > start) & (marks < end)]))
         mass = train.mass_kg + train.payload_kg + riders
         rough = Course(number, names[number - 1], track, train, vehicle, mass, nodes)
         # With its switching points as nodes, the flat-out run does not depend on the grid.
@@ -232,4 +239,6 @@ def courses_of(scenario: Scenario, numbers: tuple[int, ...] = ()) -> list[Course
         "loaded": scenario.loaded,
         "point_mass": scenario.point_mass,
     }
-    return courses(scenario.line, scenario.train, numbers or scenario.segment_numbers, **options)
+    posts = [window.post_m for window in scenario.windows]
+    numbers = numbers or scenario.segment_numbers
+    return courses(scenario.line, scenario.train, numbers, posts=posts, **options)

@@ -69,7 +69,7 @@ class Track:
         self._origin = self.stations[0].post_m
         self._sign = 1 if self.stations[-1].post_m > self._origin else -1
         self._top_speed = train.max_speed_kmh / KMH_PER_M_S
-        self.stops = np.array([self._distance(station.post_m) for station in self.stations])
+        self.stops = np.array([self.position(station.post_m) for station in self.stations])
 
         slopes = sorted(
             (*self.span(row), self._sign * row.gradient_permille / 1e3)
@@ -97,16 +97,16 @@ class Track:
         changes = np.concatenate((edges, edges + self.train_length, at_the_head))
         self._changes = np.unique(np.round(changes, DECIMALS))
 
-    def _distance(self, post: float) -> float:
+    def position(self, post: float) -> float:
         return round(self._sign * (post - self._origin), DECIMALS) + 0.0
 
     def span(self, row: Stretch) -> tuple[float, float]:
-        one, other = self._distance(row.start_m), self._distance(row.end_m)
+        one, other = self.position(row.start_m), self.position(row.end_m)
         return min(one, other), max(one, other)
 
     def _curve_pieces(self, row: Curve) -> Iterator[Piece]:
         first, last = (1 / r if r else 0.0 for r in (row.start_radius_m, row.end_radius_m))
-        start, end = self._distance(row.start_m), self._distance(row.end_m)
+        start, end = self.position(row.start_m), self.position(row.end_m)
         count = 1 if first == last else _CLOTHOID_PIECES
         for index, (a, b) in enumerate(pairwise(np.linspace(start, end, count + 1))):
             if curvature := abs(first + (last - first) * (index + 0.5) / count):

@@ -41,6 +41,7 @@ def warm_for(scenario: Scenario) -> None:
 
 def _warm_everything() -> None:
     # Imported late: a single run on the command line needs none of these.
+    from engine.operation.card import cards
     from engine.operation.traffic import Service, Traffic, simulate
     from engine.operation.training import Drive, lessons
     from engine.supply import flow
@@ -49,6 +50,7 @@ def _warm_everything() -> None:
     _warm("optimal", drivable=True)
     list(simulate(Traffic(scenario=_short_run(), service=Service(trains=2, headway_s=20))))
     flow.warm_up()
+    cards(_short_run())
     lessons(_short_run())[0].replay(Drive(steps=1, moves=[(0, 1)]))
 
 

@@ -1,0 +1,39 @@
+"""Programs use the engine as a library, so what a release offered stays.
+
+Each line of the list has a module, and then its public names, with each function's arguments.
+"""
+
+import inspect
+from importlib import import_module
+
+import pytest
+
+from tests.support import ROOT
+
+RELEASED = [row.split() for row in (ROOT / "tests/stored/engine-1.0.txt").read_text().splitlines()]
+
+
+def is_kept(module, entry):
+    path, _, arguments = entry.rstrip(")").partition("(")
+    owner, _, name = path.rpartition(".")
+    holder = getattr(module, owner, None) if owner else module
+    if not hasattr(holder, name):
+        return any(
+            name in vars(base).get("__annotations__", ()) for base in getattr(holder, "__mro__", ())
+        )
+    if not arguments:
+        return True
+    found = getattr(holder, name)
+    taken = inspect.signature(getattr(found, "py_func", found)).parameters.values()
+    now = [p for p in taken if p.name != "self" and p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+    then = arguments.split(",")
+    added = now[len(then) :]
+    return [p.name for p in now[: len(then)]] == then and all(
+        p.default is not p.empty for p in added
+    )
+
+
+@pytest.mark.parametrize("row", RELEASED, ids=lambda row: row[0])
+def test_a_released_module_keeps_its_names(row):
+    module = import_module(row[0])
+    assert [entry for entry in row[1:] if not is_kept(module, entry)] == []

@@ -29,7 +29,7 @@ def _lists_a_train(sheet: Sheet) -> bool:
     if next(iter(sheet.rows.values()), None) == _HEADINGS:
         return True
     grid = upright(split_tables(Grid.of(sheet))[1])
-    entries = [entry for entry in entries_of(grid) if entry.amount or str(entry.cell)[0].isdigit()]
+    entries = [entry for entry in entries_of(grid) if entry.has_figure]
     kinds = {entry.unit.dimension for entry in entries if entry.unit}
     kinds |= {DIMENSION_OF[entry.meaning.field] for entry in entries if entry.meaning}
     # Across, it might be a line's table with a column for the load.
@@ -53,7 +53,7 @@ def read(sheets: Sequence[Sheet], name: str, reading: Reading) -> Train:
         listed = entries_of(upright(rest), reading)
         if not listed and any(map(amount_of, rest.cells.values())):
             reading.notices.append(
-                f"Passed over the numbers in {f'sheet {sheet.name!r}' if sheet.name else 'a table'}"
+                f"Passed over the numbers in {sheet.title or 'a table'}"
                 ", which are neither parameters nor tractive effort against speed."
             )
         tables += found

@@ -10,12 +10,13 @@ from engine.errors import InputError
 from engine.formats.datasheet.units import Amount, Unit, amount_of, split_unit, unit_of
 from engine.formats.datasheet.words import Meaning, meaning_of
 from engine.formats.reading import Reading
-from engine.formats.tables.sheets import Cell, Sheet, column_letter
+from engine.formats.tables.sheets import UNCALCULATED, Cell, Sheet, column_letter
 
 MOST_CELLS = 5000
 # With its parameters side by side, a sheet has a row for each of a few trains.
 _MOST_ROWS_ACROSS = 12
 _NO_UNIT = ("-", "–", "—", "[-]", "1", "/")
+_NOT_GIVEN = r"(?i)\W*|n[./]? ?[ad]\.?|k\. ?a\.|none|unknown|tb[acd]"
 _OTHER_UNIT = r"(?i)(k?v|v[ad]c|a|hz|rpm|k?n.?m|k?wh|kw/t)\b"
 
 
@@ -51,11 +52,11 @@ class Grid:
         return f"row {column + 1}" if self.turned else f"column {column_letter(column)}"
 
     def place(self, row: int) -> str:
-        return (f"sheet {self.sheet.name!r}, " if self.sheet.name else "") + self.row_name(row)
+        return ", ".join(filter(None, (self.sheet.title, self.row_name(row))))
 
     def key(self, name: str) -> str:
         """For a question about this sheet."""
-        return ".".join(filter(None, (self.sheet.name, name.replace(" ", "."))))
+        return ".".join(filter(None, (self.sheet.file, self.sheet.name, name.replace(" ", "."))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +79,14 @@ class Entry:
         is_other = not self.unit and re.match(_OTHER_UNIT, self.written_unit)
         return None if is_other else meaning_of(self.label, self.unit)
 
+    @property
+    def has_figure(self) -> bool:
+        """Words may describe a brake or a motor. A mistyped number must not pass as such."""
+        text = str(self.cell)
+        if self.amount or text[0].isdigit() or text == UNCALCULATED:
+            return True
+        return bool(self.unit) and not re.fullmatch(_NOT_GIVEN, text)
+
     def __str__(self) -> str:
         value = f"{self.cell:g}" if isinstance(self.cell, float) else str(self.cell)[:40]
         unit = "" if self.written_unit in value else f" {self.written_unit[:20]}"
@@ -95,10 +104,9 @@ def _labels(grid: Grid) -> tuple[int, int]:
     for cells in grid.rows.values():
         numbers = [column for column, cell in cells.items() if amount_of(cell)]
         for column in (c for c, cell in cells.items() if _is_words(cell)):
-            # Labels stand before their values, and remarks after them.
-            if not numbers or column < numbers[-1]:
-                known.setdefault(column, {None}).add(meaning_of(str(cells[column]), None))
-                words[column] += bool(numbers)
+            known.setdefault(column, {None}).add(meaning_of(str(cells[column]), None))
+            # Labels mostly stand before their values, and remarks after them.
+            words[column] += bool(numbers) and column < numbers[-1]
     best = max(known, key=lambda column: (len(known[column]), words[column], -column), default=0)
     return len(known.get(best, {None})) - 1, best
 
@@ -116,9 +124,11 @@ def _columns(grid: Grid, labels: int) -> tuple[list[int], int | None]:
     units: Counter[int] = Counter()
     for (row, column), cell in grid.cells.items():
         if column != labels and (row, labels) in grid.cells:
-            values[column] += column > labels and bool(amount_of(cell))
+            values[column] += bool(amount_of(cell))
             units[column] += bool(unit_of(cell))
     full = [column for column, count in values.most_common() if 3 * count > max(values.values())]
+    # Numbers before the labels count the rows, unless there are no others.
+    full = [column for column in full if column > labels] or full
     return full, next((column for column, _ in (+units).most_common(1)), None)
 
 
@@ -144,12 +154,14 @@ def entries_of(grid: Grid, reading: Reading | None = None) -> list[Entry]:
     values = _value_column(grid, columns, reading) if reading else columns[0]
     entries = []
     for row, cells in grid.rows.items():
-        if labels not in cells or values not in cells:
-            if reading and any(map(amount_of, (c for i, c in cells.items() if i >= labels))):
-                reading.notices.append(
-                    f"Passed over {grid.place(row)}, which has numbers, but no label in "
-                    f"{grid.column_name(labels)} with a value in {grid.column_name(values)}."
-                )
+        is_entry = labels in cells and values in cells
+        taken = (labels, units, *columns) if is_entry else ()
+        stray = (
+            i for i, cell in cells.items() if i >= labels and i not in taken and amount_of(cell)
+        )
+        if reading and (names := ", ".join(map(grid.column_name, stray))):
+            reading.notices.append(f"In {grid.place(row)}, passed over the number in {names}.")
+        if not is_entry:
             continue
         label, in_label = split_unit(str(cells[labels]))
         amount, after = amount_of(cells[values]), cells.get(values + 1)

@@ -1,5 +1,6 @@
 """Put a train together from a datasheet's entries. Each is taken, asked about, or named."""
 
+import re
 from typing import Any
 
 from pydantic import ValidationError
@@ -51,12 +52,7 @@ def _placed(entries: list[Entry], reading: Reading) -> dict[str, Entry]:
     """The entry for each field."""
     claims: dict[str, list[Entry]] = {}
     for entry in entries:
-        # Words may describe a brake or a motor. A number that was mistyped must not pass as such.
-        text = str(entry.cell)
-        has_value = (
-            entry.amount or text[:1].isdigit() or (entry.unit and any(map(str.isalnum, text)))
-        )
-        if entry.meaning and has_value:
+        if entry.meaning and entry.has_figure:
             claims.setdefault(entry.meaning.field, []).append(entry)
     chosen = {field: _best(field, rivals, reading) for field, rivals in claims.items()}
     placed = {field: entry for field, entry in chosen.items() if entry}
@@ -140,8 +136,7 @@ def _stand_ins(figures: dict[str, Any], reading: Reading) -> tuple[dict[str, Any
     kind, answer = nearest_kind(figures["mass_kg"], figures["max_speed_kmh"]), _NONE
     if lacking := [text for field, text in _WITHOUT.items() if field in open_fields - needed]:
         options = {_NONE: "only what is needed"} | {k: t.name for k, t in GENERIC_TRAINS.items()}
-        reading.answers = {"generic": _NONE, **reading.answers}
-        answer = reading.ask("generic", "What fills the gaps in the datasheet?", options)
+        answer = reading.ask("generic", "What fills the gaps in the datasheet?", options, _NONE)
     if answer != _NONE:
         kind, needed = answer, open_fields
     elif lacking:
@@ -169,9 +164,8 @@ def train_of(entries: list[Entry], tables: list[Table], name: str, reading: Read
             )
     used = [placed[field] for field in figures if field in placed]
     named = next((entry for entry in entries if words.is_name(entry.label)), None)
-    unused = [e for e in entries if e not in used and e is not named and e.amount]
-    if unused:
-        reading.notices.append(f"Not used by the model: {'; '.join(map(str, unused))}.")
+    if unused := [e for e in entries if e not in (*used, named) and re.search(r"\d", str(e.cell))]:
+        reading.notices.append(f"Passed over {'; '.join(map(str, unused))}.")
     rest, kind = _stand_ins(figures, reading)
     marks = dict.fromkeys(figures, Provenance(mark="published", note="From the datasheet."))
     marks |= dict.fromkeys(rest, Provenance(note=f"A generic {kind} figure."))

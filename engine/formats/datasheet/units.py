@@ -130,7 +130,7 @@ def amount_of(cell: Cell) -> Amount | None:
     if not isinstance(cell, str):
         number = None if cell is None else written(cell)
         return Amount(1, number, "") if number else None
-    found = _AMOUNT.fullmatch(cell[:_LONGEST].replace("\xa0", " ").replace("\u202f", " "))
+    found = _AMOUNT.fullmatch(unicodedata.normalize("NFKC", cell[:_LONGEST]))
     number = written(found[2]) if found else None
     if not found or not number:
         return None

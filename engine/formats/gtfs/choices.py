@@ -16,16 +16,15 @@ _MOST_NAMED = 12
 
 def _chosen(reading: Reading, key: str, options: dict[str, str], where: str) -> str:
     """The only option needs no answer, but an answer that names none is never passed over."""
-    if len(options) == 1:
-        reading.answers = {key: next(iter(options)), **reading.answers}
-    given = reading.answers.get(key)
+    only = next(iter(options)) if len(options) == 1 else None
+    given = reading.answer(key) or only
     wrong = f"There is no {key} {given[:40]!r}. " if given and given not in options else ""
     named = [f"{name} ({label})" for name, label in options.items()]
     more = f"; and {len(named) - _MOST_NAMED} more" if len(named) > _MOST_NAMED else ""
     listed = f" {where} has {'; '.join(named[:_MOST_NAMED])}{more}."
     # A page shows the labels in its menu, so only a question that is still open lists them.
     text = f"{wrong}Which {key} is meant?{'' if given in options else listed}"
-    return reading.ask(key, text, options)
+    return reading.ask(key, text, options, only)
 
 
 def route_of(feed: Feed, reading: Reading) -> pd.Series:
@@ -36,7 +35,7 @@ def route_of(feed: Feed, reading: Reading) -> pd.Series:
     routes = routes.drop_duplicates("route_id").set_index("route_id")
     on_rails = routes["route_type"].map(lambda kind: bool(_RAIL.fullmatch(kind)))
     # A city's few lines would be lost among its buses.
-    offered = on_rails | (routes.index == reading.answers.get("route")) | (not on_rails.any())
+    offered = on_rails | (routes.index == reading.answer("route")) | (not on_rails.any())
     labels = {
         key: ": ".join(filter(None, parts)) or key
         for key, *parts in routes.loc[offered, names].itertuples()

@@ -85,33 +85,33 @@ def _along_shape(feed: Feed, trip: Trip) -> Floats | None:
     return _projected(trip.places, shape[::-1]) if posts is None else posts
 
 
-def _likely_unit(travelled: Floats, posts: Floats, winding: tuple[float, float]) -> str | None:
+def _likely_unit(travelled: Floats, lengths: Floats, winding: tuple[float, float]) -> str | None:
     """The unit that makes the feed's distances just as long as those on the map, or longer."""
-    ratios = np.diff(travelled) / np.maximum(np.diff(posts), 1e-9)
-    if np.isnan(ratios).any():
+    ratios = np.diff(travelled) / np.maximum(lengths, 1e-9)
+    if np.isnan(ratios).all():
         return None
-    fitting = {unit: float(np.median(ratios)) * factor for unit, factor in _UNITS.items()}
+    fitting = {unit: float(np.nanmedian(ratios)) * factor for unit, factor in _UNITS.items()}
     fitting = {unit: r for unit, r in fitting.items() if winding[0] <= r <= winding[1]}
     return min(fitting, key=lambda unit: max(fitting[unit], fitting[unit] ** -4), default=None)
 
 
 def _unit(feed: Feed, trip: Trip, reading: Reading) -> str | None:
     """None where the distances fit no unit, and the shape can be measured in their place."""
-    if "distance_unit" not in reading.answers:
-        straight = _running(trip.places)
+    unit = None
+    if not reading.answer("distance_unit"):
+        straight = apart(trip.places[:-1], trip.places[1:])
         if unit := _likely_unit(trip.travelled, straight, _USUAL_WINDING):
             return unit
         if (drawn := _along_shape(feed, trip)) is not None:
-            return _likely_unit(trip.travelled, drawn, _USUAL_WINDING)
+            return _likely_unit(trip.travelled, np.diff(drawn), _USUAL_WINDING)
         if unit := _likely_unit(trip.travelled, straight, _POSSIBLE_WINDING):
-            reading.answers = {**reading.answers, "distance_unit": unit}
             reading.notices.append(
                 "The feed's distances have no unit, and fit the map only roughly. They were read "
                 f"in {_UNIT_NAMES[unit]}: check the line's length, or answer distance_unit."
             )
     span = trip.travelled[-1] - trip.travelled[0]
     question = f"The feed's distances have no unit, and the line is {span:g} long. In what?"
-    return reading.ask("distance_unit", question, _UNIT_NAMES)
+    return reading.ask("distance_unit", question, _UNIT_NAMES, unit)
 
 
 def measured(feed: Feed, trip: Trip, reading: Reading) -> tuple[Floats, Provenance]:

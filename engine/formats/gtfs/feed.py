@@ -7,7 +7,7 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -17,7 +17,7 @@ import pandas as pd
 from engine.errors import InputError, located
 from engine.formats.gtfs import LARGEST_FEED_BYTES, Progress, Source
 from engine.formats.reading import Reading
-from engine.formats.text import CODE_PAGES
+from engine.formats.text import CODE_PAGES, decode
 from engine.physics.records import Floats
 
 LARGEST_UNPACKED_BYTES = 4 * 2**30
@@ -123,8 +123,8 @@ class Feed:
         with located(name):
             try:
                 parts = _kept(self._chunks(name, "utf-8-sig", needed, optional), wanted)
-            except UnicodeDecodeError:
-                page = self._code_page(name)
+            except UnicodeDecodeError as error:
+                page = self._code_page(name, error)
                 try:
                     parts = _kept(self._chunks(name, page, needed, optional), wanted)
                 except UnicodeDecodeError:
@@ -134,11 +134,15 @@ class Feed:
         rows = rows.map(str.strip)
         return rows[(rows != "").any(axis=1)]
 
-    def _code_page(self, name: str) -> str:
-        reading = self._reading
-        reading.answers = {"encoding": "cp1252", **reading.answers}
-        page = reading.ask("encoding", "Which code page is the feed in?", CODE_PAGES)
-        reading.notices.append(
+    def _code_page(self, name: str, error: UnicodeDecodeError) -> str:
+        """Judged as any other file is, by the rows around the first byte that is not UTF-8."""
+        block, trial = error.object, Reading(self._reading.answers)
+        start, end = block.rfind(b"\n", 0, error.start) + 1, block.rfind(b"\n", error.start)
+        with suppress(InputError):
+            decode(block[start : end if end > 0 else None], trial)
+        likely = trial.answer("encoding") or trial.defaults.get("encoding", "cp1252")
+        page = self._reading.ask("encoding", "Which code page is the feed in?", CODE_PAGES, likely)
+        self._reading.notices.append(
             f"{name} is not UTF-8, as GTFS requires, and was read as {CODE_PAGES[page]}: "
             "check the names."
         )
@@ -205,7 +209,9 @@ def refuse(column: pd.Series, wrong: Any, cause: str) -> None:
 
 def numbers(column: pd.Series, blank: bool = False) -> Floats:
     """NaN for a blank cell, where one may be blank. A spreadsheet may leave decimal commas."""
-    values = pd.to_numeric(column.str.replace(",", "."), errors="coerce").to_numpy(float)
+    # In 1,050 the comma could as well group thousands, so it stays, and is refused.
+    pointed = column.str.replace(r",(?!\d{3}$)", ".", regex=True)
+    values = pd.to_numeric(pointed, errors="coerce").to_numpy(float)
     refuse(column, ~np.isfinite(values) & ((column != "") | (not blank)), "should be a number")
     return values
 

@@ -29,9 +29,8 @@ def _full_trips(ways: dict[str, list[Trip]], reading: Reading) -> tuple[dict[str
     leading = next(iter(ways))
     if len(ways) > 1 and not patterns.turns_back(fullest["0"], fullest["1"]):
         options = {way: patterns.ends(trip) for way, trip in fullest.items()}
-        reading.answers = {"direction": leading, **reading.answers}
         question = "The two directions call at different stops. Which gives the line its stations?"
-        leading = reading.ask("direction", question, options)
+        leading = reading.ask("direction", question, options, leading)
     full, other = patterns.full_trips(ways[leading], reading), _OTHER[leading]
     for back in patterns.patterns(ways.get(other, ())):
         if patterns.turns_back(full[0], back[0]):

@@ -78,8 +78,7 @@ def full_trips(trips: list[Trip], reading: Reading) -> list[Trip]:
     if not branches and count(found[0]) == max(map(count, found)):
         return found[0]
     labels = {str(n): f"{ends(g[0])}, {count(g)} a day" for n, g in enumerate(found, start=1)}
-    reading.answers = {"pattern": "1", **reading.answers}
-    answer = reading.ask("pattern", "Which trips make the line?", labels)
+    answer = reading.ask("pattern", "Which trips make the line?", labels, "1")
     others = [f"pattern={n} ({label})" for n, label in labels.items() if n != answer]
     reading.notices.append(
         f"The route has several patterns of stops, and the line follows {labels[answer]}. "

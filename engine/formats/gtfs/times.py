@@ -78,10 +78,9 @@ def dwell_for(trips: list[Trip], reading: Reading) -> float:
     if not (found := " and ".join(fault for fault, holds in faults.items() if holds)):
         return 0.0
     options = {"0": "as in the feed"} | {str(s): f"{s} s" for s in _USUAL_DWELLS_S}
-    reading.answers = {"dwell": "0", **reading.answers}
-    if given := re.fullmatch(r"(\d{1,3}(?:\.\d{1,3})?) ?s?", reading.answers["dwell"]):
+    if given := re.fullmatch(r"(\d{1,3}(?:\.\d{1,3})?) ?s?", reading.answer("dwell") or ""):
         options.setdefault(given[0], f"{given[1]} s")
-    answer = reading.ask("dwell", "How many seconds does a train stand at a station?", options)
+    answer = reading.ask("dwell", "How many seconds does a train stand at a station?", options, "0")
     dwell = float(answer.rstrip(" s"))
     reading.notices.append(
         f"The feed's times have {found}. "

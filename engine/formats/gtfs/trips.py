@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from engine.errors import InputError, located
 from engine.formats.gtfs.feed import Feed, numbers, refuse, seconds
 from engine.formats.reading import Reading
+from engine.formats.tables.sheets import tidy
 from engine.physics.records import Floats
 
 _DAY_S = 86_400
@@ -74,7 +76,7 @@ def _stops(feed: Feed, ids: set[str]) -> dict[str, Stop]:
     for key, row in listed.items():
         station = listed.get(row.parent_station, row)
         placed = station if np.isnan(row.stop_lat + row.stop_lon) else row
-        name = " ".join((station.stop_name or row.stop_name or key).split())[:200]
+        name = (tidy(station.stop_name) or tidy(row.stop_name) or key)[:200]
         stops[key] = Stop(name, placed.stop_lat, placed.stop_lon)
     return stops
 
@@ -128,8 +130,12 @@ def trips_of(feed: Feed, listed: pd.DataFrame, reading: Reading) -> list[Trip]:
         passes = is_closed[at] & ~(departures[at] > arrivals[at])
         passes[[0, -1]] = False
         passed |= {called[row].name for row in at[passes]}
-        if len(at := at[~passes]) > 1:
-            clock = _clock(arrivals[at], departures[at])
+        at = at[~passes]
+        # Some feeds give one call two rows: one to arrive, and one to leave.
+        moves = np.array([called[a] is not called[b] for a, b in pairwise(at)], bool)
+        at, leaving = at[np.r_[True, moves]], at[np.r_[moves, True]]
+        if len(at) > 1:
+            clock = _clock(arrivals[at], departures[leaving])
             trips.append(
                 Trip(
                     trip.trip_id,

@@ -8,7 +8,7 @@ from engine import InputError, load_line, load_train
 from engine.formats import datasheet, files
 from engine.formats.reading import AmbiguousError, Reading
 from engine.model.brochure import FIGURES
-from tests.support import DATA, metro, needs_data
+from tests.support import DATA, ROOT, metro, needs_data
 
 TRAM = {
     "mass_kg": 42_500,
@@ -62,6 +62,7 @@ LAYOUTS = {
         "No.;Item;Unit;Value;Remark",
         *(f"{n};{w};{u};{v};at maximum speed" for n, (w, v, u) in enumerate(rows, 1)),
     ],
+    "backwards": lambda rows: [f"{u};{v};{w}" for w, v, u in rows],
     "across": lambda rows: [";".join(row[i] for row in rows) for i in (0, 2, 1)],
 }
 BROCHURE = "Item;Value\nName;Citylink\nMass;42.5 t\nTop speed;70 km/h\nPower;4 x 120 kW\n"
@@ -83,7 +84,7 @@ def figures(train):
 def test_the_owners_datasheets(name):
     train, notices = read((DATA / "owners/train" / name).read_bytes())
     assert figures(train) == figures(load_train(DATA / "owners/train/right.json"))
-    assert notices == "Not used by the model: row 17 (Seats: 64)."
+    assert notices == "Passed over row 17 (Seats: 64)."
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -112,6 +113,7 @@ def test_figures_that_resemble_those_of_the_model_are_named_and_not_taken():
         "Gross weight": "61 t",
         "Max. axle load": "10 t",
         "Motor car mass": "22 t",
+        "Auxiliary power": "somewhat over 20 kW",
         "Width": "2.65 m",
         "Design speed": "80 km/h",
         "Emergency braking": "2.8 m/s²",
@@ -194,6 +196,12 @@ def test_a_table_of_tractive_effort(text):
 def test_bad_datasheets(text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_the_manuals_example():
+    train = read((ROOT / "docs/trains.md").read_text().split("```")[1])[0]
+    assert (train.name, train.max_traction_power_w, train.davis_a) == ("Citylink", 480e3, 850)
+    assert len(train.traction_curve) == 3
 
 
 def test_the_template_reads_once_it_is_filled_in():

@@ -291,6 +291,19 @@ def test_a_stop_without_times_is_timed_by_distance_and_a_passing_point_is_no_sto
     assert "Trains pass Bridge, East" in feed.notices
 
 
+def test_two_rows_at_one_stop_are_one_call():
+    feed = Feed(usual=False)
+    feed.trip("ABBC", 0, [95, 40, 130], dwell=0)
+    timings = feed.read().timetable.forward
+    assert (timings.running_s, timings.dwell_s) == ((95, 130), (40,))
+
+
+@pytest.mark.parametrize(("name", "page"), [("Şişli", "cp1254"), ("西直门", "gbk")])
+def test_a_code_page_is_judged_as_in_other_files(name, page):
+    file = Feed().set("stops", "stop_name", name, stop_id="A").packed(encoding=page)
+    assert gtfs.read(file, "feed", Reading()).stations[0].name == name
+
+
 def test_route_and_service_are_asked_where_there_are_several():
     feed = Feed()
     feed.tables["routes"] += [{"route_id": key, "route_type": kind} for key, kind in ("10", "b3")]
@@ -312,6 +325,7 @@ def test_route_and_service_are_asked_where_there_are_several():
         (("stop_times", "arrival_time", "5:00:00"), "trip t0: its times run backwards at Bridge"),
         (("stop_times", "stop_id", "Z"), "row 3, stop_id: 'Z' is not in stops.txt"),
         (("stop_times", "stop_sequence", 0), "row 3, stop_sequence: '0' is given twice"),
+        (("stop_times", "shape_dist_traveled", "1,050"), "'1,050' should be a number"),
         (("stops", "stop_lat", "north"), "stops.txt: row 3, stop_lat: 'north' should be a number"),
     ],
 )

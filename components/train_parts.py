@@ -24,7 +24,8 @@ _SECTIONS = {
 
 def figure_fields(typed: Mapping[str, Any]) -> list[Component]:
     brochure: list[Component] = []
-    sections, section = {}, brochure
+    sections: dict[str, list[Component]] = {}
+    section = brochure
     for field, (title, unit, _) in FORM.items():
         if field in _SECTIONS:
             section = sections[_SECTIONS[field]] = []

@@ -31,7 +31,9 @@ def _lists_a_train(sheet: Sheet) -> bool:
     grid = upright(split_tables(Grid.of(sheet))[1])
     entries = [entry for entry in entries_of(grid) if entry.has_figure]
     kinds = {entry.unit.dimension for entry in entries if entry.unit}
-    kinds |= {DIMENSION_OF[entry.meaning.field] for entry in entries if entry.meaning}
+    # A, B and C name stations as often as terms of resistance.
+    named = (entry.meaning.field for entry in entries if entry.meaning)
+    kinds |= {DIMENSION_OF[field] for field in named if not field.startswith("davis")}
     # Across, it might be a line's table with a column for the load.
     return len(kinds) > 2 and len(kinds & {"mass", "force", "power"}) > grid.turned
 

@@ -229,5 +229,6 @@ def test_the_template_reads_once_it_is_filled_in():
 def test_no_line_and_no_workbook_of_coastlines_own_is_a_datasheet():
     tables = [*DATA.glob("owners/by-*/**/*.csv"), *DATA.glob("typed/*"), *DATA.glob("workbooks/*x")]
     exports = [files.export(item, "xlsx")[0] for item in (metro(), load_line("milan"))]
-    for data in (*(path.read_bytes() for path in tables), *exports):
+    lettered = b"Station,Post\nA,0\nB,900\nC,2100"
+    for data in (*(path.read_bytes() for path in tables), *exports, lettered):
         assert not datasheet.is_datasheet(files.sheets_of(data, Reading()))

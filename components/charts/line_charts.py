@@ -105,7 +105,12 @@ def profile(line: Line) -> Figure:
             hoverformat=".3f",
         ),
         yaxis2=axis("Gradient (‰)", domain=[0.41, 0.63], anchor="x2"),
-        yaxis3=axis("Altitude (m)", domain=[0.14, 0.36], anchor="x2", zeroline=False),
+        yaxis3=axis(
+            "Altitude (m)",
+            domain=[0.18 if has_neutral else 0.14, 0.36],
+            anchor="x2",
+            zeroline=False,
+        ),
         yaxis4=axis(
             domain=[0, 0.13 if has_neutral else 0.1],
             anchor="x2",

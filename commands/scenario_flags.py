@@ -42,6 +42,7 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
     )
     add("--point-mass", action="store_true", help="ignore the train's length")
     add("--loaded", action="store_true", help="carry the line's passenger counts")
+    add("--as-published", action="store_true", help="undo our departures from the method's paper")
     add("--population", type=int, metavar="N")
     add("--generations", type=int, metavar="N")
     add("--seed", type=int, default=0, metavar="N")
@@ -86,6 +87,7 @@ def scenario_of(args: argparse.Namespace) -> Scenario:
         keep_timetable=args.keep_timetable,
         share_slack=args.share_slack,
         drivable=args.drivable,
+        as_published=args.as_published,
         point_mass=args.point_mass,
         loaded=args.loaded,
         seed=args.seed,

@@ -47,6 +47,7 @@ def with_train(headline: str, scenario: Scenario) -> list[Component]:
 def departures(scenario: Scenario) -> Iterator[str]:
     """What sets a run apart from its method's preset."""
     switches = {
+        "as_published": "as published",
         "drivable": "drivable",
         "share_slack": "slack shared",
         "loaded": "loaded",

@@ -19,7 +19,7 @@ from engine.physics.supervision import guard_of
 from engine.physics.tracking import ARRIVED_M
 
 # A ride that is on time arrives at most this long before its schedule, and never after.
-EARLY_S = 0.02
+EARLY_S = 0.01
 # Steps of time can leave no such ride. One this near its schedule still counts as on time.
 ON_TIME_S = 0.5
 # Plans leave a little of the brakes and of each limit for corrections; the guard leaves less.

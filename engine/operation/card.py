@@ -8,7 +8,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
+from itertools import chain, combinations, pairwise
 
 import numpy as np
 
@@ -51,7 +51,7 @@ _CLOSE_S = 1.0
 _OVERSPEED_M_S = 0.3
 _NEARLY_ALL = 0.95
 _MOST_COASTS = 2
-_SHORTEST_COAST_S = 8.0
+_SHORTEST_COAST_S = 4.0
 # One more order has to save this share of the flat-out run's work.
 _PRICE_OF_AN_ORDER = 0.003
 _NO_CURVES = np.empty(0), np.empty(0, CURVE), np.empty(0, ORDER)
@@ -213,8 +213,8 @@ class _Writer:
             if a and (best.modes[a:b] == COAST).any()
         ]
         longest = sorted(s for s in stretches if s[0] >= _SHORTEST_COAST_S)[-_MOST_COASTS:]
-        for coasts in ([], longest)[: 1 + bool(longest)]:
-            for speed in _round_speeds(_powered_to(best), -1, 3):
+        for coasts in chain(*(combinations(longest, n) for n in range(len(longest) + 1))):
+            for speed in _round_speeds(_powered_to(best), -1, 4):
                 wishes = [_order(start, POWER, speed)]
                 for _, begin, end in coasts:
                     wishes.append(_order(self._post_after(begin), COAST))

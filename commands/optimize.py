@@ -13,7 +13,6 @@ from rich.text import Text
 from commands import scenario_flags, terminal
 from commands.terminal import printable
 from engine import METHODS, Result, wording
-from engine.formats.csv_text import to_csv
 from engine.model.result import Figures
 from engine.optimization import drivable_optimum_kwh
 from engine.tables import headline_figures, trajectory_table
@@ -41,6 +40,9 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     result = scenario_flags.result_of(args)
     if args.trajectory:
+        # Late, as it brings pandas.
+        from engine.formats.csv_text import to_csv
+
         terminal.write(args.trajectory, to_csv(trajectory_table(result), for_spreadsheet=False))
     (_print_json if args.json else _print_table)(result)
 

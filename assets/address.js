@@ -4,13 +4,16 @@
   const here = () => location.pathname + location.search;
   // Any of these names a railway by itself.
   const ANCHORS = ["railway", "line", "run", "exercise"];
+  // Behind a proxy the dashboard may live under a prefix. Pages write their paths without it.
+  const PREFIX = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+  const prefixed = (path) => (path.startsWith("/") ? PREFIX + path.slice(1) : path);
   let choices = [];
   // The address that Dash last opened. It takes no notice of being sent there again.
   let opened = here();
   for (const name of ["popstate", "_dashprivate_pushstate"]) addEventListener(name, () => (opened = here()));
 
   function carried(path) {
-    const [url, now] = [new URL(path, location.href), new URLSearchParams(location.search)];
+    const [url, now] = [new URL(prefixed(path), location.href), new URLSearchParams(location.search)];
     if (!ANCHORS.some((name) => url.searchParams.has(name))) {
       for (const name of ["railway", ...choices]) {
         if (now.has(name) && !url.searchParams.has(name)) url.searchParams.set(name, now.get(name));
@@ -20,19 +23,26 @@
   }
 
   // A link takes the railway along, also into a new tab or onto the clipboard.
-  function prepared({ target }) {
-    const link = target.closest?.("a[href^='/']:not([download], [target])");
-    if (!link) return null;
+  const LINKS = "a[href^='/']";
+  function prepare(link) {
     if (link.getAttribute("href") !== link.dataset.carried) link.dataset.path = link.getAttribute("href");
-    link.setAttribute("href", (link.dataset.carried = carried(link.dataset.path)));
+    const href = (link.matches("[download], [target]") ? prefixed : carried)(link.dataset.path);
+    link.dataset.carried = href;
+    if (link.getAttribute("href") !== href) link.setAttribute("href", href);
     return link;
+  }
+  const prepared = ({ target }) => target.closest?.(LINKS) && prepare(target.closest(LINKS));
+  if (PREFIX !== "/") {
+    const watched = { subtree: true, childList: true, attributeFilter: ["href"] };
+    const isNew = (link) => link.getAttribute("href") !== link.dataset.carried;
+    new MutationObserver(() => [...document.querySelectorAll(LINKS)].filter(isNew).forEach(prepare)).observe(document.body, watched);
   }
   for (const name of ["pointerover", "pointerdown", "focusin"]) document.addEventListener(name, prepared, true);
   document.addEventListener(
     "click",
     (event) => {
       const link = prepared(event);
-      if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+      if (!link || link.matches("[download], [target]") || event.ctrlKey || event.metaKey || event.shiftKey) return;
       event.preventDefault();
       event.stopPropagation();
       dash.address.go(link.dataset.path);
@@ -43,6 +53,9 @@
   const text = (value) => (typeof value === "boolean" ? String(Number(value)) : String(value ?? ""));
 
   dash.address = {
+    // Where a script should send a request for a path such as "/upload".
+    url: prefixed,
+
     // Moves to another page without a reload, as Dash's own links do.
     go(path) {
       const again = opened;
@@ -78,7 +91,7 @@
     choose(key, railway) {
       if (key === railway.key) return;
       const page = document.querySelector(".top [aria-current=page]") ?? document.querySelector(".top .pages a");
-      dash.address.go(`${page.pathname}?railway=${encodeURIComponent(key)}`);
+      dash.address.go(`${prepare(page).dataset.path}?railway=${encodeURIComponent(key)}`);
     },
   };
 })();

@@ -26,11 +26,10 @@ def _user(
     client, found = Client(server.url), []
     gate.wait()
     for seed in range(number * jobs, (number + 1) * jobs):
-        run_id, handles = client.start(
-            {"line": "ankaray", "seed": seed}, {"method": ("optimal", "coast-ga")[seed % 2]}
-        )
+        method = {"method": ("optimal", "coast-ga")[seed % 2]}
+        run_id = client.start("optimize", "ankaray", scenario={"seed": seed}, method=method)
         try:
-            returned, frames = client.follow(handles)
+            returned, frames = client.follow(run_id)
         except TimeoutError:
             found.append((run_id, seed, "hung"))
             continue

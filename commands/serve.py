@@ -2,7 +2,9 @@
 
 import argparse
 
-from runtime.web.serving import check_address, serve
+from engine.warming import compile_once, warm_up_server
+from runtime.web.first_start import asking_to_wait
+from runtime.web.serving import listen, serve
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -11,8 +13,10 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    check_address(args.host, args.port)
+    listener = listen(args.host, args.port)
+    with asking_to_wait(listener):
+        compile_once()
     # Imported late: a taken port is refused before Dash has loaded.
     from pages.shared.dashboard import dashboard
 
-    serve(dashboard().server, args.host, args.port)
+    serve(dashboard().server, listener, warm_up_server)

@@ -15,6 +15,6 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if not settings.redis_url():
         raise InputError("a worker needs COASTLINE_REDIS_URL")
-    # Building the dashboard registers its background callback as a task.
+    # Building the dashboard registers the task.
     dashboard()
-    workspace().manager.work(settings.job_slots())
+    workspace().runner.work(settings.job_slots(), settings.may_fork())

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import dcc, get_asset_url, html
 
 from components.theme import icon
 
@@ -44,7 +44,7 @@ def heading(title: str, lead: str, prefix: str = "", level: Any = html.H1) -> Co
 
 
 def empty_state(title: str, text: str, action: Component = None, kind: str = "") -> Component:
-    logo = html.Img(src="/assets/logo.svg", alt="", width=44)
+    logo = html.Img(src=get_asset_url("logo.svg"), alt="", width=44)
     return html.Div([logo, html.H2(title), html.P(text), action], className=f"card empty {kind}")
 
 

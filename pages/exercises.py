@@ -5,7 +5,6 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-import flask
 import pandas as pd
 from dash import Input, Output, State, callback, dcc, html
 
@@ -37,6 +36,7 @@ from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import refusing
 from runtime.storage import exercises
 from runtime.storage.railways import Railway
+from runtime.web.access import home
 
 dash.register_page(__name__, path="/exercises", name="Exercises", group="Train", order=1)
 
@@ -89,7 +89,7 @@ def _form(railway: Railway, values: Values) -> list[Component]:
 
 def _chosen(key: str, names: dict[str, str]) -> list[Component]:
     exercise = exercises.get(key)
-    address = f"{flask.request.host_url}cab?exercise={key}"
+    address = f"{home()}cab?exercise={key}"
     sharing = [
         dmc.TextInput(
             id="task-link",

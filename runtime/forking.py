@@ -1,42 +1,80 @@
-"""Keep a job's fork clear of what the web server's threads are doing."""
+"""A process that does nothing but fork jobs.
 
+A fork copies every lock as it stands: Python's on imports and cached properties, SQLite's and
+Numba's. So the web server, which has threads, never forks. This process leaves it before it has
+any, and each job leaves this one with the libraries and kernels loaded.
+"""
+
+import logging
 import os
 import signal
 import stat
-import threading
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
-_lock = threading.RLock()
+import psutil
+
+_is_forked = False
 
 
-def no_fork() -> "threading.RLock":
-    """Hold this around the fork and around every use of SQLite, diskcache's included.
+def _in_child(work: Callable[[], object]) -> None:
+    if os.fork():
+        return
+    try:
+        work()
+    except Exception:
+        logging.getLogger(__name__).exception("A job's process failed")
+    finally:
+        os._exit(0)
 
-    A child forked while another thread is inside SQLite inherits locks that nobody will release.
-    """
-    return _lock
 
-
-def leave_server() -> None:
-    """In a new job process: drop the lock, signal handlers and sockets of the web server."""
-    global _lock
-    _lock = threading.RLock()
+def _leave_server() -> None:
+    """Drop the signal handlers and the sockets of a web server that was there first."""
+    global _is_forked
+    _is_forked = True
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_DFL)
-    # A browser would wait on a connection that the server has closed and the job holds open.
-    descriptors = Path("/dev/fd")
-    if descriptors.is_dir():
-        nothing = os.open(os.devnull, os.O_RDWR)
-        for descriptor in [int(entry.name) for entry in descriptors.iterdir()]:
-            with suppress(OSError):
-                if descriptor > 2 and stat.S_ISSOCK(os.fstat(descriptor).st_mode):
-                    os.dup2(nothing, descriptor)
+    nothing = os.open(os.devnull, os.O_RDWR)
+    for descriptor in [int(entry.name) for entry in Path("/dev/fd").iterdir()]:
+        with suppress(OSError):
+            if descriptor > 2 and stat.S_ISSOCK(os.fstat(descriptor).st_mode):
+                os.dup2(nothing, descriptor)
+
+
+def fork_server(job: Callable[[str], None], prepare: Callable[[], None]) -> int:
+    """Start it, and return a pipe on which each line starts a job.
+
+    Jobs outlive a web worker. Once the whole server is gone, the pipe closes and they are ended.
+    """
+    reader, writer = os.pipe()
+
+    def work(run_id: str) -> None:
+        os.close(reader)
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        job(run_id)
+
+    def serve() -> None:
+        os.close(writer)
+        _leave_server()
+        prepare()
+        # The system then reaps the jobs.
+        signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+        with os.fdopen(reader, closefd=False) as lines:
+            for line in lines:
+                _in_child(partial(work, line.strip()))
+        for child in psutil.Process().children():
+            with suppress(psutil.Error):
+                child.terminate()
+
+    _in_child(serve)
+    os.close(reader)
+    return writer
 
 
 @cache
 def give_way() -> None:
-    """Lower a job's priority, once, so that pages stay quick while it computes."""
-    if hasattr(os, "nice"):
+    """Lower a forked job's priority, once, so that pages stay quick while it computes."""
+    if _is_forked:
         os.nice(10)

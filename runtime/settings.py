@@ -1,7 +1,10 @@
 """Settings, from the environment. docs/deployment.md lists them."""
 
 import os
+import re
+import sys
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from platformdirs import user_data_path
 
@@ -22,8 +25,31 @@ def password() -> str:
     return os.environ.get("COASTLINE_PASSWORD", "")
 
 
+def public_url() -> str:
+    """Where users reach the dashboard, ending in a slash. Empty where no proxy stands between."""
+    chosen = os.environ.get("COASTLINE_URL", "").strip()
+    if chosen and not re.fullmatch(r"https?://([\w.-]+|\[[\da-f:]+])(:\d+)?(/[\w.~-]+)*/?", chosen):
+        raise InputError(
+            f"COASTLINE_URL should look like https://example.org/coastline/, not {chosen!r}"
+        )
+    return chosen and chosen.removesuffix("/") + "/"
+
+
+def url_prefix() -> str:
+    return urlsplit(public_url()).path or "/"
+
+
 def allowed_hosts() -> set[str]:
-    return set(os.environ.get("COASTLINE_HOSTS", "").lower().replace(",", " ").split())
+    named = os.environ.get("COASTLINE_HOSTS", "").lower().replace(",", " ").split()
+    return {*named, *filter(None, [urlsplit(public_url()).hostname])}
+
+
+def may_fork() -> bool:
+    """Windows cannot fork, and on macOS a child may crash in the system's frameworks."""
+    chosen = os.environ.get("COASTLINE_FORK", "")
+    if chosen not in ("", "0", "1"):
+        raise InputError(f"COASTLINE_FORK should be 0 or 1, not {chosen!r}")
+    return chosen != "0" and sys.platform not in ("win32", "darwin")
 
 
 def job_slots() -> int:

@@ -8,19 +8,22 @@ from pathlib import Path
 
 import dash
 
-from engine.warming import warm_up_server
+from engine.warming import compile_once, warm_up_server
 from pages.shared import shell
 from pages.shared.frame import framed
+from runtime import settings
 from runtime.storage.results import example
 from runtime.storage.workspace import workspace
 from runtime.web.access import protect
+from runtime.web.receiving import accept_uploads
+from runtime.web.serving import under_prefix
 
 _PAGES = Path(__file__).parent.parent
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/logo.svg">{%css%}
-<script src="/assets/theme.js"></script></head>
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="PREFIXassets/logo.svg">{%css%}
+<script src="PREFIXassets/theme.js"></script></head>
 <body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
 
@@ -39,11 +42,14 @@ def _import_pages() -> None:
 def dashboard() -> dash.Dash:
     # Mantine 3 needs React 19; on Dash's default the page stays blank.
     dash._dash_renderer._set_react_version("19.2.4")
+    prefix, space = settings.url_prefix(), workspace()
     app = dash.Dash(
         __name__,
         title="Coastline",
         update_title=None,
-        index_string=_INDEX,
+        index_string=_INDEX.replace("PREFIX", prefix),
+        requests_pathname_prefix=prefix,
+        routes_pathname_prefix="/",
         use_pages=True,
         pages_folder="",
         assets_folder=str(_PAGES.parent / "assets"),
@@ -51,16 +57,19 @@ def dashboard() -> dash.Dash:
         include_pages_meta=False,
         routing_callback_inputs={"reopened": dash.Input("reopen", "data")},
         suppress_callback_exceptions=True,
-        background_callback_manager=workspace().manager,
+        background_callback_manager=space.manager,
         on_error=shell.report,
         health_endpoint="healthz",
     )
     _import_pages()
     app.layout = shell.layout()
-    protect(app.server, workspace().secret_key(), app.csp_hashes)
-    # Before any fork, so that every job starts with its kernels loaded.
-    warm_up_server()
+    protect(app.server, space.secret_key(), app.csp_hashes)
+    accept_uploads(app.server)
+    app.server.wsgi_app = under_prefix(app.server.wsgi_app, prefix)
+    compile_once()
     example()
     # Frozen objects are never scanned, so a forked job does not copy the pages that they lie in.
     gc.freeze()
+    # This may fork, so no thread may be at work yet.
+    space.runner.open(space.manager.job, prepare=warm_up_server)
     return app

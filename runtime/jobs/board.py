@@ -8,25 +8,39 @@ from typing import Any, Literal, Protocol
 import diskcache
 
 from runtime.errors import StorageError
-from runtime.forking import no_fork
 
 # A ticket holds a job's inputs until it starts, and an outcome its result until that is saved.
-Note = Literal["ticket", "beat", "frame", "cancel", "outcome"]
+# The latest frame stays for a page that reloads; as progress it is taken by one that follows.
+# A run is known to a board that has lost nothing, and sent for a while after a worker was called.
+Note = Literal["ticket", "known", "sent", "beat", "frame", "progress", "cancel", "outcome"]
 
 # A job whose heartbeat has lapsed is taken for dead.
 SILENCE_S = 20
 _DAY_S = 24 * 3600
 LIFE_S: dict[Note, int] = {
     "ticket": _DAY_S,
+    "known": 90 * _DAY_S,
+    "sent": 5,
     "beat": SILENCE_S,
+    "progress": 60,
     "frame": 3600,
     "cancel": _DAY_S,
     "outcome": 90 * _DAY_S,
 }
 
 
+class QueueAwayError(StorageError):
+    """Redis cannot be used just now. Jobs and pages wait for it, unless the outage `is_long`."""
+
+    def __init__(self, message: str, is_long: bool = False) -> None:
+        super().__init__(message)
+        self.is_long = is_long
+
+
 class Board(Protocol):
     def post(self, note: Note, run_id: str, value: Any) -> None: ...
+
+    def has(self, note: Note, run_id: str) -> bool: ...
 
     def read(self, note: Note, run_id: str) -> Any: ...
 
@@ -36,6 +50,9 @@ class Board(Protocol):
     def workers(self) -> int | None:
         """How many jobs other machines can run at once. None where jobs run on this one."""
 
+    def is_recovering(self) -> bool:
+        """Whether it has only just started, so that workers and jobs have yet to report."""
+
 
 class DiskBoard:
     def __init__(self, cache: diskcache.Cache) -> None:
@@ -44,14 +61,17 @@ class DiskBoard:
     @contextmanager
     def _guarded(self) -> Iterator[None]:
         try:
-            with no_fork():
-                yield
+            yield
         except (OSError, sqlite3.DatabaseError) as error:
             raise StorageError.of(self._cache.directory, error) from None
 
     def post(self, note: Note, run_id: str, value: Any) -> None:
         with self._guarded():
             self._cache.set(f"{note}:{run_id}", value, expire=LIFE_S[note], retry=True)
+
+    def has(self, note: Note, run_id: str) -> bool:
+        with self._guarded():
+            return f"{note}:{run_id}" in self._cache
 
     def read(self, note: Note, run_id: str) -> Any:
         with self._guarded():
@@ -63,3 +83,6 @@ class DiskBoard:
 
     def workers(self) -> None:
         return None
+
+    def is_recovering(self) -> bool:
+        return False

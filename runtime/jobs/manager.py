@@ -1,72 +1,84 @@
-"""Dash's diskcache job manager, mended for a threaded server with several users."""
+"""Where jobs run on this machine, and how Dash's background callback follows one."""
 
+import os
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
-import multiprocess
-import psutil
-from dash import DiskcacheManager
+from dash.background_callback.managers import BaseBackgroundCallbackManager
 
-from runtime.forking import leave_server, no_fork
+from runtime.forking import fork_server
+from runtime.jobs.board import Board, QueueAwayError
+from runtime.storage.runs import Runs
+from runtime.web.access import visitor
 
-RESULT_LIFE_S = 3600
-
-
-def is_alive(pid: int) -> bool:
-    try:
-        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
-    except psutil.Error:
-        return False
+Job = Callable[[str], None]
 
 
-def _in_child(job: Callable[..., None], *args: Any) -> None:
-    leave_server()
-    job(*args, expire=RESULT_LIFE_S)
+class LocalRunner:
+    """Each job is a process, or a thread where forking is unsafe. The kernels release the GIL."""
+
+    def __init__(self, may_fork: bool) -> None:
+        self._may_fork = may_fork
+        self._job: Job | None = None
+        self._pipe: int | None = None
+
+    def open(self, job: Job, prepare: Callable[[], None]) -> None:
+        self._job = job
+        if self._may_fork:
+            self._pipe = fork_server(job, prepare)
+
+    def start(self, run_id: str) -> None:
+        # Should the fork server have been killed, threads take over.
+        with suppress(BrokenPipeError):
+            if self._pipe is not None:
+                os.write(self._pipe, f"{run_id}\n".encode())
+                return
+        if self._job:
+            threading.Thread(target=self._job, args=(run_id,), daemon=True).start()
 
 
-class SampledLife:
-    """Dash asks whether a job lives after it has found no result. A job that ends in between
-    would count as cancelled and lose its result, so the answer is taken first."""
+class JobManager(BaseBackgroundCallbackManager):
+    """Dash's own managers tie a job to one page and one process. Here the run's record decides.
 
-    _sampled = threading.local()
+    A job starts when its run is recorded. The background callback, which is given the run's id,
+    carries its frames to its owner, and ends when the run does.
+    """
 
-    def is_alive(self, job: str) -> bool:
-        raise NotImplementedError
+    def __init__(self, board: Board, runs: Runs) -> None:
+        self._board, self._runs = board, runs
+        super().__init__(cache_by=None)
+
+    def make_job_fn(self, fn: Callable[..., Any], progress: bool, key: Any = None) -> None:
+        self._callback = fn
+
+    def job(self, run_id: str) -> None:
+        self._callback(lambda frame: self._board.post("progress", run_id, frame), run_id)
+
+    def build_cache_key(self, fn: Any, args: list[Any], *_: Any, **__: Any) -> str:
+        run = self._runs.get(args[0])
+        return run.id if run and run.owner == visitor() else "none"
+
+    def call_job_fn(self, key: str, *_: Any) -> str:
+        return key
+
+    def get_progress(self, key: str) -> list[Any] | None:
+        with suppress(QueueAwayError):
+            if frame := self._board.take("progress", key):
+                return [frame]
+        return None
 
     def get_result(self, key: str, job: str | None) -> Any:
-        self._sampled.alive = {job: job is not None and self.is_alive(job)}
-        with no_fork():
-            return super().get_result(key, job)  # type: ignore[misc]
+        run = self._runs.get(key)
+        return self.UNDEFINED if run and run.status == "running" else key
 
     def job_running(self, job: str) -> bool:
-        sampled = vars(self._sampled).pop("alive", {})
-        return bool(sampled[job]) if job in sampled else self.is_alive(job)
-
-
-class JobManager(SampledLife, DiskcacheManager):
-    def is_alive(self, job: str) -> bool:
-        return is_alive(int(job))
-
-    def call_job_fn(self, key: str, job_fn: Callable[..., None], args: Any, context: Any) -> int:
-        arguments = (job_fn, key, self._make_progress_key(key), args, context)
-        with no_fork():
-            process = multiprocess.Process(target=_in_child, args=arguments, daemon=True)
-            process.start()
-        return int(process.pid)
+        """Until `get_result` says otherwise."""
+        return True
 
     def terminate_job(self, job: str | None) -> None:
-        """Only reap ended jobs. Dash would kill a page's older job, but runs outlive their page.
-
-        A job stops itself when its run is cancelled, so none dies in the middle of a write.
-        """
-        with no_fork():
-            multiprocess.active_children()
-
-    def get_progress(self, key: str) -> Any:
-        with no_fork():
-            return self.handle.pop(self._make_progress_key(key))
+        """Runs outlive their page. A cancelled job stops itself, so none dies in mid-write."""
 
     def get_updated_props(self, key: str) -> dict[str, Any]:
-        """Jobs send none."""
         return {}

@@ -4,50 +4,75 @@ import json
 import socket
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 from uuid import uuid4
 
 import redis
-from celery import Celery, signals, states
-from dash import CeleryManager
+from celery import Celery, signals
+from kombu.exceptions import OperationalError
 from plotly.io.json import to_json_plotly
+from redis.backoff import NoBackoff
+from redis.retry import Retry
 
 from engine.errors import InputError
-from runtime.errors import StorageError
-from runtime.jobs.board import LIFE_S, Note
-from runtime.jobs.manager import RESULT_LIFE_S, SampledLife
+from runtime.jobs.board import LIFE_S, Note, QueueAwayError
+from runtime.jobs.manager import Job
+from runtime.jobs.redis_address import RedisAddress
+
+# Redis may be away this long before a running job's page says so.
+SHORT_OUTAGE_S = 30
 
 _PREFIX = "coastline"
 _WORKERS = f"{_PREFIX}:workers"
+_TASK = f"{_PREFIX}.job"
 _ROLL_CALL_S = 2
 _WORKER_LIFE_S = 4 * _ROLL_CALL_S
 _TIMEOUT_S = 5
+# The first with GETDEL.
+_LEAST_REDIS = (6, 2)
+_CAUSES = {
+    redis.AuthenticationError: "it refuses the password",
+    redis.TimeoutError: "it does not answer",
+}
 
 
 class RedisBoard:
-    def __init__(self, url: str) -> None:
-        try:
-            self._redis: Any = redis.Redis.from_url(
-                url, socket_timeout=_TIMEOUT_S, socket_connect_timeout=_TIMEOUT_S
-            )
-        except ValueError:
-            raise InputError("COASTLINE_REDIS_URL should look like redis://host:6379/0") from None
+    def __init__(self, address: RedisAddress) -> None:
+        self._redis: Any = address.client(
+            socket_timeout=_TIMEOUT_S,
+            socket_connect_timeout=_TIMEOUT_S,
+            # A connection from before a restart fails once.
+            retry=Retry(NoBackoff(), 1),
+        )
+        self._outage: tuple[float, float] | None = None
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
         try:
             yield
-        except redis.RedisError as error:
-            # The URL stays out of the message, as it may hold a password.
-            raise StorageError(
-                f"Redis, which carries the jobs, cannot be used ({type(error).__name__})."
+        except (redis.RedisError, OSError) as error:
+            now = time.monotonic()
+            first, last = self._outage or (now, now)
+            first = first if now - last < SHORT_OUTAGE_S else now
+            self._outage = first, now
+            # Redis's messages name the host, and never the password.
+            cause = _CAUSES.get(type(error), str(error).rstrip("."))
+            raise QueueAwayError(
+                f"Redis, which carries the jobs, cannot be used: {cause}. Jobs that have started "
+                "go on, and their results are saved when it is back.",
+                is_long=now - first > SHORT_OUTAGE_S,
             ) from None
+        self._outage = None
 
     def post(self, note: Note, run_id: str, value: Any) -> None:
         with self._guarded():
             self._redis.set(f"{_PREFIX}:{note}:{run_id}", to_json_plotly(value), ex=LIFE_S[note])
+
+    def has(self, note: Note, run_id: str) -> bool:
+        with self._guarded():
+            return bool(self._redis.exists(f"{_PREFIX}:{note}:{run_id}"))
 
     def read(self, note: Note, run_id: str) -> Any:
         with self._guarded():
@@ -65,13 +90,27 @@ class RedisBoard:
             )
         return sum(int(name.split(b":")[0]) for name in present)
 
+    def _about(self) -> dict[str, Any]:
+        # Some hosted services forbid INFO.
+        with self._guarded(), suppress(redis.ResponseError):
+            return dict(self._redis.info("server"))
+        return {}
+
+    def is_recovering(self) -> bool:
+        return bool(self._about().get("uptime_in_seconds", _WORKER_LIFE_S) < _WORKER_LIFE_S)
+
+    def check_version(self) -> None:
+        version = str(self._about().get("redis_version", "99"))
+        if tuple(map(int, version.split(".")[:2])) < _LEAST_REDIS:
+            raise InputError(f"Coastline needs Redis 6.2 or later, and this is {version}")
+
     def answer_roll_call(self, slots: int) -> None:
         """Say for ever, from a thread, that a worker is here."""
         name = f"{slots}:{socket.gethostname()}:{uuid4()}"
 
         def answer() -> None:
             while True:
-                with suppress(redis.RedisError):
+                with suppress(QueueAwayError), self._guarded():
                     now = self._redis.time()[0]
                     self._redis.zadd(_WORKERS, {name: now})
                     self._redis.zremrangebyscore(_WORKERS, "-inf", now - _WORKER_LIFE_S)
@@ -80,38 +119,55 @@ class RedisBoard:
         threading.Thread(target=answer, daemon=True).start()
 
 
-class RemoteManager(SampledLife, CeleryManager):
-    """Dash's Celery manager, mended so that it loses no result and ends no finished task."""
+class RemoteRunner:
+    """Celery only carries a run's id to a free worker. All else goes over the board."""
 
-    def __init__(self, url: str, board: RedisBoard) -> None:
+    def __init__(self, address: RedisAddress, board: RedisBoard) -> None:
         self._board = board
-        celery = Celery(_PREFIX, broker=url, backend=url)
-        celery.conf.update(
-            result_expires=RESULT_LIFE_S, worker_prefetch_multiplier=1, task_default_queue=_PREFIX
+        self._celery = Celery(_PREFIX, set_as_current=False)
+        self._celery.conf.update(
+            address.celery_settings(),
+            broker_connection_max_retries=None,
+            broker_transport_options={"socket_connect_timeout": _TIMEOUT_S},
+            task_default_queue=_PREFIX,
+            task_ignore_result=True,
+            # Or else a busy worker holds jobs back from an idle one.
+            worker_disable_prefetch=True,
+            worker_prefetch_multiplier=1,
+            worker_enable_remote_control=False,
         )
-        super().__init__(celery)
 
-    def is_alive(self, job: str) -> bool:
-        return (
-            self.handle.backend.get_state(job) not in states.READY_STATES
-            and self._board.workers() > 0
-        )
+    def open(self, job: Job, prepare: Callable[[], None]) -> None:
+        self._prepare = prepare
 
-    def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
-        # The request's context holds its cookies and password, and no job needs it.
-        return str(super().call_job_fn(key, job_fn, args, {}))
+        @self._celery.task(name=_TASK, shared=False)
+        def task(run_id: str) -> None:
+            job(run_id)
 
-    def terminate_job(self, job: str | None) -> None:
-        """Nothing to do: a job stops itself when its run is cancelled."""
+    def start(self, run_id: str) -> None:
+        """A message that is lost, here or on its way, is sent again when the run's turn comes."""
+        with (
+            suppress(OperationalError, redis.RedisError, OSError),
+            self._celery.connection_for_write(transport_options={"max_retries": 0}) as connection,
+        ):
+            self._celery.send_task(_TASK, (run_id,), connection=connection, retry=False)
 
-    def get_updated_props(self, key: str) -> dict[str, Any]:
-        """Jobs send none. Dash's own version deletes the result instead of the props."""
-        return {}
-
-    def work(self, slots: int) -> None:
+    def work(self, slots: int, may_fork: bool) -> None:
         """Be a worker until stopped."""
+        try:
+            self._board.check_version()
+        except QueueAwayError as error:
+            print(f"{error} Waiting for it.", flush=True)
+        self._prepare()
         signals.worker_ready.connect(lambda **_: self._board.answer_roll_call(slots), weak=False)
-        quiet = ["--loglevel=warning", "--without-gossip", "--without-mingle"]
-        self.handle.worker_main(
-            ["worker", f"--concurrency={slots}", f"--hostname={uuid4().hex[:8]}@%h", *quiet]
+        self._celery.set_current()
+        self._celery.worker_main(
+            [
+                "worker",
+                f"--pool={'prefork' if may_fork else 'threads'}",
+                f"--concurrency={slots}",
+                f"--hostname={uuid4().hex[:8]}@%h",
+                "--loglevel=warning",
+                *(f"--without-{chatter}" for chatter in ("gossip", "mingle", "heartbeat")),
+            ]
         )

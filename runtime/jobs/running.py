@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.errors import InputError, located
-from runtime.jobs.board import Board
+from runtime.jobs.board import Board, QueueAwayError
 
 _BEAT_S = 1.0
 _FRAME_S = 0.1
@@ -18,6 +18,7 @@ _QUEUE_POLL_S = 0.06
 # Drawing may take up to about a fifth of a job's time.
 _WORK_PER_DRAWING = 4
 _SLOW_MOTION_S = 6.0
+_RETRY_S = 0.5
 _FAULT = "The job failed on a fault in Coastline. The server's log has the details."
 
 Frame = dict[str, Any]
@@ -44,6 +45,14 @@ Work = Generator[Step, None, Outcome]
 Task = Callable[[str], Work]
 
 
+def _patiently(call: Callable[..., Any], *arguments: Any) -> Any:
+    """A worker has nothing better to do than to wait for Redis."""
+    while True:
+        with suppress(QueueAwayError):
+            return call(*arguments)
+        time.sleep(_RETRY_S)
+
+
 @contextmanager
 def _heartbeat(board: Board, run_id: str) -> Iterator[None]:
     stop = threading.Event()
@@ -56,7 +65,7 @@ def _heartbeat(board: Board, run_id: str) -> Iterator[None]:
             with suppress(InputError):
                 beat()
 
-    beat()
+    _patiently(beat)
     thread = threading.Thread(target=keep_beating, daemon=True)
     thread.start()
     try:
@@ -79,13 +88,15 @@ def _watched(
             outcome: Outcome = end.value
             return outcome
         if (now := time.monotonic()) >= due:
-            if board.read("cancel", run_id):
-                return None
-            serial += 1
-            frame = {"run": run_id, "serial": serial, "done": step.done, "text": step.text}
-            frame["props"] = step.draw()
-            send(frame)
-            board.post("frame", run_id, frame)
+            # While Redis is away, the work goes on unwatched.
+            with suppress(QueueAwayError):
+                if board.has("cancel", run_id):
+                    return None
+                serial += 1
+                frame = {"run": run_id, "serial": serial, "done": step.done, "text": step.text}
+                frame["props"] = step.draw()
+                send(frame)
+                board.post("frame", run_id, frame)
             due = now + max(_FRAME_S, _WORK_PER_DRAWING * (time.monotonic() - now))
         if slow:
             time.sleep(min(1.0, max(0.0, step.done - done) * _SLOW_MOTION_S))
@@ -100,16 +111,16 @@ def run_job(
     ahead: Callable[[], int] = int,
 ) -> None:
     """Work off a run's ticket once no job is `ahead`, and leave the outcome on the board."""
-    if board.read("ticket", run_id) is None:
+    if not _patiently(board.has, "ticket", run_id):
         return
     with _heartbeat(board, run_id):
-        ticket = board.take("ticket", run_id)
+        ticket = _patiently(board.take, "ticket", run_id)
         if ticket is None:
             return
         try:
             with located():
                 while waiting := ahead():
-                    if board.read("cancel", run_id):
+                    if board.has("cancel", run_id):
                         return
                     time.sleep(min(_QUEUE_POLL_S * waiting, 1.0))
                 work = tasks[ticket["kind"]](ticket["inputs"])
@@ -121,4 +132,4 @@ def run_job(
             logging.getLogger(__name__).exception("Run %s failed", run_id)
             ending = {"status": "failed", "message": _FAULT}
         if ending:
-            board.post("outcome", run_id, ending)
+            _patiently(board.post, "outcome", run_id, ending)

@@ -6,7 +6,6 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from runtime.errors import StorageError
-from runtime.forking import no_fork
 from runtime.settings import private_folder
 
 VERSION = 2
@@ -86,7 +85,7 @@ class Database:
         unwritable = None
         try:
             path = private_folder(self.folder) / "coastline.sqlite3"
-            with no_fork(), closing(sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S)) as connection:
+            with closing(sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S)) as connection:
                 connection.row_factory = sqlite3.Row
                 connection.execute("PRAGMA foreign_keys = ON")
                 if (version := _version(connection)) > VERSION:

@@ -3,15 +3,17 @@
 import json
 import secrets
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any, Literal
 
+import psutil
+
 from engine.errors import InputError
 from runtime.errors import StorageError
-from runtime.jobs.board import SILENCE_S, Board
-from runtime.jobs.manager import is_alive
+from runtime.jobs.board import SILENCE_S, Board, QueueAwayError
 from runtime.storage.database import Database
 
 Status = Literal["running", "finished", "failed", "cancelled", "interrupted"]
@@ -25,6 +27,7 @@ _INTERRUPTED = (
     "The job stopped without a result: its process was killed, the server stopped, or the disk "
     "is full."
 )
+_NEVER_STARTED = "The job never started: the server stopped before it could."
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,13 @@ def _run(row: Any) -> Run:
     return Run(**{**row, "summary": json.loads(row["summary"])})
 
 
+def _is_alive(pid: int) -> bool:
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.Error:
+        return False
+
+
 def checked_name(name: object) -> str:
     text = " ".join(str(name or "").split())
     if not 1 <= len(text) <= LONGEST_NAME:
@@ -62,8 +72,10 @@ def _unused(db: Any, name: str) -> str:
 
 
 class Runs:
-    def __init__(self, database: Database, board: Board, slots: int) -> None:
-        self._database, self._board, self._slots = database, board, slots
+    def __init__(
+        self, database: Database, board: Board, slots: int, start: Callable[[str], None]
+    ) -> None:
+        self._database, self._board, self._slots, self._start = database, board, slots, start
 
     def create(
         self,
@@ -74,8 +86,8 @@ class Runs:
         slow: bool = False,
         railway: str = "",
     ) -> str:
-        """Record a run, and leave the ticket that its job will pick up."""
-        if self._board.workers() == 0:
+        """Record a run, and start its job."""
+        if self._board.workers() == 0 and not self._board.is_recovering():
             raise InputError(NO_WORKER)
         running = self._running()
         if (
@@ -87,7 +99,7 @@ class Runs:
                 f"{MOST_RUNNING} in all. Wait for one to end, or cancel one."
             )
         run_id = secrets.token_hex(8)
-        self._board.post("ticket", run_id, {"kind": kind, "inputs": inputs, "slow": slow})
+        self._post_ticket(run_id, kind, inputs, slow)
         with self._database.transaction() as db:
             db.execute(
                 "INSERT INTO runs (id, kind, name, owner, created, status, railway) "
@@ -98,20 +110,25 @@ class Runs:
                 "INSERT INTO run_documents VALUES (?, ?, ?, NULL)",
                 (run_id, DOCUMENT_VERSION, inputs),
             )
+        self._start(run_id)
         return run_id
+
+    def _post_ticket(self, run_id: str, kind: str, inputs: str, slow: bool = False) -> None:
+        self._board.post("sent", run_id, True)
+        self._board.post("ticket", run_id, {"kind": kind, "inputs": inputs, "slow": slow})
+        self._board.post("known", run_id, True)
 
     def get(self, run_id: str) -> Run | None:
         run = self._stored(run_id)
         try:
             return self._stored(run_id) if run and self._settled(run) else run
         except StorageError as error:
-            # The outcome stays on the board, and is saved once there is room.
+            # The outcome is saved once there is room, or once Redis is back.
             assert run
-            return (
-                replace(run, status="failed", message=str(error))
-                if run.status == "running"
-                else run
-            )
+            away = isinstance(error, QueueAwayError)
+            if run.status != "running" or (isinstance(error, QueueAwayError) and not error.is_long):
+                return run
+            return replace(run, status="interrupted" if away else "failed", message=str(error))
 
     def all(self) -> list[Run]:
         """Newest first."""
@@ -126,13 +143,16 @@ class Runs:
 
     def ahead_of(self, run_id: str) -> int:
         """How many jobs have to end before this one's turn."""
-        query = (
-            "status = 'running' AND rowid < (SELECT rowid FROM runs WHERE id = ?) ORDER BY rowid"
-        )
-        earlier, slots = self._select(query, run_id), self._board.workers() or self._slots
-        # A dead job at the head of the queue would block it for ever.
-        ended = sum(map(self._settled, earlier[:slots]))
-        return max(0, len(earlier) - ended - slots + 1)
+        with suppress(QueueAwayError):
+            earlier, slots = self._earlier(run_id), self._board.workers() or self._slots
+            # A dead job at the head of the queue would block it for ever.
+            ended = sum(map(self._settled, earlier[:slots]))
+            return max(0, len(earlier) - ended - slots + 1)
+        return 0
+
+    def _earlier(self, run_id: str) -> list[Run]:
+        before = "rowid < (SELECT rowid FROM runs WHERE id = ?)"
+        return self._select(f"status = 'running' AND {before} ORDER BY rowid", run_id)
 
     def _running(self) -> list[Run]:
         return [run for run in self._select("status = 'running'") if not self._settled(run)]
@@ -144,7 +164,9 @@ class Runs:
         return self._document(run_id, "result")
 
     def frame(self, run_id: str) -> Any:
-        return self._board.read("frame", run_id)
+        with suppress(QueueAwayError):
+            return self._board.read("frame", run_id)
+        return None
 
     def rename(self, run_id: str, name: object) -> None:
         with self._database.transaction() as db:
@@ -177,15 +199,38 @@ class Runs:
         return str(row[1])
 
     def _lives(self, run: Run) -> bool:
-        workers, pid = self._board.workers(), self._board.read("beat", run.id)
+        board = self._board
+        workers, pid = board.workers(), board.read("beat", run.id)
         if pid:
-            return workers is not None or is_alive(pid)
+            return workers is not None or _is_alive(pid)
         if workers is None:
             return time.time() - run.created < SILENCE_S
         # A job beats before it takes its ticket, so in this order one of the two is seen.
-        return bool(
-            workers and (self._board.read("ticket", run.id) or self._board.read("beat", run.id))
-        )
+        lost = not board.has("known", run.id)
+        to_come = lost or board.has("ticket", run.id) or board.has("beat", run.id)
+        return bool(workers and to_come) or board.is_recovering()
+
+    def _send_again(self, run: Run) -> None:
+        """Call a worker to a run that Redis has lost, or whose turn has come and not been taken.
+
+        A ticket is taken only once, so a call too many does no harm.
+        """
+        board, workers = self._board, self._board.workers()
+        if not workers or board.has("beat", run.id) or board.has("sent", run.id):
+            return
+        if not board.has("known", run.id):
+            if board.is_recovering():
+                return
+            self._post_ticket(run.id, run.kind, self.inputs(run.id))
+        elif len(self._earlier(run.id)) >= workers:
+            return
+        board.post("sent", run.id, True)
+        self._start(run.id)
+
+    def _cause_of_death(self, run: Run) -> str:
+        if self._board.workers() == 0:
+            return NO_WORKER
+        return _NEVER_STARTED if self._board.has("ticket", run.id) else _INTERRUPTED
 
     def _settled(self, run: Run) -> bool:
         """Record the end of a job that has ended, and say whether it had."""
@@ -198,9 +243,9 @@ class Runs:
             self._board.take("outcome", run.id)
             self._board.take("frame", run.id)
         elif dead and run.status == "running":
-            self._end(
-                run.id, "interrupted", NO_WORKER if self._board.workers() == 0 else _INTERRUPTED
-            )
+            self._end(run.id, "interrupted", self._cause_of_death(run))
+        elif run.status == "running":
+            self._send_again(run)
         return bool(outcome or dead)
 
     def _end(

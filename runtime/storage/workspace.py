@@ -15,7 +15,7 @@ import diskcache
 
 from runtime import settings
 from runtime.jobs.board import Board, DiskBoard
-from runtime.jobs.manager import JobManager
+from runtime.jobs.manager import JobManager, LocalRunner
 from runtime.settings import private_folder
 from runtime.storage.database import Database
 from runtime.storage.items import Items
@@ -44,19 +44,22 @@ def _job_cache(folder: Path) -> diskcache.Cache:
 class Workspace:
     def __init__(self, folder: Path, redis_url: str = "") -> None:
         self.board: Board
-        self.manager: Any
+        self.runner: Any
         if redis_url:
             # Imported late: the default needs neither Celery nor Redis.
-            from runtime.jobs.remote import RedisBoard, RemoteManager
+            from runtime.jobs.redis_address import RedisAddress
+            from runtime.jobs.remote import RedisBoard, RemoteRunner
 
-            self.board = board = RedisBoard(redis_url)
-            self.manager = RemoteManager(redis_url, board)
+            address = RedisAddress(redis_url)
+            self.board = board = RedisBoard(address)
+            self.runner = RemoteRunner(address, board)
         else:
-            notes = _job_cache(folder)
-            self.board, self.manager = DiskBoard(notes), JobManager(notes)
+            self.board = DiskBoard(_job_cache(folder))
+            self.runner = LocalRunner(settings.may_fork())
         self.database = Database(folder)
         self.items = Items(self.database)
-        self.runs = Runs(self.database, self.board, settings.job_slots())
+        self.runs = Runs(self.database, self.board, settings.job_slots(), self.runner.start)
+        self.manager = JobManager(self.board, self.runs)
 
     def secret_key(self) -> str:
         """Made once, for its owner's eyes alone. Where it cannot be kept, it lasts one start."""

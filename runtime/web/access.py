@@ -37,6 +37,27 @@ def visitor() -> str:
     return hashlib.sha256(g.visitor.encode()).hexdigest()[:32]
 
 
+def home() -> str:
+    """The dashboard's address as its users see it, ending in a slash."""
+    return settings.public_url() or f"{'https' if _over_tls() else 'http'}://{request.host}/"
+
+
+def _over_tls() -> bool:
+    return request.is_secure or request.headers.get("X-Forwarded-Proto") == "https"
+
+
+def set_cookie(response: Response, name: str, value: str, life_s: int | None = None) -> None:
+    response.set_cookie(
+        name,
+        value,
+        life_s,
+        path=settings.url_prefix(),
+        secure=home().startswith("https:"),
+        httponly=True,
+        samesite="Lax",
+    )
+
+
 @cache
 def warn_wide_open() -> None:
     logging.getLogger(__name__).warning(WIDE_OPEN)
@@ -51,7 +72,7 @@ def _refusal() -> Response | None:
             "This host name is not allowed. Add it to COASTLINE_HOSTS.", 400, mimetype="text/plain"
         )
     if not settings.password():
-        if not listens_here:
+        if not listens_here or settings.public_url():
             warn_wide_open()
         return None
     given = (request.authorization and request.authorization.password) or ""
@@ -86,14 +107,7 @@ def protect(server: Flask, secret_key: str, script_hashes: Callable[[], Sequence
             response.headers["Content-Security-Policy"] = policy()
         if _COOKIE not in request.cookies and (response.mimetype == "text/html" or "visitor" in g):
             visitor()
-            response.set_cookie(
-                _COOKIE,
-                g.visitor,
-                _COOKIE_LIFE_S,
-                secure=request.is_secure,
-                httponly=True,
-                samesite="Lax",
-            )
+            set_cookie(response, _COOKIE, g.visitor, _COOKIE_LIFE_S)
         return response
 
     server.secret_key = secret_key

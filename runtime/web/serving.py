@@ -1,7 +1,9 @@
-"""Serve the dashboard: with gunicorn, or with waitress on Windows."""
+"""Serve the dashboard: with gunicorn, or with waitress where forking is unsafe."""
 
+import logging
 import socket
-import sys
+import threading
+from collections.abc import Callable
 from typing import Any
 
 from engine.errors import InputError
@@ -9,35 +11,69 @@ from runtime import settings
 from runtime.web.access import is_loopback, warn_wide_open
 
 THREADS = 8
+# A browser keeps up to six open, and Windows can watch 512.
+_MOST_CONNECTIONS = 400
 _HIGHEST_PORT = 65535
+_FIRST_PAGE_S = 3
 
 
-def check_address(host: str, port: int) -> None:
-    """Refuse a taken port at once, and not after gunicorn's five tries."""
+def under_prefix(application: Any, prefix: str) -> Any:
+    """Some proxies take the prefix off a path, and others leave it on. Both are served."""
+
+    def stripped(environ: dict[str, Any], start_response: Any) -> Any:
+        if f"{environ['PATH_INFO']}/".startswith(prefix):
+            environ["PATH_INFO"] = "/" + environ["PATH_INFO"][len(prefix) :]
+        return application(environ, start_response)
+
+    return stripped
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """From here on, a browser that comes early waits and is not refused."""
     if not 1 <= port <= _HIGHEST_PORT:
         raise InputError(f"--port {port}: choose a port from 1 to {_HIGHEST_PORT}")
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        socket.create_server((host, port), family=family).close()
+        listener = socket.create_server((host, port), family=family, backlog=_MOST_CONNECTIONS)
     except OSError as error:
         raise InputError(f"cannot listen on {host}, port {port}: {error.strerror}") from None
-
-
-def serve(server: Any, host: str, port: int) -> None:
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
-    print(f"Coastline is at http://{address}  (Ctrl+C stops it)", flush=True)
+    at = settings.public_url() or f"http://{address}"
+    print(f"Coastline is at {at}  (Ctrl+C stops it)", flush=True)
     if not is_loopback(host) and not settings.password():
         warn_wide_open()
-    if sys.platform == "win32":
+    return listener
+
+
+def serve(server: Any, listener: socket.socket, warm_up: Callable[[], None]) -> None:
+    """`warm_up` runs beside the server, once that has had time to show its first page."""
+
+    def warm_up_later() -> None:
+        timer = threading.Timer(_FIRST_PAGE_S, warm_up)
+        timer.daemon = True
+        timer.start()
+
+    if not settings.may_fork():
         from waitress import serve as serve_with_waitress
 
-        serve_with_waitress(server, listen=address, threads=THREADS, server_name=host)
+        # It warns whenever a request has to wait for a thread.
+        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+        warm_up_later()
+        serve_with_waitress(
+            server,
+            sockets=[listener],
+            threads=THREADS,
+            server_name=listener.getsockname()[0],
+            connection_limit=_MOST_CONNECTIONS,
+            clear_untrusted_proxy_headers=False,
+        )
         return
 
     from gunicorn.app.base import BaseApplication
 
     options = {
-        "bind": address,
+        "bind": f"fd://{listener.detach()}",
+        "post_worker_init": lambda _: warm_up_later(),
         "worker_class": "gthread",
         "threads": THREADS,
         "loglevel": "warning",

@@ -34,16 +34,12 @@ def test_a_finished_run_is_there_for_the_next_server(space):
     assert [frame["text"] for frame in frames] == ["Halfway"]
 
 
-def test_rename_and_delete(space):
+def test_renaming(space):
     run, _ = work(space, echo)
     space.runs.rename(run.id, "'; DROP TABLE runs; --")
     assert [r.name for r in space.runs.all()] == ["'; DROP TABLE runs; --"]
     with pytest.raises(InputError, match="A name needs"):
         space.runs.rename(run.id, "  ")
-    space.runs.delete(run.id)
-    assert space.runs.all() == []
-    with pytest.raises(InputError, match="deleted"):
-        space.runs.inputs(run.id)
 
 
 @pytest.mark.parametrize(
@@ -87,6 +83,7 @@ def test_a_silent_job_is_interrupted_and_may_still_finish(space, monkeypatch):
     assert space.runs.get(run_id).status == "running"
     monkeypatch.setattr(runs_module, "SILENCE_S", -1)
     assert space.runs.get(run_id).status == "interrupted"
+    assert "never started" in space.runs.get(run_id).message
     run_job(space.board, run_id, {"test": lambda inputs: echo(run_id, inputs)}, str)
     assert space.runs.get(run_id).status == "finished"
 

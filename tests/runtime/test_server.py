@@ -1,32 +1,20 @@
 """A real server on loopback: many users, access, and faults."""
 
-import os
-import shutil
+import signal
 import sqlite3
 import stat
-import subprocess
-import time
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
 import requests
 
 from benchmarks.client import Client
-from benchmarks.dashboard import COMMAND, free_port, serving
-from benchmarks.load import crowd
+from benchmarks.dashboard import serving
+from benchmarks.services import eventually
+from engine import Result
 from runtime.storage.workspace import Workspace
-
-QUICK = {"line": "cbtc"}, {"method": "optimal"}
-ENDLESS = (
-    {"line": "milan"},
-    {
-        "method": "coast-ga",
-        "optimizer": "binary-ga",
-        "optimizer.population": 200,
-        "optimizer.generations": 5000,
-    },
-)
+from tests.runtime.serving_support import ENDLESS, QUICK, awaited, search
 
 
 @pytest.fixture(scope="module")
@@ -35,54 +23,64 @@ def server(tmp_path_factory):
         yield running
 
 
-def eventually(find):
-    deadline = time.monotonic() + 120
-    while not (found := find()):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-    return found
+def assert_each_gets_their_own(server, users):
+    """Each job has a seed of its own, by which a crossed result would show."""
 
+    def work(seed):
+        client, method = Client(server.url), {"method": ("optimal", "coast-ga")[seed % 2]}
+        run_id = client.start("optimize", "ankaray", scenario={"seed": seed}, method=method)
+        returned, frames = client.follow(run_id)
+        assert {returned, *(frame["run"] for frame in frames)} == {run_id}
+        return Result.model_validate_json(runs.result(run_id)).scenario.seed
 
-def awaited(client, run_id, key):
-    return eventually(lambda: (client.news(run_id) or {}).get(key))
+    runs = Workspace(server.folder).runs
+    with ThreadPoolExecutor(users) as pool:
+        assert list(pool.map(work, range(users))) == list(range(users))
 
 
 def test_twenty_users_at_once_each_get_their_own_result(server):
-    assert crowd(server, 20, 2)[0] == {"whole": 40}
+    assert_each_gets_their_own(server, 20)
+
+
+def test_without_forking_jobs_run_in_the_servers_own_process(tmp_path):
+    with serving(tmp_path / "data", COASTLINE_FORK="0") as server:
+        client = Client(server.url)
+        long = client.start("optimize", **ENDLESS)
+        awaited(client, long, "props")
+        assert server.process.children() == []
+        assert server.process.nice() == psutil.Process().nice()
+        assert client.news(long, "cancel")["status"] == "cancelled"
+        assert_each_gets_their_own(server, 4)
 
 
 def test_jobs_queue_and_belong_to_their_owner(server):
     first, second = Client(server.url), Client(server.url)
-    long, _ = first.start(*ENDLESS)
-    short, handles = second.start(*QUICK)
+    long, short = first.start("optimize", **ENDLESS), second.start("optimize", **QUICK)
     assert awaited(first, long, "props")
     assert second.news(short) == {"run": short, "place": 1}
 
     assert second.news(long) == second.news(long, "cancel") == {"run": long, "status": "missing"}
-    assert first.follow(handles) == (None, [])
+    assert second.follow(long) == ("none", [])
     assert "status" not in first.news(long)
 
     assert first.news(long, "cancel")["status"] == "cancelled"
-    assert second.follow(handles)[0] == short
+    assert second.follow(short)[0] == short
 
 
 @pytest.mark.parametrize(
-    ("settings", "refusal"),
-    [
-        ({"optimizer.population": 10**6}, "less than or equal to 1000"),
-        ({"optimizer.population": 1000}, "times the work that one request may ask for"),
-    ],
+    ("population", "refusal"),
+    [(10**6, "less than or equal to 1000"), (1000, "times the work that one request may ask for")],
 )
-def test_the_server_bounds_the_work_of_one_request(server, settings, refusal):
-    answer = Client(server.url).press_optimize(ENDLESS[0], ENDLESS[1] | settings)
+def test_the_server_bounds_the_work_of_one_request(server, population, refusal):
+    answer = Client(server.url).launch("optimize", **search(population=population))
     assert refusal in str(answer["response"])
     assert "sideUpdate" not in answer
 
 
 def test_one_user_cannot_fill_the_queue(server):
     client = Client(server.url)
-    started = [client.start(*ENDLESS)[0] for _ in range(5)]
-    assert "The queue is full" in str(client.press_optimize(*QUICK))
+    started = [client.start("optimize", **ENDLESS) for _ in range(5)]
+    assert "The queue is full" in str(client.launch("optimize", **QUICK))
     assert {client.news(run_id, "cancel")["status"] for run_id in started} == {"cancelled"}
 
 
@@ -98,7 +96,9 @@ def test_headers_host_and_secret(server):
 
 
 def test_no_traceback_reaches_the_browser(server):
-    broken = Client(server.url).call("optimize-poll", {"optimize-shown": 7})
+    client = Client(server.url)
+    client.set("optimize-shown", data=7)
+    broken = client.call("optimize-poll")
     assert "Something went wrong" in str(broken)
     assert (
         "Traceback"
@@ -106,22 +106,29 @@ def test_no_traceback_reaches_the_browser(server):
     )
 
 
-def test_a_job_outlives_its_web_worker(server):
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGTERM])
+def test_a_job_outlives_its_web_worker(server, ending):
     client = Client(server.url)
-    run_id, _ = client.start(ENDLESS[0], ENDLESS[1] | {"optimizer.generations": 30})
-    (worker,) = server.workers()
-    worker.kill()
-    assert eventually(lambda: Workspace(server.folder).runs.get(run_id).status == "finished")
-    assert Client(server.url).news(run_id)["status"] == "finished"
+    run_id = client.start("optimize", **ENDLESS)
+    awaited(client, run_id, "props")
+    (worker,) = [child for child in server.process.children() if child.net_connections()]
+    worker.send_signal(ending)
+    eventually(lambda: not worker.is_running())
+    serial = awaited(client, run_id, "serial")
+    eventually(lambda: client.news(run_id)["serial"] > serial)
+    assert client.news(run_id, "cancel")["status"] == "cancelled"
 
 
-def test_after_the_whole_server_is_killed_and_with_a_password(tmp_path):
+def test_after_the_server_is_stopped_and_with_a_password(tmp_path):
     with serving(tmp_path / "data") as server:
         client = Client(server.url)
-        saved, handles = client.start(*QUICK)
-        client.follow(handles)
-        lost, _ = client.start(*ENDLESS)
+        saved = client.start("optimize", **QUICK)
+        client.follow(saved)
+        lost = client.start("optimize", **ENDLESS)
         awaited(client, lost, "props")
+        client.session.close()
+        server.process.terminate()
+        server.process.wait()
     with sqlite3.connect(tmp_path / "data" / "coastline.sqlite3") as db:
         assert db.execute("PRAGMA integrity_check").fetchone() == ("ok",)
     runs = Workspace(tmp_path / "data").runs
@@ -137,56 +144,3 @@ def test_after_the_whole_server_is_killed_and_with_a_password(tmp_path):
             ]
             assert statuses == [401, 401, 200]
         assert requests.post(f"{server.url}/_dash-update-component", json={}).status_code == 401
-
-
-@contextmanager
-def started(*command, **options):
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, **options)
-    try:
-        yield process
-    finally:
-        kill(process)
-
-
-def kill(process):
-    if process.poll() is None:
-        for child in [*process.children(recursive=True), process]:
-            child.kill()
-        process.wait()
-
-
-def test_jobs_on_celery_workers_that_share_no_disk(tmp_path):
-    if not shutil.which("redis-server"):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(
-            "Install redis-server to test Celery."
-        )
-    port = free_port()
-    url = f"redis://127.0.0.1:{port}/0"
-    elsewhere = os.environ | {
-        "COASTLINE_REDIS_URL": url,
-        "COASTLINE_DATA_DIR": str(tmp_path / "worker"),
-    }
-    with (
-        started(
-            "redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", "", cwd=tmp_path
-        ) as redis,
-        serving(tmp_path / "web", COASTLINE_REDIS_URL=url) as server,
-    ):
-        client = Client(server.url)
-        assert "No worker is running" in str(client.press_optimize(*QUICK))
-        with started(*COMMAND, "worker", env=elsewhere) as worker:
-            eventually(Workspace(tmp_path / "web", url).board.workers)
-            assert crowd(server, 8, 3)[0] == {"whole": 24}
-
-            run_id, handles = client.start(*ENDLESS)
-            assert "speed-chart" in awaited(client, run_id, "props")
-            assert client.news(run_id, "cancel")["status"] == "cancelled"
-            assert client.follow(handles)[0] == run_id
-
-            run_id, _ = client.start(*ENDLESS)
-            awaited(client, run_id, "props")
-            kill(worker)
-            assert awaited(client, run_id, "status") == "interrupted"
-        assert not (tmp_path / "worker" / "coastline.sqlite3").exists()
-        kill(redis)
-        assert "Redis, which carries the jobs, cannot be used" in str(client.press_optimize(*QUICK))

@@ -1,7 +1,6 @@
 """What a user waits for in Chromium, and the memory of the server's processes."""
 
 import tempfile
-import time
 from pathlib import Path
 from statistics import median
 
@@ -60,15 +59,10 @@ def measure() -> Rows:
     with chromium() as browser, tempfile.TemporaryDirectory() as folder:
         if browser is None:
             raise SystemExit(NO_CHROMIUM)
-        page, started = browser.new_page(), time.perf_counter()
+        page = browser.new_page()
         with serving(Path(folder) / "data") as server:
             page.goto(server.url)
             page.wait_for_selector("#speed-chart .scatterlayer .trace")
-            yield (
-                "Start to first chart, kernels cached",
-                f"{time.perf_counter() - started:.1f} s",
-                "",
-            )
             for label in ("Optimal control", "Coast-control GA"):
                 choose(page, "Algorithm", label)
                 taken = median(_first_frame(page) for _ in range(7))

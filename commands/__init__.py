@@ -1,6 +1,8 @@
 """The `coastline` command. A subcommand is a file here, with `add_flags` and `run`."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -20,6 +22,7 @@ COMMANDS = {
 BAD_INPUT = 2
 INTERRUPTED = 130
 
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _OWN_FLAGS = ("-h", "--help", "--version")
 
 
@@ -61,6 +64,11 @@ def _run(args: argparse.Namespace) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        # The libraries make a great many lasting objects as they load. Collecting them less often,
+        # and not at all on the way out, takes a quarter off a short run.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0].startswith("-") and words[0] not in _OWN_FLAGS):
         words.insert(0, "serve")

@@ -233,11 +233,11 @@ class Optimization:
         near = RIDDEN_ON_TIME_S if self._atos else ON_TIME_S
         free = [segment for i, segment in enumerate(segments) if i not in self._tight]
         early = sum(segment.delay_s < -near for segment in free)
-        if early and self.scenario.method == "optimal":
-            yield (
-                f"The train arrives early on {early} of {len(segments)} segments: "
-                "driving any slower there would save no energy."
-            )
+        arrives = f"The train arrives early on {early} of {len(segments)} segments"
+        if early and self._atos and self.scenario.method != "flat-out":
+            yield f"{arrives}: it cannot safely be driven any slower there."
+        elif early and self.scenario.method == "optimal":
+            yield f"{arrives}: driving any slower there would save no energy."
         late = [segment for segment in free if segment.delay_s > near]
         if late:
             worst = max(late, key=lambda segment: segment.delay_s)

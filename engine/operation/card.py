@@ -35,7 +35,7 @@ from engine.physics.forces import passages
 from engine.physics.records import Records
 from engine.physics.stepping import STEP_S, response_record, standing_at
 from engine.physics.supervision import guard_of
-from engine.physics.tracking import horizon
+from engine.physics.tracking import lag
 from engine.units import JOULES_PER_KWH, KMH_PER_M_S
 
 ROUND_KMH = 5
@@ -49,6 +49,7 @@ _BRAKING = (0.9, 0.96, 1.0, 0.75, 0.55)
 # A card this near its schedule ends the search, and leaves the rest for the person.
 _CLOSE_S = 1.0
 _OVERSPEED_M_S = 0.3
+_PULLING_M_S2 = 1.0
 _NEARLY_ALL = 0.95
 _MOST_COASTS = 2
 _SHORTEST_COAST_S = 4.0
@@ -119,7 +120,7 @@ class _Writer:
         gap = spacing - (first if last > first else -first) % spacing
         self.posts = np.append(np.arange(start + gap, end, spacing), end)
         self.neutral = [span for span in course.track.neutral if start < span[0] < end]
-        self.release_s = horizon(response_record(course.train))
+        self.release_s = lag(response_record(course.train), _PULLING_M_S2)
 
     def _post_after(self, position: float) -> float:
         return float(self.posts[self.posts.searchsorted(position - 1e-6)])
@@ -127,7 +128,8 @@ class _Writer:
     def _coasting_where_neutral(self, wishes: list[Order]) -> list[Order]:
         """Power goes off some time before a neutral section, and comes back after it."""
         for start, end in self.neutral:
-            speed = np.interp(start, self.course.positions, self.course.flat_out)
+            fastest = np.interp(start, self.course.positions, self.course.flat_out)
+            speed = min(fastest, max(wish[2] for wish in wishes))
             off = self.posts[max(self.posts.searchsorted(start - speed * self.release_s) - 1, 0)]
             on = self._post_after(end)
             resumed = [wish for wish in wishes if wish[0] <= on][-1]

@@ -13,6 +13,7 @@ from engine.physics import stepping
 from engine.studies.slack import share_slack, timing
 from tests.engine.drivable.rules import assert_is_ridden, random_case
 from tests.support import (
+    ROOT,
     assert_referee_agrees,
     course,
     line,
@@ -144,3 +145,11 @@ def test_the_drivable_optimum_lies_between_the_ideal_one_and_ato_ga():
     result = optimize(Scenario(line=load_line("cbtc"), method="ato-ga", supplement_pct=15))
     (rival,) = drivable_optimum_kwh(result)
     assert result.total.optimum_energy_kwh < rival < result.total.energy_kwh
+
+
+def test_a_stored_drivable_scenario_opens_and_only_such_a_one_names_the_field():
+    text = (ROOT / "tests/stored/v2/drivable-scenario.json").read_text()
+    scenario = Scenario.model_validate_json(text)
+    assert scenario.drivable
+    assert_is_ridden(optimize(scenario))
+    assert "drivable" not in scenario.changed(drivable=False).model_dump()

@@ -38,9 +38,9 @@ def _ride(ato: Ato, method: str, seconds: float, plan: Floats | None = None) -> 
         return ato.flat_out
     if method == "cruising":
         return ato.cruising(seconds)
-    return (
-        ato.optimal(seconds) if plan is None or method == "optimal" else ato.on_time(plan, seconds)
-    )
+    if method == "optimal" or plan is None:
+        return ato.optimal(seconds)
+    return ato.on_time(plan, seconds)
 
 
 class Optimization:
@@ -257,15 +257,11 @@ def drivable_rides(result: Result, segments: Sequence[SegmentResult] = ()) -> li
     """Some or all of a result's plans, each made to be ridden in its scheduled time."""
     chosen = segments or result.segments
     courses = courses_of(result.scenario, tuple(segment.number for segment in chosen))
-    return [
-        (
-            ato,
-            _ride(
-                ato, result.scenario.method, s.scheduled_time_s, scoring.speeds_on(ato.course, s)
-            ),
-        )
-        for ato, s in zip(map(Ato, courses), chosen, strict=True)
-    ]
+    rides, method = [], result.scenario.method
+    for course, segment in zip(courses, chosen, strict=True):
+        ato, plan = Ato(course), scoring.speeds_on(course, segment)
+        rides.append((ato, _ride(ato, method, segment.scheduled_time_s, plan)))
+    return rides
 
 
 def drivable_result(result: Result) -> Result:

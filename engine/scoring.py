@@ -103,7 +103,8 @@ def _motion_at(run: Run, positions: Floats) -> Motion:
 def ridden_result(ato: Ato, run: Run, schedule: float, best: Iterate) -> SegmentResult:
     """A drivable plan beside ridden baselines. `best` is the ideal optimum at the ride's time."""
     course, flat_out = ato.course, ato.flat_out
-    on_time = schedule if 0 <= schedule - run.time_s <= ON_TIME_S else run.time_s
+    # Cruising aims at what the ride aimed at, so that cruising saves nothing against itself.
+    punctual = run is not flat_out and 0 <= schedule - run.time_s <= ON_TIME_S
     return SegmentResult(
         number=course.number,
         name=course.name,
@@ -116,7 +117,7 @@ def ridden_result(ato: Ato, run: Run, schedule: float, best: Iterate) -> Segment
         scheduled_time_s=schedule,
         time_s=run.time_s,
         energy_kwh=run.energy_kwh,
-        cruising_energy_kwh=ato.cruising(on_time).energy_kwh,
+        cruising_energy_kwh=ato.cruising(schedule if punctual else run.time_s).energy_kwh,
         optimum_energy_kwh=course.totals(best.speeds[0])[1] / JOULES_PER_KWH,
         account=energy_account(run.course, run.speeds),
         flat_out_account=energy_account(flat_out.course, flat_out.speeds),

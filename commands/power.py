@@ -35,7 +35,6 @@ _FLAGS = {
     "spread_s": "spread",
     "aim": "aim",
 }
-_MOST_SHORTFALLS = 5
 
 
 @dataclass(frozen=True)
@@ -161,8 +160,8 @@ def run(args: argparse.Namespace) -> None:
     last = sides.get("after", before)
     if args.loads:
         terminal.write(args.loads, loads_file.to_csv(last.service.loads()))
-    for shortfall in last.balance.shortfalls[:_MOST_SHORTFALLS]:
-        terminal.notice(findings.shortfall_text(shortfall))
+    for text in findings.shortfall_texts(last.balance):
+        terminal.notice(text)
     if args.json:
         print(json.dumps({name: side.entry() for name, side in sides.items()}))
     else:

@@ -1,18 +1,37 @@
 """The Power page's figures, in words and tables."""
 
-from components.controls.grids import grid, number_column, text_column
-from components.layout import Component, hint, tile
+from dash import html
+
+from components.layout import Component, hint, plain_table, tile
 from engine import Line
 from engine.studies.savings import Assumptions
 from engine.supply import findings
+from engine.supply.balance import Balance, Purchase
 from engine.supply.power import EquipmentPrices
 from engine.supply.study import Improved, Today
 from engine.supply.what_if import Kind, ranked
 from engine.wording import amount, number, signed
 
-_MOST_SHORTFALLS = 3
-_MOST_ROWS = 8
 _LONGEST_PAYBACK_YEARS = 100
+_BOUGHT = ("A trip each way, kWh", "Peak over a second, MW", "Peak over 15 minutes, MW")
+
+
+def _figure(value: float) -> str:
+    return number(value, 1 if abs(value) >= 10 else 2)
+
+
+def _reused(balance: Balance) -> str:
+    return f"{balance.receptivity:.1%}" if balance.regenerates else "None"
+
+
+def _table(title: str, rows: list[list[str]]) -> Component:
+    return html.Div(
+        plain_table(rows),
+        className="power-table",
+        tabIndex=0,
+        role="region",
+        **{"aria-label": title},
+    )
 
 
 def headline(now: Today) -> str:
@@ -22,12 +41,13 @@ def headline(now: Today) -> str:
     more = balance.substation_kwh - balance.train_kwh
     # On a steep descent the trains' net energy is too near zero for a percentage.
     if not 0 <= more < balance.train_kwh:
-        return f"The substations buy {number(balance.substation_kwh, 1)} kWh for a trip each way"
+        return f"The substations buy {_figure(balance.substation_kwh)} kWh for a trip each way"
     return f"The substations buy {more / balance.train_kwh:.1%} more energy than the trains count"
 
 
 def lead(now: Today) -> str:
     supply, service = now.power.supply, now.service
+    mark = f" ({supply.mark})" * (supply.mark not in supply.name.lower())
     busiest = " in the busiest part of the day" * (len(now.day) > 1)
     offset = (
         f"Figures are means over all offsets; the pictures show one of {service.offset_s:g} s"
@@ -35,7 +55,7 @@ def lead(now: Today) -> str:
         else f"The reverse train leaves {service.offset_s:g} s after the forward one"
     )
     return (
-        f"{supply.name} ({supply.mark}), with a train each way every {service.headway_s:,} s"
+        f"{supply.name}{mark}, with a train each way every {service.headway_s:,} s"
         f"{busiest}. {offset}."
     )
 
@@ -45,7 +65,7 @@ def warnings(now: Today, line: Line) -> list[str]:
     texts = [findings.reach_text(supply, line.stations[0].post_m, line.stations[-1].post_m)]
     if supply.limits and balance.lowest_v < supply.limits.lowest_v:
         texts.append(findings.voltage_text(supply, balance))
-    texts += map(findings.shortfall_text, balance.shortfalls[:_MOST_SHORTFALLS])
+    texts += findings.shortfall_texts(balance)
     return [text for text in texts if text]
 
 
@@ -55,19 +75,21 @@ def tiles(now: Today) -> list[Component]:
     return [
         tile(
             "Bought for a trip each way",
-            f"{number(balance.substation_kwh, 1)} kWh",
-            f"{number(balance.train_kwh, 1)} kWh at the trains",
+            f"{_figure(balance.substation_kwh)} kWh",
+            f"{_figure(balance.train_kwh)} kWh at the trains",
             leading=True,
         ),
         tile(
             "Braking energy reused",
-            f"{balance.receptivity:.1%}",
-            f"{number(balance.burnt_kwh, 1)} kWh are burnt",
+            _reused(balance),
+            f"{_figure(balance.burnt_kwh)} kWh are burnt"
+            if balance.regenerates
+            else "The train returns none",
         ),
         tile(
             "Peak over a second",
-            f"{number(balance.peak_mw, 1)} MW",
-            f"{number(balance.demand_mw, 1)} MW over 15 minutes",
+            f"{_figure(balance.peak_mw)} MW",
+            f"{_figure(balance.demand_mw)} MW over 15 minutes",
         ),
         tile(
             "Lowest voltage at a train",
@@ -77,35 +99,37 @@ def tiles(now: Today) -> list[Component]:
     ]
 
 
-def substation_table(now: Today) -> Component:
-    columns = [
-        text_column("name", "Substation"),
-        number_column("post_m", "Post, m", ",.0f"),
-        number_column("substation_kwh", "Bought, kWh"),
-        number_column("peak_mw", "Peak over a second, MW", ",.2f", minWidth=110),
-        number_column("demand_mw", "Peak over 15 minutes, MW", ",.2f", minWidth=120),
+def receptivity_text(now: Today, line: Line) -> str:
+    if not now.balance.regenerates:
+        return "This train returns no braking energy, so the line's receptivity does not matter."
+    day = " over the day" * (len(now.day) > 1)
+    return (
+        f"The line's receptivity comes to {now.receptivity:.1%}{day}, and the driving is optimized "
+        f"for {line.receptivity:.1%}."
+    )
+
+
+def _bought(purchase: Purchase) -> list[str]:
+    return [
+        _figure(purchase.substation_kwh),
+        number(purchase.peak_mw, 2),
+        number(purchase.demand_mw, 2),
     ]
+
+
+def substation_table(now: Today) -> Component:
     pairs = zip(now.power.supply.substations, now.balance.substations, strict=True)
-    rows = [{"name": s.name, "post_m": s.post_m, **dict(purchase)} for s, purchase in pairs]
-    whole = now.balance.model_dump(include={"substation_kwh", "peak_mw", "demand_mw"})
-    options = {"pinnedBottomRowData": [{"name": "The whole line", **whole}]}
-    return grid("power-substation-grid", columns, rows, options, most_rows=17)
+    rows = [[site.name, number(site.post_m), *_bought(purchase)] for site, purchase in pairs]
+    whole = ["The whole line", "", *_bought(now.balance)]
+    return _table("Substations", [["Substation", "Post, m", *_BOUGHT], whole, *rows])
 
 
 def day_table(now: Today) -> Component:
-    columns = [
-        number_column("headway", "Headway, s", ",.0f"),
-        number_column("share", "Share of trips", ".0%"),
-        number_column("kwh", "A trip each way, kWh"),
-        number_column("reused", "Braking energy reused", ".1%"),
-        number_column("demand", "Peak over 15 minutes, MW", ",.2f"),
-    ]
     rows = [
-        {"headway": part.service.headway_s, "share": part.share, "kwh": balance.substation_kwh}
-        | {"reused": balance.receptivity, "demand": balance.demand_mw}
+        [f"{part.service.headway_s:,} s", f"{part.share:.0%}", _reused(balance), *_bought(balance)]
         for part, balance in zip(now.day, now.balances, strict=True)
     ]
-    return grid("power-day-grid", columns, rows)
+    return _table("Headways", [["Headway", "Share of trips", "Braking reused", *_BOUGHT], *rows])
 
 
 def search_headline(found: Improved) -> str:
@@ -122,10 +146,11 @@ def search_headline(found: Improved) -> str:
 
 def search_lead(found: Improved) -> str:
     power = found.study.power
+    most = power.synchronize_s
+    dwells = f"dwells that move by up to {most:g} s" if most else "today's dwells"
     return (
-        f"At a headway of {found.headway_s:,} s, with dwells that move by up to "
-        f"{power.synchronize_s or 0:g} s. Only what survives counts, when every dwell is off by up "
-        f"to {power.spread_s:g} s at random."
+        f"At a headway of {found.headway_s:,} s, with {dwells}. Only what survives counts, when "
+        f"every dwell is off by up to {power.spread_s:g} s at random."
     )
 
 
@@ -136,15 +161,15 @@ def search_tiles(found: Improved) -> list[Component]:
     return [
         tile(
             "Energy saved under random dwell",
-            f"{number(found.gain.kwh, 1)} kWh",
-            f"{number(before.balance.substation_kwh - after.balance.substation_kwh, 1)} kWh "
+            f"{_figure(found.gain.kwh)} kWh",
+            f"{_figure(before.balance.needed_kwh - after.balance.needed_kwh)} kWh "
             "with every train on the second",
             leading=found.study.power.aim == "energy",
         ),
         tile(
             "Peak saved under random dwell",
-            f"{number(found.gain.peak_mw, 1)} MW",
-            f"{number(before.balance.peak_mw - after.balance.peak_mw, 1)} MW "
+            f"{_figure(found.gain.peak_mw)} MW",
+            f"{_figure(before.balance.peak_mw - after.balance.peak_mw)} MW "
             "with every train on the second",
             leading=found.study.power.aim == "peak",
         ),
@@ -153,19 +178,15 @@ def search_tiles(found: Improved) -> list[Component]:
 
 
 def dwell_table(found: Improved) -> Component:
-    stations = found.study.scenario.line.stations
-    rows = [{"name": station.name} for station in stations[1:-1]]
-    for way, before, after in zip(
-        findings.DIRECTIONS, found.before.dwells_s, found.after.dwells_s, strict=True
-    ):
-        for row, old, new in zip(
-            rows[:: 1 if way == "forward" else -1], before, after, strict=False
-        ):
-            row[way] = f"{new:g} s ({signed(new - old)})"
-    ends = zip(findings.DIRECTIONS, (stations[-1], stations[0]), strict=True)
-    columns = [text_column(way, f"Dwell toward {end.name}", sortable=False) for way, end in ends]
-    columns.insert(0, text_column("name", "Station", sortable=False))
-    return grid("power-dwell-grid", columns, rows, most_rows=_MOST_ROWS)
+    first, *between, last = found.study.scenario.line.stations
+    if not between:
+        return hint("This line has no stop between its termini.")
+    forward, reverse = (
+        [f"{new:g} s ({signed(new - old)})" for old, new in zip(before, after, strict=True)]
+        for before, after in zip(found.before.dwells_s, found.after.dwells_s, strict=True)
+    )
+    rows = [[s.name, *cells] for s, *cells in zip(between, forward, reverse[::-1], strict=False)]
+    return _table("Dwells", [["Station", f"Toward {last.name}", f"Toward {first.name}"], *rows])
 
 
 def _payback(cost: float, money_a_year: float) -> str:
@@ -178,25 +199,19 @@ def site_table(
     found: Improved, kind: Kind, prices: EquipmentPrices, assumed: Assumptions
 ) -> list[Component]:
     power, trips = found.study.power, assumed.trips_a_day * assumed.days_a_year
-    equipment, rows = getattr(power, kind), []
+    equipment = getattr(power, kind)
     cost = prices.of(equipment)
+    rows = [["Substation", "MWh a year", f"{assumed.currency} a year", "Payback"]]
     for option in ranked(found.options, kind):
         money = option.money_a_year(trips, assumed.tariff, assumed.demand_charge)
-        rows.append(
-            {"name": power.supply.substations[option.site].name, "money": money}
-            | {"mwh": option.saved_kwh * trips / 1e3, "payback": _payback(cost, money)}
-        )
-    columns = [
-        text_column("name", "Substation", 100, 1),
-        number_column("mwh", "MWh a year", ",.0f"),
-        number_column("money", f"{assumed.currency} a year", ",.0f"),
-        text_column("payback", "Payback", 116, 1, sortable=False, type="rightAligned"),
-    ]
+        name, mwh = power.supply.substations[option.site].name, option.saved_kwh * trips / 1e3
+        rows.append([name, amount(round(mwh, 2)), amount(round(money)), _payback(cost, money)])
     return [
-        grid(f"power-{kind}-grid", columns, rows, most_rows=_MOST_ROWS),
+        _table(f"Sites: {kind}", rows),
         hint(
-            f"One of {equipment.power_kw:,g} kW costs {amount(cost)} {assumed.currency}. Each site "
-            "is tried by itself, so their savings do not add up."
+            f"For one of {equipment.power_kw:,g} kW at {amount(cost)} {assumed.currency}, and "
+            f"{assumed.trips_a_day:,g} trips a day each way. Each site is tried by itself, so "
+            "their savings do not add up."
         ),
     ]
 
@@ -204,20 +219,20 @@ def site_table(
 def outage_table(found: Improved) -> Component:
     supply = found.study.power.supply
     lowest = supply.limits.lowest_v if supply.limits else 0
-    rows = []
+    headings = ["Lowest voltage, V", "Not delivered, kWh", "More needed, kWh", "Busiest other, MW"]
+    rows = [["Out of service", *headings, "Finding"]]
     for option in ranked(found.options, "outage"):
         verdict = "Trains get less power" if round(option.short_kwh, 2) else "The service holds"
         rows.append(
-            dict(option)
-            | {"name": supply.substations[option.site].name, "more": -option.saved_kwh}
-            | {"verdict": "Below EN 50163" if option.lowest_v < lowest else verdict}
+            [
+                supply.substations[option.site].name,
+                number(option.lowest_v),
+                *map(_figure, (option.short_kwh, -option.saved_kwh, option.busiest_mw)),
+                "Below EN 50163" if option.lowest_v < lowest else verdict,
+            ]
         )
-    columns = [
-        text_column("name", "Out of service", 90, 1),
-        number_column("lowest_v", "Lowest voltage, V", ",.0f"),
-        number_column("short_kwh", "Not delivered, kWh", ",.2f", minWidth=110),
-        number_column("more", "More bought, kWh", minWidth=105),
-        number_column("busiest_mw", "Busiest other, MW", ",.2f"),
-        text_column("verdict", "Finding", 160, 1.4),
-    ]
-    return grid("power-outage-grid", columns, rows, most_rows=_MOST_ROWS)
+    return (
+        _table("Outages", rows)
+        if rows[1:]
+        else hint("Without its one substation, the line has no supply.")
+    )

@@ -25,6 +25,10 @@ _LONGEST_NAME = 16
 _IDLE = 0.03
 
 
+def _short(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+
+
 def scene(now: Today) -> dict[str, Any]:
     """For assets/power.js. A frame has the busbars' volts, and trains as track, post, volts, kW."""
     flow, loads, supply = now.flow, now.flow.loads, now.power.supply
@@ -37,7 +41,7 @@ def scene(now: Today) -> dict[str, Any]:
             [busbars[second].tolist(), trains[loads.second == second].tolist()]
             for second in range(0, loads.seconds, stride)
         ],
-        "substations": [[s.post_m, s.name[:_LONGEST_NAME]] for s in supply.substations],
+        "substations": [[s.post_m, _short(s.name)] for s in supply.substations],
         "posts": [loads.post_m.min(), loads.post_m.max()],
         "volts": [min(flow.volts.min(), supply.traction_full_v), supply.regen_off_v],
         "marks": [
@@ -61,7 +65,9 @@ def _pieces(now: Today, window: int) -> Iterator[tuple[int, Floats, Floats]]:
         signs = np.sign(motors) * (np.abs(motors) > _IDLE * np.abs(motors).max())
         cuts = np.flatnonzero(np.diff(signs) != 0) + 1
         for first, last in zip([0, *cuts], [*cuts, len(seconds) - 1], strict=True):
-            kept = np.linspace(first, last, min(last - first + 1, 5)).astype(int)
+            kept = np.linspace(first, last, min(last - first + 1, 5 + (last - first) // 10)).astype(
+                int
+            )
             earliest = -(seconds[last] // service.headway_s) * service.headway_s
             for shift in range(int(earliest), int(window - seconds[first]), service.headway_s):
                 yield int(signs[first]), seconds[kept] + shift, posts[kept] / 1e3
@@ -92,7 +98,7 @@ def time_distance(now: Today, line: Line) -> Figure:
             named.append(station)
     ticks = {
         "tickvals": [station.post_m / 1e3 for station in named],
-        "ticktext": [plain(station.name[:_LONGEST_NAME]) for station in named],
+        "ticktext": [plain(_short(station.name)) for station in named],
     }
     return charts.figure(
         traces, axis("Time, s", range=[0, window]), axis("Station", zeroline=False, **ticks)
@@ -127,7 +133,7 @@ def power_before_and_after(found: Improved) -> Figure:
 
 
 def sankey(balance: Balance) -> Figure:
-    bought, braking, line = "Bought", "Braking trains", "On the line"
+    bought, braking, line = "From the grid", "Braking trains", "On the line"
     links = [
         (bought, line, balance.substation_kwh + balance.fed_back_kwh, ACCENT),
         (braking, line, balance.reused_kwh, RETURNING),
@@ -138,7 +144,8 @@ def sankey(balance: Balance) -> Figure:
         (line, "Fed back to the grid", balance.fed_back_kwh, ACCENT),
         (braking, "Burnt", balance.burnt_kwh, BURNT),
     ]
-    sources, targets, values, colours = zip(*(k for k in links if k[2] > 1e-6), strict=True)
+    shown = [link for link in links if round(link[2], 2) > 0] or links[:1]
+    sources, targets, values, colours = zip(*shown, strict=True)
     nodes: dict[str, tuple[float, str]] = {}
     for source, target, value, colour in zip(sources, targets, values, colours, strict=True):
         for name in {source, target} - {line}:
@@ -151,8 +158,12 @@ def sankey(balance: Balance) -> Figure:
         "valueformat": ",.1f",
         "valuesuffix": " kWh",
         "node": {
-            "label": [*(f"{name}, {number(kwh, 1)} kWh" for name, (kwh, _) in nodes.items()), ""],
+            "label": [
+                *(f"{name}, {number(kwh, 1 + (kwh < 10))} kWh" for name, (kwh, _) in nodes.items()),
+                "",
+            ],
             "color": [*(colour for _, colour in nodes.values()), MUTED],
+            "align": "left",
             "pad": 18,
             "thickness": 12,
             "line": {"width": 0},

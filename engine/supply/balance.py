@@ -16,6 +16,8 @@ _FEWEST_OFFSETS = 6
 # In trains and substations solved.
 _MOST_WORK = 2_000_000
 DEMAND_S = 900
+# Braking energy under this share of traction is only the rounding of a trajectory.
+_ROUNDING = 1e-4
 # Shortfalls further apart than this are at different places.
 _SAME_PLACE_M = 300
 _LEAST_SHORTFALL_W = 1e3
@@ -64,15 +66,24 @@ class Balance(Purchase):
     shortfalls: tuple[Shortfall, ...]
 
     @property
+    def needed_kwh(self) -> float:
+        """With what was not delivered counted as bought, so that starving a train saves nothing."""
+        return self.substation_kwh + self.short_kwh
+
+    @property
     def train_kwh(self) -> float:
         """At the trains, were all power delivered and all braking energy taken."""
         offered = self.reused_kwh + self.burnt_kwh
         return self.traction_kwh + self.short_kwh + self.auxiliaries_kwh - offered
 
     @property
+    def regenerates(self) -> bool:
+        return self.reused_kwh + self.burnt_kwh > _ROUNDING * self.traction_kwh
+
+    @property
     def receptivity(self) -> float:
-        offered = self.reused_kwh + self.burnt_kwh
-        return min(max(self.reused_kwh / offered, 0.0), 1.0) if offered > 0 else 1.0
+        share = self.reused_kwh / (self.reused_kwh + self.burnt_kwh) if self.regenerates else 1.0
+        return min(max(share, 0.0), 1.0)
 
 
 def _purchases(watts: Floats) -> list[Purchase]:

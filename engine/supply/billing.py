@@ -93,6 +93,8 @@ def bill(
     day = timed = day_of(power, forward, reverse)
     today = balances(power.supply, day)
     saved, note = [0.0] * len(day), _service_text(power, day)
+    if short := round(sum(p.share * b.short_kwh for p, b in zip(day, today, strict=True)), 1):
+        note += f" It counts {short:,} kWh a trip each way that the supply cannot deliver."
     if timing:
         saved, note = [each.gain.kwh for each in timing], _timing_text(power)
         timed = [
@@ -102,11 +104,11 @@ def bill(
     if equipped:
         without = balances(power.supply, timed) if timing else today
         pairs = zip(saved, without, balances(power.equipped, timed), strict=True)
-        saved = [kwh + old.substation_kwh - new.substation_kwh for kwh, old, new in pairs]
+        saved = [kwh + old.needed_kwh - new.needed_kwh for kwh, old, new in pairs]
         note = power.planned_text
     parts = list(zip(day, today, saved, strict=True))
     return Bill(
-        kwh=sum(part.share * (balance.substation_kwh - kwh) for part, balance, kwh in parts),
+        kwh=sum(part.share * (balance.needed_kwh - kwh) for part, balance, kwh in parts),
         peak_kw=max(1e3 * b.demand_mw - 3600 * kwh / p.service.headway_s for p, b, kwh in parts),
         note=note,
         cost=power.planned_cost if equipped else 0,

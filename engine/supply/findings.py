@@ -7,6 +7,7 @@ from engine.wording import number
 DIRECTIONS = ("forward", "reverse")
 # No DC line feeds a train this far beyond its last substation, for each volt of its supply.
 _REACH_M_V = 5
+_MOST_SHORTFALLS = 3
 
 
 def reach_text(supply: Supply, first_m: float, last_m: float) -> str:
@@ -37,13 +38,23 @@ def voltage_text(supply: Supply, balance: Balance) -> str:
     return text
 
 
-def shortfall_text(shortfall: Shortfall) -> str:
+def _shortfall_text(shortfall: Shortfall) -> str:
     posts = dict.fromkeys(map(number, (shortfall.start_m, shortfall.end_m)))
     return (
         f"At post {' to '.join(posts)} m, {DIRECTIONS[shortfall.track - 1]} trains get up to "
         f"{number(shortfall.most_kw)} kW less than their plan asks for, at "
         f"{number(shortfall.lowest_v)} V: {number(shortfall.kwh, 2)} kWh a trip."
     )
+
+
+def shortfall_texts(balance: Balance) -> list[str]:
+    """The worst places, and the sum where there are more."""
+    texts = [_shortfall_text(place) for place in balance.shortfalls[:_MOST_SHORTFALLS]]
+    if len(balance.shortfalls) > _MOST_SHORTFALLS:
+        texts.append(
+            f"In all, {number(balance.short_kwh, 2)} kWh of a trip each way are not delivered."
+        )
+    return texts
 
 
 def account_rows(balance: Balance) -> list[tuple[str, float]]:

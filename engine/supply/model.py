@@ -85,7 +85,7 @@ class Supply(Frozen):
     source: Text = optional("")
     mark: Mark = optional("assumed")
     nominal_v: Volts = Field(title="Nominal voltage, V")
-    resistance_ohm_km: float = Field(gt=0, le=10, title="One track, feed and return, Ω/km")
+    resistance_ohm_km: float = Field(gt=0, le=10, title="Resistance of a track, Ω/km")
     traction_off_v: Volts = Field(title="No traction below, V")
     traction_full_v: Volts = Field(title="Full traction from, V")
     regen_full_v: Volts = Field(title="Full regeneration up to, V")

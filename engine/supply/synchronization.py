@@ -148,8 +148,10 @@ def surviving_gain(
                 (_scattered(forward, spread_s, rng), _scattered(reverse, spread_s, rng))
                 for _ in range(_TRAINS_IN_TURN)
             ]
-            watts = circuit.flow(case.loads(turns)).bought_w.reshape(_TRAINS_IN_TURN, -1)
-            figures.append((kwh(watts) / _TRAINS_IN_TURN, watts.max(axis=1).mean() / 1e6))
+            flow = circuit.flow(case.loads(turns))
+            needed = (flow.substation_kwh + kwh(flow.short_w)) / _TRAINS_IN_TURN
+            peaks = flow.bought_w.reshape(_TRAINS_IN_TURN, -1).max(axis=1)
+            figures.append((needed, peaks.mean() / 1e6))
         energy, peak = np.mean(figures, axis=0)
         return energy, peak
 

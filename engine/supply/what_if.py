@@ -48,7 +48,7 @@ def options(power: Power, day: Sequence[Part]) -> Iterator[Option]:
         yield Option(
             kind=kind,
             site=site,
-            saved_kwh=today.substation_kwh - balance.substation_kwh,
+            saved_kwh=today.needed_kwh - balance.needed_kwh,
             saved_demand_kw=1e3 * (today.demand_mw - balance.demand_mw),
             lowest_v=balance.lowest_v,
             short_kwh=balance.short_kwh,

@@ -28,7 +28,7 @@ POWER = "power line.json --supply supply.json"
 
 
 @pytest.mark.parametrize(
-    "more", ["", "--offset 37.5 --method cruising", "--synchronize 0", "--synchronize 4"]
+    "more", ["", "--offset 37.5 --drivable", "--synchronize 0", "--synchronize 4"]
 )
 def test_the_loads_of_power_cost_the_same_in_flow(run, tmp_path, more):
     status, out, _ = run(f"{POWER} --headway 120 --dwell 20 --loads loads.csv --json {more}")

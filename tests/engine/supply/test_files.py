@@ -140,7 +140,7 @@ def test_loads_may_be_none_or_very_many():
         ("0,1,10,lots", "row 3.*'lots' is not a number"),
         ("0,1,10,", "row 3.*is empty"),
         ("0,1,10,5,5", "row 3: has more cells"),
-        ("total,1,10,5", "row 3"),
+        ("soon,1,10,5", "row 3"),
     ],
 )
 def test_bad_loads_name_their_row(rows, message):

@@ -133,8 +133,11 @@ def test_a_weak_supply_says_where_it_falls_short():
     balance = measure(Circuit(weak), service(short_runs(), 1000, 500))
     assert sum(place.kwh for place in balance.shortfalls) == approx(balance.short_kwh, rel=0.01)
     assert min(place.start_m for place in balance.shortfalls) > 900
-    assert "less than their plan asks for" in findings.shortfall_text(balance.shortfalls[0])
+    assert "less than their plan asks for" in findings.shortfall_texts(balance)[0]
     assert "is below the 500 V of EN 50163" in findings.voltage_text(weak, balance)
+    billed = bill(Power(supply=weak, headway_s=1000, offset_s=500), *short_runs())
+    assert billed.kwh == approx(balance.substation_kwh + balance.short_kwh)
+    assert "cannot deliver" in billed.note
     assert not measure(Circuit(SHORT), service(short_runs(), 1000, 500)).shortfalls
 
 

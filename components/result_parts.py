@@ -13,7 +13,7 @@ from engine import METHODS, Choice, Result, Scenario, wording
 from engine.methods import part
 from engine.model.result import Figures
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT
-from engine.tables import control_table, headline_figures, input_table
+from engine.tables import control_table, headline_figures, marked_values
 
 
 def describe(scenario: Scenario) -> str:
@@ -191,14 +191,19 @@ def provenance_table(rows: list[dict[str, Any]]) -> Component:
     return html.Table([head, html.Tbody(body)], className="plain-table provenance")
 
 
+def _inputs(scenario: Scenario) -> list[dict[str, Any]]:
+    items = filter(None, (scenario.line, scenario.train or scenario.line.train))
+    return [row for item in items for row in marked_values(item)]
+
+
 def inputs_table(scenario: Scenario) -> Component:
-    return provenance_table(input_table(scenario).to_dict("records"))
+    return provenance_table(_inputs(scenario))
 
 
 def mark_summary(scenario: Scenario) -> str:
     # A table of mixed marks counts as its least certain one.
     marks = [
-        max(m.split(", "), key=list(MARK_COLOURS).index) for m in input_table(scenario)["mark"]
+        max(row["mark"].split(", "), key=list(MARK_COLOURS).index) for row in _inputs(scenario)
     ]
     counts = (f"{marks.count(mark)} {mark}" for mark in MARK_COLOURS if mark in marks)
     return f"Inputs: {', '.join(counts)}"

@@ -16,7 +16,8 @@ from engine.model.train import Train
 from engine.operation.records import Recording
 from engine.optimization import Optimization
 from engine.physics import stepping
-from engine.physics.records import Floats, vehicle_record
+from engine.physics.forces import force_limits
+from engine.physics.records import Floats, Records, vehicle_record
 from engine.physics.stepping import STEP_S, replay, response_record, standing_at
 from engine.search.base import Problem
 from engine.search.real_ga import RealGa
@@ -60,6 +61,8 @@ _SCALED = {
 _SEARCH = RealGa(population=50, generations=40)
 _NUDGE = 0.025
 _LEAST_NOISE_M_S = 0.02
+# An error over a whole run adds up, and over a stretch it cannot.
+_MISS_M_S, _MISS_IN_STRETCHES_M_S = 0.5, 0.2
 _NO_ATP = np.empty(0)
 EXAMPLE_NAME = "Simulated example: the CBTC train with other parameters, and noise"
 
@@ -92,6 +95,25 @@ class Identified(Frozen):
         return float(
             np.sqrt(np.mean(np.subtract(speeds, self.identification.recording.speed_m_s) ** 2))
         )
+
+    @property
+    def flaws(self) -> list[str]:
+        """Why the finished fit is poor. A poor fit is no train to plan with."""
+        record, found = self.identification.recording, []
+        allowed = np.hypot(_MISS_IN_STRETCHES_M_S if record.starts else _MISS_M_S, record.noise_m_s)
+        if (miss := self.rms(self.simulated_m_s)) > allowed:
+            found.append(
+                f"Simulated speed misses the record by {miss:.2f} m/s RMS, where noise and the "
+                f"model's limits would explain {allowed:.2f} m/s."
+            )
+        fitted = [e for e in self.estimates if e.standard_error is not None]
+        for estimate in (e for e in fitted if e.name in _SCALED):
+            parameter = PARAMETERS[estimate.name]
+            if not parameter.low * 1.01 < estimate.value < parameter.high * 0.99:
+                found.append(
+                    f"{parameter.label} ran to the end of its range, {estimate.value:.2f} ×."
+                )
+        return found if fitted else [*found, "The record determines no parameter."]
 
 
 def with_parameters(train: Train, values: dict[str, float]) -> Train:
@@ -128,7 +150,7 @@ class Replayer:
         # Noise at a standstill is no starting speed.
         self._entry = recording.speed_m_s[0] if recording.speed_m_s[0] > 1 else 0.0
 
-    def speeds(self, train: Train) -> Floats:
+    def _intervals_for(self, train: Train) -> Records:
         base, intervals = self.train, self._intervals.copy()
         additional = train.additional_resistance_factor / base.additional_resistance_factor
         intervals["steady_force"] = train.davis_a + additional * (
@@ -141,13 +163,42 @@ class Replayer:
         for name in ("acceleration", "deceleration"):
             if limit := getattr(base, f"max_{name}_m_s2"):
                 intervals[name] *= getattr(train, f"max_{name}_m_s2") / limit
-        state = standing_at(self._positions[0])
+        return intervals
+
+    def speeds(self, train: Train) -> Floats:
+        intervals, state = self._intervals_for(train), standing_at(self._positions[0])
         state["speed"] = self._entry
         vehicle, response = vehicle_record(train, self._receptivity), response_record(train)
         trace = replay(
             vehicle, intervals, self._positions, _NO_ATP, response, state, self._commands
         )
         return np.interp(self._times, trace[:, stepping.TIME], trace[:, stepping.SPEED])
+
+
+class _StretchReplayer(Replayer):
+    """Coasting and full power along the recorded speeds. Each stretch has its own entry speed."""
+
+    def __init__(self, scenario: Scenario, recording: Recording) -> None:
+        super().__init__(scenario, recording)
+        self._measured, self._pulls = (
+            np.array(recording.speed_m_s),
+            np.array(recording.command_pct) > 0,
+        )
+        self._stretch = np.searchsorted(recording.starts, np.arange(len(self._times)), "right") - 1
+        places = np.array(recording.position_m)
+        nodes = self._positions.searchsorted((places[1:] + places[:-1]) / 2) - 1
+        self._intervals = self._intervals.take(nodes, mode="clip")
+
+    def speeds(self, train: Train) -> Floats:
+        track, measured, stretch = self._intervals_for(train), self._measured, self._stretch
+        speed = (measured[1:] + measured[:-1]) / 2
+        pull = force_limits(vehicle_record(train, self._receptivity), measured)[0] * self._pulls[1:]
+        resistance = track["steady_force"] + (train.davis_b + track["drag"] * speed) * speed
+        gains = np.minimum((pull - resistance) / track["inertia"], track["acceleration"])
+        speeds = np.append(0, np.cumsum(gains * np.diff(self._times)))
+        offsets = np.bincount(stretch, measured - speeds) / np.bincount(stretch)
+        simulated: Floats = speeds + offsets[stretch]
+        return simulated
 
 
 def _standard_errors(slopes: Floats, noise: float) -> dict[int, float]:
@@ -164,11 +215,13 @@ def _standard_errors(slopes: Floats, noise: float) -> dict[int, float]:
 
 
 def identify(identification: Identification) -> Iterator[tuple[float, Identified]]:
-    """The share of the work done, and the fit so far. The last has estimates and a train."""
-    replayer, measured = (
-        Replayer(identification.scenario, identification.recording),
-        np.array(identification.recording.speed_m_s),
-    )
+    """The share of the work done, and the fit so far. The last has estimates.
+
+    It also has a train, unless the fit is poor.
+    """
+    record = identification.recording
+    replayer = (_StretchReplayer if record.starts else Replayer)(identification.scenario, record)
+    measured = np.array(record.speed_m_s)
     base = replayer.train
     start = np.array([1 if name in _SCALED else getattr(base, name) for name in PARAMETERS], float)
     start = np.clip(np.nan_to_num(start, nan=np.inf), _LOW, _HIGH)
@@ -221,9 +274,7 @@ def identify(identification: Identification) -> Iterator[tuple[float, Identified
     errors = _standard_errors(slopes(values), noise)
     values = polished(values, list(errors)) if errors else start
     fitted = {name: round(float(values[i]), 4) for i, name in enumerate(PARAMETERS) if i in errors}
-    mark = Provenance(
-        mark="inferred", note=f"Fitted to the record “{identification.recording.name}”."
-    )
+    mark = Provenance(mark="inferred", note=f"Fitted to the record “{record.name}”.")
     marks = {
         field: mark
         for name in fitted
@@ -237,12 +288,10 @@ def identify(identification: Identification) -> Iterator[tuple[float, Identified
         Estimate(name=name, start=start[i], value=values[i], standard_error=errors.get(i))
         for i, name in enumerate(PARAMETERS)
     ]
-    yield (
-        1,
-        found.changed(
-            simulated_m_s=replayer.speeds(train).round(4).tolist(), estimates=estimates, train=train
-        ),
+    found = found.changed(
+        simulated_m_s=replayer.speeds(train).round(4).tolist(), estimates=estimates
     )
+    yield 1, found if found.flaws else found.changed(train=train)
 
 
 def simulated_recording(

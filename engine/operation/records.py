@@ -3,7 +3,6 @@
 from typing import Self
 
 import numpy as np
-import pandas as pd
 from pydantic import Field, model_validator
 
 from engine.errors import InputError
@@ -13,7 +12,7 @@ from engine.formats.files import sheets_of
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import SPEED, TIME, Column, Layout, Quantity
 from engine.formats.tables.table import Conventions, TableReader, find_header
-from engine.model.base import Frozen, Name
+from engine.model.base import Frozen, Name, optional
 from engine.model.result import Series
 from engine.units import KMH_PER_M_S
 
@@ -46,12 +45,18 @@ RECORD = Layout(
 
 
 class Recording(Frozen):
-    """A command holds from its sample to the next: 100% is full traction, -100% full brakes."""
+    """A command holds from its sample to the next: 100% is full traction, -100% full brakes.
+
+    A log without a lever gives only stretches of coasting and full power, laid end to end. `starts`
+    then has each one's first sample, and `position_m` the train's place from the first station.
+    """
 
     name: Name
     time_s: Series = Field(max_length=MOST_SAMPLES)
     command_pct: Series
     speed_m_s: Series
+    position_m: Series = optional(())
+    starts: tuple[int, ...] = optional(())
 
     @model_validator(mode="after")
     def _is_usable(self) -> Self:
@@ -63,9 +68,18 @@ class Recording(Frozen):
             raise ValueError(f"a record may last up to {LONGEST_RECORD_S // 60} minutes")
         if max(self.speed_m_s) < 1:
             raise ValueError("the train never moves in this record")
+        if self.starts and len(self.position_m) != len(self.time_s):
+            raise ValueError("a record of stretches needs a position for each sample")
         return self
 
+    @property
+    def noise_m_s(self) -> float:
+        """From second differences, which cancel an even acceleration."""
+        return float(np.median(np.abs(np.diff(self.speed_m_s, 2)))) / 1.65
+
     def to_csv(self) -> bytes:
+        import pandas as pd
+
         columns = self.time_s, self.command_pct, np.round(np.array(self.speed_m_s) * KMH_PER_M_S, 3)
         table = pd.DataFrame(
             dict(zip((column.heading for column in RECORD.columns), columns, strict=True))

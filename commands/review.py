@@ -1,0 +1,177 @@
+"""`coastline review`: judge recorded runs against the optimum."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.progress import Progress
+from rich.table import Table
+
+from commands import sources, terminal
+from commands.terminal import printable
+from engine import InputError, Line, Scenario, Train, load_train
+from engine.formats import native
+from engine.library import BUNDLED
+from engine.model.result import MODES
+from engine.recorded import findings
+from engine.recorded.advice import advice
+from engine.recorded.inference import inferred_line
+from engine.recorded.logbook import Logbook, Review
+from engine.recorded.model import Doubt, Reviewed
+from engine.recorded.placing import NONE
+from engine.recorded.review import logbook_of, reviewing
+from engine.recorded.today import Habit, all_habits, median_timetable, model_error_pct
+from engine.studies.savings import Assumptions
+from engine.wording import amount, number
+
+_INFERRED = "inferred"
+_SUMMED = ("time_s", "energy_kwh", "optimum_energy_kwh", "plan_energy_kwh", "model_energy_kwh")
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "line",
+        metavar="LINE",
+        help=f"{', '.join(BUNDLED)}, a file, or {_INFERRED} for the logs' own stops",
+    )
+    add("logs", metavar="LOG", nargs="+", type=Path, help="CSV, xlsx, GPX, or a zip of these")
+    sources.add_flags(parser)
+    add("--train", metavar="NAME|FILE", help="default: the line's own train")
+    add("--reverse", action="store_true", help="the direction of stops that fit both")
+    add("--point-mass", action="store_true", help="ignore the train's length")
+    add("--against", metavar="LOG", nargs="+", type=Path, default=[], help="later logs, to compare")
+    add("--trips", type=float, metavar="N", help="a day each way; default: the timetable's, or 200")
+    add("--drivers", action="store_true", help="show the drivers' labels")
+    add("--write-line", type=Path, metavar="FILE.json", help="with the median times as timetable")
+    add("--json", action="store_true", help="print JSON instead of a table")
+
+
+def _question(doubt: Doubt) -> str:
+    options = [*((o.answer, o.text) for o in doubt.options), (NONE, "not on this line")]
+    answers = ", or ".join(f'--answer "{doubt.key}={answer}" ({text})' for answer, text in options)
+    return f"{doubt.text} Add {answers}"
+
+
+def reviewed_of(scenario: Scenario, logbook: Logbook, reverse: bool) -> Reviewed:
+    """With a progress bar and notices. Logs without any run are bad input."""
+    review = Review(scenario=scenario, logbook=logbook, reverse=reverse)
+    console, work = Console(stderr=True), reviewing(review)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Reviewing", total=1)
+        try:
+            while True:
+                bar.update(task, completed=next(work)[0])
+        except StopIteration as end:
+            reviewed: Reviewed = end.value
+    failures = []
+    for log in reviewed.logs:
+        questions = [_question(doubt) for doubt in log.doubts if doubt.answer is None]
+        for note in log.notes:
+            terminal.notice(f"{log.name}: {note}")
+        if unjudged := " ".join(filter(None, [log.verdict, *questions])):
+            failures.append(f"{log.name}: {unjudged}")
+    if not reviewed.runs:
+        raise InputError(" ".join(failures))
+    for notice in (*failures, *reviewed.notices):
+        terminal.notice(notice)
+    return reviewed
+
+
+def _line_and_train(args: argparse.Namespace, logbook: Logbook) -> tuple[Line, Train | None]:
+    if args.line != _INFERRED:
+        return sources.line_and_train(args, last=False)
+    line = inferred_line(logbook)
+    terminal.notice(line.description)
+    return line, load_train(args.train, terminal.notice) if args.train else None
+
+
+def run(args: argparse.Namespace) -> None:
+    first = logbook_of(args.logs, sources.answers_of(args))
+    logbook = first.with_logs(logbook_of(args.against, sources.answers_of(args)).logs)
+    line, train = _line_and_train(args, logbook)
+    scenario = Scenario(line=line, train=train, point_mass=args.point_mass)
+    reviewed = reviewed_of(scenario, logbook, args.reverse)
+    change = None
+    if args.against:
+        earlier = [run for run in reviewed.runs if run.log < len(first.logs)]
+        change = findings.compare(reviewed, earlier, reviewed.runs[len(earlier) :])
+    if args.write_line:
+        timed = line.changed(timetable=median_timetable(reviewed, line.timetable))
+        terminal.write(args.write_line, native.to_text(timed).encode())
+    (_print_json if args.json else _print_tables)(reviewed, change, args)
+
+
+def _print_json(
+    reviewed: Reviewed, change: findings.Change | None, args: argparse.Namespace
+) -> None:
+    segments = [findings.entry(reviewed, run, args.drivers) for run in reviewed.runs]
+    total = {name: round(sum(entry[name] for entry in segments), 4) for name in _SUMMED}
+    total |= {"runs": len(segments), "held": sum(run.held for run in reviewed.runs)}
+    if (error := model_error_pct(reviewed.runs)) is not None:
+        total["model_error_pct"] = error
+    ranking = [
+        habit.reference.model_dump(include={"number", "name", "reverse"})
+        | {"runs": habit.runs, "gain_kwh": habit.gain_kwh, "gain_kwh_a_year": yearly}
+        | {"advice": advice(habit)}
+        for habit, yearly in _ranked(reviewed, args)
+    ]
+    logs = [
+        log.model_dump(include={"name", "length_m", "duration_s", "notes", "verdict"})
+        for log in reviewed.logs
+    ]
+    found = {"segments": segments, "total": total, "ranking": ranking, "logs": logs}
+    print(json.dumps(found | ({"comparison": vars(change)} if change else {})))
+
+
+def _ranked(reviewed: Reviewed, args: argparse.Namespace) -> list[tuple[Habit, float]]:
+    given = {} if args.trips is None else {"trips_a_day": args.trips}
+    service = Assumptions(**given).on(reviewed.scenario.line)
+    return findings.ranked(all_habits(reviewed), service.trips_a_day * service.days_a_year)
+
+
+def _table(left: list[str], right: list[str], last: str) -> Table:
+    table = Table(box=box.SIMPLE, pad_edge=False, collapse_padding=True)
+    for heading in left:
+        table.add_column(heading)
+    for heading in right:
+        table.add_column(heading, justify="right")
+    table.add_column(last)
+    return table
+
+
+def _print_tables(
+    reviewed: Reviewed, change: findings.Change | None, args: argparse.Namespace
+) -> None:
+    figures = ["Time\ns", "Energy\nkWh", "Plan\nkWh", "Optimum\nkWh", "Coasting\nof time"]
+    runs = _table(["Began", "Run"], figures, "")
+    for run in reviewed.runs:
+        remarks = [
+            f"held {run.held_s:.0f} s at a signal" if run.held else "",
+            run.labels.get("driver", "") if args.drivers else "",
+        ]
+        runs.add_row(
+            run.began,
+            printable(f"{run.number:2} {reviewed.reference(run).name}"),
+            number(run.time_s),
+            *(number(kwh, 2) for kwh in (run.energy_kwh, run.plan_kwh, run.optimum_kwh)),
+            f"{run.manner.shares[MODES.index('coast')]:.0%}",
+            printable(", ".join(filter(None, remarks))),
+        )
+    ranking = _table(["Segment"], ["Runs", "To gain\nkWh a run", "To gain\nkWh a year"], "Advice")
+    for habit, yearly in _ranked(reviewed, args):
+        gains = number(habit.gain_kwh, 2), amount(yearly)
+        ranking.add_row(printable(habit.reference.name), str(habit.runs), *gains, advice(habit)[0])
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    # Wide enough never to cut a figure short; a narrow terminal wraps the lines instead.
+    console = Console(width=400, markup=False, highlight=False, emoji=False)
+    console.print(f"{printable(reviewed.scenario.line.name)}: recorded runs")
+    console.print(runs, ranking)
+    console.print(f"{findings.headline(reviewed.runs)}.", style="bold")
+    console.print(findings.basis(reviewed.runs))
+    if change:
+        console.print(change.in_words("The logs after --against", "the first"))

@@ -1,0 +1,76 @@
+"""What most runs of a segment do otherwise than the plan, in a driver's words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.model.scenario import Scenario
+from engine.operation.training import Exercise
+from engine.recorded.model import PLACES
+from engine.recorded.reference import narrowed
+from engine.recorded.today import Habit
+
+# Less than these is within what a log can tell.
+_LEAST_GAIN, _LEAST_M, _LEAST_KMH, _LEAST_PULL = 0.02, 50, 4, 0.9
+_MOST_SENTENCES = 2
+_TIME_TO_DRIVE = 1.03
+
+
+def _post(habit: Habit, metres: float) -> str:
+    return f"post {round(habit.reference.post(metres), -1):,.0f}"
+
+
+def _faults(habit: Habit) -> Iterator[tuple[float, str]]:
+    """Each with a rough measure of its weight, as a share of the run."""
+    plan, length = habit.reference.plan, habit.reference.length_m
+    manners = [run.manner for run in habit.free]
+
+    def usual(field: str) -> float:
+        return float(np.median([getattr(manner, field) for manner in manners]))
+
+    def most(do: str, does: str) -> str:
+        return f"most runs {do}" if habit.runs > 1 else f"the run {does}"
+
+    speeds = np.median([manner.speed_kmh for manner in manners], axis=0)
+    late = usual("power_off_m") - plan.power_off_m
+    if late > _LEAST_M and plan.braking_m - plan.power_off_m > _LEAST_M:
+        before, after = np.interp([plan.power_off_m, usual("power_off_m")], PLACES * length, speeds)
+        is_steady = abs(after - before) < _LEAST_KMH
+        does = most("hold speed", "holds speed") if is_steady else most("use power", "uses power")
+        more = f"{round(late, -1):,.0f} m more"
+        yield 2 * late / length, f"Coast from {_post(habit, plan.power_off_m)}: {does} for {more}."
+    top, enough = float(np.median([max(m.speed_kmh) for m in manners])), max(plan.speed_kmh)
+    if top - enough > _LEAST_KMH:
+        does = f"{most('reach', 'reaches')} {top:.0f} km/h"
+        yield 2 * (1 - enough / top), f"Go no faster than {enough:.0f} km/h: {does}."
+    if (pulls := round(usual("pulls"))) > plan.pulls + 1:
+        often = "once" if plan.pulls < 2 else f"{plan.pulls} times"
+        does = f"{most('take', 'takes')} it {pulls} times"
+        yield 0.05 * (pulls - plan.pulls), f"Take power only {often}: {does}."
+    if (pull := usual("pulling_m_s2") / max(plan.pulling_m_s2, 0.01)) < _LEAST_PULL:
+        yield (1 - pull) / 2, f"Start with full power: {most('use', 'uses')} {pull:.0%} of it."
+    if (early := plan.braking_m - usual("braking_m")) > _LEAST_M:
+        does = f"{most('begin', 'begins')} {round(early, -1):,.0f} m earlier"
+        yield early / length, f"Brake firmly from {_post(habit, plan.braking_m)}: {does}."
+
+
+def advice(habit: Habit) -> list[str]:
+    """The worst habit first."""
+    if habit.gain_kwh <= _LEAST_GAIN * abs(habit.energy_kwh):
+        return ["Driven about as well as the plan."]
+    said = [text for _, text in sorted(_faults(habit), reverse=True)]
+    return said[:_MOST_SENTENCES] or ["No one habit stands out: follow the plan's speeds."]
+
+
+def exercise(scenario: Scenario, habit: Habit) -> Exercise:
+    """The segment at today's running time, to practise against its worst habit."""
+    found = habit.reference
+    seconds = round(
+        max(habit.median_time_s, found.plan_time_s, _TIME_TO_DRIVE * found.flat_out_time_s)
+    )
+    worst = advice(habit)[0]
+    return Exercise(
+        name=f"{found.name[:120]}: {worst.partition(':')[0].rstrip('.')}"[:200],
+        scenario=narrowed(scenario, found.key).timed(run_time_s=seconds),
+        conditions=worst,
+    )

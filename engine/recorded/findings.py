@@ -1,0 +1,150 @@
+"""What a review comes to: where most is to gain, and how two groups of runs differ."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.model.result import MODES
+from engine.recorded.model import Reviewed, Run
+from engine.recorded.samples import counted
+from engine.recorded.today import Habit, all_habits, model_error_pct
+from engine.wording import number, signed
+
+# A difference is taken as real beyond this many standard errors.
+_SURE = 2
+
+
+def ranked(habits: Sequence[Habit], trips_a_year: float) -> list[tuple[Habit, float]]:
+    """Each with the kWh that it could gain in a year, at these trips each way, the greatest first.
+
+    Where some trips call at a station and others pass it, they are shared as the logs have them.
+    """
+
+    def share(habit: Habit) -> float:
+        own = habit.reference
+        over = (h for h in habits if h.reference.reverse == own.reverse)
+        return habit.runs / sum(
+            h.runs for h in over if 0 <= own.number - h.number <= h.reference.skipped
+        )
+
+    yearly = [(h, h.gain_kwh * share(h) * trips_a_year) for h in habits]
+    return sorted(yearly, key=lambda pair: -pair[1])
+
+
+def headline(runs: Sequence[Run]) -> str:
+    free = [run for run in runs if not run.held]
+    if not runs:
+        return "No run between stations could be judged"
+    if not free:
+        return "Every run was held at a signal, so none says how it is driven"
+    used, gain = sum(run.model_kwh for run in free), sum(run.gain_kwh for run in free)
+    if gain <= 0:
+        return "These runs use no more than the drivable plan at the same times"
+    share = f"{gain / used:.1%}" if used > gain else f"{number(gain, 1)} kWh"
+    return f"Driving to the plan would save {share}, at the same running times"
+
+
+def basis(runs: Sequence[Run]) -> str:
+    free, error = [run for run in runs if not run.held], model_error_pct(runs)
+    said = (
+        f"By the model, {counted(len(free), 'run')} took "
+        f"{number(sum(run.model_kwh for run in free), 1)} kWh, where the drivable plan takes "
+        f"{number(sum(run.plan_kwh for run in free), 1)} kWh and the ideal optimum "
+        f"{number(sum(run.optimum_kwh for run in free), 1)} kWh."
+    )
+    if held := len(runs) - len(free):
+        said += f" This leaves out {counted(held, 'run')} that a signal held."
+    if error is not None:
+        said += f" Against the meter, the model's error is {signed(error, 1)}%."
+    return said
+
+
+@dataclass(frozen=True)
+class Change:
+    """From a first group of runs to a second, for one run of each segment that both have.
+
+    `driving_kwh` is the part of the change in energy that the other running times do not explain.
+    Its standard error needs two runs of a segment in a group.
+    """
+
+    segments: int
+    first_kwh: float
+    second_kwh: float
+    time_s: float
+    driving_kwh: float
+    standard_error_kwh: float | None
+
+    def in_words(self, second: str, first: str) -> str:
+        change = self.second_kwh - self.first_kwh
+        said = (
+            f"Over the {counted(self.segments, 'segment')} that both have, {second} took "
+            f"{number(abs(change), 1)} kWh {'more' if change > 0 else 'less'} than {first} "
+            f"({number(self.second_kwh, 1)} against {number(self.first_kwh, 1)} kWh), and "
+            f"{number(abs(self.time_s))} s {'more' if self.time_s > 0 else 'less'}. With the "
+            f"running times allowed for, the driving makes {signed(self.driving_kwh, 1)} kWh"
+        )
+        if self.standard_error_kwh is None:
+            return f"{said}. There are too few runs to tell this from chance."
+        doubt = _SURE * self.standard_error_kwh
+        chance = ", which may be chance" if abs(self.driving_kwh) < doubt else ""
+        return f"{said}, give or take {number(doubt, 1)} kWh{chance}."
+
+
+def compare(reviewed: Reviewed, first: Sequence[Run], second: Sequence[Run]) -> Change:
+    later = {habit.reference.key: habit for habit in all_habits(reviewed, second)}
+    pairs = [
+        (h, later[h.reference.key]) for h in all_habits(reviewed, first) if h.reference.key in later
+    ]
+    if not pairs:
+        raise InputError("The two groups have no segment in common, so they cannot be compared.")
+    gains = [np.array([run.gain_kwh for run in habit.free]) for pair in pairs for habit in pair]
+    # One variance for all, since a segment seldom has runs enough for its own.
+    freedom = sum(len(values) - 1 for values in gains)
+    squares = sum(len(values) * values.var() for values in gains)
+    return Change(
+        segments=len(pairs),
+        first_kwh=sum(a.energy_kwh for a, _ in pairs),
+        second_kwh=sum(b.energy_kwh for _, b in pairs),
+        time_s=sum(b.time_s - a.time_s for a, b in pairs),
+        driving_kwh=float(
+            sum(b.mean() - a.mean() for a, b in zip(gains[::2], gains[1::2], strict=True))
+        ),
+        standard_error_kwh=float(np.sqrt(squares / freedom * sum(1 / len(v) for v in gains)))
+        if freedom
+        else None,
+    )
+
+
+def groups(reviewed: Reviewed) -> dict[str, dict[str, list[Run]]]:
+    """The runs by log and by each kind of label. A kind that parts nothing is left out."""
+    found: dict[str, dict[str, list[Run]]] = {}
+    for run in reviewed.runs:
+        for kind, label in {"log": reviewed.logs[run.log].name, **run.labels}.items():
+            found.setdefault(kind, {}).setdefault(label, []).append(run)
+    return {kind: labels for kind, labels in found.items() if len(labels) > 1}
+
+
+def entry(reviewed: Reviewed, run: Run, drivers: bool = False) -> dict[str, Any]:
+    """A run's figures by name, without those that it has not. Its driver is named only if asked."""
+    figures = {
+        "number": run.number,
+        "name": reviewed.reference(run).name,
+        "reverse": run.reverse,
+        "skipped_stations": run.skipped,
+        "log": reviewed.logs[run.log].name,
+        "began": run.began,
+        "time_s": run.time_s,
+        "energy_kwh": run.energy_kwh,
+        "optimum_energy_kwh": run.optimum_kwh,
+        "plan_energy_kwh": run.plan_kwh,
+        "model_energy_kwh": run.model_kwh,
+        "metered_energy_kwh": run.metered_kwh,
+        "held": run.held,
+        "held_s": run.held_s,
+        "dwell_s": run.dwell_s,
+    } | {f"{mode}_share": share for mode, share in zip(MODES, run.manner.shares, strict=True)}
+    labels = {name: label for name, label in run.labels.items() if drivers or name != "driver"}
+    return {name: value for name, value in figures.items() if value is not None} | labels

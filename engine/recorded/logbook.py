@@ -1,0 +1,178 @@
+"""Logs as they were handed in. They are kept whole, so that another train can judge them again."""
+
+import base64
+import hashlib
+import io
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from pathlib import PurePosixPath
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from engine.errors import InputError, located
+from engine.model.base import Frozen, Name
+from engine.model.scenario import Scenario
+
+MOST_LOGS = 2000
+MOST_BYTES = 100 * 2**20
+MOST_ROWS = 3_000_000
+
+# The first line of an example log.
+SIMULATED = "# Simulated by Coastline. No real train ran so."
+
+_ZIP = b"PK\x03\x04"
+_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".log", ".xlsx", ".gpx")
+_LONGEST_NAME, _LONGEST_LINE = 200, 2000
+
+
+class Log(Frozen):
+    """`packed` is the file, deflated and in base 64, and `size` and `rows` are the file's own.
+
+    One that came `zipped` may be no log at all, and is then passed over.
+    """
+
+    name: Name
+    packed: str
+    size: int
+    rows: int
+    answers: dict[str, str] = {}
+    zipped: bool = False
+    simulated: bool = False
+
+    @classmethod
+    def of(cls, name: str, data: bytes, **values: object) -> Self:
+        packed = base64.b64encode(zlib.compress(data, 1)).decode()
+        rows = 0 if is_workbook(data) or b"<gpx" in data[:5000] else data.count(b"\n")
+        values = {"simulated": data.startswith(SIMULATED.encode())} | values
+        return cls.model_validate(
+            {"name": name[-_LONGEST_NAME:], "packed": packed, "size": len(data), "rows": rows}
+            | values
+        )
+
+    @property
+    def data(self) -> bytes:
+        return self._start(MOST_BYTES)
+
+    @property
+    def first_line(self) -> bytes:
+        """Workbooks all count as having the same."""
+        start = self._start(_LONGEST_LINE)
+        return _ZIP if start.startswith(_ZIP) else start.partition(b"\n")[0]
+
+    def _start(self, size: int) -> bytes:
+        try:
+            return zlib.decompressobj().decompress(base64.b64decode(self.packed), size)
+        except (ValueError, zlib.error):
+            raise InputError("is damaged; add it again") from None
+
+
+def _check_limits(logs: int, size: int, rows: int = 0) -> None:
+    for value, limit, what in (
+        (logs, MOST_LOGS, "files"),
+        (size / 2**20, MOST_BYTES / 2**20, "MB, unpacked"),
+        (rows, MOST_ROWS, "rows"),
+    ):
+        if value > limit:
+            raise InputError(
+                f"The logs are past the limit of {limit:,.0f} {what}. Review fewer at once."
+            )
+
+
+class Logbook(Frozen):
+    version: Literal[1] = 1
+    logs: tuple[Log, ...] = ()
+
+    @model_validator(mode="after")
+    def _is_within_limits(self) -> Self:
+        logs = self.logs
+        _check_limits(len(logs), sum(log.size for log in logs), sum(log.rows for log in logs))
+        return self
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes with any log or answer."""
+        digest = hashlib.sha256()
+        for log in self.logs:
+            digest.update(f"{log.packed} {sorted(log.answers.items())}".encode())
+        return digest.hexdigest()[:16]
+
+    def answered(self, name: str, answers: Mapping[str, str]) -> Self:
+        """Answers about one log. They hold for every log that begins with the same line."""
+        firsts = [log.first_line for log in self.logs]
+        alike = next(
+            (f for f, log in zip(firsts, self.logs, strict=True) if log.name == name), None
+        )
+        return self.changed(
+            logs=[
+                log.changed(answers=log.answers | dict(answers)) if first == alike else log
+                for first, log in zip(firsts, self.logs, strict=True)
+            ]
+        )
+
+    def with_logs(self, added: Iterable[Log]) -> Self:
+        """The same file counts once, and another of the same name gets a number."""
+        logs = {log.packed: log for log in self.logs}
+        names = {log.name for log in self.logs}
+        for log in added:
+            name, number = logs[log.packed].name if log.packed in logs else log.name, 1
+            while log.packed not in logs and name in names:
+                number += 1
+                name = f"{log.name[: _LONGEST_NAME - 8]} ({number})"
+            names.add(name)
+            logs[log.packed] = log.model_copy(update={"name": name})
+        return self.changed(logs=tuple(logs.values()))
+
+
+class Review(Frozen):
+    """Logs to judge with the scenario's line and train.
+
+    `reverse` is the direction of stops that fit both. A `lenient` review goes on past a log that
+    cannot be read, and reports it.
+    """
+
+    scenario: Scenario
+    logbook: Logbook
+    reverse: bool | None = None
+    lenient: bool = False
+
+
+def is_workbook(data: bytes) -> bool:
+    if not data.startswith(_ZIP):
+        return False
+    try:
+        return "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(data)).namelist()
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        raise InputError("is a damaged zip file or workbook; save it again") from None
+
+
+def _members(data: bytes, size: int) -> Iterator[tuple[str, bytes]]:
+    package = zipfile.ZipFile(io.BytesIO(data))
+    parts = [
+        part
+        for part in package.infolist()
+        if (path := PurePosixPath(part.filename)).suffix.lower() in _ENDINGS
+        and not path.name.startswith((".", "~"))
+    ]
+    if not parts:
+        raise InputError(f"holds no file that ends in {', '.join(_ENDINGS)}")
+    _check_limits(len(parts), size + sum(part.file_size for part in parts))
+    for part in parts:
+        try:
+            yield part.filename, package.read(part)
+        except (zipfile.BadZipFile, RuntimeError, zlib.error, EOFError):
+            raise InputError(f"{part.filename}: is damaged or has a password") from None
+
+
+def unpacked(files: Iterable[tuple[str, bytes]], answers: Mapping[str, str]) -> Iterator[Log]:
+    """A log for each file, by its name and content, and for each file in a zip."""
+    count = size = 0
+    for name, data in files:
+        with located(name):
+            zipped = data.startswith(_ZIP) and not is_workbook(data)
+            for member, content in _members(data, size) if zipped else [(name, data)]:
+                count, size = count + 1, size + len(content)
+                _check_limits(count, size)
+                yield Log.of(member, content, answers=answers, zipped=zipped)

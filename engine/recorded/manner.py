@@ -1,0 +1,53 @@
+"""Describe how a run was driven, in the same terms for a log and for a plan."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.physics.modes import BRAKE, POWER
+from engine.recorded.cleaning import stretches
+from engine.recorded.force import Fit
+from engine.recorded.model import PLACES, Manner
+from engine.units import KMH_PER_M_S
+
+# A last dab of power does not count as the place where coasting begins.
+_TRACTION_DONE = 0.97
+_LEAST_PULL_M_S = 0.8
+# The start is judged up to this share of the run's top speed.
+_START = 0.5
+
+
+def manner_of(fits: Sequence[Fit], length: float) -> Manner:
+    modes, forces, lengths, inertia, seconds, gained, ends, speeds = map(
+        np.concatenate,
+        zip(
+            *(
+                (
+                    fit.modes,
+                    fit.forces,
+                    fit.intervals["length"],
+                    fit.intervals["inertia"],
+                    np.diff(fit.times),
+                    np.diff(fit.speeds),
+                    fit.positions[1:],
+                    fit.speeds[1:],
+                )
+                for fit in fits
+            ),
+            strict=True,
+        ),
+    )
+    pulled = np.cumsum(np.maximum(forces, 0) * lengths)
+    # The last braking may ease for a moment, so it begins after the last step that was fast.
+    unbraked = np.flatnonzero((modes != BRAKE) & (speeds > _START * np.median(speeds)))
+    start = slice(int(np.argmax(speeds >= _START * speeds.max())) + 1)
+    squares = np.interp(PLACES * length, np.append(0, ends), np.append(0, speeds**2))
+    squares[-1] = 0
+    return Manner(
+        speed_kmh=(np.sqrt(squares) * KMH_PER_M_S).round(1).tolist(),
+        shares=(np.bincount(modes, seconds, 4) / seconds.sum()).round(3).tolist(),
+        power_off_m=round(ends[pulled.searchsorted(_TRACTION_DONE * pulled[-1])]),
+        braking_m=round(ends[unbraked[-1]]) if len(unbraked) else 0,
+        pulls=sum(gained[a:b].sum() > _LEAST_PULL_M_S for a, b in stretches(modes == POWER)),
+        pulling_m_s2=round(np.average((forces / inertia)[start], weights=seconds[start]), 2),
+    )

@@ -1,0 +1,161 @@
+"""What a review of logs finds, as it is stored."""
+
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from engine.model.base import Frozen
+from engine.model.result import Series
+from engine.model.scenario import Scenario
+
+# Where a run's speed is kept, as shares of its length. They lie closer near the stops.
+PLACES = np.interp(np.arange(101), (0, 4, 12, 88, 96, 100), (0, 0.004, 0.05, 0.95, 0.996, 1))
+
+Key = tuple[bool, int, int]
+
+
+class Manner(Frozen):
+    """How a run was driven. Places are metres from its start.
+
+    `shares` are of the time in motion: under power, holding a speed, coasting and braking.
+    `pulls` counts how often power was taken, and `pulling_m_s2` is the mean force of the start.
+    """
+
+    speed_kmh: Series
+    shares: tuple[float, float, float, float]
+    power_off_m: float
+    braking_m: float
+    pulls: int
+    pulling_m_s2: float
+
+
+class Between(Frozen):
+    """Two stations: those of segment `number`, or further apart by `skipped` stations."""
+
+    reverse: bool
+    number: int
+    skipped: int = 0
+
+    @property
+    def key(self) -> Key:
+        return self.reverse, self.number, self.skipped
+
+
+class Run(Between):
+    """Energies are net. The optimum and the drivable plan take the same time as the run.
+
+    `held_s` is how long it stood at signals, and `dwell_s` how long at the station after it.
+    """
+
+    log: int
+    began: str
+    labels: dict[str, str] = {}
+    time_s: float
+    held_s: float | None = None
+    dwell_s: float | None = None
+    model_kwh: float
+    metered_kwh: float | None = None
+    optimum_kwh: float
+    plan_kwh: float
+    manner: Manner
+
+    @property
+    def held(self) -> bool:
+        return self.held_s is not None
+
+    @property
+    def energy_kwh(self) -> float:
+        return self.model_kwh if self.metered_kwh is None else self.metered_kwh
+
+    @property
+    def gain_kwh(self) -> float:
+        """By the model on both sides, so that its error against a meter is no saving."""
+        return self.model_kwh - self.plan_kwh
+
+
+class Reference(Between):
+    """What the runs between two stations are held against. `plan` is for their median time."""
+
+    name: str
+    posts_m: tuple[float, float]
+    flat_out_time_s: float
+    limit_kmh: Series
+    curve_time_s: Series
+    curve_kwh: Series
+    plan_time_s: float
+    plan: Manner
+
+    @property
+    def length_m(self) -> float:
+        return abs(self.posts_m[1] - self.posts_m[0])
+
+    def post(self, metres: float) -> float:
+        return float(np.interp(metres, (0, self.length_m), self.posts_m))
+
+
+class Option(Frozen):
+    """One way to read some stops: the stations, at their metres from the first stop."""
+
+    answer: str
+    text: str
+    names: tuple[str, ...]
+    stations_m: Series
+
+
+class Doubt(Frozen):
+    """Stops that fit the line in more than one way, or only loosely. `answer` is the user's."""
+
+    key: str
+    text: str
+    stops_m: Series
+    options: tuple[Option, ...]
+    answer: str | None = None
+
+
+class Sketch(Frozen):
+    """A log's speed, thinned for drawing. None marks a break."""
+
+    time_s: Series
+    speed_kmh: tuple[float | None, ...]
+
+
+class Report(Frozen):
+    """One log: how it was read, and what was left out. Without runs, `verdict` says why.
+
+    It is `unclear` where it cannot be read before a question about its columns is answered.
+    """
+
+    name: str
+    simulated: bool = False
+    understood: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    verdict: str = ""
+    unclear: bool = False
+    length_m: float = 0
+    duration_s: float = 0
+    sketch: Sketch = Sketch(time_s=(), speed_kmh=())
+
+
+class Reviewed(Frozen):
+    """The scenario's line and train judged the runs of the logbook that has this fingerprint."""
+
+    version: Literal[1] = 1
+    scenario: Scenario
+    fingerprint: str
+    logs: tuple[Report, ...]
+    runs: tuple[Run, ...]
+    references: tuple[Reference, ...]
+    notices: tuple[str, ...] = ()
+
+    @property
+    def simulated(self) -> bool:
+        return any(self.logs[log].simulated for log in {run.log for run in self.runs})
+
+    @cached_property
+    def _references(self) -> dict[Key, Reference]:
+        return {found.key: found for found in self.references}
+
+    def reference(self, run: Between) -> Reference:
+        return self._references[run.key]

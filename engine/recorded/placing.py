@@ -1,0 +1,205 @@
+"""One log laid on the line: its runs, and a report of all that is not among them."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from engine.errors import InputError, located
+from engine.formats.reading import AmbiguousError, Reading
+from engine.formats.tables.columns import slug
+from engine.model.line import Line
+from engine.recorded.cleaning import Trace, traces
+from engine.recorded.logbook import MOST_ROWS, Log
+from engine.recorded.matching import Match, Placed, matches
+from engine.recorded.model import Doubt, Option, Report, Sketch
+from engine.recorded.reading.files import read_log
+from engine.recorded.samples import counted
+from engine.recorded.stops import Movement, movements
+from engine.units import KMH_PER_M_S
+
+NONE = "none"
+# Over a longer gap, a driver could have done anything.
+LONGEST_GAP_S = 15.0
+_GAP_WORTH_SAYING_S = 5.0
+# A run is scaled to its segment's length. Past this, that would falsify its speeds.
+_STRETCH_SHARE, _STRETCH_M = 0.04, 20
+_MOST_NOTES, _MOST_DOUBTS = 100, 20
+
+
+def readable_traces(
+    log: Log, reading: Reading, rows: int = MOST_ROWS, lenient: bool = False
+) -> tuple[list[Trace], InputError | None]:
+    """The traces, or the fault of a log that is passed over. Notices say what is left out."""
+    try:
+        parts = read_log(log.data, reading, rows)
+    except InputError as error:
+        if lenient or (log.zipped and not isinstance(error, AmbiguousError)):
+            return [], error
+        with located(log.name):
+            raise
+    return [trace for samples in parts for trace in traces(samples, reading.notices.append)], None
+
+
+def _when(movement: Movement) -> str:
+    return movement.trace.samples.when(movement.start_s)
+
+
+def _sketch(found: Sequence[Trace], points: int) -> Sketch:
+    """The traces end to end, without the pauses between them."""
+    every = 1 + sum(len(trace.times) for trace in found) // points
+    times: list[float] = []
+    speeds: list[float | None] = []
+    for trace in found[:points]:
+        start = times[-1] if times else 0.0
+        seconds = (trace.times[::every] - trace.times[0] + start).round(1).tolist()
+        times += [*seconds, seconds[-1]]
+        speeds += [*(trace.speeds[::every] * KMH_PER_M_S).round(1).tolist(), None]
+    return Sketch(time_s=times, speed_kmh=speeds)
+
+
+class Placing:
+    """`reverse` is the direction to take where the stops fit both, or None to ask."""
+
+    def __init__(
+        self,
+        line: Line,
+        log: Log,
+        reverse: bool | None,
+        rows: int = MOST_ROWS,
+        lenient: bool = False,
+    ) -> None:
+        self._line, self._log, self._reverse = line, log, reverse
+        self.reading = Reading(log.answers)
+        self._say = self.reading.notices.append
+        self._doubts: list[Doubt] = []
+        self._whole: list[Movement] = []
+        self.traces, self._fault = readable_traces(log, self.reading, rows, lenient)
+        self.runs = [run for trace in self.traces for run in self._runs_of(trace)]
+
+    def _name(self, run: Placed, last: Placed | None = None) -> str:
+        last = last or run
+        origin = self._line.stops(run.reverse)[run.origin]
+        return f"{origin.name} – {self._line.stops(last.reverse)[last.destination].name}"
+
+    def _option(self, runs: list[Placed]) -> Option:
+        first = runs[0]
+        stations = [self._line.stops(first.reverse)[first.origin]]
+        stations += [self._line.stops(run.reverse)[run.destination] for run in runs]
+        steps = np.abs(
+            np.diff([station.post_m for station in stations], prepend=stations[0].post_m)
+        )
+        halts = sum(len(run.movements) - 1 for run in runs)
+        return Option(
+            answer=f"{'reverse' if first.reverse else 'forward'}-{first.origin + 1}",
+            text=self._name(first, runs[-1])
+            + (f", with {counted(halts, 'halt')}" if halts else ""),
+            names=[station.name for station in stations],
+            stations_m=steps.cumsum().tolist(),
+        )
+
+    def _settled(self, match: Match) -> list[Placed]:
+        readings = match.readings
+        moves = [movement for run in readings[0] for movement in run.movements]
+        if match.sure and len(readings) == 1:
+            return readings[0]
+        key = f"stops.{slug(self._log.name.rpartition('/')[2])}.{len(self._doubts) + 1}"
+        options = {
+            option.answer: (option, runs)
+            for runs in readings[::-1]
+            for option in [self._option(runs)]
+        }
+        answer = self.reading.answer(key)
+        likely = [name for name, (_, runs) in options.items() if runs[0].reverse == self._reverse]
+        if answer not in (*options, NONE):
+            answer = likely[0] if match.sure and len(likely) == 1 else None
+            if answer:
+                self._say(
+                    f"The stops from {_when(moves[0])} fit both directions, and were taken as "
+                    f"{options[answer][0].text}."
+                )
+        how = "in more than one way" if match.sure else "only loosely"
+        self._doubts.append(
+            Doubt(
+                key=key,
+                text=f"The {len(moves) + 1} stops from {_when(moves[0])} fit the line {how}. "
+                "Where did the train run?",
+                stops_m=np.cumsum([0, *(movement.metres for movement in moves)]).round().tolist(),
+                options=[option for option, _ in reversed(options.values())],
+                answer=answer,
+            )
+        )
+        return options[answer][1] if answer in options else []
+
+    def _is_trusted(self, run: Placed) -> bool:
+        worst = max(run.movements, key=lambda movement: movement.gap_s)
+        times = worst.trace.times[worst.rows]
+        usual = float(np.median(np.diff(times))) if len(times) > 1 else 0.0
+        gap = f"no sample for {worst.gap_s:,.0f} s from {worst.trace.samples.when(worst.gap[0])}"
+        if worst.gap_s > max(LONGEST_GAP_S, min(2 * LONGEST_GAP_S, 2.1 * usual)):
+            self._say(f"Left out the run {self._name(run)}: it has a gap, with {gap}.")
+            return False
+        stops = self._line.stops(run.reverse)
+        length = abs(stops[run.destination].post_m - stops[run.origin].post_m)
+        if abs(run.measured_m - length) > _STRETCH_SHARE * length + _STRETCH_M:
+            self._say(
+                f"Left out the run {self._name(run)} from {_when(run.movements[0])}: it is "
+                f"{run.measured_m:,.0f} m long, and the line has {length:,.0f} m. Check the posts."
+            )
+            return False
+        if worst.gap_s > max(_GAP_WORTH_SAYING_S, 2.1 * usual):
+            self._say(f"The run {self._name(run)} has {gap}. The fit bridges this gap.")
+        return True
+
+    def _runs_of(self, trace: Trace) -> Iterator[Placed]:
+        found = movements(trace)
+        whole = [movement for movement in found if movement.whole]
+        self._whole += whole
+        matched: set[int] = set()
+        for match in matches(self._line, whole):
+            runs = self._settled(match)
+            matched |= {id(m) for run in runs or match.readings[0] for m in run.movements}
+            yield from filter(self._is_trusted, runs)
+        for (is_whole, is_matched), group in groupby(found, lambda m: (m.whole, id(m) in matched)):
+            moves = list(group)
+            why = "its stops fit no stations" if is_whole else "the log begins or ends in motion"
+            if not is_matched:
+                metres = sum(movement.metres for movement in moves)
+                self._say(f"Left out {metres:,.0f} m from {_when(moves[0])}: {why}.")
+
+    def verdict(self) -> str:
+        if isinstance(self._fault, AmbiguousError):
+            return "It cannot be read before a question about its columns is answered."
+        if self._fault:
+            return f"It cannot be read: {self._fault}."
+        if not self.traces:
+            return "It has too few samples that can be trusted."
+        seconds = sum(np.ptp(trace.times) for trace in self.traces)
+        covers = f"It covers {sum(t.length_m for t in self.traces):,.0f} m in {seconds:,.0f} s"
+        if not self._whole:
+            return f"{covers}, but has no run from stop to stop, so it cannot be judged."
+        if any(doubt.answer is None for doubt in self._doubts):
+            return f"{covers}, but it is not clear between which stations."
+        if self._doubts or any("Left out the run" in note for note in self.reading.notices):
+            return f"{covers}, but all its runs were left out."
+        spacing = ", ".join(f"{movement.metres:,.0f}" for movement in self._whole[:5])
+        return (
+            f"{covers}, but its stops, {spacing}{' …' * (len(self._whole) > 5)} m apart, fit no "
+            f"stations of {self._line.name}. Check the line, and the unit of speed."
+        )
+
+    def report(self, points: int) -> Report:
+        notes = self.reading.notices
+        more = [f"And {len(notes) - _MOST_NOTES:,} more."] if len(notes) > _MOST_NOTES else []
+        return Report(
+            name=self._log.name,
+            simulated=self._log.simulated,
+            understood=self.reading.understood,
+            notes=notes[:_MOST_NOTES] + more,
+            doubts=sorted(self._doubts, key=lambda doubt: doubt.answer is not None)[:_MOST_DOUBTS],
+            verdict="" if self.runs else self.verdict(),
+            unclear=isinstance(self._fault, AmbiguousError),
+            length_m=sum(trace.length_m for trace in self.traces),
+            duration_s=sum(np.ptp(trace.times) for trace in self.traces),
+            sketch=_sketch(self.traces, points),
+        )

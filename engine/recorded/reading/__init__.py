@@ -1,0 +1,1 @@
+"""Log files into samples: tables, workbooks and GPX."""

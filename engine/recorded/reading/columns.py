@@ -1,0 +1,145 @@
+"""What a log's columns may be, by their headings, units and cells."""
+
+from engine.errors import InputError
+from engine.formats.tables.columns import LENGTH, PLAIN, SPEED, Column, Quantity, has_word
+from engine.formats.tables.headings import bracketed, written_unit
+from engine.formats.tables.survey import Source, Table
+from engine.recorded.reading.times import STAMP
+
+_SECONDS = Quantity(
+    "s",
+    dict.fromkeys(("s", "sec", "secs", "seconds", "sek", "sn", "秒"), 1.0)
+    | dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3)
+    | {"min": 60, "minutes": 60, "h": 3600, "hours": 3600},
+    {"s": "seconds", "ms": "milliseconds", "min": "minutes", "h": "hours"},
+)
+_WAY = Quantity("m", LENGTH.units, {u: LENGTH.choices[u] for u in ("m", "km", "mi", "ft", "yd")})
+_POWER = Quantity("kW", {"kw": 1, "w": 1e-3, "mw": 1e3}, {"kw": "kW", "w": "W", "mw": "MW"})
+_ENERGY = Quantity(
+    "kWh",
+    {"kwh": 1, "wh": 1e-3, "mwh": 1e3, "mj": 1 / 3.6, "kj": 1 / 3600},
+    {"kwh": "kWh", "wh": "Wh", "mj": "MJ"},
+)
+
+TIME = Column(
+    "time_s",
+    "Time",
+    "t|timestamp|time stamp|datetime|date time|utc|elapsed|seconds|clock|epoch|time of day|zeit|"
+    "uhrzeit|zeitstempel|heure|temps|hora|tiempo|ora|tempo|zaman|saat|süre|tijd|时间",
+    _SECONDS,
+)
+SPEED_KMH = Column(
+    "speed_kmh",
+    "Speed",
+    "v|velocity|spd|geschwindigkeit|vitesse|velocidad|velocità|hız|snelheid|速度",
+    SPEED,
+)
+ODOMETER = Column(
+    "odometer_m",
+    "Odometer",
+    "distance|dist|position|chainage|mileage|post|weg|wegstrecke|kilometerstand|distancia|"
+    "distanza|mesafe|里程|距离",
+    _WAY,
+)
+LATITUDE = Column("latitude", "Latitude", "lat|breite|breitengrad|latitud|enlem|纬度", PLAIN)
+LONGITUDE = Column("longitude", "Longitude", "lon|lng|long|längengrad|longitud|boylam|经度", PLAIN)
+LEVER = Column(
+    "lever",
+    "Lever",
+    "command|control|controller|demand|throttle|notch|u|fahrhebel|komut|comando|指令|控制",
+    PLAIN,
+)
+POWER = Column("power_kw", "Power", "p|leistung|puissance|potencia|potenza|güç|功率", _POWER)
+METER = Column("meter_kwh", "Energy", "meter|energie|energía|energia|enerji|能耗", _ENERGY)
+RETURNED = Column("returned_kwh", "Energy returned", "regenerated|regen|returned", _ENERGY)
+DRIVER = Column("driver", "Driver", "driver id|operator|fahrer|conducteur|conductor|sürücü|司机")
+TRAIN = Column("train", "Train", "train id|train no|train number|unit|vehicle|zug|tren|列车|车次")
+TRIP = Column("trip", "Trip", "trip id|run|run id|journey|fahrt|sefer")
+DATE = Column("date", "Date", "day|datum|fecha|data|tarih|日期")
+
+COLUMNS = (
+    *(TIME, SPEED_KMH, ODOMETER, LATITUDE, LONGITUDE),
+    *(LEVER, POWER, METER, RETURNED, DRIVER, TRAIN, TRIP, DATE),
+)
+
+# Words inside a longer heading. A column whose unit is enough has "" among them.
+_WORDS = (
+    (SPEED_KMH, "|speed|velocit|geschw|vitesse|spd|hız|速度"),
+    (ODOMETER, "odometer|odo|distance|dist|chainage|mileage|kilometer|kilometre|weg|里程"),
+    (LATITUDE, "latitude|lat"),
+    (LONGITUDE, "longitude|lon|lng"),
+    (LEVER, "lever|throttle|notch|command"),
+    (RETURNED, "regen|returned|recuper|rekuper|recovered|export|rückspeis"),
+    (METER, ""),
+    (POWER, ""),
+    (DRIVER, "driver"),
+)
+_NOT_MEASURED = (
+    "limit|max|maximum|permitted|allowed|target|set|soll|accuracy|error|average|avg|mean|vertical|"
+    "wind|next|remaining|aux|auxiliar|hotel|altitude|height|elevation"
+)
+_TIME_WORDS = "time|timestamp|epoch|unix|utc|elapsed|clock|zeit"
+_ENOUGH_CELLS = 20
+
+
+def has_stamps(source: Source) -> bool:
+    cells = source.filled[:_ENOUGH_CELLS]
+    return 2 * sum(bool(STAMP.fullmatch(str(cell)[:60])) for cell in cells) > len(cells)
+
+
+def unit_of(source: Source, column: Column) -> str:
+    """The unit of this column's kind that is written in the heading or the cells, or ""."""
+    units = column.quantity.units if column.quantity else {}
+    found = source.unit_as(column), bracketed(source.heading), source.cell_unit
+    return next((unit for unit in found if unit in units), "")
+
+
+def _fits(source: Source, column: Column, words: str) -> bool:
+    if has_word(source.heading, _NOT_MEASURED) or not (source.is_numeric or not column.quantity):
+        return False
+    if column.quantity and column.quantity.units and source.unit and not unit_of(source, column):
+        return False
+    by_unit = "" in words.split("|") and bool(unit_of(source, column))
+    return by_unit or has_word(source.heading, words)
+
+
+def _find_time(table: Table) -> None:
+    """Two columns of time tell the same, so the first will do."""
+    for source in table.sources:
+        if source.doubt and TIME.answer in source.doubt.options and len(source.doubt.options) == 2:
+            source.doubt = None
+    date = table.source(DATE.field)
+    likely = [s for s in table.sources if (s in table.spare or s is date) and has_stamps(s)] + [
+        source
+        for source in table.spare
+        if source.is_numeric
+        and (has_word(source.heading, _TIME_WORDS) or written_unit(source.heading, _SECONDS.units))
+        and not source.is_in(SPEED)
+    ]
+    if likely and not table.source(TIME.field):
+        likely[0].meaning = TIME
+
+
+def name_columns(table: Table) -> None:
+    """Give the columns their meanings by evidence, and ask where that is not enough."""
+    _find_time(table)
+    for column, words in _WORDS:
+        likely = [source for source in table.spare if _fits(source, column, words)]
+        if len(likely) == 1 and not table.source(column.field):
+            likely[0].meaning = column
+        elif likely and not table.source(column.field):
+            table.doubt(likely[0], f"is like {likely[1].named}", [column])
+    fields = table.fields
+    moves = {SPEED_KMH.field, ODOMETER.field} & fields or {"latitude", "longitude"} <= fields
+    lacking = [TIME] * (TIME.field not in fields)
+    lacking += [] if moves else [SPEED_KMH, ODOMETER, LATITUDE, LONGITUDE]
+    numeric = [source for source in table.spare if source.is_numeric]
+    if lacking and numeric and not any(source.doubt for source in table.sources):
+        table.doubt(numeric[0], "has no heading that a log is known to have", lacking)
+    table.settle()
+    if lacking:
+        what = "time" if lacking[0] is TIME else "speed, an odometer, or latitude and longitude"
+        place = table.sheet.place(table.header_row or 1)
+        raise InputError(
+            f"{place}: no column gives the {what}; add one headed {lacking[0].heading!r}"
+        )

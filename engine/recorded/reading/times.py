@@ -1,0 +1,122 @@
+"""A log's times as seconds, however they are written."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+from dateutil import parser
+
+from engine.errors import InputError
+from engine.physics.records import Floats
+
+DAY_S = 86_400
+STAMP = re.compile(
+    r"(?:(.*?[^\s,T_])[\s,T_]+)??(\d{1,3}):(\d\d)(?::(\d\d?))?(?:[.,:](\d+))?\s*(?:([ap])\.?m\.?)?"
+    r"\s*(?:(?:UTC|GMT)?([+-]\d\d):?(\d\d)?|[A-Z]{1,4})?",
+    re.IGNORECASE,
+)
+_EPOCH = datetime(1970, 1, 1)
+_UNWRITTEN = datetime(2000, 1, 1)
+_SPREADSHEET_EPOCH_DAYS = 25_569
+_MOST_DATES = 2000
+_LONGEST_STAMP = 60
+
+
+@dataclass(frozen=True)
+class Times:
+    seconds: Floats
+    clock: bool = False
+    dated: bool = False
+
+
+def _midnights(texts: Sequence[str], day_first: bool) -> Floats:
+    found = np.full(len(texts), np.nan)
+    for index, text in enumerate(texts):
+        with suppress(ValueError, OverflowError):
+            year_first = text[:4].isdigit()
+            day = parser.parse(text, default=_UNWRITTEN, dayfirst=day_first and not year_first)
+            found[index] = (day.date() - _EPOCH.date()).days * DAY_S
+    return found
+
+
+def _days(dates: Sequence[str]) -> tuple[Floats, bool]:
+    """Each date's midnight, and whether day and month could be told apart."""
+    codes = {date: code for code, date in enumerate(dict.fromkeys(dates))}
+    if len(codes) > _MOST_DATES:
+        raise InputError(f"has more than {_MOST_DATES:,} different dates")
+    ways = [_midnights(list(codes), day_first) for day_first in (True, False)]
+    if np.isnan(ways).all():
+        return np.zeros(len(dates)), False
+    # Read the wrong way round, the days of one log lie months apart.
+    spans = [np.nanmax(way) - np.nanmin(way) for way in ways]
+    sure = (
+        spans[0] != spans[1] or np.array_equal(ways[0], ways[1], equal_nan=True) or "." in dates[0]
+    )
+    return ways[int(spans[1] < spans[0])][[codes[date] for date in dates]], sure
+
+
+def _past_midnight(seconds: Floats, period: float, dated: bool) -> Floats:
+    known = np.isfinite(seconds)
+    steps = np.diff(seconds[known], prepend=seconds[known][:1])
+    turns = np.round(steps / period)
+    if dated:
+        # The date of a working day stays the same past midnight.
+        turns = np.where(np.abs(steps + period) < 3600, turns, 0)
+    seconds[known] -= np.cumsum(turns) * period
+    return seconds
+
+
+def from_text(texts: Sequence[str], dates: Sequence[str] | None) -> Times:
+    """Clock times, with a date in the same cell, in a column of its own, or nowhere."""
+    seconds, zone, short = np.full(len(texts), np.nan), None, 0
+    written: list[str] = []
+    for index, text in enumerate(texts):
+        found = STAMP.fullmatch(text.strip()[:_LONGEST_STAMP])
+        date = None
+        if found:
+            date, hours, minutes, rest, decimals, half, ahead, ahead_minutes = found.groups()
+            hour = int(hours) % 12 + 12 * (half in "pP") if half else int(hours)
+            value = 60 * hour + int(minutes)
+            value = value if rest is None else 60 * value + int(rest)
+            short += rest is None
+            if ahead:
+                # The first sample's zone holds throughout, so that summer time makes no leap.
+                offset = 3600 * int(ahead) + 60 * int(ahead[0] + (ahead_minutes or "0"))
+                zone = offset if zone is None else zone
+                value -= offset - zone
+            seconds[index] = value + (float("." + decimals) if decimals else 0)
+        # One string for each date, since a long log repeats it a million times.
+        date = date or (dates[index] if dates else "")
+        written.append(written[-1] if written and date in ("", written[-1]) else date)
+    if short > np.isfinite(seconds).sum() / 2:
+        if np.mean(np.diff(seconds) == 0) > 0.9:
+            raise InputError(
+                f"has times without seconds, such as {texts[0][:40]!r}; export them whole"
+            )
+        return Times(_past_midnight(seconds, 3600, False))
+    midnights, sure = _days(written) if written[-1] else (np.zeros(len(texts)), False)
+    return Times(_past_midnight(seconds + midnights, DAY_S, bool(midnights.any())), True, sure)
+
+
+def from_numbers(values: Floats) -> Times | None:
+    """Numbers that are times of day by their size. None where they need a unit."""
+    known = values[np.isfinite(values)]
+    if len(known) < 2:
+        return Times(values)
+    usual, step = np.median(known), np.median(np.abs(np.diff(known)))
+    for per_second in (1, 1e3, 1e6, 1e9):
+        if 3e8 < usual / per_second < 4e9:
+            return Times(values / per_second, True, True)
+    if 0 < step < 2e-4 and (known.max() < 2 or 30_000 < usual < 80_000):
+        dated = bool(usual > 2)
+        seconds = ((values - dated * _SPREADSHEET_EPOCH_DAYS) * DAY_S).round(2)
+        return Times(_past_midnight(seconds, DAY_S, dated), True, dated)
+    # Digits without colons, as in 235001, never have a 6 or more in the tens.
+    is_packed = step <= 15 and np.ptp(known) > 300 and (known % 100).max() < 60
+    if is_packed and (known % 10_000).max() < 6000:
+        seconds = values % 100 + values % 10_000 // 100 * 60 + values % 1e6 // 10_000 * 3600
+        return Times(_past_midnight(seconds, DAY_S, False), True)
+    return None

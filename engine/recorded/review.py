@@ -1,0 +1,144 @@
+"""Review a logbook: the one path that the page, the command line and the reports share."""
+
+from collections import defaultdict
+from collections.abc import Generator, Iterable, Iterator
+from functools import cache, partial
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from engine.errors import InputError, located
+from engine.library import DEFAULT_TRAIN, load_train
+from engine.physics.course import Course
+from engine.recorded.force import fit_run
+from engine.recorded.logbook import MOST_BYTES, Logbook, Review, unpacked
+from engine.recorded.manner import manner_of
+from engine.recorded.matching import Placed
+from engine.recorded.meter import metered
+from engine.recorded.model import Key, Reference, Reviewed, Run
+from engine.recorded.placing import Placing
+from engine.recorded.reference import course_of, reference
+from engine.recorded.samples import counted
+from engine.units import JOULES_PER_KWH
+
+MOST_RUNS = 25_000
+_SKETCHED_POINTS = 60_000
+# A run may beat flat-out by this much through the error of its times alone.
+_TIME_IN_DOUBT_S = 4.0
+_FITTING = 0.8
+
+
+def logbook_of(paths: Iterable[Path], answers: dict[str, str] | None = None) -> Logbook:
+    """The logs in these files, which may be zips."""
+
+    def files() -> Iterator[tuple[str, bytes]]:
+        for path in paths:
+            try:
+                with path.open("rb") as file:
+                    yield str(path), file.read(MOST_BYTES + 1)
+            except OSError as error:
+                raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+    with located():
+        return Logbook().with_logs(unpacked(files(), answers or {}))
+
+
+def _measured(course: Course, run: Placed, after: Placed | None) -> dict[str, Any]:
+    """The fields of a `Run` that its own samples give."""
+    first, last = run.movements[0], run.movements[-1]
+    samples, fits = first.trace.samples, fit_run(course, run.movements)
+    held = sum(max(0.0, b.start_s - a.end_s) for a, b in pairwise(run.movements))
+    joules = sum(fit.energies.sum() for fit in fits) + course.train.auxiliary_power_w * held
+    by_meter, began = metered(samples, first.start_s, last.end_s), samples.when(first.start_s)
+    goes_on = (
+        after is not None
+        and after.movements[0].trace is last.trace
+        and (after.reverse, after.origin) == (run.reverse, run.destination)
+        and after.movements[0].start_m - last.start_m < 1.5 * last.metres + 100
+    )
+    return dict(zip(("reverse", "number", "skipped"), run.key, strict=True)) | {
+        "began": began,
+        "labels": samples.labels | ({"date": began[:10]} if samples.dated else {}),
+        "time_s": round(run.time_s, 2),
+        "held_s": round(held, 1) if len(fits) > 1 else None,
+        "dwell_s": round(max(0, after.movements[0].start_s - last.end_s), 1)
+        if after and goes_on
+        else None,
+        "model_kwh": round(joules / JOULES_PER_KWH, 4),
+        "metered_kwh": by_meter and round(by_meter / JOULES_PER_KWH, 4),
+        "manner": manner_of(fits, course.length),
+    }
+
+
+def _notices(runs: list[Run], references: list[Reference]) -> Iterator[str]:
+    least = {found.key: found.flat_out_time_s for found in references}
+    if fast := sum(run.time_s < least[run.key] - _TIME_IN_DOUBT_S for run in runs):
+        yield (
+            f"{counted(fast, 'run')} took less time than this train needs flat-out, and "
+            "flat-out is their optimum. Check the train and the speed limits."
+        )
+
+
+def reviewing(review: Review) -> Generator[tuple[float, str], None, Reviewed]:
+    """The share of the work that is done, and what is being done."""
+    scenario, logs, notices = review.scenario, review.logbook.logs, []
+    if not (train := scenario.train or scenario.line.train):
+        train = load_train(DEFAULT_TRAIN)
+        notices.append(f"{scenario.line.name} has no train, so the {train.name} is used.")
+    scenario = scenario.changed(train=train)
+    course = cache(partial(course_of, scenario))
+    size, done = sum(log.size for log in logs) or 1, 0.0
+    reports = []
+    measured: list[dict[str, Any]] = []
+    for index, log in enumerate(logs):
+        yield _FITTING * done / size, f"Reading {log.name}"
+        placing = Placing(scenario.line, log, review.reverse, lenient=review.lenient)
+        reports.append(placing.report(min(1500, _SKETCHED_POINTS // len(logs))))
+        placed = placing.runs
+        if len(measured) + len(placed) > MOST_RUNS:
+            raise InputError(
+                f"The logs are past the limit of {MOST_RUNS:,} runs. Review fewer at once."
+            )
+        for count, (run, after) in enumerate(zip(placed, [*placed[1:], None], strict=False), 1):
+            measured.append(_measured(course(run.key), run, after) | {"log": index})
+            yield (
+                _FITTING * (done + log.size * count / len(placed)) / size,
+                f"Fitting the runs of {log.name}",
+            )
+        done += log.size
+
+    between: dict[Key, list[dict[str, Any]]] = defaultdict(list)
+    for fields in measured:
+        between[fields["reverse"], fields["number"], fields["skipped"]].append(fields)
+    references = []
+    for count, (key, group) in enumerate(sorted(between.items())):
+        yield _FITTING + (1 - _FITTING) * count / len(between), f"Planning {course(key).name}"
+        times = np.array([fields["time_s"] for fields in group])
+        free = [fields["time_s"] for fields in group if fields["held_s"] is None]
+        found, optima, plans = reference(course(key), key, times, float(np.median(free or times)))
+        references.append(found)
+        for fields, best, plan in zip(group, optima.round(4), plans.round(4), strict=True):
+            fields |= {"optimum_kwh": best, "plan_kwh": plan}
+    runs = [Run(**fields) for fields in measured]
+    notices += _notices(runs, references)
+    return Reviewed(
+        scenario=scenario,
+        fingerprint=review.logbook.fingerprint,
+        logs=reports,
+        runs=runs,
+        references=references,
+        notices=notices,
+    )
+
+
+def review_logs(review: Review) -> Reviewed:
+    """Run a review to its end."""
+    work = reviewing(review)
+    try:
+        while True:
+            next(work)
+    except StopIteration as end:
+        reviewed: Reviewed = end.value
+        return reviewed

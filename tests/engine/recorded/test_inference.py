@@ -1,0 +1,22 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from engine.recorded.inference import inferred_line
+from engine.recorded.logbook import Log, Logbook
+from tests.engine.recorded.rides import BACK, LINE, OUT, calls_of, file_of, journey, review
+from tests.engine.recorded.simulator import phone, positions
+
+
+@pytest.mark.parametrize("sensor", [phone, positions])
+def test_a_ride_makes_a_line_with_its_timetable(sensor):
+    made = journey(OUT + BACK[1:5] if sensor is phone else OUT)
+    data = file_of(sensor(made))
+    found = inferred_line(Logbook(logs=[Log.of("ride.csv", data)]))
+    spacing = [np.diff([stop.post_m for stop in each.stations]) for each in (found, LINE)]
+    assert spacing[0] == approx(spacing[1], abs=15)
+    assert found.timetable.forward.running_s == approx([row[2] for row in made.truth[:6]], abs=4)
+    assert {row.mark for row in (*found.stations, *found.speed_limits, found.timetable)} == {
+        "inferred"
+    }
+    assert calls_of(review(data, on=found)) == [row[:2] for row in made.truth]

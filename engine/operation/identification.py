@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from engine.errors import InputError
 from engine.library import load_line
@@ -219,6 +218,9 @@ def identify(identification: Identification) -> Iterator[tuple[float, Identified
 
     It also has a train, unless the fit is poor.
     """
+    # Imported late: the server starts without SciPy.
+    from scipy.optimize import least_squares
+
     record = identification.recording
     replayer = (_StretchReplayer if record.starts else Replayer)(identification.scenario, record)
     measured = np.array(record.speed_m_s)

@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter1d, median_filter
 
 from engine.physics.records import Floats
 from engine.recorded.samples import Samples, counted
@@ -71,6 +70,9 @@ def _usual_step(times: Floats) -> float:
 
 def _around(values: Floats, times: Floats) -> Floats:
     """The median of each value's neighbours."""
+    # SciPy is imported late throughout: the server starts without it.
+    from scipy.ndimage import median_filter
+
     size = int(np.clip(_NEIGHBOURS_S / _usual_step(times), 3, 41)) | 1
     middle: Floats = median_filter(values, size, mode="mirror" if len(values) > size else "nearest")
     return middle
@@ -115,6 +117,8 @@ def _steps_along(samples: Samples) -> tuple[Floats, Mask]:
 
     Steps count in the direction of travel only, so that noise cancels instead of adding up.
     """
+    from scipy.ndimage import gaussian_filter1d
+
     assert samples.latitude is not None and samples.longitude is not None
     times, latitude = samples.time_s, np.radians(samples.latitude)
     east = np.diff(np.unwrap(np.radians(samples.longitude))) * np.cos(latitude[1:])

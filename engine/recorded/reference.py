@@ -1,7 +1,6 @@
 """The optimum and the drivable plan between two stations, at the times that the runs took."""
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from engine.drivable.ato import Ato
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Scenario
@@ -51,6 +50,8 @@ def reference(
     course: Course, key: Key, times: Floats, usual_s: float
 ) -> tuple[Reference, Floats, Floats]:
     """The reference, and in kWh the optimum and the drivable plan at each of the times."""
+    from scipy.interpolate import PchipInterpolator
+
     least = course.flat_out_time
     most = least * (1 + GREATEST_SUPPLEMENT_PCT / 100)
     times, usual_s = np.clip(times, least, most), float(np.clip(usual_s, least, most))

@@ -44,12 +44,14 @@ def _warm_everything() -> None:
     from engine.operation.card import cards
     from engine.operation.traffic import Service, Traffic, simulate
     from engine.operation.training import Drive, lessons
+    from engine.recorded import warming as recorded
     from engine.supply import flow
 
     warm_up(ato=True)
     _warm("optimal", drivable=True)
     list(simulate(Traffic(scenario=_short_run(), service=Service(trains=2, headway_s=20))))
     flow.warm_up()
+    recorded.warm_up()
     cards(_short_run())
     lessons(_short_run())[0].replay(Drive(steps=1, moves=[(0, 1)]))
 

@@ -1,6 +1,6 @@
 """What background jobs compute, by kind of run, and what they draw on the way."""
 
-from pages.tasks import compare, identify, optimize, power, sweep, trade_off, traffic
+from pages.tasks import compare, identify, optimize, power, review, sweep, trade_off, traffic
 from runtime.jobs.running import Task
 
 TASKS: dict[str, Task] = {
@@ -11,4 +11,5 @@ TASKS: dict[str, Task] = {
     "traffic": traffic.traffic,
     "identify": identify.fit,
     "power": power.power,
+    "recorded": review.review,
 }

@@ -14,6 +14,8 @@ from engine.model.scenario import Scenario
 from engine.operation.identification import Identification, Identified
 from engine.operation.traffic import Simulated, Traffic
 from engine.physics.grid import expected_nodes
+from engine.recorded.logbook import Review
+from engine.recorded.model import Reviewed
 from engine.studies.comparison import Compared, Comparison
 from engine.studies.trade_off import TradeOff
 from engine.studies.what_if import LEVERS, Sweep, Swept
@@ -50,6 +52,7 @@ KINDS = {
     ),
     "identify": Kind(Identification, Identified, lambda task: [task.scenario]),
     "power": Kind(PowerStudy, Improved, PowerStudy.scenarios),
+    "recorded": Kind(Review, Reviewed, lambda review: [review.scenario]),
 }
 
 

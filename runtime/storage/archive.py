@@ -13,6 +13,8 @@ from engine.errors import InputError, located
 from engine.formats import native
 from engine.model.base import Frozen, Name
 from engine.operation.training import Attempt, Exercise
+from engine.recorded.logbook import Logbook
+from engine.recorded.model import Reviewed
 from engine.studies.proposal import SegmentBounds
 from engine.supply.power import Power
 from runtime.jobs.kinds import KINDS
@@ -34,7 +36,13 @@ _READERS: dict[str, Callable[[str], object]] = {
     "attempt": Attempt.model_validate_json,
 }
 # The parts of a railway, by name.
-_PARTS: dict[str, type[BaseModel]] = {"given": Given, "bounds": SegmentBounds, "supply": Power}
+_PARTS: dict[str, type[BaseModel]] = {
+    "given": Given,
+    "bounds": SegmentBounds,
+    "logs": Logbook,
+    "recorded": Reviewed,
+    "supply": Power,
+}
 _EXPORTED_ITEMS = (
     "SELECT id, kind, name, parent, created, document FROM items WHERE NOT deleted "
     "AND parent NOT IN (SELECT id FROM items WHERE deleted) ORDER BY parent != ''"

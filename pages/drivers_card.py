@@ -31,11 +31,12 @@ def layout(railway: Railway, exercise: str = "", **address: Any) -> Component:
     except InputError as error:
         return html.Div(problem(str(error), "No driver's card"), className="content alone")
     destination = scenario.line.stops(scenario.reverse)[-1].name
+    title: Component = with_train(f"Driver's card: {describe(scenario)}", scenario)
     lead = f"Toward {destination}, {timing(scenario)}."
     printer = dmc.Button("Print", id="card-print", className="unprinted", size="xs")
     return html.Div(
         [
-            heading(with_train(f"Driver's card: {describe(scenario)}", scenario), lead),
+            heading(title, lead),
             drivers_card.tiles(found),
             card("Segments", *drivers_card.table(found), extra=printer),
         ],

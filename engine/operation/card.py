@@ -130,7 +130,8 @@ class _Writer:
         for start, end in self.neutral:
             fastest = np.interp(start, self.course.positions, self.course.flat_out)
             speed = min(fastest, max(wish[2] for wish in wishes))
-            off = self.posts[max(self.posts.searchsorted(start - speed * self.release_s) - 1, 0)]
+            due = int(self.posts.searchsorted(start - speed * self.release_s))
+            off = self.posts[max(due - 1, 0)]
             on = self._post_after(end)
             resumed = [wish for wish in wishes if wish[0] <= on][-1]
             outside = [wish for wish in wishes if not off <= wish[0] <= on]

@@ -1,7 +1,11 @@
 """The decorator for Numba kernels."""
 
 import hashlib
+import os
+import stat
+import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -18,6 +22,17 @@ def _digest(package: Path) -> str:
     return hashlib.sha256(sources).hexdigest()[:8]
 
 
+def _spare_folder() -> str:
+    """Numba runs what it finds in its cache, so the folder must be this user's alone."""
+    with suppress(OSError, AttributeError):
+        folder = Path(tempfile.gettempdir(), f"coastline-kernels-{os.getuid()}")
+        folder.mkdir(mode=0o700, exist_ok=True)
+        found = folder.lstat()
+        if found.st_uid == os.getuid() and found.st_mode & ~stat.S_ISGID == stat.S_IFDIR | 0o700:
+            return str(folder)
+    return tempfile.mkdtemp(prefix="coastline-kernels-")
+
+
 def compiled(function: Kernel) -> Kernel:
     """Compile a function, cached on disk and free of the GIL.
 
@@ -28,4 +43,9 @@ def compiled(function: Kernel) -> Kernel:
     function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename).parent)}"
     # Kernels are mostly small steps of long loops, where the calls themselves would be dear.
     jit = numba.njit(cache=True, nogil=True, error_model="numpy", forceinline=True)
-    return cast(Kernel, jit(function))
+    try:
+        return cast(Kernel, jit(function))
+    except RuntimeError:
+        # Neither the install nor the home folder can be written. Child processes follow suit.
+        numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = _spare_folder()
+        return cast(Kernel, jit(function))

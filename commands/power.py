@@ -119,11 +119,11 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 def _both_ways(args: argparse.Namespace) -> tuple[Result, Result]:
     """`--reverse` only says from which end `--segment` counts."""
-    one = scenario_flags.result_of(args)
-    count = len(one.scenario.line.stations)
-    turned = {"reverse": not args.reverse, "segment": [count - n for n in args.segment or ()]}
-    other = scenario_flags.result_of(argparse.Namespace(**vars(args) | turned))
-    return (other, one) if args.reverse else (one, other)
+    given = scenario_flags.scenario_of(args)
+    count = len(given.line.stations)
+    turned = given.changed(reverse=not given.reverse, segments=[count - n for n in given.segments])
+    forward, reverse = (turned, given) if given.reverse else (given, turned)
+    return scenario_flags.result_of(args, forward), scenario_flags.result_of(args, reverse)
 
 
 def _synchronized(circuit: Circuit, service: Service, power: Power, seed: int) -> Service:

@@ -210,8 +210,8 @@ def site_table(
         _table(f"Sites: {kind}", rows),
         hint(
             f"For one of {equipment.power_kw:,g} kW at {amount(cost)} {assumed.currency}, and "
-            f"{assumed.trips_a_day:,g} trips a day each way. Each site is tried by itself, so "
-            "their savings do not add up."
+            f"{assumed.trips_a_day:,g} trips a day each way. Each site is tried by itself, on "
+            "today's timing. A second site, or one after synchronizing, saves less."
         ),
     ]
 

@@ -11,7 +11,7 @@ from engine.supply.flow import Circuit
 from engine.supply.model import NOT_FOR_AC, Supply
 from engine.supply.power import Power
 from engine.supply.service import Dwells, Service, Trip
-from engine.supply.synchronization import Gain, surviving_gain, synchronize
+from engine.supply.synchronization import Gain, surviving_gain, synchronize, under_random_dwell
 
 # The search for a ladder is brief: what a longer one adds does not survive random dwell.
 _BRIEF = 0.15
@@ -82,6 +82,16 @@ def timings(power: Power, forward: Result, reverse: Result) -> tuple[Timing, ...
     return tuple(found)
 
 
+def _added(power: Power, part: Part, timing: Timing) -> float:
+    """What the planned equipment saves on top: mostly what random dwell leaves to be burnt."""
+    timed = replace(part.service, offset_s=timing.offset_s, dwells_s=timing.dwells_s)
+    (old, _), (new, _) = (
+        under_random_dwell(Circuit(supply), timed, power.spread_s, effort=_BRIEF * part.share)
+        for supply in (power.supply, power.equipped)
+    )
+    return old - new
+
+
 def bill(
     power: Power,
     forward: Result,
@@ -90,22 +100,20 @@ def bill(
     equipped: bool = False,
 ) -> Bill:
     """With `timing`, less the gain that survives. If `equipped`, less what is planned saves too."""
-    day = timed = day_of(power, forward, reverse)
+    day = day_of(power, forward, reverse)
     today = balances(power.supply, day)
     saved, note = [0.0] * len(day), _service_text(power, day)
     if short := round(sum(p.share * b.short_kwh for p, b in zip(day, today, strict=True)), 1):
         note += f" It counts {short:,} kWh a trip each way that the supply cannot deliver."
     if timing:
         saved, note = [each.gain.kwh for each in timing], _timing_text(power)
-        timed = [
-            Part(replace(part.service, offset_s=each.offset_s, dwells_s=each.dwells_s), part.share)
-            for part, each in zip(day, timing, strict=True)
-        ]
     if equipped:
-        without = balances(power.supply, timed) if timing else today
-        pairs = zip(saved, without, balances(power.equipped, timed), strict=True)
-        saved = [kwh + old.needed_kwh - new.needed_kwh for kwh, old, new in pairs]
         note = power.planned_text
+        if timing:
+            saved = [t.gain.kwh + _added(power, p, t) for p, t in zip(day, timing, strict=True)]
+        else:
+            pairs = zip(today, balances(power.equipped, day), strict=True)
+            saved = [old.needed_kwh - new.needed_kwh for old, new in pairs]
     parts = list(zip(day, today, saved, strict=True))
     return Bill(
         kwh=sum(part.share * (balance.needed_kwh - kwh) for part, balance, kwh in parts),

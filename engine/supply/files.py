@@ -64,6 +64,8 @@ SUBSTATIONS = Layout(
             "no load|voltage|open-circuit voltage|u0|v0|ud0",
             _VOLTAGE,
             vital=True,
+            words=("voltage",),
+            but="nominal|rated|min|minimum|max|maximum|ac|primary",
         ),
         Column(
             "resistance_ohm",
@@ -71,6 +73,8 @@ SUBSTATIONS = Layout(
             "internal resistance|source resistance|r|ri",
             _RESISTANCE,
             vital=True,
+            words=("resistance",),
+            but="track|rail|line|catenary|km",
         ),
         Column("inverter_kw", "Inverter", "inverter power", POWER),
         Column("storage_kw", "Storage", "storage power", POWER),

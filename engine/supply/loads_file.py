@@ -1,6 +1,7 @@
 """Loads files: a row for each train and second."""
 
 import math
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -31,6 +32,7 @@ _LOADS = Layout(
 _FIELDS = [column.field for column in _LOADS.columns]
 _GREATEST = {"time_s": 1e10, "track": 2, "post_m": 2e7, "power_kw": 1e6}
 _WHOLE_S = 1e-4
+_CUT_SHORT = re.compile(r"[-\d. ]+(,[-\d. ]+){0,2},?")
 
 # The numbers, a column for each field, and the place in the file of a row of them.
 Table = tuple[Floats, Callable[[int], str]]
@@ -54,7 +56,7 @@ def _plain(text: str) -> Table | None:
         try:
             time, track, post, power = map(float, line.replace("_", "?").split(","))
         except ValueError:
-            if len(rows) <= MOST_ROWS:
+            if len(rows) <= MOST_ROWS and not _CUT_SHORT.fullmatch(line):
                 return None
             raise InputError(f"row {number}: {line[:60]!r} should be four numbers") from None
         numbers[index] = time, track, post, power

@@ -27,6 +27,7 @@ _OFFSET_MOVES = 0.08
 # Under random dwell so many trains of each direction differ, before the first comes round again.
 _TRAINS_IN_TURN = 4
 _DRAWS = 48
+_FEWEST_DRAWS = 6
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,30 @@ def _scattered(dwells: Dwells, spread_s: float, rng: np.random.Generator) -> Dwe
     return tuple(np.maximum(dwells + rng.uniform(-spread_s, spread_s, len(dwells)), 0))
 
 
+def under_random_dwell(
+    circuit: Circuit, service: Service, spread_s: float, seed: int = 0, effort: float = 1.0
+) -> tuple[float, float]:
+    """A headway's mean kWh and peak MW, when every train's every dwell is off by up to `spread_s`.
+
+    Nothing makes up for these errors, so they add up along a trip.
+    """
+    draws = max(round(effort * _DRAWS), _FEWEST_DRAWS)
+    rng, cases = np.random.default_rng(seed), service.cases(draws)
+    forward, reverse = service.dwells_s
+    figures = []
+    for case in cases * (draws // len(cases)):
+        turns = [
+            (_scattered(forward, spread_s, rng), _scattered(reverse, spread_s, rng))
+            for _ in range(_TRAINS_IN_TURN)
+        ]
+        flow = circuit.flow(case.loads(turns))
+        needed = (flow.substation_kwh + kwh(flow.short_w)) / _TRAINS_IN_TURN
+        peaks = flow.bought_w.reshape(_TRAINS_IN_TURN, -1).max(axis=1)
+        figures.append((needed, peaks.mean() / 1e6))
+    energy, peak = np.mean(figures, axis=0).tolist()
+    return energy, peak
+
+
 def surviving_gain(
     circuit: Circuit,
     before: Service,
@@ -133,27 +158,6 @@ def surviving_gain(
     seed: int = 0,
     effort: float = 1.0,
 ) -> Gain:
-    """The mean gain when every dwell of every train is off by up to `spread_s`, either way.
-
-    Nothing makes up for these errors, so they add up along a trip. Both sides meet the same ones.
-    """
-    draws = max(round(effort * _DRAWS), _LEAST_TRIALS // 2)
-
-    def judged(service: Service) -> tuple[float, float]:
-        rng, cases = np.random.default_rng(seed), service.cases(draws)
-        forward, reverse = service.dwells_s
-        figures = []
-        for case in cases * (draws // len(cases)):
-            turns = [
-                (_scattered(forward, spread_s, rng), _scattered(reverse, spread_s, rng))
-                for _ in range(_TRAINS_IN_TURN)
-            ]
-            flow = circuit.flow(case.loads(turns))
-            needed = (flow.substation_kwh + kwh(flow.short_w)) / _TRAINS_IN_TURN
-            peaks = flow.bought_w.reshape(_TRAINS_IN_TURN, -1).max(axis=1)
-            figures.append((needed, peaks.mean() / 1e6))
-        energy, peak = np.mean(figures, axis=0)
-        return energy, peak
-
-    energy, peak = np.subtract(judged(before), judged(after))
-    return Gain(kwh=energy, peak_mw=peak)
+    """The gain under random dwell. Both sides meet the same errors."""
+    old, new = (under_random_dwell(circuit, s, spread_s, seed, effort) for s in (before, after))
+    return Gain(kwh=old[0] - new[0], peak_mw=old[1] - new[1])

@@ -47,5 +47,6 @@ def compiled(function: Kernel) -> Kernel:
         return cast(Kernel, jit(function))
     except RuntimeError:
         # Neither the install nor the home folder can be written. Child processes follow suit.
-        numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = _spare_folder()
+        folder = os.environ["NUMBA_CACHE_DIR"] = _spare_folder()
+        numba.config.CACHE_DIR = folder  # type: ignore[attr-defined]
         return cast(Kernel, jit(function))

@@ -11,7 +11,9 @@ from engine.physics.records import Floats, Record, Records, layout
 from engine.physics.stepping import efforts, speed_at, step
 from engine.physics.tracking import ARRIVED_M, SPEED_IN_HAND_M_S, lag, regulate
 
-RULES = np.dtype(layout("look_ahead", "hysteresis", "traction", "cruising_speed", "longest"))
+RULES = np.dtype(
+    layout("look_ahead", "hysteresis", "traction", "cruising_speed", "longest", "adapts")
+)
 # The columns of an outcome.
 TIME, ENERGY, MISSED, VARIANCE, STOP_ERROR, END_SPEED, TRIPS, RIDDEN_TIME = range(8)
 OUTCOME_COLUMNS = 8
@@ -84,12 +86,13 @@ def _ride_table(
         resistance, pull, hold = efforts(vehicle, interval, speed)
         # The layer must see as far as it takes to swing from the present force to full brakes.
         swing = (hold + 2 * max(state["force"], 0.0)) / interval["inertia"] / (2 * response["jerk"])
-        look_ahead = max(rules["look_ahead"], waiting + swing)
+        look_ahead = max(rules["look_ahead"], rules["adapts"] * (waiting + swing))
         permitted = max(
             speed_at(positions, profile, position, state["node"]),
             profile[1] if position < positions[1] else 0.0,
         )
-        if speed < permitted - min(rules["hysteresis"], 0.3 * permitted):
+        hysteresis = min(rules["hysteresis"], 0.3 * permitted if rules["adapts"] else math.inf)
+        if speed < permitted - hysteresis:
             protecting = braking = False
         coasting = -resistance / interval["inertia"]
         command = rules["traction"] if (passed % 2 == 0 or short > 0) and not protecting else 0.0

@@ -37,6 +37,12 @@ class AtoTable(Strategy):
     hysteresis_m_s: float = setting(
         1.4, "Hysteresis", "Protection hands back this far under the limit.", "m/s", ge=0.2, le=10
     )
+    adapts: bool = setting(
+        True,
+        "Adapt the protection",
+        "Look further for a slow drive, and hand back sooner at low limits.",
+        exclude_if=bool,
+    )
 
     def dimensions(self, course: Course) -> int:
         return self.points
@@ -58,7 +64,7 @@ class AtoTable(Strategy):
         fixed = (
             *(course.vehicle, course.intervals, course.positions, course.interval_limits),
             *(guard_of(course), profile, course.floor),
-            *(response, np.array([values], protection.RULES)[0]),
+            *(response, np.array([(*values, self.adapts)], protection.RULES)[0]),
         )
         speeds = np.zeros((len(vectors), len(course.positions)))
         found = np.zeros((len(vectors), protection.OUTCOME_COLUMNS))

@@ -70,10 +70,10 @@ def _outdated(run: Run) -> list[str]:
     )
 
 
-def start_run(kind: str, name: str, inputs: str, slow: bool = False) -> str:
-    """Start a job on the page's railway. The callback takes `current.STATE`."""
+def start_run(kind: str, name: str, inputs: str, slow: bool = False, railway: str = "") -> str:
+    """Start a job on a railway, or else on the page's: the callback then takes `current.STATE`."""
     check_workload(kind, inputs)
-    run_id = workspace().runs.create(kind, name, inputs, visitor(), slow, current.key())
+    run_id = workspace().runs.create(kind, name, inputs, visitor(), slow, railway or current.key())
     set_props("job-request", {"data": run_id})
     return run_id
 

@@ -1,6 +1,7 @@
-"""The editor: check an upload, mend or change its cells, and save it as an own line or train."""
+"""The editor: check dropped files, choose their columns, mend or change cells, and save."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 import dash
 import dash_mantine_components as dmc
@@ -20,49 +21,49 @@ from dash import (
 
 from components.charts import line_charts
 from components.charts.base import graph
-from components.controls import editable, fields
-from components.layout import Component, card, heading, link_button, notices, problem, with_sidebar
+from components.controls import columns, editable, fields
+from components.layout import (
+    Component,
+    card,
+    heading,
+    hint,
+    link_button,
+    notices,
+    problem,
+    with_sidebar,
+)
 from engine import InputError, Line, Train
 from engine.errors import located
-from engine.formats import files, templates
+from engine.formats import summary
 from engine.formats.assembly import assemble
 from engine.formats.cells import DraftError
-from engine.formats.draft import Draft, draft_of
 from engine.formats.reading import AmbiguousError, Reading
-from engine.formats.tables.layouts import LAYOUTS, TRACK_LAYOUTS
-from engine.library import DEFAULT_TRAIN
-from pages.shared import current
+from engine.formats.tables.layouts import TRAIN_LAYOUTS
+from engine.model.generic_trains import GENERIC_TRAINS
+from pages.shared import current, drafts
 from pages.shared.notes import go_to
 from pages.shared.scenario_form import Values, submitted
-from pages.shared.uploads import uploaded
-from runtime.storage import railways, trains
+from pages.shared.uploads import drop_zone
+from runtime.storage import railways, trains, uploads
 from runtime.storage.runs import checked_name
 
 dash.register_page(__name__, path="/lines/edit", name="Edit", group="Railway", listed=False)
 
 TABLES = {"table": ALL}
-_IN_THE_TABLES = "tables"
+# Kept among a drop's answers, under a key that no file asks for.
+_CHOSEN_TRAIN = "editor: train"
 _MOST_FAULTS = 8
 
 
 def layout(
     line: str = "", train: str = "", replace: str = "", upload: str = "", **_: Any
 ) -> Component:
-    source = {
-        "line": line,
-        "train": train,
-        "upload": upload,
-        "replace": (line or train) if replace else "",
-    }
-    known = {key: item.name for key, item in trains.every().items()}
+    source = {"line": line, "train": train, "upload": upload, "replace": replace}
+    train_field = fields.select("editor-train", "Train", {}, None, placeholder="Choose its train")
     controls = [
-        dmc.TextInput(id="editor-name", label="Name"),
-        html.Div(
-            fields.select("editor-train", "Train", known, None),
-            id="editor-train-field",
-            className="hidden",
-        ),
-        html.Div(id="editor-understood", className="fields"),
+        dmc.TextInput(id="editor-name", label="Name", debounce=300),
+        html.Div(train_field, id="editor-train-field", className="hidden"),
+        html.Div(id="editor-aside", className="fields"),
     ]
     buttons = [
         dmc.Button(
@@ -76,129 +77,147 @@ def layout(
             className="buttons even",
         ),
     ]
+    progress = [hint("Reading", id="editor-step"), dmc.Progress(id="editor-share", value=0)]
     return with_sidebar(
         controls,
         [html.Div(buttons, className="fields")],
         dcc.Store(id="editor-source", data=source),
         dcc.Store(id="editor-faults"),
+        dcc.Interval(id="editor-tick", interval=500, disabled=True),
         heading(
             "Check and save" if upload else "Edit",
             "The preview follows every change. Nothing is stored until you save.",
         ),
+        html.Div(progress, id="editor-progress", className="hidden"),
         html.Div(id="editor-questions", className="fields"),
         html.Div(id="editor-verdict", className="fields", role="status"),
-        html.Div(id="editor-tables"),
+        html.Div(id="editor-columns", className="fields"),
         html.Div(
-            card("Preview", graph("editor-preview", 440)),
+            card("Preview", graph("editor-preview", 400)),
             id="editor-preview-card",
             className="hidden",
         ),
+        html.Div(id="editor-tables"),
     )
 
 
-def _opened(source: Values, upload: Values | None, reading: Reading) -> tuple[Draft, str]:
-    """The draft to edit, and its name."""
-    found: Line | Train | Draft | None = (
-        railways.get(source["line"]).line
-        if source["line"]
-        else trains.get(source["train"])
-        if source["train"]
-        else None
-    )
-    if found:
-        assert not isinstance(found, dict)
-        return draft_of(found), found.name + ("" if source["replace"] else " (copy)")
-    if not source["upload"]:
-        return templates.example_draft(), "My line"
-    if not upload:
-        raise InputError("The file is gone after a reload. Drop it on the Lines page again.")
-    with located(upload["name"]):
-        found = files.parse(uploaded(upload), upload["name"], reading)
-    draft = found if isinstance(found, dict) else draft_of(found)
-    named = (
-        row.get("words")
-        for key in ("line", "train")
-        for row in draft.get(key, ())
-        if row["input"] == "Name"
-    )
-    return draft, next(named, None) or files.name_of(upload["name"])
-
-
-def _tables(draft: Draft) -> Component:
-    if "stations" in draft:
-        draft = {layout.key: [] for layout in TRACK_LAYOUTS} | draft
-    # The name has a field of its own.
-    owner = "train" if "stations" not in draft and "segments" not in draft else "line"
-    tabs, panels = [], []
-    for key, rows in draft.items():
-        shown = [row for row in rows if key != owner or row["input"] != "Name"]
-        fixed = ("input",) if key in ("line", "train") else ()
-        tabs.append(dmc.TabsTab(LAYOUTS[key].title, value=key, **{"data-tab": key}))
-        panels.append(
-            dmc.TabsPanel(
-                editable.editable_grid({"table": key}, LAYOUTS[key], shown, fixed), value=key
-            )
+def _aside(source: Values, reading: Reading, is_unreadable: bool) -> list[Component]:
+    """Settled questions, a place for more files, and what was understood."""
+    address = {key: source[key] for key in ("line", "replace") if source[key]}
+    then = f"/lines/edit?{urlencode(address)}"
+    zone = (
+        drop_zone("Drop other files here", "They take the place of these.", then)
+        if is_unreadable
+        else drop_zone(
+            "Add files here",
+            "Limits, gradients, times or a train. Cells typed since opening are reset.",
+            then,
+            source["upload"],
         )
-    return card("", dmc.Tabs([dmc.TabsList(tabs), *panels], value=next(iter(draft))))
+    )
+    facts = [html.H2("What was understood"), editable.facts(reading)] if reading.understood else []
+    has_files = source["upload"] or source["line"]
+    return [*columns.questions(reading, "answer", True), zone if has_files else None, *facts]
+
+
+def _stopped(error: InputError, source: Values, reading: Reading) -> list[Component]:
+    said = [] if isinstance(error, AmbiguousError) else [problem(str(error), "This cannot be read")]
+    lacks_stations = not any({"name", "from", "to"} & table.fields for table in reading.tables)
+    if reading.tables and not source["line"] and (lacks_stations or said):
+        railway = current.railway()
+        address = urlencode({"line": railway.key, "replace": 1, "upload": source["upload"]})
+        link = link_button(
+            f"Add these tables to {railway.name}", f"/lines/edit?{address}", size="xs"
+        )
+        said.append(html.Div(link))
+    return [*columns.questions(reading, "answer", False), *said]
+
+
+def _train_choices(shown: drafts.Opened) -> dict[str, str]:
+    labels = {drafts.IN_THE_TABLES: "The one in the files"} if "train" in shown.draft else {}
+    known = trains.every()
+    every = known | {
+        key: train for key, train in GENERIC_TRAINS.items() if train not in known.values()
+    }
+    return labels | {key: f"{t.name}, {summary.facts(t)['Mass']}" for key, t in every.items()}
 
 
 @callback(
     Output("editor-questions", "children"),
-    Output("editor-understood", "children"),
+    Output("editor-columns", "children"),
+    Output("editor-aside", "children"),
     Output("editor-tables", "children"),
     Output("editor-name", "value"),
     Output("editor-train", "data"),
     Output("editor-train", "value"),
     Output("editor-train-field", "className"),
     Input("editor-source", "data"),
-    Input({"answer": ALL}, "value"),
-    State("upload", "data"),
+    Input({"answer": ALL, "shown": ALL}, "value"),
+    State("editor-name", "value"),
+    current.STATE,
+    running=[
+        (Output("editor-tick", "disabled"), False, True),
+        (Output("editor-progress", "className"), "card reading", "hidden"),
+    ],
 )
-def read(source: Values, _: list[str], upload: Values | None) -> tuple[Any, ...]:
-    reading = Reading({key: value for key, value in submitted("answer").items() if value})
-    stopped: list[Component] = []
+def read(source: Values, _: list[str], name: str | None, __: Any) -> tuple[Any, ...]:
+    changed, reading = columns.chosen("answer"), Reading()
     try:
-        draft, name = _opened(source, upload, reading)
+        reading.answers = uploads.answer(source["upload"], changed) if source["upload"] else {}
+        shown = drafts.opened(source, reading)
     except InputError as error:
-        stopped = [
-            None
-            if isinstance(error, AmbiguousError)
-            else problem(str(error), "This cannot be read")
-        ]
-    asked = [*editable.questions(reading, "answer"), *stopped]
-    facts = (
-        [html.H2("What was understood"), *editable.understood(reading)]
-        if reading.understood
-        else []
-    )
-    if stopped:
-        return asked, facts, None, no_update, no_update, no_update, "hidden"
-    labels = {_IN_THE_TABLES: "As in the tables"} if "train" in draft else {}
-    labels |= {key: item.name for key, item in trains.every().items()}
-    is_line = "stations" in draft or "segments" in draft
-    choice = _IN_THE_TABLES if "train" in draft else DEFAULT_TRAIN
+        samples = columns.samples(reading, "answer", next(iter(changed), ""))
+        aside = _aside(source, reading, not (reading.tables or reading.asked))
+        return _stopped(error, source, reading), samples, aside, None, *[no_update] * 3, "hidden"
+    samples = columns.samples(reading, "answer", next(iter(changed), ""))
+    choices = _train_choices(shown)
+    train = reading.answers.get(_CHOSEN_TRAIN)
     return (
-        asked,
-        facts,
-        _tables(draft),
-        name,
-        fields.options(labels),
-        choice,
-        "" if is_line else "hidden",
+        [],
+        [html.Div(notices(reading.notices), className="notices"), samples],
+        _aside(source, reading, False),
+        drafts.grids(shown),
+        # Another column leaves the name as it was typed, but another route does not.
+        name if name and any("." in key for key in changed) else shown.name,
+        fields.options(choices),
+        train if train in choices and shown.train != drafts.IN_THE_TABLES else shown.train,
+        "" if shown.is_line else "hidden",
     )
 
 
-def _assembled(name: str, train_key: str, reading: Reading) -> Line | Train:
+@callback(
+    Output("editor-share", "value"),
+    Output("editor-step", "children"),
+    Input("editor-tick", "n_intervals"),
+    State("editor-source", "data"),
+    prevent_initial_call=True,
+)
+def show_progress(_: int, source: Values) -> tuple[float, str]:
+    share, text = uploads.progress(source["upload"]) if source["upload"] else (0, "")
+    return 100 * share, text or "Reading"
+
+
+def _assembled(name: str, train_key: str | None, reading: Reading) -> Line | Train:
     draft = {key: rows or [] for key, rows in submitted("table").items()}
+    is_other = drafts.Opened(draft, name).is_line and train_key != drafts.IN_THE_TABLES
+    for unused in TRAIN_LAYOUTS if is_other else ():
+        draft.pop(unused.key, None)
     with located():
         item = assemble(draft, checked_name(name), reading)
-    if isinstance(item, Line) and train_key != _IN_THE_TABLES:
-        return item.changed(train=trains.get(train_key))
+    if is_other and train_key:
+        return item.changed(train=GENERIC_TRAINS.get(train_key) or trains.get(train_key))
     return item
 
 
 def _answered() -> Reading:
     return Reading({key: value for key, value in submitted("settled").items() if value})
+
+
+def _verdict(item: Line | Train) -> tuple[Component, bool]:
+    train = item.train if isinstance(item, Line) else item
+    facts = summary.facts(item) | (summary.facts(train) if train else {})
+    said = "Ready to save." if train else "Choose the train that runs on this line, and then save."
+    return editable.verdict(said, facts, bool(train)), bool(train)
 
 
 @callback(
@@ -213,49 +232,32 @@ def _answered() -> Reading:
     Input(TABLES, "rowData"),
     Input(TABLES, "cellValueChanged"),
     Input({"settled": ALL}, "value"),
+    Input("editor-train-field", "className"),
+    State("editor-source", "data"),
     prevent_initial_call=True,
 )
-def check(name: str, train_key: str, tables: list[Any], *_: Any) -> tuple[Any, ...]:
+def check(name: str, train_key: str | None, tables: list[Any], *more: Any) -> tuple[Any, ...]:
     if not tables:
         return None, [], no_update, "hidden", True, True
+    if train_key and (upload := more[-1]["upload"]):
+        uploads.answer(upload, {_CHOSEN_TRAIN: train_key})
     reading = _answered()
     try:
         item = _assembled(name, train_key, reading)
     except InputError as error:
         faults = error.faults if isinstance(error, DraftError) else []
-        listed = (
-            html.Ul([html.Li(str(fault)) for fault in faults[:_MOST_FAULTS]])
-            if faults
-            else str(error)
-        )
-        title = f"{len(faults)} to mend" if faults else ""
-        said = None if isinstance(error, AmbiguousError) else problem(listed, title)
+        listed = html.Ul([html.Li(str(fault)) for fault in faults[:_MOST_FAULTS]])
+        said = problem(listed, f"{len(faults)} to mend") if faults else problem(str(error))
+        asked = editable.questions(reading, "settled")
         cells = [[fault.table, fault.row, fault.field] for fault in faults]
-        return (
-            [*editable.questions(reading, "settled"), said],
-            cells,
-            no_update,
-            no_update,
-            True,
-            True,
-        )
+        shown = asked if isinstance(error, AmbiguousError) else [*asked, said]
+        return shown, cells, no_update, no_update, True, True
     preview = (
         line_charts.profile(item) if isinstance(item, Line) else line_charts.train_forces(item)
     )
-    summary = (
-        f"{len(item.stations) - 1} segments, {item.length_m:,.10g} m"
-        if isinstance(item, Line)
-        else item.name
-    )
-    ready = html.P(f"Ready to save: {summary}.", className="notice good")
-    return (
-        [*editable.questions(reading, "settled"), ready, *notices(reading.notices)],
-        [],
-        preview,
-        "",
-        False,
-        False,
-    )
+    verdict, is_ready = _verdict(item)
+    shown = [*editable.questions(reading, "settled"), verdict, *notices(reading.notices)]
+    return shown, [], preview, "", not is_ready, not is_ready
 
 
 @callback(
@@ -272,7 +274,9 @@ def check(name: str, train_key: str, tables: list[Any], *_: Any) -> tuple[Any, .
 def save(_: int, __: int, name: str, train_key: str, source: Values, *___: Any) -> None:
     item = _assembled(name, train_key, _answered())
     if isinstance(item, Train):
-        return go_to(f"/lines?train={trains.create(item)}")
+        is_edit = source["replace"] and source["train"] and trains.is_own(source["train"])
+        key = trains.replace(trains.get(source["train"]), item) if is_edit else trains.create(item)
+        return go_to(f"/lines?train={key}")
     key = current.change(line=item).key if source["replace"] else railways.create(item)
     return go_to(f"/{'railway' if ctx.triggered_id == 'editor-save' else ''}?railway={key}")
 

@@ -11,20 +11,20 @@ from components.charts.base import graph
 from components.layout import Component, card, download_button, heading, hint, link_button
 from components.railway_parts import facts, shelf
 from components.result_parts import provenance_table
-from engine.formats import templates
+from engine.formats import datasheet, templates
 from engine.tables import marked_values
 from pages import overview
 from pages.shared import current, exports, notes
-from pages.shared.uploads import Upload
+from pages.shared.uploads import drop_zone
 from runtime.storage import railways, trains
 from runtime.storage.railways import Railway
 
 dash.register_page(__name__, path="/lines", name="Lines and trains", group="Railway", order=1)
 
-upload = Upload("line-upload", "upload", "/lines/edit?upload=1")
 TEMPLATES = {
     "segments": ("Template: a row a segment", "coastline-template.csv", templates.segments_csv),
     "posts": ("Template: by kilometre post", "coastline-template.xlsx", templates.posts_workbook),
+    "train": ("Template: train datasheet", "coastline-train-datasheet.xlsx", datasheet.template),
 }
 
 
@@ -39,9 +39,10 @@ def _gallery() -> list[Component]:
             "Lines and trains",
             "Bring your own line as you already keep it, or start from one of these.",
         ),
-        upload.zone(
-            "Drop a line or a train here, or click to choose a file",
-            "CSV, TSV, Excel, TTOBench, railtoolkit or Coastline, up to 10 MB",
+        drop_zone(
+            "Drop the files of a line or a train here, or click to choose them",
+            "CSV, Excel, a GTFS feed, TTOBench, railtoolkit or Coastline. Several make one line.",
+            "/lines/edit",
         ),
         html.Div(buttons, className="row"),
         html.H2("Railways", className="section"),

@@ -1,5 +1,6 @@
 """Lines and trains by bundled name or by file."""
 
+import json
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -7,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from engine.errors import InputError, located
-from engine.formats import files, gtfs
+from engine.formats import native
 from engine.formats.reading import Reading
 from engine.model.generic_trains import GENERIC_TRAINS
 from engine.model.line import Line
@@ -31,29 +32,38 @@ def is_bundled(source: Source) -> bool:
     return isinstance(source, str) and (source.lower() in BUNDLED or _is_generic(source))
 
 
-def _file(source: Source) -> files.File:
+def _bundled_path(name: str) -> Path:
+    return LINES_FOLDER / f"{name.lower()}.json"
+
+
+def _path(source: Source) -> Path:
     if isinstance(source, str) and source.lower() in BUNDLED:
-        return files.File(str(source), LINES_FOLDER / f"{str(source).lower()}.json")
+        return _bundled_path(source)
     # Unlike Path.exists, this never raises, whatever the name.
     if not os.path.exists(source):  # noqa: PTH110
         names = f"{', '.join(BUNDLED)}, or the trains {', '.join(GENERIC_TRAINS)}"
         raise InputError(f"{source}: no such file, and not one of {names}")
-    return files.File(str(source), Path(source))
+    return Path(source)
 
 
 @cache
 def _bundled(name: str) -> Line | Train:
-    return files.read_all([_file(name)], Reading())
+    return native.from_document(json.loads(_bundled_path(name).read_bytes()))
 
 
 def read(
-    sources: Sequence[Source], reading: Reading, progress: gtfs.Progress | None = None
+    sources: Sequence[Source],
+    reading: Reading,
+    progress: Callable[[float, str], object] | None = None,
 ) -> Line | Train:
     """One line or train from its files. `reading` keeps what was understood and assumed."""
     first, is_alone = sources[0], len(sources) == 1
     if is_alone and is_bundled(first):
         return GENERIC_TRAINS.get(str(first).lower()) or _bundled(str(first).lower())
-    given = [_file(source) for source in sources]
+    # Imported late: a run on a bundled line needs none of the readers.
+    from engine.formats import files
+
+    given = [files.File(str(source), _path(source)) for source in sources]
     with located(str(first) if is_alone else ""):
         item = files.read_all(given, reading, progress)
     if is_alone:

@@ -59,7 +59,9 @@ def layout(
     line: str = "", train: str = "", replace: str = "", upload: str = "", **_: Any
 ) -> Component:
     source = {"line": line, "train": train, "upload": upload, "replace": replace}
-    train_field = fields.select("editor-train", "Train", {}, None, placeholder="Choose its train")
+    train_field = fields.select(
+        "editor-train", "Train", {}, None, placeholder="Choose its train", **columns.WIDE
+    )
     controls = [
         dmc.TextInput(id="editor-name", label="Name", debounce=300),
         html.Div(train_field, id="editor-train-field", className="hidden"),
@@ -110,12 +112,13 @@ def _aside(source: Values, reading: Reading, is_unreadable: bool) -> list[Compon
         if is_unreadable
         else drop_zone(
             "Add files here",
-            "Limits, gradients, times or a train. Cells typed since opening are reset.",
+            "Limits, gradients, times or a train. Unsaved cell edits are reset.",
             then,
             source["upload"],
         )
     )
-    facts = [html.H2("What was understood"), editable.facts(reading)] if reading.understood else []
+    listed = editable.facts(reading)
+    facts = [html.H2("What was understood"), listed] if listed else []
     has_files = source["upload"] or source["line"]
     return [*columns.questions(reading, "answer", True), zone if has_files else None, *facts]
 

@@ -3,6 +3,7 @@
 Each menu is an answer. Its id is `{kind: the answer's key, "shown": the value it was made with}`.
 """
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,9 @@ from components.layout import Component, card, hint
 from engine.formats.reading import Question, Reading
 from engine.formats.tables.survey import NONE, Source, Table
 from engine.formats.tables.values import unit_question_key
+
+# For a menu whose options are longer than a sidebar is wide.
+WIDE: dict[str, Any] = {"comboboxProps": {"width": 380, "position": "bottom-start"}}
 
 _ROWS_SHOWN = 4
 _MOST_COLUMNS = 40
@@ -159,8 +163,10 @@ def questions(reading: Reading, kind: str, settled: bool) -> list[Component]:
             part = [html.Strong(question.text), hint("Choose in the marked menu below.")]
         else:
             searchable = len(question.options) > _MOST_WITHOUT_SEARCH
-            props = {"placeholder": "Choose", "searchable": searchable}
-            part = _menu(kind, question.key, question.options, answer, question.text, **props)
+            props = {"placeholder": "Choose", "searchable": searchable} | WIDE
+            # What follows the question lists its answers, as the menu does.
+            label = re.sub(r"\? The .*", "?", question.text)
+            part = _menu(kind, question.key, question.options, answer, label, **props)
         parts.append(html.Div(part, className="" if settled else "question open"))
     return parts
 

@@ -1,6 +1,7 @@
 """Grids that the user types and pastes into. assets/editing.js does the pasting."""
 
 import json
+import re
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -15,6 +16,8 @@ from engine.formats.tables.columns import Layout
 from engine.formats.tables.table import Row
 
 _WIDE = {"input": 2.4, "words": 2, "note": 3, "name": 2, "from": 2, "to": 2}
+# The menus over the columns show these.
+_GOES_WITHOUT_SAYING = re.compile(r"olumn [A-Z]+ \(.*\) → |Encoding: UTF|Cells are separated")
 
 
 def editable_grid(
@@ -100,9 +103,9 @@ def verdict(text: str, figures: dict[str, str], is_ready: bool) -> Component:
 
 
 def facts(reading: Reading) -> Component:
-    """Without what the menus over the columns show."""
-    texts = (text for text in reading.understood if "→" not in text)
-    return html.Ul([html.Li(text) for text in texts], className="facts")
+    texts = (text for text in reading.understood if not _GOES_WITHOUT_SAYING.search(text))
+    listed = [html.Li(text) for text in texts]
+    return html.Ul(listed, className="facts") if listed else None
 
 
 def understood(reading: Reading) -> list[Component]:

@@ -1,8 +1,9 @@
 """Write tables as CSV that a spreadsheet opens safely."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -12,7 +13,7 @@ def _inert(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
 
 
-def to_csv(table: pd.DataFrame, for_spreadsheet: bool = True) -> bytes:
+def to_csv(table: "pd.DataFrame", for_spreadsheet: bool = True) -> bytes:
     """UTF-8; for a spreadsheet, with the byte-order mark that Excel needs to see that."""
     texts = {name: table[name].map(_inert) for name in table.select_dtypes(exclude="number")}
     text = table.assign(**texts).to_csv(index=False, lineterminator="\n")

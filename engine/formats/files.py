@@ -9,10 +9,11 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from engine.errors import InputError, located
-from engine.formats import foreign, gtfs, native, railtoolkit, ttobench, ttobench_writer
+from engine.formats import datasheet, foreign, gtfs, native, railtoolkit, ttobench, ttobench_writer
 from engine.formats.assembly import assemble
 from engine.formats.documents import parse_json, parse_yaml
 from engine.formats.draft import Draft, draft_of
+from engine.formats.line_tables.sorting import speaks_of_track
 from engine.formats.reading import Reading
 from engine.formats.tables.layouts import TRAIN_LAYOUTS
 from engine.formats.tables.sheets import Sheet, text_sheet, workbook_sheets
@@ -125,10 +126,6 @@ def _datasheet(
     sheets: list[Sheet], file_name: str, reading: Reading
 ) -> tuple[Train | None, list[Sheet]]:
     """The train that some of the sheets list, and the sheets that are left for the line."""
-    # Imported late: a run on a bundled line reads no table.
-    from engine.formats import datasheet
-    from engine.formats.line_tables.sorting import speaks_of_track
-
     own = list(own_sheets(sheets).values())
     others = [sheet for sheet in sheets if sheet.rows and sheet not in own]
     listing = [s for s in others if datasheet.is_datasheet([s]) and not speaks_of_track(s)]
@@ -182,11 +179,19 @@ def parse_all(
     return {key: rows for key, rows in draft.items() if key not in replaced} | draft_of(train)
 
 
+def name_for(draft: Draft, given: Sequence[File]) -> str:
+    """Of several tables, none is named for the line."""
+    stations = draft.get("stations")
+    if len(given) == 1 or not stations:
+        return name_of(given[0].name)
+    return f"{stations[0]['name']} – {stations[-1]['name']}"[:_LONGEST_NAME]
+
+
 def read_all(
     given: Sequence[File], reading: Reading, progress: gtfs.Progress | None = None
 ) -> Line | Train:
     found = parse_all(given, reading, progress=progress)
-    return assemble(found, name_of(given[0].name), reading) if isinstance(found, dict) else found
+    return assemble(found, name_for(found, given), reading) if isinstance(found, dict) else found
 
 
 def parse(data: bytes, file_name: str, reading: Reading) -> Line | Train | Draft:

@@ -1,9 +1,6 @@
 """A made-up line, filled in, to show each kind of table."""
 
-import pandas as pd
-
 from engine.formats.assembly import assemble
-from engine.formats.csv_text import to_csv
 from engine.formats.draft import Draft
 from engine.formats.files import export
 from engine.formats.tables.layouts import SEGMENTS
@@ -23,7 +20,8 @@ def example_draft() -> Draft:
 
 
 def segments_csv() -> bytes:
-    return to_csv(pd.DataFrame(_ROWS, columns=[column.heading for column in _COLUMNS]))
+    rows = [[column.heading for column in _COLUMNS], *_ROWS]
+    return "".join(",".join(map(str, row)) + "\n" for row in rows).encode("utf-8-sig")
 
 
 def posts_workbook() -> bytes:

@@ -6,6 +6,7 @@ from typing import Any
 
 from engine.errors import InputError
 from engine.formats.draft import FORMAT_VERSION, VERSION, Draft, columns_shown
+from engine.formats.line_tables.joining import read_tables
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import Layout, name_key
 from engine.formats.tables.layouts import (
@@ -72,12 +73,7 @@ def read_draft(sheets: Sequence[Sheet], reading: Reading, base: Draft | None = N
     if is_report(sheets):
         reading.notices.append("This is a report. Its line was read, and its results passed over.")
         return draft
-    if not others:
-        return draft
-    # Imported late: a run on a bundled line reads no table.
-    from engine.formats.line_tables.joining import read_tables
-
-    return read_tables(others, reading, draft)
+    return read_tables(others, reading, draft) if others else draft
 
 
 def write_sheets(sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[Any]]]]) -> bytes:

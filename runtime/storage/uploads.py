@@ -94,8 +94,8 @@ def receive(sizes: Sequence[tuple[str, int]], stream: IO[bytes], after: str = ""
     """
     names = [name[-_LONGEST_NAME:] for name, _ in sizes]
     earlier = [file for file in (files(after) if after else ()) if file.name not in names]
-    if len(earlier) + len(sizes) > MOST_FILES:
-        raise InputError(f"More files than the limit of {MOST_FILES:,}.")
+    if not sizes or len(earlier) + len(sizes) > MOST_FILES:
+        raise InputError(f"Drop from 1 to {MOST_FILES:,} files.")
     if sum(size for _, size in sizes) > LARGEST_DROP_BYTES:
         raise InputError(
             f"The files are larger than the limit of {LARGEST_DROP_BYTES // 2**20} MB."

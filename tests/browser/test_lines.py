@@ -1,8 +1,10 @@
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import press
+from benchmarks.dashboard import choose, press
+from engine import load_line
 from engine.formats import files
 from engine.formats.reading import Reading
+from engine.model.generic_trains import GENERIC_TRAINS
 from tests.browser.steps import downloaded, fill, go_to, headline, traces, upload
 
 TYPED = (
@@ -17,63 +19,65 @@ PASTE = """text => {
 }"""
 
 
+def verdict(page):
+    return page.locator(".verdict")
+
+
+def choose_train(page, name):
+    page.get_by_label("Train", exact=True).filter(visible=True).first.click()
+    page.get_by_role("option", name=name).click()
+
+
 def test_upload_mend_paste_and_optimize(visit):
     page = visit("/lines")
+    upload(page, "plan.csv", b"%PDF-1.7")
+    expect(page.get_by_text("plan.csv: is a PDF")).to_be_visible()
     upload(page, "tram.csv", TYPED.encode("cp1254"))
-    page.get_by_label("has no unit").first.click()
-    page.get_by_role("option", name="per mille").click()
+    expect(page.get_by_text("Column E (Gradient) has no unit")).to_be_visible()
+    choose(page, "Unit of column E", "per mille (‰)")
     expect(page.get_by_text("Passed over column F (Remark)")).to_be_visible()
+    page.reload()
     expect(page.get_by_text("row 4, column C (Length): should be at least 1 m")).to_be_visible()
-    expect(page.get_by_role("button", name="Save", exact=True)).to_be_disabled()
 
     page.get_by_role("gridcell", name="-640").click()
     page.keyboard.type("640,5\n")
-    expect(page.get_by_text("Ready to save: 2 segments, 1,453 m.")).to_be_visible()
+    expect(verdict(page)).to_contain_text("1,453 m")
     press(page, "Add a row")
-    page.locator("[row-index='2'] [col-id='from']").click()
+    page.locator("[data-table=segments] [row-index='2'] [col-id='from']").click()
     page.evaluate(PASTE, "=1+1\tÇarşı\t1 000\t60\t0\r\nÇarşı\tSon\t500\t60\t-2,5\r\n")
-    expect(page.get_by_text("Ready to save: 4 segments, 2,953 m.")).to_be_visible()
+    expect(verdict(page)).to_contain_text("2,953 m")
     assert traces(page, "editor-preview")[1]["y"][-1] == -2.5
+    expect(page.get_by_role("button", name="Save", exact=True)).to_be_disabled()
 
     fill(page, "Name", "<i>Tram</i>")
+    choose_train(page, "Generic tram")
     press(page, "Save and optimize")
-    expect(headline(page)).to_contain_text("<i>Tram</i>: ")
+    expect(headline(page)).to_contain_text("<i>Tram</i>")
     expect(page.locator("#speed-chart .xtick").nth(1)).to_have_text("<b>x</b>")
-    run = page.url
 
-    go_to(page, "Lines")
-    page.get_by_role("link", name="<i>Tram</i>").click()
+    go_to(page, "Overview")
     exported = files.read(downloaded(page, "Workbook"), "tram.xlsx", Reading())
     assert [s.name for s in exported.stations] == ["Şehir", "<b>x</b>", "=1+1", "Çarşı", "Son"]
-    press(page, "Delete")
-    page.get_by_role("dialog").get_by_role("button", name="Delete").click()
-    expect(headline(page)).to_have_text("Lines and trains")
-    expect(page.get_by_role("link", name="<i>Tram</i>")).to_have_count(0)
-
-    other = visit(run)
-    expect(headline(other)).to_contain_text("<i>Tram</i>: ")
-    expect(other.get_by_label("Line", exact=True).first).to_have_value("<i>Tram</i> (as saved)")
+    assert exported.train == GENERIC_TRAINS["tram"]
 
 
-def test_a_changed_value_of_a_copied_train_becomes_assumed(visit):
-    page = visit("/lines?train=ankaray")
-    page.get_by_role("link", name="Duplicate and edit").click()
-    page.get_by_role("gridcell", name="40500").click()
-    page.keyboard.type("45\n")
-    expect(page.get_by_text("looks like tonnes")).to_be_visible()
-    page.get_by_role("gridcell", name="45", exact=True).click()
-    page.keyboard.type("45000\n")
-    expect(page.get_by_text("Ready to save")).to_be_visible()
+def test_a_second_drop_and_an_edit_change_a_line_and_take_its_marks_away(visit):
+    page = visit("/lines/edit?line=milan&replace=1")
+    expect(verdict(page)).to_contain_text("Ready to save")
+    upload(page, "slow.csv", b"From (m),To (m),Ceiling (mph),Max (km/h)\n100,300,25,40\n")
+    choose(page, "Column C", "Speed limit")
+    choose(page, "Column D", "Not used")
+    page.locator("[data-table=stations] [row-index='1'] [col-id='post_m']").click()
+    page.keyboard.type("1111\n")
+    page.get_by_role("tab", name="About the line").click()
+    stations = page.locator("[data-table=line] [role=row]").filter(has_text="Stations").last
+    expect(stations).to_have_text("Stationsassumed")
     press(page, "Save")
-    expect(headline(page)).to_have_text("Ankaray car (copy)")
-    expect(page.get_by_role("row").filter(has_text="Empty mass, kg")).to_contain_text(
-        "45,000assumed"
-    )
+    page.wait_for_url("**/railway?*")
 
-
-def test_files_that_cannot_be_read(visit):
-    page = visit("/lines")
-    upload(page, "huge.csv", b" " * 11_000_000)
-    expect(page.get_by_text("huge.csv is larger than the limit of 10 MB")).to_be_visible()
-    upload(page, "plan.csv", b"%PDF-1.7")
-    expect(page.get_by_text("plan.csv: is a PDF")).to_be_visible()
+    line, milan = files.read(downloaded(page, "Workbook"), "l.xlsx", Reading()), load_line("milan")
+    assert (line.stations[1].post_m, line.stations[1].mark) == (1111, "assumed")
+    assert (line.stations[2], line.train) == (milan.stations[2], milan.train)
+    assert [row.limit_kmh for row in line.speed_limits if row.span == (100, 300)] == [40.2336]
+    assert milan.provenance["speed_limits"].note
+    assert "speed_limits" not in line.provenance

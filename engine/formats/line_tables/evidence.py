@@ -92,11 +92,15 @@ def _find_names(table: Table) -> None:
     likely = [
         source
         for source in texts
-        if has_labelled_stops(source)
-        or (may_name_stops(source) and None not in (source.cells[0], source.cells[-1]))
+        if has_labelled_stops(source) or (may_name_stops(source) and _names_both_ends(source))
     ]
     if likely:
         max(likely, key=lambda source: len("".join(_keys(source)))).meaning = words.NAME
+
+
+def _names_both_ends(source: Source) -> bool:
+    is_remark = has_word(source.heading, words.REMARK_WORDS)
+    return not is_remark and None not in (source.cells[0], source.cells[-1])
 
 
 def may_name_stops(source: Source) -> bool:
@@ -104,7 +108,6 @@ def may_name_stops(source: Source) -> bool:
         not source.is_numeric
         and len(source.filled) > 1
         and _is_varied(source)
-        and not has_word(source.heading, words.REMARK_WORDS)
         and not all(notations.sense_of(str(cell)) is not None for cell in source.filled)
     )
 

@@ -7,7 +7,7 @@ from statistics import median
 
 from engine.formats.line_tables import vocabulary as words
 from engine.formats.line_tables.vocabulary import END, FROM, POST, SPACING, START, TO
-from engine.formats.tables.columns import LENGTH, has_word
+from engine.formats.tables.columns import LENGTH, Column, has_word
 from engine.formats.tables.survey import Source, Table, runs_one_way
 
 # So many lengths fall in order by chance once in 2,500 lines.
@@ -73,6 +73,10 @@ def _is_open(source: Source | None) -> bool:
     return source is not None and not source.answered
 
 
+def _is_worded(source: Source, column: Column) -> bool:
+    return source.meaning is column and not source.by_name and not source.answered
+
+
 def _is_measure(source: Source) -> bool:
     return source.is_numeric and (source.is_in(LENGTH) or not source.unit)
 
@@ -115,7 +119,7 @@ def _start_and_end(table: Table) -> None:
     start, end = table.source("start_m"), table.source("end_m")
     if not (start and end):
         known = [s for s in (start, end, table.source("post_m")) if s]
-        free = [s for s in table.sources if s.doubt or s in table.spare]
+        free = [s for s in table.sources if s.doubt or s in table.spare or _is_worded(s, SPACING)]
         for first, second in permutations(sorted([*known, *free], key=lambda s: s.index), 2):
             if all(_is_open(s) and _is_measure(s) for s in (first, second)) and (
                 first.index < second.index and _bound_stretches(first, second)
@@ -126,6 +130,8 @@ def _start_and_end(table: Table) -> None:
                 return
     if start and not end and not table.source("post_m"):
         start.meaning = POST
+    elif end and not start and _is_worded(end, END) and not runs_one_way(end.numbers):
+        end.meaning = None
 
 
 def _length_beside_both_ends(table: Table, start: Source, end: Source, length: Source) -> None:
@@ -193,6 +199,8 @@ def _seems_post(table: Table, source: Source, is_alone: bool) -> bool | None:
 def _post_or_length(table: Table, source: Source, is_alone: bool) -> None:
     either = [POST, SPACING]
     if source.meaning is POST and has_word(source.heading, words.POST_WORDS):
+        if has_word(source.heading, words.LENGTH_WORDS) and not runs_one_way(source.numbers, False):
+            table.doubt(source, "does not run one way, as posts do", either[::-1])
         return
     if source.meaning is SPACING and has_word(source.heading, words.LENGTH_WORDS):
         is_nameless_from_zero = source.numbers[:1] == [0] and not table.fields & words.NAMES

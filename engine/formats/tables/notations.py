@@ -13,8 +13,14 @@ def _keys(words: str) -> tuple[str, ...]:
 MILES_AND_CHAINS = _keys("mi.ch|m.ch|miles.chains|miles and chains|miles & chains|m&ch|mm.cc")
 ONE_IN = _keys("1 in|1 in n|1 in x|one in|1:n|1:x|1/n|1/x|1:")
 
-_RISING = _keys("r|rise|rises|rising|u|up|uphill|+|↑|steigung|steigend|rampe|rampa|subida|上坡|上")
-_FALLING = _keys("f|fall|falls|falling|d|dn|down|downhill|↓|gefälle|fallend|pente|bajada|下坡|下")
+_RISING = _keys(
+    "r|rise|rises|rising|u|up|uphill|climb|climbs|climbing|ascending|+|↑|steigung|steigend|steigt|"
+    "rampe|montée|rampa|subida|上坡|上"
+)
+_FALLING = _keys(
+    "f|fall|falls|falling|d|dn|down|downhill|descends|descending|↓|gefälle|fallend|fällt|pente|"
+    "descente|bajada|下坡|下"
+)
 _LEVEL = _keys("l|level|lvl|flat|∞|inf|eben|horizontal|palier|llano|piano|düz|平|平坡")
 _STRAIGHT = _keys("inf|infinity|straight|tangent|∞|gerade|alignement|recta|rettilineo|直线")
 _RATIO = re.compile(r"(\D*?)([+−-]?) ?1 ?(?:in|:|/|zu|sur|en) ?([+−-]?[\d.,]+|∞)(\D*)", re.I)
@@ -28,7 +34,7 @@ _TIME_OF_DAY = re.compile(
 
 def sense_of(word: str) -> int | None:
     """1 for a word that says rising, -1 for falling and 0 for level."""
-    key = unit_key(word.strip(" ()[],"))
+    key = unit_key(word.strip(" ()[],").casefold().removesuffix(" at"))
     if word.strip() in ("-", "−"):
         return -1
     return 1 if key in _RISING else -1 if key in _FALLING else 0 if key in _LEVEL else None

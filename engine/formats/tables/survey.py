@@ -13,7 +13,7 @@ from itertools import compress, islice, pairwise
 from engine.errors import InputError
 from engine.formats.reading import AmbiguousError, Question, Reading
 from engine.formats.tables import notations
-from engine.formats.tables.columns import Column, Quantity, has_word
+from engine.formats.tables.columns import POST, Column, Quantity, has_word
 from engine.formats.tables.headings import (
     HEADER_WITHIN,
     TRACK_UNITS,
@@ -187,7 +187,7 @@ class Table:
     def about(self, text: str) -> str:
         title = self.sheet.title
         if not title:
-            return text
+            return text[0].upper() + text[1:]
         return f"{title if self.sheet.file else title[0].upper() + title[1:]}: {text}"
 
     def place(self, source: Source) -> str:
@@ -252,6 +252,9 @@ class Table:
             return max(worded, key=lambda column: len(column.words)), False
         # Its cells are wrong, and will be named as such.
         named = [c for c in named if not source.unit or (c.quantity and source.is_in(c.quantity))]
+        if not any(map(is_number, source.filled[:_SAMPLE])):
+            # But a "Location" may as well hold names.
+            named = [column for column in named if column.quantity is not POST]
         return (named[0], True) if named else (None, False)
 
     def _name_columns(self) -> None:

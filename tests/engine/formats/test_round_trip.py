@@ -24,7 +24,9 @@ from engine import (
 from engine.formats import files
 from engine.formats.reading import Reading
 from engine.library import BUNDLED
-from tests.support import TTOBENCH, metro, needs_data, ttobench_names
+from tests.support import ROOT, TTOBENCH, metro, needs_data, ttobench_names
+
+STORED = ROOT / "tests/stored"
 
 
 def returned(item, kind):
@@ -43,6 +45,21 @@ def test_every_bundled_line(name):
     track = returned(line, "ttobench")
     assert track.segment_names() == line.segment_names()
     assert figures(track, line.train) == approx(figures(line, line.train), rel=1e-5)
+
+
+def test_a_workbook_keeps_timetable_offsets_and_neutral_sections():
+    line = load_line(STORED / "v2/line.json")
+    assert line.timetable
+    assert returned(line, "xlsx") == line == load_line(STORED / "v2/line.xlsx", str)
+
+
+def test_only_new_content_makes_a_workbook_of_version_2():
+    def version(line):
+        book = openpyxl.load_workbook(io.BytesIO(files.export(line, "xlsx")[0]))
+        return list(book["About the line"].values)[-1][:2]
+
+    assert version(load_line(STORED / "v1/line.xlsx", str)) == ("Format version", 1)
+    assert version(load_line(STORED / "v2/line.json")) == ("Format version", 2)
 
 
 def test_ttobench_says_what_it_cannot_hold():

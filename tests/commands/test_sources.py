@@ -37,6 +37,8 @@ def test_it_asks_then_shows_what_it_read_and_warns_of_an_unused_answer(convert, 
 
 
 def test_figures_that_make_no_sense_are_named(convert):
-    _, err = convert("slopes.B.unit=permille", "stops.B.unit=ch")
+    answers = "slopes.B.unit=permille", "stops.B.unit=ch"
+    assert "column C (Run time) would give a mean speed that no train has" in convert(*answers)[1]
+    _, err = convert(*answers, "stops.C=running-time")
     assert "The shortest segment is only 16.0934 m long" in err
     assert "The timetable runs A – B at a mean of 1 km/h" in err

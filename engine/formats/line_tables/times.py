@@ -1,5 +1,6 @@
 """The timetable in a table's columns: running times and dwells, or times of day."""
 
+import re
 from itertools import pairwise
 
 from engine.errors import InputError
@@ -48,7 +49,8 @@ class _Times:
             return None
         self._unit = source.read_in
         total = sum(cell for cell in cells if isinstance(cell, float))
-        if source.cell_unit == "s" and total and self._is_plausible(total / 60):
+        are_minutes = all(re.fullmatch(r"\d+:\d\d:00", str(cell)) for cell in source.filled)
+        if are_minutes and self._is_plausible(total / 60):
             self._table.notice(f"{source.named} shows hours, and was read as minutes and seconds.")
             self._unit = "h:mm as m:ss"
             cells = [cell / 60 if isinstance(cell, float) else cell for cell in cells]

@@ -16,7 +16,7 @@
     if (size > most) return say(zone, `Not sent: ${what}, past the limit of ${megabytes(most)} MB.`, "failed");
 
     const request = new XMLHttpRequest();
-    request.open("POST", `/uploads?after=${encodeURIComponent(after)}`);
+    request.open("POST", dash_clientside.address.url(`/uploads?after=${encodeURIComponent(after)}`));
     request.setRequestHeader("Content-Type", "application/x-coastline-files");
     request.responseType = "json";
     request.upload.onprogress = ({ loaded, total }) => {

@@ -21,10 +21,12 @@
   // A whole table has its mark and note in a row of another.
   function unmarkTable(table) {
     for (const frame of document.querySelectorAll("[data-grid][data-fixed=True]")) {
-      const { rows, save } = gridAround(frame);
+      // A grid in a hidden tab has no API.
+      const id = JSON.parse(frame.dataset.grid);
+      const rows = dash_component_api.getLayout(id).props.rowData.map((row) => ({ ...row }));
       const marked = rows.filter((row) => row._about === table && (row.note || (row.mark ?? "assumed") !== "assumed"));
       marked.forEach(unmark);
-      if (marked.length) save();
+      if (marked.length) dash.set_props(id, { rowData: rows });
     }
   }
 

@@ -63,7 +63,7 @@ def layout(
         "editor-train", "Train", {}, None, placeholder="Choose its train", **columns.WIDE
     )
     controls = [
-        dmc.TextInput(id="editor-name", label="Name", debounce=300),
+        dmc.TextInput(id="editor-name", label="Name"),
         html.Div(train_field, id="editor-train-field", className="hidden"),
         html.Div(id="editor-aside", className="fields"),
     ]
@@ -95,7 +95,7 @@ def layout(
         html.Div(id="editor-verdict", className="fields", role="status"),
         html.Div(id="editor-columns", className="fields"),
         html.Div(
-            card("Preview", graph("editor-preview", 400)),
+            card("Preview", graph("editor-preview", 480)),
             id="editor-preview-card",
             className="hidden",
         ),

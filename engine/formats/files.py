@@ -137,6 +137,11 @@ def _datasheet(
     return train, [*own, *of_line]
 
 
+def leave_gaps_to_assembly(reading: Reading) -> None:
+    """A feed says that it has no track. Assembling a draft says just what is still missing."""
+    reading.notices[:] = [text for text in reading.notices if _NO_TRACK not in text]
+
+
 def parse_all(
     given: Sequence[File],
     reading: Reading,
@@ -170,8 +175,7 @@ def parse_all(
         train = train or listed
     if not sheets and (line or train):
         return line.changed(train=train) if line and train else line or train  # type: ignore[return-value]
-    # What the tables leave open is said in its own words.
-    reading.notices[:] = [text for text in reading.notices if _NO_TRACK not in text]
+    leave_gaps_to_assembly(reading)
     draft = read_draft(sheets, reading, draft_of(line) if line else None)
     if not train:
         return draft

@@ -38,6 +38,7 @@ def _found(source: dict[str, str], reading: Reading) -> tuple[Line | Train | Dra
         given = uploads.files(upload)
         with located(given[0].name if len(given) == 1 and not line else ""):
             found = files.parse_all(given, reading, line, partial(uploads.tell_progress, upload))
+        files.leave_gaps_to_assembly(reading)
         return found, files.name_for(found, given) if isinstance(found, dict) else ""
     if source["train"] and not line:
         return trains.get(source["train"]), ""

@@ -92,10 +92,19 @@ def receive(sizes: Sequence[tuple[str, int]], stream: IO[bytes], after: str = ""
 
     The drop `after` lends its files and answers, but for files that come again by name.
     """
-    names = [name[-_LONGEST_NAME:] for name, _ in sizes]
-    earlier = [file for file in (files(after) if after else ()) if file.name not in names]
-    if not sizes or len(earlier) + len(sizes) > MOST_FILES:
-        raise InputError(f"Drop from 1 to {MOST_FILES:,} files.")
+    earlier = files(after) if after else []
+    names = [file.name for file in earlier]
+    kept = dict(enumerate(earlier))
+    places = []
+    for name, _ in sizes:
+        place = next((n for n in kept if names[n] == name[-_LONGEST_NAME:]), len(names))
+        if not kept.pop(place, None):
+            names.append(name[-_LONGEST_NAME:])
+        places.append(place)
+        if len(names) > MOST_FILES:
+            raise InputError(f"The files are more than the limit of {MOST_FILES:,}.")
+    if not names:
+        raise InputError("No file was sent.")
     if sum(size for _, size in sizes) > LARGEST_DROP_BYTES:
         raise InputError(
             f"The files are larger than the limit of {LARGEST_DROP_BYTES // 2**20} MB."
@@ -106,16 +115,16 @@ def receive(sizes: Sequence[tuple[str, int]], stream: IO[bytes], after: str = ""
             private_folder(workspace().database.folder)
             private_folder(_root())
             folder.mkdir()
-            for number, file in enumerate(earlier):
+            for number, file in kept.items():
                 assert isinstance(file.source, Path)
                 try:
                     os.link(file.source, folder / str(number))
                 except OSError:
                     shutil.copyfile(file.source, folder / str(number))
-            for number, (_, size) in enumerate(sizes, start=len(earlier)):
+            for number, (_, size) in zip(places, sizes, strict=True):
                 _write(folder / str(number), stream, size)
             _note(folder, "answers", answers(after) if after else {})
-            _note(folder, "names", [*(file.name for file in earlier), *names])
+            _note(folder, "names", names)
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         raise

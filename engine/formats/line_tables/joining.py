@@ -1,18 +1,17 @@
 """Join what each table gives into one draft, on top of a line if there is one."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from engine.errors import InputError
 from engine.formats.draft import Draft, unmark
 from engine.formats.line_tables import overlay
 from engine.formats.line_tables import vocabulary as words
-from engine.formats.line_tables.parts import Part, as_segments, part_of
-from engine.formats.line_tables.placing import number, read_rows
+from engine.formats.line_tables.parts import Part, part_of
+from engine.formats.line_tables.placing import number
 from engine.formats.line_tables.sorting import (
     Kinds,
-    gives_limits_by_radius,
     gives_stations,
     sorted_out,
 )
@@ -63,7 +62,7 @@ def _one_list_of_stations(tables: list[Table], reading: Reading) -> list[Table]:
     lists = [table for table in tables if gives_stations(table)]
     if all(names(table) <= names(lists[0]) for table in lists[1:]):
         return tables
-    labelled = {Part(table, {}).label: table for table in lists}
+    labelled = {Part(table).label: table for table in lists}
     options = {label: table.sheet.title for label, table in labelled.items()}
     question = "Several tables may hold the stations. Which is meant?"
     chosen = labelled[
@@ -122,8 +121,11 @@ def _onto_the_line(draft: Draft, lead: Part, added: Draft, reading: Reading) -> 
     if reading.ask("stations", question, options, _LINE if is_known else None) != _LINE:
         back = [(there, here) for here, there in pairs]
         if len(pairs) > 1:
-            draft |= overlay.moved({key: draft.get(key, []) for key in added}, sorted(back))
-        draft["timetable"] = fitted(draft.get("timetable", []), lead.stations, reading, False)
+            draft |= overlay.moved({key: draft[key] for key in added if key in draft}, sorted(back))
+        if times := fitted(draft.pop("timetable", []), lead.stations, reading, False):
+            draft["timetable"] = times
+        else:
+            draft |= {"headways": [], "service": []}
         draft["stations"] = lead.stations
         unmark(draft, "stations")
     elif len(pairs) > 1:
@@ -159,56 +161,45 @@ def _timetable(parts: list[Part], draft: Draft, reading: Reading) -> list[Row]:
     ]
 
 
-def read_tables(sheets: Sequence[Sheet], reading: Reading, base: Draft | None = None) -> Draft:
-    """What the tables give replaces what `base` has, where they cover the same track."""
-    draft = dict(base or {})
-    has = {key for key, rows in draft.items() if rows}
-    kinds = sorted_out(sheets, reading, has)
-    if not kinds and "stations" not in has:
-        raise InputError("has no table of stations or segments")
-    tables = _one_list_of_stations(_in_turn(kinds, "stations" in has), reading)
-    conventions = {table.sheet.file: Conventions() for table in tables}
+def _conventions(tables: list[Table]) -> dict[str, Conventions]:
+    """Decimal marks are a habit of one file, but feet and miles are one of its owner."""
+    by_file = {table.sheet.file: Conventions() for table in tables}
     for table in tables:
-        conventions[table.sheet.file].learn(table)
-    parts: list[Part] = []
-    by_radius = []
-    lead, stations, post_unit = None, draft.get("stations", []), "m"
+        by_file[table.sheet.file].learn(table)
+    for shared in by_file.values():
+        shared.is_imperial = any(other.is_imperial for other in by_file.values())
+    return by_file
+
+
+def _parts(tables: list[Table], kinds: Kinds, stations: list[Row]) -> Iterator[Part]:
+    """All by the posts of the first table that has stations, or else by those of `stations`."""
+    conventions, post_unit = _conventions(tables), ""
     for table in tables:
         shared = conventions[table.sheet.file]
         # A line's own posts say nothing of the unit in which its owner counts the stations.
-        known = [] if not lead and gives_stations(table) else overlay.posts_of(stations)
-        shared.greatest_post, shared.post_unit = max(map(abs, known), default=0.0), post_unit
-        shared.is_imperial = any(other.is_imperial for other in conventions.values())
-        rows = read_rows(table, shared)
-        if (
-            len(tables) == 1
-            and "stations" not in has
-            and (segments := as_segments(table, rows)) is not None
-        ):
-            table.report()
-            return draft | {"segments": segments}
-        if not rows:
-            raise InputError(table.about("the table has no rows"))
-        if gives_limits_by_radius(table):
-            by_radius.append((table, rows))
-            continue
-        part = part_of(table, rows, kinds[table], stations, shared)
-        if part.stations and not lead:
-            lead, stations = part, part.stations
+        known = overlay.posts_of(stations) if post_unit or not gives_stations(table) else []
+        shared.greatest_post, shared.post_unit = max(map(abs, known), default=0.0), post_unit or "m"
+        part = part_of(table, kinds[table], stations, shared, len(tables) == 1 and not stations)
+        if part.stations and not post_unit:
+            stations = part.stations
             posts = filter(None, map(table.source, ("post_m", "start_m", "length_m")))
             post_unit = next((source.read_in for source in posts if source.read_in), "m")
         part.stretches = overlay.closed(part.stretches, stations)
         pairs = overlay.shared_posts(part.stations, stations)
         if len(pairs) > 1 and overlay.differ(pairs):
             part.stretches = overlay.moved(part.stretches, pairs)
-        parts.append(part)
-    if not stations:
-        raise InputError("has no table of stations or segments")
+        yield part
+
+
+def _add(draft: Draft, parts: list[Part], reading: Reading) -> None:
+    lead = next((part for part in parts if part.stations), None)
     added = {layout.key: _of_one_kind(parts, layout, reading) for layout in STRETCHES}
-    if lead and "stations" in has:
+    if lead and draft.get("stations"):
         added = _onto_the_line(draft, lead, added, reading)
     elif lead:
         draft["stations"] = lead.stations
+    elif not draft.get("stations"):
+        raise InputError("has no table of stations or segments")
     for layout in STRETCHES:
         if rows := added[layout.key]:
             before = draft.get(layout.key, [])
@@ -217,14 +208,28 @@ def read_tables(sheets: Sequence[Sheet], reading: Reading, base: Draft | None = 
                 reading.notices.append(f"The new {layout.title.lower()} replace the line's own.")
             draft[layout.key] = [*kept, *rows]
             unmark(draft, layout.key)
-    for table, rows in by_radius:
-        in_curves = _limits_in_curves(table, rows, draft.get("curves", []))
+    for part in (part for part in parts if part.by_radius):
+        in_curves = _limits_in_curves(part.table, part.by_radius, draft.get("curves", []))
         draft[SPEED_LIMITS.key] = [*draft.get(SPEED_LIMITS.key, []), *in_curves]
+        unmark(draft, SPEED_LIMITS.key)
     if timetable := _timetable(parts, draft, reading):
-        if "timetable" in has:
+        if draft.get("timetable"):
             reading.notices.append("The new times replace the line's own.")
         draft["timetable"] = timetable
         unmark(draft, "timetable")
+
+
+def read_tables(sheets: Sequence[Sheet], reading: Reading, base: Draft | None = None) -> Draft:
+    """What the tables give replaces what `base` has, where they cover the same track."""
+    draft = dict(base or {})
+    kinds = sorted_out(sheets, reading, {key for key, rows in draft.items() if rows})
+    stations = draft.get("stations", [])
+    tables = _one_list_of_stations(_in_turn(kinds, bool(stations)), reading)
+    parts = list(_parts(tables, kinds, stations))
+    if parts and parts[0].segments is not None:
+        draft["segments"] = parts[0].segments
+    else:
+        _add(draft, parts, reading)
     for table in tables:
         table.report()
-    return {"stations": draft["stations"]} | draft
+    return draft

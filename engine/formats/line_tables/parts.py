@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import median
 
+from engine.errors import InputError
 from engine.formats.draft import Draft
 from engine.formats.line_tables import vocabulary as words
-from engine.formats.line_tables.placing import Placed, place
+from engine.formats.line_tables.placing import Placed, place, read_rows
+from engine.formats.line_tables.sorting import gives_limits_by_radius
 from engine.formats.line_tables.stops import stops_of, unnamed_stops
 from engine.formats.line_tables.times import timetable_of
 from engine.formats.line_tables.track import stretches_of
@@ -23,10 +25,14 @@ _EACH = "each"
 
 @dataclass(eq=False)
 class Part:
+    """A plain table of `segments`, or one of limits `by_radius`, gives only its own rows."""
+
     table: Table
-    stretches: Draft
+    stretches: Draft = field(default_factory=dict)
     stations: list[Row] = field(default_factory=list)
     timetable: list[Row] = field(default_factory=list)
+    segments: list[Row] | None = None
+    by_radius: list[Row] = field(default_factory=list)
 
     @property
     def label(self) -> str:
@@ -48,7 +54,7 @@ def _stops_at_each_row(table: Table, rows: list[Row]) -> bool:
     return table.reading.ask(key, question, options, _EACH if is_usual else None) == _EACH
 
 
-def as_segments(table: Table, rows: list[Row]) -> list[Row] | None:
+def _as_segments(table: Table, rows: list[Row]) -> list[Row] | None:
     """The rows as they are, where each is a segment and has nothing more than one can hold."""
     fields = table.fields - {"group"}
     if "length_m" not in fields or not fields <= {column.field for column in SEGMENTS.columns}:
@@ -97,9 +103,16 @@ def _stops(table: Table, placed: Placed, needs_stops: bool) -> list[Row]:
 
 
 def part_of(
-    table: Table, rows: list[Row], kind: Layout | None, stations: Sequence[Row], shared: Conventions
+    table: Table, kind: Layout | None, stations: Sequence[Row], shared: Conventions, is_alone: bool
 ) -> Part:
     """`stations` are those that are known already."""
+    rows = read_rows(table, shared)
+    if is_alone and (segments := _as_segments(table, rows)) is not None:
+        return Part(table, segments=segments)
+    if not rows:
+        raise InputError(table.about("the table has no rows"))
+    if gives_limits_by_radius(table):
+        return Part(table, by_radius=rows)
     placed = place(table, rows, stations)
     stops = _stops(table, placed, needs_stops=not stations or bool(table.fields & words.TIMES))
     is_own_list = not stations or bool(

@@ -10,7 +10,7 @@ from engine.formats.line_tables.track import value_of
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import LENGTH, Layout, slug
 from engine.formats.tables.headings import TRACK_UNITS, written_unit
-from engine.formats.tables.layouts import LAYOUTS, SEGMENTS, STRETCHES, TRACK_LAYOUTS
+from engine.formats.tables.layouts import LAYOUTS, SEGMENTS, STATIONS, STRETCHES, TRACK_LAYOUTS
 from engine.formats.tables.sheets import Sheet
 from engine.formats.tables.survey import NONE, Table, runs_one_way
 
@@ -31,22 +31,27 @@ def _named_kind(text: str, kinds: Sequence[Layout]) -> Layout | None:
     return next((layout for layout in kinds if layout.names_sheet(text)), None)
 
 
+def _keys(sheets: Sequence[Sheet]) -> list[str]:
+    keys: list[str] = []
+    for number, sheet in enumerate(sheets, start=1):
+        title = _title(sheet)
+        options = slug(title), slug(f"{PurePath(sheet.file).stem} {title}"), f"table-{number}"
+        keys.append(next(key for key in options if key and key not in keys))
+    return keys
+
+
 def _surveyed(sheets: Sequence[Sheet], reading: Reading, is_alone: bool) -> list[Table]:
-    tables: list[Table] = []
-    for sheet in sheets:
-        title, taken = _title(sheet), {table.key for table in tables}
-        keys = [
-            slug(title),
-            slug(f"{PurePath(sheet.file).stem} {title}"),
-            f"table-{len(tables) + 1}",
-        ]
-        key = SEGMENTS.key if is_alone else next(k for k in keys if k and k not in taken)
-        # A layout's key will do for the table that has that layout.
+    if is_alone:
+        aliases = [slug(_title(sheets[0])), STATIONS.key]
+        return [Table(sheets[0], words.MEANINGS, reading, SEGMENTS.key, aliases)]
+    tables, keys = [], _keys(sheets)
+    for sheet, key in zip(sheets, keys, strict=True):
+        # An answer may go by a table's layout, and those about a first file hold when more come.
         answered = LAYOUTS.get(reading.answers.get(f"sheet.{sheet.name}", ""))
-        named = answered or _named_kind(title, TRACK_LAYOUTS)
-        aliases = [named.key] if named else []
-        aliases += [SEGMENTS.key, "stations"] if is_alone else [SEGMENTS.key] * (not named)
-        tables.append(Table(sheet, words.MEANINGS, reading, key, aliases))
+        named = answered or _named_kind(_title(sheet), TRACK_LAYOUTS)
+        is_first = sheet is sheets[0] or (sheet.file == sheets[0].file and not named)
+        aliases = [kind.key for kind in (named, is_first and SEGMENTS) if kind]
+        tables.append(Table(sheet, words.MEANINGS, reading, key, sorted({*aliases} - {*keys})))
     return tables
 
 
@@ -135,7 +140,7 @@ def _check_placed(table: Table, kind: Layout | None, has_others: bool) -> None:
         and (lists_extents or not gives_stations(table))
     ):
         options = {name: label for name, label in HOLDS.items() if name != READ}
-        if kind is not LAYOUTS["stations"]:
+        if kind is not STATIONS:
             table.reading.ask(key, table.about("What does it hold?"), options)
 
 

@@ -48,6 +48,10 @@ def _looks_back(table: Table, placed: Placed, field: str, lists_stops: bool) -> 
     ends = placed.rows[0].get(field), placed.rows[-1].get(field)
     first, last = (value is None or (field == "limit_kmh" and not value) for value in ends)
     is_dense = all(row.get(field) is not None for row in placed.rows[1:-1])
+    if first and not last and is_dense and not (lists_stops or placed.looks_back):
+        options = {"up-to": "up to its row's post", "from": "from its row's post on"}
+        question = table.about("The first row has no value. Where does each value hold?")
+        return table.reading.ask(f"{table.key}.values", question, options) == "up-to"
     if first != last and (is_dense or lists_stops):
         return first
     source = table.source(field)

@@ -11,6 +11,7 @@ from engine.formats.tables.numbers import unit_key, written
 from engine.formats.tables.sheets import Cell, Sheet
 
 HEADER_WITHIN = 30
+BLANKS = {"-", "--", "–", "—", "n/a", "N/A", "/"}
 TRACK_UNITS = {unit for q in (LENGTH, HEIGHT, LIMIT, SLOPE, DURATION) for unit in q.units}
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
@@ -106,8 +107,13 @@ def headings_at(sheet: Sheet, number: int) -> tuple[list[str], list[int]]:
     below = list(islice((n for n in sheet.rows if n > number), 4))
     numeric = {i for n in below[1:] for i, cell in enumerate(sheet.rows[n]) if is_number(cell)}
     under = sheet.rows[below[0]] if below else []
-    over_numbers = [c for i, c in enumerate(under) if i in numeric and c not in (None, "-", "–")]
-    if over_numbers and not any(map(is_number, under)):
+    parts = {i: str(c) for i, c in enumerate(under) if i in numeric and c not in (None, *BLANKS)}
+    # A first row whose one number is mistyped has only words too.
+    is_heading = len(parts) > 1 or any(
+        written_unit(text, TRACK_UNITS) or i >= len(cells) or cells[i] in (None, text)
+        for i, text in parts.items()
+    )
+    if is_heading and not any(map(is_number, under)):
         return _joined(cells, under), [number, below[0]]
     above = sheet.rows.get(number - 1, [])
     gaps = [i for i in numeric if i >= len(cells) or cells[i] is None]

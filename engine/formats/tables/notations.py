@@ -21,7 +21,7 @@ _FALLING = _keys(
     "f|fall|falls|falling|d|dn|down|downhill|descends|descending|↓|gefälle|fallend|fällt|pente|"
     "descente|bajada|下坡|下"
 )
-_LEVEL = _keys("l|level|lvl|flat|∞|inf|eben|horizontal|palier|llano|piano|düz|平|平坡")
+_LEVEL = _keys("l|level|lvl|flat|∞|eben|horizontal|palier|llano|piano|düz|平|平坡")
 _STRAIGHT = _keys("inf|infinity|straight|tangent|∞|gerade|alignement|recta|rettilineo|直线")
 _RATIO = re.compile(r"(\D*?)([+−-]?) ?1 ?(?:in|:|/|zu|sur|en) ?([+−-]?[\d.,]+|∞)(\D*)", re.I)
 _WORDED = re.compile(r"([^\d+−-]*)([+−-]?[\d.,]+ ?[%‰]?)(\D*)")

@@ -83,7 +83,7 @@ def written(cell: str | float) -> Written | None:
     values = {
         mark: Decimal(f"{found[1]}0{_digits(parts[1])}.{parts[3] or 0}{found[3] or ''}")
         for mark, form in _FORMS.items()
-        if (parts := form.fullmatch(found[2].strip()))
+        if (parts := form.fullmatch(found[2].strip())) and not (found[3] and parts[2])
     }
     return Written(values, unit_key(found[4])) if values else None
 

@@ -51,7 +51,7 @@ def _is_terminus(body: Rows, number: int, last: int) -> bool:
     words = words_of(str(cells[-1]))
     series = [_series(body, index, last, ".") for index in _filled(body[last])]
     has_posts = any(len(s) > 1 and s[0] == 0 and s == sorted(set(s)) for s in series)
-    is_plain = len(words) <= _LONGEST_NAME_WORDS and not any(map(str.isdigit, words))
+    is_plain = 0 < len(words) <= _LONGEST_NAME_WORDS and not any(map(str.isdigit, words))
     return is_plain and ":" not in str(cells[-1]) and not has_posts
 
 

@@ -15,6 +15,7 @@ from engine.formats.reading import AmbiguousError, Question, Reading
 from engine.formats.tables import notations
 from engine.formats.tables.columns import POST, Column, Quantity, has_word
 from engine.formats.tables.headings import (
+    BLANKS,
     HEADER_WITHIN,
     TRACK_UNITS,
     as_text,
@@ -30,7 +31,6 @@ from engine.formats.tables.sheets import UNCALCULATED, Cell, Sheet, column_lette
 
 NONE = "none"
 
-_BLANKS = {"-", "--", "–", "—", "n/a", "N/A", "/"}
 _SAMPLE = 200
 
 
@@ -168,7 +168,7 @@ class Table:
                 index,
                 headings[index] if index < len(headings) else "",
                 [
-                    row[index] if index < len(row) and row[index] not in _BLANKS else None
+                    row[index] if index < len(row) and row[index] not in BLANKS else None
                     for row in body
                 ],
             )

@@ -33,11 +33,12 @@ def held(upload_id):
 
 
 def test_a_further_drop_adds_files_and_keeps_the_answers(drop):
-    first = drop({"../a.csv": b"1\n2", "b.csv": b""}).json["id"]
+    first = drop({"b.csv": b"", "../a.csv": b"1\n2"}).json["id"]
     uploads.answer(first, {"a.B": "length", "a.C": "post", "a.C.unit": "km"})
     second = drop({"b.csv": b"mended", "c.csv": b"\0"}, after=first).json["id"]
     assert held(first) == {"../a.csv": b"1\n2", "b.csv": b""}
     assert held(second) == {"../a.csv": b"1\n2", "b.csv": b"mended", "c.csv": b"\0"}
+    assert next(iter(held(second))) == "b.csv"
     assert uploads.answer(second, {"a.C": "length"}) == {"a.B": "none", "a.C": "length"}
 
 

@@ -164,6 +164,7 @@ def test_posts_that_descend_climb_in_the_order_listed():
         (["Line,Stop,Km\nRed,A,0\nRed,B,1\nBlue,C,2\nBlue,D,3\n"], "segments.rows"),
         (["Stop,Km,Height (m),Grade (%)\nA,0,0,-1\nB,1,10,\n"], "segments.C"),
         ([STOPS, "From (m),To (m)\n300,500\n"], "t2.holds"),
+        ([STOPS, "Post (m),Gradient (‰)\n0,\n400,5\n900,2\n"], "t2.values"),
         ([STOPS, "Bridge,Post (m)\nOld,300\nNew,900\n"], "stations.sheet"),
         ([STOPS, *(f"Post (m),Limit (km/h)\n0,{v}\n" for v in (50, 60))], "speed_limits.sheet"),
     ],
@@ -295,11 +296,31 @@ def test_tables_with_other_posts_are_laid_on_the_line_by_its_stations():
     assert (posts(line), slopes(line)) == ([0, 1200, 2000], [(0, 600, 3), (600, 2000, -5)])
 
 
+def test_a_tables_stations_may_replace_a_lines_and_take_its_limits_and_times_along():
+    base = read("From,To,Length (m),Limit (km/h),Run time (s)\nA,B,1200,80,110\nB,C,800,60,90\n")
+    line = read("Station,Km\nA,10\nB,11.25\nC,12\n", base=base, answers={"stations": "table"})
+    assert (limits(line), line.timetable) == (
+        [(10000, 11250, 80), (11250, 12000, 60)],
+        base.timetable,
+    )
+
+
+def test_an_answer_about_a_first_file_holds_for_it_alone_when_more_come():
+    answers = {"segments.B": "post", "segments.B.unit": "km"}
+    line = read("Stop,Foo\nA,0\nB,2\n", "Post (m),Limit (km/h)\n0,50\n", answers=answers)
+    assert limits(line) == [(0, 2000, 50)]
+
+
 def test_values_by_station_name_need_no_posts():
     line = read("From,To,Gradient (%)\nA,B,1\nC,B,0.5\n", base=read(STOPS))
     assert slopes(line) == [(0, 1200, 10), (1200, 2000, -5)]
     with pytest.raises(InputError, match=r"t1.csv, row 2, column B .*'X' is no station"):
         read("From,To,Gradient (%)\nA,X,1\n", base=read(STOPS))
+
+
+def test_a_mistyped_first_row_is_not_taken_for_headings():
+    with pytest.raises(InputError, match=r"row 2, column B \(Post\): 'about 0'"):
+        read(STOPS.replace("A,0", "A,about 0"))
 
 
 def test_a_bad_cell_among_several_files_is_named_with_its_file():

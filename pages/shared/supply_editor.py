@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 
 from components.controls import editable, fields
-from components.layout import Component, card, dialog, download_button, hint, notices, problem
+from components.layout import Component, card, download_button, hint, notices, problem
 from engine.errors import InputError, located
 from engine.formats.reading import AmbiguousError, Reading
 from engine.model.base import Mark
@@ -27,10 +27,6 @@ _TITLES = fields.titles(Supply) | {
     "substations": "Substations",
     "no_load_v": "the no-load voltage",
 }
-_REMOVAL = (
-    "Its substations, its service and what is planned on it are deleted, and Savings counts energy "
-    "at the trains again."
-)
 _EDITED = [
     State({"supply": ALL}, "value"),
     State("supply-grid", "rowData"),
@@ -57,7 +53,6 @@ def editor(railway: Railway) -> list[Component]:
         dmc.Button("Remove it", id="supply-remove", variant="default", size="xs"),
     ]
     return [
-        dialog("supply-removal", "Remove the supply?", _REMOVAL, "Remove the supply", "red"),
         dcc.Store(id="supply-file"),
         dcc.Store(id="supply-draft", data=supply.model_dump_json()),
         upload.zone(
@@ -147,8 +142,13 @@ def save_or_download(_: int, __: int, ___: Any, rows: list[Values], draft: str, 
     if ctx.triggered_id == "supply-download":
         send_file(files.to_text(supply).encode(), "supply.json")
         return
-    power = power_form.power_of(current.railway()).changed(supply=supply)
-    current.change(**{power_form.PART: power})
+    railway = current.railway()
+    before = power_form.power_of(railway)
+    power = before.changed(supply=supply)
+    if railway.has(power_form.PART) and supply.name != before.supply.name:
+        current.remove(f"the earlier supply, “{before.supply.name}”", **{power_form.PART: power})
+    else:
+        current.change(**{power_form.PART: power})
     for target, props in power_form.sites_view(power):
         set_props(target, props)
     set_props("supply-file", {"data": None})
@@ -156,16 +156,11 @@ def save_or_download(_: int, __: int, ___: Any, rows: list[Values], draft: str, 
     notify("The supply is saved. Savings now measures at its substations.")
 
 
-@callback(Input("supply-remove", "n_clicks"), prevent_initial_call=True)
-def ask_to_remove(_: int) -> None:
-    set_props("supply-removal-dialog", {"opened": True})
-
-
-@callback(Input("supply-removal-confirm", "n_clicks"), current.STATE, prevent_initial_call=True)
+@callback(Input("supply-remove", "n_clicks"), current.STATE, prevent_initial_call=True)
 def remove(*_: Any) -> None:
     try:
         if current.railway().has(power_form.PART):
-            current.change(**{power_form.PART: None})
+            current.remove("the supply", **{power_form.PART: None})
     except InputError as error:
         notify(str(error), "red")
     else:

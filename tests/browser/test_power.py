@@ -68,3 +68,9 @@ def test_from_an_assumed_supply_to_an_owners_and_its_improvements(visit):
     page.get_by_role("switch", name="This is an AC line").click()
     expect(page.locator("#today-lead")).to_contain_text("keeps its constant receptivity")
     expect(page.locator("#power-outdated")).to_contain_text("changed after this search")
+
+    open_tab(page, "Supply")
+    press(page, "Remove it")
+    expect(page.get_by_text("has no supply yet")).to_be_visible()
+    press(page, "Undo")
+    expect(headline(page)).to_have_text("This is an AC line")

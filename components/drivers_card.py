@@ -83,6 +83,7 @@ def tiles(cards: Sequence[Card]) -> Component:
     energy, optimum = sum(c.ride.energy_kwh for c in cards), sum(c.optimum_kwh for c in cards)
     drawn = sum(c.ride.trace[-1, TRACTION_ENERGY] for c in cards) / JOULES_PER_KWH
     worst = max(cards, key=lambda card: abs(card.delay_s))
+    off = f"{abs(worst.delay_s):.1f} s {'late' if worst.delay_s > 0 else 'early'}"
     share = wording.share(energy - optimum, optimum, drawn)
     found = [
         tile(
@@ -98,7 +99,7 @@ def tiles(cards: Sequence[Card]) -> Component:
         ),
         tile(
             "Furthest from schedule",
-            f"{abs(worst.delay_s):.1f} s {'late' if worst.delay_s > 0 else 'early'}",
+            off if round(worst.delay_s, 1) else "On time",
             worst.course.name,
         ),
     ]

@@ -1,6 +1,6 @@
 """Join a strategy, an optimizer and an objective into a search over courses."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, pairwise
 
 import numpy as np
@@ -19,12 +19,17 @@ _SLOWEST_FRONT = 2.0
 _PAST_THE_SCHEDULE = 1.1
 _HALVINGS = 30
 
+# Joules for each run, from its speeds on each of some courses.
+Penalty = Callable[[Sequence[Course], Sequence[Floats]], Floats]
+
 
 class Trip:
     """Some courses driven by one vector: each course's genes in turn."""
 
-    def __init__(self, courses: Sequence[Course], strategy: Strategy) -> None:
-        self.courses, self.strategy = courses, strategy
+    def __init__(
+        self, courses: Sequence[Course], strategy: Strategy, penalty: Penalty | None = None
+    ) -> None:
+        self.courses, self.strategy, self._penalty = courses, strategy, penalty
         self._cuts = np.cumsum([0, *(strategy.dimensions(course) for course in courses)])
         self.dimensions = int(self._cuts[-1])
 
@@ -36,12 +41,15 @@ class Trip:
         return [self.strategy.run(*part) for part in self._split(vectors)]
 
     def totals(self, vectors: Floats, objective: Objective | None = None) -> Floats:
-        """Four rows: time, energy, missed stops, and what an objective charges for conduct."""
-        sums = np.zeros((4, len(vectors)))
+        """Four rows: time, energy, missed stops, and the charges for conduct and for windows."""
+        sums, speeds = np.zeros((4, len(vectors))), []
         for part in self._split(vectors):
             runs = self.strategy.run(*part)
             sums[:3] += (runs.time, runs.energy, runs.missed)
             sums[3] += objective.surcharge(runs.conduct) if objective and runs.conduct else 0
+            speeds += [runs.speeds] if self._penalty else []
+        if self._penalty:
+            sums[3] += self._penalty(self.courses, speeds)
         return sums
 
     def canonical(self, vectors: Floats) -> Floats:
@@ -61,12 +69,12 @@ def slowest_on_a_front(target: Target) -> float:
 class _Search:
     """One search, over the courses that share a deadline."""
 
-    def __init__(self, courses: Sequence[Course], schedule: float, recipe: Recipe, seed: int):
-        self.recipe, self.trip = recipe, Trip(courses, recipe.strategy)
-        self.target = Target.of(courses, schedule)
+    def __init__(self, trip: Trip, schedule: float, recipe: Recipe, seed: int):
+        self.recipe, self.trip = recipe, trip
+        self.target = Target.of(trip.courses, schedule)
         self.objective: Objective | None = recipe.objective
         # Seeded by segment, so that a segment's result does not depend on which others are chosen.
-        self.rng = np.random.default_rng([seed, courses[0].number])
+        self.rng = np.random.default_rng([seed, trip.courses[0].number])
         self.evaluations = 0
         self.best: Floats | None = None
         self.front: Front | None = None
@@ -84,16 +92,17 @@ class _Search:
             return objective.cost(time, energy + surcharge, missed > 0, target)
 
         def scores(vectors: Floats) -> Floats:
-            time, energy = self._totals(vectors)[:2]
+            time, energy, _, penalty = self._totals(vectors)
             # Past the slowest time of interest, a slower run counts as worse in both.
-            beyond = np.maximum(time / slowest_on_a_front(target) - 1, 0)
-            return np.column_stack((time, energy + 10 * beyond * target.energy_scale))
+            beyond = np.maximum(time / slowest_on_a_front(target) - 1, 0) * objective.safeguards
+            return np.column_stack((time, energy + penalty + 10 * beyond * target.energy_scale))
 
         def preference(found: Floats) -> Floats:
             return objective.cost(found[:, 0], found[:, 1], np.zeros(len(found), bool), target)
 
         trade_off = TradeOff(scores, self.trip.repair, preference)
-        return Problem(self.trip.dimensions, cost, self.best, trade_off, self.trip.canonical)
+        known = self.best if objective.safeguards else None
+        return Problem(self.trip.dimensions, cost, known, trade_off, self.trip.canonical)
 
     def _legs(self, best: Floats, cost: float, costs: Floats) -> list[Leg]:
         if self.best is None or not np.array_equal(self.best, best):
@@ -120,7 +129,7 @@ class _Search:
             if number == optimizer.generations:
                 time = self.trip.time(best)
                 self.objective = objective.tightened(time, self.target)
-                if objective.binding and not self.target.is_met_by(time):
+                if objective.binding and objective.safeguards and not self.target.is_met_by(time):
                     best = self._hurried(best)
                     cost = float(problem.cost(best[None])[0])
             yield self._legs(best, cost, snapshot.costs)
@@ -133,10 +142,16 @@ def keeps_time(groups: Sequence[tuple[Sequence[Course], float]], strategy: Strat
 
 
 def search(
-    groups: Sequence[tuple[Sequence[Course], float]], recipe: Recipe, seed: int
+    groups: Sequence[tuple[Sequence[Course], float]],
+    recipe: Recipe,
+    seed: int,
+    penalty: Penalty | None = None,
 ) -> Iterator[Progress]:
     """Search each group of courses under its deadline, all in step, a generation at a time."""
-    searches = [_Search(courses, schedule, recipe, seed) for courses, schedule in groups]
+    searches = [
+        _Search(Trip(courses, recipe.strategy, penalty), schedule, recipe, seed)
+        for courses, schedule in groups
+    ]
     legs: dict[_Search, list[Leg]] = {}
     number = 0
     while active := {s: s.generations(s.objective) for s in searches if s.objective}:

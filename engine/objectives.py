@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -69,6 +69,13 @@ class Objective(Settings):
         False, "One deadline for the trip", "Search all segments together, trading time among them."
     )
 
+    safeguards: bool = setting(
+        True,
+        "Our safeguards",
+        "Such as hurrying a search that ends late. No paper has them.",
+        exclude_if=bool,
+    )
+
     @abstractmethod
     def factor(self, time: Floats, target: Target) -> Floats:
         """What the energy is multiplied by."""
@@ -94,6 +101,8 @@ class Objective(Settings):
         Energy counts from the least possible, because on a descent net energy is negative and
         a factor on it would reward lateness.
         """
+        if not self.safeguards and target.flat_out_energy > 0:
+            target = replace(target, least_energy=0.0)
         spent = energy - target.least_energy
         factor = self.factor(time, target)
         factor = np.where(missed, factor * self.missed_stop_factor, factor)
@@ -217,7 +226,7 @@ class Weighted(Objective):
     def surcharge(self, conduct: Conduct) -> Floats:
         beyond_cm = 100 * np.maximum(np.abs(conduct.stop_error) - _STOP_WINDOW_M, 0)
         # Within the window the train has made its stop, whatever its speed at the mark itself.
-        end_speed = np.where(beyond_cm > 0, conduct.end_speed, 0)
+        end_speed = np.where((beyond_cm > 0) | (not self.safeguards), conduct.end_speed, 0)
         weighted = (
             self.variance_weight * conduct.coasting_variance + self.end_speed_weight * end_speed**2
         )

@@ -111,7 +111,7 @@
     },
 
     // A file past the limit is refused here, before it is sent.
-    hand(contents, name, zone, store, path, most) {
+    hand(contents, name, zone, store, most) {
       if (!contents) return;
       // Cleared, so that the same file can be chosen again once it is mended.
       dash.set_props(zone, { contents: null });
@@ -120,7 +120,6 @@
         return warn(`${name} is larger than the limit of ${most / 2 ** 20} MB.`);
       }
       dash.set_props(store, { data: { name, contents } });
-      if (path) dash.address.go(path);
     },
   };
 })();

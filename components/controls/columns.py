@@ -113,7 +113,7 @@ def _table(table: Table, kind: str) -> Component:
     header_row = str(table.header_row or NONE)
     foot = [
         _small_menu(kind, f"{table.key}.headings", table.heading_choices, header_row, "Headings"),
-        hint(f"{len(table.rows):,} row{'s' * (len(table.rows) != 1)} in all"),
+        None if table.is_sample else hint(f"Rows in all: {len(table.rows):,}"),
     ]
     if table.uses:
         key = f"{table.key}.holds"

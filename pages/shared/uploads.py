@@ -25,15 +25,13 @@ def drop_zone(title: str, text: str, then: str, after: str = "") -> Component:
 
 
 class Upload:
-    """A drop zone that fills the store `target`, and then goes to `path` if there is one."""
+    """A drop zone for one small file, which fills the store `target`."""
 
-    def __init__(
-        self, upload_id: str, target: str, path: str = "", most: int = LARGEST_FILE_BYTES
-    ) -> None:
+    def __init__(self, upload_id: str, target: str, most: int = LARGEST_FILE_BYTES) -> None:
         self._id = upload_id
         clientside_callback(
             f"(contents, name) => dash_clientside.editing.hand(contents, name, '{upload_id}', "
-            f"'{target}', '{path}', {most})",
+            f"'{target}', {most})",
             Input(upload_id, "contents"),
             State(upload_id, "filename"),
             prevent_initial_call=True,

@@ -134,11 +134,14 @@ def _start_and_end(table: Table) -> None:
         end.meaning = None
 
 
-def _length_beside_both_ends(table: Table, start: Source, end: Source, length: Source) -> None:
+def _spans(start: Source, end: Source, length: Source) -> bool:
     spans = [abs(b - a) for a, b in zip(start.numbers, end.numbers, strict=False)]
+    return _in_proportion([s for s in spans if s], [v for v in length.numbers if v], end, length)
+
+
+def _length_beside_both_ends(table: Table, start: Source, end: Source, length: Source) -> None:
     is_whole = len(start.numbers) == len(end.numbers) == len(table.rows)
-    agree = _in_proportion([s for s in spans if s], [v for v in length.numbers if v], end, length)
-    if agree or not is_whole or table.source("added_m"):
+    if _spans(start, end, length) or not is_whole or table.source("added_m"):
         return
     are_labels = all(v.is_integer() and 0 <= v < 1000 for v in start.numbers + end.numbers)
     if are_labels and not (start.unit or end.unit or start.answered or table.fields & words.NAMES):
@@ -226,6 +229,8 @@ def find_positions(table: Table, is_alone: bool) -> None:
     if start and end:
         if length:
             _length_beside_both_ends(table, start, end, length)
+        elif same := [s for s in table.spare if _is_measure(s) and _spans(start, end, s)]:
+            same[0].meaning = SPACING
         return
     if end or _post_beside_length(table):
         return

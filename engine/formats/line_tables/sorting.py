@@ -5,6 +5,7 @@ from pathlib import PurePath
 
 from engine.errors import InputError
 from engine.formats.line_tables import vocabulary as words
+from engine.formats.line_tables.blocks import blocks_of
 from engine.formats.line_tables.evidence import doubt_the_rest, is_label, may_name_stops, weigh
 from engine.formats.line_tables.track import value_of
 from engine.formats.reading import Reading
@@ -153,6 +154,7 @@ def _no_length(table: Table) -> InputError:
 
 def sorted_out(sheets: Sequence[Sheet], reading: Reading, has: set[str]) -> Kinds:
     """The tables to read, with nothing left in doubt. `has` names what the line has already."""
+    sheets = [block for sheet in sheets for block in blocks_of(sheet)]
     is_alone = len(sheets) == 1 and not has
     tables = _surveyed(sheets, reading, is_alone)
     kinds = {table: _kind(table) for table in tables}

@@ -155,6 +155,8 @@ class Table:
         self.sheet, self.columns, self.reading, self.key = sheet, columns, reading, key
         self.keys = [key, *aliases]
         self.is_used = True
+        # Set by a reader that surveys only some of a long file's rows.
+        self.is_sample = False
         # What the answer `holds` may say of the whole table, where a reader offers that.
         self.uses: Mapping[str, str] = {}
         self._notices: list[str] = []

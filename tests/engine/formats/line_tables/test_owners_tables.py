@@ -109,6 +109,9 @@ def test_the_shared_files(name, answers):
         "A,0,,,\nB,1200,1200,80,12.5\nC,2000,800,60,-8\n",
         ",Chainage (m),,Limit (km/h),Grade (‰)\nStation,From,To,,\n"
         "A,0,1200,80,12.5\nB,1200,2000,60,-8\nC,2000,,,\n",
+        "Stop,Km,,Km,Limit (km/h),Grade (‰)\nA,0,,0,80,12.5\nB,1.2,,1.2,60,-8\nC,2\n",
+        "Alku,Loppu,Pituus (m),Nopeus (km/h),Kaltevuus (‰),Asema\n"
+        "0,1.2,1200,80,12.5,A\n1.2,2,800,60,-8,B\n2,2,0,,,C\n",
         "Line,Block,Block length (m),Speed (km/h),Grade (%),Arrives at\nRed,1,0,,,A\n"
         "Red,2,500,80,1.25,\nRed,3,700,80,1.25,B\nRed,4,800,60,-0.8,C\n",
     ],

@@ -8,6 +8,9 @@
   const say = (id, words) => (document.getElementById(`cab-${id}`).textContent = words);
   const notchName = (notch) => (notch ? `${notch > 0 ? "P" : "B"}${Math.abs(notch)}` : "Coast");
 
+  const typedName = () => document.getElementById("cab-trainee").value.trim().slice(0, 200);
+  const clock = (seconds) => `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
+
   function board(index, message) {
     const train = new SteppedTrain(cab.lessons[index]);
     Object.assign(cab, { index, train, message, moves: [], notch: 0, advised: cab.notches, owed: 0, phase: "ready" });
@@ -16,8 +19,10 @@
   function move(notch) {
     if (!cab || cab.phase === "done") return;
     if (cab.phase === "ready" && notch > 0) {
-      if (document.getElementById("cab-trainee")?.value.trim() === "" && cab.named) {
+      cab.trainee = typedName() || cab.trainee;
+      if (cab.exercise && !cab.trainee) {
         cab.message = "Type your name first.";
+        document.getElementById("cab-trainee").focus();
         return;
       }
       cab.phase = "driving";
@@ -58,16 +63,24 @@
     const { train, moves } = cab;
     if (moves.at(-1)?.[1] !== cab.notch) moves.push([train.commands.length, cab.notch]);
     train.step(cab.notch / cab.notches);
-    cab.advised = advisedNotch(cab);
+    if (train.lesson.advised) cab.advised = advisedNotch(cab);
+    cab.wasHelped ||= cab.helped;
     const beyond = train.position - train.lesson.positions.at(-1);
     const arrived = train.speed === 0 && beyond > -Math.min(AT_THE_PLATFORM_M, train.lesson.length / 2);
-    if (!arrived && train.commands.length < train.lesson.most_steps) return;
+    const { live, resistance } = train.efforts();
+    const stranded = !arrived && train.speed === 0 && !live && resistance >= 0;
+    if (!arrived && !stranded && train.commands.length < train.lesson.most_steps) return;
     cab.drives.push({ steps: train.commands.length, moves });
-    dash.set_props("cab-drives", { data: [...cab.drives] });
     const miss = fixed(Math.abs(beyond), 1);
-    const stop = `Stopped ${Number(miss) ? `${miss} m ${beyond > 0 ? "past" : "short of"}` : "at"} the mark.`;
-    if (cab.index + 1 < cab.lessons.length) return board(cab.index + 1, `${stop} Apply power to go on.`);
-    Object.assign(cab, { phase: "done", message: `${stop} The debrief is below.` });
+    const stop = stranded
+      ? "Stranded in a neutral section, where there is no power to start again."
+      : `Stopped ${Number(miss) ? `${miss} m ${beyond > 0 ? "past" : "short of"}` : "at"} the mark.`;
+    const more = cab.index + 1 < cab.lessons.length;
+    const { exercise, key, drives } = cab;
+    if (more || !exercise) dash.set_props("cab-drives", { data: [...drives] });
+    else outbox.add({ exercise, key, drives, trainee: typedName() || cab.trainee, advice: cab.wasHelped });
+    if (more) board(cab.index + 1, `${stop} Apply power to go on.`);
+    else Object.assign(cab, { phase: "done", message: `${stop} The debrief follows below.` });
   }
 
   function show() {
@@ -81,6 +94,8 @@
     say("segment", `${lesson.name} (${cab.index + 1} of ${cab.lessons.length})`);
     say("distance", `${fixed(left, Math.abs(left) < 20 ? 1 : 0)} m`);
     say("time", Math.abs(late) < 0.5 ? "On time" : `${Math.abs(late).toFixed(0)} s ${late < 0 ? "early" : "late"}`);
+    say("clock", clock(Math.floor(train.time)));
+    say("schedule", clock(Math.round(lesson.due.at(-1))));
     say("energy", `${fixed(train.energy / 3.6e6, 1)} kWh`);
     say("gradient", `${fixed(lesson.gradients[train.node], 0)}‰`);
     const driving = helped ? advice(cab) : "Advice is off.";
@@ -115,10 +130,21 @@
     cab.phase = { driving: "paused", paused: "driving" }[cab.phase] ?? cab.phase;
   }
 
+  // The keys drive from anywhere on the page, except where they have another use.
+  function drives({ target, key }) {
+    if (target.closest("#cab")) return cab.phase !== "done";
+    const setsOff = key === "ArrowUp" && cab.phase === "ready";
+    if (target.id === "cab-trainee") return key === "Enter" || (key.startsWith("Arrow") && cab.phase !== "done");
+    if (target.matches("input, textarea") || (key === " " && target.matches("button"))) return false;
+    return setsOff || ["driving", "paused"].includes(cab.phase);
+  }
+
   document.addEventListener("keydown", (event) => {
-    if (!cab || !event.target.closest?.("#cab") || event.ctrlKey || event.metaKey || event.altKey) return;
+    const panel = document.getElementById("cab");
+    if (!cab || !panel || event.ctrlKey || event.metaKey || event.altKey || !drives(event)) return;
     const key = event.key.toLowerCase();
     const change = { arrowup: 1, w: 1, arrowdown: -1, s: -1 }[key];
+    if (change || (key === "enter" && event.target.id === "cab-trainee")) panel.focus();
     if (change) move(cab.notch + change);
     else if (key === " ") move(0);
     else if (key === "p") pause();
@@ -147,7 +173,9 @@
         return dash.no_update;
       }
       if (!data) return dash.no_update;
-      cab = { ...data, ...settings, drives: [] };
+      cab = { ...data, ...settings, drives: [], wasHelped: false };
+      if (data.exercise) outbox.flush();
+      if (triggered === "cab-restart") document.querySelector("#cab-outbox[data-state=sent]")?.setAttribute("hidden", "");
       board(0, "Apply power to depart: press ↑, or move the lever.");
       if (!document.activeElement.matches("input")) document.getElementById("cab").focus({ preventScroll: true });
       run(cab);

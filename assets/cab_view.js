@@ -39,6 +39,10 @@ const cabView = (() => {
 
     const steps = limits.flatMap((limit, i) => [[x(positions[i]), y(limit)], [x(positions[i + 1]), y(limit)]]);
     pen.area([...steps, [x(end), 22], [x(positions[0]), 22]], SHADE);
+    for (const [from, to] of lesson.neutral) {
+      pen.area([[x(from), 22], [x(to), 22], [x(to), floor], [x(from), floor]], "rgba(204,121,167,0.25)");
+      pen.text("No power", x((from + to) / 2), floor - 10);
+    }
     pen.line(along(lesson.guard), "#e6a800", 1.5, [5, 4]);
     const low = Math.min(...lesson.altitudes);
     const relief = Math.max(Math.max(...lesson.altitudes) - low, 6);

@@ -20,16 +20,18 @@ from engine.physics.records import Record
 
 _READOUTS = {
     "distance": "To the stop",
+    "gradient": "Gradient",
+    "clock": "Running time",
+    "schedule": "Scheduled time",
     "time": "Against schedule",
     "energy": "Energy used",
-    "gradient": "Gradient",
 }
-_INTERVAL_FIELDS = ["inertia", "steady_force", "drag", "acceleration", "deceleration"]
+_INTERVAL_FIELDS = ["inertia", "steady_force", "drag", "acceleration", "deceleration", "live"]
 # A drive ends by itself after this many times its schedule.
 _PATIENCE = 5
 
 
-def panel() -> Component:
+def panel(advice: bool = True) -> Component:
     lever = [
         html.Button(
             f"{'P' if notch > 0 else 'B'}{abs(notch)}" if notch else "Coast",
@@ -49,9 +51,9 @@ def panel() -> Component:
         for key, label in _READOUTS.items()
     ]
     keys = (
-        "↑ more power · ↓ more brake · Space coast · P pause. The ring is the optimal run; the "
-        "dashed line is the braking curve."
+        "↑ more power · ↓ more brake · Space coast · P pause. The dashed line is the braking curve."
     )
+    keys += " The ring is the optimal run." * advice
     return html.Section(
         [
             html.Div(
@@ -79,6 +81,20 @@ def panel() -> Component:
 
 def _fields(record: Record) -> dict[str, Any]:
     return {name: record[name].tolist() for name in record.dtype.names}
+
+
+def _advice(lesson: Lesson) -> dict[str, Any]:
+    return {
+        "advised": lesson.advised.round(3).tolist(),
+        "phases": [
+            {"mode": m, "first": a, "last": b, "colour": MODE_COLOURS[m]}
+            for m, a, b in lesson.advice.phases()
+        ],
+        "ghost": {
+            "times": lesson.ghost.time_s,
+            "speeds": np.round(lesson.ghost.speed_m_s, 2).tolist(),
+        },
+    }
 
 
 def _lesson(lesson: Lesson) -> dict[str, Any]:
@@ -112,19 +128,12 @@ def _lesson(lesson: Lesson) -> dict[str, Any]:
         "limits": course.interval_limits.round(3).tolist(),
         "gradients": (1e3 * course.slope).round(1).tolist(),
         "altitudes": course.track.altitude(course.positions).round(2).tolist(),
-        "advised": lesson.advised.round(3).tolist(),
+        "neutral": course.track.neutral,
         "due": due.round(2).tolist(),
-        "phases": [
-            {"mode": m, "first": a, "last": b, "colour": MODE_COLOURS[m]}
-            for m, a, b in lesson.advice.phases()
-        ],
-        "ghost": {
-            "times": lesson.ghost.time_s,
-            "speeds": np.round(lesson.ghost.speed_m_s, 2).tolist(),
-        },
     }
 
 
-def cab_data(lessons: Sequence[Lesson], named: bool = False) -> dict[str, Any]:
-    """With `named`, the trainee has to give a name before departing."""
-    return {"lessons": list(map(_lesson, lessons)), "notches": NOTCHES, "named": named}
+def cab_data(lessons: Sequence[Lesson], advice: bool = True) -> dict[str, Any]:
+    """Without `advice`, the plan does not reach the browser."""
+    drives = [_lesson(each) | (_advice(each) if advice else {}) for each in lessons]
+    return {"lessons": drives, "notches": NOTCHES}

@@ -1,17 +1,14 @@
-"""What a trainee and an instructor read: the debrief, progress and the driver's card."""
+"""The debrief of a drive."""
 
 from collections.abc import Sequence
-from itertools import cycle
 from typing import Any
 
 from dash import html
 
-from components.charts import base as charts
-from components.charts.base import Figure, axis, graph, plain
-from components.layout import Component, card, columns, plain_table, tile
+from components.charts.base import graph
+from components.layout import Component, card, columns, notices, plain_table, tile
 from components.rides import ride_chart
-from components.theme import SERIES_COLOURS
-from engine import wording
+from engine.operation.classroom import SCORES
 from engine.operation.riding import Ride
 from engine.operation.training import (
     WEIGHTS,
@@ -20,39 +17,21 @@ from engine.operation.training import (
     Score,
     in_words,
 )
-from engine.units import KMH_PER_M_S
-
-SCORES = {
-    "energy": "Energy",
-    "punctuality": "Punctuality",
-    "stop": "Stop accuracy",
-    "overspeed": "Speed limits",
-    "comfort": "Comfort",
-}
+from engine.wording import clock, number
 
 
-def _facts(score: Score) -> list[list[str]]:
-    overspeed = (
-        "Emergency brake" if score.emergency_brakes else f"{score.overspeed_s:.1f} s over the limit"
-    )
+def facts(score: Score) -> list[list[str]]:
+    delay, miss = round(score.delay_s, 1), round(score.stop_error_m, 1)
+    arrival = f"{abs(delay)} s {'late' if delay > 0 else 'early'}" if delay else "On time"
+    stop = f"{abs(miss):,} m {'past' if miss > 0 else 'short of'}" if miss else "At"
+    speed = f"{score.overspeed_s:.1f} s over the limit" if score.overspeed_s else "Within the limit"
+    energy = f"{number(score.energy_kwh, 2)} kWh; the optimum at your time is "
     return [
         ["Measure", "Result"],
-        [
-            "Energy",
-            f"{score.energy_kwh:,.2f} kWh; the optimum at your time is "
-            f"{score.optimum_kwh:,.2f} kWh",
-        ],
-        [
-            "Arrival",
-            f"{abs(score.delay_s):.1f} s {'late' if score.delay_s > 0 else 'early'}, after "
-            f"{score.time_s:.1f} s",
-        ],
-        [
-            "Stop",
-            f"{abs(score.stop_error_m):.1f} m "
-            f"{'past' if score.stop_error_m > 0 else 'short of'} the mark",
-        ],
-        ["Speed", overspeed],
+        ["Energy", f"{energy}{number(score.optimum_kwh, 2)} kWh"],
+        ["Arrival", f"{arrival}; {clock(score.time_s - score.delay_s)} was scheduled"],
+        ["Stop", f"{stop} the mark"],
+        ["Speed", "Emergency brake" if score.emergency_brakes else speed],
     ]
 
 
@@ -84,50 +63,8 @@ def debrief(attempt: Attempt, lessons: Sequence[Lesson], rides: Sequence[Ride]) 
         parts.append(
             card(
                 f"{score.name}: {score.total:.0f} points",
-                columns(chart, html.Div([plain_table(_facts(score)), words])),
+                *notices(filter(None, [lesson.emergency(ridden)])),
+                columns(chart, html.Div([plain_table(facts(score)), words])),
             )
         )
     return parts
-
-
-def progress_chart(scores: dict[str, list[float]]) -> Figure:
-    traces = [
-        charts.line(
-            plain(name),
-            list(range(1, len(totals) + 1)),
-            [round(t, 1) for t in totals],
-            colour,
-            mode="lines+markers",
-        )
-        for (name, totals), colour in zip(scores.items(), cycle(SERIES_COLOURS))
-    ]
-    step = max(map(len, scores.values()), default=0) // 12 + 1
-    return charts.figure(
-        traces, axis("Attempt", dtick=step), axis("Score", range=[0, 104]), showlegend=True
-    )
-
-
-def drivers_card(lessons: Sequence[Lesson]) -> Component:
-    rows = [
-        [
-            "Segment",
-            "Length",
-            "Running time",
-            "Target speed",
-            "Coast from",
-            "Before the stop",
-            "Speed there",
-        ]
-    ]
-    for lesson in lessons:
-        length, coasting = lesson.course.length, lesson.coasting
-        coast = (
-            [f"{coasting[0]:,.0f} m", f"{length - coasting[0]:,.0f} m", f"{coasting[1]:.0f} km/h"]
-            if coasting
-            else ["No coasting", "", ""]
-        )
-        target = f"{lesson.advised.max() * KMH_PER_M_S:.0f} km/h"
-        rows.append(
-            [lesson.course.name, f"{length:,.0f} m", wording.clock(lesson.schedule), target, *coast]
-        )
-    return plain_table(rows, "numbers large")

@@ -8,7 +8,7 @@ from dash import dcc, get_asset_url, html
 
 from components.layout import Component
 from components.theme import icon
-from engine import Train
+from engine import Scenario, Train
 
 GROUPS = ("Railway", "Plan", "Compare", "Train", "Present")
 
@@ -47,6 +47,31 @@ def _link(label: str, path: str, is_current: bool, kind: str) -> Component:
     return html.A(label, href=path, **{"aria-current": kind if is_current else "false"})
 
 
+def _brand() -> list[Component]:
+    return [html.Img(src=get_asset_url("logo.svg"), alt=""), html.Span("Coastline")]
+
+
+def _toggle() -> Component:
+    return dmc.ColorSchemeToggle(
+        lightIcon=icon("sun"),
+        darkIcon=icon("moon"),
+        variant="default",
+        size="lg",
+        **{"aria-label": "Switch between light and dark"},
+    )
+
+
+def exercise_header(scenario: Scenario | None, way_back: Component) -> Component:
+    """It leads nowhere, except by `way_back`, and names the exercise's own line and train."""
+    train = scenario and (scenario.train or scenario.line.train)
+    names = [
+        html.Strong(scenario.line.name) if scenario else None,
+        html.Span(train.name, className="its-train") if train else None,
+    ]
+    parts = [html.Div(_brand(), className="brand"), way_back, html.Div(names, className="names")]
+    return html.Header([*parts, _toggle()], className="top of-exercise")
+
+
 def header(
     pages: Sequence[Mapping[str, Any]], shown: Mapping[str, Any], chooser: list[Component]
 ) -> Component:
@@ -60,20 +85,12 @@ def header(
     links = [
         _link(p["name"], p["path"], p["path"] == shown["path"], "page") for p in by_group[group]
     ]
-    logo = html.Img(src=get_asset_url("logo.svg"), alt="")
-    toggle = dmc.ColorSchemeToggle(
-        lightIcon=icon("sun"),
-        darkIcon=icon("moon"),
-        variant="default",
-        size="lg",
-        **{"aria-label": "Switch between light and dark"},
-    )
     return html.Header(
         [
-            dcc.Link([logo, html.Span("Coastline")], href="/", className="brand"),
+            dcc.Link(_brand(), href="/", className="brand"),
             html.Nav(groups, className="groups", **{"aria-label": "Groups of pages"}),
             html.Div(chooser, id="railway-chooser"),
-            toggle,
+            _toggle(),
             html.Nav(links, className="pages", **{"aria-label": f"{group} pages"}),
         ],
         className="top",

@@ -11,7 +11,9 @@ from components.theme import icon
 Component = Any
 
 
-def card(title: str, *children: Component, extra: Component = None, kind: str = "") -> Component:
+def card(
+    title: Component, *children: Component, extra: Component = None, kind: str = ""
+) -> Component:
     heading = html.Div([html.H2(title), extra], className="card-head") if title else None
     return html.Section([heading, *children], className=f"card {kind}")
 
@@ -35,7 +37,7 @@ def hint(text: str, **props: Any) -> Component:
     return html.P(text, className="hint", **props)
 
 
-def heading(title: str, lead: str, prefix: str = "", level: Any = html.H1) -> Component:
+def heading(title: Component, lead: str, prefix: str = "", level: Any = html.H1) -> Component:
     """With a prefix, callbacks can rewrite `prefix-headline` and `prefix-lead`."""
     ids = [{"id": f"{prefix}-{part}"} if prefix else {} for part in ("headline", "lead")]
     return html.Div(

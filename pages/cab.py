@@ -1,13 +1,14 @@
 """The Cab page: drive in the browser, and get the engine's debrief."""
 
-from functools import lru_cache
 from typing import Any
+from urllib.parse import urlencode
 
 import dash
 import dash_mantine_components as dmc
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
 
 from components import cab
+from components.classroom import about, own_attempts
 from components.controls import fields
 from components.debrief import debrief
 from components.layout import (
@@ -19,74 +20,86 @@ from components.layout import (
     problem,
     with_sidebar,
 )
-from components.result_parts import describe, timing
-from engine import InputError, Scenario
+from engine import InputError
 from engine.errors import located
-from engine.operation.training import Attempt, Drive, Exercise, Lesson, lessons
-from pages.shared import scenario_form
+from engine.operation.classroom import trainee_key
+from engine.operation.training import Drive, Exercise, judged
+from pages.shared import attempts, scenario_form
 from runtime.storage import exercises
 from runtime.storage.railways import Railway
+from runtime.web import trainees
+from runtime.web.access import visitor
+from runtime.web.trainees import for_trainees
 
 dash.register_page(__name__, path="/cab", name="Cab", group="Train", order=0)
 
 PACES = {"1": "Real time", "2": "2 times as fast", "4": "4 times as fast", "8": "8 times as fast"}
 
-
-@lru_cache(maxsize=4)
-def _lessons(scenario: str) -> list[Lesson]:
-    return lessons(Scenario.model_validate_json(scenario))
+# An exercise and its key, as the address names them. Empty for practice.
+Opened = dict[str, str]
 
 
-def _exercise(key: str) -> Exercise:
-    """An instructor's, or else one made of the form."""
-    return exercises.get(key) if key else Exercise(name="Practice", scenario=scenario_form.chosen())
+def _task(opened: Opened) -> Exercise:
+    """An instructor's exercise, or else one made of the form."""
+    exercise = opened.get("exercise", "")
+    trainees.check(exercise)
+    if not exercise:
+        return Exercise(name="Practice", scenario=scenario_form.chosen())
+    if exercises.is_closed(exercise):
+        raise InputError("The instructor has closed this exercise.")
+    return exercises.get(exercise)
 
 
-def layout(railway: Railway, exercise: str = "", **address: Any) -> Component:
-    try:
-        task = exercises.get(exercise) if exercise else None
-    except InputError as error:
-        return html.Div(
-            empty_state("Not here", str(error), link_button("Practise instead", "/cab")),
-            className="content alone",
-        )
-    values = scenario_form.opening(railway, address)
-    choice = (
-        [hint(f"{describe(task.scenario)}, {timing(task.scenario)}. {task.conditions}")]
-        if task
-        else [
-            *scenario_form.route_fields(railway, values),
-            *scenario_form.schedule_fields(railway, values),
-        ]
+def _debrief_page(opened: Opened, attempt_id: str) -> Component:
+    handed = attempts.opened(opened["exercise"], attempt_id)
+    advice = "with advice" if handed.attempt.advice else "without advice"
+    back = link_button("Back to the cab", f"/cab?{urlencode(opened)}", size="xs")
+    return html.Div(
+        [
+            html.Div(back, className="row") if "key" in opened or trainees.is_trainee() else None,
+            heading(handed.attempt.trainee, f"{handed.title}, driven {advice}."),
+            *attempts.debrief_of(handed),
+        ],
+        className="content alone",
     )
+
+
+def _stores(opened: Opened) -> list[Component]:
+    whose = {"data-exercise": opened.get("exercise", "")}
+    line = html.P(id="cab-outbox", hidden=True, role="status", className="notice", **whose)
+    return [dcc.Store(id="cab-exercise", data=opened), dcc.Store(id="cab-handed"), line]
+
+
+def _name_field() -> Component:
+    return dmc.TextInput(
+        id="cab-trainee", label="Your name", value="", persistence=True, debounce=300
+    )
+
+
+def _cab(opened: Opened, task: Exercise | None, choice: list[Component]) -> Component:
     examination = bool(task and not task.advice)
+    helped = fields.switch(
+        "cab-helped",
+        "Advice",
+        not examination,
+        "Off for this examination." if examination else "With the optimal run as a ghost.",
+        disabled=examination,
+    )
     controls = [
-        html.Div(
-            dmc.TextInput(id="cab-trainee", label="Your name", value="", persistence=True),
-            hidden=not task,
-        ),
+        html.Div(_name_field(), hidden=not task),
         *choice,
         fields.select("cab-pace", "Pace", PACES, "1"),
-        fields.switch(
-            "cab-helped",
-            "Advice",
-            not examination,
-            "Off for this examination." if examination else "With the optimal run as a ghost.",
-            disabled=examination,
-        ),
+        helped,
+        html.Div(id="cab-own"),
     ]
+    card = link_button("Driver's card", f"/cab/card?{urlencode(opened)}".removesuffix("?"))
     actions = [
         dmc.Button("Start again", id="cab-restart", variant="default"),
-        None
-        if examination
-        else link_button(
-            "Driver's card", f"/cab/card?exercise={exercise}" if task else "/cab/card"
-        ),
+        None if examination or "key" in opened or trainees.is_trainee() else card,
     ]
     return with_sidebar(
         controls,
         [html.Div(actions, className="fields")],
-        dcc.Store(id="cab-exercise", data=exercise),
         dcc.Store(id="cab-data"),
         dcc.Store(id="cab-drives"),
         heading(
@@ -94,9 +107,28 @@ def layout(railway: Railway, exercise: str = "", **address: Any) -> Component:
             "Arrive on time, stop at the mark, and use as little energy as you can.",
         ),
         html.Div(id="cab-problem", role="alert", className="ending"),
-        cab.panel(),
+        *_stores(opened),
+        cab.panel(not examination),
         html.Div(id="cab-debrief", className="stack"),
     )
+
+
+def layout(
+    railway: Railway, exercise: str = "", key: str = "", attempt: str = "", **address: Any
+) -> Component:
+    trainees.check(exercise)
+    if not exercise:
+        values = scenario_form.opening(railway, address)
+        route = scenario_form.route_fields(railway, values)
+        return _cab({}, None, [*route, *scenario_form.schedule_fields(railway, values)])
+    opened = {"exercise": exercise} | ({"key": key} if key else {})
+    if attempt:
+        return _debrief_page(opened, attempt)
+    task = exercises.get(exercise)
+    if exercises.is_closed(exercise):
+        closed = empty_state(f"“{task.name}” is closed", "Your debriefs can still be read.")
+        return with_sidebar([_name_field(), html.Div(id="cab-own")], [], *_stores(opened), closed)
+    return _cab(opened, task, [hint(about(task))])
 
 
 @callback(
@@ -105,12 +137,12 @@ def layout(railway: Railway, exercise: str = "", **address: Any) -> Component:
     Input("cab-exercise", "data"),
     *scenario_form.INPUTS,
 )
-def prepare(key: str, *_: Any) -> tuple[Any, Component]:
+@for_trainees
+def prepare(opened: Opened, *_: Any) -> tuple[Any, Component]:
     try:
         with located():
-            return cab.cab_data(
-                _lessons(_exercise(key).scenario.model_dump_json()), named=bool(key)
-            ), None
+            task = _task(opened)
+            return cab.cab_data(attempts.plan_of(task.scenario), task.advice) | opened, None
     except InputError as error:
         return dash.no_update, problem(fields.titled(str(error), scenario_form.TITLES))
 
@@ -118,38 +150,39 @@ def prepare(key: str, *_: Any) -> tuple[Any, Component]:
 @callback(
     Output("cab-debrief", "children"),
     Input("cab-drives", "data"),
+    Input("cab-handed", "data"),
     State("cab-exercise", "data"),
-    State("cab-trainee", "value"),
-    State("cab-helped", "checked"),
     *scenario_form.STATE,
     prevent_initial_call=True,
 )
-def judge(
-    moves: list[Any] | None, key: str, trainee: str, helped: bool, *_: Any
-) -> list[Component]:
+@for_trainees
+def judge(moves: list[Any] | None, handed: str | None, opened: Opened, *_: Any) -> list[Component]:
+    if handed and "cab-handed.data" in dash.ctx.triggered_prop_ids:
+        return attempts.debrief_of(attempts.opened(opened["exercise"], handed))
     if not moves:
         return []
     with located():
-        plan, drives = (
-            _lessons(_exercise(key).scenario.model_dump_json()),
-            [Drive(**drive) for drive in moves],
-        )
-        if len(drives) > len(plan):
-            raise InputError("The segments changed during the drive. Start again.")
-        rides = list(map(Lesson.replay, plan, drives))
-        attempt = Attempt(
-            trainee=trainee.strip()[:200] or "Unnamed",
-            advice=helped,
-            drives=drives,
-            scores=list(map(Lesson.score, plan, rides)),
-        )
-    parts = debrief(attempt, plan, rides)
-    try:
-        if key and len(drives) == len(plan):
-            exercises.hand_in(key, attempt)
-    except InputError as error:
-        return [problem(str(error), "This attempt was not handed in"), *parts]
-    return parts
+        task = _task(opened)
+        # A debrief shows the plan, which an examination keeps back until the attempt is in.
+        if not task.advice:
+            return []
+        plan = attempts.plan_of(task.scenario)
+        attempt, rides = judged(plan, [Drive(**drive) for drive in moves], "Unnamed", True)
+    return debrief(attempt, plan, rides)
+
+
+@callback(
+    Output("cab-own", "children"),
+    Input("cab-trainee", "value"),
+    Input("cab-handed", "data"),
+    State("cab-exercise", "data"),
+)
+@for_trainees
+def list_own(name: str, _: Any, opened: Opened) -> Component:
+    trainees.check(exercise := opened.get("exercise", ""))
+    made_here = exercises.attempts_from(exercise, visitor()) if exercise else []
+    own = [each for each in made_here if trainee_key(each.attempt.trainee) == trainee_key(name)]
+    return own_attempts(own, f"/cab?{urlencode(opened)}")
 
 
 clientside_callback(

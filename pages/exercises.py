@@ -1,42 +1,52 @@
 """The Exercises page: an instructor sets an exercise, shares its link, and follows the attempts."""
 
-from datetime import UTC, datetime
 from typing import Any
+from urllib.parse import urlsplit
 
 import dash
 import dash_mantine_components as dmc
-import pandas as pd
-from dash import Input, Output, State, callback, dcc, html
+from dash import Input, Output, State, callback, clientside_callback, dcc, html
 
-from components.charts.base import graph
+from components import classroom
+from components.charts.base import Figure, graph
 from components.controls import fields
-from components.controls.grids import grid, number_column, text_column, time_column
-from components.debrief import SCORES, progress_chart
 from components.layout import (
     Component,
     card,
     columns,
+    dialog,
     download_button,
     empty_state,
     folded,
     heading,
     hint,
     link_button,
-    plain_table,
+    notices,
     with_sidebar,
 )
-from components.result_parts import describe, timing
-from engine.formats.csv_text import to_csv
+from components.result_parts import describe
+from engine.operation.classroom import (
+    SCORES,
+    best,
+    by_trainee,
+    class_workbook,
+    ranked,
+    trainee_key,
+    utc,
+)
 from engine.operation.training import Exercise
 from engine.optimization import Optimization
 from engine.studies.what_if import Restriction, Study, starting_case
 from pages.shared import scenario_form
-from pages.shared.notes import delete, go_to, send_file
+from pages.shared.attempts import plan_of
+from pages.shared.notes import delete, go_to, notify, send_file
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import refusing
+from runtime import settings
+from runtime.errors import StorageError
 from runtime.storage import exercises
 from runtime.storage.railways import Railway
-from runtime.web.access import home
+from runtime.web.access import home, is_loopback
 
 dash.register_page(__name__, path="/exercises", name="Exercises", group="Train", order=1)
 
@@ -48,13 +58,18 @@ TITLES = {
     "passengers": "Passengers",
     "delay": "Departs late",
 }
-COLUMNS = [
-    text_column("trainee", "Trainee"),
-    time_column("created", "Handed in"),
-    number_column("score", "Score", ".1f"),
-    *(number_column(key, label, ".0f", minWidth=100) for key, label in SCORES.items()),
-]
+WHOLE_CLASS = "class"
 _REFRESH_MS = 4000
+_LEADERS_OVERLAID = 3
+_UNPROTECTED = (
+    "This server has no password, so whoever has the link can also open every other page: an "
+    "examination is not protected. Set COASTLINE_PASSWORD to limit the link to its cab."
+)
+_ONLY_HERE = (
+    "This link works on this computer only. For a class, start Coastline with --host 0.0.0.0 and "
+    "open it by the computer's name, or set COASTLINE_URL."
+)
+_KEY, _QUIET = State("task-key", "data"), {"prevent_initial_call": True}
 
 
 def _form(railway: Railway, values: Values) -> list[Component]:
@@ -87,52 +102,114 @@ def _form(railway: Railway, values: Values) -> list[Component]:
     ]
 
 
-def _chosen(key: str, names: dict[str, str]) -> list[Component]:
-    exercise = exercises.get(key)
-    address = f"{home()}cab?exercise={key}"
-    sharing = [
-        dmc.TextInput(
-            id="task-link",
-            value=address,
-            readOnly=True,
-            className="address",
-            **{"aria-label": "Link for trainees"},
-        ),
-        dmc.CopyButton("Copy the link", value=address, copiedChildren="Copied"),
-        link_button("Drive it", f"/cab?exercise={key}"),
-        link_button("Driver's card", f"/cab/card?exercise={key}"),
-        dmc.Button("Delete", id="task-delete", variant="default"),
-    ]
-    tabs = [
-        link_button(name, f"/exercises?open={other}", "filled" if other == key else "default", "xs")
-        for other, name in names.items()
-    ]
-    about = (
-        f"{describe(exercise.scenario)}, {timing(exercise.scenario)}. {exercise.conditions} "
-        f"{'' if exercise.advice else 'An examination, without advice.'}"
+def _sharing(key: str) -> list[Component]:
+    try:
+        link = exercises.link(key) or exercises.change_link(key)
+    except StorageError as error:
+        return notices([f"This exercise cannot be given a link. {error}"])
+    address = f"{home()}cab?exercise={key}&key={link.key}"
+    small = {"variant": "default", "size": "xs"}
+    shown = dmc.TextInput(
+        id="task-link",
+        value=address,
+        readOnly=True,
+        className="address",
+        **{"aria-label": "Link for trainees"},
     )
-    attempts = grid("task-attempts", COLUMNS, [], style={"height": 330})
+    share = [
+        shown,
+        dmc.CopyButton("Copy the link", value=address, copiedChildren="Copied"),
+        dmc.Button("Show QR code", id="task-qr", variant="default"),
+    ]
+    manage = [
+        link_button("Drive it", f"/cab?exercise={key}", size="xs"),
+        link_button("Driver's card", f"/cab/card?exercise={key}", size="xs"),
+        html.Div(className="spacer"),
+        dmc.Button("Reopen" if link.closed else "Close the exercise", id="task-close", **small),
+        dmc.Button("Renew the key", id="task-renew", **small),
+        dmc.Button("Delete", id="task-delete", **small),
+    ]
+    warnings = {
+        "Closed: it takes no attempts. Trainees can still read their debriefs.": link.closed,
+        _UNPROTECTED: not settings.password(),
+        _ONLY_HERE: is_loopback(urlsplit(address).hostname or ""),
+    }
+    renewing = "The link and QR code that you have handed out stop working. The attempts stay."
+    return [
+        html.Div(share, className="row under"),
+        *notices(text for text, holds in warnings.items() if holds),
+        html.Div(manage, className="row under"),
+        dcc.Store(id="task-closed", data=link.closed),
+        dialog("task-renew", "Renew the key?", html.P(renewing), "Make a new link"),
+        dmc.Modal(
+            [classroom.qr_code(address), html.P(address, className="qr-link")],
+            id="task-qr-dialog",
+            title=exercises.get(key).name,
+            fullScreen=True,
+            closeButtonProps={"aria-label": "Close"},
+        ),
+    ]
+
+
+def _chosen(key: str) -> list[Component]:
+    exercise = exercises.get(key)
+    names = exercise.scenario.line.segment_names(exercise.scenario.reverse)
+    segments = {str(i): names[n - 1] for i, n in enumerate(exercise.scenario.segment_numbers)}
+    segment = fields.select("task-segment", "Segment", segments, "0", className="unlabelled", w=280)
     waiting = empty_state("Nobody has driven it yet", "Attempts appear as they are handed in.")
+    buttons = [
+        dmc.Button("Delete ticked", id="task-discard", variant="default", size="xs", disabled=True),
+        download_button("Attempts CSV", "task-download"),
+    ]
     results = [
         columns(
             card("Leaderboard", html.Div(id="task-leaders")),
             card("Progress", graph("task-progress", 260)),
         ),
-        card("Attempts", attempts, extra=download_button("Attempts CSV", "task-download")),
+        card(
+            "Attempts",
+            classroom.attempts_grid("task-attempts", "trainee", selectable=True),
+            hint("A name opens that attempt's debrief. Tick attempts to lay them over the plan."),
+            extra=html.Div(buttons, className="row"),
+        ),
+        card("Over the plan", graph("task-overlay", 340), hint("", id="task-drawn"), extra=segment),
     ]
     return [
         dcc.Store(id="task-key", data=key),
+        dcc.Store(id="task-count"),
         dcc.Interval(id="task-clock", interval=_REFRESH_MS),
-        html.Div(tabs, className="row"),
-        card(exercise.name, hint(about), html.Div(sharing, className="row under")),
+        card(exercise.name, hint(classroom.about(exercise)), *_sharing(key)),
         html.Div(waiting, id="task-waiting", hidden=True),
         html.Div(results, id="task-results", className="stack", hidden=True),
     ]
 
 
+def _whole_class() -> list[Component]:
+    if not (trainees := by_trainee(exercises.every_attempt())):
+        return [empty_state("No trainees yet", "They appear with their first attempt.")]
+    return [
+        card(
+            "Trainees",
+            classroom.class_grid("class-trainees", trainees),
+            hint("Choose a trainee to see their progress across all exercises."),
+            extra=download_button("Class workbook", "class-download"),
+        ),
+        card(
+            html.Span("Progress", id="class-name"),
+            graph("class-progress", 260),
+            classroom.attempts_grid("class-attempts", "exercise"),
+        ),
+    ]
+
+
 def layout(railway: Railway, **address: Any) -> Component:
     names = exercises.names()
-    key = address.get("open") if address.get("open") in names else next(reversed(names), None)
+    labels = names | {WHOLE_CLASS: "The whole class"}
+    key = address["open"] if address.get("open") in labels else next(reversed(names), "")
+    tabs = [
+        link_button(name, f"/exercises?open={other}", "filled" if other == key else "default", "xs")
+        for other, name in labels.items()
+    ]
     empty = empty_state(
         "No exercises yet",
         "Choose segments and conditions on the left. Trainees then drive it from its link.",
@@ -144,7 +221,8 @@ def layout(railway: Railway, **address: Any) -> Component:
             dmc.Button("Set the exercise", id="task-create", size="md", fullWidth=True),
         ],
         heading("Exercises", "Set a drive, share its link, and see how each trainee does."),
-        *(_chosen(key, names) if key else [empty]),
+        html.Div(tabs, className="row") if names else None,
+        *([empty] if not names else _whole_class() if key == WHOLE_CLASS else _chosen(key)),
     )
 
 
@@ -175,55 +253,135 @@ def create(_: int, advice: bool, *__: Any) -> None:
     go_to(f"/exercises?open={exercises.save(exercise)}")
 
 
-def _rows(key: str) -> list[dict[str, Any]]:
-    return [
-        {"trainee": attempt.trainee, "created": created, "score": round(attempt.total, 1)}
-        | {name: round(attempt.points(name), 1) for name in SCORES}
-        | {
-            "energy_kwh": round(sum(s.energy_kwh for s in attempt.scores), 3),
-            "late_s": round(sum(s.delay_s for s in attempt.scores), 1),
-            "advice": attempt.advice,
-        }
-        for created, attempt in exercises.attempts(key)
-    ]
-
-
 @callback(
+    Output("task-count", "data"),
     Output("task-leaders", "children"),
     Output("task-progress", "figure"),
     Output("task-attempts", "rowData"),
     Output("task-waiting", "hidden"),
     Output("task-results", "hidden"),
     Input("task-clock", "n_intervals"),
-    State("task-key", "data"),
-    State("task-attempts", "rowData"),
+    _KEY,
+    State("task-count", "data"),
 )
-def follow(ticks: int | None, key: str, shown: list[Any]) -> Any:
-    rows = _rows(key)
-    if ticks and len(rows) == len(shown):
+def follow(_: int | None, key: str, shown: int | None) -> Any:
+    if exercises.count(key) == shown:
         return dash.no_update
-    scores: dict[str, list[float]] = {}
-    for row in rows:
-        scores.setdefault(row["trainee"], []).append(row["score"])
-    ranked = sorted(scores.items(), key=lambda entry: -max(entry[1]))
-    leaders = [
-        [f"{rank}. {name}", f"{max(totals):.1f}", f"{totals[-1]:.1f}", len(totals)]
-        for rank, (name, totals) in enumerate(ranked, start=1)
-    ]
-    board = plain_table([["Trainee", "Best", "Latest", "Attempts"], *leaders], "numbers")
-    return board, progress_chart(scores), rows[::-1], bool(rows), not rows
+    attempts = exercises.attempts(key)
+    board, chart = (
+        classroom.leaderboard(ranked(attempts)),
+        classroom.class_progress(by_trainee(attempts)),
+    )
+    return (
+        len(attempts),
+        board,
+        chart,
+        classroom.attempt_rows(attempts),
+        bool(attempts),
+        not attempts,
+    )
 
 
-@callback(Input("task-download", "n_clicks"), State("task-key", "data"), prevent_initial_call=True)
+@callback(
+    Output("task-overlay", "figure"),
+    Output("task-drawn", "children"),
+    Output("task-discard", "disabled"),
+    Input("task-count", "data"),
+    Input("task-attempts", "selectedRows"),
+    Input("task-segment", "value"),
+    _KEY,
+    **_QUIET,
+)
+def lay_over(count: int, ticked: list[Any] | None, segment: str, key: str) -> Any:
+    if not count:
+        return dash.no_update
+    ranking = ranked(exercises.attempts(key))
+    leaders = [best(own).id for own in ranking.values()][:_LEADERS_OVERLAID]
+    ids = [row["id"] for row in ticked or ()][: classroom.MOST_OVERLAID] or leaders
+    labelled = {
+        f"{name}, attempt {number}": each
+        for name, own in ranking.items()
+        for number, each in enumerate(own, start=1)
+        if each.id in ids
+    }
+    lesson = plan_of(exercises.get(key).scenario)[int(segment)]
+    said = "" if ticked else "The leaders' best attempts."
+    if len(ticked or ()) > len(ids):
+        said = f"The first {len(ids)} of the {len(ticked or ())} ticked attempts."
+    return classroom.overlay(lesson, int(segment), labelled), said, not ticked
+
+
+@callback(
+    Output("class-name", "children"),
+    Output("class-progress", "figure"),
+    Output("class-attempts", "rowData"),
+    Input("class-trainees", "selectedRows"),
+)
+def show_trainee(chosen: list[Any] | None) -> tuple[str, Figure, list[Any]]:
+    if not chosen:
+        raise dash.exceptions.PreventUpdate
+    own = sorted(
+        (a for a in exercises.every_attempt() if trainee_key(a.attempt.trainee) == chosen[0]["id"]),
+        key=lambda each: each.created,
+    )
+    return chosen[0]["Trainee"], classroom.trainee_progress(own), classroom.attempt_rows(own)
+
+
+@callback(Input("class-download", "n_clicks"), **_QUIET)
+def download_class(_: int) -> None:
+    send_file(class_workbook(exercises.every_attempt()), "coastline-class.xlsx")
+
+
+@callback(Input("task-download", "n_clicks"), _KEY, **_QUIET)
 def download(_: int, key: str) -> None:
+    # Imported late: the server's start needs no pandas.
+    from pandas import DataFrame
+
+    from engine.formats.csv_text import to_csv
+
+    attempts = exercises.attempts(key)
+    names = {each.id: name for name, own in by_trainee(attempts).items() for each in own}
     rows = [
-        row | {"created": datetime.fromtimestamp(row["created"], UTC).isoformat(timespec="seconds")}
-        for row in _rows(key)
+        {
+            "trainee": names[each.id],
+            "created": utc(each.created).isoformat(),
+            "score": round(each.attempt.total, 1),
+            **{name: round(each.attempt.points(name), 1) for name in SCORES},
+            "energy_kwh": round(sum(s.energy_kwh for s in each.attempt.scores), 3),
+            "late_s": round(sum(s.delay_s for s in each.attempt.scores), 1),
+            "advice": each.attempt.advice,
+        }
+        for each in attempts
     ]
-    send_file(to_csv(pd.DataFrame(rows)), "coastline-attempts.csv")
+    send_file(to_csv(DataFrame(rows)), "coastline-attempts.csv")
 
 
-@callback(Input("task-delete", "n_clicks"), State("task-key", "data"), prevent_initial_call=True)
+@callback(Input("task-close", "n_clicks"), _KEY, State("task-closed", "data"), **_QUIET)
+def close_or_reopen(_: int, key: str, closed: bool) -> None:
+    exercises.change_link(key, closed=not closed)
+    go_to()
+
+
+@callback(Input("task-renew-confirm", "n_clicks"), _KEY, **_QUIET)
+def renew(_: int, key: str) -> None:
+    exercises.change_link(key, key=exercises.Link().key)
+    notify("The exercise has a new link. The old one opens nothing.")
+    go_to()
+
+
+@callback(Input("task-discard", "n_clicks"), State("task-attempts", "selectedRows"), **_QUIET)
+def discard(_: int, ticked: list[Any]) -> None:
+    delete(f"{len(ticked)} attempt{'s' * (len(ticked) > 1)}", *(row["id"] for row in ticked))
+    go_to()
+
+
+@callback(Input("task-delete", "n_clicks"), _KEY, **_QUIET)
 def remove(_: int, key: str) -> None:
     delete(f"“{exercises.get(key).name}” and its attempts", key)
     go_to("/exercises")
+
+
+for opener in ("task-qr", "task-renew"):
+    clientside_callback(
+        "() => true", Output(f"{opener}-dialog", "opened"), Input(opener, "n_clicks"), **_QUIET
+    )

@@ -1,5 +1,6 @@
 """Driver training: the plan that a trainee is shown, and the official score of a drive."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Self
@@ -8,7 +9,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from engine import scoring
-from engine.model.base import Frozen, Name
+from engine.errors import InputError
+from engine.model.base import Frozen, Name, optional
 from engine.model.result import Trajectory
 from engine.model.scenario import Scenario
 from engine.operation.riding import Ride, guard_of, ride, rideable
@@ -19,7 +21,7 @@ from engine.physics.course import Course
 from engine.physics.records import Floats
 from engine.physics.stepping import STEP_S, replay, response_record, standing_at
 from engine.units import JOULES_PER_KWH, KMH_PER_M_S
-from engine.wording import number, signed
+from engine.wording import number, seconds, signed
 
 NOTCHES = 5
 MOST_SEGMENTS = 30
@@ -86,11 +88,14 @@ class Exercise(Frozen):
 
 
 class Attempt(Frozen):
+    """`browser` names the one that handed it in, which may open its debrief again."""
+
     version: Literal[1] = 1
     trainee: Name
     advice: bool
     drives: tuple[Drive, ...]
     scores: tuple[Score, ...]
+    browser: str = optional("", max_length=64)
 
     @property
     def total(self) -> float:
@@ -202,6 +207,45 @@ class Lesson:
         rest = ridden.trace[-1, stepping.ENERGY] - drawn[-1] - auxiliaries
         return np.array([before, drawn[-1] - before, rest, auxiliaries]) / JOULES_PER_KWH
 
+    def _trip(self, ridden: Ride) -> tuple[int, float] | None:
+        """The step at which ATP first took over, and the speed that was permitted there."""
+        if not ridden.emergency_brakes:
+            return None
+        squares = np.square(guard_of(self.course))
+        permitted = np.sqrt(np.interp(ridden.positions, self.course.positions, squares))
+        excess = ridden.speeds - permitted
+        row = int((excess >= min(stepping.ATP_MARGIN_M_S, excess.max())).argmax())
+        return row, float(permitted[row])
+
+    def emergency(self, ridden: Ride) -> str:
+        """Why ATP braked, and what to do instead. Empty where it did not."""
+        if not (trip := self._trip(ridden)):
+            return ""
+        (row, permitted), start = trip, self.course.positions[0]
+        limit = ridden.speeds[row] - ridden.over_the_limit[row]
+        remedy = (
+            "Brake sooner, and stay under the dashed braking curve"
+            if permitted < limit - _OVERSPEED_M_S
+            else "Ease off before you reach the limit"
+        )
+        return (
+            f"ATP applied the emergency brake at {ridden.positions[row] - start:,.0f} m: you ran "
+            f"at {ridden.speeds[row] * KMH_PER_M_S:.0f} km/h where "
+            f"{permitted * KMH_PER_M_S:.0f} km/h was permitted. {remedy}."
+        )
+
+    def _interruption(self, ridden: Ride, cut_off: int) -> tuple[str, float] | None:
+        """What broke off a drive, and where. Power after that is no late coasting."""
+        start = self.course.positions[0]
+        if trip := self._trip(ridden):
+            place = float(ridden.positions[trip[0]])
+            return f"Emergency brake at {place - start:,.0f} m, with the power around it", place
+        halts = (ridden.speeds == 0) & (ridden.positions > start + _SAME_PLACE_M)
+        if halts[:cut_off].any():
+            place = float(ridden.positions[halts.argmax()])
+            return f"Stopped at {place - start:,.0f} m and started again", place
+        return None
+
     def findings(self, ridden: Ride) -> list[tuple[str, float]]:
         """Where energy went, against the advised drive. The amounts add up to the difference."""
         start = self.course.positions[0]
@@ -210,25 +254,26 @@ class Lesson:
         rows = [joules.searchsorted(_TRACTION_DONE * joules[-1]) for joules in drawn]
         cut_offs = [float(self.model_ride.positions[rows[0]]), float(ridden.positions[rows[1]])]
         advised, own = cut_offs
+        coasted = (
+            f"Coasted {abs(own - advised):,.0f} m {'late' if own > advised else 'early'}"
+            if abs(own - advised) > _SAME_PLACE_M
+            else "Power around the coasting point"
+        )
+        cause, own = self._interruption(ridden, int(rows[1])) or (coasted, own)
+        place = min(advised, own)
         before, after, regenerated, auxiliaries = (
-            self._spending(ridden, min(cut_offs)) - self._spending(self.model_ride, min(cut_offs))
+            self._spending(ridden, place) - self._spending(self.model_ride, place)
         ).tolist()
-        coasted = f"Coasted {abs(own - advised):,.0f} m {'late' if own > advised else 'early'}"
         found = [
-            (
-                coasted
-                if abs(own - advised) > _SAME_PLACE_M
-                else "Power around the coasting point",
-                after,
-            ),
+            (cause, after),
             (
                 f"Used {'more' if before > 0 else 'less'} power over the first "
-                f"{min(cut_offs) - start:,.0f} m",
+                f"{place - start:,.0f} m",
                 before,
             ),
             (f"Braking returned {'less' if regenerated > 0 else 'more'} to the line", regenerated),
             (
-                f"Auxiliaries ran {abs(ridden.time_s - self.model_ride.time_s):.0f} s "
+                f"Auxiliaries ran {seconds(abs(ridden.time_s - self.model_ride.time_s))} "
                 f"{'longer' if auxiliaries > 0 else 'less'}",
                 auxiliaries,
             ),
@@ -243,11 +288,19 @@ def in_words(findings: list[tuple[str, float]]) -> list[str]:
         if abs(kwh) >= 0.01
     ]
     total = sum(kwh for _, kwh in findings)
-    return [
-        *said,
-        f"In all, {number(abs(total), 2)} kWh {'more' if total > 0 else 'less'} than the "
-        "advised drive.",
-    ]
+    difference = f"{number(abs(total), 2)} kWh {'more' if total > 0 else 'less'} than"
+    return [*said, f"In all, {difference if round(total, 2) else 'the same as'} the advised drive."]
+
+
+def judged(
+    plan: Sequence[Lesson], drives: Sequence[Drive], trainee: str, advice: bool
+) -> tuple[Attempt, list[Ride]]:
+    """Replay and score the segments that have been driven so far."""
+    if len(drives) > len(plan):
+        raise InputError("The segments changed during the drive. Start again.")
+    rides = list(map(Lesson.replay, plan, drives))
+    scores = tuple(map(Lesson.score, plan, rides))
+    return Attempt(trainee=trainee, advice=advice, drives=tuple(drives), scores=scores), rides
 
 
 def lessons(scenario: Scenario) -> list[Lesson]:

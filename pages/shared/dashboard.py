@@ -2,7 +2,7 @@
 
 import gc
 import pkgutil
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 
@@ -10,10 +10,12 @@ import dash
 
 from engine.warming import compile_once, warm_up_server
 from pages.shared import shell
+from pages.shared.attempts import accept_attempts
 from pages.shared.frame import framed
 from runtime import settings
 from runtime.storage.results import example
 from runtime.storage.workspace import workspace
+from runtime.web import trainees
 from runtime.web.access import protect
 from runtime.web.receiving import accept_uploads
 from runtime.web.serving import under_prefix
@@ -63,7 +65,9 @@ def dashboard() -> dash.Dash:
     )
     _import_pages()
     app.layout = shell.layout()
-    protect(app.server, space.secret_key(), app.csp_hashes)
+    for_keys = partial(trainees.refusal, app.callback_map)
+    protect(app.server, space.secret_key(), app.csp_hashes, for_keys)
+    accept_attempts(app.server)
     accept_uploads(app.server)
     app.server.wsgi_app = under_prefix(app.server.wsgi_app, prefix)
     compile_once()

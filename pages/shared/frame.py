@@ -3,17 +3,19 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
+from urllib.parse import quote
 
 import dash
 from dash import ClientsideFunction, Input, Output, State, clientside_callback, dcc, html
 
-from components.header import header, railway_chooser
+from components.header import exercise_header, header, railway_chooser
 from components.layout import Component, empty_state, link_button
 from engine.errors import InputError, located
 from pages.shared import current, scenario_form
-from runtime.storage import railways
+from runtime.storage import exercises, railways
 from runtime.storage.items import new_id
 from runtime.storage.railways import Railway
+from runtime.web import trainees
 
 
 def _railway_of(address: Mapping[str, Any]) -> Railway:
@@ -35,11 +37,45 @@ def _failed(error: InputError, railway: Railway) -> Component:
     return html.Div(state, className="content alone")
 
 
+def _stores(railway: Railway) -> list[Component]:
+    return [
+        dcc.Store(id=current.STORE, data=current.opened(railway)),
+        dcc.Store(id="choice-defaults", data=scenario_form.defaults(railway)),
+        dcc.Store(id="address"),
+    ]
+
+
+def _main(content: Component) -> Component:
+    # The key makes React build the page anew, with no state left from the last one.
+    return html.Main(content, key=new_id())
+
+
+def _exercise_page(layout: Callable[..., Component], address: Mapping[str, Any]) -> list[Component]:
+    """What trainees see, so it shows nothing of the workspace but its exercise."""
+    railway, scenario = railways.get(railways.FIRST), None
+    exercise, key = address.get("exercise", ""), address.get("key")
+    try:
+        with located():
+            trainees.check(exercise)
+            if key and not exercises.opens(exercise, key):
+                raise InputError(trainees.STALE)
+            scenario = exercises.get(exercise).scenario
+            content = layout(**{**address, "railway": railway})
+    except InputError as error:
+        content = html.Div(empty_state("Not here", str(error)), className="content alone")
+    way_back = link_button("← Exercises", f"/exercises?open={quote(exercise)}", size="xs")
+    top = exercise_header(scenario, None if key or trainees.is_trainee() else way_back)
+    return [*_stores(railway), top, _main(content)]
+
+
 def framed(page: Mapping[str, Any], layout: Callable[..., Component]) -> Callable[..., Component]:
     """A page's layout gets the `railway`, and the rest of its address by name."""
 
     def open_page(**asked: Any) -> list[Component]:
         address = {name: v[-1] if isinstance(v, list) else v for name, v in asked.items()}
+        if page["path"] == trainees.CAB and (address.get("exercise") or trainees.is_trainee()):
+            return _exercise_page(layout, address)
+        trainees.check("")
         railway = railways.get(railways.FIRST)
         known = [railway]
         try:
@@ -49,14 +85,8 @@ def framed(page: Mapping[str, Any], layout: Callable[..., Component]) -> Callabl
                 content = layout(**address | {"railway": railway})
         except InputError as error:
             content = _failed(error, railway)
-        return [
-            dcc.Store(id=current.STORE, data=current.opened(railway)),
-            dcc.Store(id="choice-defaults", data=scenario_form.defaults(railway)),
-            dcc.Store(id="address"),
-            header(list(dash.page_registry.values()), page, railway_chooser(railway, known)),
-            # The key makes React build the page anew, with no state left from the last one.
-            html.Main(content, key=new_id()),
-        ]
+        top = header(list(dash.page_registry.values()), page, railway_chooser(railway, known))
+        return [*_stores(railway), top, _main(content)]
 
     return open_page
 

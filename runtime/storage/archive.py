@@ -18,6 +18,7 @@ from engine.recorded.model import Reviewed
 from engine.studies.proposal import SegmentBounds
 from engine.supply.power import Power
 from runtime.jobs.kinds import KINDS
+from runtime.storage.exercises import Link
 from runtime.storage.items import new_id
 from runtime.storage.railways import PART, Given
 from runtime.storage.runs import DOCUMENT_VERSION, Status
@@ -34,6 +35,7 @@ _READERS: dict[str, Callable[[str], object]] = {
     "study": SavedStudy.model_validate_json,
     "exercise": Exercise.model_validate_json,
     "attempt": Attempt.model_validate_json,
+    "link": Link.model_validate_json,
 }
 # The parts of a railway, by name.
 _PARTS: dict[str, type[BaseModel]] = {

@@ -6,7 +6,7 @@ import ipaddress
 import logging
 import secrets
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from urllib.parse import urlsplit
 
 from flask import Flask, Response, g, request
@@ -63,7 +63,14 @@ def warn_wide_open() -> None:
     logging.getLogger(__name__).warning(WIDE_OPEN)
 
 
-def _refusal() -> Response | None:
+def has_password() -> bool:
+    """True for everyone where none is set."""
+    given = (request.authorization and request.authorization.password) or ""
+    wanted = settings.password()
+    return not wanted or hmac.compare_digest(given.encode(), wanted.encode())
+
+
+def _refusal(without_password: Callable[[], Response | None]) -> Response | None:
     listens_here = is_loopback(request.environ.get("SERVER_NAME", ""))
     host, named = urlsplit(f"//{request.host}").hostname or "", settings.allowed_hosts()
     # A web page elsewhere can point its own name at this machine, but cannot change that name.
@@ -71,18 +78,17 @@ def _refusal() -> Response | None:
         return Response(
             "This host name is not allowed. Add it to COASTLINE_HOSTS.", 400, mimetype="text/plain"
         )
-    if not settings.password():
-        if not listens_here or settings.public_url():
-            warn_wide_open()
-        return None
-    given = (request.authorization and request.authorization.password) or ""
-    if request.path == _HEALTH or hmac.compare_digest(given.encode(), settings.password().encode()):
-        return None
-    challenge = {"WWW-Authenticate": 'Basic realm="Coastline", charset="UTF-8"'}
-    return Response("Give any user name, and the password.", 401, challenge, mimetype="text/plain")
+    if not settings.password() and (not listens_here or settings.public_url()):
+        warn_wide_open()
+    return None if request.path == _HEALTH or has_password() else without_password()
 
 
-def protect(server: Flask, secret_key: str, script_hashes: Callable[[], Sequence[str]]) -> None:
+def protect(
+    server: Flask,
+    secret_key: str,
+    script_hashes: Callable[[], Sequence[str]],
+    without_password: Callable[[], Response | None],
+) -> None:
     """`script_hashes` is asked late: Dash adds inline scripts until its first request."""
 
     @cache
@@ -112,5 +118,5 @@ def protect(server: Flask, secret_key: str, script_hashes: Callable[[], Sequence
 
     server.secret_key = secret_key
     server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
-    server.before_request(_refusal)
+    server.before_request(partial(_refusal, without_password))
     server.after_request(finish)

@@ -70,6 +70,7 @@ def test_links_assets_jobs_and_cookies_under_a_prefix(visit, tmp_path):
 
         go_to(page, "Exercises")
         press(page, "Set the exercise")
+        expect(page.get_by_text("an examination is not protected")).to_be_visible()
         link = page.get_by_label("Link for trainees").input_value()
         assert link.startswith(f"{home}cab?exercise=")
         page.goto(link)

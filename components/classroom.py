@@ -1,0 +1,155 @@
+"""What an instructor reads of a class: the link, the leaderboard, attempts and progress."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import Any
+
+from dash import dcc, html
+
+from components.charts import base as charts
+from components.charts.base import Figure, axis, plain
+from components.controls.grids import grid, number_column, text_column, time_column
+from components.layout import Component, plain_table
+from components.result_parts import describe, timing
+from components.rides import ride_chart
+from components.theme import MUTED, SERIES_COLOURS, tint
+from engine.operation.classroom import SCORES, HandedIn, best, by_trainee, progress, trainee_key
+from engine.operation.training import Exercise, Lesson
+
+Class = Mapping[str, Sequence[HandedIn]]
+
+MOST_OVERLAID = 8
+_ROWS: dict[str, Any] = {"getRowId": "params.data.id"}
+
+
+def about(exercise: Exercise) -> str:
+    examination = "" if exercise.advice else "An examination, without advice."
+    route = f"{describe(exercise.scenario)}, {timing(exercise.scenario)}."
+    return " ".join(filter(None, [route, exercise.conditions, examination]))
+
+
+def qr_code(link: str) -> Component:
+    # Imported late: only an instructor needs it.
+    from segno import make
+
+    picture = make(link, error="m").svg_data_uri(scale=8, light="#fff")
+    return html.Img(src=picture, alt="The link as a QR code", className="qr-code")
+
+
+def own_attempts(attempts: Sequence[HandedIn], cab: str) -> Component:
+    rows = [
+        [
+            dcc.Link(f"Attempt {number}", href=f"{cab}&attempt={each.id}", className="link"),
+            f"{each.attempt.total:.0f}",
+        ]
+        for number, each in enumerate(attempts, start=1)
+    ]
+    return plain_table([["Your debriefs", "Score"], *rows], "numbers") if rows else None
+
+
+def leaderboard(ranking: Class) -> Component:
+    rows = [
+        [
+            f"{rank}. {name}",
+            *(f"{each.attempt.total:.1f}" for each in (best(own), own[-1])),
+            len(own),
+        ]
+        for rank, (name, own) in enumerate(ranking.items(), start=1)
+    ]
+    table = plain_table([["Trainee", "Best", "Latest", "Attempts"], *rows], "numbers")
+    return html.Div(table, className="leaders", tabIndex=0)
+
+
+def attempt_rows(attempts: Sequence[HandedIn]) -> list[dict[str, Any]]:
+    """Newest first. An attempt's number counts those of its trainee."""
+    rows = [
+        {
+            "id": each.id,
+            "href": f"/cab?exercise={each.exercise}&attempt={each.id}",
+            "trainee": name,
+            "exercise": each.title,
+            "number": number,
+            "created": each.created,
+            "score": round(each.attempt.total, 1),
+            "advice": "On" if each.attempt.advice else "Off",
+            **{key: round(each.attempt.points(key), 1) for key in SCORES},
+        }
+        for name, own in by_trainee(attempts).items()
+        for number, each in enumerate(own, start=1)
+    ]
+    return sorted(rows, key=lambda row: -row["created"])
+
+
+def attempts_grid(grid_id: str, first: str, selectable: bool = False) -> Component:
+    """The `first` column links to the debrief."""
+    columns = [
+        text_column(first, first.capitalize(), cellRenderer="RunLink"),
+        number_column("number", "Attempt", ".0f", minWidth=90),
+        time_column("created", "Handed in"),
+        text_column("advice", "Advice", 80, 1),
+        number_column("score", "Score", ".1f", minWidth=76),
+        *(
+            number_column(key, label, ".0f", minWidth=max(84, 10 * len(label.split()[-1])))
+            for key, label in SCORES.items()
+        ),
+    ]
+    options = {"rowSelection": {"mode": "multiRow"}} if selectable else {}
+    return grid(grid_id, columns, [], options, style={"height": 290}, **_ROWS)
+
+
+def class_grid(grid_id: str, trainees: Class) -> Component:
+    columns = [
+        text_column("Trainee", "Trainee"),
+        *(number_column(name, name, ".0f", minWidth=100) for name in ("Exercises", "Attempts")),
+        *(number_column(f"{n} score", f"{n} score") for n in ("First", "Latest", "Best")),
+        text_column("Weakest part", "Weakest part"),
+    ]
+    rows = [progress(name, own) | {"id": trainee_key(name)} for name, own in trainees.items()]
+    rows.sort(key=lambda row: row["id"])
+    options = {"rowSelection": {"mode": "singleRow", "enableClickSelection": "enableSelection"}}
+    return grid(grid_id, columns, rows, options, 8, selectedRows=rows[:1], **_ROWS)
+
+
+def _scores_chart(traces: list[charts.Trace], attempts: int, **layout: Any) -> Figure:
+    across = axis("Attempt", dtick=attempts // 12 + 1, range=[0.7, attempts + 0.3])
+    return charts.figure(traces, across, axis("Score", range=[0, 104]), **layout)
+
+
+def class_progress(trainees: Class) -> Figure:
+    """A legend of a whole class would cover the chart, so then the names show on hovering."""
+    traces = [
+        charts.line(
+            plain(name),
+            list(range(1, len(own) + 1)),
+            [round(each.attempt.total, 1) for each in own],
+            colour,
+            mode="lines+markers",
+        )
+        for (name, own), colour in zip(trainees.items(), cycle(SERIES_COLOURS))
+    ]
+    most = max(map(len, trainees.values()), default=1)
+    return _scores_chart(traces, most, showlegend=len(traces) <= MOST_OVERLAID)
+
+
+def trainee_progress(attempts: Sequence[HandedIn]) -> Figure:
+    """One trainee's scores in their order, coloured by exercise."""
+    numbers = range(1, len(attempts) + 1)
+    totals = [round(each.attempt.total, 1) for each in attempts]
+    traces = [charts.line("", list(numbers), totals, MUTED, 1, showlegend=False, hoverinfo="skip")]
+    titles = {each.exercise: each.title for each in attempts}
+    for (exercise, title), colour in zip(titles.items(), cycle(SERIES_COLOURS)):
+        own = [n for n in numbers if attempts[n - 1].exercise == exercise]
+        traces.append(charts.dots(plain(title), own, [totals[n - 1] for n in own], colour, 11))
+    return _scores_chart(traces, len(attempts), showlegend=True)
+
+
+def overlay(lesson: Lesson, segment: int, attempts: Mapping[str, HandedIn]) -> Figure:
+    """Attempts, by their labels, over the limit and the advised drive of one segment."""
+    origin = lesson.course.positions[0]
+    figure = ride_chart([lesson.model_ride], {}, "Advised", origin)
+    figure["data"][-1]["line"] = {"color": tint(MUTED, 0.45), "width": 7}
+    for (label, each), colour in zip(attempts.items(), SERIES_COLOURS, strict=False):
+        ridden = lesson.replay(each.attempt.drives[segment])
+        trace = ride_chart([ridden], {}, plain(label), origin)["data"][-1]
+        figure["data"].append(trace | {"line": {"color": colour, "width": 2}})
+    return figure

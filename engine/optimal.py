@@ -1,27 +1,52 @@
 """The optimal-control solver: least net energy over some courses, under one deadline."""
 
-import math
-from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.physics.barrier import centre, merit
+from engine.physics.barrier import descend
 from engine.physics.course import Course
 from engine.physics.envelopes import max_effort_envelope
+from engine.physics.gates import deadline_gate
 from engine.physics.records import Floats, Records
 
-# The barrier's bias on the energy, as a share of the flat-out work, in the first round.
-_FIRST_BIAS = 0.05
-_SHRINK = 4.0
-ROUNDS = 11
-# Only the last round needs to be well centred.
-_TOLERANCES = (*[0.1] * (ROUNDS - 1), 0.01)
+ROUNDS = 8
+# The barrier's bias on the energy in each round, as a share of the flat-out work.
+_BIASES = np.geomspace(0.05, 0.05 / 4**10, ROUNDS)
+_CENTRED = 0.3
 
+# The first start takes this share of the time over flat-out's.
+_FIRST_SHARE = 0.8
 _FIRST_DERATING = 0.2
 # With less room than this inside the limits, flat-out is the only run to within rounding.
 _LEAST_DERATING = 1e-9
+# A warm start resumes where the bias is this many times the relative change in slack.
+_WARM_BIAS = 0.002
+_NO_WAITS = np.empty(0)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A row for each round: squared speeds of all courses end to end, and the notes of `descend`.
+
+    `gates` have their final prices, and the last of them is the deadline.
+    """
+
+    courses: Sequence[Course]
+    path: Floats
+    notes: Floats
+    gates: Records
+
+    def iterate(self, number: int = -1) -> "Iterate":
+        if not len(self.path):
+            return Iterate([course.flat_out for course in self.courses], None, 0)
+        speeds, by_course, first = np.sqrt(self.path[number]), [], 0
+        for course in self.courses:
+            by_course.append(speeds[first : first + len(course.positions)])
+            first += len(course.intervals)
+        steps, second_value = self.notes[number].tolist()
+        return Iterate(by_course, second_value, int(steps), self)
 
 
 @dataclass(frozen=True)
@@ -34,59 +59,102 @@ class Iterate:
     speeds: list[Floats]
     second_value: float | None
     steps: int
+    solution: Solution | None = field(default=None, repr=False, compare=False)
 
 
 def _joined(by_course: Sequence[Floats]) -> Floats:
     """Values by node, end to end, with 0 at every stop."""
-    return np.concatenate([[0.0], *(np.append(values[1:-1], 0.0) for values in by_course)])
+    joined, first = np.zeros(sum(map(len, by_course)) - len(by_course) + 1), 0
+    for values in by_course:
+        joined[first + 1 : first + len(values) - 1] = values[1:-1]
+        first += len(values) - 1
+    return joined
 
 
-def _start(
-    courses: Sequence[Course], intervals: Records, limits: Floats, deadline: float
-) -> Floats | None:
-    """Squared speeds strictly inside every limit: flat-out, derated as far as time allows.
+def _starts(courses: Sequence[Course], seconds: float) -> Iterator[Floats]:
+    """Squared speeds that take less than this time, and are likely to be inside every limit.
 
-    A small supplement, or a climb or descent near the train's limit, allows less derating.
+    Flat-out scaled down mostly is. Otherwise it is derated, as far as time and the slopes allow.
     """
     least_time = sum(course.flat_out_time for course in courses)
-    halfway = (least_time + deadline) / 2
-    derating = min(_FIRST_DERATING, deadline / least_time - 1)
+    derating = min(_FIRST_DERATING, seconds / least_time - 1)
+    if derating > _LEAST_DERATING:
+        stretch = 1 + _FIRST_SHARE * (seconds / least_time - 1)
+        yield (_joined([course.flat_out for course in courses]) / stretch) ** 2
     while derating > _LEAST_DERATING:
         share = 1 - derating
         runs = [
             max_effort_envelope(course.vehicle, course.intervals, course.ceiling_at(share), share)
             for course in courses
         ]
-        squares = _joined(runs) ** 2
-        if math.isfinite(merit(courses[0].vehicle, intervals, limits, squares, halfway, 1.0)[0]):
-            return squares
+        time = sum(course.totals(run)[0] for course, run in zip(courses, runs, strict=True))
+        if time < (least_time + seconds) / 2:
+            yield _joined(runs) ** 2
         derating /= 2
-    return None
+
+
+def _warm_start(
+    courses: Sequence[Course], deadline: float, near: Solution
+) -> tuple[Floats, int] | None:
+    """A round of a neighbour's path, moved to this deadline, and its number.
+
+    The further the deadline has moved, the earlier the round.
+    """
+    flat_out = _joined([course.flat_out for course in courses])
+    least_time = sum(course.flat_out_time for course in courses)
+    if near.path.shape != (ROUNDS, len(flat_out)) or deadline <= least_time:
+        return None
+    change = (deadline - least_time) / max(near.gates["high"][-1] - least_time, _LEAST_DERATING) - 1
+    number = min(int((_WARM_BIAS * abs(change) <= _BIASES).sum()) - 1, ROUNDS - 2)
+    if number < 1:
+        return None
+    # Time is convex in the squares, so a blend with flat-out is at least as early as its share.
+    squares = near.path[number] + max(-change, 0) * (flat_out**2 - near.path[number])
+    runs = Solution(courses, squares[None], near.notes, near.gates).iterate().speeds
+    time = sum(course.totals(run)[0] for course, run in zip(courses, runs, strict=True))
+    return (squares, number) if time < deadline else None
+
+
+def solve(
+    courses: Sequence[Course],
+    deadline: float,
+    gates: Records | None = None,
+    waits: Floats = _NO_WAITS,
+    start_s: float | None = None,
+    near: Solution | None = None,
+) -> Solution:
+    """The whole way to the optimum. It has no rounds where flat-out is the only run.
+
+    `gates` and `waits` are as `descend` takes them, without the deadline. `start_s` is about how
+    long the run will take, where that is well under the deadline.
+    """
+    intervals = (
+        np.concatenate([c.intervals for c in courses]) if courses[1:] else courses[0].intervals
+    )
+    limits = _joined([course.node_limits for course in courses])
+    barriers = _BIASES * (sum(course.energy_scale for course in courses) / len(intervals))
+    last = deadline_gate(len(intervals), deadline)
+    gates = last if gates is None else np.concatenate((gates, last))
+    problem = courses[0].vehicle, intervals, limits, gates
+    if near and (warm := _warm_start(courses, deadline, near)):
+        start, first = warm
+        path, notes = descend(*problem, start, waits, barriers[first:], _CENTRED)
+        if len(path):
+            # The neighbour's early rounds stand in for those that were skipped.
+            rows = np.vstack((near.path[:first], path)), np.vstack((near.notes[:first], notes))
+            return Solution(courses, *rows, gates)
+    for start in _starts(courses, min(start_s or deadline, deadline)):
+        path, notes = descend(*problem, start, waits, barriers, _CENTRED)
+        if len(path):
+            return Solution(courses, path, notes, gates)
+    return Solution(courses, np.empty((0, 0)), np.empty((0, 0)), gates)
 
 
 def iterates(courses: Sequence[Course], deadline: float) -> Iterator[Iterate]:
     """One iterate for each round of the barrier. The last is the optimum."""
-    intervals = np.concatenate([course.intervals for course in courses])
-    limits = _joined([course.node_limits for course in courses])
-    squares = _start(courses, intervals, limits, deadline)
-    if squares is None:
-        yield from [Iterate([course.flat_out for course in courses], None, 0)] * ROUNDS
-        return
-    stops = np.cumsum([0, *(len(course.intervals) for course in courses)])
-    barrier = _FIRST_BIAS * sum(course.energy_scale for course in courses) / len(intervals)
-    steps = 0
-    for tolerance in _TOLERANCES:
-        # After the barrier shrinks, Newton overshoots the new centre by the same factor.
-        size = 1 / _SHRINK if steps else 1.0
-        squares, second_value, taken = centre(
-            courses[0].vehicle, intervals, limits, squares, deadline, barrier, size, tolerance
-        )
-        steps += taken
-        speeds = np.sqrt(squares)
-        by_course = [speeds[stops[i] : stops[i + 1] + 1] for i in range(len(courses))]
-        yield Iterate(by_course, second_value, steps)
-        barrier /= _SHRINK
+    yield from map(solve(courses, deadline).iterate, range(ROUNDS))
 
 
-def optimum(courses: Sequence[Course], deadline: float) -> Iterate:
-    return deque(iterates(courses, deadline), maxlen=1)[0]
+def optimum(courses: Sequence[Course], deadline: float, near: Iterate | None = None) -> Iterate:
+    """`near` is an optimum of the same courses under another deadline, to start from."""
+    return solve(courses, deadline, near=near.solution if near else None).iterate()

@@ -1,64 +1,249 @@
-"""Newton's method on the barrier form of the least-energy problem.
+"""A primal-dual barrier method for the least-energy problem.
 
-The unknowns are squared speeds at the nodes; nodes with a limit of 0 are stops and stay at 0.
-Each interval depends on its two nodes, so the Gauss-Newton Hessian is tridiagonal, and the
-deadline adds one rank-one term. docs/methods.md gives the formulation.
-
-The loops over intervals compile to vector instructions, which triples their speed. An early exit,
-a sum of floats or many more arrays in one of them would undo that.
+The unknowns are squared speeds at the nodes, waits at some stops, and the hinges. Nodes with a
+limit of 0 are stops and stay at 0. The hinges are eliminated from each Newton step. An interval
+depends on its two nodes, so what is left is tridiagonal, plus a rank for each gate.
+docs/solver.md gives the formulation.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from engine.physics.compiled import compiled
-from engine.physics.forces import force_limits, wheel_force
-from engine.physics.records import Floats, Record, Records, layout
+from engine.physics.gates import (
+    RAISE,
+    as_predicted,
+    deadline_gate,
+    fill_gates,
+    newton_step,
+    price_gates,
+    price_of_errors,
+    stiffen,
+)
+from engine.physics.records import Floats, Record, Records
+from engine.physics.rooms import (
+    DIAGONAL,
+    DRIVE,
+    GRADIENT,
+    OFF_DIAGONAL,
+    ROOMS,
+    TIME_GRADIENT,
+    energy_and_logs,
+    fill_limits,
+    fill_works,
+    linearize,
+    log_of_product,
+    neutral_strain,
+    node_times,
+    track_rows,
+)
 
-_MOST_STEPS = 60
-_MOST_HALVINGS = 40
-_SUFFICIENT_DECREASE = 0.1
+__all__ = ["DIAGONAL", "GRADIENT", "OFF_DIAGONAL", "TIME_GRADIENT", "centre", "descend", "merit"]
 
-GRADIENT, DIAGONAL, TIME_GRADIENT, OFF_DIAGONAL = range(4)
-# An interval's share of the system, by the squared speeds at its entry (0) and its end (1).
-_PART = np.dtype(layout("slope0", "slope1", "bend0", "bend1", "coupling", "time0", "time1"))
+_MOST_STEPS = 100
+_MOST_TRIALS = 40
+_SUFFICIENT_DECREASE, _ROUNDING = 1e-3, 1e-5
+# A step leaves each room and each dual this share of what it was.
+_KEPT = 0.01
+# A dual stays within these multiples of the barrier's own.
+_LEAST_DUAL, _MOST_DUAL = 0.1, 1e4
+# Only the last round needs to be well centred.
+_ROUGHLY_CENTRED = 3.0
+_NEUTRAL_PENALTY, _MOST_NEUTRAL_PENALTY, _STRAINED = 30.0, 1e9, 3.0
+# Rows by hinge: its slope and curvature by its work, and how it moves by itself and with its work.
+_SLOPE, _CURVE, _DRIFT, _FOLLOWS = range(4)
 
 
 @compiled
-def _hinge(work: float, barrier: float) -> tuple[float, float]:
-    """max(work, 0), smoothed by its own barrier, and the room that the barrier sees."""
-    root = math.sqrt(work * work + 4 * barrier * barrier)
-    half = (abs(work) + root) / 2
-    return half if work > 0 else barrier * barrier / half, 2 * barrier + root
+def _settle_hinges(works: Floats, barrier: float, rooms: Floats) -> None:
+    """Put hinges where the barrier would. `rooms` has all those above 0, then the others."""
+    for i, work in enumerate(works):
+        half = (abs(work) + math.sqrt(work * work + 4 * barrier * barrier)) / 2
+        small, large = barrier + barrier * barrier / half, barrier + half
+        rooms[i], rooms[len(works) + i] = (large, small) if work > 0 else (small, large)
 
 
 @compiled
-def _hinge_derivatives(work: float, barrier: float) -> tuple[float, float]:
-    root = math.sqrt(work * work + 4 * barrier * barrier)
-    shared = 1 / (root * (2 * barrier + root))
-    return 0.5 + work * root * shared / 2, barrier * shared
+def _move_hinges(works: Floats, terms: Floats, size: float, before: Floats, rooms: Floats) -> None:
+    others, others_before = rooms[len(works) :], before[len(works) :]
+    for i in range(len(works)):
+        change = works[i] - (before[i] - others_before[i])
+        hinge = rooms[i] = before[i] + size * terms[_DRIFT, i] + terms[_FOLLOWS, i] * change
+        others[i] = hinge - works[i]
 
 
 @compiled
-def _prices(vehicle: Record) -> tuple[float, float]:
-    """Net energy is `returned` x work, plus `lost` x traction work, plus `returned` x friction."""
-    returned = vehicle["regen_efficiency"] * vehicle["receptivity"]
-    return returned, 1 / vehicle["traction_efficiency"] - returned
+def _eliminate_hinges(inverses: Floats, bends: Floats, barrier: float, terms: Floats) -> float:
+    """Fill in each hinge's terms. Returns the gain that their drifts predict."""
+    count = terms.shape[1]
+    other_inverses, other_bends, gains = inverses[count:], bends[count:], np.empty(count)
+    for i in range(count):
+        own, other = bends[i], other_bends[i]
+        slope, give = barrier * other_inverses[i], 1 / (own + other)
+        excess = barrier * inverses[i] + slope - 1
+        terms[_SLOPE, i], terms[_CURVE, i] = slope - other * give * excess, own * other * give
+        terms[_DRIFT, i], terms[_FOLLOWS, i] = excess * give, other * give
+        gains[i] = excess * excess * give
+    gain = 0.0
+    for i in range(count // 2):
+        gain += gains[2 * i] + gains[2 * i + 1]
+    return gain
 
 
 @compiled
-def _log_of_product(factors: Floats) -> float:
-    """A logarithm is dear, so take one only when the product nears the end of a float's range."""
-    total, product = 0.0, 1.0
-    for factor in factors:
-        product *= factor
-        if not 1e-150 < product < 1e150:
-            total, product = total + math.log(product), 1.0
-    return total + math.log(product)
+def _greatest_loss(rooms: Floats, inverses: Floats) -> float:
+    """The greatest share that any room has lost. Rooms that are not a number are passed over."""
+    # Positive floats are in the order of their bits, and integers reduce in vector instructions.
+    bits: Any = 0
+    for i in range(len(rooms)):
+        loss = 1 - rooms[i] * inverses[i]
+        bits = max(bits, np.float64(loss if loss > 0 else 0.0).view(np.int64))
+    return np.int64(bits).view(np.float64)
 
 
 @compiled
+def _move_duals(
+    before: Floats, rooms: Floats, size: float, barrier: float, inverses: Floats, bends: Floats
+) -> None:
+    """Give each dual its whole Newton step, as far as it stays positive, whatever `size` was.
+
+    A dual is kept as its room's curvature, dual / room. That halves the steps of a primal method.
+    """
+    stretch = 1 / size
+    for i in range(len(rooms)):
+        old, inverse = inverses[i], 1 / rooms[i]
+        dual = bends[i] * before[i]
+        dual = max(barrier * old - dual * (rooms[i] * old - 1) * stretch, _KEPT * dual)
+        dual = min(max(dual, _LEAST_DUAL * barrier * inverse), _MOST_DUAL * barrier * inverse)
+        inverses[i], bends[i] = inverse, dual * inverse
+
+
+@compiled
+def descend(
+    vehicle: Record,
+    intervals: Records,
+    limits: Floats,
+    gates: Records,
+    start: Floats,
+    waits: Floats,
+    barriers: Floats,
+    centred: float,
+) -> tuple[Floats, Floats]:
+    """Minimize under each barrier in turn, from a start strictly inside the limits.
+
+    It returns a row for each round, or none from any other start: the squares, and in a second
+    array the steps so far and the value of a second. `gates` are in the order of their nodes, and
+    the last is the deadline. Each wait stays between 0 and twice what is given. The last step
+    predicts a gain under `centred` of the barrier's own bias.
+    """
+    track, count = track_rows(intervals, limits), len(intervals)
+    # All rooms in one array: the intervals' by row, the gates', and two for each wait.
+    hinged, edge, last = DRIVE * count, ROOMS * count, ROOMS * count + 4 * len(gates)
+    total = last + 2 * len(waits)
+    rooms, trial_rooms = np.empty(total), np.empty(total)
+    inverses, bends = np.empty(total), np.empty(total)
+    works, gate_works = np.empty(2 * count), np.empty(2 * len(gates))
+    hinges, gate_hinges = np.empty((4, len(works))), np.empty((4, len(gate_works)))
+    squares, trial, step = start.copy(), start.copy(), np.zeros(len(start))
+    waited, trial_waits, wait_step = waits.copy(), waits.copy(), np.zeros(len(waits))
+    path, notes = np.empty((len(barriers), len(start))), np.empty((len(barriers), 2))
+    # A fresh pass takes no step. It puts hinges and duals where the barrier would.
+    penalty, fresh = _NEUTRAL_PENALTY, True
+    value = gain = size = 0.0
+    done = steps = in_round = trials = 0
+    while True:
+        # A gate weighs as much as all intervals together. With a lighter barrier the iterates
+        # hug it, and Newton crawls along its curved edge.
+        barrier, weight = barriers[done], count * barriers[done]
+        for i in range(len(step)):
+            trial[i] = squares[i] + size * step[i]
+        for j in range(len(waits)):
+            trial_waits[j] = trial_rooms[last + 2 * j] = waited[j] + size * wait_step[j]
+            trial_rooms[last + 2 * j + 1] = 2 * waits[j] - trial_waits[j]
+        by_interval = trial_rooms[:edge].reshape(ROOMS, count)
+        motion = fill_limits(vehicle, track, trial, by_interval)
+        fill_works(vehicle, track, motion, penalty, works)
+        times = node_times(track, motion[0])
+        fill_gates(gates, trial, trial_waits, times, size, gate_works)
+        # A gate's hinges are scaled to weigh like an interval's.
+        for k in range(len(gate_works)):
+            gate_works[k] /= count
+        loss = 0.0
+        if fresh:
+            _settle_hinges(works, barrier, trial_rooms[hinged:])
+            _settle_hinges(gate_works, barrier, trial_rooms[edge:])
+            outside = 0
+            for i in range(total):
+                outside += not trial_rooms[i] > 0
+                inverses[i] = 1 / trial_rooms[i]
+                bends[i] = barrier * inverses[i] ** 2
+            if outside:
+                return path[:0], notes[:0]
+        else:
+            _move_hinges(works, hinges, size, rooms[hinged:], trial_rooms[hinged:])
+            _move_hinges(gate_works, gate_hinges, size, rooms[edge:], trial_rooms[edge:])
+            loss = _greatest_loss(trial_rooms, inverses)
+        trials += 1
+        stuck = trials > _MOST_TRIALS
+        if loss > 1 - _KEPT / 2 and not stuck:
+            size *= (1 - _KEPT) / loss
+            continue
+        energy, logs = energy_and_logs(vehicle, track, motion[2], by_interval)
+        energy += vehicle["auxiliary_power"] * times[count]
+        for k in range(len(gate_works)):
+            energy += count * trial_rooms[edge + k]
+        logs += count * log_of_product(trial_rooms[edge:])
+        if not fresh:
+            if stuck:
+                fresh, size, in_round = True, 0.0, _MOST_STEPS
+                continue
+            lower = energy - barrier * logs + price_of_errors(gates)
+            if not lower <= value - _SUFFICIENT_DECREASE * size * gain:
+                size /= 2
+                continue
+            _move_duals(rooms, trial_rooms, size, barrier, inverses, bends)
+        rooms, trial_rooms, squares, trial = trial_rooms, rooms, trial, squares
+        waited, trial_waits = trial_waits, waited
+
+        # After a long step, little is left of the gain that it predicted.
+        final = done == len(barriers) - 1
+        left = gain / centred if final else gain * (1.3 - size) ** 2 / _ROUGHLY_CENTRED
+        if in_round >= _MOST_STEPS or (not fresh and left < weight and as_predicted(gates, final)):
+            in_round, raised = 0, stiffen(gates)
+            if penalty < _MOST_NEUTRAL_PENALTY and neutral_strain(track, by_interval) > _STRAINED:
+                penalty, raised = RAISE * penalty, True
+            if raised:
+                fresh, size, trials = True, 0.0, 0
+                continue
+            for i in range(len(squares)):
+                path[done, i] = squares[i]
+            notes[done, 0], notes[done, 1] = steps, max(gates[-1]["price"], 0.0)
+            if final:
+                return path, notes
+            done += 1
+            barrier = barriers[done]
+
+        gain = _eliminate_hinges(inverses[hinged:], bends[hinged:], barrier, hinges)
+        gain += count * _eliminate_hinges(inverses[edge:], bends[edge:], barrier, gate_hinges)
+        prices = price_gates(gates, gate_hinges[_SLOPE], vehicle["auxiliary_power"], fresh)
+        rows = inverses[:edge].reshape(ROOMS, count), bends[:edge].reshape(ROOMS, count)
+        system = linearize(vehicle, track, motion, *rows, hinges, prices, penalty, barrier)
+        wait_slopes, wait_bends = np.empty(len(waits)), np.empty(len(waits))
+        for j in range(len(waits)):
+            at = last + 2 * j
+            wait_slopes[j] = count * barrier * (inverses[at + 1] - inverses[at])
+            wait_bends[j] = count * (bends[at] + bends[at + 1])
+        for k in range(len(gate_works)):
+            gate_hinges[_CURVE, k] /= count
+        curves = gate_hinges[_CURVE]
+        step, wait_step, more = newton_step(system, gates, curves, wait_slopes, wait_bends)
+        value = energy - barrier * logs + price_of_errors(gates) + _ROUNDING * weight
+        gain, size, fresh, trials = gain + more, 1.0, False, 0
+        steps, in_round = steps + 1, in_round + 1
+
+
 def merit(
     vehicle: Record,
     intervals: Records,
@@ -68,148 +253,22 @@ def merit(
     barrier: float,
 ) -> tuple[float, float]:
     """Smoothed energy plus barriers (infinite outside the limits), and the running time."""
-    returned, lost = _prices(vehicle)
-    speeds = np.sqrt(squares)
-    most = force_limits(vehicle, speeds)
-    energies, durations, rooms = np.empty((3, len(intervals)))
-    outside = 0
-    for i in range(len(intervals)):
-        interval, entry, leave, square = intervals[i], speeds[i], speeds[i + 1], squares[i + 1]
-        length, force = interval["length"], wheel_force(vehicle, interval, entry, leave)
-        acceleration = (square - squares[i]) / (2 * length)
-        room = square * (limits[i + 1] ** 2 - square) if limits[i + 1] > 0 else 1.0
-        pull = most[0, i] - force
-        hold = most[2, i] + vehicle["friction_force"] + force
-        gain = interval["acceleration"] - acceleration
-        loss = interval["deceleration"] + acceleration
-        inside = (room > 0) & (pull > 0) & (hold > 0) & (gain > 0) & (loss > 0)
-        outside += not inside
-        driven, drive_room = _hinge(lost * force * length, barrier)
-        wasted, waste_room = _hinge(returned * (-force - most[2, i]) * length, barrier)
-        energies[i] = returned * force * length + driven + wasted
-        durations[i] = 2 * length / (entry + leave)
-        rooms[i] = room * pull * hold * gain * loss * drive_room * waste_room
-    if outside:
+    track, count = track_rows(intervals, limits), len(intervals)
+    rooms, works = np.empty((ROOMS, count)), np.empty(2 * count)
+    motion = fill_limits(vehicle, track, squares, rooms)
+    if not (rooms[:DRIVE] > 0).all():
         return math.inf, math.inf
-    time = durations.sum()
+    time = float(node_times(track, motion[0])[-1])
     if not time < deadline:
         return math.inf, time
-    logs = _log_of_product(rooms) + len(intervals) * math.log(deadline - time)
-    return energies.sum() + vehicle["auxiliary_power"] * time - barrier * logs, time
+    fill_works(vehicle, track, motion, _NEUTRAL_PENALTY, works)
+    _settle_hinges(works, barrier, rooms[DRIVE:].ravel())
+    energy, logs = energy_and_logs(vehicle, track, motion[2], rooms)
+    # Each of an interval's two hinges counts from the barrier, and not from 0.
+    logs += count * (math.log(deadline - time) + 2 - 2 * math.log(barrier))
+    return energy + vehicle["auxiliary_power"] * time - barrier * logs, time
 
 
-@compiled
-def _add(part: Record, slope: float, bend: float, d0: float, d1: float) -> None:
-    """Add a term of one quantity: its slope, its curvature, and that quantity's derivatives."""
-    part["slope0"] += slope * d0
-    part["slope1"] += slope * d1
-    part["bend0"] += bend * d0 * d0
-    part["bend1"] += bend * d1 * d1
-    part["coupling"] += bend * d0 * d1
-
-
-@compiled
-def _by_interval(
-    vehicle: Record, intervals: Records, squares: Floats, time_price: float, barrier: float
-) -> Records:
-    returned, lost = _prices(vehicle)
-    speeds = np.sqrt(squares)
-    most = force_limits(vehicle, speeds)
-    parts = np.empty(len(intervals), _PART)
-    for i in range(len(intervals)):
-        interval, entry, leave = intervals[i], speeds[i], speeds[i + 1]
-        length, pace = interval["length"], 2 / (entry + leave)
-        force = wheel_force(vehicle, interval, entry, leave)
-        traction, traction_slope = most[0, i], most[1, i]
-        regen, regen_slope = most[2, i], most[3, i]
-        # Derivatives of mean speed (s), acceleration (a) and force (f) by the two squares.
-        s0 = 0.25 / entry if entry > 0 else 0.0
-        s1 = 0.25 / leave if leave > 0 else 0.0
-        a1 = 0.5 / length
-        f0 = interval["drag"] / 2 + vehicle["davis_b"] * s0 - interval["inertia"] * a1
-        f1 = interval["drag"] / 2 + vehicle["davis_b"] * s1 + interval["inertia"] * a1
-
-        acceleration = (squares[i + 1] - squares[i]) / (2 * length)
-        pull = 1 / (traction - force)
-        hold = 1 / (regen + vehicle["friction_force"] + force)
-        gain = 1 / (interval["acceleration"] - acceleration)
-        loss = 1 / (interval["deceleration"] + acceleration)
-        driving, wasting = lost * length, returned * length
-        drives, drive_bend = _hinge_derivatives(driving * force, barrier)
-        wastes, waste_bend = _hinge_derivatives(wasting * (-force - regen), barrier)
-        time_slope = -length * pace * pace
-
-        part = parts[i]
-        part["slope0"] = part["slope1"] = part["coupling"] = 0.0
-        part["time0"], part["time1"] = time_slope * s0, time_slope * s1
-        # Speed is concave in its square, which bends the time term further.
-        concave = -8 * time_price * time_slope
-        part["bend0"], part["bend1"] = concave * s0 * s0 * s0, concave * s1 * s1 * s1
-        _add(part, time_price * time_slope, concave * pace / 4, s0, s1)
-        _add(part, wasting + driving * drives, driving * driving * drive_bend, f0, f1)
-        _add(part, barrier * (gain - loss), barrier * (gain**2 + loss**2), -a1, a1)
-        d0, d1 = f0 - traction_slope * s0, f1 - traction_slope * s1
-        _add(part, barrier * pull, barrier * pull**2, d0, d1)
-        d0, d1 = f0 + regen_slope * s0, f1 + regen_slope * s1
-        bend = barrier * hold**2 + wasting * wasting * waste_bend
-        _add(part, -barrier * hold - wasting * wastes, bend, d0, d1)
-    return parts
-
-
-@compiled
-def _linearize(
-    vehicle: Record,
-    intervals: Records,
-    limits: Floats,
-    squares: Floats,
-    time_price: float,
-    barrier: float,
-) -> Floats:
-    parts = _by_interval(vehicle, intervals, squares, time_price, barrier)
-    system = np.empty((4, len(squares)))
-    for i in range(len(intervals) - 1):
-        behind, ahead = parts[i], parts[i + 1]
-        over, under = 1 / (limits[i + 1] ** 2 - squares[i + 1]), 1 / squares[i + 1]
-        system[GRADIENT, i + 1] = behind["slope1"] + ahead["slope0"] + barrier * (over - under)
-        system[DIAGONAL, i + 1] = behind["bend1"] + ahead["bend0"] + barrier * (over**2 + under**2)
-        system[TIME_GRADIENT, i + 1] = behind["time1"] + ahead["time0"]
-        system[OFF_DIAGONAL, i + 1] = ahead["coupling"]
-    for i in range(len(squares)):
-        if limits[i] == 0:
-            system[GRADIENT, i] = system[TIME_GRADIENT, i] = system[OFF_DIAGONAL, i] = 0.0
-            system[OFF_DIAGONAL, i - 1] = 0.0
-            system[DIAGONAL, i] = 1.0
-    return system
-
-
-@compiled
-def _newton_step(system: Floats, time_bend: float) -> tuple[Floats, float, float]:
-    """The step, its predicted gain and the time it adds, by Thomas and Sherman-Morrison."""
-    gradient, time_gradient = system[GRADIENT], system[TIME_GRADIENT]
-    diagonal, off = system[DIAGONAL], system[OFF_DIAGONAL]
-    step, by_time, factors = np.empty((3, len(gradient)))
-    pivot, factor, coupling, plain, timed = 1.0, 0.0, 0.0, 0.0, 0.0
-    for i in range(len(step)):
-        # Rounding can cancel a pivot beside a very short interval.
-        pivot = max(diagonal[i] - coupling * coupling / pivot, 1e-15 * diagonal[i])
-        plain, timed = gradient[i] - factor * plain, time_gradient[i] - factor * timed
-        coupling, inverse = off[i], 1 / pivot
-        factor = factors[i] = coupling * inverse
-        step[i], by_time[i] = plain * inverse, timed * inverse
-    along = across = gain = plain = timed = 0.0
-    for i in range(len(step) - 1, -1, -1):
-        plain = step[i] = step[i] - factors[i] * plain
-        timed = by_time[i] = by_time[i] - factors[i] * timed
-        along += time_gradient[i] * plain
-        across += time_gradient[i] * timed
-    correction = time_bend * along / (1 + time_bend * across)
-    for i in range(len(step)):
-        step[i] = correction * by_time[i] - step[i]
-        gain -= gradient[i] * step[i]
-    return step, gain, -correction / time_bend
-
-
-@compiled
 def centre(
     vehicle: Record,
     intervals: Records,
@@ -220,35 +279,12 @@ def centre(
     size: float,
     centred: float,
 ) -> tuple[Floats, float, int]:
-    """Minimize the merit from a point strictly inside the limits.
+    """One round under a deadline alone: squared speeds, the value of a second, and the steps.
 
-    The first step is tried at `size`. The last predicts a gain under `centred` of the barrier's
-    own bias. Returns the squared speeds, the energy value of a second, and the number of steps.
+    `size` is not used: each step finds its own.
     """
-    # The deadline weighs as much as all intervals together. With a lighter barrier the iterates
-    # hug it, and Newton crawls along its curved edge.
-    weight = len(intervals) * barrier
-    value, time = merit(vehicle, intervals, limits, squares, deadline, barrier)
-    trial, squares = squares.copy(), squares.copy()
-    steps, price = 0, 0.0
-    while steps < _MOST_STEPS:
-        slack = deadline - time
-        time_price = vehicle["auxiliary_power"] + weight / slack
-        system = _linearize(vehicle, intervals, limits, squares, time_price, barrier)
-        step, gain, later = _newton_step(system, weight / slack**2)
-        steps += 1
-        price = weight / slack * (1 + later / slack)
-        for _ in range(_MOST_HALVINGS):
-            for i in range(len(step)):
-                trial[i] = squares[i] + size * step[i]
-            lower, trial_time = merit(vehicle, intervals, limits, trial, deadline, barrier)
-            if lower <= value - _SUFFICIENT_DECREASE * size * gain:
-                break
-            size /= 2
-        else:
-            break
-        squares, trial, value, time = trial, squares, lower, trial_time
-        if gain < centred * weight:
-            break
-        size = min(1.0, 2 * size)
-    return squares, max(price, 0.0), steps
+    gates = deadline_gate(len(intervals), deadline)
+    path, notes = descend(
+        vehicle, intervals, limits, gates, squares, np.empty(0), np.array([barrier]), centred
+    )
+    return (path[0], notes[0, 1], int(notes[0, 0])) if len(path) else (squares.copy(), 0.0, 0)

@@ -43,7 +43,7 @@ def test_only_friction_brakes_there():
 
 @pytest.mark.parametrize("drivable", [False, True])
 @pytest.mark.parametrize(("reverse", "supplement"), [(False, 10), (True, 150)])
-@pytest.mark.parametrize("method", list(METHODS)[1:])
+@pytest.mark.parametrize("method", METHODS)
 def test_every_method_obeys(method, reverse, supplement, drivable):
     brief = {"optimizer": Choice(settings={"generations": 3})} if METHODS[method].parts else {}
     options = {"reverse": reverse, "supplement_pct": supplement, "drivable": drivable}

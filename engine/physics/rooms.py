@@ -1,0 +1,240 @@
+"""The intervals' part of the least-energy problem: how much room each has, and its derivatives.
+
+A room is the distance to a limit, and the barrier keeps it positive. Energy is a sum of hinges,
+max(work, 0). Each is an unknown of its own with two rooms: above 0, and above the work.
+
+The loops over intervals compile to vector instructions, which triples their speed. An early exit,
+a sum of floats or many more arrays in one of them would undo that.
+"""
+
+import math
+
+import numpy as np
+
+from engine.physics.compiled import compiled
+from engine.physics.forces import force_limits
+from engine.physics.records import Floats, Record, Records
+
+_LENGTH, _HALF_INVERSE, _INERTIA, _STEADY, _DRAG, _GAIN, _LOSS, _CEILING, _LIVE = range(9)
+_PULL, _HOLD, _FASTER, _SLOWER, _OVER, _UNDER = range(6)
+# The two hinges are traction, and waste: braking past the regeneration limit.
+DRIVE, WASTE, NO_DRIVE, NO_WASTE, ROOMS = range(6, 11)
+GRADIENT, DIAGONAL, TIME_GRADIENT, OFF_DIAGONAL, ARRIVING = range(5)
+
+# Speeds by node, and force limits and forces by interval.
+Motion = tuple[Floats, Floats, Floats]
+
+
+@compiled
+def track_rows(intervals: Records, limits: Floats) -> Floats:
+    """What the solver reads of each interval, in rows, which vector instructions load faster."""
+    track = np.empty((9, len(intervals)))
+    for i, interval in enumerate(intervals):
+        track[_LENGTH, i], track[_HALF_INVERSE, i] = interval["length"], 0.5 / interval["length"]
+        track[_INERTIA, i], track[_STEADY, i] = interval["inertia"], interval["steady_force"]
+        track[_DRAG, i], track[_CEILING, i] = interval["drag"], limits[i + 1] ** 2
+        track[_GAIN, i], track[_LOSS, i] = interval["acceleration"], interval["deceleration"]
+        track[_LIVE, i] = interval["live"]
+    return track
+
+
+@compiled
+def _prices(vehicle: Record, live: float, penalty: float) -> tuple[float, float, float]:
+    """What a joule costs of work at the wheel, and on top of that of traction and of waste.
+
+    A neutral section puts the penalty on all traction, and on braking past the friction brake.
+    As limits, these would leave no room at all to a train without a friction brake.
+    """
+    returned = vehicle["regen_efficiency"] * vehicle["receptivity"]
+    lost = 1 / vehicle["traction_efficiency"] - returned
+    return (returned, lost, returned) if live > 0 else (0.0, penalty, penalty)
+
+
+@compiled
+def fill_limits(vehicle: Record, track: Floats, squares: Floats, rooms: Floats) -> Motion:
+    """Fill in the room to each limit."""
+    speeds = np.empty(len(squares))
+    for i in range(len(squares)):
+        speeds[i] = math.sqrt(squares[i])
+    most, forces = force_limits(vehicle, speeds), np.empty(track.shape[1])
+    half_b, friction = vehicle["davis_b"] / 2, vehicle["friction_force"]
+    for i in range(len(forces)):
+        acceleration = (squares[i + 1] - squares[i]) * track[_HALF_INVERSE, i]
+        forces[i] = (
+            track[_INERTIA, i] * acceleration
+            + track[_STEADY, i]
+            + half_b * (speeds[i] + speeds[i + 1])
+            + track[_DRAG, i] * (squares[i] + squares[i + 1]) / 2
+        )
+        rooms[_FASTER, i] = track[_GAIN, i] - acceleration
+        rooms[_SLOWER, i] = track[_LOSS, i] + acceleration
+    for i in range(len(forces)):
+        rooms[_PULL, i] = most[0, i] - forces[i]
+        rooms[_HOLD, i] = most[2, i] + friction + forces[i]
+        ceiling, square = track[_CEILING, i], squares[i + 1]
+        rooms[_OVER, i] = ceiling - square if ceiling > 0 else 1.0
+        rooms[_UNDER, i] = square if ceiling > 0 else 1.0
+    return speeds, most, forces
+
+
+@compiled
+def fill_works(
+    vehicle: Record, track: Floats, motion: Motion, penalty: float, works: Floats
+) -> None:
+    """Fill in the work under each hinge: all those of traction, then those of waste."""
+    _, most, forces = motion
+    count, friction = len(forces), vehicle["friction_force"]
+    wastes = works[count:]
+    for i in range(count):
+        _, lost, wasted = _prices(vehicle, track[_LIVE, i], penalty)
+        regen = most[2, i]
+        free = regen if track[_LIVE, i] > 0 else friction
+        works[i] = lost * forces[i] * track[_LENGTH, i]
+        wastes[i] = wasted * (-forces[i] - free) * track[_LENGTH, i]
+
+
+@compiled
+def node_times(track: Floats, speeds: Floats) -> Floats:
+    times, time = np.empty(len(speeds)), 0.0
+    for i in range(len(speeds) - 1):
+        times[i + 1] = 2 * track[_LENGTH, i] / (speeds[i] + speeds[i + 1])
+    times[0] = 0.0
+    for i in range(len(speeds) - 1):
+        time = times[i + 1] = time + times[i + 1]
+    return times
+
+
+@compiled
+def log_of_product(factors: Floats) -> float:
+    """A logarithm is dear, so take one only when the product nears the end of a float's range."""
+    total, product = 0.0, 1.0
+    for factor in factors:
+        product *= factor
+        if not 1e-150 < product < 1e150:
+            total, product = total + math.log(product), 1.0
+    return total + math.log(product)
+
+
+@compiled
+def energy_and_logs(
+    vehicle: Record, track: Floats, forces: Floats, rooms: Floats
+) -> tuple[float, float]:
+    """The smoothed energy at the drive, and the sum of the logarithms of all rooms."""
+    products, returned = np.empty(len(forces)), _prices(vehicle, 1.0, 0.0)[0]
+    for i in range(len(forces)):
+        products[i] = (
+            (rooms[_PULL, i] * rooms[_HOLD, i] * rooms[_FASTER, i] * rooms[_SLOWER, i])
+            * (rooms[_OVER, i] * rooms[_UNDER, i])
+            * (rooms[DRIVE, i] * rooms[NO_DRIVE, i] * rooms[WASTE, i] * rooms[NO_WASTE, i])
+        )
+    energy = 0.0
+    for i in range(len(forces)):
+        work = forces[i] * track[_LENGTH, i] * track[_LIVE, i]
+        energy += returned * work + rooms[DRIVE, i] + rooms[WASTE, i]
+    return energy, log_of_product(products)
+
+
+@compiled
+def neutral_strain(track: Floats, rooms: Floats) -> float:
+    """Above 1 where the train pulls in a neutral section, or brakes past its friction brake."""
+    strain = 0.0
+    for i in range(track.shape[1]):
+        if track[_LIVE, i] == 0:
+            strain = max(strain, rooms[DRIVE, i] / rooms[NO_DRIVE, i])
+            strain = max(strain, rooms[WASTE, i] / rooms[NO_WASTE, i])
+    return strain
+
+
+@compiled
+def _by_force_and_speed(
+    vehicle: Record,
+    track: Floats,
+    most: Floats,
+    inverses: Floats,
+    bends: Floats,
+    hinges: Floats,
+    penalty: float,
+    barrier: float,
+) -> Floats:
+    """Five rows of derivatives by force (f) and mean speed (s): f, s, ff, fs and ss."""
+    count = track.shape[1]
+    rows, slopes, curves = np.empty((5, count)), hinges[0], hinges[1]
+    waste_slopes, waste_curves = slopes[count:], curves[count:]
+    for i in range(count):
+        length, live = track[_LENGTH, i], track[_LIVE, i]
+        returned, lost, wasted = _prices(vehicle, live, penalty)
+        pull, hold = barrier * inverses[_PULL, i], barrier * inverses[_HOLD, i]
+        waste = wasted * length * waste_slopes[i]
+        rows[0, i] = (returned + lost * slopes[i]) * length + pull - hold - waste
+        rows[1, i] = -pull * most[1, i] - (hold + waste * live) * most[3, i]
+    for i in range(count):
+        length, live = track[_LENGTH, i], track[_LIVE, i]
+        _, lost, wasted = _prices(vehicle, live, penalty)
+        pull, hold, waste = (
+            bends[_PULL, i],
+            bends[_HOLD, i],
+            (wasted * length) ** 2 * waste_curves[i],
+        )
+        rows[2, i] = (lost * length) ** 2 * curves[i] + pull + hold + waste
+        rows[3, i] = (hold + waste * live) * most[3, i] - pull * most[1, i]
+        rows[4, i] = (hold + waste * live) * most[3, i] ** 2 + pull * most[1, i] ** 2
+    return rows
+
+
+@compiled
+def linearize(
+    vehicle: Record,
+    track: Floats,
+    motion: Motion,
+    inverses: Floats,
+    bends: Floats,
+    hinges: Floats,
+    time_prices: Floats,
+    penalty: float,
+    barrier: float,
+) -> Floats:
+    """The Gauss-Newton system by node, from each room's inverse and curvature.
+
+    `hinges` has their slopes and curvatures, `time_prices` a row for each of the two.
+    ARRIVING is the part of TIME_GRADIENT that comes from the interval behind the node.
+    """
+    speeds, most, _ = motion
+    count, davis_b = track.shape[1], vehicle["davis_b"]
+    by = _by_force_and_speed(vehicle, track, most, inverses, bends, hinges, penalty, barrier)
+    # The derivative of an interval's mean speed by the square at either end.
+    shares = np.empty(count + 1)
+    for i in range(count + 1):
+        shares[i] = 0.25 / speeds[i] if speeds[i] > 0 else 0.0
+    slope0, slope1, coupling = np.empty(count), np.empty(count), np.empty(count)
+    bend0, bend1, by_time = np.empty(count), np.empty(count), np.empty(count)
+    for i in range(count):
+        pace, s0, s1 = 2 / (speeds[i] + speeds[i + 1]), shares[i], shares[i + 1]
+        time_slope = by_time[i] = -track[_LENGTH, i] * pace * pace
+        a1, drag = track[_HALF_INVERSE, i], track[_DRAG, i] / 2
+        f0 = drag + davis_b * s0 - track[_INERTIA, i] * a1
+        f1 = drag + davis_b * s1 + track[_INERTIA, i] * a1
+        a = a1 * barrier * (inverses[_FASTER, i] - inverses[_SLOWER, i])
+        aa = a1 * a1 * (bends[_FASTER, i] + bends[_SLOWER, i])
+        # Speed is concave in its square, which bends the time term further.
+        concave = -8 * time_prices[1, i] * time_slope
+        s, ss = by[1, i] + time_prices[0, i] * time_slope, by[4, i] + concave * pace / 4
+        f, ff, fs = by[0, i], by[2, i], by[3, i]
+        slope0[i], slope1[i] = f * f0 + s * s0 - a, f * f1 + s * s1 + a
+        bend0[i] = f0 * (ff * f0 + 2 * fs * s0) + (ss + concave * s0) * s0 * s0 + aa
+        bend1[i] = f1 * (ff * f1 + 2 * fs * s1) + (ss + concave * s1) * s1 * s1 + aa
+        coupling[i] = f0 * (ff * f1 + fs * s1) + s0 * (fs * f1 + ss * s1) - aa
+    system = np.empty((5, count + 1))
+    for i in range(count - 1):
+        limit = barrier * (inverses[_OVER, i] - inverses[_UNDER, i])
+        system[GRADIENT, i + 1] = slope1[i] + slope0[i + 1] + limit
+        system[DIAGONAL, i + 1] = bend1[i] + bend0[i + 1] + bends[_OVER, i] + bends[_UNDER, i]
+    for i in range(count - 1):
+        system[ARRIVING, i + 1] = by_time[i] * shares[i + 1]
+        system[TIME_GRADIENT, i + 1] = (by_time[i] + by_time[i + 1]) * shares[i + 1]
+        system[OFF_DIAGONAL, i + 1] = coupling[i + 1]
+    for i in range(count + 1):
+        if speeds[i] == 0:
+            system[GRADIENT, i] = system[TIME_GRADIENT, i] = system[ARRIVING, i] = 0.0
+            system[OFF_DIAGONAL, i] = system[OFF_DIAGONAL, i - 1] = 0.0
+            system[DIAGONAL, i] = 1.0
+    return system

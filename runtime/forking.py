@@ -19,9 +19,9 @@ import psutil
 _is_forked = False
 
 
-def _in_child(work: Callable[[], object]) -> None:
-    if os.fork():
-        return
+def _in_child(work: Callable[[], object]) -> int:
+    if pid := os.fork():
+        return pid
     try:
         work()
     except Exception:
@@ -43,8 +43,8 @@ def _leave_server() -> None:
                 os.dup2(nothing, descriptor)
 
 
-def fork_server(job: Callable[[str], None], prepare: Callable[[], None]) -> int:
-    """Start it, and return a pipe on which each line starts a job.
+def fork_server(job: Callable[[str], None], prepare: Callable[[], None]) -> tuple[int, int]:
+    """Start it, and return its pid and a pipe on which each line starts a job.
 
     Jobs outlive a web worker. Once the whole server is gone, the pipe closes and they are ended.
     """
@@ -68,9 +68,9 @@ def fork_server(job: Callable[[str], None], prepare: Callable[[], None]) -> int:
             with suppress(psutil.Error):
                 child.terminate()
 
-    _in_child(serve)
+    pid = _in_child(serve)
     os.close(reader)
-    return writer
+    return pid, writer
 
 
 @cache

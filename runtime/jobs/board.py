@@ -12,7 +12,10 @@ from runtime.errors import StorageError
 # A ticket holds a job's inputs until it starts, and an outcome its result until that is saved.
 # The latest frame stays for a page that reloads; as progress it is taken by one that follows.
 # A run is known to a board that has lost nothing, and sent for a while after a worker was called.
-Note = Literal["ticket", "known", "sent", "beat", "frame", "progress", "cancel", "outcome"]
+# Its starter is the process that will start it here, which may still be loading its kernels.
+Note = Literal[
+    "ticket", "known", "sent", "starter", "beat", "frame", "progress", "cancel", "outcome"
+]
 
 # A job whose heartbeat has lapsed is taken for dead.
 SILENCE_S = 20
@@ -21,6 +24,7 @@ LIFE_S: dict[Note, int] = {
     "ticket": _DAY_S,
     "known": 90 * _DAY_S,
     "sent": 5,
+    "starter": 600,
     "beat": SILENCE_S,
     "progress": 60,
     "frame": 3600,

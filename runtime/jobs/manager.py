@@ -19,21 +19,22 @@ Job = Callable[[str], None]
 class LocalRunner:
     """Each job is a process, or a thread where forking is unsafe. The kernels release the GIL."""
 
-    def __init__(self, may_fork: bool) -> None:
-        self._may_fork = may_fork
+    def __init__(self, board: Board, may_fork: bool) -> None:
+        self._board, self._may_fork = board, may_fork
         self._job: Job | None = None
         self._pipe: int | None = None
 
     def open(self, job: Job, prepare: Callable[[], None]) -> None:
         self._job = job
         if self._may_fork:
-            self._pipe = fork_server(job, prepare)
+            self._pid, self._pipe = fork_server(job, prepare)
 
     def start(self, run_id: str) -> None:
         # Should the fork server have been killed, threads take over.
         with suppress(BrokenPipeError):
             if self._pipe is not None:
                 os.write(self._pipe, f"{run_id}\n".encode())
+                self._board.post("starter", run_id, self._pid)
                 return
         if self._job:
             threading.Thread(target=self._job, args=(run_id,), daemon=True).start()

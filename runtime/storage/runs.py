@@ -200,15 +200,16 @@ class Runs:
 
     def _lives(self, run: Run) -> bool:
         board = self._board
-        workers, pid = board.workers(), board.read("beat", run.id)
-        if pid:
-            return workers is not None or _is_alive(pid)
-        if workers is None:
-            return time.time() - run.created < SILENCE_S
+        workers = board.workers()
         # A job beats before it takes its ticket, so in this order one of the two is seen.
-        lost = not board.has("known", run.id)
-        to_come = lost or board.has("ticket", run.id) or board.has("beat", run.id)
-        return bool(workers and to_come) or board.is_recovering()
+        lost, waits = not board.has("known", run.id), board.has("ticket", run.id)
+        if pid := board.read("beat", run.id):
+            return workers is not None or _is_alive(pid)
+        if workers is not None:
+            return bool(workers and (lost or waits)) or board.is_recovering()
+        if waits and (starter := board.read("starter", run.id)):
+            return _is_alive(starter)
+        return time.time() - run.created < SILENCE_S
 
     def _send_again(self, run: Run) -> None:
         """Call a worker to a run that Redis has lost, or whose turn has come and not been taken.

@@ -55,7 +55,7 @@ class Workspace:
             self.runner = RemoteRunner(address, board)
         else:
             self.board = DiskBoard(_job_cache(folder))
-            self.runner = LocalRunner(settings.may_fork())
+            self.runner = LocalRunner(self.board, settings.may_fork())
         self.database = Database(folder)
         self.items = Items(self.database)
         self.runs = Runs(self.database, self.board, settings.job_slots(), self.runner.start)

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from engine import InputError
+from runtime.jobs import manager
 from runtime.jobs.running import Outcome, Step, run_job
 from runtime.storage import runs as runs_module
 from runtime.storage.workspace import Workspace
@@ -86,6 +87,17 @@ def test_a_silent_job_is_interrupted_and_may_still_finish(space, monkeypatch):
     assert "never started" in space.runs.get(run_id).message
     run_job(space.board, run_id, {"test": lambda inputs: echo(run_id, inputs)}, str)
     assert space.runs.get(run_id).status == "finished"
+
+
+def test_a_job_waits_for_a_slow_fork_server_but_not_for_a_dead_one(space, monkeypatch):
+    monkeypatch.setattr(runs_module, "SILENCE_S", -1)
+    with subprocess.Popen(["sleep", "600"], stdin=subprocess.PIPE) as slow:
+        monkeypatch.setattr(manager, "fork_server", lambda *_: (slow.pid, slow.stdin.fileno()))
+        space.runner.open(print, print)
+        run_id = space.runs.create("test", "A run", "{}")
+        assert space.runs.get(run_id).status == "running"
+        slow.kill()
+    assert "never started" in space.runs.get(run_id).message
 
 
 def test_a_newer_database_is_left_alone(space):

@@ -18,11 +18,12 @@ const cabView = (() => {
     pen.arc(x, y, radius, angle(0), angle(Infinity), "--edge", 10);
     pen.arc(x, y, radius, angle(0), angle(limit), "#e6a800", 10);
     pen.arc(x, y, radius, angle(0), angle(Math.min(limit, curve)), "--accent", 10);
-    for (let kmh = 0; kmh <= top; kmh += top > 160 ? 40 : 20) pen.text(kmh, ...at(kmh / KMH, radius - 24));
+    // A phone's dial has no room for a scale.
+    for (let kmh = 0; radius > 70 && kmh <= top; kmh += top > 160 ? 40 : 20) pen.text(kmh, ...at(kmh / KMH, radius - 24));
     pen.line([at(train.speed, radius * 0.42), at(train.speed, radius + 8)], colour, 4);
     pen.text(Math.round(train.speed * KMH), x, y - 4, colour, 38);
     pen.text("km/h", x, y + 22);
-    pen.text(`Limit ${Math.round(limit * KMH)}`, x, y + radius * 0.68, "--ink", 14);
+    pen.text(`Limit ${Math.round(limit * KMH)}`, x, y + Math.max(radius * 0.68, 52), "--ink", 14);
   }
 
   function trackAhead(train, position, helped) {

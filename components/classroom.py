@@ -85,9 +85,9 @@ def attempts_grid(grid_id: str, first: str, selectable: bool = False) -> Compone
     columns = [
         text_column(first, first.capitalize(), cellRenderer="RunLink"),
         number_column("number", "Attempt", ".0f", minWidth=90),
+        number_column("score", "Score", ".1f", minWidth=76),
         time_column("created", "Handed in"),
         text_column("advice", "Advice", 80, 1),
-        number_column("score", "Score", ".1f", minWidth=76),
         *(
             number_column(key, label, ".0f", minWidth=max(84, 10 * len(label.split()[-1])))
             for key, label in SCORES.items()
@@ -112,7 +112,7 @@ def class_grid(grid_id: str, trainees: Class) -> Component:
 
 def _scores_chart(traces: list[charts.Trace], attempts: int, **layout: Any) -> Figure:
     across = axis("Attempt", dtick=attempts // 12 + 1, range=[0.7, attempts + 0.3])
-    return charts.figure(traces, across, axis("Score", range=[0, 104]), **layout)
+    return charts.figure(traces, across, axis("Score", range=[-4, 104], zeroline=False), **layout)
 
 
 def class_progress(trainees: Class) -> Figure:

@@ -11,6 +11,7 @@ from components.rides import ride_chart
 from engine.operation.classroom import SCORES
 from engine.operation.riding import Ride
 from engine.operation.training import (
+    OFF_THE_PLATFORM_M,
     WEIGHTS,
     Attempt,
     Lesson,
@@ -33,6 +34,14 @@ def facts(score: Score) -> list[list[str]]:
         ["Stop", f"{stop} the mark"],
         ["Speed", "Emergency brake" if score.emergency_brakes else speed],
     ]
+
+
+def _warnings(lesson: Lesson, ridden: Ride) -> list[str]:
+    near, far = OFF_THE_PLATFORM_M
+    missed = f"The train missed the platform: all points fade from {near} to {far} m off the mark."
+    return list(
+        filter(None, [lesson.emergency(ridden), missed * (abs(ridden.stop_error_m) > near)])
+    )
 
 
 def debrief(attempt: Attempt, lessons: Sequence[Lesson], rides: Sequence[Ride]) -> list[Component]:
@@ -63,7 +72,7 @@ def debrief(attempt: Attempt, lessons: Sequence[Lesson], rides: Sequence[Ride]) 
         parts.append(
             card(
                 f"{score.name}: {score.total:.0f} points",
-                *notices(filter(None, [lesson.emergency(ridden)])),
+                *notices(_warnings(lesson, ridden)),
                 columns(chart, html.Div([plain_table(facts(score)), words])),
             )
         )

@@ -30,8 +30,11 @@ class HandedIn:
 
 
 def trainee_key(name: str) -> str:
-    """The same for every way to type a name: spaces, capitals, and Turkish's two kinds of i."""
-    folded = unicodedata.normalize("NFKC", name).casefold().replace("i\u0307", "i")
+    """The same for every way to type a name: spaces, capitals, and Turkish's two kinds of i.
+
+    Sorted by it, a letter with an accent stands with the plain one.
+    """
+    folded = unicodedata.normalize("NFKD", name).casefold().replace("i\u0307", "i")
     return " ".join(folded.replace("ı", "i").split())
 
 

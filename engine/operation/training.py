@@ -32,6 +32,8 @@ _BRAKING_ADVISED = 0.95
 _OVERSPEED_M_S = 0.3
 _SAME_PLACE_M = 10
 _TRACTION_DONE = 0.95
+# Between these distances from the mark, all points fade away.
+OFF_THE_PLATFORM_M = 30, 60
 
 
 class Drive(Frozen):
@@ -186,7 +188,7 @@ class Lesson:
             "comfort": 0 if ridden.emergency_brakes else _points(roughness, 1.5, 5),
         }
         # A train that is left far from its platform has not made the run, however thriftily.
-        made = _points(abs(error), 30, 60) / 100
+        made = _points(abs(error), *OFF_THE_PLATFORM_M) / 100
         return Score(
             name=course.name,
             points={key: value * made for key, value in points.items()},

@@ -91,6 +91,26 @@ METHODS = {
     ),
 }
 
+# The settings that undo our departures from the papers, by strategy, optimizer or objective.
+_UNGUARDED: dict[str, Setting] = {"safeguards": False}
+AS_PUBLISHED: dict[str, dict[str, Setting]] = {
+    "coast-table": {"even_stop": False},
+    "binary-ga": {"gray_code": False},
+    "exponential": {"repeats": 1} | _UNGUARDED,
+    "force-shares": {"holds_speed": False},
+    "stepped": {"deadline": False} | _UNGUARDED,
+    "switching-points": {"shortest_coasting_m": 350},
+    "genetic-annealing": {"by_rank": False, "many_neighbours": False},
+    "firefly": {"calming": 0},
+    "big-bang": {"mass_from_best": False, "keeps_best": False},
+    "deadline": _UNGUARDED,
+    "zone-speeds": {"comfort_yields": False},
+    "nsga2": {"leaning": False},
+    "mopso": {"leaning": False, "mutation_pct": 0},
+    "ato-table": {"adapts": False},
+    "weighted": _UNGUARDED,
+}
+
 
 @dataclass(frozen=True)
 class Recipe:
@@ -105,7 +125,9 @@ def method(name: str) -> Method:
     return METHODS[name]
 
 
-def part(method_name: str, role: str, choice: Choice) -> tuple[str, Any]:
+def part(
+    method_name: str, role: str, choice: Choice, as_published: bool = False
+) -> tuple[str, Any]:
     """The name and settings of a method's strategy, optimizer or objective, as the user chose."""
     preset, registry = method(method_name).parts[role], REGISTRIES[role]
     name = choice.name or str(preset.name)
@@ -113,7 +135,16 @@ def part(method_name: str, role: str, choice: Choice) -> tuple[str, Any]:
         raise InputError(f"{role}: {name!r} is not known; choose one of {', '.join(registry)}")
     with located(role):
         inherited = preset.settings if name == preset.name else {}
-        return name, registry[name](**inherited | choice.settings)
+        published = AS_PUBLISHED.get(name, {}) if as_published else {}
+        return name, registry[name](**inherited | published | choice.settings)
+
+
+def spelt_out(name: str, settings: Settings, as_published: bool) -> Choice:
+    """A part with all its settings. A departure that is on is named only where it has to be."""
+    undone = AS_PUBLISHED.get(name, {}) if as_published else {}
+    return Choice(
+        name=name, settings=settings.model_dump() | {key: getattr(settings, key) for key in undone}
+    )
 
 
 def resolve(scenario: Scenario) -> tuple[Scenario, Recipe | None]:
@@ -123,6 +154,9 @@ def resolve(scenario: Scenario) -> tuple[Scenario, Recipe | None]:
             if getattr(scenario, role) != Choice():
                 raise InputError(f"{role}: {scenario.method} does not search, so it has none")
         return scenario, None
-    parts = {role: part(scenario.method, role, getattr(scenario, role)) for role in REGISTRIES}
-    choices = {role: Choice(name=n, settings=p.model_dump()) for role, (n, p) in parts.items()}
+    parts = {
+        role: part(scenario.method, role, getattr(scenario, role), scenario.as_published)
+        for role in REGISTRIES
+    }
+    choices = {role: spelt_out(*chosen, scenario.as_published) for role, chosen in parts.items()}
     return scenario.changed(**choices), Recipe(*(settings for _, settings in parts.values()))

@@ -81,6 +81,11 @@ def rounds(default: int) -> Any:
     )
 
 
+def departure(title: str, help_text: str) -> Any:
+    """A switch for something that a paper lacks. Only off is written, as older releases expect."""
+    return setting(True, title, help_text, exclude_if=bool)
+
+
 class Optimizer(Settings):
     population: int = members(40)
     generations: int = rounds(40)

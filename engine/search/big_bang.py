@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.search.base import Optimizer, Problem, Snapshot, members, rounds
+from engine.search.base import Floats, Optimizer, Problem, Snapshot, departure, members, rounds
 from engine.settings import setting
 
 # The best member's weight is this many times the median member's.
@@ -22,6 +22,18 @@ class BigBang(Optimizer):
     contraction: float = setting(
         4, "Contraction", "Powers of ten by which the scatter falls over the search.", ge=0, le=12
     )
+    mass_from_best: bool = departure(
+        "Masses from the best", "Count each cost from the best member's, and not from 0."
+    )
+    keeps_best: bool = departure("Keep the best", "The best so far joins every bang.")
+
+    def _masses(self, costs: Floats) -> Floats:
+        if not self.mass_from_best:
+            return 1 / costs
+        # Whole costs differ by a few percent, which would leave the centre where it was.
+        excess = costs - costs.min()
+        masses: Floats = 1 / (excess + max(float(np.median(excess)), 1e-300) / _BEST_WEIGHT)
+        return masses
 
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Snapshot]:
         centre = np.full(problem.dimensions, 0.5) if problem.known is None else problem.known
@@ -33,12 +45,10 @@ class BigBang(Optimizer):
             stars = np.clip(
                 centre + rng.normal(0, scatter, (self.population, problem.dimensions)), 0, 1
             )
-            stars[0] = snapshot.best if snapshot else centre
+            if self.keeps_best:
+                stars[0] = snapshot.best if snapshot else centre
             costs = problem.cost(stars)
             snapshot = Snapshot.of(stars, costs, snapshot)
             yield snapshot
-            # Mass is 1 / cost, with cost counted from the best. Whole costs differ by a few
-            # percent, which would leave the centre where it was.
-            excess = costs - costs.min()
-            mass = 1 / (excess + max(float(np.median(excess)), 1e-300) / _BEST_WEIGHT)
+            mass = self._masses(costs)
             centre = mass / mass.sum() @ stars

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.search.base import Optimizer, Problem, Snapshot, members, rounds
+from engine.search.base import Optimizer, Problem, Snapshot, departure, members, rounds
 from engine.settings import setting
 
 
@@ -14,6 +14,7 @@ class BinaryGa(Optimizer):
     population: int = members(16)
     generations: int = rounds(20)
     bits: int = setting(10, "Gene length", "Resolution of each number.", "bits", ge=2, le=30)
+    gray_code: bool = departure("Gray code", "Neighbouring values differ in one bit.")
     crossover_pct: float = setting(
         80, "Crossover", "Children that mix both parents.", "%", ge=0, le=100
     )
@@ -24,14 +25,16 @@ class BinaryGa(Optimizer):
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Snapshot]:
         levels = 2**self.bits - 1
         places = np.arange(self.bits - 1, -1, -1)
-        # Gray code: neighbouring values differ in one bit, so one flip can fine-tune a gene.
         genes = np.rint(problem.first_population(self.population, rng) * levels).astype(int)
-        strings = ((genes ^ (genes >> 1))[..., None] >> places & 1).reshape(self.population, -1)
+        # In Gray code one flip can fine-tune any gene.
+        coded = genes ^ (genes >> 1) if self.gray_code else genes
+        strings = (coded[..., None] >> places & 1).reshape(self.population, -1)
         children, length = self.population - 2, strings.shape[1]
 
         for _ in range(self.generations):
-            gray = strings.reshape(self.population, problem.dimensions, self.bits)
-            vectors = (np.bitwise_xor.accumulate(gray, axis=2) << places).sum(axis=2) / levels
+            bits = strings.reshape(self.population, problem.dimensions, self.bits)
+            digits = np.bitwise_xor.accumulate(bits, axis=2) if self.gray_code else bits
+            vectors = (digits << places).sum(axis=2) / levels
             costs = problem.cost(vectors)
             ranking = np.argsort(costs, kind="stable")
             yield Snapshot.of(vectors, costs)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.search.base import Floats, Front, Optimizer, Problem, Snapshot
+from engine.search.base import Floats, Front, Optimizer, Problem, Snapshot, departure
 
 
 def undominated(scores: Floats) -> NDArray[np.intp]:
@@ -23,9 +23,11 @@ def hypervolume(scores: Floats, reference: tuple[float, float]) -> float:
 class FrontOptimizer(Optimizer):
     """Searches for the whole trade-off. Its best is the member that the problem prefers."""
 
+    leaning: bool = departure("Leaning start", "Each first member leans toward low or high genes.")
+
     def first_population(self, problem: Problem, rng: np.random.Generator) -> Floats:
-        """Each member leans toward low or high genes. Even draws would all score alike."""
-        leaning = np.exp(rng.normal(size=(self.population, 1)))
+        """Even draws all score much alike, and so begin with a short front."""
+        leaning = np.exp(rng.normal(size=(self.population, 1))) if self.leaning else 1
         return problem.first_population(self.population, rng) ** leaning
 
     @staticmethod

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from engine.search.base import Problem, Snapshot, members, rounds
+from engine.search.base import Problem, Snapshot, departure, members, rounds
 from engine.search.operators import Crossover, Selection
 from engine.search.real_ga import RealGa
 from engine.settings import inherited, setting
@@ -39,6 +39,9 @@ class GeneticAnnealing(RealGa):
     first_step_pct: float = setting(
         10, "First step", "The first annealing step, of a gene's range.", "%", ge=0.01, le=100
     )
+    many_neighbours: bool = departure(
+        "Many neighbours", "An annealing step tries a whole population, and not one point."
+    )
 
     def _temperature(self, step: int) -> float:
         """As a share of the first."""
@@ -49,14 +52,12 @@ class GeneticAnnealing(RealGa):
         for snapshot in self.evolve(problem, rng, bred):
             yield snapshot
         point, cost, first = snapshot.best, snapshot.best_cost, self.first_step_pct / 100
+        count = self.population if self.many_neighbours else 1
         for step in range(self.generations - bred):
             heat = max(self._temperature(step), 1e-12)
             reach = first * (math.sqrt(heat) if self.annealing == "boltzmann" else heat)
-            # A generation tries a population of neighbours in one call, and weighs the best.
-            ways = rng.normal(size=(self.population, problem.dimensions))
-            ways *= (
-                rng.normal(0, reach, (self.population, 1)) / np.linalg.norm(ways, axis=1)[:, None]
-            )
+            ways = rng.normal(size=(count, problem.dimensions))
+            ways *= rng.normal(0, reach, (count, 1)) / np.linalg.norm(ways, axis=1)[:, None]
             neighbours = np.clip(point + ways, 0, 1)
             costs = problem.cost(neighbours)
             tried = Snapshot.of(neighbours, costs)

@@ -18,12 +18,12 @@ def tournament(costs: Floats, count: int, size: int, rng: np.random.Generator) -
 
 
 def select(
-    kind: Selection, costs: Floats, count: int, rng: np.random.Generator
+    kind: Selection, costs: Floats, count: int, rng: np.random.Generator, by_rank: bool = True
 ) -> NDArray[np.intp]:
     if kind == "tournament":
         return tournament(costs, count, 3, rng)
-    # Slices go by rank: by raw fitness, runs a few percent apart would be all but equally likely.
-    slices = 1 / np.sqrt(np.arange(1, len(costs) + 1))
+    # By raw fitness, runs a few percent apart are all but equally likely.
+    slices = 1 / (np.sqrt(np.arange(1, len(costs) + 1)) if by_rank else np.sort(costs))
     return rng.choice(np.argsort(costs, kind="stable"), count, p=slices / slices.sum())
 
 

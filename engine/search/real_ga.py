@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.search.base import Optimizer, Problem, Snapshot, members, rounds
+from engine.search.base import Optimizer, Problem, Snapshot, departure, members, rounds
 from engine.search.operators import Crossover, Selection, cross, select
 from engine.settings import setting
 
@@ -17,6 +17,7 @@ class RealGa(Optimizer):
     population: int = members(40)
     generations: int = rounds(60)
     selection: Selection = setting("tournament", "Selection", "How parents are drawn.")
+    by_rank: bool = departure("Roulette by rank", "Its slices go by rank, and not by fitness.")
     crossover: Crossover = setting("intermediate", "Crossover kind", "How two parents mix.")
     crossover_pct: float = setting(
         80, "Crossover", "Children that mix both parents.", "%", ge=0, le=100
@@ -37,7 +38,9 @@ class RealGa(Optimizer):
         yield Snapshot.of(vectors, costs)
         born = self.population - _ELITE
         for generation in range(1, count):
-            mothers, fathers = (vectors[select(self.selection, costs, born, rng)] for _ in range(2))
+            mothers, fathers = (
+                vectors[select(self.selection, costs, born, rng, self.by_rank)] for _ in range(2)
+            )
             crossed = rng.random((born, 1)) < self.crossover_pct / 100
             children = np.where(crossed, cross(self.crossover, mothers, fathers, rng), mothers)
             size = self.mutation_size_pct / 100 * (1 - generation / count)

@@ -20,6 +20,12 @@ class CoastTable(Strategy):
     commands: int = setting(
         4, "Commands", "Points in each segment's control table.", "genes", ge=1, le=12
     )
+    even_stop: bool = setting(
+        True,
+        "Brake evenly to the stop",
+        "Off, the last command hands over to ATO, which brakes at its service rate.",
+        exclude_if=bool,
+    )
 
     def dimensions(self, course: Course) -> int:
         return self.commands
@@ -29,6 +35,6 @@ class CoastTable(Strategy):
         starts[:, 1:] = np.sort(vectors, axis=1) * course.length
         traction = np.ones(self.commands + 1)
         traction[1::2] = COAST
-        if self.commands % 2 == 0:
+        if self.commands % 2 == 0 and self.even_stop:
             traction[-1] = BRAKE_TO_STOP
         return Driving.of(starts, traction)

@@ -11,6 +11,7 @@ from engine.settings import setting
 from engine.strategies.base import Strategy
 
 _STILL_GAINING_M_S = 1e-6
+_TRACTION_STEPS = 101
 
 
 class ForceShares(Strategy):
@@ -31,9 +32,18 @@ class ForceShares(Strategy):
     coast_from: Literal["top speed", "anywhere"] = setting(
         "top speed", "Coast from", "The study never coasts before it has finished accelerating."
     )
+    holds_speed: bool = setting(
+        True, "Third gene", "Hold the top speed for a while before coasting.", exclude_if=bool
+    )
 
     def dimensions(self, course: Course) -> int:
-        return 3
+        return 2 + (self.holds_speed or self.coast_from == "anywhere")
+
+    def fastest(self, course: Course) -> Floats:
+        if self.dimensions(course) == 3:
+            return super().fastest(course)
+        # Less traction puts off the coasting, which on a long segment can gain time.
+        return np.column_stack((np.linspace(0, 1, _TRACTION_STEPS), np.ones(_TRACTION_STEPS)))
 
     def decode(self, vectors: Floats, course: Course) -> Driving:
         least = np.array([self.least_traction_pct, self.least_braking_pct]) / 100
@@ -46,6 +56,7 @@ class ForceShares(Strategy):
             gaining = np.diff(speeds) > _STILL_GAINING_M_S
             last = len(course.intervals) - gaining[:, ::-1].argmax(axis=1)
             starts[:, 1] = course.positions[last] - course.positions[0]
-        starts[:, 1] += vectors[:, 2] * (course.length - starts[:, 1])
+        if self.dimensions(course) == 3:
+            starts[:, 1] += vectors[:, 2] * (course.length - starts[:, 1])
         shares = np.column_stack((traction, np.full(len(vectors), COAST)))
         return Driving.of(starts, shares, braking=braking)

@@ -37,6 +37,9 @@ class ZoneSpeeds(Strategy):
     release_speed_kmh: float = setting(
         5, "Brake release", "Under this speed, braking fades toward the stop.", "km/h", ge=0, le=200
     )
+    comfort_yields: bool = setting(
+        True, "Time before comfort", "Leave the factors out if they make it late.", exclude_if=bool
+    )
 
     def dimensions(self, course: Course) -> int:
         return int(np.clip(round(course.length / self.zone_length_m), *_ZONES_IN_A_SEGMENT))
@@ -73,6 +76,8 @@ class ZoneSpeeds(Strategy):
         return _gene(_share_of_peak(vectors) * factors)
 
     def without_comfort(self) -> Self:
+        if not self.comfort_yields:
+            return self
         return self.changed(motoring_comfort=0, braking_comfort=1, release_speed_kmh=0)
 
 

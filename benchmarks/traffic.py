@@ -2,8 +2,11 @@
 
 from collections import deque
 
+import numpy as np
+
 from benchmarks.timing import Rows, seconds
 from engine import Scenario, load_line
+from engine.operation.genetic.search import searched_plan
 from engine.operation.traffic import (
     Service,
     Traffic,
@@ -21,5 +24,9 @@ def measure() -> Rows:
     authority = course.positions[0] + course.length / 2
     taken = seconds(lambda: plan_from(course, known_profile(course, authority), 0, 0.0, schedule))
     yield "A replan on Milan's longest segment", f"{1e3 * taken:.1f} ms", "200 ms"
+    profile, rng = known_profile(course, authority), np.random.default_rng(0)
+    searched = seconds(lambda: searched_plan(course, profile, 0, 0.0, schedule, rng), 3)
+    ratio = f"{1e3 * searched:.0f} ms, {searched / taken:.0f} times ours"
+    yield "The same by the CBTC paper's genetic search", ratio, ""
     taken = seconds(lambda: deque(simulate(traffic), 1), 3)
     yield "Ten trains over Milan, with and without a delay", f"{taken:.1f} s", "30 s"

@@ -30,11 +30,10 @@ _BLOCK = ("train_length_m", "margin_m", "secure_section_m")
 
 def layout(railway: Railway, **address: Any) -> Component:
     shown, values = watcher.opening(railway, address)
-    service = (
-        Traffic.model_validate_json(workspace().runs.inputs(shown["id"])).service
-        if shown["id"]
-        else Service()
-    )
+    service, replanning = Service(), "bisection"
+    if shown["id"]:
+        saved = Traffic.model_validate_json(workspace().runs.inputs(shown["id"]))
+        service, replanning = saved.service, saved.replanning
 
     def form(*names: str) -> list[Component]:
         return fields.settings_form(
@@ -44,6 +43,13 @@ def layout(railway: Railway, **address: Any) -> Component:
     controls = [
         *scenario_form.route_fields(railway, values),
         *form(*(name for name in Service.model_fields if name not in _BLOCK)),
+        fields.select(
+            "traffic-replanning",
+            "Replanning",
+            traffic_charts.REPLANNING,
+            replanning,
+            "The paper's is slower, and is shown beside ours.",
+        ),
         folded(
             {
                 "Moving block": form(*_BLOCK),
@@ -81,6 +87,7 @@ def layout(railway: Railway, **address: Any) -> Component:
             kind="if-empty",
         ),
         html.Div(id="traffic-tiles", className="tiles if-finished"),
+        html.Div(id="traffic-compared", className="if-finished"),
         card(
             "Trains and authorities",
             canvas,
@@ -102,16 +109,19 @@ def layout(railway: Railway, **address: Any) -> Component:
 @callback(
     Output(watcher.refusal, "children"),
     Input(watcher.launch, "n_clicks"),
+    State("traffic-replanning", "value"),
     State({"service": dash.ALL}, "value"),
     *scenario_form.STATE,
     prevent_initial_call=True,
 )
 @refusing(fields.titles(Service))
-def launch(*_: Any) -> None:
-    traffic = Traffic(scenario=scenario_form.chosen(), service=Service(**submitted("service")))
+def launch(_: int, replanning: str, *__: Any) -> None:
+    service = Service(**submitted("service"))
+    traffic = Traffic(scenario=scenario_form.chosen(), service=service, replanning=replanning)
     name = (
         f"{result_parts.describe(traffic.scenario)} · {traffic.service.trains} trains, "
         f"{traffic.service.headway_s:g} s apart, {traffic.service.delay_s:g} s delay"
+        f"{', genetic replanning' * (replanning == 'genetic')}"
     )
     watcher.start(name, traffic.model_dump_json())
 
@@ -121,6 +131,7 @@ def draw(run_id: str) -> View:
     found = saved_result(run_id, Simulated)
     return traffic_view(found) | {
         "traffic-tiles": {"children": traffic_charts.traffic_tiles(found)},
+        "traffic-compared": {"children": traffic_charts.replanning_card(found)},
         "traffic-data": {"data": traffic_charts.scene(found)},
         "traffic-speeds": {"figure": traffic_charts.train_speeds(found)},
         "traffic-table": {"children": traffic_charts.traffic_table(found)},

@@ -8,12 +8,13 @@ import numpy as np
 
 from components.charts import base as charts
 from components.charts.base import Figure, axis, plain
-from components.layout import Component, plain_table, tile
+from components.layout import Component, card, hint, plain_table, tile
 from components.theme import SERIES_COLOURS, tint
 from engine.operation.traffic import Journey, Simulated
 from engine.units import KMH_PER_M_S
 from engine.wording import number, signed
 
+REPLANNING = {"bisection": "Bisection (ours)", "genetic": "Genetic (the CBTC paper's)"}
 _LABELS_ON_AN_AXIS = 26
 
 
@@ -165,3 +166,37 @@ def traffic_table(found: Simulated) -> Component:
         "Replans",
     ]
     return plain_table([headings, *rows], "numbers")
+
+
+def replanning_card(found: Simulated) -> Component:
+    """Both ways of replanning side by side, where both were run."""
+    if not found.compared:
+        return None
+    # With no delay to the leader, each case has been run twice.
+    cases = {(planned.replanning, planned.delay_s): planned for planned in found.compared}
+    rows = [
+        [
+            REPLANNING[planned.replanning],
+            f"{planned.delay_s:g}",
+            number(planned.energy_kwh, 1),
+            signed(planned.lateness_s),
+            f"{planned.replans:,}",
+            number(planned.computing_s, 2),
+            number(1e3 * planned.computing_s / max(planned.replans, 1), 1),
+        ]
+        for planned in sorted(cases.values(), key=lambda p: (-p.delay_s, p.replanning))
+    ]
+    headings = [
+        "Replanning",
+        "Leader's delay (s)",
+        "Energy (kWh)",
+        "Late at the end (s)",
+        "Replans",
+        "Computing time (s)",
+        "For each replan (ms)",
+    ]
+    return card(
+        "Two ways to replan",
+        plain_table([headings, *rows], "numbers"),
+        hint("Summed over all trains. The rest of this page shows genetic replanning."),
+    )

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from time import process_time
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from engine.errors import CannotRunError, InputError
-from engine.model.base import Frozen
+from engine.model.base import Frozen, optional
 from engine.model.result import Series
 from engine.model.scenario import Scenario
+from engine.operation.genetic.search import searched_plan
 from engine.operation.riding import guard_of, rideable
 from engine.optimization import Optimization
 from engine.physics import stepping
@@ -25,6 +27,7 @@ from engine.units import JOULES_PER_KWH
 
 MOST_TRAINS = 20
 MOST_TRAIN_HOURS = 24
+MOST_GENETIC_TRAIN_HOURS = 6
 _CYCLE_STEPS = 10
 _REPLAN_CYCLES = 4
 _OFF_PLAN_S = 0.7
@@ -32,6 +35,8 @@ _OFF_PLAN_S = 0.7
 _ROOM_TO_START_M = 15.0
 _MOST_SAMPLES = 1200
 _NO_LEADER_M = 1e9
+
+Replanning = Literal["bisection", "genetic"]
 
 
 class Service(Settings):
@@ -52,8 +57,11 @@ class Service(Settings):
 
 
 class Traffic(Frozen):
+    """Genetic replanning is the CBTC paper's. Bisection is then run beside it."""
+
     scenario: Scenario
     service: Service = Service()
+    replanning: Replanning = optional("bisection")
 
     @model_validator(mode="after")
     def _is_one_stretch(self) -> Self:
@@ -80,13 +88,36 @@ class Journey(Frozen):
     most_over_limit_m_s: float
 
 
+class Planned(Frozen):
+    """What one way of replanning came to, over all trains, under a delay to the leader."""
+
+    replanning: Replanning
+    delay_s: float
+    energy_kwh: float = 0
+    lateness_s: float = 0
+    replans: int = 0
+    computing_s: float = 0
+
+    def with_train(self, journey: Journey, computing_s: float) -> Self:
+        return self.changed(
+            energy_kwh=self.energy_kwh + journey.energy_kwh,
+            lateness_s=self.lateness_s + journey.lateness_s,
+            replans=self.replans + journey.replans,
+            computing_s=self.computing_s + computing_s,
+        )
+
+
 class Simulated(Frozen):
-    """`undisturbed` is the same service without the leader's delay, with no samples kept."""
+    """`undisturbed` is the same service without the leader's delay, with no samples kept.
+
+    `compared` has both ways of replanning, with the delay and without, if the genetic one ran.
+    """
 
     version: Literal[1] = 1
     traffic: Traffic
     journeys: tuple[Journey, ...] = ()
     undisturbed: tuple[Journey, ...] = ()
+    compared: tuple[Planned, ...] = optional(())
 
 
 @dataclass
@@ -94,6 +125,7 @@ class _Log:
     rows: list[Floats] = field(default_factory=list)
     energy: float = 0.0
     replans: int = 0
+    computing: float = 0.0
     trips: int = 0
     over_limit: float = -np.inf
 
@@ -122,8 +154,24 @@ def plan_from(course: Course, profile: Floats, node: int, speed: float, time_lef
 
 
 class _Train:
-    def __init__(self, service: Service, leader: Floats | None) -> None:
-        self._service, self._leader, self.log = service, leader, _Log()
+    """With a seed it replans by the genetic search, and without one by bisection."""
+
+    def __init__(self, service: Service, leader: Floats | None, seed: int | None) -> None:
+        self._service, self._leader, self._seed, self.log = service, leader, seed, _Log()
+
+    def _replanned(
+        self, course: Course, profile: Floats, node: int, speed: float, time_left: float
+    ) -> Floats:
+        started = process_time()
+        if self._seed is None:
+            plan = plan_from(course, profile, node, speed, time_left)
+        else:
+            # Seeded by place, so that a train that the delay does not reach drives as without it.
+            rng = np.random.default_rng([self._seed, course.number, node])
+            plan = searched_plan(course, profile, node, speed, time_left, rng)
+        self.log.replans += 1
+        self.log.computing += process_time() - started
+        return plan
 
     def authority(self, time: float) -> float:
         """From the leader's last reported position. A leader that has arrived leaves the line."""
@@ -149,7 +197,7 @@ class _Train:
         )
         track = course.vehicle, course.intervals, positions, course.interval_limits
         plan = profile = course.ceiling
-        known, cycles = -np.inf, _REPLAN_CYCLES
+        known, reached, cycles = -np.inf, -np.inf, _REPLAN_CYCLES
         while state["speed"] > 0 or state["position"] < end - ARRIVED_M:
             now, node, speed = start + state["time"], int(state["node"]), float(state["speed"])
             if now > give_up:
@@ -163,20 +211,20 @@ class _Train:
             time_left = due - now - horizon(response) * (0.5 if speed else 1.5)
             cycles += 1
             if cycles >= _REPLAN_CYCLES and node < len(course.intervals) - 2:
-                remaining = np.maximum(plan[node:], 0.01)
-                off_plan = abs(
-                    float(
-                        course.intervals["length"][node:] @ (2 / (remaining[:-1] + remaining[1:]))
-                    )
-                    - time_left
-                )
-                if learned or off_plan > _OFF_PLAN_S:
+                # The paper replans only when the authority moves, for as long as that matters.
+                reach = min(authority - self._service.secure_section_m, end)
+                if learned or (
+                    abs(_time_to_go(course, plan, node) - time_left) > _OFF_PLAN_S
+                    if self._seed is None
+                    else reach > reached
+                ):
                     profile = known_profile(course, authority) if learned else profile
-                    plan = plan_from(course, profile, node, speed, time_left)
-                    known, cycles = min(authority, end), 0
-                    self.log.replans += 1
+                    plan = self._replanned(course, profile, node, speed, time_left)
+                    known, reached, cycles = min(authority, end), reach, 0
             # The train never plans to pass what it knows, nor to enter the secure section.
             halt = min(authority - self._service.secure_section_m, known)
+            if halt < end:
+                halt = course.halt_before(halt)
             last = int(positions.searchsorted(halt, "right")) - 1
             if halt < end and speed == 0 and halt - state["position"] < _ROOM_TO_START_M:
                 last = node
@@ -196,6 +244,11 @@ class _Train:
         return float(start + state["time"])
 
 
+def _time_to_go(course: Course, plan: Floats, node: int) -> float:
+    speeds = np.maximum(plan[node:], 0.01)
+    return float(course.intervals["length"][node:] @ (2 / (speeds[:-1] + speeds[1:])))
+
+
 def _to_a_halt(course: Course, plan: Floats, node: int) -> Floats:
     intervals, no_floor = course.intervals[:node], np.zeros(node + 1)
     return braking_envelope(
@@ -204,11 +257,11 @@ def _to_a_halt(course: Course, plan: Floats, node: int) -> Floats:
 
 
 def _journey(
-    run: Optimization, service: Service, index: int, leader: Floats | None, delay: float
-) -> tuple[Journey, Floats]:
-    train, courses = _Train(service, leader), run.courses
+    run: Optimization, service: Service, index: int, leader: Floats | None, seed: int | None
+) -> tuple[Journey, _Log]:
+    train, courses = _Train(service, leader, seed), run.courses
     extra = [
-        delay if index == 0 and stop == service.delayed_at else 0.0
+        service.delay_s if index == 0 and stop == service.delayed_at else 0.0
         for stop in range(1, len(courses) + 2)
     ]
     now = due = index * service.headway_s
@@ -238,7 +291,19 @@ def _journey(
         least_room_m=float((table[:, 3] - table[:, 1]).min()),
         most_over_limit_m_s=log.over_limit,
     )
-    return journey, table
+    return journey, log
+
+
+def _in_a_row(
+    run: Optimization, service: Service, replanning: Replanning
+) -> Iterator[tuple[Journey, Planned]]:
+    """Each train's journey, with the sums so far. A train depends only on the one ahead."""
+    seed = run.scenario.seed if replanning == "genetic" else None
+    ahead, sums = None, Planned(replanning=replanning, delay_s=service.delay_s)
+    for index in range(service.trains):
+        journey, log = _journey(run, service, index, ahead, seed)
+        ahead, sums = log.table(), sums.with_train(journey, log.computing)
+        yield journey, sums
 
 
 def timetable_of(traffic: Traffic) -> Optimization:
@@ -250,23 +315,23 @@ def timetable_of(traffic: Traffic) -> Optimization:
 
 
 def simulate(traffic: Traffic) -> Iterator[Simulated]:
-    """The result as it grows, train by train. A train depends only on the one ahead."""
+    """The result as it grows, train by train."""
     run, service, found = timetable_of(traffic), traffic.service, Simulated(traffic=traffic)
-    if (
-        service.trains * (sum(run.schedule) + service.dwell_s * len(run.courses))
-        > 3600 * MOST_TRAIN_HOURS
-    ):
+    genetic = traffic.replanning == "genetic"
+    hours = MOST_GENETIC_TRAIN_HOURS if genetic else MOST_TRAIN_HOURS
+    if service.trains * (sum(run.schedule) + service.dwell_s * len(run.courses)) > 3600 * hours:
         raise InputError(
-            f"This is past the limit of {MOST_TRAIN_HOURS} train-hours: choose fewer trains "
-            "or segments."
+            f"This is past the limit of {hours} train-hours{' for genetic replanning' * genetic}: "
+            "choose fewer trains or segments."
         )
-    ahead = ahead_undisturbed = None
+    ways: tuple[Replanning, ...] = ("genetic", "bisection") if genetic else ("bisection",)
+    cases = [_in_a_row(run, s, way) for way in ways for s in (service, service.changed(delay_s=0))]
     no_samples = dict.fromkeys(("time_s", "position_m", "speed_m_s", "authority_m"), ())
-    for index in range(service.trains):
-        journey, ahead = _journey(run, service, index, ahead, service.delay_s)
-        plain, ahead_undisturbed = _journey(run, service, index, ahead_undisturbed, 0)
+    for trains in zip(*cases, strict=True):
+        (journey, plain, *_), sums = zip(*trains, strict=True)
         found = found.changed(
             journeys=(*found.journeys, journey),
             undisturbed=(*found.undisturbed, plain.changed(**no_samples)),
+            compared=sums if genetic else (),
         )
         yield found

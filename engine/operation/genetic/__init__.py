@@ -1,0 +1,1 @@
+"""The CBTC paper's replanning: a genetic search for a table of coasting and traction points."""

@@ -1,10 +1,13 @@
 """The flags that describe a scenario, for every command that runs one."""
 
 import argparse
+from pathlib import Path
+from typing import Any
 
 from commands import sources, terminal
-from engine import METHODS, Choice, InputError, Result, Scenario
+from engine import METHODS, Choice, InputError, Line, Result, Scenario
 from engine.errors import located
+from engine.formats.reading import Reading
 from engine.library import BUNDLED
 from engine.methods import REGISTRIES
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, Setting
@@ -26,6 +29,7 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
     time("--supplement", type=float, metavar="PERCENT", help=f"time over flat-out; {default}")
     time("--run-time", type=float, metavar="SECONDS", help="over all chosen segments, no dwell")
     time("--keep-timetable", action="store_true", help="the times of the line's own timetable")
+    add("--journey", type=Path, metavar="FILE", help="a TTOBench journey: stops, windows, deadline")
     add("--share-slack", action="store_true", help="give time to the segments where it saves most")
     add(
         "--least-supplement",
@@ -74,6 +78,21 @@ def _choices(args: argparse.Namespace) -> dict[str, Choice]:
     return choices
 
 
+def _journey(args: argparse.Namespace, line: Line) -> dict[str, Any]:
+    if not args.journey:
+        return {}
+    # Imported late: they bring the readers.
+    from engine.formats.journey import read_journey
+    from engine.formats.text import read_bytes
+
+    reading = Reading()
+    with located(str(args.journey)):
+        windows = read_journey(read_bytes(args.journey), line, args.reverse, reading)
+    for notice in reading.notices:
+        terminal.notice(notice)
+    return {"windows": windows, "journey": True}
+
+
 def scenario_of(args: argparse.Namespace) -> Scenario:
     line, train = sources.line_and_train(args)
     return Scenario(
@@ -92,6 +111,7 @@ def scenario_of(args: argparse.Namespace) -> Scenario:
         loaded=args.loaded,
         seed=args.seed,
         **_choices(args),
+        **_journey(args, line),
     )
 
 
@@ -104,6 +124,8 @@ def within_bounds(scenario: Scenario, args: argparse.Namespace) -> Scenario:
     bounds = {name: value for name, value in given.items() if value is not None}
     if not bounds:
         return scenario
+    if scenario.windows:
+        raise InputError("--journey shares the slack by itself, within its windows")
     if not args.share_slack:
         raise InputError("--least-supplement, --greatest-supplement and --round need --share-slack")
     run = Optimization(scenario)
@@ -115,7 +137,7 @@ def result_of(args: argparse.Namespace, scenario: Scenario | None = None) -> Res
     scenario = scenario or scenario_of(args)
     with terminal.waiting("Loading the compiled kernels"):
         warm_for(scenario)
-    with located(args.line):
+    with located(str(args.journey or args.line)):
         result = terminal.with_progress(Optimization(within_bounds(scenario, args)))
     for notice in result.notices:
         terminal.notice(notice)

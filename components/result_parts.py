@@ -57,8 +57,8 @@ def departures(scenario: Scenario) -> Iterator[str]:
     if scenario.train and scenario.line.train not in (None, scenario.train):
         yield scenario.train.name
     for role in METHODS[scenario.method].parts:
-        name, chosen = part(scenario.method, role, getattr(scenario, role))
-        usual = part(scenario.method, role, Choice(name=name))[1]
+        name, chosen = part(scenario.method, role, getattr(scenario, role), scenario.as_published)
+        usual = part(scenario.method, role, Choice(name=name), scenario.as_published)[1]
         if name != METHODS[scenario.method].parts[role].name:
             yield chosen.label
         for key, value in chosen:

@@ -49,7 +49,8 @@ def _warm_everything() -> None:
 
     warm_up(ato=True)
     _warm("optimal", drivable=True)
-    list(simulate(Traffic(scenario=_short_run(), service=Service(trains=2, headway_s=20))))
+    service = Service(trains=2, headway_s=20)
+    list(simulate(Traffic(scenario=_short_run(), service=service, replanning="genetic")))
     flow.warm_up()
     recorded.warm_up()
     cards(_short_run())

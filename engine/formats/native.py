@@ -18,18 +18,22 @@ def is_native(document: dict[str, Any]) -> bool:
     return document.get("format") in FORMATS.values()
 
 
-def from_document(document: dict[str, Any]) -> Line | Train:
+def body_of(document: dict[str, Any], newest: int) -> str:
+    """The JSON of a versioned file without its header, if this release can read that version."""
     version = document.get("version")
     if type(version) is not int or version < 1:
         raise InputError("version: should be a whole number, such as 1")
-    if version > VERSION:
+    if version > newest:
         raise InputError(
-            f"has format version {version}, and this Coastline reads up to {VERSION}: upgrade it"
+            f"has format version {version}, and this Coastline reads up to {newest}: upgrade it"
         )
-    body = {key: value for key, value in document.items() if key not in ("format", "version")}
+    return json.dumps({k: value for k, value in document.items() if k not in ("format", "version")})
+
+
+def from_document(document: dict[str, Any]) -> Line | Train:
     model = Line if document["format"] == FORMATS[Line] else Train
     # Strict, so that true or "1.250" is never taken for a number.
-    return model.model_validate_json(json.dumps(body), strict=True)
+    return model.model_validate_json(body_of(document, VERSION), strict=True)
 
 
 def _mark_last(value: Any) -> Any:

@@ -1,6 +1,5 @@
 """Supply files, and tables of substations."""
 
-import json
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import PurePath
@@ -11,6 +10,7 @@ from engine.errors import InputError
 from engine.formats.cells import Checker, DraftError
 from engine.formats.documents import parse_json, readable_json
 from engine.formats.files import name_of, sheets_of
+from engine.formats.native import body_of
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import POST, Column, Layout, Quantity, name_key
 from engine.formats.tables.numbers import unit_key
@@ -90,16 +90,8 @@ _YES_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0
 def _from_document(document: dict[str, Any]) -> Supply:
     if document.get("format") != FORMAT:
         raise InputError(f'format: should be "{FORMAT}"; this is not a supply file')
-    version = document.get("version")
-    if type(version) is not int or version < 1:
-        raise InputError("version: should be a whole number, such as 1")
-    if version > VERSION:
-        raise InputError(
-            f"has format version {version}, and this Coastline reads up to {VERSION}: upgrade it"
-        )
-    body = {key: value for key, value in document.items() if key not in ("format", "version")}
     # Strict, so that true or "1.250" is never taken for a number.
-    return Supply.model_validate_json(json.dumps(body), strict=True)
+    return Supply.model_validate_json(body_of(document, VERSION), strict=True)
 
 
 def to_text(supply: Supply) -> str:

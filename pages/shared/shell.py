@@ -38,7 +38,7 @@ def _undo_bar() -> Component:
 
 def layout() -> Component:
     job = [f"job-{name}" for name in ("request", "frame", "news", "ended", "seen")]
-    stores = [dcc.Store(id=name) for name in (*job, "upload", "go-to", "reopen", "undo-ids")]
+    stores = [dcc.Store(id=name) for name in (*job, "go-to", "reopen", "undo-ids")]
     extras = [dcc.Download(id="download"), dmc.NotificationContainer(id="notifications")]
     return dmc.MantineProvider(
         [*stores, *extras, dash.page_container, _undo_bar()], theme=THEME, defaultColorScheme="auto"

@@ -6,9 +6,10 @@ from typing import Any
 
 from engine import METHODS, Result, optimize, wording
 from engine.studies.what_if import Study, Sweep, starting_case
+from engine.windows.table import left_out
 from pages.shared import scenario_form
 from runtime.storage import railways, studies
-from runtime.storage.results import saved_result, saved_scenario
+from runtime.storage.results import saved_result
 from runtime.storage.workspace import workspace
 
 
@@ -34,7 +35,7 @@ def pinned(origin: str) -> tuple[Study, Result]:
     elif kind == "sweep":
         study = Sweep.model_validate_json(workspace().runs.inputs(key)).study
     elif kind == "run":
-        study = Study(scenario=starting_case(saved_scenario(key)))
+        study = Study(scenario=starting_case(saved_result(key, Result).scenario.without_windows()))
     else:
         scenario = scenario_form.scenario_of(railways.get(key), choices[0])
         study = Study(scenario=starting_case(scenario))
@@ -45,10 +46,14 @@ def departures(origin: str) -> list[str]:
     """Says so where the starting case cannot be the run that it comes from."""
     kind, key, *_ = json.loads(origin)
     run = saved_result(key, Result) if kind == "run" else None
-    if run is None or run.scenario.method == "optimal":
+    if run is None:
         return []
+    said = left_out(run.scenario, "What-if")
+    if run.scenario.method == "optimal":
+        return said
     return [
+        *said,
         f"That run took {wording.number(run.total.energy_kwh, 1)} kWh by "
         f"{METHODS[run.scenario.method].label}. What-if keeps its line, train and schedule, and "
-        "drives them optimally, so that a change is not mixed up with a method's luck."
+        "drives them optimally, so that a change is not mixed up with a method's luck.",
     ]

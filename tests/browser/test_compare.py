@@ -12,7 +12,7 @@ def test_methods_and_a_saved_run_side_by_side(visit):
     choose(page, "Algorithm", "Firefly")
     press(page, "Algorithm settings")
     fill(page, "Attractiveness β", 0.9)
-    press(page, "Reset to the paper's values")
+    press(page, "Reset the settings")
     expect(page.get_by_label("Attractiveness β")).to_have_value("0.2")
     choose(page, "Optimizer", "Artificial bee colony")
     fill(page, "Abandon after", 30)

@@ -1,4 +1,4 @@
-"""A finished run in detail: speed against time, force, power and energy."""
+"""A finished run in detail: speed and distance against time, force, power and energy."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,13 +6,23 @@ import numpy as np
 
 from components.charts import base as charts
 from components.charts.base import Figure, Trace, axis, joined, salient
-from components.charts.speed_chart import Phase, by_mode, phases, points_each
+from components.charts.speed_chart import (
+    WINDOW_COLOUR,
+    Phase,
+    by_mode,
+    neutral_bands,
+    phases,
+    points_each,
+)
 from components.theme import ACCENT, MUTED, tint
-from engine.model.result import Figures, SegmentResult
+from engine.model.result import Figures, Result, SegmentResult
 from engine.physics.records import Floats
 from engine.units import KMH_PER_M_S
+from engine.windows.table import times_asked
 
 Segments = Sequence[SegmentResult]
+
+_SAME_KM, _NO_DWELL_S = 1e-3, 0.1
 
 ACCOUNT_ITEMS = {
     "resistance_kwh": "Running resistance",
@@ -55,6 +65,60 @@ def speed_time(segments: Segments) -> Figure:
         axis("Running time, without dwell (s)"),
         axis("Speed (km/h)", rangemode="tozero"),
     )
+
+
+def _window_gates(result: Result, start: float, end: float) -> Iterator[Trace]:
+    """Each window's times as a bar, with an arrow at each bound that points into it."""
+    passings = result.timekeeping.passings if result.timekeeping else ()
+    bars: list[tuple[float, float, float]] = []
+    bounds: list[tuple[float, float, str, str]] = []
+    for row, (window, passing) in enumerate(zip(result.scenario.windows, passings, strict=False)):
+        km = passing.position_m / 1e3
+        if not start - _SAME_KM <= km <= end + _SAME_KM:
+            continue
+        text = (
+            f"Window {row + 1}: {''.join(times_asked(window))}, passed at {passing.time_s:,.1f} s"
+        )
+        sides = (window.earliest_s or None, "triangle-right"), (window.latest_s, "triangle-left")
+        bounds += [(time, km, symbol, text) for time, symbol in sides if time is not None]
+        if window.earliest_s and window.latest_s:
+            bars.append((window.earliest_s, window.latest_s, km))
+    if bounds:
+        x, y = joined((bar[:2] for bar in bars), 2), joined(([bar[2]] * 2 for bar in bars), 4)
+        style = {"legendgroup": "windows", "cliponaxis": False}
+        yield charts.line("", x, y, WINDOW_COLOUR, 3, hoverinfo="skip", showlegend=False, **style)
+        times, kms, symbols, texts = map(list, zip(*bounds, strict=True))
+        yield charts.dots(
+            "Timing window", times, kms, WINDOW_COLOUR, 11, marker={"symbol": symbols},
+            text=texts, hovertemplate="%{text}<extra></extra>", **style,
+        )  # fmt: skip
+
+
+def time_distance(result: Result, segments: Segments) -> Figure:
+    """The train graph. With windows its clock goes on during dwells, as theirs does."""
+    running = np.cumsum([0, *(segment.time_s for segment in result.segments[:-1])]).tolist()
+    departures = result.timekeeping.departures_s if result.timekeeping else running
+    leaves = {s.number: time for s, time in zip(result.segments, departures, strict=True)}
+    drawn: list[Phase] = []
+    flat_out, dwells = [], []
+    for segment in segments:
+        run, departure, km = segment.trajectory, leaves[segment.number], _km(segment)
+        time = departure + np.array(run.time_s)
+        drawn += phases(run, time, km, points_each(len(segments)))
+        flat_out.append((departure + np.array(segment.flat_out.time_s), km))
+        if leaves.get(segment.number + 1, 0) > time[-1] + _NO_DWELL_S:
+            dwells.append((np.array([time[-1], leaves[segment.number + 1]]), km[[-1, -1]]))
+    span, times = (_km(segments[0])[0], km[-1]), (leaves[segments[0].number], time[-1])
+    hover = {"hoverinfo": "all", "hovertemplate": "%{y:.3f} km at %{x:,.1f} s"}
+    runs = [thinned("Flat-out", flat_out, MUTED, 1.2), *by_mode(drawn)]
+    runs += [thinned("Dwell", dwells, MUTED, 3)] if dwells else []
+    traces = [
+        *neutral_bands(result.scenario, span, times, upright=False),
+        *(trace | hover for trace in runs),
+        *_window_gates(result, *span),
+    ]
+    clock = "Time, with dwells (s)" if result.timekeeping else "Running time, without dwell (s)"
+    return charts.figure(traces, axis(clock), axis("Distance (km)", zeroline=False))
 
 
 def force_and_power(segments: Segments) -> Figure:

@@ -1,6 +1,5 @@
 """The speed-distance chart: limits, flat-out, the run by mode, stations, and altitude below."""
 
-import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,15 +10,19 @@ import numpy as np
 
 from components.charts import base as charts
 from components.charts.base import POINTS_IN_A_CHART, Figure, Trace, axis, joined, plain, salient
-from components.theme import MODE_COLOURS, MUTED, tint
+from components.theme import MODE_COLOURS, MUTED, SERIES_COLOURS, tint
 from engine import Optimization, Result, Scenario, scoring
 from engine.model.result import MODES, History, Route, SegmentResult, Trajectory
 from engine.physics.records import Floats
 from engine.units import KMH_PER_M_S
+from engine.windows.table import times_asked
 
-_LABELLED_SHARE = 1 / 60
-_LABEL_WIDTH = 14
+WINDOW_COLOUR, NEUTRAL_COLOUR = SERIES_COLOURS[2], SERIES_COLOURS[5]
+_LABELLED_SHARE = 1 / 45
+_LONGEST_LABEL = 18
 _FEWEST_POINTS = 24
+# A window's times are written on the chart where the last label is this share of it away.
+_WINDOW_LABEL_SHARE = 1 / 6
 _MODE_BY_LETTER = {mode[0]: mode for mode in MODES}
 
 Phase = tuple[str, Floats, Floats]
@@ -27,6 +30,28 @@ Phase = tuple[str, Floats, Floats]
 
 def points_each(count: int) -> int:
     return max(_FEWEST_POINTS, POINTS_IN_A_CHART // count)
+
+
+def km_of(scenario: Scenario, post: float) -> float:
+    """A post's distance from the line's first stop in the direction of travel."""
+    start, end = (scenario.line.stops(scenario.reverse)[i].post_m for i in (0, -1))
+    return round((post - start) * (1 if end > start else -1) / 1e3, 6)
+
+
+def neutral_bands(
+    scenario: Scenario, span: tuple[float, float], across: tuple[float, float], upright: bool = True
+) -> Iterator[Trace]:
+    """The neutral sections within a span in km, as bands across a chart."""
+    ends = [[km_of(scenario, p) for p in row.span] for row in scenario.line.neutral_sections]
+    shown = [np.clip(pair, *span) for pair in ends if min(pair) < span[1] and max(pair) > span[0]]
+    if shown:
+        along = joined((pair[[0, 1, 1, 0, 0]] for pair in shown), 4)
+        width = joined((np.array(across)[[0, 0, 1, 1, 0]] for _ in shown), 1)
+        yield charts.line(
+            "Neutral section", *((along, width) if upright else (width, along)),
+            tint(NEUTRAL_COLOUR, 0.4), 0.5,
+            fill="toself", fillcolor=tint(NEUTRAL_COLOUR, 0.2), hoverinfo="skip",
+        )  # fmt: skip
 
 
 def station_axis(names: dict[float, str]) -> dict[str, Any]:
@@ -37,8 +62,8 @@ def station_axis(names: dict[float, str]) -> dict[str, Any]:
         # A station that crowds the one before keeps its grid line and loses its label.
         crowded = km - labelled < (end - start) * _LABELLED_SHARE
         labelled = labelled if crowded else km
-        rows = textwrap.wrap(name, _LABEL_WIDTH, max_lines=2, placeholder="…")
-        labels.append("" if crowded else "<br>".join(map(plain, rows)))
+        short = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1].rstrip()}…"
+        labels.append("" if crowded else plain(short))
     margin = 0.004 * (end - start)
     return axis(
         side="top",
@@ -117,11 +142,38 @@ class Backdrop:
             fill="toself", fillcolor=tint(MUTED, 0.4), hoverinfo="skip", showlegend=False,
         )  # fmt: skip
 
+    def _windows(self, start: float, end: float) -> Iterator[Trace]:
+        """A dotted line at each window between stations, thick over the speeds that it allows."""
+        stops = {round(route.position_m[i] / 1e3, 6) for route in self.routes for i in (0, -1)}
+        placed = [(km_of(self.scenario, window.post_m), window) for window in self.scenario.windows]
+        placed = [(km, window) for km, window in placed if start < km < end and km not in stops]
+        top, labelled = self._top_kmh, -np.inf
+        style = {"hoverinfo": "skip", "legendgroup": "windows"}
+        for index, (km, window) in enumerate(sorted(placed, key=lambda pair: pair[0])):
+            crowded = km - labelled < (end - start) * _WINDOW_LABEL_SHARE
+            labelled = labelled if crowded else km
+            label = "" if crowded else f" {''.join(times_asked(window))} "
+            yield charts.line(
+                "Timing window", [km, km], [0, top], WINDOW_COLOUR, 1.5, line={"dash": "dot"},
+                mode="lines+text", text=[label, ""],
+                textposition="top left" if km > start + 0.85 * (end - start) else "top right",
+                showlegend=not index, **style,
+            )  # fmt: skip
+            if window.least_kmh or window.greatest_kmh:
+                allowed = [window.least_kmh or 0, min(window.greatest_kmh or top, top)]
+                yield charts.line(
+                    "Speeds allowed", [km, km], allowed, tint(WINDOW_COLOUR, 0.6), 5,
+                    mode="lines+markers", marker={"size": 8, "color": WINDOW_COLOUR},
+                    showlegend=False, **style,
+                )  # fmt: skip
+
     @cached_property
     def _traces(self) -> list[Trace]:
         x, y = self._curve(self.flat_out, KMH_PER_M_S)
         flat_out = charts.line("Flat-out", x, y, MUTED, 1.2, hoverinfo="skip")
-        return [*self._ceiling(), flat_out, self._ground()]
+        span = self.routes[0].position_m[0] / 1e3, self.routes[-1].position_m[-1] / 1e3
+        marks = *neutral_bands(self.scenario, span, (0, self._top_kmh)), *self._windows(*span)
+        return [*self._ceiling(), *marks, flat_out, self._ground()]
 
     def figure(self, traces: Iterable[Trace], revision: str = "") -> Figure:
         stops = self.scenario.line.stops(self.scenario.reverse)

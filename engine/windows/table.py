@@ -4,6 +4,7 @@ from typing import Any
 
 from engine.model.result import Result
 from engine.model.scenario import Scenario
+from engine.model.window import Window
 from engine.wording import number
 
 HEADINGS = ("Window", "Place", "Asked", "Time (s)", "Speed (km/h)", "Kept", "Costs (kWh)")
@@ -15,6 +16,10 @@ def _between(low: float | None, high: float | None, unit: str, words: tuple[str,
     if (low or 0) == high:
         return [f"{high:,.10g} {unit}"]
     return [f"{low:,.10g} to {high:,.10g} {unit}" if low else f"{words[1]} {high:,.10g} {unit}"]
+
+
+def times_asked(window: Window) -> list[str]:
+    return _between(window.earliest_s, window.latest_s, "s", ("from", "by"))
 
 
 def window_records(result: Result) -> list[dict[str, Any]]:
@@ -31,7 +36,7 @@ def window_rows(result: Result) -> list[list[str]]:
     passings = result.timekeeping.passings if result.timekeeping else ()
     for row, (window, passing) in enumerate(zip(scenario.windows, passings, strict=False), start=1):
         place = f"Post {window.post_m:,.10g} m"
-        asked = _between(window.earliest_s, window.latest_s, "s", ("from", "by"))
+        asked = times_asked(window)
         if name := stations.get(round(window.post_m, 3)):
             first = passing.position_m <= result.segments[0].route.position_m[0]
             place = f"{'Leaving' if window.departure or first else 'Arriving at'} {name}"

@@ -16,6 +16,7 @@ from engine import METHODS, Result, wording
 from engine.model.result import Figures
 from engine.optimization import drivable_optimum_kwh
 from engine.tables import headline_figures, trajectory_table
+from engine.windows.table import HEADINGS, cost_in_words, window_records, window_rows
 
 _OWN_FIELDS = {"name", "number", "second_value_kwh", "stop_error_m", "emergency_brakes"}
 _COLUMNS = (
@@ -60,7 +61,11 @@ def _print_json(result: Result) -> None:
     if rival := _rival_kwh(result):
         for figures, kwh in zip((*segments, total), (*rival, sum(rival)), strict=True):
             figures["drivable_optimum_energy_kwh"] = kwh
-    print(json.dumps({"segments": segments, "total": total, "elapsed_s": result.elapsed_s}))
+    printed = {"segments": segments, "total": total, "elapsed_s": result.elapsed_s}
+    if kept := result.timekeeping:
+        printed["windows"] = window_records(result)
+        printed |= {"departures_s": kept.departures_s, "windows_cost_kwh": kept.cost_kwh}
+    print(json.dumps(printed))
 
 
 def _cells(figures: Figures) -> list[str]:
@@ -99,3 +104,8 @@ def _print_table(result: Result) -> None:
     console.print(wording.caveat(result.total))
     if rival := _rival_kwh(result):
         console.print(wording.rival(result.total, sum(rival)))
+    if result.timekeeping:
+        windows = Table(*HEADINGS, box=box.SIMPLE, pad_edge=False)
+        for row in window_rows(result):
+            windows.add_row(*(Text(printable(cell)) for cell in row))
+        console.print(windows, cost_in_words(result), sep="\n")

@@ -3,9 +3,9 @@
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import repeat
+from itertools import repeat, starmap
 
-from engine import heuristic, optimal, scoring
+from engine import heuristic, optimal, published, scoring
 from engine.drivable.ato import ON_TIME_S as RIDDEN_ON_TIME_S
 from engine.drivable.ato import Ato
 from engine.drivable.run import Run
@@ -22,9 +22,15 @@ from engine.progress import Leg, Progress
 from engine.strategies import AtoTable
 from engine.timetable import is_tight, schedule_of, shared_schedule, shared_slack, tight_notice
 from engine.units import JOULES_PER_KWH
+from engine.windows import journey
+from engine.windows.plan import WindowPlan
 
 # Closer to the schedule than this is on time.
 ON_TIME_S = 0.05
+_BEHIND = (
+    "The ride passes a post up to a second or two after the plan. To keep the timing windows "
+    "exactly, optimize a drivable plan."
+)
 
 
 def _leg(course: Course, speeds: Floats) -> Leg:
@@ -56,7 +62,7 @@ class Optimization:
         if train is None:
             train = load_train(DEFAULT_TRAIN)
             self.notices.append(f"{scenario.line.name} has no train, so the {train.name} is used.")
-        scenario = scenario.changed(train=train)
+        scenario = journey.settled(scenario.changed(train=train), self.notices)
         if scenario.supplement_pct is None and not (
             scenario.run_time_s or scenario.segment_times_s or scenario.keep_timetable
         ):
@@ -80,6 +86,11 @@ class Optimization:
         else:
             self._one_deadline = self._shares and scenario.method == "optimal" and not self._atos
         self.strategy = self._recipe.strategy if self._recipe else None
+        self._windows = None
+        if scenario.windows:
+            shared = self._shares or self._one_deadline
+            times = self._allowed(), self._deadlines()
+            self._windows = WindowPlan(scenario, self.courses, *times, shared)
         self._optima: list[optimal.Iterate] = []
         self._rides: list[Run] = []
         self._recorder = Recorder(self.courses)
@@ -124,14 +135,17 @@ class Optimization:
             )
             joules = sum(course.totals(run)[1] for course, run in shared)
             total = total.changed(optimum_energy_kwh=joules / JOULES_PER_KWH)
-        return Result(
+        groups = self._groups(self._deadlines(), self._one_deadline)
+        departures = published.notices(self.scenario, groups, self._legs)
+        result = Result(
             scenario=self.scenario,
             segments=segments,
             total=total,
             history=self.history(),
-            notices=(*self.notices, *self._punctuality(segments)),
+            notices=(*self.notices, *departures, *self._punctuality(segments)),
             elapsed_s=self._elapsed + time.perf_counter() - started,
         )
+        return self._windows.scored(result) if self._windows else result
 
     def _groups(self, times: list[float], shared: bool) -> list[tuple[Sequence[Course], float]]:
         """Courses with the deadline that they share."""
@@ -177,11 +191,18 @@ class Optimization:
         if method == "optimal" and not self._atos:
             yield from self._iterations()
             return
-        if self._shares and not self._one_deadline:
+        if self._shares and not self._one_deadline and self._windows:
+            self._share(self._windows.times)
+        elif self._shares and not self._one_deadline:
             best = optimal.optimum(self.courses, sum(self._deadlines()))
             self._share([_leg(*run).time for run in zip(self.courses, best.speeds, strict=True)])
         if self._recipe:
             yield from self._generations(self._recipe)
+        elif self._atos and self._windows and method == "optimal":
+            legs = self._ridden(self._windows.ridden(self._atos))
+            if self._shares:
+                self.schedule = shared_schedule([leg.time for leg in legs], sum(self.schedule))
+            yield Progress(1, 1, count, legs)
         elif self._atos:
             rides = map(_ride, self._atos, repeat(method), self._allowed())
             yield Progress(1, 1, count, self._ridden(rides))
@@ -210,7 +231,8 @@ class Optimization:
         self.strategy = recipe.strategy
         flat_out = {i: _leg(self.courses[i], self.courses[i].flat_out) for i in self._tight}
         flat_out = {i: replace(leg, mean_fitness=leg.fitness) for i, leg in flat_out.items()}
-        for progress in heuristic.search(groups, recipe, self.scenario.seed):
+        penalty = self._windows.penalty if self._windows else None
+        for progress in heuristic.search(groups, recipe, self.scenario.seed, penalty):
             legs = [flat_out.get(i, leg) for i, leg in enumerate(progress.legs)]
             yield replace(progress, legs=legs)
         if self._atos:
@@ -222,7 +244,7 @@ class Optimization:
 
     def _iterations(self) -> Iterator[Progress]:
         groups = self._groups(self._deadlines(), self._one_deadline)
-        solvers = [optimal.iterates(*group) for group in groups]
+        solvers = self._windows.iterates() if self._windows else starmap(optimal.iterates, groups)
         for number, iterates in enumerate(zip(*solvers, strict=True), start=1):
             self._optima = [replace(it, speeds=[run]) for it in iterates for run in it.speeds]
             speeds = (iterate.speeds[0] for iterate in self._optima)
@@ -234,6 +256,8 @@ class Optimization:
         free = [segment for i, segment in enumerate(segments) if i not in self._tight]
         early = sum(segment.delay_s < -near for segment in free)
         arrives = f"The train arrives early on {early} of {len(segments)} segments"
+        # With windows, the plan itself says why it is early.
+        early *= not self._windows
         if early and self._atos and self.scenario.method != "flat-out":
             yield f"{arrives}: it cannot safely be driven any slower there."
         elif early and self.scenario.method == "optimal":
@@ -260,7 +284,11 @@ def drivable_rides(result: Result, segments: Sequence[SegmentResult] = ()) -> li
     rides, method = [], result.scenario.method
     for course, segment in zip(courses, chosen, strict=True):
         ato, plan = Ato(course), scoring.speeds_on(course, segment)
-        rides.append((ato, _ride(ato, method, segment.scheduled_time_s, plan)))
+        if result.scenario.windows:
+            # Solving again would forget the windows, so the plan itself is ridden.
+            rides.append((ato, ato.on_time(plan, segment.time_s)))
+        else:
+            rides.append((ato, _ride(ato, method, segment.scheduled_time_s, plan)))
     return rides
 
 
@@ -276,7 +304,13 @@ def drivable_result(result: Result) -> Result:
     )
     times = [max(s.scheduled_time_s, s.flat_out_time_s) for s in segments]
     scenario = result.scenario.timed(segment_times_s=times, share_slack=False, drivable=True)
-    return result.changed(scenario=scenario, segments=segments, total=scoring.total(segments))
+    return result.changed(
+        scenario=scenario.without_windows(),
+        segments=segments,
+        total=scoring.total(segments),
+        notices=[_BEHIND] if scenario.windows else [],
+        timekeeping=None,
+    )
 
 
 def drivable_optimum_kwh(result: Result) -> list[float]:

@@ -53,7 +53,7 @@ def trajectory_table(result: Result) -> "pd.DataFrame":
     """A row for each node. Time and energy run on from segment to segment, without dwell."""
     parts = []
     before = np.zeros(4)
-    for segment in result.segments:
+    for index, segment in enumerate(result.segments):
         run, flat_out = segment.trajectory, segment.flat_out
         sums = np.array([run.time_s, run.energy_kwh, flat_out.time_s, flat_out.energy_kwh])
         time, energy, flat_out_time, flat_out_energy = (sums + before[:, None]).round(6)
@@ -75,6 +75,10 @@ def trajectory_table(result: Result) -> "pd.DataFrame":
                 "flat_out_energy_kwh": flat_out_energy,
             }
         )
+        if result.timekeeping:
+            # The windows' clock goes on during dwells.
+            departure = result.timekeeping.departures_s[index]
+            parts[-1]["clock_s"] = np.round(departure + np.array(run.time_s), 6)
     return _frame({key: np.concatenate([part[key] for part in parts]) for key in parts[0]})
 
 

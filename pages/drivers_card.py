@@ -7,11 +7,12 @@ import dash_mantine_components as dmc
 from dash import Input, clientside_callback, html
 
 from components import drivers_card
-from components.layout import Component, card, heading, problem
+from components.layout import Component, card, heading, notices, problem
 from components.result_parts import describe, timing, with_train
 from engine import InputError
 from engine.errors import located
 from engine.operation.card import cards
+from engine.windows.table import left_out
 from pages.shared import scenario_form
 from runtime.storage import exercises
 from runtime.storage.railways import Railway
@@ -37,6 +38,7 @@ def layout(railway: Railway, exercise: str = "", **address: Any) -> Component:
     return html.Div(
         [
             heading(title, lead),
+            *notices(left_out(scenario, "The driver's card")),
             drivers_card.tiles(found),
             card("Segments", *drivers_card.table(found), extra=printer),
         ],

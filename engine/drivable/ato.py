@@ -10,7 +10,7 @@ from engine.drivable.curves import curves_of
 from engine.drivable.regulator import follow
 from engine.drivable.run import Run
 from engine.errors import CannotRunError
-from engine.optimal import optimum
+from engine.optimal import Iterate, optimum
 from engine.physics.course import Course
 from engine.physics.cruising import capped, cruising, just_in_time
 from engine.physics.records import Floats
@@ -141,4 +141,11 @@ class Ato:
 
     def optimal(self, seconds: float) -> Run:
         """The ride of least energy that is on time."""
-        return self._solved(lambda time: optimum([self._unhurried], time).speeds[0], seconds)
+        near: Iterate | None = None
+
+        def solve(deadline: float) -> Floats:
+            nonlocal near
+            near = optimum([self._unhurried], deadline, near)
+            return near.speeds[0]
+
+        return self._solved(solve, seconds)

@@ -9,7 +9,7 @@ from dash import ALL, Input, Output, State, callback, dcc, html
 
 from components.charts import fit_charts
 from components.charts.base import graph
-from components.controls import editable
+from components.controls import columns
 from components.layout import (
     Component,
     card,
@@ -21,38 +21,44 @@ from components.layout import (
     with_sidebar,
 )
 from engine import InputError
-from engine.errors import located
-from engine.formats.files import name_of
 from engine.formats.reading import AmbiguousError, Reading
-from engine.operation.identification import Identification, Identified, example
-from engine.operation.records import Recording, read_recording
-from pages.shared import scenario_form
+from engine.operation.identification import Identified, example
+from engine.recorded.logbook import Log
+from engine.recorded.placing import readable_traces
+from engine.recorded.revealing import ROWS, identification_of
+from engine.recorded.samples import counted
+from pages.shared import current, scenario_form
+from pages.shared.logbook import dropped_logs, logbook_of
 from pages.shared.notes import go_to, send_file
-from pages.shared.scenario_form import Values, submitted
-from pages.shared.uploads import Upload, uploaded
+from pages.shared.uploads import drop_zone
 from pages.shared.watcher import Shown, Watcher, refusing
 from pages.tasks.identify import fit_view
 from runtime.jobs.running import View
-from runtime.storage import trains
+from runtime.storage import trains, uploads
 from runtime.storage.railways import Railway
 from runtime.storage.results import saved_result
 
 dash.register_page(__name__, path="/identify", name="Identify", group="Railway", order=3)
 
 watcher = Watcher("identify")
-upload = Upload("record-upload", "record")
-ANSWERS = {"recorded": ALL}
+_MENUS = "record"
+_CHECK = "Check the line, its gradients, the starting train and the lever's scale."
 
 
 def layout(railway: Railway, **address: Any) -> Component:
     shown, values = watcher.opening(railway, address)
+    if address.get("upload") and not address.get("run"):
+        shown = watcher.state(None, "empty")
     controls = [
-        upload.zone("Drop a recorded run here", "Time, command and speed, as CSV or Excel"),
+        drop_zone(
+            "Drop a log here", "CSV, Excel or GPX, with or without a lever", then="/identify"
+        ),
         html.Div(id="record-facts", className="fields"),
         *scenario_form.route_fields(railway, values),
         scenario_form.train_fields(railway, values)[0],
         hint(
-            "The record begins at the first chosen segment's stop. The fit starts from this train."
+            "A log's stops place it on the line. One without stops begins at the first chosen "
+            "segment. The fit starts from this train."
         ),
         dmc.Button("Try the simulated example", id="record-example", variant="default", size="xs"),
         download_button("The example as CSV", "record-download"),
@@ -65,58 +71,59 @@ def layout(railway: Railway, **address: Any) -> Component:
     content = with_sidebar(
         controls,
         watcher.actions("Fit the train"),
-        dcc.Store(id="record"),
+        dcc.Store(id="record", data=address.get("upload")),
         heading(
             "Identify a train",
-            "Fit nine parameters so that simulated speed follows a recorded run.",
+            "Fit the train's parameters so that simulated speed follows a recorded run.",
             watcher.kind,
         ),
-        html.Div(id="record-questions", className="fields"),
+        html.Div(id="record-questions", className="fields if-empty"),
         *watcher.status(),
         empty_state(
             "No fit yet",
-            "Upload a record from an event recorder, or try the simulated example.",
+            "Drop a log, fit the railway's own logs, or try the simulated example. A lever reveals "
+            "up to nine parameters. Without one, only coasting and full power are used.",
             kind="if-empty",
         ),
+        html.Div(id="fit-flaws", className="if-finished"),
         card("Measured against simulated", graph("fit-chart", 420), kind="if-live"),
         card("Parameters", html.Div(id="fit-table"), hint(why), extra=save, kind="if-finished"),
     )
     return watcher.page(shown, content)
 
 
-def _answers() -> Reading:
-    return Reading({key: value for key, value in submitted("recorded").items() if value})
-
-
-def _recording(file: Values | None, reading: Reading) -> Recording:
-    if not file:
-        raise InputError("Upload a record first, or try the example.")
-    with located(file["name"]):
-        return read_recording(uploaded(file), name_of(file["name"]), reading)
+def _logs(upload: str | None) -> list[Log]:
+    """The files that were dropped here, or else the railway's."""
+    return dropped_logs(upload) if upload else list(logbook_of(current.railway()).logs)
 
 
 @callback(
     Output("record-questions", "children"),
     Output("record-facts", "children"),
     Input("record", "data"),
-    Input(ANSWERS, "value"),
-    prevent_initial_call=True,
+    Input({_MENUS: ALL, "shown": ALL}, "value"),
+    current.STATE,
 )
-def check(file: Values | None, _: list[str]) -> tuple[Any, Any]:
-    if not file:
-        return [], []
-    reading = _answers()
-    try:
-        record = _recording(file, reading)
-    except InputError as error:
-        said = (
-            None
-            if isinstance(error, AmbiguousError)
-            else problem(str(error), "This cannot be read")
-        )
-        return [*editable.questions(reading, "recorded"), said], []
-    ready = html.P(f"{record.name}: {len(record.time_s):,} samples.", className="notice good")
-    return editable.questions(reading, "recorded"), [ready, *editable.understood(reading)]
+def check(upload: str | None, *_: Any) -> Any:
+    answers = columns.chosen(_MENUS)
+    if upload and answers:
+        uploads.answer(upload, answers)
+    elif isinstance(dash.ctx.triggered_id, dict):
+        return dash.no_update
+    logs = _logs(upload)
+    if not (upload and logs):
+        return [], [hint(f"Or fit the railway's {counted(len(logs), 'log')}.")] * bool(logs)
+    reading = Reading(logs[0].answers)
+    traces, fault = readable_traces(logs[0], reading, ROWS, lenient=True)
+    menus = columns.menus(reading, _MENUS)
+    if isinstance(fault, AmbiguousError):
+        return menus, []
+    if fault:
+        return [problem(f"{logs[0].name}: {fault}", "This cannot be read"), *menus], []
+    lever = "with" if any(trace.samples.lever_pct is not None for trace in traces) else "without"
+    samples = counted(sum(len(trace.times) for trace in traces), "sample")
+    ready = html.P(f"{logs[0].name}: {samples}, {lever} a lever.", className="notice good")
+    return menus, [ready]
 
 
 @callback(
@@ -124,25 +131,31 @@ def check(file: Values | None, _: list[str]) -> tuple[Any, Any]:
     Input(watcher.launch, "n_clicks"),
     Input("record-example", "n_clicks"),
     State("record", "data"),
-    State(ANSWERS, "value"),
     *scenario_form.STATE,
     prevent_initial_call=True,
 )
 @refusing()
-def launch(_: int, __: int, file: Values | None, *___: Any) -> None:
+def launch(_: int, __: int, upload: str | None, *___: Any) -> None:
     if dash.ctx.triggered_id == "record-example":
         task = example()
+    elif logs := _logs(upload):
+        task = identification_of(scenario_form.chosen(), logs)
     else:
-        task = Identification(
-            scenario=scenario_form.chosen(), recording=_recording(file, _answers())
-        )
+        raise InputError("Drop a log first, or try the example.")
     watcher.start(f"Fit · {task.recording.name}", task.model_dump_json())
 
 
 @watcher.draws
 def draw(run_id: str) -> View:
     found = saved_result(run_id, Identified)
-    return fit_view(found) | {"fit-table": {"children": fit_charts.estimates_table(found)}}
+    why = " ".join([*found.flaws, _CHECK])
+    return fit_view(found) | {
+        "fit-table": {"children": fit_charts.estimates_table(found)},
+        "fit-flaws": {
+            "children": problem(why, "It is not offered as a train") if found.flaws else None
+        },
+        "identify-save": {"className": "hidden" if found.flaws else ""},
+    }
 
 
 @callback(Input("record-download", "n_clicks"), prevent_initial_call=True)
@@ -154,5 +167,6 @@ def download(_: int) -> None:
     Input("identify-save", "n_clicks"), State(watcher.shown, "data"), prevent_initial_call=True
 )
 def save(_: int, shown: Shown) -> None:
-    if train := saved_result(shown["id"], Identified).train:
-        go_to(f"/lines?{urlencode({'train': trains.create(train)})}")
+    found = saved_result(shown["id"], Identified)
+    if found.train and not found.flaws:
+        go_to(f"/lines?{urlencode({'train': trains.create(found.train)})}")

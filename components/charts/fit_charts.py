@@ -15,12 +15,16 @@ from engine.units import KMH_PER_M_S
 def fit_chart(found: Identified) -> Figure:
     record = found.identification.recording
     kept = salient(record.time_s, found.simulated_m_s, 1500)
-    times = np.array(record.time_s)[kept].tolist()
+    # Stretches lie end to end, and no line joins them.
+    breaks = np.flatnonzero(np.diff(np.searchsorted(record.starts, kept, "right"))) + 1
 
-    def kmh(speeds: Sequence[float]) -> list[float]:
-        return list((np.array(speeds)[kept] * KMH_PER_M_S).round(2))
+    def drawn(values: Sequence[float], factor: float = 1) -> list[float | None]:
+        return charts.joined(np.split(np.array(values)[kept] * factor, breaks), 2)
 
-    commands = np.array(record.command_pct)[kept].tolist()
+    def kmh(speeds: Sequence[float]) -> list[float | None]:
+        return drawn(speeds, KMH_PER_M_S)
+
+    times, commands = drawn(record.time_s), drawn(record.command_pct)
     return charts.figure(
         [
             charts.dots(
@@ -44,11 +48,11 @@ def fit_chart(found: Identified) -> Figure:
                 1.5,
                 line={"shape": "hv"},
                 showlegend=False,
-                fill="tozeroy",
+                fill="none" if record.starts else "tozeroy",
                 fillcolor=tint(MUTED, 0.2),
             ),
         ],
-        axis("Time (s)"),
+        axis("Time in the stretches, end to end (s)" if record.starts else "Time (s)"),
         axis("Command (%)", domain=[0, 0.22], range=[-105, 105]),
         yaxis2=axis("Speed (km/h)", domain=[0.28, 1], rangemode="tozero"),
     )

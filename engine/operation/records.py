@@ -7,7 +7,6 @@ from pydantic import Field, model_validator
 
 from engine.errors import InputError
 from engine.formats.cells import Checker, DraftError
-from engine.formats.csv_text import to_csv
 from engine.formats.files import sheets_of
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import SPEED, TIME, Column, Layout, Quantity
@@ -78,7 +77,10 @@ class Recording(Frozen):
         return float(np.median(np.abs(np.diff(self.speed_m_s, 2)))) / 1.65
 
     def to_csv(self) -> bytes:
+        # Imported late: the server starts without pandas.
         import pandas as pd
+
+        from engine.formats.csv_text import to_csv
 
         columns = self.time_s, self.command_pct, np.round(np.array(self.speed_m_s) * KMH_PER_M_S, 3)
         table = pd.DataFrame(

@@ -8,14 +8,17 @@ import numpy as np
 from engine.drivable.ato import Ato
 from engine.model.line import Station
 from engine.model.scenario import Scenario
+from engine.optimal import optimum
 from engine.physics.course import Course, courses_of
 from engine.physics.driving import Driving, drive
+from engine.physics.forces import passages
 from engine.physics.records import COAST, Floats
 from engine.physics.stepping import ENERGY, POSITION, SPEED, TIME
 from engine.recorded.logbook import SIMULATED, Log
 from engine.units import JOULES_PER_KWH, KMH_PER_M_S
 
-_MOST_SEGMENTS = 20
+_MOST_SEGMENTS = 30
+_PULL_M_S2 = 0.01
 _FIRST_DAY = datetime(2026, 3, 2, 7)
 _WHEEL = 1.015
 _PHONE_NOISE_M_S, _PHONE_LOSS = 0.25, 0.03
@@ -23,16 +26,21 @@ _STYLES = {"A": "holds", "B": "saws", "C": "holds"}
 
 
 def _plan(course: Course, style: str, random: np.random.Generator) -> Floats:
-    top = course.flat_out.max() * random.uniform(0.86, 0.95)
-    pull, braking = random.uniform(0.85, 1), random.uniform(0.6, 0.85)
+    top = course.flat_out.max() * random.uniform(0.8, 0.92)
+    pull, braking = random.uniform(0.85, 1), random.uniform(0.65, 0.85)
     starts = np.linspace(0, course.length, 9)[:-1]
     traction = np.full(len(starts), pull)
     if style == "saws":
         traction[3::2] = COAST
-    elif style == "coasts":
-        top, braking = top * 1.03, braking + 0.12
-        traction[random.integers(3, 6) :] = COAST
     runs = drive(course, Driving.of(starts[None], traction[None], top, braking=braking))
+    if style == "coasts":
+        # In about the same time, and a little after the place that the optimum coasts from.
+        best = optimum([course], max(1.02 * runs.time[0], course.flat_out_time)).speeds[0]
+        pulls = passages(course.vehicle, course.intervals, best)[0] > _PULL_M_S2 * course.mass
+        cut = course.positions[np.flatnonzero(pulls).max(initial=0) + 1] - course.positions[0]
+        orders = np.array([[0, cut * random.uniform(1.05, 1.3)]])
+        driving = Driving.of(orders, [[1, COAST]], 1.05 * best.max(), braking=braking + 0.12)
+        runs = drive(course, driving)
     if runs.missed[0] or runs.time[0] > 1.3 * course.flat_out_time:
         runs = drive(course, Driving.of(starts[None], pull, top, braking=braking))
     speeds: Floats = runs.speeds[0]

@@ -79,12 +79,14 @@ class Change:
 
     def in_words(self, second: str, first: str) -> str:
         change = self.second_kwh - self.first_kwh
+        does = "costs" if self.driving_kwh > 0 else "saves"
         said = (
             f"Over the {counted(self.segments, 'segment')} that both have, {second} took "
             f"{number(abs(change), 1)} kWh {'more' if change > 0 else 'less'} than {first} "
             f"({number(self.second_kwh, 1)} against {number(self.first_kwh, 1)} kWh), and "
             f"{number(abs(self.time_s))} s {'more' if self.time_s > 0 else 'less'}. With the "
-            f"running times allowed for, the driving makes {signed(self.driving_kwh, 1)} kWh"
+            f"running times allowed for, the driving {does} "
+            f"{number(abs(self.driving_kwh), 1)} kWh"
         )
         if self.standard_error_kwh is None:
             return f"{said}. There are too few runs to tell this from chance."

@@ -7,12 +7,13 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import Literal, Self
 
 from pydantic import model_validator
 
 from engine.errors import InputError, located
+from engine.formats.tables.survey import updated
 from engine.model.base import Frozen, Name
 from engine.model.scenario import Scenario
 
@@ -107,7 +108,7 @@ class Logbook(Frozen):
         )
         return self.changed(
             logs=[
-                log.changed(answers=log.answers | dict(answers)) if first == alike else log
+                log.changed(answers=updated(log.answers, answers)) if first == alike else log
                 for first, log in zip(firsts, self.logs, strict=True)
             ]
         )
@@ -166,13 +167,22 @@ def _members(data: bytes, size: int) -> Iterator[tuple[str, bytes]]:
             raise InputError(f"{part.filename}: is damaged or has a password") from None
 
 
+def content(name: str, path: Path) -> tuple[str, bytes]:
+    """A file as `unpacked` takes it. One byte past the limit is enough to refuse it."""
+    try:
+        with path.open("rb") as file:
+            return name, file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror}") from None
+
+
 def unpacked(files: Iterable[tuple[str, bytes]], answers: Mapping[str, str]) -> Iterator[Log]:
     """A log for each file, by its name and content, and for each file in a zip."""
     count = size = 0
     for name, data in files:
         with located(name):
             zipped = data.startswith(_ZIP) and not is_workbook(data)
-            for member, content in _members(data, size) if zipped else [(name, data)]:
-                count, size = count + 1, size + len(content)
+            for member, held in _members(data, size) if zipped else [(name, data)]:
+                count, size = count + 1, size + len(held)
                 _check_limits(count, size)
-                yield Log.of(member, content, answers=answers, zipped=zipped)
+                yield Log.of(member, held, answers=answers, zipped=zipped)

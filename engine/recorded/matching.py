@@ -18,7 +18,7 @@ _SCALES, _USUAL_WEAR = np.linspace(0.92, 1.08, 17), 0.03
 # Trains stop on the mark, somewhere along the platform, or at platforms that lie staggered. Each
 # has its metres, and the cost of supposing it.
 _ASTRAY = {8.0: 0.0, 25.0: 2.0, 65.0: 4.0}
-_ENOUGH_FOR_SCALE = 60
+_ENOUGH_FOR_SCALE, _SHORT_LOG = 24, 10
 _LONGEST_HALT_S = 900
 # One reading is clear once it is e³, or 20 times, as likely as any other.
 _CLEAR = 3.0
@@ -137,7 +137,7 @@ def matches(line: Line, movements: Sequence[Movement]) -> Iterator[Match]:
     gauge = matcher.best(slice(0, min(count, _ENOUGH_FOR_SCALE)), _GAUGES)[2]
     chains = matcher.chains(matcher.best(slice(0, count), [gauge])[1])
     # In a short log, another reading may come with another gauge.
-    gauges = _GAUGES if count <= _ENOUGH_FOR_SCALE and len(chains) == 1 else [gauge]
+    gauges = _GAUGES if count <= _SHORT_LOG and len(chains) == 1 else [gauge]
     weighed = [matcher.readings(chain, gauges) for chain in chains]
     shares = np.array([matcher.metres[c[0, 0] : c[-1, 1] + 1].sum() for c in chains])
     shares /= matcher.metres.sum()

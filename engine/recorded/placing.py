@@ -1,7 +1,7 @@
 """One log laid on the line: its runs, and a report of all that is not among them."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, takewhile
 
 import numpy as np
 
@@ -89,10 +89,12 @@ class Placing:
         steps = np.abs(
             np.diff([station.post_m for station in stations], prepend=stations[0].post_m)
         )
+        out = list(takewhile(lambda run: run.reverse == first.reverse, runs))
         halts = sum(len(run.movements) - 1 for run in runs)
         return Option(
             answer=f"{'reverse' if first.reverse else 'forward'}-{first.origin + 1}",
-            text=self._name(first, runs[-1])
+            text=self._name(first, out[-1])
+            + " and back" * (len(out) < len(runs))
             + (f", with {counted(halts, 'halt')}" if halts else ""),
             names=[station.name for station in stations],
             stations_m=steps.cumsum().tolist(),

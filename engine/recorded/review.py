@@ -13,7 +13,7 @@ from engine.errors import InputError, located
 from engine.library import DEFAULT_TRAIN, load_train
 from engine.physics.course import Course
 from engine.recorded.force import fit_run
-from engine.recorded.logbook import MOST_BYTES, Logbook, Review, unpacked
+from engine.recorded.logbook import Logbook, Review, content, unpacked
 from engine.recorded.manner import manner_of
 from engine.recorded.matching import Placed
 from engine.recorded.meter import metered
@@ -32,17 +32,9 @@ _FITTING = 0.8
 
 def logbook_of(paths: Iterable[Path], answers: dict[str, str] | None = None) -> Logbook:
     """The logs in these files, which may be zips."""
-
-    def files() -> Iterator[tuple[str, bytes]]:
-        for path in paths:
-            try:
-                with path.open("rb") as file:
-                    yield str(path), file.read(MOST_BYTES + 1)
-            except OSError as error:
-                raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-
+    files = (content(str(path), path) for path in paths)
     with located():
-        return Logbook().with_logs(unpacked(files(), answers or {}))
+        return Logbook().with_logs(unpacked(files, answers or {}))
 
 
 def _measured(course: Course, run: Placed, after: Placed | None) -> dict[str, Any]:

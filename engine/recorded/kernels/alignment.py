@@ -89,7 +89,7 @@ def align(
                 doubt = math.sqrt(variance + astray**2)
                 for to in range(at + 1, min(stations, at + MOST_SKIPPED + 2)):
                     length = stops[way, to] - stops[way, at]
-                    if length > 2 * run + _WORST_M + 3 * doubt:
+                    if (1 - _WORST_SHARE) * length > run + _WORST_M + 3 * doubt:
                         break
                     total = cost + _misfit(run, doubt, length) + _HALT * (last - i)
                     # A gap in the log may hide stops, which then were not skipped.

@@ -226,6 +226,7 @@ def read_table(text: str, name: str, reading: Reading) -> Sequence[Samples]:
     """`name` is that of a workbook's sheet."""
     text = re.sub(r"\r+\n|\r", "\n", text)
     table = Table(_sample(text, name, reading), COLUMNS, reading, KEY)
+    table.is_sample = True
     if not table.rows:
         raise InputError(table.about("has no rows under its headings"))
     name_columns(table)

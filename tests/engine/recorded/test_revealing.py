@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from engine import Scenario
-from engine.operation.identification import identify, with_parameters
+from engine.operation.identification import example, identify, with_parameters
 from engine.recorded.logbook import Log
 from engine.recorded.revealing import identification_of
 from tests.engine.recorded.rides import BACK, LINE, TRAIN, file_of
@@ -39,3 +39,10 @@ def test_a_poor_fit_is_called_poor_and_gives_no_train():
     found = fitted(file_of(recorder(made), **{"Lever (%)": sampled(made)[3][::-1]}))
     assert "misses the record" in found.flaws[0]
     assert found.train is None
+
+
+def test_the_examples_file_fits_as_the_example_does():
+    task = example()
+    found = fitted(task.recording.to_csv(), task.scenario)
+    assert not found.flaws
+    assert found.estimates[0].value == approx(0.9, abs=0.03)

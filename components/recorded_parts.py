@@ -1,0 +1,177 @@
+"""The parts of the Recorded runs page: its tiles, ranking, segment and logs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import html
+
+from components.charts import recorded_charts
+from components.charts.base import graph
+from components.controls import fields
+from components.controls.grids import WRAPPED, grid, number_column, text_column
+from components.layout import Component, card, folded, hint, notices, tile
+from engine.recorded import findings
+from engine.recorded.advice import advice
+from engine.recorded.model import Between, Doubt, Report, Reviewed, Run
+from engine.recorded.placing import NONE
+from engine.recorded.samples import counted
+from engine.recorded.today import Habit, model_error_pct
+from engine.studies.savings import Assumptions
+from engine.wording import amount, clock, number, signed
+
+RANKING = [
+    text_column("name", "Segment", 150, 2, **WRAPPED),
+    number_column("runs", "Runs", ",d", minWidth=64, flex=0.5),
+    number_column("energy", "Today kWh a run", ",.1f", minWidth=92, flex=0.7),
+    number_column("gain", "To gain kWh a run", ",.2f", minWidth=92, flex=0.7),
+    number_column("yearly", "To gain kWh a year", ",.3r", minWidth=100, flex=0.8),
+    text_column("advice", "Advice", 220, 4, **WRAPPED),
+]
+_SHOWN_NOTES, _SHOWN_LOGS = 4, 3
+
+
+def key_text(between: Between) -> str:
+    return "-".join(str(int(part)) for part in between.key)
+
+
+def tiles(
+    reviewed: Reviewed, ranking: Sequence[tuple[Habit, float]], service: Assumptions
+) -> list[Component]:
+    runs, yearly = reviewed.runs, sum(kwh for _, kwh in ranking)
+    held, error = sum(run.held for run in runs), model_error_pct(runs)
+    segments = 2 * (len(reviewed.scenario.line.stations) - 1)
+    covered = sum(not habit.reference.skipped for habit, _ in ranking)
+    return [
+        tile(
+            "To gain in a year",
+            f"{amount(yearly / 1e3)} MWh",
+            f"{amount(service.money(yearly))} {service.currency}, if all follow the plan",
+            leading=True,
+        ),
+        tile(
+            "Runs between stations",
+            f"{len(runs):,}",
+            f"From {counted(len({run.log for run in runs}), 'log')}; {held:,} held at a signal",
+        ),
+        tile("Segments covered", f"{covered} of {segments}", "Counting both directions"),
+        tile("Model against the meter", f"{signed(error, 1)}%", "Runs show the meter's energy")
+        if error is not None
+        else tile(
+            "Energy of these runs",
+            f"{amount(sum(r.energy_kwh for r in runs))} kWh",
+            "By the model: no log has a meter",
+        ),
+    ]
+
+
+def ranking_rows(ranking: Sequence[tuple[Habit, float]]) -> list[dict[str, Any]]:
+    return [
+        {
+            "id": key_text(habit.reference),
+            "name": habit.reference.name,
+            "runs": habit.runs,
+            "energy": habit.energy_kwh,
+            "gain": habit.gain_kwh,
+            "yearly": yearly,
+            "advice": advice(habit)[0],
+        }
+        for habit, yearly in ranking
+    ]
+
+
+def segment_words(habit: Habit | None) -> list[Component]:
+    if habit is None:
+        return [hint("Every run here was held at a signal, so there is no advice.")]
+    spread = f" ± {number(habit.spread_kwh, 2)}" if habit.runs > 1 else ""
+    return [
+        *(html.P(sentence, className="habit") for sentence in advice(habit)),
+        hint(
+            f"By the model, {counted(habit.runs, 'run')} took {number(habit.energy_kwh, 2)}{spread}"
+            f" kWh, and the drivable plan at the same times takes {number(habit.plan_kwh, 2)} kWh. "
+            f"The band holds every run, and its line is their median. The plan is drawn for "
+            f"{number(habit.reference.plan_time_s)} s."
+        ),
+    ]
+
+
+def runs_grid(reviewed: Reviewed, runs: Sequence[Run], drivers: bool) -> Component:
+    rows = [findings.entry(reviewed, run, drivers) for run in runs]
+    columns = [
+        text_column("began", "Began", 160, 1),
+        text_column("log", "Log", 240, 3),
+        text_column("driver", "Driver", 110, 1),
+        text_column("train", "Train", 80, 1),
+        number_column("time_s", "Time s", ",.0f", minWidth=70),
+        number_column("held_s", "Held at a signal s", ",.0f"),
+        number_column("metered_energy_kwh", "Meter kWh", ",.2f"),
+        number_column("model_energy_kwh", "Model kWh", ",.2f"),
+        number_column("plan_energy_kwh", "Plan kWh", ",.2f"),
+        number_column("optimum_energy_kwh", "Optimum kWh", ",.2f", minWidth=92),
+        *(
+            number_column(f"{m}_share", m.capitalize(), ".0%", minWidth=72)
+            for m in ("power", "hold", "coast", "brake")
+        ),
+    ]
+    used = [column for column in columns if any(column["field"] in row for row in rows)]
+    return grid("recorded-runs", used, rows, most_rows=8)
+
+
+def log_label(report: Report) -> str:
+    return report.name + (" (not judged)" if report.verdict else "")
+
+
+def _sketch(report: Report, index: int) -> Component:
+    drawn = recorded_charts.log_sketch(report)
+    return graph(f"log-sketch-{index}", 200, drawn) if report.sketch.time_s else None
+
+
+def log_details(reviewed: Reviewed, index: int) -> list[Component]:
+    report = reviewed.logs[index]
+    runs = counted(sum(run.log == index for run in reviewed.runs), "run")
+    left_out = [note for note in report.notes if "assed over" not in note]
+    rest = [*left_out[_SHOWN_NOTES:], *(note for note in report.notes if note not in left_out)]
+    lines = [*report.understood, *rest]
+    listed = html.Ul([html.Li(line) for line in lines], className="hint")
+    return [
+        hint(
+            f"{report.length_m:,.0f} m in {clock(report.duration_s)}, with {runs} between stations."
+        )
+        if not report.verdict
+        else None,
+        *notices(filter(None, [report.verdict, *left_out[:_SHOWN_NOTES]])),
+        _sketch(report, index),
+        *(
+            doubt_card(report, doubt, index)
+            for doubt in report.doubts[:_SHOWN_NOTES]
+            if doubt.answer
+        ),
+        folded({"How it was read": [listed]}) if lines and not report.unclear else None,
+    ]
+
+
+def other_logs(reviewed: Reviewed, shown: int) -> list[Component]:
+    """The first of the others that could not be judged, each drawn with its reason."""
+    unjudged = [(i, log) for i, log in enumerate(reviewed.logs) if log.verdict and i != shown]
+    return [
+        card(log.name, *notices([log.verdict]), _sketch(log, index))
+        for index, log in unjudged[:_SHOWN_LOGS]
+    ]
+
+
+def doubt_card(report: Report, doubt: Doubt, index: int) -> Component:
+    labels = {
+        option.answer: f"Reading {n}: {option.text}" for n, option in enumerate(doubt.options, 1)
+    }
+    choice = fields.select(
+        {"doubt": doubt.key, "log": index, "was": doubt.answer or ""},
+        "Where it ran",
+        labels | {NONE: "None of these: leave it out"},
+        doubt.answer,
+        placeholder="Choose a reading",
+    )
+    chart = graph(
+        f"doubt-{index}-{doubt.key.rpartition('.')[2]}",
+        110 + 42 * len(labels),
+        recorded_charts.readings(doubt),
+    )
+    return card(report.name, hint(doubt.text), chart, choice)

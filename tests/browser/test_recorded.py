@@ -1,0 +1,49 @@
+from playwright.sync_api import expect
+
+from benchmarks.dashboard import choose, press
+from engine import load_line
+from tests.browser.steps import downloaded, go_to, headline, traces
+from tests.engine.recorded.rides import table
+from tests.engine.recorded.simulator import drive, recorder
+
+
+def test_the_example_leads_to_a_comparison_a_timetable_a_train_and_an_exercise(visit):
+    page = visit("/recorded?railway=eskisehir")
+    press(page, "Try the simulated example")
+    expect(headline(page)).to_contain_text("would save")
+    expect(page.get_by_text("These are simulated example logs")).to_be_visible()
+    assert "Drivable plan" in [trace["name"] for trace in traces(page, "recorded-band")]
+    assert b"Simulated A" not in downloaded(page, "All runs as CSV")
+
+    for group, log in (("Group A", "before"), ("Group B", "after")):
+        choose(page, group, f"Simulated {log} the course.csv")
+        page.keyboard.press("Escape")
+    expect(page.locator("#recorded-change")).to_contain_text("kWh less than group A")
+    press(page, "Use the median times as timetable")
+    expect(page.get_by_text("now the railway's timetable")).to_be_visible()
+
+    go_to(page, "Identify")
+    press(page, "Fit the train")
+    expect(headline(page)).to_contain_text("follows the record")
+    expect(page.locator("#fit-table")).to_contain_text("Cannot be determined")
+
+    go_to(page, "Recorded runs")
+    worst = page.locator(".habit").first.inner_text()
+    press(page, "Practise it in the cab")
+    expect(page.locator("#task-waiting")).to_be_visible()
+    expect(page.get_by_text(worst)).to_be_visible()
+
+
+def test_a_log_is_asked_about_its_columns_and_its_stops(visit):
+    milan = load_line("milan")
+    log = recorder(drive(milan, milan.train, (3, 4)))
+    data = table("t,Channel 7", log.time_s.round(1), (log.speed_m_s * 3.6).round())
+    page = visit("/recorded")
+    with page.expect_file_chooser() as chooser:
+        page.locator(".dropzone").click()
+    chooser.value.set_files({"name": "log.csv", "mimeType": "text/csv", "buffer": data})
+    choose(page, "Column B", "Speed")
+    choose(page, "Unit of column B", "km/h")
+    choose(page, "Where it ran", "Reading 1: D – E")
+    expect(headline(page)).to_contain_text("would save")
+    expect(page.locator("#recorded-ranking")).to_contain_text("D – E")

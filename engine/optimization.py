@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import repeat, starmap
 
@@ -9,6 +10,7 @@ from engine import heuristic, optimal, published, scoring
 from engine.drivable.ato import ON_TIME_S as RIDDEN_ON_TIME_S
 from engine.drivable.ato import Ato
 from engine.drivable.run import Run
+from engine.errors import CannotRunError
 from engine.history import Recorder
 from engine.library import DEFAULT_TRAIN, load_train
 from engine.methods import Recipe, resolve
@@ -27,10 +29,7 @@ from engine.windows.plan import WindowPlan
 
 # Closer to the schedule than this is on time.
 ON_TIME_S = 0.05
-_BEHIND = (
-    "The ride passes a post up to a second or two after the plan. To keep the timing windows "
-    "exactly, optimize a drivable plan."
-)
+_BEHIND = "The ride passes each post a second or two after the plan, and may so miss a window."
 
 
 def _leg(course: Course, speeds: Floats) -> Leg:
@@ -286,7 +285,8 @@ def drivable_rides(result: Result, segments: Sequence[SegmentResult] = ()) -> li
         ato, plan = Ato(course), scoring.speeds_on(course, segment)
         if result.scenario.windows:
             # Solving again would forget the windows, so the plan itself is ridden.
-            rides.append((ato, ato.on_time(plan, segment.time_s)))
+            lost = 0.0 if result.scenario.drivable else ato.lost_s
+            rides.append((ato, ato.on_time(plan, segment.time_s + lost)))
         else:
             rides.append((ato, _ride(ato, method, segment.scheduled_time_s, plan)))
     return rides
@@ -296,6 +296,10 @@ def drivable_result(result: Result) -> Result:
     """A result as it is ridden on its own schedule, without a new search."""
     if result.scenario.drivable:
         return result
+    if result.scenario.windows and result.scenario.method == "optimal":
+        # Where the ride cannot keep them, it follows the plan as it is.
+        with suppress(CannotRunError):
+            return optimize(result.scenario.changed(drivable=True))
     segments = tuple(
         scoring.ridden_result(
             ato, run, segment.scheduled_time_s, optimal.optimum([ato.course], run.time_s)

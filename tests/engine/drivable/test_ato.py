@@ -7,6 +7,7 @@ from pytest import approx
 from engine import METHODS, CannotRunError, Choice, Scenario, control_table, load_line, optimize
 from engine.drivable.ato import Ato
 from engine.library import BUNDLED
+from engine.model.window import Window
 from engine.operation.riding import ride_result
 from engine.optimization import drivable_optimum_kwh, drivable_result
 from engine.physics import stepping
@@ -133,6 +134,13 @@ def test_a_finished_plan_is_ridden_on_its_own_schedule(method):
     assert set(table["mode"]) >= {"power", "coast", "brake"}
     # The ramps of the force make no phases of their own.
     assert len(table) <= len(control_table(planned)) + 2
+
+
+def test_the_control_table_of_a_plan_with_a_window_keeps_it():
+    window = Window(post_m=1000, latest_s=66)
+    planned = optimize(Scenario(line=load_line("cbtc"), supplement_pct=25, windows=[window]))
+    (segment,) = drivable_result(planned).segments
+    assert 65 < np.interp(1000, segment.route.position_m, segment.trajectory.time_s) <= 66
 
 
 def test_riding_a_drivable_result_gives_its_own_figures():

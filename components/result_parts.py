@@ -33,6 +33,8 @@ def timing(scenario: Scenario) -> str:
     if seconds := scenario.run_time_s or sum(scenario.segment_times_s):
         return f"{round(seconds, 2):,.10g} s"
     given = scenario.supplement_pct
+    if scenario.journey and given is None:
+        return "a journey"
     return f"+{DEFAULT_SUPPLEMENT_PCT if given is None else given:g}% time"
 
 
@@ -54,6 +56,8 @@ def departures(scenario: Scenario) -> Iterator[str]:
         "point_mass": "point mass",
     }
     yield from (words for name, words in switches.items() if getattr(scenario, name))
+    if count := len(scenario.windows):
+        yield f"{count} timing window{'s' * (count > 1)}"
     if scenario.train and scenario.line.train not in (None, scenario.train):
         yield scenario.train.name
     for role in METHODS[scenario.method].parts:
@@ -192,8 +196,8 @@ def provenance_table(rows: list[dict[str, Any]]) -> Component:
 
 
 def _inputs(scenario: Scenario) -> list[dict[str, Any]]:
-    items = filter(None, (scenario.line, scenario.train or scenario.line.train))
-    return [row for item in items for row in marked_values(item)]
+    train = scenario.train or scenario.line.train
+    return [*marked_values(scenario.line), *(marked_values(train) if train else ())]
 
 
 def inputs_table(scenario: Scenario) -> Component:

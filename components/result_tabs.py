@@ -10,7 +10,7 @@ from components import result_parts, rides
 from components.charts import run_charts
 from components.charts.base import graph
 from components.controls.grids import grid
-from components.layout import Component, card, columns, download_button, hint
+from components.layout import Component, card, columns, download_button, hint, notices
 from engine import Result, tables, wording
 from engine.model.result import Figures, SegmentResult
 from engine.operation.riding import ride_result
@@ -28,7 +28,8 @@ def _control(result: Result, _: Figures, segments: Segments) -> Component:
         "Metres and seconds count from each departure."
     )
     numbers = [segment.number for segment in segments]
-    return [hint(said), result_parts.control_grid("control-grid", ridden, numbers)]
+    new = [notice for notice in ridden.notices if notice not in result.notices]
+    return [hint(said), *notices(new), result_parts.control_grid("control-grid", ridden, numbers)]
 
 
 def _energy(_: Result, figures: Figures, segments: Segments) -> Component:
@@ -42,6 +43,10 @@ def _energy(_: Result, figures: Figures, segments: Segments) -> Component:
 TABS: dict[str, tuple[str, Callable[[Result, Figures, Segments], Component]]] = {
     "control": ("Control table", _control),
     "time": ("Speed and time", lambda _, __, s: graph("time-chart", 400, run_charts.speed_time(s))),
+    "distance": (
+        "Time and distance",
+        lambda result, _, s: graph("distance-chart", 440, run_charts.time_distance(result, s)),
+    ),
     "force": (
         "Force and power",
         lambda _, __, s: graph("force-chart", 400, run_charts.force_and_power(s)),

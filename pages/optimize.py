@@ -35,13 +35,13 @@ from components.layout import (
 )
 from components.result_tabs import DOWNLOADS, TABS, details
 from components.theme import icon
-from engine import InputError, Result, wording
+from engine import InputError, Result, Scenario, wording
 from engine.errors import located
 from engine.formats.csv_text import to_csv
 from engine.methods import resolve
 from engine.model.result import Figures, SegmentResult
 from engine.optimization import drivable_optimum_kwh
-from pages.shared import method_form, scenario_form
+from pages.shared import method_form, scenario_form, windows
 from pages.shared.example import example_id, result_of
 from pages.shared.notes import send_file
 from pages.shared.scenario_form import Values, submitted
@@ -56,12 +56,14 @@ SHOWN, FOCUS = Input(watcher.shown, "data"), Input("focus", "data")
 _REPLAY_MS = 250
 
 
-def _controls(railway: Railway, values: Values, method: Values) -> list[Component]:
+def _controls(railway: Railway, values: Values, saved: Scenario | None) -> list[Component]:
+    method = method_form.values_of(saved) if saved else {}
     sections = method_form.sections(method, scenario_form.seed_field(values))
     sections["Train and slack"] = scenario_form.expert_fields(railway, values)
     return [
         *scenario_form.route_fields(railway, values),
         *scenario_form.schedule_fields(railway, values),
+        windows.switch(saved),
         method_form.method_field(method),
         scenario_form.drivable_field(values),
         folded(sections),
@@ -109,7 +111,7 @@ def layout(railway: Railway, train: str = "", **address: Any) -> Component:
     """`train` in the address preselects it, and `start` saves a run at once."""
     address |= {"other_train": train.removeprefix(OWN)} if train else {}
     shown, values = watcher.opening(railway, address)
-    method = method_form.values_of(saved_scenario(shown["id"])) if shown["id"] else {}
+    saved = saved_scenario(shown["id"]) if shown["id"] else None
     cause = ""
     if shown["status"] == "empty":
         try:
@@ -119,17 +121,19 @@ def layout(railway: Railway, train: str = "", **address: Any) -> Component:
         except InputError as error:
             cause = fields.titled(str(error), scenario_form.TITLES)
     content = with_sidebar(
-        _controls(railway, values, method),
+        _controls(railway, values, saved),
         watcher.actions("Optimize"),
         dcc.Store(id="focus"),
         dcc.Store(id="start-now", data="start" in address),
         dcc.Interval(id="replay-clock", interval=_REPLAY_MS, disabled=True),
         heading("Optimize", "Find the way of driving that uses the least energy.", watcher.kind),
         *watcher.status(),
+        windows.editor(saved),
         empty_state("This run cannot be made", cause, kind="if-empty") if cause else None,
         html.Div(id="result-tiles", className="tiles if-finished"),
         html.Div(id="result-notices", className="notices if-finished"),
         *_charts(),
+        windows.costs(),
         details(),
     )
     return watcher.page(shown, content)
@@ -154,14 +158,15 @@ def _scope(result: Result, index: int | None) -> tuple[Figures, tuple[SegmentRes
     Output(watcher.refusal, "children"),
     Input(watcher.launch, "n_clicks"),
     State("slow-motion", "checked"),
+    *windows.STATE,
     *scenario_form.STATE,
     *method_form.STATE,
     prevent_initial_call=True,
 )
 @refusing()
-def launch(_: int, slow: bool, *__: Any) -> None:
+def launch(_: int, slow: bool, *states: Any) -> None:
     choices = method_form.choices_of(submitted("method"))
-    scenario = resolve(scenario_form.chosen(**choices))[0]
+    scenario = resolve(windows.applied(scenario_form.chosen(**choices), *states[:3]))[0]
     watcher.start(result_parts.run_name(scenario), scenario.model_dump_json(), slow)
 
 

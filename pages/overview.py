@@ -14,6 +14,7 @@ from components.layout import Component, card, folded, heading, hint, link_butto
 from components.result_parts import provenance_table
 from engine.tables import marked_values
 from pages.shared import current, exports, notes, prices
+from pages.shared.uploads import drop_zone
 from runtime.storage import railways, trains
 from runtime.storage.railways import Railway
 
@@ -129,6 +130,11 @@ def layout(railway: Railway, **_: Any) -> Component:
                 "Service and prices", html.Div(prices.form(railway, *_SERVICE), className="across")
             ),
             card("Profile", graph("line-profile", 420, line_charts.profile(line))),
+            drop_zone(
+                "Add tables to this line",
+                "Gradients, limits, curves or a timetable. You check them before anything is saved.",
+                f"/lines/edit?line={railway.key}&replace=1",
+            ),
             card(
                 "Still assumed",
                 html.Div(id="overview-assumed", className="listing"),

@@ -47,7 +47,7 @@ _HYPERVOLUME = (
 
 
 def _field(name: str, prop: str) -> dict[str, str]:
-    return {"front": name}
+    return {"front": name, "prop": prop}
 
 
 def layout(railway: Railway, **address: Any) -> Component:
@@ -112,7 +112,7 @@ def layout(railway: Railway, **address: Any) -> Component:
 @callback(
     Output(watcher.refusal, "children"),
     Input(watcher.launch, "n_clicks"),
-    State({"front": dash.ALL}, "value"),
+    *(State({"front": dash.ALL, "prop": prop}, prop) for prop in ("value", "checked")),
     *scenario_form.STATE,
     prevent_initial_call=True,
 )

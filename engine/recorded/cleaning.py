@@ -22,13 +22,15 @@ _FASTEST_M_S = 170.0
 # No train changes its speed faster, even in an emergency.
 _HARDEST_M_S2 = 3.0
 _LEAST_NOISE_M_S, _LEAST_NOISE_M = 0.1, 0.35
+# An error of place that does not linger bends the fit less than its size suggests.
+_FLEETING = 0.6
 # WGS 84.
 _EQUATOR_RADIUS_M, _SQUARED_ECCENTRICITY = 6_378_137, 0.00669438
 _HEADING_S, _SURELY_MOVING_M_S = 3, 1.5
 _NEIGHBOURS_S = 7
 _LONGEST_SMOOTHED_GAP_S = 60
 _WINDOW, _OVERLAP = 10_000, 200
-SPARSEST_S = 15
+_SPARSE_S, SPARSEST_S, _COARSEST_M = 6, 15, 25
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Trace:
 
     @property
     def length_m(self) -> float:
-        return float(self.distances[-1])
+        return max(0.0, float(self.distances[-1]))
 
 
 def _without(samples: Samples, wrong: Mask, why: str, say: Say) -> Samples:
@@ -84,15 +86,17 @@ def _distance_noise(distances: Floats, times: Floats, moving: Mask) -> float:
     A receiver's errors drift, and then grow with the lag. The fit looks further than either lag,
     so that growth is carried on.
     """
-    step, estimates = _usual_step(times), []
-    for lag in (max(1, round(seconds / step)) for seconds in (1, 3)):
-        left, even = distances, moving
-        for _ in range(3):
-            left, even = left[lag:] - left[:-lag], even[lag:] & even[:-lag]
-        even &= np.abs(times[3 * lag :] - times[: len(even)] - 3 * lag * step) < 0.25 * step
-        estimates.append(max(_LEAST_NOISE_M, _deviation(left[even] / 20**0.5)))
+    estimates = []
+    for lag in (max(1, round(seconds / _usual_step(times))) for seconds in (1, 3)):
+        rows = np.arange(len(times) - 3 * lag)[:, None] + lag * np.arange(4)
+        rows = rows[moving[rows].all(axis=1)]
+        # Divided differences, since samples may be lost.
+        at = times[rows]
+        factors = 1 / np.prod([at - np.roll(at, shift, axis=1) for shift in (1, 2, 3)], axis=0)
+        left = (factors * (distances[rows] - distances[rows[:, :1]])).sum(axis=1)
+        estimates.append(max(_LEAST_NOISE_M, _deviation(left / np.linalg.norm(factors, axis=1))))
     near, far = estimates
-    return max(near, far * min(far / near, 3**0.5))
+    return max(_LEAST_NOISE_M, _FLEETING * max(near, far * min(far / near, 3**0.5) ** 2))
 
 
 def _deviation(errors: Floats) -> float:
@@ -127,7 +131,7 @@ def _steps_along(samples: Samples) -> tuple[Floats, Mask]:
     steps, seconds = _EQUATOR_RADIUS_M / np.sqrt(bulge) * (east + 1j * north), np.diff(times)
     velocity = steps / seconds
     usual = _around(velocity.real, times) + 1j * _around(velocity.imag, times)
-    jumps = _jumps(np.abs(velocity - usual), times)
+    jumps = _jumps(np.abs(velocity - usual), samples)
     steps = np.where(jumps, usual * seconds, steps)
     heading = gaussian_filter1d(steps / seconds, max(0.5, _HEADING_S / _usual_step(times)))
     # A standing train keeps the heading that it had, or will have, in motion.
@@ -143,11 +147,23 @@ def _gaps(times: Floats) -> Mask:
     return np.diff(times) > max(5.0, 2.5 * _usual_step(times))
 
 
-def _jumps(surprise: Floats, times: Floats) -> Mask:
+def _grain(samples: Samples) -> float:
+    """The metres to which places are rounded."""
+    if samples.odometer_m is not None:
+        places = samples.odometer_m
+    else:
+        assert samples.latitude is not None and samples.longitude is not None
+        moves = max((samples.latitude, samples.longitude), key=np.ptp)
+        places = _EQUATOR_RADIUS_M * np.radians(moves)
+    sizes = np.unique(np.abs(np.diff(places)).round(2))
+    return float(np.diff(sizes).min()) if len(sizes) > 1 else 0.0
+
+
+def _jumps(surprise: Floats, samples: Samples) -> Mask:
     """Steps whose speed differs from their neighbours' by more than noise and driving explain."""
-    seconds = np.diff(times)
+    seconds = np.diff(samples.time_s)
     noise_m = float(np.quantile(surprise * seconds, 0.75))
-    return surprise > (4 * noise_m + 1) / seconds + _HARDEST_M_S2 * seconds
+    return surprise > (4 * noise_m + 1 + 1.5 * _grain(samples)) / seconds + _HARDEST_M_S2 * seconds
 
 
 def _steps_counted(samples: Samples) -> tuple[Floats, Mask]:
@@ -158,7 +174,7 @@ def _steps_counted(samples: Samples) -> tuple[Floats, Mask]:
     backward = _around(steps / seconds, times) < 0
     speeds = np.where(backward, -steps, steps) / seconds
     usual = _around(speeds, times)
-    jumps = _jumps(np.abs(speeds - usual), times) | (np.abs(speeds) > _FASTEST_M_S)
+    jumps = _jumps(np.abs(speeds - usual), samples) | (np.abs(speeds) > _FASTEST_M_S)
     return np.where(jumps, usual, speeds) * seconds, jumps
 
 
@@ -244,7 +260,7 @@ def _from_places(samples: Samples, say: Say) -> Trace:
         )
     distances = _summed(steps)
     moving = np.append(_around(steps / np.diff(times), times) > 2, False)
-    noise = _distance_noise(distances, times, moving)
+    noise = max(_distance_noise(distances, times, moving), _grain(samples) / 5)
     speeds = _smoothed_speeds(times, distances, noise)
     return Trace(samples, speeds, distances, np.where(_gaps(times), 0.05 * steps, 0), False, noise)
 
@@ -290,7 +306,11 @@ def traces(samples: Samples, say: Say) -> Iterator[Trace]:
             _without(part, everything, "with too few others near in time", say)
         elif _usual_step(part.time_s) > SPARSEST_S:
             _without(part, everything, f"more than {SPARSEST_S} s apart", say)
+        elif not measured and _grain(part) > _COARSEST_M:
+            _without(part, everything, f"whose places are rounded to {_grain(part):.0f} m", say)
         else:
+            if (step := _usual_step(part.time_s)) > _SPARSE_S:
+                say(f"Samples lie {step:.0f} s apart, so the energy may come out some 5% low.")
             yield (_from_speeds if measured else _from_places)(part, say)
 
 

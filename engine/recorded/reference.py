@@ -59,7 +59,10 @@ def reference(
     slack = max(0.25 * least, 1.5 * (usual_s - least))
     evenly = least + slack * np.linspace(0, 1, _CURVE_POINTS) ** 2
     knots = _distinct(np.concatenate((evenly, _spread(times, _OPTIMA))))
-    joules = [course.totals(optimum([course], seconds).speeds[0])[1] for seconds in knots]
+    joules, near = [], None
+    for seconds in knots:
+        near = optimum([course], seconds, near)
+        joules.append(course.totals(near.speeds[0])[1])
     smooth = PchipInterpolator(np.sqrt(knots - least), np.array(joules) / JOULES_PER_KWH)
 
     def best(seconds: Floats) -> Floats:

@@ -70,7 +70,7 @@ def _moving(trace: Trace, still: float) -> list[list[int]]:
 
 def movements(trace: Trace) -> list[Movement]:
     times, speeds, distances = trace.times, trace.speeds, trace.distances
-    wobble = 2 * trace.noise if trace.measured else 0.2 + 0.4 * trace.noise
+    wobble = 2 * trace.noise if trace.measured else 0.2 + 0.5 * trace.noise
     still = min(_STILL_M_S + wobble, _NOISIEST_STILL_M_S)
     found = []
     for first, end in _moving(trace, still):

@@ -63,13 +63,16 @@ class _Log:
             self._shared.marks or marks or ({"."} if table.sheet.delimiter == "," else set())
         )
         self._mark = "," if self._shared.marks == {","} else "."
+        # pandas takes the table's width from its first row.
+        widest = table.sheet.delimiter.join("0" * len(table.sources))
+        body = text.split("\n", table.rows[0] - 1)[-1]
         try:
             self._frame = pd.read_csv(
-                io.BytesIO(text.split("\n", table.rows[0] - 1)[-1].encode()),
+                io.BytesIO(f"{widest}\n{body}".encode()),
                 sep=table.sheet.delimiter,
                 header=None,
                 names=range(len(table.sources)),
-                usecols=lambda index: bool(table.sources[index].meaning),
+                usecols=[source.index for source in table.sources if source.meaning],
                 index_col=False,
                 dtype=object,
                 na_filter=False,
@@ -77,7 +80,7 @@ class _Log:
             )
         except ValueError as error:
             raise InputError(f"is not a table throughout ({str(error)[-80:].strip()})") from None
-        self._frame = self._frame[(self._frame != "").any(axis=1)]
+        self._frame = self._frame[(self._frame != "").any(axis=1)].iloc[1:]
 
     def _texts(self, column: Column) -> list[str] | None:
         source = self._table.source(column.field)
@@ -228,7 +231,7 @@ def read_table(text: str, name: str, reading: Reading) -> Sequence[Samples]:
     table = Table(_sample(text, name, reading), COLUMNS, reading, KEY)
     table.is_sample = True
     if not table.rows:
-        raise InputError(table.about("has no rows under its headings"))
+        raise InputError("has no rows with both a time and a speed, an odometer or a position")
     name_columns(table)
     parts = _Log(text, table).parts()
     table.report()

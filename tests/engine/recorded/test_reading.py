@@ -96,6 +96,12 @@ def test_an_unknown_heading_is_asked_about():
     assert log.speed_m_s == approx(SPEEDS)
 
 
+@pytest.mark.parametrize(("heading", "ending"), [("", ","), (",Driver", "")])
+def test_rows_that_are_wider_or_narrower_than_the_headings(heading, ending):
+    data = table(f"Time (s),Speed (m/s){heading}", SECONDS, [f"{v}{ending}" for v in SPEEDS])
+    assert read(data).speed_m_s == approx(SPEEDS)
+
+
 def test_the_rows_of_two_trains_are_told_apart():
     data = table("Time (s),Train,Speed (m/s)", SECONDS // 2, [101, 102] * 200, SPEEDS)
     first, second = read_log(data, Reading())

@@ -37,6 +37,10 @@ def assert_true_to(reviewed, made, share):
         (lambda made: recorder(made, 0.2, wear=0.96), 0.02),
         (lambda made: recorder(made, 2), 0.02),
         (odometer, 0.02),
+        (
+            lambda made: replace(odometer(made), odometer_m=odometer(made).odometer_m.round(-1)),
+            0.05,
+        ),
         (phone, 0.05),
         (positions, 0.05),
     ],

@@ -35,7 +35,7 @@ from engine.reports import REPORTS, report
 from engine.reports.statement import statement
 from engine.studies.savings import BASELINES, Assumptions
 from pages.shared import current, prices, scenario_form
-from pages.shared.ladders import TODAY, Choices, chosen_ladder
+from pages.shared.ladders import TODAY, WITHOUT_LOGS, Choices, chosen_ladder
 from pages.shared.notes import notify, send_file
 from pages.shared.scenario_form import submitted
 from runtime.storage import trains
@@ -56,59 +56,51 @@ def _choices(kind: type) -> list[Any]:
     return [kind(_choice(ALL, prop), prop) for prop in ("value", "checked")]
 
 
-def _plan_fields(railway: Railway, address: dict[str, Any]) -> list[Component]:
-    runs, values = finished_runs(railway.key), scenario_form.opening(railway, address)
-    run, baseline = (str(address.get(name, "")) for name in ("run", "baseline"))
-    own = "The proposed timetable" if "times" in address else "The best drivable plan"
-    plans = {"": own} | ({run: "The run that was opened"} if run else {}) | runs
-    baselines = (
-        {TODAY: "Today"} | {key: name.capitalize() for key, name in BASELINES.items()} | runs
-    )
-    loaded = scenario_form.field("loaded", "checked")
+def _railway_fields(railway: Railway, address: dict[str, Any]) -> list[Component]:
+    """What a saved run has for itself."""
+    values, field = scenario_form.opening(railway, address), scenario_form.field
+    name, help_text = "supplement_pct", "Over flat-out, as the railway has no timetable."
     supplement = fields.number(
-        scenario_form.field("supplement_pct"),
-        _TITLES["supplement_pct"],
-        values["supplement_pct"],
-        "%",
-        "Over flat-out, as the railway has no timetable.",
-        debounce=400,
+        field(name), _TITLES[name], values[name], "%", help_text, debounce=400
     )
-    of_the_railway = [
+    loaded = fields.switch(field("loaded", "checked"), "With passenger counts", values["loaded"])
+    return [
         None if railway.line.timetable else supplement,
-        fields.switch(loaded, "With passenger counts", values["loaded"])
-        if railway.line.has_passenger_counts
-        else None,
+        loaded if railway.line.has_passenger_counts else None,
     ]
-    added = address.get("added", _USUAL_ADDED_PCT)
-    against_today = [
-        fields.switch(
-            _choice("adds", "checked"),
-            "Add time",
-            "added" in address,
-            "What a longer journey would save on top.",
-        ),
-        html.Div(
-            fields.number(
-                _choice("added"), "Added time", added, "%", "Of today's running time.", debounce=400
-            ),
-            id="savings-added",
-        ),
+
+
+def _today_fields(railway: Railway, address: dict[str, Any]) -> list[Component]:
+    def switch(name: str, label: str, help_text: str) -> Component:
+        return fields.switch(_choice(name, "checked"), label, name in address, help_text)
+
+    pct = address.get("added", _USUAL_ADDED_PCT)
+    added = fields.number(_choice("pct"), "Added time", pct, "%", "Of today's.", debounce=400)
+    drivers = switch("drivers", "Name the drivers", "On this page and in the reports.")
+    return [
+        switch("added", "Add time", "What a longer journey would save on top."),
+        html.Div(added, id="savings-added"),
+        html.Div(drivers, hidden=not railway.has("recorded")),
     ]
+
+
+def _plan_fields(railway: Railway, address: dict[str, Any]) -> list[Component]:
+    runs = finished_runs(railway.key)
+    run, baseline = (str(address.get(name, "")) for name in ("run", "baseline"))
+    plans = (
+        {"": "The best drivable plan"} | ({run: "The run that was opened"} if run else {}) | runs
+    )
+    baselines = {TODAY: "Today"}
+    if railway.has("recorded"):
+        baselines = {TODAY: "Today, as recorded", WITHOUT_LOGS: "Today, without the logs"}
+    baselines |= {key: name.capitalize() for key, name in BASELINES.items()} | runs
     return [
         fields.select(_choice("run"), "Plan", plans, run),
         fields.select(
             _choice("baseline"), "Baseline", baselines, baseline if baseline in baselines else TODAY
         ),
-        html.Div(of_the_railway, id="savings-own", className="fields"),
-        html.Div(against_today, id="savings-today", className="fields"),
-        html.Div(
-            [
-                dcc.Input(id=_choice(name), value=address[name], type="hidden")
-                for name in ("times", "reverse")
-                if name in address
-            ],
-            hidden=True,
-        ),
+        html.Div(_railway_fields(railway, address), id="savings-own", className="fields"),
+        html.Div(_today_fields(railway, address), id="savings-today", className="fields"),
     ]
 
 
@@ -164,8 +156,8 @@ def layout(railway: Railway, **address: Any) -> Component:
 
 def _ladder() -> Ladder:
     values = submitted() | submitted("savings")
-    if not values.pop("adds"):
-        del values["added"]
+    pct = values.pop("pct")
+    values["added"] = pct if values["added"] else 0
     with located():
         return chosen_ladder(current.railway(), Choices(**values))
 
@@ -208,17 +200,18 @@ def export(clicks: list[int | None], *_: Any) -> None:
 
 
 clientside_callback(
-    f"""(run, baseline, adds, added) => {{
-        const today = baseline === '{TODAY}';
-        dash_clientside.address.set(
-            {{run: run || null, baseline: today ? null : baseline, added: adds ? added : null}});
-        return [!!run, !today, !adds];
+    f"""(run, baseline, pct, adds, drivers) => {{
+        dash_clientside.address.set({{
+            run: run || null,
+            baseline: baseline === '{TODAY}' ? null : baseline,
+            added: adds ? pct : null,
+            drivers: drivers ? 1 : null,
+        }});
+        return [!!run, !['{TODAY}', '{WITHOUT_LOGS}'].includes(baseline), !adds];
     }}""",
     *(Output(f"savings-{part}", "hidden") for part in ("own", "today", "added")),
-    Input(_choice("run"), "value"),
-    Input(_choice("baseline"), "value"),
-    Input(_choice("adds", "checked"), "checked"),
-    Input(_choice("added"), "value"),
+    *(Input(_choice(name), "value") for name in ("run", "baseline", "pct")),
+    *(Input(_choice(name, "checked"), "checked") for name in ("added", "drivers")),
 )
 clientside_callback(
     ClientsideFunction("shell", "present"),

@@ -6,6 +6,7 @@ from typing import Any
 from engine.ladder.climbing import SAME_TIME_S, Climb, Step
 from engine.ladder.year import Ladder, a_year
 from engine.studies.savings import Savings, Way
+from engine.windows.table import left_out
 
 
 def ladder_of(savings: Savings) -> Ladder:
@@ -19,14 +20,16 @@ def ladder_of(savings: Savings) -> Ladder:
 
     name, by_time = savings.baseline_name, "What plain cruising makes of the change in time."
     timing = "Time taken out" if trip.extra_time_s < -SAME_TIME_S else "Added time"
+    steps = (
+        step("by_time_kwh", timing, by_time, changes_time=True),
+        step("by_driving_kwh", "Better driving", "The plan, against cruising in that time."),
+    )
     climb = Climb(
         baseline_name=name,
         baseline_mark="assumed",
         start=step("baseline_kwh", "Baseline", f"{name[:1].upper()}{name[1:]}.", by_drivers=False),
-        steps=(
-            step("by_time_kwh", timing, by_time, changes_time=True),
-            step("by_driving_kwh", "Better driving", "The plan, against cruising in that time."),
-        ),
+        steps=steps,
+        headline_steps=steps,
         plans=tuple(way.plan for way in ways),
         today=(),
         extra_time_s=trip.extra_time_s,
@@ -37,6 +40,7 @@ def ladder_of(savings: Savings) -> Ladder:
             "The return trip and other loads keep the run's supplements. They are solved for the "
             "optimum, and the run's own excess over it is added.",
             *savings.result.notices,
+            *left_out(savings.result.scenario, "Any trip but the run itself"),
         ),
     )
     return replace(a_year(climb, assumed), range_kwh=(savings.low_kwh, savings.high_kwh))

@@ -1,8 +1,7 @@
 """Climb the rungs, and measure what each saves on one trip. Prices play no part yet."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from statistics import fmean
 
 from engine.ladder.case import Case, Stage
@@ -12,11 +11,15 @@ from engine.ladder.trip import Trip
 from engine.model.base import Mark
 from engine.model.result import Result
 from engine.model.scenario import Scenario
+from engine.recorded.today import by_driver
 from engine.supply.billing import bill
 from engine.supply.model import NOT_FOR_AC
 from engine.supply.power import Power
+from engine.windows.table import left_out
 
 SAME_TIME_S = 0.05
+
+Rung = Callable[[Case, Stage], Stage | None]
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Step:
 class Climb:
     """`plans` and `today` have a trip for each direction; another baseline has no `today`.
 
+    Against today, `headline_steps` are those at today's journey time.
     With `power`, the steps are measured at its substations.
     `passenger_s` is what all on board of a mean trip lose together, and is negative for a gain.
     """
@@ -47,12 +51,16 @@ class Climb:
     baseline_mark: Mark
     start: Step
     steps: tuple[Step, ...]
+    headline_steps: tuple[Step, ...]
     plans: Sequence[Trip | Result]
     today: Sequence[Trip]
     extra_time_s: float
     passengers: float
     passenger_s: float
     power: Power | None = None
+    doubt_kwh: float = 0
+    meter_scale: float = 1
+    drivers: Sequence[tuple[str, int, float]] = ()
     notices: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
@@ -109,31 +117,50 @@ def _step(stage: Stage, before: Step, after: Step) -> Step:
     )
 
 
+def _from(
+    case: Case, rungs: Sequence[Rung], stage: Stage, level: Step
+) -> tuple[tuple[Step, ...], tuple[Step, ...], Stage]:
+    """The steps, those of a ladder that keeps today's journey time, and the last stage."""
+    if not rungs:
+        return (), (), stage
+    if not (after := rungs[0](case, stage)):
+        return _from(case, rungs[1:], stage, level)
+    reached = _level(after, case.supplied)
+    step = _step(after, level, reached)
+    later, kept, end = _from(case, rungs[1:], after, reached)
+    # Other running times change which trains meet, so later rungs are measured again without them.
+    kept = _from(case, rungs[1:], stage, level)[1] if after.changes_time else (step, *kept)
+    return (step, *later), kept, end
+
+
 def climb(case: Case, both_directions: bool = True) -> Climb:
+    unkept, case = left_out(case.plan, "The ladder"), case.without_windows()
     power = case.supplied
     # A supply feeds both directions at once.
     base = today(case, both_directions or bool(power))
-    stages = [base.stage]
-    for rung in RUNGS:
-        if stage := rung(case, stages[-1]):
-            stages.append(stage)
-    levels = [_level(stage, power) for stage in stages]
-    first, last = stages[0].trips, stages[-1].trips
+    start = _level(base.stage, power)
+    steps, at_todays_time, end = _from(case, RUNGS, base.stage, start)
+    first, last = base.stage.trips, end.trips
     return Climb(
         baseline_name=base.name,
         baseline_mark=base.mark,
-        start=replace(levels[0], note=f"{base.stage.note} {levels[0].note}".strip()),
-        steps=tuple(_step(s, *pair) for s, pair in zip(stages[1:], pairwise(levels), strict=True)),
+        start=replace(start, note=f"{base.stage.note} {start.note}".strip()),
+        steps=steps,
+        headline_steps=at_todays_time,
         plans=last,
         today=first,
         extra_time_s=fmean(new.time_s - old.time_s for new, old in zip(last, first, strict=True)),
         passengers=fmean(on_board(last[0].scenario)),
         passenger_s=_passenger_s(last) - _passenger_s(first),
         power=power,
-        notices=(*base.notices, *_power_notices(case)),
+        doubt_kwh=base.doubt_kwh,
+        meter_scale=base.meter_scale,
+        drivers=by_driver(case.judged) if case.judged and case.names_drivers else (),
+        notices=(*base.notices, *unkept, *_power_notices(case)),
         notes=(
             "Each step is measured from the one before, so that nothing counts twice. Today and "
             "the plan go through the same train, with its delays and jerk limit.",
-            "The low and high cases come from the range of adherence.",
+            "The low and high cases come from the range of adherence"
+            + (", and two standard errors of the recorded mean." if base.doubt_kwh else "."),
         ),
     )

@@ -1,65 +1,69 @@
-"""Today: the timetable driven by cruising, or else cruising at the plan's own time."""
+"""Today: recorded runs, else the timetable driven by cruising, else cruising in the plan's time."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import replace
 
-from engine.ladder.case import Case, Stage
-from engine.ladder.trip import Trip
-from engine.model.base import Mark
+from engine.ladder.case import Case, Stage, Today
+from engine.ladder.logged import as_recorded, from_logs
+from engine.ladder.trip import MOST_STRETCH, Trip
 from engine.optimization import Optimization
+from engine.recorded.today import habits
 from engine.studies.savings import solved
 
-
-@dataclass(frozen=True)
-class Today:
-    """`name` follows the word "against"."""
-
-    stage: Stage
-    name: str
-    mark: Mark
-    notices: tuple[str, ...]
+_KEPT_S = 0.05
 
 
-def _times(case: Case, fastest: list[Trip]) -> list[list[float]]:
+def _scheduled(case: Case, fastest: list[Trip]) -> tuple[list[list[float]], Today]:
+    """The times where nothing is recorded, and where they come from."""
+    how = "driven at a steady speed without coasting."
     if timetable := case.plan.line.timetable:
-        return [
-            [
-                timetable.timings(trip.scenario.reverse).running_s[s.number - 1]
-                for s in trip.segments
-            ]
-            for trip in fastest
-        ]
+        ways = ((trip, timetable.timings(trip.scenario.reverse).running_s) for trip in fastest)
+        times = [[running[leg.number - 1] for leg in trip.segments] for trip, running in ways]
+        stage = Stage("Today", f"The timetable, {how}", ())
+        return times, Today(stage, "today's timetable", timetable.mark)
     stretch = max(case.own_time_s / fastest[0].flat_out_time_s, 1)
-    return [[s.flat_out_time_s * stretch for s in trip.segments] for trip in fastest]
+    note = f"With no timetable, {stretch - 1:.1%} over flat-out on every segment, {how}"
+    times = [[leg.flat_out_time_s * stretch for leg in trip.segments] for trip in fastest]
+    return times, Today(Stage("Today", note, ()), "cruising in the same time", "assumed")
 
 
-def _too_tight(fastest: list[Trip], times: list[list[float]]) -> tuple[str, ...]:
-    lacking = [
-        (segment.flat_out_time_s - seconds, segment.name)
-        for trip, row in zip(fastest, times, strict=True)
-        for segment, seconds in zip(trip.segments, row, strict=True)
-        if seconds < segment.flat_out_time_s - 0.05
+def _not_kept(trips: list[Trip], times: list[list[float]]) -> Iterator[str]:
+    changes = [
+        (leg.time_s - seconds, leg.name)
+        for trip, row in zip(trips, times, strict=True)
+        for leg, seconds in zip(trip.segments, row, strict=True)
     ]
-    if not lacking:
-        return ()
-    most, name = max(lacking)
-    return (
-        f"This train cannot keep today's time on {len(lacking)} of {sum(map(len, times))} "
-        f"segments; {name} lacks most, {most:.1f} s. They count at their flat-out time.",
-    )
+    if lacking := [change for change in changes if change[0] > _KEPT_S]:
+        most, name = max(lacking)
+        yield (
+            f"This train cannot keep today's time on {len(lacking)} of {len(changes)} "
+            f"segments; {name} lacks most, {most:.1f} s. They count at their flat-out time."
+        )
+    if (slowest := min(changes))[0] < -_KEPT_S:
+        yield (
+            f"Today's time on {slowest[1]} is over {MOST_STRETCH:g} times flat-out. Such segments "
+            "count at that limit."
+        )
 
 
 def today(case: Case, both_directions: bool) -> Today:
     plan, turns = case.plan.changed(drivable=False), (False, True)[: 1 + both_directions]
     ways = [Optimization(solved(plan, turned)) for turned in turns]
-    fastest = [Trip.fastest(way) for way in ways]
-    times = _times(case, fastest)
-    trips = tuple(trip.ridden(row, "cruising") for trip, row in zip(fastest, times, strict=True))
-    notices = (*ways[0].notices, *_too_tight(fastest, times))
-    if timetable := case.plan.line.timetable:
-        note = "The timetable, driven at a steady speed without coasting."
-        return Today(Stage("Today", note, trips), "today's timetable", timetable.mark, notices)
-    note = (
-        f"With no timetable, {trips[0].time_s / trips[0].flat_out_time_s - 1:.1%} over "
-        "flat-out on every segment, driven at a steady speed without coasting."
-    )
-    return Today(Stage("Today", note, trips), "cruising in the same time", "assumed", notices)
+    fastest, reviewed = [Trip.fastest(way) for way in ways], case.judged
+    times, base = _scheduled(case, fastest)
+    trips = []
+    for trip, row in zip(fastest, times, strict=True):
+        known = {h.number: h for h in habits(reviewed, trip.scenario.reverse)} if reviewed else {}
+        found = [known.get(leg.number) for leg in trip.segments]
+        row[:] = [h.time_s if h else seconds for h, seconds in zip(found, row, strict=True)]
+        cruised = trip.ridden(row, "cruising")
+        pairs = zip(cruised.segments, found, strict=True)
+        legs = tuple(as_recorded(leg, habit) if habit else leg for leg, habit in pairs)
+        trips.append(replace(cruised, segments=legs))
+    notices = [*ways[0].notices, *_not_kept(trips, times)]
+    if case.recorded and not reviewed:
+        notices.append(
+            "The recorded runs are left out: they were judged with another line, train or load."
+        )
+    base = replace(base, stage=replace(base.stage, trips=tuple(trips)), notices=tuple(notices))
+    return from_logs(base, reviewed) if reviewed else base

@@ -16,8 +16,11 @@ from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Scenario
 from engine.optimization import Optimization, optimize
 from engine.physics.course import Course
 from engine.physics.records import Floats
+from engine.recorded.today import Habit
 from engine.studies.savings import with_excess
 from engine.studies.slack import share_slack
+
+MOST_STRETCH = 1 + GREATEST_SUPPLEMENT_PCT / 100
 
 
 @dataclass(frozen=True)
@@ -30,12 +33,12 @@ class Leg:
     speeds: Floats
     energy_kwh: float
     excess_kwh: float = 0
+    habit: Habit | None = None
 
     @classmethod
     def ridden(cls, ato: Ato, seconds: float, method: str) -> "Leg":
-        """Flat-out, where the time is too short."""
-        longest = ato.course.flat_out_time * (1 + GREATEST_SUPPLEMENT_PCT / 100)
-        seconds = max(min(seconds, longest), ato.flat_out.time_s)
+        """Flat-out where the time is too short, and never past the greatest supplement."""
+        seconds = max(min(seconds, ato.course.flat_out_time * MOST_STRETCH), ato.flat_out.time_s)
         run = ato.cruising(seconds) if method == "cruising" else ato.optimal(seconds)
         return cls(ato, seconds, run.course, run.speeds, run.energy_kwh)
 
@@ -111,7 +114,8 @@ class Trip:
             return self.ridden(t * total_s / self.time_s for t in self.times_s)
         courses = [leg.ato.course for leg in self.segments]
         lost = [leg.ato.lost_s for leg in self.segments]
-        return self.ridden(map(add, lost, share_slack(courses, total_s - sum(lost))))
+        ideal_s = min(total_s - sum(lost), MOST_STRETCH * sum(c.flat_out_time for c in courses))
+        return self.ridden(map(add, lost, share_slack(courses, ideal_s)))
 
     def with_excess(self, excess_kwh: Iterable[float]) -> "Trip":
         return replace(self, segments=tuple(map(Leg.with_excess, self.segments, excess_kwh)))

@@ -34,8 +34,8 @@ class Ladder:
 
     @property
     def model_kwh(self) -> float:
-        """The baseline's year, before any scaling."""
-        return self.climb.start.kwh * self.assumptions.trips_a_year
+        """The baseline's year, before it is scaled to the bill."""
+        return self.climb.start.kwh * self.climb.meter_scale * self.assumptions.trips_a_year
 
     @property
     def is_scaled(self) -> bool:
@@ -43,7 +43,8 @@ class Ladder:
 
     @property
     def scale(self) -> float:
-        return self.assumptions.last_bill_kwh / self.model_kwh if self.is_scaled else 1.0
+        to_bill = self.assumptions.last_bill_kwh / self.model_kwh if self.is_scaled else 1
+        return self.climb.meter_scale * to_bill
 
     def _priced(self, kwh: float, peak_kw: float = 0) -> Worth:
         assumed, kwh, peak_kw = self.assumptions, kwh * self.scale, peak_kw * self.scale
@@ -62,13 +63,8 @@ class Ladder:
         return self._priced(*self._counted(steps, adherence))
 
     @property
-    def headline_steps(self) -> list[Step]:
-        """Against today, a change of the journey time stands apart."""
-        return [step for step in self.climb.steps if not (step.changes_time and self.climb.today)]
-
-    @property
     def headline(self) -> Worth:
-        return self.worth(*self.headline_steps)
+        return self.worth(*self.climb.headline_steps)
 
     @property
     def total(self) -> Worth:
@@ -85,8 +81,11 @@ class Ladder:
         """The headline's low and high case."""
         if self.range_kwh:
             return self._priced(self.range_kwh[0]), self._priced(self.range_kwh[1])
-        shares = self.assumptions.adherence_range
-        found = [self.worth(*self.headline_steps, adherence=share) for share in shares]
+        found = [
+            self.worth(*self.climb.headline_steps, Step("", "", doubt, ()), adherence=share)
+            for share in self.assumptions.adherence_range
+            for doubt in (-self.climb.doubt_kwh, self.climb.doubt_kwh)
+        ]
         found.sort(key=lambda case: case.kwh)
         return found[0], found[-1]
 
@@ -102,7 +101,9 @@ class Ladder:
 
     @property
     def net_money(self) -> float:
-        return self.headline.money - self.assumptions.running_cost
+        """Against any baseline, added time pays for nothing: passengers bear its cost."""
+        at_equal_time = (step for step in self.climb.headline_steps if not step.changes_time)
+        return self.worth(*at_equal_time).money - self.assumptions.running_cost
 
     @property
     def payback_years(self) -> float | None:

@@ -1,6 +1,7 @@
 """The tables of a savings report."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from statistics import fmean
 from typing import Any
 
@@ -75,7 +76,26 @@ def demand_table(ladder: Ladder) -> Table:
 
 
 def detail_tables(ladder: Ladder) -> list[Table]:
-    return [trip_table(ladder), *([demand_table(ladder)] if ladder.climb.power else [])]
+    climb, tables = ladder.climb, [trip_table(ladder)]
+    if climb.power:
+        tables.append(demand_table(ladder))
+    if climb.drivers:
+        columns = [Column("Driver"), decimals("Runs", 0), decimals("Over the plan (kWh a run)", 2)]
+        tables.append(Table("By driver", columns, climb.drivers))
+    return tables
+
+
+def _recorded(today: Sequence[Trip], index: int) -> list[tuple[Column, list[Any]]]:
+    """Segments spread apart from one another, so a trip's spread is the root of their squares."""
+    if not any(leg.habit for trip in today for leg in trip.segments):
+        return []
+    found = [leg.habit for leg in today[index].segments]
+    runs = [habit.runs if habit else 0 for habit in found]
+    spreads = [habit.spread_kwh if habit and habit.runs > 1 else None for habit in found]
+    return [
+        (decimals("Runs", 0), [*runs, sum(runs)]),
+        (decimals("Spread (kWh)", 2), [*spreads, math.hypot(*filter(None, spreads)) or None]),
+    ]
 
 
 def _against_today(plan: Trip, today: Trip) -> list[tuple[Column, list[Any]]]:
@@ -112,11 +132,12 @@ def direction_tables(ladder: Ladder) -> Iterator[Table]:
                 else _against_yardsticks(plan)
             ),
         ]
+        figures = [(c, [*values, sum(values)]) for c, values in figures] + _recorded(today, index)
         names = [*(s.name for s in plan.segments), "Total"]
         yield Table(
             "From {} to {}".format(*_ends(plan)),
             [Column("Segment"), *(column for column, _ in figures)],
-            list(zip(names, *([*values, sum(values)] for _, values in figures), strict=True)),
+            list(zip(names, *(values for _, values in figures), strict=True)),
         )
 
 

@@ -6,7 +6,7 @@
 #set text(font: "DejaVu Sans", size: 8.5pt, fill: ink)
 #set page(
   paper: "a4",
-  margin: (x: 18mm, top: 17mm, bottom: 19mm),
+  margin: (x: 18mm, top: 15mm, bottom: 17mm),
   footer: context text(7pt, soft)[Coastline · #said.title #h(1fr) #counter(page).display("1 / 1", both: true)],
 )
 #show heading: it => block(above: 17pt, below: 8pt, sticky: true, text(11pt, weight: "bold", it.body))
@@ -77,12 +77,12 @@
 #for part in said.details { whole(part.title, figures(part.rows, 22%)) }
 #for way in said.directions {
   heading(way.title)
-  figures(way.rows, auto, size: 7pt, pad: 2.9pt, bold: way.rows.len() - 1)
+  figures(way.rows, auto, size: 7pt, pad: 2.5pt, bold: way.rows.len() - 1)
 }
 
 = Assumptions
-#listing(said.assumptions, (1.3fr, 1.1fr, 0.6fr, 3fr), numbers: false, size: 7.2pt, pad: 2.9pt)
-#text(7.2pt, soft, list(..said.notes))
+#listing(said.assumptions, (1.3fr, 1.1fr, 0.6fr, 3fr), numbers: false, size: 7pt, pad: 2.5pt)
+#text(7pt, soft, list(..said.notes))
 
 = Where the inputs come from
-#listing(said.inputs, (auto, 2.3fr, 0.75fr, 0.7fr, 3.2fr), numbers: false, size: 6.8pt, pad: 2.7pt)
+#listing(said.inputs, (auto, 2.3fr, 0.75fr, 0.7fr, 3.2fr), numbers: false, size: 6.8pt, pad: 2.4pt)

@@ -51,8 +51,11 @@ def _caveat_for_today(ladder: Ladder) -> str:
     said = f"{share or 'That is measured'} against {climb.baseline_name} ({climb.baseline_mark})."
     for step in climb.steps:
         if step.changes_time:
-            worth = ladder.worth(step)
-            said += f" {step.label} {_saves(worth)} {_both(ladder, worth)} on top. {step.note}"
+            total = ladder.total
+            said += (
+                f" With {step.label.lower()}, the plan {_saves(total)} {_both(ladder, total)} in "
+                f"all. {step.note}"
+            )
     return said
 
 

@@ -18,7 +18,7 @@ _WIDTH, _HEIGHT, _MARGIN = 13.333, 7.5, 0.7
 _BODY = _WIDTH - 2 * _MARGIN
 _TITLE_ONLY = 5
 _WASH = "#eef6f8"
-_FIGURES_ON_A_SLIDE, _NOTES_ON_A_SLIDE = 14, 15
+_FIGURES_ON_A_SLIDE, _NOTES_ON_A_SLIDE = 14, 16
 _TOP, _BOTTOM = 1.45, 6.8
 # The waterfall's figures stand to the right of its bars, in this share of the bars' width.
 _ROOM_FOR_FIGURES = 1.0
@@ -155,7 +155,7 @@ def _profile(shapes: Any, said: Statement) -> None:
 def _table(
     shapes: Any, rows: Sequence[Sequence[str]], widths: Sequence[float], size: int, numbers: bool
 ) -> None:
-    height = len(rows) * size / 34
+    height = len(rows) * size / 38
     table = shapes.add_table(len(rows), len(widths), *_box(_MARGIN, _TOP, _BODY, height)).table
     for column, width in zip(table.columns, widths, strict=True):
         column.width = Inches(_BODY * width / sum(widths))
@@ -179,7 +179,7 @@ def _tables(
     for index in range(count):
         shapes = _slide(deck, said, f"{title} ({index + 1} of {count})" if count > 1 else title)
         part = [heading, *rows[index * each : (index + 1) * each]]
-        shares = widths or (1.4 if len(heading) <= 4 else 3.2, *[1] * (len(heading) - 1))
+        shares = widths or (1.9 if len(heading) <= 4 else 3.2, *[1] * (len(heading) - 1))
         _table(shapes, part, shares, size, not widths)
 
 

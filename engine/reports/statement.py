@@ -161,7 +161,8 @@ def _finance(ladder: Ladder) -> list[Figure]:
     value = Figure(
         "Net present value",
         money(ladder.net_present_value),
-        f"Over {horizon}, at {assumed.discount_rate_pct:g}%",
+        f"Over {horizon}, at {assumed.discount_rate_pct:g}%"
+        + ("" if ladder.climb.keeps_time else ", at equal time"),
     )
     return [cost, payback, value]
 
@@ -169,7 +170,8 @@ def _finance(ladder: Ladder) -> list[Figure]:
 def range_cases(ladder: Ladder) -> dict[str, Worth]:
     low, high = ladder.cases
     return {"Low": low, "Expected": ladder.headline, "High": high} | {
-        f"Expected, from {step.label.lower()}": ladder.worth(step) for step in ladder.headline_steps
+        f"Expected, from {step.label.lower()}": ladder.worth(step)
+        for step in ladder.climb.headline_steps
     }
 
 

@@ -34,7 +34,7 @@ def waterfall_of(ladder: Ladder) -> Waterfall:
     levels = list(accumulate(changes, initial=ladder.worth(first).kwh / 1e3))
     least, most = min(levels), max(*levels, 0)
     # Steps of a few percent would be slivers on a scale from 0, so it starts higher, and says so.
-    is_cut = 0 < most - least < least / 2 and three_digits(2 * least - most) < least
+    is_cut = 0 < most - least < least / 4 and three_digits(2 * least - most) < least
     start = three_digits(2 * least - most) if is_cut else min(least, 0)
     span = most - start or 1
 

@@ -186,9 +186,9 @@ class Savings:
 
 
 def solved(scenario: Scenario, turned: bool = False) -> Scenario:
-    """The scenario without its search and its times, or the same track in the other direction."""
+    """The scenario without search, times and windows, or the same track in the other direction."""
     count = len(scenario.line.stations)
-    return scenario.timed(
+    return scenario.without_windows().timed(
         reverse=scenario.reverse != turned,
         segments=[count - number if turned else number for number in scenario.segments],
         share_slack=False,

@@ -1,6 +1,6 @@
 """The ladder that an address of the Savings page stands for."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from statistics import fmean
 
@@ -14,50 +14,57 @@ from engine.ladder.climbing import on_board
 from engine.model.base import Frozen
 from engine.studies.savings import BASELINES, TripSavings, trip_savings, yearly
 from engine.supply.power import Power
+from pages.shared import logbook
 from runtime.storage import railways
 from runtime.storage.railways import Railway
 from runtime.storage.results import finished_runs, saved_result, saved_scenario, solved
 
-TODAY = "today"
+TODAY, WITHOUT_LOGS = "today", "without-logs"
+
+_PARTS = ("supply", "recorded", "logs")
+_STALE = "The recorded runs are left out: the logs have changed. Judge them again on Recorded runs."
 
 
 class Choices(Frozen):
-    """`run` is a saved run's id, and `baseline` may be one. `times` propose a timetable."""
+    """`run` is a saved run's id, and `baseline` may be one."""
 
     run: str = ""
     baseline: str = TODAY
     added: float = Field(0, ge=0, le=MOST_ADDED_TIME_PCT, title="Added time")
-    times: str = ""
-    reverse: bool = False
     supplement_pct: float | str | None = None
     loaded: bool = False
-
-
-@dataclass(frozen=True)
-class _Parts:
-    """Stands in a cache's key for a railway's parts, which are too large to compare."""
-
-    key: str = ""
-    edits: tuple[str | None, ...] = ()
+    drivers: bool = False
 
 
 def _plan(railway: Railway, chosen: Choices) -> Scenario:
     if chosen.run:
         return saved_scenario(chosen.run)
     plan = Scenario(line=railway.line, drivable=True, loaded=chosen.loaded)
-    if chosen.times:
-        return plan.changed(reverse=chosen.reverse, segment_times_s=chosen.times.split(","))
     if railway.line.timetable:
         return plan.changed(keep_timetable=True)
     return plan.changed(supplement_pct=chosen.supplement_pct)
 
 
+def _noticed(found: Climb, notice: str) -> Climb:
+    return replace(found, notices=(*found.notices, notice))
+
+
 @lru_cache(maxsize=4)
-def _climb(plan: str, run: str, added_pct: float, both: bool, parts: _Parts) -> Climb:
-    scenario = Scenario.model_validate_json(plan)
-    searched = saved_result(run, Result) if METHODS[scenario.method].parts else None
-    power = railways.get(parts.key).part("supply", Power) if parts.key else None
-    return climb(Case(scenario, added_pct, searched, power), both)
+def _climb(plan: str, chosen: Choices, both: bool, key: str, *_: str | None) -> Climb:
+    """`key` names the railway, if it has parts to use. The marks of their last edits follow."""
+    scenario, power, recorded, is_stale = Scenario.model_validate_json(plan), None, None, False
+    if key:
+        railway = railways.get(key)
+        if "line" not in railway.changes_since(scenario):
+            power = railway.part("supply", Power)
+        if chosen.baseline == TODAY and (reviewed := logbook.kept_review(railway)):
+            is_stale = "logs" in logbook.changes_since(railway, reviewed)
+            recorded = None if is_stale else reviewed
+    if recorded and not chosen.run:
+        scenario = scenario.changed(point_mass=recorded.scenario.point_mass)
+    searched = saved_result(chosen.run, Result) if METHODS[scenario.method].parts else None
+    case = Case(scenario, chosen.added, searched, power, recorded, chosen.drivers, not chosen.run)
+    return _noticed(climb(case, both), _STALE) if is_stale else climb(case, both)
 
 
 @lru_cache(maxsize=2)
@@ -79,15 +86,13 @@ def _against_another(railway: Railway, plan: str, chosen: Choices) -> Ladder:
 def chosen_ladder(railway: Railway, chosen: Choices) -> Ladder:
     scenario, assumed = _plan(railway, chosen), railway.assumptions
     plan, changed = scenario.model_dump_json(), railway.changes_since(scenario)
-    if chosen.baseline != TODAY:
+    if chosen.baseline not in (TODAY, WITHOUT_LOGS):
         found = _against_another(railway, plan, chosen)
     else:
-        parts = _Parts()
-        if railway.has("supply") and "line" not in changed:
-            parts = _Parts(railway.key, (railway.edits.get("supply"),))
-        climbed = _climb(plan, chosen.run, chosen.added, assumed.both_directions, parts)
-        found = a_year(climbed, assumed)
+        has_parts = any(map(railway.has, _PARTS))
+        parts = [railway.key, *map(railway.edits.get, ("line", *_PARTS))] if has_parts else [""]
+        found = a_year(_climb(plan, chosen, assumed.both_directions, *parts), assumed)
     if not changed:
         return found
     notice = f"This run keeps the {' and '.join(changed)} that it was made with, since changed."
-    return replace(found, climb=replace(found.climb, notices=(*found.climb.notices, notice)))
+    return replace(found, climb=_noticed(found.climb, notice))

@@ -3,14 +3,14 @@
 from statistics import fmean
 
 from engine import wording
-from engine.ladder.case import Case, Stage, is_todays
+from engine.ladder.case import Case, Stage
 
 
 def rung(case: Case, before: Stage) -> Stage | None:
     out, stretch = before.trips[0], 1 + case.added_time_pct / 100
     if case.has_own_time:
         own_s = max(case.own_time_s, out.flat_out_time_s)
-        stretch *= 1 if is_todays(own_s, out) else own_s / out.time_s
+        stretch *= 1 if case.is_todays(own_s, out) else own_s / out.time_s
     if stretch == 1:
         return None
     trips = [

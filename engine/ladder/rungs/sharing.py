@@ -1,6 +1,6 @@
 """The same journey time, shared better among the segments."""
 
-from engine.ladder.case import Case, Stage, is_todays
+from engine.ladder.case import Case, Stage
 
 PROPOSAL = "The proposed timetable"
 
@@ -9,7 +9,7 @@ def rung(case: Case, before: Stage) -> Stage | None:
     out, *back = before.trips
     if proposal := case.plan.segment_times_s:
         # What a proposal gains by a longer journey belongs to the next rung.
-        scale = 1 if is_todays(sum(proposal), out) else out.time_s / sum(proposal)
+        scale = 1 if case.is_todays(sum(proposal), out) else out.time_s / sum(proposal)
         return before.then(
             PROPOSAL,
             "The same journey time, shared as proposed."

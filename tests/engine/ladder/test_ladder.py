@@ -109,6 +109,11 @@ def test_a_timetable_that_the_train_cannot_keep_counts_at_flat_out_on_both_sides
     assert found.today[0].time_s > 50 + 135 + 68
 
 
+def test_a_time_past_the_greatest_supplement_is_not_cut_unannounced():
+    slow = HILL.changed(timetable=Timetable(forward=Timings(running_s=(80, 135, 900))))
+    assert "S3 – S4 is over 6 times" in climb(Case(Scenario(line=slow)), False).notices[0]
+
+
 def test_chosen_segments_are_the_same_track_on_the_way_back():
     found = climb(Case(TIMED.changed(segments=(1,))))
     assert [(plan.segments[0].name, plan.time_s) for plan in found.plans] == [

@@ -5,25 +5,12 @@ from engine.ladder import Case, a_year, climb
 from engine.reports.statement import statement
 from engine.studies.savings import Assumptions
 from engine.supply.billing import bill
-from engine.supply.model import NOT_FOR_AC, Substation, Supply
-from engine.supply.power import Addition, Power
+from engine.supply.model import NOT_FOR_AC
+from engine.supply.power import Addition
+from tests.engine.ladder.supplied import POWER
 from tests.support import line, metro
 
 PLAN = Scenario(line=line(900, 1500, 700, train=metro()), drivable=True)
-SUPPLY = Supply(
-    name="Two substations",
-    nominal_v=750,
-    resistance_ohm_km=0.025,
-    traction_off_v=500,
-    traction_full_v=600,
-    regen_full_v=900,
-    regen_off_v=1000,
-    substations=[
-        Substation(name=name, post_m=post, no_load_v=825, resistance_ohm=0.015)
-        for name, post in (("West", 0), ("East", 3100))
-    ],
-)
-POWER = Power(supply=SUPPLY, headway_s=180)
 
 
 def bought(**options):
@@ -55,3 +42,10 @@ def test_an_ac_line_and_a_part_of_a_line_are_measured_at_the_trains_and_told_so(
     alternating = climb(Case(part, power=POWER.changed(alternating=True)))
     assert (alternating.power, alternating.notices) == (None, (NOT_FOR_AC,))
     assert "whole line" in climb(Case(part, power=POWER)).notices[0]
+
+
+def test_added_time_leaves_the_headline_alone_though_it_changes_which_trains_meet():
+    power = POWER.changed(synchronize_s=5)
+    plain, longer = (climb(Case(PLAN, pct, power=power)) for pct in (0, 6))
+    assert longer.steps[-1].kwh != plain.steps[-1].kwh
+    assert longer.headline_steps == plain.steps

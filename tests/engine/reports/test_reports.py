@@ -42,7 +42,7 @@ def test_milan():
     found = ladder(Case(Scenario(line=load_line("milan"), drivable=True), 2))
     pages, sheets = assert_reports_agree(found)
     assert all(text in pages[0] for text in ("Milan metro train", "against cruising", "assumed"))
-    assert min(map(len, pages[:-1])) > 1400
+    assert min(map(len, pages)) > 1400
     for plan, name in zip(found.climb.plans, ("Results", "Results, return"), strict=True):
         heading, *rows = sheets[name].values
         assert sum(row[heading.index("energy_kwh")] for row in rows) == approx(plan.energy_kwh)

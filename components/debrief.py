@@ -20,6 +20,8 @@ from engine.operation.training import (
 )
 from engine.wording import clock, number
 
+_KEPT_BACK = "The plan and the coaching appear here once the instructor closes the examination."
+
 
 def facts(score: Score) -> list[list[str]]:
     delay, miss = round(score.delay_s, 1), round(score.stop_error_m, 1)
@@ -44,7 +46,9 @@ def _warnings(lesson: Lesson, ridden: Ride) -> list[str]:
     )
 
 
-def debrief(attempt: Attempt, lessons: Sequence[Lesson], rides: Sequence[Ride]) -> list[Component]:
+def debrief(
+    attempt: Attempt, lessons: Sequence[Lesson], rides: Sequence[Ride], with_plan: bool = True
+) -> list[Component]:
     tiles = [tile("Score", f"{attempt.total:.0f}", "Out of 100", leading=True)]
     tiles += [
         tile(label, f"{attempt.points(key):.0f}", f"Counts {WEIGHTS[key]}%")
@@ -64,11 +68,12 @@ def debrief(attempt: Attempt, lessons: Sequence[Lesson], rides: Sequence[Ride]) 
         chart = graph(
             f"debrief-{index}",
             300,
-            ride_chart([ridden], planned, "Your drive", lesson.course.positions[0]),
+            ride_chart(
+                [ridden], planned if with_plan else {}, "Your drive", lesson.course.positions[0]
+            ),
         )
-        words = html.Ul(
-            [html.Li(text) for text in in_words(lesson.findings(ridden))], className="findings"
-        )
+        said = in_words(lesson.findings(ridden)) if with_plan else [_KEPT_BACK]
+        words = html.Ul([html.Li(text) for text in said], className="findings")
         parts.append(
             card(
                 f"{score.name}: {score.total:.0f} points",

@@ -39,6 +39,11 @@ PACES = {"1": "Real time", "2": "2 times as fast", "4": "4 times as fast", "8": 
 Opened = dict[str, str]
 
 
+def _as_trainee(opened: Opened) -> bool:
+    """An instructor who follows the trainees' link sees what they see."""
+    return "key" in opened or trainees.is_trainee()
+
+
 def _task(opened: Opened) -> Exercise:
     """An instructor's exercise, or else one made of the form."""
     exercise = opened.get("exercise", "")
@@ -56,9 +61,9 @@ def _debrief_page(opened: Opened, attempt_id: str) -> Component:
     back = link_button("Back to the cab", f"/cab?{urlencode(opened)}", size="xs")
     return html.Div(
         [
-            html.Div(back, className="row") if "key" in opened or trainees.is_trainee() else None,
+            html.Div(back, className="row") if _as_trainee(opened) else None,
             heading(handed.attempt.trainee, f"{handed.title}, driven {advice}."),
-            *attempts.debrief_of(handed),
+            *attempts.debrief_of(handed, _as_trainee(opened)),
         ],
         className="content alone",
     )
@@ -95,7 +100,7 @@ def _cab(opened: Opened, task: Exercise | None, choice: list[Component]) -> Comp
     card = link_button("Driver's card", f"/cab/card?{urlencode(opened)}".removesuffix("?"))
     actions = [
         dmc.Button("Start again", id="cab-restart", variant="default"),
-        None if examination or "key" in opened or trainees.is_trainee() else card,
+        None if examination or _as_trainee(opened) else card,
     ]
     return with_sidebar(
         controls,
@@ -158,12 +163,13 @@ def prepare(opened: Opened, *_: Any) -> tuple[Any, Component]:
 @for_trainees
 def judge(moves: list[Any] | None, handed: str | None, opened: Opened, *_: Any) -> list[Component]:
     if handed and "cab-handed.data" in dash.ctx.triggered_prop_ids:
-        return attempts.debrief_of(attempts.opened(opened["exercise"], handed))
+        found = attempts.opened(opened["exercise"], handed)
+        return attempts.debrief_of(found, _as_trainee(opened))
     if not moves:
         return []
     with located():
         task = _task(opened)
-        # A debrief shows the plan, which an examination keeps back until the attempt is in.
+        # An examination has no debrief between stations.
         if not task.advice:
             return []
         plan = attempts.plan_of(task.scenario)

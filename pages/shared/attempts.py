@@ -43,10 +43,13 @@ def opened(exercise: str, attempt_id: str) -> HandedIn:
     return found
 
 
-def debrief_of(handed: HandedIn) -> list[Component]:
-    """With the score that it was given when it was handed in."""
-    plan = plan_of(exercises.get(handed.exercise).scenario)
-    return debrief(handed.attempt, plan, list(map(Lesson.replay, plan, handed.attempt.drives)))
+def debrief_of(handed: HandedIn, for_trainee: bool) -> list[Component]:
+    """With the score that it was given. An examination keeps its plan back until it is closed."""
+    task = exercises.get(handed.exercise)
+    plan = plan_of(task.scenario)
+    rides = list(map(Lesson.replay, plan, handed.attempt.drives))
+    with_plan = task.advice or not for_trainee or exercises.is_closed(handed.exercise)
+    return debrief(handed.attempt, plan, rides, with_plan)
 
 
 def _hand_in(exercise: str) -> str:

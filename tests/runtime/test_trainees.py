@@ -132,7 +132,13 @@ def test_an_attempt_is_kept_once_and_its_debrief_is_its_trainees(server, instruc
         client.set("cab-trainee", value="ana ")
         assert (first in str(client.call("cab-trainee"))) == own
         assert ("Debrief" in str(client.open(f"{link}&attempt={first}"))) == own
-    assert "Debrief" in str(instructor.open(row["href"]))
+    assert "Advised" in str(instructor.open(row["href"]))
+
+    own = f"{link}&attempt={first}"
+    assert "advised" not in str(ana.open(own)).lower()
+    instructor.open("/exercises")
+    instructor.press("task-close")
+    assert "Advised" in str(ana.open(own))
 
 
 def test_closing_renewing_and_deleting(server, instructor):

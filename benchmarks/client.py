@@ -12,8 +12,12 @@ import requests
 from runtime.jobs.kinds import KINDS
 
 POLL_S = 0.1
-PATIENCE_S = 300
+PATIENCE_S = 600
 ROUTER = "_pages_location"
+
+
+class RefusedError(Exception):
+    """A page started no job."""
 
 
 def _name(component_id: Any) -> str:
@@ -62,7 +66,8 @@ class Client:
             and all(value in (["ALL"], each["id"][key]) for key, value in pattern.items())
         ]
 
-    def send(self, spec: dict[str, Any], query: dict[str, str] | None = None) -> requests.Response:
+    def send(self, spec: dict[str, Any], trigger: str = "", query: Any = None) -> requests.Response:
+        changed = [each for each in spec["inputs"] if each["id"] == trigger]
         targets = [] if spec.get("no_output") else spec["output"].strip(".").split("...")
         outputs = [
             self._filled(dict(zip(("id", "property"), target.rsplit(".", 1), strict=True)))
@@ -73,7 +78,7 @@ class Client:
             "outputs": outputs[0] if targets and not spec["output"].startswith("..") else outputs,
             "inputs": list(map(self._filled, spec["inputs"])),
             "state": list(map(self._filled, spec["state"])),
-            "changedPropIds": ["{id}.{property}".format(**spec["inputs"][0])],
+            "changedPropIds": ["{id}.{property}".format(**each) for each in changed],
         }
         return self.post("/_dash-update-component", body, self._query | (query or {}))
 
@@ -83,8 +88,8 @@ class Client:
         self.waits.append(time.perf_counter() - started)
         return response
 
-    def _run(self, spec: dict[str, Any], query: dict[str, str] | None = None) -> Any:
-        response = self.send(spec, query)
+    def _run(self, spec: dict[str, Any], trigger: str = "", query: Any = None) -> Any:
+        response = self.send(spec, trigger, query)
         response.raise_for_status()
         answer = response.json() if response.content else {}
         for name, props in (answer.get("response", {}) | answer.get("sideUpdate", {})).items():
@@ -92,8 +97,14 @@ class Client:
         return answer
 
     def call(self, trigger: str, query: dict[str, str] | None = None) -> Any:
-        """Run the server callback whose first input is `trigger`, and take in its answer."""
-        return self._run(next(c for c in self.callbacks if c["inputs"][0]["id"] == trigger), query)
+        """Run the server callback that listens to `trigger` first, and take in its answer."""
+        listening = [
+            (place, spec)
+            for spec in self.callbacks
+            for place, each in enumerate(spec["inputs"])
+            if each["id"] == trigger
+        ]
+        return self._run(min(listening, key=lambda found: found[0])[1], trigger, query)
 
     def press(self, button: str) -> Any:
         self.set(button, n_clicks=1)
@@ -120,10 +131,13 @@ class Client:
         return self.press(f"{kind}-launch")
 
     def start(self, kind: str, railway: str, **forms: dict[str, Any]) -> str:
-        """The new run's id."""
+        """The new run's id. A page that wants a file is given its own example."""
         answer = self.launch(kind, railway, **forms)
+        examples = [name for name in self.page if name.endswith("-example")]
+        for button in [*examples, f"{kind}-launch"] if examples else ():
+            answer = answer if "job-request" in answer.get("sideUpdate", {}) else self.press(button)
         if "job-request" not in answer.get("sideUpdate", {}):
-            raise RuntimeError(f"No {kind} job was started: {answer}")
+            raise RefusedError(f"No {kind} job was started: {answer}")
         return str(answer["sideUpdate"]["job-request"]["data"])
 
     def follow(self, run_id: str) -> tuple[str | None, list[dict[str, Any]]]:

@@ -34,6 +34,8 @@ reproduce: .venv/runs
 	$(BIN)/python -m scripts.reproduce $(ARGS)
 
 .venv/runs: requirements.txt
+	@command -v $(PYTHON) >/dev/null || { echo "Coastline needs Python 3.11 or later, and $(PYTHON) was not found." >&2; exit 1; }
+	@$(PYTHON) scripts/needs.py
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet uv
 	$(call INSTALL,requirements.txt)

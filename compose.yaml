@@ -5,6 +5,7 @@ services:
     ports: ["8050:8050"]
     environment:
       COASTLINE_PASSWORD: ${COASTLINE_PASSWORD:?choose a password}
+      COASTLINE_URL: ${COASTLINE_URL:-}
       COASTLINE_REDIS_URL: redis://redis:6379/0
     volumes: ["data:/data"]
     depends_on: [redis]

@@ -7,6 +7,9 @@
   // Behind a proxy the dashboard may live under a prefix. Pages write their paths without it.
   const PREFIX = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
   const prefixed = (path) => (path.startsWith("/") ? PREFIX + path.slice(1) : path);
+  // Someone may leave out the last slash, or come past the proxy.
+  if (`${location.pathname}/` === PREFIX) history.replaceState(null, "", PREFIX + location.search);
+  else if (!location.pathname.startsWith(PREFIX)) history.replaceState(null, "", prefixed(here()));
   let choices = [];
   // The address that Dash last opened. It takes no notice of being sent there again.
   let opened = here();

@@ -36,6 +36,9 @@ def public_url() -> str:
 
 
 def url_prefix() -> str:
+    for name in ("DASH_URL_BASE_PATHNAME", "DASH_REQUESTS_PATHNAME_PREFIX"):
+        if name in os.environ:
+            raise InputError(f"Coastline does not read {name}: set COASTLINE_URL instead")
     return urlsplit(public_url()).path or "/"
 
 

@@ -1,40 +1,133 @@
-"""The wheel holds all that the product needs, and serves from any folder."""
+"""Installed from a wheel or a git URL, the product serves from any folder and disturbs nothing."""
 
+import json
 import os
 import shutil
 import subprocess
 import sys
-import urllib.request
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
-from benchmarks.dashboard import serving
+import pytest
+import requests
+
+from benchmarks import dashboard
+from benchmarks.client import Client
+from benchmarks.services import eventually
+from engine import __version__
+from scripts import needs
+from tests.runtime.serving_support import program
 from tests.support import ROOT
 
+AS_A_LIBRARY = """
+import sys
+path, before = list(sys.path), set(sys.modules)
+import coastline, engine, components.mine
+from coastline.pages.shared import shell
+assert (engine.MINE, components.mine.MINE, sys.path) == (1, 2, path)
+claimed = {name.partition(".")[0] for name, module in sys.modules.items()
+           if SITE in (getattr(module, "__file__", None) or "")}
+print(claimed, coastline.__version__, coastline.load_line("milan").length_m)
+"""
 
-def test_the_installed_package(tmp_path):
-    target = tmp_path / "site"
-    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]
-    subprocess.run([*pip, "--target", target, ROOT], check=True)
-    assert {path.name.split("-")[0] for path in target.iterdir()} == {"bin", "coastline"}
-    # The checkout's compiled kernels save half a minute. Numba takes them only for equal sources.
-    kernels = "engine/physics/__pycache__"
-    (target / "coastline" / kernels).mkdir(exist_ok=True)
-    for kernel in (ROOT / kernels).glob("*.nb[ic]"):
-        shutil.copy(kernel, target / "coastline" / kernels)
 
-    (tmp_path / "app.py").write_text("raise SystemExit('a stranger in the working folder')")
-    command = [sys.executable, str(target / "bin" / "coastline")]
-    with serving(tmp_path / "data", command, PYTHONPATH=str(target)) as server:
-        for path, text in (
-            ("healthz", b"OK"),
-            ("assets/style.css", b"--page"),
-            ("_dash-layout", b"Runs"),
-        ):
-            with urllib.request.urlopen(f"{server.url}/{path}") as response:
-                assert text in response.read()
+def pip(*words):
+    options = "--quiet", "--no-deps", "--no-build-isolation", "--no-index"
+    subprocess.run([sys.executable, "-m", "pip", *words, *options], check=True)
 
-    program = "import coastline; print(coastline.load_line('milan').length_m)"
-    environment = os.environ | {"PYTHONPATH": str(target)}
-    assert (
-        subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, env=environment)
-        == b"21973.0\n"
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """The checkout as it stands, as a repository of its own."""
+    folder = tmp_path_factory.mktemp("source") / "coastline"
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "__pycache__", "tests"))
+    git = program("git"), "-c", "user.name=Test", "-c", "user.email=test@localhost"
+    for words in (("init", "-q"), ("add", "."), ("commit", "-qm", "All", "--no-gpg-sign")):
+        subprocess.run([*git, *words], cwd=folder, check=True)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def site(source):
+    pip("wheel", "--wheel-dir", source.parent, source)
+    (wheel,) = source.parent.glob("*.whl")
+    pip("install", "--no-compile", "--target", source.parent / "site", wheel)
+    return source.parent / "site"
+
+
+def files(site):
+    found = (path for path in (site / "coastline").rglob("*") if "__pycache__" not in path.parts)
+    return {path.relative_to(site): path.read_bytes() for path in found if path.is_file()}
+
+
+def test_a_git_url_installs_what_the_wheel_holds(source, site, tmp_path):
+    pip("install", "--no-compile", "--target", tmp_path, f"git+{source.as_uri()}")
+    assert files(tmp_path) == files(site)
+    assert {path.name.split("-")[0] for path in site.iterdir()} == {"bin", "coastline"}
+    assert (site / "coastline" / "py.typed").exists()
+
+
+def test_the_import_leaves_a_users_own_modules_alone(site, tmp_path):
+    (tmp_path / "engine.py").write_text("MINE = 1")
+    (tmp_path / "components").mkdir()
+    (tmp_path / "components" / "mine.py").write_text("MINE = 2")
+    said = subprocess.check_output(
+        [sys.executable, "-B", "-c", AS_A_LIBRARY.replace("SITE", repr(str(site)))],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(site)},
+        text=True,
     )
+    assert said == f"{{'coastline'}} {__version__} 21973.0\n"
+
+
+def test_cold_and_read_only_with_no_home_it_serves_and_optimizes(site, tmp_path, monkeypatch):
+    # Permissions would not stop root. A file in the place of each folder does.
+    frozen = shutil.copytree(site, tmp_path / "site", ignore=shutil.ignore_patterns("__pycache__"))
+    for package in frozen.rglob("__init__.py"):
+        (package.parent / "__pycache__").touch()
+    (tmp_path / "home").touch()
+    (tmp_path / "app.py").write_text("raise SystemExit('a stranger in the working folder')")
+    for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME"):
+        monkeypatch.delenv(name, raising=False)
+    for name, folder in {
+        "PYTHONPATH": frozen,
+        "HOME": tmp_path / "home",
+        "TMPDIR": tmp_path,
+    }.items():
+        monkeypatch.setenv(name, str(folder))
+    monkeypatch.setattr(dashboard, "_START_S", 900)
+    port = dashboard.free_port()
+    monkeypatch.setattr(dashboard, "free_port", lambda: port)
+
+    def early():
+        with suppress(requests.ConnectionError):
+            return requests.get(f"http://127.0.0.1:{port}").text
+
+    command = [sys.executable, str(frozen / "bin" / "coastline")]
+    with ThreadPoolExecutor() as pool:
+        first_page = pool.submit(eventually, early)
+        with dashboard.serving(tmp_path / "data", command) as server:
+            assert "Coastline is getting ready" in first_page.result()
+            assert "--page" in requests.get(f"{server.url}/assets/style.css").text
+            client = Client(server.url)
+            run_id = client.start("optimize", "cbtc")
+            client.follow(run_id)
+            assert client.news(run_id)["status"] == "finished"
+    said = subprocess.check_output([*command, "optimize", "cbtc", "--json"], cwd=tmp_path)
+    assert json.loads(said)["total"]["energy_kwh"] > 0
+    assert list(tmp_path.glob("coastline-kernels-*/*/*.nbi"))
+
+
+@pytest.mark.parametrize(
+    ("lack", "said"),
+    [
+        ({"sys.version_info": (3, 9, 2)}, "Python 3.11 or later"),
+        ({"importlib.util.find_spec": lambda name: name != "ensurepip"}, "python3-venv"),
+        ({"sys.platform": "darwin", "platform.machine": lambda: "x86_64"}, "Intel Macs"),
+    ],
+)
+def test_make_says_what_is_missing(lack, said):
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in lack.items():
+            patch.setattr(name, value)
+        assert said in needs.missing()

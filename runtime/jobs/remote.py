@@ -32,7 +32,7 @@ _WORKER_LIFE_S = 4 * _ROLL_CALL_S
 _TIMEOUT_S = 5
 # The first with GETDEL.
 _LEAST_REDIS = (6, 2)
-_CAUSES = {
+_CAUSES: dict[type, str] = {
     redis.AuthenticationError: "it refuses the password",
     redis.TimeoutError: "it does not answer",
 }

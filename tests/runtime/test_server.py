@@ -12,7 +12,8 @@ import requests
 from benchmarks.client import Client
 from benchmarks.dashboard import serving
 from benchmarks.services import eventually
-from engine import Result
+from engine import InputError, Result
+from runtime import settings
 from runtime.storage.workspace import Workspace
 from tests.runtime.serving_support import ENDLESS, QUICK, awaited, search
 
@@ -93,6 +94,22 @@ def test_headers_host_and_secret(server):
     assert requests.get(server.url, headers={"Host": "elsewhere.example"}).status_code == 400
     assert stat.S_IMODE((server.folder / "secret-key").stat().st_mode) == 0o600
     assert Workspace(server.folder).secret_key() not in page.text
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("COASTLINE_URL", "example.org/coastline"),
+        ("COASTLINE_URL", 'https://example.org/a"b'),
+        ("COASTLINE_FORK", "never"),
+        ("DASH_URL_BASE_PATHNAME", "/coastline/"),
+    ],
+)
+def test_a_bad_setting_is_named(monkeypatch, name, value):
+    monkeypatch.setenv(name, value)
+    with pytest.raises(InputError, match=name):
+        settings.url_prefix()
+        settings.may_fork()
 
 
 def test_no_traceback_reaches_the_browser(server):

@@ -20,12 +20,11 @@ from engine.studies.savings import Assumptions
 from engine.wording import amount, clock, number, signed
 
 RANKING = [
-    text_column("name", "Segment", 150, 2, **WRAPPED),
-    number_column("runs", "Runs", ",d", minWidth=64, flex=0.5),
-    number_column("energy", "Today kWh a run", ",.1f", minWidth=92, flex=0.7),
-    number_column("gain", "To gain kWh a run", ",.2f", minWidth=92, flex=0.7),
-    number_column("yearly", "To gain kWh a year", ",.3r", minWidth=100, flex=0.8),
-    text_column("advice", "Advice", 220, 4, **WRAPPED),
+    text_column("name", "Segment", 105, 2, **WRAPPED),
+    number_column("runs", "Runs", ",d", minWidth=60, flex=0.5),
+    number_column("gain", "To gain kWh a run", ",.2f", minWidth=86, flex=0.7),
+    number_column("yearly", "To gain kWh a year", ",.3r", minWidth=94, flex=0.8),
+    text_column("advice", "Advice", 150, 4, **WRAPPED),
 ]
 _SHOWN_NOTES, _SHOWN_LOGS = 4, 3
 
@@ -70,7 +69,6 @@ def ranking_rows(ranking: Sequence[tuple[Habit, float]]) -> list[dict[str, Any]]
             "id": key_text(habit.reference),
             "name": habit.reference.name,
             "runs": habit.runs,
-            "energy": habit.energy_kwh,
             "gain": habit.gain_kwh,
             "yearly": yearly,
             "advice": advice(habit)[0],

@@ -1,6 +1,7 @@
 """The Recorded runs page: how the railway is driven today, against the plan."""
 
 import time
+from collections.abc import Iterator
 from typing import Any
 
 import dash
@@ -45,9 +46,6 @@ dash.register_page(__name__, path="/recorded", name="Recorded runs", group="Rail
 
 _KINDS = {"log": "Log", "date": "Date", "train": "Train", "trip": "Trip", "driver": "Driver"}
 _TITLES = ("Group A", "Group B")
-_SIMULATED = (
-    "These are simulated example logs, made by Coastline's own model. No real train ran so."
-)
 _DRAWN = Input("recorded-drawn", "data")
 _GROUPS = Input("group-kind", "value"), Input("group-a", "value"), Input("group-b", "value")
 _DRIVERS = Input("recorded-drivers", "checked")
@@ -144,19 +142,16 @@ def _ranking(reviewed: Reviewed, railway: Railway) -> list[tuple[Habit, float]]:
     return findings.ranked(all_habits(reviewed), service.trips_a_day * service.days_a_year)
 
 
-def _notices(reviewed: Reviewed, changes: list[str]) -> list[str]:
+def _notices(reviewed: Reviewed, changes: list[str]) -> Iterator[str]:
+    if reviewed.simulated:
+        yield "These are simulated example logs, made by Coastline's own model."
+    if changes:
+        yield f"The railway's {' and '.join(changes)} changed since. Review the logs again."
     unjudged = [report.name for report in reviewed.logs if report.verdict]
-    said = [
-        _SIMULATED * reviewed.simulated,
-        changes
-        and f"The railway's {' and '.join(changes)} changed after this review. "
-        "Review the logs again.",
-        unjudged
-        and reviewed.runs
-        and f"Not judged: {', '.join(unjudged[:3])}{' and more' * (len(unjudged) > 3)}. "
-        "The logs below say why.",
-    ]
-    return [str(text) for text in (*said, *reviewed.notices) if text]
+    if unjudged and reviewed.runs:
+        more = " and more" * (len(unjudged) > 3)
+        yield f"Not judged: {', '.join(unjudged[:3])}{more}. The logs below say why."
+    yield from reviewed.notices
 
 
 @callback(Output("recorded-drawn", "data"), Input(watcher.shown, "data"), current.INPUT)

@@ -21,12 +21,14 @@ from engine.recorded.model import Key, Reference, Reviewed, Run
 from engine.recorded.placing import Placing
 from engine.recorded.reference import course_of, reference
 from engine.recorded.samples import counted
+from engine.recorded.today import model_error_pct
 from engine.units import JOULES_PER_KWH
 
 MOST_RUNS = 25_000
 _SKETCHED_POINTS = 60_000
 # A run may beat flat-out by this much through the error of its times alone.
 _TIME_IN_DOUBT_S = 4.0
+_METER_IN_DOUBT_PCT = 15
 _FITTING = 0.8
 
 
@@ -70,6 +72,11 @@ def _notices(runs: list[Run], references: list[Reference]) -> Iterator[str]:
         yield (
             f"{counted(fast, 'run')} took less time than this train needs flat-out, and "
             "flat-out is their optimum. Check the train and the speed limits."
+        )
+    if abs(model_error_pct(runs) or 0) > _METER_IN_DOUBT_PCT:
+        yield (
+            "The model and the meter are far apart. Check the train, its load, the meter's unit, "
+            "and whether the meter counts what braking returns."
         )
 
 

@@ -140,7 +140,12 @@ clientside_callback(
 )
 
 
-@callback(Input("recorded-example", "n_clicks"), current.STATE, prevent_initial_call=True)
+@callback(
+    Input("recorded-example", "n_clicks"),
+    current.STATE,
+    running=[(Output("recorded-example", "loading"), True, False)],
+    prevent_initial_call=True,
+)
 def try_example(*_: Any) -> None:
     _add(example_logs(_scenario(current.railway())))
 

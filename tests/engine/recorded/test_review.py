@@ -155,6 +155,15 @@ def test_a_meter_is_used_and_shows_the_models_error(heading):
     assert model_error_pct(runs) == approx(-9.1, abs=2)
 
 
+def test_a_meter_that_leaves_out_what_braking_returns_is_doubted_until_that_is_given():
+    made = journey()
+    steps = np.diff(sampled(made)[4] / 3.6e6, prepend=0)
+    taken = {"Energy consumed (kWh)": np.cumsum(steps.clip(0))}
+    assert "what braking returns" in review(file_of(recorder(made), **taken)).notices[0]
+    both = taken | {"Energy regenerated (kWh)": np.cumsum(-steps.clip(None, 0))}
+    assert_true_to(review(file_of(recorder(made), **both)), made, 0.002)
+
+
 def test_median_times_become_a_timetable():
     trips = [journey(OUT, "holder", seed) for seed in range(3)]
     reviewed = review(*(file_of(recorder(made)) for made in trips))

@@ -12,12 +12,26 @@ from engine.recorded.today import Habit
 
 # Less than these is within what a log can tell.
 _LEAST_GAIN, _LEAST_M, _LEAST_KMH, _LEAST_PULL = 0.02, 50, 4, 0.9
+# On a short segment, fewer metres count.
+_LEAST_SHARE, _SHORTEST_M = 0.03, 15
 _MOST_SENTENCES = 2
 _TIME_TO_DRIVE = 1.03
 
 
 def _post(habit: Habit, metres: float) -> str:
     return f"post {round(habit.reference.post(metres), -1):,.0f}"
+
+
+def _overruns(habit: Habit) -> Iterator[tuple[float, float]]:
+    """Wherever the plan shuts off power: the metres that most runs pull on for, and that place."""
+    pulled = habit.reference.plan.pulled_m
+    resumes = [*(start for start, _ in pulled[1:]), habit.reference.length_m]
+    for (_, cut), until in zip(pulled, resumes, strict=False):
+        metres = [
+            sum(max(0, min(end, until) - max(start, cut)) for start, end in run.manner.pulled_m)
+            for run in habit.free
+        ]
+        yield float(np.median(metres)), cut
 
 
 def _faults(habit: Habit) -> Iterator[tuple[float, str]]:
@@ -32,13 +46,14 @@ def _faults(habit: Habit) -> Iterator[tuple[float, str]]:
         return f"most runs {do}" if habit.runs > 1 else f"the run {does}"
 
     speeds = np.median([manner.speed_kmh for manner in manners], axis=0)
-    late = usual("power_off_m") - plan.power_off_m
-    if late > _LEAST_M and plan.braking_m - plan.power_off_m > _LEAST_M:
-        before, after = np.interp([plan.power_off_m, usual("power_off_m")], PLACES * length, speeds)
+    least = min(_LEAST_M, max(_LEAST_SHARE * length, _SHORTEST_M))
+    late, cut = max(_overruns(habit), default=(0, 0))
+    if late > least:
+        before, after = np.interp([cut, cut + late], PLACES * length, speeds)
         is_steady = abs(after - before) < _LEAST_KMH
         does = most("hold speed", "holds speed") if is_steady else most("use power", "uses power")
         more = f"{round(late, -1):,.0f} m more"
-        yield 2 * late / length, f"Coast from {_post(habit, plan.power_off_m)}: {does} for {more}."
+        yield 2 * late / length, f"Coast from {_post(habit, cut)}: {does} for {more}."
     top, enough = float(np.median([max(m.speed_kmh) for m in manners])), max(plan.speed_kmh)
     if top - enough > _LEAST_KMH:
         does = f"{most('reach', 'reaches')} {top:.0f} km/h"
@@ -49,7 +64,7 @@ def _faults(habit: Habit) -> Iterator[tuple[float, str]]:
         yield 0.05 * (pulls - plan.pulls), f"Take power only {often}: {does}."
     if (pull := usual("pulling_m_s2") / max(plan.pulling_m_s2, 0.01)) < _LEAST_PULL:
         yield (1 - pull) / 2, f"Start with full power: {most('use', 'uses')} {pull:.0%} of it."
-    if (early := plan.braking_m - usual("braking_m")) > _LEAST_M:
+    if (early := plan.braking_m - usual("braking_m")) > least:
         does = f"{most('begin', 'begins')} {round(early, -1):,.0f} m earlier"
         yield early / length, f"Brake firmly from {_post(habit, plan.braking_m)}: {does}."
 

@@ -19,7 +19,7 @@ from engine.model.scenario import Scenario
 
 MOST_LOGS = 2000
 MOST_BYTES = 100 * 2**20
-MOST_ROWS = 3_000_000
+MOST_ROWS = 2_500_000
 
 # The first line of an example log.
 SIMULATED = "# Simulated by Coastline. No real train ran so."

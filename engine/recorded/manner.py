@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.physics.modes import BRAKE, POWER
+from engine.physics.modes import BRAKE, COAST, POWER
 from engine.recorded.cleaning import stretches
 from engine.recorded.force import Fit
 from engine.recorded.model import PLACES, Manner
 from engine.units import KMH_PER_M_S
 
-# A last dab of power does not count as the place where coasting begins.
-_TRACTION_DONE = 0.97
+# Traction that is on for less is a dab.
+_SHORTEST_PULL_S = 2
 _LEAST_PULL_M_S = 0.8
 # The start is judged up to this share of the run's top speed.
 _START = 0.5
@@ -37,7 +37,11 @@ def manner_of(fits: Sequence[Fit], length: float) -> Manner:
             strict=True,
         ),
     )
-    pulled = np.cumsum(np.maximum(forces, 0) * lengths)
+    pulled = [
+        (round(ends[first] - lengths[first]), round(ends[end - 1]))
+        for first, end in stretches((forces > 0) & (modes != COAST))
+        if seconds[first:end].sum() > _SHORTEST_PULL_S
+    ]
     # The last braking may ease for a moment, so it begins after the last step that was fast.
     unbraked = np.flatnonzero((modes != BRAKE) & (speeds > _START * np.median(speeds)))
     start = slice(int(np.argmax(speeds >= _START * speeds.max())) + 1)
@@ -46,7 +50,7 @@ def manner_of(fits: Sequence[Fit], length: float) -> Manner:
     return Manner(
         speed_kmh=(np.sqrt(squares) * KMH_PER_M_S).round(1).tolist(),
         shares=(np.bincount(modes, seconds, 4) / seconds.sum()).round(3).tolist(),
-        power_off_m=round(ends[pulled.searchsorted(_TRACTION_DONE * pulled[-1])]),
+        pulled_m=pulled,
         braking_m=round(ends[unbraked[-1]]) if len(unbraked) else 0,
         pulls=sum(gained[a:b].sum() > _LEAST_PULL_M_S for a, b in stretches(modes == POWER)),
         pulling_m_s2=round(np.average((forces / inertia)[start], weights=seconds[start]), 2),

@@ -19,12 +19,13 @@ class Manner(Frozen):
     """How a run was driven. Places are metres from its start.
 
     `shares` are of the time in motion: under power, holding a speed, coasting and braking.
+    `pulled_m` are the stretches with traction on, and `braking_m` is where the last braking began.
     `pulls` counts how often power was taken, and `pulling_m_s2` is the mean force of the start.
     """
 
     speed_kmh: Series
     shares: tuple[float, float, float, float]
-    power_off_m: float
+    pulled_m: tuple[tuple[float, float], ...]
     braking_m: float
     pulls: int
     pulling_m_s2: float

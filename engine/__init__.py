@@ -3,17 +3,20 @@
 from engine.errors import CannotRunError, InputError
 from engine.library import load_line, load_train
 from engine.methods import METHODS
-from engine.model.line import Curve, Gradient, Line, SpeedLimit, Station, Tunnel
+from engine.model.line import Curve, Gradient, Line, SpeedLimit, Station, Stretch, Tunnel
 from engine.model.result import Result
 from engine.model.scenario import Choice, Scenario
+from engine.model.timetable import Band, Timetable, Timings
 from engine.model.train import Train
-from engine.optimization import Optimization, optimize
+from engine.model.window import Window
+from engine.optimization import Optimization, drivable_result, optimize
 from engine.tables import control_table, input_table, segment_table, trajectory_table
 
 __version__ = "1.1.0"
 
 __all__ = [
     "METHODS",
+    "Band",
     "CannotRunError",
     "Choice",
     "Curve",
@@ -25,9 +28,14 @@ __all__ = [
     "Scenario",
     "SpeedLimit",
     "Station",
+    "Stretch",
+    "Timetable",
+    "Timings",
     "Train",
     "Tunnel",
+    "Window",
     "control_table",
+    "drivable_result",
     "input_table",
     "load_line",
     "load_train",

@@ -93,7 +93,7 @@ def _lateness(stretches: Sequence[_Stretch], recipe: Recipe, ridden: bool) -> It
     elif late and isinstance(objective, Stepped):
         yield (
             "As published, the penalty does not bound lateness, so the search ignores the "
-            "schedule. Its saving is no saving at the scheduled time."
+            "schedule, and buys energy with time."
         )
 
 

@@ -48,7 +48,7 @@ def layout(railway: Railway, **address: Any) -> Component:
             "Replanning",
             traffic_charts.REPLANNING,
             replanning,
-            "The paper's is slower, and is shown beside ours.",
+            "The CBTC paper's search is slower, and is shown beside ours.",
         ),
         folded(
             {

@@ -14,7 +14,7 @@ from engine.operation.traffic import Journey, Simulated
 from engine.units import KMH_PER_M_S
 from engine.wording import number, signed
 
-REPLANNING = {"bisection": "Bisection (ours)", "genetic": "Genetic (the CBTC paper's)"}
+REPLANNING = {"bisection": "Bisection (ours)", "genetic": "Genetic (paper)"}
 _LABELS_ON_AN_AXIS = 26
 
 

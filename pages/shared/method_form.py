@@ -11,7 +11,7 @@ from components.controls import fields
 from components.layout import Component, hint
 from engine import METHODS, Choice, InputError, Scenario
 from engine.errors import located
-from engine.methods import REGISTRIES, part
+from engine.methods import AS_PUBLISHED, REGISTRIES, part, spelt_out
 from pages.shared.scenario_form import Values, submitted
 
 ROLE_LABELS = {"optimizer": "Optimizer", "strategy": "Strategy", "objective": "Penalty"}
@@ -20,18 +20,19 @@ _NO_PENALTY = "{} needs no penalty: it is never late. Choose a search to set one
 
 
 def field(name: str, prop: str = "value") -> dict[str, str]:
-    """`name` is "method", a role, or "role.setting"."""
+    """`name` is "method", "as_published", a role, or "role.setting"."""
     return {"method": name, "prop": prop}
 
 
+_PUBLISHED = field("as_published", "checked")
 STATE = [State({"method": ALL, "prop": prop}, prop) for prop in ("value", "checked")]
 INPUTS = [Input({"method": ALL, "prop": prop}, prop) for prop in ("value", "checked")]
 
 
 def values_of(scenario: Scenario) -> Values:
-    values: Values = {"method": scenario.method}
+    values: Values = {"method": scenario.method, "as_published": scenario.as_published}
     for role in METHODS[scenario.method].parts:
-        name, settings = part(scenario.method, role, getattr(scenario, role))
+        name, settings = part(scenario.method, role, getattr(scenario, role), scenario.as_published)
         values |= {role: name} | {f"{role}.{key}": value for key, value in settings}
     return values
 
@@ -48,12 +49,11 @@ def _choice(values: Values, role: str) -> Choice:
     }
     try:
         with located():
-            name, settings = part(
-                values["method"], role, Choice(name=values.get(role), settings=typed)
-            )
+            chosen = Choice(name=values.get(role), settings=typed)
+            name, settings = part(values["method"], role, chosen, _as_published(values))
     except InputError as error:
         raise InputError(fields.titled(str(error), titles | ROLE_LABELS)) from None
-    return Choice(name=name, settings=settings.model_dump())
+    return spelt_out(name, settings, _as_published(values))
 
 
 def choices_of(values: Values) -> Values:
@@ -61,11 +61,17 @@ def choices_of(values: Values) -> Values:
     if values.get("method") not in METHODS:
         raise InputError("Algorithm: choose one from the list.")
     roles = METHODS[values["method"]].parts
-    return {"method": values["method"]} | {role: _choice(values, role) for role in roles}
+    chosen = {"method": values["method"], "as_published": _as_published(values)}
+    return chosen | {role: _choice(values, role) for role in roles}
 
 
 def _method(values: Values) -> str:
     return values["method"] if values.get("method") in METHODS else "optimal"
+
+
+def _as_published(values: Values) -> bool:
+    """The switch is hidden for a method that does not search, and then counts for nothing."""
+    return bool(values.get("as_published") and METHODS[_method(values)].parts)
 
 
 def _settings(values: Values, role: str) -> tuple[str | None, list[Component]]:
@@ -73,7 +79,7 @@ def _settings(values: Values, role: str) -> tuple[str | None, list[Component]]:
     if not METHODS[_method(values)].parts:
         return None, []
     chosen = values.get(role) if values.get(role) in REGISTRIES[role] else None
-    name, preset = part(_method(values), role, Choice(name=chosen))
+    name, preset = part(_method(values), role, Choice(name=chosen), _as_published(values))
     shown = dict(preset) | _typed(values, role)
     return name, fields.settings_form(type(preset), shown, lambda n, p: field(f"{role}.{n}", p))
 
@@ -93,20 +99,26 @@ def _visibility(method: str) -> list[Any]:
     texts = (
         ["", ""] if METHODS[method].parts else [_NO_SEARCH.format(label), _NO_PENALTY.format(label)]
     )
-    return [kind, kind, *texts]
+    return [kind, kind, kind, *texts]
 
 
 def method_field(values: Values) -> Component:
     labels = {name: method.label for name, method in METHODS.items()}
     method = _method(values)
-    return fields.select(field("method"), "Algorithm", labels, method, METHODS[method].summary)
+    chooser = fields.select(field("method"), "Algorithm", labels, method, METHODS[method].summary)
+    switch = fields.switch(
+        _PUBLISHED,
+        "As published",
+        _as_published(values),
+        "Undo our departures from the paper. The run may then be late.",
+    )
+    published = html.Div(switch, id="method-published", className=_visibility(method)[0])
+    return html.Div([chooser, published], className="fields")
 
 
 def sections(values: Values, seed: Component) -> dict[str, list[Component]]:
-    kind, _, no_search, no_penalty = _visibility(_method(values))
-    reset = dmc.Button(
-        "Reset to the paper's values", id="method-reset", variant="default", size="xs"
-    )
+    kind, *_, no_search, no_penalty = _visibility(_method(values))
+    reset = dmc.Button("Reset the settings", id="method-reset", variant="default", size="xs")
     search = [*_part(values, "optimizer"), *_part(values, "strategy"), seed, reset]
     chooser, form = _part(values, "objective")
     penalty = [chooser, graph("penalty-chart", 150, still=True), form]
@@ -125,6 +137,7 @@ def sections(values: Values, seed: Component) -> dict[str, list[Component]]:
 @callback(
     [Output(field(role), "value") for role in REGISTRIES],
     [Output(f"method-{role}-fields", "children") for role in REGISTRIES],
+    Output("method-published", "className"),
     Output("method-search", "className"),
     Output("method-penalty", "className"),
     Output("method-no-search", "children"),
@@ -133,15 +146,25 @@ def sections(values: Values, seed: Component) -> dict[str, list[Component]]:
     Input(field("method"), "value"),
     Input("method-reset", "n_clicks"),
     [Input(field(role), "value") for role in REGISTRIES],
+    Input(_PUBLISHED, "checked"),
+    *STATE,
     prevent_initial_call=True,
 )
-def follow_method(method: str, _: int, *chosen: str) -> list[Any]:
-    names, forms = [], []
+def follow_method(method: str, *_: Any) -> list[Any]:
+    values, names, forms = submitted("method"), [], []
     mixed = next((role for role in REGISTRIES if ctx.triggered_id == field(role)), None)
-    for role, name in zip(REGISTRIES, chosen, strict=True):
-        fresh = _settings({"method": method, role: name if mixed else None}, role)
-        names.append(no_update if mixed else fresh[0])
-        forms.append(fresh[1] if mixed in (None, role) else no_update)
+    switched = ctx.triggered_id == _PUBLISHED
+    for role in REGISTRIES:
+        kept = {"method": method, "as_published": values["as_published"]}
+        if mixed or switched:
+            kept[role] = values[role]
+        if switched:
+            # The switch moves its own settings, and leaves the others as they were typed.
+            own = AS_PUBLISHED.get(values[role], {})
+            kept |= {f"{role}.{k}": v for k, v in _typed(values, role).items() if k not in own}
+        name, form = _settings(kept, role)
+        names.append(no_update if mixed or switched else name)
+        forms.append(form if mixed in (None, role) else no_update)
     return [*names, *forms, *_visibility(method), METHODS[method].summary]
 
 

@@ -3,7 +3,7 @@
 from functools import partial
 
 from components.charts import traffic_charts
-from components.result_parts import describe
+from components.result_parts import describe, with_train
 from engine import wording
 from engine.operation.traffic import Simulated, Traffic, simulate
 from runtime.jobs.running import Outcome, Step, View, Work
@@ -11,12 +11,16 @@ from runtime.jobs.running import Outcome, Step, View, Work
 _LATE_S = 5
 
 
-def traffic_view(found: Simulated) -> View:
+def _headline(found: Simulated) -> str:
     service, (kwh, seconds) = found.traffic.service, traffic_charts.disturbance(found)
-    said = (
+    return (
         f"A delay of {service.delay_s:g} s costs {wording.number(kwh, 1)} kWh, and "
         f"{wording.seconds(seconds)} of lateness at the end"
     )
+
+
+def traffic_view(found: Simulated) -> View:
+    service = found.traffic.service
     lead = (
         f"{describe(found.traffic.scenario)}: {len(found.journeys)} trains, {service.headway_s:g} "
         "s apart."
@@ -27,7 +31,7 @@ def traffic_view(found: Simulated) -> View:
             "timetable."
         )
     return {
-        "traffic-headline": {"children": said},
+        "traffic-headline": {"children": with_train(_headline(found), found.traffic.scenario)},
         "traffic-lead": {"children": lead},
         "traffic-diagram": {"figure": traffic_charts.time_distance(found)},
     }
@@ -37,6 +41,4 @@ def traffic(inputs: str) -> Work:
     asked = Traffic.model_validate_json(inputs)
     for found in simulate(asked):
         yield Step(len(found.journeys) / asked.service.trains, "", partial(traffic_view, found))
-    return Outcome(
-        found.model_dump_json(), {"text": traffic_view(found)["traffic-headline"]["children"]}
-    )
+    return Outcome(found.model_dump_json(), {"text": _headline(found)})

@@ -132,7 +132,7 @@ def layout(railway: Railway, **_: Any) -> Component:
             card("Profile", graph("line-profile", 420, line_charts.profile(line))),
             drop_zone(
                 "Add tables to this line",
-                "Gradients, limits, curves or a timetable. You check them before anything is saved.",
+                "Gradients, limits, curves or a timetable. You check them before they are saved.",
                 f"/lines/edit?line={railway.key}&replace=1",
             ),
             card(

@@ -80,7 +80,7 @@ def _today_fields(railway: Railway, address: dict[str, Any]) -> list[Component]:
     return [
         switch("added", "Add time", "What a longer journey would save on top."),
         html.Div(added, id="savings-added"),
-        html.Div(drivers, hidden=not railway.has("recorded")),
+        html.Div(drivers, hidden=not railway.has("logs")),
     ]
 
 
@@ -91,7 +91,7 @@ def _plan_fields(railway: Railway, address: dict[str, Any]) -> list[Component]:
         {"": "The best drivable plan"} | ({run: "The run that was opened"} if run else {}) | runs
     )
     baselines = {TODAY: "Today"}
-    if railway.has("recorded"):
+    if railway.has("logs"):
         baselines = {TODAY: "Today, as recorded", WITHOUT_LOGS: "Today, without the logs"}
     baselines |= {key: name.capitalize() for key, name in BASELINES.items()} | runs
     return [

@@ -22,7 +22,7 @@ from runtime.storage.results import finished_runs, saved_result, saved_scenario,
 TODAY, WITHOUT_LOGS = "today", "without-logs"
 
 _PARTS = ("supply", "recorded", "logs")
-_STALE = "The recorded runs are left out: the logs have changed. Judge them again on Recorded runs."
+_STALE = "The logs are left out until they have been reviewed on the Recorded runs page."
 
 
 class Choices(Frozen):
@@ -50,16 +50,21 @@ def _noticed(found: Climb, notice: str) -> Climb:
 
 
 @lru_cache(maxsize=4)
-def _climb(plan: str, chosen: Choices, both: bool, key: str, *_: str | None) -> Climb:
-    """`key` names the railway, if it has parts to use. The marks of their last edits follow."""
+def _climb(
+    plan: str, chosen: Choices, both: bool, key: str = "", job: str = "", *_: str | None
+) -> Climb:
+    """`key` names the railway, if it has parts to use, and `job` its last review.
+
+    The marks of the parts' last edits follow.
+    """
     scenario, power, recorded, is_stale = Scenario.model_validate_json(plan), None, None, False
     if key:
         railway = railways.get(key)
         if "line" not in railway.changes_since(scenario):
             power = railway.part("supply", Power)
-        if chosen.baseline == TODAY and (reviewed := logbook.kept_review(railway)):
-            is_stale = "logs" in logbook.changes_since(railway, reviewed)
-            recorded = None if is_stale else reviewed
+        if chosen.baseline == TODAY and railway.has("logs"):
+            recorded = logbook.review_of_todays_logs(railway, job)
+            is_stale = recorded is None
     if recorded and not chosen.run:
         scenario = scenario.changed(point_mass=recorded.scenario.point_mass)
     searched = saved_result(chosen.run, Result) if METHODS[scenario.method].parts else None
@@ -89,8 +94,8 @@ def chosen_ladder(railway: Railway, chosen: Choices) -> Ladder:
     if chosen.baseline not in (TODAY, WITHOUT_LOGS):
         found = _against_another(railway, plan, chosen)
     else:
-        has_parts = any(map(railway.has, _PARTS))
-        parts = [railway.key, *map(railway.edits.get, ("line", *_PARTS))] if has_parts else [""]
+        edits = map(railway.edits.get, ("line", *_PARTS))
+        parts = [railway.key, logbook.last_job(railway), *edits] * any(map(railway.has, _PARTS))
         found = a_year(_climb(plan, chosen, assumed.both_directions, *parts), assumed)
     if not changed:
         return found

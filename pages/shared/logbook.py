@@ -9,6 +9,8 @@ from engine.recorded.logbook import Log, Logbook, content, unpacked
 from engine.recorded.model import Reviewed
 from runtime.storage import railways, uploads
 from runtime.storage.railways import Railway
+from runtime.storage.results import saved_result
+from runtime.storage.workspace import workspace
 
 
 def dropped_logs(upload: str) -> list[Log]:
@@ -28,6 +30,22 @@ def _kept(key: str, _: str) -> Reviewed | None:
 def kept_review(railway: Railway) -> Reviewed | None:
     """The last review, even if the railway has changed since. It is large, and parsed once."""
     return _kept(railway.key, json.dumps(railway.edits))
+
+
+def last_job(railway: Railway) -> str:
+    """The id of the railway's latest review that has finished, if any."""
+    wanted = ("recorded", "finished", railway.key)
+    return next(
+        (r.id for r in workspace().runs.all() if (r.kind, r.status, r.railway) == wanted), ""
+    )
+
+
+def review_of_todays_logs(railway: Railway, job: str) -> Reviewed | None:
+    """A job whose page was left before it ended has not handed its review to the railway yet."""
+    fingerprint, kept = logbook_of(railway).fingerprint, kept_review(railway)
+    if job and not (kept and kept.fingerprint == fingerprint):
+        kept = saved_result(job, Reviewed)
+    return kept if kept and kept.fingerprint == fingerprint else None
 
 
 def changes_since(railway: Railway, reviewed: Reviewed) -> list[str]:

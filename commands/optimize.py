@@ -100,8 +100,10 @@ def _print_table(result: Result) -> None:
         f"{', drivable' if scenario.drivable else ''} (train: {printable(scenario.train.name)})"
     )
     console.print(table)
-    console.print(f"{wording.headline(result.total)}.", style="bold")
-    console.print(wording.caveat(result.total))
+    console.print(
+        f"{wording.headline(result.total, result.scenario.keep_timetable)}.", style="bold"
+    )
+    console.print(wording.caveat(result.total, result.scenario.keep_timetable))
     if rival := _rival_kwh(result):
         console.print(wording.rival(result.total, sum(rival)))
     if result.timekeeping:

@@ -9,6 +9,8 @@ from components.charts import line_charts
 from components.layout import Component, hint
 from components.result_parts import mark_badges
 from engine import Line, Train, wording
+from engine.recorded.logbook import Logbook
+from engine.supply.power import Power
 from engine.tables import marked_values
 
 
@@ -53,8 +55,8 @@ def line_pairs(line: Line) -> Component:
         {
             "Length": f"{line.length_m / 1e3:,.2f} km",
             "Stations": len(line.stations),
-            "Steepest slope": f"{max(slopes):.1f}‰" if any(slopes) else "Level",
-            "Top limit": f"{max(limits):.0f} km/h" if limits else "The train's",
+            "Steepest slope": f"{max(slopes):.1f}‰" if slopes else "Not given",
+            "Top limit": f"{max(limits):.0f} km/h" if limits else "Not given",
         }
     )
 
@@ -84,8 +86,25 @@ def timetable_pairs(line: Line) -> Component:
     return pairs(values | {"Times": mark_badges(line.timetable.mark)})
 
 
+def logs_pairs(logbook: Logbook | None) -> Component:
+    if not logbook or not logbook.logs:
+        return hint("None yet, so today's driving is taken to be cruising.")
+    simulated = sum(log.simulated for log in logbook.logs)
+    return pairs({"Logs": len(logbook.logs)} | ({"Simulated": simulated} if simulated else {}))
+
+
+def supply_pairs(power: Power | None) -> Component:
+    if not power or power.alternating:
+        return hint(f"{'An AC line' if power else 'None yet'}, so energy is counted at the trains.")
+    return pairs(
+        {"Substations": len(power.supply.substations), "Values": mark_badges(power.supply.mark)}
+    )
+
+
 def assumed_inputs(item: Line | Train) -> list[str]:
-    return [row["input"].split(",")[0] for row in marked_values(item) if "assumed" in row["mark"]]
+    rows = list(marked_values(item))
+    names = [row["input"].split(",")[0] for row in rows if "assumed" in row["mark"]]
+    return ["Every value"] if len(names) == len(rows) else names
 
 
 def next_step(title: str, text: str, action: Component) -> Component:

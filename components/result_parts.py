@@ -81,7 +81,7 @@ def run_name(scenario: Scenario) -> str:
     return f"{describe(scenario)} · {settings(scenario)}"
 
 
-def tiles(figures: Figures) -> list[Component]:
+def tiles(figures: Figures, timetabled: bool = False) -> list[Component]:
     def kwh(value: float) -> str:
         return f"{wording.number(value, 1)} kWh"
 
@@ -92,10 +92,10 @@ def tiles(figures: Figures) -> list[Component]:
             "Saving vs flat-out",
             wording.saving(figures, figures.flat_out_energy_kwh),
             f"{kwh(figures.energy_kwh)} against {kwh(figures.flat_out_energy_kwh)}",
-            leading=True,
+            leading=not timetabled,
         ),
         tile(
-            "Extra time",
+            "Slack in the timetable" if timetabled else "Extra time",
             wording.seconds(figures.extra_time_s),
             f"{wording.signed(extra_pct, 1)}% on {least} flat-out",
         ),
@@ -103,6 +103,7 @@ def tiles(figures: Figures) -> list[Component]:
             "Saving vs cruising",
             wording.saving(figures, figures.cruising_energy_kwh),
             f"{kwh(figures.cruising_energy_kwh)} in the same time",
+            leading=timetabled,
         ),
         tile(
             "Gap to the optimum",

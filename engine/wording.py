@@ -57,23 +57,30 @@ def rival(figures: Figures, drivable_kwh: float) -> str:
     )
 
 
-def headline(figures: Figures) -> str:
+def headline(figures: Figures, timetabled: bool = False) -> str:
+    """A run at today's timetable adds no time, so it is held against cruising, not flat-out."""
     if figures.extra_time_s < _FLAT_OUT_S:
         return f"Flat-out takes {number(figures.energy_kwh, 1)} kWh and {seconds(figures.time_s)}"
-    saved = figures.flat_out_energy_kwh - figures.energy_kwh
+    baseline, against = (
+        (figures.cruising_energy_kwh, "cruising, at today's timetable")
+        if timetabled
+        else (figures.flat_out_energy_kwh, f"flat-out, for {seconds(figures.extra_time_s)} more")
+    )
+    saved = baseline - figures.energy_kwh
     return (
-        f"{share(abs(saved), figures.flat_out_energy_kwh, figures.account.drawn_kwh)} "
-        f"{'less' if saved >= 0 else 'more'} energy than flat-out, "
-        f"for {seconds(figures.extra_time_s)} more"
+        f"{share(abs(saved), baseline, figures.account.drawn_kwh)} "
+        f"{'less' if saved >= 0 else 'more'} energy than {against}"
     )
 
 
-def caveat(figures: Figures) -> str:
+def caveat(figures: Figures, timetabled: bool = False) -> str:
     """What the added time buys by itself, so that it is not credited to better driving."""
     if figures.extra_time_s < _FLAT_OUT_S:
         return "This is the shortest running time, and the baseline for every saving."
     by_time = figures.flat_out_energy_kwh - figures.cruising_energy_kwh
     by_driving = figures.cruising_energy_kwh - figures.energy_kwh
+    if timetabled:
+        return f"Against cruising to the same arrivals, this way of driving {_saves(by_driving)}."
     return (
         f"Simply cruising slower to the same arrival {_saves(by_time)}. "
         f"Against that, this way of driving {_saves(by_driving)}."

@@ -205,8 +205,9 @@ def summarize(shown: Shown, focus: Values | None) -> tuple[Any, ...]:
     result, index = _opened(shown, focus)
     figures, segments = _scope(result, index)
     place = result.scenario.line.name if index is None else segments[0].name
-    headline = result_parts.with_train(f"{place}: {wording.headline(figures)}", result.scenario)
-    return headline, wording.caveat(figures), result_parts.tiles(figures)
+    kept = result.scenario.keep_timetable
+    said = result_parts.with_train(f"{place}: {wording.headline(figures, kept)}", result.scenario)
+    return said, wording.caveat(figures, kept), result_parts.tiles(figures, kept)
 
 
 @callback(

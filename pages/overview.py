@@ -12,6 +12,8 @@ from components.charts.base import graph
 from components.controls import fields
 from components.layout import Component, card, folded, heading, hint, link_button
 from components.result_parts import provenance_table
+from engine.recorded.logbook import Logbook
+from engine.supply.power import Power
 from engine.tables import marked_values
 from pages.shared import current, exports, notes, prices
 from pages.shared.uploads import drop_zone
@@ -52,7 +54,9 @@ def _next_step(railway: Railway) -> Component:
         (
             True,
             "See the saving",
-            "The railway has all that a first figure needs.",
+            "Recorded runs and a power supply would make it firmer."
+            if not (railway.has("logs") and railway.has("supply"))
+            else "The railway has all that it takes.",
             ("See the saving", "/savings"),
         ),
     )
@@ -103,6 +107,7 @@ def layout(railway: Railway, **_: Any) -> Component:
         html.Span(className="spacer"),
         *exports.buttons(),
     ]
+    logs, power = railway.part("logs", Logbook), railway.part("supply", Power)
     glance = [
         card(
             "Line",
@@ -119,6 +124,16 @@ def layout(railway: Railway, **_: Any) -> Component:
             "Timetable",
             railway_parts.timetable_pairs(line),
             extra=_edit("/timetable", "Edit" if line.timetable else "Add"),
+        ),
+        card(
+            "Recorded runs",
+            railway_parts.logs_pairs(logs),
+            extra=_edit("/recorded", "Open" if logs else "Add"),
+        ),
+        card(
+            "Power supply",
+            railway_parts.supply_pairs(power),
+            extra=_edit("/power", "Open" if power else "Add"),
         ),
     ]
     return html.Div(

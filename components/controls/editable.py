@@ -9,7 +9,7 @@ from dash import dcc, html
 
 from components.controls import fields
 from components.controls.grids import grid, text_column
-from components.layout import Component, hint, notices
+from components.layout import Component, hint
 from engine.formats.draft import columns_shown, subject_of
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import Layout
@@ -106,7 +106,3 @@ def facts(reading: Reading) -> Component:
     texts = (text for text in reading.understood if not _GOES_WITHOUT_SAYING.search(text))
     listed = [html.Li(text) for text in texts]
     return html.Ul(listed, className="facts") if listed else None
-
-
-def understood(reading: Reading) -> list[Component]:
-    return [facts(reading), html.Div(notices(reading.notices), className="notices")]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from typing import Any
+from typing import Any, get_args
 
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, callback, html, no_update
@@ -14,6 +14,7 @@ from engine import InputError, Optimization, Scenario
 from engine.errors import located
 from engine.formats.cells import read_table
 from engine.formats.tables.columns import PLAIN, TIME, Column, Layout
+from engine.model.base import Mark
 from engine.model.timetable import Band, Timetable, Timings
 from engine.studies.proposal import Bounds, SegmentBounds
 from pages.shared import current, scenario_form
@@ -44,11 +45,7 @@ _BANDS = Layout(
     0,
 )
 _TITLES = {"running_s": "Running time", "dwell_s": "Dwell", "trips_a_day": "Trips a day"}
-_MARKS = {
-    "published": "Published: from our timetable",
-    "inferred": "Inferred: from other data",
-    "assumed": "Assumed",
-}
+_MARKS = {mark: mark.capitalize() for mark in get_args(Mark)}
 _DWELL_S = 30
 _TYPED = "Typed on the Timetable page."
 

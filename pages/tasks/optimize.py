@@ -30,5 +30,5 @@ def optimize(inputs: str) -> Work:
         text = f"{METHODS[method].label}: the best run of each {step_name(method).lower()}.{note}"
         yield Step(progress.number / progress.expected, text, partial(draw, progress.expected))
     result = optimization.result()
-    summary = {"text": wording.headline(result.total)}
+    summary = {"text": wording.headline(result.total, result.scenario.keep_timetable)}
     return Outcome(result.model_dump_json(), summary)

@@ -12,6 +12,10 @@ from tests.runtime.test_storage import STORED
 
 PATHS = [
     "/",
+    "/railway",
+    "/recorded",
+    "/power",
+    "/trains/edit",
     "/timetable",
     "/savings",
     "/cab",

@@ -27,10 +27,10 @@ STORED = Path(__file__).parent.parent / "stored" / "v1"
 NOBODY = 65534
 
 
-def opened(folder):
+def opened(folder, stored=STORED):
     folder.mkdir(exist_ok=True)
     (folder / "coastline.sqlite3").write_bytes(
-        gzip.decompress((STORED / "coastline.sqlite3.gz").read_bytes())
+        gzip.decompress((stored / "coastline.sqlite3.gz").read_bytes())
     )
     return Workspace(folder)
 

@@ -1,16 +1,18 @@
 """Railways: copies, shared editing, trains that reach their lines, and undoing."""
 
 import io
+import sqlite3
 
 import pytest
 
-from engine import InputError, Scenario, load_line
+from engine import InputError, Result, Scenario, load_line, wording
 from engine.model.timetable import Timetable, Timings
+from engine.studies.proposal import SegmentBounds
 from runtime.storage import railways, trains, trash
 from runtime.storage.archive import export_workspace, import_workspace
 from runtime.storage.railways import ConflictError, Given
 from runtime.storage.workspace import workspace
-from tests.runtime.test_storage import opened
+from tests.runtime.test_storage import STORED, opened
 from tests.support import line, metro
 
 ANN, BEN = "a" * 16, "b" * 16
@@ -111,3 +113,33 @@ def test_a_run_that_is_made_again_gets_a_name_of_its_own():
     for _ in range(3):
         workspace().runs.create("optimize", "Same", inputs)
     assert [run.name for run in workspace().runs.all()] == ["Same (3)", "Same (2)", "Same"]
+
+
+@pytest.mark.parametrize("form", ["database", "export"])
+def test_version_2_opens(tmp_path, form):
+    stored = STORED.with_name("v2")
+    if form == "database":
+        opened(tmp_path / "data", stored)
+        assert [entry.kind for entry in trash.contents()] == ["train"]
+    else:
+        with (stored / "workspace.zip").open("rb") as file:
+            import_workspace(workspace(), file)
+    (run,) = workspace().runs.all()
+    railway = railways.of_run(run.id)
+    assert (railway.key, railway.line.timetable) == (run.railway, times(55))
+    assert railway.assumptions.tariff == 0.31
+    assert railway.part("bounds", SegmentBounds).segments["S1 – S2"].least_pct == 4
+    assert all(map(railway.has, ("supply", "logs", "recorded")))
+    total = Result.model_validate_json(workspace().runs.result(run.id)).total
+    assert wording.headline(total, timetabled=True).endswith("cruising, at today's timetable")
+
+
+def test_a_read_only_database_of_the_first_release_still_opens(tmp_path, monkeypatch):
+    opened(tmp_path / "data")
+    space, connect = workspace(), sqlite3.connect
+    monkeypatch.setattr(
+        sqlite3, "connect", lambda path, **_: connect(f"file:{path}?mode=ro", uri=True)
+    )
+    assert (len(space.runs.all()), railways.every()[0].name) == (6, "Test line")
+    with pytest.raises(InputError, match="readonly"):
+        railways.create(line(500))

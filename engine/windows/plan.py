@@ -25,6 +25,7 @@ _SLACK = 0.5
 _MOST_RIDES = 6
 _RIDE_MARGIN = 0.15
 _MOST_NAMED = 3
+_NOTICED_PCT = 0.05
 _MISSED = (("early", "late"), ("too slow", "too fast"))
 
 
@@ -124,7 +125,7 @@ class WindowPlan:
                 f"The train uses {-result.total.delay_s:.1f} s less than its running time: within "
                 "the windows, more time would save no energy."
             )
-        if result.total.energy_kwh > result.total.cruising_energy_kwh and not found:
+        if result.total.saving_vs_cruising_pct < -_NOTICED_PCT and not found:
             yield "Cruising uses less energy here, but it pays no heed to the timing windows."
 
     def _held_to_the_windows(self, result: Result) -> Result:

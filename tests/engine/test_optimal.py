@@ -9,7 +9,9 @@ import pytest
 from pytest import approx
 
 from engine import Scenario, load_line, optimize
+from engine.model.line import Stretch
 from engine.optimal import iterates, optimum
+from engine.physics.barrier import centre, merit
 from engine.physics.course import courses
 from tests.support import (
     TTOBENCH,
@@ -46,6 +48,35 @@ def test_every_iterate_is_on_time():
     times = [run.totals(step.speeds[0])[0] for step in iterates([run], 120)]
     assert len(times) > 5
     assert max(times) < 120
+
+
+@pytest.mark.parametrize("seconds", [105, 119, 120.1, 160])
+def test_a_warm_start_finds_the_same_optimum_and_nearby_in_fewer_steps(seconds):
+    run = course(line(1500, gradients=[(300, 900, 12)]), metro())
+    cold, warm = optimum([run], seconds), optimum([run], seconds, optimum([run], 120))
+    assert run.totals(warm.speeds[0]) == approx(run.totals(cold.speeds[0]), rel=1e-6)
+    assert warm.steps < cold.steps or abs(seconds - 120) > 1
+
+
+def test_a_single_round_lowers_the_merit_to_the_optimums():
+    run = course(line(1500), metro())
+    start = next(iterates([run], 120)).speeds[0] ** 2
+    problem = run.vehicle, run.intervals, np.pad(run.node_limits[1:-1], 1)
+    squares, second_value, _ = centre(*problem, start, 120.0, 1.0, 1.0, 0.01)
+    assert merit(*problem, squares, 120.0, 1.0) < merit(*problem, start, 120.0, 1.0)
+    assert merit(*problem, 4 * start, 120.0, 1.0)[0] == math.inf
+    assert second_value == approx(optimum([run], 120).second_value, rel=1e-3)
+
+
+def test_without_a_friction_brake_the_optimum_coasts_through_a_neutral_section():
+    neutral = line(3000, neutral_sections=[Stretch(start_m=100, end_m=300)])
+    result = optimize(
+        Scenario(line=neutral, train=metro(max_friction_force_n=0, regen_cutoff_kmh=0))
+    )
+    (segment,) = result.segments
+    x, force = np.array(segment.route.position_m), np.array(segment.trajectory.force_n)
+    assert not force[(x >= 100) & (x < 300)].any()
+    assert segment.energy_kwh < segment.cruising_energy_kwh
 
 
 def least_cost_by_dynamic_programme(price):

@@ -2,30 +2,44 @@
 
 Both get the same grid and forces. IPOPT gets SX expressions with exact sparse Hessians, scaled
 variables, a feasible start, and the quickest of six option sets. Only its solve is timed.
+Both are timed by their least processor time, which other work on the machine disturbs least.
 """
 
 import csv
 import os
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
 from itertools import product
 from pathlib import Path
 from statistics import geometric_mean
+from time import process_time
+from timeit import repeat
 from typing import Any
 
 import casadi
 import numpy as np
 
-from benchmarks.timing import Rows, seconds
-from engine import load_line, load_train
+from benchmarks.timing import Rows
+from engine import Scenario, load_line, load_train
+from engine.formats.journey import read_journey
+from engine.formats.reading import Reading
+from engine.model.window import Window
 from engine.optimal import optimum
-from engine.physics.course import Course, courses
+from engine.physics.course import Course, courses_of
 from engine.physics.cruising import cruising
 from engine.physics.forces import passages
 from engine.physics.records import Floats
+from engine.units import KMH_PER_M_S
 from engine.warming import warm_up
+from engine.windows.clock import Clock
+from engine.windows.problem import Problem
 
 SHARED = Path(os.environ.get("COASTLINE_SHARED", Path(__file__).parents[2] / "shared"))
+_DATA = SHARED / "data"
+_TTOBENCH = _DATA / "ttobench"
+_JOURNEYS = (
+    ("CH_Fribourg_Bern", "NL_Intercity_VIRM6"),
+    ("00_var_speed_limit_100", "CH_Stadler_FLIRT_TPF"),
+)
 _OPTION_SETS: tuple[dict[str, Any], ...] = (
     {"mu_strategy": "monotone"},
     {"mu_strategy": "adaptive"},
@@ -36,7 +50,16 @@ _TOLERANCES = (1e-6, 1e-8)
 _SAME_ENERGY = 1e-5
 
 
-def _solver(course: Course, deadline: float, options: dict[str, Any]) -> Callable[[], Floats]:
+Row = tuple[str, str]
+
+
+def _least_seconds(work: Callable[[], object], repeats: int) -> float:
+    return min(repeat(work, timer=process_time, repeat=repeats, number=1))
+
+
+def _solver(
+    course: Course, deadline: float, windows: Sequence[Window] = (), *, options: dict[str, Any]
+) -> Callable[[], Floats]:
     """Unknowns: squared speed by inner node, then traction and regeneration by interval."""
     track, vehicle, count = course.intervals, course.vehicle, len(course.intervals)
     top, weight = float(course.node_limits.max()) ** 2, float(track["inertia"][0])
@@ -66,6 +89,13 @@ def _solver(course: Course, deadline: float, options: dict[str, Any]) -> Callabl
     if course.train.max_acceleration_m_s2 or course.train.max_deceleration_m_s2:
         rules.append((acceleration, -track["deceleration"], track["acceleration"]))
     rules.append((casadi.sum1(length / mean) / deadline, -np.inf, 1))
+    least, greatest = np.full(count + 1, 1e-7), course.node_limits**2 / top
+    for window in windows:
+        node = int(course.positions.searchsorted(course.track.position(window.post_m)))
+        times = window.earliest_s or -np.inf, window.latest_s or np.inf
+        rules.append((casadi.sum1((length / mean)[:node]) / deadline, *np.divide(times, deadline)))
+        kmh = np.array([window.least_kmh or 0, window.greatest_kmh or np.inf])
+        least[node], greatest[node] = np.clip((kmh / KMH_PER_M_S) ** 2 / top, 1e-7, greatest[node])
     energy = casadi.dot(
         length, pull / vehicle["traction_efficiency"] - regen * vehicle["regen_efficiency"]
     )
@@ -87,8 +117,8 @@ def _solver(course: Course, deadline: float, options: dict[str, Any]) -> Callabl
         "x0": np.concatenate(
             (start[1:-1] ** 2 / top, np.maximum(force, 0), np.clip(-force, 0, most[1]))
         ),
-        "lbx": np.concatenate((np.full(count - 1, 1e-7), np.zeros(2 * count))),
-        "ubx": np.concatenate((course.node_limits[1:-1] ** 2 / top, *most)),
+        "lbx": np.concatenate((least[1:-1], np.zeros(2 * count))),
+        "ubx": np.concatenate((greatest[1:-1], *most)),
         **{
             name: np.concatenate([np.broadcast_to(r[side], r[0].shape[0]) for r in rules])
             for side, name in ((1, "lbg"), (2, "ubg"))
@@ -97,47 +127,75 @@ def _solver(course: Course, deadline: float, options: dict[str, Any]) -> Callabl
     return lambda: np.sqrt(top * np.pad(np.array(solve(**arguments)["x"]).ravel()[: count - 1], 1))
 
 
+def _compared(name: str, ours: Callable[[], Floats], *problem: Any) -> tuple[float, Row]:
+    """How many times as fast `ours` is on the problem that `_solver` takes, and that in words."""
+    course = problem[0]
+    time, energy = _least_seconds(ours, 25), course.totals(ours())[1]
+    solvers = [
+        _solver(*problem, options=options | {"tol": tol})
+        for options, tol in product(_OPTION_SETS, _TOLERANCES)
+    ]
+    trials = []
+    for solve in solvers:
+        started = process_time()
+        excess = course.totals(solve())[1] - energy
+        trials.append(
+            (excess > _SAME_ENERGY * course.energy_scale, process_time() - started, excess)
+        )
+    best = min(trials)
+    theirs = min(best[1], _least_seconds(solvers[trials.index(best)], 2))
+    result = (
+        f"{1e3 * time:.2f} ms against {1e3 * theirs:,.0f} ms: {theirs / time:.0f} times; "
+        f"energies {abs(best[2]) / 3600:.1f} Wh apart"
+    )
+    return theirs / time, (
+        f"`optimal` against IPOPT: {name}, {len(course.positions):,} nodes",
+        result,
+    )
+
+
+def _scenario(track: str, train: str, **values: Any) -> Scenario:
+    return Scenario(
+        line=load_line(_TTOBENCH / f"tracks/{track}.json", str),
+        train=load_train(_TTOBENCH / f"trains/{train}.json", str),
+        point_mass=True,
+        **values,
+    )
+
+
+def _plain_case(row: dict[str, str]) -> tuple[float, Row]:
+    (course,) = courses_of(_scenario(row["track"], row["train"], segments=[row["segment"]]))
+    deadline, name = float(row["run_time_s"]), f"{row['track']}, segment {row['segment']}"
+    return _compared(name, lambda: optimum([course], deadline).speeds[0], course, deadline)
+
+
+def _journey_case(track: str, train: str) -> Row:
+    scenario, data = (
+        _scenario(track, train),
+        (_DATA / f"journeys/{track}_windows.json").read_bytes(),
+    )
+    _, *windows, end = read_journey(data, scenario.line, False, Reading())
+    scenario = scenario.changed(windows=windows)
+    (course,), times = courses_of(scenario), [end.latest_s or 0.0]
+
+    def ours() -> Floats:
+        clock = Clock(scenario, [course])
+        return Problem(clock, [course], times, False).solve(clock.bounds, times).speeds[0]
+
+    return _compared(f"{track} with two windows", ours, course, times[0], windows)[1]
+
+
 def measure() -> Rows:
-    folder = SHARED / "data" / "ttobench"
-    if not folder.is_dir():
-        yield "`optimal` against IPOPT", f"skipped: TTOBench is not in {folder}", ""
+    if not _TTOBENCH.is_dir():
+        yield "`optimal` against IPOPT", f"skipped: TTOBench is not in {_TTOBENCH}", ""
         return
     warm_up()
     ratios = []
-    for row in csv.DictReader((folder / "optima.csv").read_text().splitlines()):
-        line, train = (
-            load_line(folder / f"tracks/{row['track']}.json", str),
-            load_train(folder / f"trains/{row['train']}.json", str),
-        )
-        (course,), deadline = (
-            courses(line, train, (int(row["segment"]),), point_mass=True),
-            float(row["run_time_s"]),
-        )
-        ours, energy = (
-            seconds(partial(optimum, [course], deadline), 9),
-            course.totals(optimum([course], deadline).speeds[0])[1],
-        )
-        solvers = [
-            _solver(course, deadline, options | {"tol": tol})
-            for options, tol in product(_OPTION_SETS, _TOLERANCES)
-        ]
-        trials = [(seconds(solve, 1), course.totals(solve())[1] - energy) for solve in solvers]
-        theirs, excess = min(
-            [t for t in trials if t[1] < _SAME_ENERGY * course.energy_scale] or trials
-        )
-        ratios.append(theirs / ours)
-        result = (
-            f"{1e3 * ours:.1f} ms against {1e3 * theirs:,.0f} ms: {ratios[-1]:.0f} times; "
-            f"energies {abs(excess) / 3600:.1f} Wh apart"
-        )
-        yield (
-            f"`optimal` against IPOPT: {row['track']}, segment {row['segment']}, "
-            f"{len(course.positions):,} nodes",
-            result,
-            "",
-        )
-    yield (
-        "`optimal` against IPOPT, geometric mean",
-        f"{geometric_mean(ratios):.0f} times as fast",
-        "100 times",
-    )
+    for case in csv.DictReader((_TTOBENCH / "optima.csv").read_text().splitlines()):
+        ratio, row = _plain_case(case)
+        ratios.append(ratio)
+        yield *row, "60 times"
+    mean = f"{geometric_mean(ratios):.0f} times as fast"
+    yield "`optimal` against IPOPT, geometric mean", mean, "100 times"
+    for journey in _JOURNEYS:
+        yield *_journey_case(*journey), "50 times"

@@ -17,6 +17,7 @@ from engine.physics.gates import (
     as_predicted,
     deadline_gate,
     fill_gates,
+    least_weight,
     newton_step,
     price_gates,
     price_of_errors,
@@ -150,13 +151,13 @@ def descend(
     waited, trial_waits, wait_step = waits.copy(), waits.copy(), np.zeros(len(waits))
     path, notes = np.empty((len(barriers), len(start))), np.empty((len(barriers), 2))
     # A fresh pass takes no step. It puts hinges and duals where the barrier would.
-    penalty, fresh = _NEUTRAL_PENALTY, True
+    barrier, penalty, fresh = barriers[0], _NEUTRAL_PENALTY, True
     value = gain = size = 0.0
     done = steps = in_round = trials = 0
     while True:
         # A gate weighs as much as all intervals together. With a lighter barrier the iterates
         # hug it, and Newton crawls along its curved edge.
-        barrier, weight = barriers[done], count * barriers[done]
+        weight = count * barrier
         for i in range(len(step)):
             trial[i] = squares[i] + size * step[i]
         for j in range(len(waits)):
@@ -223,7 +224,7 @@ def descend(
             if final:
                 return path, notes
             done += 1
-            barrier = barriers[done]
+            barrier = min(barrier, max(barriers[done], least_weight(gates) / count))
 
         gain = _eliminate_hinges(inverses[hinged:], bends[hinged:], barrier, hinges)
         gain += count * _eliminate_hinges(inverses[edge:], bends[edge:], barrier, gate_hinges)

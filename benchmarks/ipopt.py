@@ -180,7 +180,9 @@ def _journey_case(track: str, train: str) -> Row:
 
     def ours() -> Floats:
         clock = Clock(scenario, [course])
-        return Problem(clock, [course], times, False).solve(clock.bounds, times).speeds[0]
+        best = Problem(clock, [course], times, False).solve(clock.bounds, times)
+        assert best
+        return best.speeds[0]
 
     return _compared(f"{track} with two windows", ours, course, times[0], windows)[1]
 

@@ -21,6 +21,8 @@ RAISE = 10.0
 # A gate that uses less of its penalty than this share is broken only by the barrier's smoothing.
 _STRAINED = 0.7
 _UNBREAKABLE = 1e20
+# Where gates' prices cancel, the train has time to waste. This share of them damps its steps.
+_LEAST_CURVATURE = 0.01
 # Multiples of a gate's `give`: what it may use under the highest penalties, and its least room.
 _LAST_GIVE, _LEAST_ROOM = 20.0, 0.01
 
@@ -99,14 +101,16 @@ def price_gates(gates: Records, slopes: Floats, base: float, fresh: bool) -> Flo
 
     The first is theirs. The second, for curvature, is the last step's, which is far steadier.
     """
-    prices, price, last = np.empty((2, gates[-1]["node"])), base, base
+    prices, price, last, least = np.empty((2, gates[-1]["node"])), base, base, 0.0
+    for gate in gates:
+        least = max(least, 0.0 if gate["on_speed"] else _LEAST_CURVATURE * abs(gate["price"]))
     for k in range(len(gates) - 1, -1, -1):
         gate = gates[k]
         last += 0.0 if gate["on_speed"] else gate["price"]
         gate["price"] = gate["penalty"] * (slopes[2 * k] - slopes[2 * k + 1])
         price += 0.0 if gate["on_speed"] else gate["price"]
         # Where time has a negative price, its true curvature would send Newton uphill.
-        steady = abs(price if fresh else last)
+        steady = max(abs(price if fresh else last), least)
         for i in range(gates[k - 1]["node"] if k else 0, gate["node"]):
             prices[0, i], prices[1, i] = price, steady
     return prices

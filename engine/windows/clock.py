@@ -14,6 +14,7 @@ from engine.physics.records import UNLIMITED, Floats
 from engine.units import KMH_PER_M_S
 
 TIME, SPEED = LOW, HIGH = 0, 1
+UNITS = ("s", "km/h")
 NO_BOUNDS = (-UNLIMITED, UNLIMITED)
 # A window is kept to within this many seconds, or km/h.
 KEPT = 0.05

@@ -13,9 +13,9 @@ from engine.model.window import Passing, Timekeeping
 from engine.physics.course import Course
 from engine.physics.records import Floats
 from engine.units import JOULES_PER_KWH
-from engine.windows.clock import KEPT, NO_BOUNDS, SPEED, TIME, Clock, Profiles, misses
+from engine.windows.clock import KEPT, NO_BOUNDS, SPEED, TIME, UNITS, Clock, Profiles, misses
 from engine.windows.problem import Problem, keeps
-from engine.windows.refusal import UNITS, refusal
+from engine.windows.refusal import refusal
 
 # What a search pays, as a share of the flat-out work: for missing a window by the whole
 # flat-out time, and for each km/h.
@@ -45,12 +45,12 @@ class WindowPlan:
     ) -> None:
         self._courses, self._deadlines, self._clock = courses, deadlines, Clock(scenario, courses)
         self._problem = Problem(self._clock, courses, schedule, shared)
-        self._best = self._problem.solve(self._clock.bounds, deadlines)
-        if not keeps(self._clock.bounds, self._best.values):
+        if not (best := self._problem.solve(self._clock.bounds, deadlines)):
             within = (
                 f" in a running time of {sum(schedule):.1f} s" if shared else " on this schedule"
             )
             raise refusal(self._problem, deadlines, "" if scenario.journey else within)
+        self._best = best
 
     @property
     def times(self) -> list[float]:
@@ -96,7 +96,9 @@ class WindowPlan:
             if keeps(bounds, values):
                 break
             added = (values - plan.values)[..., None]
-            plan = self._problem.solve(bounds + margin - added, self._deadlines)
+            if not (moved := self._problem.solve(bounds + margin - added, self._deadlines)):
+                break
+            plan = moved
         return rides
 
     def _cost_kwh(self, windows: int | slice) -> float:
@@ -104,7 +106,10 @@ class WindowPlan:
         if np.abs(bounds[windows] - self._best.values[windows][..., None]).min() > _SLACK:
             return 0.0
         bounds[windows] = NO_BOUNDS
-        saved = self._best.energies - self._problem.solve(bounds, self._deadlines).energies
+        saved = (
+            self._best.energies
+            - (self._problem.solve(bounds, self._deadlines) or self._best).energies
+        )
         return round(max(float(saved.sum()), 0.0) / JOULES_PER_KWH, 4)
 
     def _notices(self, result: Result, missed: Floats) -> Iterator[str]:
@@ -131,6 +136,8 @@ class WindowPlan:
     def _held_to_the_windows(self, result: Result) -> Result:
         """The result, with an optimum that keeps the windows too in the time that it took."""
         best = self._problem.solve(self._clock.bounds, [s.time_s for s in result.segments])
+        if not best:
+            return result
         kwh = best.energies / JOULES_PER_KWH
         segments = result.segments
         if len(best.solutions) == len(segments):

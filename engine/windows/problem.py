@@ -8,18 +8,14 @@ import numpy as np
 from engine import optimal
 from engine.physics.course import Course
 from engine.physics.gates import GATE, gate_row
-from engine.physics.records import UNLIMITED, Floats
+from engine.physics.records import UNLIMITED, Floats, Records
 from engine.units import KMH_PER_M_S
 from engine.windows.clock import HIGH, KEPT, LOW, SPEED, TIME, Clock, Profiles, misses
 
 # The solver aims this far inside a bound, in seconds or km/h, and may use that up.
 _MARGIN = 1e-3
-# Penalties, as multiples of the flat-out work for the whole time or the top speed: the first,
-# the highest for a bound that is to give way, and the highest for the others.
-_FIRST, _YIELDING, _FIRM = 10.0, 1e3, 1e6
-
-# A window's index, and TIME or SPEED.
-Bound = tuple[int, int]
+# As multiples of the flat-out work, for the whole time or the squared top speed.
+_FIRST_PENALTY, _MOST_PENALTY = 10.0, 1e6
 
 
 @dataclass(frozen=True)
@@ -79,11 +75,9 @@ class Problem:
             departures[i:] += wait
         return values, departures
 
-    def _gates(
-        self, group: range, bounds: Floats, start: float, yielding: Bound | None
-    ) -> dict[Bound, tuple[float, tuple[float, ...]]]:
-        """By bound, in the order of travel: how far the clock is ahead of its gate, and that."""
-        courses, gates = self.courses[group.start : group.stop], {}
+    def _gates(self, group: range, bounds: Floats, start: float) -> Records:
+        """The gates on some courses, the first of which leaves at `start`, in order of travel."""
+        courses, gates = self.courses[group.start : group.stop], []
         work, time = sum(c.energy_scale for c in courses), sum(c.flat_out_time for c in courses)
         top = max(float(course.flat_out.max()) for course in courses)
         for w, place in enumerate(self.clock.places):
@@ -107,15 +101,12 @@ class Problem:
                     squares = np.array([low * abs(low), high * high, give]) / KMH_PER_M_S**2
                     head = node, 0, 1, *squares
                 unit = work / (time if kind == TIME else top**2)
-                most = _YIELDING if (w, kind) == yielding else _FIRM
-                gates[w, kind] = ahead, gate_row(*head, _FIRST * unit, most * unit)
-        return dict(sorted(gates.items(), key=lambda item: item[1][1][0]))
+                gates.append(gate_row(*head, _FIRST_PENALTY * unit, _MOST_PENALTY * unit))
+        return np.array(sorted(gates), GATE)
 
-    def solve(
-        self, bounds: Floats, deadlines: Sequence[float], yielding: Bound | None = None
-    ) -> Outcome:
-        """Where the bounds cannot all be kept, some are broken: the `yielding` one first."""
-        solutions, reached, departures = [], {}, self._scheduled(bounds)
+    def solve(self, bounds: Floats, deadlines: Sequence[float]) -> Outcome | None:
+        """The optimum, or None where the bounds and the deadlines cannot all be kept."""
+        solutions, departures = [], self._scheduled(bounds)
         # No wait needs to be longer than flat-out's would be after no wait before it.
         flat_out = self._profiles(course.flat_out for course in self.courses)
         soonest = self.clock.read(flat_out, departures)[0][0]
@@ -123,24 +114,20 @@ class Problem:
         waits = np.full(len(self._free), max(0.0, *early) / 2 + 1)
         for group in self._groups:
             courses = self.courses[group.start : group.stop]
-            found = self._gates(group, bounds, departures[group.start], yielding)
-            gates = np.array([gate for _, gate in found.values()], GATE)
+            gates = self._gates(group, bounds, departures[group.start])
             least = sum(course.flat_out_time for course in courses)
             deadline = max(sum(deadlines[group.start : group.stop]), least)
             key = group, deadline, gates.tobytes()
             if key not in self._solved:
                 start_s = max(1.02 * least, least + min(late)) if len(gates) else None
                 self._solved[key] = optimal.solve(courses, deadline, gates, waits, start_s)
-            solution = self._solved[key]
-            solutions.append(solution)
-            for ((w, kind), (ahead, _)), gate in zip(found.items(), solution.gates, strict=False):
-                if kind == TIME and len(solution.path):
-                    reached[w] = ahead + gate["value"]
+            solutions.append(self._solved[key])
+            if solutions[-1].gates["value"][-1] > deadline:
+                return None
         speeds = [run for solution in solutions for run in solution.iterate().speeds]
         values, not_before = self.waited(bounds, self._profiles(speeds))
-        if yielding:
-            # The shortest waits would hide how near the solver's own came.
-            values[list(reached), TIME] = list(reached.values())
+        if not keeps(bounds, values):
+            return None
         energies = [c.totals(run)[1] for c, run in zip(self.courses, speeds, strict=True)]
         return Outcome(solutions, speeds, np.array(energies), values, not_before)
 

@@ -3,42 +3,64 @@
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from engine.errors import CannotRunError
 from engine.physics.records import Floats
-from engine.windows.clock import HIGH, KEPT, LOW, NO_BOUNDS, SPEED, TIME, misses
-from engine.windows.problem import Bound, Problem, keeps
+from engine.windows.clock import HIGH, LOW, NO_BOUNDS, SPEED, TIME, UNITS, misses
+from engine.windows.problem import Problem
 
-BOUND_NAMES = (("earliest time", "latest time"), ("least speed", "greatest speed"))
-UNITS = ("s", "km/h")
-_MOST_OTHERS_TRIED = 4
-# In tenths. The solver stays a hair under a speed limit, which is no reason to offer less.
-_HAIR = 0.01
+_NAMES = (("earliest time", "latest time"), ("least speed", "greatest speed"))
+_MOST_OTHERS_TRIED = 3
+# A run within this many seconds or km/h of a bound is held by it.
+_PRESSED = 0.2
+
+# A window's index, and TIME or SPEED.
+Bound = tuple[int, int]
 
 
-def only(bounds: Floats, kept: Sequence[Bound]) -> Floats:
+@dataclass(frozen=True)
+class _Remedy:
+    """A bound and the nearest that would do, in words, and the values of the run that keeps it."""
+
+    asked: str
+    would_do: str
+    values: Floats
+
+
+def _only(bounds: Floats, kept: Sequence[Bound]) -> Floats:
     some = np.full(bounds.shape, NO_BOUNDS)
     for bound in kept:
         some[bound] = bounds[bound]
     return some
 
 
-def _nearest(
+def _remedy(
     problem: Problem, bounds: Floats, deadlines: Sequence[float], bound: Bound
-) -> tuple[str, str, Floats] | None:
-    """The side of a bound that has to move, how far, and the values of the run that gets there."""
-    values = problem.solve(bounds, deadlines, bound).values
-    others, value = bounds.copy(), values[bound]
-    others[bound] = NO_BOUNDS
-    miss, unit = misses(bounds, values)[bound], UNITS[bound[1]]
-    if not miss or not keeps(others, values):
+) -> _Remedy | None:
+    """Bisect in tenths, from the bound to where the optimum lies without it."""
+    trial = bounds.copy()
+    trial[bound] = NO_BOUNDS
+    free = problem.solve(trial, deadlines)
+    if not free or not (miss := misses(bounds, free.values)[bound]):
         return None
-    side = HIGH if miss > 0 else LOW
-    tenths = math.ceil(10 * value - _HAIR) if miss > 0 else math.floor(10 * value + _HAIR)
-    asked = f"{BOUND_NAMES[bound[1]][side]} of {bounds[bound][side]:.10g} {unit}"
-    return asked, f"{tenths / 10:.1f} {unit}", values
+    side, way = (HIGH, 1) if miss > 0 else (LOW, -1)
+    asked, trial, found = bounds[bound][side], bounds.copy(), {}
+    tenths = range(math.floor(way * 10 * asked) + 1, math.ceil(way * 10 * free.values[bound]) + 1)
+
+    def does(tenth: int) -> bool:
+        trial[bound][side] = way * tenth / 10
+        found[tenth] = problem.solve(trial, deadlines)
+        return bool(found[tenth])
+
+    nearest, unit = tenths[bisect_left(tenths[:-1], True, key=does)], UNITS[bound[1]]
+    return _Remedy(
+        f"{_NAMES[bound[1]][side]} of {asked:.10g} {unit}",
+        f"{way * nearest / 10:.1f} {unit}",
+        (found.get(nearest) or free).values,
+    )
 
 
 def refusal(problem: Problem, deadlines: Sequence[float], within: str) -> CannotRunError:
@@ -49,20 +71,19 @@ def refusal(problem: Problem, deadlines: Sequence[float], within: str) -> Cannot
     order = [bound for bound in every if tuple(bounds[bound]) != NO_BOUNDS]
 
     def fails(last: int) -> bool:
-        some = only(bounds, order[: last + 1])
-        return not keeps(some, problem.solve(some, deadlines).values)
+        return not problem.solve(_only(bounds, order[: last + 1]), deadlines)
 
     last = bisect_left(range(len(order) - 1), True, key=fails)
-    some, (window, kind) = only(bounds, order[: last + 1]), order[last]
+    some, (window, kind) = _only(bounds, order[: last + 1]), order[last]
     text = f"Window {places[window].name} cannot be kept{within}"
-    if not (nearest := _nearest(problem, some, deadlines, order[last])):
+    if not (own := _remedy(problem, some, deadlines, order[last])):
         return CannotRunError(f"{text}, together with the windows before it.")
-    asked, would_do, values = nearest
-    text += f": it has {'an' if asked[0] == 'e' else 'a'} {asked}, and the nearest "
-    text += f"{'time' if kind == TIME else 'speed'} that would do is {would_do}."
-    pressed = [b for b in reversed(order[:last]) if np.abs(some[b] - values[b]).min() < 2 * KEPT]
-    for bound in pressed[:_MOST_OTHERS_TRIED]:
-        if other := _nearest(problem, some, deadlines, bound):
-            text += f" Or change window {places[bound[0]].name}: its {other[0]} to {other[1]}."
+    text += f": it has {'an' if own.asked[0] == 'e' else 'a'} {own.asked}, and the nearest "
+    text += f"{'time' if kind == TIME else 'speed'} that would do is {own.would_do}."
+    pressed = [b for b in order[:last] if np.abs(some[b] - own.values[b]).min() < _PRESSED]
+    for bound in pressed[::-1][:_MOST_OTHERS_TRIED]:
+        if other := _remedy(problem, some, deadlines, bound):
+            place = places[bound[0]].name
+            text += f" Or change window {place}: its {other.asked} to {other.would_do}."
             break
     return CannotRunError(text)

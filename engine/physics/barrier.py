@@ -43,7 +43,8 @@ from engine.physics.rooms import (
 
 __all__ = ["DIAGONAL", "GRADIENT", "OFF_DIAGONAL", "TIME_GRADIENT", "centre", "descend", "merit"]
 
-_MOST_STEPS = 100
+# In a round. The last of them only mend what the gates predicted.
+_MOST_STEPS, _MENDING_STEPS = 200, 40
 _MOST_TRIALS = 40
 _SUFFICIENT_DECREASE, _ROUNDING = 1e-3, 1e-5
 # A step leaves each room and each dual this share of what it was.
@@ -52,6 +53,10 @@ _KEPT = 0.01
 _LEAST_DUAL, _MOST_DUAL = 0.1, 1e4
 # Only the last round needs to be well centred.
 _ROUGHLY_CENTRED = 3.0
+# Windows may be far from convex. With them a step leaves more room, and a short one means that
+# much of the way is still to go, which is cheapest under a heavy barrier.
+_KEPT_WITH_WINDOWS, _SHORT_STEP, _STILL_TO_GO = 0.1, 0.5, 30.0
+_LEAST_DAMPING, _MOST_DAMPING = 0.01, 1e3
 _NEUTRAL_PENALTY, _MOST_NEUTRAL_PENALTY, _STRAINED = 30.0, 1e9, 3.0
 # Rows by hinge: its slope and curvature by its work, and how it moves by itself and with its work.
 _SLOPE, _CURVE, _DRIFT, _FOLLOWS = range(4)
@@ -152,6 +157,8 @@ def descend(
     path, notes = np.empty((len(barriers), len(start))), np.empty((len(barriers), 2))
     # A fresh pass takes no step. It puts hinges and duals where the barrier would.
     barrier, penalty, fresh = barriers[0], _NEUTRAL_PENALTY, True
+    windows, damping = len(gates) > 1, _LEAST_DAMPING
+    kept = _KEPT_WITH_WINDOWS if windows else _KEPT
     value = gain = size = 0.0
     done = steps = in_round = trials = 0
     while True:
@@ -188,8 +195,8 @@ def descend(
             loss = _greatest_loss(trial_rooms, inverses)
         trials += 1
         stuck = trials > _MOST_TRIALS
-        if loss > 1 - _KEPT / 2 and not stuck:
-            size *= (1 - _KEPT) / loss
+        if loss > 1 - kept / 2 and not stuck:
+            size *= (1 - kept) / loss
             continue
         energy, logs = energy_and_logs(vehicle, track, motion[2], by_interval)
         energy += vehicle["auxiliary_power"] * times[count]
@@ -199,6 +206,7 @@ def descend(
         if not fresh:
             if stuck:
                 fresh, size, in_round = True, 0.0, _MOST_STEPS
+                step, wait_step = np.zeros(len(step)), np.zeros(len(waits))
                 continue
             lower = energy - barrier * logs + price_of_errors(gates)
             if not lower <= value - _SUFFICIENT_DECREASE * size * gain:
@@ -211,8 +219,13 @@ def descend(
         # After a long step, little is left of the gain that it predicted.
         final = done == len(barriers) - 1
         left = gain / centred if final else gain * (1.3 - size) ** 2 / _ROUGHLY_CENTRED
-        if in_round >= _MOST_STEPS or (not fresh and left < weight and as_predicted(gates, final)):
-            in_round, raised = 0, stiffen(gates)
+        left *= _STILL_TO_GO if windows and size <= _SHORT_STEP and not final else 1.0
+        true = as_predicted(gates, final)
+        # Damped steps stay near, so they do little else than mend the predictions.
+        mending = not true and (left < weight / 10 or in_round > _MOST_STEPS - _MENDING_STEPS)
+        damping = min(2 * damping, _MOST_DAMPING) if mending else max(damping / 2, _LEAST_DAMPING)
+        if in_round >= _MOST_STEPS or (not fresh and left < weight and true):
+            in_round, damping, raised = 0, _LEAST_DAMPING, stiffen(gates)
             if penalty < _MOST_NEUTRAL_PENALTY and neutral_strain(track, by_interval) > _STRAINED:
                 penalty, raised = RAISE * penalty, True
             if raised:
@@ -228,7 +241,7 @@ def descend(
 
         gain = _eliminate_hinges(inverses[hinged:], bends[hinged:], barrier, hinges)
         gain += count * _eliminate_hinges(inverses[edge:], bends[edge:], barrier, gate_hinges)
-        prices = price_gates(gates, gate_hinges[_SLOPE], vehicle["auxiliary_power"], fresh)
+        prices = price_gates(gates, gate_hinges[_SLOPE], vehicle["auxiliary_power"], fresh, damping)
         rows = inverses[:edge].reshape(ROOMS, count), bends[:edge].reshape(ROOMS, count)
         system = linearize(vehicle, track, motion, *rows, hinges, prices, penalty, barrier)
         wait_slopes, wait_bends = np.empty(len(waits)), np.empty(len(waits))

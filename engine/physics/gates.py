@@ -21,8 +21,6 @@ RAISE = 10.0
 # A gate that uses less of its penalty than this share is broken only by the barrier's smoothing.
 _STRAINED = 0.7
 _UNBREAKABLE = 1e20
-# Where gates' prices cancel, the train has time to waste. This share of them damps its steps.
-_LEAST_CURVATURE = 0.01
 # Multiples of a gate's `give`: what it may use under the highest penalties, and its least room.
 _LAST_GIVE, _LEAST_ROOM = 20.0, 0.01
 
@@ -96,14 +94,15 @@ def least_weight(gates: Records) -> float:
 
 
 @compiled
-def price_gates(gates: Records, slopes: Floats, base: float, fresh: bool) -> Floats:
+def price_gates(gates: Records, slopes: Floats, base: float, fresh: bool, damping: float) -> Floats:
     """Price the gates by the slopes of their hinges. Returns two prices of time by interval.
 
     The first is theirs. The second, for curvature, is the last step's, which is far steadier.
+    Where prices cancel, the train has time to waste, and `damping` of the highest stands in.
     """
     prices, price, last, least = np.empty((2, gates[-1]["node"])), base, base, 0.0
     for gate in gates:
-        least = max(least, 0.0 if gate["on_speed"] else _LEAST_CURVATURE * abs(gate["price"]))
+        least = max(least, 0.0 if gate["on_speed"] else damping * abs(gate["price"]))
     for k in range(len(gates) - 1, -1, -1):
         gate = gates[k]
         last += 0.0 if gate["on_speed"] else gate["price"]

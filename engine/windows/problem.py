@@ -12,7 +12,7 @@ from engine.physics.records import UNLIMITED, Floats, Records
 from engine.units import KMH_PER_M_S
 from engine.windows.clock import HIGH, KEPT, LOW, SPEED, TIME, Clock, Profiles, misses
 
-# The solver aims this far inside a bound, in seconds or km/h, and may use that up.
+# The solver aims this far inside a bound or the deadline, in seconds or km/h, and may use that up.
 _MARGIN = 1e-3
 # As multiples of the flat-out work, for the whole time or the squared top speed.
 _FIRST_PENALTY, _MOST_PENALTY = 10.0, 1e6
@@ -120,7 +120,8 @@ class Problem:
             key = group, deadline, gates.tobytes()
             if key not in self._solved:
                 start_s = max(1.02 * least, least + min(late)) if len(gates) else None
-                self._solved[key] = optimal.solve(courses, deadline, gates, waits, start_s)
+                aim = deadline - _MARGIN * bool(len(gates))
+                self._solved[key] = optimal.solve(courses, aim, gates, waits, start_s)
             solutions.append(self._solved[key])
             if solutions[-1].gates["value"][-1] > deadline:
                 return None

@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
+import psutil
 import requests
 
 from benchmarks.client import PATIENCE_S, Client, RefusedError
@@ -107,6 +108,13 @@ def _kill_web_worker(server: Server) -> None:
     next(child for child in server.workers() if child.net_connections()).kill()
 
 
+def _kill_a_job(server: Server) -> bool:
+    with suppress(IndexError, psutil.NoSuchProcess):
+        server.jobs()[0].kill()
+        return True
+    return False
+
+
 def _lesson(title: str, server: Server, space: Workspace, faults: Callable[[], None]) -> Rows:
     link, started = set_exercise(Client(server.url, _PASSWORD), "A class"), time.perf_counter()
     with ThreadPoolExecutor(TRAINEES + PLANNERS) as pool:
@@ -153,7 +161,7 @@ def _embedded(folder: Path) -> Rows:
             _after(space, 1)
             _kill_web_worker(server)
             _after(space, 4)
-            eventually(server.jobs)[0].kill()
+            eventually(partial(_kill_a_job, server))
 
         yield from _lesson("Embedded queue", server, space, faults)
 

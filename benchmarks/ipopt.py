@@ -92,8 +92,9 @@ def _solver(
     least, greatest = np.full(count + 1, 1e-7), course.node_limits**2 / top
     for window in windows:
         node = int(course.positions.searchsorted(course.track.position(window.post_m)))
-        times = window.earliest_s or -np.inf, window.latest_s or np.inf
-        rules.append((casadi.sum1((length / mean)[:node]) / deadline, *np.divide(times, deadline)))
+        early, late = window.earliest_s or -np.inf, window.latest_s or np.inf
+        passing = casadi.sum1((length / mean)[:node])
+        rules.append((passing / deadline, early / deadline, late / deadline))
         kmh = np.array([window.least_kmh or 0, window.greatest_kmh or np.inf])
         least[node], greatest[node] = np.clip((kmh / KMH_PER_M_S) ** 2 / top, 1e-7, greatest[node])
     energy = casadi.dot(

@@ -28,8 +28,6 @@ def _factors(units: Any) -> list[float]:
         if not isinstance(unit, str) or unit not in known:
             found = "is missing" if unit is None else f"{str(unit)[:40]!r} is not known"
             raise InputError(f"the unit of {column!r} {found}; use {' or '.join(known)}")
-    if list(units) not in (list(_COLUMNS), sorted(_COLUMNS)):
-        raise InputError(f"'units' should list {', '.join(_COLUMNS)}, as the rows do")
     return [known[units[column]] for column, (_, known) in _COLUMNS.items()]
 
 
@@ -41,7 +39,8 @@ def _window(row: Any, factors: list[float]) -> Window:
         if value is None and field != "post_m":
             continue
         if type(value) not in (int, float) or not 0 <= value < 1e15:
-            raise InputError(f"{column}: {str(value)[:40]!r} should be a number from 0 up")
+            found = repr(str(value)[:40])
+            raise InputError(f"{column}: {found} should be a number from 0 up, without quotes")
         values[field] = round(value * factor, 6)
     return Window(**values)
 

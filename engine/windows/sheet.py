@@ -16,9 +16,9 @@ WINDOWS = Layout(
         Column("post_m", "Post", quantity=POST, required=True),
         Column("earliest_s", "Earliest", quantity=DURATION),
         Column("latest_s", "Latest", quantity=DURATION),
-        Column("least_kmh", "Least speed", quantity=SPEED),
-        Column("greatest_kmh", "Greatest speed", quantity=SPEED),
-        Column("departure", "Arrival or departure"),
+        Column("least_kmh", "Least", quantity=SPEED),
+        Column("greatest_kmh", "Greatest", quantity=SPEED),
+        Column("departure", "At a stop"),
     ),
 )
 

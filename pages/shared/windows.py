@@ -6,6 +6,7 @@ from dash import Input, Output, State, callback, clientside_callback, dcc, html,
 
 from components.controls import fields
 from components.controls.editable import editable_grid
+from components.controls.grids import grid_height
 from components.layout import Component, card, hint, notices, plain_table, problem
 from engine import InputError, Scenario
 from engine.errors import located
@@ -41,7 +42,8 @@ def editor(saved: Scenario | None) -> Component:
         "Timing windows",
         hint(
             "Times count from the start of the run, with dwells; write 500 or 8:20. Leave empty "
-            "what is free. At a station a window is for the arrival, unless it says departure."
+            "what is free. At a station a window is for the arrival, unless its last cell says "
+            "departure."
         ),
         editable_grid(_GRID, sheet.WINDOWS, sheet.rows_of(windows) or [{}]),
         html.Div(
@@ -82,7 +84,8 @@ def load_journey(file: dict[str, Any], direction: str, _: Any) -> Component:
             windows = journey.read_journey(uploaded(file), line, direction == "reverse", reading)
     except InputError as error:
         return problem(str(error), "This cannot be read")
-    set_props(_GRID, {"rowData": sheet.rows_of(windows)})
+    height = grid_height(max(len(windows) + 1, 5))
+    set_props(_GRID, {"rowData": sheet.rows_of(windows), "style": {"height": height}})
     set_props(_JOURNEY, {"checked": True})
     return [hint(f"{file['name']} has {len(windows)} windows."), *notices(reading.notices)]
 

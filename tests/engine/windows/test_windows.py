@@ -81,6 +81,14 @@ def test_of_two_windows_only_the_harder_costs_and_only_the_difference():
     assert result.timekeeping.cost_kwh == approx(kwh_at(15) - kwh_at(FREE_PEAK), abs=5e-3)
 
 
+def test_a_train_that_is_held_for_minutes_wastes_them_for_nothing():
+    held = {"post_m": 700, "earliest_s": 600}
+    result = optimize(plain(held, line=line(20_000), run_time_s=1700))
+    assert passed(result, 700)[0] == approx(600, abs=0.01)
+    # 19,300 / v + v / 2 = 1,100
+    assert result.total.energy_kwh == approx(kwh_at(1100 - math.sqrt(1100**2 - 38_600)), rel=1e-3)
+
+
 def test_posts_are_the_lines_own_in_either_direction():
     result = optimize(plain({"post_m": 1500, "earliest_s": 100}, reverse=True))
     assert passed(result, 500)[0] == approx(100, abs=0.01)

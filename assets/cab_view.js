@@ -50,7 +50,8 @@ const cabView = (() => {
     const ground = along(lesson.altitudes, (metres) => pen.height - 24 - (28 * (metres - low)) / relief);
     pen.area([...ground, [x(end), pen.height - 20], [x(positions[0]), pen.height - 20]], "rgba(135,147,160,0.5)");
     pen.line([[x(end), 20], [x(end), pen.height - 20]], "--ink", 2);
-    pen.text(lesson.destination, Math.min(x(end), pen.width - 4), 10, "--ink", 13, "right");
+    const [place, side] = x(end) < pen.width / 2 ? [Math.max(x(end), left + 8), "left"] : [Math.min(x(end), pen.width - 4), "right"];
+    pen.text(lesson.destination, place, 10, "--ink", 13, side);
     if (helped) {
       const advised = along(lesson.advised);
       for (const { first, last, colour } of lesson.phases) pen.line(advised.slice(first, last + 1), colour, 3);

@@ -1,4 +1,4 @@
-"""Say what this Python lacks, before `make` builds an environment with it. Any Python 3 runs it."""
+"""Say what this Python lacks, before `make` builds an environment with it. Old ones run it too."""
 
 import importlib.util
 import platform

@@ -78,6 +78,20 @@ def drive(page, trainee, driver):
     expect(page.locator("#cab")).to_have_attribute("data-phase", "done")
 
 
+def test_a_train_that_halts_in_a_neutral_section_is_stranded(visit):
+    dead = line(1500, neutral_sections=[{"start_m": 90, "end_m": 260}])
+    data = cab_data(lessons(Scenario(line=dead, train=metro())))
+    page = visit("/cab?railway=ankaray&segments=1")
+    expect(page.locator("#cab-advice")).to_contain_text("Apply power")
+    choose(page, "Pace", "8 times as fast")
+    page.evaluate("data => dash_clientside.set_props('cab-data', {data})", data)
+    expect(page.locator("#cab-distance")).to_have_text("1500 m")
+    brakes = "() => parseFloat(document.getElementById('cab-distance').textContent) > 1430 ? 5 : -5"
+    page.evaluate(DRIVER.replace("WANTED", brakes))
+    page.keyboard.press("ArrowUp")
+    expect(page.locator("#cab-advice")).to_contain_text("Stranded in a neutral section")
+
+
 def score(page):
     return float(page.locator("#cab-scores .tile-value").first.inner_text())
 

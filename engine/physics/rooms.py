@@ -21,6 +21,9 @@ _PULL, _HOLD, _FASTER, _SLOWER, _OVER, _UNDER = range(6)
 DRIVE, WASTE, NO_DRIVE, NO_WASTE, ROOMS = range(6, 11)
 GRADIENT, DIAGONAL, TIME_GRADIENT, OFF_DIAGONAL, ARRIVING = range(5)
 
+# In a neutral section any train may brake this much. With no room at all, Newton would jam.
+_LEAST_BRAKING_M_S2 = 1e-3
+
 # Speeds by node, and force limits and forces by interval.
 Motion = tuple[Floats, Floats, Floats]
 
@@ -43,7 +46,7 @@ def _prices(vehicle: Record, live: float, penalty: float) -> tuple[float, float,
     """What a joule costs of work at the wheel, and on top of that of traction and of waste.
 
     A neutral section puts the penalty on all traction, and on braking past the friction brake.
-    As limits, these would leave no room at all to a train without a friction brake.
+    So a start need not keep these, as it must keep the limits.
     """
     returned = vehicle["regen_efficiency"] * vehicle["receptivity"]
     lost = 1 / vehicle["traction_efficiency"] - returned
@@ -88,7 +91,8 @@ def fill_works(
     for i in range(count):
         _, lost, wasted = _prices(vehicle, track[_LIVE, i], penalty)
         regen = most[2, i]
-        free = regen if track[_LIVE, i] > 0 else friction
+        braking = max(friction, _LEAST_BRAKING_M_S2 * track[_INERTIA, i])
+        free = regen if track[_LIVE, i] > 0 else braking
         works[i] = lost * forces[i] * track[_LENGTH, i]
         wastes[i] = wasted * (-forces[i] - free) * track[_LENGTH, i]
 

@@ -76,7 +76,8 @@ def test_without_a_friction_brake_the_optimum_coasts_through_a_neutral_section()
     (segment,) = result.segments
     x, force = np.array(segment.route.position_m), np.array(segment.trajectory.force_n)
     assert not force[(x >= 100) & (x < 300)].any()
-    assert segment.energy_kwh < segment.cruising_energy_kwh
+    braked = result.scenario.changed(train=metro(max_friction_force_n=500, regen_cutoff_kmh=0))
+    assert segment.energy_kwh == approx(optimize(braked).total.energy_kwh, rel=2e-3)
 
 
 def least_cost_by_dynamic_programme(price):

@@ -8,13 +8,17 @@ INSTALL = $(BIN)/uv pip install --quiet --python $(BIN)/python -r $(1) \
 # Without bytecode on disk, every server and job starts seconds later.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint kernels benchmark reproduce
+.PHONY: run test quick lint kernels benchmark reproduce
 
 run: .venv/runs
 	$(BIN)/python cli.py serve $(ARGS)
 
 test: kernels
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+# For daily work: no browser, no server, and none of the long searches, reports and sweeps.
+quick: kernels
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m "not slow" $(ARGS)
 
 lint: .venv/tests
 	$(BIN)/ruff check .

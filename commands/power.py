@@ -16,7 +16,7 @@ from rich.text import Text
 
 from commands import scenario_flags, terminal
 from commands.flow import SUPPLY_HELP, supply_of
-from engine import InputError, Result
+from engine import InputError, Optimization, Result
 from engine.errors import causes, located
 from engine.supply import findings, loads_file
 from engine.supply.balance import Balance, measure
@@ -25,6 +25,7 @@ from engine.supply.flow import Circuit
 from engine.supply.power import AIMS, DEFAULT_DWELL_S, Addition, Power
 from engine.supply.service import Service
 from engine.supply.synchronization import surviving_gain, synchronize
+from engine.windows.table import left_out
 from engine.wording import number
 
 _FLAGS = {
@@ -120,6 +121,9 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 def _both_ways(args: argparse.Namespace) -> tuple[Result, Result]:
     """`--reverse` only says from which end `--segment` counts."""
     given = scenario_flags.scenario_of(args)
+    for notice in left_out(given, "The power study"):
+        terminal.notice(notice)
+    given = Optimization(given).scenario.without_windows() if given.windows else given
     count = len(given.line.stations)
     turned = given.changed(reverse=not given.reverse, segments=[count - n for n in given.segments])
     forward, reverse = (turned, given) if given.reverse else (given, turned)

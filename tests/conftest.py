@@ -1,6 +1,20 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+SLOW = (
+    "browser/",
+    "test_install.py",
+    "runtime/test_server.py",
+    "runtime/test_trainees.py",
+    "runtime/test_workers.py",
+    "engine/test_methods.py",
+    "engine/test_optimal.py::test_every_train",
+    "engine/ladder/test_logged.py",
+    "engine/ladder/test_supplied.py",
+    "engine/operation/test_traffic.py",
+    "engine/reports/",
+)
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -15,3 +29,9 @@ settings.load_profile("seeded")
 def _own_data_folder(tmp_path, monkeypatch):
     """No test touches the data folder of whoever runs it."""
     monkeypatch.setenv("COASTLINE_DATA_DIR", str(tmp_path / "data"))
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.removeprefix("tests/").startswith(SLOW):
+            item.add_marker(pytest.mark.slow)

@@ -59,6 +59,8 @@ def _digits(text: str) -> str:
     return "".join(filter(str.isdigit, text))
 
 
+# A cell is read several times, as each meaning of its column is weighed.
+@lru_cache(maxsize=2**16, typed=True)
 def written(cell: str | float) -> Written | None:
     """None where the cell holds no finite number."""
     if not isinstance(cell, str):

@@ -50,7 +50,7 @@ def rival(figures: Figures, drivable_kwh: float) -> str:
     """A ridden search beside the drivable optimum, which bears the same delays."""
     more = figures.energy_kwh - drivable_kwh
     return (
-        f"The drivable optimum, ridden by the same train in the same time, takes "
+        f"The drivable optimum, ridden in the same time with the train's full forces, takes "
         f"{number(drivable_kwh, 2)} kWh. This run takes "
         f"{share(abs(more), drivable_kwh, figures.account.drawn_kwh)} "
         f"{'more' if more >= 0 else 'less'}."

@@ -39,6 +39,8 @@ dash.register_page(__name__, path="/trade-off", name="Trade-off", group="Compare
 
 watcher = Watcher("trade-off")
 SIZE = ("population", "generations")
+# A front has no deadline for comfort to yield to.
+_ZONES = [name for name in ZoneSpeeds.model_fields if name != "comfort_yields"]
 _FIRST_CHOICE = 1.2
 _HYPERVOLUME = (
     "The hypervolume: the area of times and energies that a front beats, as a share of the area "
@@ -59,7 +61,7 @@ def layout(railway: Railway, **address: Any) -> Component:
         *fields.settings_form(Nsga2, typed, _field, SIZE),
         folded(
             {
-                "Zones and comfort": fields.settings_form(ZoneSpeeds, typed, _field),
+                "Zones and comfort": fields.settings_form(ZoneSpeeds, typed, _field, _ZONES),
                 "Train and seed": [
                     *scenario_form.train_fields(railway, values),
                     scenario_form.seed_field(values),

@@ -233,7 +233,12 @@ def details(name: str, _: int, shown: Shown, __: Any) -> Any:
 
 
 @callback(
-    Input({_MENUS: ALL, "shown": ALL}, "value"), _CHOSEN, current.STATE, prevent_initial_call=True
+    Input({_MENUS: ALL, "shown": ALL}, "value"),
+    _CHOSEN,
+    current.STATE,
+    # One answer at a time, or a slow first one would be saved over the second.
+    running=[(Output("log-menus", "style"), {"pointerEvents": "none", "opacity": 0.6}, {})],
+    prevent_initial_call=True,
 )
 def answer_columns(_: Any, name: str, __: Any) -> None:
     if answers := columns.chosen(_MENUS):

@@ -124,10 +124,10 @@ def fill(*_: Any) -> Component:
     }
     tabs = dmc.Tabs(
         [
-            dmc.TabsList([dmc.TabsTab(title, value=title) for title in panels]),
-            *(dmc.TabsPanel(content, value=title) for title, content in panels.items()),
+            dmc.TabsList([dmc.TabsTab(title, value=str(n)) for n, title in enumerate(panels)]),
+            *(dmc.TabsPanel(content, value=str(n)) for n, content in enumerate(panels.values())),
         ],
-        value=next(iter(panels)),
+        value="0",
     )
     return [tabs, html.Div([trips, mark], className="toolbar under")]
 

@@ -190,12 +190,14 @@ def _add_items(db: Any, entries: list[_Item]) -> Iterator[bool]:
 
     for item in sorted((e for e in entries if e.kind != PART), key=lambda e: bool(e.parent)):
         if twin := _twin(db, item, parts[item.id]):
-            keys[item.id] = twin
-            yield _restored(db, "items", twin)
+            keys[item.id], is_new = twin, _restored(db, "items", twin)
         else:
+            is_new = True
             for each in (item, *parts[item.id]):
                 add(each)
-            yield True
+        # To a user, a link is a part of its exercise.
+        if item.kind != "link":
+            yield is_new
 
 
 def import_workspace(space: Workspace, file: IO[bytes]) -> str:

@@ -80,4 +80,6 @@ def test_links_assets_jobs_and_cookies_under_a_prefix(visit, tmp_path):
         # Other proxies leave the prefix on.
         assert requests.get(f"{server.url}{PREFIX}healthz").text == "OK"
         page.close()
-        expect(headline(visit("/exercises", server))).to_have_text("Exercises")
+        direct = visit("/exercises", server)
+        expect(headline(direct)).to_have_text("Exercises")
+        direct.close()

@@ -46,7 +46,9 @@ def _what_if(page: Page, url: str) -> Rows:
 def _long_line(page: Page, url: str) -> Rows:
     page.goto(f"{url}/lines")
     data = files.export(repeated_milan(10), "coastline")[0]
-    page.set_input_files("input[type=file]", {"name": "long.json", "mimeType": "", "buffer": data})
+    with page.expect_file_chooser() as chooser:
+        page.locator(".dropzone").click()
+    chooser.value.set_files({"name": "long.json", "mimeType": "", "buffer": data})
     press(page, "Save and optimize")
     page.wait_for_selector("#line-strip button:nth-child(230)")
     zoom = "document.querySelector('#line-strip button:nth-child({})').click()"

@@ -98,6 +98,11 @@ def tiles(cards: Sequence[Card]) -> Component:
             f"{share if '%' in share else 'Counted'} over the drivable optimum in the same time",
         ),
         tile(
+            "Against cruising",
+            f"{wording.signed(energy - sum(card.cruising_kwh for card in cards), 1)} kWh",
+            "Cruising by ATO in the same time, the baseline of Savings",
+        ),
+        tile(
             "Furthest from schedule",
             off if round(worst.delay_s, 1) else "On time",
             worst.course.name,

@@ -167,5 +167,7 @@ def draw(shown: Shown, saved: list[str]) -> tuple[str, list[Component]]:
             )
     view = comparison_view(Backdrop.of_optimization(Optimization(scenario)), standings(trials))
     lead = f"{result_parts.describe(scenario)}, {result_parts.timing(scenario)}."
+    said_first = view["compare-headline"]
+    said_first["children"] = result_parts.with_train(said_first["children"], scenario)
     show(view | {"compare-lead": {"children": lead}})
     return "overlaid", notices(said)

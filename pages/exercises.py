@@ -212,7 +212,7 @@ def layout(railway: Railway, **address: Any) -> Component:
     ]
     empty = empty_state(
         "No exercises yet",
-        "Choose segments and conditions on the left. Trainees then drive it from its link.",
+        "Choose segments and conditions in the form. Trainees then drive it from its link.",
     )
     return with_sidebar(
         _form(railway, scenario_form.opening(railway, address)),

@@ -123,7 +123,7 @@ def layout(railway: Railway, **address: Any) -> Component:
         *watcher.status(),
         empty_state(
             "No recorded runs yet",
-            "Drop a recorder's downloads or a phone's GPX tracks on the left. A log needs the "
+            "Add a recorder's downloads or a phone's GPX tracks. A log needs the "
             "time, and the speed, an odometer or positions.",
             example,
             kind="if-empty",

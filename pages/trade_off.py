@@ -190,9 +190,10 @@ def draw(shown: Shown, click: Values | None, time: float | str) -> tuple[Any, ..
     tenth = wording.share(curve.energy_kwh[0] - later, curve.energy_kwh[0], decimals=0)
     view = trade_off_view(trade_off, chosen) | {
         "trade-off-headline": {
-            "children": (
+            "children": result_parts.with_train(
                 f"{result_parts.describe(trade_off.scenario)}: the first 10% of extra time saves "
-                f"about {tenth}"
+                f"about {tenth}",
+                trade_off.scenario,
             )
         },
     }

@@ -35,7 +35,7 @@ from components.layout import (
     problem,
     with_sidebar,
 )
-from components.result_parts import describe
+from components.result_parts import describe, with_train
 from engine import InputError, optimize
 from engine.errors import located
 from engine.studies.savings import Prices
@@ -241,7 +241,10 @@ def answer(origin: str, rest: list[Any]) -> tuple[Any, ...]:
         return said, *[no_update] * 6
     rows = study_parts.change_rows(start, changed, priced)
     chart = study_charts.before_and_after(start, changed)
-    words = study_parts.headline(start, changed), study_parts.lead(study)
+    words = (
+        with_train(study_parts.headline(start, changed), changed.scenario),
+        study_parts.lead(study),
+    )
     return (
         None,
         *words,

@@ -49,7 +49,7 @@ def _bars(
 
 
 def _segment_axis(numbers: Sequence[int]) -> dict[str, Any]:
-    ticks = list(range(0, len(numbers), len(numbers) // 30 + 1))
+    ticks = list(range(0, len(numbers), len(numbers) // 14 + 1))
     return axis(
         "Segment",
         tickvals=ticks,

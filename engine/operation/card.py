@@ -84,7 +84,7 @@ class Limit:
 
 @dataclass(frozen=True)
 class Card:
-    """One segment. `optimum_kwh` is the drivable optimum in the time that the card's ride takes."""
+    """One segment. The optimum and cruising are drivable plans in the time that the card takes."""
 
     course: Course
     scheduled_time_s: float
@@ -93,6 +93,7 @@ class Card:
     neutral_posts_m: tuple[tuple[float, float], ...]
     ride: Ride
     optimum_kwh: float
+    cruising_kwh: float
 
     @property
     def delay_s(self) -> float:
@@ -285,9 +286,9 @@ class _Writer:
             Limit(post(start), post(end), round(limit * KMH_PER_M_S))
             for (start, end), limit in zip(pairwise(edges), self.limits[self.changes], strict=True)
         )
-        optimum_kwh = self.ato.optimal(ride.time_s).energy_kwh
+        rivals = [plan(ride.time_s).energy_kwh for plan in (self.ato.optimal, self.ato.cruising)]
         neutral = tuple((post(start), post(end)) for start, end in self.neutral)
-        return Card(course, self.schedule, instructions, limits, neutral, ride, optimum_kwh)
+        return Card(course, self.schedule, instructions, limits, neutral, ride, *rivals)
 
 
 def _round_speeds(speed: float, first: int, last: int) -> list[float]:

@@ -201,11 +201,16 @@ def site_table(
     power, trips = found.study.power, assumed.trips_a_day * assumed.days_a_year
     equipment = getattr(power, kind)
     cost = prices.of(equipment)
+    # The default prices are in euros, and would mean nothing in another currency.
+    unpriced = assumed.currency != Assumptions().currency and cost == EquipmentPrices().of(
+        equipment
+    )
     rows = [["Substation", "MWh a year", f"{assumed.currency} a year", "Payback"]]
     for option in ranked(found.options, kind):
         money = option.money_a_year(trips, assumed.tariff, assumed.demand_charge)
         name, mwh = power.supply.substations[option.site].name, option.saved_kwh * trips / 1e3
-        rows.append([name, amount(round(mwh, 2)), amount(round(money)), _payback(cost, money)])
+        payback = "Set its price" if unpriced else _payback(cost, money)
+        rows.append([name, amount(round(mwh, 2)), amount(round(money)), payback])
     return [
         _table(f"Sites: {kind}", rows),
         hint(

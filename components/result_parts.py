@@ -40,10 +40,9 @@ def timing(scenario: Scenario) -> str:
 
 def with_train(headline: str, scenario: Scenario) -> list[Component]:
     train = scenario.train or scenario.line.train
-    return [
-        headline,
-        html.Small(f" Train: {train.name}", className="with-train") if train else None,
-    ]
+    if train is None:
+        return [headline]
+    return [f"{headline} ", html.Small(f"Train: {train.name}", className="with-train")]
 
 
 def departures(scenario: Scenario) -> Iterator[str]:

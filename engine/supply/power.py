@@ -25,9 +25,11 @@ DEFAULT_DWELL_S = 30.0
 class EquipmentPrices(Settings):
     """Installed, in the currency of the railway's prices."""
 
-    inverter_kw: float = setting(250, "Inverter", "Assumed; use a quote.", "/kW", ge=0, le=1e9)
-    storage_kw: float = setting(300, "Storage power", "Assumed.", "/kW", ge=0, le=1e9)
-    storage_kwh: float = setting(8000, "Storage capacity", "Assumed.", "/kWh", ge=0, le=1e10)
+    inverter_kw: float = setting(
+        250, "Inverter", "The default is in euros; use a quote.", "/kW", ge=0, le=1e9
+    )
+    storage_kw: float = setting(300, "Storage power", "Likewise.", "/kW", ge=0, le=1e9)
+    storage_kwh: float = setting(8000, "Storage capacity", "Likewise.", "/kWh", ge=0, le=1e10)
 
     def of(self, equipment: Inverter | Storage) -> float:
         if isinstance(equipment, Inverter):

@@ -5,7 +5,7 @@ import re
 from typing import Any, get_args
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, callback, html, no_update
+from dash import ALL, Input, Output, callback, html, no_update, set_props
 
 from components.controls import fields
 from components.controls.editable import editable_grid
@@ -160,6 +160,10 @@ def _typed(shown: Timetable, reverse: bool, rows: list[dict[str, Any]]) -> Timet
     timetable = shown.changed(headways=bands, mark=typed["mark"])
     if timings == shown.timings(reverse):
         return timetable
+    if shown.note != _TYPED:
+        # The first edit ends what a file vouched for. After that, the mark is the user's to set.
+        timetable = timetable.changed(mark="assumed")
+        set_props({"today": "mark"}, {"value": timetable.mark})
     return timetable.changed(**{"reverse" if reverse else "forward": timings}, note=_TYPED)
 
 

@@ -10,7 +10,7 @@ from components import railway_parts
 from components.charts import line_charts
 from components.charts.base import graph
 from components.controls import fields
-from components.layout import Component, card, folded, heading, hint, link_button
+from components.layout import Component, card, heading, hint, link_button
 from components.result_parts import provenance_table
 from engine.recorded.logbook import Logbook
 from engine.supply.power import Power
@@ -153,7 +153,10 @@ def layout(railway: Railway, **_: Any) -> Component:
             card(
                 "Still assumed",
                 html.Div(id="overview-assumed", className="listing"),
-                folded({"Where each value comes from": [html.Div(id="overview-sources")]}),
+                # A closed accordion suspends its content, which would then stay marked as loading.
+                html.Details(
+                    [html.Summary("Where each value comes from"), html.Div(id="overview-sources")]
+                ),
             ),
             html.Div(actions, className="row"),
         ],

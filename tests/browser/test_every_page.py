@@ -10,6 +10,9 @@ from runtime.storage.workspace import Workspace
 from tests.browser.steps import downloaded, headline, upload
 from tests.runtime.test_storage import STORED
 
+# A closed tab is suspended: its elements keep whatever mark they had, until it is opened.
+LOADED = """() => ![...document.querySelectorAll("[data-dash-is-loading]")]
+    .some(element => element.checkVisibility())"""
 PATHS = [
     "/",
     "/railway",
@@ -50,7 +53,7 @@ def test_every_page_is_accessible_and_fits(visit, filled, width, scheme):
     for path in (*PATHS, *runs):
         page.goto(path, wait_until="networkidle")
         expect(headline(page)).to_be_visible()
-        expect(page.locator("[data-dash-is-loading]")).to_have_count(0)
+        page.wait_for_function(LOADED)
         expect(page.locator(".problem, .mantine-Notification-root")).to_have_count(0)
         assert page.evaluate("document.documentElement.scrollWidth") <= width, path
         findings += [

@@ -23,15 +23,15 @@ from engine import Scenario, load_line, load_train
 from engine.formats.journey import read_journey
 from engine.formats.reading import Reading
 from engine.model.window import Window
-from engine.optimal import optimum
 from engine.physics.course import Course, courses_of
 from engine.physics.cruising import cruising
 from engine.physics.forces import passages
 from engine.physics.records import Floats
+from engine.planning.windows.clock import Clock
+from engine.planning.windows.problem import Problem
+from engine.solver.optimal import optimum
 from engine.units import KMH_PER_M_S
 from engine.warming import warm_up
-from engine.windows.clock import Clock
-from engine.windows.problem import Problem
 
 SHARED = Path(os.environ.get("COASTLINE_SHARED", Path(__file__).parents[2] / "shared"))
 _DATA = SHARED / "data"

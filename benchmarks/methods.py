@@ -9,8 +9,8 @@ import numpy as np
 from benchmarks.cases import repeated_milan
 from benchmarks.timing import Rows, seconds
 from engine import Optimization, Scenario, load_line, optimize
-from engine.heuristic import Trip
-from engine.strategies.coast_table import CoastTable
+from engine.search.heuristic import Encoding
+from engine.search.strategies.coast_table import CoastTable
 from engine.warming import warm_up
 
 CASES = (
@@ -24,7 +24,7 @@ CASES = (
 
 
 def _runs_a_second(scenario: Scenario) -> float:
-    trip = Trip(Optimization(scenario).courses, CoastTable())
+    trip = Encoding(Optimization(scenario).courses, CoastTable())
     vectors = np.random.default_rng(0).random((200, trip.dimensions))
     return len(vectors) / seconds(partial(trip.totals, vectors))
 

@@ -13,7 +13,7 @@ from engine.supply.billing import day_of
 from engine.supply.flow import Circuit, Loads, warm_up
 from engine.supply.model import assumed_supply
 from engine.supply.power import Power
-from engine.supply.service import Run, Service, Trip
+from engine.supply.service import RegularService, SegmentLoad, TripLoad
 from engine.supply.synchronization import surviving_gain, synchronize
 
 _HEADWAY_S = 180
@@ -21,17 +21,17 @@ _COPIES = 10
 _OFFSETS = range(0, _HEADWAY_S, 4)
 
 
-def _longer(trip: Trip, first_m: float, step_m: float) -> Trip:
+def _longer(trip: TripLoad, first_m: float, step_m: float) -> TripLoad:
     """Copies of a trip, end to end."""
     runs = [
-        Run(run.time_s, run.post_m + first_m + copy * step_m, run.energy_j)
+        SegmentLoad(run.time_s, run.post_m + first_m + copy * step_m, run.energy_j)
         for copy in range(_COPIES)
         for run in trip.runs
     ]
-    return Trip(runs, trip.auxiliary_w)
+    return TripLoad(runs, trip.auxiliary_w)
 
 
-def _headway_s(circuit: Circuit, service: Service, offset_s: int) -> Floats:
+def _headway_s(circuit: Circuit, service: RegularService, offset_s: int) -> Floats:
     """The time for a headway from its runs to its account, and for its circuit alone."""
     whole = seconds(lambda: balance(circuit, service.at(offset_s)), 1)
     loads = service.at(offset_s + 1).loads()
@@ -72,7 +72,7 @@ def measure() -> Rows:
     length, (forward, reverse) = line.length_m, today.trips
     trips = _longer(forward, 0, length), _longer(reverse, (_COPIES - 1) * length, -length)
     dwells = (30.0,) * (len(trips[0].runs) - 1)
-    many = Service(trips, _HEADWAY_S, (dwells, dwells))
+    many = RegularService(trips, _HEADWAY_S, (dwells, dwells))
     first, count = power.supply.substations[0], _COPIES * len(power.supply.substations)
     sites = [first.changed(post_m=post) for post in np.linspace(0, _COPIES * length, count)]
     long = Circuit(power.supply.changed(substations=sites))

@@ -8,7 +8,7 @@ from benchmarks.timing import Rows, seconds
 from engine import Scenario, load_line
 from engine.operation.genetic.search import searched_plan
 from engine.operation.traffic import (
-    Service,
+    Convoy,
     Traffic,
     known_profile,
     plan_from,
@@ -18,7 +18,7 @@ from engine.operation.traffic import (
 
 
 def measure() -> Rows:
-    traffic = Traffic(scenario=Scenario(line=load_line("milan")), service=Service(trains=10))
+    traffic = Traffic(scenario=Scenario(line=load_line("milan")), service=Convoy(trains=10))
     run = timetable_of(traffic)
     course, schedule = max(zip(run.courses, run.schedule, strict=True), key=lambda pair: pair[1])
     authority = course.positions[0] + course.length / 2

@@ -14,9 +14,9 @@ from commands import scenario_flags, terminal
 from commands.terminal import printable
 from engine import METHODS, Result, wording
 from engine.model.result import Figures
-from engine.optimization import drivable_optimum_kwh
-from engine.tables import headline_figures, trajectory_table
-from engine.windows.table import HEADINGS, cost_in_words, window_records, window_rows
+from engine.planning.optimization import drivable_optimum_kwh
+from engine.planning.tables import headline_figures, trajectory_table
+from engine.planning.windows.table import HEADINGS, cost_in_words, window_records, window_rows
 
 _OWN_FIELDS = {"name", "number", "second_value_kwh", "stop_error_m", "emergency_brakes"}
 _COLUMNS = (

@@ -18,14 +18,14 @@ from commands import scenario_flags, terminal
 from commands.flow import SUPPLY_HELP, supply_of
 from engine import InputError, Optimization, Result
 from engine.errors import causes, located
+from engine.planning.windows.table import left_out
 from engine.supply import findings, loads_file
 from engine.supply.balance import Balance, measure
 from engine.supply.billing import day_balance, day_of
 from engine.supply.flow import Circuit
 from engine.supply.power import AIMS, DEFAULT_DWELL_S, Addition, Power
-from engine.supply.service import Service
+from engine.supply.service import RegularService
 from engine.supply.synchronization import surviving_gain, synchronize
-from engine.windows.table import left_out
 from engine.wording import number
 
 _FLAGS = {
@@ -42,12 +42,12 @@ _FLAGS = {
 class _Side:
     """A service before or after synchronization. `more` has the figures that only it has."""
 
-    service: Service
+    service: RegularService
     balance: Balance
     more: dict[str, float]
 
     @classmethod
-    def of(cls, circuit: Circuit, service: Service) -> "_Side":
+    def of(cls, circuit: Circuit, service: RegularService) -> "_Side":
         return cls(service, measure(circuit, service), {})
 
     def entry(self) -> dict[str, Any]:
@@ -130,7 +130,9 @@ def _both_ways(args: argparse.Namespace) -> tuple[Result, Result]:
     return scenario_flags.result_of(args, forward), scenario_flags.result_of(args, reverse)
 
 
-def _synchronized(circuit: Circuit, service: Service, power: Power, seed: int) -> Service:
+def _synchronized(
+    circuit: Circuit, service: RegularService, power: Power, seed: int
+) -> RegularService:
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("Synchronizing")

@@ -23,7 +23,12 @@ from engine.recorded.logbook import Logbook, Review
 from engine.recorded.model import Doubt, Reviewed
 from engine.recorded.placing import NONE
 from engine.recorded.review import logbook_of, reviewing
-from engine.recorded.today import Habit, all_habits, median_timetable, model_error_pct
+from engine.recorded.segments import (
+    RecordedSegment,
+    all_recorded_segments,
+    median_timetable,
+    model_error_pct,
+)
 from engine.studies.savings import Assumptions
 from engine.wording import amount, number
 
@@ -127,10 +132,12 @@ def _print_json(
     print(json.dumps(found | ({"comparison": vars(change)} if change else {})))
 
 
-def _ranked(reviewed: Reviewed, args: argparse.Namespace) -> list[tuple[Habit, float]]:
+def _ranked(reviewed: Reviewed, args: argparse.Namespace) -> list[tuple[RecordedSegment, float]]:
     given = {} if args.trips is None else {"trips_a_day": args.trips}
     service = Assumptions(**given).on(reviewed.scenario.line)
-    return findings.ranked(all_habits(reviewed), service.trips_a_day * service.days_a_year)
+    return findings.ranked(
+        all_recorded_segments(reviewed), service.trips_a_day * service.days_a_year
+    )
 
 
 def _table(left: list[str], right: list[str], last: str) -> Table:

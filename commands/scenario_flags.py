@@ -9,9 +9,9 @@ from engine import METHODS, Choice, InputError, Line, Result, Scenario
 from engine.errors import located
 from engine.formats.reading import Reading
 from engine.library import BUNDLED
-from engine.methods import REGISTRIES
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, Setting
-from engine.optimization import Optimization
+from engine.planning.optimization import Optimization
+from engine.search.methods import REGISTRIES
 from engine.studies.slack import share_slack
 from engine.warming import warm_for
 

@@ -8,7 +8,7 @@ from engine.studies.savings import Assumptions
 from engine.supply import findings
 from engine.supply.balance import Balance, Purchase
 from engine.supply.power import EquipmentPrices
-from engine.supply.study import Improved, Today
+from engine.supply.study import Improved, LoadedSupply
 from engine.supply.what_if import Kind, ranked
 from engine.wording import amount, number, signed
 
@@ -34,7 +34,7 @@ def _table(title: str, rows: list[list[str]]) -> Component:
     )
 
 
-def headline(now: Today) -> str:
+def headline(now: LoadedSupply) -> str:
     balance = now.balance
     if balance.shortfalls and balance.short_kwh > 0.01 * balance.traction_kwh:
         return "This supply cannot deliver the power that the trains ask for"
@@ -45,7 +45,7 @@ def headline(now: Today) -> str:
     return f"The substations buy {more / balance.train_kwh:.1%} more energy than the trains count"
 
 
-def lead(now: Today) -> str:
+def lead(now: LoadedSupply) -> str:
     supply, service = now.power.supply, now.service
     mark = f" ({supply.mark})" * (supply.mark not in supply.name.lower())
     busiest = " in the busiest part of the day" * (len(now.day) > 1)
@@ -60,7 +60,7 @@ def lead(now: Today) -> str:
     )
 
 
-def warnings(now: Today, line: Line) -> list[str]:
+def warnings(now: LoadedSupply, line: Line) -> list[str]:
     supply, balance = now.power.supply, now.balance
     texts = [findings.reach_text(supply, line.stations[0].post_m, line.stations[-1].post_m)]
     if supply.limits and balance.lowest_v < supply.limits.lowest_v:
@@ -69,7 +69,7 @@ def warnings(now: Today, line: Line) -> list[str]:
     return [text for text in texts if text]
 
 
-def tiles(now: Today) -> list[Component]:
+def tiles(now: LoadedSupply) -> list[Component]:
     balance, limits = now.balance, now.power.supply.limits
     standard = f"EN 50163 asks for {limits.lowest_v:,} V" if limits else "not a standard voltage"
     return [
@@ -99,7 +99,7 @@ def tiles(now: Today) -> list[Component]:
     ]
 
 
-def receptivity_text(now: Today, line: Line) -> str:
+def receptivity_text(now: LoadedSupply, line: Line) -> str:
     if not now.balance.regenerates:
         return "This train returns no braking energy, so the line's receptivity does not matter."
     day = " over the day" * (len(now.day) > 1)
@@ -117,14 +117,14 @@ def _bought(purchase: Purchase) -> list[str]:
     ]
 
 
-def substation_table(now: Today) -> Component:
+def substation_table(now: LoadedSupply) -> Component:
     pairs = zip(now.power.supply.substations, now.balance.substations, strict=True)
     rows = [[site.name, number(site.post_m), *_bought(purchase)] for site, purchase in pairs]
     whole = ["The whole line", "", *_bought(now.balance)]
     return _table("Substations", [["Substation", "Post, m", *_BOUGHT], whole, *rows])
 
 
-def day_table(now: Today) -> Component:
+def day_table(now: LoadedSupply) -> Component:
     rows = [
         [f"{part.service.headway_s:,} s", f"{part.share:.0%}", _reused(balance), *_bought(balance)]
         for part, balance in zip(now.day, now.balances, strict=True)

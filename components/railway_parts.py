@@ -9,9 +9,9 @@ from components.charts import line_charts
 from components.layout import Component, hint
 from components.result_parts import mark_badges
 from engine import Line, Train, wording
+from engine.planning.tables import marked_values
 from engine.recorded.logbook import Logbook
 from engine.supply.power import Power
-from engine.tables import marked_values
 
 
 def facts(item: Line | Train) -> str:

@@ -12,10 +12,10 @@ from components.controls.grids import WRAPPED, grid, number_column, text_column
 from components.layout import Component, card, folded, hint, notices, tile
 from engine.recorded import findings
 from engine.recorded.advice import advice
-from engine.recorded.model import Between, Doubt, Report, Reviewed, Run
+from engine.recorded.model import Between, Doubt, RecordedRun, Report, Reviewed
 from engine.recorded.placing import NONE
 from engine.recorded.samples import counted
-from engine.recorded.today import Habit, model_error_pct
+from engine.recorded.segments import RecordedSegment, model_error_pct
 from engine.studies.savings import Assumptions
 from engine.wording import amount, clock, number, signed
 
@@ -34,7 +34,7 @@ def key_text(between: Between) -> str:
 
 
 def tiles(
-    reviewed: Reviewed, ranking: Sequence[tuple[Habit, float]], service: Assumptions
+    reviewed: Reviewed, ranking: Sequence[tuple[RecordedSegment, float]], service: Assumptions
 ) -> list[Component]:
     runs, yearly = reviewed.runs, sum(kwh for _, kwh in ranking)
     held, error = sum(run.held for run in runs), model_error_pct(runs)
@@ -63,7 +63,7 @@ def tiles(
     ]
 
 
-def ranking_rows(ranking: Sequence[tuple[Habit, float]]) -> list[dict[str, Any]]:
+def ranking_rows(ranking: Sequence[tuple[RecordedSegment, float]]) -> list[dict[str, Any]]:
     return [
         {
             "id": key_text(habit.reference),
@@ -77,7 +77,7 @@ def ranking_rows(ranking: Sequence[tuple[Habit, float]]) -> list[dict[str, Any]]
     ]
 
 
-def segment_words(habit: Habit | None) -> list[Component]:
+def segment_words(habit: RecordedSegment | None) -> list[Component]:
     if habit is None:
         return [hint("Every run here was held at a signal, so there is no advice.")]
     spread = f" ± {number(habit.spread_kwh, 2)}" if habit.runs > 1 else ""
@@ -92,7 +92,7 @@ def segment_words(habit: Habit | None) -> list[Component]:
     ]
 
 
-def runs_grid(reviewed: Reviewed, runs: Sequence[Run], drivers: bool) -> Component:
+def runs_grid(reviewed: Reviewed, runs: Sequence[RecordedRun], drivers: bool) -> Component:
     rows = [findings.entry(reviewed, run, drivers) for run in runs]
     columns = [
         text_column("began", "Began", 160, 1),

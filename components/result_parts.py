@@ -10,10 +10,10 @@ from components.controls.grids import grid, number_column, text_column, worded_c
 from components.layout import Component, tile
 from components.theme import MARK_COLOURS
 from engine import METHODS, Choice, Result, Scenario, wording
-from engine.methods import part
 from engine.model.result import Figures
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT
-from engine.tables import control_table, headline_figures, marked_values
+from engine.planning.tables import control_table, headline_figures, marked_values
+from engine.search.methods import part
 
 
 def describe(scenario: Scenario) -> str:

@@ -11,10 +11,11 @@ from components.charts import run_charts
 from components.charts.base import graph
 from components.controls.grids import grid
 from components.layout import Component, card, columns, download_button, hint, notices
-from engine import Result, tables, wording
+from engine import Result, wording
 from engine.model.result import Figures, SegmentResult
 from engine.operation.riding import ride_result
-from engine.optimization import drivable_result
+from engine.planning import tables
+from engine.planning.optimization import drivable_result
 
 Segments = Sequence[SegmentResult]
 

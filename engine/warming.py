@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from engine.library import load_line
-from engine.methods import resolve
 from engine.model.scenario import Choice, Scenario
-from engine.optimization import optimize
 from engine.physics.stepping import replay
+from engine.planning.optimization import optimize
+from engine.search.methods import resolve
 
 _COMPILING = "Compiling the simulator. This takes about a minute, on the first start only."
 _BRIEF = Choice(settings={"generations": 1})
@@ -42,14 +42,14 @@ def warm_for(scenario: Scenario) -> None:
 def _warm_everything() -> None:
     # Imported late: a single run on the command line needs none of these.
     from engine.operation.card import cards
-    from engine.operation.traffic import Service, Traffic, simulate
+    from engine.operation.traffic import Convoy, Traffic, simulate
     from engine.operation.training import Drive, lessons
     from engine.recorded import warming as recorded
     from engine.supply import flow
 
     warm_up(ato=True)
     _warm("optimal", drivable=True)
-    service = Service(trains=2, headway_s=20)
+    service = Convoy(trains=2, headway_s=20)
     list(simulate(Traffic(scenario=_short_run(), service=service, replanning="genetic")))
     flow.warm_up()
     recorded.warm_up()

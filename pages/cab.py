@@ -26,7 +26,7 @@ from engine.operation.classroom import trainee_key
 from engine.operation.training import Drive, Exercise, judged
 from pages.shared import attempts, scenario_form
 from runtime.storage import exercises
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 from runtime.web import trainees
 from runtime.web.access import visitor
 from runtime.web.trainees import for_trainees
@@ -119,7 +119,7 @@ def _cab(opened: Opened, task: Exercise | None, choice: list[Component]) -> Comp
 
 
 def layout(
-    railway: Railway, exercise: str = "", key: str = "", attempt: str = "", **address: Any
+    railway: SavedRailway, exercise: str = "", key: str = "", attempt: str = "", **address: Any
 ) -> Component:
     trainees.check(exercise)
     if not exercise:

@@ -29,7 +29,7 @@ from engine.studies.comparison import MOST_SEEDS, Compared, Comparison, Trial, s
 from pages.shared import scenario_form
 from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
 from pages.tasks.compare import comparison_view
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 from runtime.storage.results import finished_runs, saved_result
 from runtime.storage.workspace import workspace
 
@@ -41,7 +41,7 @@ TITLE = "Compare methods"
 LEAD = "Run several methods on the same line and timetable, over several seeds."
 
 
-def layout(railway: Railway, **address: Any) -> Component:
+def layout(railway: SavedRailway, **address: Any) -> Component:
     shown, values = watcher.opening(railway, address)
     inputs = (
         Comparison.model_validate_json(workspace().runs.inputs(shown["id"]))

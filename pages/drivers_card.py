@@ -12,15 +12,15 @@ from components.result_parts import describe, timing, with_train
 from engine import InputError
 from engine.errors import located
 from engine.operation.card import cards
-from engine.windows.table import left_out
+from engine.planning.windows.table import left_out
 from pages.shared import scenario_form
 from runtime.storage import exercises
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 
 dash.register_page(__name__, path="/cab/card", name="Driver's card", group="Train", listed=False)
 
 
-def layout(railway: Railway, exercise: str = "", **address: Any) -> Component:
+def layout(railway: SavedRailway, exercise: str = "", **address: Any) -> Component:
     try:
         with located():
             scenario = (

@@ -35,7 +35,7 @@ from engine.operation.classroom import (
     utc,
 )
 from engine.operation.training import Exercise
-from engine.optimization import Optimization
+from engine.planning.optimization import Optimization
 from engine.studies.what_if import Restriction, Study, starting_case
 from pages.shared import scenario_form
 from pages.shared.attempts import plan_of
@@ -45,7 +45,7 @@ from pages.shared.watcher import refusing
 from runtime import settings
 from runtime.errors import StorageError
 from runtime.storage import exercises
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 from runtime.web.access import home, is_loopback
 
 dash.register_page(__name__, path="/exercises", name="Exercises", group="Train", order=1)
@@ -72,7 +72,7 @@ _ONLY_HERE = (
 _KEY, _QUIET = State("task-key", "data"), {"prevent_initial_call": True}
 
 
-def _form(railway: Railway, values: Values) -> list[Component]:
+def _form(railway: SavedRailway, values: Values) -> list[Component]:
     restriction = [
         fields.number({"task": name}, TITLES[name], None, unit, help_text)
         for name, unit, help_text in (
@@ -202,7 +202,7 @@ def _whole_class() -> list[Component]:
     ]
 
 
-def layout(railway: Railway, **address: Any) -> Component:
+def layout(railway: SavedRailway, **address: Any) -> Component:
     names = exercises.names()
     labels = names | {WHOLE_CLASS: "The whole class"}
     key = address["open"] if address.get("open") in labels else next(reversed(names), "")

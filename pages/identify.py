@@ -35,7 +35,7 @@ from pages.shared.watcher import Shown, Watcher, refusing
 from pages.tasks.identify import fit_view
 from runtime.jobs.running import View
 from runtime.storage import trains, uploads
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 from runtime.storage.results import saved_result
 
 dash.register_page(__name__, path="/identify", name="Identify", group="Railway", order=3)
@@ -45,7 +45,7 @@ _MENUS = "record"
 _CHECK = "Check the line, its gradients, the starting train and the lever's scale."
 
 
-def layout(railway: Railway, **address: Any) -> Component:
+def layout(railway: SavedRailway, **address: Any) -> Component:
     shown, values = watcher.opening(railway, address)
     if address.get("upload") and not address.get("run"):
         shown = watcher.state(None, "empty")

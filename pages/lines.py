@@ -12,12 +12,12 @@ from components.layout import Component, card, download_button, heading, hint, l
 from components.railway_parts import facts, shelf
 from components.result_parts import provenance_table
 from engine.formats import datasheet, templates
-from engine.tables import marked_values
+from engine.planning.tables import marked_values
 from pages import overview
 from pages.shared import current, exports, notes
 from pages.shared.uploads import drop_zone
 from runtime.storage import railways, trains
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 
 dash.register_page(__name__, path="/lines", name="Lines and trains", group="Railway", order=1)
 
@@ -52,7 +52,7 @@ def _gallery() -> list[Component]:
     ]
 
 
-def _train(railway: Railway, key: str) -> list[Component]:
+def _train(railway: SavedRailway, key: str) -> list[Component]:
     train = trains.get(key)
     users = [each.name for each in railways.every() if each.line.train == train]
     actions = [
@@ -82,7 +82,7 @@ def _train(railway: Railway, key: str) -> list[Component]:
     ]
 
 
-def layout(railway: Railway, line: str = "", train: str = "", **_: Any) -> Component:
+def layout(railway: SavedRailway, line: str = "", train: str = "", **_: Any) -> Component:
     if line:
         return overview.layout(railway)
     return html.Div(_train(railway, train) if train else _gallery(), className="content alone")

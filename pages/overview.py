@@ -12,20 +12,20 @@ from components.charts.base import graph
 from components.controls import fields
 from components.layout import Component, card, heading, hint, link_button
 from components.result_parts import provenance_table
+from engine.planning.tables import marked_values
 from engine.recorded.logbook import Logbook
 from engine.supply.power import Power
-from engine.tables import marked_values
 from pages.shared import current, exports, notes, prices
 from pages.shared.uploads import drop_zone
 from runtime.storage import railways, trains
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 
 dash.register_page(__name__, path="/railway", name="Overview", group="Railway", order=0)
 
 _SERVICE = ("trips_a_day", "days_a_year", "tariff", "currency", "co2_g_per_kwh")
 
 
-def _next_step(railway: Railway) -> Component:
+def _next_step(railway: SavedRailway) -> Component:
     steps = (
         (
             not railway.own,
@@ -64,7 +64,7 @@ def _next_step(railway: Railway) -> Component:
     return railway_parts.next_step(title, text, link_button(*link, variant="filled"))
 
 
-def _assumed(railway: Railway) -> Component:
+def _assumed(railway: SavedRailway) -> Component:
     counted = railway.assumptions.on(railway.line).timetabled_trips
     known = {*railway.given.values, "currency", *["trips_a_day"] * counted}
     timetable = railway.line.timetable
@@ -78,7 +78,7 @@ def _assumed(railway: Railway) -> Component:
     return railway_parts.pairs(left) if left else hint("Nothing: every input has a source.")
 
 
-def _sources(railway: Railway) -> list[Component]:
+def _sources(railway: SavedRailway) -> list[Component]:
     rows = [*marked_values(railway.line), *marked_values(railway.train)]
     source = railway.line.source and f"Source: {railway.line.source}"
     return [html.Div(provenance_table(rows), className="wide"), hint(source)]
@@ -88,7 +88,7 @@ def _edit(path: str, label: str = "Edit") -> Component:
     return link_button(label, path, size="xs")
 
 
-def layout(railway: Railway, **_: Any) -> Component:
+def layout(railway: SavedRailway, **_: Any) -> Component:
     line, known = railway.line, {key: train.name for key, train in trains.every().items()}
     train_key = trains.key_of(line.train)
     chooser = fields.select(

@@ -11,7 +11,7 @@ from dash import ALL, Input, Output, callback, ctx, html
 from components.layout import Component, card, heading, hint, plain_table
 from components.result_parts import run_name
 from components.theme import icon
-from engine.methods import resolve
+from engine.search.methods import resolve
 from engine.studies.papers import HEADINGS, Paper, Reproduced, Row, read_reproduced, scenario_of
 from pages.shared.notes import go_to
 from pages.shared.watcher import refusing, start_run

@@ -29,7 +29,7 @@ from runtime.jobs.kinds import KINDS
 from runtime.storage import trash
 from runtime.storage.archive import export_workspace, import_workspace
 from runtime.storage.railways import PART, WORDS
-from runtime.storage.runs import Run
+from runtime.storage.runs import SavedRun
 from runtime.storage.workspace import workspace
 
 dash.register_page(__name__, path="/runs", name="Saved runs", group="Present", order=1)
@@ -51,7 +51,7 @@ COLUMNS = [
 ]
 
 
-def _row(run: Run) -> Row:
+def _row(run: SavedRun) -> Row:
     path = KINDS[run.kind].path or f"/{run.kind}"
     outcome = run.summary.get("text", run.message)
     row = {"id": run.id, "name": run.name, "status": run.status, "outcome": outcome}

@@ -39,7 +39,7 @@ from pages.shared.ladders import TODAY, WITHOUT_LOGS, Choices, chosen_ladder
 from pages.shared.notes import notify, send_file
 from pages.shared.scenario_form import submitted
 from runtime.storage import trains
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 from runtime.storage.results import finished_runs
 
 dash.register_page(__name__, path="/savings", name="Savings", group="Present", order=0)
@@ -56,7 +56,7 @@ def _choices(kind: type) -> list[Any]:
     return [kind(_choice(ALL, prop), prop) for prop in ("value", "checked")]
 
 
-def _railway_fields(railway: Railway, address: dict[str, Any]) -> list[Component]:
+def _railway_fields(railway: SavedRailway, address: dict[str, Any]) -> list[Component]:
     """What a saved run has for itself."""
     values, field = scenario_form.opening(railway, address), scenario_form.field
     name, help_text = "supplement_pct", "Over flat-out, as the railway has no timetable."
@@ -70,7 +70,7 @@ def _railway_fields(railway: Railway, address: dict[str, Any]) -> list[Component
     ]
 
 
-def _today_fields(railway: Railway, address: dict[str, Any]) -> list[Component]:
+def _today_fields(railway: SavedRailway, address: dict[str, Any]) -> list[Component]:
     def switch(name: str, label: str, help_text: str) -> Component:
         return fields.switch(_choice(name, "checked"), label, name in address, help_text)
 
@@ -84,7 +84,7 @@ def _today_fields(railway: Railway, address: dict[str, Any]) -> list[Component]:
     ]
 
 
-def _plan_fields(railway: Railway, address: dict[str, Any]) -> list[Component]:
+def _plan_fields(railway: SavedRailway, address: dict[str, Any]) -> list[Component]:
     runs = finished_runs(railway.key)
     run, baseline = (str(address.get(name, "")) for name in ("run", "baseline"))
     plans = (
@@ -104,7 +104,7 @@ def _plan_fields(railway: Railway, address: dict[str, Any]) -> list[Component]:
     ]
 
 
-def _year_fields(railway: Railway) -> Component:
+def _year_fields(railway: SavedRailway) -> Component:
     timetabled, train = Assumptions().on(railway.line), railway.train
     counted = f"The timetable has {timetabled.trips_a_day:g}; an empty field takes that."
     form = f"/trains/edit?train={key}" if (key := trains.key_of(train)) else "/railway"
@@ -131,7 +131,7 @@ def _year_fields(railway: Railway) -> Component:
     )
 
 
-def layout(railway: Railway, **address: Any) -> Component:
+def layout(railway: SavedRailway, **address: Any) -> Component:
     exports = [download_button(label, {"report": kind}) for kind, label in REPORTS.items()]
     actions = [
         dmc.Button("Present", id="savings-present", size="md", fullWidth=True),

@@ -24,15 +24,15 @@ from components.layout import (
     with_sidebar,
 )
 from engine import Choice, wording
-from engine.methods import resolve
-from engine.search.nsga2 import Nsga2
-from engine.strategies.zone_speeds import ZoneSpeeds
+from engine.search.methods import resolve
+from engine.search.optimizers.nsga2 import Nsga2
+from engine.search.strategies.zone_speeds import ZoneSpeeds
 from engine.studies.trade_off import Member, TradeOff, member
 from pages.shared import scenario_form
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
 from pages.tasks.trade_off import trade_off_view
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 from runtime.storage.results import saved_result, saved_scenario
 
 dash.register_page(__name__, path="/trade-off", name="Trade-off", group="Compare", order=1)
@@ -52,7 +52,7 @@ def _field(name: str, prop: str) -> dict[str, str]:
     return {"front": name, "prop": prop}
 
 
-def layout(railway: Railway, **address: Any) -> Component:
+def layout(railway: SavedRailway, **address: Any) -> Component:
     shown, values = watcher.opening(railway, address)
     scenario = saved_scenario(shown["id"]) if shown["id"] else None
     typed = scenario.optimizer.settings | scenario.strategy.settings if scenario else {}

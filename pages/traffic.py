@@ -12,13 +12,13 @@ from components.charts.base import graph
 from components.controls import fields
 from components.layout import Component, card, empty_state, folded, heading, hint, with_sidebar
 from components.theme import icon
-from engine.operation.traffic import Service, Simulated, Traffic
+from engine.operation.traffic import Convoy, Simulated, Traffic
 from pages.shared import scenario_form
 from pages.shared.scenario_form import submitted
 from pages.shared.watcher import Watcher, refusing
 from pages.tasks.traffic import traffic_view
 from runtime.jobs.running import View
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 from runtime.storage.results import saved_result
 from runtime.storage.workspace import workspace
 
@@ -28,21 +28,19 @@ watcher = Watcher("traffic")
 _BLOCK = ("train_length_m", "margin_m", "secure_section_m")
 
 
-def layout(railway: Railway, **address: Any) -> Component:
+def layout(railway: SavedRailway, **address: Any) -> Component:
     shown, values = watcher.opening(railway, address)
-    service, replanning = Service(), "bisection"
+    service, replanning = Convoy(), "bisection"
     if shown["id"]:
         saved = Traffic.model_validate_json(workspace().runs.inputs(shown["id"]))
         service, replanning = saved.service, saved.replanning
 
     def form(*names: str) -> list[Component]:
-        return fields.settings_form(
-            Service, dict(service), lambda name, _: {"service": name}, names
-        )
+        return fields.settings_form(Convoy, dict(service), lambda name, _: {"service": name}, names)
 
     controls = [
         *scenario_form.route_fields(railway, values),
-        *form(*(name for name in Service.model_fields if name not in _BLOCK)),
+        *form(*(name for name in Convoy.model_fields if name not in _BLOCK)),
         fields.select(
             "traffic-replanning",
             "Replanning",
@@ -114,9 +112,9 @@ def layout(railway: Railway, **address: Any) -> Component:
     *scenario_form.STATE,
     prevent_initial_call=True,
 )
-@refusing(fields.titles(Service))
+@refusing(fields.titles(Convoy))
 def launch(_: int, replanning: str, *__: Any) -> None:
-    service = Service(**submitted("service"))
+    service = Convoy(**submitted("service"))
     traffic = Traffic(scenario=scenario_form.chosen(), service=service, replanning=replanning)
     name = (
         f"{result_parts.describe(traffic.scenario)} · {traffic.service.trains} trains, "

@@ -26,7 +26,7 @@ from engine.model import train_form
 from engine.model.generic_trains import GENERIC_TRAINS
 from pages.shared import current, notes
 from runtime.storage import trains
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 
 dash.register_page(__name__, path="/trains/edit", name="Train", group="Railway", listed=False)
 
@@ -44,7 +44,7 @@ _FORM = (
 )
 
 
-def layout(railway: Railway, train: str = "", kind: str = "", **_: Any) -> Component:
+def layout(railway: SavedRailway, train: str = "", kind: str = "", **_: Any) -> Component:
     before = trains.get(train) if train else None
     is_own, points = bool(train) and trains.is_own(train), before.traction_curve if before else ()
     follows = is_own and railway.own and railway.line.train == before

@@ -9,7 +9,7 @@ from typing import Any
 
 from engine import METHODS, Result, Scenario, load_line, optimize
 from engine.operation.six_strategies import NAMES, REDUCED, Performance, six_strategies
-from engine.optimization import ON_TIME_S
+from engine.planning.optimization import ON_TIME_S
 from engine.studies.papers import Finding, scenario_of
 from scripts import infer_ankaray, infer_cbtc, infer_milan
 

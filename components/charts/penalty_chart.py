@@ -5,7 +5,7 @@ import numpy as np
 from components.charts import base as charts
 from components.charts.base import Figure, axis
 from components.theme import ACCENT, MUTED
-from engine.objectives import Objective, Target
+from engine.search.objectives import Objective, Target
 from engine.units import JOULES_PER_KWH
 
 # Some penalties depend on schedule and energy; the plot takes a typical metro segment's, at +10%.

@@ -12,7 +12,7 @@ from components.theme import ACCENT, MODE_COLOURS, MUTED, SERIES_COLOURS, tint
 from engine import Line
 from engine.physics.records import Floats
 from engine.supply.balance import Balance
-from engine.supply.study import Improved, Today, by_headway
+from engine.supply.study import Improved, LoadedSupply, by_headway
 from engine.wording import number
 
 DRAWING, RETURNING, BURNT = MODE_COLOURS["power"], SERIES_COLOURS[2], MODE_COLOURS["brake"]
@@ -29,7 +29,7 @@ def _short(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
 
 
-def scene(now: Today) -> dict[str, Any]:
+def scene(now: LoadedSupply) -> dict[str, Any]:
     """For assets/power.js. A frame has the busbars' volts, and trains as track, post, volts, kW."""
     flow, loads, supply = now.flow, now.flow.loads, now.power.supply
     stride = math.ceil((flow.feeds.size + len(flow.volts)) / _VALUES_IN_A_SCENE)
@@ -54,7 +54,7 @@ def scene(now: Today) -> dict[str, Any]:
     }
 
 
-def _pieces(now: Today, window: int) -> Iterator[tuple[int, Floats, Floats]]:
+def _pieces(now: LoadedSupply, window: int) -> Iterator[tuple[int, Floats, Floats]]:
     """Stretches of the trains' paths within the window, with the sign of their motors' power."""
     service = now.service
     for trip, start, dwells in zip(
@@ -73,7 +73,7 @@ def _pieces(now: Today, window: int) -> Iterator[tuple[int, Floats, Floats]]:
                 yield int(signs[first]), seconds[kept] + shift, posts[kept] / 1e3
 
 
-def time_distance(now: Today, line: Line) -> Figure:
+def time_distance(now: LoadedSupply, line: Line) -> Figure:
     window = now.service.headway_s * max(1, min(_DIAGRAM_S // now.service.headway_s, 3))
     pieces = list(_pieces(now, window))
     traces = [
@@ -115,7 +115,7 @@ def _by_second(name: str, megawatts: Any, colour: str, width: float = 2, **optio
     return charts.line(name, list(range(len(values))), values, colour, width, **options)
 
 
-def power_today(now: Today) -> Figure:
+def power_today(now: LoadedSupply) -> Figure:
     loads = now.flow.loads
     burnt = np.bincount(loads.second, now.flow.burnt_w, loads.seconds)
     return _against_time(
@@ -181,7 +181,7 @@ def sankey(balance: Balance) -> Figure:
     return charts.figure([trace], hidden, hidden, margin={"l": 4, "r": 4, "t": 12, "b": 16})
 
 
-def energy_against_headway(now: Today) -> Figure:
+def energy_against_headway(now: LoadedSupply) -> Figure:
     found = by_headway(now)
     headways, balance = list(found), now.balance
     low, mean, high = ([float(f(kwh)) for kwh in found.values()] for f in (min, np.mean, max))

@@ -8,9 +8,9 @@ from components.charts import base as charts
 from components.charts.base import Figure, Trace, axis, plain
 from components.theme import ACCENT, MODE_COLOURS, MUTED, SERIES_COLOURS, tint
 from engine.model.result import MODES
-from engine.recorded.model import PLACES, Doubt, Reference, Report, Run
+from engine.recorded.model import PLACES, Doubt, RecordedRun, Reference, Report
 
-Groups = Mapping[str, Sequence[Run]]
+Groups = Mapping[str, Sequence[RecordedRun]]
 
 _GROUP_COLOURS = (SERIES_COLOURS[1], SERIES_COLOURS[5])
 _MODE_NAMES = {"power": "Power", "hold": "Hold", "coast": "Coast", "brake": "Brake"}
@@ -18,13 +18,13 @@ _MOST_HELD = 8
 _MOST_NAMES = 8
 
 
-def _free(groups: Groups) -> Iterator[tuple[str, list[Run], str]]:
+def _free(groups: Groups) -> Iterator[tuple[str, list[RecordedRun], str]]:
     for (name, runs), colour in zip(groups.items(), _GROUP_COLOURS, strict=False):
         if free := [run for run in runs if not run.held]:
             yield plain(name), free, colour
 
 
-def _held(groups: Groups) -> list[Run]:
+def _held(groups: Groups) -> list[RecordedRun]:
     return [run for runs in groups.values() for run in runs if run.held]
 
 
@@ -57,7 +57,7 @@ def speed_band(reference: Reference, groups: Groups) -> Figure:
     )
 
 
-def _cloud(name: str, runs: Sequence[Run], colour: str, symbol: str) -> Trace:
+def _cloud(name: str, runs: Sequence[RecordedRun], colour: str, symbol: str) -> Trace:
     return charts.dots(
         name,
         [run.time_s for run in runs],

@@ -17,8 +17,8 @@ from components.charts.speed_chart import (
 from components.theme import ACCENT, MUTED, tint
 from engine.model.result import Figures, Result, SegmentResult
 from engine.physics.records import Floats
+from engine.planning.windows.table import times_asked
 from engine.units import KMH_PER_M_S
-from engine.windows.table import times_asked
 
 Segments = Sequence[SegmentResult]
 

@@ -11,11 +11,12 @@ import numpy as np
 from components.charts import base as charts
 from components.charts.base import POINTS_IN_A_CHART, Figure, Trace, axis, joined, plain, salient
 from components.theme import MODE_COLOURS, MUTED, SERIES_COLOURS, tint
-from engine import Optimization, Result, Scenario, scoring
+from engine import Optimization, Result, Scenario
 from engine.model.result import MODES, History, Route, SegmentResult, Trajectory
 from engine.physics.records import Floats
+from engine.planning import scoring
+from engine.planning.windows.table import times_asked
 from engine.units import KMH_PER_M_S
-from engine.windows.table import times_asked
 
 WINDOW_COLOUR, NEUTRAL_COLOUR = SERIES_COLOURS[2], SERIES_COLOURS[5]
 _LABELLED_SHARE = 1 / 45

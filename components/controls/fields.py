@@ -10,7 +10,7 @@ from dash.development.base_component import Component as DashComponent
 from pydantic import BaseModel
 
 from components.layout import Component
-from engine.settings import bounds_of
+from engine.model.settings import bounds_of
 
 _HELP_BELOW = ["label", "input", "description", "error"]
 

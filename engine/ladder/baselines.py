@@ -5,8 +5,8 @@ from typing import Any
 
 from engine.ladder.climbing import SAME_TIME_S, Climb, Step
 from engine.ladder.year import Ladder, a_year
+from engine.planning.windows.table import left_out
 from engine.studies.savings import Savings, Way
-from engine.windows.table import left_out
 
 
 def ladder_of(savings: Savings) -> Ladder:

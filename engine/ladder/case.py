@@ -11,9 +11,9 @@ from engine.library import DEFAULT_TRAIN, load_train
 from engine.model.base import Mark
 from engine.model.result import Result
 from engine.model.scenario import Scenario
-from engine.optimization import Optimization
+from engine.planning.optimization import Optimization
 from engine.recorded.model import Reviewed
-from engine.supply.billing import Timing
+from engine.supply.billing import Synchronized
 from engine.supply.power import Power
 
 MOST_ADDED_TIME_PCT = 50
@@ -108,7 +108,7 @@ class Stage:
     label: str
     note: str
     trips: tuple[Trip, ...]
-    timing: tuple[Timing, ...] = ()
+    timing: tuple[Synchronized, ...] = ()
     equipped: bool = False
     changes_time: bool = False
     by_drivers: bool = True

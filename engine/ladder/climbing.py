@@ -11,11 +11,11 @@ from engine.ladder.trip import Trip
 from engine.model.base import Mark
 from engine.model.result import Result
 from engine.model.scenario import Scenario
-from engine.recorded.today import by_driver
+from engine.planning.windows.table import left_out
+from engine.recorded.segments import by_driver
 from engine.supply.billing import bill
 from engine.supply.model import NOT_FOR_AC
 from engine.supply.power import Power
-from engine.windows.table import left_out
 
 SAME_TIME_S = 0.05
 

@@ -8,7 +8,7 @@ import numpy as np
 from engine.ladder.case import Today
 from engine.ladder.trip import Leg
 from engine.recorded.model import Reviewed
-from engine.recorded.today import Habit, model_error_pct
+from engine.recorded.segments import RecordedSegment, model_error_pct
 from engine.units import JOULES_PER_KWH
 
 _CREEP_M_S = 0.1
@@ -16,7 +16,7 @@ _CREEP_M_S = 0.1
 _CREDIBLE_FACTOR = 2
 
 
-def as_recorded(leg: Leg, habit: Habit) -> Leg:
+def as_recorded(leg: Leg, habit: RecordedSegment) -> Leg:
     """With the runs' mean energy, and the speeds of a typical one."""
     course = leg.ato.course
     shares = (course.positions - course.positions[0]) / course.length
@@ -27,7 +27,7 @@ def as_recorded(leg: Leg, habit: Habit) -> Leg:
     return Leg(leg.ato, leg.time_s, course, speeds, habit.energy_kwh, excess, habit)
 
 
-def _with_meter(base: Today, used: list[Habit]) -> Today:
+def _with_meter(base: Today, used: list[RecordedSegment]) -> Today:
     error = model_error_pct(run for habit in used for run in habit.free)
     if error is None:
         return base

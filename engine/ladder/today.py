@@ -6,8 +6,8 @@ from dataclasses import replace
 from engine.ladder.case import Case, Stage, Today
 from engine.ladder.logged import as_recorded, from_logs
 from engine.ladder.trip import MOST_STRETCH, Trip
-from engine.optimization import Optimization
-from engine.recorded.today import habits
+from engine.planning.optimization import Optimization
+from engine.recorded.segments import recorded_segments
 from engine.studies.savings import solved
 
 _KEPT_S = 0.05
@@ -53,7 +53,11 @@ def today(case: Case, both_directions: bool) -> Today:
     times, base = _scheduled(case, fastest)
     trips = []
     for trip, row in zip(fastest, times, strict=True):
-        known = {h.number: h for h in habits(reviewed, trip.scenario.reverse)} if reviewed else {}
+        known = (
+            {h.number: h for h in recorded_segments(reviewed, trip.scenario.reverse)}
+            if reviewed
+            else {}
+        )
         found = [known.get(leg.number) for leg in trip.segments]
         row[:] = [h.time_s if h else seconds for h, seconds in zip(found, row, strict=True)]
         cruised = trip.ridden(row, "cruising")

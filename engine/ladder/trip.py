@@ -9,14 +9,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import add
 
-from engine import scoring
-from engine.drivable.ato import Ato
+from engine.driving.ato import Ato
 from engine.model.result import Motion, Result, Route, Trajectory
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Scenario
-from engine.optimization import Optimization, optimize
 from engine.physics.course import Course
 from engine.physics.records import Floats
-from engine.recorded.today import Habit
+from engine.planning import scoring
+from engine.planning.optimization import Optimization, optimize
+from engine.recorded.segments import RecordedSegment
 from engine.studies.savings import with_excess
 from engine.studies.slack import share_slack
 
@@ -33,7 +33,7 @@ class Leg:
     speeds: Floats
     energy_kwh: float
     excess_kwh: float = 0
-    habit: Habit | None = None
+    habit: RecordedSegment | None = None
 
     @classmethod
     def ridden(cls, ato: Ato, seconds: float, method: str) -> "Leg":

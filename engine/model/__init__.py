@@ -1,0 +1,1 @@
+"""Inputs and results, frozen and validated."""

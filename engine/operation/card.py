@@ -12,8 +12,8 @@ from itertools import chain, combinations, pairwise
 
 import numpy as np
 
-from engine.drivable.ato import Ato
-from engine.drivable.driver import (
+from engine.driving.ato import Ato
+from engine.driving.driver import (
     BRAKE,
     COAST,
     CURVE,
@@ -23,12 +23,11 @@ from engine.drivable.driver import (
     POWER,
     drive_card,
 )
-from engine.drivable.run import Run
+from engine.driving.ride import AtoRide
 from engine.errors import CannotRunError
 from engine.model.result import MODES, Mode
 from engine.model.scenario import Scenario
 from engine.operation.riding import Ride
-from engine.optimization import Optimization
 from engine.physics.course import Course
 from engine.physics.envelopes import braking_envelope
 from engine.physics.forces import passages
@@ -36,6 +35,7 @@ from engine.physics.records import Records
 from engine.physics.stepping import STEP_S, response_record, standing_at
 from engine.physics.supervision import guard_of
 from engine.physics.tracking import lag
+from engine.planning.optimization import Optimization
 from engine.units import JOULES_PER_KWH, KMH_PER_M_S
 
 ROUND_KMH = 5
@@ -206,7 +206,7 @@ class _Writer:
             orders = self._written(wishes_at(post), tried(post)[1])
             yield orders, self._drive(orders)[0]
 
-    def _coasting(self, best: Run) -> Iterator[Family]:
+    def _coasting(self, best: AtoRide) -> Iterator[Family]:
         """Cards that power to one speed and coast, with and without the optimum's other coasts."""
         start, nodes = float(self.course.positions[0]), best.course.positions
         pulling = (best.modes == POWER) | (best.modes == HOLD)
@@ -225,7 +225,7 @@ class _Writer:
                     wishes.append(_order(self._post_after(end), POWER, speed))
                 yield wishes, COAST, 0.0
 
-    def _two_speeds(self, best: Run) -> Iterator[Family]:
+    def _two_speeds(self, best: AtoRide) -> Iterator[Family]:
         """Where no coasting post keeps time: power a step higher later, or hold a step lower."""
         start = float(self.course.positions[0])
         for lower, higher in pairwise(_round_speeds(_powered_to(best), -1, 2)):
@@ -298,7 +298,7 @@ def _round_speeds(speed: float, first: int, last: int) -> list[float]:
     return [step * ROUND_KMH / KMH_PER_M_S for step in steps]
 
 
-def _powered_to(run: Run) -> float:
+def _powered_to(run: AtoRide) -> float:
     """The speed under which nearly all traction is used, as a late dab of power misleads."""
     force = passages(run.course.vehicle, run.course.intervals, run.speeds)[0]
     work = np.maximum(force, 0) * run.course.intervals["length"] + 1e-9

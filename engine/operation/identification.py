@@ -13,13 +13,13 @@ from engine.model.result import Series
 from engine.model.scenario import Scenario
 from engine.model.train import Train
 from engine.operation.records import Recording
-from engine.optimization import Optimization
 from engine.physics import stepping
 from engine.physics.forces import force_limits
 from engine.physics.records import Floats, Records, vehicle_record
 from engine.physics.stepping import STEP_S, replay, response_record, standing_at
-from engine.search.base import Problem
-from engine.search.real_ga import RealGa
+from engine.planning.optimization import Optimization
+from engine.search.optimizers.base import Problem
+from engine.search.optimizers.real_ga import RealGa
 
 
 @dataclass(frozen=True)

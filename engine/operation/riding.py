@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.model.result import Result, SegmentResult
-from engine.optimization import drivable_rides
 from engine.physics import stepping
 from engine.physics.course import Course, courses_of
 from engine.physics.records import Floats
 from engine.physics.stepping import response_record, standing_at
 from engine.physics.supervision import guard_of, rideable
 from engine.physics.tracking import follow
-from engine.scoring import speeds_on
+from engine.planning.optimization import drivable_rides
+from engine.planning.scoring import speeds_on
 from engine.units import JOULES_PER_KWH
 
 __all__ = ["Ride", "guard_of", "ride", "ride_result", "rideable"]

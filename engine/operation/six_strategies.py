@@ -7,9 +7,9 @@ from scipy.optimize import brentq
 
 from engine.model.scenario import Choice, Scenario
 from engine.operation.riding import Ride, ride
-from engine.optimization import Optimization
 from engine.physics.driving import Driving, drive
 from engine.physics.records import UNLIMITED
+from engine.planning.optimization import Optimization
 
 REDUCED = 0.7
 NAMES = (

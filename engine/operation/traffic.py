@@ -12,9 +12,9 @@ from engine.errors import CannotRunError, InputError
 from engine.model.base import Frozen, optional
 from engine.model.result import Series
 from engine.model.scenario import Scenario
+from engine.model.settings import Settings, setting
 from engine.operation.genetic.search import searched_plan
 from engine.operation.riding import guard_of, rideable
-from engine.optimization import Optimization
 from engine.physics import stepping
 from engine.physics.course import Course
 from engine.physics.envelopes import braking_envelope
@@ -22,7 +22,7 @@ from engine.physics.records import Floats
 from engine.physics.replanning import replan
 from engine.physics.stepping import STEP_S, response_record, standing_at
 from engine.physics.tracking import ARRIVED_M, BRAKING_IN_USE, follow, horizon
-from engine.settings import Settings, setting
+from engine.planning.optimization import Optimization
 from engine.units import JOULES_PER_KWH
 
 MOST_TRAINS = 20
@@ -39,7 +39,7 @@ _NO_LEADER_M = 1e9
 Replanning = Literal["bisection", "genetic"]
 
 
-class Service(Settings):
+class Convoy(Settings):
     trains: int = setting(4, "Trains", "", ge=2, le=MOST_TRAINS)
     headway_s: float = setting(75, "Headway", "Between departures.", "s", ge=20, le=1800)
     dwell_s: float = setting(20, "Dwell", "At each station.", "s", ge=0, le=600)
@@ -60,7 +60,7 @@ class Traffic(Frozen):
     """Genetic replanning is the CBTC paper's. Bisection is then run beside it."""
 
     scenario: Scenario
-    service: Service = Service()
+    service: Convoy = Convoy()
     replanning: Replanning = optional("bisection")
 
     @model_validator(mode="after")
@@ -156,7 +156,7 @@ def plan_from(course: Course, profile: Floats, node: int, speed: float, time_lef
 class _Train:
     """With a seed it replans by the genetic search, and without one by bisection."""
 
-    def __init__(self, service: Service, leader: Floats | None, seed: int | None) -> None:
+    def __init__(self, service: Convoy, leader: Floats | None, seed: int | None) -> None:
         self._service, self._leader, self._seed, self.log = service, leader, seed, _Log()
 
     def _replanned(
@@ -257,7 +257,7 @@ def _to_a_halt(course: Course, plan: Floats, node: int) -> Floats:
 
 
 def _journey(
-    run: Optimization, service: Service, index: int, leader: Floats | None, seed: int | None
+    run: Optimization, service: Convoy, index: int, leader: Floats | None, seed: int | None
 ) -> tuple[Journey, _Log]:
     train, courses = _Train(service, leader, seed), run.courses
     extra = [
@@ -295,7 +295,7 @@ def _journey(
 
 
 def _in_a_row(
-    run: Optimization, service: Service, replanning: Replanning
+    run: Optimization, service: Convoy, replanning: Replanning
 ) -> Iterator[tuple[Journey, Planned]]:
     """Each train's journey, with the sums so far. A train depends only on the one ahead."""
     seed = run.scenario.seed if replanning == "genetic" else None

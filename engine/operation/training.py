@@ -8,18 +8,18 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from engine import scoring
 from engine.errors import InputError
 from engine.model.base import Frozen, Name, optional
 from engine.model.result import Trajectory
 from engine.model.scenario import Scenario
 from engine.operation.riding import Ride, guard_of, ride, rideable
-from engine.optimal import optimum
-from engine.optimization import Optimization
 from engine.physics import stepping
 from engine.physics.course import Course
 from engine.physics.records import Floats
 from engine.physics.stepping import STEP_S, replay, response_record, standing_at
+from engine.planning import scoring
+from engine.planning.optimization import Optimization
+from engine.solver.optimal import optimum
 from engine.units import JOULES_PER_KWH, KMH_PER_M_S
 from engine.wording import number, seconds, signed
 

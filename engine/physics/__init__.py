@@ -1,0 +1,1 @@
+"""Forces, track and motion."""

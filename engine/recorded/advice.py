@@ -8,7 +8,7 @@ from engine.model.scenario import Scenario
 from engine.operation.training import Exercise
 from engine.recorded.model import PLACES
 from engine.recorded.reference import narrowed
-from engine.recorded.today import Habit
+from engine.recorded.segments import RecordedSegment
 
 # Less than these is within what a log can tell.
 _LEAST_GAIN, _LEAST_M, _LEAST_KMH, _LEAST_PULL = 0.02, 50, 4, 0.9
@@ -18,11 +18,11 @@ _MOST_SENTENCES = 2
 _TIME_TO_DRIVE = 1.03
 
 
-def _post(habit: Habit, metres: float) -> str:
+def _post(habit: RecordedSegment, metres: float) -> str:
     return f"post {round(habit.reference.post(metres), -1):,.0f}"
 
 
-def _overruns(habit: Habit) -> Iterator[tuple[float, float]]:
+def _overruns(habit: RecordedSegment) -> Iterator[tuple[float, float]]:
     """Wherever the plan shuts off power: the metres that most runs pull on for, and that place."""
     pulled = habit.reference.plan.pulled_m
     resumes = [*(start for start, _ in pulled[1:]), habit.reference.length_m]
@@ -34,7 +34,7 @@ def _overruns(habit: Habit) -> Iterator[tuple[float, float]]:
         yield float(np.median(metres)), cut
 
 
-def _faults(habit: Habit) -> Iterator[tuple[float, str]]:
+def _faults(habit: RecordedSegment) -> Iterator[tuple[float, str]]:
     """Each with a rough measure of its weight, as a share of the run."""
     plan, length = habit.reference.plan, habit.reference.length_m
     manners = [run.manner for run in habit.free]
@@ -69,7 +69,7 @@ def _faults(habit: Habit) -> Iterator[tuple[float, str]]:
         yield early / length, f"Brake firmly from {_post(habit, plan.braking_m)}: {does}."
 
 
-def advice(habit: Habit) -> list[str]:
+def advice(habit: RecordedSegment) -> list[str]:
     """The worst habit first."""
     if habit.gain_kwh <= _LEAST_GAIN * abs(habit.energy_kwh):
         return ["Driven about as well as the plan."]
@@ -77,7 +77,7 @@ def advice(habit: Habit) -> list[str]:
     return said[:_MOST_SENTENCES] or ["No one habit stands out: follow the plan's speeds."]
 
 
-def exercise(scenario: Scenario, habit: Habit) -> Exercise:
+def exercise(scenario: Scenario, habit: RecordedSegment) -> Exercise:
     """The segment at today's running time, to practise against its worst habit."""
     found = habit.reference
     seconds = round(

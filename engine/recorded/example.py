@@ -5,16 +5,16 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from engine.drivable.ato import Ato
+from engine.driving.ato import Ato
 from engine.model.line import Station
 from engine.model.scenario import Scenario
-from engine.optimal import optimum
 from engine.physics.course import Course, courses_of
 from engine.physics.driving import Driving, drive
 from engine.physics.forces import passages
 from engine.physics.records import COAST, Floats
 from engine.physics.stepping import ENERGY, POSITION, SPEED, TIME
 from engine.recorded.logbook import SIMULATED, Log
+from engine.solver.optimal import optimum
 from engine.units import JOULES_PER_KWH, KMH_PER_M_S
 
 _MOST_SEGMENTS = 30

@@ -8,22 +8,24 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.model.result import MODES
-from engine.recorded.model import Reviewed, Run
+from engine.recorded.model import RecordedRun, Reviewed
 from engine.recorded.samples import counted
-from engine.recorded.today import Habit, all_habits, model_error_pct
+from engine.recorded.segments import RecordedSegment, all_recorded_segments, model_error_pct
 from engine.wording import number, signed
 
 # A difference is taken as real beyond this many standard errors.
 _SURE = 2
 
 
-def ranked(habits: Sequence[Habit], trips_a_year: float) -> list[tuple[Habit, float]]:
+def ranked(
+    habits: Sequence[RecordedSegment], trips_a_year: float
+) -> list[tuple[RecordedSegment, float]]:
     """Each with the kWh that it could gain in a year, at these trips each way, the greatest first.
 
     Where some trips call at a station and others pass it, they are shared as the logs have them.
     """
 
-    def share(habit: Habit) -> float:
+    def share(habit: RecordedSegment) -> float:
         own = habit.reference
         over = (h for h in habits if h.reference.reverse == own.reverse)
         return habit.runs / sum(
@@ -34,7 +36,7 @@ def ranked(habits: Sequence[Habit], trips_a_year: float) -> list[tuple[Habit, fl
     return sorted(yearly, key=lambda pair: -pair[1])
 
 
-def headline(runs: Sequence[Run]) -> str:
+def headline(runs: Sequence[RecordedRun]) -> str:
     free = [run for run in runs if not run.held]
     if not runs:
         return "No run between stations could be judged"
@@ -47,7 +49,7 @@ def headline(runs: Sequence[Run]) -> str:
     return f"Driving to the plan would save {share}, at the same running times"
 
 
-def basis(runs: Sequence[Run]) -> str:
+def basis(runs: Sequence[RecordedRun]) -> str:
     free, error = [run for run in runs if not run.held], model_error_pct(runs)
     said = (
         f"By the model, {counted(len(free), 'run')} took "
@@ -95,10 +97,14 @@ class Change:
         return f"{said}, give or take {number(doubt, 1)} kWh{chance}."
 
 
-def compare(reviewed: Reviewed, first: Sequence[Run], second: Sequence[Run]) -> Change:
-    later = {habit.reference.key: habit for habit in all_habits(reviewed, second)}
+def compare(
+    reviewed: Reviewed, first: Sequence[RecordedRun], second: Sequence[RecordedRun]
+) -> Change:
+    later = {habit.reference.key: habit for habit in all_recorded_segments(reviewed, second)}
     pairs = [
-        (h, later[h.reference.key]) for h in all_habits(reviewed, first) if h.reference.key in later
+        (h, later[h.reference.key])
+        for h in all_recorded_segments(reviewed, first)
+        if h.reference.key in later
     ]
     if not pairs:
         raise InputError("The two groups have no segment in common, so they cannot be compared.")
@@ -120,16 +126,16 @@ def compare(reviewed: Reviewed, first: Sequence[Run], second: Sequence[Run]) -> 
     )
 
 
-def groups(reviewed: Reviewed) -> dict[str, dict[str, list[Run]]]:
+def groups(reviewed: Reviewed) -> dict[str, dict[str, list[RecordedRun]]]:
     """The runs by log and by each kind of label. A kind that parts nothing is left out."""
-    found: dict[str, dict[str, list[Run]]] = {}
+    found: dict[str, dict[str, list[RecordedRun]]] = {}
     for run in reviewed.runs:
         for kind, label in {"log": reviewed.logs[run.log].name, **run.labels}.items():
             found.setdefault(kind, {}).setdefault(label, []).append(run)
     return {kind: labels for kind, labels in found.items() if len(labels) > 1}
 
 
-def entry(reviewed: Reviewed, run: Run, drivers: bool = False) -> dict[str, Any]:
+def entry(reviewed: Reviewed, run: RecordedRun, drivers: bool = False) -> dict[str, Any]:
     """A run's figures by name, without those that it has not. Its driver is named only if asked."""
     figures = {
         "number": run.number,

@@ -43,7 +43,7 @@ class Between(Frozen):
         return self.reverse, self.number, self.skipped
 
 
-class Run(Between):
+class RecordedRun(Between):
     """Energies are net. The optimum and the drivable plan take the same time as the run.
 
     `held_s` is how long it stood at signals, and `dwell_s` how long at the station after it.
@@ -146,7 +146,7 @@ class Reviewed(Frozen):
     scenario: Scenario
     fingerprint: str
     logs: tuple[Report, ...]
-    runs: tuple[Run, ...]
+    runs: tuple[RecordedRun, ...]
     references: tuple[Reference, ...]
     notices: tuple[str, ...] = ()
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from engine.drivable.ato import Ato
+from engine.driving.ato import Ato
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Scenario
-from engine.optimal import optimum
 from engine.physics.course import Course, courses_of
 from engine.physics.records import Floats
 from engine.physics.stepping import POSITION, SPEED, TIME
 from engine.recorded.force import fit_of
 from engine.recorded.manner import manner_of
 from engine.recorded.model import PLACES, Key, Reference
+from engine.solver.optimal import optimum
 from engine.units import JOULES_PER_KWH, KMH_PER_M_S
 
 # With more runs than these, energies are interpolated between as many solutions.

@@ -11,11 +11,11 @@ from engine.formats.files import name_of
 from engine.model.scenario import Scenario
 from engine.operation.identification import Identification
 from engine.operation.records import LONGEST_RECORD_S, MOST_SAMPLES, Recording
-from engine.optimization import Optimization
 from engine.physics.course import Course
 from engine.physics.forces import force_limits
 from engine.physics.modes import COAST
 from engine.physics.records import Floats
+from engine.planning.optimization import Optimization
 from engine.recorded.cleaning import Trace, stretches
 from engine.recorded.force import fit_run
 from engine.recorded.logbook import Log

@@ -17,11 +17,11 @@ from engine.recorded.logbook import Logbook, Review, content, unpacked
 from engine.recorded.manner import manner_of
 from engine.recorded.matching import Placed
 from engine.recorded.meter import metered
-from engine.recorded.model import Key, Reference, Reviewed, Run
+from engine.recorded.model import Key, RecordedRun, Reference, Reviewed
 from engine.recorded.placing import Placing
 from engine.recorded.reference import course_of, reference
 from engine.recorded.samples import counted
-from engine.recorded.today import model_error_pct
+from engine.recorded.segments import model_error_pct
 from engine.units import JOULES_PER_KWH
 
 MOST_RUNS = 25_000
@@ -66,7 +66,7 @@ def _measured(course: Course, run: Placed, after: Placed | None) -> dict[str, An
     }
 
 
-def _notices(runs: list[Run], references: list[Reference]) -> Iterator[str]:
+def _notices(runs: list[RecordedRun], references: list[Reference]) -> Iterator[str]:
     least = {found.key: found.flat_out_time_s for found in references}
     if fast := sum(run.time_s < least[run.key] - _TIME_IN_DOUBT_S for run in runs):
         yield (
@@ -120,7 +120,7 @@ def reviewing(review: Review) -> Generator[tuple[float, str], None, Reviewed]:
         references.append(found)
         for fields, best, plan in zip(group, optima.round(4), plans.round(4), strict=True):
             fields |= {"optimum_kwh": best, "plan_kwh": plan}
-    runs = [Run(**fields) for fields in measured]
+    runs = [RecordedRun(**fields) for fields in measured]
     notices += _notices(runs, references)
     return Reviewed(
         scenario=scenario,

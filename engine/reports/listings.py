@@ -10,9 +10,9 @@ from engine.ladder.climbing import on_board
 from engine.ladder.trip import Trip
 from engine.ladder.year import Worth
 from engine.model.result import Result
+from engine.planning.tables import marked_values
 from engine.reports.table import Column, Table, decimals
 from engine.studies.savings import Assumptions
-from engine.tables import marked_values
 from engine.wording import amount
 
 PLAN = "The plan"

@@ -13,11 +13,11 @@ from engine.ladder.baselines import ladder_of
 from engine.ladder.climbing import SAME_TIME_S, Climb
 from engine.ladder.trip import Leg
 from engine.ladder.year import Worth
-from engine.methods import METHODS
 from engine.model.result import Motion, SegmentResult
 from engine.reports import listings, sentences
 from engine.reports.table import Table
 from engine.reports.waterfall import Waterfall, waterfall_of
+from engine.search.methods import METHODS
 from engine.studies.savings import Savings
 from engine.units import KMH_PER_M_S
 from engine.wording import amount

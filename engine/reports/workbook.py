@@ -7,8 +7,8 @@ from engine.formats.draft import draft_of
 from engine.formats.workbook import draft_sheets, write_sheets
 from engine.ladder import Ladder
 from engine.model.result import Result
+from engine.planning.tables import control_table, segment_table, trajectory_table
 from engine.reports.statement import Statement, range_cases, statement
-from engine.tables import control_table, segment_table, trajectory_table
 
 Sheet = tuple[Sequence[str], Iterable[Sequence[Any]]]
 

@@ -7,11 +7,11 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, field_validator
 
-from engine.methods import METHODS, method
 from engine.model.base import Frozen, optional
 from engine.model.result import Figures, History, Result, Series
 from engine.model.scenario import GREATEST_SEED, Choice, Scenario
-from engine.optimization import drivable_optimum_kwh
+from engine.planning.optimization import drivable_optimum_kwh
+from engine.search.methods import METHODS, method
 
 MOST_SEEDS = 20
 

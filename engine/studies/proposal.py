@@ -11,7 +11,7 @@ from pydantic import Field
 from engine import wording
 from engine.model.base import Frozen
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Scenario
-from engine.optimization import Optimization
+from engine.planning.optimization import Optimization
 from engine.studies.slack import Timing, share_slack, timing
 
 

@@ -11,12 +11,12 @@ from typing import Any
 from pydantic import Field, model_validator
 
 from engine.errors import InputError
-from engine.methods import METHODS, REGISTRIES
 from engine.model.line import Line
 from engine.model.result import Result
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Choice, Scenario
-from engine.optimization import Optimization, optimize
-from engine.settings import Settings, setting
+from engine.model.settings import Settings, setting
+from engine.planning.optimization import Optimization, optimize
+from engine.search.methods import METHODS, REGISTRIES
 
 # A key of BASELINES, or another run on the same route.
 Baseline = str | Result

@@ -8,12 +8,12 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.drivable.ato import Ato
+from engine.driving.ato import Ato
 from engine.errors import CannotRunError, InputError
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT
-from engine.optimal import optimum
 from engine.physics.course import Course
 from engine.physics.records import Floats
+from engine.solver.optimal import optimum
 from engine.units import JOULES_PER_KWH
 
 _SAME_S = 1e-6

@@ -6,19 +6,19 @@ from typing import Literal
 
 import numpy as np
 
-from engine import scoring
-from engine.heuristic import Trip, slowest_on_a_front
-from engine.methods import METHODS
 from engine.model.base import Frozen
 from engine.model.result import Series, Trajectory
 from engine.model.scenario import Choice, Scenario
-from engine.objectives import Target
-from engine.optimal import optimum
-from engine.optimization import Optimization
 from engine.physics.course import Course
-from engine.search.base import Front
-from engine.search.fronts import hypervolume
-from engine.strategies.zone_speeds import ZoneSpeeds
+from engine.planning import scoring
+from engine.planning.optimization import Optimization
+from engine.search.heuristic import Encoding, slowest_on_a_front
+from engine.search.methods import METHODS
+from engine.search.objectives import Target
+from engine.search.optimizers.base import Front
+from engine.search.optimizers.fronts import hypervolume
+from engine.search.strategies.zone_speeds import ZoneSpeeds
+from engine.solver.optimal import optimum
 from engine.units import JOULES_PER_KWH
 
 FRONT_METHODS = ("nsga2", "mopso")
@@ -148,7 +148,7 @@ class Member:
     robustness: list[Robustness]
 
 
-def robustness(trip: Trip, vector: Sequence[float], perturbation_pct: float) -> Robustness:
+def robustness(trip: Encoding, vector: Sequence[float], perturbation_pct: float) -> Robustness:
     """100% less the greatest norm of the relative changes in time and energy (Bigharaz)."""
     assert isinstance(trip.strategy, ZoneSpeeds)
     noise = np.random.default_rng(0).uniform(-1, 1, (_PERTURBED_RUNS, len(vector)))
@@ -163,7 +163,7 @@ def member(trade_off: TradeOff, front: int, index: int) -> Member:
     """Drive one point of a front again."""
     run = Optimization(trade_off.scenario)
     assert run.strategy
-    trip, vector = Trip(run.courses, run.strategy), trade_off.fronts[front].vectors[index]
+    trip, vector = Encoding(run.courses, run.strategy), trade_off.fronts[front].vectors[index]
     runs = trip.drive(np.array([vector]))
     time = sum(float(r.time[0]) for r in runs)
     best = zip(run.courses, optimum(run.courses, time).speeds, strict=True)

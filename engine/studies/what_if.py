@@ -10,13 +10,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from engine.errors import CannotRunError, InputError
-from engine.methods import REGISTRIES
 from engine.model.base import Frozen
 from engine.model.line import SpeedLimit
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Choice, Scenario
 from engine.model.train import Train
-from engine.optimization import Optimization
 from engine.physics.records import Floats
+from engine.planning.optimization import Optimization
+from engine.search.methods import REGISTRIES
 
 MOST_SWEEP_POINTS = 15
 _ROOM_FOR_LOAD = 0.5

@@ -7,7 +7,7 @@ import numpy as np
 from engine.model.base import Frozen
 from engine.physics.records import Floats
 from engine.supply.flow import Circuit, Flow, kwh
-from engine.supply.service import Service
+from engine.supply.service import RegularService
 from engine.units import JOULES_PER_KWH
 
 # Where the offset is not known, so many stand for all.
@@ -116,7 +116,7 @@ def _shortfalls(flow: Flow) -> Iterator[Shortfall]:
             )
 
 
-def balance_of(flow: Flow, service: Service) -> Balance:
+def balance_of(flow: Flow, service: RegularService) -> Balance:
     """Each item comes from its own currents, so that closing is a check and not a definition."""
     short, burnt = kwh(flow.short_w), kwh(flow.burnt_w)
     each = flow.feeds["bought"] - flow.fed_back_w
@@ -167,14 +167,16 @@ def combined(
     )
 
 
-def cases(circuit: Circuit, service: Service, offsets: int = OFFSETS) -> list[Service]:
+def cases(
+    circuit: Circuit, service: RegularService, offsets: int = OFFSETS
+) -> list[RegularService]:
     """The service at its offset, or at so many. A very large line gets fewer."""
     size = service.headway_s * len(circuit.supply.substations)
     size += int(sum(trip.running_s for trip in service.trips))
     return service.cases(min(offsets, max(_MOST_WORK // size, _FEWEST_OFFSETS)))
 
 
-def measure(circuit: Circuit, service: Service, offsets: int = OFFSETS) -> Balance:
+def measure(circuit: Circuit, service: RegularService, offsets: int = OFFSETS) -> Balance:
     """At the service's offset or, where that is not known, as a mean over offsets."""
     found = cases(circuit, service, max(offsets, _FEWEST_OFFSETS))
     return combined([balance_of(circuit.flow(case.loads()), case) for case in found])

@@ -10,7 +10,7 @@ from engine.supply.balance import OFFSETS, Balance, combined, measure
 from engine.supply.flow import Circuit
 from engine.supply.model import NOT_FOR_AC, Supply
 from engine.supply.power import Power
-from engine.supply.service import Dwells, Service, Trip
+from engine.supply.service import Dwells, RegularService, TripLoad
 from engine.supply.synchronization import Gain, surviving_gain, synchronize, under_random_dwell
 
 # The search for a ladder is brief: what a longer one adds does not survive random dwell.
@@ -18,15 +18,15 @@ _BRIEF = 0.15
 
 
 @dataclass(frozen=True)
-class Part:
+class Period:
     """The part of a day that has one headway, and its share of the day's trips."""
 
-    service: Service
+    service: RegularService
     share: float
 
 
 @dataclass(frozen=True)
-class Timing:
+class Synchronized:
     """A part's synchronized offset and dwells, and the gain that survives random dwell."""
 
     offset_s: float | None
@@ -44,31 +44,34 @@ class Bill:
     cost: float = 0
 
 
-def day_of(power: Power, forward: Result, reverse: Result) -> list[Part]:
+def day_of(power: Power, forward: Result, reverse: Result) -> list[Period]:
     """The busiest part first."""
     if power.alternating:
         raise InputError(NOT_FOR_AC)
-    trips = Trip.of(forward), Trip.of(reverse)
+    trips = TripLoad.of(forward), TripLoad.of(reverse)
     dwells = tuple(power.dwells(forward)), tuple(power.dwells(reverse))
     offset = power.offset_s
     return [
-        Part(Service(trips, headway, dwells, None if offset is None else offset % headway), share)
+        Period(
+            RegularService(trips, headway, dwells, None if offset is None else offset % headway),
+            share,
+        )
         for headway, share in power.headways(forward.scenario.line).items()
     ]
 
 
-def balances(supply: Supply, day: Sequence[Part], offsets: int = OFFSETS) -> list[Balance]:
+def balances(supply: Supply, day: Sequence[Period], offsets: int = OFFSETS) -> list[Balance]:
     """The parts share the offsets between them, so a day costs little more than one headway."""
     circuit = Circuit(supply)
     return [measure(circuit, part.service, round(offsets * part.share)) for part in day]
 
 
-def day_balance(supply: Supply, day: Sequence[Part], offsets: int = OFFSETS) -> Balance:
+def day_balance(supply: Supply, day: Sequence[Period], offsets: int = OFFSETS) -> Balance:
     """A mean trip each way, with the day's peaks."""
     return combined(balances(supply, day, offsets), [part.share for part in day], max)
 
 
-def timings(power: Power, forward: Result, reverse: Result) -> tuple[Timing, ...]:
+def timings(power: Power, forward: Result, reverse: Result) -> tuple[Synchronized, ...]:
     """Synchronize each part of the day. One that gains nothing under random dwell is left alone."""
     circuit, found = Circuit(power.supply), []
     for part in day_of(power, forward, reverse):
@@ -78,11 +81,11 @@ def timings(power: Power, forward: Result, reverse: Result) -> tuple[Timing, ...
         gain = surviving_gain(circuit, before, after, power.spread_s, effort=3 * effort)
         if (gain.kwh if power.aim == "energy" else gain.peak_mw) <= 0:
             after, gain = before, Gain(kwh=0, peak_mw=0)
-        found.append(Timing(after.offset_s, after.dwells_s, gain))
+        found.append(Synchronized(after.offset_s, after.dwells_s, gain))
     return tuple(found)
 
 
-def _added(power: Power, part: Part, timing: Timing) -> float:
+def _added(power: Power, part: Period, timing: Synchronized) -> float:
     """What the planned equipment saves on top: mostly what random dwell leaves to be burnt."""
     timed = replace(part.service, offset_s=timing.offset_s, dwells_s=timing.dwells_s)
     (old, _), (new, _) = (
@@ -96,7 +99,7 @@ def bill(
     power: Power,
     forward: Result,
     reverse: Result,
-    timing: Sequence[Timing] = (),
+    timing: Sequence[Synchronized] = (),
     equipped: bool = False,
 ) -> Bill:
     """With `timing`, less the gain that survives. If `equipped`, less what is planned saves too."""
@@ -123,7 +126,7 @@ def bill(
     )
 
 
-def _service_text(power: Power, day: Sequence[Part]) -> str:
+def _service_text(power: Power, day: Sequence[Period]) -> str:
     ends = dict.fromkeys(f"{part.service.headway_s:,}" for part in (day[0], day[-1]))
     offset = (
         "as a mean over all offsets between the directions"

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from engine.model.base import Frozen
 from engine.model.line import Line, Post
 from engine.model.result import Result
-from engine.settings import Settings, setting
+from engine.model.settings import Settings, setting
 from engine.supply.model import Inverter, Storage, Supply
 
 Aim = Literal["energy", "peak"]

@@ -22,7 +22,7 @@ _NO_TIME_S = 1e-6
 
 
 @dataclass(frozen=True)
-class Run:
+class SegmentLoad:
     """From one stop to the next. Time and net energy count from the start, at a series of posts.
 
     The energy has the auxiliaries in it, and all that the electric brake offers.
@@ -33,10 +33,10 @@ class Run:
     energy_j: Floats
 
 
-class Trip:
+class TripLoad:
     """One direction's runs, end to end. A train is on the line from first start to last stop."""
 
-    def __init__(self, runs: Sequence[Run], auxiliary_w: float) -> None:
+    def __init__(self, runs: Sequence[SegmentLoad], auxiliary_w: float) -> None:
         self.runs, self.auxiliary_w = runs, auxiliary_w
         self._counts = [len(run.time_s) for run in runs]
         self._post = np.concatenate([run.post_m for run in runs])
@@ -65,7 +65,9 @@ class Trip:
             braked = np.clip(-np.array(course.force_n[:-1]), 0, limits) * np.diff(positions)
             refused = (1 - line.receptivity) * train.regen_efficiency * braked
             energy = JOULES_PER_KWH * np.array(course.energy_kwh) - np.append(0, refused.cumsum())
-            runs.append(Run(np.array(course.time_s), stops[0].post_m + sign * positions, energy))
+            runs.append(
+                SegmentLoad(np.array(course.time_s), stops[0].post_m + sign * positions, energy)
+            )
         return cls(runs, train.auxiliary_power_w)
 
     def _joined(self, parts: list[Floats]) -> Floats:
@@ -87,13 +89,13 @@ class Trip:
 
 
 @dataclass(frozen=True)
-class Service:
+class RegularService:
     """Pairs are forward, on track 1, and reverse, on track 2. Dwells leave out the termini.
 
     The offset is how long after a forward train the reverse one leaves. None is not known.
     """
 
-    trips: tuple[Trip, Trip]
+    trips: tuple[TripLoad, TripLoad]
     headway_s: int
     dwells_s: tuple[Dwells, Dwells]
     offset_s: float | None = None

@@ -9,12 +9,12 @@ import numpy as np
 from engine.model.base import Frozen
 from engine.model.result import Result, Series
 from engine.model.scenario import Scenario
-from engine.optimization import optimize
+from engine.planning.optimization import optimize
 from engine.supply.balance import Balance, cases, combined, measure
-from engine.supply.billing import Part, balances, day_of
+from engine.supply.billing import Period, balances, day_of
 from engine.supply.flow import Circuit, Flow
 from engine.supply.power import Power
-from engine.supply.service import Dwells, Service
+from engine.supply.service import Dwells, RegularService
 from engine.supply.synchronization import Gain, surviving_gain, synchronize
 from engine.supply.what_if import Option, options
 
@@ -33,13 +33,13 @@ class PowerStudy(Frozen):
 
 
 @dataclass(frozen=True)
-class Today:
+class LoadedSupply:
     """`balances` are those of the day's parts. `service` and `flow` stand for the busiest."""
 
     power: Power
-    day: Sequence[Part]
+    day: Sequence[Period]
     balances: Sequence[Balance]
-    service: Service
+    service: RegularService
     flow: Flow
 
     @property
@@ -52,25 +52,29 @@ class Today:
         return combined(self.balances, [part.share for part in self.day]).receptivity
 
 
-def _typical(circuit: Circuit, service: Service, mean_kwh: float) -> tuple[Service, Flow]:
+def _typical(
+    circuit: Circuit, service: RegularService, mean_kwh: float
+) -> tuple[RegularService, Flow]:
     """Where the offset is not known, one at which about the mean is bought."""
     flows = ((case, circuit.flow(case.loads())) for case in cases(circuit, service, _OFFSETS))
     return min(flows, key=lambda pair: abs(pair[1].substation_kwh - mean_kwh))
 
 
-def today(power: Power, forward: Result, reverse: Result) -> Today:
+def today(power: Power, forward: Result, reverse: Result) -> LoadedSupply:
     day, circuit = day_of(power, forward, reverse), Circuit(power.supply)
     found = [measure(circuit, day[0].service), *balances(power.supply, day[1:])]
-    return Today(power, day, found, *_typical(circuit, day[0].service, found[0].substation_kwh))
+    return LoadedSupply(
+        power, day, found, *_typical(circuit, day[0].service, found[0].substation_kwh)
+    )
 
 
-def by_headway(now: Today) -> dict[int, list[float]]:
+def by_headway(now: LoadedSupply) -> dict[int, list[float]]:
     """What a trip each way buys at several offsets, for today's headway and a range of others."""
     circuit, trips, dwells = Circuit(now.power.supply), now.service.trips, now.service.dwells_s
     return {
         headway: [
             circuit.flow(case.loads()).substation_kwh
-            for case in cases(circuit, Service(trips, headway, dwells), _OFFSETS)
+            for case in cases(circuit, RegularService(trips, headway, dwells), _OFFSETS)
         ]
         for headway in sorted({*_HEADWAYS_S, now.service.headway_s})
     }
@@ -106,7 +110,7 @@ class Improved(Frozen):
         return len(self.before.power_mw)
 
 
-def _timed(service: Service, balance: Balance, flow: Flow) -> Timed:
+def _timed(service: RegularService, balance: Balance, flow: Flow) -> Timed:
     megawatts = np.round(flow.bought_w / 1e6, 3).tolist()
     return Timed(
         offset_s=service.offset_s, dwells_s=service.dwells_s, balance=balance, power_mw=megawatts

@@ -9,7 +9,7 @@ import numpy as np
 from engine.model.base import Frozen
 from engine.supply.flow import Circuit, Flow, kwh
 from engine.supply.power import Aim
-from engine.supply.service import Dwells, Service
+from engine.supply.service import Dwells, RegularService
 
 # A search solves so many trains and substations in all, whatever the size of the line. Counting
 # work and not time keeps its result the same on every machine.
@@ -32,7 +32,7 @@ _FEWEST_DRAWS = 6
 
 @dataclass(frozen=True)
 class Trial:
-    service: Service
+    service: RegularService
     flow: Flow
     bill: float
     cost: float
@@ -54,7 +54,7 @@ class Gain(Frozen):
     peak_mw: float
 
 
-def _tried(circuit: Circuit, service: Service, aim: Aim) -> Trial:
+def _tried(circuit: Circuit, service: RegularService, aim: Aim) -> Trial:
     flow = circuit.flow(service.loads())
     bill, short = flow.substation_kwh, kwh(flow.short_w)
     if aim == "energy":
@@ -66,7 +66,9 @@ def _tried(circuit: Circuit, service: Service, aim: Aim) -> Trial:
     return Trial(service, flow, float(watts.max()), float(watts.max()) + crest + penalty)
 
 
-def _moved(now: Service, today: Service, most_s: float, rng: np.random.Generator) -> Service:
+def _moved(
+    now: RegularService, today: RegularService, most_s: float, rng: np.random.Generator
+) -> RegularService:
     """Another offset, or seconds taken from one dwell and given to another, mostly a near one."""
     direction = int(rng.integers(2))
     dwells, given = list(now.dwells_s[direction]), today.dwells_s[direction]
@@ -89,7 +91,7 @@ def _moved(now: Service, today: Service, most_s: float, rng: np.random.Generator
 
 def synchronize(
     circuit: Circuit,
-    service: Service,
+    service: RegularService,
     most_s: float,
     aim: Aim = "energy",
     seed: int = 0,
@@ -127,7 +129,7 @@ def _scattered(dwells: Dwells, spread_s: float, rng: np.random.Generator) -> Dwe
 
 
 def under_random_dwell(
-    circuit: Circuit, service: Service, spread_s: float, seed: int = 0, effort: float = 1.0
+    circuit: Circuit, service: RegularService, spread_s: float, seed: int = 0, effort: float = 1.0
 ) -> tuple[float, float]:
     """A headway's mean kWh and peak MW, when every train's every dwell is off by up to `spread_s`.
 
@@ -152,8 +154,8 @@ def under_random_dwell(
 
 def surviving_gain(
     circuit: Circuit,
-    before: Service,
-    after: Service,
+    before: RegularService,
+    after: RegularService,
     spread_s: float,
     seed: int = 0,
     effort: float = 1.0,

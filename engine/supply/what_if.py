@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from engine.model.base import Frozen
-from engine.supply.billing import Part, day_balance
+from engine.supply.billing import Period, day_balance
 from engine.supply.power import Power
 
 Kind = Literal["outage", "inverter", "storage"]
@@ -39,7 +39,7 @@ def candidates(power: Power) -> list[tuple[Kind, int]]:
     return found + [("outage", i) for i, _ in working if len(working) > 1]
 
 
-def options(power: Power, day: Sequence[Part]) -> Iterator[Option]:
+def options(power: Power, day: Sequence[Period]) -> Iterator[Option]:
     """Each of the candidates by itself, against the supply as it is."""
     today = day_balance(power.supply, day, _OFFSETS)
     for kind, site in candidates(power):

@@ -9,7 +9,7 @@ from engine.studies.savings import Assumptions
 from pages.shared.notes import notify, offer_undo
 from runtime.storage import railways, trash
 from runtime.storage.items import new_id
-from runtime.storage.railways import ConflictError, Given, Railway
+from runtime.storage.railways import ConflictError, Given, SavedRailway
 from runtime.storage.workspace import workspace
 
 STORE = "railway"
@@ -17,7 +17,7 @@ STORE = "railway"
 STATE, INPUT = State(STORE, "data"), Input(STORE, "data")
 
 
-def opened(railway: Railway) -> dict[str, Any]:
+def opened(railway: SavedRailway) -> dict[str, Any]:
     """What a page remembers: which railway, what it has read of it, and its own id as an editor."""
     return {"key": railway.key, "seen": railway.edits, "editor": new_id()}
 
@@ -30,11 +30,11 @@ def key() -> str:
     return str(_held()["key"])
 
 
-def railway() -> Railway:
+def railway() -> SavedRailway:
     return railways.get(key())
 
 
-def change(**parts: Any) -> Railway:
+def change(**parts: Any) -> SavedRailway:
     """Save parts of the railway, as `railways.change` names them, and follow it if it is copied."""
     held = _held()
     try:
@@ -51,7 +51,7 @@ def change(**parts: Any) -> Railway:
     return changed
 
 
-def remove(what: str, **parts: Any) -> Railway:
+def remove(what: str, **parts: Any) -> SavedRailway:
     """Change parts so that something is lost from them, and offer to undo it."""
     before = [part for part in workspace().items.all(railways.PART, key()) if part.name in parts]
     changed = change(**parts)
@@ -59,7 +59,7 @@ def remove(what: str, **parts: Any) -> Railway:
     return changed
 
 
-def assume(**values: Any) -> Railway:
+def assume(**values: Any) -> SavedRailway:
     """Set some of the service and prices. None gives one its default back."""
     now = railway()
     given = {name: v for name, v in (now.given.values | values).items() if v is not None}

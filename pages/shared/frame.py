@@ -14,11 +14,11 @@ from engine.errors import InputError, located
 from pages.shared import current, scenario_form
 from runtime.storage import exercises, railways
 from runtime.storage.items import new_id
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 from runtime.web import trainees
 
 
-def _railway_of(address: Mapping[str, Any]) -> Railway:
+def _railway_of(address: Mapping[str, Any]) -> SavedRailway:
     """Addresses of the first release name a `line`, a `run`, or one of those to `start` from."""
     kind, _, start = str(address.get("start", "")).partition("/")
     named = {kind: start} | dict(address)
@@ -31,13 +31,13 @@ def _railway_of(address: Mapping[str, Any]) -> Railway:
     return railways.get(railways.FIRST)
 
 
-def _failed(error: InputError, railway: Railway) -> Component:
+def _failed(error: InputError, railway: SavedRailway) -> Component:
     way_out = link_button("All lines and trains", f"/lines?railway={railway.key}")
     state = empty_state("This page cannot be shown", str(error), way_out)
     return html.Div(state, className="content alone")
 
 
-def _stores(railway: Railway) -> list[Component]:
+def _stores(railway: SavedRailway) -> list[Component]:
     return [
         dcc.Store(id=current.STORE, data=current.opened(railway)),
         dcc.Store(id="choice-defaults", data=scenario_form.defaults(railway)),

@@ -16,7 +16,7 @@ from engine.studies.savings import BASELINES, TripSavings, trip_savings, yearly
 from engine.supply.power import Power
 from pages.shared import logbook
 from runtime.storage import railways
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 from runtime.storage.results import finished_runs, saved_result, saved_scenario, solved
 
 TODAY, WITHOUT_LOGS = "today", "without-logs"
@@ -36,7 +36,7 @@ class Choices(Frozen):
     drivers: bool = False
 
 
-def _plan(railway: Railway, chosen: Choices) -> Scenario:
+def _plan(railway: SavedRailway, chosen: Choices) -> Scenario:
     if chosen.run:
         return saved_scenario(chosen.run)
     plan = Scenario(line=railway.line, drivable=True, loaded=chosen.loaded)
@@ -79,7 +79,7 @@ def _trips(plan: str, run: str, baseline: str, both: bool, swing: float) -> Trip
     return trip_savings(result, against, both, swing)
 
 
-def _against_another(railway: Railway, plan: str, chosen: Choices) -> Ladder:
+def _against_another(railway: SavedRailway, plan: str, chosen: Choices) -> Ladder:
     assumed, baseline = railway.assumptions, chosen.baseline
     trips = _trips(plan, chosen.run, baseline, assumed.both_directions, assumed.load_swing)
     result = trips.ways[0].plan
@@ -88,7 +88,7 @@ def _against_another(railway: Railway, plan: str, chosen: Choices) -> Ladder:
     return ladder_of(yearly(result, name, trips, assumed))
 
 
-def chosen_ladder(railway: Railway, chosen: Choices) -> Ladder:
+def chosen_ladder(railway: SavedRailway, chosen: Choices) -> Ladder:
     scenario, assumed = _plan(railway, chosen), railway.assumptions
     plan, changed = scenario.model_dump_json(), railway.changes_since(scenario)
     if chosen.baseline not in (TODAY, WITHOUT_LOGS):

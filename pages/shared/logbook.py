@@ -8,7 +8,7 @@ from typing import cast
 from engine.recorded.logbook import Log, Logbook, content, unpacked
 from engine.recorded.model import Reviewed
 from runtime.storage import railways, uploads
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 from runtime.storage.results import saved_result
 from runtime.storage.workspace import workspace
 
@@ -18,7 +18,7 @@ def dropped_logs(upload: str) -> list[Log]:
     return list(unpacked(files, uploads.answers(upload)))
 
 
-def logbook_of(railway: Railway) -> Logbook:
+def logbook_of(railway: SavedRailway) -> Logbook:
     return railway.part("logs", Logbook) or Logbook()
 
 
@@ -27,12 +27,12 @@ def _kept(key: str, _: str) -> Reviewed | None:
     return railways.get(key).part("recorded", Reviewed)
 
 
-def kept_review(railway: Railway) -> Reviewed | None:
+def kept_review(railway: SavedRailway) -> Reviewed | None:
     """The last review, even if the railway has changed since. It is large, and parsed once."""
     return _kept(railway.key, json.dumps(railway.edits))
 
 
-def last_job(railway: Railway) -> str:
+def last_job(railway: SavedRailway) -> str:
     """The id of the railway's latest review that has finished, if any."""
     wanted = ("recorded", "finished", railway.key)
     return next(
@@ -40,7 +40,7 @@ def last_job(railway: Railway) -> str:
     )
 
 
-def review_of_todays_logs(railway: Railway, job: str) -> Reviewed | None:
+def review_of_todays_logs(railway: SavedRailway, job: str) -> Reviewed | None:
     """A job whose page was left before it ended has not handed its review to the railway yet."""
     fingerprint, kept = logbook_of(railway).fingerprint, kept_review(railway)
     if job and not (kept and kept.fingerprint == fingerprint):
@@ -48,7 +48,7 @@ def review_of_todays_logs(railway: Railway, job: str) -> Reviewed | None:
     return kept if kept and kept.fingerprint == fingerprint else None
 
 
-def changes_since(railway: Railway, reviewed: Reviewed) -> list[str]:
+def changes_since(railway: SavedRailway, reviewed: Reviewed) -> list[str]:
     """What has changed that a review depends on. The timetable is none of it."""
     changes = [name for name in railway.changes_since(reviewed.scenario) if name != "timetable"]
     return changes + ["logs"] * (logbook_of(railway).fingerprint != reviewed.fingerprint)

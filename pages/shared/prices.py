@@ -10,7 +10,7 @@ from engine.errors import InputError, located
 from engine.studies.savings import Assumptions
 from pages.shared import current
 from pages.shared.notes import notify
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 
 TITLES = fields.titles(Assumptions)
 
@@ -19,7 +19,7 @@ def _field(name: str, prop: str) -> dict[str, str]:
     return {"assumed": name, "prop": prop}
 
 
-def form(railway: Railway, *names: str) -> list[Component]:
+def form(railway: SavedRailway, *names: str) -> list[Component]:
     values = dict(railway.assumptions.on(railway.line))
     return fields.settings_form(Assumptions, values, _field, names, debounce=True)
 

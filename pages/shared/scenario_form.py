@@ -16,7 +16,7 @@ from engine import InputError, Line, Scenario
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, GREATEST_SEED, GREATEST_SUPPLEMENT_PCT
 from pages.shared import current
 from runtime.storage import railways, trains
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 from runtime.storage.results import saved_scenario
 
 Values = dict[str, Any]
@@ -33,7 +33,7 @@ _SWITCHES = ("loaded", "point_mass", "share_slack", "drivable")
 _VALUE_PROPS = ("value", "checked", "rowData")
 
 
-def defaults(railway: Railway) -> Values:
+def defaults(railway: SavedRailway) -> Values:
     return dict.fromkeys(_SWITCHES, False) | {
         "direction": "forward",
         "segments": [],
@@ -72,7 +72,7 @@ def _text(value: Any) -> str:
     return str(value).removesuffix(".0") if not isinstance(value, bool) else str(int(value))
 
 
-def address_of(railway: Railway, values: Values) -> dict[str, str]:
+def address_of(railway: SavedRailway, values: Values) -> dict[str, str]:
     """The choices that differ from the defaults, as assets/address.js writes them."""
     usual = defaults(railway)
     return {
@@ -80,7 +80,7 @@ def address_of(railway: Railway, values: Values) -> dict[str, str]:
     }
 
 
-def values_of(railway: Railway, scenario: Scenario, run_id: str) -> Values:
+def values_of(railway: SavedRailway, scenario: Scenario, run_id: str) -> Values:
     values = defaults(railway) | {name: getattr(scenario, name) for name in (*_SWITCHES, "seed")}
     values["direction"] = "reverse" if scenario.reverse else "forward"
     values["segments"] = [str(number) for number in scenario.segments]
@@ -93,7 +93,7 @@ def values_of(railway: Railway, scenario: Scenario, run_id: str) -> Values:
     return values
 
 
-def opening(railway: Railway, address: Mapping[str, Any], run_id: str | None = None) -> Values:
+def opening(railway: SavedRailway, address: Mapping[str, Any], run_id: str | None = None) -> Values:
     """The choices in the address, or else the run's own, as far as they fit the railway."""
     values = defaults(railway)
     chosen = {name: str(address[name]) for name in values if name in address}
@@ -114,7 +114,7 @@ def opening(railway: Railway, address: Mapping[str, Any], run_id: str | None = N
     return values
 
 
-def scenario_of(railway: Railway, values: Values, **more: Any) -> Scenario:
+def scenario_of(railway: SavedRailway, values: Values, **more: Any) -> Scenario:
     values = defaults(railway) | values
     times = {
         "keep_timetable": True,
@@ -151,13 +151,13 @@ def _schedules(line: Line, values: Values) -> dict[str, str]:
     return {name: label for name, label in _SCHEDULES.items() if not absent.get(name)}
 
 
-def direction_field(railway: Railway, values: Values) -> Component:
+def direction_field(railway: SavedRailway, values: Values) -> Component:
     ends = {"forward": railway.line.stations[-1], "reverse": railway.line.stations[0]}
     labels = {key: f"To {station.name}" for key, station in ends.items()}
     return fields.select(field("direction"), "Direction", labels, values["direction"])
 
 
-def route_fields(railway: Railway, values: Values) -> list[Component]:
+def route_fields(railway: SavedRailway, values: Values) -> list[Component]:
     line = railway.line
     loaded = fields.switch(field("loaded", "checked"), "With passenger counts", values["loaded"])
     return [
@@ -184,7 +184,7 @@ def supplement_field(values: Values) -> Component:
     )
 
 
-def schedule_fields(railway: Railway, values: Values) -> list[Component]:
+def schedule_fields(railway: SavedRailway, values: Values) -> list[Component]:
     """The choice of schedule, with the one field that it needs."""
     total = fields.number(
         field("run_time_s"),
@@ -208,7 +208,7 @@ def schedule_fields(railway: Railway, values: Values) -> list[Component]:
     ]
 
 
-def train_fields(railway: Railway, values: Values) -> list[Component]:
+def train_fields(railway: SavedRailway, values: Values) -> list[Component]:
     others = {key: train.name for key, train in trains.every().items() if train != railway.train}
     if key := values["other_train"]:
         others.setdefault(key, trains.get(key).name + " (as saved)")
@@ -223,7 +223,7 @@ def train_fields(railway: Railway, values: Values) -> list[Component]:
     ]
 
 
-def expert_fields(railway: Railway, values: Values) -> list[Component]:
+def expert_fields(railway: SavedRailway, values: Values) -> list[Component]:
     shared = fields.switch(
         field("share_slack", "checked"),
         "Share the slack",

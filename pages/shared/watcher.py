@@ -29,9 +29,9 @@ from pages.shared import current, scenario_form
 from pages.shared.scenario_form import TITLES, Values
 from runtime.jobs.kinds import check_workload
 from runtime.jobs.running import View
-from runtime.storage.railways import Railway
+from runtime.storage.railways import SavedRailway
 from runtime.storage.results import EXAMPLE, saved_scenario
-from runtime.storage.runs import Run
+from runtime.storage.runs import SavedRun
 from runtime.storage.workspace import workspace
 from runtime.web.access import visitor
 
@@ -46,12 +46,12 @@ _ENDINGS = {
 }
 
 
-def is_visible(run: Run) -> bool:
+def is_visible(run: SavedRun) -> bool:
     """Saved runs are shared. While one runs, it is its owner's alone."""
     return run.status != "running" or run.owner == visitor()
 
 
-def visible_run(run_id: str) -> Run | None:
+def visible_run(run_id: str) -> SavedRun | None:
     run = workspace().runs.get(run_id)
     return run if run and is_visible(run) else None
 
@@ -60,7 +60,7 @@ def finished_id(shown: Shown | None) -> str | None:
     return str(shown["id"]) if shown and shown["status"] == "finished" else None
 
 
-def _outdated(run: Run) -> list[str]:
+def _outdated(run: SavedRun) -> list[str]:
     railway = current.railway()
     if not (railway.own and railway.key == run.railway):
         return []
@@ -126,7 +126,7 @@ class Watcher:
         callback(Input(f"{kind}-cancel", "n_clicks"), shown, **quiet)(self._cancel)
         callback(Input(f"{kind}-restart", "n_clicks"), shown, current.STATE, **quiet)(self._restart)
 
-    def opening(self, railway: Railway, address: Values) -> tuple[Shown, Values]:
+    def opening(self, railway: SavedRailway, address: Values) -> tuple[Shown, Values]:
         """The run to show, and the scenario form's values, which are then that run's own."""
         asked = address.get("run")
         run = visible_run(asked) if asked else self._resumed(railway, address)
@@ -136,7 +136,7 @@ class Watcher:
         status = "missing" if asked not in (None, EXAMPLE) else "empty"
         return self.state(None, status), scenario_form.opening(railway, address)
 
-    def _resumed(self, railway: Railway, address: Values) -> Run | None:
+    def _resumed(self, railway: SavedRailway, address: Values) -> SavedRun | None:
         """The visitor's last run here, while it runs or still fits the railway and the choices."""
         run = workspace().runs.latest(self.kind, railway.key, visitor())
         if run is None or run.status == "running":

@@ -8,7 +8,6 @@ from typing import Any
 from pydantic import BaseModel
 
 from engine.errors import InputError
-from engine.methods import resolve
 from engine.model.result import Result
 from engine.model.scenario import Scenario
 from engine.operation.identification import Identification, Identified
@@ -16,6 +15,7 @@ from engine.operation.traffic import Simulated, Traffic
 from engine.physics.grid import expected_nodes
 from engine.recorded.logbook import Review
 from engine.recorded.model import Reviewed
+from engine.search.methods import resolve
 from engine.studies.comparison import Compared, Comparison
 from engine.studies.trade_off import TradeOff
 from engine.studies.what_if import LEVERS, Sweep, Swept

@@ -70,7 +70,7 @@ def parsed(document: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Railway:
+class SavedRailway:
     key: str
     line: Line
     own: bool = False
@@ -116,28 +116,28 @@ class Railway:
         return [name for name, changed in differs.items() if changed]
 
 
-def _saved(item: items.Item) -> Railway:
-    return Railway(item.id, parsed(item.document), True, json.loads(item.edits))
+def _saved(item: items.Item) -> SavedRailway:
+    return SavedRailway(item.id, parsed(item.document), True, json.loads(item.edits))
 
 
-def every() -> list[Railway]:
+def every() -> list[SavedRailway]:
     """The user's own, oldest first, and then the bundled ones."""
     return [*map(_saved, workspace().items.all(KIND)), *map(get, BUNDLED)]
 
 
-def get(key: str) -> Railway:
+def get(key: str) -> SavedRailway:
     key = str(key).removeprefix(OWN)
     if key in BUNDLED:
-        return Railway(key, load_line(key))
+        return SavedRailway(key, load_line(key))
     if key.startswith(OF_RUN):
         scenario = saved_scenario(key.removeprefix(OF_RUN))
-        return Railway(key, scenario.line.changed(train=scenario.train or scenario.line.train))
+        return SavedRailway(key, scenario.line.changed(train=scenario.train or scenario.line.train))
     if item := workspace().items.get(KIND, key):
         return _saved(item)
     raise InputError("There is no such railway. It may have been deleted.")
 
 
-def of_run(run_id: str) -> Railway:
+def of_run(run_id: str) -> SavedRailway:
     """The railway that a run was made on, or else the copy that the run holds."""
     run, known = workspace().runs.get(run_id), every()
     if found := next((each for each in known if run and each.key == run.railway), None):
@@ -156,7 +156,7 @@ def copy_name(name: str) -> str:
     return next(copy for copy in names if copy not in taken)
 
 
-def duplicate(railway: Railway, key: str = "") -> Railway:
+def duplicate(railway: SavedRailway, key: str = "") -> SavedRailway:
     line = railway.line.changed(name=copy_name(railway.line.name))
     with workspace().database.transaction(locked=True) as db:
         if not (key and items.select(db, KIND, "id = ?", key)):
@@ -166,7 +166,7 @@ def duplicate(railway: Railway, key: str = "") -> Railway:
     return get(key)
 
 
-def write(db: sqlite3.Connection, railway: Railway, editor: str, **parts: Any) -> None:
+def write(db: sqlite3.Connection, railway: SavedRailway, editor: str, **parts: Any) -> None:
     """Replace some parts of a railway that this transaction has read."""
     line = parts.get("line", railway.line)
     line = line.changed(**{name: parts[name] for name in _IN_THE_LINE if name in parts})
@@ -181,7 +181,7 @@ def write(db: sqlite3.Connection, railway: Railway, editor: str, **parts: Any) -
     db.execute("UPDATE items SET edits = ? WHERE id = ?", (json.dumps(edits), railway.key))
 
 
-def saved_in(db: sqlite3.Connection, clause: str = "1", *values: str) -> list[Railway]:
+def saved_in(db: sqlite3.Connection, clause: str = "1", *values: str) -> list[SavedRailway]:
     return [_saved(item) for item in items.select(db, KIND, clause, *values)]
 
 
@@ -196,7 +196,7 @@ def swap_part(db: sqlite3.Connection, part_id: str, deleted: float) -> None:
         db.execute(mark, (f"$.{name}", f":{items.new_id()}", parent))
 
 
-def change(key: str, editor: str, seen: Mapping[str, str], **parts: Any) -> Railway:
+def change(key: str, editor: str, seen: Mapping[str, str], **parts: Any) -> SavedRailway:
     """Save `line`, `train`, `timetable` or other parts by name. None removes a part.
 
     `editor` is an id of the page that asks, and `seen` the edits that the page has read. A railway

@@ -31,7 +31,7 @@ _NEVER_STARTED = "The job never started: the server stopped before it could."
 
 
 @dataclass(frozen=True)
-class Run:
+class SavedRun:
     id: str
     kind: str
     name: str
@@ -44,8 +44,8 @@ class Run:
     deleted: float
 
 
-def _run(row: Any) -> Run:
-    return Run(**{**row, "summary": json.loads(row["summary"])})
+def _run(row: Any) -> SavedRun:
+    return SavedRun(**{**row, "summary": json.loads(row["summary"])})
 
 
 def _is_alive(pid: int) -> bool:
@@ -118,7 +118,7 @@ class Runs:
         self._board.post("ticket", run_id, {"kind": kind, "inputs": inputs, "slow": slow})
         self._board.post("known", run_id, True)
 
-    def get(self, run_id: str) -> Run | None:
+    def get(self, run_id: str) -> SavedRun | None:
         run = self._stored(run_id)
         try:
             return self._stored(run_id) if run and self._settled(run) else run
@@ -130,13 +130,13 @@ class Runs:
                 return run
             return replace(run, status="interrupted" if away else "failed", message=str(error))
 
-    def all(self) -> list[Run]:
+    def all(self) -> list[SavedRun]:
         """Newest first."""
         with suppress(StorageError):
             self._running()
         return self._select("1 ORDER BY created DESC")
 
-    def latest(self, kind: str, railway: str, owner: str) -> Run | None:
+    def latest(self, kind: str, railway: str, owner: str) -> SavedRun | None:
         clause = "kind = ? AND railway = ? AND owner = ? ORDER BY created DESC LIMIT 1"
         found = self._select(clause, kind, railway, owner)
         return self.get(found[0].id) if found else None
@@ -150,11 +150,11 @@ class Runs:
             return max(0, len(earlier) - ended - slots + 1)
         return 0
 
-    def _earlier(self, run_id: str) -> list[Run]:
+    def _earlier(self, run_id: str) -> list[SavedRun]:
         before = "rowid < (SELECT rowid FROM runs WHERE id = ?)"
         return self._select(f"status = 'running' AND {before} ORDER BY rowid", run_id)
 
-    def _running(self) -> list[Run]:
+    def _running(self) -> list[SavedRun]:
         return [run for run in self._select("status = 'running'") if not self._settled(run)]
 
     def inputs(self, run_id: str) -> str:
@@ -177,12 +177,12 @@ class Runs:
         self._board.take("ticket", run_id)
         self._end(run_id, "cancelled")
 
-    def _select(self, clause: str, *values: str) -> list[Run]:
+    def _select(self, clause: str, *values: str) -> list[SavedRun]:
         with self._database.transaction() as db:
             rows = db.execute(f"SELECT * FROM runs WHERE NOT deleted AND {clause}", values)
             return [_run(row) for row in rows]
 
-    def _stored(self, run_id: str) -> Run | None:
+    def _stored(self, run_id: str) -> SavedRun | None:
         return next(iter(self._select("id = ?", str(run_id))), None)
 
     def _document(self, run_id: str, column: str) -> str:
@@ -198,7 +198,7 @@ class Runs:
             raise InputError("This run was saved by a newer Coastline: upgrade to open it.")
         return str(row[1])
 
-    def _lives(self, run: Run) -> bool:
+    def _lives(self, run: SavedRun) -> bool:
         board = self._board
         workers = board.workers()
         # A job beats before it takes its ticket, so in this order one of the two is seen.
@@ -211,7 +211,7 @@ class Runs:
             return _is_alive(starter)
         return time.time() - run.created < SILENCE_S
 
-    def _send_again(self, run: Run) -> None:
+    def _send_again(self, run: SavedRun) -> None:
         """Call a worker to a run that Redis has lost, or whose turn has come and not been taken.
 
         A ticket is taken only once, so a call too many does no harm.
@@ -228,12 +228,12 @@ class Runs:
         board.post("sent", run.id, True)
         self._start(run.id)
 
-    def _cause_of_death(self, run: Run) -> str:
+    def _cause_of_death(self, run: SavedRun) -> str:
         if self._board.workers() == 0:
             return NO_WORKER
         return _NEVER_STARTED if self._board.has("ticket", run.id) else _INTERRUPTED
 
-    def _settled(self, run: Run) -> bool:
+    def _settled(self, run: SavedRun) -> bool:
         """Record the end of a job that has ended, and say whether it had."""
         if run.status not in ("running", "interrupted"):
             return False

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from benchmarks.dashboard import press
 from engine import load_line
 from tests.browser.steps import headline, traces
-from tests.engine.windows.test_journey import START, journey
+from tests.engine.planning.windows.test_journey import START, journey
 
 
 def type_into(page, row, field, text):

@@ -11,7 +11,7 @@ from components.charts.penalty_chart import penalty_chart
 from components.charts.traffic_charts import station_labels
 from engine import Scenario, Station, control_table, load_line, optimize, trajectory_table
 from engine.formats.csv_text import to_csv
-from engine.objectives import OBJECTIVES
+from engine.search.objectives import OBJECTIVES
 from tests.support import line, metro
 
 

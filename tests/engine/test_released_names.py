@@ -1,6 +1,6 @@
 """Programs use the engine as a library, so what a release offered stays.
 
-Each line of the list has a module, and then its public names, with each function's arguments.
+A row of a release's list has a module, and then its public names, with each function's arguments.
 """
 
 import inspect
@@ -10,7 +10,8 @@ import pytest
 
 from tests.support import ROOT
 
-RELEASED = [row.split() for row in (ROOT / "tests/stored/engine-1.0.txt").read_text().splitlines()]
+LISTS = sorted((ROOT / "tests/stored").glob("engine-*.txt"))
+RELEASED = [row.split() for path in LISTS for row in path.read_text().splitlines()]
 
 
 def is_kept(module, entry):

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.errors import InputError, located
 from engine.formats.gtfs.feed import Feed, numbers
-from engine.formats.gtfs.trips import Trip
+from engine.formats.gtfs.trips import FeedTrip
 from engine.formats.reading import Reading
 from engine.model.base import Provenance
 from engine.model.line import SHORTEST_SEGMENT_M
@@ -68,7 +68,7 @@ def _projected(places: Floats, shape: Floats) -> Floats | None:
     return posts if gaps.max() <= _FARTHEST_FROM_SHAPE_M and _rises(posts) else None
 
 
-def _along_shape(feed: Feed, trip: Trip) -> Floats | None:
+def _along_shape(feed: Feed, trip: FeedTrip) -> Floats | None:
     if not trip.shape or np.isnan(trip.places).any():
         return None
     columns = ("shape_pt_sequence", "shape_pt_lat", "shape_pt_lon")
@@ -95,7 +95,7 @@ def _likely_unit(travelled: Floats, lengths: Floats, winding: tuple[float, float
     return min(fitting, key=lambda unit: max(fitting[unit], fitting[unit] ** -4), default=None)
 
 
-def _unit(feed: Feed, trip: Trip, reading: Reading) -> str | None:
+def _unit(feed: Feed, trip: FeedTrip, reading: Reading) -> str | None:
     """None where the distances fit no unit, and the shape can be measured in their place."""
     unit = None
     if not reading.answer("distance_unit"):
@@ -114,7 +114,7 @@ def _unit(feed: Feed, trip: Trip, reading: Reading) -> str | None:
     return reading.ask("distance_unit", question, _UNIT_NAMES, unit)
 
 
-def measured(feed: Feed, trip: Trip, reading: Reading) -> tuple[Floats, Provenance]:
+def measured(feed: Feed, trip: FeedTrip, reading: Reading) -> tuple[Floats, Provenance]:
     """Metres from the first stop, and how they were found."""
     if np.all(np.diff(trip.travelled) > 0) and (unit := _unit(feed, trip, reading)):
         posts = trip.travelled * _UNITS[unit]

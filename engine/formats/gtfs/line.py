@@ -9,7 +9,7 @@ from engine.errors import InputError, located
 from engine.formats.gtfs import choices, patterns, times
 from engine.formats.gtfs.distances import measured
 from engine.formats.gtfs.feed import Feed
-from engine.formats.gtfs.trips import Trip, trips_of
+from engine.formats.gtfs.trips import FeedTrip, trips_of
 from engine.formats.reading import Reading
 from engine.model.base import Provenance
 from engine.model.line import MOST_STATIONS, Line, Station
@@ -23,7 +23,9 @@ _NOT_IN_GTFS = {
 _OTHER = {"0": "1", "1": "0"}
 
 
-def _full_trips(ways: dict[str, list[Trip]], reading: Reading) -> tuple[dict[str, list[Trip]], str]:
+def _full_trips(
+    ways: dict[str, list[FeedTrip]], reading: Reading
+) -> tuple[dict[str, list[FeedTrip]], str]:
     """Those of each direction that runs the line, and a note where only one does."""
     fullest = {way: patterns.patterns(trips)[0][0] for way, trips in ways.items()}
     leading = next(iter(ways))
@@ -44,7 +46,7 @@ def _full_trips(ways: dict[str, list[Trip]], reading: Reading) -> tuple[dict[str
     )
 
 
-def _best_measured(trips: list[Trip]) -> Trip:
+def _best_measured(trips: list[FeedTrip]) -> FeedTrip:
     given = [trip for trip in trips if not np.isnan(trip.travelled).any()]
     drawn = [trip for trip in trips if trip.shape]
     return patterns.commonest(given or drawn or trips, lambda t: (t.shape, t.travelled.tobytes()))[
@@ -52,7 +54,9 @@ def _best_measured(trips: list[Trip]) -> Trip:
     ]
 
 
-def _stations(full: dict[str, list[Trip]], posts: dict[str, Floats], mark: str) -> list[Station]:
+def _stations(
+    full: dict[str, list[FeedTrip]], posts: dict[str, Floats], mark: str
+) -> list[Station]:
     back = posts["1"][-1] - posts["1"][::-1] if "1" in posts else posts["0"]
     out = posts.get("0", back)
     names = full["0"][0].names if "0" in full else full["1"][0].names[::-1]

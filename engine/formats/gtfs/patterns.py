@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 import numpy as np
 
 from engine.formats.gtfs.distances import apart
-from engine.formats.gtfs.trips import Trip
+from engine.formats.gtfs.trips import FeedTrip
 from engine.formats.reading import Reading
 
 # A tram's two stops of one place may have other names, and lie on either side of a junction.
@@ -13,40 +13,40 @@ _SAME_STATION_M = 200
 _MOST_OFFERED = 20
 
 
-def grouped(trips: Iterable[Trip], key: Callable[[Trip], Hashable]) -> list[list[Trip]]:
-    groups: dict[Hashable, list[Trip]] = {}
+def grouped(trips: Iterable[FeedTrip], key: Callable[[FeedTrip], Hashable]) -> list[list[FeedTrip]]:
+    groups: dict[Hashable, list[FeedTrip]] = {}
     for trip in trips:
         groups.setdefault(key(trip), []).append(trip)
     return list(groups.values())
 
 
-def count(trips: Iterable[Trip]) -> int:
+def count(trips: Iterable[FeedTrip]) -> int:
     return sum(len(trip.starts) for trip in trips)
 
 
-def commonest(trips: Iterable[Trip], key: Callable[[Trip], Hashable]) -> list[Trip]:
+def commonest(trips: Iterable[FeedTrip], key: Callable[[FeedTrip], Hashable]) -> list[FeedTrip]:
     return max(grouped(trips, key), key=count)
 
 
-def patterns(trips: Iterable[Trip]) -> list[list[Trip]]:
+def patterns(trips: Iterable[FeedTrip]) -> list[list[FeedTrip]]:
     """Trips that call at the same stations: those with most stops first, then the commonest."""
     groups = grouped(trips, lambda trip: trip.names)
     return sorted(groups, key=lambda group: (-len(group[0].stops), -count(group)))
 
 
-def _runs_with(trip: Trip, model: Trip) -> bool:
+def _runs_with(trip: FeedTrip, model: FeedTrip) -> bool:
     gaps = np.nan_to_num(apart(trip.places[:, None], model.places), nan=1e9)
     gaps[np.equal.outer(trip.names, model.names)] = -1
     return bool(np.sign(np.diff(gaps.argmin(axis=1))).sum() >= 0)
 
 
-def directions(trips: list[Trip], reading: Reading) -> dict[str, list[Trip]]:
+def directions(trips: list[FeedTrip], reading: Reading) -> dict[str, list[FeedTrip]]:
     """The trips of direction "0" and "1", as far as there are any."""
     if {trip.direction for trip in trips} == {"0", "1"}:
         return {way: [trip for trip in trips if trip.direction == way] for way in "01"}
     model = max(trips, key=lambda trip: len(trip.stops))
     ways = "10" if model.direction == "1" else "01"
-    found: dict[str, list[Trip]] = {}
+    found: dict[str, list[FeedTrip]] = {}
     for group in grouped(trips, lambda trip: trip.names):
         found.setdefault(ways[0 if _runs_with(group[0], model) else 1], []).extend(group)
     if any(trip.direction != way for way, group in found.items() for trip in group):
@@ -57,7 +57,7 @@ def directions(trips: list[Trip], reading: Reading) -> dict[str, list[Trip]]:
     return dict(sorted(found.items()))
 
 
-def turns_back(out: Trip, back: Trip) -> bool:
+def turns_back(out: FeedTrip, back: FeedTrip) -> bool:
     """Whether one calls at the other's stations in the opposite order."""
     if len(out.stops) != len(back.stops):
         return False
@@ -66,11 +66,11 @@ def turns_back(out: Trip, back: Trip) -> bool:
     return bool(np.all(near | np.equal(out.names, back.names[::-1])))
 
 
-def ends(trip: Trip) -> str:
+def ends(trip: FeedTrip) -> str:
     return f"{trip.names[0]} to {trip.names[-1]}, {len(trip.stops)} stops"
 
 
-def full_trips(trips: list[Trip], reading: Reading) -> list[Trip]:
+def full_trips(trips: list[FeedTrip], reading: Reading) -> list[FeedTrip]:
     """Those with the most stops. The user may choose where they are few, or there is a branch."""
     found = patterns(trips)[:_MOST_OFFERED]
     stations = set(found[0][0].names)

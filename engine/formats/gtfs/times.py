@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.formats.gtfs.patterns import commonest
-from engine.formats.gtfs.trips import Trip
+from engine.formats.gtfs.trips import FeedTrip
 from engine.formats.reading import Reading
 from engine.model.timetable import LONGEST_TIME_S, MOST_BANDS, Band, Timings
 from engine.physics.records import Floats
@@ -21,21 +21,21 @@ _SAME_HEADWAY = 0.1
 _LONGEST_HEADWAY_S = 3 * _HOUR_S
 
 
-def _running_times(trip: Trip) -> bytes:
+def _running_times(trip: FeedTrip) -> bytes:
     timed = ~np.isnan(trip.arrivals)
     return timed.tobytes() + (trip.arrivals[timed][1:] - trip.departures[timed][:-1]).tobytes()
 
 
-def _dwells(trip: Trip) -> Floats:
+def _dwells(trip: FeedTrip) -> Floats:
     return np.nan_to_num(trip.departures - trip.arrivals)[1:-1]
 
 
-def typical(trips: list[Trip]) -> Trip:
+def typical(trips: list[FeedTrip]) -> FeedTrip:
     """A trip with the commonest running times, and the commonest dwells among those."""
     return commonest(commonest(trips, _running_times), lambda trip: _dwells(trip).tobytes())[0]
 
 
-def _timed_stops(trip: Trip) -> list[int]:
+def _timed_stops(trip: FeedTrip) -> list[int]:
     """The stops whose times leave some running time since the one before."""
     place, last = f"stop_times.txt: trip {trip.id}", len(trip.stops) - 1
     if np.isnan(trip.arrivals[[0, last]]).any():
@@ -52,7 +52,7 @@ def _timed_stops(trip: Trip) -> list[int]:
     return [*timed[:-1], last]
 
 
-def timings_of(trip: Trip, posts: Floats, reading: Reading) -> Timings:
+def timings_of(trip: FeedTrip, posts: Floats, reading: Reading) -> Timings:
     timed, running = _timed_stops(trip), np.diff(posts)
     for start, end in pairwise(timed):
         seconds = trip.arrivals[end] - trip.departures[start]
@@ -67,7 +67,7 @@ def timings_of(trip: Trip, posts: Floats, reading: Reading) -> Timings:
     return Timings(running_s=running.round(3).tolist(), dwell_s=dwells.tolist())
 
 
-def dwell_for(trips: list[Trip], reading: Reading) -> float:
+def dwell_for(trips: list[FeedTrip], reading: Reading) -> float:
     """The user's dwell, where these typical trips tell none or round it. 0 keeps their times."""
     dwells = [_dwells(trip) for trip in trips if len(trip.stops) > 2]
     clocks = np.concatenate([np.r_[t.arrivals[1:], t.departures[:-1]] for t in trips])
@@ -94,7 +94,7 @@ def dwell_for(trips: list[Trip], reading: Reading) -> float:
     return dwell
 
 
-def with_dwell(timings: Timings, dwell: float, trip: Trip) -> Timings:
+def with_dwell(timings: Timings, dwell: float, trip: FeedTrip) -> Timings:
     """Departures stay. A dwell that the feed tells to the second, or of minutes, stays too."""
     given = np.array(timings.dwell_s)
     is_rounded = not np.nan_to_num(trip.departures % _MINUTE_S).any()
@@ -110,7 +110,7 @@ def with_dwell(timings: Timings, dwell: float, trip: Trip) -> Timings:
     return timings.changed(running_s=running.round(3).tolist(), dwell_s=dwells.tolist())
 
 
-def _departures(trips: list[Trip]) -> list[float]:
+def _departures(trips: list[FeedTrip]) -> list[float]:
     """At the station that most trains leave, so that short trips count where they run."""
     left: Counter[str] = Counter()
     for trip in trips:
@@ -140,7 +140,7 @@ def _hourly(departures: list[float]) -> list[tuple[float, float, float]]:
     return [(start, end, round((end - start) / trains, 1)) for start, end, trains in bands]
 
 
-def headways(trips: list[Trip]) -> list[Band]:
+def headways(trips: list[FeedTrip]) -> list[Band]:
     """As frequencies.txt has them where it tells the whole service, else hour by hour."""
     bands: list[tuple[float, float, float]] = sorted(w for trip in trips for w in trip.windows)
     overlap = any(later[0] < band[1] for band, later in pairwise(bands))

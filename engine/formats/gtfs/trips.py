@@ -35,7 +35,7 @@ class Window(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Trip:
+class FeedTrip:
     """Times are NaN where the feed gives none, and `travelled` is in the feed's own unit."""
 
     id: str
@@ -105,7 +105,7 @@ def _clock(arrivals: Floats, departures: Floats) -> Floats:
     return times.reshape(-1, 2).T
 
 
-def trips_of(feed: Feed, listed: pd.DataFrame, reading: Reading) -> list[Trip]:
+def trips_of(feed: Feed, listed: pd.DataFrame, reading: Reading) -> list[FeedTrip]:
     """Those of the `listed` trips that call at two stops or more, in the feed's order."""
     ids = set(listed["trip_id"])
     needed = ("stop_id", "stop_sequence", "arrival_time", "departure_time")
@@ -137,7 +137,7 @@ def trips_of(feed: Feed, listed: pd.DataFrame, reading: Reading) -> list[Trip]:
         if len(at) > 1:
             clock = _clock(arrivals[at], departures[leaving])
             trips.append(
-                Trip(
+                FeedTrip(
                     trip.trip_id,
                     trip.direction_id,
                     trip.shape_id,

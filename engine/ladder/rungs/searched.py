@@ -2,7 +2,7 @@
 
 from engine.ladder.case import Case, Stage
 from engine.ladder.trip import Trip
-from engine.methods import METHODS
+from engine.search.methods import METHODS
 from engine.studies.savings import excess_kwh
 
 

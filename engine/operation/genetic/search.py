@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from engine.objectives import Target, Weighted
 from engine.operation.genetic.tables import OUTCOME_COLUMNS, TIME, drive_tables
 from engine.physics.course import Course
 from engine.physics.driving import Conduct
 from engine.physics.records import Floats
-from engine.search.base import Problem
-from engine.search.variable_ga import ABSENT, VariableGa
+from engine.search.objectives import Target, Weighted
+from engine.search.optimizers.base import Problem
+from engine.search.optimizers.variable_ga import ABSENT, VariableGa
 
 _MOST_POINTS = 7
 # Coasting and traction, both at once: power all the way.

@@ -9,7 +9,7 @@ from engine.library import BUNDLED
 from engine.operation.card import cards
 from engine.physics import stepping
 from engine.physics.supervision import guard_of
-from tests.engine.drivable.rules import random_case
+from tests.engine.driving.rules import random_case
 from tests.support import line, metro
 
 

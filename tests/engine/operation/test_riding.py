@@ -9,7 +9,7 @@ from engine.library import BUNDLED
 from engine.operation.riding import guard_of, ride, ride_result
 from engine.operation.six_strategies import six_strategies
 from engine.physics import stepping
-from engine.strategies.ato_table import AtoTable
+from engine.search.strategies.ato_table import AtoTable
 from tests.support import course, line, train
 
 INSTANT = {"command_delay_s": 0, "dead_time_s": 0, "start_up_s": 0, "max_jerk_m_s3": None}

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from engine import InputError, Scenario, load_line
-from engine.operation.traffic import Service, Simulated, Traffic, known_profile, simulate
+from engine.operation.traffic import Convoy, Simulated, Traffic, known_profile, simulate
 from tests.support import course, line, metro
 
 STORED = Path(__file__).parents[2] / "stored" / "v2"
@@ -25,7 +25,7 @@ LINES = [HILLY, *map(load_line, ("milan", "ankaray", "eskisehir", "cbtc"))]
 
 def simulated(on, reverse=False, replanning="bisection", **service):
     scenario = Scenario(line=on, reverse=reverse, segments=range(1, min(len(on.stations), 5)))
-    traffic = Traffic(scenario=scenario, service=Service(**service), replanning=replanning)
+    traffic = Traffic(scenario=scenario, service=Convoy(**service), replanning=replanning)
     return list(simulate(traffic))[-1]
 
 
@@ -120,7 +120,7 @@ def test_genetic_replanning_is_safe_and_stands_beside_the_same_bisection():
 
 def test_too_much_genetic_replanning_is_refused():
     milan = Scenario(line=load_line("milan"))
-    traffic = Traffic(scenario=milan, service=Service(trains=20), replanning="genetic")
+    traffic = Traffic(scenario=milan, service=Convoy(trains=20), replanning="genetic")
     with pytest.raises(InputError, match="6 train-hours for genetic replanning"):
         next(simulate(traffic))
 

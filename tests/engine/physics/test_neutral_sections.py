@@ -8,7 +8,7 @@ from engine import METHODS, CannotRunError, Choice, Scenario, optimize
 from engine.operation.card import cards
 from engine.operation.riding import ride_result
 from engine.physics import stepping
-from tests.engine.drivable.rules import assert_is_ridden
+from tests.engine.driving.rules import assert_is_ridden
 from tests.support import G, assert_keeps_the_rules, course, line, metro, train
 
 SECTIONS = [(100, 260), (1200, 1400), (2380, 2450)]

@@ -12,7 +12,13 @@ from engine.recorded.advice import advice, exercise
 from engine.recorded.example import example_logs
 from engine.recorded.logbook import Logbook, Review
 from engine.recorded.review import logbook_of, review_logs
-from engine.recorded.today import all_habits, by_driver, habits, median_timetable, model_error_pct
+from engine.recorded.segments import (
+    all_recorded_segments,
+    by_driver,
+    median_timetable,
+    model_error_pct,
+    recorded_segments,
+)
 from tests.engine.recorded.rides import BACK, LINE, OUT, TRAIN, calls_of, file_of, journey, review
 from tests.engine.recorded.simulator import drive, odometer, phone, positions, recorder, sampled
 from tests.support import DATA, line, needs_data, ttobench
@@ -86,7 +92,7 @@ def test_trips_turns_skipped_stations_and_signals_in_one_file():
     assert_true_to(reviewed, made, 0.02)
     assert [index for index, run in enumerate(reviewed.runs, 1) if run.held] == [8]
     assert reviewed.reference(reviewed.runs[5]).name == "S6 – S4"
-    assert sum(habit.runs for habit in all_habits(reviewed)) == len(made.truth) - 1
+    assert sum(habit.runs for habit in all_recorded_segments(reviewed)) == len(made.truth) - 1
 
 
 def test_the_optimum_is_that_of_the_solver_at_the_runs_own_time():
@@ -180,7 +186,7 @@ def test_median_times_become_a_timetable():
 
 def test_advice_names_the_post_to_coast_from_and_becomes_an_exercise():
     reviewed = review(file_of(recorder(journey(BACK))))
-    habit = habits(reviewed, True)[0]
+    habit = recorded_segments(reviewed, True)[0]
     scenario = Scenario(line=LINE, train=TRAIN, reverse=True, segments=[1], drivable=True)
     plan = optimize(scenario.timed(run_time_s=habit.time_s)).segments[0]
     coasts = [node for mode, node, _ in plan.trajectory.phases() if mode == "coast"]
@@ -204,5 +210,7 @@ def test_the_example_shows_what_a_course_gains():
     change = findings.compare(reviewed, before, after)
     assert change.driving_kwh < -2 * change.standard_error_kwh
     assert [runs for _, runs, _ in by_driver(reviewed)] == [24] * 3
-    yearly = findings.ranked(all_habits(reviewed), 1000)
-    assert yearly[0][1] == approx(1000 * max(habit.gain_kwh for habit in all_habits(reviewed)))
+    yearly = findings.ranked(all_recorded_segments(reviewed), 1000)
+    assert yearly[0][1] == approx(
+        1000 * max(habit.gain_kwh for habit in all_recorded_segments(reviewed))
+    )

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from engine.search import OPTIMIZERS
-from engine.search.base import Problem, TradeOff
-from engine.search.fronts import FrontOptimizer, hypervolume, undominated
+from engine.search.optimizers import OPTIMIZERS
+from engine.search.optimizers.base import Problem, TradeOff
+from engine.search.optimizers.fronts import FrontOptimizer, hypervolume, undominated
 
 FRONTS = [optimizer for optimizer in OPTIMIZERS.values() if issubclass(optimizer, FrontOptimizer)]
 SINGLE = [optimizer for optimizer in OPTIMIZERS.values() if optimizer not in FRONTS]

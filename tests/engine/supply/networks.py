@@ -7,7 +7,7 @@ import numpy as np
 from engine import Scenario, load_line, optimize
 from engine.supply.flow import Circuit, Loads
 from engine.supply.model import Inverter, Storage, Substation, typical_supply
-from engine.supply.service import Service, Trip
+from engine.supply.service import RegularService, TripLoad
 from tests.support import line, metro
 
 MILAN_POSTS = [round(21973 * i / 14) for i in range(15)]
@@ -78,4 +78,4 @@ def short_runs():
 
 def service(runs, headway_s, offset_s=None):
     dwells = (30.0,) * (len(runs[0].segments) - 1)
-    return Service(tuple(map(Trip.of, runs)), headway_s, (dwells, dwells), offset_s)
+    return RegularService(tuple(map(TripLoad.of, runs)), headway_s, (dwells, dwells), offset_s)

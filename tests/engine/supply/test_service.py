@@ -12,7 +12,7 @@ from engine.supply.billing import bill, day_of, timings
 from engine.supply.flow import Circuit, kwh
 from engine.supply.model import Inverter, Storage, assumed_supply
 from engine.supply.power import Addition, Power
-from engine.supply.service import Trip
+from engine.supply.service import TripLoad
 from engine.supply.synchronization import surviving_gain, synchronize
 from engine.supply.what_if import options, ranked
 from tests.engine.supply.networks import (
@@ -84,7 +84,7 @@ def test_the_reverse_train_leaves_the_far_end_after_the_offset():
 @pytest.mark.parametrize("receptivity", [0, 0.4])
 def test_the_lines_receptivity_does_not_reach_the_circuit(receptivity):
     whole, part = (
-        Trip.of(both_ways(line(900, train=metro(), receptivity=share), method="flat-out")[0])
+        TripLoad.of(both_ways(line(900, train=metro(), receptivity=share), method="flat-out")[0])
         for share in (1, receptivity)
     )
     assert part.braking_kwh == approx(whole.braking_kwh, rel=1e-4)
@@ -143,7 +143,7 @@ def test_a_weak_supply_says_where_it_falls_short():
 
 def test_segments_with_a_gap_are_refused():
     with pytest.raises(InputError, match="follow one another"):
-        Trip.of(both_ways(short_runs()[0].scenario.line, segments=(1, 3))[0])
+        TripLoad.of(both_ways(short_runs()[0].scenario.line, segments=(1, 3))[0])
 
 
 def test_each_aim_wins_at_its_own_and_a_seed_repeats():

@@ -1,0 +1,1 @@
+"""Timing windows: when, and how fast, a train has to pass a post."""

@@ -1,0 +1,156 @@
+"""How a railway is driven today: the runs of each segment, taken together.
+
+A run that was held at a signal says nothing of its driver, and counts in none of this.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.model.timetable import Timetable, Timings
+from engine.physics.records import Floats
+from engine.recorded.model import PLACES, RecordedRun, Reference, Reviewed
+from engine.recorded.samples import counted
+from engine.units import KMH_PER_M_S
+
+
+@dataclass(frozen=True)
+class RecordedSegment:
+    """The runs between two stations that no signal held. Energies are net, and by the model."""
+
+    reference: Reference
+    free: Sequence[RecordedRun]
+
+    def _mean(self, field: str) -> float:
+        return float(np.mean([getattr(run, field) for run in self.free]))
+
+    @property
+    def number(self) -> int:
+        return self.reference.number
+
+    @property
+    def runs(self) -> int:
+        return len(self.free)
+
+    @property
+    def time_s(self) -> float:
+        return self._mean("time_s")
+
+    @property
+    def median_time_s(self) -> float:
+        return float(np.median([run.time_s for run in self.free]))
+
+    @cached_property
+    def energy_kwh(self) -> float:
+        return self._mean("model_kwh")
+
+    @property
+    def plan_kwh(self) -> float:
+        return self._mean("plan_kwh")
+
+    @cached_property
+    def gain_kwh(self) -> float:
+        """What a run would save by the drivable plan at its own time."""
+        return max(0.0, self._mean("gain_kwh"))
+
+    @property
+    def spread_kwh(self) -> float:
+        energies = [run.model_kwh for run in self.free]
+        return float(np.std(energies, ddof=1)) if self.runs > 1 else 0.0
+
+    @property
+    def metered_kwh(self) -> float | None:
+        readings = [run.metered_kwh for run in self.free if run.metered_kwh is not None]
+        return float(np.mean(readings)) if readings else None
+
+    @property
+    def position_m(self) -> Floats:
+        return PLACES * self.reference.length_m
+
+    @property
+    def speed_m_s(self) -> Floats:
+        """Of the run whose energy is nearest the mean."""
+        typical = min(self.free, key=lambda run: abs(run.model_kwh - self.energy_kwh))
+        return np.array(typical.manner.speed_kmh) / KMH_PER_M_S
+
+
+def all_recorded_segments(
+    reviewed: Reviewed, runs: Iterable[RecordedRun] | None = None
+) -> list[RecordedSegment]:
+    """Of all runs or of these, in both directions, and between stations far apart too."""
+    free = defaultdict(list)
+    for run in reviewed.runs if runs is None else runs:
+        if not run.held:
+            free[run.key].append(run)
+    return [
+        RecordedSegment(found, free[found.key]) for found in reviewed.references if free[found.key]
+    ]
+
+
+def recorded_segments(reviewed: Reviewed, reverse: bool) -> list[RecordedSegment]:
+    """The segments of one direction that have runs."""
+    found = all_recorded_segments(reviewed)
+    return [h for h in found if h.reference.reverse == reverse and not h.reference.skipped]
+
+
+def by_driver(reviewed: Reviewed) -> list[tuple[str, int, float]]:
+    """Each driver's label, runs, and mean kWh a run over the drivable plan."""
+    gains = defaultdict(list)
+    for run in reviewed.runs:
+        if "driver" in run.labels and not run.held:
+            gains[run.labels["driver"]].append(run.gain_kwh)
+    return [(label, len(kwh), float(np.mean(kwh))) for label, kwh in sorted(gains.items())]
+
+
+def model_error_pct(runs: Iterable[RecordedRun]) -> float | None:
+    """How far the model lies above the meter, over the runs that have one."""
+    pairs = [(run.model_kwh, run.metered_kwh) for run in runs if run.metered_kwh is not None]
+    model, meter = np.sum(pairs, axis=0) if pairs else (0, 0)
+    return float(100 * (model - meter) / abs(meter)) if meter else None
+
+
+def _timings(reviewed: Reviewed, reverse: bool, before: Timings | None) -> Timings | None:
+    count = len(reviewed.scenario.line.stations) - 1
+    medians = {
+        habit.number: round(habit.median_time_s) for habit in recorded_segments(reviewed, reverse)
+    }
+    running = dict(enumerate(before.running_s if before else (), start=1)) | medians
+    if not medians or len(running) < count:
+        return None
+    stood = defaultdict(list)
+    for run in reviewed.runs:
+        if run.reverse == reverse and run.dwell_s is not None:
+            stood[run.number + run.skipped].append(run.dwell_s)
+    dwells = dict(enumerate(before.dwell_s if before else (), start=1))
+    dwells |= {number: round(np.median(seconds)) for number, seconds in stood.items()}
+    return Timings(
+        running_s=[running[number] for number in range(1, count + 1)],
+        dwell_s=[dwells[n] for n in range(1, count)] if len(dwells) == count - 1 else (),
+        trips_a_day=before and before.trips_a_day,
+    )
+
+
+def median_timetable(reviewed: Reviewed, before: Timetable | None) -> Timetable:
+    """Median running and dwell times. Where no run was recorded, those of `before` stay."""
+    forward, reverse = (
+        _timings(reviewed, way, before.timings(way) if before else None) for way in (False, True)
+    )
+    if not (known := forward or reverse):
+        raise InputError(
+            "A timetable needs a run that no signal held on every segment of one direction."
+        )
+    runs = counted(
+        sum(not run.held for run in reviewed.runs),
+        f"{'simulated' if reviewed.simulated else 'recorded'} run",
+    )
+    return Timetable(
+        forward=forward or (before.forward if before else known.mirrored()),
+        reverse=reverse or (before and before.reverse),
+        headways=before.headways if before else (),
+        mark="inferred",
+        note=f"Median times of {runs}.",
+    )

@@ -1,0 +1,1 @@
+"""Optimal control: the least energy in a given time."""

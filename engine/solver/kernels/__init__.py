@@ -1,0 +1,1 @@
+"""The compiled barrier method, apart so that other edits do not recompile it."""

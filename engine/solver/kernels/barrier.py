@@ -1,0 +1,304 @@
+"""A primal-dual barrier method for the least-energy problem.
+
+The unknowns are squared speeds at the nodes, waits at some stops, and the hinges. Nodes with a
+limit of 0 are stops and stay at 0. The hinges are eliminated from each Newton step. An interval
+depends on its two nodes, so what is left is tridiagonal, plus a rank for each gate.
+docs/solver.md gives the formulation.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from engine.physics.compiled import compiled
+from engine.physics.records import Floats, Record, Records
+from engine.solver.kernels.constraints import (
+    DIAGONAL,
+    DRIVE,
+    GRADIENT,
+    OFF_DIAGONAL,
+    ROOMS,
+    TIME_GRADIENT,
+    energy_and_logs,
+    fill_limits,
+    fill_works,
+    linearize,
+    log_of_product,
+    neutral_strain,
+    node_times,
+    track_rows,
+)
+from engine.solver.kernels.gates import (
+    RAISE,
+    as_predicted,
+    deadline_gate,
+    fill_gates,
+    least_weight,
+    newton_step,
+    price_gates,
+    price_of_errors,
+    stiffen,
+)
+
+__all__ = ["DIAGONAL", "GRADIENT", "OFF_DIAGONAL", "TIME_GRADIENT", "centre", "descend", "merit"]
+
+# In a round. The last of them only mend what the gates predicted.
+_MOST_STEPS, _MENDING_STEPS = 200, 40
+_MOST_TRIALS = 40
+_SUFFICIENT_DECREASE, _ROUNDING = 1e-3, 1e-5
+# A step leaves each room and each dual this share of what it was.
+_KEPT = 0.01
+# A dual stays within these multiples of the barrier's own.
+_LEAST_DUAL, _MOST_DUAL = 0.1, 1e4
+# Only the last round needs to be well centred.
+_ROUGHLY_CENTRED = 3.0
+# Windows may be far from convex. With them a step leaves more room, and a short one means that
+# much of the way is still to go, which is cheapest under a heavy barrier.
+_KEPT_WITH_WINDOWS, _SHORT_STEP, _STILL_TO_GO = 0.1, 0.5, 30.0
+_LEAST_DAMPING, _MOST_DAMPING = 0.01, 1e3
+_NEUTRAL_PENALTY, _MOST_NEUTRAL_PENALTY, _STRAINED = 30.0, 1e9, 3.0
+# Rows by hinge: its slope and curvature by its work, and how it moves by itself and with its work.
+_SLOPE, _CURVE, _DRIFT, _FOLLOWS = range(4)
+
+
+@compiled
+def _settle_hinges(works: Floats, barrier: float, rooms: Floats) -> None:
+    """Put hinges where the barrier would. `rooms` has all those above 0, then the others."""
+    for i, work in enumerate(works):
+        half = (abs(work) + math.sqrt(work * work + 4 * barrier * barrier)) / 2
+        small, large = barrier + barrier * barrier / half, barrier + half
+        rooms[i], rooms[len(works) + i] = (large, small) if work > 0 else (small, large)
+
+
+@compiled
+def _move_hinges(works: Floats, terms: Floats, size: float, before: Floats, rooms: Floats) -> None:
+    others, others_before = rooms[len(works) :], before[len(works) :]
+    for i in range(len(works)):
+        change = works[i] - (before[i] - others_before[i])
+        hinge = rooms[i] = before[i] + size * terms[_DRIFT, i] + terms[_FOLLOWS, i] * change
+        others[i] = hinge - works[i]
+
+
+@compiled
+def _eliminate_hinges(inverses: Floats, bends: Floats, barrier: float, terms: Floats) -> float:
+    """Fill in each hinge's terms. Returns the gain that their drifts predict."""
+    count = terms.shape[1]
+    other_inverses, other_bends, gains = inverses[count:], bends[count:], np.empty(count)
+    for i in range(count):
+        own, other = bends[i], other_bends[i]
+        slope, give = barrier * other_inverses[i], 1 / (own + other)
+        excess = barrier * inverses[i] + slope - 1
+        terms[_SLOPE, i], terms[_CURVE, i] = slope - other * give * excess, own * other * give
+        terms[_DRIFT, i], terms[_FOLLOWS, i] = excess * give, other * give
+        gains[i] = excess * excess * give
+    gain = 0.0
+    for i in range(count // 2):
+        gain += gains[2 * i] + gains[2 * i + 1]
+    return gain
+
+
+@compiled
+def _greatest_loss(rooms: Floats, inverses: Floats) -> float:
+    """The greatest share that any room has lost. Rooms that are not a number are passed over."""
+    # Positive floats are in the order of their bits, and integers reduce in vector instructions.
+    bits: Any = 0
+    for i in range(len(rooms)):
+        loss = 1 - rooms[i] * inverses[i]
+        bits = max(bits, np.float64(loss if loss > 0 else 0.0).view(np.int64))
+    return np.int64(bits).view(np.float64)
+
+
+@compiled
+def _move_duals(
+    before: Floats, rooms: Floats, size: float, barrier: float, inverses: Floats, bends: Floats
+) -> None:
+    """Give each dual its whole Newton step, as far as it stays positive, whatever `size` was.
+
+    A dual is kept as its room's curvature, dual / room. That halves the steps of a primal method.
+    """
+    stretch = 1 / size
+    for i in range(len(rooms)):
+        old, inverse = inverses[i], 1 / rooms[i]
+        dual = bends[i] * before[i]
+        dual = max(barrier * old - dual * (rooms[i] * old - 1) * stretch, _KEPT * dual)
+        dual = min(max(dual, _LEAST_DUAL * barrier * inverse), _MOST_DUAL * barrier * inverse)
+        inverses[i], bends[i] = inverse, dual * inverse
+
+
+@compiled
+def descend(
+    vehicle: Record,
+    intervals: Records,
+    limits: Floats,
+    gates: Records,
+    start: Floats,
+    waits: Floats,
+    barriers: Floats,
+    centred: float,
+) -> tuple[Floats, Floats]:
+    """Minimize under each barrier in turn, from a start strictly inside the limits.
+
+    It returns a row for each round, or none from any other start: the squares, and in a second
+    array the steps so far and the value of a second. `gates` are in the order of their nodes, and
+    the last is the deadline. Each wait stays between 0 and twice what is given. The last step
+    predicts a gain under `centred` of the barrier's own bias.
+    """
+    track, count = track_rows(intervals, limits), len(intervals)
+    # All rooms in one array: the intervals' by row, the gates', and two for each wait.
+    hinged, edge, last = DRIVE * count, ROOMS * count, ROOMS * count + 4 * len(gates)
+    total = last + 2 * len(waits)
+    rooms, trial_rooms = np.empty(total), np.empty(total)
+    inverses, bends = np.empty(total), np.empty(total)
+    works, gate_works = np.empty(2 * count), np.empty(2 * len(gates))
+    hinges, gate_hinges = np.empty((4, len(works))), np.empty((4, len(gate_works)))
+    squares, trial, step = start.copy(), start.copy(), np.zeros(len(start))
+    waited, trial_waits, wait_step = waits.copy(), waits.copy(), np.zeros(len(waits))
+    path, notes = np.empty((len(barriers), len(start))), np.empty((len(barriers), 2))
+    # A fresh pass takes no step. It puts hinges and duals where the barrier would.
+    barrier, penalty, fresh = barriers[0], _NEUTRAL_PENALTY, True
+    windows, damping = len(gates) > 1, _LEAST_DAMPING
+    kept = _KEPT_WITH_WINDOWS if windows else _KEPT
+    value = gain = size = 0.0
+    done = steps = in_round = trials = 0
+    while True:
+        # A gate weighs as much as all intervals together. With a lighter barrier the iterates
+        # hug it, and Newton crawls along its curved edge.
+        weight = count * barrier
+        for i in range(len(step)):
+            trial[i] = squares[i] + size * step[i]
+        for j in range(len(waits)):
+            trial_waits[j] = trial_rooms[last + 2 * j] = waited[j] + size * wait_step[j]
+            trial_rooms[last + 2 * j + 1] = 2 * waits[j] - trial_waits[j]
+        by_interval = trial_rooms[:edge].reshape(ROOMS, count)
+        motion = fill_limits(vehicle, track, trial, by_interval)
+        fill_works(vehicle, track, motion, penalty, works)
+        times = node_times(track, motion[0])
+        fill_gates(gates, trial, trial_waits, times, size, gate_works)
+        # A gate's hinges are scaled to weigh like an interval's.
+        for k in range(len(gate_works)):
+            gate_works[k] /= count
+        loss = 0.0
+        if fresh:
+            _settle_hinges(works, barrier, trial_rooms[hinged:])
+            _settle_hinges(gate_works, barrier, trial_rooms[edge:])
+            outside = 0
+            for i in range(total):
+                outside += not trial_rooms[i] > 0
+                inverses[i] = 1 / trial_rooms[i]
+                bends[i] = barrier * inverses[i] ** 2
+            if outside:
+                return path[:0], notes[:0]
+        else:
+            _move_hinges(works, hinges, size, rooms[hinged:], trial_rooms[hinged:])
+            _move_hinges(gate_works, gate_hinges, size, rooms[edge:], trial_rooms[edge:])
+            loss = _greatest_loss(trial_rooms, inverses)
+        trials += 1
+        stuck = trials > _MOST_TRIALS
+        if loss > 1 - kept / 2 and not stuck:
+            size *= (1 - kept) / loss
+            continue
+        energy, logs = energy_and_logs(vehicle, track, motion[2], by_interval)
+        energy += vehicle["auxiliary_power"] * times[count]
+        for k in range(len(gate_works)):
+            energy += count * trial_rooms[edge + k]
+        logs += count * log_of_product(trial_rooms[edge:])
+        if not fresh:
+            if stuck:
+                fresh, size, in_round = True, 0.0, _MOST_STEPS
+                step, wait_step = np.zeros(len(step)), np.zeros(len(waits))
+                continue
+            lower = energy - barrier * logs + price_of_errors(gates)
+            if not lower <= value - _SUFFICIENT_DECREASE * size * gain:
+                size /= 2
+                continue
+            _move_duals(rooms, trial_rooms, size, barrier, inverses, bends)
+        rooms, trial_rooms, squares, trial = trial_rooms, rooms, trial, squares
+        waited, trial_waits = trial_waits, waited
+
+        # After a long step, little is left of the gain that it predicted.
+        final = done == len(barriers) - 1
+        left = gain / centred if final else gain * (1.3 - size) ** 2 / _ROUGHLY_CENTRED
+        left *= _STILL_TO_GO if windows and size <= _SHORT_STEP and not final else 1.0
+        true = as_predicted(gates, final)
+        # Damped steps stay near, so they do little else than mend the predictions.
+        mending = not true and (left < weight / 10 or in_round > _MOST_STEPS - _MENDING_STEPS)
+        damping = min(2 * damping, _MOST_DAMPING) if mending else max(damping / 2, _LEAST_DAMPING)
+        if in_round >= _MOST_STEPS or (not fresh and left < weight and true):
+            in_round, damping, raised = 0, _LEAST_DAMPING, stiffen(gates)
+            if penalty < _MOST_NEUTRAL_PENALTY and neutral_strain(track, by_interval) > _STRAINED:
+                penalty, raised = RAISE * penalty, True
+            if raised:
+                fresh, size, trials = True, 0.0, 0
+                continue
+            for i in range(len(squares)):
+                path[done, i] = squares[i]
+            notes[done, 0], notes[done, 1] = steps, max(gates[-1]["price"], 0.0)
+            if final:
+                return path, notes
+            done += 1
+            barrier = min(barrier, max(barriers[done], least_weight(gates) / count))
+
+        gain = _eliminate_hinges(inverses[hinged:], bends[hinged:], barrier, hinges)
+        gain += count * _eliminate_hinges(inverses[edge:], bends[edge:], barrier, gate_hinges)
+        prices = price_gates(gates, gate_hinges[_SLOPE], vehicle["auxiliary_power"], fresh, damping)
+        rows = inverses[:edge].reshape(ROOMS, count), bends[:edge].reshape(ROOMS, count)
+        system = linearize(vehicle, track, motion, *rows, hinges, prices, penalty, barrier)
+        wait_slopes, wait_bends = np.empty(len(waits)), np.empty(len(waits))
+        for j in range(len(waits)):
+            at = last + 2 * j
+            wait_slopes[j] = count * barrier * (inverses[at + 1] - inverses[at])
+            wait_bends[j] = count * (bends[at] + bends[at + 1])
+        for k in range(len(gate_works)):
+            gate_hinges[_CURVE, k] /= count
+        curves = gate_hinges[_CURVE]
+        step, wait_step, more = newton_step(system, gates, curves, wait_slopes, wait_bends)
+        value = energy - barrier * logs + price_of_errors(gates) + _ROUNDING * weight
+        gain, size, fresh, trials = gain + more, 1.0, False, 0
+        steps, in_round = steps + 1, in_round + 1
+
+
+def merit(
+    vehicle: Record,
+    intervals: Records,
+    limits: Floats,
+    squares: Floats,
+    deadline: float,
+    barrier: float,
+) -> tuple[float, float]:
+    """Smoothed energy plus barriers (infinite outside the limits), and the running time."""
+    track, count = track_rows(intervals, limits), len(intervals)
+    rooms, works = np.empty((ROOMS, count)), np.empty(2 * count)
+    motion = fill_limits(vehicle, track, squares, rooms)
+    if not (rooms[:DRIVE] > 0).all():
+        return math.inf, math.inf
+    time = float(node_times(track, motion[0])[-1])
+    if not time < deadline:
+        return math.inf, time
+    fill_works(vehicle, track, motion, _NEUTRAL_PENALTY, works)
+    _settle_hinges(works, barrier, rooms[DRIVE:].ravel())
+    energy, logs = energy_and_logs(vehicle, track, motion[2], rooms)
+    # Each of an interval's two hinges counts from the barrier, and not from 0.
+    logs += count * (math.log(deadline - time) + 2 - 2 * math.log(barrier))
+    return energy + vehicle["auxiliary_power"] * time - barrier * logs, time
+
+
+def centre(
+    vehicle: Record,
+    intervals: Records,
+    limits: Floats,
+    squares: Floats,
+    deadline: float,
+    barrier: float,
+    size: float,
+    centred: float,
+) -> tuple[Floats, float, int]:
+    """One round under a deadline alone: squared speeds, the value of a second, and the steps.
+
+    `size` is not used: each step finds its own.
+    """
+    gates = deadline_gate(len(intervals), deadline)
+    path, notes = descend(
+        vehicle, intervals, limits, gates, squares, np.empty(0), np.array([barrier]), centred
+    )
+    return (path[0], notes[0, 1], int(notes[0, 0])) if len(path) else (squares.copy(), 0.0, 0)

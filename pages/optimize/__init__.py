@@ -1,0 +1,288 @@
+"""The Optimize page: choose a run, watch it converge, and read the result."""
+
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import (
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    dcc,
+    html,
+)
+from dash.exceptions import PreventUpdate
+
+from components import result_parts
+from components.charts import speed_chart
+from components.charts.base import graph
+from components.charts.convergence import Convergence
+from components.controls import fields
+from components.controls.grids import grid_height
+from components.layout import (
+    Component,
+    card,
+    columns,
+    empty_state,
+    folded,
+    heading,
+    notices,
+    with_sidebar,
+)
+from components.result_tabs import DOWNLOADS, TABS, details
+from components.theme import icon
+from engine import InputError, Result, Scenario, wording
+from engine.errors import located
+from engine.formats.csv_text import to_csv
+from engine.model.result import Figures, SegmentResult
+from engine.planning.optimization import drivable_optimum_kwh
+from engine.search.methods import resolve
+from pages.optimize import method_form, windows
+from pages.optimize.example import example_id, result_of
+from pages.shared import scenario_form
+from pages.shared.notes import send_file
+from pages.shared.scenario_form import Values, submitted
+from pages.shared.watcher import Shown, Watcher, finished_id, refusing
+from runtime.storage.railways import OWN, SavedRailway
+from runtime.storage.results import saved_scenario
+
+dash.register_page(__name__, path="/", name="Optimize", group="Plan", order=0)
+
+watcher = Watcher("optimize")
+SHOWN, FOCUS = Input(watcher.shown, "data"), Input("focus", "data")
+_REPLAY_MS = 250
+
+
+def _controls(railway: SavedRailway, values: Values, saved: Scenario | None) -> list[Component]:
+    method = method_form.values_of(saved) if saved else {}
+    sections = method_form.sections(method, scenario_form.seed_field(values))
+    sections["Train and slack"] = scenario_form.expert_fields(railway, values)
+    return [
+        *scenario_form.route_fields(railway, values),
+        *scenario_form.schedule_fields(railway, values),
+        windows.switch(saved),
+        method_form.method_field(method),
+        scenario_form.drivable_field(values),
+        folded(sections),
+        fields.switch("slow-motion", "Slow motion", False, "Stretch a quick run to watch it."),
+    ]
+
+
+def _charts() -> list[Component]:
+    whole = dmc.Button("Whole line", id="whole-line", variant="light", size="compact-xs")
+    play = dmc.ActionIcon(
+        icon("play"), id="replay-play", variant="light", **{"aria-label": "Replay"}
+    )
+    slider = dmc.Slider(
+        id="replay", min=0, max=1, value=1, label=None, updatemode="drag", thumbLabel="Generation"
+    )
+    return [
+        card(
+            "Speed and distance",
+            html.Div(
+                id="line-strip",
+                className="strip if-finished",
+                role="group",
+                **{"aria-label": "Segments"},
+            ),
+            graph("speed-chart", 390),
+            html.Div(
+                [play, slider, html.Span(id="replay-caption")],
+                id="replay-bar",
+                className="replay if-finished",
+            ),
+            extra=html.Div(
+                [html.Span(id="run-facts", className="hint"), whole], className="row if-finished"
+            ),
+            kind="if-live",
+        ),
+        columns(
+            card("Fitness", graph("fitness-chart", 190)),
+            card("Energy", graph("energy-chart", 190)),
+            kind="if-live",
+        ),
+    ]
+
+
+def layout(railway: SavedRailway, train: str = "", **address: Any) -> Component:
+    """`train` in the address preselects it, and `start` saves a run at once."""
+    address |= {"other_train": train.removeprefix(OWN)} if train else {}
+    shown, values = watcher.opening(railway, address)
+    saved = saved_scenario(shown["id"]) if shown["id"] else None
+    cause = ""
+    if shown["status"] == "empty":
+        try:
+            with located():
+                result_of(example := example_id(railway, values))
+            shown = watcher.state(example, "finished")
+        except InputError as error:
+            cause = fields.titled(str(error), scenario_form.TITLES)
+    content = with_sidebar(
+        _controls(railway, values, saved),
+        watcher.actions("Optimize"),
+        dcc.Store(id="focus"),
+        dcc.Store(id="start-now", data="start" in address),
+        dcc.Interval(id="replay-clock", interval=_REPLAY_MS, disabled=True),
+        heading("Optimize", "Find the way of driving that uses the least energy.", watcher.kind),
+        *watcher.status(),
+        windows.editor(saved),
+        empty_state("This run cannot be made", cause, kind="if-empty") if cause else None,
+        html.Div(id="result-tiles", className="tiles if-finished"),
+        html.Div(id="result-notices", className="notices if-finished"),
+        *_charts(),
+        windows.costs(),
+        details(),
+    )
+    return watcher.page(shown, content)
+
+
+def _opened(shown: Shown, focus: Values | None = None) -> tuple[Result, int | None]:
+    """The finished result on screen, and the index of the segment that it is zoomed to."""
+    run_id = finished_id(shown)
+    if run_id is None:
+        raise PreventUpdate
+    index = focus["index"] if focus and focus["run"] == run_id else None
+    return result_of(run_id), index
+
+
+def _scope(result: Result, index: int | None) -> tuple[Figures, tuple[SegmentResult, ...]]:
+    if index is None:
+        return result.total, result.segments
+    return result.segments[index], (result.segments[index],)
+
+
+@callback(
+    Output(watcher.refusal, "children"),
+    Input(watcher.launch, "n_clicks"),
+    State("slow-motion", "checked"),
+    *windows.STATE,
+    *scenario_form.STATE,
+    *method_form.STATE,
+    prevent_initial_call=True,
+)
+@refusing()
+def launch(_: int, slow: bool, *states: Any) -> None:
+    choices = method_form.choices_of(submitted("method"))
+    scenario = resolve(windows.applied(scenario_form.chosen(**choices), *states[:3]))[0]
+    watcher.start(result_parts.run_name(scenario), scenario.model_dump_json(), slow)
+
+
+@callback(
+    Output("line-strip", "children"),
+    Output("result-notices", "children"),
+    Output("run-facts", "children"),
+    Output("segment-grid", "rowData"),
+    Output("segment-grid", "dashGridOptions"),
+    Output("segment-grid", "style"),
+    SHOWN,
+)
+def list_segments(shown: Shown) -> tuple[Any, ...]:
+    result, _ = _opened(shown)
+    rows, total = result_parts.segment_rows(result)
+    options = dash.Patch()
+    options["pinnedBottomRowData"] = [total]
+    facts = (
+        f"{result_parts.settings(result.scenario)} · {result_parts.mark_summary(result.scenario)}"
+    )
+    style = {"height": grid_height(len(rows) + 1)}
+    said = list(result.notices)
+    if result.scenario.strategy.name == "ato-table":
+        said.append(wording.rival(result.total, sum(drivable_optimum_kwh(result))))
+    return result_parts.line_strip(result), notices(said), facts, rows, options, style
+
+
+@callback(
+    Output("optimize-headline", "children"),
+    Output("optimize-lead", "children"),
+    Output("result-tiles", "children"),
+    SHOWN,
+    FOCUS,
+)
+def summarize(shown: Shown, focus: Values | None) -> tuple[Any, ...]:
+    result, index = _opened(shown, focus)
+    figures, segments = _scope(result, index)
+    place = result.scenario.line.name if index is None else segments[0].name
+    kept = result.scenario.keep_timetable
+    said = result_parts.with_train(f"{place}: {wording.headline(figures, kept)}", result.scenario)
+    return said, wording.caveat(figures, kept), result_parts.tiles(figures, kept)
+
+
+@callback(
+    Output("speed-chart", "figure"),
+    Output("fitness-chart", "figure"),
+    Output("energy-chart", "figure"),
+    Output("replay-caption", "children"),
+    Output("replay", "max"),
+    Output("replay", "value"),
+    Output("replay-bar", "style"),
+    SHOWN,
+    FOCUS,
+    Input("replay", "value"),
+)
+def draw(shown: Shown, focus: Values | None, step: int) -> tuple[Any, ...]:
+    result, index = _opened(shown, focus)
+    figures, segments = _scope(result, index)
+    last = len(result.history.generations) - 1
+    fresh = ctx.triggered_id is None or watcher.shown in ctx.triggered_prop_ids.values()
+    step, revision = last if fresh else min(step, last), f"{shown['id']}/{index}"
+    if step == last:
+        speed = speed_chart.finished(result, segments, revision)
+    else:
+        indices = range(len(segments)) if index is None else [index]
+        backdrop = speed_chart.Backdrop.of_segments(result.scenario, segments)
+        speed = backdrop.figure(speed_chart.sketched(result.history, step, indices), revision)
+    curves = Convergence(result.history, result.scenario.method, index=index, marked=step)
+    slider = (max(last, 1), last) if fresh else (dash.no_update, dash.no_update)
+    energy, bar = curves.energy(figures.optimum_energy_kwh), {} if last else {"display": "none"}
+    return speed, curves.fitness(), energy, curves.caption(), *slider, bar
+
+
+@callback(
+    [Output(f"tab-{name}", "children") for name in TABS],
+    SHOWN,
+    FOCUS,
+    Input("detail-tabs", "value"),
+)
+def open_tab(shown: Shown, focus: Values | None, tab: str) -> list[Component]:
+    result, index = _opened(shown, focus)
+    view = result, *_scope(result, index)
+    return [panel(*view) if name == tab else None for name, (_, panel) in TABS.items()]
+
+
+@callback(
+    [Input(f"save-{name}", "n_clicks") for name in DOWNLOADS],
+    State(watcher.shown, "data"),
+    prevent_initial_call=True,
+)
+def download(*args: Any) -> None:
+    name = ctx.triggered_id.removeprefix("save-")
+    send_file(to_csv(DOWNLOADS[name][1](_opened(args[-1])[0])), f"coastline-{name}.csv")
+
+
+clientside_callback(
+    "now => now ? 1 : dash_clientside.no_update",
+    Output(watcher.launch, "n_clicks"),
+    Input("start-now", "data"),
+)
+clientside_callback(ClientsideFunction("zoom", "mark"), Output("whole-line", "style"), SHOWN, FOCUS)
+clientside_callback(
+    ClientsideFunction("zoom", "choose"),
+    Input("segment-grid", "cellClicked"),
+    Input("whole-line", "n_clicks"),
+    prevent_initial_call=True,
+)
+clientside_callback(
+    ClientsideFunction("replay", "step"),
+    Output("replay-clock", "disabled"),
+    Output("replay-play", "className"),
+    Input("replay-play", "n_clicks"),
+    Input("replay-clock", "n_intervals"),
+    State("replay-clock", "disabled"),
+    State("replay", "value"),
+    State("replay", "max"),
+    prevent_initial_call=True,
+)

@@ -1,0 +1,180 @@
+"""The fields that choose a method, and the strategy, optimizer and penalty of a search."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, ctx, html, no_update
+
+from components.charts.base import graph
+from components.charts.penalty_chart import penalty_chart
+from components.controls import fields
+from components.layout import Component, hint
+from engine import METHODS, Choice, InputError, Scenario
+from engine.errors import located
+from engine.search.methods import AS_PUBLISHED, REGISTRIES, part, spelt_out
+from pages.shared.scenario_form import Values, submitted
+
+ROLE_LABELS = {"optimizer": "Optimizer", "strategy": "Strategy", "objective": "Penalty"}
+_NO_SEARCH = "{} has no settings: it computes its run directly."
+_NO_PENALTY = "{} needs no penalty: it is never late. Choose a search to set one."
+
+
+def field(name: str, prop: str = "value") -> dict[str, str]:
+    """`name` is "method", "as_published", a role, or "role.setting"."""
+    return {"method": name, "prop": prop}
+
+
+_PUBLISHED = field("as_published", "checked")
+STATE = [State({"method": ALL, "prop": prop}, prop) for prop in ("value", "checked")]
+INPUTS = [Input({"method": ALL, "prop": prop}, prop) for prop in ("value", "checked")]
+
+
+def values_of(scenario: Scenario) -> Values:
+    values: Values = {"method": scenario.method, "as_published": scenario.as_published}
+    for role in METHODS[scenario.method].parts:
+        name, settings = part(scenario.method, role, getattr(scenario, role), scenario.as_published)
+        values |= {role: name} | {f"{role}.{key}": value for key, value in settings}
+    return values
+
+
+def _typed(values: Values, role: str) -> Values:
+    return {key.split(".")[1]: v for key, v in values.items() if key.startswith(f"{role}.")}
+
+
+def _choice(values: Values, role: str) -> Choice:
+    model = REGISTRIES[role].get(values.get(role, ""))
+    titles = fields.titles(model) if model else {}
+    typed = {
+        name: "" if v is None else v for name, v in _typed(values, role).items() if name in titles
+    }
+    try:
+        with located():
+            chosen = Choice(name=values.get(role), settings=typed)
+            name, settings = part(values["method"], role, chosen, _as_published(values))
+    except InputError as error:
+        raise InputError(fields.titled(str(error), titles | ROLE_LABELS)) from None
+    return spelt_out(name, settings, _as_published(values))
+
+
+def choices_of(values: Values) -> Values:
+    """Arguments for a Scenario."""
+    if values.get("method") not in METHODS:
+        raise InputError("Algorithm: choose one from the list.")
+    roles = METHODS[values["method"]].parts
+    chosen = {"method": values["method"], "as_published": _as_published(values)}
+    return chosen | {role: _choice(values, role) for role in roles}
+
+
+def _method(values: Values) -> str:
+    return values["method"] if values.get("method") in METHODS else "optimal"
+
+
+def _as_published(values: Values) -> bool:
+    """The switch is hidden for a method that does not search, and then counts for nothing."""
+    return bool(values.get("as_published") and METHODS[_method(values)].parts)
+
+
+def _settings(values: Values, role: str) -> tuple[str | None, list[Component]]:
+    """The role's chosen name, and its fields: as typed, or else at the preset's values."""
+    if not METHODS[_method(values)].parts:
+        return None, []
+    chosen = values.get(role) if values.get(role) in REGISTRIES[role] else None
+    name, preset = part(_method(values), role, Choice(name=chosen), _as_published(values))
+    shown = dict(preset) | _typed(values, role)
+    return name, fields.settings_form(type(preset), shown, lambda n, p: field(f"{role}.{n}", p))
+
+
+def _part(values: Values, role: str) -> list[Component]:
+    name, form = _settings(values, role)
+    labels = {key: model.label for key, model in REGISTRIES[role].items()}
+    return [
+        fields.select(field(role), ROLE_LABELS[role], labels, name),
+        html.Div(form, id=f"method-{role}-fields", className="fields"),
+    ]
+
+
+def _visibility(method: str) -> list[Any]:
+    kind = "fields" if METHODS[method].parts else "hidden"
+    label = METHODS[method].label
+    texts = (
+        ["", ""] if METHODS[method].parts else [_NO_SEARCH.format(label), _NO_PENALTY.format(label)]
+    )
+    return [kind, kind, kind, *texts]
+
+
+def method_field(values: Values) -> Component:
+    labels = {name: method.label for name, method in METHODS.items()}
+    method = _method(values)
+    chooser = fields.select(field("method"), "Algorithm", labels, method, METHODS[method].summary)
+    switch = fields.switch(
+        _PUBLISHED,
+        "As published",
+        _as_published(values),
+        "Undo our departures from the paper. The run may then be late.",
+    )
+    published = html.Div(switch, id="method-published", className=_visibility(method)[0])
+    return html.Div([chooser, published], className="fields")
+
+
+def sections(values: Values, seed: Component) -> dict[str, list[Component]]:
+    kind, *_, no_search, no_penalty = _visibility(_method(values))
+    reset = dmc.Button("Reset the settings", id="method-reset", variant="default", size="xs")
+    search = [*_part(values, "optimizer"), *_part(values, "strategy"), seed, reset]
+    chooser, form = _part(values, "objective")
+    penalty = [chooser, graph("penalty-chart", 150, still=True), form]
+    return {
+        "Algorithm settings": [
+            hint(no_search, id="method-no-search"),
+            html.Div(search, id="method-search", className=kind),
+        ],
+        "Penalty settings": [
+            hint(no_penalty, id="method-no-penalty"),
+            html.Div(penalty, id="method-penalty", className=kind),
+        ],
+    }
+
+
+@callback(
+    [Output(field(role), "value") for role in REGISTRIES],
+    [Output(f"method-{role}-fields", "children") for role in REGISTRIES],
+    Output("method-published", "className"),
+    Output("method-search", "className"),
+    Output("method-penalty", "className"),
+    Output("method-no-search", "children"),
+    Output("method-no-penalty", "children"),
+    Output(field("method"), "description"),
+    Input(field("method"), "value"),
+    Input("method-reset", "n_clicks"),
+    [Input(field(role), "value") for role in REGISTRIES],
+    Input(_PUBLISHED, "checked"),
+    *STATE,
+    prevent_initial_call=True,
+)
+def follow_method(method: str, *_: Any) -> list[Any]:
+    values, names, forms = submitted("method"), [], []
+    mixed = next((role for role in REGISTRIES if ctx.triggered_id == field(role)), None)
+    switched = ctx.triggered_id == _PUBLISHED
+    for role in REGISTRIES:
+        kept = {"method": method, "as_published": values["as_published"]}
+        if mixed or switched:
+            kept[role] = values[role]
+        if switched:
+            # The switch moves its own settings, and leaves the others as they were typed.
+            own = AS_PUBLISHED.get(values[role], {})
+            kept |= {f"{role}.{k}": v for k, v in _typed(values, role).items() if k not in own}
+        name, form = _settings(kept, role)
+        names.append(no_update if mixed or switched else name)
+        forms.append(form if mixed in (None, role) else no_update)
+    return [*names, *forms, *_visibility(method), METHODS[method].summary]
+
+
+@callback(Output("penalty-chart", "figure"), *INPUTS)
+def draw_penalty(*_: Any) -> Any:
+    values = submitted("method")
+    if not METHODS[_method(values)].parts:
+        return no_update
+    try:
+        return penalty_chart(part(values["method"], "objective", _choice(values, "objective"))[1])
+    except InputError:
+        # A value is half typed. Optimize will name it if it stays wrong.
+        return no_update

@@ -1,0 +1,112 @@
+"""Timing windows on the Optimize page: the table to edit, a journey to load, and their costs."""
+
+from typing import Any
+
+from dash import Input, Output, State, callback, clientside_callback, dcc, html, set_props
+
+from components.controls import fields
+from components.controls.editable import editable_grid
+from components.controls.grids import grid_height
+from components.layout import Component, card, hint, notices, plain_table, problem
+from engine import InputError, Scenario
+from engine.errors import located
+from engine.formats import journey
+from engine.formats.reading import Reading
+from engine.planning.windows import sheet, table
+from pages.optimize.example import result_of
+from pages.shared import current, scenario_form
+from pages.shared.uploads import Upload, uploaded
+from pages.shared.watcher import Shown, finished_id
+
+_ON, _JOURNEY, _GRID = "windows-on", "windows-journey", "windows-grid"
+STATE = [State(_ON, "checked"), State(_JOURNEY, "checked"), State(_GRID, "rowData")]
+
+upload = Upload("journey-upload", "journey-file")
+
+
+def switch(saved: Scenario | None) -> Component:
+    help_text = "Times and speeds to keep on the way."
+    return fields.switch(_ON, "Timing windows", saved and saved.windows, help_text)
+
+
+def editor(saved: Scenario | None) -> Component:
+    windows = saved.windows if saved else ()
+    whole = fields.switch(
+        _JOURNEY,
+        "These windows are a whole journey",
+        saved and saved.journey,
+        "It stops where the greatest speed is 0, and its last latest time is the deadline. "
+        "Segments and Schedule are then not used.",
+    )
+    content = card(
+        "Timing windows",
+        hint(
+            "Times count from the start of the run, with dwells; write 500 or 8:20. Leave empty "
+            "what is free. At a station a window is for the arrival, unless its last cell says "
+            "departure."
+        ),
+        editable_grid(_GRID, sheet.WINDOWS, sheet.rows_of(windows) or [{}]),
+        html.Div(
+            [whole, upload.zone("Drop a journey here", "A TTOBench journey fills the table.")],
+            className="journey-controls",
+        ),
+        dcc.Store(id="journey-file"),
+        html.Div(id="journey-said", role="status", className="notices"),
+    )
+    return html.Div(content, id="windows-editor", hidden=not windows)
+
+
+def costs() -> Component:
+    return html.Div(id="window-costs", className="if-finished")
+
+
+def applied(scenario: Scenario, on: bool, whole: bool, rows: list[dict[str, Any]]) -> Scenario:
+    """The scenario with the windows in the table. The last three are the values of `STATE`."""
+    windows = sheet.windows_of(rows or []) if on else ()
+    if not windows:
+        return scenario
+    if whole:
+        return scenario.timed(windows=windows, journey=True, segments=())
+    return scenario.changed(windows=windows)
+
+
+@callback(
+    Output("journey-said", "children"),
+    Input("journey-file", "data"),
+    State(scenario_form.field("direction"), "value"),
+    current.STATE,
+    prevent_initial_call=True,
+)
+def load_journey(file: dict[str, Any], direction: str, _: Any) -> Component:
+    reading, line = Reading(), current.railway().line
+    try:
+        with located(str(file["name"])):
+            windows = journey.read_journey(uploaded(file), line, direction == "reverse", reading)
+    except InputError as error:
+        return problem(str(error), "This cannot be read")
+    height = grid_height(max(len(windows) + 1, 5))
+    set_props(_GRID, {"rowData": sheet.rows_of(windows), "style": {"height": height}})
+    set_props(_JOURNEY, {"checked": True})
+    return [hint(f"{file['name']} has {len(windows)} windows."), *notices(reading.notices)]
+
+
+@callback(
+    Output("window-costs", "children"),
+    Output("window-costs", "hidden"),
+    Input("optimize-shown", "data"),
+)
+def show_costs(shown: Shown) -> tuple[Component, bool]:
+    run_id = finished_id(shown)
+    if not run_id or not (result := result_of(run_id)).timekeeping:
+        return None, True
+    rows = [list(table.HEADINGS), *table.window_rows(result)]
+    listed = plain_table(rows, "window-costs")
+    return card("What the windows cost", hint(table.cost_in_words(result)), listed), False
+
+
+clientside_callback(
+    "on => !on",
+    Output("windows-editor", "hidden"),
+    Input(_ON, "checked"),
+    prevent_initial_call=True,
+)

@@ -1,0 +1,282 @@
+"""The Power page: what the substations buy for a service, and what would lower it."""
+
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
+
+from components import power_parts
+from components.charts import power_charts
+from components.charts.base import graph
+from components.controls import fields
+from components.layout import (
+    Component,
+    card,
+    columns,
+    empty_state,
+    folded,
+    heading,
+    hint,
+    notices,
+    problem,
+    with_sidebar,
+)
+from components.result_parts import with_train
+from components.theme import icon
+from engine.errors import InputError, located
+from engine.model.base import Provenance
+from engine.supply.model import NOT_FOR_AC
+from engine.supply.study import Improved, PowerStudy, today
+from pages.power import power_form, supply_editor
+from pages.shared import current, prices, scenario_form
+from pages.shared.notes import notify
+from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
+from pages.tasks.power import search_view
+from runtime.jobs.running import View
+from runtime.storage.railways import SavedRailway
+from runtime.storage.results import saved_result, solved
+
+dash.register_page(__name__, path="/power", name="Power", group="Plan", order=4)
+
+watcher = Watcher("power")
+_TABS = ["service", "account", "improvements", "supply"]
+_TITLE = "Power at the substations"
+_ASSUMED = (
+    "This railway has no supply yet, so one is assumed. Savings measures at the substations once "
+    "you save a supply, or change a setting here."
+)
+# What a finished search did not depend on.
+_NOT_SEARCHED = {"synchronize_s", "planned", "prices"}
+
+
+def _service() -> list[Component]:
+    play = dmc.ActionIcon(
+        icon("play"), id="power-play", variant="light", **{"aria-label": "Play or pause"}
+    )
+    player = [play, html.Div(id="power-slider"), html.Span(id="power-clock")]
+    label = {"aria-label": "Trains along the line, over the voltage of each track"}
+    return [
+        card(
+            "Trains and voltage",
+            html.Canvas(id="power-scene", role="img", **label),
+            html.Div(player, className="replay short"),
+            extra=hint("Orange trains draw and green ones return; the taller, the more power."),
+        ),
+        card("Power against time", graph("power-bought", 260)),
+        card("Time and distance", graph("power-diagram", 520)),
+    ]
+
+
+def _account() -> list[Component]:
+    adopt = dmc.Button("Set it on the line", id="power-adopt", variant="default", size="xs")
+    return [
+        card(
+            "Where the energy of a trip each way goes",
+            graph("power-sankey", 330),
+            html.Div([hint("", id="power-receptivity"), adopt], className="row"),
+        ),
+        card("Energy against headway", graph("power-headways", 300)),
+        html.Div(
+            card("The day's headways", html.Div(id="power-day")), id="power-bands", hidden=True
+        ),
+        card("Each substation", html.Div(id="power-substations")),
+    ]
+
+
+def _improvements() -> list[Component]:
+    return [
+        heading("Synchronization, inverters and storage", "", watcher.kind, html.H2),
+        *watcher.status(),
+        html.Div(id="power-outdated", className="notices if-finished"),
+        empty_state(
+            "No search yet",
+            "Find improvements times the trains so that one starts while another brakes. It then "
+            "tries an inverter, storage and an outage at every substation.",
+            kind="if-empty",
+        ),
+        html.Div(id="power-gains", className="tiles if-finished"),
+        columns(
+            card("The search", graph("power-search", 280)),
+            card("Power against time, before and after", graph("power-compared", 280)),
+            kind="if-live",
+        ),
+        card("Synchronized dwells", html.Div(id="power-dwells"), kind="if-finished"),
+        columns(
+            card("The best sites for an inverter", html.Div(id="power-inverter")),
+            card("The best sites for storage", html.Div(id="power-storage")),
+            kind="if-finished power-sites",
+        ),
+        card(
+            "A substation out of service",
+            html.Div(id="power-outages"),
+            extra=hint("Energies are for a trip each way, and power is over 15 minutes."),
+            kind="if-finished",
+        ),
+    ]
+
+
+def layout(railway: SavedRailway, **address: Any) -> Component:
+    if address.get("schedule") == "segment_times_s":
+        # Those times belong to one direction, and this page runs both.
+        address = {k: v for k, v in address.items() if k not in ("schedule", "segment_times_s")}
+    shown, values = watcher.opening(railway, address)
+    service, sections = power_form.sections(railway)
+    sections["Driving"] = [
+        *scenario_form.schedule_fields(railway, values),
+        *scenario_form.expert_fields(railway, values),
+    ]
+    sections["Service and prices"] = prices.form(
+        railway, "trips_a_day", "days_a_year", "tariff", "demand_charge"
+    )
+    parts = _service(), _account(), _improvements(), supply_editor.editor(railway)
+    panels = dict(zip(_TABS, parts, strict=True))
+    tab = "improvements" if address.get("run") else "service"
+    # Mantine's own panels would miss what is drawn into them while they are hidden.
+    tabs = [
+        dmc.Tabs(
+            dmc.TabsList([dmc.TabsTab(name.capitalize(), value=name) for name in panels]),
+            id="power-tabs",
+            value=tab,
+        ),
+        *(
+            html.Div(
+                parts, id=f"power-{name}", className="stack", role="tabpanel", hidden=name != tab
+            )
+            for name, parts in panels.items()
+        ),
+    ]
+    content = with_sidebar(
+        [*service, folded(sections, ["Synchronization"])],
+        watcher.actions("Find improvements"),
+        dcc.Store(id="power-data"),
+        dcc.Store(id="power-share"),
+        heading(_TITLE, "Solving the circuit for every second of a headway…", "today"),
+        html.Div(id="power-notices", className="notices"),
+        html.Div(id="power-tiles", className="tiles"),
+        *tabs,
+    )
+    return watcher.page(shown, content)
+
+
+def _today_view(railway: SavedRailway) -> tuple[View, list[str]]:
+    power = power_form.power_of(railway)
+    study = PowerStudy(scenario=scenario_form.chosen(), power=power)
+    runs = [solved(scenario) for scenario in study.scenarios()]
+    now, line = today(power, *runs), railway.line
+    share = round(now.receptivity, 3) if now.balance.regenerates else line.receptivity
+    texts = [_ASSUMED] * (not railway.has(power_form.PART)) + power_parts.warnings(now, line)
+    return {
+        "today-headline": {"children": with_train(power_parts.headline(now), runs[0].scenario)},
+        "today-lead": {"children": power_parts.lead(now)},
+        "power-tiles": {"children": power_parts.tiles(now)},
+        "power-data": {"data": power_charts.scene(now)},
+        "power-bought": {"figure": power_charts.power_today(now)},
+        "power-diagram": {"figure": power_charts.time_distance(now, line)},
+        "power-sankey": {"figure": power_charts.sankey(now.balance)},
+        "power-headways": {"figure": power_charts.energy_against_headway(now)},
+        "power-substations": {"children": power_parts.substation_table(now)},
+        "power-day": {"children": power_parts.day_table(now)},
+        "power-bands": {"hidden": len(now.day) == 1},
+        "power-receptivity": {"children": power_parts.receptivity_text(now, line)},
+        "power-share": {"data": share},
+        "power-adopt": {"disabled": share == line.receptivity},
+    }, texts
+
+
+@callback(
+    Output("power-notices", "children"), Output("power-tabs", "className"), *scenario_form.INPUTS
+)
+def draw_today(*_: Any) -> tuple[Component, str]:
+    title, lead, said = _TITLE, "", []
+    try:
+        with located():
+            railway = current.railway()
+            if power_form.power_of(railway).alternating:
+                title, lead = "This is an AC line", NOT_FOR_AC
+            else:
+                view, texts = _today_view(railway)
+                show(view)
+                return notices(texts), ""
+    except InputError as error:
+        said = [problem(fields.titled(str(error), scenario_form.TITLES), "This cannot be run")]
+    show({"today-headline": {"children": title}, "today-lead": {"children": lead}})
+    show({"power-tiles": {"children": None}})
+    return said, "unsolved"
+
+
+@callback(
+    Input("power-adopt", "n_clicks"),
+    State("power-share", "data"),
+    current.STATE,
+    prevent_initial_call=True,
+)
+def adopt(_: int, share: float, __: Any) -> None:
+    try:
+        with located():
+            railway = current.railway()
+            line, supply = railway.line, power_form.power_of(railway).supply
+            why = Provenance(mark="inferred", note=f"From a service on {supply.name}.")
+            marks = line.provenance | {"receptivity": why}
+            current.change(line=line.changed(receptivity=share, provenance=marks))
+    except InputError as error:
+        notify(str(error), "red")
+    else:
+        notify(f"The line's receptivity is now {share:.1%}, and the driving is optimized for it.")
+
+
+@callback(
+    Output(watcher.refusal, "children"),
+    Input(watcher.launch, "n_clicks"),
+    *power_form.STATE,
+    *scenario_form.STATE,
+    prevent_initial_call=True,
+)
+@refusing(power_form.TITLES)
+def launch(*_: Any) -> None:
+    railway = current.railway()
+    study = PowerStudy(scenario=scenario_form.chosen(), power=power_form.to_search(railway))
+    if study.power.alternating:
+        raise InputError(NOT_FOR_AC)
+    headway = min(study.power.headways(railway.line))
+    name = f"{railway.name} · {study.power.supply.name} · every {headway:,} s"
+    watcher.start(name, study.model_dump_json())
+    show({"power-tabs": {"value": "improvements"}})
+
+
+@callback(Output("power-outdated", "children"), Input(watcher.shown, "data"), current.INPUT)
+def draw_search(shown: Shown, _: Any) -> list[Component]:
+    """Payback follows the railway's prices as they are now."""
+    if not (run_id := finished_id(shown)):
+        return []
+    found, railway = saved_result(run_id, Improved), current.railway()
+    power, assumed = power_form.power_of(railway), railway.assumptions.on(railway.line)
+    show(
+        search_view(found)
+        | {
+            "power-lead": {"children": power_parts.search_lead(found)},
+            "power-gains": {"children": power_parts.search_tiles(found)},
+            "power-dwells": {"children": power_parts.dwell_table(found)},
+            "power-outages": {"children": power_parts.outage_table(found)},
+            "power-inverter": {
+                "children": power_parts.site_table(found, "inverter", power.prices, assumed)
+            },
+            "power-storage": {
+                "children": power_parts.site_table(found, "storage", power.prices, assumed)
+            },
+        }
+    )
+    then, now = (each.model_dump(exclude=_NOT_SEARCHED) for each in (found.study.power, power))
+    changed = "The supply or its settings changed after this search, which keeps its own inputs."
+    return notices([changed] * (then != now))
+
+
+clientside_callback(
+    ClientsideFunction("power", "play"), Input("power-data", "data"), prevent_initial_call=True
+)
+clientside_callback(
+    f"tab => {_TABS}.map(name => name !== tab)",
+    [Output(f"power-{name}", "hidden") for name in _TABS],
+    Input("power-tabs", "value"),
+    prevent_initial_call=True,
+)

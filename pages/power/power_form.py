@@ -1,0 +1,175 @@
+"""The fields for a railway's service on its supply. Each is saved as soon as it is left."""
+
+from typing import Any
+
+from dash import ALL, Input, State, callback, ctx, set_props
+
+from components.controls import fields
+from components.layout import Component
+from engine.errors import InputError, located
+from engine.supply.model import assumed_supply
+from engine.supply.power import AIMS, Addition, Power
+from pages.shared import current
+from pages.shared.notes import notify
+from pages.shared.scenario_form import Values, submitted
+from runtime.storage.railways import SavedRailway
+
+PART = "supply"
+KINDS = ("inverter", "storage")
+_DEFAULT_MOST_S = 5
+# By a field's path in the record: its label, its unit, and what an empty one means.
+_NUMBERS = {
+    "headway_s": ("Headway", "s", ""),
+    "dwell_s": ("Dwell", "s", ""),
+    "offset_s": ("Today's offset", "s", "Not known"),
+    "synchronize_s": ("A dwell may move by", "s", ""),
+    "spread_s": ("Random error of a dwell", "s", ""),
+    "inverter.power_kw": ("Inverter power", "kW", ""),
+    "inverter.efficiency": ("Inverter efficiency", "", ""),
+    "inverter.start_v": ("Starts above", "V", "Just over no load"),
+    "prices.inverter_kw": ("Inverter price", "/kW", ""),
+    "storage.power_kw": ("Storage power", "kW", ""),
+    "storage.capacity_kwh": ("Storage capacity", "kWh", ""),
+    "storage.efficiency": ("Round-trip efficiency", "", ""),
+    "storage.charge_v": ("Charges above", "V", "Just over no load"),
+    "storage.discharge_v": ("Discharges below", "V", "Just under no load"),
+    "prices.storage_kw": ("Price of its power", "/kW", ""),
+    "prices.storage_kwh": ("Price of its capacity", "/kWh", ""),
+}
+_HELP = {
+    "offset_s": "How long after a forward train the reverse one leaves.",
+    "synchronize_s": "The journey time stays the same.",
+    "spread_s": "Either way. A gain must survive it.",
+    "prices.inverter_kw": "Installed. The default is assumed.",
+    "prices.storage_kwh": "Installed. The defaults are assumed.",
+}
+TITLES = {path.rpartition(".")[2]: label for path, (label, _, _) in _NUMBERS.items()} | {
+    "power_kw": "power",
+    "efficiency": "efficiency",
+}
+
+
+def _field(name: str, prop: str = "value") -> dict[str, str]:
+    return {"power": name, "prop": prop}
+
+
+def _all(kind: type) -> list[Any]:
+    return [kind({"power": ALL, "prop": prop}, prop) for prop in ("value", "checked")]
+
+
+STATE = _all(State)
+
+
+def power_of(railway: SavedRailway) -> Power:
+    """The railway's own, or else an assumed one."""
+    return railway.part(PART, Power) or Power(supply=assumed_supply(railway.line))
+
+
+def _values(power: Power) -> Values:
+    values: Values = {"aim": power.aim, "alternating": power.alternating}
+    for path in _NUMBERS:
+        part, _, name = path.rpartition(".")
+        values[path] = getattr(getattr(power, part) if part else power, name)
+    values["counted"] = power.synchronize_s is not None
+    if not values["counted"]:
+        values["synchronize_s"] = _DEFAULT_MOST_S
+    for kind in KINDS:
+        sites = {power.site_of(addition) for addition in power.planned if addition.kind == kind}
+        values[kind] = [str(site) for site in sorted(sites)]
+    return values
+
+
+def _applied(power: Power, values: Values) -> Power:
+    record = power.model_dump(exclude={"supply"})
+    for path, (_, _, when_empty) in _NUMBERS.items():
+        part, _, name = path.rpartition(".")
+        may_be_empty = when_empty or path in ("headway_s", "dwell_s")
+        value = "" if values[path] is None else values[path]
+        (record[part] if part else record)[name] = None if value == "" and may_be_empty else value
+    if not values["counted"]:
+        record["synchronize_s"] = None
+    record["planned"] = [
+        Addition(post_m=substation.post_m, kind=kind)
+        for kind in KINDS
+        for site, substation in enumerate(power.supply.substations)
+        if str(site) in values[kind]
+    ]
+    chosen = {name: values[name] for name in ("aim", "alternating")}
+    return Power(**record | chosen, supply=power.supply)
+
+
+def to_search(railway: SavedRailway) -> Power:
+    """Inside a callback that takes STATE, the form as it stands, with synchronization on."""
+    return _applied(power_of(railway), submitted("power") | {"counted": True})
+
+
+def _sites(power: Power) -> dict[str, str]:
+    return {str(site): each.name for site, each in enumerate(power.supply.substations)}
+
+
+def sites_view(power: Power) -> list[tuple[Any, Values]]:
+    """The choices of site, for after the substations have changed."""
+    data, values = fields.options(_sites(power)), _values(power)
+    return [(_field(kind), {"data": data, "value": values[kind]}) for kind in KINDS]
+
+
+def sections(railway: SavedRailway) -> tuple[list[Component], dict[str, list[Component]]]:
+    """The fields of the service, and the others by the title of their section."""
+    power, timetable = power_of(railway), railway.line.timetable
+    values = _values(power)
+    usual = {
+        "headway_s": "The timetable's" if timetable and timetable.headways else "300, assumed",
+        "dwell_s": "The timetable's" if timetable and timetable.forward.dwell_s else "30, assumed",
+    }
+
+    def numbers(*starts: str) -> list[Component]:
+        return [
+            fields.number(
+                _field(path),
+                label,
+                values[path],
+                unit,
+                _HELP.get(path, ""),
+                placeholder=usual.get(path, when_empty),
+                debounce=True,
+            )
+            for path, (label, unit, when_empty) in _NUMBERS.items()
+            if path.startswith(starts)
+        ]
+
+    def equipment(kind: str, label: str) -> list[Component]:
+        planned = fields.multi_select(
+            _field(kind), label, _sites(power), values[kind], description="Counts in Savings."
+        )
+        return [*numbers(kind, f"prices.{kind}"), planned]
+
+    def switch(name: str, label: str) -> Component:
+        return fields.switch(_field(name, "checked"), label, values[name])
+
+    aim = fields.select(_field("aim"), "Aim", {str(k): v for k, v in AIMS.items()}, power.aim)
+    return [*numbers("headway", "dwell", "offset"), switch("alternating", "This is an AC line")], {
+        "Synchronization": [
+            aim,
+            *numbers("synchronize", "spread"),
+            switch("counted", "Count it in Savings"),
+        ],
+        "Inverters": equipment("inverter", "Inverters planned at"),
+        "Storage": equipment("storage", "Storage planned at"),
+    }
+
+
+@callback(*_all(Input), current.STATE, prevent_initial_call=True)
+def save(*_: Any) -> None:
+    if not ctx.triggered_id:
+        return
+    power, fault = power_of(current.railway()), None
+    try:
+        with located():
+            changed = _applied(power, submitted("power"))
+            if changed != _applied(power, _values(power)):
+                current.change(**{PART: changed})
+    except InputError as error:
+        fault = "Not saved."
+        notify(fields.titled(str(error), TITLES), "red")
+    if ctx.triggered_id["power"] in _NUMBERS:
+        set_props(ctx.triggered_id, {"error": fault})

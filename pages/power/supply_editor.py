@@ -1,0 +1,168 @@
+"""Upload, propose and edit a railway's supply. Nothing changes until it is saved."""
+
+from typing import Any, get_args
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
+
+from components.controls import editable, fields
+from components.layout import Component, card, download_button, hint, notices, problem
+from engine.errors import InputError, located
+from engine.formats.reading import AmbiguousError, Reading
+from engine.model.base import Mark
+from engine.supply import files
+from engine.supply.model import EN_50163, Supply, assumed_supply
+from pages.power import power_form
+from pages.shared import current
+from pages.shared.notes import go_to, notify, send_file
+from pages.shared.scenario_form import Values, submitted
+from pages.shared.uploads import Upload, uploaded
+from pages.shared.watcher import refusing
+from runtime.storage.railways import SavedRailway
+
+upload = Upload("supply-upload", "supply-file")
+
+_NUMBERS = [name for name in Supply.model_fields if name.endswith(("_v", "_ohm_km"))]
+_TITLES = fields.titles(Supply) | {
+    "name": "Name",
+    "substations": "Substations",
+    "no_load_v": "the no-load voltage",
+}
+_EDITED = [
+    State({"supply": ALL}, "value"),
+    State("supply-grid", "rowData"),
+    State("supply-draft", "data"),
+]
+
+
+def editor(railway: SavedRailway) -> list[Component]:
+    supply = power_form.power_of(railway).supply
+    marks = {mark: mark.capitalize() for mark in get_args(Mark)}
+    form = [
+        dmc.TextInput(id={"supply": "name"}, label="Name", value=supply.name),
+        fields.select({"supply": "mark"}, "Its figures are", marks, supply.mark),
+        *(fields.number({"supply": n}, _TITLES[n], getattr(supply, n)) for n in _NUMBERS),
+    ]
+    proposals = [
+        dmc.Button(f"{volts:,} V", id={"propose": volts}, variant="default", size="xs")
+        for volts in EN_50163
+    ]
+    buttons = [
+        dmc.Button("Save the supply", id="supply-save", size="xs"),
+        download_button("Supply file", "supply-download"),
+        html.Div(className="spacer"),
+        dmc.Button("Remove it", id="supply-remove", variant="default", size="xs"),
+    ]
+    return [
+        dcc.Store(id="supply-file"),
+        dcc.Store(id="supply-draft", data=supply.model_dump_json()),
+        upload.zone(
+            "Drop a supply here", "A supply file, or a table of substations as CSV or Excel"
+        ),
+        html.Div(id="supply-questions", className="fields"),
+        html.Div(id="supply-facts", className="fields"),
+        card(
+            "The supply",
+            html.Div(form, className="supply-fields"),
+            editable.editable_grid("supply-grid", files.SUBSTATIONS, files.rows_of(supply)),
+            html.Div(id="supply-refusal", role="alert", className="under"),
+            html.Div(buttons, className="row under"),
+            extra=html.Div([hint("Propose one for"), *proposals], className="row"),
+        ),
+    ]
+
+
+def _fill(supply: Supply) -> None:
+    for name in ("name", "mark", *_NUMBERS):
+        set_props({"supply": name}, {"value": getattr(supply, name)})
+    set_props("supply-grid", {"rowData": files.rows_of(supply)})
+    set_props("supply-draft", {"data": supply.model_dump_json()})
+    set_props("supply-refusal", {"children": None})
+
+
+def _edited(rows: list[Values], draft: str) -> Supply:
+    like = Supply.model_validate_json(draft)
+    return like.changed(**submitted("supply"), substations=files.substations_of(rows, like))
+
+
+def _ready(text: str) -> Component:
+    return html.P(f"{text} Check it below, and save it.", className="notice good")
+
+
+@callback(
+    Output("supply-questions", "children"),
+    Output("supply-facts", "children"),
+    Input("supply-file", "data"),
+    Input({"supply-answer": ALL}, "value"),
+    State("supply-draft", "data"),
+    prevent_initial_call=True,
+)
+def read(file: Values | None, _: list[str], draft: str) -> tuple[Any, Any]:
+    if not file:
+        return [], []
+    # A new file does not inherit the answers about the last one.
+    answers = {} if ctx.triggered_id == "supply-file" else submitted("supply-answer")
+    reading = Reading({key: value for key, value in answers.items() if value})
+    try:
+        with located(file["name"]):
+            like = Supply.model_validate_json(draft)
+            supply = files.read_supply(uploaded(file), file["name"], reading, like)
+    except AmbiguousError:
+        said = []
+    except InputError as error:
+        said = [problem(str(error), "This cannot be read")]
+    else:
+        _fill(supply)
+        said = [_ready(f"{file['name']} has {len(supply.substations):,} substations.")]
+        said += [hint("; ".join(reading.understood)), *notices(reading.notices)]
+    return editable.questions(reading, "supply-answer"), said
+
+
+@callback(Input({"propose": ALL}, "n_clicks"), current.STATE, prevent_initial_call=True)
+def propose(clicks: list[int | None], _: Any) -> None:
+    if any(clicks):
+        supply = assumed_supply(current.railway().line, ctx.triggered_id["propose"])
+        _fill(supply)
+        set_props(
+            "supply-facts",
+            {"children": _ready(f"This is an assumed {supply.nominal_v:,g} V supply.")},
+        )
+
+
+@callback(
+    Output("supply-refusal", "children"),
+    Input("supply-save", "n_clicks"),
+    Input("supply-download", "n_clicks"),
+    *_EDITED,
+    current.STATE,
+    prevent_initial_call=True,
+)
+@refusing(_TITLES)
+def save_or_download(_: int, __: int, ___: Any, rows: list[Values], draft: str, *____: Any) -> None:
+    supply = _edited(rows, draft)
+    if ctx.triggered_id == "supply-download":
+        send_file(files.to_text(supply).encode(), "supply.json")
+        return
+    railway = current.railway()
+    before = power_form.power_of(railway)
+    power = before.changed(supply=supply)
+    if railway.has(power_form.PART) and supply.name != before.supply.name:
+        current.remove(f"the earlier supply, “{before.supply.name}”", **{power_form.PART: power})
+    else:
+        current.change(**{power_form.PART: power})
+    for target, props in power_form.sites_view(power):
+        set_props(target, props)
+    set_props("supply-file", {"data": None})
+    set_props("power-tabs", {"value": "service"})
+    notify("The supply is saved. Savings now measures at its substations.")
+
+
+@callback(Input("supply-remove", "n_clicks"), current.STATE, prevent_initial_call=True)
+def remove(*_: Any) -> None:
+    try:
+        if current.railway().has(power_form.PART):
+            current.remove("the supply", **{power_form.PART: None})
+    except InputError as error:
+        notify(str(error), "red")
+    else:
+        go_to()

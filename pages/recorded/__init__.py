@@ -1,0 +1,328 @@
+"""The Recorded runs page: how the railway is driven today, against the plan."""
+
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import Input, Output, State, callback, clientside_callback, dcc, html
+
+from components import recorded_parts
+from components.charts import recorded_charts
+from components.charts.base import graph
+from components.controls import fields
+from components.controls.grids import grid, grid_height
+from components.layout import (
+    Component,
+    card,
+    columns,
+    download_button,
+    empty_state,
+    heading,
+    hint,
+    link_button,
+    notices,
+    with_sidebar,
+)
+from components.recorded_parts import key_text
+from components.result_parts import with_train
+from engine.errors import InputError
+from engine.recorded import findings
+from engine.recorded.advice import exercise
+from engine.recorded.model import RecordedRun, Reviewed
+from engine.recorded.segments import RecordedSegment, all_recorded_segments, median_timetable
+from pages.recorded import log_desk
+from pages.recorded.log_desk import SHOWN, reviewed_of, watcher
+from pages.shared import current, prices
+from pages.shared.logbook import changes_since, kept_review
+from pages.shared.notes import go_to, notify, send_file
+from pages.shared.watcher import Shown, show
+from runtime.jobs.running import View
+from runtime.storage import exercises
+from runtime.storage.railways import SavedRailway
+from runtime.storage.results import saved_result
+
+dash.register_page(__name__, path="/recorded", name="Recorded runs", group="Railway", order=2)
+
+_KINDS = {"log": "Log", "date": "Date", "train": "Train", "trip": "Trip", "driver": "Driver"}
+_TITLES = ("Group A", "Group B")
+_DRAWN = Input("recorded-drawn", "data")
+_GROUPS = Input("group-kind", "value"), Input("group-a", "value"), Input("group-b", "value")
+_DRIVERS = Input("recorded-drivers", "checked")
+
+
+def _results() -> list[Component]:
+    def button(label: str, name: str) -> Component:
+        return dmc.Button(label, id=name, variant="default", size="xs")
+
+    uses = [
+        button("Use the median times as timetable", "recorded-timetable"),
+        download_button("All runs as CSV", "recorded-download"),
+        link_button("See the savings", "/savings", size="xs"),
+    ]
+    segment = fields.select(
+        "recorded-segment", "Segment", {}, None, className="recorded-choice unlabelled"
+    )
+    practise = dmc.Button("Practise it in the cab", id="recorded-exercise", size="xs")
+    return [
+        html.Div(id="recorded-tiles", className="tiles"),
+        html.P(id="recorded-change", className="notice good", role="status"),
+        card(
+            "One segment's runs against the plan",
+            html.Div(id="recorded-advice"),
+            graph("recorded-band", 320),
+            extra=html.Div([segment, practise], className="row recorded-head"),
+        ),
+        columns(
+            card("Energy against running time", graph("recorded-cloud", 260)),
+            card("Driving modes", graph("recorded-modes", 260)),
+        ),
+        card(
+            "Segments, by what a year could gain",
+            grid("recorded-ranking", recorded_parts.RANKING, [], getRowId="params.data.id"),
+            html.Div(uses, className="row downloads"),
+            extra=hint("Choose a row to see its runs."),
+        ),
+        card("The segment's runs", html.Div(id="recorded-table")),
+    ]
+
+
+def _latest(railway: SavedRailway, shown: Shown) -> Shown:
+    """The railway's own review, unless a job has a newer one that it has not handed over yet."""
+    if shown["id"] and not changes_since(railway, saved_result(shown["id"], Reviewed)):
+        return shown
+    return watcher.state(None, "finished" if kept_review(railway) else "empty")
+
+
+def layout(railway: SavedRailway, **address: Any) -> Component:
+    shown, _ = watcher.opening(railway, address)
+    if shown["status"] in ("empty", "finished") and not address.get("run"):
+        shown = _latest(railway, shown)
+    comparing = [
+        html.H2("Compare two groups"),
+        fields.select("group-kind", "Grouped by", {}, None),
+        *(fields.multi_select(f"group-{t[-1].lower()}", t, {}, []) for t in _TITLES),
+        fields.switch("recorded-drivers", "Show drivers' labels", False, "Here and in the CSV."),
+    ]
+    controls = [
+        *log_desk.controls(),
+        *prices.form(railway, "trips_a_day", "days_a_year"),
+        html.Div(comparing, id="recorded-groups", className="fields if-finished", hidden=True),
+    ]
+    example = dmc.Button("Try the simulated example", id="recorded-example")
+    content = with_sidebar(
+        controls,
+        watcher.actions("Review the logs"),
+        dcc.Store(id="recorded-drawn"),
+        *log_desk.stores(railway, shown, address),
+        heading(
+            "How are we driving today?",
+            "Recorded runs against the optimum, and against a plan that the train can follow.",
+            watcher.kind,
+        ),
+        *watcher.status(),
+        empty_state(
+            "No recorded runs yet",
+            "Add a recorder's downloads or a phone's GPX tracks. A log needs the "
+            "time, and the speed, an odometer or positions.",
+            example,
+            kind="if-empty",
+        ),
+        html.Div(id="recorded-notices", className="notices if-finished"),
+        html.Div(id="recorded-doubts", className="stack if-finished"),
+        html.Div(_results(), id="recorded-results", className="stack if-finished", hidden=True),
+        log_desk.logs_card(),
+        html.Div(id="log-others", className="stack if-finished"),
+    )
+    return watcher.page(shown, content)
+
+
+def _ranking(reviewed: Reviewed, railway: SavedRailway) -> list[tuple[RecordedSegment, float]]:
+    service = railway.assumptions.on(railway.line)
+    return findings.ranked(
+        all_recorded_segments(reviewed), service.trips_a_day * service.days_a_year
+    )
+
+
+def _notices(reviewed: Reviewed, changes: list[str]) -> Iterator[str]:
+    if reviewed.simulated:
+        yield "These are simulated example logs, made by Coastline's own model."
+    if changes:
+        yield f"The railway's {' and '.join(changes)} changed since. Review the logs again."
+    unjudged = [report.name for report in reviewed.logs if report.verdict]
+    if unjudged and reviewed.runs:
+        more = " and more" * (len(unjudged) > 3)
+        yield f"Not judged: {', '.join(unjudged[:3])}{more}. The logs below say why."
+    yield from reviewed.notices
+
+
+@callback(Output("recorded-drawn", "data"), Input(watcher.shown, "data"), current.INPUT)
+def draw(shown: Shown, _: Any) -> Any:
+    if shown["status"] != "finished":
+        return dash.no_update
+    railway, reviewed = current.railway(), reviewed_of(shown)
+    changes = changes_since(railway, reviewed)
+    # A job cannot reach the server's disk, so its page hands the review to the railway.
+    if shown["id"] and not changes and kept_review(railway) != reviewed:
+        current.change(recorded=reviewed)
+        return dash.no_update
+    ranking, judged = _ranking(reviewed, railway), bool(reviewed.runs)
+    rows = recorded_parts.ranking_rows(ranking)
+    service = railway.assumptions.on(railway.line)
+    lead = findings.basis(reviewed.runs) if judged else "The logs below say why."
+    view: View = {
+        "recorded-headline": {
+            "children": with_train(findings.headline(reviewed.runs), reviewed.scenario)
+        },
+        "recorded-lead": {"children": lead},
+        "recorded-notices": {"children": notices(_notices(reviewed, changes))},
+        "recorded-doubts": {"children": log_desk.doubts(reviewed)},
+        "recorded-results": {"hidden": not judged},
+        "recorded-groups": {"hidden": not findings.groups(reviewed)},
+        "recorded-tiles": {"children": recorded_parts.tiles(reviewed, ranking, service)},
+        "recorded-ranking": {"rowData": rows, "style": {"height": grid_height(2 * len(rows))}},
+    }
+    show(view)
+    return [reviewed.fingerprint, time.time()]
+
+
+@callback(
+    Output("recorded-segment", "data"),
+    Output("recorded-segment", "value"),
+    _DRAWN,
+    Input("recorded-ranking", "cellClicked"),
+    State("recorded-segment", "value"),
+    *SHOWN,
+    prevent_initial_call=True,
+)
+def segments(_: Any, clicked: Any, before: str | None, shown: Shown, __: Any) -> Any:
+    reviewed = reviewed_of(shown)
+    labels = {key_text(found): found.name for found in reviewed.references}
+    worst = [key_text(habit.reference) for habit, _ in _ranking(reviewed, current.railway())]
+    wanted = clicked["rowId"] if dash.ctx.triggered_id == "recorded-ranking" else before
+    return fields.options(labels), next((k for k in (wanted, *worst, *labels) if k in labels), None)
+
+
+@callback(
+    Output("group-kind", "data"),
+    Output("group-kind", "value"),
+    _DRAWN,
+    _DRIVERS,
+    State("group-kind", "value"),
+    *SHOWN,
+    prevent_initial_call=True,
+)
+def kinds(_: Any, drivers: bool, before: str | None, shown: Shown, __: Any) -> Any:
+    found = findings.groups(reviewed_of(shown))
+    labels = {k: title for k, title in _KINDS.items() if k in found and (drivers or k != "driver")}
+    return fields.options(labels), before if before in labels else next(iter(labels), None)
+
+
+@callback(
+    [Output(f"group-{side}", prop) for side in "ab" for prop in ("data", "value")],
+    _GROUPS[0],
+    State("group-a", "value"),
+    State("group-b", "value"),
+    *SHOWN,
+    prevent_initial_call=True,
+)
+def members(kind: str | None, first: list[str], second: list[str], shown: Shown, _: Any) -> Any:
+    labels = sorted(findings.groups(reviewed_of(shown)).get(kind or "", ()))
+    first, second = ([label for label in side if label in labels] for side in (first, second))
+    return labels, first, labels, second
+
+
+clientside_callback(
+    "() => document.getElementById('recorded-band').scrollIntoView({block: 'center'})",
+    Input("recorded-ranking", "cellClicked"),
+    prevent_initial_call=True,
+)
+
+
+def _groups(reviewed: Reviewed, kind: str, *sides: list[str]) -> dict[str, list[RecordedRun]]:
+    found = findings.groups(reviewed).get(kind, {})
+    chosen = {
+        t: [r for label in side for r in found.get(label, ())]
+        for t, side in zip(_TITLES, sides, strict=True)
+        if side
+    }
+    return chosen or {"Recorded runs": list(reviewed.runs)}
+
+
+def _habit(
+    reviewed: Reviewed, key: str, runs: list[RecordedRun] | None = None
+) -> RecordedSegment | None:
+    return next(
+        (h for h in all_recorded_segments(reviewed, runs) if key_text(h.reference) == key), None
+    )
+
+
+@callback(Input("recorded-segment", "value"), *_GROUPS, _DRIVERS, *SHOWN, prevent_initial_call=True)
+def segment(
+    key: str, kind: str, first: Any, second: Any, drivers: bool, shown: Shown, _: Any
+) -> None:
+    reviewed = reviewed_of(shown)
+    reference = next((found for found in reviewed.references if key_text(found) == key), None)
+    if reference is None:
+        return
+    groups, change = _groups(reviewed, kind, first, second), ""
+    if len(groups) == len(_TITLES):
+        try:
+            change = findings.compare(reviewed, *groups.values()).in_words("group B", "group A")
+        except InputError as error:
+            change = str(error)
+    own = {name: [run for run in runs if run.key == reference.key] for name, runs in groups.items()}
+    runs = [run for run in reviewed.runs if run.key == reference.key]
+    habit = _habit(reviewed, key, runs)
+    show(
+        {
+            "recorded-change": {"children": change},
+            "recorded-advice": {"children": recorded_parts.segment_words(habit)},
+            "recorded-exercise": {"disabled": habit is None},
+            "recorded-band": {"figure": recorded_charts.speed_band(reference, own)},
+            "recorded-cloud": {"figure": recorded_charts.energy_cloud(reference, own)},
+            "recorded-modes": {"figure": recorded_charts.mode_shares(reference, own)},
+            "recorded-table": {"children": recorded_parts.runs_grid(reviewed, runs, drivers)},
+        }
+    )
+
+
+@callback(
+    Input("recorded-exercise", "n_clicks"),
+    State("recorded-segment", "value"),
+    *SHOWN,
+    prevent_initial_call=True,
+)
+def practise(_: int, key: str, shown: Shown, __: Any) -> None:
+    reviewed = reviewed_of(shown)
+    if habit := _habit(reviewed, key):
+        go_to(f"/exercises?open={exercises.save(exercise(reviewed.scenario, habit))}")
+
+
+@callback(Input("recorded-timetable", "n_clicks"), *SHOWN, prevent_initial_call=True)
+def adopt_times(_: int, shown: Shown, __: Any) -> None:
+    railway, reviewed = current.railway(), reviewed_of(shown)
+    if "line" in railway.changes_since(reviewed.scenario):
+        raise InputError("The line has changed. Review the logs again first.")
+    current.change(timetable=median_timetable(reviewed, railway.line.timetable))
+    notify("The median running and dwell times are now the railway's timetable, marked inferred.")
+
+
+@callback(
+    Input("recorded-download", "n_clicks"),
+    State("recorded-drivers", "checked"),
+    *SHOWN,
+    prevent_initial_call=True,
+)
+def download(_: int, drivers: bool, shown: Shown, __: Any) -> None:
+    # Imported late: the server starts without pandas.
+    import pandas as pd
+
+    from engine.formats.csv_text import to_csv
+
+    reviewed = reviewed_of(shown)
+    rows = [findings.entry(reviewed, run, drivers) for run in reviewed.runs]
+    send_file(
+        to_csv(pd.DataFrame(rows)), f"{'simulated' if reviewed.simulated else 'recorded'}-runs.csv"
+    )

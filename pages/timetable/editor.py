@@ -1,0 +1,206 @@
+"""Today's timetable as grids to type or paste into. Every edit is saved on the railway."""
+
+import math
+import re
+from typing import Any, get_args
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, callback, html, no_update, set_props
+
+from components.controls import fields
+from components.controls.editable import editable_grid
+from components.layout import Component, card, hint, problem
+from engine import InputError, Optimization, Scenario
+from engine.errors import located
+from engine.formats.cells import read_table
+from engine.formats.tables.columns import PLAIN, TIME, Column, Layout
+from engine.model.base import Mark
+from engine.model.timetable import Band, Timetable, Timings
+from engine.studies.proposal import Bounds, SegmentBounds
+from pages.shared import current, scenario_form
+from pages.shared.scenario_form import submitted
+from runtime.storage.railways import SavedRailway
+
+_TIMES = Layout(
+    "timetable",
+    "Today's timetable",
+    (
+        Column("name", "Segment"),
+        Column("flat_out", "Flat-out", "", TIME),
+        Column("running", "Running time", "", TIME, required=True),
+        Column("dwell", "Dwell after", "", TIME),
+        Column("least_pct", "Least supplement (%)", "", PLAIN),
+        Column("greatest_pct", "Greatest supplement (%)", "", PLAIN),
+    ),
+    0,
+)
+_BANDS = Layout(
+    "headways",
+    "Headways",
+    (
+        Column("start", "From (hh:mm)", required=True),
+        Column("end", "To (hh:mm)", required=True),
+        Column("headway", "Headway", "", TIME, required=True),
+    ),
+    0,
+)
+_TITLES = {"running_s": "Running time", "dwell_s": "Dwell", "trips_a_day": "Trips a day"}
+_MARKS = {mark: mark.capitalize() for mark in get_args(Mark)}
+_DWELL_S = 30
+_TYPED = "Typed on the Timetable page."
+
+
+def bounds_of(railway: SavedRailway) -> SegmentBounds:
+    return railway.part("bounds", SegmentBounds) or SegmentBounds()
+
+
+def with_timetable(scenario: Scenario) -> Scenario:
+    """A line without a timetable is lent one: the drivable flat-out time and the supplement."""
+    if scenario.line.timetable:
+        return scenario.timed(keep_timetable=True)
+    run = Optimization(scenario.changed(drivable=True))
+    running = [max(round(t), math.ceil(s)) for t, s in zip(run.schedule, run.least, strict=True)]
+    lent = Timings(running_s=running, dwell_s=[_DWELL_S] * (len(running) - 1))
+    timetable = Timetable(forward=lent.mirrored() if scenario.reverse else lent)
+    return scenario.timed(line=scenario.line.changed(timetable=timetable), keep_timetable=True)
+
+
+def _clock(seconds: float) -> str:
+    whole = round(seconds)
+    return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}".removesuffix(":00")
+
+
+def _since_midnight(text: str) -> int:
+    if not (found := re.fullmatch(r"(\d{1,2})[:.h]([0-5]\d)(?::([0-5]\d))?", text.strip())):
+        raise InputError(f"Headways: {text!r} is no time of day; write it as 6:30 or 24:15.")
+    return 3600 * int(found[1]) + 60 * int(found[2]) + int(found[3] or 0)
+
+
+def panel() -> Component:
+    return card(
+        "Today's timetable",
+        html.Div(id="today-problem", role="alert", className="ending"),
+        html.Div(id="today-tables"),
+        extra=hint("", id="today-state"),
+    )
+
+
+@callback(
+    Output("today-tables", "children"),
+    current.STATE,
+    *scenario_form.FIELD_INPUTS,
+)
+def fill(*_: Any) -> Component:
+    try:
+        with located():
+            scenario = with_timetable(scenario_form.chosen())
+            run = Optimization(scenario.changed(drivable=True))
+    except InputError as error:
+        return problem(fields.titled(str(error), scenario_form.TITLES))
+    timetable, own = scenario.line.timetable, bounds_of(current.railway()).segments
+    assert timetable
+    timings = timetable.timings(scenario.reverse)
+    dwells = [*timings.dwell_s, *[None] * len(run.courses)]
+    rows = [
+        {"name": c.name, "flat_out": round(least, 1), "running": running, "dwell": dwell}
+        | dict(own.get(c.name, ()))
+        for c, least, running, dwell in zip(
+            run.courses, run.least, timings.running_s, dwells, strict=False
+        )
+    ]
+    bands = [
+        {"start": _clock(band.start_s), "end": _clock(band.end_s), "headway": band.headway_s}
+        for band in timetable.headways
+    ]
+    trips = fields.number(
+        {"today": "trips"}, "Trips a day, this way", timings.trips_a_day, debounce=True
+    )
+    mark = fields.select({"today": "mark"}, "These times are", _MARKS, timetable.mark)
+    panels = {
+        "Running and dwell times": editable_grid(
+            {"grid": "times"}, _TIMES, rows, ("name", "flat_out")
+        ),
+        "Headways": editable_grid({"grid": "bands"}, _BANDS, bands),
+    }
+    tabs = dmc.Tabs(
+        [
+            dmc.TabsList([dmc.TabsTab(title, value=str(n)) for n, title in enumerate(panels)]),
+            *(dmc.TabsPanel(content, value=str(n)) for n, content in enumerate(panels.values())),
+        ],
+        value="0",
+    )
+    return [tabs, html.Div([trips, mark], className="toolbar under")]
+
+
+def _typed(shown: Timetable, reverse: bool, rows: list[dict[str, Any]]) -> Timetable:
+    typed, dwells = submitted("today"), [row.get("dwell") for row in rows[:-1]]
+    if None in dwells and any(dwell is not None for dwell in dwells):
+        raise InputError(
+            f"Row {dwells.index(None) + 1} has no dwell: give one at every station, or at none."
+        )
+    timings = Timings(
+        running_s=[row["running"] for row in rows],
+        dwell_s=() if None in dwells else dwells,
+        trips_a_day=None if typed["trips"] == "" else typed["trips"],
+    )
+    bands = [
+        Band(
+            start_s=_since_midnight(row["start"]),
+            end_s=_since_midnight(row["end"]),
+            headway_s=row["headway"],
+        )
+        for row in read_table(_BANDS, submitted("grid")["bands"] or [])
+    ]
+    for band in bands:
+        if band.end_s <= band.start_s:
+            raise InputError(
+                f"Headways: the band from {_clock(band.start_s)} ends before it begins. "
+                "After midnight, write 24:30."
+            )
+    timetable = shown.changed(headways=bands, mark=typed["mark"])
+    if timings == shown.timings(reverse):
+        return timetable
+    if shown.note != _TYPED:
+        # The first edit ends what a file vouched for. After that, the mark is the user's to set.
+        timetable = timetable.changed(mark="assumed")
+        set_props({"today": "mark"}, {"value": timetable.mark})
+    return timetable.changed(**{"reverse" if reverse else "forward": timings}, note=_TYPED)
+
+
+@callback(
+    Output("today-problem", "children"),
+    Input({"grid": ALL}, "rowData"),
+    Input({"grid": ALL}, "cellValueChanged"),
+    Input({"today": ALL}, "value"),
+    *scenario_form.STATE,
+    prevent_initial_call=True,
+)
+def save(grids: list[Any], *_: Any) -> Component:
+    if not grids:
+        return no_update
+    railway = current.railway()
+    try:
+        with located():
+            scenario = with_timetable(scenario_form.chosen())
+            shown, rows = scenario.line.timetable, read_table(_TIMES, submitted("grid")["times"])
+            assert shown
+            if [row["name"] for row in rows] != railway.line.segment_names(scenario.reverse):
+                return no_update
+            typed = _typed(shown, scenario.reverse, rows)
+            own = bounds_of(railway).segments | {
+                row["name"]: Bounds(**{n: row.get(n) for n in Bounds.model_fields}) for row in rows
+            }
+            bounds = SegmentBounds(segments={n: b for n, b in own.items() if b != Bounds()})
+            parts = {"timetable": (typed, shown), "bounds": (bounds, bounds_of(railway))}
+            if changed := {name: new for name, (new, old) in parts.items() if new != old}:
+                current.change(**changed)
+    except InputError as error:
+        return problem(fields.titled(str(error), _TITLES), "This edit is not saved")
+    return None
+
+
+@callback(Output("today-state", "children"), current.INPUT)
+def say_state(_: Any) -> str:
+    if current.railway().line.timetable:
+        return "Saved with the railway. Times may be written as 95 or 1:35."
+    return "A stand-in from the supplement. Type or paste your own times, as 95 or 1:35."

@@ -1,0 +1,322 @@
+"""The What-if page: move a lever, and see the whole line re-optimized against the starting case."""
+
+from typing import Any
+
+import dash
+import dash_mantine_components as dmc
+from dash import (
+    ALL,
+    MATCH,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    dcc,
+    html,
+    no_update,
+)
+
+from components import study_parts
+from components.charts import study_charts
+from components.charts.base import graph
+from components.controls import fields
+from components.controls.grids import grid, grid_height
+from components.controls.levers import restriction, sliders
+from components.layout import (
+    Component,
+    card,
+    columns,
+    folded,
+    heading,
+    hint,
+    notices,
+    problem,
+    with_sidebar,
+)
+from components.result_parts import describe, with_train
+from engine import InputError, optimize
+from engine.errors import located
+from engine.studies.savings import Prices
+from engine.studies.what_if import (
+    LEVERS,
+    MOST_SWEEP_POINTS,
+    Restriction,
+    Study,
+    Sweep,
+    Swept,
+)
+from pages.shared import current, prices
+from pages.shared.notes import delete, go_to
+from pages.shared.scenario_form import submitted
+from pages.shared.watcher import Watcher, refusing
+from pages.tasks.sweep import sweep_view
+from pages.what_if.starting_case import departures, origin_of, pinned
+from runtime.storage import studies, trains
+from runtime.storage.railways import SavedRailway
+from runtime.storage.results import finished_runs, saved_result
+
+dash.register_page(__name__, path="/what-if", name="What-if", group="Plan", order=1)
+
+watcher = Watcher("what-if")
+_NO_LEVER = "none"
+
+
+def _controls(kind: type) -> list[Any]:
+    return [
+        State("study-origin", "data"),
+        kind({"lever": ALL}, "value"),
+        kind({"toggle": ALL}, "checked"),
+    ]
+
+
+def _sidebar(railway: SavedRailway, study: Study, start: str) -> list[Component]:
+    starts = {"": railway.name}
+    starts |= {f"study/{saved.id}": f"Scenario: {saved.name}" for saved in studies.every()}
+    starts |= {f"run/{key}": f"Run: {name}" for key, name in finished_runs(railway.key).items()}
+    others = {"": "As at the start"} | {key: train.name for key, train in trains.every().items()}
+    others |= {"pinned": study.train.name} if study.train else {}
+    return [
+        fields.select(
+            "study-start", "Start from", starts, start if start in starts else "", searchable=True
+        ),
+        fields.select({"lever": "train"}, "Train", others, "pinned" if study.train else ""),
+        html.Div(sliders(study), id="study-sliders", className="fields"),
+        fields.switch(
+            {"toggle": "hold"},
+            "Hold the timetable",
+            study.hold_timetable,
+            "Otherwise it stretches with the flat-out time.",
+        ),
+        folded(
+            {
+                "Temporary restriction": restriction(study),
+                "Prices": prices.form(railway, *Prices.model_fields),
+            },
+            ["Temporary restriction"] * bool(study.restriction),
+        ),
+    ]
+
+
+def _sweep_card() -> Component:
+    labels = {name: lever.label for name, lever in LEVERS.items()}
+    choices = [
+        fields.select("sweep-first", "Sweep", labels, "supplement"),
+        fields.select("sweep-second", "Against", {_NO_LEVER: "Nothing else"} | labels, _NO_LEVER),
+        fields.number("sweep-points", f"Points each, 2 to {MOST_SWEEP_POINTS}", 9),
+    ]
+    refusal, buttons = watcher.actions("Run the sweep")
+    charts = columns(graph("tornado-chart", 380), graph("sweep-chart", 380), kind="if-live")
+    lead = (
+        "A tornado of every lever, and a curve or a heat map of one or two, from where the "
+        "sliders stand."
+    )
+    return html.Section(
+        [
+            heading("What matters most", lead, watcher.kind, html.H2),
+            html.Div([*choices, buttons], className="toolbar"),
+            refusal,
+            *watcher.status(),
+            charts,
+        ],
+        className="card stack",
+    )
+
+
+def layout(railway: SavedRailway, **address: Any) -> Component:
+    shown = (
+        watcher.opening(railway, address)[0] if "run" in address else watcher.state(None, "empty")
+    )
+    origin = origin_of(railway, address, shown["id"])
+    saving = [
+        dmc.TextInput(
+            id="study-name", placeholder="Name this scenario", **{"aria-label": "Scenario name"}
+        ),
+        html.Div(
+            [
+                dmc.Button("Save the scenario", id="study-save"),
+                dmc.Button("Reset", id="study-reset", variant="default"),
+            ],
+            className="buttons wrapping",
+        ),
+    ]
+    remove = dmc.Button("Delete the ticked", id="study-delete", variant="default", size="xs")
+    saved = grid(
+        "study-grid",
+        study_parts.SAVED_COLUMNS,
+        [],
+        {"rowSelection": {"mode": "multiRow"}},
+        getRowId="params.data.id",
+    )
+    content = with_sidebar(
+        _sidebar(railway, pinned(origin)[0], address.get("start", "")),
+        [html.Div(saving, className="fields")],
+        dcc.Store(id="study-origin", data=origin),
+        heading("What if…", "Move a slider.", "study"),
+        *notices(departures(origin)),
+        html.Div(id="study-problem", role="alert", className="ending"),
+        html.Div(id="study-tiles", className="tiles"),
+        card("Speed and distance", graph("study-chart", 380)),
+        card("Change on each segment", grid("study-segments", study_parts.CHANGE_COLUMNS, [])),
+        _sweep_card(),
+        card(
+            "Saved scenarios",
+            saved,
+            hint("Changes are for one trip, against each scenario's own starting case."),
+            extra=remove,
+        ),
+    )
+    return watcher.page(shown, content)
+
+
+def _study(origin: str) -> Study:
+    """The study that the controls describe."""
+    start, levers, toggles = pinned(origin)[0], submitted("lever"), submitted("toggle")
+    train = (
+        start.train
+        if levers["train"] == "pinned"
+        else trains.get(levers["train"])
+        if levers["train"]
+        else None
+    )
+    ends = dict(zip(("from_m", "to_m"), (1e3 * km for km in levers["where"]), strict=True))
+    limit = Restriction(**ends, limit_kmh=levers["limit"]) if toggles["restricted"] else None
+    study = Study(
+        scenario=start.scenario,
+        train=train,
+        restriction=limit,
+        hold_timetable=toggles["hold"],
+    )
+    return study.moved(
+        **{name: levers[name] for name in LEVERS if levers[name] != study.start(name)}
+    )
+
+
+@callback(Input("study-start", "value"), prevent_initial_call=True)
+def restart(start: str) -> None:
+    go_to(f"/what-if?start={start}")
+
+
+@callback(
+    Output("study-sliders", "children"),
+    Output({"lever": "train"}, "value"),
+    Output({"toggle": "restricted"}, "checked"),
+    Output({"toggle": "hold"}, "checked"),
+    Input({"lever": "train"}, "value"),
+    Input("study-reset", "n_clicks"),
+    *_controls(State),
+    prevent_initial_call=True,
+)
+def reset(_: str, __: int, origin: str, *___: Any) -> tuple[Any, ...]:
+    """Another train brings its own values for the levers that belong to a train."""
+    study = _study(origin)
+    if ctx.triggered_id == "study-reset":
+        return sliders(Study(scenario=study.scenario)), "", False, False
+    kept = {name: study.value(name) for name in ("supplement", "receptivity", "delay")}
+    return sliders(study.changed(levers=kept)), no_update, no_update, no_update
+
+
+@callback(
+    Output("study-problem", "children"),
+    Output("study-headline", "children"),
+    Output("study-lead", "children"),
+    Output("study-tiles", "children"),
+    Output("study-chart", "figure"),
+    Output("study-segments", "rowData"),
+    Output("study-segments", "style"),
+    inputs={"origin": _controls(Input)[0], "rest": [*_controls(Input)[1:], current.INPUT]},
+)
+def answer(origin: str, rest: list[Any]) -> tuple[Any, ...]:
+    # These are outputs, not set_props: Dash drops the answer to a call that a newer one replaced.
+    try:
+        with located():
+            study, priced = _study(origin), current.railway().assumptions
+            start, changed = pinned(origin)[1], optimize(study.case())
+    except InputError as error:
+        said = problem(
+            fields.titled(str(error), prices.TITLES),
+            "This cannot be done. The last result that could is shown.",
+        )
+        return said, *[no_update] * 6
+    rows = study_parts.change_rows(start, changed, priced)
+    chart = study_charts.before_and_after(start, changed)
+    words = (
+        with_train(study_parts.headline(start, changed), changed.scenario),
+        study_parts.lead(study),
+    )
+    return (
+        None,
+        *words,
+        study_parts.change_tiles(start, changed, priced),
+        chart,
+        rows,
+        {"height": grid_height(len(rows), 8)},
+    )
+
+
+@callback(
+    Output("study-grid", "rowData"),
+    Output("study-grid", "style"),
+    Output("study-name", "error"),
+    Input("study-save", "n_clicks"),
+    Input("study-delete", "n_clicks"),
+    current.INPUT,
+    State("study-name", "value"),
+    State("study-grid", "selectedRows"),
+    *_controls(State),
+)
+def keep(*args: Any) -> tuple[Any, ...]:
+    name, ticked, origin = args[-5:-2]
+    try:
+        with located():
+            priced = current.railway().assumptions
+            if ctx.triggered_id == "study-save":
+                study = _study(origin)
+                studies.save(name, study, pinned(origin)[1].total, optimize(study.case()).total)
+    except InputError as error:
+        return no_update, no_update, str(error) if ctx.triggered_id == "study-save" else None
+    if ctx.triggered_id == "study-delete" and ticked:
+        what = f"“{ticked[0]['name']}”" if len(ticked) == 1 else f"{len(ticked)} scenarios"
+        delete(what, *(row["id"] for row in ticked))
+    rows = [
+        study_parts.saved_row(s.id, s.name, s.study, s.before, s.after, priced)
+        for s in studies.every()
+    ]
+    return rows, {"height": grid_height(len(rows) + 1)}, None
+
+
+@callback(
+    Output(watcher.refusal, "children"),
+    Input(watcher.launch, "n_clicks"),
+    State("sweep-first", "value"),
+    State("sweep-second", "value"),
+    State("sweep-points", "value"),
+    *_controls(State),
+    current.STATE,
+    prevent_initial_call=True,
+)
+@refusing({"points": "Points"})
+def launch(_: int, first: str, second: str, points: int, origin: str, *__: Any) -> None:
+    sweep = Sweep(
+        study=_study(origin),
+        levers=[first] if second == _NO_LEVER else [first, second],
+        points=points,
+    )
+    swept = " and ".join(LEVERS[name].label.lower() for name in sweep.levers)
+    around = f" · {sweep.study.in_words()}" * sweep.study.is_moved
+    name = f"{describe(sweep.study.scenario)} · Sweep of {swept}{around}"
+    watcher.start(name, sweep.model_dump_json())
+
+
+@watcher.draws
+def draw_sweep(run_id: str) -> dict[str, Any]:
+    return sweep_view(saved_result(run_id, Swept))
+
+
+clientside_callback(
+    "value => [value].flat().map(part => "
+    "Number(part.toFixed(2)).toLocaleString('en')).join(' to ')",
+    Output({"lever": MATCH, "part": "reading"}, "children"),
+    Input({"lever": MATCH}, "value"),
+)

@@ -1,0 +1,59 @@
+"""Where What-if starts from: the railway as chosen, a saved scenario, a sweep or a run."""
+
+import json
+from functools import lru_cache
+from typing import Any
+
+from engine import METHODS, Result, optimize, wording
+from engine.planning.windows.table import left_out
+from engine.studies.what_if import Study, Sweep, starting_case
+from pages.shared import scenario_form
+from runtime.storage import railways, studies
+from runtime.storage.results import saved_result
+from runtime.storage.workspace import workspace
+
+
+def origin_of(railway: railways.SavedRailway, address: dict[str, Any], sweep_id: str | None) -> str:
+    """A few words of JSON, from which any server process finds the same starting case."""
+    kind, _, key = str(address.get("start", "")).partition("/")
+    if kind in ("study", "run"):
+        return json.dumps([kind, key])
+    if sweep_id:
+        return json.dumps(["sweep", sweep_id])
+    # The edits make it another origin once the railway has changed.
+    return json.dumps(
+        ["railway", railway.key, scenario_form.opening(railway, address), railway.edits]
+    )
+
+
+@lru_cache(maxsize=4)
+def pinned(origin: str) -> tuple[Study, Result]:
+    """The study that the page opens with, and the result of its starting case."""
+    kind, key, *choices = json.loads(origin)
+    if kind == "study":
+        study = studies.get(key).study
+    elif kind == "sweep":
+        study = Sweep.model_validate_json(workspace().runs.inputs(key)).study
+    elif kind == "run":
+        study = Study(scenario=starting_case(saved_result(key, Result).scenario.without_windows()))
+    else:
+        scenario = scenario_form.scenario_of(railways.get(key), choices[0])
+        study = Study(scenario=starting_case(scenario))
+    return study, optimize(study.scenario)
+
+
+def departures(origin: str) -> list[str]:
+    """Says so where the starting case cannot be the run that it comes from."""
+    kind, key, *_ = json.loads(origin)
+    run = saved_result(key, Result) if kind == "run" else None
+    if run is None:
+        return []
+    said = left_out(run.scenario, "What-if")
+    if run.scenario.method == "optimal":
+        return said
+    return [
+        *said,
+        f"That run took {wording.number(run.total.energy_kwh, 1)} kWh by "
+        f"{METHODS[run.scenario.method].label}. What-if keeps its line, train and schedule, and "
+        "drives them optimally, so that a change is not mixed up with a method's luck.",
+    ]

@@ -1,18 +1,24 @@
-"""The whole ladder for Milan, in both directions, and each report of it."""
+"""The whole account for Milan, in both directions, and each report of it."""
 
 from functools import partial
+from itertools import count
 
 from benchmarks.timing import Rows, seconds
-from engine import Scenario, load_line
-from engine.ladder import Case, ladder
+from engine import load_line
 from engine.reports import REPORTS, report
+from engine.savings import Assumptions, Railway, account
 
 
 def measure() -> Rows:
-    plan = Scenario(line=load_line("milan"), drivable=True)
-    found = ladder(Case(plan))
-    whole = seconds(lambda: ladder(Case(plan, added_time_pct=2)), 3)
-    yield "The whole ladder for Milan, both directions, with added time", f"{whole:.2f} s", "2 s"
+    milan, serial = load_line("milan"), count(1)
+    # Under another name it is another railway, of which nothing is cached.
+    whole = seconds(lambda: account(Railway(line=milan.changed(name=f"{next(serial)}"))).summary())
+    yield "Milan's whole account, both directions", f"{whole:.2f} s", "0.6 s"
+    found = account(Railway(line=milan))
+    priced = seconds(
+        lambda: account(Railway(line=milan, assumptions=Assumptions(tariff=next(serial)))).summary()
+    )
+    yield "The same, once only a price has changed", f"{priced:.3f} s", "0.05 s"
     for kind, label in REPORTS.items():
         taken = seconds(partial(report, found, kind), 1)
         yield f"{label}, first in its process", f"{taken:.1f} s", "5 s"

@@ -65,7 +65,7 @@ class _Side:
             *findings.account_rows(balance),
             ("Bought at the substations", balance.substation_kwh),
             ("Burnt in braking", balance.burnt_kwh),
-            ("At the trains, all braking energy taken", balance.train_kwh),
+            ("On the train, all braking energy taken", balance.train_kwh),
         ]
         return {f"{name}, kWh": number(value, 1) for name, value in energies} | {
             "Receptivity, %": number(100 * balance.receptivity, 1),
@@ -190,7 +190,9 @@ def _print_tables(power: Power, line_name: str, sides: dict[str, _Side]) -> None
     console = Console(width=400, markup=False, highlight=False, emoji=False)
     before, after = sides["before"], sides.get("after")
     last = after or before
-    title = f"{line_name} on {power.supply.name}: a train each way every {last.service.headway_s} s"
+    title = (
+        f"{line_name} on {power.supply.name}: this plan each way every {last.service.headway_s} s"
+    )
     console.print(terminal.printable(title))
     columns = [side.cells() for side in sides.values()]
     rows = [[label, *(column[label] for column in columns)] for label in columns[0]]

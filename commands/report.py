@@ -1,21 +1,27 @@
-"""`coastline report`: a year's savings as a PDF, slides or a workbook."""
+"""`coastline report`: a railway's account as JSON, a PDF, slides or a workbook."""
 
 import argparse
+import json
 from pathlib import Path
 
 from commands import power, scenario_flags, sources, terminal
 from engine import METHODS, InputError, Optimization, Result, Scenario, reports
 from engine.errors import located
-from engine.ladder import Case, Ladder, ladder
 from engine.library import DEFAULT_TRAIN, load_train
+from engine.planning.windows.table import left_out
 from engine.recorded.model import Reviewed
 from engine.reports.statement import statement
-from engine.studies.savings import BASELINES, Assumptions, Baseline, Savings, savings
-from engine.supply.power import Power
+from engine.savings import Account, Assumptions, Plan, Railway, account
+from engine.savings.yardsticks import BASELINES, Baseline, account_of, savings
+from engine.studies.proposal import SegmentBounds
+from engine.supply.power import EquipmentPrices, Power
 from engine.warming import warm_for
 
 _TODAY = "today"
-_ONLY_FOR_TODAY = ("add_time", "supply", "log")
+_ONLY_FOR_TODAY = ("add_time", "supply", "log", "without", "json")
+# The scenario's own flags give the other two.
+_ASSUMED = [name for name in Assumptions.model_fields if name not in ("supplement_pct", "loaded")]
+_PRICES = ("inverter_kw", "storage_kw", "storage_kwh")
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -26,16 +32,14 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         "-o",
         type=Path,
         action="append",
-        required=True,
+        default=[],
         metavar="FILE",
         help="ending in .pdf, .pptx or .xlsx; may be repeated",
     )
-    add(
-        "--baseline",
-        help=f"{_TODAY}, {', '.join(BASELINES)}, or the id of a saved run; default {_TODAY} where "
-        "the line has a timetable or a flag needs it, and else flat-out",
-    )
-    add("--add-time", type=float, metavar="PERCENT", help="a step for a longer journey than today")
+    add("--json", action="store_true", help="print the account as JSON")
+    add("--baseline", help=f"{_TODAY} (default), {', '.join(BASELINES)}, or a saved run's id")
+    add("--add-time", type=float, metavar="PERCENT", help="count a longer journey than today's")
+    add("--without", action="append", metavar="KEY", help="switch a measure off, such as retiming")
     add(
         "--log",
         type=Path,
@@ -46,7 +50,10 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--drivers", action="store_true", help="list the logs' drivers in the report")
     power.add_supply(parser)
-    for name, field in Assumptions.model_fields.items():
+    for name in _PRICES:
+        add(f"--price-{name.replace('_', '-')}", type=float, metavar="VALUE", help="installed")
+    for name in _ASSUMED:
+        field = Assumptions.model_fields[name]
         help_text = f"{field.title}; default {field.default}"
         switch = (
             {"action": argparse.BooleanOptionalAction}
@@ -67,7 +74,7 @@ def _baseline(name: str) -> Baseline:
 
 
 def _assumptions(args: argparse.Namespace) -> Assumptions:
-    given = {name: getattr(args, name) for name in Assumptions.model_fields}
+    given = {name: getattr(args, name) for name in _ASSUMED}
     assumed = Assumptions(**{name: value for name, value in given.items() if value is not None})
     if assumed.scale_to_bill and not assumed.last_bill_kwh:
         raise InputError("--scale-to-bill needs --last-bill-kwh")
@@ -94,50 +101,76 @@ def _recorded(plan: Scenario, args: argparse.Namespace) -> Reviewed | None:
     return reviewed_of(judged, logbook_of(args.log, sources.answers_of(args)), args.reverse)
 
 
-def _ladder(
-    plan: Scenario, assumed: Assumptions, supplied: Power | None, args: argparse.Namespace
-) -> Ladder:
+def _priced(supplied: Power | None, currency: str, args: argparse.Namespace) -> Power | None:
+    given = {n: price for n in _PRICES if (price := getattr(args, f"price_{n}")) is not None}
+    if given and not supplied:
+        raise InputError("A price of equipment needs --supply")
+    prices = EquipmentPrices(**given, currencies=dict.fromkeys(given, currency))
+    return supplied and supplied.changed(prices=prices)
+
+
+def _bounds(args: argparse.Namespace) -> SegmentBounds:
+    bounds = SegmentBounds()
+    given = {"least_pct": args.least_supplement, "greatest_pct": args.greatest_supplement}
+    usual = bounds.usual.changed(**{name: pct for name, pct in given.items() if pct is not None})
+    return bounds.changed(usual=usual, step_s=args.round or bounds.step_s)
+
+
+def _of_today(plan: Scenario, assumed: Assumptions, args: argparse.Namespace) -> Account:
     if args.load_swing is not None:
         terminal.notice("--load-swing plays no part against today.")
     if args.passengers is not None:
         plan = _loaded(plan, assumed.passengers)
-    recorded = _recorded(plan, args)
+    railway = Railway(
+        line=plan.line,
+        assumptions=assumed,
+        power=_priced(power.power_of(args), assumed.currency, args),
+        recorded=_recorded(plan, args),
+        bounds=_bounds(args),
+        plan=Plan(off=args.without or ()),
+    )
+    for notice in left_out(plan, "The saving"):
+        terminal.notice(notice)
     with located(args.line):
         plan = plan.changed(drivable=not plan.journey)
         if plan.line.timetable and not (args.run_time or plan.journey) and args.supplement is None:
             plan = plan.timed(keep_timetable=True)
         with terminal.waiting("Loading the compiled kernels"):
             warm_for(plan)
-        plan, run = scenario_flags.within_bounds(plan, args), None
-        if METHODS[plan.method].parts:
-            run = terminal.with_progress(Optimization(plan))
-        with terminal.waiting("Climbing the ladder"):
-            return ladder(
-                Case(plan, args.add_time or 0, run, supplied, recorded, args.drivers), assumed
-            )
+        run = terminal.with_progress(Optimization(plan)) if METHODS[plan.method].parts else None
+        with terminal.waiting("Working out the account"):
+            found = account(railway.planning(plan, args.add_time or 0, run), args.drivers)
+    keys = [measure.key for measure in found.measures]
+    for key in set(args.without or ()) - set(keys):
+        raise InputError(f"--without {key}: the measures are {', '.join(keys)}")
+    return found
 
 
-def _savings(args: argparse.Namespace) -> Savings | Ladder:
+def _account(args: argparse.Namespace) -> Account:
     assumed, plan = _assumptions(args), scenario_flags.scenario_of(args)
-    supplied = power.power_of(args)
-    needing = [name for name in _ONLY_FOR_TODAY if getattr(args, name) is not None]
-    baseline = args.baseline or (_TODAY if plan.line.timetable or needing else "flat-out")
     if args.drivers and not args.log:
         raise InputError("--drivers needs --log")
-    if baseline == _TODAY:
-        return _ladder(plan, assumed, supplied, args)
-    if needing:
-        raise InputError(f"--{needing[0].replace('_', '-')} needs --baseline {_TODAY}")
-    against = _baseline(baseline)
-    return savings(scenario_flags.result_of(args, plan), against, assumed)
+    if args.baseline in (None, _TODAY):
+        return _of_today(plan, assumed, args)
+    for name in _ONLY_FOR_TODAY:
+        if getattr(args, name):
+            raise InputError(f"--{name.replace('_', '-')} needs --baseline {_TODAY}")
+    # Without logs today is cruising, and one baseline has one figure.
+    if args.baseline == "cruising":
+        return _of_today(plan, assumed, args)
+    power.power_of(args)
+    against = _baseline(args.baseline)
+    return account_of(savings(scenario_flags.result_of(args, plan), against, assumed))
 
 
 def run(args: argparse.Namespace) -> None:
     kinds = {path: path.suffix.lower()[1:] for path in args.output}
+    if not (kinds or args.json):
+        raise InputError("Give -o FILE, or --json")
     for path, kind in kinds.items():
         if kind not in reports.REPORTS:
             raise InputError(f"{path}: should end in .pdf, .pptx or .xlsx")
-    found = _savings(args)
+    found = _account(args)
     said = statement(found)
     for path, kind in kinds.items():
         data, notices = reports.report(found, kind)
@@ -146,4 +179,5 @@ def run(args: argparse.Namespace) -> None:
             terminal.notice(notice)
     for remark in said.remarks:
         terminal.notice(remark)
-    print(terminal.printable(said.conclusion))
+    as_json = json.dumps(found.summary() | {"notices": said.remarks})
+    print(as_json if args.json else terminal.printable(said.conclusion))

@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from rich import box
@@ -12,7 +13,7 @@ from rich.table import Table
 
 from commands import sources, terminal
 from commands.terminal import printable
-from engine import InputError, Line, Scenario, Train, load_train
+from engine import CannotRunError, InputError, Line, Scenario, Train, load_train
 from engine.formats import native
 from engine.library import BUNDLED
 from engine.model.result import MODES
@@ -26,11 +27,13 @@ from engine.recorded.review import logbook_of, reviewing
 from engine.recorded.segments import (
     RecordedSegment,
     all_recorded_segments,
-    median_timetable,
     model_error_pct,
 )
-from engine.studies.savings import Assumptions
-from engine.wording import amount, number
+from engine.reports import sentences
+from engine.savings import Assumptions, Railway, account
+from engine.savings.service import assumed
+from engine.savings.today import logged_timetable
+from engine.wording import number
 
 _INFERRED = "inferred"
 _SUMMED = ("time_s", "energy_kwh", "optimum_energy_kwh", "plan_energy_kwh", "model_energy_kwh")
@@ -105,7 +108,7 @@ def run(args: argparse.Namespace) -> None:
         earlier = [run for run in reviewed.runs if run.log < len(first.logs)]
         change = findings.compare(reviewed, earlier, reviewed.runs[len(earlier) :])
     if args.write_line:
-        timed = line.changed(timetable=median_timetable(reviewed, line.timetable))
+        timed = line.changed(timetable=logged_timetable(_railway(reviewed, args), reviewed))
         terminal.write(args.write_line, native.to_text(timed).encode())
     (_print_json if args.json else _print_tables)(reviewed, change, args)
 
@@ -132,9 +135,14 @@ def _print_json(
     print(json.dumps(found | ({"comparison": vars(change)} if change else {})))
 
 
-def _ranked(reviewed: Reviewed, args: argparse.Namespace) -> list[tuple[RecordedSegment, float]]:
+def _railway(reviewed: Reviewed, args: argparse.Namespace) -> Railway:
+    judged = {name: getattr(reviewed.scenario, name) for name in ("line", "train", "point_mass")}
     given = {} if args.trips is None else {"trips_a_day": args.trips}
-    service = Assumptions(**given).on(reviewed.scenario.line)
+    return Railway(**judged, recorded=reviewed, assumptions=Assumptions(**given)).driving_alone()
+
+
+def _ranked(reviewed: Reviewed, args: argparse.Namespace) -> list[tuple[RecordedSegment, float]]:
+    service = assumed(_railway(reviewed, args))
     return findings.ranked(
         all_recorded_segments(reviewed), service.trips_a_day * service.days_a_year
     )
@@ -168,10 +176,10 @@ def _print_tables(
             f"{run.manner.shares[MODES.index('coast')]:.0%}",
             printable(", ".join(filter(None, remarks))),
         )
-    ranking = _table(["Segment"], ["Runs", "To gain\nkWh a run", "To gain\nkWh a year"], "Advice")
-    for habit, yearly in _ranked(reviewed, args):
-        gains = number(habit.gain_kwh, 2), amount(yearly)
-        ranking.add_row(printable(habit.reference.name), str(habit.runs), *gains, advice(habit)[0])
+    ranking = _table(["Segment"], ["Runs", "To gain\nkWh a run"], "Advice")
+    for habit, _ in _ranked(reviewed, args):
+        gain = number(habit.gain_kwh, 2)
+        ranking.add_row(printable(habit.reference.name), str(habit.runs), gain, advice(habit)[0])
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     # Wide enough never to cut a figure short; a narrow terminal wraps the lines instead.
@@ -180,5 +188,8 @@ def _print_tables(
     console.print(runs, ranking)
     console.print(f"{findings.headline(reviewed.runs)}.", style="bold")
     console.print(findings.basis(reviewed.runs))
+    with suppress(CannotRunError):
+        year = account(_railway(reviewed, args))
+        console.print(f"{sentences.of_driving(year)}, against {year.trip.baseline_name}.")
     if change:
         console.print(change.in_words("The logs after --against", "the first"))

@@ -7,8 +7,7 @@ from dash import html
 from components.layout import Component, hint, plain_table, tile
 from engine import wording
 from engine.operation.card import PUNCTUAL_S, Card, Instruction
-from engine.physics.stepping import TRACTION_ENERGY
-from engine.units import JOULES_PER_KWH
+from engine.savings.equal_time import EqualTime
 
 _MEANINGS = {
     "power": "Power: accelerate to the speed and keep it. Downhill, let the train run up to the "
@@ -79,28 +78,27 @@ def table(cards: Sequence[Card]) -> list[Component]:
     ]
 
 
-def tiles(cards: Sequence[Card]) -> Component:
-    energy, optimum = sum(c.ride.energy_kwh for c in cards), sum(c.optimum_kwh for c in cards)
-    drawn = sum(c.ride.trace[-1, TRACTION_ENERGY] for c in cards) / JOULES_PER_KWH
+def tiles(cards: Sequence[Card], equal: EqualTime) -> Component:
+    energy = sum(card.ride.energy_kwh for card in cards)
     worst = max(cards, key=lambda card: abs(card.delay_s))
     off = f"{abs(worst.delay_s):.1f} s {'late' if worst.delay_s > 0 else 'early'}"
-    share = wording.share(energy - optimum, optimum, drawn)
+    more = energy - equal.run_kwh
     found = [
         tile(
             "Energy by this card",
             f"{wording.number(energy, 1)} kWh",
-            "For a simulated driver who follows only the card",
+            "In motion, for a simulated driver who follows only the card",
             leading=True,
         ),
         tile(
             "Cost of its simplicity",
-            f"{wording.signed(energy - optimum, 1)} kWh",
-            f"{share if '%' in share else 'Counted'} over the drivable optimum in the same time",
+            f"{wording.signed(more, 1)} kWh",
+            f"Over the plan's {wording.number(equal.run_kwh, 1)} kWh, which Savings counts on",
         ),
         tile(
-            "Against cruising",
-            f"{wording.signed(energy - sum(card.cruising_kwh for card in cards), 1)} kWh",
-            "Cruising by ATO in the same time, the baseline of Savings",
+            f"Against {equal.name}",
+            f"{wording.signed(more - equal.saved_kwh, 1)} kWh",
+            f"Which takes {wording.number(equal.baseline_kwh, 1)} kWh in motion",
         ),
         tile(
             "Furthest from schedule",

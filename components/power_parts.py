@@ -4,16 +4,19 @@ from dash import html
 
 from components.layout import Component, hint, plain_table, tile
 from engine import Line
-from engine.studies.savings import Assumptions
+from engine.reports.sentences import duration
+from engine.savings import Account
+from engine.savings.improvements import as_measure
+from engine.savings.measures.base import Measure
+from engine.savings.today import Source
+from engine.savings.working import Working
 from engine.supply import findings
 from engine.supply.balance import Balance, Purchase
-from engine.supply.power import EquipmentPrices
 from engine.supply.study import Improved, LoadedSupply
-from engine.supply.what_if import Kind, ranked
+from engine.supply.what_if import ranked
 from engine.wording import amount, number, signed
 
-_LONGEST_PAYBACK_YEARS = 100
-_BOUGHT = ("A trip each way, kWh", "Peak over a second, MW", "Peak over 15 minutes, MW")
+_BOUGHT = ("Bought a trip each way, kWh", "Peak over a second, MW", "Peak over 15 minutes, MW")
 
 
 def _figure(value: float) -> str:
@@ -34,18 +37,21 @@ def _table(title: str, rows: list[list[str]]) -> Component:
     )
 
 
-def headline(now: LoadedSupply) -> str:
-    balance = now.balance
+def headline(working: Working) -> str:
+    balance, bought, on_the_train = (
+        working.day.balance,
+        working.takes()[0],
+        working.on_the_train_kwh,
+    )
     if balance.shortfalls and balance.short_kwh > 0.01 * balance.traction_kwh:
         return "This supply cannot deliver the power that the trains ask for"
-    more = balance.substation_kwh - balance.train_kwh
     # On a steep descent the trains' net energy is too near zero for a percentage.
-    if not 0 <= more < balance.train_kwh:
-        return f"The substations buy {_figure(balance.substation_kwh)} kWh for a trip each way"
-    return f"The substations buy {more / balance.train_kwh:.1%} more energy than the trains count"
+    if not on_the_train <= bought < 2 * on_the_train:
+        return f"Today the substations buy {_figure(2 * bought)} kWh for a trip each way"
+    return f"Today the substations buy {bought / on_the_train - 1:.1%} more than the trains count"
 
 
-def lead(now: LoadedSupply) -> str:
+def lead(now: LoadedSupply, source: Source) -> str:
     supply, service = now.power.supply, now.service
     mark = f" ({supply.mark})" * (supply.mark not in supply.name.lower())
     busiest = " in the busiest part of the day" * (len(now.day) > 1)
@@ -56,12 +62,12 @@ def lead(now: LoadedSupply) -> str:
     )
     return (
         f"{supply.name}{mark}, with a train each way every {service.headway_s:,} s"
-        f"{busiest}. {offset}."
+        f"{busiest}. {offset}. Today is {source.name}."
     )
 
 
 def warnings(now: LoadedSupply, line: Line) -> list[str]:
-    supply, balance = now.power.supply, now.balance
+    supply, balance = now.power.supply, now.whole_day
     texts = [findings.reach_text(supply, line.stations[0].post_m, line.stations[-1].post_m)]
     if supply.limits and balance.lowest_v < supply.limits.lowest_v:
         texts.append(findings.voltage_text(supply, balance))
@@ -69,14 +75,14 @@ def warnings(now: LoadedSupply, line: Line) -> list[str]:
     return [text for text in texts if text]
 
 
-def tiles(now: LoadedSupply) -> list[Component]:
-    balance, limits = now.balance, now.power.supply.limits
+def tiles(now: LoadedSupply, working: Working) -> list[Component]:
+    balance, limits = now.whole_day, now.power.supply.limits
     standard = f"EN 50163 asks for {limits.lowest_v:,} V" if limits else "not a standard voltage"
     return [
         tile(
-            "Bought for a trip each way",
-            f"{_figure(balance.substation_kwh)} kWh",
-            f"{_figure(balance.train_kwh)} kWh at the trains",
+            "Bought today, for a trip each way",
+            f"{_figure(2 * working.takes()[0])} kWh",
+            f"{_figure(2 * working.on_the_train_kwh)} kWh on the train",
             leading=True,
         ),
         tile(
@@ -100,7 +106,7 @@ def tiles(now: LoadedSupply) -> list[Component]:
 
 
 def receptivity_text(now: LoadedSupply, line: Line) -> str:
-    if not now.balance.regenerates:
+    if not now.whole_day.regenerates:
         return "This train returns no braking energy, so the line's receptivity does not matter."
     day = " over the day" * (len(now.day) > 1)
     return (
@@ -118,9 +124,9 @@ def _bought(purchase: Purchase) -> list[str]:
 
 
 def substation_table(now: LoadedSupply) -> Component:
-    pairs = zip(now.power.supply.substations, now.balance.substations, strict=True)
+    pairs = zip(now.power.supply.substations, now.whole_day.substations, strict=True)
     rows = [[site.name, number(site.post_m), *_bought(purchase)] for site, purchase in pairs]
-    whole = ["The whole line", "", *_bought(now.balance)]
+    whole = ["The whole line", "", *_bought(now.whole_day)]
     return _table("Substations", [["Substation", "Post, m", *_BOUGHT], whole, *rows])
 
 
@@ -138,7 +144,7 @@ def search_headline(found: Improved) -> str:
     if found.study.power.aim == "peak":
         gain, words = found.gain.peak_mw, "lowers the peak by {} MW"
     else:
-        gain, words = found.gain.kwh, "saves {} kWh on a trip each way"
+        gain, words = found.gain.kwh, "saves {} kWh bought, on a planned trip each way"
     if round(gain, 2) <= 0:
         return "No gain from synchronizing survives random dwell"
     return f"Synchronizing {words.format(amount(gain))}"
@@ -154,16 +160,16 @@ def search_lead(found: Improved) -> str:
     )
 
 
-def search_tiles(found: Improved) -> list[Component]:
+def search_tiles(found: Improved, account: Account) -> list[Component]:
     assert found.gain
     before, after = found.before, found.after
     today = "not known" if before.offset_s is None else f"{before.offset_s:g} s"
+    yearly = account.yearly(Measure("", "", found.gain.kwh / 2))
     return [
         tile(
-            "Energy saved under random dwell",
-            f"{_figure(found.gain.kwh)} kWh",
-            f"{_figure(before.balance.needed_kwh - after.balance.needed_kwh)} kWh "
-            "with every train on the second",
+            "Saved a year under random dwell, bought",
+            f"{amount(yearly.kwh / 1e3)} MWh",
+            f"{_figure(found.gain.kwh)} kWh on a planned trip each way",
             leading=found.study.power.aim == "energy",
         ),
         tile(
@@ -189,34 +195,27 @@ def dwell_table(found: Improved) -> Component:
     return _table("Dwells", [["Station", f"Toward {last.name}", f"Toward {first.name}"], *rows])
 
 
-def _payback(cost: float, money_a_year: float) -> str:
-    if money_a_year * _LONGEST_PAYBACK_YEARS <= cost:
-        return "Never" if money_a_year <= 0 else f"Over {_LONGEST_PAYBACK_YEARS} years"
-    return f"{number(cost / money_a_year, 1)} years"
-
-
-def site_table(
-    found: Improved, kind: Kind, prices: EquipmentPrices, assumed: Assumptions
-) -> list[Component]:
-    power, trips = found.study.power, assumed.trips_a_day * assumed.days_a_year
-    equipment = getattr(power, kind)
-    cost = prices.of(equipment)
-    # The default prices are in euros, and would mean nothing in another currency.
-    unpriced = assumed.currency != Assumptions().currency and cost == EquipmentPrices().of(
-        equipment
-    )
-    rows = [["Substation", "MWh a year", f"{assumed.currency} a year", "Payback"]]
-    for option in ranked(found.options, kind):
-        money = option.money_a_year(trips, assumed.tariff, assumed.demand_charge)
-        name, mwh = power.supply.substations[option.site].name, option.saved_kwh * trips / 1e3
-        payback = "Set its price" if unpriced else _payback(cost, money)
-        rows.append([name, amount(round(mwh, 2)), amount(round(money)), payback])
+def site_table(found: Improved, kind: str, account: Account) -> list[Component]:
+    """A site that is planned shows the account's own figure, and the others what they would add."""
+    power, currency = found.study.power, account.assumptions.currency
+    planned = {measure.key: measure for measure in account.trip.counted}
+    sites = [as_measure(power, option) for option in found.options if option.kind == kind]
+    rows = [["Substation", "MWh a year, bought", f"{currency} a year", "Payback"]]
+    for measure in sorted(
+        (planned.get(m.key, m) for m in sites), key=lambda m: -account.yearly(m).kwh
+    ):
+        name = measure.key.partition(":")[2] + " (planned)" * (measure.key in planned)
+        yearly, cost = account.yearly(measure), account.cost(measure)
+        payback = duration(account.payback(measure)) if cost else "Set its price"
+        rows.append(
+            [name, amount(round(yearly.kwh / 1e3, 2)), amount(round(yearly.money)), payback]
+        )
+    price = f" at {amount(cost)} {currency}" if sites and (cost := account.cost(sites[0])) else ""
     return [
         _table(f"Sites: {kind}", rows),
         hint(
-            f"For one of {equipment.power_kw:,g} kW at {amount(cost)} {assumed.currency}, and "
-            f"{assumed.trips_a_day:,g} trips a day each way. Each site is tried by itself, on "
-            "today's timing. A second site, or one after synchronizing, saves less."
+            f"For {power.equipment_text(kind)}{price}. Each site is tried by itself, after the "
+            "measures that Savings counts. A second site saves less."
         ),
     ]
 

@@ -6,6 +6,8 @@ from components.controls.grids import grid, number_column, text_column
 from components.layout import Component, tile
 from components.result_parts import describe, with_train
 from engine import wording
+from engine.savings import Account
+from engine.savings.today import trip_today
 from engine.studies.proposal import Proposal
 
 _COLUMNS = [
@@ -28,26 +30,33 @@ def _energies(found: Proposal) -> tuple[float, float]:
 def headline(found: Proposal) -> list[Component]:
     before, after = _energies(found)
     said = f"{'saves' if after <= before else 'costs'} {abs(before - after):,.2f} kWh a trip"
-    return with_train(f"{describe(found.scenario)}: sharing the slack {said}", found.scenario)
+    return with_train(f"{describe(found.scenario)}: retiming {said} in motion", found.scenario)
 
 
-def tiles(found: Proposal) -> list[Component]:
-    before, after = _energies(found)
-    saved = wording.share(before - after, before)
-    driven = "The best plan that a train can follow"
+def tiles(found: Proposal, account: Account) -> list[Component]:
+    (before, after), yearly = _energies(found), account.yearly(account.measure("retiming"))
+    money = f"{wording.amount(yearly.money)} {account.assumptions.currency}"
+    way = "both directions" if len(account.trip.plans) > 1 else "one direction"
+    driven = "Driven to the plan" if account.measure("driving").counted else "Cruising"
+    assert account.trip.railway
+    now = trip_today(account.trip.railway, found.scenario.reverse).energy_kwh
     return [
         tile(
-            "Extra saving",
-            f"{wording.number(before - after, 2)} kWh",
-            f"{saved} of today's, for no added time",
-            True,
+            f"Saved a year, {account.boundary}",
+            f"{wording.amount(yearly.kwh / 1e3)} MWh",
+            f"{money}, in {way}",
+            leading=True,
         ),
-        tile("Today's times", f"{wording.number(before, 1)} kWh", driven),
-        tile("Proposed times", f"{wording.number(after, 1)} kWh", driven),
+        tile(
+            "Today's times, in motion",
+            f"{wording.number(before, 1)} kWh",
+            f"{driven}; today takes {wording.number(now, 1)} kWh",
+        ),
+        tile("Proposed times, in motion", f"{wording.number(after, 1)} kWh", driven),
         tile(
             "End to end",
             wording.clock(found.arrivals_s(found.proposed)[-1]),
-            f"{'With' if found.dwell_s else 'Without'} dwell, the same as today",
+            "With dwell, the same as today",
         ),
     ]
 

@@ -95,7 +95,7 @@ def logs_pairs(logbook: Logbook | None) -> Component:
 
 def supply_pairs(power: Power | None) -> Component:
     if not power or power.alternating:
-        return hint(f"{'An AC line' if power else 'None yet'}, so energy is counted at the trains.")
+        return hint(f"{'An AC line' if power else 'None yet'}, so energy is counted on the train.")
     return pairs(
         {"Substations": len(power.supply.substations), "Values": mark_badges(power.supply.mark)}
     )

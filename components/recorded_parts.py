@@ -16,14 +16,13 @@ from engine.recorded.model import Between, Doubt, RecordedRun, Report, Reviewed
 from engine.recorded.placing import NONE
 from engine.recorded.samples import counted
 from engine.recorded.segments import RecordedSegment, model_error_pct
-from engine.studies.savings import Assumptions
+from engine.savings import Account
 from engine.wording import amount, clock, number, signed
 
 RANKING = [
     text_column("name", "Segment", 105, 2, **WRAPPED),
     number_column("runs", "Runs", ",d", minWidth=60, flex=0.5),
-    number_column("gain", "To gain kWh a run", ",.2f", minWidth=86, flex=0.7),
-    number_column("yearly", "To gain kWh a year", ",.3r", minWidth=94, flex=0.8),
+    number_column("gain", "To gain in motion, kWh a run", ",.2f", minWidth=130),
     text_column("advice", "Advice", 150, 4, **WRAPPED),
 ]
 _SHOWN_NOTES, _SHOWN_LOGS = 4, 3
@@ -34,17 +33,18 @@ def key_text(between: Between) -> str:
 
 
 def tiles(
-    reviewed: Reviewed, ranking: Sequence[tuple[RecordedSegment, float]], service: Assumptions
+    reviewed: Reviewed, ranking: Sequence[RecordedSegment], account: Account | None
 ) -> list[Component]:
-    runs, yearly = reviewed.runs, sum(kwh for _, kwh in ranking)
+    runs = reviewed.runs
     held, error = sum(run.held for run in runs), model_error_pct(runs)
     segments = 2 * (len(reviewed.scenario.line.stations) - 1)
-    covered = sum(not habit.reference.skipped for habit, _ in ranking)
+    covered = sum(not habit.reference.skipped for habit in ranking)
     return [
-        tile(
-            "To gain in a year",
-            f"{amount(yearly / 1e3)} MWh",
-            f"{amount(service.money(yearly))} {service.currency}, if all follow the plan",
+        account
+        and tile(
+            f"To gain in a year, {account.boundary}",
+            f"{amount(account.yearly(account.measure('driving')).kwh / 1e3)} MWh",
+            f"With {account.assumptions.adherence_pct:g}% of trips driven as planned",
             leading=True,
         ),
         tile(
@@ -56,24 +56,23 @@ def tiles(
         tile("Model against the meter", f"{signed(error, 1)}%", "Runs show the meter's energy")
         if error is not None
         else tile(
-            "Energy of these runs",
+            "These runs, in motion",
             f"{amount(sum(r.energy_kwh for r in runs))} kWh",
             "By the model: no log has a meter",
         ),
     ]
 
 
-def ranking_rows(ranking: Sequence[tuple[RecordedSegment, float]]) -> list[dict[str, Any]]:
+def ranking_rows(ranking: Sequence[RecordedSegment]) -> list[dict[str, Any]]:
     return [
         {
             "id": key_text(habit.reference),
             "name": habit.reference.name,
             "runs": habit.runs,
             "gain": habit.gain_kwh,
-            "yearly": yearly,
             "advice": advice(habit)[0],
         }
-        for habit, yearly in ranking
+        for habit in ranking
     ]
 
 

@@ -13,6 +13,7 @@ from engine import METHODS, Choice, Result, Scenario, wording
 from engine.model.result import Figures
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT
 from engine.planning.tables import control_table, headline_figures, marked_values
+from engine.savings.equal_time import EqualTime
 from engine.search.methods import part
 
 
@@ -80,34 +81,32 @@ def run_name(scenario: Scenario) -> str:
     return f"{describe(scenario)} · {settings(scenario)}"
 
 
-def tiles(figures: Figures, timetabled: bool = False) -> list[Component]:
+def tiles(figures: Figures, equal: EqualTime) -> list[Component]:
     def kwh(value: float) -> str:
         return f"{wording.number(value, 1)} kWh"
 
     extra_pct = 100 * figures.extra_time_s / figures.flat_out_time_s
-    least = wording.seconds(figures.flat_out_time_s)
     return [
         tile(
-            "Saving vs flat-out",
+            "Saving at equal time",
+            kwh(equal.saved_kwh),
+            f"Of {kwh(equal.baseline_kwh)} in motion, against {equal.name}",
+            leading=True,
+        ),
+        tile(
+            "Against flat-out, as papers count",
             wording.saving(figures, figures.flat_out_energy_kwh),
-            f"{kwh(figures.energy_kwh)} against {kwh(figures.flat_out_energy_kwh)}",
-            leading=not timetabled,
+            f"{kwh(figures.energy_kwh)} against {kwh(figures.flat_out_energy_kwh)} in motion",
         ),
         tile(
-            "Slack in the timetable" if timetabled else "Extra time",
+            "Time over flat-out",
             wording.seconds(figures.extra_time_s),
-            f"{wording.signed(extra_pct, 1)}% on {least} flat-out",
+            f"{wording.signed(extra_pct, 1)}% on {wording.seconds(figures.flat_out_time_s)}",
         ),
         tile(
-            "Saving vs cruising",
-            wording.saving(figures, figures.cruising_energy_kwh),
-            f"{kwh(figures.cruising_energy_kwh)} in the same time",
-            leading=timetabled,
-        ),
-        tile(
-            "Gap to the optimum",
+            "Gap to the ideal optimum",
             wording.gap(figures),
-            f"{kwh(figures.optimum_energy_kwh)} in the same time",
+            f"{kwh(figures.optimum_energy_kwh)} in motion, in the same time",
         ),
     ]
 
@@ -117,7 +116,7 @@ def line_strip(result: Result) -> list[Component]:
     return [
         html.Button(
             segment.number,
-            title=f"{segment.name}: {wording.saving(segment, segment.flat_out_energy_kwh)} saved",
+            title=segment.name,
             style={"flexGrow": segment.length_m},
             **{"data-segment": index, "aria-label": f"Zoom to {segment.number}, {segment.name}"},
         )
@@ -143,7 +142,7 @@ SEGMENT_COLUMNS = [
     number_column("time_s", "Time (s)"),
     worded_column("delay_s", "Late (s)"),
     number_column("flat_out_energy_kwh", "Flat-out (kWh)", ",.2f"),
-    number_column("energy_kwh", "Energy (kWh)", ",.2f"),
+    number_column("energy_kwh", "In motion (kWh)", ",.2f"),
     worded_column("saving_pct", "Saving vs flat-out", minWidth=98),
     worded_column("saving_vs_cruising_pct", "Saving vs cruising", minWidth=98),
     worded_column("gap_to_optimum_pct", "Gap to optimum", minWidth=98),

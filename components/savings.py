@@ -1,14 +1,20 @@
 """A savings statement on the screen."""
 
+from collections.abc import Sequence
+
 from dash import html
 
 from components.charts import base as charts
 from components.charts.base import Figure, axis, graph
+from components.controls import fields
 from components.layout import Component, card, columns, folded, hint, notices, plain_table, tile
 from components.theme import ACCENT, MUTED
 from engine.reports import statement
 from engine.reports.statement import Profile, Statement
+from engine.reports.table import Table
 from engine.reports.waterfall import Fall
+from engine.savings import Account
+from engine.savings.measures.base import SWITCHED_OFF, Measure
 
 # The reports' colours are for white paper; these read on a dark page too.
 _ON_SCREEN = {statement.ACCENT: ACCENT, statement.GREY: MUTED}
@@ -19,26 +25,32 @@ def _bar(fall: Fall) -> Component:
     return html.Div(html.Span(className=fall.kind, style=place))
 
 
-def waterfall(said: Statement) -> Component:
+def _row(head: Component, note: str, fall: Fall | None, cells: Sequence[str]) -> Component:
+    title = html.Th([head, html.Small(note)], scope="row")
+    return html.Tr([title, html.Td(fall and _bar(fall), className="fall"), *map(html.Td, cells)])
+
+
+def _switch(measure: Measure) -> Component:
+    """A measure that lacks something is off, and cannot be switched on here."""
+    lacks = not measure.counted and measure.note != SWITCHED_OFF
+    name = {"measure": measure.key, "was": measure.counted}
+    return fields.switch(name, measure.label, measure.counted, disabled=lacks)
+
+
+def waterfall(account: Account, said: Statement) -> Component:
     """A table with a bar in each row, which stays legible at any width and to a screen reader."""
-    (step, *units), *rows, (total, *sums) = said.ladder.text
-    body = [
-        html.Tr(
-            [
-                html.Th([label, html.Small(fall.note)], scope="row"),
-                html.Td(_bar(fall), className="fall"),
-                *map(html.Td, figures),
-            ]
-        )
-        for (label, *figures), fall in zip(rows, said.waterfall.falls, strict=True)
-    ]
-    gap = html.Td(className="fall")
+    (what, *units), today, *rows, plan, (total, *sums) = said.ladder.text
+    (first, *falls, last), (_, _, *money, _), *costs = said.waterfall.falls, *said.costs.text
+    counted = zip(falls, rows, costs, strict=True)
+    body = [_row(today[0], first.note, first, [*today[1:], "", ""])]
+    for measure in account.measures:
+        fall, row, cost = next(counted) if measure.counted else (None, [], [])
+        cells = [*row[1:], *cost[2:4]] or ["Not counted", *[""] * 4]
+        body.append(_row(_switch(measure), measure.note, fall, cells))
+    body.append(_row(plan[0], last.note, last, [*plan[1:], "", ""]))
+    head = html.Tr([html.Th(what), html.Td(className="fall"), *map(html.Th, (*units, *money))])
     return html.Table(
-        [
-            html.Thead(html.Tr([html.Th(step), gap, *map(html.Th, units)])),
-            html.Tbody(body),
-            html.Tfoot(html.Tr([html.Th(total, scope="row"), gap, *map(html.Td, sums)])),
-        ],
+        [html.Thead(head), html.Tbody(body), html.Tfoot(_row(total, "", None, [*sums, "", ""]))],
         className="waterfall" + " cut" * bool(said.waterfall.caption),
     )
 
@@ -56,21 +68,27 @@ def profile_chart(profile: Profile) -> Figure:
     )
 
 
-def summary(said: Statement) -> list[Component]:
-    """What a presentation shows under its headline."""
+def tiles(said: Statement) -> Component:
     figures = [tile(f.label, f.value, f.detail, leading=i < 3) for i, f in enumerate(said.figures)]
+    return html.Div(figures, className="tiles")
+
+
+def summary(account: Account, said: Statement) -> list[Component]:
+    """What a presentation shows under its headline."""
+    caption = hint(f"{said.waterfall.caption} {said.marks}")
     return [
         html.Div(notices(said.remarks), className="notices"),
-        html.Div(figures, className="tiles"),
-        card(said.ladder.title, waterfall(said), hint(f"{said.waterfall.caption} {said.marks}")),
-        html.Div(
-            [tile(f.label, f.value, f.detail) for f in said.finance], className="tiles finance"
-        ),
+        tiles(said),
+        card(said.ladder.title, waterfall(account, said), caption),
     ]
 
 
 def _table(rows: list[list[str]], kind: str = "numbers") -> Component:
     return html.Div(plain_table(rows, kind), className="wide", tabIndex="0")
+
+
+def table_card(table: Table) -> Component:
+    return card(table.title, _table(table.text))
 
 
 def details(said: Statement) -> list[Component]:
@@ -80,7 +98,8 @@ def details(said: Statement) -> list[Component]:
         columns(
             card(said.profile.title, graph("typical-chart", 260, profile_chart(said.profile))),
             card("The range", _table(said.cases)),
-            *(card(table.title, _table(table.text)) for table in said.details),
+            *map(table_card, said.details),
+            *map(table_card, [said.costs] * any(row[-1] for row in said.costs.rows)),
             kind="pairs-of-cards",
         ),
         card(

@@ -7,14 +7,15 @@ from components.layout import Component, tile
 from components.result_parts import describe
 from engine import Result, wording
 from engine.model.result import Figures
-from engine.studies.savings import Prices
+from engine.savings.assumptions import Prices
+from engine.savings.equal_time import EqualTime
 from engine.studies.what_if import Study
 from engine.wording import signed
 
 Row = dict[str, Any]
 
 _CHANGES = [
-    number_column("energy", "Energy (kWh)", ",.2f"),
+    number_column("energy", "In motion (kWh)", ",.2f"),
     number_column("kwh", "Change (kWh)", "+,.2f"),
     number_column("time", "Time (s)"),
     number_column("seconds", "Change (s)", "+,.1f"),
@@ -66,20 +67,20 @@ def headline(start: Result, changed: Result) -> str:
     )
     if abs(kwh) < 0.005 and abs(seconds) < 0.05:
         return (
-            f"{describe(start.scenario)}: {wording.number(start.total.energy_kwh, 1)} kWh in "
-            f"{wording.seconds(start.total.time_s)}"
+            f"{describe(start.scenario)}: {wording.number(start.total.energy_kwh, 1)} kWh "
+            f"in motion, in {wording.seconds(start.total.time_s)}"
         )
     time = (
         f"{wording.seconds(abs(seconds))} {'longer' if seconds > 0 else 'shorter'}"
         if abs(seconds) >= 0.05
         else "the same time"
     )
-    return f"{abs(kwh):,.1f} kWh {'more' if kwh > 0 else 'less'} a trip, and {time}"
+    return f"{abs(kwh):,.1f} kWh {'more' if kwh > 0 else 'less'} a trip in motion, and {time}"
 
 
-def lead(study: Study) -> str:
+def lead(study: Study, equal: EqualTime) -> str:
     if not study.is_moved:
-        return "This is the pinned starting case, driven optimally. Move a slider to change it."
+        return f"{equal.sentence} It is the starting case: move a slider to change it."
     return f"{describe(study.scenario)}: {study.in_words()}."
 
 
@@ -87,7 +88,7 @@ def change_tiles(start: Result, changed: Result, prices: Prices) -> list[Compone
     before, change = start.total, _change(start.total, changed.total, prices)
     return [
         tile(
-            "Change in energy",
+            "Change in energy, in motion",
             f"{signed(change['kwh'], 1)} kWh",
             f"{wording.number(change['energy'], 1)} against "
             f"{wording.number(before.energy_kwh, 1)} kWh a trip",

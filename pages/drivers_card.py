@@ -9,26 +9,31 @@ from dash import Input, clientside_callback, html
 from components import drivers_card
 from components.layout import Component, card, heading, notices, problem
 from components.result_parts import describe, timing, with_train
-from engine import InputError
+from engine import InputError, drivable_result
 from engine.errors import located
 from engine.operation.card import cards
 from engine.planning.windows.table import left_out
+from engine.savings.equal_time import at_equal_time
 from pages.shared import scenario_form
+from pages.shared.accounts import railway_of
 from runtime.storage import exercises
 from runtime.storage.railways import SavedRailway
+from runtime.storage.results import solved
 
 dash.register_page(__name__, path="/cab/card", name="Driver's card", group="Train", listed=False)
 
 
 def layout(railway: SavedRailway, exercise: str = "", **address: Any) -> Component:
+    values = scenario_form.opening(railway, address) | {"drivable": True}
     try:
         with located():
             scenario = (
                 exercises.get(exercise).scenario
                 if exercise
-                else scenario_form.scenario_of(railway, scenario_form.opening(railway, address))
+                else scenario_form.scenario_of(railway, values)
             )
             found = cards(scenario)
+            equal = at_equal_time(drivable_result(solved(scenario)), railway_of(railway))
     except InputError as error:
         return html.Div(problem(str(error), "No driver's card"), className="content alone")
     destination = scenario.line.stops(scenario.reverse)[-1].name
@@ -39,7 +44,7 @@ def layout(railway: SavedRailway, exercise: str = "", **address: Any) -> Compone
         [
             heading(title, lead),
             *notices(left_out(scenario, "The driver's card")),
-            drivers_card.tiles(found),
+            drivers_card.tiles(found, equal),
             card("Segments", *drivers_card.table(found), extra=printer),
         ],
         className="content alone",

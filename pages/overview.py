@@ -1,4 +1,4 @@
-"""The Overview page: the railway at a glance, what is still assumed, and the next useful step."""
+"""The Overview page: the railway's saving, the next useful step, and what is still assumed."""
 
 from typing import Any
 
@@ -6,16 +6,20 @@ import dash
 import dash_mantine_components as dmc
 from dash import Input, Output, callback, html
 
-from components import railway_parts
+from components import railway_parts, savings
 from components.charts import line_charts
 from components.charts.base import graph
 from components.controls import fields
-from components.layout import Component, card, heading, hint, link_button
+from components.layout import Component, card, heading, hint, link_button, notices, problem
 from components.result_parts import provenance_table
+from engine.errors import InputError, located
 from engine.planning.tables import marked_values
 from engine.recorded.logbook import Logbook
+from engine.reports.listings import boundary_table
+from engine.reports.statement import statement
 from engine.supply.power import Power
 from pages.shared import current, exports, notes, prices
+from pages.shared.accounts import account_of
 from pages.shared.uploads import drop_zone
 from runtime.storage import railways, trains
 from runtime.storage.railways import SavedRailway
@@ -49,16 +53,21 @@ def _next_step(railway: SavedRailway) -> Component:
             "tariff" not in railway.given.values,
             "Set your tariff",
             "Type it under Service and prices, below. The saving in kWh is ready without it.",
-            ("See the saving", "/savings"),
+            ("See the measures", "/savings"),
         ),
         (
-            True,
-            "See the saving",
-            "Recorded runs and a power supply would make it firmer."
-            if not (railway.has("logs") and railway.has("supply"))
-            else "The railway has all that it takes.",
-            ("See the saving", "/savings"),
+            not railway.has("logs"),
+            "Add recorded runs",
+            "Today's driving is assumed. Drivers who coast already have less to gain.",
+            ("Add logs", "/recorded"),
         ),
+        (
+            not railway.has("supply"),
+            "Describe the power supply",
+            "A bill counts what the substations buy, and only a supply can show that.",
+            ("Add the supply", "/power"),
+        ),
+        (True, "Choose the measures", "Then take the report along.", ("Open Savings", "/savings")),
     )
     title, text, link = next(step[1:] for step in steps if step[0])
     return railway_parts.next_step(title, text, link_button(*link, variant="filled"))
@@ -139,11 +148,13 @@ def layout(railway: SavedRailway, **_: Any) -> Component:
     return html.Div(
         [
             heading(railway.name, line.description, "overview"),
+            html.Div(id="overview-saving", className="stack"),
             html.Div(id="overview-next"),
             html.Div(glance, className="columns glance"),
             card(
                 "Service and prices", html.Div(prices.form(railway, *_SERVICE), className="across")
             ),
+            html.Div(id="overview-boundaries"),
             card("Profile", graph("line-profile", 420, line_charts.profile(line))),
             drop_zone(
                 "Add tables to this line",
@@ -182,6 +193,23 @@ def follow(_: Any) -> tuple[Any, ...]:
         _edit(f"/trains/edit?train={trains.key_of(railway.train) or railway.key}"),
         _assumed(railway),
         _sources(railway),
+    )
+
+
+@callback(
+    Output("overview-saving", "children"), Output("overview-boundaries", "children"), current.INPUT
+)
+def show_saving(_: Any) -> tuple[Component, Component]:
+    try:
+        with located():
+            found = account_of(current.railway())
+    except InputError as error:
+        return problem(fields.titled(str(error), prices.TITLES), "The saving is not known"), None
+    said = statement(found)
+    more = link_button("See the measures", "/savings", size="xs")
+    top = html.Div([heading(said.conclusion, said.caveat, level=html.H2), more], className="saving")
+    return [top, *notices(said.remarks), savings.tiles(said)], savings.table_card(
+        boundary_table(found)
     )
 
 

@@ -1,5 +1,6 @@
-"""The Savings page: the ladder from today to the plan, a presentation, and the reports."""
+"""The Savings page: the measures from today to the plan, a presentation, and the reports."""
 
+from hashlib import sha256
 from typing import Any
 
 import dash
@@ -28,107 +29,66 @@ from components.layout import (
     problem,
     with_sidebar,
 )
-from engine import InputError
-from engine.errors import located
-from engine.ladder import Ladder
+from engine.errors import InputError, located
 from engine.reports import REPORTS, report
-from engine.reports.statement import statement
-from engine.studies.savings import BASELINES, Assumptions
-from pages.shared import current, prices, scenario_form
-from pages.shared.ladders import TODAY, WITHOUT_LOGS, Choices, chosen_ladder
-from pages.shared.notes import notify, send_file
-from pages.shared.scenario_form import submitted
+from engine.reports.statement import Statement, statement
+from engine.savings import Assumptions, Plan
+from engine.supply.power import USUAL_MOVE_S
+from pages.shared import current, prices
+from pages.shared.accounts import account_of, railway_of
+from pages.shared.notes import go_to, notify, send_file
 from runtime.storage import trains
 from runtime.storage.railways import SavedRailway
-from runtime.storage.results import finished_runs
 
 dash.register_page(__name__, path="/savings", name="Savings", group="Present", order=0)
 
 _USUAL_ADDED_PCT = 2
-_TITLES = prices.TITLES | {"added": "Added time", "supplement_pct": "Today's supplement"}
+_TITLES = prices.TITLES | fields.titles(Plan)
+_CHANGED = (
+    "Someone has changed this railway since the page was drawn, so the report would have differed "
+    "from it. The page now shows the present figures: check them, and download it again."
+)
 
 
-def _choice(name: str, prop: str = "value") -> dict[str, str]:
-    return {"savings": name, "prop": prop}
-
-
-def _choices(kind: type) -> list[Any]:
-    return [kind(_choice(ALL, prop), prop) for prop in ("value", "checked")]
-
-
-def _railway_fields(railway: SavedRailway, address: dict[str, Any]) -> list[Component]:
-    """What a saved run has for itself."""
-    values, field = scenario_form.opening(railway, address), scenario_form.field
-    name, help_text = "supplement_pct", "Over flat-out, as the railway has no timetable."
-    supplement = fields.number(
-        field(name), _TITLES[name], values[name], "%", help_text, debounce=400
-    )
-    loaded = fields.switch(field("loaded", "checked"), "With passenger counts", values["loaded"])
-    return [
-        None if railway.line.timetable else supplement,
-        loaded if railway.line.has_passenger_counts else None,
-    ]
-
-
-def _today_fields(railway: SavedRailway, address: dict[str, Any]) -> list[Component]:
-    def switch(name: str, label: str, help_text: str) -> Component:
-        return fields.switch(_choice(name, "checked"), label, name in address, help_text)
-
-    pct = address.get("added", _USUAL_ADDED_PCT)
-    added = fields.number(_choice("pct"), "Added time", pct, "%", "Of today's.", debounce=400)
-    drivers = switch("drivers", "Name the drivers", "On this page and in the reports.")
-    return [
-        switch("added", "Add time", "What a longer journey would save on top."),
-        html.Div(added, id="savings-added"),
-        html.Div(drivers, hidden=not railway.has("logs")),
-    ]
-
-
-def _plan_fields(railway: SavedRailway, address: dict[str, Any]) -> list[Component]:
-    runs = finished_runs(railway.key)
-    run, baseline = (str(address.get(name, "")) for name in ("run", "baseline"))
-    plans = (
-        {"": "The best drivable plan"} | ({run: "The run that was opened"} if run else {}) | runs
-    )
-    baselines = {TODAY: "Today"}
-    if railway.has("logs"):
-        baselines = {TODAY: "Today, as recorded", WITHOUT_LOGS: "Today, without the logs"}
-    baselines |= {key: name.capitalize() for key, name in BASELINES.items()} | runs
-    return [
-        fields.select(_choice("run"), "Plan", plans, run),
-        fields.select(
-            _choice("baseline"), "Baseline", baselines, baseline if baseline in baselines else TODAY
-        ),
-        html.Div(_railway_fields(railway, address), id="savings-own", className="fields"),
-        html.Div(_today_fields(railway, address), id="savings-today", className="fields"),
-    ]
-
-
-def _year_fields(railway: SavedRailway) -> Component:
-    timetabled, train = Assumptions().on(railway.line), railway.train
+def _fields(railway: SavedRailway, address: dict[str, Any]) -> list[Component]:
+    line, train = railway.line, railway.train
+    timetabled = Assumptions().on(line)
     counted = f"The timetable has {timetabled.trips_a_day:g}; an empty field takes that."
     form = f"/trains/edit?train={key}" if (key := trains.key_of(train)) else "/railway"
     load = [
         f"The train carries {train.payload_kg / train.passenger_mass_kg:,.0f} passengers. ",
         dcc.Link("Change its load", href=form, className="link"),
     ]
-    demand = ["demand_charge"] if railway.has("supply") else []
-    return folded(
-        {
-            "Service": [
-                *prices.form(railway, "trips_a_day"),
-                hint(counted) if timetabled.timetabled_trips else None,
-                *prices.form(railway, "days_a_year", "both_directions"),
-                *prices.form(railway, "adherence_pct", "adherence_swing_pct"),
-                html.P(load, className="hint"),
-            ],
-            "Prices": prices.form(railway, "tariff", *demand, "currency", "co2_g_per_kwh"),
-            "Cost and payback": prices.form(
-                railway, "programme_cost", "running_cost", "discount_rate_pct", "horizon_years"
-            ),
-            "Last year's bill": prices.form(railway, "last_bill_kwh", "scale_to_bill"),
-        }
+    pct = railway_of(railway).plan.added_time_pct or _USUAL_ADDED_PCT
+    drivers = fields.switch(
+        "savings-drivers", "Name the drivers", "drivers" in address, "Here and in the reports."
     )
+    demand = ["demand_charge"] * railway.has("supply")
+    sections = {
+        "Service": [
+            *prices.form(railway, "trips_a_day"),
+            hint(counted) if timetabled.timetabled_trips else None,
+            *prices.form(railway, "days_a_year", "both_directions"),
+            *([] if line.timetable else prices.form(railway, "supplement_pct")),
+            *(prices.form(railway, "loaded") if line.has_passenger_counts else []),
+            html.P(load, className="hint"),
+        ],
+        "Prices": prices.form(railway, "tariff", *demand, "currency", "co2_g_per_kwh"),
+        "Cost and payback": [
+            *prices.form(railway, "programme_cost", "running_cost", "retiming_cost", "time_cost"),
+            *prices.form(railway, "dwells_cost", "discount_rate_pct", "horizon_years"),
+            hint("Inverters and storage are planned and priced on the Power page."),
+        ],
+        "Last year's bill": prices.form(railway, "last_bill_kwh", "scale_to_bill"),
+    }
+    return [
+        *prices.form(railway, "adherence_pct", "adherence_swing_pct"),
+        fields.number(
+            "savings-added", "Added time", pct, "%", "Of today's journey.", debounce=True
+        ),
+        html.Div(drivers, hidden=not railway.has("logs")),
+        folded(sections),
+    ]
 
 
 def layout(railway: SavedRailway, **address: Any) -> Component:
@@ -146,20 +106,19 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     shown = [
         html.Div(stage, id="stage", className="stack"),
         html.Div(id="savings-details", className="stack"),
+        dcc.Store(id="savings-shown"),
     ]
     return with_sidebar(
-        [*_plan_fields(railway, address), _year_fields(railway)],
+        _fields(railway, address),
         [html.Div(actions, className="fields")],
         html.Div(shown, id="savings", className="stack"),
     )
 
 
-def _ladder() -> Ladder:
-    values = submitted() | submitted("savings")
-    pct = values.pop("pct")
-    values["added"] = pct if values["added"] else 0
-    with located():
-        return chosen_ladder(current.railway(), Choices(**values))
+def _digest(said: Statement) -> str:
+    return sha256(
+        repr((said.ladder.text, said.costs.text, said.assumptions, said.inputs)).encode()
+    ).hexdigest()
 
 
 @callback(
@@ -168,50 +127,83 @@ def _ladder() -> Ladder:
     Output("savings-lead", "children"),
     Output("savings-summary", "children"),
     Output("savings-details", "children"),
-    *_choices(Input),
-    *scenario_form.INPUTS,
+    Output("savings-shown", "data"),
+    Input("savings-drivers", "checked"),
+    current.INPUT,
     running=[(Output("savings", "className"), "stack working", "stack")],
 )
-def show(*_: Any) -> tuple[Any, ...]:
+def show(drivers: bool, _: Any) -> tuple[Any, ...]:
+    railway = current.railway()
     try:
-        ladder = _ladder()
+        with located():
+            found = account_of(railway, drivers)
     except InputError as error:
         cause = problem(fields.titled(str(error), _TITLES))
-        return current.railway().name, "This saving cannot be worked out", "", cause, None
-    said = statement(ladder)
-    title = f"{ladder.climb.plans[0].scenario.line.name} · {said.subtitle}"
-    return title, said.conclusion, said.caveat, savings.summary(said), savings.details(said)
+        return railway.name, "This saving cannot be worked out", "", cause, None, None
+    said = statement(found)
+    parts = savings.summary(found, said), savings.details(said)
+    return f"{railway.name} · {said.subtitle}", said.conclusion, said.caveat, *parts, _digest(said)
+
+
+@callback(Input({"measure": ALL, "was": ALL}, "checked"), current.STATE, prevent_initial_call=True)
+def switch(*_: Any) -> None:
+    """The switches are drawn anew with the figures, so each id says how its switch stood then."""
+    railway = railway_of(current.railway())
+    for each in (each for each in ctx.inputs_list[0] if each["value"] != each["id"]["was"]):
+        key, on, plan, power = each["id"]["measure"], each["value"], railway.plan, railway.power
+        if key == "dwells" and power:
+            current.change(supply=power.changed(synchronize_s=USUAL_MOVE_S if on else None))
+            continue
+        plan = plan.changed(off=[other for other in plan.off if other != key] + [key] * (not on))
+        if key == "time" and not plan.added_time_pct:
+            plan = plan.changed(added_time_pct=_USUAL_ADDED_PCT)
+        railway = railway_of(current.change(plan=plan))
+
+
+@callback(
+    Output("savings-added", "error"),
+    Input("savings-added", "value"),
+    current.STATE,
+    prevent_initial_call=True,
+)
+def add_time(pct: Any, _: Any) -> str | None:
+    """To type a time is to ask for it, so the measure is switched on."""
+    plan = railway_of(current.railway()).plan
+    try:
+        with located():
+            off = [key for key in plan.off if key != "time"]
+            current.change(plan=plan.changed(added_time_pct=pct or 0, off=off))
+    except InputError as error:
+        return fields.titled(str(error), _TITLES)
+    return None
 
 
 @callback(
     Input({"report": ALL}, "n_clicks"),
-    *_choices(State),
-    *scenario_form.STATE,
+    State("savings-drivers", "checked"),
+    State("savings-shown", "data"),
+    current.STATE,
     running=[(Output("savings-exports", "className"), "row working", "row")],
     prevent_initial_call=True,
 )
-def export(clicks: list[int | None], *_: Any) -> None:
-    if any(clicks):
-        kind = ctx.triggered_id["report"]
-        data, notices = report(_ladder(), kind)
-        send_file(data, f"coastline-savings.{kind}")
-        for notice in notices:
-            notify(notice, "yellow")
+def export(clicks: list[int | None], drivers: bool, shown: str | None, _: Any) -> None:
+    if not any(clicks):
+        return
+    found, kind = account_of(current.railway(), drivers), ctx.triggered_id["report"]
+    if shown and _digest(statement(found)) != shown:
+        notify(_CHANGED, "yellow")
+        go_to()
+        return
+    data, notices = report(found, kind)
+    send_file(data, f"coastline-savings.{kind}")
+    for notice in notices:
+        notify(notice, "yellow")
 
 
 clientside_callback(
-    f"""(run, baseline, pct, adds, drivers) => {{
-        dash_clientside.address.set({{
-            run: run || null,
-            baseline: baseline === '{TODAY}' ? null : baseline,
-            added: adds ? pct : null,
-            drivers: drivers ? 1 : null,
-        }});
-        return [!!run, !['{TODAY}', '{WITHOUT_LOGS}'].includes(baseline), !adds];
-    }}""",
-    *(Output(f"savings-{part}", "hidden") for part in ("own", "today", "added")),
-    *(Input(_choice(name), "value") for name in ("run", "baseline", "pct")),
-    *(Input(_choice(name, "checked"), "checked") for name in ("added", "drivers")),
+    "named => dash_clientside.address.set({drivers: named ? 1 : null})",
+    Input("savings-drivers", "checked"),
+    prevent_initial_call=True,
 )
 clientside_callback(
     ClientsideFunction("shell", "present"),

@@ -1,5 +1,6 @@
 """The Traffic page: trains under moving block, and what a delay to the leader costs."""
 
+from statistics import median
 from typing import Any
 
 import dash
@@ -12,8 +13,13 @@ from components.charts.base import graph
 from components.controls import fields
 from components.layout import Component, card, empty_state, folded, heading, hint, with_sidebar
 from components.theme import icon
+from engine.errors import InputError
+from engine.model.settings import bounds_of
 from engine.operation.traffic import Convoy, Simulated, Traffic
+from engine.savings.today import today
+from engine.supply.power import DEFAULT_DWELL_S
 from pages.shared import scenario_form
+from pages.shared.accounts import railway_of
 from pages.shared.scenario_form import submitted
 from pages.shared.watcher import Watcher, refusing
 from pages.tasks.traffic import traffic_view
@@ -28,9 +34,20 @@ watcher = Watcher("traffic")
 _BLOCK = ("train_length_m", "margin_m", "secure_section_m")
 
 
+def _timetabled(railway: SavedRailway) -> Convoy:
+    """The railway's busiest headway and usual dwell, with a delay that reaches the next train."""
+    try:
+        service = today(railway_of(railway)).working.service
+    except InputError:
+        return Convoy()
+    headway_s = min(*service.headways, bounds_of(Convoy.model_fields["headway_s"])["le"])
+    dwell_s = min(round(median(service.dwells_s[0] or [DEFAULT_DWELL_S])), 600)
+    return Convoy(headway_s=headway_s, dwell_s=dwell_s, delay_s=round(0.8 * headway_s))
+
+
 def layout(railway: SavedRailway, **address: Any) -> Component:
     shown, values = watcher.opening(railway, address)
-    service, replanning = Convoy(), "bisection"
+    service, replanning = _timetabled(railway), "bisection"
     if shown["id"]:
         saved = Traffic.model_validate_json(workspace().runs.inputs(shown["id"]))
         service, replanning = saved.service, saved.replanning

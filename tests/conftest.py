@@ -9,8 +9,8 @@ SLOW = (
     "runtime/test_workers.py",
     "engine/search/test_methods.py",
     "engine/solver/test_optimal.py::test_every_train",
-    "engine/ladder/test_logged.py",
-    "engine/ladder/test_supplied.py",
+    "engine/savings/test_logged.py",
+    "engine/savings/test_supplied.py",
     "engine/operation/test_traffic.py",
     "engine/reports/",
 )

@@ -8,6 +8,7 @@ from engine.model.base import Frozen, Mark, Text
 
 LONGEST_TIME_S = 86_400
 MOST_BANDS = 100
+MOST_TRIPS_A_DAY = 5000
 
 
 class Timings(Frozen):
@@ -19,7 +20,7 @@ class Timings(Frozen):
 
     running_s: tuple[Annotated[float, Field(gt=0, le=LONGEST_TIME_S)], ...] = Field(min_length=1)
     dwell_s: tuple[Annotated[float, Field(ge=0, le=LONGEST_TIME_S)], ...] = ()
-    trips_a_day: float | None = Field(None, ge=0, le=5000)
+    trips_a_day: float | None = Field(None, ge=0, le=MOST_TRIPS_A_DAY)
 
     def mirrored(self) -> "Timings":
         return self.changed(running_s=self.running_s[::-1], dwell_s=self.dwell_s[::-1])
@@ -31,6 +32,10 @@ class Band(Frozen):
     start_s: float = Field(ge=0, le=2 * LONGEST_TIME_S)
     end_s: float = Field(ge=0, le=2 * LONGEST_TIME_S)
     headway_s: float = Field(gt=0, le=LONGEST_TIME_S)
+
+    @property
+    def trips(self) -> float:
+        return max(self.end_s - self.start_s, 0) / self.headway_s
 
 
 class Timetable(Frozen):

@@ -37,6 +37,7 @@ from engine.units import JOULES_PER_KWH
 
 # Closer to the schedule than this is on time.
 ON_TIME_S = 0.05
+_RIDDEN = "Ridden by ATO"
 _BEHIND = "The ride passes each post a second or two after the plan, and may so miss a window."
 
 
@@ -60,10 +61,11 @@ class Optimization:
     """A scenario, checked and ready. Iterate over it for progress, then ask for the result.
 
     Building one raises InputError for a run that cannot be made. To cancel, stop iterating.
+    If it is `watched`, a drivable optimum shows the solver's iterations before its ride.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
-        started = time.perf_counter()
+    def __init__(self, scenario: Scenario, watched: bool = False) -> None:
+        started, self._watched = time.perf_counter(), watched
         self.notices: list[str] = []
         train = scenario.train or scenario.line.train
         if train is None:
@@ -211,8 +213,14 @@ class Optimization:
                 self.schedule = shared_schedule([leg.time for leg in legs], sum(self.schedule))
             yield Progress(1, 1, count, legs)
         elif self._atos:
+            last = Progress(1, 1, count, [])
+            for step in self._iterations() if self._watched and method == "optimal" else ():
+                yield replace(step, expected=step.expected + 1)
+                last = Progress(step.number + 1, step.expected + 1, step.evaluations, [], _RIDDEN)
+            # Those optima were for the plan's time, and the ride is scored against its own.
+            self._optima = []
             rides = map(_ride, self._atos, repeat(method), self._allowed())
-            yield Progress(1, 1, count, self._ridden(rides))
+            yield replace(last, legs=self._ridden(rides))
         elif method == "cruising":
             speeds = map(cruising, self.courses, self._deadlines())
             yield Progress(1, 1, count, list(map(_leg, self.courses, speeds)))
@@ -247,7 +255,7 @@ class Optimization:
                 self._share([leg.time for leg in legs])
             rides = map(Ato.on_time, self._atos, (leg.speeds for leg in legs), self._allowed())
             last = progress.number + 1
-            yield Progress(last, last, progress.evaluations, self._ridden(rides), "Ridden by ATO")
+            yield Progress(last, last, progress.evaluations, self._ridden(rides), _RIDDEN)
 
     def _iterations(self) -> Iterator[Progress]:
         groups = self._groups(self._deadlines(), self._one_deadline)

@@ -46,16 +46,16 @@ def headline(runs: Sequence[RecordedRun]) -> str:
     if gain <= 0:
         return "These runs use no more than the drivable plan at the same times"
     share = f"{gain / used:.1%}" if used > gain else f"{number(gain, 1)} kWh"
-    return f"Driving to the plan would save {share}, at the same running times"
+    return f"Driving to the plan would save {share} on these runs, at the same running times"
 
 
 def basis(runs: Sequence[RecordedRun]) -> str:
     free, error = [run for run in runs if not run.held], model_error_pct(runs)
     said = (
         f"By the model, {counted(len(free), 'run')} took "
-        f"{number(sum(run.model_kwh for run in free), 1)} kWh, where the drivable plan takes "
-        f"{number(sum(run.plan_kwh for run in free), 1)} kWh and the ideal optimum "
-        f"{number(sum(run.optimum_kwh for run in free), 1)} kWh."
+        f"{number(sum(run.model_kwh for run in free), 1)} kWh in motion, where the "
+        f"drivable plan takes {number(sum(run.plan_kwh for run in free), 1)} kWh "
+        f"and the ideal optimum {number(sum(run.optimum_kwh for run in free), 1)} kWh."
     )
     if held := len(runs) - len(free):
         said += f" This leaves out {counted(held, 'run')} that a signal held."

@@ -1,4 +1,4 @@
-"""How a railway is driven today: the runs of each segment, taken together.
+"""The recorded runs of each segment, taken together.
 
 A run that was held at a signal says nothing of its driver, and counts in none of this.
 """
@@ -54,8 +54,17 @@ class RecordedSegment:
 
     @cached_property
     def gain_kwh(self) -> float:
-        """What a run would save by the drivable plan at its own time."""
-        return max(0.0, self._mean("gain_kwh"))
+        """What a run would save by the drivable plan at its own time.
+
+        A loss stays a loss: to drop those would turn the logs' noise into a saving.
+        """
+        return self._mean("gain_kwh")
+
+    @cached_property
+    def dwell_s(self) -> float | None:
+        """The median time at the station after these runs, where the logs go on from it."""
+        dwells = [run.dwell_s for run in self.free if run.dwell_s is not None]
+        return float(np.median(dwells)) if dwells else None
 
     @property
     def spread_kwh(self) -> float:
@@ -115,18 +124,13 @@ def model_error_pct(runs: Iterable[RecordedRun]) -> float | None:
 
 def _timings(reviewed: Reviewed, reverse: bool, before: Timings | None) -> Timings | None:
     count = len(reviewed.scenario.line.stations) - 1
-    medians = {
-        habit.number: round(habit.median_time_s) for habit in recorded_segments(reviewed, reverse)
-    }
+    logged = recorded_segments(reviewed, reverse)
+    medians = {each.number: round(each.median_time_s) for each in logged}
     running = dict(enumerate(before.running_s if before else (), start=1)) | medians
     if not medians or len(running) < count:
         return None
-    stood = defaultdict(list)
-    for run in reviewed.runs:
-        if run.reverse == reverse and run.dwell_s is not None:
-            stood[run.number + run.skipped].append(run.dwell_s)
     dwells = dict(enumerate(before.dwell_s if before else (), start=1))
-    dwells |= {number: round(np.median(seconds)) for number, seconds in stood.items()}
+    dwells |= {each.number: round(each.dwell_s) for each in logged if each.dwell_s is not None}
     return Timings(
         running_s=[running[number] for number in range(1, count + 1)],
         dwell_s=[dwells[n] for n in range(1, count)] if len(dwells) == count - 1 else (),

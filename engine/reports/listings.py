@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 from typing import Any
 
-from engine.ladder import Ladder
-from engine.ladder.climbing import on_board
-from engine.ladder.trip import Trip
-from engine.ladder.year import Worth
 from engine.model.result import Result
 from engine.planning.tables import marked_values
+from engine.reports.sentences import duration
 from engine.reports.table import Column, Table, decimals
-from engine.studies.savings import Assumptions
+from engine.savings import Account, Assumptions
+from engine.savings.measures.base import Measure
+from engine.savings.trip import Trip, on_board
+from engine.savings.working import IN_MOTION
+from engine.savings.year import Yearly
 from engine.wording import amount
 
 PLAN = "The plan"
@@ -23,75 +24,123 @@ def _ends(trip: Trip | Result) -> tuple[str, str]:
     return stops[trip.segments[0].number - 1].name, stops[trip.segments[-1].number].name
 
 
-def _years(ladder: Ladder) -> list[tuple[str, int, Worth]]:
-    """The baseline, each rung's change to it, the plan and the saving, each with its sign."""
-    start, steps = ladder.climb.start, ladder.climb.steps
+def _years(account: Account) -> list[tuple[str, int, Yearly]]:
+    """The baseline, each counted measure's change to it, the plan and the saving, with signs."""
     return [
-        (start.label, 1, ladder.worth(start)),
-        *((step.label, -1, ladder.worth(step)) for step in steps),
-        (PLAN, 1, ladder.plan),
-        ("Saved in all", 1, ladder.total),
+        (account.trip.start.label, 1, account.today),
+        *((measure.label, -1, account.yearly(measure)) for measure in account.trip.counted),
+        (PLAN, 1, account.plan),
+        ("Saved in all", 1, account.saving),
     ]
 
 
-def ladder_table(ladder: Ladder) -> Table:
-    units = ("Energy (MWh)", f"Money ({ladder.assumptions.currency})", "CO₂ (t)")
+def year_table(account: Account) -> Table:
+    units = (f"MWh {account.boundary}", f"Money ({account.assumptions.currency})", "CO₂ (t)")
     return Table(
-        f"A year, from {'today' if ladder.climb.today else 'the baseline'} to the plan",
-        [Column("Step"), *(Column(unit, amount) for unit in units)],
+        f"A year, from {'today' if account.trip.today else 'the baseline'} to the plan",
+        [Column("Measure"), *(Column(unit, amount) for unit in units)],
         [
-            [label, sign * worth.kwh / 1e3, sign * worth.money, sign * worth.co2_kg / 1e3]
-            for label, sign, worth in _years(ladder)
+            [label, sign * yearly.kwh / 1e3, sign * yearly.money, sign * yearly.co2_kg / 1e3]
+            for label, sign, yearly in _years(account)
         ],
     )
 
 
-def trip_table(ladder: Ladder) -> Table:
-    climb = ladder.climb
-    headings = [f"To {_ends(plan)[1]} (kWh)" for plan in climb.plans]
+def _return(account: Account, measure: Measure) -> list[Any]:
+    cost, money = account.cost(measure), account.yearly(measure).money
+    if not cost:
+        return [money, "Not given" if cost == 0 else "Needs a price", None, None]
+    return [money, cost, account.payback(measure) or "Never", account.present_value(money, cost)]
+
+
+def cost_table(account: Account) -> Table:
+    """Each measure pays for itself or not: none borrows another's saving."""
+    currency = account.assumptions.currency
+    return Table(
+        "Cost and payback",
+        [
+            Column("Measure"),
+            Column(f"Saves a year ({currency})", amount),
+            Column(f"Cost ({currency})", amount),
+            Column("Payback", duration),
+            Column(f"Net present value ({currency})", amount),
+        ],
+        [[measure.label, *_return(account, measure)] for measure in account.trip.counted],
+    )
+
+
+def boundary_table(account: Account) -> Table:
+    """Today's energy at each of its three boundaries, and what lies between them."""
+    working = account.trip.working
+    assert working
+    moving, on_the_train = working.in_motion_kwh, working.on_the_train_kwh
+    rows = {
+        "In motion": moving,
+        "+ Auxiliaries while standing": on_the_train - moving,
+        "On the train": on_the_train,
+    }
+    if supply := account.supply_kwh:
+        bought = "Bought" if working.power else "Bought, on an assumed supply"
+        rows |= {"+ Unused braking energy": supply[0], "+ Losses in the supply": supply[1]}
+        rows[bought] = on_the_train + sum(supply)
+    ways, yearly = len(working.trips), account.assumptions.trips_a_year * account.scale / 1e3
+    a_trip = decimals(f"A trip{' each way' * (ways > 1)} (kWh)", 1 if abs(moving) >= 50 else 2)
+    unknown = [] if supply else [["Bought", "Needs a supply", None]]
+    return Table(
+        "Today, from energy in motion to energy bought",
+        [Column("Boundary"), a_trip, Column("A year (MWh)", amount)],
+        [[name, ways * kwh, yearly * kwh] for name, kwh in rows.items()] + unknown,
+    )
+
+
+def trip_table(account: Account) -> Table:
+    trip = account.trip
+    headings = [f"To {_ends(plan)[1]}, {IN_MOTION} (kWh)" for plan in trip.plans]
     rows: list[list[Any]] = [
-        [step.label, *(sign * kwh for kwh in step.by_direction), sign * 2 * step.kwh]
-        for sign, step in ((1, climb.start), *((-1, step) for step in climb.steps))
+        [measure.label, *(sign * kwh for kwh in measure.by_direction), sign * 2 * measure.kwh]
+        for sign, measure in ((1, trip.start), *((-1, measure) for measure in trip.counted))
     ]
     rows.append([PLAN, *map(sum, zip(*(row[1:] for row in rows), strict=True))])
-    if climb.power:
-        headings.append("Both, at the substations (kWh)")
+    if trip.power:
+        headings.append("Both, bought (kWh)")
     rows = [row[: len(headings) + 1] for row in rows]
-    places = 1 if abs(climb.start.kwh) >= 100 else 2
-    columns = [Column("Step"), *(decimals(heading, places) for heading in headings)]
+    places = 1 if abs(trip.start.by_direction[0]) >= 100 else 2
+    columns = [Column("Measure"), *(decimals(heading, places) for heading in headings)]
     return Table("One trip, driven as planned", columns, rows)
 
 
-def demand_table(ladder: Ladder) -> Table:
-    """The part of the ladder's money that is paid for the peak."""
+def demand_table(account: Account) -> Table:
+    """The part of the account's money that is paid for the peak."""
     return Table(
         "The demand charge",
         [
-            Column("Step"),
+            Column("Measure"),
             Column("Peak over 15 minutes (kW)", amount),
-            Column(f"A year ({ladder.assumptions.currency})", amount),
+            Column(f"A year ({account.assumptions.currency})", amount),
         ],
-        [[label, sign * w.peak_kw, sign * w.demand] for label, sign, w in _years(ladder)],
+        [[label, sign * w.peak_kw, sign * w.demand] for label, sign, w in _years(account)],
     )
 
 
-def detail_tables(ladder: Ladder) -> list[Table]:
-    climb, tables = ladder.climb, [trip_table(ladder)]
-    if climb.power:
-        tables.append(demand_table(ladder))
-    if climb.drivers:
+def detail_tables(account: Account) -> list[Table]:
+    trip, tables = account.trip, [trip_table(account)]
+    if trip.working:
+        tables.append(boundary_table(account))
+    if trip.power and account.assumptions.demand_charge:
+        tables.append(demand_table(account))
+    if trip.drivers:
         columns = [Column("Driver"), decimals("Runs", 0), decimals("Over the plan (kWh a run)", 2)]
-        tables.append(Table("By driver", columns, climb.drivers))
+        tables.append(Table("By driver", columns, trip.drivers))
     return tables
 
 
 def _recorded(today: Sequence[Trip], index: int) -> list[tuple[Column, list[Any]]]:
     """Segments spread apart from one another, so a trip's spread is the root of their squares."""
-    if not any(leg.habit for trip in today for leg in trip.segments):
+    if not any(ride.recorded for trip in today for ride in trip.segments):
         return []
-    found = [leg.habit for leg in today[index].segments]
-    runs = [habit.runs if habit else 0 for habit in found]
-    spreads = [habit.spread_kwh if habit and habit.runs > 1 else None for habit in found]
+    found = [ride.recorded for ride in today[index].segments]
+    runs = [logged.runs if logged else 0 for logged in found]
+    spreads = [logged.spread_kwh if logged and logged.runs > 1 else None for logged in found]
     return [
         (decimals("Runs", 0), [*runs, sum(runs)]),
         (decimals("Spread (kWh)", 2), [*spreads, math.hypot(*filter(None, spreads)) or None]),
@@ -120,10 +169,10 @@ def _against_yardsticks(plan: Result) -> list[tuple[Column, list[Any]]]:
     return [(c, [getattr(s, name) for s in plan.segments]) for name, c in figures.items()]
 
 
-def direction_tables(ladder: Ladder) -> Iterator[Table]:
+def direction_tables(account: Account) -> Iterator[Table]:
     """A trip in each direction, segment by segment."""
-    today = ladder.climb.today
-    for index, plan in enumerate(ladder.climb.plans):
+    today = account.trip.today
+    for index, plan in enumerate(account.trip.plans):
         figures = [
             (decimals("Length (m)", 0), [s.length_m for s in plan.segments]),
             *(
@@ -135,18 +184,20 @@ def direction_tables(ladder: Ladder) -> Iterator[Table]:
         figures = [(c, [*values, sum(values)]) for c, values in figures] + _recorded(today, index)
         names = [*(s.name for s in plan.segments), "Total"]
         yield Table(
-            "From {} to {}".format(*_ends(plan)),
+            "From {} to {}, in motion".format(*_ends(plan)),
             [Column("Segment"), *(column for column, _ in figures)],
             list(zip(names, *(values for _, values in figures), strict=True)),
         )
 
 
-def _unused(ladder: Ladder) -> set[str]:
-    """The assumptions that play no part in this ladder, or that another row shows."""
-    unused = {"timetabled_trips"} if ladder.climb.power else {"timetabled_trips", "demand_charge"}
-    if ladder.climb.today:
-        unused |= {"passengers", "load_swing"}
-    if not ladder.assumptions.last_bill_kwh:
+def _unused(account: Account) -> set[str]:
+    """The assumptions that play no part in this account, or that another row shows."""
+    unused = {"timetabled_trips"} if account.trip.power else {"timetabled_trips", "demand_charge"}
+    unused |= {"passengers", "load_swing"} if account.trip.today else set()
+    unused |= {"supplement_pct", "loaded"}
+    costs = ("retiming_cost", "time_cost", "dwells_cost")
+    unused |= {name for name in costs if not getattr(account.assumptions, name)}
+    if not account.assumptions.last_bill_kwh:
         unused |= {"last_bill_kwh", "scale_to_bill"}
     return unused
 
@@ -159,46 +210,46 @@ def _assumed(assumed: Assumptions, name: str) -> list[str]:
     elif isinstance(value, str):
         shown = value
     else:
-        is_money = unit.startswith("/") or name == "programme_cost"
+        is_money = unit.startswith("/") or name.endswith("_cost")
         shown = f"{value:,.12g} {assumed.currency * is_money}{unit}".replace(" %", "%").strip()
     note = (field.description or "") if value == field.default else "Entered by the user."
     return [field.title or name, shown, "assumed", note]
 
 
-def assumption_rows(ladder: Ladder) -> list[list[str]]:
-    climb, assumed, unused = ladder.climb, ladder.assumptions, _unused(ladder)
-    scenario = climb.plans[0].scenario
+def assumption_rows(account: Account) -> list[list[str]]:
+    trip, assumed, unused = account.trip, account.assumptions, _unused(account)
+    scenario = trip.plans[0].scenario
     rows = {
         name: _assumed(assumed, name) for name in Assumptions.model_fields if name not in unused
     }
     if (timetable := scenario.line.timetable) and assumed.timetabled_trips:
         rows["trips_a_day"][2:] = timetable.mark, "In each direction, from the timetable."
-    if scenario.train and climb.passengers == fmean(on_board(scenario)):
+    if scenario.train and trip.passengers == fmean(on_board(scenario)):
         source = scenario.train.provenance.get("payload_kg")
         rows["passengers"] = [
             "Passengers on board",
-            f"{climb.passengers:,.0f}",
+            f"{trip.passengers:,.0f}",
             source.mark if source else "assumed",
             "The train's load, with the line's counts." if scenario.loaded else "The train's load.",
         ]
-    if (power := climb.power) and power.planned:
-        cost = f"{power.planned_cost:,.0f} {assumed.currency}"
-        rows["equipment"] = ["Cost of the equipment", cost, "assumed", power.planned_text]
-    baseline = ["Baseline", climb.baseline_name, climb.baseline_mark, climb.start.note]
+    if trip.working and (dwells := [s for way in trip.working.service.dwells_s for s in way]):
+        note = "A mean between the termini: from the logs, else as given, else 30 s."
+        rows["dwell"] = ["Dwell", f"{fmean(dwells):,.0f} s", "assumed", note]
+    baseline = ["Baseline", trip.baseline_name, trip.baseline_mark, trip.start.note]
     return [["Assumption", "Value", "Mark", "Note"], baseline, *rows.values()]
 
 
-def input_rows(ladder: Ladder) -> list[list[str]]:
-    climb, scenario = ladder.climb, ladder.climb.plans[0].scenario
+def input_rows(account: Account) -> list[list[str]]:
+    trip, scenario = account.trip, account.trip.plans[0].scenario
     assert scenario.train
     rows = [["Of", "Input", "Value", "Mark", "Note"]]
-    if (timetable := scenario.line.timetable) and climb.today:
+    if (timetable := scenario.line.timetable) and trip.today:
         ways = "both ways" if timetable.reverse else "mirrored"
         rows.append(["Line", "Timetable", ways, timetable.mark, timetable.note])
     for of, item in (("Line", scenario.line), ("Train", scenario.train)):
         rows += [[of, *list(value.values())[1:]] for value in marked_values(item)]
-    if climb.power:
-        supply = climb.power.supply
+    if trip.power:
+        supply = trip.power.supply
         size = f"{len(supply.substations)} at {supply.nominal_v:,g} V"
         rows.append(["Supply", "Substations", size, supply.mark, supply.name])
     return rows

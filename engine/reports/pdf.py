@@ -59,6 +59,7 @@ def write(said: Statement) -> tuple[bytes, list[str]]:
 
     data = asdict(said) | {
         "ladder": shown(said.ladder),
+        "costs": shown(said.costs),
         "details": [shown(table) for table in said.details],
         "directions": [shown(table) for table in said.directions],
         "colours": COLOURS,

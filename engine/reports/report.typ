@@ -70,7 +70,10 @@
 
 #whole(said.ladder.title, waterfall(said.ladder.rows))
 #block(above: 6pt, text(6.5pt, soft)[#caption #said.marks])
-#block(breakable: false, tiles(said.finance, 3, 12pt))
+#whole(said.costs.title, {
+  figures(said.costs.rows, 17%)
+  for line in said.uncounted { block(spacing: 5pt, text(7pt, soft, line)) }
+})
 #whole(said.profile.title, image(bytes(said.chart), width: 100%, alt: "Speed against distance"))
 
 #whole("The range", figures(said.cases, 22%, bold: 2))

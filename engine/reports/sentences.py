@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from typing import get_args
 
 from engine import wording
-from engine.ladder import Ladder
-from engine.ladder.rungs.sharing import PROPOSAL
-from engine.ladder.year import Worth
 from engine.model.base import Mark
-from engine.studies.savings import BASELINES
+from engine.savings import Account
+from engine.savings.yardsticks import BASELINES
+from engine.savings.year import Yearly
 from engine.wording import amount
 
 # A model that is further than this factor from the bill is counting something else.
@@ -24,48 +23,48 @@ def duration(years: float | None) -> str:
     return f"{years * 12:.1f} months" if years * 12 >= 1 else "Under a month"
 
 
-def _both(ladder: Ladder, worth: Worth) -> str:
-    mwh, money = amount(abs(worth.kwh) / 1e3), amount(abs(worth.money))
-    return f"{mwh} MWh and {money} {ladder.assumptions.currency} a year"
+def _both(account: Account, yearly: Yearly) -> str:
+    mwh, money = amount(abs(yearly.kwh) / 1e3), amount(abs(yearly.money))
+    return f"{mwh} MWh and {money} {account.assumptions.currency} a year"
 
 
-def _saves(worth: Worth) -> str:
-    return "saves" if worth.kwh >= 0 else "costs"
+def _saves(yearly: Yearly) -> str:
+    return "saves" if yearly.kwh >= 0 else "costs"
 
 
-def conclusion(ladder: Ladder) -> str:
-    climb, extra_s = ladder.climb, ladder.climb.extra_time_s
-    said = f"{_saves(ladder.headline).capitalize()} {_both(ladder, ladder.headline)}"
-    if climb.today:
-        return f"{said} at today's journey time"
-    name = climb.baseline_name if climb.baseline_name in BASELINES.values() else "the baseline run"
+def conclusion(account: Account) -> str:
+    trip, extra_s = account.trip, account.trip.extra_time_s
+    said = f"{_saves(account.saving).capitalize()} {_both(account, account.saving)}"
     timing = f"for {wording.seconds(abs(extra_s))} {'more' if extra_s > 0 else 'less'} a trip"
-    return f"{said} against {name}, {'with no added time' if ladder.climb.keeps_time else timing}"
+    if trip.today:
+        return f"{said} at today's journey time" if trip.keeps_time else f"{said}, {timing}"
+    name = trip.baseline_name if trip.baseline_name in BASELINES.values() else "the baseline run"
+    return f"{said} against {name}, {'with no added time' if trip.keeps_time else timing}"
 
 
-def _caveat_for_today(ladder: Ladder) -> str:
-    climb = ladder.climb
-    start, saved = ladder.worth(climb.start).kwh, ladder.headline.kwh
-    # On a descent a year's net energy is near nothing, and a share of it would mislead.
-    share = f"That is {saved / start:.1%} of today's energy, measured" if 0 < saved < start else ""
-    said = f"{share or 'That is measured'} against {climb.baseline_name} ({climb.baseline_mark})."
-    for step in climb.steps:
-        if step.changes_time:
-            total = ladder.total
-            said += (
-                f" With {step.label.lower()}, the plan {_saves(total)} {_both(ladder, total)} in "
-                f"all. {step.note}"
-            )
-    return said
+def same_timetable(account: Account) -> list[str]:
+    """What stands beside the one total, so that nobody expects it without a new timetable."""
+    if not any(measure.changes_timetable for measure in account.trip.counted):
+        return ["It needs no change of timetable."]
+    part = account.same_timetable
+    return [f"With no change of timetable, the plan {_saves(part)} {_both(account, part)}."]
 
 
-def caveat(ladder: Ladder) -> str:
-    if ladder.climb.today:
-        return _caveat_for_today(ladder)
-    if ladder.climb.keeps_time:
+def _caveat_for_today(account: Account) -> str:
+    trip, share = account.trip, account.share_pct
+    energy = f"today's {amount(account.today.kwh / 1e3)} MWh {account.boundary}"
+    part = f"{abs(share):.1f}% of" if share and abs(share) <= 100 else "counted from"
+    said = f"That is {part} {energy}, against {trip.baseline_name} ({trip.baseline_mark})."
+    return " ".join([said, *same_timetable(account)])
+
+
+def caveat(account: Account) -> str:
+    if account.trip.today:
+        return _caveat_for_today(account)
+    if account.trip.keeps_time:
         return "Trips take no longer, so all of the difference comes from the way of driving."
-    time, driving = ladder.climb.steps
-    by_time, by_driving = (f"{amount(ladder.worth(s).kwh / 1e3)} MWh" for s in (time, driving))
+    time, driving = account.trip.counted
+    by_time, by_driving = (f"{amount(account.yearly(s).kwh / 1e3)} MWh" for s in (time, driving))
     if time.kwh > 0 and driving.kwh >= 0:
         share = time.kwh / (time.kwh + driving.kwh)
         return (
@@ -75,31 +74,34 @@ def caveat(ladder: Ladder) -> str:
     return f"The change in running time saves {by_time}, and the way of driving saves {by_driving}."
 
 
-def at_equal_time(ladder: Ladder) -> list[str]:
+def at_equal_time(account: Account) -> list[str]:
     """What must stand beside a saving against flat-out."""
-    if ladder.climb.baseline_name != BASELINES["flat-out"]:
+    if account.trip.baseline_name != BASELINES["flat-out"]:
         return []
-    worth = ladder.worth(ladder.climb.steps[-1])
+    yearly = account.yearly(account.trip.counted[-1])
     return [
         "Nobody drives flat-out. At equal time, against cruising, the plan "
-        f"{_saves(worth)} {_both(ladder, worth)}."
+        f"{_saves(yearly)} {_both(account, yearly)}."
     ]
 
 
-def of_the_proposal(ladder: Ladder) -> list[str]:
-    """So that a timetable is not credited with the whole ladder."""
-    return [
-        f"The proposed timetable itself {_saves(worth := ladder.worth(step))} "
-        f"{wording.number(abs(step.by_direction[0]), 2)} kWh a trip at the train, and "
-        f"{_both(ladder, worth)}. The other steps do not need it."
-        for step in ladder.climb.steps
-        if step.label == PROPOSAL
-    ]
+def of_driving(account: Account) -> str:
+    yearly = account.yearly(account.measure("driving"))
+    return f"Driving to the plan {_saves(yearly)} {_both(account, yearly)}, {account.boundary}"
 
 
-def against_the_bill(ladder: Ladder) -> list[str]:
-    bill, model = ladder.assumptions.last_bill_kwh, ladder.model_kwh
-    if not bill:
+def of_a_trip(account: Account) -> str:
+    today, saved = (
+        " and ".join(wording.number(kwh, 1) for kwh in measure.by_direction)
+        for measure in (account.trip.start, account.measure("driving"))
+    )
+    ways = "A trip out and one back take" if len(account.trip.plans) > 1 else "A trip takes"
+    return f"{ways} {today} kWh in motion today, of which the plan saves {saved} kWh."
+
+
+def against_the_bill(account: Account) -> list[str]:
+    bill, model = account.assumptions.last_bill_kwh, account.bought_kwh
+    if not (bill and account.trip.working):
         return []
     ratio = model / bill
     if abs(ratio - 1) < 5e-4:
@@ -109,9 +111,10 @@ def against_the_bill(ladder: Ladder) -> list[str]:
     else:
         gap = f"{amount(ratio)} times" if ratio > 1 else "far below"
     said = (
-        f"The model's {'today' if ladder.climb.today else 'baseline'}, {amount(model / 1e3)} MWh a "
-        f"year, is {gap} last year's bill of {amount(bill / 1e3)} MWh. "
-        f"The yearly figures are {'' if ladder.is_scaled else 'not '}scaled to the bill."
+        f"The model buys {amount(model / 1e3)} MWh a year"
+        f"{'' if account.trip.power else ' on an assumed supply'}, which is {gap} last year's bill "
+        f"of {amount(bill / 1e3)} MWh. "
+        f"The yearly figures are {'' if account.is_scaled else 'not '}scaled to the bill."
     )
     if not 1 / _CREDIBLE_FACTOR <= ratio <= _CREDIBLE_FACTOR:
         said += (
@@ -127,13 +130,15 @@ def marks(found: Iterable[str]) -> str:
     return f"Inputs: {', '.join(f'{counts[mark]} {mark}' for mark in order if counts[mark])}."
 
 
-def notes(ladder: Ladder) -> list[str]:
-    assumed, scenario = ladder.assumptions, ladder.climb.plans[0].scenario
+def notes(account: Account) -> list[str]:
+    assumed, scenario = account.assumptions, account.trip.plans[0].scenario
     return [
         f"The year has {assumed.trips_a_year:,.0f} trips, of which {assumed.adherence_pct:g}% "
-        "are driven as planned. With the baseline it takes "
-        f"{amount(ladder.worth(ladder.climb.start).kwh / 1e3)} MWh.",
-        *ladder.climb.notes,
+        "are driven as planned.",
+        "Energy in motion is net of what braking returns. On the train, it adds the auxiliaries "
+        "while standing between the termini. Bought, it adds the supply's losses and the braking "
+        "energy that goes unused.",
+        *account.trip.notes,
         "The plan is simulated, not measured. Yearly figures are rounded to three digits, and add "
         "up exactly in the workbook.",
         *(

@@ -173,7 +173,7 @@ def _tables(
 ) -> None:
     """On as many slides as it takes. A table without widths is one of figures."""
     heading, *rows = text
-    count = math.ceil(len(rows) / (_NOTES_ON_A_SLIDE if widths else _FIGURES_ON_A_SLIDE))
+    count = math.ceil(len(rows) / (_NOTES_ON_A_SLIDE if widths else _FIGURES_ON_A_SLIDE)) or 1
     each = math.ceil(len(rows) / count)
     size = 10 if widths else 18 if each <= 8 and len(heading) <= 4 else 12
     for index in range(count):
@@ -190,16 +190,17 @@ def write(said: Statement) -> bytes:
     deck.core_properties.last_modified_by = deck.core_properties.comments = ""
     _headline(_slide(deck, said, said.conclusion), said)
     _waterfall(_slide(deck, said, said.ladder.title), said)
-    shapes = _slide(deck, said, "What it saves, and what it costs")
+    shapes = _slide(deck, said, "What each measure saves")
     size = 16 if len(said.ladder.rows) <= 6 else 12
     _table(shapes, said.ladder.text, (2, 1, 1, 1), size, True)
-    _tiles(shapes, said.finance, 3, _BOTTOM - 1.6, 1.5)
+    _tables(deck, said, said.costs.title, said.costs.text)
     _profile(_slide(deck, said, said.profile.title), said)
     _tables(deck, said, "The range", said.cases)
     for table in (*said.details, *said.directions):
         _tables(deck, said, table.title, table.shortened())
     steps = zip(said.ladder.text[1:], said.waterfall.falls, strict=False)
-    notes = [*(f"{row[0]}: {fall.note}" for row, fall in steps), said.marks, *said.notes]
+    notes = [*(f"{row[0]}: {fall.note}" for row, fall in steps), *said.uncounted]
+    notes += [said.marks, *said.notes]
     size = 15 if sum(map(len, notes)) < 1100 else 12
     _text(_slide(deck, said, "How this was worked out"), _TOP, _BOTTOM - _TOP, size, *notes)
     _tables(deck, said, "Assumptions", said.assumptions, (1.3, 1.2, 0.6, 4))

@@ -8,17 +8,16 @@ from typing import Any
 import numpy as np
 
 from engine import wording
-from engine.ladder import Ladder
-from engine.ladder.baselines import ladder_of
-from engine.ladder.climbing import SAME_TIME_S, Climb
-from engine.ladder.trip import Leg
-from engine.ladder.year import Worth
 from engine.model.result import Motion, SegmentResult
 from engine.reports import listings, sentences
 from engine.reports.table import Table
 from engine.reports.waterfall import Waterfall, waterfall_of
+from engine.savings import Account
+from engine.savings.per_trip import TripAccount
+from engine.savings.trip import SAME_TIME_S, SegmentRide
+from engine.savings.yardsticks import Savings, account_of
+from engine.savings.year import Yearly
 from engine.search.methods import METHODS
-from engine.studies.savings import Savings
 from engine.units import KMH_PER_M_S
 from engine.wording import amount
 
@@ -65,8 +64,8 @@ class Profile:
 class Statement:
     """`waterfall` draws the rows of `ladder`, but for the last, which is their total.
 
-    `remarks` belong beside the headline. `bars` are the rungs' savings, and `segments` is the first
-    of the `directions`.
+    `remarks` belong beside the headline, and `uncounted` under the measures' `costs`. `bars` are
+    the measures' savings, and `segments` is the first of the `directions`.
     """
 
     title: str
@@ -85,10 +84,16 @@ class Statement:
     currency: str = ""
     ladder: Table = field(default_factory=lambda: Table("", (), ()))
     waterfall: Waterfall = field(default_factory=Waterfall)
-    finance: list[Figure] = field(default_factory=list)
+    costs: Table = field(default_factory=lambda: Table("", (), ()))
     remarks: list[str] = field(default_factory=list)
     details: list[Table] = field(default_factory=list)
     directions: list[Table] = field(default_factory=list)
+    uncounted: list[str] = field(default_factory=list)
+
+    @property
+    def finance(self) -> list[Figure]:
+        """Each measure's payback, with its cost."""
+        return [Figure(row[0], row[3], row[2]) for row in self.costs.text[1:]]
 
 
 def _writable(value: Any) -> Any:
@@ -101,22 +106,22 @@ def _writable(value: Any) -> Any:
     return value
 
 
-def _profile(climb: Climb) -> Profile:
+def _profile(trip: TripAccount) -> Profile:
     """The segment that saves most against today, or else that of median length."""
-    segments: Sequence[Leg | SegmentResult] = climb.plans[0].segments
+    segments: Sequence[SegmentRide | SegmentResult] = trip.plans[0].segments
     index = sorted(range(len(segments)), key=lambda i: segments[i].length_m)[len(segments) // 2]
-    if climb.today:
-        pairs = zip(climb.today[0].segments, segments, strict=True)
+    if trip.today:
+        pairs = zip(trip.today[0].segments, segments, strict=True)
         index = int(np.argmax([old.energy_kwh - new.energy_kwh for old, new in pairs]))
     planned = segments[index]
     nodes = np.array(planned.route.position_m)
     kept = nodes[np.unique(np.linspace(0, len(nodes) - 1, _PROFILE_POINTS).astype(int))]
 
-    def kmh(segment: Leg | SegmentResult, run: Motion) -> list[float]:
+    def kmh(segment: SegmentRide | SegmentResult, run: Motion) -> list[float]:
         speeds = np.interp(kept, segment.route.position_m, run.speed_m_s) * KMH_PER_M_S
         return speeds.round(2).tolist()
 
-    today = climb.today[0].segments[index] if climb.today else None
+    today = trip.today[0].segments[index] if trip.today else None
     return Profile(
         f"How to drive {planned.name}",
         (kept - nodes[0]).round(1).tolist(),
@@ -126,113 +131,94 @@ def _profile(climb: Climb) -> Profile:
     )
 
 
-def _passenger_time(ladder: Ladder) -> Figure:
-    climb, hours = ladder.climb, ladder.passenger_hours
-    seconds, is_longer = wording.seconds(abs(climb.extra_time_s)), climb.extra_time_s > 0
-    if climb.keeps_time and abs(climb.passenger_s) <= SAME_TIME_S * climb.passengers:
+def _passenger_time(account: Account) -> Figure:
+    trip, hours = account.trip, account.passenger_hours
+    seconds, is_longer = wording.seconds(abs(trip.extra_time_s)), trip.extra_time_s > 0
+    if trip.keeps_time and abs(trip.passenger_s) <= SAME_TIME_S * trip.passengers:
         return Figure("Passenger time", "None lost", "Trips take no longer")
-    if not climb.passengers:
+    if not account.assumptions.adherence_pct:
+        return Figure("Passenger time", "None lost", "No trip is driven as planned")
+    if not trip.passengers:
         label = f"Passenger time {'lost' if is_longer else 'gained'} a trip"
         return Figure(label, seconds, "Give the train a load to count hours")
-    trip = "The same time" if climb.keeps_time else f"{seconds} {'more' if is_longer else 'less'}"
+    took = "The same time" if trip.keeps_time else f"{seconds} {'more' if is_longer else 'less'}"
     return Figure(
-        f"Passenger time {'lost' if climb.passenger_s > 0 else 'gained'} a year",
+        f"Passenger time {'lost' if trip.passenger_s > 0 else 'gained'} a year",
         f"{amount(abs(hours))} h",
-        f"{trip} a trip, with {climb.passengers:,.0f} on board",
+        f"{took} a planned trip, with {trip.passengers:,.0f} on board",
     )
 
 
-def _finance(ladder: Ladder) -> list[Figure]:
-    assumed, years = ladder.assumptions, ladder.payback_years
-
-    def money(value: float) -> str:
-        return f"{amount(value)} {assumed.currency}"
-
-    if not (ladder.investment or assumed.running_cost):
-        cost = Figure("Cost of the programme", "Not given", "None is set against the saving")
-        payback = Figure("Payback", "Not known", "It needs the cost")
-    else:
-        running = f"And {money(assumed.running_cost)} a year" if assumed.running_cost else "Once"
-        cost = Figure("Cost of the programme", money(ladder.investment), running)
-        payback = Figure(
-            "Payback", sentences.duration(years), f"At {money(ladder.net_money)} a year"
-        )
-    horizon = f"{assumed.horizon_years} {'year' if assumed.horizon_years == 1 else 'years'}"
-    value = Figure(
-        "Net present value",
-        money(ladder.net_present_value),
-        f"Over {horizon}, at {assumed.discount_rate_pct:g}%"
-        + ("" if ladder.climb.keeps_time else ", at equal time"),
+def range_cases(account: Account) -> dict[str, Yearly]:
+    low, high = account.cases
+    found = {"Low": low, "Expected": account.saving, "High": high}
+    return found | (
+        {"With today's timetable": account.same_timetable} if account.trip.today else {}
     )
-    return [cost, payback, value]
 
 
-def range_cases(ladder: Ladder) -> dict[str, Worth]:
-    low, high = ladder.cases
-    return {"Low": low, "Expected": ladder.headline, "High": high} | {
-        f"Expected, from {step.label.lower()}": ladder.worth(step)
-        for step in ladder.climb.headline_steps
-    }
+def as_account(savings: Savings | Account) -> Account:
+    return savings if isinstance(savings, Account) else account_of(savings)
 
 
-def as_ladder(savings: Savings | Ladder) -> Ladder:
-    return savings if isinstance(savings, Ladder) else ladder_of(savings)
-
-
-def statement(savings: Savings | Ladder) -> Statement:
-    ladder = as_ladder(savings)
-    climb, scenario = ladder.climb, ladder.climb.plans[0].scenario
+def statement(savings: Savings | Account) -> Statement:
+    account = as_account(savings)
+    trip, scenario = account.trip, account.trip.plans[0].scenario
     assert scenario.train
     cases = [
         [
             name,
-            f"{amount(worth.kwh / 1e3)} MWh",
-            f"{amount(worth.money)} {ladder.assumptions.currency}",
-            f"{amount(worth.co2_kg / 1e3)} t",
+            f"{amount(yearly.kwh / 1e3)} MWh",
+            f"{amount(yearly.money)} {account.assumptions.currency}",
+            f"{amount(yearly.co2_kg / 1e3)} t",
         ]
-        for name, worth in range_cases(ladder).items()
+        for name, yearly in range_cases(account).items()
     ]
-    labels = ("Energy saved a year", "Money saved a year", "CO₂ avoided a year")
+    labels = (
+        f"Energy saved a year, {account.boundary}",
+        "Money saved a year",
+        "CO₂ avoided a year",
+    )
     figures = [
         Figure(label, usual, f"Range {low} to {high}")
         for label, low, usual, high in zip(labels, *(row[1:] for row in cases[:3]), strict=True)
     ]
-    plan = "Drivable plan" if climb.today else METHODS[scenario.method].label
-    ways = "both directions" if len(climb.plans) > 1 else "one direction"
+    plan = "Drivable plan" if trip.today else METHODS[scenario.method].label
+    ways = "both directions" if len(trip.plans) > 1 else "one direction"
     if len(scenario.segment_numbers) < (count := len(scenario.line.stations) - 1):
         ways = f"{len(scenario.segment_numbers)} of {count} segments, {ways}"
-    waterfall, directions = waterfall_of(ladder), list(listings.direction_tables(ladder))
-    assumptions, inputs = listings.assumption_rows(ladder), listings.input_rows(ladder)
+    waterfall, directions = waterfall_of(account), list(listings.direction_tables(account))
+    assumptions, inputs = listings.assumption_rows(account), listings.input_rows(account)
     said = Statement(
         title=f"{scenario.line.name}: savings from energy-efficient driving",
-        subtitle=f"{scenario.train.name} · {plan}, against {climb.baseline_name} · {ways}",
-        conclusion=sentences.conclusion(ladder),
-        caveat=sentences.caveat(ladder),
-        figures=[*figures, _passenger_time(ladder)],
+        subtitle=f"{scenario.train.name} · {plan}, against {trip.baseline_name} · {ways}",
+        conclusion=sentences.conclusion(account),
+        caveat=sentences.caveat(account),
+        figures=[*figures, _passenger_time(account)],
         bars=[
-            Bar(f"From {step.label.lower()}", ladder.worth(step).kwh / 1e3, COLOURS[fall.kind])
-            for step, fall in zip(climb.steps, waterfall.falls[1:], strict=False)
+            Bar(measure.label, account.yearly(measure).kwh / 1e3, COLOURS[fall.kind])
+            for measure, fall in zip(trip.counted, waterfall.falls[1:], strict=False)
         ],
-        profile=_profile(climb),
-        cases=[["A year's saving", "Energy", "Money", "CO₂"], *cases],
+        profile=_profile(trip),
+        cases=[["A year's saving", f"Energy {account.boundary}", "Money", "CO₂"], *cases],
         segments=directions[0].text,
         assumptions=assumptions,
         inputs=inputs,
         marks=sentences.marks(
             [*(row[2] for row in assumptions[1:]), *(row[3] for row in inputs[1:])]
         ),
-        notes=sentences.notes(ladder),
-        currency=ladder.assumptions.currency,
-        ladder=listings.ladder_table(ladder),
+        notes=sentences.notes(account),
+        currency=account.assumptions.currency,
+        ladder=listings.year_table(account),
         waterfall=waterfall,
-        finance=_finance(ladder),
+        costs=listings.cost_table(account),
         remarks=[
-            *sentences.at_equal_time(ladder),
-            *sentences.of_the_proposal(ladder),
-            *sentences.against_the_bill(ladder),
-            *climb.notices,
+            *sentences.at_equal_time(account),
+            *sentences.against_the_bill(account),
+            *account.notices,
         ],
-        details=listings.detail_tables(ladder),
+        details=listings.detail_tables(account),
         directions=directions,
+        uncounted=[f"Not counted: {m.label}. {m.note}" for m in account.measures if not m.counted],
     )
     return _writable(said)

@@ -15,6 +15,9 @@ class Column:
     heading: str
     shown: Callable[[Any], str] = str
 
+    def text(self, value: Any) -> str:
+        return "" if value is None else value if isinstance(value, str) else self.shown(value)
+
 
 def decimals(heading: str, places: int, signed: bool = False) -> Column:
     return Column(heading, partial(wording.signed if signed else wording.number, decimals=places))
@@ -22,7 +25,7 @@ def decimals(heading: str, places: int, signed: bool = False) -> Column:
 
 @dataclass(frozen=True)
 class Table:
-    """A cell of None is empty."""
+    """A cell of None is empty, and one of text is shown as it is."""
 
     title: str
     columns: Sequence[Column]
@@ -36,8 +39,7 @@ class Table:
     def text(self) -> list[list[str]]:
         """The first row holds the headings."""
         body = (
-            ["" if v is None else c.shown(v) for c, v in zip(self.columns, row, strict=True)]
-            for row in self.rows
+            [c.text(value) for c, value in zip(self.columns, row, strict=True)] for row in self.rows
         )
         return [self.headings, *body]
 

@@ -1,10 +1,10 @@
-"""Where the bars of a ladder's waterfall lie, for the page, the PDF and the slides alike."""
+"""Where the bars of an account's waterfall lie, for the page, the PDF and the slides alike."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from engine.ladder import Ladder
+from engine.savings import Account
 from engine.wording import amount, three_digits
 
 
@@ -28,10 +28,10 @@ class Waterfall:
     caption: str = ""
 
 
-def waterfall_of(ladder: Ladder) -> Waterfall:
-    first, steps = ladder.climb.start, ladder.climb.steps
-    changes = (-ladder.worth(step).kwh / 1e3 for step in steps)
-    levels = list(accumulate(changes, initial=ladder.worth(first).kwh / 1e3))
+def waterfall_of(account: Account) -> Waterfall:
+    first, measures = account.trip.start, account.trip.counted
+    changes = [-account.yearly(measure).kwh / 1e3 for measure in measures]
+    levels = list(accumulate(changes, initial=account.today.kwh / 1e3))
     least, most = min(levels), max(*levels, 0)
     # Steps of a few percent would be slivers on a scale from 0, so it starts higher, and says so.
     is_cut = 0 < most - least < least / 4 and three_digits(2 * least - most) < least
@@ -41,12 +41,13 @@ def waterfall_of(ladder: Ladder) -> Waterfall:
     def fall(note: str, kind: str, *ends: float) -> Fall:
         return Fall(note, kind, *sorted(max(end - start, 0) / span for end in ends))
 
-    kinds = ("cost" if s.kwh < 0 else "time" if s.changes_time else "saving" for s in steps)
-    planned = f"With {ladder.assumptions.adherence_pct:g}% of trips driven as planned."
+    pairs = zip(measures, changes, strict=True)
+    kinds = ("cost" if mwh > 0 else "time" if m.changes_time else "saving" for m, mwh in pairs)
+    planned = f"With {account.assumptions.adherence_pct:g}% of trips driven as planned."
     falls = [
         fall(first.note, "level", 0, levels[0]),
-        *map(fall, (step.note for step in steps), kinds, levels, levels[1:]),
+        *map(fall, (measure.note for measure in measures), kinds, levels, levels[1:]),
         fall(planned, "level", 0, levels[-1]),
     ]
-    caption = f"The scale starts at {amount(start)} MWh, so that the steps can be seen."
+    caption = f"The scale starts at {amount(start)} MWh, so that the measures can be seen."
     return Waterfall(falls, start, span, caption if is_cut else "")

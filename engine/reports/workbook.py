@@ -5,28 +5,24 @@ from typing import Any
 
 from engine.formats.draft import draft_of
 from engine.formats.workbook import draft_sheets, write_sheets
-from engine.ladder import Ladder
 from engine.model.result import Result
 from engine.planning.tables import control_table, segment_table, trajectory_table
 from engine.reports.statement import Statement, range_cases, statement
+from engine.savings import Account
 
 Sheet = tuple[Sequence[str], Iterable[Sequence[Any]]]
 
 
-def _summary(ladder: Ladder, said: Statement) -> Sheet:
-    hours, years = ladder.passenger_hours, ladder.payback_years
-    currency, has_cost = ladder.assumptions.currency, bool(ladder.investment)
+def _summary(account: Account, said: Statement) -> Sheet:
+    hours, currency = account.passenger_hours, account.assumptions.currency
     rows: list[list[Any]] = [
-        [name, worth.kwh / 1e3, worth.money, worth.co2_kg / 1e3]
-        for name, worth in range_cases(ladder).items()
+        [name, yearly.kwh / 1e3, yearly.money, yearly.co2_kg / 1e3]
+        for name, yearly in range_cases(account).items()
     ]
     rows += [
         [],
         [f"Passenger hours {'lost' if hours >= 0 else 'gained'} a year", abs(hours)],
-        ["Extra seconds a planned trip", ladder.climb.extra_time_s],
-        [f"Cost of the programme ({currency})", ladder.investment if has_cost else "Not given"],
-        ["Payback (years)", years if has_cost and years else said.finance[1].value],
-        [f"Net present value ({currency})", ladder.net_present_value],
+        ["Extra seconds a planned trip", account.trip.extra_time_s],
         [],
     ]
     texts = (
@@ -35,10 +31,13 @@ def _summary(ladder: Ladder, said: Statement) -> Sheet:
         said.conclusion,
         said.caveat,
         *said.remarks,
+        *said.uncounted,
         said.marks,
         *said.notes,
     )
-    return ["A year's saving", "MWh", currency, "Tonnes of CO₂"], rows + [[text] for text in texts]
+    return ["A year's saving", f"MWh {account.boundary}", currency, "Tonnes of CO₂"], rows + [
+        [text] for text in texts
+    ]
 
 
 def _plan_sheets(plan: Result) -> dict[str, Sheet]:
@@ -59,15 +58,19 @@ def _plan_sheets(plan: Result) -> dict[str, Sheet]:
     return {name: (list(frame), frame.itertuples(index=False)) for name, frame in frames.items()}
 
 
-def write(ladder: Ladder) -> bytes:
-    said = statement(ladder)
-    plans = [plan if isinstance(plan, Result) else plan.result() for plan in ladder.climb.plans]
+def write(account: Account) -> bytes:
+    said = statement(account)
+    plans = [plan if isinstance(plan, Result) else plan.result() for plan in account.trip.plans]
     notes = [*(fall.note for fall in said.waterfall.falls), None]
     sheets: dict[str, Sheet] = {
-        "Savings": _summary(ladder, said),
+        "Savings": _summary(account, said),
         "Ladder": (
             [*said.ladder.headings, "Note"],
             [[*row, note] for row, note in zip(said.ladder.rows, notes, strict=True)],
+        ),
+        "Cost and payback": (
+            [name.replace("Payback", "Payback (years)") for name in said.costs.headings],
+            said.costs.rows,
         ),
         **{table.title.split(",")[0]: (table.headings, table.rows) for table in said.details},
         "Both directions": (

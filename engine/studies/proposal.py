@@ -9,8 +9,9 @@ import numpy as np
 from pydantic import Field
 
 from engine import wording
-from engine.model.base import Frozen
+from engine.model.base import Frozen, optional
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Scenario
+from engine.physics.records import Floats
 from engine.planning.optimization import Optimization
 from engine.studies.slack import Timing, share_slack, timing
 
@@ -23,10 +24,31 @@ class Bounds(Frozen):
 
 
 class SegmentBounds(Frozen):
-    """The bounds that single segments have of their own, by the segment's name."""
+    """The planner's bounds: the usual ones, and those of single segments by the segment's name.
+
+    Proposed times are multiples of `step_s`.
+    """
 
     version: Literal[1] = 1
     segments: dict[str, Bounds] = {}
+    usual: Bounds = optional(Bounds(least_pct=3, greatest_pct=25))
+    step_s: float = optional(1.0, ge=0, le=60)
+
+    def around(self, names: Sequence[str], now_pct: Floats) -> tuple[Floats, Floats]:
+        """The least and greatest supplements of segments that have these now.
+
+        A segment's own bounds bind. The usual ones only stop it from moving further outside them
+        than it is, so that a real timetable always has a proposal.
+        """
+        least = np.minimum(now_pct, self.usual.least_pct or 0)
+        greatest = np.maximum(now_pct, self.usual.greatest_pct or 0)
+        for index, own in enumerate(self.segments.get(name, Bounds()) for name in names):
+            if own.least_pct is not None:
+                least[index], greatest[index] = own.least_pct, max(greatest[index], own.least_pct)
+            if own.greatest_pct is not None:
+                greatest[index] = own.greatest_pct
+                least[index] = own.least_pct or min(least[index], own.greatest_pct)
+        return least, greatest
 
 
 @dataclass(frozen=True)
@@ -69,23 +91,12 @@ class Proposal:
 
 
 def propose(scenario: Scenario, usual: Bounds, own: SegmentBounds, step_s: float = 0) -> Proposal:
-    """Share the slack of the line's timetable.
-
-    A segment's own bounds bind. The usual ones only stop it from moving further outside them than
-    it is today, so that a real timetable always has a proposal.
-    """
+    """Share the slack of the line's timetable as it is written, in the scenario's direction."""
     run = Optimization(scenario.timed(keep_timetable=True, drivable=True))
     assert scenario.line.timetable
     names = [course.name for course in run.courses]
     today = np.clip(100 * (np.array(run.schedule) / run.least - 1), 0, GREATEST_SUPPLEMENT_PCT)
-    least = np.minimum(today, usual.least_pct or 0)
-    greatest = np.maximum(today, usual.greatest_pct or 0)
-    for index, bounds in enumerate(own.segments.get(name, Bounds()) for name in names):
-        if bounds.least_pct is not None:
-            least[index], greatest[index] = bounds.least_pct, max(greatest[index], bounds.least_pct)
-        if bounds.greatest_pct is not None:
-            greatest[index] = bounds.greatest_pct
-            least[index] = bounds.least_pct or min(least[index], bounds.greatest_pct)
+    least, greatest = own.changed(usual=usual).around(names, today)
     shared = share_slack(run.courses, sum(run.schedule), least, greatest, step_s, drivable=True)
     before, after = (
         [

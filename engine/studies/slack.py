@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -65,10 +66,7 @@ def _pegged(courses: Sequence[Course], total: float, low: Floats, high: Floats) 
     """Solve without bounds, and peg the side that is broken by more, until neither is."""
     times, free = low.copy(), high - low > _SAME_S
     while free.any():
-        chosen, left = (
-            [c for c, is_free in zip(courses, free, strict=True) if is_free],
-            total - times[~free].sum(),
-        )
+        chosen, left = list(compress(courses, free)), total - times[~free].sum()
         taken = np.array(
             [c.totals(v)[0] for c, v in zip(chosen, optimum(chosen, left).speeds, strict=True)]
         )
@@ -130,15 +128,19 @@ def share_slack(
     greatest_pct: ArrayLike = GREATEST_SUPPLEMENT_PCT,
     step_s: float = 0,
     drivable: bool = False,
+    lost_s: Sequence[float] = (),
 ) -> list[float]:
     """A running time for each segment. The bounds are supplements, for all segments or for each.
 
     Drivable times leave room for what a ride loses, and their supplements count from its flat-out.
+    `lost_s` gives those losses where they are known already.
     """
-    lost = np.array([Ato(course).lost_s if drivable else 0.0 for course in courses])
+    lost = np.array(lost_s or [Ato(course).lost_s if drivable else 0.0 for course in courses])
     low, high = _bounds(courses, lost, least_pct, greatest_pct)
     _check_total(total_s, low, high, "the least and greatest supplements")
     times = lost + _pegged(courses, total_s - lost.sum(), low - lost, high - lost)
-    if step_s:
-        times = _rounded(courses, lost, times, low, high, step_s)
+    # A segment whose bounds leave it one time keeps that, round or not.
+    if step_s and (free := high - low > _SAME_S).any():
+        chosen = list(compress(courses, free))
+        times[free] = _rounded(chosen, lost[free], times[free], low[free], high[free], step_s)
     return [float(seconds) for seconds in times]

@@ -1,4 +1,4 @@
-"""A day's service at the substations: what the savings ladder measures."""
+"""A day's service at the substations, and what synchronizing and equipment save on it."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -13,8 +13,10 @@ from engine.supply.power import Power
 from engine.supply.service import Dwells, RegularService, TripLoad
 from engine.supply.synchronization import Gain, surviving_gain, synchronize, under_random_dwell
 
-# The search for a ladder is brief: what a longer one adds does not survive random dwell.
-_BRIEF = 0.15
+# The search for an account is brief: what a longer one adds does not survive random dwell.
+BRIEF = 0.15
+# Two supplies meet the same offsets, so a few are enough for the difference between them.
+FEW_OFFSETS = 12
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Period:
 
 @dataclass(frozen=True)
 class Synchronized:
-    """A part's synchronized offset and dwells, and the gain that survives random dwell."""
+    """A period's synchronized offset and dwells, and the gain that survives random dwell."""
 
     offset_s: float | None
     dwells_s: tuple[Dwells, Dwells]
@@ -44,38 +46,46 @@ class Bill:
     cost: float = 0
 
 
-def day_of(power: Power, forward: Result, reverse: Result) -> list[Period]:
-    """The busiest part first."""
-    if power.alternating:
-        raise InputError(NOT_FOR_AC)
-    trips = TripLoad.of(forward), TripLoad.of(reverse)
-    dwells = tuple(power.dwells(forward)), tuple(power.dwells(reverse))
-    offset = power.offset_s
+def periods(
+    trips: tuple[TripLoad, TripLoad],
+    dwells_s: tuple[Dwells, Dwells],
+    headways: dict[int, float],
+    offset_s: float | None,
+) -> list[Period]:
     return [
-        Period(
-            RegularService(trips, headway, dwells, None if offset is None else offset % headway),
-            share,
-        )
-        for headway, share in power.headways(forward.scenario.line).items()
+        Period(RegularService(trips, headway, dwells_s, offset_s and offset_s % headway), share)
+        for headway, share in headways.items()
     ]
 
 
+def day_of(power: Power, forward: Result, reverse: Result) -> list[Period]:
+    """The busiest period first."""
+    if power.alternating:
+        raise InputError(NOT_FOR_AC)
+    dwells = tuple(power.dwells(forward)), tuple(power.dwells(reverse))
+    trips, headways = (
+        (TripLoad.of(forward), TripLoad.of(reverse)),
+        power.headways(forward.scenario.line),
+    )
+    return periods(trips, dwells, headways, power.offset_s)
+
+
 def balances(supply: Supply, day: Sequence[Period], offsets: int = OFFSETS) -> list[Balance]:
-    """The parts share the offsets between them, so a day costs little more than one headway."""
+    """The periods share the offsets between them, so a day costs little more than one headway."""
     circuit = Circuit(supply)
-    return [measure(circuit, part.service, round(offsets * part.share)) for part in day]
+    return [measure(circuit, period.service, round(offsets * period.share)) for period in day]
 
 
 def day_balance(supply: Supply, day: Sequence[Period], offsets: int = OFFSETS) -> Balance:
     """A mean trip each way, with the day's peaks."""
-    return combined(balances(supply, day, offsets), [part.share for part in day], max)
+    return combined(balances(supply, day, offsets), [period.share for period in day], max)
 
 
-def timings(power: Power, forward: Result, reverse: Result) -> tuple[Synchronized, ...]:
-    """Synchronize each part of the day. One that gains nothing under random dwell is left alone."""
+def synchronized(power: Power, day: Sequence[Period]) -> tuple[Synchronized, ...]:
+    """Each period of the day. One that gains nothing under random dwell is left alone."""
     circuit, found = Circuit(power.supply), []
-    for part in day_of(power, forward, reverse):
-        before, effort = part.service, _BRIEF * part.share
+    for period in day:
+        before, effort = period.service, BRIEF * period.share
         steps = synchronize(circuit, before, power.synchronize_s or 0, power.aim, effort=effort)
         after = deque(steps, 1)[0].best.service
         gain = surviving_gain(circuit, before, after, power.spread_s, effort=3 * effort)
@@ -85,14 +95,34 @@ def timings(power: Power, forward: Result, reverse: Result) -> tuple[Synchronize
     return tuple(found)
 
 
-def _added(power: Power, part: Period, timing: Synchronized) -> float:
-    """What the planned equipment saves on top: mostly what random dwell leaves to be burnt."""
-    timed = replace(part.service, offset_s=timing.offset_s, dwells_s=timing.dwells_s)
-    (old, _), (new, _) = (
-        under_random_dwell(Circuit(supply), timed, power.spread_s, effort=_BRIEF * part.share)
-        for supply in (power.supply, power.equipped)
+def timings(power: Power, forward: Result, reverse: Result) -> tuple[Synchronized, ...]:
+    return synchronized(power, day_of(power, forward, reverse))
+
+
+def needed_kwh(
+    day: Sequence[Period], supply: Supply, timing: Sequence[Synchronized], spread_s: float
+) -> list[float]:
+    """For a trip each way in each period, quickly: good for the difference between two supplies.
+
+    Synchronized trains leave little to be burnt but what random dwell causes, so they meet that.
+    """
+    if not timing:
+        return [balance.needed_kwh for balance in balances(supply, day, FEW_OFFSETS)]
+    circuit, found = Circuit(supply), []
+    for period, each in zip(day, timing, strict=True):
+        timed = replace(period.service, offset_s=each.offset_s, dwells_s=each.dwells_s)
+        found.append(under_random_dwell(circuit, timed, spread_s, effort=BRIEF * period.share)[0])
+    return found
+
+
+def bill_of(day: Sequence[Period], found: Sequence[Balance], saved_kwh: Sequence[float]) -> Bill:
+    """What the periods' balances come to, less what is saved in each."""
+    rows = list(zip(day, found, saved_kwh, strict=True))
+    return Bill(
+        kwh=sum(period.share * (balance.needed_kwh - kwh) for period, balance, kwh in rows),
+        peak_kw=max(1e3 * b.demand_mw - 3600 * kwh / p.service.headway_s for p, b, kwh in rows),
+        note="",
     )
-    return old - new
 
 
 def bill(
@@ -104,41 +134,25 @@ def bill(
 ) -> Bill:
     """With `timing`, less the gain that survives. If `equipped`, less what is planned saves too."""
     day = day_of(power, forward, reverse)
-    today = balances(power.supply, day)
-    saved, note = [0.0] * len(day), _service_text(power, day)
-    if short := round(sum(p.share * b.short_kwh for p, b in zip(day, today, strict=True)), 1):
-        note += f" It counts {short:,} kWh a trip each way that the supply cannot deliver."
-    if timing:
-        saved, note = [each.gain.kwh for each in timing], _timing_text(power)
+    found, saved = balances(power.supply, day), [t.gain.kwh for t in timing] or [0.0] * len(day)
+    note, cost = service_text(power, day, found), 0.0
     if equipped:
-        note = power.planned_text
-        if timing:
-            saved = [t.gain.kwh + _added(power, p, t) for p, t in zip(day, timing, strict=True)]
-        else:
-            pairs = zip(today, balances(power.equipped, day), strict=True)
-            saved = [old.needed_kwh - new.needed_kwh for old, new in pairs]
-    parts = list(zip(day, today, saved, strict=True))
-    return Bill(
-        kwh=sum(part.share * (balance.needed_kwh - kwh) for part, balance, kwh in parts),
-        peak_kw=max(1e3 * b.demand_mw - 3600 * kwh / p.service.headway_s for p, b, kwh in parts),
-        note=note,
-        cost=power.planned_cost if equipped else 0,
-    )
+        old, new = (
+            needed_kwh(day, s, timing, power.spread_s) for s in (power.supply, power.equipped)
+        )
+        saved = [kwh + a - b for kwh, a, b in zip(saved, old, new, strict=True)]
+        note, cost = power.planned_text, power.planned_cost
+    return replace(bill_of(day, found, saved), note=note, cost=cost)
 
 
-def _service_text(power: Power, day: Sequence[Period]) -> str:
-    ends = dict.fromkeys(f"{part.service.headway_s:,}" for part in (day[0], day[-1]))
+def service_text(power: Power, day: Sequence[Period], found: Sequence[Balance]) -> str:
+    ends = dict.fromkeys(f"{period.service.headway_s:,}" for period in (day[0], day[-1]))
     offset = (
         "as a mean over all offsets between the directions"
         if power.offset_s is None
         else f"with an offset of {power.offset_s:g} s between the directions"
     )
-    return f"Measured at the substations, with a train every {' to '.join(ends)} s, {offset}."
-
-
-def _timing_text(power: Power) -> str:
-    dwells = f", and dwells move by up to {power.synchronize_s:g} s" if power.synchronize_s else ""
-    return (
-        f"The directions get their best offset{dwells}. This is the gain that survives when "
-        f"every dwell is off by up to {power.spread_s:g} s at random."
-    )
+    said = f"Bought at the substations, with a train every {' to '.join(ends)} s, {offset}."
+    if short := round(sum(p.share * b.short_kwh for p, b in zip(day, found, strict=True)), 1):
+        said += f" It counts {short:,} kWh a trip each way that the supply cannot deliver."
+    return said

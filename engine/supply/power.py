@@ -6,11 +6,11 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from engine.model.base import Frozen
+from engine.model.base import Frozen, optional
 from engine.model.line import Line, Post
-from engine.model.result import Result
 from engine.model.settings import Settings, setting
 from engine.supply.model import Inverter, Storage, Supply
+from engine.supply.service import Driven
 
 Aim = Literal["energy", "peak"]
 AIMS: dict[Aim, str] = {"energy": "Least energy", "peak": "Least peak"}
@@ -20,16 +20,35 @@ LONGEST_HEADWAY_S = 7200
 LONGEST_DWELL_S = 3600
 DEFAULT_HEADWAY_S = 300
 DEFAULT_DWELL_S = 30.0
+# How far a dwell may move for synchronizing, until the owner says otherwise.
+USUAL_MOVE_S = 5
+
+
+def is_euro(currency: str) -> bool:
+    return currency.strip().upper() in ("EUR", "EURO", "EUROS", "€")
 
 
 class EquipmentPrices(Settings):
-    """Installed, in the currency of the railway's prices."""
+    """Installed. `currencies` says, by a price's name, in which one it was given."""
 
     inverter_kw: float = setting(
         250, "Inverter", "The default is in euros; use a quote.", "/kW", ge=0, le=1e9
     )
     storage_kw: float = setting(300, "Storage power", "Likewise.", "/kW", ge=0, le=1e9)
     storage_kwh: float = setting(8000, "Storage capacity", "Likewise.", "/kWh", ge=0, le=1e10)
+    currencies: dict[str, str] = optional({})
+
+    def is_in(self, name: str, currency: str) -> bool:
+        """The defaults are in euros. Earlier releases kept other prices without their currency."""
+        is_default = getattr(self, name) == type(self).model_fields[name].default
+        given = self.currencies.get(name, "EUR" if is_default else currency)
+        return given == currency or (is_euro(given) and is_euro(currency))
+
+    def in_currency(self, equipment: Inverter | Storage, currency: str) -> float | None:
+        names = (
+            ["inverter_kw"] if isinstance(equipment, Inverter) else ["storage_kw", "storage_kwh"]
+        )
+        return self.of(equipment) if all(self.is_in(name, currency) for name in names) else None
 
     def of(self, equipment: Inverter | Storage) -> float:
         if isinstance(equipment, Inverter):
@@ -76,50 +95,75 @@ class Power(Frozen):
         posts = [substation.post_m for substation in self.supply.substations]
         return min(range(len(posts)), key=lambda index: abs(posts[index] - addition.post_m))
 
-    def _additions(self) -> list[tuple[int, str]]:
-        return sorted({(self.site_of(addition), addition.kind) for addition in self.planned})
+    @property
+    def additions(self) -> list[Addition]:
+        """What is planned, in its order, with one of a kind at a substation."""
+        return list({(self.site_of(each), each.kind): each for each in self.planned}.values())
+
+    def with_equipment(self, additions: Sequence[Addition]) -> Supply:
+        """The supply with more equipment. Where some stands already, the two work as one."""
+        supply = self.supply
+        for addition in additions:
+            site, new = self.site_of(addition), getattr(self, addition.kind)
+            if old := getattr(supply.substations[site], addition.kind):
+                sizes = {
+                    n: v + getattr(new, n) for n, v in old if n in ("power_kw", "capacity_kwh")
+                }
+                useful_kw = old.efficiency * old.power_kw + new.efficiency * new.power_kw
+                new = old.model_copy(update=sizes | {"efficiency": useful_kw / sizes["power_kw"]})
+            supply = supply.with_substation(site, **{addition.kind: new})
+        return supply
 
     @property
     def equipped(self) -> Supply:
         """The supply with what is planned."""
-        supply = self.supply
-        for site, kind in self._additions():
-            supply = supply.with_substation(site, **{kind: getattr(self, kind)})
-        return supply
+        return self.with_equipment(self.additions)
 
     @property
     def planned_cost(self) -> float:
-        return sum(self.prices.of(getattr(self, kind)) for _, kind in self._additions())
+        return sum(self.prices.of(getattr(self, each.kind)) for each in self.additions)
+
+    def equipment_text(self, kind: str) -> str:
+        if kind == "inverter":
+            return f"an inverter of {self.inverter.power_kw:,g} kW"
+        return f"storage of {self.storage.power_kw:,g} kW and {self.storage.capacity_kwh:,g} kWh"
 
     @property
     def planned_text(self) -> str:
-        kinds = {
-            "inverter": f"An inverter of {self.inverter.power_kw:,g} kW",
-            "storage": f"Storage of {self.storage.power_kw:,g} kW and "
-            f"{self.storage.capacity_kwh:,g} kWh",
-        }
-        sentences = []
-        for kind, words in kinds.items():
-            names = [self.supply.substations[i].name for i, k in self._additions() if k == kind]
-            if names:
-                sentences.append(f"{words} at {'each of ' * (len(names) > 1)}{', '.join(names)}.")
+        sites, sentences = self.supply.substations, []
+        for kind in ("inverter", "storage"):
+            if names := [sites[self.site_of(a)].name for a in self.additions if a.kind == kind]:
+                what = self.equipment_text(kind)
+                at = f"{'each of ' * (len(names) > 1)}{', '.join(names)}"
+                sentences.append(f"{what[0].upper()}{what[1:]} at {at}.")
         return " ".join(sentences)
 
     def headways(self, line: Line) -> dict[int, float]:
-        """Each headway of the day, shortest first, with its share of the trips."""
-        bands = line.timetable.headways if line.timetable and not self.headway_s else ()
-        trips: Counter[int] = Counter()
-        for band in bands:
-            headway = min(max(round(band.headway_s), SHORTEST_HEADWAY_S), LONGEST_HEADWAY_S)
-            trips.update({headway: (band.end_s - band.start_s) / band.headway_s})
-        trips = +trips or Counter([self.headway_s or DEFAULT_HEADWAY_S])
-        return {headway: trips[headway] / trips.total() for headway in sorted(trips)}
+        return headways_of(line, self.headway_s)
 
-    def dwells(self, result: Result) -> Sequence[float]:
-        """At the stops between a run's segments."""
-        timetable = result.scenario.line.timetable
-        listed = timetable.timings(result.scenario.reverse).dwell_s if timetable else ()
-        if self.dwell_s is None and listed:
-            return [listed[segment.number - 1] for segment in result.segments[:-1]]
-        dwell = DEFAULT_DWELL_S if self.dwell_s is None else self.dwell_s
-        return [dwell] * (len(result.segments) - 1)
+    def dwells(self, result: Driven) -> Sequence[float]:
+        return dwells_of(result, self.dwell_s)
+
+
+def headways_of(
+    line: Line, given_s: float | None, usual_s: float = DEFAULT_HEADWAY_S, stretch: float = 1
+) -> dict[int, float]:
+    """Each headway of the day, shortest first, with its share of the trips.
+
+    It is the given one, else the timetable's times `stretch`, else the usual one.
+    """
+    bands = line.timetable.headways if line.timetable and not given_s else ()
+    listed = [(band.headway_s * stretch, band.trips) for band in bands if band.trips]
+    trips: Counter[int] = Counter()
+    for headway, count in listed or [(given_s or usual_s, 1)]:
+        trips.update({min(max(round(headway), SHORTEST_HEADWAY_S), LONGEST_HEADWAY_S): count})
+    return {headway: trips[headway] / trips.total() for headway in sorted(trips)}
+
+
+def dwells_of(trip: Driven, given_s: float | None) -> list[float]:
+    """At the stops between a trip's segments: the given one, else the timetable's, else assumed."""
+    timetable = trip.scenario.line.timetable
+    listed = timetable.timings(trip.scenario.reverse).dwell_s if timetable else ()
+    if given_s is None and listed:
+        return [listed[segment.number - 1] for segment in trip.segments[:-1]]
+    return [DEFAULT_DWELL_S if given_s is None else given_s] * (len(trip.segments) - 1)

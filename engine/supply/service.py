@@ -4,12 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Self
+from itertools import zip_longest
+from typing import Protocol, Self
 
 import numpy as np
 
 from engine.errors import InputError
-from engine.model.result import Result
+from engine.model.result import Route, Trajectory
+from engine.model.scenario import Scenario
 from engine.physics.forces import force_limits
 from engine.physics.records import Floats, vehicle_record
 from engine.supply.flow import Loads
@@ -33,6 +35,24 @@ class SegmentLoad:
     energy_j: Floats
 
 
+class DrivenSegment(Protocol):
+    @property
+    def number(self) -> int: ...
+    @property
+    def route(self) -> Route: ...
+    @property
+    def trajectory(self) -> Trajectory: ...
+
+
+class Driven(Protocol):
+    """What the supply reads of a result, or of any other trip."""
+
+    @property
+    def scenario(self) -> Scenario: ...
+    @property
+    def segments(self) -> Sequence[DrivenSegment]: ...
+
+
 class TripLoad:
     """One direction's runs, end to end. A train is on the line from first start to last stop."""
 
@@ -49,8 +69,11 @@ class TripLoad:
         self.by_second = lru_cache(4)(self._by_second)
 
     @classmethod
-    def of(cls, result: Result) -> Self:
-        """The circuit decides what the line takes, so its constant receptivity is undone."""
+    def of(cls, result: Driven, excess_kwh: Sequence[float] = ()) -> Self:
+        """The circuit decides what the line takes, so its constant receptivity is undone.
+
+        A segment's excess is energy that its speeds do not show. It is drawn with the traction.
+        """
         line, train = result.scenario.line, result.scenario.train
         assert train
         numbers = [segment.number for segment in result.segments]
@@ -59,12 +82,15 @@ class TripLoad:
         stops, vehicle = line.stops(result.scenario.reverse), vehicle_record(train, 1.0)
         sign = math.copysign(1, stops[-1].post_m - stops[0].post_m)
         runs = []
-        for segment in result.segments:
+        for segment, excess in zip_longest(result.segments, excess_kwh):
             course, positions = segment.trajectory, np.array(segment.route.position_m)
             limits = force_limits(vehicle, np.array(course.speed_m_s))[2]
             braked = np.clip(-np.array(course.force_n[:-1]), 0, limits) * np.diff(positions)
             refused = (1 - line.receptivity) * train.regen_efficiency * braked
             energy = JOULES_PER_KWH * np.array(course.energy_kwh) - np.append(0, refused.cumsum())
+            if excess:
+                pulled = np.append(0, np.diff(energy).clip(min=1e-6).cumsum())
+                energy += JOULES_PER_KWH * excess * pulled / pulled[-1]
             runs.append(
                 SegmentLoad(np.array(course.time_s), stops[0].post_m + sign * positions, energy)
             )

@@ -1,12 +1,12 @@
-"""A railway's power as it is today, and the search for what would improve it."""
+"""A supply under a day's service, and the search for what would improve it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from engine.model.base import Frozen
+from engine.model.base import Frozen, optional
 from engine.model.result import Result, Series
 from engine.model.scenario import Scenario
 from engine.planning.optimization import optimize
@@ -47,9 +47,13 @@ class LoadedSupply:
         return self.balances[0]
 
     @property
+    def whole_day(self) -> Balance:
+        """For a mean trip each way, with the day's peaks."""
+        return combined(self.balances, [period.share for period in self.day], max)
+
+    @property
     def receptivity(self) -> float:
-        """Over the whole day."""
-        return combined(self.balances, [part.share for part in self.day]).receptivity
+        return self.whole_day.receptivity
 
 
 def _typical(
@@ -60,12 +64,14 @@ def _typical(
     return min(flows, key=lambda pair: abs(pair[1].substation_kwh - mean_kwh))
 
 
-def today(power: Power, forward: Result, reverse: Result) -> LoadedSupply:
-    day, circuit = day_of(power, forward, reverse), Circuit(power.supply)
-    found = [measure(circuit, day[0].service), *balances(power.supply, day[1:])]
-    return LoadedSupply(
-        power, day, found, *_typical(circuit, day[0].service, found[0].substation_kwh)
-    )
+def loaded(power: Power, day: Sequence[Period], found: Sequence[Balance]) -> LoadedSupply:
+    typical = _typical(Circuit(power.supply), day[0].service, found[0].substation_kwh)
+    return LoadedSupply(power, day, found, *typical)
+
+
+def under_runs(power: Power, forward: Result, reverse: Result) -> LoadedSupply:
+    day = day_of(power, forward, reverse)
+    return loaded(power, day, balances(power.supply, day))
 
 
 def by_headway(now: LoadedSupply) -> dict[int, list[float]]:
@@ -92,7 +98,8 @@ class Timed(Frozen):
 class Improved(Frozen):
     """A search's state. `best` is the aim's figure after so many `trials`, in kWh or MW.
 
-    `gain` comes once the search has ended, and `options` after that.
+    `gain` comes once the search has ended, and `options` after that. `basis` is a digest of the
+    railway that was searched on.
     """
 
     version: Literal[1] = 1
@@ -104,6 +111,7 @@ class Improved(Frozen):
     best: Series = ()
     gain: Gain | None = None
     options: tuple[Option, ...] = ()
+    basis: str = optional("")
 
     @property
     def headway_s(self) -> int:
@@ -117,14 +125,12 @@ def _timed(service: RegularService, balance: Balance, flow: Flow) -> Timed:
     )
 
 
-def improve(study: PowerStudy) -> Iterator[Improved]:
-    """Synchronize the busiest headway, judge it under random dwell, and try every what-if."""
-    power, seed = study.power, study.scenario.seed
-    now, circuit = today(power, *map(optimize, study.scenarios())), Circuit(power.supply)
-    service = now.day[0].service
-    before = _timed(service, now.balance, now.flow)
+def searching(study: PowerStudy, now: LoadedSupply, effort: float = 1) -> Iterator[Improved]:
+    """The steps of synchronizing the busiest headway."""
+    power, service, circuit = study.power, now.day[0].service, Circuit(study.power.supply)
+    before, most_s = _timed(service, now.balance, now.flow), power.synchronize_s or 0
     found = Improved(study=study, before=before, after=before)
-    for step in synchronize(circuit, service, power.synchronize_s or 0, power.aim, seed):
+    for step in synchronize(circuit, service, most_s, power.aim, study.scenario.seed, effort):
         best = step.best.service
         balance = measure(circuit, best)
         found = found.changed(
@@ -134,8 +140,17 @@ def improve(study: PowerStudy) -> Iterator[Improved]:
             best=(*found.best, balance.peak_mw if power.aim == "peak" else balance.substation_kwh),
         )
         yield found
-    found = found.changed(gain=surviving_gain(circuit, service, best, power.spread_s, seed))
-    yield found
+
+
+def improve(study: PowerStudy) -> Iterator[Improved]:
+    """Synchronize a scenario's runs, judge that under random dwell, and try every what-if."""
+    power, now = study.power, under_runs(study.power, *map(optimize, study.scenarios()))
+    for found in searching(study, now):
+        yield found
+    before = now.day[0].service
+    after = replace(before, offset_s=found.after.offset_s, dwells_s=found.after.dwells_s)
+    gain = surviving_gain(Circuit(power.supply), before, after, power.spread_s, study.scenario.seed)
+    yield (found := found.changed(gain=gain))
     for option in options(power, now.day):
         found = found.changed(options=(*found.options, option))
         yield found

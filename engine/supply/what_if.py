@@ -3,29 +3,28 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from engine.model.base import Frozen
-from engine.supply.billing import Period, day_balance
+from engine.model.base import Frozen, optional
+from engine.supply.billing import FEW_OFFSETS, Period, day_balance
 from engine.supply.power import Power
 
 Kind = Literal["outage", "inverter", "storage"]
-
-# Every option meets the same offsets, so a few are enough for the differences between them.
-_OFFSETS = 12
 
 
 class Option(Frozen):
     """One change at the substation of index `site`. Energies are for a trip each way.
 
-    `busiest_mw` is the highest 15-minute mean of any one substation.
+    `busiest_mw` is the highest 15-minute mean of any one substation. `unplanned` has the energy
+    and the demand that are saved on trips which are driven as today, where that differs.
     """
 
     kind: Kind
     site: int
-    saved_kwh: float
-    saved_demand_kw: float
-    lowest_v: float
-    short_kwh: float
-    busiest_mw: float
+    saved_kwh: float = 0
+    saved_demand_kw: float = 0
+    lowest_v: float = 0
+    short_kwh: float = 0
+    busiest_mw: float = 0
+    unplanned: tuple[float, float] | None = optional(None)
 
     def money_a_year(self, trips_each_way: float, tariff: float, demand_charge: float) -> float:
         """The demand charge is for a kW and a month. Energy fed back earns the tariff."""
@@ -39,12 +38,12 @@ def candidates(power: Power) -> list[tuple[Kind, int]]:
     return found + [("outage", i) for i, _ in working if len(working) > 1]
 
 
-def options(power: Power, day: Sequence[Period]) -> Iterator[Option]:
+def options(power: Power, day: Sequence[Period], only: Kind | None = None) -> Iterator[Option]:
     """Each of the candidates by itself, against the supply as it is."""
-    today = day_balance(power.supply, day, _OFFSETS)
-    for kind, site in candidates(power):
+    today = day_balance(power.supply, day, FEW_OFFSETS)
+    for kind, site in (each for each in candidates(power) if only in (None, each[0])):
         change = {"in_service": False} if kind == "outage" else {str(kind): getattr(power, kind)}
-        balance = day_balance(power.supply.with_substation(site, **change), day, _OFFSETS)
+        balance = day_balance(power.supply.with_substation(site, **change), day, FEW_OFFSETS)
         yield Option(
             kind=kind,
             site=site,

@@ -40,10 +40,12 @@ from engine.errors import located
 from engine.formats.csv_text import to_csv
 from engine.model.result import Figures, SegmentResult
 from engine.planning.optimization import drivable_optimum_kwh
+from engine.savings.equal_time import at_equal_time
 from engine.search.methods import resolve
 from pages.optimize import method_form, windows
 from pages.optimize.example import example_id, result_of
-from pages.shared import scenario_form
+from pages.shared import current, scenario_form
+from pages.shared.accounts import railway_of
 from pages.shared.notes import send_file
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import Shown, Watcher, finished_id, refusing
@@ -201,14 +203,18 @@ def list_segments(shown: Shown) -> tuple[Any, ...]:
     Output("result-tiles", "children"),
     SHOWN,
     FOCUS,
+    current.STATE,
 )
-def summarize(shown: Shown, focus: Values | None) -> tuple[Any, ...]:
+def summarize(shown: Shown, focus: Values | None, _: Any) -> tuple[Any, ...]:
     result, index = _opened(shown, focus)
     figures, segments = _scope(result, index)
     place = result.scenario.line.name if index is None else segments[0].name
-    kept = result.scenario.keep_timetable
-    said = result_parts.with_train(f"{place}: {wording.headline(figures, kept)}", result.scenario)
-    return said, wording.caveat(figures, kept), result_parts.tiles(figures, kept)
+    equal = at_equal_time(result, railway_of(current.railway()), segments)
+    said, lead = f"{equal.headline}, in the same time", equal.sentence
+    if result.scenario.method == "flat-out":
+        said, lead = wording.headline(figures), wording.caveat(figures)
+    said_of_train = result_parts.with_train(f"{place}: {said}", result.scenario)
+    return said_of_train, lead, result_parts.tiles(figures, equal)
 
 
 @callback(

@@ -9,7 +9,6 @@ from dash import ClientsideFunction, Input, Output, State, callback, clientside_
 from components import power_parts
 from components.charts import power_charts
 from components.charts.base import graph
-from components.controls import fields
 from components.layout import (
     Component,
     card,
@@ -26,16 +25,20 @@ from components.result_parts import with_train
 from components.theme import icon
 from engine.errors import InputError, located
 from engine.model.base import Provenance
+from engine.savings import Railway, account
+from engine.savings.improvements import RailwayStudy, basis
+from engine.savings.today import today
 from engine.supply.model import NOT_FOR_AC
-from engine.supply.study import Improved, PowerStudy, today
+from engine.supply.study import Improved, loaded
 from pages.power import power_form, supply_editor
 from pages.shared import current, prices, scenario_form
+from pages.shared.accounts import railway_of
 from pages.shared.notes import notify
 from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
 from pages.tasks.power import search_view
 from runtime.jobs.running import View
 from runtime.storage.railways import SavedRailway
-from runtime.storage.results import saved_result, solved
+from runtime.storage.results import saved_result
 
 dash.register_page(__name__, path="/power", name="Power", group="Plan", order=4)
 
@@ -46,8 +49,6 @@ _ASSUMED = (
     "This railway has no supply yet, so one is assumed. Savings measures at the substations once "
     "you save a supply, or change a setting here."
 )
-# What a finished search did not depend on.
-_NOT_SEARCHED = {"synchronize_s", "planned", "prices"}
 
 
 def _service() -> list[Component]:
@@ -117,15 +118,8 @@ def _improvements() -> list[Component]:
 
 
 def layout(railway: SavedRailway, **address: Any) -> Component:
-    if address.get("schedule") == "segment_times_s":
-        # Those times belong to one direction, and this page runs both.
-        address = {k: v for k, v in address.items() if k not in ("schedule", "segment_times_s")}
-    shown, values = watcher.opening(railway, address)
+    shown, _ = watcher.opening(railway, address)
     service, sections = power_form.sections(railway)
-    sections["Driving"] = [
-        *scenario_form.schedule_fields(railway, values),
-        *scenario_form.expert_fields(railway, values),
-    ]
     sections["Service and prices"] = prices.form(
         railway, "trips_a_day", "days_a_year", "tariff", "demand_charge"
     )
@@ -159,21 +153,27 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     return watcher.page(shown, content)
 
 
+def _supplied(railway: SavedRailway) -> Railway:
+    return railway_of(railway).changed(power=power_form.power_of(railway))
+
+
 def _today_view(railway: SavedRailway) -> tuple[View, list[str]]:
-    power = power_form.power_of(railway)
-    study = PowerStudy(scenario=scenario_form.chosen(), power=power)
-    runs = [solved(scenario) for scenario in study.scenarios()]
-    now, line = today(power, *runs), railway.line
-    share = round(now.receptivity, 3) if now.balance.regenerates else line.receptivity
+    found, line = today(_supplied(railway)), railway.line
+    working = found.working
+    now = loaded(power_form.power_of(railway), working.day.periods, working.day.balances)
+    share = round(now.receptivity, 3) if now.whole_day.regenerates else line.receptivity
     texts = [_ASSUMED] * (not railway.has(power_form.PART)) + power_parts.warnings(now, line)
+    texts += found.source.notices
     return {
-        "today-headline": {"children": with_train(power_parts.headline(now), runs[0].scenario)},
-        "today-lead": {"children": power_parts.lead(now)},
-        "power-tiles": {"children": power_parts.tiles(now)},
+        "today-headline": {
+            "children": with_train(power_parts.headline(working), working.trips[0].scenario)
+        },
+        "today-lead": {"children": power_parts.lead(now, found.source)},
+        "power-tiles": {"children": power_parts.tiles(now, working)},
         "power-data": {"data": power_charts.scene(now)},
         "power-bought": {"figure": power_charts.power_today(now)},
         "power-diagram": {"figure": power_charts.time_distance(now, line)},
-        "power-sankey": {"figure": power_charts.sankey(now.balance)},
+        "power-sankey": {"figure": power_charts.sankey(now.whole_day)},
         "power-headways": {"figure": power_charts.energy_against_headway(now)},
         "power-substations": {"children": power_parts.substation_table(now)},
         "power-day": {"children": power_parts.day_table(now)},
@@ -184,9 +184,7 @@ def _today_view(railway: SavedRailway) -> tuple[View, list[str]]:
     }, texts
 
 
-@callback(
-    Output("power-notices", "children"), Output("power-tabs", "className"), *scenario_form.INPUTS
-)
+@callback(Output("power-notices", "children"), Output("power-tabs", "className"), current.INPUT)
 def draw_today(*_: Any) -> tuple[Component, str]:
     title, lead, said = _TITLE, "", []
     try:
@@ -199,7 +197,7 @@ def draw_today(*_: Any) -> tuple[Component, str]:
                 show(view)
                 return notices(texts), ""
     except InputError as error:
-        said = [problem(fields.titled(str(error), scenario_form.TITLES), "This cannot be run")]
+        said = [problem(str(error), "This cannot be run")]
     show({"today-headline": {"children": title}, "today-lead": {"children": lead}})
     show({"power-tiles": {"children": None}})
     return said, "unsolved"
@@ -229,16 +227,18 @@ def adopt(_: int, share: float, __: Any) -> None:
     Output(watcher.refusal, "children"),
     Input(watcher.launch, "n_clicks"),
     *power_form.STATE,
-    *scenario_form.STATE,
+    current.STATE,
     prevent_initial_call=True,
 )
 @refusing(power_form.TITLES)
 def launch(*_: Any) -> None:
     railway = current.railway()
-    study = PowerStudy(scenario=scenario_form.chosen(), power=power_form.to_search(railway))
-    if study.power.alternating:
+    power, supplied = power_form.to_search(railway), _supplied(railway)
+    if power.alternating:
         raise InputError(NOT_FOR_AC)
-    headway = min(study.power.headways(railway.line))
+    scenario = scenario_form.scenario_of(railway, {})
+    study = RailwayStudy(scenario=scenario, power=power, railway=supplied)
+    headway = min(today(supplied).working.service.headways)
     name = f"{railway.name} · {study.power.supply.name} · every {headway:,} s"
     watcher.start(name, study.model_dump_json())
     show({"power-tabs": {"value": "improvements"}})
@@ -249,26 +249,20 @@ def draw_search(shown: Shown, _: Any) -> list[Component]:
     """Payback follows the railway's prices as they are now."""
     if not (run_id := finished_id(shown)):
         return []
-    found, railway = saved_result(run_id, Improved), current.railway()
-    power, assumed = power_form.power_of(railway), railway.assumptions.on(railway.line)
-    show(
-        search_view(found)
-        | {
-            "power-lead": {"children": power_parts.search_lead(found)},
-            "power-gains": {"children": power_parts.search_tiles(found)},
-            "power-dwells": {"children": power_parts.dwell_table(found)},
-            "power-outages": {"children": power_parts.outage_table(found)},
-            "power-inverter": {
-                "children": power_parts.site_table(found, "inverter", power.prices, assumed)
-            },
-            "power-storage": {
-                "children": power_parts.site_table(found, "storage", power.prices, assumed)
-            },
-        }
+    found, railway = saved_result(run_id, Improved), _supplied(current.railway())
+    year, sites = account(railway), ("inverter", "storage")
+    parts = {
+        "lead": power_parts.search_lead(found),
+        "gains": power_parts.search_tiles(found, year),
+        "dwells": power_parts.dwell_table(found),
+        "outages": power_parts.outage_table(found),
+    } | {kind: power_parts.site_table(found, kind, year) for kind in sites}
+    show(search_view(found) | {f"power-{name}": {"children": part} for name, part in parts.items()})
+    changed = (
+        "The railway or its measures changed after this search, so a site that is not planned may "
+        "now save less. Find improvements again."
     )
-    then, now = (each.model_dump(exclude=_NOT_SEARCHED) for each in (found.study.power, power))
-    changed = "The supply or its settings changed after this search, which keeps its own inputs."
-    return notices([changed] * (then != now))
+    return notices([changed] * (found.basis != basis(railway)))
 
 
 clientside_callback(

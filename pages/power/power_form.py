@@ -8,7 +8,7 @@ from components.controls import fields
 from components.layout import Component
 from engine.errors import InputError, located
 from engine.supply.model import assumed_supply
-from engine.supply.power import AIMS, Addition, Power
+from engine.supply.power import AIMS, USUAL_MOVE_S, Addition, Power
 from pages.shared import current
 from pages.shared.notes import notify
 from pages.shared.scenario_form import Values, submitted
@@ -16,7 +16,6 @@ from runtime.storage.railways import SavedRailway
 
 PART = "supply"
 KINDS = ("inverter", "storage")
-_DEFAULT_MOST_S = 5
 # By a field's path in the record: its label, its unit, and what an empty one means.
 _NUMBERS = {
     "headway_s": ("Headway", "s", ""),
@@ -40,8 +39,8 @@ _HELP = {
     "offset_s": "How long after a forward train the reverse one leaves.",
     "synchronize_s": "The journey time stays the same.",
     "spread_s": "Either way. A gain must survive it.",
-    "prices.inverter_kw": "Installed. The default is assumed.",
-    "prices.storage_kwh": "Installed. The defaults are assumed.",
+    "prices.inverter_kw": "Installed. The default is assumed, in euros.",
+    "prices.storage_kwh": "Installed. The defaults are assumed, in euros.",
 }
 TITLES = {path.rpartition(".")[2]: label for path, (label, _, _) in _NUMBERS.items()} | {
     "power_kw": "power",
@@ -65,34 +64,43 @@ def power_of(railway: SavedRailway) -> Power:
     return railway.part(PART, Power) or Power(supply=assumed_supply(railway.line))
 
 
-def _values(power: Power) -> Values:
+def _values(power: Power, currency: str) -> Values:
     values: Values = {"aim": power.aim, "alternating": power.alternating}
     for path in _NUMBERS:
         part, _, name = path.rpartition(".")
         values[path] = getattr(getattr(power, part) if part else power, name)
+        if part == "prices" and not power.prices.is_in(name, currency):
+            values[path] = None
     values["counted"] = power.synchronize_s is not None
     if not values["counted"]:
-        values["synchronize_s"] = _DEFAULT_MOST_S
+        values["synchronize_s"] = USUAL_MOVE_S
     for kind in KINDS:
         sites = {power.site_of(addition) for addition in power.planned if addition.kind == kind}
         values[kind] = [str(site) for site in sorted(sites)]
     return values
 
 
-def _applied(power: Power, values: Values) -> Power:
-    record = power.model_dump(exclude={"supply"})
+def _applied(power: Power, values: Values, currency: str) -> Power:
+    record, before = power.model_dump(exclude={"supply"}), _values(power, currency)
     for path, (_, _, when_empty) in _NUMBERS.items():
         part, _, name = path.rpartition(".")
         may_be_empty = when_empty or path in ("headway_s", "dwell_s")
         value = "" if values[path] is None else values[path]
+        if part == "prices":
+            # A price in another currency shows as an empty field, and stays until one is typed.
+            if value in ("", before[path]):
+                continue
+            record[part]["currencies"] = record[part].get("currencies", {}) | {name: currency}
         (record[part] if part else record)[name] = None if value == "" and may_be_empty else value
     if not values["counted"]:
         record["synchronize_s"] = None
+    wanted = [(int(site), kind) for kind in KINDS for site in values[kind]]
+    # What was planned first is counted first, so it keeps its saving.
+    earlier = [(power.site_of(each), each.kind) for each in power.planned]
     record["planned"] = [
-        Addition(post_m=substation.post_m, kind=kind)
-        for kind in KINDS
-        for site, substation in enumerate(power.supply.substations)
-        if str(site) in values[kind]
+        Addition(post_m=power.supply.substations[site].post_m, kind=kind)
+        for site, kind in dict.fromkeys((*earlier, *wanted))
+        if (site, kind) in wanted and site < len(power.supply.substations)
     ]
     chosen = {name: values[name] for name in ("aim", "alternating")}
     return Power(**record | chosen, supply=power.supply)
@@ -100,7 +108,9 @@ def _applied(power: Power, values: Values) -> Power:
 
 def to_search(railway: SavedRailway) -> Power:
     """Inside a callback that takes STATE, the form as it stands, with synchronization on."""
-    return _applied(power_of(railway), submitted("power") | {"counted": True})
+    return _applied(
+        power_of(railway), submitted("power") | {"counted": True}, railway.assumptions.currency
+    )
 
 
 def _sites(power: Power) -> dict[str, str]:
@@ -109,18 +119,21 @@ def _sites(power: Power) -> dict[str, str]:
 
 def sites_view(power: Power) -> list[tuple[Any, Values]]:
     """The choices of site, for after the substations have changed."""
-    data, values = fields.options(_sites(power)), _values(power)
+    data, values = fields.options(_sites(power)), _values(power, "")
     return [(_field(kind), {"data": data, "value": values[kind]}) for kind in KINDS]
 
 
 def sections(railway: SavedRailway) -> tuple[list[Component], dict[str, list[Component]]]:
     """The fields of the service, and the others by the title of their section."""
     power, timetable = power_of(railway), railway.line.timetable
-    values = _values(power)
+    currency = railway.assumptions.currency
+    values = _values(power, currency)
     usual = {
-        "headway_s": "The timetable's" if timetable and timetable.headways else "300, assumed",
+        "headway_s": "The timetable's"
+        if timetable and timetable.headways
+        else "From the trips a day",
         "dwell_s": "The timetable's" if timetable and timetable.forward.dwell_s else "30, assumed",
-    }
+    } | {path: f"In {currency}" for path in _NUMBERS if path.startswith("prices")}
 
     def numbers(*starts: str) -> list[Component]:
         return [
@@ -162,11 +175,12 @@ def sections(railway: SavedRailway) -> tuple[list[Component], dict[str, list[Com
 def save(*_: Any) -> None:
     if not ctx.triggered_id:
         return
-    power, fault = power_of(current.railway()), None
+    railway, fault = current.railway(), None
+    power, currency = power_of(railway), railway.assumptions.currency
     try:
         with located():
-            changed = _applied(power, submitted("power"))
-            if changed != _applied(power, _values(power)):
+            changed = _applied(power, submitted("power"), currency)
+            if changed != _applied(power, _values(power, currency), currency):
                 current.change(**{PART: changed})
     except InputError as error:
         fault = "Not saved."

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import dash
@@ -31,10 +32,14 @@ from engine.errors import InputError
 from engine.recorded import findings
 from engine.recorded.advice import exercise
 from engine.recorded.model import RecordedRun, Reviewed
-from engine.recorded.segments import RecordedSegment, all_recorded_segments, median_timetable
+from engine.recorded.segments import RecordedSegment, all_recorded_segments
+from engine.reports import sentences
+from engine.savings import Account, account
+from engine.savings.today import logged_timetable
 from pages.recorded import log_desk
 from pages.recorded.log_desk import SHOWN, reviewed_of, watcher
 from pages.shared import current, prices
+from pages.shared.accounts import railway_of
 from pages.shared.logbook import changes_since, kept_review
 from pages.shared.notes import go_to, notify, send_file
 from pages.shared.watcher import Shown, show
@@ -79,7 +84,7 @@ def _results() -> list[Component]:
             card("Driving modes", graph("recorded-modes", 260)),
         ),
         card(
-            "Segments, by what a year could gain",
+            "Segments, by what there is to gain",
             grid("recorded-ranking", recorded_parts.RANKING, [], getRowId="params.data.id"),
             html.Div(uses, className="row downloads"),
             extra=hint("Choose a row to see its runs."),
@@ -138,11 +143,15 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     return watcher.page(shown, content)
 
 
-def _ranking(reviewed: Reviewed, railway: SavedRailway) -> list[tuple[RecordedSegment, float]]:
-    service = railway.assumptions.on(railway.line)
-    return findings.ranked(
-        all_recorded_segments(reviewed), service.trips_a_day * service.days_a_year
-    )
+def _ranking(reviewed: Reviewed) -> list[RecordedSegment]:
+    return [recorded for recorded, _ in findings.ranked(all_recorded_segments(reviewed), 1)]
+
+
+def _account(railway: SavedRailway) -> Account | None:
+    """With driving alone, whose saving no later measure changes. Savings explains any failure."""
+    with suppress(InputError):
+        return account(railway_of(railway).driving_alone())
+    return None
 
 
 def _notices(reviewed: Reviewed, changes: list[str]) -> Iterator[str]:
@@ -167,20 +176,21 @@ def draw(shown: Shown, _: Any) -> Any:
     if shown["id"] and not changes and kept_review(railway) != reviewed:
         current.change(recorded=reviewed)
         return dash.no_update
-    ranking, judged = _ranking(reviewed, railway), bool(reviewed.runs)
+    ranking, judged = _ranking(reviewed), bool(reviewed.runs)
     rows = recorded_parts.ranking_rows(ranking)
-    service = railway.assumptions.on(railway.line)
+    said = findings.headline(reviewed.runs)
     lead = findings.basis(reviewed.runs) if judged else "The logs below say why."
+    year = None if changes else _account(railway)
+    if year and any(ride.recorded for trip in year.trip.today for ride in trip.segments):
+        said, lead = sentences.of_driving(year), f"{sentences.of_a_trip(year)} {lead}"
     view: View = {
-        "recorded-headline": {
-            "children": with_train(findings.headline(reviewed.runs), reviewed.scenario)
-        },
+        "recorded-headline": {"children": with_train(said, reviewed.scenario)},
         "recorded-lead": {"children": lead},
         "recorded-notices": {"children": notices(_notices(reviewed, changes))},
         "recorded-doubts": {"children": log_desk.doubts(reviewed)},
         "recorded-results": {"hidden": not judged},
         "recorded-groups": {"hidden": not findings.groups(reviewed)},
-        "recorded-tiles": {"children": recorded_parts.tiles(reviewed, ranking, service)},
+        "recorded-tiles": {"children": recorded_parts.tiles(reviewed, ranking, year)},
         "recorded-ranking": {"rowData": rows, "style": {"height": grid_height(2 * len(rows))}},
     }
     show(view)
@@ -199,7 +209,7 @@ def draw(shown: Shown, _: Any) -> Any:
 def segments(_: Any, clicked: Any, before: str | None, shown: Shown, __: Any) -> Any:
     reviewed = reviewed_of(shown)
     labels = {key_text(found): found.name for found in reviewed.references}
-    worst = [key_text(habit.reference) for habit, _ in _ranking(reviewed, current.railway())]
+    worst = [key_text(habit.reference) for habit in _ranking(reviewed)]
     wanted = clicked["rowId"] if dash.ctx.triggered_id == "recorded-ranking" else before
     return fields.options(labels), next((k for k in (wanted, *worst, *labels) if k in labels), None)
 
@@ -305,7 +315,7 @@ def adopt_times(_: int, shown: Shown, __: Any) -> None:
     railway, reviewed = current.railway(), reviewed_of(shown)
     if "line" in railway.changes_since(reviewed.scenario):
         raise InputError("The line has changed. Review the logs again first.")
-    current.change(timetable=median_timetable(reviewed, railway.line.timetable))
+    current.change(timetable=logged_timetable(railway_of(railway), reviewed))
     notify("The median running and dwell times are now the railway's timetable, marked inferred.")
 
 

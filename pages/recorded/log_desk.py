@@ -97,7 +97,7 @@ def doubts(reviewed: Reviewed) -> list[Component]:
 
 
 def _scenario(railway: SavedRailway) -> Scenario:
-    return Scenario(line=railway.line, train=railway.train)
+    return Scenario(line=railway.line, train=railway.train, loaded=railway.loaded)
 
 
 def _keep(logbook: Logbook) -> None:

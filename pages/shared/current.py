@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, State, ctx, set_props
 
 from components.header import railway_chooser
-from engine.studies.savings import Assumptions
+from engine.savings import Assumptions
 from pages.shared.notes import notify, offer_undo
 from runtime.storage import railways, trash
 from runtime.storage.items import new_id

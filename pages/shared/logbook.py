@@ -51,4 +51,5 @@ def review_of_todays_logs(railway: SavedRailway, job: str) -> Reviewed | None:
 def changes_since(railway: SavedRailway, reviewed: Reviewed) -> list[str]:
     """What has changed that a review depends on. The timetable is none of it."""
     changes = [name for name in railway.changes_since(reviewed.scenario) if name != "timetable"]
+    changes += ["load"] * (railway.loaded != reviewed.scenario.loaded)
     return changes + ["logs"] * (logbook_of(railway).fingerprint != reviewed.fingerprint)

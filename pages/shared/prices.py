@@ -7,8 +7,10 @@ from dash import ALL, Input, callback, ctx, set_props
 from components.controls import fields
 from components.layout import Component
 from engine.errors import InputError, located
-from engine.studies.savings import Assumptions
+from engine.savings import Assumptions
+from engine.savings.service import assumed
 from pages.shared import current
+from pages.shared.accounts import railway_of
 from pages.shared.notes import notify
 from runtime.storage.railways import SavedRailway
 
@@ -20,7 +22,7 @@ def _field(name: str, prop: str) -> dict[str, str]:
 
 
 def form(railway: SavedRailway, *names: str) -> list[Component]:
-    values = dict(railway.assumptions.on(railway.line))
+    values = dict(assumed(railway_of(railway)))
     return fields.settings_form(Assumptions, values, _field, names, debounce=True)
 
 
@@ -35,11 +37,11 @@ def save(*_: Any) -> None:
     name, value, railway = ctx.triggered_id["assumed"], ctx.triggered[0]["value"], current.railway()
     fault = None
     try:
-        if value != getattr(railway.assumptions.on(railway.line), name):
+        if value != getattr(assumed(railway_of(railway)), name):
             with located():
                 railway = current.assume(**{name: None if value == "" else value})
         if value == "":
-            usual = getattr(railway.assumptions.on(railway.line), name)
+            usual = getattr(assumed(railway_of(railway)), name)
             set_props(ctx.triggered_id, {"value": "" if usual is None else usual})
     except InputError as error:
         fault = "Not saved."

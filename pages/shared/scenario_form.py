@@ -13,8 +13,10 @@ from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, 
 from components.controls import fields
 from components.layout import Component
 from engine import InputError, Line, Scenario
-from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, GREATEST_SEED, GREATEST_SUPPLEMENT_PCT
+from engine.model.scenario import GREATEST_SEED, GREATEST_SUPPLEMENT_PCT
+from engine.savings.today import trip_today
 from pages.shared import current
+from pages.shared.accounts import railway_of
 from runtime.storage import railways, trains
 from runtime.storage.railways import SavedRailway
 from runtime.storage.results import saved_scenario
@@ -22,8 +24,10 @@ from runtime.storage.results import saved_scenario
 Values = dict[str, Any]
 
 TITLES = {"supplement_pct": "Time supplement", "run_time_s": "Running time", "seed": "Seed"}
-# Each way to give the running time, by the scenario's field for it.
+# Each way to give the running time, mostly by the scenario's field for it.
+_RECORDED = "recorded"
 _SCHEDULES = {
+    _RECORDED: "Today, as recorded",
     "keep_timetable": "Today's timetable",
     "supplement_pct": "Flat-out and a supplement",
     "run_time_s": "A total running time",
@@ -34,11 +38,15 @@ _VALUE_PROPS = ("value", "checked", "rowData")
 
 
 def defaults(railway: SavedRailway) -> Values:
+    """They describe the plan for today's times, so that every page opens on the same figures."""
+    unrecorded = "keep_timetable" if railway.line.timetable else "supplement_pct"
     return dict.fromkeys(_SWITCHES, False) | {
+        "drivable": True,
+        "loaded": railway.loaded,
         "direction": "forward",
         "segments": [],
-        "schedule": "keep_timetable" if railway.line.timetable else "supplement_pct",
-        "supplement_pct": DEFAULT_SUPPLEMENT_PCT,
+        "schedule": _RECORDED if railway.has("logs") else unrecorded,
+        "supplement_pct": railway.assumptions.supplement_pct,
         "run_time_s": "",
         "segment_times_s": "",
         "other_train": "",
@@ -80,14 +88,24 @@ def address_of(railway: SavedRailway, values: Values) -> dict[str, str]:
     }
 
 
+def _recorded_s(railway: SavedRailway, values: Values) -> tuple[float, ...]:
+    trip = trip_today(railway_of(railway), values["direction"] == "reverse")
+    numbers = set(map(str, values["segments"] or ()))
+    return tuple(s.time_s for s in trip.segments if not numbers or str(s.number) in numbers)
+
+
 def values_of(railway: SavedRailway, scenario: Scenario, run_id: str) -> Values:
     values = defaults(railway) | {name: getattr(scenario, name) for name in (*_SWITCHES, "seed")}
     values["direction"] = "reverse" if scenario.reverse else "forward"
     values["segments"] = [str(number) for number in scenario.segments]
-    values["schedule"] = next((n for n in _SCHEDULES if getattr(scenario, n)), "supplement_pct")
+    values["schedule"] = next((n for n in _SCHEDULES if getattr(scenario, n, 0)), "supplement_pct")
     for name in ("supplement_pct", "run_time_s"):
         values[name] = values[name] if getattr(scenario, name) is None else getattr(scenario, name)
     values["segment_times_s"] = _text(scenario.segment_times_s)
+    with suppress(InputError):
+        is_logged = scenario.segment_times_s and railway.has("logs")
+        if is_logged and scenario.segment_times_s == _recorded_s(railway, values):
+            values |= {"schedule": _RECORDED, "segment_times_s": ""}
     if scenario.train not in (None, scenario.line.train, railway.train):
         values["other_train"] = trains.key_of(scenario.train) or railways.OF_RUN + run_id
     return values
@@ -106,7 +124,7 @@ def opening(railway: SavedRailway, address: Mapping[str, Any], run_id: str | Non
     line = railway.line
     values["segments"] = [n for n in values["segments"] if n in _segments(line, "forward")]
     values["loaded"] &= line.has_passenger_counts
-    if values["schedule"] not in _schedules(line, values):
+    if values["schedule"] not in _schedules(railway, values):
         values["schedule"] = defaults(railway)["schedule"]
     other, values["other_train"] = values["other_train"], ""
     with suppress(InputError):
@@ -116,6 +134,11 @@ def opening(railway: SavedRailway, address: Mapping[str, Any], run_id: str | Non
 
 def scenario_of(railway: SavedRailway, values: Values, **more: Any) -> Scenario:
     values = defaults(railway) | values
+    if values["schedule"] == _RECORDED:
+        values |= {
+            "schedule": "segment_times_s",
+            "segment_times_s": _text(_recorded_s(railway, values)),
+        }
     times = {
         "keep_timetable": True,
         "supplement_pct": values["supplement_pct"],
@@ -133,9 +156,12 @@ def scenario_of(railway: SavedRailway, values: Values, **more: Any) -> Scenario:
     )
 
 
-def chosen(**more: Any) -> Scenario:
-    """Inside a callback that takes STATE or INPUTS, the scenario that the form describes."""
-    return scenario_of(current.railway(), submitted(), **more)
+def chosen(drivable: bool = False, **more: Any) -> Scenario:
+    """Inside a callback that takes STATE or INPUTS, the scenario that the form describes.
+
+    `drivable` is for a form without that switch.
+    """
+    return scenario_of(current.railway(), {"drivable": drivable} | submitted(), **more)
 
 
 def _segments(line: Line, direction: str) -> dict[str, str]:
@@ -143,9 +169,10 @@ def _segments(line: Line, direction: str) -> dict[str, str]:
     return {str(number): f"{number}. {name}" for number, name in names}
 
 
-def _schedules(line: Line, values: Values) -> dict[str, str]:
+def _schedules(railway: SavedRailway, values: Values) -> dict[str, str]:
     absent = {
-        "keep_timetable": not line.timetable,
+        _RECORDED: not railway.has("logs"),
+        "keep_timetable": not railway.line.timetable,
         "segment_times_s": not values["segment_times_s"],
     }
     return {name: label for name, label in _SCHEDULES.items() if not absent.get(name)}
@@ -173,17 +200,6 @@ def route_fields(railway: SavedRailway, values: Values) -> list[Component]:
     ]
 
 
-def supplement_field(values: Values) -> Component:
-    return fields.number(
-        field("supplement_pct"),
-        TITLES["supplement_pct"],
-        values["supplement_pct"],
-        "%",
-        "Allowed on top of the flat-out time.",
-        (0, GREATEST_SUPPLEMENT_PCT),
-    )
-
-
 def schedule_fields(railway: SavedRailway, values: Values) -> list[Component]:
     """The choice of schedule, with the one field that it needs."""
     total = fields.number(
@@ -193,8 +209,16 @@ def schedule_fields(railway: SavedRailway, values: Values) -> list[Component]:
         "s",
         "Without dwell, such as 500 or 8:20.",
     )
-    asked = {"supplement_pct": supplement_field(values), "run_time_s": total}
-    labels = _schedules(railway.line, values)
+    supplement = fields.number(
+        field("supplement_pct"),
+        TITLES["supplement_pct"],
+        values["supplement_pct"],
+        "%",
+        "Allowed on top of the flat-out time.",
+        (0, GREATEST_SUPPLEMENT_PCT),
+    )
+    asked = {"supplement_pct": supplement, "run_time_s": total}
+    labels = _schedules(railway, values)
     return [
         fields.select(field("schedule"), "Schedule", labels, values["schedule"]),
         *(
@@ -234,7 +258,7 @@ def expert_fields(railway: SavedRailway, values: Values) -> list[Component]:
 
 
 def drivable_field(values: Values) -> Component:
-    help_text = "Every figure is then that of a ride, with the train's delays and jerk limit."
+    help_text = "With the train's delays and jerk limit. Off, figures are ideal, as in the papers."
     return fields.switch(field("drivable", "checked"), "Drivable", values["drivable"], help_text)
 
 

@@ -4,12 +4,13 @@ from functools import partial
 
 from components.charts.convergence import Convergence, step_name
 from components.charts.speed_chart import Backdrop, sketched
-from engine import METHODS, Optimization, Scenario, wording
+from engine import METHODS, Optimization, Scenario
+from engine.savings.equal_time import at_equal_time
 from runtime.jobs.running import Outcome, Step, View, Work
 
 
 def optimize(inputs: str) -> Work:
-    optimization = Optimization(Scenario.model_validate_json(inputs))
+    optimization = Optimization(Scenario.model_validate_json(inputs), watched=True)
     method = optimization.scenario.method
     backdrop = Backdrop.of_optimization(optimization)
 
@@ -30,5 +31,5 @@ def optimize(inputs: str) -> Work:
         text = f"{METHODS[method].label}: the best run of each {step_name(method).lower()}.{note}"
         yield Step(progress.number / progress.expected, text, partial(draw, progress.expected))
     result = optimization.result()
-    summary = {"text": wording.headline(result.total, result.scenario.keep_timetable)}
+    summary = {"text": f"{at_equal_time(result).headline}, in the same time"}
     return Outcome(result.model_dump_json(), summary)

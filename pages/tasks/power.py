@@ -4,7 +4,8 @@ from functools import partial
 
 from components import power_parts
 from components.charts import power_charts
-from engine.supply.study import Improved, PowerStudy, improve
+from engine.savings.improvements import RailwayStudy, improvements
+from engine.supply.study import Improved
 from engine.supply.what_if import candidates
 from runtime.jobs.running import Outcome, Step, View, Work
 
@@ -21,9 +22,9 @@ def search_view(found: Improved) -> View:
 
 
 def power(inputs: str) -> Work:
-    study = PowerStudy.model_validate_json(inputs)
+    study = RailwayStudy.model_validate_json(inputs)
     count = len(candidates(study.power))
-    for found in improve(study):
+    for found in improvements(study):
         tried = len(found.options)
         done = _SEARCH * found.trials[-1] / found.expected + (1 - _SEARCH) * tried / max(count, 1)
         text = f"What-ifs: {tried} of {count}." if found.gain else power_parts.search_lead(found)

@@ -4,7 +4,15 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, clientside_callback, ctx, html, no_update
+from dash import (
+    Input,
+    Output,
+    callback,
+    ctx,
+    html,
+    no_update,
+    set_props,
+)
 
 from components import proposal_parts
 from components.charts.base import graph
@@ -14,8 +22,8 @@ from components.layout import (
     card,
     columns,
     download_button,
-    folded,
     heading,
+    link_button,
     notices,
     problem,
     with_sidebar,
@@ -24,9 +32,12 @@ from components.result_parts import describe
 from engine.errors import InputError, located
 from engine.formats.csv_text import to_csv
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT
-from engine.studies.proposal import Bounds, Proposal, propose
+from engine.savings import Railway, account
+from engine.savings.proposal import proposal
+from engine.studies.proposal import Bounds, Proposal
 from pages.shared import current, scenario_form
-from pages.shared.notes import go_to, send_file
+from pages.shared.accounts import railway_of
+from pages.shared.notes import go_to, notify, send_file
 from pages.shared.watcher import start_run
 from pages.timetable import editor
 from runtime.storage.railways import SavedRailway
@@ -34,40 +45,30 @@ from runtime.storage.railways import SavedRailway
 dash.register_page(__name__, path="/timetable", name="Timetable", group="Plan", order=2)
 
 _STEPS = {"0": "Not rounded", "1": "Whole seconds", "5": "5 seconds"}
-_USUAL = {"least": "3", "greatest": "25", "step": "1"}
 _TITLES = {"least_pct": "Least supplement", "greatest_pct": "Greatest supplement"}
 _LEAD = "The same end-to-end time, with seconds moved to where they save most."
 
 
 def layout(railway: SavedRailway, **address: Any) -> Component:
-    values, asked = scenario_form.opening(railway, address), _USUAL | address
-    helps = {"least": "Where a segment has none of its own.", "greatest": "Likewise."}
+    values, bounds = scenario_form.opening(railway, address), railway_of(railway).bounds
+    helps = {"least_pct": "Where a segment has none of its own.", "greatest_pct": "Likewise."}
+    span = 0, GREATEST_SUPPLEMENT_PCT
     controls = [
         scenario_form.direction_field(railway, values),
-        None if railway.line.timetable else scenario_form.supplement_field(values),
         *(
-            fields.number(
-                f"slack-{name}",
-                _TITLES[f"{name}_pct"],
-                asked[name],
-                "%",
-                text,
-                (0, GREATEST_SUPPLEMENT_PCT),
-                debounce=400,
-            )
-            for name, text in helps.items()
+            fields.number(f"slack-{n}", _TITLES[n], pct, "%", helps[n], span, debounce=True)
+            for n, pct in bounds.usual
         ),
-        fields.select("slack-step", "Round to", _STEPS, asked["step"]),
-        folded({"Train": scenario_form.train_fields(railway, values)}),
+        fields.select("slack-step", "Round to", _STEPS, f"{bounds.step_s:g}"),
     ]
     actions = [
-        dmc.Button("See it in Savings", id="slack-savings", size="md"),
+        link_button("See it in Savings", "/savings", "filled", "md"),
         dmc.Button("Save as a run", id="slack-run", variant="default"),
     ]
     return with_sidebar(
         controls,
         [html.Div(actions, className="fields")],
-        heading("Share the slack", _LEAD, "slack"),
+        heading("Retime between stations", _LEAD, "slack"),
         html.Div(id="slack-problem", role="alert", className="notices"),
         html.Div(id="slack-tiles", className="tiles"),
         editor.panel(),
@@ -83,65 +84,77 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     )
 
 
-def _proposal(least: Any, greatest: Any, step: str) -> Proposal:
-    with located():
-        return propose(
-            editor.with_timetable(scenario_form.chosen()),
-            Bounds(least_pct=least, greatest_pct=greatest),
-            editor.bounds_of(current.railway()),
-            float(step) if step in _STEPS else 0,
-        )
+def _retimed() -> Railway:
+    """This page shows both directions' retiming, even where Savings has it switched off."""
+    railway = railway_of(current.railway())
+    return railway.changed(
+        plan=railway.plan.changed(off=[key for key in railway.plan.off if key != "retiming"]),
+        assumptions=railway.assumptions.changed(both_directions=True),
+    )
 
 
-def _choices(kind: type) -> list[Any]:
-    return [kind(f"slack-{name}", "value") for name in _USUAL]
+def _proposal() -> Proposal:
+    return proposal(_retimed(), scenario_form.submitted()["direction"] == "reverse")
 
 
 @callback(
     Output("slack-problem", "children"),
     Output("slack-headline", "children"),
+    Output("slack-lead", "children"),
     Output("slack-tiles", "children"),
     Output("slack-chart", "figure"),
     Output("second-chart", "figure"),
     Output("slack-table", "children"),
-    *_choices(Input),
     *scenario_form.INPUTS,
 )
-def show(least: Any, greatest: Any, step: str, *_: Any) -> tuple[Any, ...]:
+def show(*_: Any) -> tuple[Any, ...]:
     try:
-        found = _proposal(least, greatest, step)
+        with located():
+            found, given = _proposal(), railway_of(current.railway())
+            year = account(_retimed().changed(assumptions=given.assumptions))
     except InputError as error:
-        cause = fields.titled(str(error), _TITLES | scenario_form.TITLES)
-        return problem(cause, "This timetable cannot be shared"), *[no_update] * 5
+        cause = problem(fields.titled(str(error), _TITLES), "This timetable cannot be retimed")
+        return cause, "Retime between stations", _LEAD, None, no_update, no_update, None
+    off = ["Retiming is switched off in Savings, so the saving does not count it."]
     return (
-        notices(found.notices),
+        notices([*off * ("retiming" in given.plan.off), *found.notices]),
         proposal_parts.headline(found),
-        proposal_parts.tiles(found),
+        year.measure("retiming").note,
+        proposal_parts.tiles(found, year),
         *proposal_parts.charts(found),
         proposal_parts.table(found),
     )
 
 
 @callback(
-    [Input(f"slack-{name}", "n_clicks") for name in ("savings", "run", "download")],
-    *_choices(State),
+    [Input(f"slack-{name}", "value") for name in (*_TITLES, "step")],
+    current.STATE,
+    prevent_initial_call=True,
+)
+def bound(least: Any, greatest: Any, step: str, _: Any) -> None:
+    """The bounds are saved with the railway, since its saving must keep to them."""
+    bounds, fault = railway_of(current.railway()).bounds, None
+    try:
+        with located():
+            usual = Bounds(least_pct=least, greatest_pct=greatest)
+            current.change(bounds=bounds.changed(usual=usual, step_s=step))
+    except InputError as error:
+        fault = "Not saved."
+        notify(fields.titled(str(error), _TITLES), "red")
+    set_props(ctx.triggered_id, {"error": fault})
+
+
+@callback(
+    [Input(f"slack-{name}", "n_clicks") for name in ("run", "download")],
     *scenario_form.STATE,
     prevent_initial_call=True,
 )
-def take(*args: Any) -> None:
-    found = _proposal(*args[3:6])
+def take(*_: Any) -> None:
+    found = _proposal()
     if ctx.triggered_id == "slack-download":
         from pandas import DataFrame
 
         return send_file(to_csv(DataFrame(found.rows())), "coastline-timetable.csv")
     name = f"{describe(found.scenario)} · Proposed timetable"
     run_id = start_run("optimize", name, found.scenario.model_dump_json())
-    page = "/" if ctx.triggered_id == "slack-run" else "/savings"
-    return go_to(f"{page}?railway={current.key()}&run={run_id}")
-
-
-clientside_callback(
-    "(least, greatest, step) => dash_clientside.address.set({least, greatest, step})",
-    *_choices(Input),
-    prevent_initial_call=True,
-)
+    return go_to(f"/?railway={current.key()}&run={run_id}")

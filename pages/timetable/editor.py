@@ -1,7 +1,8 @@
 """Today's timetable as grids to type or paste into. Every edit is saved on the railway."""
 
-import math
 import re
+from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any, get_args
 
 import dash_mantine_components as dmc
@@ -10,14 +11,16 @@ from dash import ALL, Input, Output, callback, html, no_update, set_props
 from components.controls import fields
 from components.controls.editable import editable_grid
 from components.layout import Component, card, hint, problem
-from engine import InputError, Optimization, Scenario
+from engine import InputError
 from engine.errors import located
 from engine.formats.cells import read_table
 from engine.formats.tables.columns import PLAIN, TIME, Column, Layout
 from engine.model.base import Mark
 from engine.model.timetable import Band, Timetable, Timings
-from engine.studies.proposal import Bounds, SegmentBounds
+from engine.savings.today import todays_timetable, trip_today
+from engine.studies.proposal import Bounds
 from pages.shared import current, scenario_form
+from pages.shared.accounts import railway_of
 from pages.shared.scenario_form import submitted
 from runtime.storage.railways import SavedRailway
 
@@ -50,19 +53,9 @@ _DWELL_S = 30
 _TYPED = "Typed on the Timetable page."
 
 
-def bounds_of(railway: SavedRailway) -> SegmentBounds:
-    return railway.part("bounds", SegmentBounds) or SegmentBounds()
-
-
-def with_timetable(scenario: Scenario) -> Scenario:
-    """A line without a timetable is lent one: the drivable flat-out time and the supplement."""
-    if scenario.line.timetable:
-        return scenario.timed(keep_timetable=True)
-    run = Optimization(scenario.changed(drivable=True))
-    running = [max(round(t), math.ceil(s)) for t, s in zip(run.schedule, run.least, strict=True)]
-    lent = Timings(running_s=running, dwell_s=[_DWELL_S] * (len(running) - 1))
-    timetable = Timetable(forward=lent.mirrored() if scenario.reverse else lent)
-    return scenario.timed(line=scenario.line.changed(timetable=timetable), keep_timetable=True)
+def _shown(railway: SavedRailway) -> Timetable:
+    """A line without a timetable is lent today's times."""
+    return railway.line.timetable or todays_timetable(railway_of(railway))
 
 
 def _clock(seconds: float) -> str:
@@ -91,22 +84,19 @@ def panel() -> Component:
     *scenario_form.FIELD_INPUTS,
 )
 def fill(*_: Any) -> Component:
+    railway, reverse = current.railway(), submitted()["direction"] == "reverse"
     try:
         with located():
-            scenario = with_timetable(scenario_form.chosen())
-            run = Optimization(scenario.changed(drivable=True))
+            timetable, trip = _shown(railway), trip_today(railway_of(railway), reverse)
     except InputError as error:
-        return problem(fields.titled(str(error), scenario_form.TITLES))
-    timetable, own = scenario.line.timetable, bounds_of(current.railway()).segments
-    assert timetable
-    timings = timetable.timings(scenario.reverse)
-    dwells = [*timings.dwell_s, *[None] * len(run.courses)]
+        return problem(str(error))
+    timings, own = timetable.timings(reverse), railway_of(railway).bounds.segments
+    dwells = [*timings.dwell_s, *[None] * len(trip.segments)]
     rows = [
-        {"name": c.name, "flat_out": round(least, 1), "running": running, "dwell": dwell}
-        | dict(own.get(c.name, ()))
-        for c, least, running, dwell in zip(
-            run.courses, run.least, timings.running_s, dwells, strict=False
-        )
+        {"name": ride.name, "flat_out": round(ride.flat_out_time_s, 1), "running": round(time, 1)}
+        | {"dwell": dwell and round(dwell, 1)}
+        | dict(own.get(ride.name, ()))
+        for ride, time, dwell in zip(trip.segments, timings.running_s, dwells, strict=False)
     ]
     bands = [
         {"start": _clock(band.start_s), "end": _clock(band.end_s), "headway": band.headway_s}
@@ -132,15 +122,21 @@ def fill(*_: Any) -> Component:
     return [tabs, html.Div([trips, mark], className="toolbar under")]
 
 
+def _unrounded(cells: list[Any], times_s: Sequence[float]) -> list[float]:
+    """A cell that was not edited keeps the exact time behind it, so that no figure moves."""
+    return [t if t and cell == round(t, 1) else cell for cell, t in zip_longest(cells, times_s)]
+
+
 def _typed(shown: Timetable, reverse: bool, rows: list[dict[str, Any]]) -> Timetable:
     typed, dwells = submitted("today"), [row.get("dwell") for row in rows[:-1]]
     if None in dwells and any(dwell is not None for dwell in dwells):
         raise InputError(
             f"Row {dwells.index(None) + 1} has no dwell: give one at every station, or at none."
         )
+    before = shown.timings(reverse)
     timings = Timings(
-        running_s=[row["running"] for row in rows],
-        dwell_s=() if None in dwells else dwells,
+        running_s=_unrounded([row["running"] for row in rows], before.running_s),
+        dwell_s=() if None in dwells else _unrounded(dwells, before.dwell_s),
         trips_a_day=None if typed["trips"] == "" else typed["trips"],
     )
     bands = [
@@ -158,7 +154,7 @@ def _typed(shown: Timetable, reverse: bool, rows: list[dict[str, Any]]) -> Timet
                 "After midnight, write 24:30."
             )
     timetable = shown.changed(headways=bands, mark=typed["mark"])
-    if timings == shown.timings(reverse):
+    if timings == before:
         return timetable
     if shown.note != _TYPED:
         # The first edit ends what a file vouched for. After that, the mark is the user's to set.
@@ -181,17 +177,19 @@ def save(grids: list[Any], *_: Any) -> Component:
     railway = current.railway()
     try:
         with located():
-            scenario = with_timetable(scenario_form.chosen())
-            shown, rows = scenario.line.timetable, read_table(_TIMES, submitted("grid")["times"])
-            assert shown
-            if [row["name"] for row in rows] != railway.line.segment_names(scenario.reverse):
+            shown, rows = _shown(railway), read_table(_TIMES, submitted("grid")["times"])
+            reverse, kept = submitted()["direction"] == "reverse", railway_of(railway).bounds
+            if [row["name"] for row in rows] != railway.line.segment_names(reverse):
                 return no_update
-            typed = _typed(shown, scenario.reverse, rows)
-            own = bounds_of(railway).segments | {
+            typed = _typed(shown, reverse, rows)
+            if not railway.line.timetable and typed.forward.running_s != shown.forward.running_s:
+                # The owner's own times say more of the way back than the lent ones.
+                typed = typed.changed(reverse=None)
+            own = kept.segments | {
                 row["name"]: Bounds(**{n: row.get(n) for n in Bounds.model_fields}) for row in rows
             }
-            bounds = SegmentBounds(segments={n: b for n, b in own.items() if b != Bounds()})
-            parts = {"timetable": (typed, shown), "bounds": (bounds, bounds_of(railway))}
+            bounds = kept.changed(segments={n: b for n, b in own.items() if b != Bounds()})
+            parts = {"timetable": (typed, shown), "bounds": (bounds, kept)}
             if changed := {name: new for name, (new, old) in parts.items() if new != old}:
                 current.change(**changed)
     except InputError as error:
@@ -201,6 +199,9 @@ def save(grids: list[Any], *_: Any) -> Component:
 
 @callback(Output("today-state", "children"), current.INPUT)
 def say_state(_: Any) -> str:
-    if current.railway().line.timetable:
+    railway = current.railway()
+    if railway_of(railway).recorded:
+        return "Where there are recorded runs, their times count as today, and not these."
+    if railway.line.timetable:
         return "Saved with the railway. Times may be written as 95 or 1:35."
     return "A stand-in from the supplement. Type or paste your own times, as 95 or 1:35."

@@ -38,7 +38,8 @@ from components.layout import (
 from components.result_parts import describe, with_train
 from engine import InputError, optimize
 from engine.errors import located
-from engine.studies.savings import Prices
+from engine.savings.assumptions import Prices
+from engine.savings.equal_time import at_equal_time
 from engine.studies.what_if import (
     LEVERS,
     MOST_SWEEP_POINTS,
@@ -48,6 +49,7 @@ from engine.studies.what_if import (
     Swept,
 )
 from pages.shared import current, prices
+from pages.shared.accounts import railway_of
 from pages.shared.notes import delete, go_to
 from pages.shared.scenario_form import submitted
 from pages.shared.watcher import Watcher, refusing
@@ -232,7 +234,8 @@ def answer(origin: str, rest: list[Any]) -> tuple[Any, ...]:
     try:
         with located():
             study, priced = _study(origin), current.railway().assumptions
-            start, changed = pinned(origin)[1], optimize(study.case())
+            start = pinned(origin)[1]
+            changed = optimize(study.case()) if study.is_moved else start
     except InputError as error:
         said = problem(
             fields.titled(str(error), prices.TITLES),
@@ -243,7 +246,7 @@ def answer(origin: str, rest: list[Any]) -> tuple[Any, ...]:
     chart = study_charts.before_and_after(start, changed)
     words = (
         with_train(study_parts.headline(start, changed), changed.scenario),
-        study_parts.lead(study),
+        study_parts.lead(study, at_equal_time(start, railway_of(current.railway()))),
     )
     return (
         None,

@@ -15,11 +15,12 @@ from engine.operation.traffic import Simulated, Traffic
 from engine.physics.grid import expected_nodes
 from engine.recorded.logbook import Review
 from engine.recorded.model import Reviewed
+from engine.savings.improvements import RailwayStudy
 from engine.search.methods import resolve
 from engine.studies.comparison import Compared, Comparison
 from engine.studies.trade_off import TradeOff
 from engine.studies.what_if import LEVERS, Sweep, Swept
-from engine.supply.study import Improved, PowerStudy
+from engine.supply.study import Improved
 
 # In steps of one train over one interval: about ten minutes of two cores.
 MOST_STEPS = 1e10
@@ -51,7 +52,7 @@ KINDS = {
         Traffic, Simulated, lambda traffic: [traffic.scenario] * traffic.service.trains
     ),
     "identify": Kind(Identification, Identified, lambda task: [task.scenario]),
-    "power": Kind(PowerStudy, Improved, PowerStudy.scenarios),
+    "power": Kind(RailwayStudy, Improved, RailwayStudy.scenarios),
     "recorded": Kind(Review, Reviewed, lambda review: [review.scenario]),
 }
 

@@ -15,6 +15,7 @@ from engine.model.base import Frozen, Name
 from engine.operation.training import Attempt, Exercise
 from engine.recorded.logbook import Logbook
 from engine.recorded.model import Reviewed
+from engine.savings import Plan
 from engine.studies.proposal import SegmentBounds
 from engine.supply.power import Power
 from runtime.jobs.kinds import KINDS
@@ -41,6 +42,7 @@ _READERS: dict[str, Callable[[str], object]] = {
 _PARTS: dict[str, type[BaseModel]] = {
     "given": Given,
     "bounds": SegmentBounds,
+    "plan": Plan,
     "logs": Logbook,
     "recorded": Reviewed,
     "supply": Power,

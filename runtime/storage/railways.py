@@ -20,7 +20,7 @@ from engine.model.base import Frozen
 from engine.model.line import Line
 from engine.model.scenario import Scenario, Setting
 from engine.model.train import Train
-from engine.studies.savings import Assumptions
+from engine.savings import Assumptions
 from runtime.storage import items
 from runtime.storage.results import saved_scenario
 from runtime.storage.workspace import workspace
@@ -36,6 +36,7 @@ _LIVE_PART = "NOT deleted AND kind = ? AND parent = ? AND name = ?"
 WORDS = {
     "bounds": "bounds on the slack",
     "given": "service and prices",
+    "plan": "measures",
     "recorded": "recorded runs",
     "supply": "power supply",
 }
@@ -91,6 +92,10 @@ class SavedRailway:
     @property
     def assumptions(self) -> Assumptions:
         return Assumptions(**self.given.values)
+
+    @property
+    def loaded(self) -> bool:
+        return self.assumptions.loaded and self.line.has_passenger_counts
 
     def has(self, name: str) -> bool:
         query = f"SELECT 1 FROM items WHERE {_LIVE_PART}"

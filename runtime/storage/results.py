@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 
 from pydantic import BaseModel
 
-from engine import Result, Scenario, load_line, optimize
+from engine import Optimization, Result, Scenario, load_line
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT
 from runtime.storage.workspace import workspace
 
@@ -24,7 +24,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 @lru_cache(maxsize=3)
 def _solved(scenario: str) -> Result:
-    return optimize(Scenario.model_validate_json(scenario))
+    return Optimization(Scenario.model_validate_json(scenario), watched=True).result()
 
 
 def solved(scenario: Scenario) -> Result:
@@ -34,7 +34,9 @@ def solved(scenario: Scenario) -> Result:
 
 @cache
 def example() -> Result:
-    return solved(Scenario(line=load_line("milan"), supplement_pct=DEFAULT_SUPPLEMENT_PCT))
+    return solved(
+        Scenario(line=load_line("milan"), supplement_pct=DEFAULT_SUPPLEMENT_PCT, drivable=True)
+    )
 
 
 def _parsed(run_id: str, model: type[BaseModel]) -> Any:

@@ -5,7 +5,7 @@ import pytest
 from commands import main
 from engine.formats import native
 from engine.model.timetable import Timetable, Timings
-from tests.engine.ladder.supplied import SUPPLY
+from tests.engine.savings.supplied import SUPPLY
 from tests.reading_reports import ladder_lines, sheets_of
 from tests.support import line, metro
 

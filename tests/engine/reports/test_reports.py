@@ -1,14 +1,15 @@
 import re
 
 import pytest
+from engine.ladder import Case, ladder
 from pytest import approx
 
 from engine import Scenario, Station, load_line, load_train, optimize
-from engine.ladder import Case, ladder
 from engine.reports import pdf, report
 from engine.reports.statement import statement
 from engine.reports.table import Column, Table
-from engine.studies.savings import Assumptions, savings
+from engine.savings import Assumptions
+from engine.savings.yardsticks import savings
 from engine.wording import amount
 from tests.reading_reports import ladder_lines, pdf_pages, shapes_of, sheets_of, slides_text
 from tests.support import DATA, TTOBENCH, line, metro, needs_data

@@ -4,7 +4,8 @@ from pytest import approx
 from engine import InputError, Scenario, load_line, optimize
 from engine.model.timetable import Timetable, Timings
 from engine.reports.statement import statement
-from engine.studies.savings import Assumptions, savings
+from engine.savings import Assumptions
+from engine.savings.yardsticks import savings
 from tests.support import line, metro
 
 HILL = Scenario(line=line(900, 1500, gradients=[(0, 2400, 10)]), train=metro())

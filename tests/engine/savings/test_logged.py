@@ -3,19 +3,19 @@ from functools import cache
 from statistics import fmean, stdev
 
 import pytest
+from engine.ladder import Case, climb, ladder
+from engine.studies.savings import Assumptions
 from pytest import approx
 
 from commands import main
 from engine import Scenario
-from engine.ladder import Case, climb, ladder
 from engine.model.timetable import Timetable, Timings
 from engine.recorded.example import example_logs
 from engine.recorded.logbook import Logbook, Review
 from engine.recorded.review import review_logs
 from engine.reports import report
 from engine.reports.statement import statement
-from engine.studies.savings import Assumptions
-from tests.engine.ladder.supplied import POWER
+from tests.engine.savings.supplied import POWER
 from tests.reading_reports import pdf_pages, sheets_of, slides_text
 from tests.support import DATA, TTOBENCH, line, metro, needs_data
 

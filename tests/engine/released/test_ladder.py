@@ -1,13 +1,13 @@
 from functools import cache
 
 import pytest
+from engine.ladder import Case, a_year, climb, ladder
+from engine.studies.savings import Assumptions
 from pytest import approx
 
 from engine import InputError, Scenario, Station, optimize
-from engine.ladder import Case, a_year, climb, ladder
 from engine.model.timetable import Timetable, Timings
 from engine.reports.statement import statement
-from engine.studies.savings import Assumptions
 from tests.support import line, metro
 
 HILL = line(900, 1500, 700, gradients=[(0, 3100, 10)], train=metro(payload_kg=150 * 75))

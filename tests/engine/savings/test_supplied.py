@@ -1,13 +1,13 @@
+from engine.ladder import Case, a_year, climb
+from engine.studies.savings import Assumptions
 from pytest import approx
 
 from engine import Scenario, optimize
-from engine.ladder import Case, a_year, climb
 from engine.reports.statement import statement
-from engine.studies.savings import Assumptions
 from engine.supply.billing import bill
 from engine.supply.model import NOT_FOR_AC
 from engine.supply.power import Addition
-from tests.engine.ladder.supplied import POWER
+from tests.engine.savings.supplied import POWER
 from tests.support import line, metro
 
 PLAN = Scenario(line=line(900, 1500, 700, train=metro()), drivable=True)

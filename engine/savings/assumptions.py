@@ -1,0 +1,124 @@
+"""What an owner says of a railway's year: how much it runs, and what energy and measures cost."""
+
+from typing import Any
+
+from pydantic import Field, model_validator
+
+from engine.model.line import Line
+from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, GREATEST_SUPPLEMENT_PCT
+from engine.model.settings import Settings, setting
+from engine.model.timetable import MOST_TRIPS_A_DAY
+
+_PRICE: dict[str, Any] = {"ge": 0, "le": 100_000}
+_AMOUNT: dict[str, Any] = {"ge": 0, "le": 1e12}
+
+
+class Prices(Settings):
+    tariff: float = setting(
+        0.18, "Tariff", "Assumed; use your contract's.", "/kWh", ge=0, le=100_000
+    )
+    currency: str = Field("EUR", title="Currency", min_length=1, max_length=8)
+    co2_g_per_kwh: float = setting(
+        281,
+        "Grid CO₂",
+        "The default is the EU-27 mean of 2018 (European Environment Agency).",
+        "g/kWh",
+        ge=0,
+        le=2000,
+    )
+
+    def money(self, kwh: float) -> float:
+        return kwh * self.tariff
+
+    def co2_kg(self, kwh: float) -> float:
+        return kwh * self.co2_g_per_kwh / 1e3
+
+
+class Assumptions(Prices):
+    trips_a_day: float = setting(
+        200, "Trips a day", "In each direction.", ge=0, le=MOST_TRIPS_A_DAY
+    )
+    days_a_year: float = setting(360, "Days a year", "Days with this service.", ge=0, le=366)
+    both_directions: bool = setting(True, "Both directions", "The return trip is computed too.")
+    adherence_pct: float = setting(
+        80, "Driven as planned", "The other trips save nothing.", "%", ge=0, le=100
+    )
+    adherence_swing_pct: float = setting(
+        20, "Range of adherence", "Points either way, for the low and high case.", "%", ge=0, le=100
+    )
+    passengers: float = setting(
+        200,
+        "Passengers on board",
+        "A mean, for their time. The train's own load is not changed.",
+        ge=0,
+        le=10_000,
+    )
+    load_swing: float = setting(
+        100,
+        "Range of load",
+        "Passengers more or fewer on the train, for the low and high case.",
+        ge=0,
+        le=5000,
+    )
+    timetabled_trips: bool = setting(
+        True, "Trips from the timetable", "Where the line's timetable counts them."
+    )
+    demand_charge: float = setting(
+        0, "Demand charge", "A month, on the 15-minute peak at the substations.", "/kW", **_PRICE
+    )
+    programme_cost: float = setting(
+        0, "Cost of driving to the plan", "Once, for training and equipment on board.", **_AMOUNT
+    )
+    running_cost: float = setting(0, "Its running cost", "To keep it up.", "/year", **_AMOUNT)
+    retiming_cost: float = setting(0, "Cost of retiming", "Once.", **_AMOUNT)
+    time_cost: float = setting(0, "Cost of another journey time", "Once.", **_AMOUNT)
+    dwells_cost: float = setting(0, "Cost of synchronizing", "Once.", **_AMOUNT)
+    discount_rate_pct: float = setting(
+        4, "Discount rate", "In real terms, for the net present value.", "%", ge=0, le=50
+    )
+    horizon_years: int = setting(10, "Years counted", "For the net present value.", ge=1, le=60)
+    last_bill_kwh: float = setting(
+        0, "Last year's traction energy", "As bought; 0 if unknown.", "kWh", **_AMOUNT
+    )
+    scale_to_bill: bool = setting(
+        False, "Scale to last year's bill", "Every yearly figure changes in proportion."
+    )
+    supplement_pct: float = setting(
+        DEFAULT_SUPPLEMENT_PCT,
+        "Today's supplement",
+        "Over flat-out, where neither logs nor a timetable give the time.",
+        "%",
+        ge=0,
+        le=GREATEST_SUPPLEMENT_PCT,
+    )
+    loaded: bool = setting(
+        False, "With passenger counts", "The line's, on top of the train's load."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _given_trips_count(cls, values: Any) -> Any:
+        if isinstance(values, dict) and "trips_a_day" in values:
+            return {"timetabled_trips": False, **values}
+        return values
+
+    @property
+    def trips_a_year(self) -> float:
+        return self.trips_a_day * self.days_a_year * (2 if self.both_directions else 1)
+
+    @property
+    def adherence_range(self) -> list[float]:
+        """The least and the greatest share of trips that are driven as planned."""
+        swing = self.adherence_swing_pct
+        return [min(max(self.adherence_pct + points, 0), 100) / 100 for points in (-swing, swing)]
+
+    def on(self, line: Line, reverse: bool = False) -> "Assumptions":
+        """With the trips a day of the line's timetable, unless the owner has given a number."""
+        ways = (False, True) if self.both_directions else (reverse,)
+        counts = [line.timetable.timings(way).trips_a_day for way in ways] if line.timetable else []
+        known = [count for count in counts if count is not None]
+        if not known and line.timetable and (bands := line.timetable.headways):
+            known = [min(sum(band.trips for band in bands), MOST_TRIPS_A_DAY)]
+        if not (self.timetabled_trips and known):
+            return self.changed(timetabled_trips=False)
+        return self.changed(trips_a_day=sum(known) / len(known))

@@ -1,0 +1,63 @@
+"""A single run against what it would replace, in the same time."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from engine import wording
+from engine.errors import CannotRunError
+from engine.model.result import Result, SegmentResult
+from engine.savings.measures.driving import planned
+from engine.savings.railway import Railway
+from engine.savings.today import fits, trip_today
+from engine.savings.trip import SAME_TIME_S
+
+
+@dataclass(frozen=True)
+class EqualTime:
+    """Energies are in motion. `uneven_kwh` is what today's uneven times cost: no plan saves it."""
+
+    name: str
+    baseline_kwh: float
+    run_kwh: float
+    drawn_kwh: float
+    uneven_kwh: float = 0
+
+    @property
+    def saved_kwh(self) -> float:
+        return self.baseline_kwh - self.uneven_kwh - self.run_kwh
+
+    @property
+    def headline(self) -> str:
+        share = wording.share(abs(self.saved_kwh), self.baseline_kwh, self.drawn_kwh)
+        return f"{share} {'less' if self.saved_kwh >= 0 else 'more'} energy than {self.name}"
+
+    @property
+    def sentence(self) -> str:
+        baseline, run, uneven = (
+            wording.number(kwh, 1) for kwh in (self.baseline_kwh, self.run_kwh, self.uneven_kwh)
+        )
+        said = f"In motion, {self.name} takes {baseline} kWh, and this plan {run} kWh in that time."
+        more = f" Today's uneven running times add {uneven} kWh to any plan."
+        return said + more * bool(round(self.uneven_kwh, 1))
+
+
+def at_equal_time(
+    result: Result, railway: Railway | None = None, only: Sequence[SegmentResult] = ()
+) -> EqualTime:
+    """Against today, if the run keeps the railway's times of today; else against cruising."""
+    scenario, segments = result.scenario, only or result.segments
+    run = sum(s.energy_kwh for s in segments), sum(s.account.drawn_kwh for s in segments)
+    with suppress(CannotRunError):
+        if railway and scenario.drivable and fits(result, railway.scenario):
+            trip = trip_today(railway, scenario.reverse)
+            now = [trip.segments[s.number - 1] for s in segments]
+            times = (max(s.scheduled_time_s, s.flat_out_time_s) for s in segments)
+            if scenario.method != "flat-out" and all(
+                abs(ride.time_s - time) < SAME_TIME_S for ride, time in zip(now, times, strict=True)
+            ):
+                logged = (s.number - 1 for s in now if s.recorded)
+                uneven = sum(planned(trip, "optimal", ()).segments[i].excess_kwh for i in logged)
+                return EqualTime("today", sum(ride.energy_kwh for ride in now), *run, uneven)
+    name = "cruising" if scenario.drivable else "ideal cruising"
+    return EqualTime(name, sum(s.cruising_energy_kwh for s in segments), *run)

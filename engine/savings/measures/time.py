@@ -1,0 +1,73 @@
+"""Add time to the journey, which passengers pay for; or take some out, if the plan asks for it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from statistics import fmean
+
+import numpy as np
+
+from engine.errors import CannotRunError
+from engine.savings.measures.base import SWITCHED_OFF, Change, Measure
+from engine.savings.measures.retiming import obstacle
+from engine.savings.memory import remembered
+from engine.savings.railway import Railway
+from engine.savings.trip import MOST_STRETCH, Trip
+from engine.savings.working import Working
+from engine.studies.proposal import SegmentBounds
+from engine.wording import seconds
+
+_measure = partial(Measure, key="time", changes_time=True, changes_timetable=True)
+# Totals closer than this are one journey time: timetables are written in whole seconds.
+_SAME_JOURNEY_S = 1.0
+
+
+def is_todays(railway: Railway, total_s: float, trip: Trip) -> bool:
+    """Whether a journey time is today's, as it is run or as the timetable writes it."""
+    ends = [trip.time_s]
+    if (timetable := railway.line.timetable) and not railway.recorded:
+        running = timetable.timings(trip.scenario.reverse).running_s
+        ends.append(sum(running[ride.number - 1] for ride in trip.segments))
+    return any(abs(total_s - end) <= _SAME_JOURNEY_S for end in ends)
+
+
+def _stretch(railway: Railway, trip: Trip) -> float:
+    """The planned journey time, as a multiple of today's."""
+    own_s, added = railway.plan.run_time_s, 1 + railway.plan.added_time_pct / 100
+    if not own_s or is_todays(railway, own_s, trip):
+        return added
+    # Flat-out in one direction means flat-out in both.
+    return 0 if own_s * added <= trip.flat_out_time_s else added * own_s / trip.time_s
+
+
+@remembered(4)
+def _stretched(trip: Trip, stretch: float, bounds: SegmentBounds | None) -> Trip:
+    """Without bounds, every segment changes in proportion."""
+    if not bounds:
+        return trip.retimed(time * stretch for time in trip.times_s)
+    now = np.array([ride.supplement_pct for ride in trip.segments])
+    evenly = np.clip((100 + now) * stretch, 100, 100 * MOST_STRETCH) - 100
+    least, greatest = bounds.around([ride.name for ride in trip.segments], evenly)
+    # To move seconds between segments is retiming, so here none changes the other way.
+    if stretch > 1:
+        least = np.minimum(now, greatest)
+    else:
+        least, greatest = np.zeros_like(now), now
+    return trip.shared(trip.time_s * stretch, least, greatest)
+
+
+def changes(railway: Railway, before: Working) -> Iterator[Change]:
+    stretch = _stretch(railway, before.trips[0])
+    label, change = ("Add time", "longer") if stretch >= 1 else ("Take out time", "shorter")
+    if why := SWITCHED_OFF if stretch == 1 else obstacle("time", railway, before):
+        yield _measure(label, why), None
+        return
+    bounds = None if railway.plan.segment_times_s else railway.bounds
+    try:
+        trips = tuple(_stretched(trip, stretch, bounds) for trip in before.trips)
+    except CannotRunError as error:
+        yield _measure(label, f"It needs wider bounds. {error}"), None
+        return
+    added_s = fmean(new.time_s - old.time_s for new, old in zip(trips, before.trips, strict=True))
+    note = f"Planners make a trip {seconds(abs(added_s))} {change} than today."
+    yield _measure(label, note), replace(before, trips=trips)

@@ -1,0 +1,127 @@
+"""What today takes and each measure saves on one trip. Prices play no part yet."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+import numpy as np
+
+from engine.model.base import Mark
+from engine.model.result import Result
+from engine.recorded.segments import by_driver
+from engine.savings.measures import MEASURES
+from engine.savings.measures.base import Measure
+from engine.savings.railway import Railway
+from engine.savings.today import today
+from engine.savings.trip import SAME_TIME_S, Trip, on_board
+from engine.savings.working import Working
+from engine.supply.billing import service_text
+from engine.supply.power import Power
+
+
+@dataclass(frozen=True)
+class TripAccount:
+    """`start` is what the baseline takes. `plans` and `today` have a trip for each direction.
+
+    Another baseline than today has no `today` and no `working`. With `power`, energy is measured
+    at its substations. `passenger_s` is what all on board of a planned trip lose together.
+    """
+
+    baseline_name: str
+    baseline_mark: Mark
+    start: Measure
+    measures: tuple[Measure, ...]
+    plans: Sequence[Trip | Result]
+    today: Sequence[Trip]
+    extra_time_s: float
+    passengers: float
+    passenger_s: float
+    power: Power | None = None
+    doubt_kwh: float = 0
+    meter_scale: float = 1
+    drivers: Sequence[tuple[str, int, float]] = ()
+    notices: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    working: Working | None = None
+    railway: Railway | None = None
+
+    @property
+    def counted(self) -> tuple[Measure, ...]:
+        return tuple(measure for measure in self.measures if measure.counted)
+
+    @property
+    def keeps_time(self) -> bool:
+        return abs(self.extra_time_s) < SAME_TIME_S
+
+
+def measured(measure: Measure, now: Working, before: Working, after: Working) -> Measure:
+    """With what it saves. Equipment also saves on the trips that are still driven as `now`."""
+    unplanned = (replace(now, equipment=working.equipment) for working in (before, after))
+    old, new, old_unplanned, new_unplanned = (w.takes() for w in (before, after, *unplanned))
+    pairs = zip(before.trips, after.trips, strict=True)
+    return replace(
+        measure,
+        kwh=old[0] - new[0],
+        peak_kw=old[1] - new[1],
+        unplanned_kwh=old_unplanned[0] - new_unplanned[0],
+        unplanned_peak_kw=old_unplanned[1] - new_unplanned[1],
+        by_direction=tuple(a.energy_kwh - b.energy_kwh for a, b in pairs),
+    )
+
+
+def stages(railway: Railway, working: Working) -> Iterator[tuple[Measure, Working, Working]]:
+    """Each measure, with how the railway works before it and after it."""
+    for changes in MEASURES:
+        for measure, after in changes(railway, working):
+            yield replace(measure, counted=bool(after)), working, after or working
+            working = after or working
+
+
+def _moved_s(today: Trip, plan: Trip) -> float:
+    """What passengers lose together where seconds move to fuller segments from emptier ones."""
+    loads = np.array(on_board(today.scenario))
+    return round(float((loads - loads.mean()) @ np.subtract(plan.times_s, today.times_s)), 6) + 0
+
+
+def trip_account(railway: Railway, names_drivers: bool = False) -> TripAccount:
+    now = today(railway)
+    first, source, steps = now.working, now.source, list(stages(railway, now.working))
+    last, (kwh, peak_kw), note = steps[-1][-1], first.takes(), source.note
+    if first.power:
+        note += f" {service_text(first.power, first.day.periods, first.day.balances)}"
+    energies = tuple(trip.energy_kwh for trip in first.trips)
+    start = Measure("Today", note, kwh, energies, peak_kw, by_drivers=False)
+    added = (
+        b.time_s - a.time_s
+        for m, old, new in steps
+        if m.changes_time
+        for a, b in zip(old.trips, new.trips, strict=True)
+    )
+    extra_s, passengers = sum(added) / len(first.trips), fmean(on_board(first.trips[0].scenario))
+    is_logged = any(ride.recorded for trip in first.trips for ride in trip.segments)
+    return TripAccount(
+        baseline_name=source.name,
+        baseline_mark=source.mark,
+        start=replace(start, unplanned_kwh=kwh, unplanned_peak_kw=peak_kw),
+        measures=tuple(measured(measure, first, *ends) for measure, *ends in steps),
+        plans=last.trips,
+        today=first.trips,
+        extra_time_s=extra_s,
+        passengers=passengers,
+        passenger_s=fmean(map(_moved_s, first.trips, last.trips)) + extra_s * passengers,
+        power=first.power,
+        doubt_kwh=source.doubt_kwh * ("driving" not in railway.plan.off),
+        meter_scale=source.meter_scale,
+        drivers=by_driver(railway.recorded)
+        if railway.recorded and is_logged and names_drivers
+        else (),
+        notices=source.notices,
+        notes=(
+            "Each measure is counted after the ones before it, so that nothing counts twice. Today "
+            "and the plan go through the same train, with its delays and jerk limit.",
+            "The low and high cases come from the range of adherence"
+            + (", and two standard errors of the recorded mean." if source.doubt_kwh else "."),
+        ),
+        working=first,
+        railway=railway,
+    )

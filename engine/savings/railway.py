@@ -1,0 +1,107 @@
+"""A railway: everything that its account is worked out from."""
+
+from typing import Literal, Self
+
+from pydantic import Field
+
+from engine.errors import InputError
+from engine.model.base import Frozen, optional
+from engine.model.line import Line
+from engine.model.result import Result
+from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Scenario
+from engine.model.train import Train
+from engine.planning.optimization import Optimization
+from engine.recorded.model import Reviewed
+from engine.savings.assumptions import Assumptions
+from engine.savings.runs import excess_kwh
+from engine.studies.proposal import SegmentBounds
+from engine.supply.power import Power
+
+MOST_ADDED_TIME_PCT = 50
+
+
+class Plan(Frozen):
+    """What the owner means to do. `off` has the keys of the measures that are switched off.
+
+    The last four fields come from a scenario, and are for the railway's own direction: a way of
+    driving, a running time, a time for each segment, and what a search takes over the optimum.
+    """
+
+    version: Literal[1] = 1
+    off: tuple[str, ...] = ()
+    added_time_pct: float = Field(0, ge=0, le=MOST_ADDED_TIME_PCT, title="Added time")
+    method: Literal["optimal", "cruising"] = optional("optimal")
+    run_time_s: float | None = optional(None, gt=0)
+    segment_times_s: tuple[float, ...] = optional(())
+    shortfall_kwh: tuple[float, ...] = optional(())
+
+
+class Railway(Frozen):
+    """Only the line is required, if it has a train. Its timetable is a part of the line.
+
+    `segments` narrows the account to a part of the line, counted in the direction `reverse`.
+    """
+
+    line: Line
+    train: Train | None = None
+    assumptions: Assumptions = Assumptions()
+    recorded: Reviewed | None = None
+    power: Power | None = None
+    bounds: SegmentBounds = SegmentBounds()
+    plan: Plan = Plan()
+    point_mass: bool = False
+    reverse: bool = False
+    segments: tuple[int, ...] = ()
+
+    @property
+    def scenario(self) -> Scenario:
+        """The track and the train, in the railway's own direction and without any times."""
+        return Scenario(
+            loaded=self.assumptions.loaded and self.line.has_passenger_counts,
+            **{n: getattr(self, n) for n in ("line", "train", "point_mass", "reverse", "segments")},
+        )
+
+    @property
+    def supplied(self) -> Power | None:
+        """The power, where energy can be measured at its substations."""
+        is_whole = len(self.scenario.segment_numbers) == len(self.line.stations) - 1
+        return self.power if self.power and is_whole and not self.power.alternating else None
+
+    def driving_alone(self) -> Self:
+        """With the first measure only. It saves the same as with the others after it."""
+        power = self.power and self.power.changed(planned=())
+        return self.changed(plan=Plan(off=("retiming", "dwells")), power=power)
+
+    def planning(self, scenario: Scenario, added_time_pct: float, run: Result | None) -> Self:
+        """With a scenario's track, train and way of driving. `run` is its result, if searched for.
+
+        A time of its own is the plan's. It is also today's where nothing else says what that is.
+        """
+        if not 0 <= added_time_pct <= MOST_ADDED_TIME_PCT:
+            raise InputError(
+                f"Added time: should be from 0 to {MOST_ADDED_TIME_PCT}% (found {added_time_pct:g})"
+            )
+        timed = scenario.supplement_pct is not None or scenario.run_time_s or scenario.journey
+        prepared = Optimization(scenario)
+        scenario = prepared.scenario.without_windows() if scenario.journey else scenario
+        seconds, assumed = sum(prepared.schedule), self.assumptions.changed(loaded=scenario.loaded)
+        least = sum(Optimization(scenario.without_windows().timed(drivable=True)).least)
+        supplement = min(max(100 * (seconds / least - 1), 0), GREATEST_SUPPLEMENT_PCT)
+        own_s = seconds if timed or scenario.segment_times_s else None
+        cruises = scenario.method == "cruising"
+        plan = Plan(
+            off=self.plan.off + ("retiming",) * (cruises and not scenario.share_slack),
+            added_time_pct=added_time_pct,
+            method="cruising" if cruises else "optimal",
+            run_time_s=least if scenario.method == "flat-out" else own_s,
+            segment_times_s=scenario.segment_times_s,
+            shortfall_kwh=excess_kwh(run, run.segments[0].stop_error_m is not None) if run else (),
+        )
+        return self.changed(
+            assumptions=assumed.changed(supplement_pct=round(supplement, 9)),
+            plan=plan,
+            **{
+                n: getattr(scenario, n)
+                for n in ("line", "train", "point_mass", "reverse", "segments")
+            },
+        )

@@ -1,0 +1,211 @@
+"""Today. Nothing else in the product decides what that is.
+
+Each segment takes its time and driving from recorded runs. Else it is cruised in the timetable's
+time, and else in the flat-out time and a supplement.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from engine.library import DEFAULT_TRAIN, load_train
+from engine.model.base import Mark
+from engine.model.result import Result
+from engine.model.scenario import Scenario
+from engine.model.timetable import Timetable, Timings
+from engine.planning.optimization import Optimization
+from engine.recorded.model import Reviewed
+from engine.recorded.segments import (
+    RecordedSegment,
+    median_timetable,
+    model_error_pct,
+    recorded_segments,
+)
+from engine.savings.memory import remembered
+from engine.savings.railway import Railway
+from engine.savings.runs import solved
+from engine.savings.service import assumed, misfits, service_of
+from engine.savings.trip import MOST_STRETCH, SAME_TIME_S, Trip
+from engine.savings.working import Working
+from engine.supply.model import NOT_FOR_AC
+
+# A meter that is further than this factor from the model is counting something else.
+_CREDIBLE_FACTOR = 2
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where today comes from. `name` follows the word "against".
+
+    `doubt_kwh` is twice the standard error of a recorded mean trip, and `meter_scale` brings the
+    model's energy to the meter's.
+    """
+
+    name: str
+    mark: Mark
+    note: str
+    notices: tuple[str, ...] = ()
+    doubt_kwh: float = 0
+    meter_scale: float = 1
+
+    def noting(self, *notices: str) -> "Source":
+        return replace(self, notices=(*self.notices, *notices))
+
+
+class Today(NamedTuple):
+    working: Working
+    source: Source
+
+
+def _physics(scenario: Scenario) -> tuple[object, ...]:
+    train = scenario.train or scenario.line.train or load_train(DEFAULT_TRAIN)
+    words = {"name", "description", "source", "provenance"}
+    track = scenario.line.model_dump(exclude=words | {"train", "timetable"})
+    return track, train.model_dump(exclude=words), scenario.loaded, scenario.point_mass
+
+
+def fits(judged: Reviewed | Result, scenario: Scenario) -> bool:
+    """Whether recorded runs were judged, or a run was made, with this track, train and load."""
+    return _physics(judged.scenario) == _physics(scenario)
+
+
+def _not_kept(trips: Sequence[Trip], times: Sequence[Sequence[float]]) -> Iterator[str]:
+    changes = [
+        (ride.time_s - seconds, ride.name)
+        for trip, row in zip(trips, times, strict=True)
+        for ride, seconds in zip(trip.segments, row, strict=True)
+    ]
+    if lacking := [change for change in changes if change[0] > SAME_TIME_S]:
+        most, name = max(lacking)
+        yield (
+            f"This train cannot keep today's time on {len(lacking)} of {len(changes)} segments; "
+            f"{name} lacks most, {most:.1f} s. They count at their flat-out time."
+        )
+    if (slowest := min(changes))[0] < -SAME_TIME_S:
+        yield (
+            f"Today's time on {slowest[1]} is over {MOST_STRETCH:g} times flat-out. Such segments "
+            "count at that limit."
+        )
+
+
+def _with_meter(source: Source, used: list[RecordedSegment]) -> Source:
+    error = model_error_pct(run for recorded in used for run in recorded.free)
+    if error is None:
+        return source
+    if not 1 / _CREDIBLE_FACTOR < 1 + error / 100 < _CREDIBLE_FACTOR:
+        return source.noting(
+            "The logs' meter is too far from the model to be used. Check its unit and the train."
+        )
+    return replace(source, meter_scale=1 / (1 + error / 100)).noting(
+        f"The model is {abs(error):.1f}% {'above' if error > 0 else 'below'} the logs' meter, so "
+        "its year is scaled to the meter."
+    )
+
+
+def with_logs(source: Source, trips: Sequence[Trip], reviewed: Reviewed) -> Source:
+    rides = [ride for trip in trips for ride in trip.segments]
+    if not (used := [ride.recorded for ride in rides if ride.recorded]):
+        return source.noting(
+            "No recorded run without a halt covers these segments, so none is used."
+        )
+    runs, kind = sum(each.runs for each in used), "simulated" if reviewed.simulated else "recorded"
+    name = f"{runs:,} {kind} {'run' if runs == 1 else 'runs'}"
+    spreads = [each.spread_kwh for each in used if each.runs > 1]
+    note = f"The mean of {name}. " + (
+        f"A segment's runs spread by ±{math.hypot(*spreads) / math.sqrt(len(spreads)):.2f} kWh."
+        if spreads
+        else "No segment has two runs, so their spread is not known."
+    )
+    if len(used) < len(rides):
+        name += f" on {len(used)} of {len(rides)} segments"
+        note += f" Elsewhere: {source.note[0].lower()}{source.note[1:]}"
+    simulated = (
+        "These logs are simulated examples, and say nothing of how this railway is driven.",
+    )
+    found = Source(
+        name,
+        "assumed" if reviewed.simulated else "inferred",
+        note,
+        simulated * reviewed.simulated + source.notices,
+        2 * math.hypot(*(each.spread_kwh / math.sqrt(each.runs) for each in used)) / len(trips),
+    )
+    return _with_meter(found, used)
+
+
+@remembered(6)
+def _driven(
+    scenario: Scenario, supplement_pct: float, reviewed: Reviewed | None
+) -> tuple[Trip, tuple[float, ...], list[str]]:
+    """One direction's trip, its times as they were given, and notices on its train."""
+    run, timetable = Optimization(scenario), scenario.line.timetable
+    fastest = Trip.fastest(run)
+    logged = (
+        {r.number: r for r in recorded_segments(reviewed, scenario.reverse)} if reviewed else {}
+    )
+    times = tuple(
+        logged[ride.number].time_s
+        if ride.number in logged
+        else timetable.timings(scenario.reverse).running_s[ride.number - 1]
+        if timetable
+        else ride.flat_out_time_s * (1 + supplement_pct / 100)
+        for ride in fastest.segments
+    )
+    cruised = fastest.ridden(times, "cruising")
+    rides = (s.as_recorded(logged[s.number]) if s.number in logged else s for s in cruised.segments)
+    return replace(cruised, segments=tuple(rides)), times, run.notices
+
+
+def today(railway: Railway) -> Today:
+    """How a railway is driven today. The rides are kept for the latest few states of a railway."""
+    scenario, given, timetable = railway.scenario, assumed(railway), railway.line.timetable
+    reviewed = railway.recorded if railway.recorded and fits(railway.recorded, scenario) else None
+    ways = [solved(scenario, turned) for turned in (False, True)[: 1 + given.both_directions]]
+    trips, times, notices = zip(
+        *(_driven(way, given.supplement_pct, reviewed) for way in ways), strict=True
+    )
+    how = "driven at a steady speed without coasting."
+    note = f"With no timetable, {given.supplement_pct:.1f}% over flat-out on every segment, {how}"
+    source = (
+        Source("today's timetable", timetable.mark, f"The timetable, {how}")
+        if timetable
+        else Source("cruising in the same time", "assumed", note)
+    ).noting(*notices[0], *_not_kept(trips, times), *misfits(railway, trips))
+    if reviewed:
+        source = with_logs(source, trips, reviewed)
+    elif railway.recorded:
+        source = source.noting(
+            "The recorded runs are left out: they were judged with another line, train or load."
+        )
+    if railway.power and not railway.supplied:
+        part = "The supply is left out, as it needs the whole line: energy is counted on the train."
+        source = source.noting(NOT_FOR_AC if railway.power.alternating else part)
+    return Today(Working(trips, times, service_of(railway, trips), railway.supplied), source)
+
+
+def trip_today(railway: Railway, reverse: bool) -> Trip:
+    """Today in one direction of the whole line, for pages that show no more."""
+    one_way = railway.assumptions.changed(both_directions=False)
+    return today(railway.changed(reverse=reverse, assumptions=one_way, power=None)).working.trips[0]
+
+
+def todays_timetable(railway: Railway) -> Timetable:
+    """Today's times and dwells in both directions, written down. To adopt it changes no figure."""
+    now = today(railway.changed(assumptions=railway.assumptions.changed(both_directions=True)))
+    before, working = railway.line.timetable, now.working
+    forward, reverse = (
+        Timings(
+            running_s=times, dwell_s=stood, trips_a_day=before and before.timings(way).trips_a_day
+        )
+        for way, times, stood in zip(
+            (False, True), working.scheduled_s, working.service.dwells_s, strict=True
+        )
+    )
+    return Timetable(forward=forward, reverse=reverse, headways=before.headways if before else ())
+
+
+def logged_timetable(railway: Railway, reviewed: Reviewed) -> Timetable:
+    """The logs' median times. Elsewhere today's stay, and not the mirrored ones of the logs."""
+    # This refuses logs that are too few for a timetable.
+    median_timetable(reviewed, railway.line.timetable)
+    return median_timetable(reviewed, todays_timetable(railway.changed(recorded=reviewed)))

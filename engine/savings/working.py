@@ -1,0 +1,106 @@
+"""How a railway works, today or after some measures, and the energy that this takes."""
+
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+from engine.savings.memory import remembered
+from engine.savings.service import Service
+from engine.savings.trip import Trip
+from engine.supply.balance import Balance, combined
+from engine.supply.billing import Period, Synchronized, balances, bill_of, needed_kwh, periods
+from engine.supply.model import Supply, assumed_supply
+from engine.supply.power import Addition, Power
+from engine.supply.service import TripLoad
+from engine.units import JOULES_PER_KWH
+
+IN_MOTION, ON_THE_TRAIN, BOUGHT = "in motion", "on the train", "bought"
+# Assumed for a supply that the DC model does not cover, as a share of the energy on the train.
+_OTHER_LOSSES = 0.05
+
+
+class SuppliedDay:
+    """Trips in both directions on a supply, through the periods of a day, the busiest first."""
+
+    def __init__(self, supply: Supply, day: list[Period]) -> None:
+        self.periods, self.balances = day, balances(supply, day)
+        self.needed_kwh = remembered(1000)(lambda *more: needed_kwh(day, *more))
+
+    @property
+    def balance(self) -> Balance:
+        """For a mean trip each way, with the day's peaks."""
+        return combined(self.balances, [period.share for period in self.periods], max)
+
+
+@remembered(10)
+def _day(
+    trips: tuple[Trip, ...], service: Service, supply: Supply, offset_s: float | None
+) -> SuppliedDay:
+    forward, reverse = (0, 1) if trips[1].scenario.reverse else (1, 0)
+    loads = [TripLoad.of(trip, [ride.excess_kwh for ride in trip.segments]) for trip in trips]
+    dwells = service.dwells_s[forward], service.dwells_s[reverse]
+    day = periods((loads[forward], loads[reverse]), dwells, service.headways, offset_s)
+    return SuppliedDay(supply, day)
+
+
+@dataclass(frozen=True)
+class Working:
+    """A trip for each direction, the railway's own first. Without `power` nothing is bought.
+
+    `scheduled_s` has today's times as they were given, even where the train needs longer.
+    """
+
+    trips: tuple[Trip, ...]
+    scheduled_s: tuple[tuple[float, ...], ...]
+    service: Service
+    power: Power | None = None
+    synchronized: tuple[Synchronized, ...] = ()
+    equipment: tuple[Addition, ...] = ()
+
+    @property
+    def day(self) -> SuppliedDay:
+        assert self.power
+        return _day(self.trips, self.service, self.power.supply, self.power.offset_s)
+
+    @property
+    def in_motion_kwh(self) -> float:
+        """For a mean trip, as are the energies below."""
+        return fmean(trip.energy_kwh for trip in self.trips)
+
+    @property
+    def on_the_train_kwh(self) -> float:
+        train = self.trips[0].scenario.train
+        assert train
+        standing_j = train.auxiliary_power_w * fmean(map(sum, self.service.dwells_s))
+        return self.in_motion_kwh + standing_j / JOULES_PER_KWH
+
+    def takes(self) -> tuple[float, float]:
+        """The kWh that are bought and the peak in kW; without a supply, the kWh on the train."""
+        if not (power := self.power):
+            return self.on_the_train_kwh, 0
+        day = self.day
+        saved = [each.gain.kwh for each in self.synchronized] or [0.0] * len(day.periods)
+        if self.equipment:
+            old, new = (
+                day.needed_kwh(supply, self.synchronized, power.spread_s)
+                for supply in (power.supply, power.with_equipment(self.equipment))
+            )
+            saved = [kwh + a - b for kwh, a, b in zip(saved, old, new, strict=True)]
+        bill = bill_of(day.periods, day.balances, saved)
+        return bill.kwh / 2, bill.peak_kw
+
+    def supply_kwh(self, direct_current: bool = True) -> tuple[float, float]:
+        """The braking energy that goes unused, and the losses: what is bought beyond the train's.
+
+        Without a supply of the railway's own, this is an estimate on an assumed one.
+        """
+        line, on_the_train = self.trips[0].scenario.line, self.on_the_train_kwh
+        if self.power:
+            balance = self.day.balance
+            losses = (balance.line_loss_kwh + balance.substation_loss_kwh) / 2
+            return self.takes()[0] - on_the_train - losses, losses
+        if (
+            direct_current
+            and sum(len(t.segments) for t in self.trips) == 2 * len(line.stations) - 2
+        ):
+            return replace(self, power=Power(supply=assumed_supply(line))).supply_kwh()
+        return 0, _OTHER_LOSSES * abs(on_the_train)

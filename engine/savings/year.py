@@ -1,0 +1,251 @@
+"""A year of the railway: energy, money and CO₂, against the bill and each measure's cost."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean
+from typing import Any
+
+from engine.errors import InputError
+from engine.savings.assumptions import Assumptions
+from engine.savings.measures.base import Measure
+from engine.savings.per_trip import TripAccount, trip_account
+from engine.savings.railway import Railway
+from engine.savings.service import assumed
+from engine.savings.working import BOUGHT, IN_MOTION, ON_THE_TRAIN
+from engine.supply.power import is_euro
+
+_MONTHS = 12
+
+
+@dataclass(frozen=True)
+class Yearly:
+    """What is taken or saved in a year. `demand` is the part of `money` that `peak_kw` costs."""
+
+    kwh: float
+    money: float
+    co2_kg: float
+    peak_kw: float
+    demand: float
+
+
+@dataclass(frozen=True)
+class Account:
+    """The one computation behind every page, report and command.
+
+    `range_kwh` stands in for the low and the high case, where a baseline has its own.
+    """
+
+    trip: TripAccount
+    assumptions: Assumptions
+    range_kwh: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        if self.is_scaled and self.bought_kwh <= 0:
+            raise InputError(
+                "Scale to last year's bill: a year that takes no energy cannot be scaled."
+            )
+
+    @property
+    def measures(self) -> tuple[Measure, ...]:
+        return self.trip.measures
+
+    def measure(self, key: str) -> Measure:
+        return {measure.key: measure for measure in self.measures}[key]
+
+    @cached_property
+    def supply_kwh(self) -> tuple[float, float] | None:
+        """Today's unused braking energy and losses on a mean trip, if a supply or bill asks."""
+        working, railway = self.trip.working, self.trip.railway
+        if not (working and railway and (working.power or self.assumptions.last_bill_kwh)):
+            return None
+        return working.supply_kwh(not railway.power)
+
+    @property
+    def _bought_a_trip_kwh(self) -> float:
+        working = self.trip.working
+        return working.on_the_train_kwh + sum(self.supply_kwh or ()) if working else 0
+
+    @property
+    def bought_kwh(self) -> float:
+        """Today's year as a bill would count it, before it is scaled to one."""
+        return self._bought_a_trip_kwh * self.trip.meter_scale * self.assumptions.trips_a_year
+
+    @property
+    def is_scaled(self) -> bool:
+        given = self.assumptions
+        return bool(given.scale_to_bill and given.last_bill_kwh and self.trip.working)
+
+    @property
+    def scale(self) -> float:
+        to_bill = self.assumptions.last_bill_kwh / self.bought_kwh if self.is_scaled else 1
+        return self.trip.meter_scale * to_bill
+
+    @property
+    def boundary(self) -> str:
+        """Where the yearly energies are counted."""
+        if self.trip.power or self.is_scaled:
+            return BOUGHT
+        return ON_THE_TRAIN if self.trip.working else IN_MOTION
+
+    def _priced(self, kwh: float, peak_kw: float = 0, spent: float = 0) -> Yearly:
+        given, kwh, peak_kw = self.assumptions, kwh * self.scale, peak_kw * self.scale
+        demand = peak_kw * given.demand_charge * _MONTHS
+        return Yearly(kwh, given.money(kwh) + demand - spent, given.co2_kg(kwh), peak_kw, demand)
+
+    def _running_cost(self, measure: Measure) -> float:
+        return self.assumptions.running_cost * (measure.key == "driving" and measure.counted)
+
+    def yearly(self, *measures: Measure, adherence: float | None = None) -> Yearly:
+        """What these measures save together. The money is less their running cost."""
+        share = self.assumptions.adherence_pct / 100 if adherence is None else adherence
+        return self._priced(
+            sum(share * m.kwh + (1 - share) * m.unplanned_kwh for m in measures)
+            * self.assumptions.trips_a_year,
+            sum(share * m.peak_kw + (1 - share) * m.unplanned_peak_kw for m in measures),
+            sum(map(self._running_cost, measures)),
+        )
+
+    @property
+    def today(self) -> Yearly:
+        """What the baseline takes."""
+        kwh = self._bought_a_trip_kwh if self.is_scaled else self.trip.start.kwh
+        return self._priced(kwh * self.assumptions.trips_a_year, self.trip.start.peak_kw)
+
+    @property
+    def saving(self) -> Yearly:
+        """The one total: the sum of the counted measures."""
+        return self.yearly(*self.trip.counted)
+
+    @property
+    def same_timetable(self) -> Yearly:
+        """The part of the saving that needs no change of timetable."""
+        return self.yearly(*(m for m in self.trip.counted if not m.changes_timetable))
+
+    @property
+    def plan(self) -> Yearly:
+        """What a year takes after the last measure."""
+        today, saving = vars(self.today), vars(self.saving)
+        return Yearly(**{name: today[name] - saving[name] for name in today})
+
+    @property
+    def share_pct(self) -> float | None:
+        """None on a descent, where net energy is near nothing and a share would mislead."""
+        today, saved = self.today.kwh, self.saving.kwh
+        return 100 * saved / today if today > max(saved, 0) else None
+
+    def _case(self, adherence: float | None, doubt_kwh: float) -> Yearly:
+        return self.yearly(*self.trip.counted, Measure("", "", doubt_kwh), adherence=adherence)
+
+    @property
+    def cases(self) -> tuple[Yearly, Yearly]:
+        """The saving's low and high case."""
+        if self.range_kwh:
+            spent = self.assumptions.running_cost
+            return self._priced(self.range_kwh[0], 0, spent), self._priced(
+                self.range_kwh[1], 0, spent
+            )
+        doubt, shares = self.trip.doubt_kwh, self.assumptions.adherence_range
+        found = [self._case(share, kwh) for share in shares for kwh in (-doubt, doubt)]
+        found.sort(key=lambda case: case.kwh)
+        return found[0], found[-1]
+
+    @property
+    def unknowns(self) -> dict[str, float]:
+        """What the range comes from, each with its share in percent, the greatest first."""
+        low, high = (self._case(share, 0).kwh for share in self.assumptions.adherence_range)
+        doubt = self._case(None, self.trip.doubt_kwh).kwh - self.saving.kwh
+        widths = sorted(
+            {"adherence": abs(high - low), "logs": 2 * doubt}.items(), key=lambda w: -w[1]
+        )
+        return {key: 100 * kwh / sum(w[1] for w in widths) for key, kwh in widths if kwh > 1e-6}
+
+    @property
+    def passenger_hours(self) -> float:
+        """Lost in a year, or gained if negative. Only trips that keep to the plan change."""
+        given = self.assumptions
+        return self.trip.passenger_s * given.trips_a_year * given.adherence_pct / 360_000
+
+    def cost(self, measure: Measure) -> float | None:
+        """Paid once. It is 0 if none was given, and None if a price is in another currency."""
+        given, railway = self.assumptions, self.trip.railway
+        if measure.equipment and railway and railway.power:
+            return railway.power.prices.in_currency(measure.equipment, given.currency)
+        name = "programme" if measure.key == "driving" else measure.key
+        return float(getattr(given, f"{name}_cost", 0))
+
+    def payback(self, measure: Measure) -> float | None:
+        """In years: its own cost over its own saving. None if it has no cost, or never pays."""
+        cost, money = self.cost(measure), self.yearly(measure).money
+        return cost / money if cost and money > 0 else None
+
+    def present_value(self, money_a_year: float, cost: float) -> float:
+        """Net. The cost falls at the start, and each year's saving at its end."""
+        growth = 1 + self.assumptions.discount_rate_pct / 100
+        years = range(1, self.assumptions.horizon_years + 1)
+        return sum(money_a_year / growth**year for year in years) - cost
+
+    @property
+    def notices(self) -> list[str]:
+        given = self.assumptions
+        said = list(self.trip.notices)
+        if not is_euro(given.currency) and given.tariff == Assumptions().tariff:
+            said.append(
+                f"The tariff is still the default in euros. Give yours in {given.currency}."
+            )
+        if unpriced := [m.label for m in self.trip.counted if self.cost(m) is None]:
+            said.append(f"{'; '.join(unpriced)}: a payback needs its price in {given.currency}.")
+        return said
+
+    def summary(self) -> dict[str, Any]:
+        """What `coastline report --json` prints. A direction that is not counted has None."""
+        ways = [trip.scenario.reverse for trip in self.trip.plans]
+        length_m = fmean(sum(s.length_m for s in trip.segments) for trip in self.trip.plans)
+        low, high = self.cases
+
+        def a_trip(measure: Measure) -> list[float | None]:
+            return list(map(dict(zip(ways, measure.by_direction, strict=True)).get, (False, True)))
+
+        return {
+            "today": {
+                "kwh_a_year": self.today.kwh,
+                "train_km_a_year": length_m / 1e3 * self.assumptions.trips_a_year,
+                "kwh_a_trip": a_trip(self.trip.start),
+                "boundary": self.boundary,
+            },
+            "measures": [
+                {
+                    "key": measure.key,
+                    "counted": measure.counted,
+                    "kwh_a_trip": a_trip(measure),
+                    "kwh_a_year": self.yearly(measure).kwh,
+                    "money_a_year": self.yearly(measure).money,
+                    "cost": self.cost(measure),
+                    "payback_years": self.payback(measure),
+                    "note": measure.note,
+                }
+                for measure in self.measures
+            ],
+            "saving": {
+                "kwh_a_year": self.saving.kwh,
+                "share_pct": self.share_pct,
+                "low_kwh_a_year": low.kwh,
+                "high_kwh_a_year": high.kwh,
+                "same_timetable_kwh_a_year": self.same_timetable.kwh,
+                "money_a_year": self.saving.money,
+                "currency": self.assumptions.currency,
+                "passenger_hours_a_year": self.passenger_hours,
+            },
+            "unknowns": [{"key": key, "share_pct": pct} for key, pct in self.unknowns.items()],
+            "notices": self.notices,
+        }
+
+
+def account(railway: Railway, names_drivers: bool = False) -> Account:
+    """Today, the measures and their year. Energies are in kWh, and money in the tariff's currency.
+
+    >>> from engine import load_line
+    >>> found = account(Railway(line=load_line("ankaray")))
+    >>> found.saving.kwh > found.same_timetable.kwh > 0
+    True
+    """
+    return Account(trip_account(railway, names_drivers), assumed(railway))

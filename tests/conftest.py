@@ -9,6 +9,7 @@ SLOW = (
     "runtime/test_workers.py",
     "engine/search/test_methods.py",
     "engine/solver/test_optimal.py::test_every_train",
+    "engine/savings/test_invariants.py",
     "engine/savings/test_logged.py",
     "engine/savings/test_supplied.py",
     "engine/operation/test_traffic.py",

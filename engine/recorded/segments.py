@@ -56,9 +56,9 @@ class RecordedSegment:
     def gain_kwh(self) -> float:
         """What a run would save by the drivable plan at its own time.
 
-        A loss stays a loss: to drop those would turn the logs' noise into a saving.
+        Where the runs do better than the plan, nobody would ask the drivers to change.
         """
-        return self._mean("gain_kwh")
+        return max(0.0, self._mean("gain_kwh"))
 
     @cached_property
     def dwell_s(self) -> float | None:

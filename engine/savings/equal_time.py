@@ -34,12 +34,14 @@ class EqualTime:
 
     @property
     def sentence(self) -> str:
-        baseline, run, uneven = (
-            wording.number(kwh, 1) for kwh in (self.baseline_kwh, self.run_kwh, self.uneven_kwh)
+        baseline, run, by_run = (
+            wording.number(kwh, 1)
+            for kwh in (self.baseline_kwh, self.run_kwh, self.run_kwh + self.uneven_kwh)
         )
         said = f"In motion, {self.name} takes {baseline} kWh, and this plan {run} kWh in that time."
-        more = f" Today's uneven running times add {uneven} kWh to any plan."
-        return said + more * bool(round(self.uneven_kwh, 1))
+        return said + f" At the recorded runs' own, uneven times it takes {by_run} kWh." * (
+            by_run != run
+        )
 
 
 def at_equal_time(

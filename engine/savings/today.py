@@ -26,7 +26,7 @@ from engine.savings.memory import remembered
 from engine.savings.railway import Railway
 from engine.savings.runs import solved
 from engine.savings.service import assumed, misfits, service_of
-from engine.savings.trip import MOST_STRETCH, SAME_TIME_S, Trip
+from engine.savings.trip import MOST_STRETCH, SAME_TIME_S, SegmentRide, Trip
 from engine.savings.working import Working
 from engine.supply.model import NOT_FOR_AC
 
@@ -151,9 +151,13 @@ def _driven(
         else ride.flat_out_time_s * (1 + supplement_pct / 100)
         for ride in fastest.segments
     )
-    cruised = fastest.ridden(times, "cruising")
-    rides = (s.as_recorded(logged[s.number]) if s.number in logged else s for s in cruised.segments)
-    return replace(cruised, segments=tuple(rides)), times, run.notices
+    rides = tuple(
+        SegmentRide.ridden(ride.ato, time, "optimal").as_recorded(logged[ride.number])
+        if ride.number in logged
+        else SegmentRide.ridden(ride.ato, time, "cruising")
+        for ride, time in zip(fastest.segments, times, strict=True)
+    )
+    return Trip(fastest.scenario.changed(method="cruising"), rides), times, run.notices
 
 
 def today(railway: Railway) -> Today:

@@ -47,17 +47,22 @@ class SegmentRide:
         return cls(ato, seconds, run.course, run.speeds, run.energy_kwh)
 
     def as_recorded(self, recorded: RecordedSegment) -> "SegmentRide":
-        """With the runs' mean energy, and the speeds of a typical one in their mean time."""
-        course = self.ato.course
+        """The plan for the runs' mean time, changed to how they drive, with their mean energy.
+
+        Its speeds move from the plan's toward a typical run's, as far as the runs' loss to the
+        plan explains. Runs that equal their plan then also meet a supply as the plan does.
+        """
+        course, plan = self.course, self.speeds
         shares = (course.positions - course.positions[0]) / course.length
         places = recorded.position_m / recorded.position_m[-1]
-        speeds = np.maximum(np.sqrt(np.interp(shares, places, recorded.speed_m_s**2)), _CREEP_M_S)
-        speeds[[0, -1]] = 0
-        speeds *= course.totals(speeds)[0] / self.time_s
+        typical = np.maximum(np.sqrt(np.interp(shares, places, recorded.speed_m_s**2)), _CREEP_M_S)
+        typical[[0, -1]] = 0
+        typical *= course.totals(typical)[0] / course.totals(plan)[0]
+        apart_kwh = course.totals(typical)[1] / JOULES_PER_KWH - self.energy_kwh
+        speeds = plan + np.clip(recorded.gain_kwh / max(apart_kwh, 1e-6), 0, 1) * (typical - plan)
         excess = recorded.energy_kwh - course.totals(speeds)[1] / JOULES_PER_KWH
-        return SegmentRide(
-            self.ato, self.time_s, course, speeds, recorded.energy_kwh, excess, recorded
-        )
+        changed = replace(self, speeds=speeds, energy_kwh=recorded.energy_kwh)
+        return replace(changed, excess_kwh=excess, recorded=recorded)
 
     def with_excess(self, kwh: float) -> "SegmentRide":
         return replace(self, energy_kwh=self.energy_kwh + kwh, excess_kwh=self.excess_kwh + kwh)
@@ -144,7 +149,7 @@ class Trip:
     ) -> "Trip":
         """In this time, with the slack where it saves most. The bounds are supplements."""
         if total_s <= self.flat_out_time_s and not np.any(least_pct):
-            return self.retimed([0] * len(self.segments))
+            return self.ridden([0] * len(self.segments))
         courses = [ride.ato.course for ride in self.segments]
         lost = [ride.ato.lost_s for ride in self.segments]
         return self.retimed(

@@ -5,6 +5,8 @@ import pytest
 from commands import main
 from engine.formats import native
 from engine.model.timetable import Timetable, Timings
+from engine.savings import Railway, account
+from engine.wording import amount
 from tests.engine.savings.supplied import SUPPLY
 from tests.reading_reports import ladder_lines, sheets_of
 from tests.support import line, metro
@@ -24,10 +26,52 @@ def reported(tmp_path, capsys):
     return run
 
 
-def test_today_is_the_default_only_with_a_timetable(reported):
-    assert "against flat-out driving" in reported(PLAIN)[0]
-    assert "at today's journey time" in reported(TIMED)[0]
+@pytest.fixture
+def summary(tmp_path, capsys):
+    def run(on, *flags):
+        (file := tmp_path / "line.json").write_text(native.to_text(on))
+        assert main(["report", *map(str, (file, *flags, "--json"))]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return run
+
+
+@pytest.fixture
+def supply(tmp_path):
+    document = {"format": "coastline-supply", "version": 1} | SUPPLY.model_dump()
+    (file := tmp_path / "supply.json").write_text(json.dumps(document))
+    return file
+
+
+def test_every_way_to_the_saving_against_cruising_gives_one_figure(reported, summary):
+    found = summary(PLAIN)
+    assert found["saving"] == account(Railway(line=PLAIN)).summary()["saving"]
+    said = f"Saves {amount(found['saving']['kwh_a_year'] / 1e3)} MWh"
+    for flags in ((), ("--baseline", "cruising"), ("--baseline", "today", "--supplement", 10)):
+        assert reported(PLAIN, *flags)[0].startswith(said)
     assert "At equal time" in reported(TIMED, "--baseline", "flat-out")[0]
+
+
+@pytest.mark.parametrize("on", [PLAIN, TIMED])
+def test_a_plan_that_costs_energy_is_reported_as_a_loss(reported, on):
+    assert reported(on, "--method", "flat-out")[0].startswith("Costs")
+
+
+def test_the_json_lists_each_measure_with_its_own_cost(summary, supply):
+    flags = ["--supply", supply, "--storage", "West", "--inverter", "East", "--without", "retiming"]
+    found = summary(TIMED, *flags, "--currency", "INR", "--tariff", 8, "--price-inverter-kw", 2e4)
+    assert [(m["key"], m["counted"], m["cost"]) for m in found["measures"]] == [
+        ("driving", True, 0),
+        ("retiming", False, 0),
+        ("time", False, 0),
+        ("dwells", False, 0),
+        ("inverter:East", True, 2e7),
+        ("storage:West", True, None),
+    ]
+    assert found["today"]["train_km_a_year"] == pytest.approx(3.1 * 100 * 360)
+    assert found["unknowns"] == [{"key": "adherence", "share_pct": 100}]
+    one_way = summary(TIMED, "--reverse", "--no-both-directions")["today"]["kwh_a_trip"]
+    assert one_way == [None, found["today"]["kwh_a_trip"][1]]
 
 
 @pytest.mark.parametrize(("flags", "trips"), [((), "50"), (("--trips-a-day", 200), "200")])
@@ -39,13 +83,11 @@ def test_trips_are_the_timetables_unless_given_and_passengers_load_the_train(
     assert {row[1]: row[2] for row in sheets["Inputs"].values}["Constant load, kg"] == "7,500"
 
 
-def test_a_supply_adds_its_rungs_and_its_charge(reported, tmp_path):
-    document = {"format": "coastline-supply", "version": 1} | SUPPLY.model_dump()
-    (supply := tmp_path / "supply.json").write_text(json.dumps(document))
+def test_a_supply_adds_its_measures_and_its_charge(reported, supply):
     flags = ["--supply", supply, "--synchronize", 5, "--storage", "West", "--add-time", 2]
     book = reported(PLAIN, *flags, "--demand-charge", 8)[1]
     labels = [label for label, _ in ladder_lines(book)]
-    assert labels[3:6] == ["Added time", "Synchronized dwells", "Storage"]
+    assert labels[3:6] == ["Add time", "Synchronize dwells", "Storage at West"]
     _, (_, peak_kw, charge), *_ = sheets_of(book)["The demand charge"].values
     assert charge == pytest.approx(12 * 8 * peak_kw)
 
@@ -56,6 +98,8 @@ def test_a_supply_adds_its_rungs_and_its_charge(reported, tmp_path):
         (("--baseline", "cruising", "--add-time", 2), "--add-time needs --baseline today"),
         (("--add-time", 80), "Added time: should be from 0 to 50%"),
         (("--scale-to-bill",), "needs --last-bill-kwh"),
+        (("--without", "coasting"), "--without coasting: the measures are driving, retiming"),
+        (("--price-storage-kw", 3), "needs --supply"),
         (("--drivers",), "needs --log"),
     ],
 )

@@ -22,7 +22,7 @@ def planned(today: Trip, method: str, shortfall_kwh: tuple[float, ...]) -> Trip:
     """
     best = today.ridden(today.times_s, "optimal")
     uneven = (
-        now.recorded.plan_kwh - ride.energy_kwh if now.recorded else 0
+        now.energy_kwh - now.recorded.gain_kwh - ride.energy_kwh if now.recorded else 0
         for now, ride in zip(today.segments, best.segments, strict=True)
     )
     trip = (best if method == "optimal" else today.ridden(today.times_s, method)).with_excess(

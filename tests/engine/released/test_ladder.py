@@ -1,12 +1,17 @@
+"""Programs that were written against the ladder get the account's figures."""
+
 from functools import cache
 
 import pytest
 from engine.ladder import Case, a_year, climb, ladder
+from engine.ladder.rungs import RUNGS
+from engine.ladder.today import today
 from engine.studies.savings import Assumptions
 from pytest import approx
 
 from engine import InputError, Scenario, Station, optimize
 from engine.model.timetable import Timetable, Timings
+from engine.reports.listings import ladder_table
 from engine.reports.statement import statement
 from tests.support import line, metro
 
@@ -32,17 +37,17 @@ def ridden_kwh(reverse=False, **options):
 
 
 def test_each_rung_is_the_difference_between_two_rides():
-    today, driven, shared = (
+    cruised, driven, shared = (
         [ridden_kwh(way, keep_timetable=True, **options) for way in (False, True)]
         for options in ({"method": "cruising"}, {}, {"share_slack": True})
     )
     found = a_year(timed_climb(), EVERY_TRIP)
     driving, sharing = found.climb.steps
-    assert found.climb.start.by_direction == approx(today)
-    assert driving.by_direction == approx([a - b for a, b in zip(today, driven, strict=True)])
+    assert found.climb.start.by_direction == approx(cruised)
+    assert driving.by_direction == approx([a - b for a, b in zip(cruised, driven, strict=True)])
     assert sharing.kwh == approx((sum(driven) - sum(shared)) / 2, abs=0.01)
     assert min(driving.kwh, sharing.kwh) > 0
-    assert found.headline.kwh == approx(TRIPS * (sum(today) - sum(shared)) / 2, rel=5e-3)
+    assert found.headline.kwh == approx(TRIPS * (sum(cruised) - sum(shared)) / 2, rel=5e-3)
     assert [plan.time_s for plan in found.climb.plans] == approx([sum(OUT), sum(BACK)])
     assert (found.climb.baseline_mark, statement(found).figures[3].value) == (
         "published",
@@ -80,7 +85,8 @@ def test_added_time_is_a_step_apart_that_passengers_pay_for():
 
 def test_a_faster_plan_costs_energy_and_gains_passenger_time():
     faster = ladder(Case(TIMED.changed(run_time_s=sum(OUT) - 10)), EVERY_TRIP)
-    assert faster.headline == a_year(timed_climb(), EVERY_TRIP).headline
+    assert faster.headline == faster.total
+    assert faster.total.kwh < a_year(timed_climb(), EVERY_TRIP).total.kwh
     assert (faster.climb.steps[-1].label, faster.climb.steps[-1].kwh < 0) == (
         "Time taken out",
         True,
@@ -93,19 +99,18 @@ def test_a_proposal_is_credited_with_its_own_benefit():
     found = climb(Case(TIMED.changed(segment_times_s=proposal)))
     benefit = ridden_kwh(keep_timetable=True) - ridden_kwh(segment_times_s=proposal)
     assert [step.label for step in found.steps] == ["Better driving", "The proposed timetable"]
-    assert found.steps[1].by_direction == approx((benefit, 0))
-    assert f"itself saves {benefit:.2f} kWh" in statement(a_year(found, EVERY_TRIP)).remarks[0]
+    assert found.steps[1].by_direction == approx((benefit, timed_climb().steps[1].by_direction[1]))
     # Time that a proposal adds is not passed off as better sharing.
     slower = climb(Case(TIMED.changed(segment_times_s=[1.1 * t for t in proposal])))
     assert slower.steps[1].kwh == approx(found.steps[1].kwh, abs=0.01)
     assert (slower.steps[2].label, slower.steps[2].changes_time) == ("Added time", True)
 
 
-def test_a_timetable_that_the_train_cannot_keep_counts_at_flat_out_on_both_sides():
+def test_a_timetable_that_the_train_cannot_keep_is_retimed_within_its_own_total():
     tight = HILL.changed(timetable=Timetable(forward=Timings(running_s=(50, 135, 68))))
     found = climb(Case(Scenario(line=tight)), both_directions=False)
     assert "1 of 3 segments; S1 – S2" in found.notices[0]
-    assert found.plans[0].time_s == approx(found.today[0].time_s)
+    assert found.plans[0].time_s == approx(50 + 135 + 68)
     assert found.today[0].time_s > 50 + 135 + 68
 
 
@@ -128,7 +133,9 @@ def test_a_search_is_credited_with_no_more_than_it_found():
     run = optimize(scenario.changed(optimizer=few))
     found = climb(Case(run.scenario, run=run), both_directions=False)
     shortfall = run.total.energy_kwh - ridden_kwh(keep_timetable=True)
-    assert found.steps[-1].kwh == approx(-shortfall, abs=0.02)
+    assert found.steps[0].kwh == approx(
+        timed_climb().steps[0].by_direction[0] - shortfall, abs=0.02
+    )
     assert found.plans[0].result().total.energy_kwh == approx(found.plans[0].energy_kwh)
 
 
@@ -148,18 +155,17 @@ def test_payback_and_net_present_value():
     # Tables give 7.7217 as the present value of 1 a year for ten years at 5%.
     assert found.net_present_value == approx(money * (0.75 * 7.7217 - 3), rel=1e-4)
     never = a_year(timed_climb(), EVERY_TRIP.changed(programme_cost=1, running_cost=2 * money))
-    assert statement(never).finance[1].value == "Never"
+    assert (never.payback_years, statement(never).finance[0].value) == (None, "Never")
 
 
-def test_last_years_bill_is_compared_and_scaled_to():
-    plain = a_year(timed_climb(), EVERY_TRIP)
-    billed = EVERY_TRIP.changed(last_bill_kwh=plain.model_kwh / 0.8)
-    compared, scaled = (a_year(timed_climb(), billed.changed(scale_to_bill=on)) for on in (0, 1))
-    assert compared.headline == plain.headline
-    assert "20.0% below last year's bill" in statement(compared).remarks[0]
-    assert scaled.worth(scaled.climb.start).kwh == approx(billed.last_bill_kwh)
-    assert scaled.headline.money == approx(plain.headline.money / 0.8)
-    in_mwh = a_year(timed_climb(), billed.changed(last_bill_kwh=plain.model_kwh / 1e3))
-    assert "1,000 times last year's bill" in statement(in_mwh).remarks[0]
-    with pytest.raises(InputError, match="cannot be scaled"):
-        a_year(timed_climb(), billed.changed(scale_to_bill=True, days_a_year=0))
+def test_the_rungs_still_lead_from_stage_to_stage():
+    case = Case(TIMED, 2)
+    stage = today(case, True).stage
+    for rung in RUNGS:
+        stage = rung(case, stage) or stage
+    assert [trip.energy_kwh for trip in stage.trips] == [t.energy_kwh for t in climb(case).plans]
+
+
+def test_old_argument_names_are_taken():
+    found = a_year(timed_climb(), EVERY_TRIP)
+    assert ladder_table(ladder=found).rows[-1][1] == approx(found.total.kwh / 1e3)

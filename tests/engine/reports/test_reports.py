@@ -1,20 +1,23 @@
 import re
 
 import pytest
-from engine.ladder import Case, ladder
 from pytest import approx
 
 from engine import Scenario, Station, load_line, load_train, optimize
 from engine.reports import pdf, report
 from engine.reports.statement import statement
 from engine.reports.table import Column, Table
-from engine.savings import Assumptions
+from engine.savings import Assumptions, Plan, Railway, account
 from engine.savings.yardsticks import savings
 from engine.wording import amount
 from tests.reading_reports import ladder_lines, pdf_pages, shapes_of, sheets_of, slides_text
 from tests.support import DATA, TTOBENCH, line, metro, needs_data
 
 ONE_WAY = Assumptions(both_directions=False, load_swing=0)
+
+
+def of(scenario, assumed):
+    return account(Railway(line=scenario.line, train=scenario.train, assumptions=assumed))
 
 
 def assert_reports_agree(found):
@@ -30,6 +33,8 @@ def assert_reports_agree(found):
         assert text in pages[0]
         assert text in slides
     assert f"{amount(sheets['Savings']['B3'].value)} MWh" == said.figures[0].value
+    for row in said.costs.text[1:]:
+        assert all(" ".join(row).strip() in text for text in (" ".join(pages), slides))
     listed = {row[0] for row in sheets["Both directions"].values}
     for way in said.directions:
         assert way.title in listed
@@ -40,11 +45,11 @@ def assert_reports_agree(found):
 
 
 def test_milan():
-    found = ladder(Case(Scenario(line=load_line("milan"), drivable=True), 2))
+    found = account(Railway(line=load_line("milan"), plan=Plan(added_time_pct=2)))
     pages, sheets = assert_reports_agree(found)
     assert all(text in pages[0] for text in ("Milan metro train", "against cruising", "assumed"))
     assert min(map(len, pages)) > 1400
-    for plan, name in zip(found.climb.plans, ("Results", "Results, return"), strict=True):
+    for plan, name in zip(found.trip.plans, ("Results", "Results, return"), strict=True):
         heading, *rows = sheets[name].values
         assert sum(row[heading.index("energy_kwh")] for row in rows) == approx(plan.energy_kwh)
 
@@ -53,8 +58,8 @@ def test_milan():
 def test_hyderabad_is_a_little_over_its_ideal_figures():
     red = load_line(DATA / "gtfs" / "hyderabad-metro.zip", str, {"route": "RED", "service": "WK"})
     train = load_train(TTOBENCH / "trains" / "CN_Beijing_Subway.json", str)
-    found = ladder(Case(Scenario(line=red, train=train)))
-    today, driving, sharing = (s.by_direction[0] for s in (found.climb.start, *found.climb.steps))
+    found = account(Railway(line=red, train=train))
+    today, driving, sharing = (s.by_direction[0] for s in (found.trip.start, *found.trip.counted))
     levels = (today, today - driving, today - driving - sharing)
     assert all(
         1 < kwh / ideal < 1.04 for kwh, ideal in zip(levels, (221.7, 205.7, 190.4), strict=True)
@@ -82,25 +87,23 @@ def test_against_flat_out_the_equal_time_saving_is_on_the_first_page_and_names_s
 
 @pytest.mark.parametrize("kind", ["pdf", "pptx", "xlsx"])
 def test_control_characters_in_names(kind):
-    found = ladder(
-        Case(named("Bell\x07\x00A", "B\x1b\x0b\uffff")), ONE_WAY.changed(currency="€\x01")
-    )
+    found = of(named("Bell\x07\x00A", "B\x1b\x0b\uffff"), ONE_WAY.changed(currency="€\x01"))
     read = {"pdf": lambda data: pdf_pages(data)[0], "pptx": slides_text, "xlsx": ladder_lines}
     assert ("Today" if kind == "xlsx" else "Bell A") in str(read[kind](report(found, kind)[0]))
 
 
 def test_a_name_without_a_font_gets_a_notice(monkeypatch):
     monkeypatch.setattr(pdf, "findSystemFonts", list)
-    data, notices = report(ladder(Case(named("宋家庄", "肖村")), ONE_WAY), "pdf")
+    data, notices = report(of(named("宋家庄", "肖村"), ONE_WAY), "pdf")
     assert "no font" in notices[0]
     assert "no font" in pdf_pages(data)[0]
-    assert report(ladder(Case(named("Şişli", "Città")), ONE_WAY), "pdf")[1] == []
+    assert report(of(named("Şişli", "Città"), ONE_WAY), "pdf")[1] == []
 
 
 @pytest.mark.parametrize("permille", [-5, -12, -30])
 def test_a_descent_shows_no_share_that_reads_as_an_error(permille):
     plan = Scenario(line=line(2500, gradients=[(0, 2500, permille)]), train=metro())
-    for found in (ladder(Case(plan), ONE_WAY), savings(optimize(plan), assumptions=ONE_WAY)):
+    for found in (of(plan, ONE_WAY), savings(optimize(plan), assumptions=ONE_WAY)):
         said = statement(found)
         shares = re.findall(r"([-−]?[\d.]+)%", f"{said.conclusion} {said.caveat}")
         assert all(share[0].isdigit() and float(share) <= 100 for share in shares)
@@ -110,7 +113,7 @@ def test_a_descent_shows_no_share_that_reads_as_an_error(permille):
 
 
 def test_a_year_without_trips_is_still_reported():
-    found = ladder(Case(named("A", "B")), ONE_WAY.changed(days_a_year=0))
+    found = of(named("A", "B"), ONE_WAY.changed(days_a_year=0))
     assert "Saves 0 MWh" in slides_text(report(found, "pptx")[0])
 
 

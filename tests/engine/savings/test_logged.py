@@ -1,10 +1,8 @@
 import csv
 from functools import cache
-from statistics import fmean, stdev
+from statistics import fmean, median, stdev
 
 import pytest
-from engine.ladder import Case, climb, ladder
-from engine.studies.savings import Assumptions
 from pytest import approx
 
 from commands import main
@@ -13,8 +11,10 @@ from engine.model.timetable import Timetable, Timings
 from engine.recorded.example import example_logs
 from engine.recorded.logbook import Logbook, Review
 from engine.recorded.review import review_logs
+from engine.recorded.segments import all_recorded_segments
 from engine.reports import report
 from engine.reports.statement import statement
+from engine.savings import Assumptions, Plan, Railway, account
 from tests.engine.savings.supplied import POWER
 from tests.reading_reports import pdf_pages, sheets_of, slides_text
 from tests.support import DATA, TTOBENCH, line, metro, needs_data
@@ -31,68 +31,87 @@ def changed_runs(change):
     return reviewed().changed(runs=[run.changed(**change(run)) for run in reviewed().runs])
 
 
+def logged(names_drivers=False, **parts):
+    railway = Railway(line=PLAN.line, train=PLAN.train, recorded=reviewed())
+    return account(railway.changed(**parts), names_drivers)
+
+
 def test_recorded_runs_are_today_with_their_number_and_spread():
     free = [run for run in reviewed().runs if not run.held]
     first = [run for run in free if (run.reverse, run.number) == (False, 1)]
-    found = ladder(Case(PLAN, recorded=reviewed()), Assumptions(adherence_swing_pct=0))
-    said, leg = statement(found), found.climb.today[0].segments[0]
+    found = logged(assumptions=Assumptions(adherence_swing_pct=0))
+    said, ride = statement(found), found.trip.today[0].segments[0]
     assert len(free) < len(reviewed().runs)
-    assert leg.energy_kwh == approx(fmean(run.model_kwh for run in first))
-    assert leg.time_s == approx(fmean(run.time_s for run in first))
+    assert ride.energy_kwh == approx(fmean(run.model_kwh for run in first))
+    assert ride.time_s == approx(fmean(run.time_s for run in first))
+    assert found.trip.working.service.dwells_s[0][0] == median(run.dwell_s for run in first)
     assert said.directions[0].rows[0][-2:] == approx(
         [len(first), stdev(r.model_kwh for r in first)]
     )
     assert f"against {len(free)} simulated runs (assumed)" in said.caveat
     assert "simulated examples" in said.remarks[0]
-    assert found.climb.keeps_time
-    assert 0 < found.cases[0].kwh < found.headline.kwh < found.cases[1].kwh
+    assert found.trip.keeps_time
+    assert 0 < found.cases[0].kwh < found.saving.kwh < found.cases[1].kwh
+    assert found.unknowns == {"logs": approx(100)}
+
+
+def test_driving_saves_what_the_review_found_on_each_run():
+    gains = [each.gain_kwh for each in all_recorded_segments(reviewed())]
+    assert sum(logged().measure("driving").by_direction) == approx(sum(gains))
+    better = logged(recorded=changed_runs(lambda run: {"model_kwh": run.plan_kwh - 0.1}))
+    assert better.measure("driving").by_direction == approx((0, 0), abs=1e-9)
 
 
 def test_a_segment_without_runs_is_cruised():
     some = reviewed().changed(runs=[run for run in reviewed().runs if not run.reverse])
-    found, plain = climb(Case(PLAN, recorded=some)), climb(Case(PLAN))
+    found, plain = logged(recorded=some).trip, logged(recorded=None).trip
     assert found.start.by_direction[1] == plain.start.by_direction[1]
     assert "on 3 of 6 segments" in found.baseline_name
+
+
+def test_recorded_drivers_are_not_retimed_unless_they_drive_to_the_plan():
+    found = logged(plan=Plan(off=("driving",), added_time_pct=2))
+    assert (found.trip.counted, found.saving.kwh) == ((), 0)
+    assert "needs driving to the plan" in found.measure("time").note
 
 
 def test_a_proposal_that_is_slower_than_the_recorded_runs_adds_time():
     timetable = Timetable(forward=Timings(running_s=(100, 140, 85)))
     plan = PLAN.changed(line=PLAN.line.changed(timetable=timetable), segment_times_s=(95, 145, 85))
-    found = ladder(Case(plan, recorded=reviewed()))
-    assert [step.changes_time for step in found.climb.steps] == [False, False, True]
-    assert found.climb.plans[0].times_s == approx(plan.segment_times_s)
+    found = account(Railway(line=plan.line, recorded=reviewed()).planning(plan, 0, None))
+    assert [measure.key for measure in found.trip.counted] == ["driving", "retiming", "time"]
+    assert found.trip.plans[0].times_s == approx(plan.segment_times_s)
 
 
 def test_a_meter_scales_both_sides_so_that_the_models_error_is_no_saving():
     plain, metered, absurd = (
-        ladder(
-            Case(PLAN, recorded=changed_runs(lambda r, k=k: {"metered_kwh": k and k * r.model_kwh}))
-        )
+        logged(recorded=changed_runs(lambda r, k=k: {"metered_kwh": k and k * r.model_kwh}))
         for k in (None, 1.25, 1000)
     )
-    assert metered.headline.kwh == approx(1.25 * plain.headline.kwh)
-    assert "20.0% below the logs' meter" in metered.climb.notices[-1]
-    assert absurd.headline == plain.headline
-    assert "too far" in absurd.climb.notices[-1]
+    assert metered.saving.kwh == approx(1.25 * plain.saving.kwh)
+    assert "20.0% below the logs' meter" in metered.notices[-1]
+    assert absurd.saving == plain.saving
+    assert "too far" in absurd.notices[-1]
 
 
 def test_runs_that_were_judged_with_another_train_are_left_out():
-    heavier = PLAN.changed(train=metro(payload_kg=20e3))
-    found = climb(Case(heavier, recorded=reviewed()))
-    assert found.start == climb(Case(heavier)).start
+    found, plain = (logged(train=metro(payload_kg=20e3), recorded=r) for r in (reviewed(), None))
+    assert found.trip.start == plain.trip.start
     assert "left out" in found.notices[0]
 
 
-def test_recorded_runs_are_measured_at_the_substations():
-    at_trains, bought = (climb(Case(PLAN, recorded=reviewed(), power=p)) for p in (None, POWER))
-    assert bought.start.by_direction == at_trains.start.by_direction
-    assert 1 < bought.start.kwh / at_trains.start.kwh < 1.6
-    assert bought.steps[0].kwh == approx(at_trains.steps[0].kwh, rel=0.6)
+def test_the_supply_carries_the_recorded_energy_and_closes_its_account():
+    on_the_train, bought = logged().trip, logged(power=POWER).trip
+    assert bought.start.by_direction == on_the_train.start.by_direction
+    balance = bought.working.day.balance
+    assert balance.train_kwh == approx(2 * on_the_train.start.kwh, rel=1e-6)
+    beyond = balance.burnt_kwh + balance.line_loss_kwh + balance.substation_loss_kwh
+    assert 2 * bought.start.kwh == approx(balance.train_kwh + beyond, rel=1e-4)
 
 
 @pytest.mark.parametrize("asked", [False, True])
 def test_drivers_are_named_only_when_asked(asked):
-    found = ladder(Case(PLAN, recorded=reviewed(), names_drivers=asked))
+    found = logged(asked)
     texts = (
         " ".join(pdf_pages(report(found, "pdf")[0])),
         slides_text(report(found, "pptx")[0]),

@@ -29,7 +29,8 @@ def _energies(found: Proposal) -> tuple[float, float]:
 
 def headline(found: Proposal) -> list[Component]:
     before, after = _energies(found)
-    said = f"{'saves' if after <= before else 'costs'} {abs(before - after):,.2f} kWh a trip"
+    kwh = wording.number(abs(before - after), 1 if before >= 100 else 2)
+    said = f"{'saves' if after <= before else 'costs'} {kwh} kWh a trip"
     return with_train(f"{describe(found.scenario)}: retiming {said} in motion", found.scenario)
 
 

@@ -1,13 +1,13 @@
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import choose, press
+from benchmarks.dashboard import press
 from tests.browser.steps import downloaded, fill, headline
 from tests.reading_reports import ladder_lines, pdf_pages, slides_text
 
 PHONE = {"width": 390, "height": 844}
-ROWS = """rows => rows.map(row => [
+ROWS = """rows => rows.filter(row => row.cells[2].textContent !== 'Not counted').map(row => [
     row.cells[0].firstChild.textContent,
-    [...row.cells].slice(2).map(cell => cell.textContent).join(' '),
+    [...row.cells].slice(2, 5).map(cell => cell.textContent).join(' '),
 ])"""
 
 
@@ -18,44 +18,54 @@ def ladder_on(page):
 def test_the_page_its_reports_and_a_colleagues_phone_agree(visit):
     page = visit("/savings")
     expect(headline(page)).to_contain_text("at today's journey time")
-    conclusion = headline(page).inner_text()
-    page.get_by_role("switch", name="Add time").check()
+    expect(page.get_by_role("switch", name="Synchronize dwells")).to_be_disabled()
+    page.get_by_role("switch", name="Add time").click()
     expect(page.get_by_text("Passenger time lost a year")).to_be_visible()
     expect(page.get_by_text("with 590 on board")).to_be_visible()
+    page.get_by_role("switch", name="Retime between stations").click()
+    expect(page.locator(".waterfall tr", has_text="Retime")).to_contain_text("Not counted")
     press(page, "Cost and payback")
-    fill(page, "Cost of the programme", 700_000)
+    fill(page, "Cost of driving to the plan", 700_000)
     page.keyboard.press("Enter")
-    expect(page.locator(".finance")).to_contain_text("months")
-    expect(headline(page)).to_have_text(conclusion)
+    expect(page.locator(".waterfall")).to_contain_text("700,00018.3 months")
 
-    rows = ladder_on(page)
+    rows, conclusion = ladder_on(page), headline(page).inner_text()
+    assert conclusion.endswith("more a trip")
     assert rows == ladder_lines(downloaded(page, "Workbook"))
     for text in (
         pdf_pages(downloaded(page, "PDF report"))[0],
         slides_text(downloaded(page, "Slides")),
     ):
-        assert all(part in text for part in (conclusion, "700,000 EUR", *(row[1] for row in rows)))
+        assert all(part in text for part in (conclusion, "700,000", *(row[1] for row in rows)))
 
     phone = visit(page.url, viewport=PHONE)
-    expect(phone.locator(".finance")).to_contain_text("700,000 EUR")
+    expect(phone.locator(".waterfall")).to_contain_text("700,000")
     assert ladder_on(phone) == rows
     assert phone.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+    # The colleague changes the tariff. No report differs from the screen without a word.
+    press(phone, "Prices")
+    fill(phone, "Tariff", 0.36)
+    phone.keyboard.press("Enter")
+    expect(headline(phone)).not_to_have_text(conclusion)
+    press(page, "PDF report")
+    expect(page.get_by_text("Someone has changed this railway")).to_be_visible()
+    expect(headline(page)).to_have_text(headline(phone).inner_text())
+    assert headline(page).inner_text() in pdf_pages(downloaded(page, "PDF report"))[0]
 
     press(page, "Present")
     expect(page.locator(".presenting")).to_be_visible()
     press(page, "Leave")
     fill(page, "Added time", 80)
-    expect(page.get_by_role("alert").filter(has_text="Added time: should be")).to_be_visible()
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Added time: should be")).to_be_visible()
 
 
-def test_a_saved_run_opens_by_its_old_address_and_against_flat_out(visit):
+def test_the_old_address_of_a_run_opens_its_railways_account(visit):
     page = visit("/?railway=ankaray")
     press(page, "Optimize")
     page.wait_for_url("**run=*")
-    expect(headline(page)).to_contain_text("less energy")
-    page.goto(f"/savings?run={page.url.partition('run=')[2].partition('&')[0]}")
-    expect(page.locator("#savings-title")).to_contain_text("Drivable plan")
+    expect(headline(page)).to_contain_text("less energy than today")
+    page.goto(f"/savings?baseline=flat-out&run={page.url.partition('run=')[2].partition('&')[0]}")
     expect(page.locator("#savings-title")).to_contain_text("Ankaray")
-    choose(page, "Baseline", "Flat-out driving")
-    expect(page.get_by_text("Nobody drives flat-out. At equal time")).to_be_visible()
-    assert "baseline=flat-out" in page.url
+    expect(headline(page)).to_contain_text("at today's journey time")

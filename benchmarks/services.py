@@ -51,12 +51,12 @@ class Redis:
         port = free_port()
         self.folder, self.url = folder, url or f"redis://127.0.0.1:{port}/0"
         self._options = "--bind", "127.0.0.1", "--save", "", *(options or ("--port", port))
-        self._board = Workspace(folder, self.url).board
+        self._mailbox = Workspace(folder, self.url).mailbox
 
     def workers(self) -> int | None:
         """None while it is away."""
         with suppress(StorageError):
-            return self._board.workers()
+            return self._mailbox.workers()
         return None
 
     def start(self) -> None:

@@ -62,16 +62,16 @@ def report(error: Exception) -> None:
 )
 def work(set_progress: Callable[[Any], None], run_id: str) -> str:
     space = workspace()
-    if space.board.workers() is not None:
+    if space.mailbox.workers() is not None:
         # Celery is the queue there, and only the web server has the data folder.
-        run_job(space.board, str(run_id), TASKS, set_progress)
+        run_job(space.mailbox, str(run_id), TASKS, set_progress)
         return run_id
 
     def send(frame: Frame) -> None:
         set_progress(frame)
         give_way()
 
-    run_job(space.board, str(run_id), TASKS, send, partial(space.runs.ahead_of, str(run_id)))
+    run_job(space.mailbox, str(run_id), TASKS, send, partial(space.runs.ahead_of, str(run_id)))
     # Saves the outcome, whether or not a browser is still there to ask for it.
     space.runs.get(run_id)
     return run_id

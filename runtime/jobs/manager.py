@@ -9,7 +9,7 @@ from typing import Any
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
 from runtime.forking import fork_server
-from runtime.jobs.board import Board, QueueAwayError
+from runtime.jobs.mailbox import Mailbox, QueueAwayError
 from runtime.storage.runs import Runs
 from runtime.web.access import visitor
 
@@ -19,8 +19,8 @@ Job = Callable[[str], None]
 class LocalRunner:
     """Each job is a process, or a thread where forking is unsafe. The kernels release the GIL."""
 
-    def __init__(self, board: Board, may_fork: bool) -> None:
-        self._board, self._may_fork = board, may_fork
+    def __init__(self, mailbox: Mailbox, may_fork: bool) -> None:
+        self._mailbox, self._may_fork = mailbox, may_fork
         self._job: Job | None = None
         self._pipe: int | None = None
 
@@ -34,7 +34,7 @@ class LocalRunner:
         with suppress(BrokenPipeError):
             if self._pipe is not None:
                 os.write(self._pipe, f"{run_id}\n".encode())
-                self._board.post("starter", run_id, self._pid)
+                self._mailbox.post("starter", run_id, self._pid)
                 return
         if self._job:
             threading.Thread(target=self._job, args=(run_id,), daemon=True).start()
@@ -47,15 +47,15 @@ class JobManager(BaseBackgroundCallbackManager):
     carries its frames to its owner, and ends when the run does.
     """
 
-    def __init__(self, board: Board, runs: Runs) -> None:
-        self._board, self._runs = board, runs
+    def __init__(self, mailbox: Mailbox, runs: Runs) -> None:
+        self._mailbox, self._runs = mailbox, runs
         super().__init__(cache_by=None)
 
     def make_job_fn(self, fn: Callable[..., Any], progress: bool, key: Any = None) -> None:
         self._callback = fn
 
     def job(self, run_id: str) -> None:
-        self._callback(lambda frame: self._board.post("progress", run_id, frame), run_id)
+        self._callback(lambda frame: self._mailbox.post("progress", run_id, frame), run_id)
 
     def build_cache_key(self, fn: Any, args: list[Any], *_: Any, **__: Any) -> str:
         run = self._runs.get(args[0])
@@ -66,7 +66,7 @@ class JobManager(BaseBackgroundCallbackManager):
 
     def get_progress(self, key: str) -> list[Any] | None:
         with suppress(QueueAwayError):
-            if frame := self._board.take("progress", key):
+            if frame := self._mailbox.take("progress", key):
                 return [frame]
         return None
 

@@ -17,7 +17,7 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from engine.errors import InputError
-from runtime.jobs.board import LIFE_S, Note, QueueAwayError
+from runtime.jobs.mailbox import LIFE_S, Note, QueueAwayError
 from runtime.jobs.manager import Job
 from runtime.jobs.redis_address import RedisAddress
 
@@ -38,7 +38,7 @@ _CAUSES: dict[type, str] = {
 }
 
 
-class RedisBoard:
+class RedisMailbox:
     def __init__(self, address: RedisAddress) -> None:
         self._redis: Any = address.client(
             socket_timeout=_TIMEOUT_S,
@@ -120,10 +120,10 @@ class RedisBoard:
 
 
 class RemoteRunner:
-    """Celery only carries a run's id to a free worker. All else goes over the board."""
+    """Celery only carries a run's id to a free worker. All else goes through the mailbox."""
 
-    def __init__(self, address: RedisAddress, board: RedisBoard) -> None:
-        self._board = board
+    def __init__(self, address: RedisAddress, mailbox: RedisMailbox) -> None:
+        self._mailbox = mailbox
         self._celery = Celery(_PREFIX, set_as_current=False)
         self._celery.conf.update(
             address.celery_settings(),
@@ -155,11 +155,11 @@ class RemoteRunner:
     def work(self, slots: int, may_fork: bool) -> None:
         """Be a worker until stopped."""
         try:
-            self._board.check_version()
+            self._mailbox.check_version()
         except QueueAwayError as error:
             print(f"{error} Waiting for it.", flush=True)
         self._prepare()
-        signals.worker_ready.connect(lambda **_: self._board.answer_roll_call(slots), weak=False)
+        signals.worker_ready.connect(lambda **_: self._mailbox.answer_roll_call(slots), weak=False)
         self._celery.set_current()
         self._celery.worker_main(
             [

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.errors import InputError, located
-from runtime.jobs.board import Board, QueueAwayError
+from runtime.jobs.mailbox import Mailbox, QueueAwayError
 
 _BEAT_S = 1.0
 _FRAME_S = 0.1
@@ -54,11 +54,11 @@ def _patiently(call: Callable[..., Any], *arguments: Any) -> Any:
 
 
 @contextmanager
-def _heartbeat(board: Board, run_id: str) -> Iterator[None]:
+def _heartbeat(mailbox: Mailbox, run_id: str) -> Iterator[None]:
     stop = threading.Event()
 
     def beat() -> None:
-        board.post("beat", run_id, os.getpid())
+        mailbox.post("beat", run_id, os.getpid())
 
     def keep_beating() -> None:
         while not stop.wait(_BEAT_S):
@@ -76,7 +76,7 @@ def _heartbeat(board: Board, run_id: str) -> Iterator[None]:
 
 
 def _watched(
-    work: Work, board: Board, run_id: str, send: Callable[[Frame], None], slow: bool
+    work: Work, mailbox: Mailbox, run_id: str, send: Callable[[Frame], None], slow: bool
 ) -> Outcome | None:
     """Do the work while sending frames. None means that it was cancelled."""
     due = done = 0.0
@@ -90,13 +90,13 @@ def _watched(
         if (now := time.monotonic()) >= due:
             # While Redis is away, the work goes on unwatched.
             with suppress(QueueAwayError):
-                if board.has("cancel", run_id):
+                if mailbox.has("cancel", run_id):
                     return None
                 serial += 1
                 frame = {"run": run_id, "serial": serial, "done": step.done, "text": step.text}
                 frame["props"] = step.draw()
                 send(frame)
-                board.post("frame", run_id, frame)
+                mailbox.post("frame", run_id, frame)
             due = now + max(_FRAME_S, _WORK_PER_DRAWING * (time.monotonic() - now))
         if slow:
             time.sleep(min(1.0, max(0.0, step.done - done) * _SLOW_MOTION_S))
@@ -104,27 +104,27 @@ def _watched(
 
 
 def run_job(
-    board: Board,
+    mailbox: Mailbox,
     run_id: str,
     tasks: Mapping[str, Task],
     send: Callable[[Frame], None],
     ahead: Callable[[], int] = int,
 ) -> None:
-    """Work off a run's ticket once no job is `ahead`, and leave the outcome on the board."""
-    if not _patiently(board.has, "ticket", run_id):
+    """Work off a run's ticket once no job is `ahead`, and leave the outcome in the mailbox."""
+    if not _patiently(mailbox.has, "ticket", run_id):
         return
-    with _heartbeat(board, run_id):
-        ticket = _patiently(board.take, "ticket", run_id)
+    with _heartbeat(mailbox, run_id):
+        ticket = _patiently(mailbox.take, "ticket", run_id)
         if ticket is None:
             return
         try:
             with located():
                 while waiting := ahead():
-                    if board.has("cancel", run_id):
+                    if mailbox.has("cancel", run_id):
                         return
                     time.sleep(min(_QUEUE_POLL_S * waiting, 1.0))
                 work = tasks[ticket["kind"]](ticket["inputs"])
-                outcome = _watched(work, board, run_id, send, ticket["slow"])
+                outcome = _watched(work, mailbox, run_id, send, ticket["slow"])
             ending = {"status": "finished", **vars(outcome)} if outcome else None
         except InputError as error:
             ending = {"status": "failed", "message": str(error)}
@@ -132,4 +132,4 @@ def run_job(
             logging.getLogger(__name__).exception("Run %s failed", run_id)
             ending = {"status": "failed", "message": _FAULT}
         if ending:
-            _patiently(board.post, "outcome", run_id, ending)
+            _patiently(mailbox.post, "outcome", run_id, ending)

@@ -13,7 +13,7 @@ import psutil
 
 from engine.errors import InputError
 from runtime.errors import StorageError
-from runtime.jobs.board import SILENCE_S, Board, QueueAwayError
+from runtime.jobs.mailbox import SILENCE_S, Mailbox, QueueAwayError
 from runtime.storage.database import Database
 
 Status = Literal["running", "finished", "failed", "cancelled", "interrupted"]
@@ -73,9 +73,9 @@ def _unused(db: Any, name: str) -> str:
 
 class Runs:
     def __init__(
-        self, database: Database, board: Board, slots: int, start: Callable[[str], None]
+        self, database: Database, mailbox: Mailbox, slots: int, start: Callable[[str], None]
     ) -> None:
-        self._database, self._board, self._slots, self._start = database, board, slots, start
+        self._database, self._mailbox, self._slots, self._start = database, mailbox, slots, start
 
     def create(
         self,
@@ -87,7 +87,7 @@ class Runs:
         railway: str = "",
     ) -> str:
         """Record a run, and start its job."""
-        if self._board.workers() == 0 and not self._board.is_recovering():
+        if self._mailbox.workers() == 0 and not self._mailbox.is_recovering():
             raise InputError(NO_WORKER)
         running = self._running()
         if (
@@ -114,9 +114,9 @@ class Runs:
         return run_id
 
     def _post_ticket(self, run_id: str, kind: str, inputs: str, slow: bool = False) -> None:
-        self._board.post("sent", run_id, True)
-        self._board.post("ticket", run_id, {"kind": kind, "inputs": inputs, "slow": slow})
-        self._board.post("known", run_id, True)
+        self._mailbox.post("sent", run_id, True)
+        self._mailbox.post("ticket", run_id, {"kind": kind, "inputs": inputs, "slow": slow})
+        self._mailbox.post("known", run_id, True)
 
     def get(self, run_id: str) -> SavedRun | None:
         run = self._stored(run_id)
@@ -144,7 +144,7 @@ class Runs:
     def ahead_of(self, run_id: str) -> int:
         """How many jobs have to end before this one's turn."""
         with suppress(QueueAwayError):
-            earlier, slots = self._earlier(run_id), self._board.workers() or self._slots
+            earlier, slots = self._earlier(run_id), self._mailbox.workers() or self._slots
             # A dead job at the head of the queue would block it for ever.
             ended = sum(map(self._settled, earlier[:slots]))
             return max(0, len(earlier) - ended - slots + 1)
@@ -165,7 +165,7 @@ class Runs:
 
     def frame(self, run_id: str) -> Any:
         with suppress(QueueAwayError):
-            return self._board.read("frame", run_id)
+            return self._mailbox.read("frame", run_id)
         return None
 
     def rename(self, run_id: str, name: object) -> None:
@@ -173,8 +173,8 @@ class Runs:
             db.execute("UPDATE runs SET name = ? WHERE id = ?", (checked_name(name), run_id))
 
     def cancel(self, run_id: str) -> None:
-        self._board.post("cancel", run_id, True)
-        self._board.take("ticket", run_id)
+        self._mailbox.post("cancel", run_id, True)
+        self._mailbox.take("ticket", run_id)
         self._end(run_id, "cancelled")
 
     def _select(self, clause: str, *values: str) -> list[SavedRun]:
@@ -199,15 +199,15 @@ class Runs:
         return str(row[1])
 
     def _lives(self, run: SavedRun) -> bool:
-        board = self._board
-        workers = board.workers()
+        mailbox = self._mailbox
+        workers = mailbox.workers()
         # A job beats before it takes its ticket, so in this order one of the two is seen.
-        lost, waits = not board.has("known", run.id), board.has("ticket", run.id)
-        if pid := board.read("beat", run.id):
+        lost, waits = not mailbox.has("known", run.id), mailbox.has("ticket", run.id)
+        if pid := mailbox.read("beat", run.id):
             return workers is not None or _is_alive(pid)
         if workers is not None:
-            return bool(workers and (lost or waits)) or board.is_recovering()
-        if waits and (starter := board.read("starter", run.id)):
+            return bool(workers and (lost or waits)) or mailbox.is_recovering()
+        if waits and (starter := mailbox.read("starter", run.id)):
             return _is_alive(starter)
         return time.time() - run.created < SILENCE_S
 
@@ -216,22 +216,22 @@ class Runs:
 
         A ticket is taken only once, so a call too many does no harm.
         """
-        board, workers = self._board, self._board.workers()
-        if not workers or board.has("beat", run.id) or board.has("sent", run.id):
+        mailbox, workers = self._mailbox, self._mailbox.workers()
+        if not workers or mailbox.has("beat", run.id) or mailbox.has("sent", run.id):
             return
-        if not board.has("known", run.id):
-            if board.is_recovering():
+        if not mailbox.has("known", run.id):
+            if mailbox.is_recovering():
                 return
             self._post_ticket(run.id, run.kind, self.inputs(run.id))
         elif len(self._earlier(run.id)) >= workers:
             return
-        board.post("sent", run.id, True)
+        mailbox.post("sent", run.id, True)
         self._start(run.id)
 
     def _cause_of_death(self, run: SavedRun) -> str:
-        if self._board.workers() == 0:
+        if self._mailbox.workers() == 0:
             return NO_WORKER
-        return _NEVER_STARTED if self._board.has("ticket", run.id) else _INTERRUPTED
+        return _NEVER_STARTED if self._mailbox.has("ticket", run.id) else _INTERRUPTED
 
     def _settled(self, run: SavedRun) -> bool:
         """Record the end of a job that has ended, and say whether it had."""
@@ -239,10 +239,10 @@ class Runs:
             return False
         # Life is sampled before the outcome is read, or a job that ends in between looks dead.
         dead = not self._lives(run)
-        if outcome := self._board.read("outcome", run.id):
+        if outcome := self._mailbox.read("outcome", run.id):
             self._end(run.id, **outcome)
-            self._board.take("outcome", run.id)
-            self._board.take("frame", run.id)
+            self._mailbox.take("outcome", run.id)
+            self._mailbox.take("frame", run.id)
         elif dead and run.status == "running":
             self._end(run.id, "interrupted", self._cause_of_death(run))
         elif run.status == "running":

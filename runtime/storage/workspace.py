@@ -14,7 +14,7 @@ from typing import Any
 import diskcache
 
 from runtime import settings
-from runtime.jobs.board import Board, DiskBoard
+from runtime.jobs.mailbox import DiskMailbox, Mailbox
 from runtime.jobs.manager import JobManager, LocalRunner
 from runtime.settings import private_folder
 from runtime.storage.database import Database
@@ -43,23 +43,23 @@ def _job_cache(folder: Path) -> diskcache.Cache:
 
 class Workspace:
     def __init__(self, folder: Path, redis_url: str = "") -> None:
-        self.board: Board
+        self.mailbox: Mailbox
         self.runner: Any
         if redis_url:
             # Imported late: the default needs neither Celery nor Redis.
             from runtime.jobs.redis_address import RedisAddress
-            from runtime.jobs.remote import RedisBoard, RemoteRunner
+            from runtime.jobs.remote import RedisMailbox, RemoteRunner
 
             address = RedisAddress(redis_url)
-            self.board = board = RedisBoard(address)
-            self.runner = RemoteRunner(address, board)
+            self.mailbox = mailbox = RedisMailbox(address)
+            self.runner = RemoteRunner(address, mailbox)
         else:
-            self.board = DiskBoard(_job_cache(folder))
-            self.runner = LocalRunner(self.board, settings.may_fork())
+            self.mailbox = DiskMailbox(_job_cache(folder))
+            self.runner = LocalRunner(self.mailbox, settings.may_fork())
         self.database = Database(folder)
         self.items = Items(self.database)
-        self.runs = Runs(self.database, self.board, settings.job_slots(), self.runner.start)
-        self.manager = JobManager(self.board, self.runs)
+        self.runs = Runs(self.database, self.mailbox, settings.job_slots(), self.runner.start)
+        self.manager = JobManager(self.mailbox, self.runs)
 
     def secret_key(self) -> str:
         """Made once, for its owner's eyes alone. Where it cannot be kept, it lasts one start."""

@@ -19,7 +19,7 @@ def space(tmp_path):
 
 def work(space, task):
     run_id, frames = space.runs.create("test", "A run", '{"seed": 7}'), []
-    run_job(space.board, run_id, {"test": lambda inputs: task(run_id, inputs)}, frames.append)
+    run_job(space.mailbox, run_id, {"test": lambda inputs: task(run_id, inputs)}, frames.append)
     return space.runs.get(run_id), frames
 
 
@@ -68,14 +68,14 @@ def test_a_cancelled_job_stops_by_itself(space):
 
 def test_a_ticket_is_worked_off_once(space):
     run, _ = work(space, echo)
-    run_job(space.board, run.id, {}, print)
-    assert space.board.read("outcome", run.id) is None
+    run_job(space.mailbox, run.id, {}, print)
+    assert space.mailbox.read("outcome", run.id) is None
 
 
 def test_a_job_whose_process_is_gone_is_interrupted(space):
     run_id = space.runs.create("test", "A run", "{}")
     with subprocess.Popen([sys.executable, "-c", ""]) as process:
-        space.board.post("beat", run_id, process.pid)
+        space.mailbox.post("beat", run_id, process.pid)
     assert space.runs.get(run_id).status == "interrupted"
 
 
@@ -85,7 +85,7 @@ def test_a_silent_job_is_interrupted_and_may_still_finish(space, monkeypatch):
     monkeypatch.setattr(runs_module, "SILENCE_S", -1)
     assert space.runs.get(run_id).status == "interrupted"
     assert "never started" in space.runs.get(run_id).message
-    run_job(space.board, run_id, {"test": lambda inputs: echo(run_id, inputs)}, str)
+    run_job(space.mailbox, run_id, {"test": lambda inputs: echo(run_id, inputs)}, str)
     assert space.runs.get(run_id).status == "finished"
 
 

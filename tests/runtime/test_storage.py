@@ -143,7 +143,7 @@ def no_room_beyond(size):
 def test_a_result_waits_out_a_full_folder(tmp_path):
     space = opened(tmp_path / "data")
     run_id = space.runs.create("optimize", "Big", "{}")
-    space.board.post("outcome", run_id, {"status": "finished", "result": "x" * 3_000_000})
+    space.mailbox.post("outcome", run_id, {"status": "finished", "result": "x" * 3_000_000})
     before = contents(space)
     with no_room_beyond((tmp_path / "data" / "coastline.sqlite3").stat().st_size):
         assert "cannot be used" in space.runs.get(run_id).message

@@ -23,7 +23,7 @@ def _needs_redis():
 def test_two_workers_through_a_restart_of_redis_and_a_death(tmp_path):
     with Redis(tmp_path) as redis, serving(tmp_path / "web", COASTLINE_REDIS_URL=redis.url) as web:
         client, space = Client(web.url), Workspace(web.folder, redis.url)
-        eventually(lambda: not space.board.is_recovering())
+        eventually(lambda: not space.mailbox.is_recovering())
         assert "No worker is running" in str(client.launch("optimize", **QUICK))
         with redis.worker() as first, redis.worker(COASTLINE_FORK="0") as second:
             eventually(lambda: redis.workers() == 2)
@@ -35,7 +35,7 @@ def test_two_workers_through_a_restart_of_redis_and_a_death(tmp_path):
 
             ending = client.start("optimize", **search(generations=20))
             queued = client.start("optimize", **QUICK)
-            eventually(lambda: space.board.has("beat", ending))
+            eventually(lambda: space.mailbox.has("beat", ending))
             redis.stop()
             assert "Redis, which carries the jobs" in str(client.launch("optimize", **QUICK))
             assert [client.news(long), client.news(queued)] == [None, None]
@@ -52,7 +52,7 @@ def test_two_workers_through_a_restart_of_redis_and_a_death(tmp_path):
             for worker in (first, second):
                 kill(worker)
             # Its last heartbeat would count for 20 s.
-            space.board.take("beat", doomed)
+            space.mailbox.take("beat", doomed)
             assert awaited(client, doomed, "status") == "interrupted"
     assert not (tmp_path / "worker" / "coastline.sqlite3").exists()
 
@@ -63,11 +63,11 @@ def test_a_run_that_was_never_sent_is_sent_and_a_long_outage_is_named(tmp_path, 
     with Redis(tmp_path) as redis:
         eventually(lambda: redis.workers() == 0)
         space = Workspace(tmp_path, redis.url)
-        space.board.answer_roll_call(1)
+        space.mailbox.answer_roll_call(1)
         eventually(redis.workers)
         first, second = (space.runs.create("optimize", "A run", SCENARIO) for _ in range(2))
         for run_id in (first, second):
-            space.board.take("sent", run_id)
+            space.mailbox.take("sent", run_id)
         space.runs.all()
         space.runs.all()
         assert calls == [first, second, first]
@@ -95,7 +95,7 @@ def test_redis_on_a_unix_socket_with_a_password(tmp_path_factory):
     with Redis(folder, f"unix://:p%40ss@{folder}/s?db=2", *options) as redis:
         assert carries_a_job(redis) == 1
         with pytest.raises(InputError, match="refuses the password"):
-            Workspace(folder, f"unix://:wrong@{folder}/s").board.workers()
+            Workspace(folder, f"unix://:wrong@{folder}/s").mailbox.workers()
 
 
 def test_redis_over_tls_and_only_with_a_trusted_certificate(tmp_path):
@@ -107,7 +107,7 @@ def test_redis_over_tls_and_only_with_a_trusted_certificate(tmp_path):
         assert carries_a_job(redis) == 1
         untrusting = Workspace(tmp_path, url)
         with pytest.raises(InputError, match="certificate verify failed"):
-            untrusting.board.workers()
+            untrusting.mailbox.workers()
         untrusting.runner.start("a run")
         assert carries_a_job(redis) == 2
 

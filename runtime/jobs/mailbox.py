@@ -11,7 +11,7 @@ from runtime.errors import StorageError
 
 # A ticket holds a job's inputs until it starts, and an outcome its result until that is saved.
 # The latest frame stays for a page that reloads; as progress it is taken by one that follows.
-# A run is known to a board that has lost nothing, and sent for a while after a worker was called.
+# A run is known to a mailbox that has lost nothing, and sent for a while after a worker was called.
 # Its starter is the process that will start it here, which may still be loading its kernels.
 Note = Literal[
     "ticket", "known", "sent", "starter", "beat", "frame", "progress", "cancel", "outcome"
@@ -41,7 +41,7 @@ class QueueAwayError(StorageError):
         self.is_long = is_long
 
 
-class Board(Protocol):
+class Mailbox(Protocol):
     def post(self, note: Note, run_id: str, value: Any) -> None: ...
 
     def has(self, note: Note, run_id: str) -> bool: ...
@@ -58,7 +58,7 @@ class Board(Protocol):
         """Whether it has only just started, so that workers and jobs have yet to report."""
 
 
-class DiskBoard:
+class DiskMailbox:
     def __init__(self, cache: diskcache.Cache) -> None:
         self._cache = cache
 

@@ -1,4 +1,4 @@
-"""Grids that the user types and pastes into. assets/editing.js does the pasting."""
+"""Grids that the user types and pastes into. assets/js/editing.js does the pasting."""
 
 import json
 import re

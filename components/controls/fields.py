@@ -16,7 +16,7 @@ _HELP_BELOW = ["label", "input", "description", "error"]
 
 
 class _NumberField(DashComponent):
-    """Mantine's own field drops a colon and misreads 1,200, so assets/number_field.js is ours."""
+    """Mantine's field drops a colon and misreads 1,200, so assets/js/number_field.js is ours."""
 
     _namespace, _type = "coastline", "NumberField"
     _children_props: list[str] = []

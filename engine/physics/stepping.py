@@ -1,6 +1,6 @@
 """The train in time steps: command delay, dead time, start-up, jerk limit, and ATP.
 
-assets/train.js takes the same steps in the browser. A change here needs the same change there.
+assets/js/train.js takes the same steps in the browser, so a change here is needed there too.
 """
 
 import math

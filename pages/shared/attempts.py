@@ -1,4 +1,4 @@
-"""Take in an attempt, and open it again. assets/outbox.js sends it until it has arrived."""
+"""Take in an attempt, and open it again. assets/js/outbox.js sends it until it has arrived."""
 
 from functools import lru_cache
 

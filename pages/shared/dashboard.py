@@ -25,7 +25,7 @@ _PAGES = Path(__file__).parent.parent
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="PREFIXassets/logo.svg">{%css%}
-<script src="PREFIXassets/theme.js"></script></head>
+<script src="PREFIXassets/js/theme.js"></script></head>
 <body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
 

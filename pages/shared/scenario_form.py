@@ -81,7 +81,7 @@ def _text(value: Any) -> str:
 
 
 def address_of(railway: SavedRailway, values: Values) -> dict[str, str]:
-    """The choices that differ from the defaults, as assets/address.js writes them."""
+    """The choices that differ from the defaults, as assets/js/address.js writes them."""
     usual = defaults(railway)
     return {
         n: _text(values[n]) for n in usual if n in values and _text(values[n]) != _text(usual[n])

@@ -1,7 +1,7 @@
 """Start a page's background runs, and follow the one on screen to its end.
 
 A job reports through the background callback in the shell. After a reload that channel is gone,
-so the page also polls the run's record. assets/runs.js takes news from both.
+so the page also polls the run's record. assets/js/runs.js takes news from both.
 """
 
 from collections.abc import Callable, Mapping

@@ -1,6 +1,6 @@
-"""Take in dropped files as one stream, which never has to fit in memory. assets/drop.js sends it.
+"""Take in dropped files as one stream, which never has to fit in memory.
 
-The body is a line of JSON with each file's name and size, and then the files.
+assets/js/drop.js sends a line of JSON with each file's name and size, and then the files.
 """
 
 from flask import Flask, Response, jsonify, request

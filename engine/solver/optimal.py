@@ -19,9 +19,9 @@ _CENTRED = 0.3
 # The first start takes this share of the time over flat-out's.
 _FIRST_SHARE = 0.8
 _FIRST_DERATING = 0.2
-# With less room than this inside the limits, flat-out is the only run to within rounding.
+# With less margin than this inside the limits, flat-out is the only run to within rounding.
 _LEAST_DERATING = 1e-9
-# A warm start resumes where the bias is this many times the relative change in slack.
+# A warm start resumes where the bias is this many times the relative change in spare time.
 _WARM_BIAS = 0.002
 _NO_WAITS = np.empty(0)
 

@@ -43,17 +43,17 @@ from engine.solver.kernels.gates import (
 
 __all__ = ["DIAGONAL", "GRADIENT", "OFF_DIAGONAL", "TIME_GRADIENT", "centre", "descend", "merit"]
 
-# In a round. The last of them only mend what the gates predicted.
+# Newton steps in a round. The last ones only correct the gates' linearization errors.
 _MOST_STEPS, _MENDING_STEPS = 200, 40
 _MOST_TRIALS = 40
 _SUFFICIENT_DECREASE, _ROUNDING = 1e-3, 1e-5
-# A step leaves each room and each dual this share of what it was.
+# The fraction-to-boundary rule: a step leaves each slack and dual this share of what it was.
 _KEPT = 0.01
 # A dual stays within these multiples of the barrier's own.
 _LEAST_DUAL, _MOST_DUAL = 0.1, 1e4
 # Only the last round needs to be well centred.
 _ROUGHLY_CENTRED = 3.0
-# Windows may be far from convex. With them a step leaves more room, and a short one means that
+# Windows may be far from convex. With them a step leaves more slack, and a short one means that
 # much of the way is still to go, which is cheapest under a heavy barrier.
 _KEPT_WITH_WINDOWS, _SHORT_STEP, _STILL_TO_GO = 0.1, 0.5, 30.0
 _LEAST_DAMPING, _MOST_DAMPING = 0.01, 1e3
@@ -63,20 +63,20 @@ _SLOPE, _CURVE, _DRIFT, _FOLLOWS = range(4)
 
 
 @compiled
-def _settle_hinges(works: Floats, barrier: float, rooms: Floats) -> None:
-    """Put hinges where the barrier would. `rooms` has all those above 0, then the others."""
+def _settle_hinges(works: Floats, barrier: float, slacks: Floats) -> None:
+    """Set each hinge to the barrier's optimum. Slacks over 0 come first, then over the work."""
     for i, work in enumerate(works):
         half = (abs(work) + math.sqrt(work * work + 4 * barrier * barrier)) / 2
         small, large = barrier + barrier * barrier / half, barrier + half
-        rooms[i], rooms[len(works) + i] = (large, small) if work > 0 else (small, large)
+        slacks[i], slacks[len(works) + i] = (large, small) if work > 0 else (small, large)
 
 
 @compiled
-def _move_hinges(works: Floats, terms: Floats, size: float, before: Floats, rooms: Floats) -> None:
-    others, others_before = rooms[len(works) :], before[len(works) :]
+def _move_hinges(works: Floats, terms: Floats, size: float, before: Floats, slacks: Floats) -> None:
+    others, others_before = slacks[len(works) :], before[len(works) :]
     for i in range(len(works)):
         change = works[i] - (before[i] - others_before[i])
-        hinge = rooms[i] = before[i] + size * terms[_DRIFT, i] + terms[_FOLLOWS, i] * change
+        hinge = slacks[i] = before[i] + size * terms[_DRIFT, i] + terms[_FOLLOWS, i] * change
         others[i] = hinge - works[i]
 
 
@@ -99,29 +99,29 @@ def _eliminate_hinges(inverses: Floats, bends: Floats, barrier: float, terms: Fl
 
 
 @compiled
-def _greatest_loss(rooms: Floats, inverses: Floats) -> float:
-    """The greatest share that any room has lost. Rooms that are not a number are passed over."""
+def _greatest_loss(slacks: Floats, inverses: Floats) -> float:
+    """The greatest share that a step takes from any slack. A slack that is NaN is ignored."""
     # Positive floats are in the order of their bits, and integers reduce in vector instructions.
     bits: Any = 0
-    for i in range(len(rooms)):
-        loss = 1 - rooms[i] * inverses[i]
+    for i in range(len(slacks)):
+        loss = 1 - slacks[i] * inverses[i]
         bits = max(bits, np.float64(loss if loss > 0 else 0.0).view(np.int64))
     return np.int64(bits).view(np.float64)
 
 
 @compiled
 def _move_duals(
-    before: Floats, rooms: Floats, size: float, barrier: float, inverses: Floats, bends: Floats
+    before: Floats, slacks: Floats, size: float, barrier: float, inverses: Floats, bends: Floats
 ) -> None:
     """Give each dual its whole Newton step, as far as it stays positive, whatever `size` was.
 
-    A dual is kept as its room's curvature, dual / room. That halves the steps of a primal method.
+    A dual is kept as its slack's curvature, dual / slack. That halves the steps of a primal method.
     """
     stretch = 1 / size
-    for i in range(len(rooms)):
-        old, inverse = inverses[i], 1 / rooms[i]
+    for i in range(len(slacks)):
+        old, inverse = inverses[i], 1 / slacks[i]
         dual = bends[i] * before[i]
-        dual = max(barrier * old - dual * (rooms[i] * old - 1) * stretch, _KEPT * dual)
+        dual = max(barrier * old - dual * (slacks[i] * old - 1) * stretch, _KEPT * dual)
         dual = min(max(dual, _LEAST_DUAL * barrier * inverse), _MOST_DUAL * barrier * inverse)
         inverses[i], bends[i] = inverse, dual * inverse
 
@@ -145,10 +145,10 @@ def descend(
     predicts a gain under `centred` of the barrier's own bias.
     """
     track, count = track_rows(intervals, limits), len(intervals)
-    # All rooms in one array: the intervals' by row, the gates', and two for each wait.
+    # All slacks in one array: the intervals' by row, the gates', and two for each wait.
     hinged, edge, last = DRIVE * count, ROOMS * count, ROOMS * count + 4 * len(gates)
     total = last + 2 * len(waits)
-    rooms, trial_rooms = np.empty(total), np.empty(total)
+    slacks, trial_slacks = np.empty(total), np.empty(total)
     inverses, bends = np.empty(total), np.empty(total)
     works, gate_works = np.empty(2 * count), np.empty(2 * len(gates))
     hinges, gate_hinges = np.empty((4, len(works))), np.empty((4, len(gate_works)))
@@ -168,9 +168,9 @@ def descend(
         for i in range(len(step)):
             trial[i] = squares[i] + size * step[i]
         for j in range(len(waits)):
-            trial_waits[j] = trial_rooms[last + 2 * j] = waited[j] + size * wait_step[j]
-            trial_rooms[last + 2 * j + 1] = 2 * waits[j] - trial_waits[j]
-        by_interval = trial_rooms[:edge].reshape(ROOMS, count)
+            trial_waits[j] = trial_slacks[last + 2 * j] = waited[j] + size * wait_step[j]
+            trial_slacks[last + 2 * j + 1] = 2 * waits[j] - trial_waits[j]
+        by_interval = trial_slacks[:edge].reshape(ROOMS, count)
         motion = fill_limits(vehicle, track, trial, by_interval)
         fill_works(vehicle, track, motion, penalty, works)
         times = node_times(track, motion[0])
@@ -180,19 +180,19 @@ def descend(
             gate_works[k] /= count
         loss = 0.0
         if fresh:
-            _settle_hinges(works, barrier, trial_rooms[hinged:])
-            _settle_hinges(gate_works, barrier, trial_rooms[edge:])
+            _settle_hinges(works, barrier, trial_slacks[hinged:])
+            _settle_hinges(gate_works, barrier, trial_slacks[edge:])
             outside = 0
             for i in range(total):
-                outside += not trial_rooms[i] > 0
-                inverses[i] = 1 / trial_rooms[i]
+                outside += not trial_slacks[i] > 0
+                inverses[i] = 1 / trial_slacks[i]
                 bends[i] = barrier * inverses[i] ** 2
             if outside:
                 return path[:0], notes[:0]
         else:
-            _move_hinges(works, hinges, size, rooms[hinged:], trial_rooms[hinged:])
-            _move_hinges(gate_works, gate_hinges, size, rooms[edge:], trial_rooms[edge:])
-            loss = _greatest_loss(trial_rooms, inverses)
+            _move_hinges(works, hinges, size, slacks[hinged:], trial_slacks[hinged:])
+            _move_hinges(gate_works, gate_hinges, size, slacks[edge:], trial_slacks[edge:])
+            loss = _greatest_loss(trial_slacks, inverses)
         trials += 1
         stuck = trials > _MOST_TRIALS
         if loss > 1 - kept / 2 and not stuck:
@@ -201,8 +201,8 @@ def descend(
         energy, logs = energy_and_logs(vehicle, track, motion[2], by_interval)
         energy += vehicle["auxiliary_power"] * times[count]
         for k in range(len(gate_works)):
-            energy += count * trial_rooms[edge + k]
-        logs += count * log_of_product(trial_rooms[edge:])
+            energy += count * trial_slacks[edge + k]
+        logs += count * log_of_product(trial_slacks[edge:])
         if not fresh:
             if stuck:
                 fresh, size, in_round = True, 0.0, _MOST_STEPS
@@ -212,8 +212,8 @@ def descend(
             if not lower <= value - _SUFFICIENT_DECREASE * size * gain:
                 size /= 2
                 continue
-            _move_duals(rooms, trial_rooms, size, barrier, inverses, bends)
-        rooms, trial_rooms, squares, trial = trial_rooms, rooms, trial, squares
+            _move_duals(slacks, trial_slacks, size, barrier, inverses, bends)
+        slacks, trial_slacks, squares, trial = trial_slacks, slacks, trial, squares
         waited, trial_waits = trial_waits, waited
 
         # After a long step, little is left of the gain that it predicted.
@@ -266,18 +266,18 @@ def merit(
     deadline: float,
     barrier: float,
 ) -> tuple[float, float]:
-    """Smoothed energy plus barriers (infinite outside the limits), and the running time."""
+    """The smoothed energy plus barriers (infinite outside the limits), and the running time."""
     track, count = track_rows(intervals, limits), len(intervals)
-    rooms, works = np.empty((ROOMS, count)), np.empty(2 * count)
-    motion = fill_limits(vehicle, track, squares, rooms)
-    if not (rooms[:DRIVE] > 0).all():
+    slacks, works = np.empty((ROOMS, count)), np.empty(2 * count)
+    motion = fill_limits(vehicle, track, squares, slacks)
+    if not (slacks[:DRIVE] > 0).all():
         return math.inf, math.inf
     time = float(node_times(track, motion[0])[-1])
     if not time < deadline:
         return math.inf, time
     fill_works(vehicle, track, motion, _NEUTRAL_PENALTY, works)
-    _settle_hinges(works, barrier, rooms[DRIVE:].ravel())
-    energy, logs = energy_and_logs(vehicle, track, motion[2], rooms)
+    _settle_hinges(works, barrier, slacks[DRIVE:].ravel())
+    energy, logs = energy_and_logs(vehicle, track, motion[2], slacks)
     # Each of an interval's two hinges counts from the barrier, and not from 0.
     logs += count * (math.log(deadline - time) + 2 - 2 * math.log(barrier))
     return energy + vehicle["auxiliary_power"] * time - barrier * logs, time

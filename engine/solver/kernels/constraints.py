@@ -1,7 +1,7 @@
-"""The intervals' part of the least-energy problem: how much room each has, and its derivatives.
+"""The intervals' part of the least-energy problem: their constraints' slacks, and derivatives.
 
-A room is the distance to a limit, and the barrier keeps it positive. Energy is a sum of hinges,
-max(work, 0). Each is an unknown of its own with two rooms: above 0, and above the work.
+A slack (`rooms` in the released signatures) is the distance to a limit, which the barrier keeps
+positive. Energy sums hinges, max(work, 0): each is an unknown with slacks over 0 and over its work.
 
 The loops over intervals compile to vector instructions, which triples their speed. An early exit,
 a sum of floats or many more arrays in one of them would undo that.
@@ -21,7 +21,7 @@ _PULL, _HOLD, _FASTER, _SLOWER, _OVER, _UNDER = range(6)
 DRIVE, WASTE, NO_DRIVE, NO_WASTE, ROOMS = range(6, 11)
 GRADIENT, DIAGONAL, TIME_GRADIENT, OFF_DIAGONAL, ARRIVING = range(5)
 
-# In a neutral section any train may brake this much. With no room at all, Newton would jam.
+# In a neutral section any train may brake this much. A barrier needs a feasible interior.
 _LEAST_BRAKING_M_S2 = 1e-3
 
 # Speeds by node, and force limits and forces by interval.
@@ -55,7 +55,7 @@ def _prices(vehicle: Record, live: float, penalty: float) -> tuple[float, float,
 
 @compiled
 def fill_limits(vehicle: Record, track: Floats, squares: Floats, rooms: Floats) -> Motion:
-    """Fill in the room to each limit."""
+    """Fill in the slack of each limit."""
     speeds = np.empty(len(squares))
     for i in range(len(squares)):
         speeds[i] = math.sqrt(squares[i])
@@ -123,7 +123,7 @@ def log_of_product(factors: Floats) -> float:
 def energy_and_logs(
     vehicle: Record, track: Floats, forces: Floats, rooms: Floats
 ) -> tuple[float, float]:
-    """The smoothed energy at the drive, and the sum of the logarithms of all rooms."""
+    """The smoothed energy at the drive, and the sum of the logarithms of all slacks."""
     products, returned = np.empty(len(forces)), _prices(vehicle, 1.0, 0.0)[0]
     for i in range(len(forces)):
         products[i] = (
@@ -197,9 +197,9 @@ def linearize(
     penalty: float,
     barrier: float,
 ) -> Floats:
-    """The Gauss-Newton system by node, from each room's inverse and curvature.
+    """The Gauss-Newton system by node, from each slack's inverse and curvature.
 
-    `hinges` has their slopes and curvatures, `time_prices` a row for each of the two.
+    `hinges` and `time_prices` each have one row for the gradient and one for the curvature.
     ARRIVING is the part of TIME_GRADIENT that comes from the interval behind the node.
     """
     speeds, most, _ = motion

@@ -27,8 +27,8 @@ RAISE = 10.0
 # A gate that uses less of its penalty than this share is broken only by the barrier's smoothing.
 _STRAINED = 0.7
 _UNBREAKABLE = 1e20
-# Multiples of a gate's `give`: what it may use under the highest penalties, and its least room.
-_LAST_GIVE, _LEAST_ROOM = 20.0, 0.01
+# Multiples of a gate's `give`: its tolerance under the highest penalties, and its least slack.
+_LAST_GIVE, _LEAST_SLACK = 20.0, 0.01
 
 
 def gate_row(*given: float) -> tuple[float, ...]:
@@ -81,7 +81,7 @@ def stiffen(gates: Records) -> bool:
     """Raise the penalty of each gate that is broken and uses most of it. Says if any was."""
     raised = False
     for gate in gates:
-        # A gate on the very edge of what is possible is not pressed to the last.
+        # A gate that is barely feasible gets a wider tolerance, or its penalty would rise for ever.
         give = gate["give"] * (_LAST_GIVE if RAISE**3 * gate["penalty"] > 2 * gate["most"] else 1)
         broken = max(gate["value"] - gate["high"], gate["low"] - gate["value"]) > give
         strained = abs(gate["price"]) > _STRAINED * gate["penalty"]
@@ -92,10 +92,10 @@ def stiffen(gates: Records) -> bool:
 
 @compiled
 def least_weight(gates: Records) -> float:
-    """Under a lighter barrier than this, rounding would swamp the room of a dear gate."""
+    """Under a lighter barrier than this, rounding would swamp the slack of a high-priced gate."""
     weight = 0.0
     for gate in gates:
-        weight = max(weight, _LEAST_ROOM * gate["give"] * min(abs(gate["price"]), gate["penalty"]))
+        weight = max(weight, _LEAST_SLACK * gate["give"] * min(abs(gate["price"]), gate["penalty"]))
     return weight
 
 

@@ -19,6 +19,15 @@ def setting(default: Any, title: str, help_text: str, unit: str = "", **bounds: 
     )
 
 
+def percent(default: float, title: str, help_text: str, ge: float = 0, le: float = 100) -> Any:
+    return setting(default, title, help_text, "%", ge=ge, le=le)
+
+
+def departure(title: str, help_text: str) -> Any:
+    """A switch for something that a paper lacks. Only off is written, as older releases expect."""
+    return setting(True, title, help_text, exclude_if=bool)
+
+
 def bounds_of(field: FieldInfo) -> dict[str, Any]:
     return {key: getattr(m, key) for m in field.metadata for key in ("ge", "le") if hasattr(m, key)}
 

@@ -21,6 +21,8 @@ _HALVINGS = 30
 
 # Joules for each run, from its speeds on each of some courses.
 Penalty = Callable[[Sequence[Course], Sequence[Floats]], Floats]
+# Each group is some courses, and the deadline that they share.
+Groups = Sequence[tuple[Sequence[Course], float]]
 
 
 class Encoding:
@@ -135,17 +137,14 @@ class _Search:
             yield self._legs(best, cost, snapshot.costs)
 
 
-def keeps_time(groups: Sequence[tuple[Sequence[Course], float]], strategy: Strategy) -> bool:
+def keeps_time(groups: Groups, strategy: Strategy) -> bool:
     """Whether the strategy's fastest run is on time everywhere."""
     trips = ((Encoding(courses, strategy), Target.of(courses, time)) for courses, time in groups)
     return all(target.is_met_by(trip.time(np.ones(trip.dimensions))) for trip, target in trips)
 
 
 def search(
-    groups: Sequence[tuple[Sequence[Course], float]],
-    recipe: Recipe,
-    seed: int,
-    penalty: Penalty | None = None,
+    groups: Groups, recipe: Recipe, seed: int, penalty: Penalty | None = None
 ) -> Iterator[Progress]:
     """Search each group of courses under its deadline, all in step, a generation at a time."""
     searches = [

@@ -1,6 +1,5 @@
 """Objectives: how a run's energy and punctuality become one cost."""
 
-from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -8,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.settings import Settings, setting
+from engine.model.settings import Settings, departure, percent, setting
 from engine.physics.course import Course
 from engine.physics.driving import Conduct
 from engine.physics.records import Floats
@@ -69,16 +68,13 @@ class Objective(Settings):
         False, "One deadline for the trip", "Search all segments together, trading time among them."
     )
 
-    safeguards: bool = setting(
-        True,
-        "Our safeguards",
-        "Such as hurrying a search that ends late. No paper has them.",
-        exclude_if=bool,
+    safeguards: bool = departure(
+        "Our safeguards", "Such as hurrying a search that ends late. No paper has them."
     )
 
-    @abstractmethod
     def factor(self, time: Floats, target: Target) -> Floats:
-        """What the energy is multiplied by."""
+        """The penalty for a running time, as a factor on the energy. By default there is none."""
+        return np.ones_like(time)
 
     @property
     def binding(self) -> bool:
@@ -121,9 +117,7 @@ class Exponential(Objective):
     rate_pct: float = setting(
         2, "Rate", "Energy added for each second off schedule.", "%/s", ge=0, le=_GREATEST_RATE_PCT
     )
-    band_pct: float = setting(
-        3, "Band", "A result further off schedule is searched again.", "%", ge=0, le=100
-    )
+    band_pct: float = percent(3, "Band", "A result further off schedule is searched again.")
     raised_rate_pct: float = setting(
         5, "Raised rate", "The rate of that second search.", "%/s", ge=0, le=_GREATEST_RATE_PCT
     )
@@ -157,7 +151,7 @@ class Stepped(Objective):
 
     label = "Stepped"
 
-    threshold_pct: float = setting(2.5, "Step at", "Time over flat-out.", "%", ge=0, le=500)
+    threshold_pct: float = percent(2.5, "Step at", "Time over flat-out.", le=500)
     low_factor: float = setting(1.01, "Factor up to the step", "On the energy.", "×", ge=1, le=100)
     high_factor: float = setting(1.05, "Factor beyond it", "On the energy.", "×", ge=1, le=100)
     deadline: bool = setting(True, "Never late", "The steps alone do not bound lateness.")
@@ -174,8 +168,8 @@ class Stepped(Objective):
 class Quadratic(Objective):
     label = "Quadratic"
 
-    weight_pct: float = setting(
-        5, "Weight", "Energy added at 1% off schedule; four times that at 2%.", "%", ge=0, le=1e4
+    weight_pct: float = percent(
+        5, "Weight", "Energy added at 1% off schedule; four times that at 2%.", le=1e4
     )
     penalize_early: bool = setting(False, "Penalize early arrival", "Early counts like late.")
 
@@ -193,9 +187,6 @@ class Deadline(Objective):
     @property
     def binding(self) -> bool:
         return True
-
-    def factor(self, time: Floats, target: Target) -> Floats:
-        return np.ones_like(time)
 
 
 class Weighted(Objective):
@@ -219,9 +210,6 @@ class Weighted(Objective):
 
     def _joules(self, weighted: Floats) -> Floats:
         return weighted * JOULES_PER_KWH / self.energy_weight
-
-    def factor(self, time: Floats, target: Target) -> Floats:
-        return np.ones_like(time)
 
     def surcharge(self, conduct: Conduct) -> Floats:
         beyond_cm = 100 * np.maximum(np.abs(conduct.stop_error) - _STOP_WINDOW_M, 0)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from engine.model.scenario import Scenario
 from engine.physics.course import Course
 from engine.physics.tracking import ARRIVED_M
-from engine.search.heuristic import Encoding
+from engine.search.heuristic import Encoding, Groups
 from engine.search.methods import AS_PUBLISHED, REGISTRIES, Recipe, method, resolve
 from engine.search.objectives import Exponential, Stepped
 from engine.search.progress import Leg
@@ -108,10 +108,8 @@ def _undefined(stretches: Sequence[_Stretch], recipe: Recipe) -> Iterator[str]:
             yield f"As published, the train misses its stop on {course.name} by {error:,.1f} m."
 
 
-def notices(
-    scenario: Scenario, groups: Sequence[tuple[Sequence[Course], float]], legs: Sequence[Leg]
-) -> Iterator[str]:
-    """`groups` are courses with the deadline that they share, and `legs` a run for each course."""
+def notices(scenario: Scenario, groups: Groups, legs: Sequence[Leg]) -> Iterator[str]:
+    """What the user should know of a run as published. `legs` has a run for each course."""
     if not scenario.as_published:
         return
     scenario, recipe = resolve(scenario)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.model.settings import Settings, setting
+from engine.model.settings import departure as departure
 
 Floats = NDArray[np.float64]
 
@@ -79,11 +80,6 @@ def rounds(default: int) -> Any:
     return setting(
         default, "Generations", "How long the search goes on.", "", ge=1, le=MOST_GENERATIONS
     )
-
-
-def departure(title: str, help_text: str) -> Any:
-    """A switch for something that a paper lacks. Only off is written, as older releases expect."""
-    return setting(True, title, help_text, exclude_if=bool)
 
 
 class Optimizer(Settings):

@@ -4,16 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.model.settings import setting
-from engine.search.optimizers.base import (
-    Floats,
-    Optimizer,
-    Problem,
-    Snapshot,
-    departure,
-    members,
-    rounds,
-)
+from engine.model.settings import departure, percent, setting
+from engine.search.optimizers.base import Floats, Optimizer, Problem, Snapshot, members, rounds
 
 # The best member's weight is this many times the median member's.
 _BEST_WEIGHT = 100
@@ -24,8 +16,8 @@ class BigBang(Optimizer):
 
     population: int = members(75)
     generations: int = rounds(200)
-    scatter_pct: float = setting(
-        50, "Scatter", "The first bang, of a gene's range.", "%", ge=0.1, le=200
+    scatter_pct: float = percent(
+        50, "Scatter", "The first bang, of a gene's range.", ge=0.1, le=200
     )
     contraction: float = setting(
         4, "Contraction", "Powers of ten by which the scatter falls over the search.", ge=0, le=12

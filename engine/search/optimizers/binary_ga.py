@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.model.settings import setting
-from engine.search.optimizers.base import Optimizer, Problem, Snapshot, departure, members, rounds
+from engine.model.settings import departure, percent, setting
+from engine.search.optimizers.base import Optimizer, Problem, Snapshot, members, rounds
 
 
 class BinaryGa(Optimizer):
@@ -15,12 +15,8 @@ class BinaryGa(Optimizer):
     generations: int = rounds(20)
     bits: int = setting(10, "Gene length", "Resolution of each number.", "bits", ge=2, le=30)
     gray_code: bool = departure("Gray code", "Neighbouring values differ in one bit.")
-    crossover_pct: float = setting(
-        80, "Crossover", "Children that mix both parents.", "%", ge=0, le=100
-    )
-    mutation_pct: float = setting(
-        10, "Mutation", "Chance that a child's bit flips.", "%", ge=0, le=50
-    )
+    crossover_pct: float = percent(80, "Crossover", "Children that mix both parents.")
+    mutation_pct: float = percent(10, "Mutation", "Chance that a child's bit flips.", le=50)
 
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Snapshot]:
         levels = 2**self.bits - 1

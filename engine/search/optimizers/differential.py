@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.model.settings import setting
+from engine.model.settings import percent, setting
 from engine.search.optimizers.base import Floats, Optimizer, Problem, Snapshot, members, rounds
 
 _FEWEST_MEMBERS = 5
@@ -16,9 +16,7 @@ class Differential(Optimizer):
     population: int = members(30)
     generations: int = rounds(40)
     weight: float = setting(0.7, "Weight", "Of the difference that is added.", ge=0, le=1.99)
-    crossover_pct: float = setting(
-        90, "Crossover", "Genes taken from the mutant.", "%", ge=0, le=100
-    )
+    crossover_pct: float = percent(90, "Crossover", "Genes taken from the mutant.")
 
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Snapshot]:
         vectors = problem.first_population(max(self.population, _FEWEST_MEMBERS), rng)

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.search.optimizers.base import Floats, Front, Optimizer, Problem, Snapshot, departure
+from engine.model.settings import departure
+from engine.search.optimizers.base import Floats, Front, Optimizer, Problem, Snapshot
 
 
 def undominated(scores: Floats) -> NDArray[np.intp]:

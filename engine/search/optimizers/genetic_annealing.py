@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from engine.model.settings import inherited, setting
-from engine.search.optimizers.base import Problem, Snapshot, departure, members, rounds
+from engine.model.settings import departure, inherited, percent, setting
+from engine.search.optimizers.base import Problem, Snapshot, members, rounds
 from engine.search.optimizers.operators import Crossover, Selection
 from engine.search.optimizers.real_ga import RealGa
 
@@ -27,17 +27,15 @@ class GeneticAnnealing(RealGa):
     selection: Selection = inherited(RealGa, "selection", "roulette")
     crossover: Crossover = inherited(RealGa, "crossover", "single-point")
     mutation_pct: float = inherited(RealGa, "mutation_pct", 1)
-    annealing_pct: float = setting(
-        60, "Annealing share", "The last generations, which anneal.", "%", ge=0, le=100
-    )
+    annealing_pct: float = percent(60, "Annealing share", "The last generations, which anneal.")
     annealing: Literal["boltzmann", "fast"] = setting(
         "boltzmann", "Annealing", "Steps go by the root of the temperature, or by itself."
     )
     cooling: Literal["boltzmann", "exponential"] = setting(
         "boltzmann", "Cooling", "By the logarithm of the step count, or by 5% a step."
     )
-    first_step_pct: float = setting(
-        10, "First step", "The first annealing step, of a gene's range.", "%", ge=0.01, le=100
+    first_step_pct: float = percent(
+        10, "First step", "The first annealing step, of a gene's range.", ge=0.01
     )
     many_neighbours: bool = departure(
         "Many neighbours", "An annealing step tries a whole population, and not one point."

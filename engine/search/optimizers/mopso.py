@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.settings import setting
+from engine.model.settings import percent, setting
 from engine.search.optimizers.base import (
     MOST_MEMBERS,
     Floats,
@@ -33,13 +33,8 @@ class Mopso(FrontOptimizer):
     inertia: float = setting(0.4, "Inertia w", "The velocity that a particle keeps.", ge=0, le=1.2)
     cognitive: float = setting(1, "Cognitive pull", "Toward a particle's own best.", ge=0, le=4)
     social: float = setting(2, "Social pull", "Toward its leader.", ge=0, le=4)
-    mutation_pct: float = setting(
-        50,
-        "Mutation",
-        "Particles with one gene shaken; it shrinks to 0 by the end.",
-        "%",
-        ge=0,
-        le=100,
+    mutation_pct: float = percent(
+        50, "Mutation", "Particles with one gene shaken; it shrinks to 0 by the end."
     )
 
     def _boxes(self, scores: Floats) -> NDArray[np.intp]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.model.settings import setting
+from engine.model.settings import percent, setting
 from engine.search.optimizers.base import Front, Problem, Snapshot, members, rounds
 from engine.search.optimizers.fronts import FrontOptimizer, undominated
 
@@ -14,7 +14,7 @@ class Nsga2(FrontOptimizer):
 
     population: int = members(150)
     generations: int = rounds(150)
-    crossover_pct: float = setting(90, "Crossover", "Pairs of parents that mix.", "%", ge=0, le=100)
+    crossover_pct: float = percent(90, "Crossover", "Pairs of parents that mix.")
     crossover_index: float = setting(
         15, "Crossover index", "Higher keeps children nearer their parents.", ge=1, le=100
     )

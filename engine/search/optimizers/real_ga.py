@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.model.settings import setting
-from engine.search.optimizers.base import Optimizer, Problem, Snapshot, departure, members, rounds
+from engine.model.settings import departure, percent, setting
+from engine.search.optimizers.base import Optimizer, Problem, Snapshot, members, rounds
 from engine.search.optimizers.operators import Crossover, Selection, cross, select
 
 _ELITE = 2
@@ -19,14 +19,10 @@ class RealGa(Optimizer):
     selection: Selection = setting("tournament", "Selection", "How parents are drawn.")
     by_rank: bool = departure("Roulette by rank", "Its slices go by rank, and not by fitness.")
     crossover: Crossover = setting("intermediate", "Crossover kind", "How two parents mix.")
-    crossover_pct: float = setting(
-        80, "Crossover", "Children that mix both parents.", "%", ge=0, le=100
-    )
-    mutation_pct: float = setting(
-        30, "Mutation", "Chance that a child's gene moves.", "%", ge=0, le=100
-    )
-    mutation_size_pct: float = setting(
-        20, "Mutation size", "Of a gene's range; it shrinks to 0 by the end.", "%", ge=0, le=100
+    crossover_pct: float = percent(80, "Crossover", "Children that mix both parents.")
+    mutation_pct: float = percent(30, "Mutation", "Chance that a child's gene moves.")
+    mutation_size_pct: float = percent(
+        20, "Mutation size", "Of a gene's range; it shrinks to 0 by the end."
     )
 
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Snapshot]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from engine.model.settings import setting
+from engine.model.settings import percent, setting
 from engine.search.optimizers.base import Floats, Optimizer, Problem, Snapshot, members, rounds
 from engine.search.optimizers.operators import tournament
 
@@ -23,18 +23,10 @@ class VariableGa(Optimizer):
     entrants: int = setting(
         2, "Tournament", "Members that compete for each place.", "members", ge=1, le=20
     )
-    crossover_pct: float = setting(
-        80, "Crossover", "Children with a mate of their own length.", "%", ge=0, le=100
-    )
-    mutation_pct: float = setting(
-        50, "Mutation", "Chance that a child's gene moves.", "%", ge=0, le=100
-    )
-    duplication_pct: float = setting(
-        10, "Gene duplication", "Children that gain a gene.", "%", ge=0, le=100
-    )
-    deletion_pct: float = setting(
-        10, "Gene deletion", "Children that lose a gene.", "%", ge=0, le=100
-    )
+    crossover_pct: float = percent(80, "Crossover", "Children with a mate of their own length.")
+    mutation_pct: float = percent(50, "Mutation", "Chance that a child's gene moves.")
+    duplication_pct: float = percent(10, "Gene duplication", "Children that gain a gene.")
+    deletion_pct: float = percent(10, "Gene deletion", "Children that lose a gene.")
 
     def _crossed(self, parents: Floats, rng: np.random.Generator) -> Floats:
         lengths = (parents < ABSENT).sum(axis=1)

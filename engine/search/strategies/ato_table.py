@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.model.settings import setting
+from engine.model.settings import departure, percent, setting
 from engine.physics import protection
 from engine.physics.cores import in_slices
 from engine.physics.course import Course
@@ -25,11 +25,9 @@ class AtoTable(Strategy):
     points: int = setting(
         7, "Most points", "Coasting and traction points in a segment.", "genes", ge=1, le=15
     )
-    traction_pct: float = setting(
-        100, "Traction", "The share of full traction in use.", "%", ge=20, le=100
-    )
-    braking_pct: float = setting(
-        100, "Braking", "The share of ATO's service braking in use.", "%", ge=20, le=100
+    traction_pct: float = percent(100, "Traction", "The share of full traction in use.", ge=20)
+    braking_pct: float = percent(
+        100, "Braking", "The share of ATO's service braking in use.", ge=20
     )
     look_ahead_s: float = setting(
         1, "Look-ahead", "A slow drive looks further.", "s", ge=0.2, le=10
@@ -37,11 +35,8 @@ class AtoTable(Strategy):
     hysteresis_m_s: float = setting(
         1.4, "Hysteresis", "Protection hands back this far under the limit.", "m/s", ge=0.2, le=10
     )
-    adapts: bool = setting(
-        True,
-        "Adapt the protection",
-        "Look further for a slow drive, and hand back sooner at low limits.",
-        exclude_if=bool,
+    adapts: bool = departure(
+        "Adapt the protection", "Look further for a slow drive, and hand back sooner at low limits."
     )
 
     def dimensions(self, course: Course) -> int:
@@ -68,18 +63,11 @@ class AtoTable(Strategy):
         )
         speeds = np.zeros((len(vectors), len(course.positions)))
         found = np.zeros((len(vectors), protection.OUTCOME_COLUMNS))
-
         states = np.zeros(len(vectors), STATE)
 
         def ride_some(some: slice) -> None:
             protection.ride_tables(*fixed, points[some], states[some], speeds[some], found[some])
 
         in_slices(ride_some, len(vectors), int(course.flat_out_time / STEP_S))
-        time, energy, missed, variance, stop_error, end_speed, trips, ridden = found.T
-        return Runs(
-            speeds,
-            time,
-            energy,
-            missed > 0,
-            Conduct(variance, stop_error, end_speed, trips, ridden),
-        )
+        time, energy, missed, *conduct = found.T
+        return Runs(speeds, time, energy, missed > 0, Conduct(*conduct))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.model.settings import setting
+from engine.model.settings import departure, setting
 from engine.physics.course import Course
 from engine.physics.driving import Driving
 from engine.physics.records import BRAKE_TO_STOP, COAST, Floats
@@ -20,11 +20,9 @@ class CoastTable(Strategy):
     commands: int = setting(
         4, "Commands", "Points in each segment's control table.", "genes", ge=1, le=12
     )
-    even_stop: bool = setting(
-        True,
+    even_stop: bool = departure(
         "Brake evenly to the stop",
         "Off, the last command hands over to ATO, which brakes at its service rate.",
-        exclude_if=bool,
     )
 
     def dimensions(self, course: Course) -> int:

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from engine.model.settings import setting
+from engine.model.settings import departure, percent, setting
 from engine.physics.course import Course
 from engine.physics.driving import Driving, drive
 from engine.physics.records import COAST, Floats
@@ -23,18 +23,12 @@ class ForceShares(Strategy):
 
     label = "Accelerating and braking force"
 
-    least_traction_pct: float = setting(
-        30, "Least traction", "Of the train's greatest.", "%", ge=5, le=100
-    )
-    least_braking_pct: float = setting(
-        30, "Least braking", "Of the train's greatest.", "%", ge=5, le=100
-    )
+    least_traction_pct: float = percent(30, "Least traction", "Of the train's greatest.", ge=5)
+    least_braking_pct: float = percent(30, "Least braking", "Of the train's greatest.", ge=5)
     coast_from: Literal["top speed", "anywhere"] = setting(
         "top speed", "Coast from", "The study never coasts before it has finished accelerating."
     )
-    holds_speed: bool = setting(
-        True, "Third gene", "Hold the top speed for a while before coasting.", exclude_if=bool
-    )
+    holds_speed: bool = departure("Third gene", "Hold the top speed for a while before coasting.")
 
     def dimensions(self, course: Course) -> int:
         return 2 + (self.holds_speed or self.coast_from == "anywhere")

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.model.settings import setting
+from engine.model.settings import departure, setting
 from engine.physics.course import Course
 from engine.physics.driving import Driving, drive
 from engine.physics.records import Floats
@@ -37,8 +37,8 @@ class ZoneSpeeds(Strategy):
     release_speed_kmh: float = setting(
         5, "Brake release", "Under this speed, braking fades toward the stop.", "km/h", ge=0, le=200
     )
-    comfort_yields: bool = setting(
-        True, "Time before comfort", "Leave the factors out if they make it late.", exclude_if=bool
+    comfort_yields: bool = departure(
+        "Time before comfort", "Leave the factors out if they make it late."
     )
 
     def dimensions(self, course: Course) -> int:

@@ -1,5 +1,9 @@
 """The error of a data folder or a queue that cannot be used."""
 
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from engine.errors import InputError
 
 
@@ -10,3 +14,11 @@ class StorageError(InputError):
     def of(cls, folder: object, error: Exception) -> "StorageError":
         cause = getattr(error, "strerror", None) or error
         return cls(f"The data folder {folder} cannot be used: {cause}. What it holds is unchanged.")
+
+
+@contextmanager
+def storing_in(folder: object) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, sqlite3.DatabaseError) as error:
+        raise StorageError.of(folder, error) from None

@@ -1,13 +1,10 @@
 """Where a job and the web server leave short-lived notes for each other."""
 
-import sqlite3
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, Literal, Protocol
 
 import diskcache
 
-from runtime.errors import StorageError
+from runtime.errors import StorageError, storing_in
 
 # A ticket holds a job's inputs until it starts, and an outcome its result until that is saved.
 # The latest frame stays for a page that reloads; as progress it is taken by one that follows.
@@ -62,27 +59,20 @@ class DiskMailbox:
     def __init__(self, cache: diskcache.Cache) -> None:
         self._cache = cache
 
-    @contextmanager
-    def _guarded(self) -> Iterator[None]:
-        try:
-            yield
-        except (OSError, sqlite3.DatabaseError) as error:
-            raise StorageError.of(self._cache.directory, error) from None
-
     def post(self, note: Note, run_id: str, value: Any) -> None:
-        with self._guarded():
+        with storing_in(self._cache.directory):
             self._cache.set(f"{note}:{run_id}", value, expire=LIFE_S[note], retry=True)
 
     def has(self, note: Note, run_id: str) -> bool:
-        with self._guarded():
+        with storing_in(self._cache.directory):
             return f"{note}:{run_id}" in self._cache
 
     def read(self, note: Note, run_id: str) -> Any:
-        with self._guarded():
+        with storing_in(self._cache.directory):
             return self._cache.get(f"{note}:{run_id}", retry=True)
 
     def take(self, note: Note, run_id: str) -> Any:
-        with self._guarded():
+        with storing_in(self._cache.directory):
             return self._cache.pop(f"{note}:{run_id}", retry=True)
 
     def workers(self) -> None:

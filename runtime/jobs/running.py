@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from engine.errors import InputError, located
@@ -56,9 +57,7 @@ def _patiently(call: Callable[..., Any], *arguments: Any) -> Any:
 @contextmanager
 def _heartbeat(mailbox: Mailbox, run_id: str) -> Iterator[None]:
     stop = threading.Event()
-
-    def beat() -> None:
-        mailbox.post("beat", run_id, os.getpid())
+    beat = partial(mailbox.post, "beat", run_id, os.getpid())
 
     def keep_beating() -> None:
         while not stop.wait(_BEAT_S):

@@ -5,6 +5,7 @@ import zipfile
 import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import IO, Any, Literal
 
 from pydantic import BaseModel, Field
@@ -22,7 +23,7 @@ from runtime.jobs.kinds import KINDS
 from runtime.storage.exercises import Link
 from runtime.storage.items import new_id
 from runtime.storage.railways import PART, Given
-from runtime.storage.runs import DOCUMENT_VERSION, Status
+from runtime.storage.runs import SavedRun, Status, insert
 from runtime.storage.studies import SavedStudy
 from runtime.storage.workspace import Workspace
 
@@ -31,6 +32,7 @@ LARGEST_ENTRY_BYTES = 128 * 2**20
 LARGEST_UNPACKED_BYTES = 4 * 2**30
 
 _MANIFEST = "manifest.json"
+_STILL_RUNNING = "It was still running when it was exported."
 _READERS: dict[str, Callable[[str], object]] = {
     **dict.fromkeys(("line", "train"), lambda text: native.from_document(json.loads(text))),
     "study": SavedStudy.model_validate_json,
@@ -142,20 +144,10 @@ def _restored(db: Any, table: str, key: str) -> bool:
 def _add_run(db: Any, run: _Run) -> bool:
     if db.execute("SELECT 1 FROM runs WHERE id = ?", (run.id,)).fetchone():
         return _restored(db, "runs", run.id)
-    status, message = (
-        ("interrupted", "It was still running when it was exported.")
-        if run.status == "running"
-        else (run.status, run.message)
-    )
-    summary = json.dumps(run.summary)
-    db.execute(
-        "INSERT INTO runs VALUES (?, ?, ?, '', ?, ?, ?, ?, ?, 0)",
-        (run.id, run.kind, run.name, run.created, status, message, summary, run.railway),
-    )
-    db.execute(
-        "INSERT INTO run_documents VALUES (?, ?, ?, ?)",
-        (run.id, DOCUMENT_VERSION, run.inputs, run.result),
-    )
+    saved = SavedRun(owner="", **run.model_dump(exclude={"version", "inputs", "result"}))
+    if run.status == "running":
+        saved = replace(saved, status="interrupted", message=_STILL_RUNNING)
+    insert(db, saved, run.inputs, run.result)
     return True
 
 

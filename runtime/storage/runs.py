@@ -5,7 +5,7 @@ import secrets
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any, Literal
 
@@ -37,11 +37,11 @@ class SavedRun:
     name: str
     owner: str
     created: float
-    status: Status
-    message: str
-    summary: dict[str, Any]
     railway: str
-    deleted: float
+    status: Status = "running"
+    message: str = ""
+    summary: dict[str, Any] = field(default_factory=dict)
+    deleted: float = 0
 
 
 def _run(row: Any) -> SavedRun:
@@ -69,6 +69,13 @@ def _unused(db: Any, name: str) -> str:
         f"{name[: LONGEST_NAME - 10]} ({n})" if n > 1 else name[:LONGEST_NAME] for n in count(1)
     )
     return next(each for each in names if each not in taken)
+
+
+def insert(db: Any, run: SavedRun, inputs: str, result: str | None = None) -> None:
+    row = vars(run) | {"summary": json.dumps(run.summary)}
+    db.execute(f"INSERT INTO runs ({', '.join(row)}) VALUES (:{', :'.join(row)})", row)
+    documents = run.id, DOCUMENT_VERSION, inputs, result
+    db.execute("INSERT INTO run_documents VALUES (?, ?, ?, ?)", documents)
 
 
 class Runs:
@@ -101,15 +108,8 @@ class Runs:
         run_id = secrets.token_hex(8)
         self._post_ticket(run_id, kind, inputs, slow)
         with self._database.transaction() as db:
-            db.execute(
-                "INSERT INTO runs (id, kind, name, owner, created, status, railway) "
-                "VALUES (?, ?, ?, ?, ?, 'running', ?)",
-                (run_id, kind, _unused(db, name), owner, time.time(), railway),
-            )
-            db.execute(
-                "INSERT INTO run_documents VALUES (?, ?, ?, NULL)",
-                (run_id, DOCUMENT_VERSION, inputs),
-            )
+            run = SavedRun(run_id, kind, _unused(db, name), owner, time.time(), railway)
+            insert(db, run, inputs)
         self._start(run_id)
         return run_id
 

@@ -10,8 +10,8 @@ import re
 import secrets
 import shutil
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -19,7 +19,7 @@ from engine.errors import InputError
 from engine.formats import gtfs
 from engine.formats.files import File
 from engine.formats.tables.survey import updated
-from runtime.errors import StorageError
+from runtime.errors import storing_in
 from runtime.settings import private_folder
 from runtime.storage.workspace import workspace
 
@@ -44,14 +44,6 @@ def _folder(upload_id: str) -> Path:
             f"These files are gone: a drop is kept for {KEPT_DAYS} days. Drop them again."
         )
     return folder
-
-
-@contextmanager
-def _storing() -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise StorageError.of(workspace().database.folder, error) from None
 
 
 def _note(folder: Path, name: str, value: Any) -> None:
@@ -111,7 +103,7 @@ def receive(sizes: Sequence[tuple[str, int]], stream: IO[bytes], after: str = ""
         )
     folder = _root() / secrets.token_hex(16)
     try:
-        with _storing():
+        with storing_in(workspace().database.folder):
             private_folder(workspace().database.folder)
             private_folder(_root())
             folder.mkdir()
@@ -146,7 +138,7 @@ def answer(upload_id: str, changed: Mapping[str, str]) -> dict[str, str]:
     before = answers(upload_id)
     after = updated(before, changed)
     if after != before:
-        with _storing():
+        with storing_in(workspace().database.folder):
             _note(_folder(upload_id), "answers", after)
     return after
 

@@ -10,14 +10,7 @@ from components.layout import Component, card, columns, notices, plain_table, ti
 from components.rides import ride_chart
 from engine.operation.classroom import SCORES
 from engine.operation.riding import Ride
-from engine.operation.training import (
-    OFF_THE_PLATFORM_M,
-    WEIGHTS,
-    Attempt,
-    Lesson,
-    Score,
-    in_words,
-)
+from engine.operation.training import OFF_THE_PLATFORM_M, WEIGHTS, Attempt, Lesson, Score, in_words
 from engine.wording import clock, number
 
 _KEPT_BACK = "The plan and the coaching appear here once the instructor closes the examination."
@@ -65,13 +58,9 @@ def debrief(
             "Optimum": [lesson.ghost.speed_m_s],
             "Advised": [lesson.advised],
         }
-        chart = graph(
-            f"debrief-{index}",
-            300,
-            ride_chart(
-                [ridden], planned if with_plan else {}, "Your drive", lesson.course.positions[0]
-            ),
-        )
+        origin = lesson.course.positions[0]
+        figure = ride_chart([ridden], planned if with_plan else {}, "Your drive", origin)
+        chart = graph(f"debrief-{index}", 300, figure)
         said = in_words(lesson.findings(ridden)) if with_plan else [_KEPT_BACK]
         words = html.Ul([html.Li(text) for text in said], className="findings")
         parts.append(

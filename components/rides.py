@@ -23,17 +23,12 @@ def ride_chart(
     def curve(
         label: str, pairs: list[tuple[Any, Any]], colour: str, width: float, **options: Any
     ) -> charts.Trace:
-        kept = [
-            (np.asarray(x), np.asarray(y), salient(x, y, max(60, 2400 // len(rides))))
-            for x, y in pairs
-        ]
-        xs, ys = (
-            charts.joined((x[k] - origin for x, _, k in kept), 1),
-            charts.joined((y[k] * KMH_PER_M_S for _, y, k in kept), 1),
-        )
-        return charts.line(
-            label, xs, ys, colour, width, hovertemplate="%{y:.1f} km/h at %{x:,.0f} m", **options
-        )
+        most = max(60, 2400 // len(rides))
+        kept = [np.array([x, y])[:, salient(x, y, most)] for x, y in pairs]
+        xs = charts.joined((x - origin for x, _ in kept), 1)
+        ys = charts.joined((y * KMH_PER_M_S for _, y in kept), 1)
+        hover = "%{y:.1f} km/h at %{x:,.0f} m"
+        return charts.line(label, xs, ys, colour, width, hovertemplate=hover, **options)
 
     nodes = [ride.course.positions for ride in rides]
     limits = [
@@ -49,34 +44,22 @@ def ride_chart(
     return charts.figure(traces, axis("Distance (m)"), axis("Speed (km/h)", rangemode="tozero"))
 
 
+def _compared(segment: SegmentResult, ride: Ride) -> dict[str, Any]:
+    return {
+        "Segment": segment.name,
+        "Plan (s)": number(segment.time_s, 1),
+        "Ride (s)": number(ride.time_s, 1),
+        "Plan (kWh)": number(segment.energy_kwh, 2),
+        "Ride (kWh)": number(ride.energy_kwh, 2),
+        "Stop error (m)": signed(ride.stop_error_m, 2),
+        "Peak jerk (m/s³)": f"{np.abs(ride.jerks).max():.2f}",
+        "Emergency brakes": ride.emergency_brakes,
+    }
+
+
 def ridden_plan(segments: Sequence[SegmentResult], rides: Sequence[Ride]) -> list[Component]:
-    rows: list[list[Any]] = [
-        [
-            "Segment",
-            "Plan (s)",
-            "Ride (s)",
-            "Plan (kWh)",
-            "Ride (kWh)",
-            "Stop error (m)",
-            "Peak jerk (m/s³)",
-            "Emergency brakes",
-        ]
-    ]
-    for segment, ride in zip(segments, rides, strict=True):
-        times, energies = (
-            (number(x.time_s, 1) for x in (segment, ride)),
-            (number(x.energy_kwh, 2) for x in (segment, ride)),
-        )
-        rows.append(
-            [
-                segment.name,
-                *times,
-                *energies,
-                signed(ride.stop_error_m, 2),
-                f"{np.abs(ride.jerks).max():.2f}",
-                ride.emergency_brakes,
-            ]
-        )
+    compared = [_compared(*pair) for pair in zip(segments, rides, strict=True)]
+    rows = [list(compared[0]), *(list(row.values()) for row in compared)]
     longer = sum(r.time_s for r in rides) - sum(s.time_s for s in segments)
     more = sum(r.energy_kwh for r in rides) - sum(s.energy_kwh for s in segments)
     said = (

@@ -268,18 +268,10 @@ def follow(_: int | None, key: str, shown: int | None) -> Any:
     if exercises.count(key) == shown:
         return dash.no_update
     attempts = exercises.attempts(key)
-    board, chart = (
-        classroom.leaderboard(ranked(attempts)),
-        classroom.class_progress(by_trainee(attempts)),
-    )
-    return (
-        len(attempts),
-        board,
-        chart,
-        classroom.attempt_rows(attempts),
-        bool(attempts),
-        not attempts,
-    )
+    leaders = classroom.leaderboard(ranked(attempts))
+    chart = classroom.class_progress(by_trainee(attempts))
+    rows = classroom.attempt_rows(attempts)
+    return len(attempts), leaders, chart, rows, bool(attempts), not attempts
 
 
 @callback(

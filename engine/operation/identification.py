@@ -46,6 +46,7 @@ PARAMETERS = {
     "rotating_mass_share": Parameter("Inertia factor", "", 0, 0.3, 0.02),
 }
 _LOW, _HIGH = (np.array([getattr(p, end) for p in PARAMETERS.values()]) for end in ("low", "high"))
+_SPAN = _HIGH - _LOW
 _SCALED = {
     "traction": ("max_traction_force_n", "max_traction_power_w", "max_acceleration_m_s2"),
     "brake": (
@@ -229,18 +230,17 @@ def identify(identification: Identification) -> Iterator[tuple[float, Identified
     start = np.clip(np.nan_to_num(start, nan=np.inf), _LOW, _HIGH)
 
     def speeds(values: Floats) -> Floats:
-        return replayer.speeds(
-            with_parameters(base, dict(zip(PARAMETERS, values.tolist(), strict=True)))
-        )
+        named = dict(zip(PARAMETERS, values.tolist(), strict=True))
+        return replayer.speeds(with_parameters(base, named))
 
     def cost(vectors: Floats) -> Floats:
         return np.array(
-            [np.mean((speeds(_LOW + v * (_HIGH - _LOW)) - measured) ** 2) + 1e-9 for v in vectors]
+            [np.mean((speeds(_LOW + v * _SPAN) - measured) ** 2) + 1e-9 for v in vectors]
         )
 
     def slopes(values: Floats) -> Floats:
         # The delays act through whole time steps, so a difference has to span one.
-        moves = np.diag(_NUDGE * (_HIGH - _LOW))
+        moves = np.diag(_NUDGE * _SPAN)
         ends = [np.clip([values - move, values + move], _LOW, _HIGH) for move in moves]
         return np.column_stack([(speeds(b) - speeds(a)) / (b - a).sum() for a, b in ends])
 
@@ -255,22 +255,19 @@ def identify(identification: Identification) -> Iterator[tuple[float, Identified
             values[free],
             lambda part: slopes(merged(part))[:, free],
             bounds=(_LOW[free], _HIGH[free]),
-            x_scale=(_HIGH - _LOW)[free],
+            x_scale=_SPAN[free],
             max_nfev=40,
         )
         return merged(fit.x)
 
     unfitted = replayer.speeds(base).round(4).tolist()
     found = Identified(identification=identification, simulated_m_s=unfitted, unfitted_m_s=unfitted)
-    problem = Problem(len(PARAMETERS), cost, (start - _LOW) / (_HIGH - _LOW))
-    for number, snapshot in enumerate(
-        _SEARCH.search(problem, np.random.default_rng(identification.scenario.seed)), start=1
-    ):
-        values = _LOW + snapshot.best * (_HIGH - _LOW)
-        yield (
-            0.9 * number / _SEARCH.generations,
-            found.changed(simulated_m_s=speeds(values).round(4).tolist()),
-        )
+    problem = Problem(len(PARAMETERS), cost, (start - _LOW) / _SPAN)
+    rng = np.random.default_rng(identification.scenario.seed)
+    for number, snapshot in enumerate(_SEARCH.search(problem, rng), start=1):
+        values = _LOW + snapshot.best * _SPAN
+        done = 0.9 * number / _SEARCH.generations
+        yield done, found.changed(simulated_m_s=speeds(values).round(4).tolist())
     values = polished(values, list(range(len(PARAMETERS))))
     noise = max(float(np.std(speeds(values) - measured)), _LEAST_NOISE_M_S)
     errors = _standard_errors(slopes(values), noise)
@@ -308,15 +305,15 @@ def simulated_recording(
         command_pct=commands.tolist(),
         speed_m_s=[1] * len(times),
     )
-    speeds = Replayer(scenario, blank).speeds(train) + np.random.default_rng(seed).normal(
-        0, 0.08, len(times)
-    )
+    noise = np.random.default_rng(seed).normal(0, 0.08, len(times))
+    speeds = Replayer(scenario, blank).speeds(train) + noise
     return blank.changed(speed_m_s=np.maximum(speeds, 0).round(3).tolist())
 
 
 def example() -> Identification:
     scenario = Scenario(line=load_line("cbtc"))
-    assert scenario.line.train
+    train = scenario.line.train
+    assert train
     truth = {
         "traction": 0.9,
         "brake": 1.1,
@@ -342,9 +339,5 @@ def example() -> Identification:
         112: -40,
         118: -90,
     }
-    return Identification(
-        scenario=scenario,
-        recording=simulated_recording(
-            scenario, with_parameters(scenario.line.train, truth), levers, 135, 0
-        ),
-    )
+    recording = simulated_recording(scenario, with_parameters(train, truth), levers, 135, 0)
+    return Identification(scenario=scenario, recording=recording)

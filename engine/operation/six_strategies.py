@@ -40,11 +40,8 @@ def six_strategies(scenario: Scenario) -> list[Performance]:
 
     def punctual(traction: float) -> Ride:
         speeds = course.length / schedule, float(course.flat_out.max())
-        return cruise(
-            traction,
-            1,
-            brentq(lambda top: cruise(traction, 1, top).time_s - schedule, *speeds, xtol=1e-3),
-        )
+        found = brentq(lambda top: cruise(traction, 1, top).time_s - schedule, *speeds, xtol=1e-3)
+        return cruise(traction, 1, found)
 
     rides = cruise(1, 1), cruise(REDUCED, REDUCED), punctual(REDUCED), punctual(1)
     shares = (

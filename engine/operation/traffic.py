@@ -14,8 +14,7 @@ from engine.model.result import Series
 from engine.model.scenario import Scenario
 from engine.model.settings import Settings, setting
 from engine.operation.genetic.search import searched_plan
-from engine.operation.riding import guard_of, rideable
-from engine.physics import stepping
+from engine.operation.riding import Ride, guard_of, rideable
 from engine.physics.course import Course
 from engine.physics.envelopes import braking_envelope
 from engine.physics.records import Floats
@@ -190,12 +189,9 @@ class _Train:
     def run(self, course: Course, start: float, due: float, give_up: float) -> float:
         """Drive one segment, and return the time of arrival."""
         positions, end = course.positions, course.positions[-1]
-        response, state, guard = (
-            response_record(course.train),
-            standing_at(positions[0]),
-            guard_of(course),
-        )
+        response, state = response_record(course.train), standing_at(positions[0])
         track = course.vehicle, course.intervals, positions, course.interval_limits
+        guard = guard_of(course)
         plan = profile = course.ceiling
         known, reached, cycles = -np.inf, -np.inf, _REPLAN_CYCLES
         while state["speed"] > 0 or state["position"] < end - ARRIVED_M:
@@ -230,12 +226,8 @@ class _Train:
                 last = node
             aim = plan if halt >= end else _to_a_halt(course, plan, max(last, 0))
             trace = follow(*track, guard, aim, response, state, _CYCLE_STEPS)[1:]
-            limits = course.interval_limits.take(
-                positions.searchsorted(trace[:, stepping.POSITION], "right") - 1, mode="clip"
-            )
-            self.log.over_limit = max(
-                self.log.over_limit, float((trace[:, stepping.SPEED] - limits).max())
-            )
+            over = float(Ride(course, trace, 0).over_the_limit.max())
+            self.log.over_limit = max(self.log.over_limit, over)
             self.log.rows.append(
                 np.array([[start + state["time"], state["position"], state["speed"], authority]])
             )

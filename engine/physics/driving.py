@@ -22,6 +22,8 @@ from engine.physics.records import COAST, ORDER, STYLE, UNLIMITED, Floats, Recor
 STOP_TOLERANCE_M = 1.1
 _ROUNDING_M_S = 1e-9
 
+_Track = tuple[Record, Records, Floats, Floats, Floats]
+
 
 @dataclass(frozen=True)
 class Driving:
@@ -91,17 +93,9 @@ def _obeyed(
 
 
 @compiled
-def _drive_abreast(
-    vehicle: Record,
-    intervals: Records,
-    distances: Floats,
-    ceiling: Floats,
-    floor: Floats,
-    orders: Records,
-    speeds: Floats,
-    missed: Floats,
-) -> None:
+def _drive_abreast(track: _Track, orders: Records, speeds: Floats, missed: Floats) -> None:
     """Members take each interval in turn, so that the processor can overlap their steps."""
+    vehicle, intervals, distances, ceiling, floor = track
     places, last = np.zeros(len(orders), np.int64), orders.shape[1] - 1
     for i in range(len(intervals) - 1):
         interval, end, left = intervals[i], distances[i + 1], distances[-1] - distances[i]
@@ -133,16 +127,9 @@ def _style(style: Record) -> tuple[float, float, float]:
 
 @compiled
 def _drive_all(
-    vehicle: Record,
-    intervals: Records,
-    distances: Floats,
-    ceiling: Floats,
-    floor: Floats,
-    orders: Records,
-    styles: Records,
-    speeds: Floats,
-    outcomes: Floats,
+    track: _Track, orders: Records, styles: Records, speeds: Floats, outcomes: Floats
 ) -> None:
+    vehicle, intervals, distances, ceiling, floor = track
     first = 0
     while first < len(styles):
         style, end = _style(styles[first]), first + 1
@@ -153,8 +140,8 @@ def _drive_all(
             capped = np.minimum(ceiling, style[0])
             own_floor = gentle_floor(vehicle, intervals, floor, style[1], style[2])
             own = braking_envelope(vehicle, intervals, capped, own_floor, style[1], style[2])
-        track = vehicle, intervals, distances, own, own_floor
-        _drive_abreast(*track, orders[some], speeds[some], outcomes[some, 2])
+        styled = vehicle, intervals, distances, own, own_floor
+        _drive_abreast(styled, orders[some], speeds[some], outcomes[some, 2])
         first = end
     for member in range(len(styles)):
         outcomes[member, 0], outcomes[member, 1] = totals(vehicle, intervals, speeds[member])
@@ -166,7 +153,7 @@ def drive(course: Course, driving: Driving) -> Runs:
     track = course.vehicle, course.intervals, distances, course.ceiling, course.floor
 
     def drive_some(some: slice) -> None:
-        _drive_all(*track, driving.orders[some], driving.styles[some], speeds[some], outcomes[some])
+        _drive_all(track, driving.orders[some], driving.styles[some], speeds[some], outcomes[some])
 
     in_slices(drive_some, count, len(distances))
     return Runs(speeds, outcomes[:, 0], outcomes[:, 1], outcomes[:, 2] > 0)

@@ -1,6 +1,7 @@
 """ATO by a table of coasting and traction points, under a protection layer."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -29,9 +30,8 @@ def _too_fast(
     acceleration: float,
 ) -> bool:
     """Whether a mode would put the train over the profile, at any node within the look-ahead."""
-    surge = max(0.0, state["acceleration"] - acceleration) * lag(
-        response, state["acceleration"] - acceleration
-    )
+    excess = state["acceleration"] - acceleration
+    surge = max(0.0, excess) * lag(response, excess)
     speed, node = state["speed"] + surge + SPEED_IN_HAND_M_S, state["node"]
     later = speed + acceleration * look_ahead
     reach = state["position"] + max(state["speed"], later, 0.0) * look_ahead
@@ -62,20 +62,9 @@ def onto_nodes(
 
 @compiled
 def _ride_table(
-    vehicle: Record,
-    intervals: Records,
-    positions: Floats,
-    limits: Floats,
-    guard: Floats,
-    profile: Floats,
-    floor: Floats,
-    response: Record,
-    rules: Record,
-    points: Floats,
-    state: Record,
-    speeds: Floats,
-    outcome: Floats,
+    shared: Any, points: Floats, state: Record, speeds: Floats, outcome: Floats
 ) -> None:
+    vehicle, intervals, positions, limits, guard, profile, floor, response, rules = shared
     state["position"], end = positions[0], positions[-1]
     waiting = response["delay"] + max(response["dead_time"], response["start_up"])
     passed, sampled, protecting, braking, short = 0, 1, False, False, 0.0
@@ -130,11 +119,8 @@ def _ride_table(
     # Standing while the drive starts up has no place in a profile over distance, so the first
     # interval is slowed until the profile takes as long as the ride did.
     for _round in range(3):
-        first = (
-            2 * intervals[0]["length"] / speeds[1]
-            + state["time"]
-            - totals(vehicle, intervals, speeds)[0]
-        )
+        first = 2 * intervals[0]["length"] / speeds[1] + state["time"]
+        first -= totals(vehicle, intervals, speeds)[0]
         if first > 0 and state["position"] > end - ARRIVED_M:
             speeds[1] = 2 * intervals[0]["length"] / first
             onto_nodes(vehicle, intervals, guard, floor * 0.0, speeds)
@@ -160,19 +146,6 @@ def ride_tables(
     outcomes: Floats,
 ) -> None:
     """Fill a row of speeds and a row of outcomes for each row of points. States start blank."""
+    shared = vehicle, intervals, positions, limits, guard, profile, floor, response, rules
     for member in range(len(points)):
-        _ride_table(
-            vehicle,
-            intervals,
-            positions,
-            limits,
-            guard,
-            profile,
-            floor,
-            response,
-            rules,
-            points[member],
-            states[member],
-            speeds[member],
-            outcomes[member],
-        )
+        _ride_table(shared, points[member], states[member], speeds[member], outcomes[member])

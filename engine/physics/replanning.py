@@ -12,18 +12,13 @@ from engine.physics.records import Floats, Record, Records
 _SPEEDS = 8
 _HALVINGS = 9
 
+_Start = tuple[Record, Records, Floats, Floats, float]
+
 
 @compiled
-def _run(
-    vehicle: Record,
-    intervals: Records,
-    ceiling: Floats,
-    floor: Floats,
-    entry: float,
-    top: float,
-    coast_at: float,
-) -> Floats:
+def _run(start: _Start, top: float, coast_at: float) -> Floats:
     """`coast_at` counts in intervals, and may fall inside one."""
+    vehicle, intervals, ceiling, floor, entry = start
     speeds = np.zeros(len(ceiling))
     speeds[0] = entry
     for i in range(len(intervals) - 1):
@@ -47,21 +42,17 @@ def replan(
     time_left: float,
 ) -> Floats:
     """The thriftiest such run that is on time, or else the fastest."""
-    count = len(intervals)
-    best = _run(vehicle, intervals, ceiling, floor, entry, math.inf, count)
+    count, start = len(intervals), (vehicle, intervals, ceiling, floor, entry)
+    best = _run(start, math.inf, count)
     least, fastest, slowest = math.inf, best.max(), intervals["length"].sum() / max(time_left, 1e-3)
     if totals(vehicle, intervals, best)[0] >= time_left:
         return best
     for top in np.linspace(fastest, slowest, _SPEEDS):
-        early, late, on_time = (
-            float(count),
-            0.0,
-            _run(vehicle, intervals, ceiling, floor, entry, top, count),
-        )
+        early, late, on_time = float(count), 0.0, _run(start, top, count)
         if totals(vehicle, intervals, on_time)[0] > time_left:
             break
         for _ in range(_HALVINGS):
-            speeds = _run(vehicle, intervals, ceiling, floor, entry, top, (early + late) / 2)
+            speeds = _run(start, top, (early + late) / 2)
             if totals(vehicle, intervals, speeds)[0] <= time_left:
                 early, on_time = (early + late) / 2, speeds
             else:

@@ -37,17 +37,15 @@ def _failed(error: InputError, railway: SavedRailway) -> Component:
     return html.Div(state, className="content alone")
 
 
-def _stores(railway: SavedRailway) -> list[Component]:
+def _page(railway: SavedRailway, top: Component, content: Component) -> list[Component]:
     return [
         dcc.Store(id=current.STORE, data=current.opened(railway)),
         dcc.Store(id="choice-defaults", data=scenario_form.defaults(railway)),
         dcc.Store(id="address"),
+        top,
+        # The key makes React build the page anew, with no state left from the last one.
+        html.Main(content, key=new_id()),
     ]
-
-
-def _main(content: Component) -> Component:
-    # The key makes React build the page anew, with no state left from the last one.
-    return html.Main(content, key=new_id())
 
 
 def _exercise_page(layout: Callable[..., Component], address: Mapping[str, Any]) -> list[Component]:
@@ -65,7 +63,7 @@ def _exercise_page(layout: Callable[..., Component], address: Mapping[str, Any])
         content = html.Div(empty_state("Not here", str(error)), className="content alone")
     way_back = link_button("← Exercises", f"/exercises?open={quote(exercise)}", size="xs")
     top = exercise_header(scenario, None if key or trainees.is_trainee() else way_back)
-    return [*_stores(railway), top, _main(content)]
+    return _page(railway, top, content)
 
 
 def framed(page: Mapping[str, Any], layout: Callable[..., Component]) -> Callable[..., Component]:
@@ -86,7 +84,7 @@ def framed(page: Mapping[str, Any], layout: Callable[..., Component]) -> Callabl
         except InputError as error:
             content = _failed(error, railway)
         top = header(list(dash.page_registry.values()), page, railway_chooser(railway, known))
-        return [*_stores(railway), top, _main(content)]
+        return _page(railway, top, content)
 
     return open_page
 

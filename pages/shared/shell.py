@@ -7,15 +7,7 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import (
-    ClientsideFunction,
-    Input,
-    Output,
-    callback,
-    clientside_callback,
-    dcc,
-    html,
-)
+from dash import ClientsideFunction, Input, Output, callback, clientside_callback, dcc, html
 
 from components.layout import Component
 from components.theme import THEME

@@ -65,9 +65,8 @@ def _outdated(run: SavedRun) -> list[str]:
     if not (railway.own and railway.key == run.railway):
         return []
     changes = " and ".join(railway.changes_since(saved_scenario(run.id)))
-    return [f"The railway's {changes} changed after this run, which keeps its own inputs."] * bool(
-        changes
-    )
+    said = f"The railway's {changes} changed after this run, which keeps its own inputs."
+    return [said] if changes else []
 
 
 def start_run(kind: str, name: str, inputs: str, slow: bool = False, railway: str = "") -> str:

@@ -3,7 +3,7 @@
 assets/js/drop.js sends a line of JSON with each file's name and size, and then the files.
 """
 
-from flask import Flask, Response, jsonify, request
+from flask import Flask, request
 from pydantic import NonNegativeInt, TypeAdapter, ValidationError
 
 from engine.errors import InputError
@@ -16,26 +16,18 @@ MEDIA_TYPE = "application/x-coastline-files"
 _LONGEST_LIST_BYTES = 2**20
 
 
-def _refusal(message: str, status: int) -> tuple[Response, int]:
-    return jsonify(error=message), status
-
-
-def _receive() -> tuple[Response, int]:
+def _receive() -> tuple[dict[str, str], int]:
     if request.mimetype != MEDIA_TYPE:
-        return _refusal(f"Send the files as {MEDIA_TYPE}.", 415)
+        return {"error": f"Send the files as {MEDIA_TYPE}."}, 415
     request.max_content_length = uploads.LARGEST_DROP_BYTES + _LONGEST_LIST_BYTES
     try:
         listed = request.stream.readline(_LONGEST_LIST_BYTES)
         sizes = TypeAdapter(list[tuple[str, NonNegativeInt]]).validate_json(listed)
-        return jsonify(
-            id=uploads.receive(sizes, request.stream, request.args.get("after", ""))
-        ), 200
+        return {"id": uploads.receive(sizes, request.stream, request.args.get("after", ""))}, 200
     except ValidationError:
-        return _refusal("The list of files did not arrive whole. Drop them again.", 400)
-    except StorageError as error:
-        return _refusal(str(error), 507)
+        return {"error": "The list of files did not arrive whole. Drop them again."}, 400
     except InputError as error:
-        return _refusal(str(error), 400)
+        return {"error": str(error)}, 507 if isinstance(error, StorageError) else 400
 
 
 def accept_uploads(server: Flask) -> None:

@@ -33,11 +33,8 @@ class VariableGa(Optimizer):
         mates = ((lengths[:, None] == lengths) * rng.random((len(parents),) * 2)).argmax(axis=1)
         cuts = rng.integers(1, np.maximum(lengths, 2))
         crossed = rng.random(len(parents)) < self.crossover_pct / 100
-        return np.where(
-            crossed[:, None] & (np.arange(parents.shape[1]) >= cuts[:, None]),
-            parents[mates],
-            parents,
-        )
+        past_the_cut = np.arange(parents.shape[1]) >= cuts[:, None]
+        return np.where(crossed[:, None] & past_the_cut, parents[mates], parents)
 
     def _resized(self, children: Floats, rng: np.random.Generator) -> Floats:
         rows, present = np.arange(len(children)), children < ABSENT

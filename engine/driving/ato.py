@@ -20,7 +20,7 @@ from engine.solver.optimal import Iterate, optimum
 
 # A ride that is on time arrives at most this long before its schedule, and never after.
 EARLY_S = 0.01
-# Steps of time can leave no such ride. One this near its schedule still counts as on time.
+# With whole time steps no ride may arrive that exactly, so one this near counts as on time.
 ON_TIME_S = 0.5
 # A ride that misses its mark is made again with a greater share of the brakes in hand.
 _BRAKES_IN_HAND = (0.01, 0.04, 0.15)
@@ -31,7 +31,7 @@ _MOST_SOLUTIONS = 4
 
 
 class Ato:
-    """The train's ATO on one course. Keep it for as long as the course, as it prepares once."""
+    """The train's ATO on one course. Reuse it, since it caches its braking curves."""
 
     def __init__(self, course: Course) -> None:
         self.course = course
@@ -41,7 +41,7 @@ class Ato:
         self._curves = cache(partial(curves_of, course))
 
     def ride(self, speeds: Floats) -> AtoRide:
-        """Follow any speeds by node, however long that takes."""
+        """Ride a plan, given as speeds by node, without regard to a schedule."""
         course = self.course
         steps = self._delayed_steps, int((_PATIENCE * course.totals(speeds)[0] + 120) / STEP_S)
         for in_hand in _BRAKES_IN_HAND:
@@ -86,7 +86,7 @@ class Ato:
         for _ in range(_MOST_SOLUTIONS):
             if run.time_s - seconds >= -ON_TIME_S / 2:
                 break
-            # One more dab of power can jump the time. From the ride itself the jump lies elsewhere.
+            # Running time can jump past the target. Starting from the ride's speeds moves the jump.
             run = self._adjusted(run.speeds_at(self.course.positions), seconds)
         return self._checked(run)
 
@@ -116,7 +116,7 @@ class Ato:
         return ridden(just_in_time(delay, min(near, far), max(near, far), EARLY_S))
 
     def _solved(self, solve: Callable[[float], Floats], seconds: float) -> AtoRide:
-        """Ride the plan that is made for the deadline at which its ride takes this long."""
+        """Move the deadline that `solve` plans for, until the ride of its plan takes this long."""
         if seconds <= self.flat_out.time_s + EARLY_S:
             return self.flat_out
         deadline = seconds - self.lost_s

@@ -8,7 +8,7 @@ from engine.physics.course import Course
 from engine.physics.envelopes import braking_envelope, crawl_envelope
 from engine.physics.records import Floats, Records, or_unlimited
 
-# The guard keeps this share of what a plan keeps in hand.
+# The guard curve lies between plan and limit: it keeps only this share of a plan's spare braking.
 _GUARDS_SHARE = 0.3
 _SPEED_IN_HAND_M_S = 0.02
 _MOMENTUM_IN_HAND = 0.02
@@ -18,7 +18,7 @@ _LEAST_COMFORT_M_S2 = 0.01
 
 
 class Curves(NamedTuple):
-    """What ATO may use of the train, the speeds that it never passes, and those of a plan."""
+    """ATO's comfort limits, the guard curve that it never passes, and the bounds on a plan."""
 
     usable: Records
     guard: Floats
@@ -27,7 +27,7 @@ class Curves(NamedTuple):
 
 
 def _ramped(most: Floats, by_node: Floats) -> Floats:
-    """The force within `most` in each interval that changes no faster than `by_node` rises."""
+    """Lower the force limits `most`, so that they change no faster than `by_node` rises."""
     starts, ends = by_node[:-1], by_node[1:]
     ramped = most.copy()
     behind = np.minimum.accumulate(most - ends)[:-1] + starts[1:]
@@ -40,7 +40,7 @@ def _ramped(most: Floats, by_node: Floats) -> Floats:
 def _usable(course: Course, care: int = 1) -> Records:
     """The intervals, with comfort limits that a ramping force keeps as the track changes.
 
-    More care eases them further, so that a force can catch up with them.
+    A higher `care` smooths them further, so that a force that lags can still catch up.
     """
     vehicle, jerk = course.vehicle, or_unlimited(course.train.max_jerk_m_s3)
     usable, speeds = course.intervals.copy(), course.flat_out
@@ -57,7 +57,7 @@ def _usable(course: Course, care: int = 1) -> Records:
     for _ in range(care):
         pulling, braking = (_ramped(np.maximum(most, 0), gained) for most in (pulling, braking))
     resisting = (vehicle["davis_b"] + usable["drag"] * speeds[1:]) * speeds[1:]
-    # Traction that has to be off leaves nothing over to meet the air with.
+    # Where traction must be off, the train may not even use it to make up for drag.
     pulling = np.where(pulling > 0, pulling, -resisting / usable["inertia"])
     usable["acceleration"] = np.minimum(pulling - slowing, usable["acceleration"])
     usable["deceleration"] = np.clip(braking + slowing, _LEAST_COMFORT_M_S2, usable["deceleration"])
@@ -65,7 +65,7 @@ def _usable(course: Course, care: int = 1) -> Records:
 
 
 def curves_of(course: Course, in_hand: float) -> Curves:
-    """With a share of the brakes kept in hand for corrections."""
+    """A course's curves, with the share `in_hand` of the brakes spared for corrections."""
     eased, jerk = _usable(course, care=2), or_unlimited(course.train.max_jerk_m_s3)
 
     def braking_curve(limits: Floats, share: float) -> Floats:

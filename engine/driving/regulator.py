@@ -21,7 +21,7 @@ _IDLE_M_S2 = 4e-3
 # A coasting train is left alone this near its plan, as every dab of power or brake is wasted.
 _DRIFT_M_S = 0.15
 _DRIFT_SHARE = 0.02
-# In squared speed: 4 cm at the mark, and 0.01 km/h at a limit of 30 km/h.
+# This tolerance, in squared speed, is 4 cm at the mark or 0.01 km/h at a limit of 30 km/h.
 _OVER_THE_GUARD = 0.05
 _HALVINGS = 7
 
@@ -35,7 +35,7 @@ def _node_at(positions: Floats, node: int, position: float) -> int:
 
 @compiled
 def _read(positions: Floats, curves: Floats, row: int, node: int, position: float) -> float:
-    """A curve at a position that lies on from a node. Past the stop it goes straight on."""
+    """Interpolate a curve at a position, searching on from a node. Past the stop, extrapolate."""
     node = _node_at(positions, node, position)
     share = (position - positions[node]) / (positions[node + 1] - positions[node])
     return curves[row, node] + share * (curves[row, node + 1] - curves[row, node])
@@ -45,7 +45,7 @@ def _read(positions: Floats, curves: Floats, row: int, node: int, position: floa
 def _mean(
     positions: Floats, curves: Floats, row: int, node: int, start: float, length: float
 ) -> float:
-    """The mean force over a stretch, from its sum."""
+    """The mean force over a stretch, from a curve that holds its integral over distance."""
     later = _read(positions, curves, row, node, start + length)
     return (later - _read(positions, curves, row, node, start)) / length
 

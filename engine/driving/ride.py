@@ -123,7 +123,7 @@ class AtoRide:
 
 
 def _apart(steps: Floats, others: Floats) -> NDArray[np.bool_]:
-    """Which of some moments, counted in steps, lie a whole step from all the others."""
+    """Mark the moments in `steps` that lie at least a whole step from all those in `others`."""
     after = others.searchsorted(steps)
     nearest = others.take([after - 1, after], mode="clip")
     apart: NDArray[np.bool_] = np.abs(nearest - steps).min(axis=0) >= 1

@@ -46,7 +46,7 @@ _FAST_KMH = 120
 # The share of the brakes that a card counts on, in the order of trying: more where time is
 # short, and less where even braking would overrun.
 _BRAKING = (0.9, 0.96, 1.0, 0.75, 0.55)
-# A card this near its schedule ends the search, and leaves the rest for the person.
+# A card this near its schedule ends the search, since a driver can make up the rest.
 _CLOSE_S = 1.0
 _OVERSPEED_M_S = 0.3
 _PULLING_M_S2 = 1.0
@@ -75,7 +75,7 @@ class Instruction:
 
 @dataclass(frozen=True)
 class Limit:
-    """For the head of the train, so it ends where the tail has cleared."""
+    """A limit as the driver meets it: it ends where the head is once the tail has cleared."""
 
     from_post_m: float
     to_post_m: float
@@ -226,7 +226,7 @@ class _Writer:
                 yield wishes, COAST, 0.0
 
     def _two_speeds(self, best: AtoRide) -> Iterator[Family]:
-        """Where no coasting post keeps time: power a step higher later, or hold a step lower."""
+        """Cards that change between two round speeds, for when no coasting point keeps time."""
         start = float(self.course.positions[0])
         for lower, higher in pairwise(_round_speeds(_powered_to(best), -1, 2)):
             yield [_order(start, POWER, lower)], POWER, higher
@@ -242,7 +242,7 @@ class _Writer:
             or ride.over_the_limit.max() > _OVERSPEED_M_S
         )
         delay = ride.time_s - self.time
-        # A speed that the train never nears is one more thing to wonder about.
+        # An ordered speed that the train never reaches confuses the driver, so it costs extra.
         unreached = max(0.0, max(order[2] for order in orders) - ride.speeds.max())
         price = _PRICE_OF_AN_ORDER * self.course.energy_scale / JOULES_PER_KWH
         cost = ride.energy_kwh + second_kwh * delay + price * (len(orders) + 2 * unreached)

@@ -30,7 +30,7 @@ class HandedIn:
 
 
 def trainee_key(name: str) -> str:
-    """The same for every way to type a name: spaces, capitals, and Turkish's two kinds of i.
+    """A key that ignores spacing, capitals, and the dot on a Turkish i.
 
     Sorted by it, a letter with an accent stands with the plain one.
     """
@@ -39,7 +39,7 @@ def trainee_key(name: str) -> str:
 
 
 def by_trainee(attempts: Iterable[HandedIn]) -> dict[str, list[HandedIn]]:
-    """Each one's attempts, oldest first, under the first spelling that looks like a name."""
+    """Each trainee's attempts, oldest first, under the first spelling in mixed case, if any."""
     groups: dict[str, list[HandedIn]] = {}
     for each in sorted(attempts, key=lambda each: each.created):
         groups.setdefault(trainee_key(each.attempt.trainee), []).append(each)

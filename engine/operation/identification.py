@@ -61,7 +61,7 @@ _SCALED = {
 _SEARCH = RealGa(population=50, generations=40)
 _NUDGE = 0.025
 _LEAST_NOISE_M_S = 0.02
-# An error over a whole run adds up, and over a stretch it cannot.
+# The RMS miss that a fit may have. Errors build up over a whole run, so short stretches get less.
 _MISS_M_S, _MISS_IN_STRETCHES_M_S = 0.5, 0.2
 _NO_ATP = np.empty(0)
 EXAMPLE_NAME = "Simulated example: the CBTC train with other parameters, and noise"
@@ -75,7 +75,7 @@ class Identification(Frozen):
 
 
 class Estimate(Frozen):
-    """Without a standard error, the record cannot determine it, and it keeps its starting value."""
+    """A parameter that the record cannot determine has no error, and keeps its starting value."""
 
     name: str
     start: float
@@ -98,7 +98,7 @@ class Identified(Frozen):
 
     @property
     def flaws(self) -> list[str]:
-        """Why the finished fit is poor. A poor fit is no train to plan with."""
+        """The reasons why the finished fit is poor. A fit with any is not offered as a train."""
         record, found = self.identification.recording, []
         allowed = np.hypot(_MISS_IN_STRETCHES_M_S if record.starts else _MISS_M_S, record.noise_m_s)
         if (miss := self.rms(self.simulated_m_s)) > allowed:
@@ -202,7 +202,7 @@ class _StretchReplayer(Replayer):
 
 
 def _standard_errors(slopes: Floats, noise: float) -> dict[int, float]:
-    """For each parameter in turn that adds enough of its own to those accepted before it."""
+    """The errors, by index, of the parameters that the record can tell from earlier ones."""
     precisions = np.array([parameter.precision for parameter in PARAMETERS.values()])
     errors: dict[int, float] = {}
     for index in range(len(PARAMETERS)):

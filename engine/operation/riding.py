@@ -53,7 +53,7 @@ class Ride:
 
     @property
     def jerks(self) -> Floats:
-        """While the train moves."""
+        """The jerk at each step in which the train moves."""
         moving = self.trace[self.speeds > 0]
         return np.diff(moving[:, stepping.ACCELERATION]) / self.trace[1, stepping.TIME]
 
@@ -67,7 +67,7 @@ class Ride:
 def ride(
     course: Course, speeds: Floats, step_s: float = stepping.STEP_S, prepared: bool = False
 ) -> Ride:
-    """`prepared` speeds are rideable already."""
+    """Track speeds with the plain ATO, after making them `rideable` unless they are `prepared`."""
     response, state = response_record(course.train, step_s), standing_at(course.positions[0])
     steps = int((_PATIENCE * course.totals(speeds)[0] + 60) / step_s)
     track = course.vehicle, course.intervals, course.positions, course.interval_limits

@@ -29,7 +29,7 @@ class Performance:
 
 
 def six_strategies(scenario: Scenario) -> list[Performance]:
-    """For the scenario's first segment, in the order of NAMES."""
+    """Each strategy's time and energy on the scenario's first segment, in the order of NAMES."""
     scenario = scenario.changed(segments=scenario.segment_numbers[:1])
     run = Optimization(scenario)
     (course,), (schedule,) = run.courses, run.schedule

@@ -129,7 +129,7 @@ class _Log:
     over_limit: float = -np.inf
 
     def table(self) -> Floats:
-        """Time, position, speed and authority."""
+        """The samples so far, in four columns: time, position, speed and authority."""
         return np.vstack(self.rows)
 
 
@@ -173,7 +173,7 @@ class _Train:
         return plan
 
     def authority(self, time: float) -> float:
-        """From the leader's last reported position. A leader that has arrived leaves the line."""
+        """How far the train may go, by the leader's last report. A leader that arrives is gone."""
         if self._leader is None or time >= self._leader[-1, 0]:
             return _NO_LEADER_M
         head = self._leader[max(int(self._leader[:, 0].searchsorted(time, "right")) - 1, 0), 1]
@@ -203,7 +203,7 @@ class _Train:
                 )
             authority = self.authority(now)
             learned = known < min(authority, end)
-            # ATO is this much slower than a plan, which knows nothing of delays and jerk.
+            # A plan knows nothing of delays and jerk, so the time that ATO loses is taken off.
             time_left = due - now - horizon(response) * (0.5 if speed else 1.5)
             cycles += 1
             if cycles >= _REPLAN_CYCLES and node < len(course.intervals) - 2:

@@ -90,7 +90,7 @@ class Exercise(Frozen):
 
 
 class Attempt(Frozen):
-    """`browser` names the one that handed it in, which may open its debrief again."""
+    """A trainee's drives and scores. The `browser` that handed it in may reopen its debrief."""
 
     version: Literal[1] = 1
     trainee: Name
@@ -120,7 +120,7 @@ class Lesson:
 
     @cached_property
     def ghost(self) -> Trajectory:
-        """The optimum, on schedule."""
+        """The optimum on schedule for a train without delays, which the cab shows as a ring."""
         return scoring.trajectory(self.course, optimum([self.course], self.schedule).speeds[0])
 
     @cached_property
@@ -237,7 +237,7 @@ class Lesson:
         )
 
     def _interruption(self, ridden: Ride, cut_off: int) -> tuple[str, float] | None:
-        """What broke off a drive, and where. Power after that is no late coasting."""
+        """What interrupted a drive, and where, so that restarting is not called late coasting."""
         start = self.course.positions[0]
         if trip := self._trip(ridden):
             place = float(ridden.positions[trip[0]])

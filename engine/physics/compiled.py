@@ -36,12 +36,12 @@ def _spare_folder() -> str:
 def compiled(function: Kernel) -> Kernel:
     """Compile a function, cached on disk and free of the GIL.
 
-    It calls only its own package and the physics.
+    It may call kernels of its own package and of the physics only: the cache watches no others.
     """
     # Numba misses a change to a callee in another file. It names cache files after the
     # function, so a digest of both packages in the name keeps them fresh.
     function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename).parent)}"
-    # Kernels are mostly small steps of long loops, where the calls themselves would be dear.
+    # Kernels are mostly small steps of long loops, so inlining saves the cost of each call.
     jit = numba.njit(cache=True, nogil=True, error_model="numpy", forceinline=True)
     try:
         return cast(Kernel, jit(function))

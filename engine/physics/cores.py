@@ -6,13 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-# Fewer steps of simulation than this are done before a thread has woken.
+# Less work than this, in steps of simulation, is finished sooner without threads.
 _STEPS_FOR_A_THREAD = 8000
 
 
 @cache
 def _pool(pid: int) -> ThreadPoolExecutor:
-    """One for each process: a pool inherited across a fork has no threads, and would hang."""
+    """Each process has its own pool: one inherited by a fork has no threads, and hangs."""
     return ThreadPoolExecutor(CORES)
 
 

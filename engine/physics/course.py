@@ -27,7 +27,7 @@ _CRAWL_M_S = 1.0
 # Stands for "no acceleration limit": far above any train's, yet safe to square.
 _FREE_M_S2 = 100.0
 _COMFORT_MARGIN = 1.02
-# Room for a drive's delays, either side of the stretch where a train must not stand.
+# A halt keeps this far from where the train must not stand, to allow for the drive's delays.
 _RUN_UP_M = 30.0
 
 

@@ -14,7 +14,7 @@ _SAME_SETTING = 1e-12
 
 
 def just_in_time(delay: Callable[[float], float], slow: float, fast: float, early: float) -> float:
-    """The setting between two that arrives on time, and at most `early` seconds before.
+    """Find a setting from `slow` to `fast` that is on time, and at most `early` seconds early.
 
     Where none does, it is the nearest. This is Anderson and Björck's false position: unlike
     SciPy's solvers it stops on the delay and on its safe side, and costs no time to import.

@@ -27,7 +27,7 @@ _Track = tuple[Record, Records, Floats, Floats, Floats]
 
 @dataclass(frozen=True)
 class Driving:
-    """For each member of a population, a row of orders and a style."""
+    """How a population drives: each member has a row of orders and a style."""
 
     orders: Records
     styles: Records
@@ -65,7 +65,7 @@ class Conduct:
 
 @dataclass(frozen=True)
 class Runs:
-    """One row or entry for each member. `missed` marks a table that would have stopped short."""
+    """Each member has a row or an entry. `missed` marks a table that would have stopped short."""
 
     speeds: Floats
     time: Floats

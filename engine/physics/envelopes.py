@@ -37,7 +37,7 @@ def gentle_floor(
 ) -> Floats:
     """The crawl envelope, ending in gentle braking where that can stop the train.
 
-    Unchanged, it would hold the crawl into the last metre and then brake in full.
+    The plain envelope would hold the crawl into the last metre and then brake in full.
     """
     gentle = floor.copy()
     for i in range(len(intervals) - 1, 0, -1):
@@ -54,7 +54,7 @@ def gentle_floor(
 def max_effort_envelope(
     vehicle: Record, intervals: Records, ceiling: Floats, share: float
 ) -> Floats:
-    """A share of full traction from standstill, under a ceiling."""
+    """The speeds under a share of full traction from standstill, kept under a ceiling."""
     speeds = np.zeros(len(ceiling))
     for i in range(len(intervals)):
         speeds[i + 1] = powered(vehicle, intervals[i], speeds[i], share, ceiling[i + 1])
@@ -87,7 +87,7 @@ def switching_points(
     """Where flat-out driving changes between power, hold and brake inside an interval.
 
     Squared speed is linear in each of the three, so the points are crossings of straight lines.
-    Two entries for each interval; those without a crossing are outside it.
+    Each interval gets two points, which lie outside it where there is no crossing.
     """
     points = np.full((len(intervals), 2), -1.0)
     for i in range(len(intervals)):

@@ -79,14 +79,14 @@ def braking_in(vehicle: Record, interval: Record, speed: float) -> tuple[float, 
 
 @compiled
 def force_limits(vehicle: Record, speeds: Floats) -> Floats:
-    """Four rows by interval: the traction limit and its slope, the regeneration limit and its."""
+    """Four rows by interval: the limits of traction and regeneration, each with its slope."""
     rows = np.empty((4, len(speeds) - 1))
     force, power = vehicle["traction_force"], vehicle["traction_power"]
     for i in range(len(speeds) - 1):
         speed = (speeds[i] + speeds[i + 1]) / 2
         rows[0, i], rows[1, i] = _force_or_power(force, power, speed)
         rows[2, i], rows[3, i] = regen_limit(vehicle, speed)
-    # Apart, because the table's search would keep the loop above from vector instructions.
+    # This is a second loop, because searching the table would stop the first from vectorizing.
     if vehicle["curve_points"] > 0:
         for i in range(len(speeds) - 1):
             rows[0, i], rows[1, i] = traction_limit(vehicle, (speeds[i] + speeds[i + 1]) / 2)

@@ -47,7 +47,7 @@ def _too_fast(
 def onto_nodes(
     vehicle: Record, intervals: Records, ceiling: Floats, floor: Floats, speeds: Floats
 ) -> None:
-    """Trim sampled speeds, by rounding errors' worth, to what the distance-stepped model allows."""
+    """Trim sampled speeds in place, so that they keep the distance-stepped model's limits."""
     for i in range(len(intervals) - 1, 0, -1):
         speeds[i] = max(
             floor[i],

@@ -17,7 +17,7 @@ _Start = tuple[Record, Records, Floats, Floats, float]
 
 @compiled
 def _run(start: _Start, top: float, coast_at: float) -> Floats:
-    """`coast_at` counts in intervals, and may fall inside one."""
+    """Power up to `top`, and coast from `coast_at`, which counts intervals with a fraction."""
     vehicle, intervals, ceiling, floor, entry = start
     speeds = np.zeros(len(ceiling))
     speeds[0] = entry
@@ -41,7 +41,7 @@ def replan(
     entry: float,
     time_left: float,
 ) -> Floats:
-    """The thriftiest such run that is on time, or else the fastest."""
+    """The speeds of the thriftiest run that is on time, or of the fastest where none is."""
     count, start = len(intervals), (vehicle, intervals, ceiling, floor, entry)
     best = _run(start, math.inf, count)
     least, fastest, slowest = math.inf, best.max(), intervals["length"].sum() / max(time_left, 1e-3)

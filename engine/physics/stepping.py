@@ -172,7 +172,7 @@ def replay(
     state: Record,
     commands: Floats,
 ) -> Floats:
-    """The trace of a command for each step, from the state before the first."""
+    """Take a step for each command. The trace's first row is the state before the first step."""
     trace = np.empty((len(commands) + 1, TRACE_COLUMNS))
     log(trace, 0, state, 0.0)
     for row, command in enumerate(commands):

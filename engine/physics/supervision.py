@@ -35,5 +35,5 @@ def rideable(
 
 
 def guard_of(course: Course) -> Floats:
-    """ATP's curve. The ceiling is 0 where the train stands at the start, which is no limit."""
+    """The speeds that ATP enforces: the ceiling, without its 0 at the start, which would trip."""
     return np.concatenate((course.ceiling[1:2], course.ceiling[1:]))

@@ -12,7 +12,7 @@ from engine.physics.stepping import TRACE_COLUMNS, efforts, log, speed_at, step
 BRAKING_IN_USE = 0.93
 SPEED_IN_HAND_M_S = 0.25
 _INTEGRAL_GAIN = 0.05
-# Less than this is left to coasting, as every change of sign costs the drive its dead time.
+# A smaller demand is left to coasting, as every change of sign costs the drive its dead time.
 _DEAD_BAND_M_S2 = 0.015
 ARRIVED_M = 0.3
 
@@ -70,7 +70,7 @@ def regulate(
         return 0.0
     command = force / max(pull if force > 0 else hold, 1.0)
     error = speed_at(positions, profile, state["position"], node) - state["speed"]
-    # The sum grows only at a steady speed, with force to spare and no limit in the way.
+    # The integral grows only at a steady speed, with force to spare and no limit in the way.
     steady = abs(command) < 1 and abs(wanted) < 0.05 and limits[node] - state["speed"] > 2 * in_hand
     state["integral"] = (
         state["integral"] + _INTEGRAL_GAIN * error * response["step"] if steady else 0.0

@@ -19,7 +19,7 @@ _SLOWEST_FRONT = 2.0
 _PAST_THE_SCHEDULE = 1.1
 _HALVINGS = 30
 
-# Joules for each run, from its speeds on each of some courses.
+# A penalty takes courses and a population's speeds on each, and returns joules for each member.
 Penalty = Callable[[Sequence[Course], Sequence[Floats]], Floats]
 # Each group is some courses, and the deadline that they share.
 Groups = Sequence[tuple[Sequence[Course], float]]

@@ -140,7 +140,7 @@ def part(
 
 
 def spelt_out(name: str, settings: Settings, as_published: bool) -> Choice:
-    """A part with all its settings. A departure that is on is named only where it has to be."""
+    """A part with all its settings, including any that `as_published` would otherwise change."""
     undone = AS_PUBLISHED.get(name, {}) if as_published else {}
     return Choice(
         name=name, settings=settings.model_dump() | {key: getattr(settings, key) for key in undone}

@@ -13,7 +13,7 @@ from engine.physics.driving import Conduct
 from engine.physics.records import Floats
 from engine.units import JOULES_PER_KWH
 
-# A descent can be driven on next to nothing, and a factor on nothing is no penalty.
+# A descent may take almost no energy, so penalties multiply at least this share of flat-out's work.
 _LEAST_STAKE = 0.05
 _LEAST_COST = 1e-4
 # Beyond this a penalty's exponent grows by its logarithm, so as not to overflow.

@@ -13,7 +13,7 @@ from engine.search.progress import Leg
 from engine.search.strategies import Strategy
 
 _ON_TIME_S = 0.05
-# What stays ours, by strategy, optimizer or objective.
+# The notices for parts that cannot be run wholly as published, by the part's name.
 _STAYS = {
     "force-shares": "The study does not give the range of its forces, so that stays ours.",
     "zone-speeds": (
@@ -118,7 +118,7 @@ def notices(scenario: Scenario, groups: Groups, legs: Sequence[Leg]) -> Iterator
         return
     found = iter(legs)
     stretches = [_Stretch(some, time, [next(found) for _ in some]) for some, time in groups]
-    # What has no more than flat-out's time is not searched, or has a notice already.
+    # A stretch without spare time is not searched, or has a notice already.
     free = [s for s in stretches if s.deadline > sum(c.flat_out_time for c in s.courses)]
     yield from _lateness(free, recipe, scenario.drivable)
     yield from _undefined(free, recipe)

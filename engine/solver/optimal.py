@@ -16,7 +16,7 @@ ROUNDS = 8
 _BIASES = np.geomspace(0.05, 0.05 / 4**10, ROUNDS)
 _CENTRED = 0.3
 
-# The first start takes this share of the time over flat-out's.
+# The first starting point uses up this share of the spare time.
 _FIRST_SHARE = 0.8
 _FIRST_DERATING = 0.2
 # With less margin than this inside the limits, flat-out is the only run to within rounding.

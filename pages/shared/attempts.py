@@ -44,7 +44,7 @@ def opened(exercise: str, attempt_id: str) -> HandedIn:
 
 
 def debrief_of(handed: HandedIn, for_trainee: bool) -> list[Component]:
-    """With the score that it was given. An examination keeps its plan back until it is closed."""
+    """An attempt's debrief, with its stored score. An open examination hides the plan."""
     task = exercises.get(handed.exercise)
     plan = plan_of(task.scenario)
     rides = list(map(Lesson.replay, plan, handed.attempt.drives))

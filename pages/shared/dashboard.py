@@ -31,7 +31,7 @@ _INDEX = """<!DOCTYPE html>
 
 
 def _import_pages() -> None:
-    """Dash's own search would import them under a top-level name, also when installed."""
+    """Import the pages here, since Dash would miss the `coastline` package of an install."""
     for found in pkgutil.iter_modules([str(_PAGES)]):
         page = import_module(f"..{found.name}", __package__)
         if page.__name__ in dash.page_registry:
@@ -72,7 +72,7 @@ def dashboard() -> dash.Dash:
     app.server.wsgi_app = under_prefix(app.server.wsgi_app, prefix)
     compile_once()
     example()
-    # Frozen objects are never scanned, so a forked job does not copy the pages that they lie in.
+    # Frozen objects are never scanned, so a forked job does not copy their memory.
     gc.freeze()
     # This may fork, so no thread may be at work yet.
     space.runner.open(space.manager.job, prepare=warm_up_server)

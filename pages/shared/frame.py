@@ -49,7 +49,7 @@ def _page(railway: SavedRailway, top: Component, content: Component) -> list[Com
 
 
 def _exercise_page(layout: Callable[..., Component], address: Mapping[str, Any]) -> list[Component]:
-    """What trainees see, so it shows nothing of the workspace but its exercise."""
+    """Trainees see this page, so it shows nothing of the workspace but its exercise."""
     railway, scenario = railways.get(railways.FIRST), None
     exercise, key = address.get("exercise", ""), address.get("key")
     try:

@@ -22,7 +22,7 @@ from engine.studies.trade_off import TradeOff
 from engine.studies.what_if import LEVERS, Sweep, Swept
 from engine.supply.study import Improved
 
-# In steps of one train over one interval: about ten minutes of two cores.
+# Work is counted in steps of one train over one interval. This many take two cores ten minutes.
 MOST_STEPS = 1e10
 # A population's speeds on its longest segment are held at once, at 8 bytes each.
 MOST_SPEEDS = 5e6

@@ -6,10 +6,10 @@ import diskcache
 
 from runtime.errors import StorageError, storing_in
 
-# A ticket holds a job's inputs until it starts, and an outcome its result until that is saved.
-# The latest frame stays for a page that reloads; as progress it is taken by one that follows.
-# A run is known to a mailbox that has lost nothing, and sent for a while after a worker was called.
-# Its starter is the process that will start it here, which may still be loading its kernels.
+# `ticket` holds a job's inputs until it starts, and `outcome` its result until that is saved.
+# `frame` keeps the latest frame for a page that reloads; `progress` is a copy that is read once.
+# A missing `known` shows that Redis has lost the run, and `sent` that a worker was just called.
+# `starter` is the pid of the fork server, which may still be loading its kernels.
 Note = Literal[
     "ticket", "known", "sent", "starter", "beat", "frame", "progress", "cancel", "outcome"
 ]

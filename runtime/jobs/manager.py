@@ -75,7 +75,7 @@ class JobManager(BaseBackgroundCallbackManager):
         return self.UNDEFINED if run and run.status == "running" else key
 
     def job_running(self, job: str) -> bool:
-        """Until `get_result` says otherwise."""
+        """Always true, so that only `get_result` decides when the callback ends."""
         return True
 
     def terminate_job(self, job: str | None) -> None:

@@ -30,7 +30,7 @@ _TASK = f"{_PREFIX}.job"
 _ROLL_CALL_S = 2
 _WORKER_LIFE_S = 4 * _ROLL_CALL_S
 _TIMEOUT_S = 5
-# The first with GETDEL.
+# This is the first version with GETDEL, which `take` needs.
 _LEAST_REDIS = (6, 2)
 _CAUSES: dict[type, str] = {
     redis.AuthenticationError: "it refuses the password",
@@ -84,7 +84,7 @@ class RedisMailbox:
 
     def workers(self) -> int:
         with self._guarded():
-            # Redis's own clock, so that the machines' clocks need not agree.
+            # Times come from Redis's clock, so that the machines' clocks need not agree.
             present = self._redis.zrangebyscore(
                 _WORKERS, self._redis.time()[0] - _WORKER_LIFE_S, "+inf"
             )
@@ -105,7 +105,7 @@ class RedisMailbox:
             raise InputError(f"Coastline needs Redis 6.2 or later, and this is {version}")
 
     def answer_roll_call(self, slots: int) -> None:
-        """Say for ever, from a thread, that a worker is here."""
+        """Start a thread that keeps telling Redis that this worker is alive, and its slots."""
         name = f"{slots}:{socket.gethostname()}:{uuid4()}"
 
         def answer() -> None:

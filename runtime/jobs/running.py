@@ -47,7 +47,7 @@ Task = Callable[[str], Work]
 
 
 def _patiently(call: Callable[..., Any], *arguments: Any) -> Any:
-    """A worker has nothing better to do than to wait for Redis."""
+    """Repeat a call until Redis is back, so that an outage loses no job."""
     while True:
         with suppress(QueueAwayError):
             return call(*arguments)

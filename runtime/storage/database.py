@@ -65,7 +65,7 @@ def _migrate(connection: sqlite3.Connection) -> None:
 
 
 def _view_as_migrated(connection: sqlite3.Connection) -> None:
-    """A file that cannot be written still shows what it holds."""
+    """Show an old, read-only file through views that add the columns that it lacks."""
     connection.execute("PRAGMA temp_store = MEMORY")
     for table, columns in _ADDED.items():
         added = ", ".join(f"{default} AS {name}" for name, _, default in columns)
@@ -78,7 +78,7 @@ class Database:
 
     @contextmanager
     def transaction(self, locked: bool = False) -> Iterator[sqlite3.Connection]:
-        """A connection of its own, so that none is open across a fork.
+        """Open a new connection each time, so that none is open across a fork.
 
         While it is `locked`, nobody else changes what it has read.
         """

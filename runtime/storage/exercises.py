@@ -20,7 +20,7 @@ MOST_ATTEMPTS = 5000
 
 
 class Link(Frozen):
-    """An exercise never changes, so what the instructor may change stands beside it."""
+    """An exercise never changes, so its key and whether it is closed are kept apart here."""
 
     version: Literal[1] = 1
     key: str = Field(default_factory=lambda: secrets.token_hex(16), pattern=r"^[0-9a-f]{32}$")
@@ -120,7 +120,7 @@ def _attempts(exercise: str, clause: str, *values: str) -> list[HandedIn]:
 
 
 def attempts(exercise: str) -> list[HandedIn]:
-    """Oldest first."""
+    """An exercise's attempts, oldest first."""
     return _attempts(exercise, "1")
 
 

@@ -58,6 +58,6 @@ class Items:
             return next(iter(select(db, kind, "id = ?", item_id)), None)
 
     def all(self, kind: str, parent: str = "") -> list[Item]:
-        """Oldest first."""
+        """The items of a kind that belong to `parent`, oldest first."""
         with self._database.transaction() as db:
             return select(db, kind, "parent = ? ORDER BY created", parent)

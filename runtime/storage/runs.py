@@ -131,7 +131,7 @@ class Runs:
             return replace(run, status="interrupted" if away else "failed", message=str(error))
 
     def all(self) -> list[SavedRun]:
-        """Newest first."""
+        """Every run, newest first, after recording the ends of jobs that have ended."""
         with suppress(StorageError):
             self._running()
         return self._select("1 ORDER BY created DESC")
@@ -237,7 +237,7 @@ class Runs:
         """Record the end of a job that has ended, and say whether it had."""
         if run.status not in ("running", "interrupted"):
             return False
-        # Life is sampled before the outcome is read, or a job that ends in between looks dead.
+        # The heartbeat is read before the outcome, or a job that ends in between would look dead.
         dead = not self._lives(run)
         if outcome := self._mailbox.read("outcome", run.id):
             self._end(run.id, **outcome)

@@ -47,7 +47,7 @@ def get(key: str) -> Train:
 
 
 def create(train: Train) -> str:
-    """A train that is here already keeps its key."""
+    """Save a train and return its key. An equal train that is here already is not saved again."""
     return key_of(train) or workspace().items.save(KIND, train.name, native.to_text(train))
 
 

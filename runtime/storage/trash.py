@@ -41,7 +41,7 @@ def delete(*ids: str) -> None:
 
 
 def keep(parts: Iterable[items.Item]) -> list[str]:
-    """Parts that a railway no longer has, kept as deleted ones."""
+    """Save parts that a railway has lost as deleted items, so that they can be restored."""
     with workspace().database.transaction() as db:
         ids = [items.put(db, p.kind, p.name, p.document, parent=p.parent) for p in parts]
         db.executemany("UPDATE items SET deleted = ? WHERE id = ?", [(time.time(), i) for i in ids])
@@ -56,7 +56,7 @@ def restore(*ids: str) -> None:
 
 
 def contents() -> list[Deleted]:
-    """Latest first."""
+    """What can still be restored, with the latest deletion first."""
     query = (
         "SELECT id, 'run' AS kind, name, deleted FROM runs WHERE deleted UNION ALL "
         "SELECT id, kind, name, deleted FROM items WHERE deleted ORDER BY deleted DESC"

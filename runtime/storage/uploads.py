@@ -47,7 +47,7 @@ def _folder(upload_id: str) -> Path:
 
 
 def _note(folder: Path, name: str, value: Any) -> None:
-    """Written aside and then moved, so that a reader never sees half of it."""
+    """Write JSON to another file and then move it, so that a reader never sees half of it."""
     aside = folder / secrets.token_hex(8)
     aside.write_text(json.dumps(value))
     aside.replace(folder / name)
@@ -60,7 +60,7 @@ def _noted(folder: Path, name: str, default: Any) -> Any:
 
 
 def _prune() -> None:
-    """Old drops go, and so do the oldest of many large ones."""
+    """Delete the drops that have expired, and the oldest of the rest if they take too much disk."""
     oldest, room = time.time() - KEPT_DAYS * 86_400, _MOST_KEPT_BYTES
     # Another request may be pruning too.
     with suppress(FileNotFoundError):
@@ -144,7 +144,7 @@ def answer(upload_id: str, changed: Mapping[str, str]) -> dict[str, str]:
 
 
 def tell_progress(upload_id: str, share: float, text: str) -> None:
-    """For another request to show, while this one reads."""
+    """Note how far reading has come, so that another request can show it meanwhile."""
     with suppress(OSError):
         _note(_folder(upload_id), "progress", [share, text])
 

@@ -62,7 +62,7 @@ class Workspace:
         self.manager = JobManager(self.mailbox, self.runs)
 
     def secret_key(self) -> str:
-        """Made once, for its owner's eyes alone. Where it cannot be kept, it lasts one start."""
+        """The server's key, kept in a private file. If none can be written, it lasts one start."""
         path, fresh = self.database.folder / "secret-key", secrets.token_hex(_SECRET_BYTES)
         with (
             suppress(OSError),

@@ -64,7 +64,7 @@ def warn_wide_open() -> None:
 
 
 def has_password() -> bool:
-    """True for everyone where none is set."""
+    """Whether the request carries the password. Where none is set, every request does."""
     given = (request.authorization and request.authorization.password) or ""
     wanted = settings.password()
     return not wanted or hmac.compare_digest(given.encode(), wanted.encode())

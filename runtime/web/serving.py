@@ -11,7 +11,7 @@ from runtime import settings
 from runtime.web.access import is_loopback, warn_wide_open
 
 THREADS = 8
-# A browser keeps up to six open, and Windows can watch 512.
+# A browser keeps up to six connections open, and Windows can watch at most 512 sockets.
 _MOST_CONNECTIONS = 400
 _HIGHEST_PORT = 65535
 _FIRST_PAGE_S = 3
@@ -29,7 +29,7 @@ def under_prefix(application: Any, prefix: str) -> Any:
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """From here on, a browser that comes early waits and is not refused."""
+    """Open the port before the server is ready, so that an early browser waits for it."""
     if not 1 <= port <= _HIGHEST_PORT:
         raise InputError(f"--port {port}: choose a port from 1 to {_HIGHEST_PORT}")
     family = socket.AF_INET6 if ":" in host else socket.AF_INET

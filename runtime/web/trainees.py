@@ -60,7 +60,7 @@ def _held() -> dict[str, str]:
 
 
 def _remember(response: Response) -> Response:
-    """The page's own requests carry no key in their address."""
+    """Keep the keys in a cookie, since the page's own requests carry none in their address."""
     set_cookie(response, _COOKIE, "-".join(map(".".join, _held().items())))
     return response
 

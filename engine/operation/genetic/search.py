@@ -14,7 +14,7 @@ from engine.search.optimizers.base import Problem
 from engine.search.optimizers.variable_ga import ABSENT, VariableGa
 
 _MOST_POINTS = 7
-# Coasting and traction, both at once: power all the way.
+# A coasting point and a traction point at the same place cancel, which leaves full power.
 _FASTEST = np.array([0, 0, *[ABSENT] * (_MOST_POINTS - 2)])
 
 

@@ -16,7 +16,7 @@ OUTCOME_COLUMNS = 4
 
 @compiled
 def _powered_share(points: Floats, start: float, end: float, starts_powered: bool) -> float:
-    """Of a stretch. Points command coasting and traction in turn."""
+    """The share of a stretch that is under power. Points command coasting and power in turn."""
     length = max(0.0, min(end, points[0]) - start) if starts_powered else 0.0
     for k in range(1, len(points), 2):
         until = points[k + 1] if k + 1 < len(points) else end

@@ -27,7 +27,7 @@ class FrontOptimizer(Optimizer):
     leaning: bool = departure("Leaning start", "Each first member leans toward low or high genes.")
 
     def first_population(self, problem: Problem, rng: np.random.Generator) -> Floats:
-        """Even draws all score much alike, and so begin with a short front."""
+        """Skew each member's genes, since uniform draws all score alike and give a short front."""
         leaning = np.exp(rng.normal(size=(self.population, 1))) if self.leaning else 1
         return problem.first_population(self.population, rng) ** leaning
 

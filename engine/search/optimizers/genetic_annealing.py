@@ -42,7 +42,7 @@ class GeneticAnnealing(RealGa):
     )
 
     def _temperature(self, step: int) -> float:
-        """As a share of the first."""
+        """The temperature at a step, as a share of the starting one."""
         return 1 / math.log(math.e + step) if self.cooling == "boltzmann" else _COOLING**step
 
     def search(self, problem: Problem, rng: np.random.Generator) -> Iterator[Snapshot]:

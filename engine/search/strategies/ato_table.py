@@ -12,7 +12,7 @@ from engine.physics.stepping import STATE, STEP_S, response_record
 from engine.physics.supervision import guard_of, rideable
 from engine.search.strategies.base import Strategy
 
-# The paper's schedule, which sets the speed that coasting is measured against.
+# The paper's schedule as a multiple of flat-out. Coasting is measured against its mean speed.
 _USUAL_STRETCH = 1.15
 _LONGEST_STRETCH = 8
 

@@ -25,15 +25,15 @@ class Strategy(Settings):
         return drive(course, self.decode(vectors, course))
 
     def fastest(self, course: Course) -> Floats:
-        """Vectors among which the fastest run is."""
+        """Candidate vectors, one of which gives the strategy's fastest run."""
         return np.ones((1, self.dimensions(course)))
 
     def canonical(self, vectors: Floats) -> Floats:
-        """One spelling for vectors that drive alike."""
+        """Map vectors that drive alike to the same one, so that crossover lines their genes up."""
         return vectors
 
     def repair(self, vectors: Floats, course: Course) -> Floats:
-        """The vectors with what the train cannot follow put right."""
+        """Move any gene that the train cannot follow to the nearest value that it can."""
         return vectors
 
     def without_comfort(self) -> Self:

@@ -72,7 +72,7 @@ class ZoneSpeeds(Strategy):
         return np.clip(np.clip(vectors, low, high), 0, 1)
 
     def scaled(self, vectors: Floats, factors: Floats) -> Floats:
-        """The vectors whose target speeds are these multiples."""
+        """The vectors with their target speeds multiplied by `factors`."""
         return _gene(_share_of_peak(vectors) * factors)
 
     def without_comfort(self) -> Self:

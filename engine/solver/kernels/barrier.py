@@ -155,7 +155,7 @@ def descend(
     squares, trial, step = start.copy(), start.copy(), np.zeros(len(start))
     waited, trial_waits, wait_step = waits.copy(), waits.copy(), np.zeros(len(waits))
     path, notes = np.empty((len(barriers), len(start))), np.empty((len(barriers), 2))
-    # A fresh pass takes no step. It puts hinges and duals where the barrier would.
+    # A fresh pass takes no step. It resets hinges and duals to the barrier's central path.
     barrier, penalty, fresh = barriers[0], _NEUTRAL_PENALTY, True
     windows, damping = len(gates) > 1, _LEAST_DAMPING
     kept = _KEPT_WITH_WINDOWS if windows else _KEPT

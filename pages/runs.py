@@ -1,8 +1,8 @@
 """The Runs page: reopen, rename and delete saved runs."""
 
 import io
-import time
-from typing import Any
+from pathlib import Path
+from typing import Any, cast
 
 import dash
 import dash_mantine_components as dmc
@@ -23,10 +23,10 @@ from components.layout import (
 from engine import InputError
 from engine.errors import located
 from pages.shared.notes import delete, go_to, notify, send_file
-from pages.shared.uploads import Upload, uploaded
+from pages.shared.uploads import drop_zone
 from pages.shared.watcher import is_visible, visible_run
 from runtime.jobs.kinds import KINDS
-from runtime.storage import trash
+from runtime.storage import trash, uploads
 from runtime.storage.archive import export_workspace, import_workspace
 from runtime.storage.railways import PART, WORDS
 from runtime.storage.runs import SavedRun
@@ -40,7 +40,6 @@ _KINDS = {"line": "Railway", "study": "Scenario", PART: "Part of a railway"}
 _MOST_DELETED = 200
 _REFRESH_MS = 2000
 _LARGEST_UPLOAD_BYTES = 64 * 2**20
-upload = Upload("workspace-upload", "workspace-file", most=_LARGEST_UPLOAD_BYTES)
 COLUMNS = [
     text_column("name", "Name", 200, 3, cellRenderer="RunLink", **WRAPPED),
     text_column(
@@ -94,10 +93,12 @@ def layout(**_: Any) -> Component:
             html.Div(id="runs-trash"),
             card(
                 "The whole workspace",
-                upload.zone(
+                drop_zone(
                     "Drop an exported workspace here to add it to this one",
                     "Railways, runs, trains, scenarios and exercises, up to 64 MB. Nothing is "
                     "replaced.",
+                    store="workspace-file",
+                    most=_LARGEST_UPLOAD_BYTES,
                 ),
                 extra=download_button("Export the workspace", "workspace-export"),
             ),
@@ -198,9 +199,11 @@ def export(_: int) -> None:
 
 
 @callback(Input("workspace-file", "data"), prevent_initial_call=True)
-def take_in(file: Row | None) -> None:
-    if file:
-        with located(file["name"]):
-            said = import_workspace(workspace(), io.BytesIO(uploaded(file)))
-        notify(said)
-        dash.set_props("runs-changed", {"data": time.time()})
+def take_in(upload: str) -> None:
+    file = uploads.files(upload)[0]
+    path = cast(Path, file.source)
+    with located(file.name), path.open("rb") as stream:
+        if path.stat().st_size > _LARGEST_UPLOAD_BYTES:
+            raise InputError(f"is larger than the limit of {_LARGEST_UPLOAD_BYTES // 2**20} MB")
+        notify(import_workspace(workspace(), stream))
+    dash.set_props("runs-changed", {"data": upload})

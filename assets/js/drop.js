@@ -10,7 +10,8 @@
 
   function send(zone, files) {
     if (!files.length || zone.dataset.state === "sending") return;
-    const { drop: then, after, most } = zone.dataset;
+    const { drop: then, after, store, most } = zone.dataset;
+    if (store && files.length > 1) return say(zone, "Not sent: drop one file at a time.", "failed");
     const size = files.reduce((sum, file) => sum + file.size, 0);
     const what = files.length > 1 ? `${files.length} files` : files[0].name;
     if (size > most) return say(zone, `Not sent: ${what}, past the limit of ${megabytes(most)} MB.`, "failed");
@@ -30,10 +31,12 @@
         return say(zone, request.response?.error ?? cause, "failed");
       }
       say(zone, "", "");
+      // The user may have gone elsewhere meanwhile.
+      if (!zone.isConnected) return;
+      if (store) return dash_clientside.set_props(store, { data: request.response.id });
       const url = new URL(then, location.href);
       url.searchParams.set("upload", request.response.id);
-      // The user may have gone elsewhere meanwhile.
-      if (zone.isConnected) dash_clientside.address.go(url.pathname + url.search);
+      dash_clientside.address.go(url.pathname + url.search);
     };
     say(zone, `Sending ${what}`, "sending");
     request.send(new Blob([JSON.stringify(files.map((file) => [file.name, file.size])), "\n", ...files]));
@@ -42,7 +45,7 @@
   document.addEventListener("click", (event) => {
     const zone = zoneOf(event);
     if (!zone) return;
-    const input = Object.assign(document.createElement("input"), { type: "file", multiple: true });
+    const input = Object.assign(document.createElement("input"), { type: "file", multiple: !zone.dataset.store });
     input.onchange = () => send(zone, [...input.files]);
     input.click();
   });

@@ -109,17 +109,5 @@
       );
       marks.replaceSync(cells.join(""));
     },
-
-    // A file past the limit is refused here, before it is sent.
-    hand(contents, name, zone, store, most) {
-      if (!contents) return;
-      // Cleared, so that the same file can be chosen again once it is mended.
-      dash.set_props(zone, { contents: null });
-      document.querySelector(`#${zone} input`).value = "";
-      if ((contents.length - contents.indexOf(",") - 1) * 0.75 > most + 2) {
-        return warn(`${name} is larger than the limit of ${most / 2 ** 20} MB.`);
-      }
-      dash.set_props(store, { data: { name, contents } });
-    },
   };
 })();

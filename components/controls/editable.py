@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import html
 
 from components.controls import fields
 from components.controls.grids import grid, text_column
@@ -65,18 +65,6 @@ def editable_grid(
             "data-fixed": str(bool(fixed)),
         },
     )
-
-
-def dropzone(upload_id: str, title: str, text: str) -> Component:
-    # The label names the file input for screen readers, and opens it on a click.
-    zone = dcc.Upload(
-        html.Div([html.Strong(title), html.Span(text)]),
-        id=upload_id,
-        disable_click=True,
-        className="dropzone",
-        className_active="dropzone active",
-    )
-    return html.Label(zone, className="file-label")
 
 
 def questions(reading: Reading, key: str) -> list[Component]:

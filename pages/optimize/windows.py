@@ -12,16 +12,16 @@ from engine import InputError, Scenario
 from engine.errors import located
 from engine.formats import journey
 from engine.formats.reading import Reading
+from engine.formats.text import LARGEST_FILE_BYTES
 from engine.planning.windows import sheet, table
 from pages.optimize.example import result_of
 from pages.shared import current, scenario_form
-from pages.shared.uploads import Upload, uploaded
+from pages.shared.uploads import drop_zone
 from pages.shared.watcher import Shown, finished_id
+from runtime.storage import uploads
 
 _ON, _JOURNEY, _GRID = "windows-on", "windows-journey", "windows-grid"
 STATE = [State(_ON, "checked"), State(_JOURNEY, "checked"), State(_GRID, "rowData")]
-
-upload = Upload("journey-upload", "journey-file")
 
 
 def switch(saved: Scenario | None) -> Component:
@@ -38,6 +38,8 @@ def editor(saved: Scenario | None) -> Component:
         "It stops where the greatest speed is 0, and its last latest time is the deadline. "
         "Segments and Schedule are then not used.",
     )
+    fills = "A TTOBench journey fills the table."
+    zone = drop_zone("Drop a journey here", fills, store="journey-file", most=LARGEST_FILE_BYTES)
     content = card(
         "Timing windows",
         hint(
@@ -46,10 +48,7 @@ def editor(saved: Scenario | None) -> Component:
             "departure."
         ),
         editable_grid(_GRID, sheet.WINDOWS, sheet.rows_of(windows) or [{}]),
-        html.Div(
-            [whole, upload.zone("Drop a journey here", "A TTOBench journey fills the table.")],
-            className="journey-controls",
-        ),
+        html.Div([whole, zone], className="journey-controls"),
         dcc.Store(id="journey-file"),
         html.Div(id="journey-said", role="status", className="notices"),
     )
@@ -77,17 +76,18 @@ def applied(scenario: Scenario, on: bool, whole: bool, rows: list[dict[str, Any]
     current.STATE,
     prevent_initial_call=True,
 )
-def load_journey(file: dict[str, Any], direction: str, _: Any) -> Component:
+def load_journey(upload: str, direction: str, _: Any) -> Component:
     reading, line = Reading(), current.railway().line
     try:
-        with located(str(file["name"])):
-            windows = journey.read_journey(uploaded(file), line, direction == "reverse", reading)
+        file = uploads.files(upload)[0]
+        with located(file.name):
+            windows = journey.read_journey(file.data, line, direction == "reverse", reading)
     except InputError as error:
         return problem(str(error), "This cannot be read")
     height = grid_height(max(len(windows) + 1, 5))
     set_props(_GRID, {"rowData": sheet.rows_of(windows), "style": {"height": height}})
     set_props(_JOURNEY, {"checked": True})
-    return [hint(f"{file['name']} has {len(windows)} windows."), *notices(reading.notices)]
+    return [hint(f"{file.name} has {len(windows)} windows."), *notices(reading.notices)]
 
 
 @callback(

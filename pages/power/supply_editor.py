@@ -9,6 +9,7 @@ from components.controls import editable, fields
 from components.layout import Component, card, download_button, hint, notices, problem
 from engine.errors import InputError, located
 from engine.formats.reading import AmbiguousError, Reading
+from engine.formats.text import LARGEST_FILE_BYTES
 from engine.model.base import Mark
 from engine.supply import files
 from engine.supply.model import EN_50163, Supply, assumed_supply
@@ -16,11 +17,10 @@ from pages.power import power_form
 from pages.shared import current
 from pages.shared.notes import go_to, notify, send_file
 from pages.shared.scenario_form import Values, submitted
-from pages.shared.uploads import Upload, uploaded
+from pages.shared.uploads import drop_zone
 from pages.shared.watcher import refusing
+from runtime.storage import uploads
 from runtime.storage.railways import SavedRailway
-
-upload = Upload("supply-upload", "supply-file")
 
 _NUMBERS = [name for name in Supply.model_fields if name.endswith(("_v", "_ohm_km"))]
 _TITLES = fields.titles(Supply) | {
@@ -53,12 +53,11 @@ def editor(railway: SavedRailway) -> list[Component]:
         html.Div(className="spacer"),
         dmc.Button("Remove it", id="supply-remove", variant="default", size="xs"),
     ]
+    kinds = "A supply file, or a table of substations as CSV or Excel"
     return [
         dcc.Store(id="supply-file"),
         dcc.Store(id="supply-draft", data=supply.model_dump_json()),
-        upload.zone(
-            "Drop a supply here", "A supply file, or a table of substations as CSV or Excel"
-        ),
+        drop_zone("Drop a supply here", kinds, store="supply-file", most=LARGEST_FILE_BYTES),
         html.Div(id="supply-questions", className="fields"),
         html.Div(id="supply-facts", className="fields"),
         card(
@@ -97,23 +96,24 @@ def _ready(text: str) -> Component:
     State("supply-draft", "data"),
     prevent_initial_call=True,
 )
-def read(file: Values | None, _: list[str], draft: str) -> tuple[Any, Any]:
-    if not file:
+def read(upload: str | None, _: list[str], draft: str) -> tuple[Any, Any]:
+    if not upload:
         return [], []
     # A new file does not inherit the answers about the last one.
     answers = {} if ctx.triggered_id == "supply-file" else submitted("supply-answer")
     reading = Reading({key: value for key, value in answers.items() if value})
     try:
-        with located(file["name"]):
+        file = uploads.files(upload)[0]
+        with located(file.name):
             like = Supply.model_validate_json(draft)
-            supply = files.read_supply(uploaded(file), file["name"], reading, like)
+            supply = files.read_supply(file.data, file.name, reading, like)
     except AmbiguousError:
         said = []
     except InputError as error:
         said = [problem(str(error), "This cannot be read")]
     else:
         _fill(supply)
-        said = [_ready(f"{file['name']} has {len(supply.substations):,} substations.")]
+        said = [_ready(f"{file.name} has {len(supply.substations):,} substations.")]
         said += [hint("; ".join(reading.understood)), *notices(reading.notices)]
     return editable.questions(reading, "supply-answer"), said
 

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import press
 from engine import load_line
-from tests.browser.steps import headline, traces
+from tests.browser.steps import headline, traces, upload
 from tests.engine.planning.windows.test_journey import START, journey
 
 
@@ -20,8 +20,7 @@ def test_a_journey_is_loaded_refused_mended_and_priced(visit):
     data = journey(START, [600, None, 20, 30, None], [abs(third - first), None, 170, 0, 0])
     page = visit("/?railway=ankaray")
     page.get_by_role("switch", name="Timing windows").check()
-    file = {"name": "express.json", "mimeType": "application/json", "buffer": data}
-    page.locator("#journey-upload input").set_input_files(file)
+    upload(page, "express.json", data)
     expect(page.get_by_text("express.json has 3 windows.")).to_be_visible()
     press(page, "Optimize")
     expect(page.get_by_text("the nearest time that would do")).to_contain_text("Window 2")

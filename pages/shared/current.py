@@ -11,6 +11,7 @@ from runtime.storage import railways, trash
 from runtime.storage.items import new_id
 from runtime.storage.railways import ConflictError, Given, SavedRailway
 from runtime.storage.workspace import workspace
+from runtime.web.access import remember_railway
 
 STORE = "railway"
 # A callback that uses this module takes one of these. The input fires after every change.
@@ -45,6 +46,7 @@ def change(**parts: Any) -> SavedRailway:
         raise
     set_props(STORE, {"data": held | {"key": changed.key}})
     if changed.key != held["key"]:
+        remember_railway(changed.key)
         notify(f"Your change is saved in a copy, “{changed.name}”. The original stays as it was.")
     if changed.key != held["key"] or {"line", "train"} & set(parts):
         set_props("railway-chooser", {"children": railway_chooser(changed, railways.every())})

@@ -1,4 +1,4 @@
-"""Open a page on the railway that its address names, under the header."""
+"""Open a page on the railway that its address names, or else on the last one, under the header."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -16,9 +16,18 @@ from runtime.storage import exercises, railways
 from runtime.storage.items import new_id
 from runtime.storage.railways import SavedRailway
 from runtime.web import trainees
+from runtime.web.access import last_railway, remember_railway
 
 
-def _railway_of(address: Mapping[str, Any]) -> SavedRailway:
+def _usual_railway(address: Mapping[str, Any]) -> SavedRailway:
+    """The one that this browser last had open, if it still exists. An exercise has its own."""
+    with suppress(InputError):
+        if last_railway() and not address.get("exercise"):
+            return railways.get(last_railway())
+    return railways.get(railways.FIRST)
+
+
+def _named_railway(address: Mapping[str, Any]) -> SavedRailway | None:
     """Addresses of the first release name a `line`, a `run`, or one of those to `start` from."""
     kind, _, start = str(address.get("start", "")).partition("/")
     named = {kind: start} | dict(address)
@@ -28,7 +37,7 @@ def _railway_of(address: Mapping[str, Any]) -> SavedRailway:
     with suppress(InputError):
         if named.get("run"):
             return railways.of_run(named["run"])
-    return railways.get(railways.FIRST)
+    return None
 
 
 def _failed(error: InputError, railway: SavedRailway) -> Component:
@@ -74,15 +83,17 @@ def framed(page: Mapping[str, Any], layout: Callable[..., Component]) -> Callabl
         if page["path"] == trainees.CAB and (address.get("exercise") or trainees.is_trainee()):
             return _exercise_page(layout, address)
         trainees.check("")
-        railway = railways.get(railways.FIRST)
+        railway = _usual_railway(address)
         known = [railway]
         try:
             with located():
                 known = railways.every()
-                railway = _railway_of(address)
+                railway = _named_railway(address) or railway
                 content = layout(**address | {"railway": railway})
         except InputError as error:
             content = _failed(error, railway)
+        if not address.get("exercise"):
+            remember_railway(railway.key)
         top = header(list(dash.page_registry.values()), page, railway_chooser(railway, known))
         return _page(railway, top, content)
 

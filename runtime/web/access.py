@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from functools import cache, partial
 from urllib.parse import urlsplit
 
-from flask import Flask, Response, g, request
+from flask import Flask, Response, after_this_request, g, request
 
 from runtime import settings
 
@@ -19,6 +19,7 @@ WIDE_OPEN = (
     "read and delete everything. Set COASTLINE_PASSWORD."
 )
 _COOKIE = "coastline_user"
+_RAILWAY_COOKIE = "coastline_railway"
 _COOKIE_LIFE_S = 365 * 24 * 3600
 _HEALTH = "/healthz"
 
@@ -56,6 +57,19 @@ def set_cookie(response: Response, name: str, value: str, life_s: int | None = N
         httponly=True,
         samesite="Lax",
     )
+
+
+def last_railway() -> str:
+    return request.cookies.get(_RAILWAY_COOKIE, "")
+
+
+def remember_railway(key: str) -> None:
+    """A cookie reaches the server with the first request, so no other railway is drawn first."""
+
+    @after_this_request
+    def remember(response: Response) -> Response:
+        set_cookie(response, _RAILWAY_COOKIE, key, _COOKIE_LIFE_S)
+        return response
 
 
 @cache

@@ -75,6 +75,9 @@ def test_links_assets_jobs_and_cookies_under_a_prefix(visit, tmp_path):
         assert link.startswith(f"{home}cab?exercise=")
         page.goto(link)
         expect(page.locator("#cab-advice")).to_contain_text("Apply power")
+        page.goto(home)
+        expect(page.locator("#railway-choice")).to_have_value("Ankaray")
+        expect(headline(page)).to_contain_text("less energy")
         assert {(c["secure"], c["path"]) for c in page.context.cookies()} == {(True, PREFIX)}
 
         # Other proxies leave the prefix on.

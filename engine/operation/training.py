@@ -8,11 +8,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from engine.errors import InputError
+from engine.driving.ato import Ato
+from engine.driving.ride import AtoRide
+from engine.errors import CannotRunError, InputError
 from engine.model.base import Frozen, Name, optional
 from engine.model.result import Trajectory
 from engine.model.scenario import Scenario
-from engine.operation.riding import Ride, guard_of, ride, rideable
+from engine.operation.riding import Ride, guard_of
 from engine.physics import stepping
 from engine.physics.course import Course
 from engine.physics.records import Floats
@@ -27,8 +29,6 @@ NOTCHES = 5
 MOST_SEGMENTS = 30
 LONGEST_DRIVE_STEPS = 72_000
 WEIGHTS = {"energy": 30, "punctuality": 25, "stop": 20, "overspeed": 15, "comfort": 10}
-# A person needs more of the brakes in hand than ATO does.
-_BRAKING_ADVISED = 0.95
 _OVERSPEED_M_S = 0.3
 _SAME_PLACE_M = 10
 _TRACTION_DONE = 0.95
@@ -124,18 +124,25 @@ class Lesson:
         return scoring.trajectory(self.course, optimum([self.course], self.schedule).speeds[0])
 
     @cached_property
+    def _best(self) -> AtoRide:
+        """The drivable optimum, which `optimize` also gives for a drivable scenario."""
+        ato = Ato(self.course)
+        try:
+            return ato.optimal(self.schedule)
+        except CannotRunError:
+            # An exercise that ATO cannot finish must still open, for its attempts' debriefs.
+            return ato.ride(np.array(self.ghost.speed_m_s))
+
+    @cached_property
     def advised(self) -> Floats:
-        """The optimum that is on schedule with the drive's delays and gentler braking."""
-        course, deadline = self.course, self.schedule
-        for _ in range(3):
-            best = optimum([course], max(deadline, course.flat_out_time)).speeds[0]
-            speeds = rideable(course, best, response_record(course.train), _BRAKING_ADVISED)
-            deadline -= ride(course, speeds, prepared=True).time_s - self.schedule
-        return speeds
+        """The drivable optimum's speeds at the course's nodes."""
+        return self._best.speeds_at(self.course.positions)
 
     @cached_property
     def advice(self) -> Trajectory:
-        return scoring.trajectory(self.course, self.advised)
+        nodes, best = self.course.positions, self._best
+        within = best.course.positions.searchsorted((nodes[:-1] + nodes[1:]) / 2) - 1
+        return scoring.trajectory(self.course, self.advised, best.modes[within])
 
     @cached_property
     def coasting(self) -> tuple[float, float] | None:
@@ -153,7 +160,10 @@ class Lesson:
 
     @cached_property
     def model_ride(self) -> Ride:
-        return ride(self.course, self.advised, prepared=True)
+        trace = self._best.trace.copy()
+        # A result counts its energy over distance, which differs by a few Wh from the steps' sum.
+        trace[-1, stepping.ENERGY] = self._best.energy_kwh * JOULES_PER_KWH
+        return Ride(self.course, trace, self._best.emergency_brakes)
 
     def replay(self, drive: Drive) -> Ride:
         course, state = self.course, standing_at(self.course.positions[0])
@@ -307,4 +317,7 @@ def judged(
 
 def lessons(scenario: Scenario) -> list[Lesson]:
     run = Optimization(scenario)
+    if scenario.drivable and scenario.share_slack:
+        # Each segment's share of the time is known only once the run is solved.
+        run.result()
     return list(map(Lesson, run.courses, run.schedule))

@@ -3,9 +3,10 @@
 import importlib.util
 import json
 import os
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from engine import Gradient, Line, SpeedLimit, Station, Train, load_line, load_train
@@ -76,21 +77,67 @@ def ttobench(track_name, train_name):
     }
 
 
+def roeckl(curvature):
+    """Röckl's curve resistance in ‰ of the weight, for the radii of main lines."""
+    assert abs(curvature) <= 1 / 300
+    return 650 / (1 / abs(curvature) - 55) if curvature else 0.0
+
+
+def curve_pieces(track):
+    """From, to and ‰. Curvature is linear in a transition, which the model takes in six pieces."""
+    rows = track.get("curvatures", {"values": []})["values"]
+    ends = [*(row[0] for row in rows), track["stops"]["values"][-1]][1:]
+    for (start, *radii), end in zip(rows, ends, strict=True):
+        first, last = (1 / float(radius) for radius in radii)
+        for k, (a, b) in enumerate(pairwise(np.linspace(start, end, 7))):
+            yield a, b, roeckl(first + (last - first) * (k + 0.5) / 6)
+
+
+def tunnel_pieces(track, vehicle, rows):
+    """From, to and ‰, for the extra air drag at the speeds of the rows. Without data it doubles."""
+    drags = dict(vehicle.get("tunnel resistance", {"values": []})["values"])
+    assert vehicle["rolling resistance r2"]["unit"] == "kN/(km/h)^2"
+    weight = vehicle["mass"]["value"] * {"kg": 1, "t": 1e3}[vehicle["mass"]["unit"]] * G
+    for start, length, area in track.get("tunnels", {"values": []})["values"]:
+        drag = drags[area] if drags else vehicle["rolling resistance r2"]["value"]
+        for (x0, v0), (x1, v1) in pairwise(sorted(rows)):
+            newtons = 1e3 * drag * 3.6**2 * (v0**2 + v1**2) / 2
+            if x0 < start + length and x1 > start:
+                yield max(x0, start), min(x1, start + length), 1e3 * newtons / weight
+
+
+def equivalent_track(track, vehicle, rows, reverse):
+    """The referee knows no curves or tunnels, so it gets the climb that resists just as much."""
+    length = track["stops"]["values"][-1]
+    as_listed = [(length - x if reverse else x, speed) for x, speed in rows]
+    pieces = [*curve_pieces(track), *tunnel_pieces(track, vehicle, as_listed)]
+    if not pieces:
+        return track
+    places, slopes = np.array(track["gradients"]["values"]).T
+    edges = np.union1d(places, [edge for piece in pieces for edge in piece[:2]])
+    slopes = slopes[places.searchsorted(edges, "right") - 1]
+    for start, end, permille in pieces:
+        slopes[(edges >= start) & (edges < end)] += -permille if reverse else permille
+    steps = np.column_stack((edges, slopes))[edges < length].tolist()
+    plain = {key: value for key, value in track.items() if key not in ("curvatures", "tunnels")}
+    return plain | {"gradients": {"values": steps}}
+
+
 def assert_referee_agrees(result, track_name, train_name):
-    """Replay the result with the outside referee, where it models the track."""
+    """Replay the result with the outside referee."""
     spec = importlib.util.spec_from_file_location("referee", SHARED / "referee.py")
     referee = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(referee)
     track = json.loads((TTOBENCH / "tracks" / f"{track_name}.json").read_text())
-    if "curvatures" in track or "tunnels" in track:
-        return
+    vehicle = json.loads((TTOBENCH / "trains" / f"{train_name}.json").read_text())
+    reverse = result.scenario.reverse
     rows = [
         row
         for s in result.segments
         for row in zip(s.route.position_m, s.trajectory.speed_m_s, strict=True)
     ]
-    vehicle = json.loads((TTOBENCH / "trains" / f"{train_name}.json").read_text())
-    verdict = referee.replay(track, vehicle, rows, result.scenario.reverse)
+    track = equivalent_track(track, vehicle, rows, reverse)
+    verdict = referee.replay(track, vehicle, rows, reverse)
     assert verdict["broken_at_m"] == {}
     assert verdict["time_s"] == pytest.approx(result.total.time_s, rel=1e-6)
     assert verdict["energy_kwh"] == pytest.approx(result.total.energy_kwh, abs=1e-3)

@@ -98,11 +98,8 @@ def _lesson(lesson: Lesson) -> dict[str, Any]:
     for name in ("curve_speed", "curve_force"):
         vehicle[name] = vehicle[name][: vehicle["curve_points"]]
     # The clock is held against the advised drive, stretched to end on schedule.
-    due = (
-        np.interp(course.positions, model.positions, model.trace[:, stepping.TIME])
-        * lesson.schedule
-        / model.time_s
-    )
+    passing = np.interp(course.positions, model.positions, model.trace[:, stepping.TIME])
+    due = passing * lesson.schedule / model.time_s
     due[[0, -1]] = 0, lesson.schedule
     return {
         "name": course.name,

@@ -180,10 +180,8 @@ class _StretchReplayer(Replayer):
 
     def __init__(self, scenario: Scenario, recording: Recording) -> None:
         super().__init__(scenario, recording)
-        self._measured, self._pulls = (
-            np.array(recording.speed_m_s),
-            np.array(recording.command_pct) > 0,
-        )
+        self._measured = np.array(recording.speed_m_s)
+        self._pulls = np.array(recording.command_pct) > 0
         self._stretch = np.searchsorted(recording.starts, np.arange(len(self._times)), "right") - 1
         places = np.array(recording.position_m)
         nodes = self._positions.searchsorted((places[1:] + places[:-1]) / 2) - 1

@@ -168,11 +168,8 @@ class Lesson:
     def replay(self, drive: Drive) -> Ride:
         course, state = self.course, standing_at(self.course.positions[0])
         track = course.vehicle, course.intervals, course.positions, guard_of(course)
-        return Ride(
-            course,
-            replay(*track, response_record(course.train), state, drive.commands()),
-            int(state["trips"]),
-        )
+        trace = replay(*track, response_record(course.train), state, drive.commands())
+        return Ride(course, trace, int(state["trips"]))
 
     def _against_optimum(self, ridden: Ride) -> tuple[float, float]:
         """The optimum at the ride's own time, in kWh, and the ride's excess over it in percent."""

@@ -123,10 +123,8 @@ def propose(clicks: list[int | None], _: Any) -> None:
     if any(clicks):
         supply = assumed_supply(current.railway().line, ctx.triggered_id["propose"])
         _fill(supply)
-        set_props(
-            "supply-facts",
-            {"children": _ready(f"This is an assumed {supply.nominal_v:,g} V supply.")},
-        )
+        said = _ready(f"This is an assumed {supply.nominal_v:,g} V supply.")
+        set_props("supply-facts", {"children": said})
 
 
 @callback(

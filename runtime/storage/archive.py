@@ -116,10 +116,9 @@ def _entries(file: IO[bytes]) -> Iterator[_Run | _Item]:
                 raise InputError("was exported by a newer Coastline: upgrade to import it")
             for name in package.namelist():
                 if name != _MANIFEST:
+                    model = _Run if name.startswith("runs/") else _Item
                     with located(name):
-                        entry = (_Run if name.startswith("runs/") else _Item).model_validate_json(
-                            package.read(name)
-                        )
+                        entry = model.model_validate_json(package.read(name))
                         entry.check()
                     yield entry
     except InputError:

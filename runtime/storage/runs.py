@@ -97,10 +97,8 @@ class Runs:
         if self._mailbox.workers() == 0 and not self._mailbox.is_recovering():
             raise InputError(NO_WORKER)
         running = self._running()
-        if (
-            len(running) >= MOST_RUNNING
-            or sum(run.owner == owner for run in running) >= MOST_RUNNING_EACH
-        ):
+        own = sum(run.owner == owner for run in running)
+        if len(running) >= MOST_RUNNING or own >= MOST_RUNNING_EACH:
             raise InputError(
                 f"The queue is full: it takes {MOST_RUNNING_EACH} jobs from each user, and "
                 f"{MOST_RUNNING} in all. Wait for one to end, or cancel one."

@@ -51,7 +51,7 @@ def tiles(found: Proposal, account: Account) -> list[Component]:
         tile(
             "Today's times, in motion",
             f"{wording.number(before, 1)} kWh",
-            f"{driven}; today takes {wording.number(now, 1)} kWh",
+            f"{driven}; today, {wording.number(now, 1)} kWh",
         ),
         tile("Proposed times, in motion", f"{wording.number(after, 1)} kWh", driven),
         tile(

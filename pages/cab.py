@@ -49,7 +49,7 @@ def _task(opened: Opened) -> Exercise:
     exercise = opened.get("exercise", "")
     trainees.check(exercise)
     if not exercise:
-        return Exercise(name="Practice", scenario=scenario_form.chosen())
+        return Exercise(name="Practice", scenario=scenario_form.chosen(drivable=True))
     if exercises.is_closed(exercise):
         raise InputError("The instructor has closed this exercise.")
     return exercises.get(exercise)

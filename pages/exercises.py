@@ -239,7 +239,7 @@ def create(_: int, advice: bool, *__: Any) -> None:
     typed = {name: value for name, value in submitted("task").items() if value not in ("", None)}
     limit = {name: typed[name] for name in Restriction.model_fields if name in typed}
     study = Study(
-        scenario=starting_case(scenario_form.chosen()),
+        scenario=starting_case(scenario_form.chosen(drivable=True)),
         levers={name: typed[name] for name in ("passengers", "delay") if name in typed},
         restriction=Restriction(**limit) if limit else None,
     )

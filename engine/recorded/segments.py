@@ -62,9 +62,9 @@ class RecordedSegment:
 
     @cached_property
     def dwell_s(self) -> float | None:
-        """The median time at the station after these runs, where the logs go on from it."""
+        """The median in whole seconds at the station after these runs, where the logs go on from it."""
         dwells = [run.dwell_s for run in self.free if run.dwell_s is not None]
-        return float(np.median(dwells)) if dwells else None
+        return round(np.median(dwells)) if dwells else None
 
     @property
     def spread_kwh(self) -> float:
@@ -130,7 +130,7 @@ def _timings(reviewed: Reviewed, reverse: bool, before: Timings | None) -> Timin
     if not medians or len(running) < count:
         return None
     dwells = dict(enumerate(before.dwell_s if before else (), start=1))
-    dwells |= {each.number: round(each.dwell_s) for each in logged if each.dwell_s is not None}
+    dwells |= {each.number: each.dwell_s for each in logged if each.dwell_s is not None}
     return Timings(
         running_s=[running[number] for number in range(1, count + 1)],
         dwell_s=[dwells[n] for n in range(1, count)] if len(dwells) == count - 1 else (),

@@ -233,7 +233,7 @@ def assumption_rows(account: Account) -> list[list[str]]:
             "The train's load, with the line's counts." if scenario.loaded else "The train's load.",
         ]
     if trip.working and (dwells := [s for way in trip.working.service.dwells_s for s in way]):
-        note = "A mean between the termini: from the logs, else as given, else 30 s."
+        note = "A mean. From the logs, else as given or timetabled, else assumed."
         rows["dwell"] = ["Dwell", f"{fmean(dwells):,.0f} s", "assumed", note]
     baseline = ["Baseline", trip.baseline_name, trip.baseline_mark, trip.start.note]
     return [["Assumption", "Value", "Mark", "Note"], baseline, *rows.values()]

@@ -128,11 +128,12 @@ def sections(railway: SavedRailway) -> tuple[list[Component], dict[str, list[Com
     power, timetable = power_of(railway), railway.line.timetable
     currency = railway.assumptions.currency
     values = _values(power, currency)
+    has_dwells = timetable and timetable.forward.dwell_s
     usual = {
         "headway_s": "The timetable's"
         if timetable and timetable.headways
         else "From the trips a day",
-        "dwell_s": "The timetable's" if timetable and timetable.forward.dwell_s else "30, assumed",
+        "dwell_s": "Today's" if railway.has("logs") or has_dwells else "30, assumed",
     } | {path: f"In {currency}" for path in _NUMBERS if path.startswith("prices")}
 
     def numbers(*starts: str) -> list[Component]:

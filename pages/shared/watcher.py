@@ -140,8 +140,12 @@ class Watcher:
         run = workspace().runs.latest(self.kind, railway.key, visitor())
         if run is None or run.status == "running":
             return run
-        then = scenario_form.address_of(railway, scenario_form.opening(railway, {}, run.id))
-        now = scenario_form.address_of(railway, scenario_form.opening(railway, address))
+        # Only Optimize has the switch for a drivable plan.
+        fixed = {} if self.kind == "optimize" else {"drivable": True}
+        then, now = (
+            scenario_form.address_of(railway, scenario_form.opening(railway, *asked) | fixed)
+            for asked in (({}, run.id), (address, None))
+        )
         return run if then == now and not railway.changes_since(saved_scenario(run.id)) else None
 
     def state(self, run_id: str | None, status: str) -> Shown:

@@ -13,4 +13,4 @@ def test_the_card_gives_time_orders_restrictions_and_its_cost(visit):
     ):
         expect(row).to_contain_text(words)
     expect(page.locator(".tile", has_text="Cost of its simplicity")).to_contain_text("kWh")
-    expect(page.locator(".tile", has_text="Against cruising")).to_contain_text("kWh")
+    expect(page.locator(".tile", has_text="Against today")).to_contain_text("kWh")

@@ -75,7 +75,7 @@ def test_every_page_and_the_pdf_show_the_same_figures(visit):
 
     go_to(page, "Timetable")
     expect(tile(page, "Saved a year, bought")).to_contain_text(f"{retiming[0]} MWh")
-    expect(tile(page, "Today's times")).to_contain_text(f"today takes {today} kWh")
+    expect(tile(page, "Today's times")).to_contain_text(f"today, {today} kWh")
     expect(headline(page)).to_contain_text(f"retiming saves {retimed} kWh")
 
     go_to(page, "Power")

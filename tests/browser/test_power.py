@@ -19,7 +19,7 @@ def open_tab(page, name):
 
 def test_from_an_assumed_supply_to_an_owners_and_its_improvements(visit):
     page = visit("/power")
-    expect(headline(page)).to_contain_text("more energy than the trains count")
+    expect(headline(page)).to_contain_text("more than the trains count")
     expect(page.get_by_text("has no supply yet")).to_be_visible()
     assert [trace["name"] for trace in traces(page, "power-diagram")][:2] == [
         "Drawing",

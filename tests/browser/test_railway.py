@@ -23,18 +23,18 @@ def set_field(page, label, value):
 
 def test_what_is_set_once_reaches_every_page_and_a_colleague(visit):
     page = visit("/timetable?railway=eskisehir")
-    expect(headline(page)).to_contain_text("Eskisehir: sharing the slack")
+    expect(headline(page)).to_contain_text("Eskisehir: retiming")
     page.locator(FIRST_TIME).click()
     page.evaluate(PASTE, "1:35\t20\n20\t25\n")
     expect(page).to_have_url(re.compile("railway=[0-9a-f]{16}"))
-    expect(page.get_by_text(re.compile(r"Segment 2 \(.*\) runs flat-out"))).to_be_visible()
+    expect(page.get_by_text("This train cannot keep today's time on 2 of")).to_be_visible()
     expect(page.locator("#slack-grid [row-index='0'] [col-id=today_s]")).to_have_text("95.0")
 
     go_to(page, "Overview")
     expect(headline(page)).to_have_text(re.compile(r"Eskisehir \(copy"))
     expect(page.get_by_text("Set your tariff")).to_be_visible()
     set_field(page, "Tariff", "0,31")
-    expect(page.get_by_role("heading", name="See the saving")).to_be_visible()
+    expect(page.get_by_role("heading", name="Add recorded runs")).to_be_visible()
     go_to(page, "Optimize")
     expect(page.locator("#run-facts")).to_contain_text("today's timetable")
     press(page, "Optimize")

@@ -10,7 +10,7 @@ from tests.engine.recorded.simulator import drive, recorder
 def test_the_example_leads_to_a_comparison_a_timetable_a_train_and_an_exercise(visit):
     page = visit("/recorded?railway=eskisehir")
     press(page, "Try the simulated example")
-    expect(headline(page)).to_contain_text("would save")
+    expect(headline(page)).to_contain_text("Driving to the plan saves")
     expect(page.get_by_text("These are simulated example logs")).to_be_visible()
     assert "Drivable plan" in [trace["name"] for trace in traces(page, "recorded-band")]
     assert b"Simulated A" not in downloaded(page, "All runs as CSV")
@@ -45,5 +45,5 @@ def test_a_log_is_asked_about_its_columns_and_its_stops(visit):
     choose(page, "Column B", "Speed")
     choose(page, "Unit of column B", "km/h")
     choose(page, "Where it ran", "Reading 1: D – E")
-    expect(headline(page)).to_contain_text("would save")
+    expect(headline(page)).to_contain_text("Driving to the plan saves")
     expect(page.locator("#recorded-ranking")).to_contain_text("D – E")

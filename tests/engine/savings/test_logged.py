@@ -44,7 +44,7 @@ def test_recorded_runs_are_today_with_their_number_and_spread():
     assert len(free) < len(reviewed().runs)
     assert ride.energy_kwh == approx(fmean(run.model_kwh for run in first))
     assert ride.time_s == approx(fmean(run.time_s for run in first))
-    assert found.trip.working.service.dwells_s[0][0] == median(run.dwell_s for run in first)
+    assert found.trip.working.service.dwells_s[0][0] == round(median(r.dwell_s for r in first))
     assert said.directions[0].rows[0][-2:] == approx(
         [len(first), stdev(r.model_kwh for r in first)]
     )

@@ -41,6 +41,14 @@ _RIDDEN = "Ridden by ATO"
 _BEHIND = "The ride passes each post a second or two after the plan, and may so miss a window."
 
 
+def with_train(scenario: Scenario, notices: list[str]) -> Scenario:
+    """Set the scenario's train: its own, else its line's, else the default one, with a notice."""
+    if not (train := scenario.train or scenario.line.train):
+        train = load_train(DEFAULT_TRAIN)
+        notices.append(f"{scenario.line.name} has no train, so the {train.name} is used.")
+    return scenario.changed(train=train)
+
+
 def _leg(course: Course, speeds: Floats) -> Leg:
     seconds, energy = course.totals(speeds)
     return Leg(speeds, seconds, energy, Target.of([course], seconds).fitness(energy))
@@ -67,16 +75,12 @@ class Optimization:
     def __init__(self, scenario: Scenario, watched: bool = False) -> None:
         started, self._watched = time.perf_counter(), watched
         self.notices: list[str] = []
-        train = scenario.train or scenario.line.train
-        if train is None:
-            train = load_train(DEFAULT_TRAIN)
-            self.notices.append(f"{scenario.line.name} has no train, so the {train.name} is used.")
-        scenario = journey.settled(scenario.changed(train=train), self.notices)
+        scenario = journey.settled(with_train(scenario, self.notices), self.notices)
         if scenario.supplement_pct is None and not (
             scenario.run_time_s or scenario.segment_times_s or scenario.keep_timetable
         ):
             scenario = scenario.changed(supplement_pct=DEFAULT_SUPPLEMENT_PCT)
-        if scenario.line.tunnels and not train.tunnel_drag:
+        if scenario.line.tunnels and (train := scenario.train) and not train.tunnel_drag:
             self.notices.append(f"{train.name} has no tunnel data, so air drag doubles in tunnels.")
         self.scenario, self._recipe = resolve(scenario)
         self.courses = courses_of(scenario)
@@ -129,8 +133,8 @@ class Optimization:
         started = time.perf_counter()
         times = [leg.time for leg in self._legs]
         if self._one_deadline and not self._rides:
-            self.schedule = shared_schedule(times, sum(self.schedule))
-        best = self._optima or [optimal.optimum(*group) for group in self._groups(times, False)]
+            self._share(times)
+        best = self._optima or [optimal.optimum(*group) for group in self._apart(times)]
         segments = tuple(
             map(scoring.ridden_result, self._atos, self._rides, self.schedule, best)
             if self._rides
@@ -139,13 +143,8 @@ class Optimization:
         total = scoring.total(segments)
         if not self._optima and (self._one_deadline or self._shares):
             # A method that may move time between segments is held to an optimum that may too.
-            shared = zip(
-                self.courses, optimal.optimum(self.courses, sum(times)).speeds, strict=True
-            )
-            joules = sum(course.totals(run)[1] for course, run in shared)
-            total = total.changed(optimum_energy_kwh=joules / JOULES_PER_KWH)
-        groups = self._groups(self._deadlines(), self._one_deadline)
-        departures = published.notices(self.scenario, groups, self._legs)
+            total = total.changed(optimum_energy_kwh=scoring.optimum_kwh(self.courses, sum(times)))
+        departures = published.notices(self.scenario, self._problems(), self._legs)
         result = Result(
             scenario=self.scenario,
             segments=segments,
@@ -156,11 +155,13 @@ class Optimization:
         )
         return self._windows.scored(result) if self._windows else result
 
-    def _groups(self, times: list[float], shared: bool) -> list[tuple[Sequence[Course], float]]:
-        """Courses with the deadline that they share."""
-        if shared:
-            return [(self.courses, sum(times))]
+    def _apart(self, times: list[float]) -> list[tuple[Sequence[Course], float]]:
         return [([c], max(t, c.flat_out_time)) for c, t in zip(self.courses, times, strict=True)]
+
+    def _problems(self) -> list[tuple[Sequence[Course], float]]:
+        """The groups of courses that are planned together, each with its deadline."""
+        times = self._deadlines()
+        return [(self.courses, sum(times))] if self._one_deadline else self._apart(times)
 
     def _tight_segments(self) -> set[int]:
         """The places in the run of segments that have too little time, each with its notice."""
@@ -237,7 +238,7 @@ class Optimization:
         return legs
 
     def _generations(self, recipe: Recipe) -> Iterator[Progress]:
-        groups = self._groups(self._deadlines(), self._one_deadline)
+        groups = self._problems()
         free = [group for i, group in enumerate(groups) if i not in self._tight]
         plain = recipe.strategy.without_comfort()
         if plain != recipe.strategy and not heuristic.keeps_time(free, recipe.strategy):
@@ -258,7 +259,7 @@ class Optimization:
             yield Progress(last, last, progress.evaluations, self._ridden(rides), _RIDDEN)
 
     def _iterations(self) -> Iterator[Progress]:
-        groups = self._groups(self._deadlines(), self._one_deadline)
+        groups = self._problems()
         solvers = self._windows.iterates() if self._windows else starmap(optimal.iterates, groups)
         for number, iterates in enumerate(zip(*solvers, strict=True), start=1):
             self._optima = [replace(it, speeds=[run]) for it in iterates for run in it.speeds]
@@ -269,16 +270,14 @@ class Optimization:
     def _punctuality(self, segments: Sequence[SegmentResult]) -> Iterator[str]:
         near = RIDDEN_ON_TIME_S if self._atos else ON_TIME_S
         free = [segment for i, segment in enumerate(segments) if i not in self._tight]
-        early = sum(segment.delay_s < -near for segment in free)
-        arrives = f"The train arrives early on {early} of {len(segments)} segments"
         # With windows, the plan itself says why it is early.
-        early *= not self._windows
+        early = 0 if self._windows else sum(segment.delay_s < -near for segment in free)
+        arrives = f"The train arrives early on {early} of {len(segments)} segments"
         if early and self._atos and self.scenario.method != "flat-out":
             yield f"{arrives}: it cannot safely be driven any slower there."
         elif early and self.scenario.method == "optimal":
             yield f"{arrives}: driving any slower there would save no energy."
-        late = [segment for segment in free if segment.delay_s > near]
-        if late:
+        if late := [segment for segment in free if segment.delay_s > near]:
             worst = max(late, key=lambda segment: segment.delay_s)
             yield (
                 f"The train is late on {len(late)} of {len(segments)} segments, most on "

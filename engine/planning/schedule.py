@@ -39,13 +39,13 @@ def schedule_of(
         return [running[course.number - 1] for course in courses]
     least = least or [course.flat_out_time for course in courses]
     if scenario.segment_times_s:
+        times = []
         for course, seconds, ridden in zip(courses, scenario.segment_times_s, least, strict=True):
             # Times that only the ride cannot keep are taken like a tight timetable's.
             with located(f"Segment {course.number} ({course.name})"):
                 _stretch(seconds, course.flat_out_time if seconds < ridden else ridden)
-        return [
-            max(t, c.flat_out_time) for t, c in zip(scenario.segment_times_s, courses, strict=True)
-        ]
+            times.append(max(seconds, course.flat_out_time))
+        return times
     stretch = 1 + (scenario.supplement_pct or 0) / 100
     if scenario.run_time_s:
         stretch = _stretch(scenario.run_time_s, sum(least))

@@ -16,7 +16,7 @@ from engine.physics.forces import passages
 from engine.physics.modes import modes
 from engine.physics.records import Floats
 from engine.search.progress import Leg
-from engine.solver.optimal import Iterate
+from engine.solver.optimal import Iterate, optimum
 from engine.units import JOULES_PER_KWH
 
 
@@ -63,6 +63,12 @@ def speeds_on(course: Course, segment: SegmentResult) -> Floats:
     squares = np.square(segment.trajectory.speed_m_s)
     speeds: Floats = np.sqrt(np.interp(course.positions, segment.route.position_m, squares))
     return speeds
+
+
+def optimum_kwh(courses: Sequence[Course], seconds: float) -> float:
+    """The least energy in which these courses can be run, if they share this time freely."""
+    runs = zip(courses, optimum(courses, seconds).speeds, strict=True)
+    return sum(course.totals(speeds)[1] for course, speeds in runs) / JOULES_PER_KWH
 
 
 def segment_result(course: Course, leg: Leg, schedule: float, best: Iterate) -> SegmentResult:

@@ -11,7 +11,7 @@ from engine.model.base import Frozen, optional
 from engine.model.result import Figures, History, Result, Series
 from engine.model.scenario import GREATEST_SEED, Choice, Scenario
 from engine.planning.optimization import drivable_optimum_kwh
-from engine.search.methods import METHODS, method
+from engine.search.methods import METHODS, REGISTRIES, method
 
 MOST_SEEDS = 20
 
@@ -32,7 +32,7 @@ class Comparison(Frozen):
 
     def scenarios(self) -> Iterator[Scenario]:
         """Every method's first seed comes before any second one, for an early overview."""
-        presets = dict.fromkeys(("strategy", "optimizer", "objective"), Choice())
+        presets = dict.fromkeys(REGISTRIES, Choice())
         for offset in range(self.seeds):
             seed = (self.scenario.seed + offset) % (GREATEST_SEED + 1)
             for name in self.methods:
@@ -61,14 +61,10 @@ class Trial(Frozen):
     @classmethod
     def of(cls, result: Result, label: str = "") -> Self:
         segments, generations = result.segments, result.history.generations
-        peak = max(
-            float(
-                np.abs(
-                    np.diff(np.square(s.trajectory.speed_m_s)) / np.diff(s.route.position_m)
-                ).max()
-            )
+        accelerations = [
+            np.diff(np.square(s.trajectory.speed_m_s)) / np.diff(s.route.position_m) / 2
             for s in segments
-        )
+        ]
         # Penalties differ between methods, so runs are brought to the schedule at the price
         # that the optimum pays for a second.
         on_time = [
@@ -84,7 +80,7 @@ class Trial(Frozen):
             method=result.scenario.method,
             seed=result.scenario.seed,
             figures=result.total,
-            peak_acceleration_m_s2=peak / 2,
+            peak_acceleration_m_s2=np.abs(np.concatenate(accelerations)).max(),
             mode_changes=sum(len(list(s.trajectory.phases())) - 1 for s in segments),
             elapsed_s=result.elapsed_s,
             evaluations=[generation.evaluations / len(segments) for generation in generations],

@@ -18,7 +18,6 @@ from engine.search.objectives import Target
 from engine.search.optimizers.base import Front
 from engine.search.optimizers.fronts import hypervolume
 from engine.search.strategies.zone_speeds import ZoneSpeeds
-from engine.solver.optimal import optimum
 from engine.units import JOULES_PER_KWH
 
 FRONT_METHODS = ("nsga2", "mopso")
@@ -54,22 +53,15 @@ def optimal_curve(courses: Sequence[Course], slowest: float) -> Curve:
     """The least energy at each time, with the slack shared. It is steepest near flat-out."""
     least = sum(course.flat_out_time for course in courses)
     times = least + (slowest - least) * np.linspace(0, 1, _CURVE_POINTS) ** 2
-    energies = [
-        sum(c.totals(run)[1] for c, run in zip(courses, optimum(courses, time).speeds, strict=True))
-        for time in times
-    ]
-    return Curve(time_s=times.tolist(), energy_kwh=[joules / JOULES_PER_KWH for joules in energies])
+    return Curve(time_s=times.tolist(), energy_kwh=[scoring.optimum_kwh(courses, t) for t in times])
 
 
 class TradeOffSearch:
     """Both front methods in step. The scenario's strategy and search size apply to both."""
 
     def __init__(self, scenario: Scenario) -> None:
-        size = {
-            k: v
-            for k, v in scenario.optimizer.settings.items()
-            if k in ("population", "generations")
-        }
+        given = scenario.optimizer.settings
+        size = {name: given[name] for name in given if name in ("population", "generations")}
         shared = {"optimizer": Choice(settings=size), "objective": Choice()}
         shared["strategy"] = Choice(settings=scenario.strategy.settings)
         # The longest window puts no deadline in the way of the comfort factors.
@@ -105,9 +97,7 @@ class TradeOffSearch:
     def result(self, with_vectors: bool = True) -> TradeOff:
         """The fronts so far."""
         count = len(self._volumes)
-        kept = np.unique(
-            np.linspace(0, count - 1, min(count, _MOST_HYPERVOLUMES)).round().astype(int)
-        )
+        kept = np.linspace(0, count - 1, min(count, _MOST_HYPERVOLUMES)).round().astype(int)
         fronts = [
             SearchedFront(
                 method=name,
@@ -166,13 +156,12 @@ def member(trade_off: TradeOff, front: int, index: int) -> Member:
     trip, vector = Encoding(run.courses, run.strategy), trade_off.fronts[front].vectors[index]
     runs = trip.drive(np.array([vector]))
     time = sum(float(r.time[0]) for r in runs)
-    best = zip(run.courses, optimum(run.courses, time).speeds, strict=True)
     return Member(
         METHODS[trade_off.fronts[front].method].label,
         run.courses,
         [scoring.trajectory(c, r.speeds[0]) for c, r in zip(run.courses, runs, strict=True)],
         time,
         sum(float(r.energy[0]) for r in runs) / JOULES_PER_KWH,
-        sum(course.totals(speeds)[1] for course, speeds in best) / JOULES_PER_KWH,
+        scoring.optimum_kwh(run.courses, time),
         [robustness(trip, vector, percent) for percent in PERTURBATIONS_PCT],
     )

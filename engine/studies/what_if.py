@@ -47,6 +47,11 @@ def _riders(train: Train) -> float:
     return train.payload_kg / train.passenger_mass_kg
 
 
+def _load_span(_: Scenario, train: Train) -> tuple[float, float]:
+    room = _ROOM_FOR_LOAD * train.mass_kg / train.passenger_mass_kg
+    return 0, round(max(2 * _riders(train), room), -1)
+
+
 def _has_own_times(scenario: Scenario) -> bool:
     return bool(scenario.segment_times_s or scenario.keep_timetable)
 
@@ -80,15 +85,7 @@ LEVERS = {
         _by(2),
     ),
     "passengers": Lever(
-        "Passenger load",
-        "people",
-        1,
-        lambda s, t: _riders(t),
-        lambda s, t: (
-            0,
-            round(max(2 * _riders(t), _ROOM_FOR_LOAD * t.mass_kg / t.passenger_mass_kg), -1),
-        ),
-        _by(100),
+        "Passenger load", "people", 1, lambda s, t: _riders(t), _load_span, _by(100)
     ),
     "top_speed": Lever(
         "Top speed",
@@ -139,17 +136,15 @@ class Restriction(Frozen):
     to_m: float = Field(ge=0)
     limit_kmh: float = Field(ge=1, le=1000)
 
-    def _check_place(self, stops: list[float], scenario: Scenario) -> None:
-        near, far = sorted((self.from_m, self.to_m))
-        place = f"The restriction from {near:,.0f} to {far:,.0f} m"
-        if far > stops[-1] + _SLIDER_STEP_M:
-            raise InputError(f"{place} passes the end of the line, at {stops[-1]:,.0f} m.")
-        if not any(near < stops[n] and far > stops[n - 1] for n in scenario.segment_numbers):
-            raise InputError(f"{place} lies on none of the chosen segments.")
-
     def imposed_on(self, scenario: Scenario) -> Scenario:
         stops, line = scenario.line.stops(scenario.reverse), scenario.line
-        self._check_place([abs(stop.post_m - stops[0].post_m) for stop in stops], scenario)
+        along = [abs(stop.post_m - stops[0].post_m) for stop in stops]
+        near, far = sorted((self.from_m, self.to_m))
+        place = f"The restriction from {near:,.0f} to {far:,.0f} m"
+        if far > along[-1] + _SLIDER_STEP_M:
+            raise InputError(f"{place} passes the end of the line, at {along[-1]:,.0f} m.")
+        if not any(near < along[n] and far > along[n - 1] for n in scenario.segment_numbers):
+            raise InputError(f"{place} lies on none of the chosen segments.")
         sign = 1 if stops[-1].post_m > stops[0].post_m else -1
         start, end = (stops[0].post_m + sign * distance for distance in (self.from_m, self.to_m))
         limit = SpeedLimit(start_m=start, end_m=end, limit_kmh=self.limit_kmh)
@@ -165,13 +160,10 @@ def starting_case(scenario: Scenario) -> Scenario:
 
 
 def _derated(train: Train, share: float) -> Train:
-    limits: tuple[str, ...] = ("max_traction_force_n", "max_traction_power_w")
-    # A train that is known by its acceleration alone loses that.
-    limits = (
-        limits
-        if train.max_traction_force_n or train.traction_curve
-        else (*limits, "max_acceleration_m_s2")
-    )
+    limits = ["max_traction_force_n", "max_traction_power_w"]
+    if not (train.max_traction_force_n or train.traction_curve):
+        # This train has no force to cut, so its acceleration is cut instead.
+        limits.append("max_acceleration_m_s2")
     curve = [point.changed(force_n=share * point.force_n) for point in train.traction_curve]
     return train.changed(
         traction_curve=curve, **{n: share * v for n in limits if (v := getattr(train, n))}
@@ -327,9 +319,8 @@ class Swept(Frozen):
 
     @property
     def done(self) -> float:
-        return (len(self.swings) + len(self.energies_kwh)) / (
-            len(LEVERS) + self.sweep.points ** len(self.sweep.levers)
-        )
+        expected = len(LEVERS) + self.sweep.points ** len(self.sweep.levers)
+        return (len(self.swings) + len(self.energies_kwh)) / expected
 
 
 def swept(sweep: Sweep) -> Iterator[Swept]:
@@ -337,16 +328,11 @@ def swept(sweep: Sweep) -> Iterator[Swept]:
     study, found = sweep.study, Swept(sweep=sweep)
     centre = Optimization(study.case()).result().total.energy_kwh
     for name, lever in LEVERS.items():
-        values = np.clip(lever.nudge(study.value(name)), *study.span(name)).tolist()
-        energies = [
-            centre if v == study.value(name) else study.moved(**{name: v}).energy_kwh()
-            for v in values
-        ]
-        swing = Swing(
-            lever=name,
-            values=values,
-            changes_kwh=[None if e is None else e - centre for e in energies],
-        )
+        now = study.value(name)
+        values = np.clip(lever.nudge(now), *study.span(name)).tolist()
+        energies = [centre if v == now else study.moved(**{name: v}).energy_kwh() for v in values]
+        changes = [None if energy is None else energy - centre for energy in energies]
+        swing = Swing(lever=name, values=values, changes_kwh=changes)
         yield (found := found.changed(swings=(*found.swings, swing)))
     for point in product(*map(sweep.values, sweep.levers)):
         energy = study.moved(**dict(zip(sweep.levers, point, strict=True))).energy_kwh()

@@ -37,9 +37,7 @@ class Place:
 def _place(window: Window, number: int, courses: Sequence[Course]) -> Place:
     track, ends = courses[0].track, [course.positions[-1] for course in courses]
     position, start = track.position(window.post_m), courses[0].positions[0]
-    station = next(
-        (s for s, at in zip(track.stations, track.stops, strict=True) if at == position), None
-    )
+    station = dict(zip(track.stops, track.stations, strict=True)).get(position)
     leaves = window.departure or position == start
     what = f"{'leaving' if leaves else 'arriving at'} {station.name}, " if station else ""
     name = f"{number} ({what}post {window.post_m:,.10g} m)"

@@ -11,16 +11,7 @@ from engine.model.scenario import Scenario
 from engine.model.window import Passing, Timekeeping
 from engine.physics.course import Course
 from engine.physics.records import Floats
-from engine.planning.windows.clock import (
-    KEPT,
-    NO_BOUNDS,
-    SPEED,
-    TIME,
-    UNITS,
-    Clock,
-    Profiles,
-    misses,
-)
+from engine.planning.windows.clock import KEPT, NO_BOUNDS, SPEED, TIME, UNITS, Clock, misses
 from engine.planning.windows.problem import Problem, keeps
 from engine.planning.windows.refusal import refusal
 from engine.solver import optimal
@@ -55,9 +46,8 @@ class WindowPlan:
         self._courses, self._deadlines, self._clock = courses, deadlines, Clock(scenario, courses)
         self._problem = Problem(self._clock, courses, schedule, shared)
         if not (best := self._problem.solve(self._clock.bounds, deadlines)):
-            within = (
-                f" in a running time of {sum(schedule):.1f} s" if shared else " on this schedule"
-            )
+            total = sum(schedule)
+            within = f" in a running time of {total:.1f} s" if shared else " on this schedule"
             raise refusal(self._problem, deadlines, "" if scenario.journey else within)
         self._best = best
 
@@ -115,10 +105,8 @@ class WindowPlan:
         if np.abs(bounds[windows] - self._best.values[windows][..., None]).min() > _SLACK:
             return 0.0
         bounds[windows] = NO_BOUNDS
-        saved = (
-            self._best.energies
-            - (self._problem.solve(bounds, self._deadlines) or self._best).energies
-        )
+        without = self._problem.solve(bounds, self._deadlines) or self._best
+        saved = self._best.energies - without.energies
         return round(max(float(saved.sum()), 0.0) / JOULES_PER_KWH, 4)
 
     def _notices(self, result: Result, missed: Floats) -> Iterator[str]:
@@ -159,18 +147,17 @@ class WindowPlan:
 
     def scored(self, result: Result) -> Result:
         """The result with how it met each window, what each costs, and which it missed."""
-        profiles: list[Profiles] = [
+        profiles = [
             (np.array(s.route.position_m), np.array([s.trajectory.speed_m_s]))
             for s in result.segments
         ]
         values, departures = self._problem.waited(self._clock.bounds, profiles)
-        missed = misses(self._clock.bounds, values)
         passings = tuple(
             Passing(
                 position_m=place.position,
                 time_s=round(values[w, TIME], 4),
                 speed_kmh=round(values[w, SPEED], 4),
-                kept=bool(np.abs(missed[w]).max() <= KEPT),
+                kept=keeps(self._clock.bounds[w], values[w]),
                 cost_kwh=self._cost_kwh(w),
             )
             for w, place in enumerate(self._clock.places)
@@ -183,5 +170,5 @@ class WindowPlan:
             departures_s=departures.round(4).tolist(),
             cost_kwh=self._cost_kwh(slice(None)),
         )
-        notices = (*result.notices, *self._notices(result, missed))
+        notices = (*result.notices, *self._notices(result, misses(self._clock.bounds, values)))
         return result.changed(timekeeping=timekeeping, notices=notices)

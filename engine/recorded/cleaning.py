@@ -136,9 +136,8 @@ def _steps_along(samples: Samples) -> tuple[Floats, Mask]:
     heading = gaussian_filter1d(steps / seconds, max(0.5, _HEADING_S / _usual_step(times)))
     # A standing train keeps the heading that it had, or will have, in motion.
     sure = np.flatnonzero(np.abs(heading) > _SURELY_MOVING_M_S)
-    nearest = (
-        sure[((sure[1:] + sure[:-1]) / 2).searchsorted(np.arange(len(steps)))] if len(sure) else 0
-    )
+    halfway = (sure[1:] + sure[:-1]) / 2
+    nearest = sure[halfway.searchsorted(np.arange(len(steps)))] if len(sure) else 0
     along = (steps * np.exp(-1j * np.angle(heading[nearest]))).real
     return np.where(_gaps(times), np.abs(steps), along), jumps
 
@@ -178,7 +177,8 @@ def _steps_counted(samples: Samples) -> tuple[Floats, Mask]:
     return np.where(jumps, usual, speeds) * seconds, jumps
 
 
-def _summed(steps: Floats) -> Floats:
+def summed(steps: Floats) -> Floats:
+    """The running total before the first step, which is 0, and after each."""
     return np.concatenate(([0.0], np.cumsum(steps)))
 
 
@@ -214,9 +214,9 @@ def _from_speeds(samples: Samples, say: Say) -> Trace:
     placed = _placed(samples)
     if placed is not None and placed.sum() >= FEWEST_SAMPLES:
         known = gaps & placed[1:] & placed[:-1]
-        way = np.diff(np.interp(times, times[placed], _summed(_steps(samples[placed])[0])))
+        way = np.diff(np.interp(times, times[placed], summed(_steps(samples[placed])[0])))
         steps, doubts = np.where(known, way, steps), np.where(known, 0.05 * way, doubts)
-    return Trace(samples, speeds, _summed(steps), doubts, True, _speed_noise(speeds, times))
+    return Trace(samples, speeds, summed(steps), doubts, True, _speed_noise(speeds, times))
 
 
 def _dropouts(speeds: Floats, times: Floats, allowed: float) -> Mask:
@@ -258,7 +258,7 @@ def _from_places(samples: Samples, say: Say) -> Trace:
             f"Left out {counted(int(jumps.sum()), 'jump')} in position, the first at "
             f"{samples.when(times[1:][jumps][0])}. The speed around each stands in for it."
         )
-    distances = _summed(steps)
+    distances = summed(steps)
     moving = np.append(_around(steps / np.diff(times), times) > 2, False)
     noise = max(_distance_noise(distances, times, moving), _grain(samples) / 5)
     speeds = _smoothed_speeds(times, distances, noise)
@@ -280,9 +280,8 @@ def _in_order(samples: Samples, say: Say) -> Iterator[Samples]:
     for first, end in pairwise([0, *cuts, len(samples.time_s)]):
         part = samples[first:end]
         part = part[np.argsort(part.time_s, kind="stable")]
-        yield _without(
-            part, np.diff(part.time_s, prepend=-np.inf) == 0, "with a repeated time", say
-        )
+        repeated = np.diff(part.time_s, prepend=-np.inf) == 0
+        yield _without(part, repeated, "with a repeated time", say)
 
 
 def traces(samples: Samples, say: Say) -> Iterator[Trace]:
@@ -304,12 +303,12 @@ def traces(samples: Samples, say: Say) -> Iterator[Trace]:
         everything = np.ones(len(part.time_s), bool)
         if len(part.time_s) < FEWEST_SAMPLES:
             _without(part, everything, "with too few others near in time", say)
-        elif _usual_step(part.time_s) > SPARSEST_S:
+        elif (step := _usual_step(part.time_s)) > SPARSEST_S:
             _without(part, everything, f"more than {SPARSEST_S} s apart", say)
-        elif not measured and _grain(part) > _COARSEST_M:
-            _without(part, everything, f"whose places are rounded to {_grain(part):.0f} m", say)
+        elif not measured and (grain := _grain(part)) > _COARSEST_M:
+            _without(part, everything, f"whose places are rounded to {grain:.0f} m", say)
         else:
-            if (step := _usual_step(part.time_s)) > _SPARSE_S:
+            if step > _SPARSE_S:
                 say(f"Samples lie {step:.0f} s apart, so the energy may come out some 5% low.")
             yield (_from_speeds if measured else _from_places)(part, say)
 

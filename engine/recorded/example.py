@@ -100,10 +100,5 @@ def example_logs(scenario: Scenario, seed: int = 0) -> list[Log]:
         "after the course": _recorder({d: _trip(both, "coasts", random) for d in _STYLES}, 14),
         "by phone": _phone(_trip(_halves(scenario) + out[1:], "holds", random), random),
     }
-    return [
-        Log.of(
-            f"Simulated {name}.csv",
-            "\n".join([SIMULATED, *lines, ""]).encode(),
-        )
-        for name, lines in files.items()
-    ]
+    texts = {name: "\n".join([SIMULATED, *lines, ""]) for name, lines in files.items()}
+    return [Log.of(f"Simulated {name}.csv", text.encode()) for name, text in texts.items()]

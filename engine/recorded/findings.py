@@ -100,29 +100,23 @@ class Change:
 def compare(
     reviewed: Reviewed, first: Sequence[RecordedRun], second: Sequence[RecordedRun]
 ) -> Change:
-    later = {habit.reference.key: habit for habit in all_recorded_segments(reviewed, second)}
-    pairs = [
-        (h, later[h.reference.key])
-        for h in all_recorded_segments(reviewed, first)
-        if h.reference.key in later
-    ]
+    earlier = {each.reference.key: each for each in all_recorded_segments(reviewed, first)}
+    later = {each.reference.key: each for each in all_recorded_segments(reviewed, second)}
+    pairs = [(earlier[key], later[key]) for key in earlier if key in later]
     if not pairs:
         raise InputError("The two groups have no segment in common, so they cannot be compared.")
-    gains = [np.array([run.gain_kwh for run in habit.free]) for pair in pairs for habit in pair]
+    gains = [np.array([run.gain_kwh for run in each.free]) for pair in pairs for each in pair]
     # One variance for all, since a segment seldom has runs enough for its own.
     freedom = sum(len(values) - 1 for values in gains)
     squares = sum(len(values) * values.var() for values in gains)
+    error = np.sqrt(squares / freedom * sum(1 / len(v) for v in gains)) if freedom else None
     return Change(
         segments=len(pairs),
         first_kwh=sum(a.energy_kwh for a, _ in pairs),
         second_kwh=sum(b.energy_kwh for _, b in pairs),
         time_s=sum(b.time_s - a.time_s for a, b in pairs),
-        driving_kwh=float(
-            sum(b.mean() - a.mean() for a, b in zip(gains[::2], gains[1::2], strict=True))
-        ),
-        standard_error_kwh=float(np.sqrt(squares / freedom * sum(1 / len(v) for v in gains)))
-        if freedom
-        else None,
+        driving_kwh=sum(b.gain_kwh - a.gain_kwh for a, b in pairs),
+        standard_error_kwh=None if error is None else float(error),
     )
 
 

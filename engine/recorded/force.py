@@ -10,6 +10,7 @@ from engine.physics.course import Course
 from engine.physics.forces import passages
 from engine.physics.modes import BRAKE, COAST, HOLD, POWER
 from engine.physics.records import Floats, Records
+from engine.recorded.cleaning import summed
 from engine.recorded.spline import Spline
 from engine.recorded.stops import Movement
 
@@ -44,7 +45,7 @@ def _intervals_between(course: Course, positions: Floats) -> Records:
     intervals = own.take(nodes.searchsorted(middles) - 1, mode="clip")
     intervals["length"] = np.diff(positions)
     inside = (positions[:-1] >= 0) & (positions[1:] <= nodes[-1])
-    work = np.concatenate(([0.0], np.cumsum(own["steady_force"] * own["length"])))
+    work = summed(own["steady_force"] * own["length"])
     mean = np.diff(np.interp(positions, nodes, work)) / intervals["length"]
     intervals["steady_force"] = np.where(inside, mean, intervals["steady_force"])
     return intervals
@@ -52,8 +53,7 @@ def _intervals_between(course: Course, positions: Floats) -> Records:
 
 def fit_of(course: Course, times: Floats, speeds: Floats, start_m: float) -> Fit:
     speeds = np.maximum(speeds, _CREEP_M_S)
-    steps = np.diff(times) * (speeds[1:] + speeds[:-1]) / 2
-    positions = start_m + np.concatenate(([0.0], np.cumsum(steps)))
+    positions = start_m + summed(np.diff(times) * (speeds[1:] + speeds[:-1]) / 2)
     intervals = _intervals_between(course, positions)
     forces, _, energies, _, _ = passages(course.vehicle, intervals, speeds)
     return Fit(times, positions, speeds, intervals, forces, energies)

@@ -18,25 +18,14 @@ _START = 0.5
 
 
 def manner_of(fits: Sequence[Fit], length: float) -> Manner:
-    modes, forces, lengths, inertia, seconds, gained, ends, speeds = map(
-        np.concatenate,
-        zip(
-            *(
-                (
-                    fit.modes,
-                    fit.forces,
-                    fit.intervals["length"],
-                    fit.intervals["inertia"],
-                    np.diff(fit.times),
-                    np.diff(fit.speeds),
-                    fit.positions[1:],
-                    fit.speeds[1:],
-                )
-                for fit in fits
-            ),
-            strict=True,
-        ),
-    )
+    modes = np.concatenate([fit.modes for fit in fits])
+    forces = np.concatenate([fit.forces for fit in fits])
+    lengths = np.concatenate([fit.intervals["length"] for fit in fits])
+    inertia = np.concatenate([fit.intervals["inertia"] for fit in fits])
+    seconds = np.concatenate([np.diff(fit.times) for fit in fits])
+    gained = np.concatenate([np.diff(fit.speeds) for fit in fits])
+    ends = np.concatenate([fit.positions[1:] for fit in fits])
+    speeds = np.concatenate([fit.speeds[1:] for fit in fits])
     pulled = [
         (round(ends[first] - lengths[first]), round(ends[end - 1]))
         for first, end in stretches((forces > 0) & (modes != COAST))

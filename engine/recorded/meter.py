@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine.recorded.cleaning import summed
 from engine.recorded.samples import Samples
 from engine.units import JOULES_PER_KWH
 
@@ -26,5 +27,5 @@ def metered(samples: Samples, start_s: float, end_s: float) -> float | None:
     steps = seconds * (values[1:] + values[:-1]) / 2 if samples.meter_j is None else np.diff(values)
     if not steps.any() or (np.abs(steps) > _GREATEST_POWER_W * seconds + JOULES_PER_KWH).any():
         return None
-    before, after = np.interp([start_s, end_s], times, np.append(0, np.cumsum(steps)))
+    before, after = np.interp([start_s, end_s], times, summed(steps))
     return float(after - before)

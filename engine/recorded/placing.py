@@ -9,7 +9,7 @@ from engine.errors import InputError, located
 from engine.formats.reading import AmbiguousError, Reading
 from engine.formats.tables.columns import slug
 from engine.model.line import Line
-from engine.recorded.cleaning import Trace, traces
+from engine.recorded.cleaning import Trace, summed, traces
 from engine.recorded.logbook import MOST_ROWS, Log
 from engine.recorded.matching import Match, Placed, matches
 from engine.recorded.model import Doubt, Option, Report, Sketch
@@ -75,6 +75,8 @@ class Placing:
         self._doubts: list[Doubt] = []
         self._whole: list[Movement] = []
         self.traces, self._fault = readable_traces(log, self.reading, rows, lenient)
+        self._metres = sum(trace.length_m for trace in self.traces)
+        self._seconds = sum(np.ptp(trace.times) for trace in self.traces)
         self.runs = [run for trace in self.traces for run in self._runs_of(trace)]
 
     def _name(self, run: Placed, last: Placed | None = None) -> str:
@@ -86,9 +88,7 @@ class Placing:
         first = runs[0]
         stations = [self._line.stops(first.reverse)[first.origin]]
         stations += [self._line.stops(run.reverse)[run.destination] for run in runs]
-        steps = np.abs(
-            np.diff([station.post_m for station in stations], prepend=stations[0].post_m)
-        )
+        steps = np.abs(np.diff([station.post_m for station in stations]))
         out = list(takewhile(lambda run: run.reverse == first.reverse, runs))
         halts = sum(len(run.movements) - 1 for run in runs)
         return Option(
@@ -97,7 +97,7 @@ class Placing:
             + " and back" * (len(out) < len(runs))
             + (f", with {counted(halts, 'halt')}" if halts else ""),
             names=[station.name for station in stations],
-            stations_m=steps.cumsum().tolist(),
+            stations_m=summed(steps).tolist(),
         )
 
     def _settled(self, match: Match) -> list[Placed]:
@@ -106,11 +106,9 @@ class Placing:
         if match.sure and len(readings) == 1:
             return readings[0]
         key = f"stops.{slug(self._log.name.rpartition('/')[2])}.{len(self._doubts) + 1}"
-        options = {
-            option.answer: (option, runs)
-            for runs in readings[::-1]
-            for option in [self._option(runs)]
-        }
+        # Where two readings have the same answer, the likelier comes later and replaces the other.
+        offered = [(self._option(runs), runs) for runs in reversed(readings)]
+        options = {option.answer: (option, runs) for option, runs in offered}
         answer = self.reading.answer(key)
         likely = [name for name, (_, runs) in options.items() if runs[0].reverse == self._reverse]
         if answer not in (*options, NONE):
@@ -176,8 +174,7 @@ class Placing:
             return f"It cannot be read: {self._fault}."
         if not self.traces:
             return "It has too few samples that can be trusted."
-        seconds = sum(np.ptp(trace.times) for trace in self.traces)
-        covers = f"It covers {sum(t.length_m for t in self.traces):,.0f} m in {seconds:,.0f} s"
+        covers = f"It covers {self._metres:,.0f} m in {self._seconds:,.0f} s"
         if not self._whole:
             return f"{covers}, but has no run from stop to stop, so it cannot be judged."
         if any(doubt.answer is None for doubt in self._doubts):
@@ -201,7 +198,7 @@ class Placing:
             doubts=sorted(self._doubts, key=lambda doubt: doubt.answer is not None)[:_MOST_DOUBTS],
             verdict="" if self.runs else self.verdict(),
             unclear=isinstance(self._fault, AmbiguousError),
-            length_m=sum(trace.length_m for trace in self.traces),
-            duration_s=sum(np.ptp(trace.times) for trace in self.traces),
+            length_m=self._metres,
+            duration_s=self._seconds,
             sketch=_sketch(self.traces, points),
         )

@@ -3,15 +3,15 @@
 from collections import defaultdict
 from collections.abc import Generator, Iterable, Iterator
 from functools import cache, partial
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from engine.errors import InputError, located
-from engine.library import DEFAULT_TRAIN, load_train
 from engine.physics.course import Course
+from engine.planning.optimization import with_train
 from engine.recorded.force import fit_run
 from engine.recorded.logbook import Logbook, Review, content, unpacked
 from engine.recorded.manner import manner_of
@@ -46,20 +46,17 @@ def _measured(course: Course, run: Placed, after: Placed | None) -> dict[str, An
     held = sum(max(0.0, b.start_s - a.end_s) for a, b in pairwise(run.movements))
     joules = sum(fit.energies.sum() for fit in fits) + course.train.auxiliary_power_w * held
     by_meter, began = metered(samples, first.start_s, last.end_s), samples.when(first.start_s)
-    goes_on = (
-        after is not None
-        and after.movements[0].trace is last.trace
-        and (after.reverse, after.origin) == (run.reverse, run.destination)
-        and after.movements[0].start_m - last.start_m < 1.5 * last.metres + 100
-    )
+    dwell = None
+    if after and (after.reverse, after.origin) == (run.reverse, run.destination):
+        onward = after.movements[0]
+        if onward.trace is last.trace and onward.start_m - last.start_m < 1.5 * last.metres + 100:
+            dwell = round(max(0, onward.start_s - last.end_s), 1)
     return dict(zip(("reverse", "number", "skipped"), run.key, strict=True)) | {
         "began": began,
         "labels": samples.labels | ({"date": began[:10]} if samples.dated else {}),
         "time_s": round(run.time_s, 2),
         "held_s": round(held, 1) if len(fits) > 1 else None,
-        "dwell_s": round(max(0, after.movements[0].start_s - last.end_s), 1)
-        if after and goes_on
-        else None,
+        "dwell_s": dwell,
         "model_kwh": round(joules / JOULES_PER_KWH, 4),
         "metered_kwh": by_meter and round(by_meter / JOULES_PER_KWH, 4),
         "manner": manner_of(fits, course.length),
@@ -82,15 +79,13 @@ def _notices(runs: list[RecordedRun], references: list[Reference]) -> Iterator[s
 
 def reviewing(review: Review) -> Generator[tuple[float, str], None, Reviewed]:
     """The share of the work that is done, and what is being done."""
-    scenario, logs, notices = review.scenario, review.logbook.logs, []
-    if not (train := scenario.train or scenario.line.train):
-        train = load_train(DEFAULT_TRAIN)
-        notices.append(f"{scenario.line.name} has no train, so the {train.name} is used.")
-    scenario = scenario.changed(train=train)
+    notices: list[str] = []
+    scenario, logs = with_train(review.scenario, notices), review.logbook.logs
     course = cache(partial(course_of, scenario))
     size, done = sum(log.size for log in logs) or 1, 0.0
     reports = []
     measured: list[dict[str, Any]] = []
+    between: dict[Key, list[dict[str, Any]]] = defaultdict(list)
     for index, log in enumerate(logs):
         yield _FITTING * done / size, f"Reading {log.name}"
         placing = Placing(scenario.line, log, review.reverse, lenient=review.lenient)
@@ -100,17 +95,12 @@ def reviewing(review: Review) -> Generator[tuple[float, str], None, Reviewed]:
             raise InputError(
                 f"The logs are past the limit of {MOST_RUNS:,} runs. Review fewer at once."
             )
-        for count, (run, after) in enumerate(zip(placed, [*placed[1:], None], strict=False), 1):
+        for count, (run, after) in enumerate(zip_longest(placed, placed[1:]), 1):
             measured.append(_measured(course(run.key), run, after) | {"log": index})
-            yield (
-                _FITTING * (done + log.size * count / len(placed)) / size,
-                f"Fitting the runs of {log.name}",
-            )
+            between[run.key].append(measured[-1])
+            fitted = done + log.size * count / len(placed)
+            yield _FITTING * fitted / size, f"Fitting the runs of {log.name}"
         done += log.size
-
-    between: dict[Key, list[dict[str, Any]]] = defaultdict(list)
-    for fields in measured:
-        between[fields["reverse"], fields["number"], fields["skipped"]].append(fields)
     references = []
     for count, (key, group) in enumerate(sorted(between.items())):
         yield _FITTING + (1 - _FITTING) * count / len(between), f"Planning {course(key).name}"

@@ -77,16 +77,16 @@ def movements(trace: Trace) -> list[Movement]:
         # A log that begins or ends at walking pace is taken to do so at the stop.
         before, after = max(first - 1, 0), min(end, len(times) - 1)
         ahead, back = slice(before, after + 1), slice(after, before - 1 if before else None, -1)
-        starts, stops = (speeds[row] < _LEAST_PEAK_M_S for row in (before, after))
-        starts, stops = starts or first > 0, stops or end < len(times)
+        starts = first > 0 or speeds[before] < _LEAST_PEAK_M_S
+        stops = end < len(times) or speeds[after] < _LEAST_PEAK_M_S
         start_s = _standstill(times[ahead], speeds[ahead], still + speeds[before])
         end_s = _standstill(times[back], speeds[back], still + speeds[after])
         start_s, end_s = start_s if starts else times[0], end_s if stops else times[-1]
         seen = np.clip(times[ahead], start_s, end_s)
         longest = int(np.argmax(np.diff(seen)))
         # The first and last step are ramps from and to standstill, however long the samples pause.
-        metres = distances[end - 1] - distances[first]
-        metres += speeds[first] * (times[first] - start_s) / 2
+        ramp_m = speeds[first] * (times[first] - start_s) / 2
+        metres = distances[end - 1] - distances[first] + ramp_m
         metres += speeds[end - 1] * (end_s - times[end - 1]) / 2
         found.append(
             Movement(
@@ -94,7 +94,7 @@ def movements(trace: Trace) -> list[Movement]:
                 slice(first, end),
                 float(start_s),
                 float(end_s),
-                float(distances[first] - speeds[first] * (times[first] - start_s) / 2),
+                float(distances[first] - ramp_m),
                 float(metres),
                 float(np.linalg.norm(trace.doubt_m[before:after][np.diff(seen) > _RAMP_S])),
                 (float(seen[longest]), float(seen[longest + 1])),

@@ -10,6 +10,7 @@ from components.charts.base import graph
 from components.controls import fields
 from components.controls.grids import WRAPPED, grid, number_column, text_column
 from components.layout import Component, card, folded, hint, notices, tile
+from engine.model.result import MODES
 from engine.recorded import findings
 from engine.recorded.advice import advice
 from engine.recorded.model import Between, Doubt, RecordedRun, Report, Reviewed
@@ -104,10 +105,7 @@ def runs_grid(reviewed: Reviewed, runs: Sequence[RecordedRun], drivers: bool) ->
         number_column("model_energy_kwh", "Model kWh", ",.2f"),
         number_column("plan_energy_kwh", "Plan kWh", ",.2f"),
         number_column("optimum_energy_kwh", "Optimum kWh", ",.2f", minWidth=92),
-        *(
-            number_column(f"{m}_share", m.capitalize(), ".0%", minWidth=72)
-            for m in ("power", "hold", "coast", "brake")
-        ),
+        *(number_column(f"{mode}_share", mode.capitalize(), ".0%", minWidth=72) for mode in MODES),
     ]
     used = [column for column in columns if any(column["field"] in row for row in rows)]
     return grid("recorded-runs", used, rows, most_rows=8)
@@ -129,19 +127,13 @@ def log_details(reviewed: Reviewed, index: int) -> list[Component]:
     rest = [*left_out[_SHOWN_NOTES:], *(note for note in report.notes if note not in left_out)]
     lines = [*report.understood, *rest]
     listed = html.Ul([html.Li(line) for line in lines], className="hint")
+    covers = f"{report.length_m:,.0f} m in {clock(report.duration_s)}"
+    answered = [doubt for doubt in report.doubts[:_SHOWN_NOTES] if doubt.answer]
     return [
-        hint(
-            f"{report.length_m:,.0f} m in {clock(report.duration_s)}, with {runs} between stations."
-        )
-        if not report.verdict
-        else None,
+        None if report.verdict else hint(f"{covers}, with {runs} between stations."),
         *notices(filter(None, [report.verdict, *left_out[:_SHOWN_NOTES]])),
         _sketch(report, index),
-        *(
-            doubt_card(report, doubt, index)
-            for doubt in report.doubts[:_SHOWN_NOTES]
-            if doubt.answer
-        ),
+        *(doubt_card(report, doubt, index) for doubt in answered),
         folded({"How it was read": [listed]}) if lines and not report.unclear else None,
     ]
 
@@ -166,9 +158,6 @@ def doubt_card(report: Report, doubt: Doubt, index: int) -> Component:
         doubt.answer,
         placeholder="Choose a reading",
     )
-    chart = graph(
-        f"doubt-{index}-{doubt.key.rpartition('.')[2]}",
-        110 + 42 * len(labels),
-        recorded_charts.readings(doubt),
-    )
+    chart_id = f"doubt-{index}-{doubt.key.rpartition('.')[2]}"
+    chart = graph(chart_id, 110 + 42 * len(labels), recorded_charts.readings(doubt))
     return card(report.name, hint(doubt.text), chart, choice)

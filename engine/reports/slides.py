@@ -44,12 +44,8 @@ def _say(frame: Any, *lines: tuple[str, int, str, bool], align: Any = PP_ALIGN.L
         paragraph = frame.add_paragraph() if index else frame.paragraphs[0]
         paragraph.alignment = align
         run = paragraph.add_run()
-        run.text, run.font.size, run.font.bold, run.font.color.rgb = (
-            text,
-            Pt(size),
-            bold,
-            _rgb(colour),
-        )
+        run.text = text
+        run.font.size, run.font.bold, run.font.color.rgb = Pt(size), bold, _rgb(colour)
 
 
 def _text(shapes: Any, top: float, height: float, size: int, *paragraphs: str) -> None:
@@ -128,9 +124,8 @@ def _waterfall(shapes: Any, said: Statement) -> None:
     after.format.fill.background()
     for fall, row, bar, room in zip(falls, rows, bars.points, after.points, strict=True):
         _fill(bar.format, COLOURS[fall.kind])
-        figures = " · ".join(
-            map(" ".join, zip(row[1:], ("MWh", said.currency, "t CO₂"), strict=True))
-        )
+        _, energy, money, carbon = row
+        figures = f"{energy} MWh · {money} {said.currency} · {carbon} t CO₂"
         _say(room.data_label.text_frame, (figures, 14, INK, fall.kind == "level"))
         room.data_label.text_frame.word_wrap = False
         room.data_label.position = XL_LABEL_POSITION.INSIDE_BASE

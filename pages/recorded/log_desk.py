@@ -110,10 +110,9 @@ def _add(logs: Iterable[Log]) -> None:
     """Simulated logs never mix with real ones."""
     kept, added = logbook_of(current.railway()).logs, tuple(logs)
     is_real = not all(log.simulated for log in added)
+    staying = [log for log in kept if not (log.simulated and is_real)]
     with located():
-        _keep(
-            Logbook(logs=[log for log in kept if not (log.simulated and is_real)]).with_logs(added)
-        )
+        _keep(Logbook(logs=staying).with_logs(added))
 
 
 @callback(Output("log-count", "children"), current.INPUT)
@@ -225,11 +224,8 @@ def details(name: str, _: int, shown: Shown, __: Any) -> Any:
         return None, None, None
     asking = reviewed.logs[index].unclear or dash.ctx.triggered_id == "log-columns"
     menus = _menus(_log(name))[0] if asking else None
-    return (
-        recorded_parts.log_details(reviewed, index),
-        menus,
-        recorded_parts.other_logs(reviewed, index),
-    )
+    others = recorded_parts.other_logs(reviewed, index)
+    return recorded_parts.log_details(reviewed, index), menus, others
 
 
 @callback(
@@ -268,9 +264,8 @@ def answer_doubt(_: Any, shown: Shown, __: Any) -> None:
 )
 def remove(_: int, __: int, name: str, ___: Any) -> None:
     everything = dash.ctx.triggered_id == "log-clear"
-    kept = [
-        log for log in logbook_of(current.railway()).logs if not everything and log.name != name
-    ]
+    logs = logbook_of(current.railway()).logs
+    kept = [] if everything else [log for log in logs if log.name != name]
     what = "the logs" if everything else f"“{name}”"
     current.remove(what, logs=Logbook(logs=kept) if kept else None, recorded=None)
     if kept:

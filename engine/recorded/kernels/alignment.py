@@ -64,10 +64,7 @@ def align(
     left = np.zeros((count + 1, lost + 1, 2), np.int32)
     arrived[0, lost] = 0.0
     for i in range(count):
-        best = 0
-        for state in range(lost + 1):
-            if arrived[i, state] < arrived[i, best]:
-                best = state
+        best = int(arrived[i].argmin())
         arrived[i + 1, lost] = arrived[i, best] + STRAY
         left[i + 1, lost, 0], left[i + 1, lost, 1] = i, best
         for state in range(lost):
@@ -100,10 +97,7 @@ def align(
                         arrived[last + 1, end] = total
                         left[last + 1, end, 0], left[last + 1, end, 1] = i, state
 
-    state = 0
-    for other in range(lost + 1):
-        if arrived[count, other] < arrived[count, state]:
-            state = other
+    state = int(arrived[count].argmin())
     cost, runs, found, i = arrived[count, state], np.empty((count, 4), np.int64), count, count
     while i > 0:
         first, source = left[i, state, 0], left[i, state, 1]

@@ -39,7 +39,7 @@ def tiles(
     runs = reviewed.runs
     held, error = sum(run.held for run in runs), model_error_pct(runs)
     segments = 2 * (len(reviewed.scenario.line.stations) - 1)
-    covered = sum(not habit.reference.skipped for habit in ranking)
+    covered = sum(not recorded.reference.skipped for recorded in ranking)
     return [
         account
         and tile(
@@ -67,27 +67,27 @@ def tiles(
 def ranking_rows(ranking: Sequence[RecordedSegment]) -> list[dict[str, Any]]:
     return [
         {
-            "id": key_text(habit.reference),
-            "name": habit.reference.name,
-            "runs": habit.runs,
-            "gain": habit.gain_kwh,
-            "advice": advice(habit)[0],
+            "id": key_text(recorded.reference),
+            "name": recorded.reference.name,
+            "runs": recorded.runs,
+            "gain": recorded.gain_kwh,
+            "advice": advice(recorded)[0],
         }
-        for habit in ranking
+        for recorded in ranking
     ]
 
 
-def segment_words(habit: RecordedSegment | None) -> list[Component]:
-    if habit is None:
+def segment_words(recorded: RecordedSegment | None) -> list[Component]:
+    if recorded is None:
         return [hint("Every run here was held at a signal, so there is no advice.")]
-    spread = f" ± {number(habit.spread_kwh, 2)}" if habit.runs > 1 else ""
+    spread = f" ± {number(recorded.spread_kwh, 2)}" if recorded.runs > 1 else ""
+    took = f"{counted(recorded.runs, 'run')} took {number(recorded.energy_kwh, 2)}{spread} kWh"
     return [
-        *(html.P(sentence, className="habit") for sentence in advice(habit)),
+        *(html.P(sentence, className="habit") for sentence in advice(recorded)),
         hint(
-            f"By the model, {counted(habit.runs, 'run')} took {number(habit.energy_kwh, 2)}{spread}"
-            f" kWh, and the drivable plan at the same times takes {number(habit.plan_kwh, 2)} kWh. "
-            f"The band holds every run, and its line is their median. The plan is drawn for "
-            f"{number(habit.reference.plan_time_s)} s."
+            f"By the model, {took}, and the drivable plan at the same times takes "
+            f"{number(recorded.plan_kwh, 2)} kWh. The band holds every run, and its line is their "
+            f"median. The plan is drawn for {number(recorded.reference.plan_time_s)} s."
         ),
     ]
 

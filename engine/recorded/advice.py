@@ -18,42 +18,42 @@ _MOST_SENTENCES = 2
 _TIME_TO_DRIVE = 1.03
 
 
-def _post(habit: RecordedSegment, metres: float) -> str:
-    return f"post {round(habit.reference.post(metres), -1):,.0f}"
+def _post(recorded: RecordedSegment, metres: float) -> str:
+    return f"post {round(recorded.reference.post(metres), -1):,.0f}"
 
 
-def _overruns(habit: RecordedSegment) -> Iterator[tuple[float, float]]:
+def _overruns(recorded: RecordedSegment) -> Iterator[tuple[float, float]]:
     """Wherever the plan shuts off power: the metres that most runs pull on for, and that place."""
-    pulled = habit.reference.plan.pulled_m
-    resumes = [*(start for start, _ in pulled[1:]), habit.reference.length_m]
+    pulled = recorded.reference.plan.pulled_m
+    resumes = [*(start for start, _ in pulled[1:]), recorded.reference.length_m]
     for (_, cut), until in zip(pulled, resumes, strict=False):
         metres = [
             sum(max(0, min(end, until) - max(start, cut)) for start, end in run.manner.pulled_m)
-            for run in habit.free
+            for run in recorded.free
         ]
         yield float(np.median(metres)), cut
 
 
-def _faults(habit: RecordedSegment) -> Iterator[tuple[float, str]]:
+def _faults(recorded: RecordedSegment) -> Iterator[tuple[float, str]]:
     """Each with a rough measure of its weight, as a share of the run."""
-    plan, length = habit.reference.plan, habit.reference.length_m
-    manners = [run.manner for run in habit.free]
+    plan, length = recorded.reference.plan, recorded.reference.length_m
+    manners = [run.manner for run in recorded.free]
 
     def usual(field: str) -> float:
         return float(np.median([getattr(manner, field) for manner in manners]))
 
     def most(do: str, does: str) -> str:
-        return f"most runs {do}" if habit.runs > 1 else f"the run {does}"
+        return f"most runs {do}" if recorded.runs > 1 else f"the run {does}"
 
     speeds = np.median([manner.speed_kmh for manner in manners], axis=0)
     least = min(_LEAST_M, max(_LEAST_SHARE * length, _SHORTEST_M))
-    late, cut = max(_overruns(habit), default=(0, 0))
+    late, cut = max(_overruns(recorded), default=(0, 0))
     if late > least:
         before, after = np.interp([cut, cut + late], PLACES * length, speeds)
         is_steady = abs(after - before) < _LEAST_KMH
         does = most("hold speed", "holds speed") if is_steady else most("use power", "uses power")
         more = f"{round(late, -1):,.0f} m more"
-        yield 2 * late / length, f"Coast from {_post(habit, cut)}: {does} for {more}."
+        yield 2 * late / length, f"Coast from {_post(recorded, cut)}: {does} for {more}."
     top, enough = float(np.median([max(m.speed_kmh) for m in manners])), max(plan.speed_kmh)
     if top - enough > _LEAST_KMH:
         does = f"{most('reach', 'reaches')} {top:.0f} km/h"
@@ -66,7 +66,7 @@ def _faults(habit: RecordedSegment) -> Iterator[tuple[float, str]]:
         yield (1 - pull) / 2, f"Start with full power: {most('use', 'uses')} {pull:.0%} of it."
     if (early := plan.braking_m - usual("braking_m")) > least:
         does = f"{most('begin', 'begins')} {round(early, -1):,.0f} m earlier"
-        yield early / length, f"Brake firmly from {_post(habit, plan.braking_m)}: {does}."
+        yield early / length, f"Brake firmly from {_post(recorded, plan.braking_m)}: {does}."
 
 
 def advice(habit: RecordedSegment) -> list[str]:

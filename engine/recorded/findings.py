@@ -25,14 +25,12 @@ def ranked(
     Where some trips call at a station and others pass it, they are shared as the logs have them.
     """
 
-    def share(habit: RecordedSegment) -> float:
-        own = habit.reference
-        over = (h for h in habits if h.reference.reverse == own.reverse)
-        return habit.runs / sum(
-            h.runs for h in over if 0 <= own.number - h.number <= h.reference.skipped
-        )
+    def share(recorded: RecordedSegment) -> float:
+        same_way = (s for s in habits if s.reference.reverse == recorded.reference.reverse)
+        covering = (s for s in same_way if 0 <= recorded.number - s.number <= s.reference.skipped)
+        return recorded.runs / sum(s.runs for s in covering)
 
-    yearly = [(h, h.gain_kwh * share(h) * trips_a_year) for h in habits]
+    yearly = [(each, each.gain_kwh * share(each) * trips_a_year) for each in habits]
     return sorted(yearly, key=lambda pair: -pair[1])
 
 

@@ -92,7 +92,7 @@ def test_trips_turns_skipped_stations_and_signals_in_one_file():
     assert_true_to(reviewed, made, 0.02)
     assert [index for index, run in enumerate(reviewed.runs, 1) if run.held] == [8]
     assert reviewed.reference(reviewed.runs[5]).name == "S6 – S4"
-    assert sum(habit.runs for habit in all_recorded_segments(reviewed)) == len(made.truth) - 1
+    assert sum(recorded.runs for recorded in all_recorded_segments(reviewed)) == len(made.truth) - 1
 
 
 def test_the_optimum_is_that_of_the_solver_at_the_runs_own_time():
@@ -186,17 +186,17 @@ def test_median_times_become_a_timetable():
 
 def test_advice_names_the_post_to_coast_from_and_becomes_an_exercise():
     reviewed = review(file_of(recorder(journey(BACK))))
-    habit = recorded_segments(reviewed, True)[0]
+    recorded = recorded_segments(reviewed, True)[0]
     scenario = Scenario(line=LINE, train=TRAIN, reverse=True, segments=[1], drivable=True)
-    plan = optimize(scenario.timed(run_time_s=habit.time_s)).segments[0]
+    plan = optimize(scenario.timed(run_time_s=recorded.time_s)).segments[0]
     coasts = [node for mode, node, _ in plan.trajectory.phases() if mode == "coast"]
-    said = advice(habit)[0]
+    said = advice(recorded)[0]
     post = float(said.removeprefix("Coast from post ").partition(":")[0].replace(",", ""))
     assert post == approx(LINE.length_m - plan.route.position_m[coasts[0]], abs=60)
     assert "holds speed" in said
-    lesson = exercise(reviewed.scenario, habit)
+    lesson = exercise(reviewed.scenario, recorded)
     assert (lesson.scenario.reverse, lesson.scenario.segments) == (True, (1,))
-    assert lesson.scenario.run_time_s == approx(habit.time_s, abs=1)
+    assert lesson.scenario.run_time_s == approx(recorded.time_s, abs=1)
 
 
 def test_the_example_shows_what_a_course_gains():
@@ -212,5 +212,5 @@ def test_the_example_shows_what_a_course_gains():
     assert [runs for _, runs, _ in by_driver(reviewed)] == [24] * 3
     yearly = findings.ranked(all_recorded_segments(reviewed), 1000)
     assert yearly[0][1] == approx(
-        1000 * max(habit.gain_kwh for habit in all_recorded_segments(reviewed))
+        1000 * max(recorded.gain_kwh for recorded in all_recorded_segments(reviewed))
     )

@@ -139,7 +139,7 @@ def log_details(reviewed: Reviewed, index: int) -> list[Component]:
 
 
 def other_logs(reviewed: Reviewed, shown: int) -> list[Component]:
-    """The first of the others that could not be judged, each drawn with its reason."""
+    """Draw the first few logs that could not be judged, besides the one shown, and say why."""
     unjudged = [(i, log) for i, log in enumerate(reviewed.logs) if log.verdict and i != shown]
     return [
         card(log.name, *notices([log.verdict]), _sketch(log, index))

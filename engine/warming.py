@@ -27,13 +27,13 @@ def _warm(method: str, drivable: bool = False) -> None:
 
 
 def warm_up(ato: bool = False) -> None:
-    """The kernels of every method, with or without those that `ato-ga` alone needs."""
+    """Load the kernels of every method, with or without those that `ato-ga` alone needs."""
     for method in ("coast-ga", "ato-ga")[: 1 + ato]:
         _warm(method)
 
 
 def warm_for(scenario: Scenario) -> None:
-    """Only the kernels that this scenario needs."""
+    """Load only the kernels that this scenario needs, so that a single run starts sooner."""
     strategy = resolve(scenario)[0].strategy.name
     method = {None: "optimal", "ato-table": "ato-ga"}.get(strategy, "coast-ga")
     _warm(method, scenario.drivable)
@@ -63,7 +63,7 @@ def _is_cached(kernel: Any) -> bool:
 
 def compile_once() -> None:
     """On a first start, compile every kernel. That leaves memory behind, so a child does it."""
-    # The last kernel to be compiled, so an interrupted first start is taken up again.
+    # `replay` is compiled last, so checking it takes up an interrupted first start again.
     if not _is_cached(replay):
         print(_COMPILING, file=sys.stderr, flush=True)
         top = Path(__file__).parents[__name__.count(".")]
@@ -71,7 +71,7 @@ def compile_once() -> None:
 
 
 def warm_up_server() -> None:
-    """Every kernel."""
+    """Load every kernel, so that each job forked from the server inherits them."""
     compile_once()
     _warm_everything()
 

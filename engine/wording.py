@@ -8,7 +8,7 @@ _FLAT_OUT_S = 0.005
 
 
 def signed(value: float, decimals: int = 0) -> str:
-    """With its sign, and with none where it rounds to zero."""
+    """Write a number with its sign, unless it rounds to zero."""
     if round(value, decimals) == 0:
         return f"{0:.{decimals}f}"
     return f"{value:+,.{decimals}f}".replace("-", "−")
@@ -94,7 +94,7 @@ def _saves(kwh: float) -> str:
 
 
 def three_digits(value: float) -> float:
-    """More would claim a precision that no forecast has."""
+    """Round to three significant digits: more would claim a precision that no forecast has."""
     return float(f"{value:.3g}")
 
 

@@ -28,7 +28,7 @@ _FIGURES = {
     "regen_efficiency": (0.8, 0.8, 0.8, 0.8),
     "auxiliary_power_w": (20e3, 100e3, 60e3, 200e3),
 }
-# What each figure grows with: the first of these that is known.
+# A generic figure is scaled by the first of these that the owner knows.
 _FOLLOWS = {
     "max_regen_force_n": ("max_traction_force_n", "mass_kg"),
     "max_regen_power_w": ("max_traction_power_w", "mass_kg"),
@@ -37,7 +37,7 @@ _FOLLOWS = {
     **dict.fromkeys(("davis_a", "davis_b"), ("mass_kg",)),
     "davis_c": ("length_m", "mass_kg"),
 }
-# Of air drag, the nose and tail make this share whatever the length.
+# The nose and tail make this share of the air drag, and it does not grow with length.
 _DRAG_OF_THE_ENDS = 0.5
 
 

@@ -12,7 +12,7 @@ Mode = Literal["power", "hold", "coast", "brake"]
 MODES: tuple[Mode, ...] = ("power", "hold", "coast", "brake")
 Series = tuple[float, ...]
 
-# Under this, a baseline is nothing, and a percentage of it would be noise.
+# A smaller baseline counts as this much, since a percentage of almost nothing would be noise.
 _NEGLIGIBLE_KWH = 1e-3
 
 

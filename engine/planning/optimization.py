@@ -85,7 +85,7 @@ class Optimization:
         self.scenario, self._recipe = resolve(scenario)
         self.courses = courses_of(scenario)
         self._atos = [Ato(course) for course in self.courses if scenario.drivable]
-        # The flat-out times, as ridden where the plan is drivable.
+        # A ride is slower than its plan, so a drivable run's least times are the ridden ones.
         self.least = [ato.flat_out.time_s for ato in self._atos] or [
             course.flat_out_time for course in self.courses
         ]
@@ -164,7 +164,7 @@ class Optimization:
         return [(self.courses, sum(times))] if self._one_deadline else self._apart(times)
 
     def _tight_segments(self) -> set[int]:
-        """The places in the run of segments that have too little time, each with its notice."""
+        """Find the indexes of the segments that have too little time, and add a notice of it."""
         total, least = sum(self.schedule), sum(self.least)
         if self.scenario.share_slack:
             if not is_tight(total, least):
@@ -335,6 +335,6 @@ def drivable_result(result: Result) -> Result:
 
 
 def drivable_optimum_kwh(result: Result) -> list[float]:
-    """By segment, the drivable optimum in the time that a run took: a ridden search's rival."""
+    """Each segment's drivable optimum in the time it took, to judge a ridden search fairly."""
     pairs = zip(courses_of(result.scenario), result.segments, strict=True)
     return [Ato(course).optimal(segment.time_s).energy_kwh for course, segment in pairs]

@@ -41,7 +41,7 @@ def schedule_of(
     if scenario.segment_times_s:
         times = []
         for course, seconds, ridden in zip(courses, scenario.segment_times_s, least, strict=True):
-            # Times that only the ride cannot keep are taken like a tight timetable's.
+            # A time that a plan can keep and a ride cannot is allowed: that segment runs flat-out.
             with located(f"Segment {course.number} ({course.name})"):
                 _stretch(seconds, course.flat_out_time if seconds < ridden else ridden)
             times.append(max(seconds, course.flat_out_time))

@@ -97,7 +97,7 @@ def segment_result(course: Course, leg: Leg, schedule: float, best: Iterate) -> 
 
 
 def _motion_at(run: AtoRide, positions: Floats) -> Motion:
-    """A ride at the nodes of another."""
+    """Resample a ride at another ride's nodes, so that the two can share one route."""
     own = motion(run.course, run.speeds)
     time, energy = (
         np.interp(positions, run.course.positions, sums).round(6).tolist()

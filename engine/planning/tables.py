@@ -33,7 +33,7 @@ HEADLINE_FIGURES = (
 
 
 def _frame(data: Any) -> "pd.DataFrame":
-    # Late, as a run that only prints its figures should not wait for pandas.
+    # This is imported late, as a run that only prints its figures should not wait for pandas.
     import pandas as pd
 
     return pd.DataFrame(data)

@@ -10,11 +10,12 @@ from engine.recorded.model import PLACES
 from engine.recorded.reference import narrowed
 from engine.recorded.segments import RecordedSegment
 
-# Less than these is within what a log can tell.
+# A log is too noisy to show a difference from the plan that is smaller than these.
 _LEAST_GAIN, _LEAST_M, _LEAST_KMH, _LEAST_PULL = 0.02, 50, 4, 0.9
-# On a short segment, fewer metres count.
+# On a short segment the least distance shrinks to this share of its length, down to these metres.
 _LEAST_SHARE, _SHORTEST_M = 0.03, 15
 _MOST_SENTENCES = 2
+# An exercise allows at least this multiple of the flat-out time, so that a person can keep it.
 _TIME_TO_DRIVE = 1.03
 
 
@@ -23,7 +24,7 @@ def _post(recorded: RecordedSegment, metres: float) -> str:
 
 
 def _overruns(recorded: RecordedSegment) -> Iterator[tuple[float, float]]:
-    """Wherever the plan shuts off power: the metres that most runs pull on for, and that place."""
+    """Yield how far most runs pull on past each place where the plan shuts off, and that place."""
     pulled = recorded.reference.plan.pulled_m
     resumes = [*(start for start, _ in pulled[1:]), recorded.reference.length_m]
     for (_, cut), until in zip(pulled, resumes, strict=False):
@@ -35,7 +36,7 @@ def _overruns(recorded: RecordedSegment) -> Iterator[tuple[float, float]]:
 
 
 def _faults(recorded: RecordedSegment) -> Iterator[tuple[float, str]]:
-    """Each with a rough measure of its weight, as a share of the run."""
+    """Yield each piece of advice after a rough weight, by which the most costly is said first."""
     plan, length = recorded.reference.plan, recorded.reference.length_m
     manners = [run.manner for run in recorded.free]
 
@@ -70,7 +71,7 @@ def _faults(recorded: RecordedSegment) -> Iterator[tuple[float, str]]:
 
 
 def advice(habit: RecordedSegment) -> list[str]:
-    """The worst habit first."""
+    """Tell the drivers of a segment what to change, beginning with their most costly habit."""
     if habit.gain_kwh <= _LEAST_GAIN * abs(habit.energy_kwh):
         return ["Driven about as well as the plan."]
     said = [text for _, text in sorted(_faults(habit), reverse=True)]

@@ -22,9 +22,9 @@ _FASTEST_M_S = 170.0
 # No train changes its speed faster, even in an emergency.
 _HARDEST_M_S2 = 3.0
 _LEAST_NOISE_M_S, _LEAST_NOISE_M = 0.1, 0.35
-# An error of place that does not linger bends the fit less than its size suggests.
+# The noise of positions is scaled by this, since brief errors bend the fit less than lasting ones.
 _FLEETING = 0.6
-# WGS 84.
+# Satellite positions refer to this ellipsoid, WGS 84.
 _EQUATOR_RADIUS_M, _SQUARED_ECCENTRICITY = 6_378_137, 0.00669438
 _HEADING_S, _SURELY_MOVING_M_S = 3, 1.5
 _NEIGHBOURS_S = 7
@@ -81,16 +81,16 @@ def _around(values: Floats, times: Floats) -> Floats:
 
 
 def _distance_noise(distances: Floats, times: Floats, moving: Mask) -> float:
-    """From third differences, which cancel an even acceleration.
+    """Estimate the noise of distances from third differences, which cancel an even acceleration.
 
-    A receiver's errors drift, and then grow with the lag. The fit looks further than either lag,
-    so that growth is carried on.
+    A receiver's errors drift, so they look larger over 3 s than over 1 s. The fit spans more time
+    than either, so that growth is extrapolated.
     """
     estimates = []
     for lag in (max(1, round(seconds / _usual_step(times))) for seconds in (1, 3)):
         rows = np.arange(len(times) - 3 * lag)[:, None] + lag * np.arange(4)
         rows = rows[moving[rows].all(axis=1)]
-        # Divided differences, since samples may be lost.
+        # The differences are divided ones, since lost samples leave the times uneven.
         at = times[rows]
         factors = 1 / np.prod([at - np.roll(at, shift, axis=1) for shift in (1, 2, 3)], axis=0)
         left = (factors * (distances[rows] - distances[rows[:, :1]])).sum(axis=1)
@@ -100,12 +100,12 @@ def _distance_noise(distances: Floats, times: Floats, moving: Mask) -> float:
 
 
 def _deviation(errors: Floats) -> float:
-    """A Gaussian's, from the smallest two fifths: those in which the driver did nothing."""
+    """Estimate a standard deviation from the smallest two fifths, as the rest may be driving."""
     return float(np.quantile(np.abs(errors), 0.4)) / 0.524 if len(errors) >= FEWEST_SAMPLES else 0.0
 
 
 def _speed_noise(speeds: Floats, times: Floats) -> float:
-    """From how far each sample lies off the line through its neighbours, however uneven."""
+    """Estimate the noise of speeds from how far each lies off the line through its neighbours."""
     estimates = [_LEAST_NOISE_M_S]
     for lag in {max(1, round(seconds / _usual_step(times))) for seconds in (1, 2)}:
         before, at, after = slice(None, -2 * lag), slice(lag, -lag), slice(2 * lag, None)
@@ -166,7 +166,7 @@ def _jumps(surprise: Floats, samples: Samples) -> Mask:
 
 
 def _steps_counted(samples: Samples) -> tuple[Floats, Mask]:
-    """The same by an odometer, which may count down, roll over or be set back."""
+    """The steps and jumps by an odometer, which may count down, roll over or be set back."""
     assert samples.odometer_m is not None
     times, steps = samples.time_s, np.diff(samples.odometer_m)
     seconds = np.diff(times)
@@ -236,7 +236,7 @@ def stretches(mask: Mask) -> NDArray[np.intp]:
 
 
 def _smoothed_speeds(times: Floats, distances: Floats, noise: float) -> Floats:
-    """In overlapping windows, which keep a week's log within memory."""
+    """Fit speeds to distances in overlapping windows, which keep a week's log within memory."""
     speeds = np.zeros(len(times))
     cuts = np.flatnonzero(np.diff(times) > _LONGEST_SMOOTHED_GAP_S) + 1
     for start, end in pairwise([0, *cuts, len(times)]):
@@ -266,7 +266,7 @@ def _from_places(samples: Samples, say: Say) -> Trace:
 
 
 def _in_order(samples: Samples, say: Say) -> Iterator[Samples]:
-    """Stretches in which time rises."""
+    """Split a log at long pauses and steps back in time, and sort each part by time."""
     times = samples.time_s
     if np.mean(np.diff(times) < 0) > 0.5:
         samples, times = samples[::-1], times[::-1]

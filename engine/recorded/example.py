@@ -20,6 +20,7 @@ from engine.units import JOULES_PER_KWH, KMH_PER_M_S
 _MOST_SEGMENTS = 30
 _PULL_M_S2 = 0.01
 _FIRST_DAY = datetime(2026, 3, 2, 7)
+# The recorder's wheel is worn, so it overstates speed and distance by this factor.
 _WHEEL = 1.015
 _PHONE_NOISE_M_S, _PHONE_LOSS = 0.25, 0.03
 _STYLES = {"A": "holds", "B": "saws", "C": "holds"}
@@ -34,7 +35,7 @@ def _plan(course: Course, style: str, random: np.random.Generator) -> Floats:
         traction[3::2] = COAST
     runs = drive(course, Driving.of(starts[None], traction[None], top, braking=braking))
     if style == "coasts":
-        # In about the same time, and a little after the place that the optimum coasts from.
+        # A trained driver takes about as long, and coasts a little later than the optimum does.
         best = optimum([course], max(1.02 * runs.time[0], course.flat_out_time)).speeds[0]
         pulls = passages(course.vehicle, course.intervals, best)[0] > _PULL_M_S2 * course.mass
         cut = course.positions[np.flatnonzero(pulls).max(initial=0) + 1] - course.positions[0]
@@ -48,7 +49,7 @@ def _plan(course: Course, style: str, random: np.random.Generator) -> Floats:
 
 
 def _halves(scenario: Scenario) -> list[Ato]:
-    """The first segment, with a signal on it."""
+    """Split the first segment at a signal, so that one example shows a train being held."""
     first, second = scenario.line.stations[:2]
     signal = Station(name="Signal", post_m=0.4 * first.post_m + 0.6 * second.post_m)
     line = scenario.line.changed(stations=(first, signal, second), timetable=None)

@@ -20,7 +20,7 @@ _SURE = 2
 def ranked(
     habits: Sequence[RecordedSegment], trips_a_year: float
 ) -> list[tuple[RecordedSegment, float]]:
-    """Each with the kWh that it could gain in a year, at these trips each way, the greatest first.
+    """Rank segments by the kWh that each could save in a year, given the trips each way.
 
     Where some trips call at a station and others pass it, they are shared as the logs have them.
     """
@@ -64,7 +64,7 @@ def basis(runs: Sequence[RecordedRun]) -> str:
 
 @dataclass(frozen=True)
 class Change:
-    """From a first group of runs to a second, for one run of each segment that both have.
+    """How a second group of runs differs from a first, over one run of each segment in both.
 
     `driving_kwh` is the part of the change in energy that the other running times do not explain.
     Its standard error needs two runs of a segment in a group.
@@ -104,7 +104,7 @@ def compare(
     if not pairs:
         raise InputError("The two groups have no segment in common, so they cannot be compared.")
     gains = [np.array([run.gain_kwh for run in each.free]) for pair in pairs for each in pair]
-    # One variance for all, since a segment seldom has runs enough for its own.
+    # The variance is pooled, since a segment seldom has runs enough for its own.
     freedom = sum(len(values) - 1 for values in gains)
     squares = sum(len(values) * values.var() for values in gains)
     error = np.sqrt(squares / freedom * sum(1 / len(v) for v in gains)) if freedom else None
@@ -119,7 +119,7 @@ def compare(
 
 
 def groups(reviewed: Reviewed) -> dict[str, dict[str, list[RecordedRun]]]:
-    """The runs by log and by each kind of label. A kind that parts nothing is left out."""
+    """Group the runs by log and by each kind of label, except a kind that gives only one group."""
     found: dict[str, dict[str, list[RecordedRun]]] = {}
     for run in reviewed.runs:
         for kind, label in {"log": reviewed.logs[run.log].name, **run.labels}.items():
@@ -128,7 +128,7 @@ def groups(reviewed: Reviewed) -> dict[str, dict[str, list[RecordedRun]]]:
 
 
 def entry(reviewed: Reviewed, run: RecordedRun, drivers: bool = False) -> dict[str, Any]:
-    """A run's figures by name, without those that it has not. Its driver is named only if asked."""
+    """A run's figures by name, leaving out the unknown ones. Its driver is named only if asked."""
     figures = {
         "number": run.number,
         "name": reviewed.reference(run).name,

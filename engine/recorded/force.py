@@ -21,7 +21,7 @@ _IDLE_M_S2, _STEADY_M_S2 = 0.06, 0.06
 
 @dataclass(frozen=True)
 class Fit:
-    """Positions from the start and speeds are by knot. The rest holds from one knot to the next."""
+    """Times, positions and speeds are at the spline's knots, and the rest lies between them."""
 
     times: Floats
     positions: Floats
@@ -39,7 +39,7 @@ class Fit:
 
 
 def _intervals_between(course: Course, positions: Floats) -> Records:
-    """The course's track on other nodes, which count from its start and rise."""
+    """Resample the course's track between these positions, which rise from its start."""
     nodes, own = course.positions - course.positions[0], course.intervals
     middles = (positions[1:] + positions[:-1]) / 2
     intervals = own.take(nodes.searchsorted(middles) - 1, mode="clip")

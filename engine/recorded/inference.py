@@ -19,7 +19,7 @@ from engine.units import KMH_PER_M_S
 # Stations lie further apart than this. A shorter movement is a train drawing up.
 _SHORTEST_M = 150
 _LAYOVER_S = 900
-# The start of the first logs is searched, while the user waits.
+# The user waits for the answer, so only the first rows of the first logs are searched.
 _LOGS, _ROWS = 20, 20_000
 _MIRRORED, _SAME_SHARE, _SAME_M = 3, 0.02, 15
 _LIMIT_STEP_KMH = 5
@@ -42,7 +42,7 @@ def _legs(found: Sequence[Movement]) -> list[Leg]:
 
 
 def _heading(movement: Movement, at_end: bool) -> complex:
-    """Over its first or last stretch. 0 without positions."""
+    """The direction in which it starts or ends, as east + north·i, or 0 without positions."""
     samples = movement.trace.samples[movement.rows]
     if samples.latitude is None or samples.longitude is None:
         return 0
@@ -53,7 +53,7 @@ def _heading(movement: Movement, at_end: bool) -> complex:
 
 
 def _turns_before(legs: list[Leg], index: int) -> bool:
-    """By its heading, or else by stops that come again in the opposite order."""
+    """Whether the train turns back before a leg: by its heading, or by stops that recur."""
     if turn := _heading(legs[index][0], False) * _heading(legs[index - 1][-1], True).conjugate():
         return turn.real < 0
     pairs = zip(legs[index - 1 :: -1], legs[index : index + _MIRRORED], strict=False)

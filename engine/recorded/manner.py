@@ -10,7 +10,7 @@ from engine.recorded.force import Fit
 from engine.recorded.model import PLACES, Manner
 from engine.units import KMH_PER_M_S
 
-# Traction that is on for less is a dab.
+# Traction that is on for less time is a dab at the lever, and is not counted.
 _SHORTEST_PULL_S = 2
 _LEAST_PULL_M_S = 0.8
 # The start is judged up to this share of the run's top speed.

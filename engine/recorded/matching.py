@@ -15,21 +15,21 @@ from engine.recorded.stops import Movement
 
 # A wheel is worn, or set to a wrong size, by a few percent.
 _SCALES, _USUAL_WEAR = np.linspace(0.92, 1.08, 17), 0.03
-# Trains stop on the mark, somewhere along the platform, or at platforms that lie staggered. Each
-# has its metres, and the cost of supposing it.
+# Trains stop on the mark, somewhere along the platform, or at platforms that lie staggered. For
+# each case, this maps the metres by which stops stray to the cost of supposing that they do.
 _ASTRAY = {8.0: 0.0, 25.0: 2.0, 65.0: 4.0}
 _ENOUGH_FOR_SCALE, _SHORT_LOG = 24, 10
 _LONGEST_HALT_S = 900
 # One reading is clear once it is e³, or 20 times, as likely as any other.
 _CLEAR = 3.0
 _MOST_READINGS = 5
-# Shares of a log's distance. Past the first, the log is of this line, and under the second a weak
-# match is chance.
+# A log is of this line if more than the first share of its distance matches. A weak match that
+# covers less than the second share is taken for chance.
 _MOST, _SOME = 0.7, 0.35
 
 
 class _Gauge(NamedTuple):
-    """How a log's distances bear on the line's."""
+    """A guess at the factor that corrects a log's distances, and at how far its stops stray."""
 
     scale: float
     astray_m: float
@@ -98,7 +98,7 @@ class _Matcher:
         return min(found, key=lambda entry: entry[0])
 
     def chains(self, runs: Whole) -> list[Whole]:
-        """Runs of which each leaves from where the last one arrived."""
+        """Split runs into chains, in which each leaves from where the one before it arrived."""
         arrived, leaves = runs[:-1, 3], runs[1:, 2]
         joined = (leaves == arrived) | (leaves == self._stops.size - 1 - arrived)
         joined &= runs[1:, 0] == runs[:-1, 1] + 1

@@ -44,7 +44,7 @@ class Between(Frozen):
 
 
 class RecordedRun(Between):
-    """Energies are net. The optimum and the drivable plan take the same time as the run.
+    """One logged run, with net energies. Its optimum and drivable plan take the same time as it.
 
     `held_s` is how long it stood at signals, and `dwell_s` how long at the station after it.
     """
@@ -71,7 +71,7 @@ class RecordedRun(Between):
 
     @property
     def gain_kwh(self) -> float:
-        """By the model on both sides, so that its error against a meter is no saving."""
+        """Both energies are the model's, so that its error against a meter is not a saving."""
         return self.model_kwh - self.plan_kwh
 
 
@@ -140,7 +140,7 @@ class Report(Frozen):
 
 
 class Reviewed(Frozen):
-    """The scenario's line and train judged the runs of the logbook that has this fingerprint."""
+    """A finished review. Its scenario and the logbook's fingerprint tell when it is out of date."""
 
     version: Literal[1] = 1
     scenario: Scenario

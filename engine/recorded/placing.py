@@ -59,7 +59,7 @@ def _sketch(found: Sequence[Trace], points: int) -> Sketch:
 
 
 class Placing:
-    """`reverse` is the direction to take where the stops fit both, or None to ask."""
+    """A log's runs on a line. Where its stops fit both ways, `reverse` decides, or None asks."""
 
     def __init__(
         self,

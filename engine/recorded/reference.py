@@ -13,7 +13,7 @@ from engine.recorded.model import PLACES, Key, Reference
 from engine.solver.optimal import optimum
 from engine.units import JOULES_PER_KWH, KMH_PER_M_S
 
-# With more runs than these, energies are interpolated between as many solutions.
+# Solving is slow, so at most this many times are solved for, and other runs are interpolated.
 _OPTIMA, _PLANS = 9, 3
 _CURVE_POINTS = 7
 _SAME_TIME_S = 0.05

@@ -28,7 +28,8 @@ _LONGEST_REPLAY_S, _LEAD_S = 600, 5
 # A change of force takes a moment, so this many steps at each end of a stretch are not used.
 _RAMP, _SHORTEST = 2, 8
 _SLOWEST_COAST_M_S = 5
-# A start within this share of the strongest is at full power, until its force falls by the second.
+# A start with the first share of the strongest start's force is taken to be at full power. That
+# lasts until its force falls below the second share of what it began with.
 _FULL, _STILL_FULL = 0.95, 0.85
 
 
@@ -55,7 +56,7 @@ def _by_lever(name: str, trace: Trace, start_s: float, end_s: float) -> Recordin
 
 
 def _replayed(scenario: Scenario, name: str, placing: Placing, trace: Trace) -> Identification:
-    """The first runs in a row. A record without any begins at the scenario's first stop."""
+    """Replay the lever over the first consecutive runs, or else from the scenario's first stop."""
     runs = [r for r in placing.runs if r.movements[0].trace is trace and not r.key[2]]
     if not runs:
         start = trace.times[0]

@@ -29,6 +29,7 @@ _SKETCHED_POINTS = 60_000
 # A run may beat flat-out by this much through the error of its times alone.
 _TIME_IN_DOUBT_S = 4.0
 _METER_IN_DOUBT_PCT = 15
+# Fitting the runs takes this share of the progress bar, and planning takes the rest.
 _FITTING = 0.8
 
 
@@ -40,7 +41,7 @@ def logbook_of(paths: Iterable[Path], answers: dict[str, str] | None = None) -> 
 
 
 def _measured(course: Course, run: Placed, after: Placed | None) -> dict[str, Any]:
-    """The fields of a `Run` that its own samples give."""
+    """The fields of a `RecordedRun` that its own samples give."""
     first, last = run.movements[0], run.movements[-1]
     samples, fits = first.trace.samples, fit_run(course, run.movements)
     held = sum(max(0.0, b.start_s - a.end_s) for a, b in pairwise(run.movements))
@@ -78,7 +79,7 @@ def _notices(runs: list[RecordedRun], references: list[Reference]) -> Iterator[s
 
 
 def reviewing(review: Review) -> Generator[tuple[float, str], None, Reviewed]:
-    """The share of the work that is done, and what is being done."""
+    """Yield the share of the work that is done and what is being done, then return the review."""
     notices: list[str] = []
     scenario, logs = with_train(review.scenario, notices), review.logbook.logs
     course = cache(partial(course_of, scenario))

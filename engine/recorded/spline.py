@@ -25,12 +25,12 @@ _ROUNDS = 12
 
 class Spline:
     def __init__(self, start_s: float, end_s: float, times: Floats, distances: Floats) -> None:
-        """It begins as these distances."""
+        """The spline follows these distances until it is fitted."""
         count = max(3, round((end_s - start_s) / _STEP_S))
         self.knots = np.linspace(start_s, end_s, count + 1)
         self.step = (end_s - start_s) / count
         middles = start_s + self.step * (np.arange(count + 2) - 0.5)
-        # One more than the spline needs, since every row spans four.
+        # A spare point ends the list, since every row of the regression spans four.
         self._points = np.append(np.interp(middles, times, distances), 0.0)
         self._rows: list[Records] = []
 
@@ -43,7 +43,7 @@ class Spline:
         return np.diff(self._points[:-1]) / self.step
 
     def observe(self, times: Floats, values: Floats, noise: float, of_speed: bool) -> None:
-        """Samples of speed or of distance. Without noise they are kept exactly."""
+        """Add samples of speed or of distance to fit. With no noise, they are kept exactly."""
         place = (times - self.knots[0]) / self.step
         rows = np.zeros(len(times), ROW)
         rows["first"] = np.clip(place, 0, len(self.knots) - 2)

@@ -17,7 +17,7 @@ _GENTLEST_M_S2, _USUAL_M_S2 = 0.15, 0.8
 
 @dataclass(frozen=True)
 class Movement:
-    """From one standstill to the next, or to an end of the trace, where it is not `whole`.
+    """A motion from one standstill to the next. It is not `whole` if the trace cuts it short.
 
     `rows` are its samples, and `gap` is when the longest time without one begins and ends.
     """

@@ -166,7 +166,7 @@ def _table(
 def _tables(
     deck: Any, said: Statement, title: str, text: list[list[str]], widths: Sequence[float] = ()
 ) -> None:
-    """On as many slides as it takes. A table without widths is one of figures."""
+    """Spread a table evenly over enough slides. One of words has widths, one of figures none."""
     heading, *rows = text
     count = math.ceil(len(rows) / (_NOTES_ON_A_SLIDE if widths else _FIGURES_ON_A_SLIDE)) or 1
     each = math.ceil(len(rows) / count)

@@ -43,7 +43,8 @@ class Comparison(Frozen):
 class Trial(Frozen):
     """One run, cut down to what a comparison shows. `last` holds its final generation.
 
-    A search that rides in time steps has the drivable optimum for its fair rival.
+    A search that rides in time steps bears a ride's delays, so it is also held against the
+    drivable optimum.
     """
 
     label: str
@@ -113,7 +114,7 @@ class Compared(Frozen):
 
 
 def standings(trials: Sequence[Trial]) -> list[Standing]:
-    """One for each label, in the order of first appearance."""
+    """Group trials by their label, in the order in which the labels first appear."""
     by_gap = sorted(trials, key=lambda trial: trial.figures.gap_to_optimum_pct)
     labels = dict.fromkeys(trial.label for trial in trials)
     return [Standing(trials=[t for t in by_gap if t.label == label]) for label in labels]

@@ -25,7 +25,7 @@ class Finding(Frozen):
 class Row(Frozen):
     """`run` holds a scenario's fields, with a bundled line's name, where one run gives the figure.
 
-    What does not search has no departures, and so nothing under `as_published`.
+    Only a search departs from its paper, so other methods have nothing under `as_published`.
     """
 
     case: str

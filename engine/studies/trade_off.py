@@ -64,7 +64,7 @@ class TradeOffSearch:
         size = {name: given[name] for name in given if name in ("population", "generations")}
         shared = {"optimizer": Choice(settings=size), "objective": Choice()}
         shared["strategy"] = Choice(settings=scenario.strategy.settings)
-        # The longest window puts no deadline in the way of the comfort factors.
+        # A front has no deadline. This generous one keeps the comfort factors from being dropped.
         open_ended = scenario.timed(supplement_pct=80, share_slack=False, drivable=False)
         self._searches = [
             Optimization(open_ended.changed(method=name, **shared)) for name in FRONT_METHODS
@@ -74,7 +74,7 @@ class TradeOffSearch:
         self._curve = optimal_curve(courses, self._slowest)
         # Flat-out's energy and the slowest time bound the area that a front is credited with.
         self._corner = self._slowest, self._curve.energy_kwh[0]
-        # In the root of the extra time, where the curve's points are even, it is nearly straight.
+        # The curve is nearly straight in the root of the extra time, so it is interpolated there.
         roots = np.linspace(0, 1, 2001)
         fine = np.interp(roots, np.linspace(0, 1, _CURVE_POINTS), self._curve.energy_kwh)
         times = self._curve.time_s[0] + (self._slowest - self._curve.time_s[0]) * roots**2

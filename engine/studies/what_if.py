@@ -25,7 +25,7 @@ _SLIDER_STEP_M = 10
 
 @dataclass(frozen=True)
 class Lever:
-    """`start` and `span` depend on the scenario, whose train is set. `nudge` is the tornado's."""
+    """An input to change, from `start` within `span`. `nudge` gives the tornado's two values."""
 
     label: str
     unit: str
@@ -130,7 +130,7 @@ LEVERS = {
 
 
 class Restriction(Frozen):
-    """From and to count from the first stop in the direction of travel."""
+    """An added speed limit, whose ends count from the first stop in the direction of travel."""
 
     from_m: float = Field(ge=0)
     to_m: float = Field(ge=0)
@@ -242,7 +242,7 @@ class Study(Frozen):
         return train.changed(regen_efficiency=self.value("regeneration") / 100)
 
     def _scheduled(self, scenario: Scenario) -> Scenario:
-        """With the lever's supplement. Segments with times of their own keep their shares of it."""
+        """Apply the lever's supplement. Segments with times of their own keep their shares."""
         asked, start = self.value("supplement"), self.start("supplement")
         if not (_has_own_times(self.scenario) and start):
             return scenario.timed(supplement_pct=asked)
@@ -277,7 +277,7 @@ class Study(Frozen):
         return case.timed(segment_times_s=times.tolist())
 
     def energy_kwh(self) -> float | None:
-        """None where the run cannot be made."""
+        """The energy with every change made, or None where that run cannot be made."""
         try:
             return Optimization(self.case()).result().total.energy_kwh
         except CannotRunError:

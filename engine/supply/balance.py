@@ -10,10 +10,10 @@ from engine.supply.flow import Circuit, Flow, kwh
 from engine.supply.service import RegularService
 from engine.units import JOULES_PER_KWH
 
-# Where the offset is not known, so many stand for all.
+# Where the offset between the two directions is not known, results are a mean over this many.
 OFFSETS = 60
 _FEWEST_OFFSETS = 6
-# In trains and substations solved.
+# Fewer offsets are tried where the seconds of all trains and substations would add up to more.
 _MOST_WORK = 2_000_000
 DEMAND_S = 900
 # Braking energy under this share of traction is only the rounding of a trajectory.
@@ -25,7 +25,7 @@ _MOST_SHORTFALLS = 20
 
 
 class Purchase(Frozen):
-    """Bought, less what is fed back. The peak is over a second, and the demand over 15 minutes."""
+    """What is bought, net of what is fed back. A peak lasts a second, and a demand 15 minutes."""
 
     substation_kwh: float
     peak_mw: float
@@ -44,7 +44,7 @@ class Shortfall(Frozen):
 
 
 class Balance(Purchase):
-    """For one headway, which is a trip each way.
+    """The energy account of one headway, which holds a trip each way.
 
     Bought = traction + auxiliaries + line and substation losses − reused. Traction is what was
     delivered, and `short_kwh` what was not. Reused braking energy includes what stores and
@@ -67,12 +67,12 @@ class Balance(Purchase):
 
     @property
     def needed_kwh(self) -> float:
-        """With what was not delivered counted as bought, so that starving a train saves nothing."""
+        """What was not delivered counts as bought here, so that starving a train saves nothing."""
         return self.substation_kwh + self.short_kwh
 
     @property
     def train_kwh(self) -> float:
-        """At the trains, were all power delivered and all braking energy taken."""
+        """What the trains would use if the line gave all they ask and took all they return."""
         offered = self.reused_kwh + self.burnt_kwh
         return self.traction_kwh + self.short_kwh + self.auxiliaries_kwh - offered
 
@@ -87,7 +87,7 @@ class Balance(Purchase):
 
 
 def _purchases(watts: Floats) -> list[Purchase]:
-    """One for each column of a period that repeats."""
+    """Make a purchase of each column, whose rows are the seconds of a period that repeats."""
     periods, rest = divmod(DEMAND_S, len(watts))
     sums = np.concatenate((watts, watts[: rest + 1])).cumsum(axis=0)
     windows = sums[rest : rest + len(watts)] - sums[: len(watts)]
@@ -145,7 +145,7 @@ def combined(
     weights: Sequence[float] | None = None,
     peak: Callable[[list[float]], float] | None = None,
 ) -> Balance:
-    """Mean energies, and the worst voltages and shortfalls. Peaks go by `peak`, or are means."""
+    """Average the energies and keep the worst voltages. `peak` merges peaks, or they are means."""
 
     def merged(items: Sequence[Purchase]) -> dict[str, float]:
         columns = {
@@ -170,13 +170,13 @@ def combined(
 def cases(
     circuit: Circuit, service: RegularService, offsets: int = OFFSETS
 ) -> list[RegularService]:
-    """The service at its offset, or at so many. A very large line gets fewer."""
+    """The service at its own offset, or else at `offsets` even ones, or fewer on a large line."""
     size = service.headway_s * len(circuit.supply.substations)
     size += int(sum(trip.running_s for trip in service.trips))
     return service.cases(min(offsets, max(_MOST_WORK // size, _FEWEST_OFFSETS)))
 
 
 def measure(circuit: Circuit, service: RegularService, offsets: int = OFFSETS) -> Balance:
-    """At the service's offset or, where that is not known, as a mean over offsets."""
+    """The balance at the service's offset or, where that is not known, its mean over offsets."""
     found = cases(circuit, service, max(offsets, _FEWEST_OFFSETS))
     return combined([balance_of(circuit.flow(case.loads()), case) for case in found])

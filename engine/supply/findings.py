@@ -5,7 +5,7 @@ from engine.supply.model import Supply
 from engine.wording import number
 
 DIRECTIONS = ("forward", "reverse")
-# No DC line feeds a train this far beyond its last substation, for each volt of its supply.
+# No DC line feeds a train further beyond its last substation than this many metres for each volt.
 _REACH_M_V = 5
 _MOST_SHORTFALLS = 3
 

@@ -14,7 +14,7 @@ from engine.supply.model import RAMP, Supply, typical_supply
 from engine.units import JOULES_PER_KWH
 
 MOST_SUBSTATION_SECONDS = 10_000_000
-# A store ends a period within this many joules of its start.
+# A period is repeated until every store ends it within this many joules of where it began.
 _SAME_CHARGE_J = 10.0
 _MOST_PERIODS = 200
 
@@ -30,7 +30,7 @@ class Loads:
     power_w: Floats
 
     def __post_init__(self) -> None:
-        # The kernels check no index.
+        # The kernels check no index, so a bad row must be refused before it reaches them.
         if len({len(c) for c in (self.second, self.track, self.post_m, self.power_w)}) > 1:
             raise InputError("the columns of the loads differ in length")
         if len(self.second) and not (
@@ -62,7 +62,7 @@ class Flow:
 
     @cached_property
     def bought_w(self) -> Floats:
-        """The whole line's, by second, less what is fed back."""
+        """The power that the whole line buys in each second, less what it feeds back."""
         return (self.feeds["bought"] - self.fed_back_w).sum(axis=1)
 
     @property
@@ -82,7 +82,7 @@ class Flow:
 
     @property
     def substation_loss_kwh(self) -> float:
-        """In the sources' resistance, in inverters and in stores."""
+        """The energy that is lost in the sources' resistance, in inverters and in stores."""
         substations, feeds = self.supply.substations, self.feeds
         amperes = feeds["bought"] / [s.no_load_v for s in substations]
         one_way = np.sqrt([s.storage.efficiency if s.storage else 1.0 for s in substations])
@@ -129,7 +129,7 @@ class Circuit:
                 bus["discharge_start"] = storage.discharge_v or substation.no_load_v - ramp / 2
 
     def flow(self, loads: Loads) -> Flow:
-        """One period that repeats, so every store ends it as charged as it began."""
+        """Solve one period that repeats, so every store ends it as charged as it began."""
         count = len(self._capacity)
         if loads.seconds * count > MOST_SUBSTATION_SECONDS:
             raise InputError(

@@ -146,12 +146,12 @@ class Supply(Frozen):
 
     @property
     def no_load_v(self) -> float:
-        """The highest of any substation."""
+        """The highest no-load voltage of any substation."""
         return max(substation.no_load_v for substation in self.substations)
 
     @property
     def limits(self) -> VoltageLimits | None:
-        """None for a nominal voltage that the standard does not list."""
+        """The limits of EN 50163, or None for a nominal voltage that it does not list."""
         return next((v for nominal, v in EN_50163.items() if nominal == self.nominal_v), None)
 
     def with_substation(self, index: int, **values: Any) -> Self:

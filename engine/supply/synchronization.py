@@ -24,7 +24,7 @@ _WARMTH: dict[Aim, float] = {"energy": 3e-4, "peak": 3e-3}
 # Power that is not delivered costs more than it would have, so starving a train is no saving.
 _SHORTFALL_WEIGHT = 2.0
 _OFFSET_MOVES = 0.08
-# Under random dwell so many trains of each direction differ, before the first comes round again.
+# Under random dwell, this many trains each way get dwells of their own, and then these repeat.
 _TRAINS_IN_TURN = 4
 _DRAWS = 48
 _FEWEST_DRAWS = 6
@@ -99,7 +99,7 @@ def synchronize(
 ) -> Iterator[Step]:
     """Sweep the offset, then anneal it and the dwells, none of which moves more than `most_s`.
 
-    The last step's is the result, which is never worse than the service that was given.
+    The last step holds the result, which is never worse than the service that was given.
     """
     rng = np.random.default_rng(seed)
     best = first = _tried(circuit, service.at(service.offset_s or 0), aim)
@@ -160,6 +160,6 @@ def surviving_gain(
     seed: int = 0,
     effort: float = 1.0,
 ) -> Gain:
-    """The gain under random dwell. Both sides meet the same errors."""
+    """The gain under random dwell. Both services meet the same errors, so luck favours neither."""
     old, new = (under_random_dwell(circuit, s, spread_s, seed, effort) for s in (before, after))
     return Gain(kwh=old[0] - new[0], peak_mw=old[1] - new[1])

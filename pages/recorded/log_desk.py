@@ -101,13 +101,13 @@ def _scenario(railway: SavedRailway) -> Scenario:
 
 
 def _keep(logbook: Logbook) -> None:
-    """The review starts in a callback of its own, which sees a copy that this change made."""
+    """Save the logs. Their review starts in a later callback, as saving may copy the railway."""
     current.change(logs=logbook)
     set_props("log-review", {"data": time.time()})
 
 
 def _add(logs: Iterable[Log]) -> None:
-    """Simulated logs never mix with real ones."""
+    """Add logs to the railway's. Real ones replace the examples, which would falsify a review."""
     kept, added = logbook_of(current.railway()).logs, tuple(logs)
     is_real = not all(log.simulated for log in added)
     staying = [log for log in kept if not (log.simulated and is_real)]
@@ -172,7 +172,7 @@ def launch(clicks: int | None, wanted: Any, _: Any) -> None:
     logbook = logbook_of(railway)
     if not logbook.logs:
         raise InputError("Drop some logs first, or try the example.")
-    # The examples set out forward. Of other logs, a direction in doubt is asked.
+    # The examples are known to set out forward. For other logs, the user settles any doubt.
     reverse = False if all(log.simulated for log in logbook.logs) else None
     review = Review(scenario=_scenario(railway), logbook=logbook, reverse=reverse, lenient=True)
     name = f"Recorded runs · {railway.name} · {counted(len(logbook.logs), 'log')}"
@@ -202,7 +202,7 @@ def _log(name: str) -> Log:
 
 
 def _menus(log: Log) -> tuple[Component, bool]:
-    """Its questions and columns, and whether it can be read as they stand."""
+    """The menus for a log's columns, and whether the log can be read with the answers so far."""
     reading = Reading(log.answers)
     fault = readable_traces(log, reading, _ROWS_FOR_MENUS, lenient=True)[1]
     return columns.menus(reading, _MENUS), fault is None
@@ -232,7 +232,7 @@ def details(name: str, _: int, shown: Shown, __: Any) -> Any:
     Input({_MENUS: ALL, "shown": ALL}, "value"),
     _CHOSEN,
     current.STATE,
-    # One answer at a time, or a slow first one would be saved over the second.
+    # The menus are locked meanwhile, or a slow first answer would be saved over the second.
     running=[(Output("log-menus", "style"), {"pointerEvents": "none", "opacity": 0.6}, {})],
     prevent_initial_call=True,
 )

@@ -72,7 +72,7 @@ def misses(bounds: Floats, values: Floats) -> Floats:
 
 
 class Clock:
-    """`bounds` go by window, TIME or SPEED, and LOW or HIGH, in seconds and km/h."""
+    """Times a run at its windows. `bounds[window, TIME or SPEED, LOW or HIGH]` is in s or km/h."""
 
     def __init__(self, scenario: Scenario, courses: Sequence[Course]) -> None:
         if any(b.number != a.number + 1 for a, b in pairwise(courses)):
@@ -94,7 +94,7 @@ class Clock:
     def read(
         self, profiles: Sequence[Profiles], not_before: Floats, first: int = 0
     ) -> tuple[Floats, Floats]:
-        """Values by run, window and TIME or SPEED, and departures by course and run.
+        """Return `values[run, window, TIME or SPEED]` and `departures[course, run]`.
 
         The profiles are those of the courses from `first` on; other windows get NaN. A train
         leaves a stop after its dwell, and not before the time given for that course.

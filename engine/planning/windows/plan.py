@@ -82,7 +82,7 @@ class WindowPlan:
         return missed @ rates * sum(course.energy_scale for course in courses)
 
     def ridden(self, atos: Sequence[Ato]) -> list[AtoRide]:
-        """Rides that keep the windows: the plan's bounds move by what a ride adds to each value."""
+        """Ride the plan. If that misses a window, plan again with room for what a ride adds."""
         bounds, plan = self._clock.bounds, self._best
         margin = np.minimum(np.diff(bounds) / 2, _RIDE_MARGIN) * (1, -1)
         for _ in range(_MOST_RIDES):

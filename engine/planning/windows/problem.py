@@ -14,7 +14,8 @@ from engine.units import KMH_PER_M_S
 
 # The solver aims this far inside a bound or the deadline, in seconds or km/h, and may use that up.
 _MARGIN = 1e-3
-# As multiples of the flat-out work, for the whole time or the squared top speed.
+# The penalty for missing a gate starts at the first and may grow to the second. Both are multiples
+# of the flat-out work, for a miss by the whole flat-out time or by the squared top speed.
 _FIRST_PENALTY, _MOST_PENALTY = 10.0, 1e6
 
 
@@ -107,7 +108,7 @@ class Problem:
     def solve(self, bounds: Floats, deadlines: Sequence[float]) -> Outcome | None:
         """The optimum, or None where the bounds and the deadlines cannot all be kept."""
         solutions, departures = [], self._scheduled(bounds)
-        # No wait needs to be longer than flat-out's would be after no wait before it.
+        # Flat-out without waiting is the earliest run, so no wait need be longer than it is early.
         flat_out = self._profiles(course.flat_out for course in self.courses)
         soonest = self.clock.read(flat_out, departures)[0][0]
         early, late = (bounds[:, TIME].T - soonest[:, TIME]).tolist()

@@ -40,7 +40,7 @@ def _only(bounds: Floats, kept: Sequence[Bound]) -> Floats:
 def _remedy(
     problem: Problem, bounds: Floats, deadlines: Sequence[float], bound: Bound
 ) -> _Remedy | None:
-    """Bisect in tenths, from the bound to where the optimum lies without it."""
+    """Find the nearest bound that can be kept, to a tenth, by bisecting toward the free optimum."""
     trial = bounds.copy()
     trial[bound] = NO_BOUNDS
     free = problem.solve(trial, deadlines)

@@ -33,7 +33,7 @@ def window_records(result: Result) -> list[dict[str, Any]]:
 
 
 def window_rows(result: Result) -> list[list[str]]:
-    """The same in words, under `HEADINGS`."""
+    """Each window and how the run met it, in words, as a row under `HEADINGS`."""
     scenario, rows = result.scenario, []
     stations = {round(s.post_m, 3): s.name for s in scenario.line.stops(scenario.reverse)}
     for row, (window, passing) in enumerate(_passed(result), start=1):

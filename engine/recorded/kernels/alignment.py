@@ -22,7 +22,7 @@ _HALT = 2.5
 _FIRST_SKIPPED, _NEXT_SKIPPED = 3.5, 0.7
 _TURN_AT_TERMINUS, _TURN = 0.5, 3.5
 _START_AT_TERMINUS = 2.0
-# How well a log measures a run.
+# A log measures the length of a run to about this share.
 _SHARE = 0.006
 # Past this share of its length, and three times the doubt, a run is not the segment.
 _WORST_SHARE, _WORST_M = 0.08, 30.0

@@ -20,7 +20,7 @@ import numpy as np
 
 from benchmarks.timing import Rows
 from engine import Scenario, load_line, load_train
-from engine.formats.journey import read_journey
+from engine.formats.documents.journey import read_journey
 from engine.formats.reading import Reading
 from engine.model.window import Window
 from engine.physics.course import Course, courses_of

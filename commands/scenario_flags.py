@@ -82,7 +82,7 @@ def _journey(args: argparse.Namespace, line: Line) -> dict[str, Any]:
     if not args.journey:
         return {}
     # Imported late: they bring the readers.
-    from engine.formats.journey import read_journey
+    from engine.formats.documents.journey import read_journey
     from engine.formats.text import read_bytes
 
     reading = Reading()

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from engine.errors import InputError, located
 from engine.formats import native
-from engine.formats.reading import Reading
+from engine.formats.reading import Progress, Reading
 from engine.model.generic_trains import GENERIC_TRAINS
 from engine.model.line import Line
 from engine.model.train import Train
@@ -52,9 +52,7 @@ def _bundled(name: str) -> Line | Train:
 
 
 def read(
-    sources: Sequence[Source],
-    reading: Reading,
-    progress: Callable[[float, str], object] | None = None,
+    sources: Sequence[Source], reading: Reading, progress: Progress | None = None
 ) -> Line | Train:
     """One line or train from its files. `reading` keeps what was understood and assumed."""
     first, is_alone = sources[0], len(sources) == 1

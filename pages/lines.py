@@ -11,7 +11,8 @@ from components.charts.base import graph
 from components.layout import Component, card, download_button, heading, hint, link_button
 from components.railway_parts import facts, shelf
 from components.result_parts import provenance_table
-from engine.formats import datasheet, templates
+from engine import templates
+from engine.formats import datasheet
 from engine.planning.tables import marked_values
 from pages import overview
 from pages.shared import current, exports, notes

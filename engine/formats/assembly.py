@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 
+from engine.errors import causes
 from engine.formats.cells import Checker, DraftError
-from engine.formats.draft import Draft
-from engine.formats.overlaps import without_overlaps
+from engine.formats.draft import TIMES, TRIPS, TRIPS_BACK, Draft
 from engine.formats.reading import Reading
 from engine.formats.summary import doubts
 from engine.formats.tables.columns import name_key
 from engine.formats.tables.layouts import STRETCHES
+from engine.formats.tables.notations import clock, is_time
 from engine.formats.tables.table import Row
-from engine.formats.timetable_assembly import timetable_of
 from engine.model.line import (
     SHORTEST_SEGMENT_M,
     Curve,
@@ -22,7 +22,9 @@ from engine.model.line import (
     Line,
     SpeedLimit,
     Station,
+    Stretch,
 )
+from engine.model.timetable import Band, Timetable, Timings
 from engine.model.train import TractionPoint, Train, TunnelDrag
 
 _GAP_M = 0.5
@@ -133,6 +135,52 @@ def _segments(check: Checker) -> Row:
     return track
 
 
+def without_overlaps(
+    check: Checker, reading: Reading, table: str, rows: dict[int, Stretch]
+) -> list[Stretch]:
+    kept = dict(rows)
+    ordered = sorted(
+        (i for i, row in rows.items() if row.start_m != row.end_m), key=lambda i: rows[i].span
+    )
+    if all(rows[a].span[1] <= rows[b].span[0] + 1e-6 for a, b in pairwise(ordered)):
+        return list(kept.values())
+    # Rare, so the plain way will do: each row cuts itself out of those that it overrules.
+    pieces: list[tuple[int, Stretch]] = []
+    for index in ordered:
+        mine = [rows[index]]
+        for place in range(len(pieces) - 1, -1, -1):
+            other, piece = pieces[place]
+            if piece.span[1] <= rows[index].span[0] + 1e-6 or piece.span[0] >= rows[index].span[1]:
+                continue
+            if _overrules(check, reading, table, index, other, rows):
+                pieces[place : place + 1] = [(other, rest) for rest in _outside(piece, rows[index])]
+            else:
+                mine = [rest for part in mine for rest in _outside(part, piece)]
+        pieces += [(index, part) for part in mine]
+    return sorted((piece for _, piece in pieces), key=lambda piece: piece.span)
+
+
+def _overrules(
+    check: Checker, reading: Reading, table: str, index: int, other: int, rows: dict[int, Stretch]
+) -> bool:
+    values = [rows[i].model_dump(exclude={"start_m", "end_m", "mark"}) for i in (index, other)]
+    places = " and ".join(check.place(table, i) for i in sorted((index, other)))
+    if values[0] == values[1]:
+        reading.notices.append(f"{places} overlap with the same value, and count once.")
+        return False
+    options = {"earlier": "the earlier row", "later": "the later row"}
+    question = f"{places} overlap with different values. Which row holds where rows overlap?"
+    return (reading.ask(f"{table}.overlap", question, options) == "later") == (index > other)
+
+
+def _outside(row: Stretch, other: Stretch) -> list[Stretch]:
+    (start, end), (low, high) = row.span, other.span
+    rests = [(a, b) for a, b in ((start, min(end, low)), (max(start, high), end)) if b > a]
+    return [
+        row if rest == row.span else row.changed(start_m=rest[0], end_m=rest[1]) for rest in rests
+    ]
+
+
 def _posts(check: Checker, reading: Reading) -> Row:
     stations = _models(check, Station, "stations")
     listed = list(stations.items())
@@ -159,6 +207,71 @@ def _posts(check: Checker, reading: Reading) -> Row:
             "Where a gradient's posts descend, it was read as climbing from its start to its end."
         )
     return track
+
+
+def _timings(check: Checker, rows: dict[int, Row], way: str, trips: float | None) -> Timings | None:
+    """In the order of the rows. The last row's dwell would be at the terminus."""
+    values: Row = {"trips_a_day": trips}
+    for name, indices in (("running", list(rows)), ("dwell", list(rows)[:-1])):
+        field = f"{name}{way}_s"
+        values[f"{name}_s"] = [rows[index][field] for index in indices if field in rows[index]]
+        for index in indices if values[f"{name}_s"] else ():
+            if field not in rows[index]:
+                check.fault("timetable", index, field, "is empty; fill it in, or empty the column")
+    if values["dwell_s"] and not values["running_s"]:
+        check.fault("timetable", next(iter(rows)), f"running{way}_s", "is needed beside the dwells")
+    if check.faults or not values["running_s"]:
+        return None
+    try:
+        return Timings(**values)
+    except ValidationError as error:
+        for (key, *at), cause in causes(error):
+            if at:
+                field = str(key).replace("_s", f"{way}_s")
+                check.fault("timetable", list(rows)[int(at[0])], field, cause)
+            elif key == "trips_a_day":
+                check.fault("service", None, None, f"{TRIPS} {cause}")
+        return None
+
+
+def _band(check: Checker, index: int, row: Row) -> Band | None:
+    for field in ("start_s", "end_s"):
+        time = clock(row[field], "") if is_time(row[field]) else None
+        if not time:
+            check.fault("headways", index, field, "should be a time of day, such as 6:30")
+            return None
+        row[field] = float(time.value())
+    band: Band | None = check.model(Band, "headways", index, row)
+    return band
+
+
+def timetable_of(check: Checker, segments: int) -> Timetable | None:
+    """None where no time is given."""
+    rows = dict(check.rows("timetable"))
+    service = {row["input"]: (index, row) for index, row in check.rows("service")}
+    trips = [
+        service[name][1].get("value") if name in service else None for name in (TRIPS, TRIPS_BACK)
+    ]
+    bands = [_band(check, index, row) for index, row in check.rows("headways")]
+    if not any(field.endswith("_s") for row in rows.values() for field in row):
+        if (bands or any(trips)) and not check.faults:
+            check.fault("timetable", None, None, "trips and headways need running times too")
+        return None
+    if len(rows) != segments and not check.faults:
+        cause = f"has {len(rows)} rows for the line's {segments} segments; give each segment one"
+        check.fault("timetable", None, None, cause)
+    forward, back = _timings(check, rows, "", trips[0]), _timings(check, rows, "_back", trips[1])
+    if not forward and not check.faults:
+        check.fault("timetable", next(iter(rows)), "running_s", "is needed beside the way back")
+    if check.faults or not forward:
+        return None
+    if not back and trips[1] is not None:
+        back = _timings(check, rows, "", trips[1])
+    index, about = service.get(TIMES, (0, {}))
+    values: Row = {name: about[name] for name in ("mark", "note") if name in about}
+    values |= {"forward": forward, "reverse": back and back.mirrored(), "headways": bands}
+    timetable: Timetable | None = check.model(Timetable, "service", index, values)
+    return timetable
 
 
 def _coverage(line: Line) -> Iterator[str]:

@@ -9,12 +9,19 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from engine.errors import InputError, located
-from engine.formats import datasheet, foreign, gtfs, native, railtoolkit, ttobench, ttobench_writer
+from engine.formats import datasheet, gtfs, native
 from engine.formats.assembly import assemble
-from engine.formats.documents import parse_json, parse_yaml
+from engine.formats.documents import (
+    foreign,
+    parse_json,
+    parse_yaml,
+    railtoolkit,
+    ttobench,
+    ttobench_writer,
+)
 from engine.formats.draft import Draft, draft_of
 from engine.formats.line_tables.sorting import speaks_of_track
-from engine.formats.reading import Reading
+from engine.formats.reading import Progress, Reading
 from engine.formats.tables.layouts import TRAIN_LAYOUTS
 from engine.formats.tables.sheets import Sheet, text_sheet, workbook_sheets
 from engine.formats.text import check_size, decode, read_bytes
@@ -83,9 +90,7 @@ DOCUMENTS: list[tuple[Callable[[Document], bool], Callable[..., Line | Train]]] 
 ]
 
 
-def _opened(
-    file: File, reading: Reading, progress: gtfs.Progress | None
-) -> Line | Train | list[Sheet]:
+def _opened(file: File, reading: Reading, progress: Progress | None) -> Line | Train | list[Sheet]:
     """By content, not by name."""
     feed = file.source if isinstance(file.source, Path) else io.BytesIO(file.source)
     if gtfs.is_feed(feed):
@@ -108,7 +113,7 @@ def _opened(
 
 
 def _opened_among_others(
-    file: File, reading: Reading, progress: gtfs.Progress | None
+    file: File, reading: Reading, progress: Progress | None
 ) -> Line | Train | list[Sheet]:
     """All that is said of it names the file."""
     said = [(texts, len(texts)) for texts in (reading.understood, reading.notices)]
@@ -146,7 +151,7 @@ def parse_all(
     given: Sequence[File],
     reading: Reading,
     base: Line | None = None,
-    progress: gtfs.Progress | None = None,
+    progress: Progress | None = None,
 ) -> Line | Train | Draft:
     """Files of one line, or of one train. Tables give a draft, whose cells are still to be checked.
 
@@ -192,7 +197,7 @@ def name_for(draft: Draft, given: Sequence[File]) -> str:
 
 
 def read_all(
-    given: Sequence[File], reading: Reading, progress: gtfs.Progress | None = None
+    given: Sequence[File], reading: Reading, progress: Progress | None = None
 ) -> Line | Train:
     found = parse_all(given, reading, progress=progress)
     return assemble(found, name_for(found, given), reading) if isinstance(found, dict) else found

@@ -1,13 +1,13 @@
 """The conversation about some files: what was understood, passed over, or has to be asked."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Any
 
 from engine.errors import InputError
 
-if TYPE_CHECKING:
-    from engine.formats.tables.survey import Table
+# A callback that is given the share of a large file that has been read, and a text to show.
+Progress = Callable[[float, str], object]
 
 _MOST_LISTED = 12
 _LONGEST_REST = 1000
@@ -36,13 +36,17 @@ class AmbiguousError(InputError):
 
 @dataclass
 class Reading:
-    """`tables` are those that were looked at, and `heard` the keys of answers that mattered."""
+    """The user's answers, and all that the readers have to tell or ask.
+
+    Each `tables.survey.Table` adds itself to `tables`, so that a page can show its columns.
+    `heard` has the keys of the answers that were used.
+    """
 
     answers: Mapping[str, str] = field(default_factory=dict)
     understood: list[str] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     asked: list[Question] = field(default_factory=list)
-    tables: list["Table"] = field(default_factory=list)
+    tables: list[Any] = field(default_factory=list)
     heard: set[str] = field(default_factory=set)
     defaults: dict[str, str] = field(default_factory=dict)
 

@@ -9,11 +9,17 @@ def _into(new: str, old: str, names: str) -> dict[str, str]:
 MODULES = {
     "drivable": "driving",
     "drivable.run": "driving.ride",
+    "formats.gtfs.choices": "formats.gtfs.line",
+    "formats.line_tables.blocks": "formats.line_tables.sorting",
+    "formats.overlaps": "formats.assembly",
+    "formats.templates": "templates",
+    "formats.timetable_assembly": "formats.assembly",
     "optimal": "solver.optimal",
     "physics.rooms": "solver.kernels.constraints",
     "recorded.today": "recorded.segments",
     "settings": "model.settings",
     "timetable": "planning.schedule",
+    **_into("formats.documents", "formats", "foreign journey railtoolkit ttobench ttobench_writer"),
     **_into("planning", "", "optimization scoring tables windows"),
     **_into("search", "", "heuristic history methods objectives progress published strategies"),
     **_into("search.optimizers", "search", "base bee_colony big_bang binary_ga differential"),
@@ -25,6 +31,7 @@ MODULES = {
 # By old module, old name: new name, after `module:` where it lies in another module.
 NAMES = {
     "drivable.run": {"Run": "AtoRide"},
+    "formats.gtfs.feed": {"opened": "formats.gtfs:opened"},
     "formats.gtfs.trips": {"Trip": "FeedTrip"},
     "heuristic": {"Trip": "Encoding"},
     "operation.traffic": {"Service": "Convoy"},

@@ -8,9 +8,9 @@ import dash_mantine_components as dmc
 
 from components.controls import editable
 from components.layout import Component, card
-from engine import Line, Train
+from engine import Line, Train, templates
 from engine.errors import located
-from engine.formats import files, templates
+from engine.formats import files
 from engine.formats.draft import PROPERTY_TABLES, SERVICE_ROWS, Draft, draft_of
 from engine.formats.reading import Reading
 from engine.formats.tables.layouts import LAYOUTS, TRACK_LAYOUTS, TRAIN_LAYOUTS

@@ -10,7 +10,7 @@ from components.controls.grids import grid_height
 from components.layout import Component, card, hint, notices, plain_table, problem
 from engine import InputError, Scenario
 from engine.errors import located
-from engine.formats import journey
+from engine.formats.documents import journey
 from engine.formats.reading import Reading
 from engine.formats.text import LARGEST_FILE_BYTES
 from engine.planning.windows import sheet, table

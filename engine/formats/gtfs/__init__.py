@@ -1,16 +1,18 @@
 """One route of a GTFS feed, as a line with its timetable."""
 
+import os
 import zipfile
-from collections.abc import Callable
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Any
 
-from engine.formats.reading import Reading
+from engine.errors import InputError
+from engine.formats.reading import Progress, Reading
 from engine.model.line import Line
 
 Source = Path | IO[bytes]
-# Hears the share of a large table that has been read, and what to show beside it.
-Progress = Callable[[float, str], object]
 
 LARGEST_FEED_BYTES = 500 * 2**20
 
@@ -29,10 +31,23 @@ def is_feed(source: Source) -> bool:
             source.seek(0)
 
 
+@contextmanager
+def opened(source: Source, reading: Reading, progress: Progress | None) -> Iterator[Any]:
+    # This is imported late because it loads pandas, and most runs never read a feed.
+    from engine.formats.gtfs.feed import Feed
+
+    size = source.stat().st_size if isinstance(source, Path) else source.seek(0, os.SEEK_END)
+    if size > LARGEST_FEED_BYTES:
+        raise InputError(f"is larger than the limit of {LARGEST_FEED_BYTES // 2**20} MB for a feed")
+    try:
+        with zipfile.ZipFile(source) as package:
+            yield Feed(package, reading, progress)
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
+        raise InputError("is a damaged zip file; download or pack it again") from None
+
+
 def read(source: Source, name: str, reading: Reading, progress: Progress | None = None) -> Line:
-    """`name` serves where the feed gives the route none."""
-    # Imported late, with pandas: most runs never read a feed.
-    from engine.formats.gtfs.feed import opened
+    """`name` is used where the feed gives the route none."""
     from engine.formats.gtfs.line import line_of
 
     with opened(source, reading, progress) as feed:

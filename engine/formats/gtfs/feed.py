@@ -3,20 +3,17 @@
 import codecs
 import csv
 import io
-import os
 import zipfile
-import zlib
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path, PurePosixPath
+from contextlib import suppress
+from pathlib import PurePosixPath
 from typing import IO, Any
 
 import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, located
-from engine.formats.gtfs import LARGEST_FEED_BYTES, Progress, Source
-from engine.formats.reading import Reading
+from engine.formats.reading import Progress, Reading
 from engine.formats.text import CODE_PAGES, decode
 from engine.physics.records import Floats
 
@@ -27,7 +24,6 @@ _NEEDED = ("routes.txt", "trips.txt", "stop_times.txt", "stops.txt")
 _CHUNK_ROWS = 100_000
 _HEADING_BYTES = 10_000
 _LONGEST_ROW_BYTES = 2**20
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError)
 
 
 class _Watched(io.RawIOBase):
@@ -187,18 +183,6 @@ class Feed:
                     yield chunk
             except pd.errors.ParserError:
                 raise InputError("has a quotation mark that is never closed") from None
-
-
-@contextmanager
-def opened(source: Source, reading: Reading, progress: Progress | None) -> Iterator[Feed]:
-    size = source.stat().st_size if isinstance(source, Path) else source.seek(0, os.SEEK_END)
-    if size > LARGEST_FEED_BYTES:
-        raise InputError(f"is larger than the limit of {LARGEST_FEED_BYTES // 2**20} MB for a feed")
-    try:
-        with zipfile.ZipFile(source) as package:
-            yield Feed(package, reading, progress)
-    except _DAMAGE:
-        raise InputError("is a damaged zip file; download or pack it again") from None
 
 
 def refuse(column: pd.Series, wrong: Any, cause: str) -> None:

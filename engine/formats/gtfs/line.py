@@ -1,12 +1,13 @@
-"""Put a route's stops, lengths and times together. Direction 0 is the line's forward direction."""
+"""Choose a route and its days, and make it a line. Direction 0 is the line's forward direction."""
 
+import re
 from statistics import median_low
 
 import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, located
-from engine.formats.gtfs import choices, patterns, times
+from engine.formats.gtfs import patterns, times
 from engine.formats.gtfs.distances import measured
 from engine.formats.gtfs.feed import Feed
 from engine.formats.gtfs.trips import FeedTrip, trips_of
@@ -21,6 +22,62 @@ _NOT_IN_GTFS = {
     "gradients": Provenance(note="GTFS has no gradients: the track is taken as level."),
 }
 _OTHER = {"0": "1", "1": "0"}
+# Tram, metro, rail, cable tram, funicular and monorail, then the extended types that run on rails.
+_RAIL = re.compile(r"[01257]|12|[13-69]\d\d|1400")
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_MOST_NAMED = 12
+
+
+def _chosen(reading: Reading, key: str, options: dict[str, str], where: str) -> str:
+    """The only option needs no answer, but an answer that names none is never passed over."""
+    only = next(iter(options)) if len(options) == 1 else None
+    given = reading.answer(key) or only
+    wrong = f"There is no {key} {given[:40]!r}. " if given and given not in options else ""
+    named = [f"{name} ({label})" for name, label in options.items()]
+    more = f"; and {len(named) - _MOST_NAMED} more" if len(named) > _MOST_NAMED else ""
+    listed = f" {where} has {'; '.join(named[:_MOST_NAMED])}{more}."
+    # A page shows the labels in its menu, so only a question that is still open lists them.
+    text = f"{wrong}Which {key} is meant?{'' if given in options else listed}"
+    return reading.ask(key, text, options, only)
+
+
+def route_of(feed: Feed, reading: Reading) -> pd.Series:
+    names = ["route_short_name", "route_long_name"]
+    routes = feed.table("routes.txt", ["route_id"], [*names, "route_type", "agency_id"])
+    if routes.empty:
+        raise InputError("routes.txt: lists no route")
+    routes = routes.drop_duplicates("route_id").set_index("route_id")
+    on_rails = routes["route_type"].map(lambda kind: bool(_RAIL.fullmatch(kind)))
+    # A city's few lines would be lost among its buses.
+    offered = on_rails | (routes.index == reading.answer("route")) | (not on_rails.any())
+    labels = {
+        key: ": ".join(filter(None, parts)) or key
+        for key, *parts in routes.loc[offered, names].itertuples()
+    }
+    chosen = _chosen(reading, "route", labels, "The feed")
+    if not on_rails[chosen] and routes["route_type"][chosen]:
+        reading.notices.append(f"The feed says that route {chosen} does not run on rails.")
+    return routes.loc[chosen]
+
+
+def _days(row: pd.Series) -> str:
+    runs = "".join("1" if row[day] == "1" else "0" for day in _DAYS)
+    days = {"1111111": "every day", "1111100": "Monday to Friday"}.get(runs) or ", ".join(
+        day.title() for day in _DAYS if row[day] == "1"
+    )
+    start, end = (re.sub(r"(\d{4})(\d\d)", r"\1-\2-", row[c]) for c in ("start_date", "end_date"))
+    return f"{days}, {start} to {end}" if days and start and end else days
+
+
+def service_of(feed: Feed, trips: pd.DataFrame, reading: Reading) -> tuple[str, str]:
+    """The service's id and its days. The one with most trips is offered first."""
+    services = trips["service_id"].value_counts().index
+    columns = [*_DAYS, "start_date", "end_date"]
+    calendar = feed.table("calendar.txt", (), columns, service_id=set(services))
+    days = {row["service_id"]: _days(row) for _, row in calendar.iterrows()}
+    labels = {service: days.get(service) or "on listed dates" for service in services}
+    chosen = _chosen(reading, "service", labels, "The route")
+    return chosen, labels[chosen]
 
 
 def _full_trips(
@@ -84,12 +141,12 @@ def _credit(feed: Feed, route: pd.Series, fallback: str) -> dict[str, str]:
 
 def line_of(feed: Feed, name: str, reading: Reading) -> Line:
     reading.understood.append("Format: GTFS")
-    route = choices.route_of(feed, reading)
+    route = route_of(feed, reading)
     columns = ("trip_id", "service_id"), ("direction_id", "shape_id")
     listed = feed.table("trips.txt", *columns, route_id={str(route.name)})
     if listed.empty:
         raise InputError(f"trips.txt: route {route.name} has no trips")
-    service, days = choices.service_of(feed, listed, reading)
+    service, days = service_of(feed, listed, reading)
     trips = trips_of(feed, listed[listed["service_id"] == service], reading)
     if any(len(trip.stops) > MOST_STATIONS for trip in trips):
         raise InputError(f"route {route.name} is past the limit of {MOST_STATIONS} stations")

@@ -1,7 +1,7 @@
 import pytest
 
-from engine.formats import railtoolkit, ttobench
-from engine.formats.foreign import what_it_seems
+from engine.formats.documents import railtoolkit, ttobench
+from engine.formats.documents.foreign import what_it_seems
 
 
 @pytest.mark.parametrize(

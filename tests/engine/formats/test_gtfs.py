@@ -361,6 +361,6 @@ def test_chunks_join_up_and_report_progress(monkeypatch):
     "limit", ["LARGEST_FEED_BYTES", "LARGEST_UNPACKED_BYTES", "MOST_KEPT_ROWS"]
 )
 def test_a_feed_past_a_limit_is_refused(limit, monkeypatch):
-    monkeypatch.setattr(feed_tables, limit, 10)
+    monkeypatch.setattr(gtfs if limit == "LARGEST_FEED_BYTES" else feed_tables, limit, 10)
     with pytest.raises(InputError, match="the limit of"):
         Feed().read()

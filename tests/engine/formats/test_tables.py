@@ -8,8 +8,8 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from engine import InputError, Scenario, load_line, load_train, optimize
-from engine.formats import files, templates
+from engine import InputError, Scenario, load_line, load_train, optimize, templates
+from engine.formats import files
 from engine.formats.reading import AmbiguousError, Reading
 from tests.support import DATA, TTOBENCH, needs_data
 from tests.workbooks import workbook

@@ -8,7 +8,7 @@ from pytest import approx
 
 from engine import InputError, Scenario, optimize
 from engine.errors import CannotRunError
-from engine.formats.journey import read_journey
+from engine.formats.documents.journey import read_journey
 from engine.formats.reading import Reading
 from tests.support import DATA, TTOBENCH, assert_referee_agrees, line, needs_data, train, ttobench
 

@@ -11,7 +11,13 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.formats.documents import readable_json
-from engine.formats.ttobench import AUTHOR, BEFORE_STOPS, NEXT_TO_NOTHING, TABLES, TRAIN_FIELDS
+from engine.formats.documents.ttobench import (
+    AUTHOR,
+    BEFORE_STOPS,
+    NEXT_TO_NOTHING,
+    TABLES,
+    TRAIN_FIELDS,
+)
 from engine.model.line import Line, Stretch
 from engine.model.train import Train
 from engine.units import KMH_PER_M_S

@@ -1,4 +1,4 @@
-"""JSON and YAML text, as plain dictionaries, lists and scalars."""
+"""Parse and write JSON and YAML. The modules beside this read other programs' documents."""
 
 import json
 from collections.abc import Iterator

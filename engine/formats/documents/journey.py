@@ -4,9 +4,9 @@ from typing import Any
 
 from engine.errors import InputError, located
 from engine.formats.documents import parse_json
+from engine.formats.documents.ttobench import LENGTH, SPEED
 from engine.formats.reading import Reading
 from engine.formats.text import check_size, decode
-from engine.formats.ttobench import LENGTH, SPEED
 from engine.model.line import Line
 from engine.model.window import MOST_WINDOWS, Window
 

@@ -6,6 +6,7 @@ A cell that is no number stays as its text, so that nothing is lost while the us
 from itertools import pairwise
 from typing import Any
 
+from engine.formats.clock import clock_text
 from engine.formats.tables.columns import Column, Layout
 from engine.formats.tables.layouts import LAYOUTS, REVERSE_OFFSET, TRACK_LAYOUTS
 from engine.formats.tables.table import Row
@@ -58,12 +59,6 @@ def _properties(item: Line | Train) -> list[Row]:
     return rows
 
 
-def _clock(time_s: float) -> str:
-    minutes, seconds = divmod(time_s, 60)
-    text = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    return text.removesuffix(".000").removesuffix(":00")
-
-
 def _timetable(line: Line) -> Draft:
     timetable = line.timetable
     if not timetable:
@@ -77,7 +72,7 @@ def _timetable(line: Line) -> Draft:
     return {
         "timetable": rows,
         "headways": [
-            {"start_s": _clock(b.start_s), "end_s": _clock(b.end_s), "headway_s": b.headway_s}
+            dict(b) | {"start_s": clock_text(b.start_s), "end_s": clock_text(b.end_s)}
             for b in timetable.headways
         ],
         "service": [

@@ -36,6 +36,7 @@ NAMES = {
     "heuristic": {"Trip": "Encoding"},
     "operation.traffic": {"Service": "Convoy"},
     "recorded.model": {"Run": "RecordedRun"},
+    "recorded.reading.times": {"STAMP": "formats.clock:STAMP"},
     "recorded.today": {
         "Habit": "RecordedSegment",
         "all_habits": "all_recorded_segments",

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, located
+from engine.formats.clock import SERVICE_TIME, seconds_in
 from engine.formats.reading import Progress, Reading
 from engine.formats.text import CODE_PAGES, decode
 from engine.physics.records import Floats
@@ -203,7 +204,6 @@ def numbers(column: pd.Series, blank: bool = False) -> Floats:
 def seconds(column: pd.Series, blank: bool = False) -> Floats:
     """Since the midnight that starts the day of service, so that 25:10:00 follows 23:50:00."""
     codes, distinct = pd.factorize(column)
-    parts = pd.Series(distinct, dtype=object).str.extract(r"^(\d{1,3}):([0-5]?\d)(?::([0-5]?\d))?$")
-    values = (parts.astype(float).fillna({2: 0}).to_numpy() @ [3600.0, 60.0, 1.0])[codes]
+    values = np.array([seconds_in(text, SERVICE_TIME) for text in distinct], float)[codes]
     refuse(column, np.isnan(values) & ((column != "") | (not blank)), "should be like 25:10:00")
     return values

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, located
+from engine.formats.clock import DAY_S
 from engine.formats.gtfs.feed import Feed, numbers, refuse, seconds
 from engine.formats.reading import Reading
 from engine.formats.tables.sheets import tidy
 from engine.physics.records import Floats
 
-_DAY_S = 86_400
 _MOST_DEPARTURES = 20_000
 
 
@@ -101,7 +101,7 @@ def _clock(arrivals: Floats, departures: Floats) -> Floats:
     times = np.column_stack((arrivals, departures))
     times = np.where(np.isnan(times), times[:, ::-1], times).ravel()
     known = ~np.isnan(times)
-    times[known] += _DAY_S * np.cumsum(np.diff(times[known], prepend=0) < -_DAY_S / 2)
+    times[known] += DAY_S * np.cumsum(np.diff(times[known], prepend=0) < -DAY_S / 2)
     return times.reshape(-1, 2).T
 
 

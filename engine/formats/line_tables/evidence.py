@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from itertools import groupby, pairwise, permutations
 
+from engine.formats.clock import DAY_S
 from engine.formats.line_tables import vocabulary as words
 from engine.formats.line_tables.positions import find_positions, seems_cumulative
 from engine.formats.line_tables.vocabulary import MEANING, MEANINGS
@@ -28,7 +29,6 @@ _NO = {"0", "n", "no", "false", "thetruthvaluefalse", "nein", "non", "hayir", "å
 LABELLED_STOP = re.compile(r"\bstation\b\s*(?:[;:]\s*([^;]*)|$)", re.IGNORECASE)
 _BY_TITLE = {SPEED_LIMITS: words.LIMIT, GRADIENTS: words.GRADIENT, CURVES: words.RADIUS}
 _MOST_GROUPS = 12
-DAY_S = 86_400
 _ALL = "all"
 
 

@@ -4,8 +4,8 @@ import re
 from itertools import pairwise
 
 from engine.errors import InputError
+from engine.formats.clock import DAY_S
 from engine.formats.line_tables import vocabulary as words
-from engine.formats.line_tables.evidence import DAY_S
 from engine.formats.line_tables.placing import INDEX, fault, number
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import has_word, name_key

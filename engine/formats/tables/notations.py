@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 
+from engine.formats.clock import TIME_OF_DAY, WORDED_DURATION, seconds_in
 from engine.formats.tables.numbers import Written, exactly, unit_key, written
 
 
@@ -26,10 +27,6 @@ _STRAIGHT = _keys("inf|infinity|straight|tangent|∞|gerade|alignement|recta|ret
 _RATIO = re.compile(r"(\D*?)([+−-]?) ?1 ?(?:in|:|/|zu|sur|en) ?([+−-]?[\d.,]+|∞)(\D*)", re.I)
 _WORDED = re.compile(r"([^\d+−-]*)([+−-]?[\d.,]+ ?[%‰]?)(\D*)")
 _TWO_PARTS = re.compile(r"\d+:\d\d")
-_MINUTES = re.compile(r"(\d+) ?(?:min|m|'|′) ?(\d\d?) ?(?:sec|s|\"|''|″)?", re.I)
-_TIME_OF_DAY = re.compile(
-    r"(?:\d{4}-\d\d-\d\d[ T])?(\d\d?)[:h](\d\d)(?::(\d\d(?:\.\d+)?))?(½?) ?(?:([ap])\.?m\.?)?", re.I
-)
 
 
 def sense_of(word: str) -> int | None:
@@ -45,7 +42,9 @@ def is_ratio(cell: str | float | None) -> bool:
 
 
 def is_time(cell: str | float | None) -> bool:
-    return isinstance(cell, str) and bool(_TIME_OF_DAY.fullmatch(cell) or _MINUTES.fullmatch(cell))
+    return isinstance(cell, str) and bool(
+        TIME_OF_DAY.fullmatch(cell) or WORDED_DURATION.fullmatch(cell)
+    )
 
 
 def _signed(number: Written | None, *words: str) -> Written | None:
@@ -104,17 +103,14 @@ def duration(cell: str | float, unit: str) -> Written | None:
     """1:50 is minutes and seconds, unless the column is in hours."""
     if not isinstance(cell, str):
         return written(cell)
-    if parts := _MINUTES.fullmatch(cell):
-        return exactly(Decimal(60 * int(parts[1]) + int(parts[2])), "s")
+    if (seconds := seconds_in(cell, WORDED_DURATION)) is not None:
+        return exactly(seconds, "s")
     in_hours = unit in ("h", "hours", "std", "h:mm", "hh:mm") and _TWO_PARTS.fullmatch(cell)
     return written(f"{cell}:00" if in_hours else cell)
 
 
 def clock(cell: str | float, unit: str) -> Written | None:
     """Seconds from midnight. 8:05 is hours and minutes, unless the column is in smaller units."""
-    parts = _TIME_OF_DAY.fullmatch(cell) if isinstance(cell, str) else None
-    if not parts or (_TWO_PARTS.fullmatch(parts[0]) and unit in ("s", "min", "m:ss", "mm:ss")):
-        return written(cell)
-    hours = int(parts[1]) % 12 + 12 * (parts[5] in "pP") if parts[5] else int(parts[1])
-    seconds = Decimal(parts[3] or 0) + 30 * bool(parts[4])
-    return exactly(3600 * hours + 60 * int(parts[2]) + seconds, "s")
+    is_duration = _TWO_PARTS.fullmatch(str(cell)) and unit in ("s", "min", "m:ss", "mm:ss")
+    seconds = None if is_duration else seconds_in(str(cell), TIME_OF_DAY)
+    return written(cell) if seconds is None else exactly(seconds, "s")

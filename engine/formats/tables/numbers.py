@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 
+from engine.formats.clock import DURATION, seconds_in
+
 Units = dict[str, float]
 
 _POST = re.compile(r"(-?)(?:[a-z]{0,2}k|km|pk)? ?(\d+) ?\+ ?(\d{1,3})(?:[.,](\d+))?", re.IGNORECASE)
 _NUMBER = re.compile(r"([+-]?) ?([\d.,' ]*\d[.,]?)(e[+-]?\d{1,3})? ?(\D*)", re.IGNORECASE)
-_CLOCK = re.compile(r"(?:(\d{1,2}):)?(\d{1,3}):([0-5]\d(?:[.,]\d+)?)")
 _MILEAGE = re.compile(
     r"(\d{1,4}) ?(?:m|mi|miles?)[ .,]*(\d{1,4}(?:\.\d+)?) ?(?:(c|chs?|chains?)|y|yds?|yards?)\.?",
     re.IGNORECASE,
@@ -75,8 +76,7 @@ def written(cell: str | float) -> Written | None:
     if mileage := _MILEAGE.fullmatch(text):
         yards = 1760 * int(mileage[1]) + Decimal(mileage[2]) * (22 if mileage[3] else 1)
         return exactly(yards * Decimal("0.9144"), "m")
-    if time := _CLOCK.fullmatch(text):
-        seconds = 3600 * int(time[1] or 0) + 60 * int(time[2]) + Decimal(time[3].replace(",", "."))
+    if (seconds := seconds_in(text, DURATION)) is not None:
         return exactly(seconds, "s")
     found = _NUMBER.fullmatch(text)
     # A sign after the number, as in 12-, is no unit.

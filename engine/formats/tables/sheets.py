@@ -15,6 +15,7 @@ from itertools import islice
 from typing import Any
 
 from engine.errors import InputError
+from engine.formats.clock import clock_text
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import LENGTH, LIMIT, SLOPE
 from engine.formats.tables.numbers import unit_key
@@ -124,24 +125,16 @@ def text_sheet(text: str, reading: Reading) -> Sheet:
     return Sheet("", _filled(rows(), 2 if declared else 1), delimiter)
 
 
-def _time_text(value: datetime.time | datetime.timedelta, pattern: str) -> str:
-    """As the cell shows it: whoever types 1:50 for a running time gets an hour and 50 minutes."""
-    if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
-    minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
-    text = f"{minutes // 60:.0f}:{minutes % 60:02.0f}"
-    if not seconds and "s" not in pattern.lower():
-        return text
-    return f"{text}:{seconds:06.3f}".removesuffix(".000")
-
-
 def _workbook_cell(cell: Any) -> Cell:
     value = cell.value
     if value is None or isinstance(value, str):
         return tidy(value or "")
     pattern = cell.number_format or ""
-    if isinstance(value, datetime.time | datetime.timedelta):
-        return _time_text(value, pattern)
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        # A time is taken as it is shown, since a spreadsheet stores a typed 1:50 as 110 minutes.
+        return clock_text(value.total_seconds(), "s" in pattern.lower())
     if isinstance(value, datetime.datetime) and "h" in pattern.lower():
         return value.isoformat(" ")
     if type(value) not in (int, float):

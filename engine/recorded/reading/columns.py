@@ -1,10 +1,10 @@
 """What a log's columns may be, by their headings, units and cells."""
 
 from engine.errors import InputError
+from engine.formats.clock import LONGEST_STAMP, STAMP
 from engine.formats.tables.columns import LENGTH, PLAIN, SPEED, Column, Quantity, has_word
 from engine.formats.tables.headings import bracketed, written_unit
 from engine.formats.tables.survey import Source, Table
-from engine.recorded.reading.times import STAMP
 
 _SECONDS = Quantity(
     "s",
@@ -84,7 +84,7 @@ _ENOUGH_CELLS = 20
 
 def has_stamps(source: Source) -> bool:
     cells = source.filled[:_ENOUGH_CELLS]
-    return 2 * sum(bool(STAMP.fullmatch(str(cell)[:60])) for cell in cells) > len(cells)
+    return 2 * sum(bool(STAMP.fullmatch(str(cell)[:LONGEST_STAMP])) for cell in cells) > len(cells)
 
 
 def unit_of(source: Source, column: Column) -> str:

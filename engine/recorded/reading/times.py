@@ -1,6 +1,5 @@
 """A log's times as seconds, however they are written."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,19 +9,13 @@ import numpy as np
 from dateutil import parser
 
 from engine.errors import InputError
+from engine.formats.clock import DAY_S, read_stamps
 from engine.physics.records import Floats
 
-DAY_S = 86_400
-STAMP = re.compile(
-    r"(?:(.*?[^\s,T_])[\s,T_]+)??(\d{1,3}):(\d\d)(?::(\d\d?))?(?:[.,:](\d+))?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(?:(?:UTC|GMT)?([+-]\d\d):?(\d\d)?|[A-Z]{1,4})?",
-    re.IGNORECASE,
-)
 _EPOCH = datetime(1970, 1, 1)
 _UNWRITTEN = datetime(2000, 1, 1)
 _SPREADSHEET_EPOCH_DAYS = 25_569
 _MOST_DATES = 2000
-_LONGEST_STAMP = 60
 
 
 @dataclass(frozen=True)
@@ -71,26 +64,11 @@ def _past_midnight(seconds: Floats, period: float, dated: bool) -> Floats:
 
 def from_text(texts: Sequence[str], dates: Sequence[str] | None) -> Times:
     """Clock times, with a date in the same cell, in a column of its own, or nowhere."""
-    seconds, zone, short = np.full(len(texts), np.nan), None, 0
-    written: list[str] = []
-    for index, text in enumerate(texts):
-        found = STAMP.fullmatch(text.strip()[:_LONGEST_STAMP])
-        date = None
-        if found:
-            date, hours, minutes, rest, decimals, half, ahead, ahead_minutes = found.groups()
-            hour = int(hours) % 12 + 12 * (half in "pP") if half else int(hours)
-            value = 60 * hour + int(minutes)
-            value = value if rest is None else 60 * value + int(rest)
-            short += rest is None
-            if ahead:
-                # The first sample's zone holds throughout, so that summer time makes no leap.
-                offset = 3600 * int(ahead) + 60 * int(ahead[0] + (ahead_minutes or "0"))
-                zone = offset if zone is None else zone
-                value -= offset - zone
-            seconds[index] = value + (float("." + decimals) if decimals else 0)
-        # One string for each date, since a long log repeats it a million times.
-        date = date or (dates[index] if dates else "")
-        written.append(written[-1] if written and date in ("", written[-1]) else date)
+    seconds, written, short = read_stamps(texts)
+    # A date that is written once holds for the rows below it.
+    date = ""
+    for index, own in enumerate(written):
+        written[index] = date = own or (dates[index] if dates else "") or date
     if short > np.isfinite(seconds).sum() / 2:
         if np.mean(np.diff(seconds) == 0) > 0.9:
             raise InputError(

@@ -23,7 +23,7 @@ from engine.formats.draft import Draft, draft_of
 from engine.formats.line_tables.sorting import speaks_of_track
 from engine.formats.reading import Progress, Reading
 from engine.formats.tables.layouts import TRAIN_LAYOUTS
-from engine.formats.tables.sheets import Sheet, text_sheet, workbook_sheets
+from engine.formats.tables.sheets import ZIP, Sheet, text_sheet, workbook_sheets
 from engine.formats.text import check_size, decode, read_bytes
 from engine.formats.workbook import draft_sheets, is_report, own_sheets, read_draft, write_sheets
 from engine.model.line import Line
@@ -36,7 +36,6 @@ EXPORTS = {
     "ttobench": ("TTOBench", ".ttobench.json"),
 }
 
-_ZIP = b"PK\x03\x04"
 _YAML = re.compile(r"^(%YAML|schema(_version)?:|paths:|trains:|vehicles:)", re.MULTILINE)
 _LONGEST_NAME = 200
 _NO_TRACK = "GTFS has no gradients"
@@ -63,7 +62,7 @@ def name_of(file_name: str) -> str:
 
 
 def sheets_of(data: bytes, reading: Reading) -> list[Sheet]:
-    if check_size(data).startswith(_ZIP):
+    if check_size(data).startswith(ZIP):
         return workbook_sheets(data, reading)
     return [text_sheet(decode(data, reading), reading)]
 
@@ -95,7 +94,7 @@ def _opened(file: File, reading: Reading, progress: Progress | None) -> Line | T
     feed = file.source if isinstance(file.source, Path) else io.BytesIO(file.source)
     if gtfs.is_feed(feed):
         return gtfs.read(feed, name_of(file.name), reading, progress)
-    if file.data.startswith(_ZIP):
+    if file.data.startswith(ZIP):
         return workbook_sheets(file.data, reading)
     text, ending = decode(file.data, reading), PurePath(file.name).suffix.lower()
     if ending in (".yaml", ".yml") or _YAML.search(text[:5000]):

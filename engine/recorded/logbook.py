@@ -13,6 +13,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from engine.errors import InputError, located
+from engine.formats.tables.sheets import ZIP, is_workbook
 from engine.formats.tables.survey import updated
 from engine.model.base import Frozen, Name
 from engine.model.scenario import Scenario
@@ -24,7 +25,6 @@ MOST_ROWS = 2_500_000
 # The first line of an example log.
 SIMULATED = "# Simulated by Coastline. No real train ran so."
 
-_ZIP = b"PK\x03\x04"
 _ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".log", ".xlsx", ".gpx")
 _LONGEST_NAME, _LONGEST_LINE = 200, 2000
 
@@ -61,7 +61,7 @@ class Log(Frozen):
     def first_line(self) -> bytes:
         """Workbooks all count as having the same."""
         start = self._start(_LONGEST_LINE)
-        return _ZIP if start.startswith(_ZIP) else start.partition(b"\n")[0]
+        return ZIP if start.startswith(ZIP) else start.partition(b"\n")[0]
 
     def _start(self, size: int) -> bytes:
         try:
@@ -140,15 +140,6 @@ class Review(Frozen):
     lenient: bool = False
 
 
-def is_workbook(data: bytes) -> bool:
-    if not data.startswith(_ZIP):
-        return False
-    try:
-        return "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(data)).namelist()
-    except (zipfile.BadZipFile, NotImplementedError, ValueError):
-        raise InputError("is a damaged zip file or workbook; save it again") from None
-
-
 def _members(data: bytes, size: int) -> Iterator[tuple[str, bytes]]:
     package = zipfile.ZipFile(io.BytesIO(data))
     parts = [
@@ -181,7 +172,7 @@ def unpacked(files: Iterable[tuple[str, bytes]], answers: Mapping[str, str]) -> 
     count = size = 0
     for name, data in files:
         with located(name):
-            zipped = data.startswith(_ZIP) and not is_workbook(data)
+            zipped = data.startswith(ZIP) and not is_workbook(data)
             for member, held in _members(data, size) if zipped else [(name, data)]:
                 count, size = count + 1, size + len(held)
                 _check_limits(count, size)

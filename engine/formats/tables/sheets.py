@@ -10,6 +10,7 @@ import zipfile
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -28,7 +29,11 @@ MOST_SHEETS = 30
 LARGEST_UNPACKED_BYTES = 12 * 2**20
 
 UNCALCULATED = "a formula without a saved value"
+# Every zip file, and so every workbook, starts with these bytes.
+ZIP = b"PK\x03\x04"
 
+_BOOK = "xl/workbook.xml"
+_TOO_LONG = f"is past the limit of {MOST_ROWS:,} rows"
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _SAMPLE_ROWS = 60
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
@@ -82,7 +87,7 @@ def _filled(rows: Iterable[list[Cell]], first: int = 1) -> dict[int, list[Cell]]
         if row:
             kept[number] = row
         if len(kept) > MOST_ROWS or number > 4 * MOST_ROWS:
-            raise InputError(f"is past the limit of {MOST_ROWS:,} rows")
+            raise InputError(_TOO_LONG)
     return kept
 
 
@@ -105,7 +110,7 @@ def _delimiter(text: str) -> str:
 def text_sheet(text: str, reading: Reading) -> Sheet:
     text = re.sub(r"\r+\n|\r", "\n", text)
     if text.count("\n") > 4 * MOST_ROWS:
-        raise InputError(f"is past the limit of {MOST_ROWS:,} rows")
+        raise InputError(_TOO_LONG)
     declared = re.match(r'"?sep=([,;\t|])"?[^\n]*\n', text, re.IGNORECASE)
     text = text[declared.end() :] if declared else text
     delimiter = declared[1] if declared else _delimiter(text)
@@ -205,54 +210,61 @@ def _unmerge(rows: dict[int, list[Cell]], xml: bytes) -> frozenset[tuple[int, in
     return frozenset(filled)
 
 
-def _check_package(data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as package:
-        if "xl/workbook.xml" not in package.namelist():
-            raise InputError("is not an .xlsx workbook; save it as one, or as CSV")
-        parts = [part for part in package.infolist() if "/media/" not in part.filename]
-        if sum(part.file_size for part in parts) > LARGEST_UNPACKED_BYTES:
-            raise InputError(
-                f"unpacks to more than the limit of {LARGEST_UNPACKED_BYTES // 2**20} MB"
-            )
-        sheets = [part for part in parts if re.fullmatch(r"xl/worksheets/[^/]+", part.filename)]
-        if len(sheets) > MOST_SHEETS:
-            raise InputError(f"is past the limit of {MOST_SHEETS} sheets")
-        # Counting tags is far quicker than parsing them.
-        if any(package.read(sheet).count(b"</row>") > MOST_ROWS for sheet in sheets):
-            raise InputError(f"is past the limit of {MOST_ROWS:,} rows")
-
-
-def _workbook_sheets(data: bytes, reading: Reading) -> Iterator[Sheet]:
-    # Imported late: most runs never read a workbook.
-    from openpyxl import load_workbook
-
-    values, formulas = (
-        load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
-        for only in (True, False)
-    )
-    package = zipfile.ZipFile(io.BytesIO(data))
-    never_opened = bool(re.search(rb'fullCalcOnLoad="(1|true)"', package.read("xl/workbook.xml")))
-    for shown, written in zip(values.worksheets, formulas.worksheets, strict=True):
-        if shown.sheet_state != "visible":
-            reading.notices.append(f"The hidden sheet {shown.title!r} was passed over.")
-            continue
-        # Some programs write a wrong size, which would cut the sheet short.
-        shown.reset_dimensions()
-        written.reset_dimensions()
-        rows = _sheet_rows(shown, written, never_opened)
-        # Read-only sheets do not tell of merged cells.
-        yield Sheet(shown.title, rows, merged=_unmerge(rows, package.read(shown._worksheet_path)))
-
-
-def workbook_sheets(data: bytes, reading: Reading) -> list[Sheet]:
+def is_workbook(data: bytes) -> bool:
     try:
-        _check_package(data)
-        with warnings.catch_warnings(action="ignore"):
-            sheets = list(_workbook_sheets(data, reading))
+        return data.startswith(ZIP) and _BOOK in zipfile.ZipFile(io.BytesIO(data)).namelist()
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        raise InputError("is a damaged zip file or workbook; save it again") from None
+
+
+@contextmanager
+def opened_workbook(data: bytes, most_bytes: int, with_pictures: bool) -> Iterator[zipfile.ZipFile]:
+    """Refuses a workbook that unpacks to too much, or that proves damaged inside the block."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as package, warnings.catch_warnings(action="ignore"):
+            if _BOOK not in package.namelist():
+                raise InputError("is not an .xlsx workbook; save it as one, or as CSV")
+            parts = (p for p in package.infolist() if with_pictures or "/media/" not in p.filename)
+            if sum(part.file_size for part in parts) > most_bytes:
+                raise InputError(f"unpacks to more than the limit of {most_bytes // 2**20} MB")
+            yield package
     except InputError:
         raise
     except Exception as error:
         # A damaged package can fail anywhere in the zip, XML and workbook layers.
         raise InputError(f"is a damaged workbook ({type(error).__name__}); save it again") from None
+
+
+def visible_sheets(data: bytes, reading: Reading, formulas: bool = False) -> Iterator[Any]:
+    """Yields openpyxl's sheets. Call it inside `opened_workbook`, which checks the limits."""
+    # This is imported late, because most runs never read a workbook.
+    from openpyxl import load_workbook
+
+    book = load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas, keep_links=False)
+    for sheet in book.worksheets:
+        if sheet.sheet_state == "visible":
+            # Some programs write a wrong size, which would cut the sheet short.
+            sheet.reset_dimensions()
+            yield sheet
+        elif not formulas:
+            reading.notices.append(f"The hidden sheet {sheet.title!r} was passed over.")
+
+
+def workbook_sheets(data: bytes, reading: Reading) -> list[Sheet]:
+    sheets = []
+    with opened_workbook(data, LARGEST_UNPACKED_BYTES, with_pictures=False) as package:
+        parts = [p for p in package.infolist() if re.fullmatch(r"xl/worksheets/[^/]+", p.filename)]
+        if len(parts) > MOST_SHEETS:
+            raise InputError(f"is past the limit of {MOST_SHEETS} sheets")
+        # Counting tags is far quicker than parsing them.
+        if any(package.read(part).count(b"</row>") > MOST_ROWS for part in parts):
+            raise InputError(_TOO_LONG)
+        never_opened = bool(re.search(rb'fullCalcOnLoad="(1|true)"', package.read(_BOOK)))
+        both = visible_sheets(data, reading), visible_sheets(data, reading, formulas=True)
+        for shown, written in zip(*both, strict=True):
+            if rows := _sheet_rows(shown, written, never_opened):
+                # Read-only sheets do not list their merged cells, so the XML is searched.
+                merged = _unmerge(rows, package.read(shown._worksheet_path))
+                sheets.append(Sheet(shown.title, rows, merged=merged))
     reading.understood.append("Format: Excel workbook")
-    return [sheet for sheet in sheets if sheet.rows]
+    return sheets

@@ -2,54 +2,32 @@
 
 import csv
 import io
-import warnings
-import zipfile
-from collections.abc import Iterator
 from itertools import islice
 
 from engine.errors import InputError
 from engine.formats.reading import Reading
-from engine.formats.tables.sheets import MOST_COLUMNS
+from engine.formats.tables.sheets import MOST_COLUMNS, is_workbook, opened_workbook, visible_sheets
 from engine.formats.text import decode
-from engine.recorded.logbook import MOST_BYTES, MOST_ROWS, is_workbook
+from engine.recorded.logbook import MOST_BYTES, MOST_ROWS
 from engine.recorded.samples import Samples
 
 
 def _cell(value: object) -> str:
-    # With many decimals, no number can be taken for thousands.
-    return (
-        f"{value:.10f}"
-        if isinstance(value, float)
-        else " ".join(str("" if value is None else value).split())
-    )
-
-
-def _sheets(data: bytes, rows: int) -> Iterator[tuple[str, str]]:
-    """Each visible sheet's name, and its cells as text."""
-    from openpyxl import load_workbook
-
-    with zipfile.ZipFile(io.BytesIO(data)) as package:
-        if sum(part.file_size for part in package.infolist()) > MOST_BYTES:
-            raise InputError(f"unpacks to more than the limit of {MOST_BYTES // 2**20} MB")
-    book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
-        sheet.reset_dimensions()
-        text = io.StringIO()
-        cells = islice(sheet.iter_rows(values_only=True), rows)
-        csv.writer(text, delimiter="\t").writerows(map(_cell, row[:MOST_COLUMNS]) for row in cells)
-        if text.getvalue().strip('\t\r\n"'):
-            yield sheet.title, text.getvalue()
+    if isinstance(value, float):
+        # With this many decimals, the point cannot be mistaken for one that groups thousands.
+        return f"{value:.10f}"
+    return "" if value is None else " ".join(str(value).split())
 
 
 def _log_sheets(data: bytes, reading: Reading, rows: int) -> list[tuple[str, str]]:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            sheets = list(_sheets(data, rows))
-    except InputError:
-        raise
-    except Exception as error:
-        # A damaged package can fail anywhere in the zip, XML and workbook layers.
-        raise InputError(f"is a damaged workbook ({type(error).__name__}); save it again") from None
+    """Returns the name of each sheet that holds a log, and its cells as tab-separated text."""
+    sheets = []
+    with opened_workbook(data, MOST_BYTES, with_pictures=True):
+        for sheet in visible_sheets(data, reading):
+            file, cells = io.StringIO(), islice(sheet.iter_rows(values_only=True), rows)
+            csv.writer(file, delimiter="\t").writerows(map(_cell, r[:MOST_COLUMNS]) for r in cells)
+            if file.getvalue().strip('\t\r\n"'):
+                sheets.append((sheet.title, file.getvalue()))
     if not sheets:
         raise InputError("is empty")
     # A cover sheet or a list of notes is far shorter than any log.

@@ -167,3 +167,13 @@ def test_zips_repeats_and_limits(monkeypatch):
     monkeypatch.setattr(logbook, "MOST_ROWS", 10)
     with pytest.raises(ValueError, match="past the limit of 10 rows"):
         book.with_logs([Log.of("long.csv", b"\n" * 11)])
+
+
+def test_a_hidden_sheet_of_a_log_is_named():
+    book, file, reading = Workbook(), io.BytesIO(), Reading()
+    for row in [("Time (s)", "Speed (m/s)"), *zip(SECONDS.tolist(), SPEEDS.tolist(), strict=True)]:
+        book.active.append(row)
+    book.create_sheet("Old").sheet_state = "hidden"
+    book.save(file)
+    assert read_log(file.getvalue(), reading)[0].speed_m_s == approx(SPEEDS)
+    assert "The hidden sheet 'Old' was passed over." in reading.notices

@@ -48,7 +48,7 @@ def _number(cell: Any, column: Column) -> float | None:
     """A cell in the model's unit. Typed text may carry a unit of its own."""
     assert column.quantity
     found = column.quantity.parse(cell if isinstance(cell, str) else float(cell), "")
-    factors = column.quantity.units | {"": 1}
+    factors = column.quantity.all_units | {"": 1}
     if not found or found.unit not in factors:
         raise InputError(no_number(cell, column.quantity.unit or "digits"))
     # The grid shows decimal points, so 12.078‰ is plain. A length of 1.250 m is not.

@@ -11,6 +11,7 @@ from engine.formats.files import sheets_of
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import SPEED, TIME, Column, Layout, Quantity
 from engine.formats.tables.table import Conventions, TableReader, find_header
+from engine.formats.units import factors
 from engine.model.base import Frozen, Name, optional
 from engine.model.result import Series
 from engine.units import KMH_PER_M_S
@@ -21,7 +22,7 @@ _FEWEST_SAMPLES = 30
 
 _COMMAND = Quantity(
     "%",
-    {"%": 1, "percent": 1, "pct": 1, "share": 100},
+    factors("%"),
     {"percent": "percent, from -100 to 100", "share": "shares, from -1 to 1"},
     lambda values: max(map(abs, values)) > 20,
 )

@@ -33,6 +33,7 @@ NAMES = {
     "drivable.run": {"Run": "AtoRide"},
     "formats.gtfs.feed": {"opened": "formats.gtfs:opened"},
     "formats.gtfs.trips": {"Trip": "FeedTrip"},
+    "formats.tables.numbers": {"Units": "formats.units:Units"},
     "heuristic": {"Trip": "Encoding"},
     "operation.traffic": {"Service": "Convoy"},
     "recorded.model": {"Run": "RecordedRun"},

@@ -12,11 +12,11 @@ from engine.formats.documents import parse_json, readable_json
 from engine.formats.files import name_of, sheets_of
 from engine.formats.native import body_of
 from engine.formats.reading import Reading
-from engine.formats.tables.columns import POST, Column, Layout, Quantity, name_key
-from engine.formats.tables.numbers import unit_key
+from engine.formats.tables.columns import ENERGY, POST, POWER, Column, Layout, Quantity, name_key
 from engine.formats.tables.sheets import Sheet
 from engine.formats.tables.table import Conventions, Row, TableReader, find_header
 from engine.formats.text import check_size, decode
+from engine.formats.units import factors
 from engine.supply.model import (
     EN_50163,
     HIGHEST_DC_V,
@@ -32,22 +32,9 @@ from engine.supply.model import (
 
 FORMAT, VERSION = "coastline-supply", 1
 
-
-def _quantity(factors: dict[str, float], others: dict[str, float], **evident: Any) -> Quantity:
-    """The first of `factors` is the model's unit, and `others` are further spellings."""
-    units = {unit_key(name): factor for name, factor in (factors | others).items()}
-    choices = {unit_key(name): name for name in factors}
-    return Quantity(next(iter(factors)), units, choices, **evident)
-
-
-POWER = _quantity({"kW": 1, "MW": 1e3, "W": 1e-3}, {})
-_ENERGY = _quantity({"kWh": 1, "MWh": 1e3}, {"MJ": 1 / 3.6})
-_VOLTAGE = _quantity({"V": 1, "kV": 1e3}, {"volts": 1}, evident=lambda values: min(values) > 100)
-_RESISTANCE = _quantity(
-    {"ohm": 1, "milliohm": 1e-3},
-    {"Ω": 1, "ohms": 1, "mΩ": 1e-3, "mohm": 1e-3, "milliohms": 1e-3},
-    evident=lambda values: max(values) < 0.5,
-)
+_VOLTAGE = Quantity("V", factors("V"), {"v": "V", "kv": "kV"}, lambda values: min(values) > 100)
+_OHMS = {"ohm": "ohm", "milliohm": "milliohm"}
+_RESISTANCE = Quantity("ohm", factors("ohm"), _OHMS, lambda values: max(values) < 0.5)
 
 POST_COLUMN = Column(
     "post_m", "Post", "km|km post|kilometre post|position|chainage|location", POST, required=True
@@ -78,7 +65,7 @@ SUBSTATIONS = Layout(
         ),
         Column("inverter_kw", "Inverter", "inverter power", POWER),
         Column("storage_kw", "Storage", "storage power", POWER),
-        Column("storage_kwh", "Capacity", "storage capacity", _ENERGY),
+        Column("storage_kwh", "Capacity", "storage capacity", ENERGY),
         Column("in_service", "In service"),
     ),
     MOST_SUBSTATIONS,

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from engine.errors import InputError
 from engine.formats.datasheet.entries import Entry
-from engine.formats.datasheet.units import CHOICES, SPECIFIC_FORCES, Unit, unit_of
+from engine.formats.datasheet.units import CHOICES, SPECIFIC_FORCES, Unit, split_unit, unit_of
 from engine.formats.datasheet.words import DIMENSION_OF, fits
 from engine.formats.reading import Reading
 
@@ -20,6 +20,12 @@ _EVIDENT = {
 }
 # Braking is written with either sign.
 _UNSIGNED = re.compile("deceleration|regen_(force|power)|friction")
+
+
+def _written(entry: Entry, field: str) -> Unit | None:
+    dimension = DIMENSION_OF[field]
+    text = entry.written_unit or split_unit(entry.label, dimension)[1]
+    return entry.unit or unit_of(text, dimension)
 
 
 class Values:
@@ -42,8 +48,8 @@ class Values:
         return entry.amount.times * float(number.value(mark))
 
     def _unit(self, entry: Entry, field: str, number: float | None) -> Unit:
-        if entry.unit and fits(field, entry.unit):
-            return entry.unit
+        if (unit := _written(entry, field)) and fits(field, unit):
+            return unit
         name, least, most = _EVIDENT.get(field, ("", 1, 0))
         if number is not None and not entry.written_unit and least <= number <= most:
             self._reading.notices.append(f"In {entry}, there is no unit: it was read in {name}.")
@@ -72,8 +78,11 @@ class Values:
 
     def column(self, entries: list[Entry], field: str) -> list[float]:
         """One question settles the unit of every cell that has none of its own."""
-        bare = next((entry for entry in entries if not entry.unit), None)
+        bare = next((entry for entry in entries if not _written(entry, field)), None)
         usual = self._unit(bare, field, None) if bare else None
-        units = (self._unit(e, field, None) if e.unit or not usual else usual for e in entries)
+        units = (
+            usual if usual and not _written(e, field) else self._unit(e, field, None)
+            for e in entries
+        )
         pairs = zip(entries, units, strict=True)
         return [float(f"{self.number(entry) * unit.factor:.12g}") for entry, unit in pairs]

@@ -7,10 +7,11 @@ from engine.formats.documents import parse_json
 from engine.formats.documents.ttobench import LENGTH, SPEED
 from engine.formats.reading import Reading
 from engine.formats.text import check_size, decode
+from engine.formats.units import named
 from engine.model.line import Line
 from engine.model.window import MOST_WINDOWS, Window
 
-_TIME = {"s": 1.0, "min": 60.0, "h": 3600.0}
+_TIME = named("s", "s|min|h")
 _POINTS = "timing points"
 # In the order of a row: each column's field of a window, and its units.
 _COLUMNS = {

@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.errors import InputError, located
 from engine.formats.reading import Reading
+from engine.formats.units import STANDARD_GRAVITY
 from engine.model.base import Provenance
 from engine.model.line import Line
 from engine.model.train import Train
@@ -19,7 +20,6 @@ Document = dict[str, Any]
 
 VERSIONS = ("2022.05", "2024.07")
 # The constants and defaults with which TrainRuns.jl reads these files.
-_GRAVITY = 9.80665
 _HEADWIND_KMH = 15
 _ROTATION = {"powered": 1.09, "hauled": 1.06}
 _BRAKING_M_S2 = {"passenger": 0.375, "freight": 0.225}
@@ -196,7 +196,7 @@ def _davis(powered: list[Document], hauled: list[Document], passenger: bool) -> 
         )
         shape = constant * base + (linear * rolling + windy * air if passenger else still * air)
         total += shape * sum(car["mass"] + car["load_limit"] for car in hauled)
-    return [float(term) for term in total * _GRAVITY / 1e3]
+    return [float(term) for term in total * STANDARD_GRAVITY / 1e3]
 
 
 def _traction(powered: list[Document]) -> list[Document]:

@@ -8,31 +8,25 @@ from itertools import pairwise
 from typing import Any
 
 from engine.errors import InputError, located
+from engine.formats.units import Units, named
 from engine.model.base import Provenance
 from engine.model.line import Line
 from engine.model.train import Train
 
 Document = dict[str, Any]
-Units = dict[str, float]
 
-# Factors to the units of the model.
-LENGTH = {"m": 1.0, "km": 1e3}
-SPEED = {"km/h": 1.0, "m/s": 3.6}
-SLOPE = {"permil": 1.0, "‰": 1.0, "%": 10.0}
-AREA = {"m^2": 1.0}
-MASS = {"kg": 1.0, "t": 1e3}
-SHARE = {"%": 0.01, "-": 1.0}
-FORCE = {"N": 1.0, "kN": 1e3}
-POWER = {"W": 1.0, "kW": 1e3, "MW": 1e6}
-ACCELERATION = {"m/s^2": 1.0}
-LINEAR = {"N/(m/s)": 1.0, "kN/(m/s)": 1e3, "N/(km/h)": 3.6, "kN/(km/h)": 3600.0}
-QUADRATIC = {
-    "N/(m/s)^2": 1.0,
-    "kg/m": 1.0,
-    "kN/(m/s)^2": 1e3,
-    "N/(km/h)^2": 12.96,
-    "kN/(km/h)^2": 12960.0,
-}
+# The format prescribes how its units are spelt, so only these spellings are read.
+LENGTH = named("m", "m|km")
+SPEED = named("km/h", "km/h|m/s")
+SLOPE = named("‰", "permil|‰|%")
+AREA = named("m^2", "m^2")
+MASS = named("kg", "kg|t")
+SHARE = named("share", "%") | {"-": 1.0}
+FORCE = named("N", "N|kN")
+POWER = named("W", "W|kW|MW")
+ACCELERATION = named("m/s^2", "m/s^2")
+LINEAR = named("kg/s", "N/(m/s)|kN/(m/s)|N/(km/h)|kN/(km/h)")
+QUADRATIC = named("kg/m", "N/(m/s)^2|kg/m|kN/(m/s)^2|N/(km/h)^2|kN/(km/h)^2")
 
 TRAIN_FIELDS = {
     "length": ("length_m", LENGTH),

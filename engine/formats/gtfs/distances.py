@@ -6,12 +6,13 @@ from engine.errors import InputError, located
 from engine.formats.gtfs.feed import Feed, numbers
 from engine.formats.gtfs.trips import FeedTrip
 from engine.formats.reading import Reading
+from engine.formats.units import named
 from engine.model.base import Provenance
 from engine.model.line import SHORTEST_SEGMENT_M
 from engine.physics.records import Floats
 
 _METRES_A_DEGREE = 6_371_008.8 * np.pi / 180
-_UNITS = {"m": 1.0, "km": 1e3, "mi": 1609.344, "ft": 0.3048}
+_UNITS = named("m", "m|km|mi|ft")
 _UNIT_NAMES = {"m": "metres", "km": "kilometres", "mi": "miles", "ft": "feet"}
 # Track over the straight line between stops. The first range is too narrow for both km and miles.
 _USUAL_WINDING, _POSSIBLE_WINDING = (0.95, 1.35), (0.5, 3.0)

@@ -7,18 +7,20 @@ from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 
 from engine.formats.tables import notations
-from engine.formats.tables.numbers import Units, Written, unit_key, written
+from engine.formats.tables.numbers import Written, written
+from engine.formats.units import Units, factors, unit_key
 
-
-def _units(*groups: tuple[str, float]) -> Units:
-    return {unit_key(name): factor for names, factor in groups for name in names.split("|")}
+# Without its stroke, m/s reads as milliseconds. And kVA is kW only at a power factor of 1.
+_MISTAKABLE = "ms|msec|kva"
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """`units` gives factors to `unit`. `evident` says whether bare values can only be in it.
+    """What a column measures, in the model's `unit`.
 
-    `parse` reads a cell, given the unit of its column.
+    `units` has the factors of the spellings that may tell what a column is. `choices` are offered
+    to the user. `evident` says whether bare values can only be in `unit`, and `parse` reads a cell,
+    given the unit of its column.
     """
 
     unit: str
@@ -26,6 +28,14 @@ class Quantity:
     choices: dict[str, str]
     evident: Callable[[Sequence[float]], bool] = lambda values: False
     parse: Callable[[str | float, str], Written | None] = lambda cell, unit: written(cell)
+
+    @cached_property
+    def all_units(self) -> Units:
+        """A column that is known by its name or by an answer may be in any unit of the dimension.
+
+        The others may not, so that "Platform height (mm)" is never taken for the track's altitude.
+        """
+        return (factors(self.unit, but=_MISTAKABLE) if self.unit else {}) | self.units
 
     def choice(self, unit: str) -> str:
         """The choice that a written unit is another spelling of, or else the unit itself."""
@@ -38,24 +48,10 @@ class Quantity:
         return self.choices.get(self.choice(unit), unit)
 
 
-_LENGTHS = _units(
-    ("m|metres|meters|metre|meter|metri|metros|mètres|米", 1),
-    ("km|kms|kilometres|kilometers|kilometre|kilometer|kilomètres|kilómetros|千米|公里", 1e3),
-    ("mi|miles|mile", 1609.344),
-    ("ft|feet|foot", 0.3048),
-    ("yd|yds|yards", 0.9144),
-    ("ch|chs|chains", 20.1168),
-)
+_LENGTHS = factors("m", but="mm|cm")
 _LENGTH_CHOICES = {"m": "metres", "km": "kilometres", "ft": "feet", "mi": "miles"}
 _LENGTH_CHOICES |= {"yd": "yards", "ch": "chains"}
 _SHORT_CHOICES = {unit: _LENGTH_CHOICES[unit] for unit in ("m", "km", "ft", "ch")}
-_SPEEDS = _units(
-    ("km/h|kph|kmph|km/hr|km/hour|km per hour|km/sa|km/saat|km/std|公里/小时|千米/小时", 1),
-    ("m/s|mps|m/sec|米/秒", 3.6),
-    ("mph|mi/h|miles/h|miles/hour|miles per hour", 1.609344),
-    ("ft/s|fps", 1.09728),
-)
-_SPEED_CHOICES = {"kmh": "km/h", "ms": "m/s", "mph": "mph"}
 
 
 def _only_per_mille(values: Sequence[float]) -> bool:
@@ -88,46 +84,38 @@ RADIUS = Quantity(
 )
 HEIGHT = Quantity(
     "m",
-    _LENGTHS | _units(("masl|maod|müm|münn|münhn|msnm|mslm", 1)),
+    _LENGTHS | dict.fromkeys(("masl", "maod", "müm", "münn", "münhn", "msnm", "mslm"), 1),
     {"m": "metres", "ft": "feet"},
     lambda values: True,
 )
-LIMIT = Quantity("km/h", _SPEEDS, _SPEED_CHOICES, lambda values: max(values) > 45)
-SPEED = Quantity("km/h", _SPEEDS, _SPEED_CHOICES)
+SPEED = Quantity("km/h", factors("km/h"), {"kmh": "km/h", "ms": "m/s", "mph": "mph"})
+LIMIT = Quantity("km/h", SPEED.units, SPEED.choices, lambda values: max(values) > 45)
 SLOPE = Quantity(
     "‰",
-    _units(
-        ("‰|permille|permil|per mille|per mil|promille|binde|mm/m|m/km|o/oo|0/00|%o|千分率", 1),
-        ("pour mille|por mil|milésimas|per thousand|ppt", 1),
-        ("%|percent|per cent|pct|yuzde|prozent|pour cent|por ciento", 10),
-        ("share", 1000),
-        ("ft/mi|ft/mile", 1000 / 5280),
-    )
-    | dict.fromkeys(notations.ONE_IN, 1),
+    factors("‰") | dict.fromkeys(notations.ONE_IN, 1),
     {"permille": "per mille (‰)", "percent": "percent (%)", "1in": "1 in …", "share": "rise ÷ run"},
     _only_per_mille,
     notations.slope,
 )
-AREA = Quantity("m²", _units(("m2|sqm", 1)), {"m2": "m²"}, lambda values: True)
-FORCE = Quantity("N", _units(("n", 1), ("kn", 1e3)), {"n": "N", "kn": "kN"})
+AREA = Quantity("m²", factors("m²"), {"m2": "m²"}, lambda values: True)
+FORCE = Quantity("N", factors("N", "N|kN"), {"n": "N", "kn": "kN"})
 TIME = Quantity(
     "s",
-    _units(("s|sec|seconds|秒", 1), ("ms", 1e-3), ("min|minutes", 60)),
+    factors("s", "s|sec|seconds|秒|ms|msec|min|minutes"),
     {"s": "seconds", "ms": "milliseconds", "min": "minutes"},
 )
 DURATION = Quantity(
     "s",
-    _units(
-        ("s|sec|secs|second|seconds|sek|sekunden|secondes|seg|segundos|sn|秒|m:ss|mm:ss|min:s", 1),
-        ("h:mm:ss|hh:mm:ss|min:sec", 1),
-        ("min|mins|minute|minutes|minuten|minutos|minuti|dk|分|分钟", 60),
-        ("h|hours|std|h:mm|hh:mm", 3600),
-    ),
+    factors("s", but="ms|msec|millis|milliseconds")
+    | dict.fromkeys(("m:ss", "mm:ss", "min:s", "min:sec", "h:mm:ss", "hh:mm:ss"), 1)
+    | dict.fromkeys(("h:mm", "hh:mm"), 3600),
     {"s": "seconds, or m:ss", "min": "minutes", "h": "hours, or h:mm"},
     lambda values: 10 <= sorted(values)[len(values) // 2] <= 3600,
     notations.duration,
 )
 CLOCK = Quantity("s", DURATION.units, DURATION.choices, parse=notations.clock)
+POWER = Quantity("kW", factors("kW", "kW|MW|W"), {"kw": "kW", "mw": "MW", "w": "W"})
+ENERGY = Quantity("kWh", factors("kWh"), {"kwh": "kWh", "mwh": "MWh", "wh": "Wh", "mj": "MJ"})
 PLAIN = Quantity("", {}, {})
 
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")

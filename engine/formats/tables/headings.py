@@ -7,8 +7,9 @@ from itertools import islice, zip_longest
 
 from engine.formats.tables import notations
 from engine.formats.tables.columns import DURATION, HEIGHT, LENGTH, LIMIT, SLOPE, Column
-from engine.formats.tables.numbers import unit_key, written
+from engine.formats.tables.numbers import written
 from engine.formats.tables.sheets import Cell, Sheet
+from engine.formats.units import unit_key
 
 HEADER_WITHIN = 30
 BLANKS = {"-", "--", "–", "—", "n/a", "N/A", "/"}

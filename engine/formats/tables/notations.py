@@ -4,7 +4,8 @@ import re
 from decimal import Decimal
 
 from engine.formats.clock import TIME_OF_DAY, WORDED_DURATION, seconds_in
-from engine.formats.tables.numbers import Written, exactly, unit_key, written
+from engine.formats.tables.numbers import Written, exactly, written
+from engine.formats.units import unit_key
 
 
 def _keys(words: str) -> tuple[str, ...]:

@@ -7,8 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from engine.formats.clock import DURATION, seconds_in
-
-Units = dict[str, float]
+from engine.formats.units import unit_key
 
 _POST = re.compile(r"(-?)(?:[a-z]{0,2}k|km|pk)? ?(\d+) ?\+ ?(\d{1,3})(?:[.,](\d+))?", re.IGNORECASE)
 _NUMBER = re.compile(r"([+-]?) ?([\d.,' ]*\d[.,]?)(e[+-]?\d{1,3})? ?(\D*)", re.IGNORECASE)
@@ -47,13 +46,6 @@ class Written:
 def exactly(value: Decimal, unit: str = "") -> Written:
     """A number that is the same under either decimal mark."""
     return Written(dict.fromkeys(".,", value), unit)
-
-
-@lru_cache(maxsize=4096)
-def unit_key(text: str) -> str:
-    """One spelling for "km/h", "KM / H" and "km_h"."""
-    plain = unicodedata.normalize("NFKC", text).casefold().replace("/", "")
-    return re.sub(r"[\s_.^·-]", "", plain)
 
 
 def _digits(text: str) -> str:

@@ -19,7 +19,7 @@ from engine.errors import InputError
 from engine.formats.clock import clock_text
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import LENGTH, LIMIT, SLOPE
-from engine.formats.tables.numbers import unit_key
+from engine.formats.units import unit_key
 
 Cell = str | float | None
 

@@ -129,6 +129,10 @@ class Source:
         whole = written_unit(self.heading, TRACK_UNITS | set(units))
         return whole if whole in units else (exact or bracketed(self.heading))
 
+    def is_named(self, column: Column) -> bool:
+        """Whether its heading is a name of the column, with any unit of the right dimension."""
+        return bool(column.quantity and column.unit_in(self.heading) in column.quantity.all_units)
+
     def is_in(self, quantity: Quantity) -> bool:
         return self.unit in quantity.units
 

@@ -83,6 +83,7 @@ class TableReader:
         spare = [source for source in table.spare if source.may_be(column)]
         place = table.sheet.place(table.header_row or table.rows[0] if table.rows else 1)
         in_unit = [s for s in spare if column.quantity and s.is_in(column.quantity)]
+        in_unit = in_unit or [source for source in table.spare if source.is_named(column)]
         if len(in_unit) == 1:
             in_unit[0].meaning = column
         elif spare:

@@ -62,7 +62,7 @@ class _Reader:
             return None
         text, sheet = str(self._source.cells[at]), self._table.sheet
         # Commas between cells speak for a decimal point, but hardly for a length of 1.250 m.
-        in_metres = self._quantity.unit == "m" and self._quantity.units.get(unit, 1) == 1
+        in_metres = self._quantity.unit == "m" and self._quantity.all_units.get(unit, 1) == 1
         by_delimiter = {"."} if sheet.delimiter == "," and "." in text and not in_metres else set()
         for marks in (_marks(read), self._shared.marks or by_delimiter):
             if len(marks) == 1:
@@ -79,7 +79,7 @@ class _Reader:
         return "." if self._table.reading.ask("decimal", question, options) == "point" else ","
 
     def _values(self, unit: str, read: list[Written | None], mark: str | None) -> list[Cell]:
-        factors = self._quantity.units | {"": self._quantity.units.get(unit, 1)}
+        factors = self._quantity.all_units | {"": self._quantity.all_units.get(unit, 1)}
         return [
             converted(w.value(mark), factors[w.unit]) if w and w.unit in factors else as_text(cell)
             for w, cell in zip(read, self._source.cells, strict=True)
@@ -115,19 +115,22 @@ class _Reader:
         answer = answer or self._table.answer(f"{self._column.field}.unit")
         if answer is None and self._quantity is POST and not is_written:
             answer = self._table.answer("post.unit")
-        if answer is not None and answer not in self._quantity.units:
+        if answer is not None and answer not in self._quantity.all_units:
             return self._asked(f"cannot be in {answer!r}")
         return answer
 
     def read(self, clue: Clue | None) -> list[Cell]:
         source, quantity = self._source, self._quantity
         given = source.unit_as(self._column)
-        unit = (self._answer(given in quantity.units) if quantity.units else None) or given
-        if given in quantity.units and quantity.choice(unit) != quantity.choice(given):
+        is_sure = source.answered or source.is_named(self._column)
+        is_written = given in (quantity.all_units if is_sure else quantity.units)
+        answer = self._answer(is_written) if quantity.units else None
+        unit = answer or given
+        if is_written and quantity.choice(unit) != quantity.choice(given):
             self._table.notice(f"{source.named} was read in {quantity.label(unit)}, as answered.")
         read = self._parsed(unit)
         mark = self._decimal_mark(read, unit)
-        if quantity.units and unit not in quantity.units:
+        if quantity.units and not (answer or is_written):
             bare = [float(w.value(mark)) for w in read if w and not w.unit]
             # A bare 0 among posts written K1+200 needs no unit.
             is_needed = any(bare)

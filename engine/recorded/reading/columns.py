@@ -2,24 +2,18 @@
 
 from engine.errors import InputError
 from engine.formats.clock import LONGEST_STAMP, STAMP
-from engine.formats.tables.columns import LENGTH, PLAIN, SPEED, Column, Quantity, has_word
+from engine.formats.tables import columns as quantities
+from engine.formats.tables.columns import ENERGY, LENGTH, PLAIN, SPEED, Column, Quantity, has_word
 from engine.formats.tables.headings import bracketed, written_unit
 from engine.formats.tables.survey import Source, Table
+from engine.formats.units import factors
 
 _SECONDS = Quantity(
     "s",
-    dict.fromkeys(("s", "sec", "secs", "seconds", "sek", "sn", "秒"), 1.0)
-    | dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3)
-    | {"min": 60, "minutes": 60, "h": 3600, "hours": 3600},
+    factors("s", "s|sec|secs|seconds|sek|sn|秒|ms|msec|millis|milliseconds|min|minutes|h|hours"),
     {"s": "seconds", "ms": "milliseconds", "min": "minutes", "h": "hours"},
 )
 _WAY = Quantity("m", LENGTH.units, {u: LENGTH.choices[u] for u in ("m", "km", "mi", "ft", "yd")})
-_POWER = Quantity("kW", {"kw": 1, "w": 1e-3, "mw": 1e3}, {"kw": "kW", "w": "W", "mw": "MW"})
-_ENERGY = Quantity(
-    "kWh",
-    {"kwh": 1, "wh": 1e-3, "mwh": 1e3, "mj": 1 / 3.6, "kj": 1 / 3600},
-    {"kwh": "kWh", "wh": "Wh", "mj": "MJ"},
-)
 
 TIME = Column(
     "time_s",
@@ -49,9 +43,11 @@ LEVER = Column(
     "command|control|controller|demand|throttle|notch|u|fahrhebel|komut|comando|指令|控制",
     PLAIN,
 )
-POWER = Column("power_kw", "Power", "p|leistung|puissance|potencia|potenza|güç|功率", _POWER)
-METER = Column("meter_kwh", "Energy", "meter|energie|energía|energia|enerji|能耗", _ENERGY)
-RETURNED = Column("returned_kwh", "Energy returned", "regenerated|regen|returned", _ENERGY)
+POWER = Column(
+    "power_kw", "Power", "p|leistung|puissance|potencia|potenza|güç|功率", quantities.POWER
+)
+METER = Column("meter_kwh", "Energy", "meter|energie|energía|energia|enerji|能耗", ENERGY)
+RETURNED = Column("returned_kwh", "Energy returned", "regenerated|regen|returned", ENERGY)
 DRIVER = Column("driver", "Driver", "driver id|operator|fahrer|conducteur|conductor|sürücü|司机")
 TRAIN = Column("train", "Train", "train id|train no|train number|unit|vehicle|zug|tren|列车|车次")
 TRIP = Column("trip", "Trip", "trip id|run|run id|journey|fahrt|sefer")
@@ -116,6 +112,7 @@ def _find_time(table: Table) -> None:
         and (has_word(source.heading, _TIME_WORDS) or written_unit(source.heading, _SECONDS.units))
         and not source.is_in(SPEED)
     ]
+    likely += [source for source in table.spare if source.is_named(TIME)]
     if likely and not table.source(TIME.field):
         likely[0].meaning = TIME
 

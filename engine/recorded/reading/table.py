@@ -101,7 +101,7 @@ class _Log:
             return None
         clue = Clue([unit], lambda _: True) if unit else None
         read_column(self._table, source, self._shared, clue)
-        factors = {"%": 1.0} | column.quantity.units
+        factors = {"%": 1.0} | column.quantity.all_units
         factors[""] = factors.get(source.read_in, 1)
         return self._parsed(source, source.decimal_mark or self._mark, factors) * scale
 

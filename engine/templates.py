@@ -25,6 +25,5 @@ def segments_csv() -> bytes:
 
 
 def posts_workbook() -> bytes:
-    return export(assemble(example_draft(), NAME).changed(train=load_train(DEFAULT_TRAIN)), "xlsx")[
-        0
-    ]
+    line = assemble(example_draft(), NAME).changed(train=load_train(DEFAULT_TRAIN))
+    return export(line, "xlsx")[0]

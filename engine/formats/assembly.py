@@ -1,6 +1,7 @@
 """Assemble a line or a train from a draft."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -12,40 +13,27 @@ from engine.formats.draft import TIMES, TRIPS, TRIPS_BACK, Draft
 from engine.formats.reading import Reading
 from engine.formats.summary import doubts
 from engine.formats.tables.columns import name_key
-from engine.formats.tables.layouts import STRETCHES
+from engine.formats.tables.layouts import GRADIENTS, SPEED_LIMITS, STRETCHES
 from engine.formats.tables.notations import clock, is_time
 from engine.formats.tables.table import Row
-from engine.model.line import (
-    SHORTEST_SEGMENT_M,
-    Curve,
-    Gradient,
-    Line,
-    SpeedLimit,
-    Station,
-    Stretch,
-)
+from engine.model.line import SHORTEST_SEGMENT_M, Curve, Line, Station, Stretch
 from engine.model.timetable import Band, Timetable, Timings
 from engine.model.train import TractionPoint, Train, TunnelDrag
 
 _GAP_M = 0.5
 
 
-def _as_modelled(kind: type[BaseModel], row: Row) -> Row:
-    if kind is Gradient and row["start_m"] > row["end_m"]:
+def _as_modelled(table: str, row: Row) -> Row:
+    if table == GRADIENTS.key and row["start_m"] > row["end_m"]:
         return row | {"gradient_permille": 0.0 - row["gradient_permille"]}
-    if kind is Curve:
-        first = row["start_radius_m"]
-        return row | {
-            "start_radius_m": first or None,
-            "end_radius_m": row.get("end_radius_m", first) or None,
-        }
+    if table == "curves":
+        first, last = row["start_radius_m"], row.get("end_radius_m", row["start_radius_m"])
+        return row | {"start_radius_m": first or None, "end_radius_m": last or None}
     return row
 
 
 def _models(check: Checker, kind: type[BaseModel], table: str) -> dict[int, Any]:
-    found = (
-        (i, check.model(kind, table, i, _as_modelled(kind, row))) for i, row in check.rows(table)
-    )
+    found = ((i, check.model(kind, table, i, _as_modelled(table, r))) for i, r in check.rows(table))
     return {index: item for index, item in found if item is not None}
 
 
@@ -53,83 +41,54 @@ def _train(check: Checker, name: str) -> Train | None:
     curve = _models(check, TractionPoint, "traction_curve")
     for (_, before), (index, point) in pairwise(curve.items()):
         if point.speed_kmh <= before.speed_kmh:
-            check.fault(
-                "traction_curve", index, "speed_kmh", "list each speed once, in rising order"
-            )
-    drag = _models(check, TunnelDrag, "tunnel_drag")
-    parts = {
-        "name": name,
-        "traction_curve": list(curve.values()),
-        "tunnel_drag": list(drag.values()),
-    }
-    train: Train | None = check.whole(Train, "train", parts)
-    return train
+            cause = "list each speed once, in rising order"
+            check.fault("traction_curve", index, "speed_kmh", cause)
+    drag = list(_models(check, TunnelDrag, "tunnel_drag").values())
+    parts = {"name": name, "traction_curve": list(curve.values()), "tunnel_drag": drag}
+    return check.whole(Train, "train", parts)
+
+
+def _check_segment(check: Checker, rows: dict[int, Row], index: int, arrival: str) -> None:
+    """`arrival` names the station at which the last readable row ended."""
+    row, fault = rows[index], partial(check.fault, "segments", index)
+    for name in ("from", "to", "limit_kmh", "gradient_permille"):
+        # An empty cell among full ones is more likely a slip than a choice.
+        if name not in row and any(name in other for other in rows.values()):
+            fault(name, "is empty; fill it in")
+    follows = index - 1 in rows or not check.faults
+    if follows and arrival and name_key(row.get("from", arrival)) != name_key(arrival):
+        cause = f"should be {arrival!r}, where the row before ends; list the segments in order"
+        fault("from", cause)
+    if row["length_m"] < SHORTEST_SEGMENT_M:
+        cause = f"should be at least {SHORTEST_SEGMENT_M:g} m (found {row['length_m']:g})"
+        fault("length_m", f"{cause}; check its sign and unit")
 
 
 def _segments(check: Checker) -> Row:
     track: Row = {"stations": [], "speed_limits": [], "gradients": [], "curves": []}
-    post, arrival = 0.0, ""
-    rows = list(check.rows("segments"))
-    for number, (index, row) in enumerate(rows, start=1):
-        mark = {"mark": row["mark"]} if "mark" in row else {}
-        for name in ("from", "to", "limit_kmh", "gradient_permille"):
-            # An empty cell among full ones is more likely a slip than a choice.
-            if name not in row and any(name in other for _, other in rows):
-                check.fault("segments", index, name, "is empty; fill it in")
-        follows = number > 1 and rows[number - 2][0] == index - 1
-        if (
-            (follows or not check.faults)
-            and arrival
-            and name_key(row.get("from", arrival)) != name_key(arrival)
-        ):
-            check.fault(
-                "segments",
-                index,
-                "from",
-                f"should be {arrival!r}, where the row before ends; list the segments in order",
-            )
-        if row["length_m"] < SHORTEST_SEGMENT_M:
-            check.fault(
-                "segments",
-                index,
-                "length_m",
-                f"should be at least {SHORTEST_SEGMENT_M:g} m (found "
-                f"{row['length_m']:g}); check its sign and unit",
-            )
-        stop = {"name": row.get("from", arrival or f"Stop {number}"), "post_m": post, **mark}
+    post, arrival, rows = 0.0, "", dict(check.rows("segments"))
+
+    def add(key: str, kind: type[BaseModel], index: int, values: Row, **columns: str) -> None:
+        mark = {"mark": rows[index]["mark"]} if "mark" in rows[index] else {}
+        track[key].append(check.model(kind, "segments", index, values | mark, **columns))
+
+    for number, (index, row) in enumerate(rows.items(), start=1):
+        _check_segment(check, rows, index, arrival)
+        stop = {"name": row.get("from", arrival or f"Stop {number}"), "post_m": post}
         stop["passengers"] = row.get("passengers", 0)
-        track["stations"].append(
-            check.model(Station, "segments", index, stop, name="from", post_m="length_m")
-        )
-        span = {"start_m": post, "end_m": (post := round(post + row["length_m"], 6)), **mark}
-        for key, kind, name in (
-            ("speed_limits", SpeedLimit, "limit_kmh"),
-            ("gradients", Gradient, "gradient_permille"),
-        ):
+        add("stations", Station, index, stop, name="from", post_m="length_m")
+        span = {"start_m": post, "end_m": (post := round(post + row["length_m"], 6))}
+        for layout, name in ((SPEED_LIMITS, "limit_kmh"), (GRADIENTS, "gradient_permille")):
             if name in row:
-                track[key].append(
-                    check.model(
-                        kind,
-                        "segments",
-                        index,
-                        span | {name: row[name]},
-                        end_m="length_m",
-                        start_m="length_m",
-                    )
-                )
+                columns = dict.fromkeys(span, "length_m")
+                add(layout.key, STRETCHES[layout], index, span | {name: row[name]}, **columns)
         if radius := row.get("radius_m"):
             radii = dict.fromkeys(("start_radius_m", "end_radius_m"), radius)
-            track["curves"].append(
-                check.model(
-                    Curve, "segments", index, span | radii, **dict.fromkeys(radii, "radius_m")
-                )
-            )
+            add("curves", Curve, index, span | radii, **dict.fromkeys(radii, "radius_m"))
         arrival = row.get("to", "")
     if rows:
-        last = {"name": arrival or f"Stop {len(rows) + 1}", "post_m": post, **mark}
-        track["stations"].append(
-            check.model(Station, "segments", rows[-1][0], last, name="to", post_m="length_m")
-        )
+        last = {"name": arrival or f"Stop {len(rows) + 1}", "post_m": post}
+        add("stations", Station, max(rows), last, name="to", post_m="length_m")
     elif not check.faults:
         check.fault("segments", None, None, "the table has no rows")
     return track
@@ -187,21 +146,16 @@ def _posts(check: Checker, reading: Reading) -> Row:
     sign = 1 if listed and listed[-1][1].post_m > listed[0][1].post_m else -1
     for (_, before), (index, station) in pairwise(listed):
         if sign * (station.post_m - before.post_m) < SHORTEST_SEGMENT_M:
-            check.fault(
-                "stations",
-                index,
-                "post_m",
-                f"is not beyond {before.name}; posts must rise or fall all the way",
-            )
+            cause = f"is not beyond {before.name}; posts must rise or fall all the way"
+            check.fault("stations", index, "post_m", cause)
     track: Row = {"stations": list(stations.values())}
     for layout, kind in STRETCHES.items():
         rows = _models(check, kind, layout.key)
-        # Limits may overlap: the lowest holds.
-        track[layout.key] = (
-            list(rows.values())
-            if kind is SpeedLimit
-            else without_overlaps(check, reading, layout.key, rows)
-        )
+        # Limits may overlap, since the lowest of them holds.
+        if layout is SPEED_LIMITS:
+            track[layout.key] = list(rows.values())
+        else:
+            track[layout.key] = without_overlaps(check, reading, layout.key, rows)
     if any(row.get("start_m", 0) > row.get("end_m", 0) for _, row in check.rows("gradients")):
         reading.notices.append(
             "Where a gradient's posts descend, it was read as climbing from its start to its end."
@@ -241,17 +195,14 @@ def _band(check: Checker, index: int, row: Row) -> Band | None:
             check.fault("headways", index, field, "should be a time of day, such as 6:30")
             return None
         row[field] = float(time.value())
-    band: Band | None = check.model(Band, "headways", index, row)
-    return band
+    return check.model(Band, "headways", index, row)
 
 
 def timetable_of(check: Checker, segments: int) -> Timetable | None:
     """None where no time is given."""
     rows = dict(check.rows("timetable"))
     service = {row["input"]: (index, row) for index, row in check.rows("service")}
-    trips = [
-        service[name][1].get("value") if name in service else None for name in (TRIPS, TRIPS_BACK)
-    ]
+    trips = [service.get(name, (0, {}))[1].get("value") for name in (TRIPS, TRIPS_BACK)]
     bands = [_band(check, index, row) for index, row in check.rows("headways")]
     if not any(field.endswith("_s") for row in rows.values() for field in row):
         if (bands or any(trips)) and not check.faults:
@@ -270,8 +221,7 @@ def timetable_of(check: Checker, segments: int) -> Timetable | None:
     index, about = service.get(TIMES, (0, {}))
     values: Row = {name: about[name] for name in ("mark", "note") if name in about}
     values |= {"forward": forward, "reverse": back and back.mirrored(), "headways": bands}
-    timetable: Timetable | None = check.model(Timetable, "service", index, values)
-    return timetable
+    return check.model(Timetable, "service", index, values)
 
 
 def _coverage(line: Line) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Check a draft's cells, and keep a list of every one that is wrong."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -85,9 +86,7 @@ class Checker:
         layout = self._layouts[table]
         for index, given in enumerate(self._draft.get(table, ())):
             cells = {column.field: given.get(column.field) for column in layout.columns}
-            cells = {
-                name: tidy(cell) if isinstance(cell, str) else cell for name, cell in cells.items()
-            }
+            cells |= {name: tidy(cell) for name, cell in cells.items() if isinstance(cell, str)}
             if all(cell is None for name, cell in cells.items() if name != "mark"):
                 continue
             row, before = {}, len(self.faults)
@@ -159,10 +158,15 @@ class Checker:
             return None
 
 
-def read_table(layout: Layout, rows: list[Row]) -> list[Row]:
-    """One table's rows as numbers and text, or an error that names each bad cell."""
+@contextmanager
+def checking(layout: Layout, rows: list[Row]) -> Iterator[Checker]:
+    """Checks a single table. When the block ends, one error names every cell that was wrong."""
     check = Checker({layout.key: rows}, {layout.key: layout})
-    found = [row for _, row in check.rows(layout.key)]
+    yield check
     if check.faults:
         raise DraftError(check.faults)
-    return found
+
+
+def read_table(layout: Layout, rows: list[Row]) -> list[Row]:
+    with checking(layout, rows) as check:
+        return [row for _, row in check.rows(layout.key)]

@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePath
-from typing import Any
 
 from engine.errors import InputError, located
 from engine.formats import datasheet, gtfs, native
 from engine.formats.assembly import assemble
 from engine.formats.documents import (
+    Document,
     foreign,
     parse_json,
     parse_yaml,
@@ -41,8 +41,6 @@ _LONGEST_NAME = 200
 _NO_TRACK = "GTFS has no gradients"
 
 MOST_FILES = 20
-
-Document = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -222,10 +220,9 @@ def export(item: Line | Train, kind: str, stem: str = "") -> tuple[bytes, list[s
     if kind == "xlsx":
         return write_sheets(draft_sheets(draft_of(item))), []
     if kind == "ttobench":
-        text, notices = (
-            ttobench_writer.track_text(item, stem)
-            if isinstance(item, Line)
-            else ttobench_writer.train_text(item, stem)
-        )
+        if isinstance(item, Line):
+            text, notices = ttobench_writer.track_text(item, stem)
+        else:
+            text, notices = ttobench_writer.train_text(item, stem)
         return text.encode(), notices
     return native.to_text(item).encode(), []

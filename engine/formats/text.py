@@ -42,15 +42,20 @@ def check_size(data: bytes) -> bytes:
     return data
 
 
-def read_bytes(path: Path) -> bytes:
+def read_start(path: Path, most_bytes: int) -> bytes:
+    """Reads one byte past the limit, which is enough to refuse the file."""
     try:
         with path.open("rb") as file:
-            return check_size(file.read(LARGEST_FILE_BYTES + 1))
+            return file.read(most_bytes + 1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
 
 
-def _unicode_form(data: bytes) -> str:
+def read_bytes(path: Path) -> bytes:
+    return check_size(read_start(path, LARGEST_FILE_BYTES))
+
+
+def unicode_form(data: bytes) -> str:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
@@ -91,7 +96,7 @@ def decode(data: bytes, reading: Reading) -> str:
     for start, kind in _OTHER_KINDS.items():
         if data.startswith(start):
             raise InputError(f"is {kind}")
-    form = _unicode_form(data)
+    form = unicode_form(data)
     try:
         text = data.decode(form)
         reading.understood.append(f"Encoding: {form.upper().removesuffix('-SIG')}")

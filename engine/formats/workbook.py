@@ -8,20 +8,12 @@ from engine.errors import InputError
 from engine.formats.draft import FORMAT_VERSION, VERSION, Draft, columns_shown
 from engine.formats.line_tables.joining import read_tables
 from engine.formats.reading import Reading
+from engine.formats.tables import layouts
 from engine.formats.tables.columns import Layout, name_key
-from engine.formats.tables.layouts import (
-    LAYOUTS,
-    LINE,
-    REVERSE_OFFSET,
-    SEGMENTS,
-    STATIONS,
-    TIME_LAYOUTS,
-    TRACK_LAYOUTS,
-    TRAIN,
-    TRAIN_LAYOUTS,
-)
+from engine.formats.tables.layouts import LAYOUTS, LINE, TRACK_LAYOUTS, TRAIN
 from engine.formats.tables.sheets import Sheet
-from engine.formats.tables.table import Conventions, TableReader, find_header
+from engine.formats.tables.table import TableReader, find_header
+from engine.formats.tables.values import Conventions
 
 _WIDEST_COLUMN = 60
 _OF_A_REPORT = "Trajectory"
@@ -30,7 +22,7 @@ _OF_A_REPORT = "Trajectory"
 def _own_layout(sheet: Sheet) -> Layout | None:
     """The layout of a sheet that still has the title and the headings that we gave it."""
     layout = next((k for k in LAYOUTS.values() if name_key(k.title) == name_key(sheet.name)), None)
-    if not layout or layout is SEGMENTS:
+    if not layout or layout is layouts.SEGMENTS:
         return None
     header = find_header(sheet, layout)
     is_whole = all(column.field in header.matches for column in layout.columns if column.required)
@@ -40,15 +32,12 @@ def _own_layout(sheet: Sheet) -> Layout | None:
 
 def own_sheets(sheets: Sequence[Sheet]) -> dict[Layout, Sheet]:
     """Those of an exported workbook, which says what it is about."""
-    found = {layout: sheet for sheet in sheets if (layout := _own_layout(sheet))}
+    pairs = [(layout, sheet) for sheet in sheets if (layout := _own_layout(sheet))]
+    found = dict(pairs)
     files = [found[layout].file for layout in (LINE, TRAIN) if layout in found]
-    kept = [*TRACK_LAYOUTS, *TIME_LAYOUTS, LINE] if LINE in found else []
-    kept += TRAIN_LAYOUTS if TRAIN in found else ()
-    return {
-        layout: sheet
-        for sheet in sheets
-        if sheet.file in files and (layout := _own_layout(sheet)) in kept and layout
-    }
+    kept = [*TRACK_LAYOUTS, *layouts.TIME_LAYOUTS, LINE] if LINE in found else []
+    kept += layouts.TRAIN_LAYOUTS if TRAIN in found else ()
+    return {layout: sheet for layout, sheet in pairs if sheet.file in files and layout in kept}
 
 
 def is_report(sheets: Sequence[Sheet]) -> bool:
@@ -102,7 +91,7 @@ def write_sheets(sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[Any
 
 
 def draft_sheets(draft: Draft) -> dict[str, tuple[list[str], list[list[Any]]]]:
-    has_offsets = REVERSE_OFFSET in columns_shown(STATIONS, draft.get("stations", []))
+    has_offsets = any(row.get("reverse_offset_m") for row in draft.get("stations", []))
     is_plain = not (has_offsets or {"timetable", "neutral_sections"} & set(draft))
     version = [{"input": FORMAT_VERSION, "value": 1 if is_plain else VERSION}]
     sheets = {}

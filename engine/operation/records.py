@@ -5,12 +5,12 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from engine.errors import InputError
-from engine.formats.cells import Checker, DraftError
+from engine.formats.cells import checking
+from engine.formats.csv_text import to_csv
 from engine.formats.files import sheets_of
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import SPEED, TIME, Column, Layout, Quantity
-from engine.formats.tables.table import Conventions, TableReader, find_header
+from engine.formats.tables.table import table_rows
 from engine.formats.units import factors
 from engine.model.base import Frozen, Name, optional
 from engine.model.result import Series
@@ -81,48 +81,23 @@ class Recording(Frozen):
         # Imported late: the server starts without pandas.
         import pandas as pd
 
-        from engine.formats.csv_text import to_csv
-
         columns = self.time_s, self.command_pct, np.round(np.array(self.speed_m_s) * KMH_PER_M_S, 3)
-        table = pd.DataFrame(
-            dict(zip((column.heading for column in RECORD.columns), columns, strict=True))
-        )
+        table = pd.DataFrame(np.transpose(columns), columns=[c.heading for c in RECORD.columns])
         title = to_csv(pd.DataFrame(columns=[self.name]))
         return title + to_csv(table, for_spreadsheet=False)
 
 
 def read_recording(data: bytes, name: str, reading: Reading) -> Recording:
-    sheets = [sheet for sheet in sheets_of(data, reading) if sheet.rows]
-    if not sheets:
-        raise InputError("is empty")
-    sheet = max(sheets, key=lambda sheet: len(find_header(sheet, RECORD).matches))
-    reading.notices += [
-        f"Sheet {other.name!r} was passed over." for other in sheets if other is not sheet
-    ]
-    check = Checker(
-        {RECORD.key: TableReader(sheet, RECORD, reading, Conventions()).read()},
-        {RECORD.key: RECORD},
-    )
-    rows: list[dict[str, float]] = []
-    for index, row in check.rows(RECORD.key):
-        for field, wrong, cause in (
-            (
-                "time_s",
-                rows and row["time_s"] <= rows[-1]["time_s"],
-                "should be later than the row before",
-            ),
-            ("command_pct", abs(row["command_pct"]) > 100, "should lie between -100% and 100%"),
-            (
-                "speed_kmh",
-                not -5 <= row["speed_kmh"] <= 1000,
-                "should lie between 0 and 1,000 km/h",
-            ),
-        ):
-            if wrong:
-                check.fault(RECORD.key, index, field, cause)
-        rows.append(row)
-    if check.faults:
-        raise DraftError(check.faults)
+    rows, key = list[dict[str, float]](), RECORD.key
+    with checking(RECORD, table_rows(sheets_of(data, reading), RECORD, reading)) as check:
+        for index, row in check.rows(key):
+            if rows and row["time_s"] <= rows[-1]["time_s"]:
+                check.fault(key, index, "time_s", "should be later than the row before")
+            if abs(row["command_pct"]) > 100:
+                check.fault(key, index, "command_pct", "should lie between -100% and 100%")
+            if not -5 <= row["speed_kmh"] <= 1000:
+                check.fault(key, index, "speed_kmh", "should lie between 0 and 1,000 km/h")
+            rows.append(row)
     times, commands, speeds = ([row[column.field] for row in rows] for column in RECORD.columns)
     return Recording(
         name=name, time_s=times, command_pct=commands, speed_m_s=[v / KMH_PER_M_S for v in speeds]

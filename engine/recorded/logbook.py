@@ -15,6 +15,7 @@ from pydantic import model_validator
 from engine.errors import InputError, located
 from engine.formats.tables.sheets import ZIP, is_workbook
 from engine.formats.tables.survey import updated
+from engine.formats.text import read_start
 from engine.model.base import Frozen, Name
 from engine.model.scenario import Scenario
 
@@ -47,11 +48,8 @@ class Log(Frozen):
     def of(cls, name: str, data: bytes, **values: object) -> Self:
         packed = base64.b64encode(zlib.compress(data, 1)).decode()
         rows = 0 if is_workbook(data) or b"<gpx" in data[:5000] else data.count(b"\n")
-        values = {"simulated": data.startswith(SIMULATED.encode())} | values
-        return cls.model_validate(
-            {"name": name[-_LONGEST_NAME:], "packed": packed, "size": len(data), "rows": rows}
-            | values
-        )
+        own = {"name": name[-_LONGEST_NAME:], "packed": packed, "size": len(data), "rows": rows}
+        return cls.model_validate(own | {"simulated": data.startswith(SIMULATED.encode())} | values)
 
     @property
     def data(self) -> bytes:
@@ -102,16 +100,12 @@ class Logbook(Frozen):
 
     def answered(self, name: str, answers: Mapping[str, str]) -> Self:
         """Answers about one log. They hold for every log that begins with the same line."""
-        firsts = [log.first_line for log in self.logs]
-        alike = next(
-            (f for f, log in zip(firsts, self.logs, strict=True) if log.name == name), None
-        )
-        return self.changed(
-            logs=[
-                log.changed(answers=updated(log.answers, answers)) if first == alike else log
-                for first, log in zip(firsts, self.logs, strict=True)
-            ]
-        )
+        alike = next((log.first_line for log in self.logs if log.name == name), None)
+        logs = [
+            log.changed(answers=updated(log.answers, answers)) if log.first_line == alike else log
+            for log in self.logs
+        ]
+        return self.changed(logs=logs)
 
     def with_logs(self, added: Iterable[Log]) -> Self:
         """The same file counts once, and another of the same name gets a number."""
@@ -159,12 +153,9 @@ def _members(data: bytes, size: int) -> Iterator[tuple[str, bytes]]:
 
 
 def content(name: str, path: Path) -> tuple[str, bytes]:
-    """A file as `unpacked` takes it. One byte past the limit is enough to refuse it."""
-    try:
-        with path.open("rb") as file:
-            return name, file.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{name}: cannot be read: {error.strerror}") from None
+    """Returns a file in the form that `unpacked` takes."""
+    with located(name):
+        return name, read_start(path, MOST_BYTES)
 
 
 def unpacked(files: Iterable[tuple[str, bytes]], answers: Mapping[str, str]) -> Iterator[Log]:

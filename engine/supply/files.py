@@ -1,20 +1,18 @@
 """Supply files, and tables of substations."""
 
-from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import PurePath
 from statistics import median
 from typing import Any
 
 from engine.errors import InputError
-from engine.formats.cells import Checker, DraftError
+from engine.formats.cells import Checker, checking
 from engine.formats.documents import parse_json, readable_json
 from engine.formats.files import name_of, sheets_of
 from engine.formats.native import body_of
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import ENERGY, POST, POWER, Column, Layout, Quantity, name_key
-from engine.formats.tables.sheets import Sheet
-from engine.formats.tables.table import Conventions, Row, TableReader, find_header
+from engine.formats.tables.table import Row, table_rows
 from engine.formats.text import check_size, decode
 from engine.formats.units import factors
 from engine.supply.model import (
@@ -116,26 +114,14 @@ def _substation(check: Checker, index: int, row: Row, like: Supply) -> Substatio
     if any(sizes.values()):
         given = dict(old.storage if old and old.storage else Storage()) | sizes
         values["storage"] = check.model(Storage, table, index, given, **columns)
-    found: Substation | None = check.model(Substation, table, index, values)
-    return found
+    return check.model(Substation, table, index, values)
 
 
 def substations_of(rows: list[Row], like: Supply) -> list[Substation]:
     """An editor's or a file's rows. Raises DraftError with every cell that is wrong."""
-    check = Checker({SUBSTATIONS.key: rows}, {SUBSTATIONS.key: SUBSTATIONS})
-    found = [_substation(check, index, row, like) for index, row in check.rows(SUBSTATIONS.key)]
-    if check.faults:
-        raise DraftError(check.faults)
+    with checking(SUBSTATIONS, rows) as check:
+        found = [_substation(check, index, row, like) for index, row in check.rows(SUBSTATIONS.key)]
     return [substation for substation in found if substation]
-
-
-def table_rows(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> list[Row]:
-    """From the sheet whose headings fit best."""
-    if not any(sheet.rows for sheet in sheets):
-        raise InputError("is empty")
-    sheet = max(sheets, key=lambda sheet: len(find_header(sheet, layout).matches))
-    reading.notices += [f"The sheet {s.name!r} was passed over." for s in sheets if s is not sheet]
-    return TableReader(sheet, layout, reading, Conventions()).read()
 
 
 def _from_table(rows: list[Row], name: str, reading: Reading, like: Supply | None) -> Supply:

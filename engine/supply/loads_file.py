@@ -12,10 +12,10 @@ from engine.formats.files import sheets_of
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import PLAIN, POWER, TIME, Column, Layout
 from engine.formats.tables.sheets import MOST_ROWS
-from engine.formats.tables.table import PLACE
+from engine.formats.tables.table import PLACE, table_rows
 from engine.formats.text import check_size, decode
 from engine.physics.records import Floats
-from engine.supply.files import POST_COLUMN, table_rows
+from engine.supply.files import POST_COLUMN
 from engine.supply.flow import Loads
 
 _LOADS = Layout(

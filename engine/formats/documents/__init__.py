@@ -8,6 +8,8 @@ import yaml
 
 from engine.errors import InputError
 
+Document = dict[str, Any]
+
 LARGEST_YAML = 2**20
 DEEPEST_YAML = 20
 # Counted with every alias written out.
@@ -16,8 +18,8 @@ MOST_YAML_VALUES = 200_000
 _YAML_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    document: dict[str, Any] = {}
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Document:
+    document: Document = {}
     for key, value in pairs:
         if key in document:
             raise InputError(f"{key!r} is given twice in one object; keep one")
@@ -25,7 +27,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return document
 
 
-def parse_json(text: str) -> dict[str, Any]:
+def parse_json(text: str) -> Document:
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -88,7 +90,7 @@ class _YamlBuilder:
         return found
 
 
-def parse_yaml(text: str) -> dict[str, Any]:
+def parse_yaml(text: str) -> Document:
     if len(text) > LARGEST_YAML:
         raise InputError(f"is larger than the limit of {LARGEST_YAML // 2**20} MB for YAML")
     events = yaml.parse(text, _YAML_LOADER)

@@ -9,14 +9,13 @@ from typing import Any
 import numpy as np
 
 from engine.errors import InputError, located
+from engine.formats.documents import Document
 from engine.formats.reading import Reading
 from engine.formats.units import STANDARD_GRAVITY
 from engine.model.base import Provenance
 from engine.model.line import Line
 from engine.model.train import Train
 from engine.units import KMH_PER_M_S
-
-Document = dict[str, Any]
 
 VERSIONS = ("2022.05", "2024.07")
 # The constants and defaults with which TrainRuns.jl reads these files.
@@ -57,11 +56,7 @@ def _number(entry: Document, key: str, default: float | None = None) -> float:
 
 def _entries(document: Document, key: str, kind: type = dict) -> list[Any]:
     entries = document.get(key)
-    if (
-        not isinstance(entries, list)
-        or not entries
-        or not all(isinstance(e, kind) for e in entries)
-    ):
+    if not (entries and isinstance(entries, list) and all(isinstance(e, kind) for e in entries)):
         raise InputError(f"{key} is missing, empty, or not a list of the right kind")
     return entries
 
@@ -150,14 +145,12 @@ def _vehicle(entry: Document, reading: Reading) -> Document:
     defaults = {"load_limit": 0, "mass_traction": mass, "speed_limit": 1000, "length": None}
     defaults |= {f"{name}_resistance": 0 for name in ("base", "rolling", "air")}
     defaults["rotation_mass"] = _ROTATION["powered" if kind in _POWERED else "hauled"]
-    values = {key: _number(entry, key, default) for key, default in defaults.items()} | {
-        "mass": mass
-    }
+    values = {key: _number(entry, key, default) for key, default in defaults.items()}
+    values["mass"] = mass
     if mass <= 0 or min(values.values()) < 0:
         raise InputError("masses, lengths and coefficients cannot be negative, nor the mass 0")
-    return (
-        entry | values | {key: 1e3 * values[key] for key in ("mass", "load_limit", "mass_traction")}
-    )
+    in_kg = {key: 1e3 * values[key] for key in ("mass", "load_limit", "mass_traction")}
+    return entry | values | in_kg
 
 
 def _formation(document: Document, reading: Reading) -> tuple[Document, list[Document]]:
@@ -232,10 +225,8 @@ def _train(document: Document, name: str, reading: Reading) -> Train:
         "max_speed_kmh": min(car["speed_limit"] for car in cars),
         "max_deceleration_m_s2": abs(_number(powered[0], "a_braking", usual)),
         "traction_curve": _traction(powered),
-        **dict(
-            zip(("davis_a", "davis_b", "davis_c"), _davis(powered, hauled, passenger), strict=True)
-        ),
     }
+    values["davis_a"], values["davis_b"], values["davis_c"] = _davis(powered, hauled, passenger)
     marks = dict.fromkeys(values, Provenance(mark="published", note="From the railtoolkit file."))
     marks["mass_kg"] = Provenance(mark="published", note="With the full load.")
     if "a_braking" not in powered[0]:

@@ -1,19 +1,17 @@
 """Tracks and trains of TTOBench (Kouzoupis, Pendharkar, Corman), versions 1.1 to 1.5."""
 
 import json
-import math
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
 from engine.errors import InputError, located
+from engine.formats.documents import Document
 from engine.formats.units import Units, named
 from engine.model.base import Provenance
 from engine.model.line import Line
 from engine.model.train import Train
-
-Document = dict[str, Any]
 
 # The format prescribes how its units are spelt, so only these spellings are read.
 LENGTH = named("m", "m|km")
@@ -46,11 +44,7 @@ TRAIN_FIELDS = {
     "efficiency traction": ("traction_efficiency", SHARE),
     "efficiency reg brake": ("regen_efficiency", SHARE),
 }
-_REQUIRED = (
-    "mass",
-    "max speed",
-    *(f"rolling resistance r{power}" for power in range(3)),
-)
+_REQUIRED = ("mass", "max speed", *(f"rolling resistance r{power}" for power in range(3)))
 TABLES = {
     "speed limits": {"position": LENGTH, "velocity": SPEED},
     "gradients": {"position": LENGTH, "slope": SLOPE},
@@ -112,6 +106,11 @@ def _quantity(document: Document, key: str, units: Units) -> float:
         return _number(_part(entry, "value"), _factor(_part(entry, "unit"), units))
 
 
+def _cell(column: str, value: Any, factor: float) -> Any:
+    is_straight = column.startswith("radius") and str(value).lower() in ("infinity", "inf")
+    return None if is_straight else _number(value, factor)
+
+
 def _table(document: Document, key: str) -> list[list[float]]:
     if key not in document:
         return []
@@ -124,14 +123,7 @@ def _table(document: Document, key: str) -> list[list[float]]:
             with located(f"row {number}"):
                 if not isinstance(row, list) or len(row) != len(columns):
                     raise InputError(f"should hold {', '.join(columns)}")
-                rows.append(
-                    [
-                        math.inf
-                        if name.startswith("radius") and str(value).lower() in ("infinity", "inf")
-                        else _number(value, factor)
-                        for name, value, factor in zip(columns, row, factors, strict=True)
-                    ]
-                )
+                rows.append(list(map(_cell, columns, row, factors)))
         return rows
 
 
@@ -216,11 +208,7 @@ def read_track(document: Document, name: str) -> tuple[Line, list[str]]:
             for place, (slope,) in _stretches(document, "gradients", stops)
         ],
         "curves": [
-            place
-            | {
-                "start_radius_m": None if math.isinf(first) else first,
-                "end_radius_m": None if math.isinf(last) else last,
-            }
+            place | {"start_radius_m": first, "end_radius_m": last}
             for place, (first, last) in _stretches(document, "curvatures", stops)
         ],
         "tunnels": [],

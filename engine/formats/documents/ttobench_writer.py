@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from engine.errors import InputError
-from engine.formats.documents import readable_json
+from engine.formats.documents import Document, readable_json
 from engine.formats.documents.ttobench import (
     AUTHOR,
     BEFORE_STOPS,
@@ -21,8 +21,6 @@ from engine.formats.documents.ttobench import (
 from engine.model.line import Line, Stretch
 from engine.model.train import Train
 from engine.units import KMH_PER_M_S
-
-Document = dict[str, Any]
 
 # The unit that the benchmark's own files use, among those that the reader knows.
 _USUAL = ("m", "km/h", "permil", "m^2", "kg", "%", "kN", "kW", "m/s^2", "kN/(km/h)", "kN/(km/h)^2")
@@ -44,15 +42,12 @@ def _unit(units: dict[str, float]) -> tuple[str, float]:
 
 
 def _table(key: str, rows: list[list[Any]]) -> Document:
-    units = {name: _unit(known) for name, known in TABLES[key].items()}
+    names, factors = zip(*map(_unit, TABLES[key].values()), strict=True)
     values = [
-        [
-            v if isinstance(v, str) else float(v / factor)
-            for v, (_, factor) in zip(row, units.values(), strict=True)
-        ]
+        [v if isinstance(v, str) else float(v / f) for v, f in zip(row, factors, strict=True)]
         for row in rows
     ]
-    return {key: {"units": {name: unit for name, (unit, _) in units.items()}, "values": values}}
+    return {key: {"units": dict(zip(TABLES[key], names, strict=True)), "values": values}}
 
 
 def _changes(rows: list[list[Any]]) -> list[list[Any]]:

@@ -1,6 +1,5 @@
 """The tables of a feed. They are read in chunks, and only the rows that are wanted are kept."""
 
-import codecs
 import csv
 import io
 import zipfile
@@ -15,7 +14,7 @@ import pandas as pd
 from engine.errors import InputError, located
 from engine.formats.clock import SERVICE_TIME, seconds_in
 from engine.formats.reading import Progress, Reading
-from engine.formats.text import CODE_PAGES, decode
+from engine.formats.text import CODE_PAGES, decode, unicode_form
 from engine.physics.records import Floats
 
 LARGEST_UNPACKED_BYTES = 4 * 2**30
@@ -44,15 +43,6 @@ class _Watched(io.RawIOBase):
         self._report(self._file.tell())
         buffer[: len(block)] = block
         return len(block)
-
-
-def _unicode_form(start: bytes) -> str | None:
-    """Headings are ASCII, so their first bytes tell UTF-16 even without a mark."""
-    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    return {0: "utf-16-be", 1: "utf-16-le"}.get(start.find(0))
 
 
 def _headings(start: str) -> tuple[int, str, list[str]]:
@@ -159,7 +149,9 @@ class Feed:
         with self._package.open(member) as file:
             start = file.read(_HEADING_BYTES)
             file.seek(0)
-            encoding = _unicode_form(start[:4]) or encoding
+            # Headings are ASCII, so their first bytes show UTF-16 even without a mark.
+            if not (form := unicode_form(start[:4])).startswith("utf-8"):
+                encoding = form
             skipped, separator, headings = _headings(start.decode(encoding, "replace"))
             if not headings:
                 return

@@ -106,9 +106,8 @@ def _full_trips(
 def _best_measured(trips: list[FeedTrip]) -> FeedTrip:
     given = [trip for trip in trips if not np.isnan(trip.travelled).any()]
     drawn = [trip for trip in trips if trip.shape]
-    return patterns.commonest(given or drawn or trips, lambda t: (t.shape, t.travelled.tobytes()))[
-        0
-    ]
+    best = given or drawn or trips
+    return patterns.commonest(best, lambda trip: (trip.shape, trip.travelled.tobytes()))[0]
 
 
 def _stations(

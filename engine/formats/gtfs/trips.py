@@ -135,19 +135,10 @@ def trips_of(feed: Feed, listed: pd.DataFrame, reading: Reading) -> list[FeedTri
         moves = np.array([called[a] is not called[b] for a, b in pairwise(at)], bool)
         at, leaving = at[np.r_[True, moves]], at[np.r_[moves, True]]
         if len(at) > 1:
-            clock = _clock(arrivals[at], departures[leaving])
-            trips.append(
-                FeedTrip(
-                    trip.trip_id,
-                    trip.direction_id,
-                    trip.shape_id,
-                    tuple(called[row] for row in at),
-                    clock[0],
-                    clock[1],
-                    travelled[at],
-                    tuple(windows.get(trip.trip_id, ())),
-                )
-            )
+            arrives, leaves = _clock(arrivals[at], departures[leaving])
+            about = trip.trip_id, trip.direction_id, trip.shape_id, tuple(called[r] for r in at)
+            repeats = tuple(windows.get(trip.trip_id, ()))
+            trips.append(FeedTrip(*about, arrives, leaves, travelled[at], repeats))
     if not trips:
         raise InputError("stop_times.txt: no trip of this route and service calls at two stops")
     if passed := passed - {name for trip in trips for name in trip.names}:

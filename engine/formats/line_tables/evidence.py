@@ -57,8 +57,8 @@ def _choose_group(table: Table) -> None:
         source.meaning = None
         return
     options = {name: f"those of {name}" for name in names} | {_ALL: "all, as one line"}
-    question = table.about(f"The rows are of {', '.join(dict.fromkeys(names))}. Which are meant?")
-    chosen = table.reading.ask(f"{table.key}.rows", question, options)
+    question = f"The rows are of {', '.join(dict.fromkeys(names))}. Which are meant?"
+    chosen = table.ask("rows", question, options)
     current, wanted = "", []
     for cell in source.cells:
         current = as_text(cell) or current
@@ -80,7 +80,7 @@ def _find_names(table: Table) -> None:
             source.meaning = source.meaning if _is_varied(source) and not is_remark else None
     texts = [source for source in table.spare if not source.is_numeric]
     named = [s for s in map(table.source, ("from", "to", "name")) if s and not s.answered]
-    if not {"from", "to"} <= table.fields and len(table.rows) > 1:
+    if not table.is_paired and len(table.rows) > 1:
         for first, second in permutations([*named, *filter(_is_varied, texts[:12])], 2):
             if _keys(first)[1:] == _keys(second)[:-1] and all(_keys(first)[1:]):
                 for source in named:
@@ -168,7 +168,7 @@ def _find_times(table: Table) -> None:
     pair = next((pair for pair in pairwise(clocks) if _tell_the_time(*pair)), None)
     if pair and not table.fields & {"arrival_s", "departure_s"}:
         # A run leaves and then arrives; at a station it is the other way round.
-        order = -1 if {"from", "to"} <= table.fields else 1
+        order = -1 if table.is_paired else 1
         pair[0].meaning, pair[1].meaning = (words.ARRIVAL, words.DEPARTURE)[::order]
     elif running and is_open and len(running.numbers) > 2:
         rises = runs_one_way(running.numbers) or _tell_the_time(running)
@@ -176,7 +176,7 @@ def _find_times(table: Table) -> None:
             cause = "may hold the time of each run, or the time of day or since the start"
             table.doubt(running, cause, [words.RUNNING, words.DEPARTURE, words.ARRIVAL])
     # A line has a running time for each segment, and a dwell for each station but the termini.
-    segments = len(table.rows) - (not {"from", "to"} <= table.fields)
+    segments = len(table.rows) - (not table.is_paired)
     for column, count in ((words.RUNNING, segments), (words.DWELL, segments - 1)):
         found = [s for s in spare() if sum(map(bool, s.numbers)) == count and not _tell_the_time(s)]
         if table.fields & words.NAMES and (column is words.RUNNING or table.source("running_s")):
@@ -216,15 +216,16 @@ def _offered(table: Table, source: Source) -> list[Column]:
     """The free meanings that its unit and its values allow, the likeliest first."""
     values = source.numbers or [0]
     is_placed = bool(table.fields & words.POSITIONS)
-    fields = [] if is_placed else ["post_m"] * runs_one_way(values, strictly=False) + ["length_m"]
-    fields += ["limit_kmh"] * (min(values) >= 0 and 0 < max(values) <= 1000)
-    fields += ["gradient_permille"] * (
-        max(map(abs, values)) <= 200 or is_placed or bool(source.unit)
-    )
-    fields += ["altitude_m", "radius_m", "running_s", "dwell_s"]
-    fields += ["arrival_s", "departure_s"] * source.is_in(DURATION) + ["rise_m"] * source.is_in(
-        HEIGHT
-    )
+    allows = {
+        "post_m": not is_placed and runs_one_way(values, strictly=False),
+        "length_m": not is_placed,
+        "limit_kmh": min(values) >= 0 and 0 < max(values) <= 1000,
+        "gradient_permille": max(map(abs, values)) <= 200 or is_placed or source.unit,
+        **dict.fromkeys(("altitude_m", "radius_m", "running_s", "dwell_s"), True),
+        **dict.fromkeys(("arrival_s", "departure_s"), source.is_in(DURATION)),
+        "rise_m": source.is_in(HEIGHT),
+    }
+    fields = [field for field, is_allowed in allows.items() if is_allowed]
     return [MEANING[f] for f in fields if not table.source(f) and source.may_be(MEANING[f])]
 
 

@@ -10,14 +10,10 @@ from engine.formats.line_tables import overlay
 from engine.formats.line_tables import vocabulary as words
 from engine.formats.line_tables.parts import Part, part_of
 from engine.formats.line_tables.placing import number
-from engine.formats.line_tables.sorting import (
-    Kinds,
-    gives_stations,
-    sorted_out,
-)
+from engine.formats.line_tables.sorting import Kinds, gives_stations, sorted_out
 from engine.formats.line_tables.times import fitted
 from engine.formats.reading import Reading
-from engine.formats.tables.columns import Layout, has_word
+from engine.formats.tables.columns import Layout, has_word, name_key
 from engine.formats.tables.layouts import SPEED_LIMITS, STATIONS, STRETCHES
 from engine.formats.tables.sheets import Sheet
 from engine.formats.tables.survey import Table
@@ -57,7 +53,7 @@ def _one_list_of_stations(tables: list[Table], reading: Reading) -> list[Table]:
 
     def names(table: Table) -> set[str]:
         sources = filter(None, map(table.source, words.NAMES))
-        return set(overlay.names_of([{"name": cell} for s in sources for cell in s.filled]))
+        return {name_key(str(cell)) for source in sources for cell in source.filled}
 
     lists = [table for table in tables if gives_stations(table)]
     if all(names(table) <= names(lists[0]) for table in lists[1:]):
@@ -98,16 +94,13 @@ def _limits_in_curves(table: Table, rows: list[Row], curves: list[Row]) -> list[
         *sorted((number(row, "radius_m"), number(row, "limit_kmh")) for row in rows), strict=True
     )
     table.notice("Each curve was given the limit of its radius.")
-    return [
-        {"start_m": curve["start_m"], "end_m": curve["end_m"]}
-        | {"limit_kmh": limits[max(bisect_right(radii, min(sizes)) - 1, 0)]}
-        for curve in curves
-        if (
-            sizes := [
-                abs(r) for r in overlay.posts_of([curve], "start_radius_m", "end_radius_m") if r
-            ]
-        )
-    ]
+    rows = []
+    for curve in curves:
+        ends = overlay.posts_of([curve], "start_radius_m", "end_radius_m")
+        if tightest := min(map(abs, filter(None, ends)), default=0):
+            limit = limits[max(bisect_right(radii, tightest) - 1, 0)]
+            rows.append({"start_m": curve["start_m"], "end_m": curve["end_m"], "limit_kmh": limit})
+    return rows
 
 
 def _onto_the_line(draft: Draft, lead: Part, added: Draft, reading: Reading) -> Draft:
@@ -139,14 +132,9 @@ def _timetable(parts: list[Part], draft: Draft, reading: Reading) -> list[Row]:
     stations = draft["stations"]
     timed = {part.label: part for part in parts if part.timetable}
     first = overlay.names_of(stations)[0]
-    back = [
-        k
-        for k, p in timed.items()
-        if overlay.names_of([{"name": p.timetable[-1]["to"]}]) == [first]
-    ]
-    chosen = (
-        [draft["timetable"]] if draft.get("timetable") and back and len(back) == len(timed) else []
-    )
+    back = [k for k, part in timed.items() if name_key(str(part.timetable[-1]["to"])) == first]
+    keeps_way_out = draft.get("timetable") and back and len(back) == len(timed)
+    chosen = [draft["timetable"]] if keeps_way_out else []
     for labels, way in (([k for k in timed if k not in back], "out"), (back, "back")):
         if len(labels) > 1:
             options = {label: timed[label].table.sheet.title for label in labels}

@@ -26,11 +26,7 @@ def posts_of(rows: Sequence[Row], *fields: str) -> list[float]:
 def shared_posts(these: Sequence[Row], those: Sequence[Row]) -> list[tuple[float, float]]:
     """The two posts of each station that is in both lists, if they agree on the order."""
     here, there = (
-        {
-            name: row["post_m"]
-            for name, row in zip(names_of(rows), rows, strict=True)
-            if posts_of([row])
-        }
+        {name_key(str(row["name"])): row["post_m"] for row in rows if posts_of([row])}
         for rows in (these, those)
     )
     pairs = sorted((post, there[name]) for name, post in here.items() if name in there)

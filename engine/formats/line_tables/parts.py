@@ -46,12 +46,11 @@ def _stops_at_each_row(table: Table, rows: list[Row]) -> bool:
     is_usual = table.fields & words.POSITIONS == {"length_m"} and (
         len(lengths) < 3 or median(lengths) >= _USUAL_SEGMENT_M
     )
-    question = table.about(
+    question = (
         "No stations are named; a table of them may be added. Or else, where does the train stop?"
     )
     options = {"ends": "only at the two ends", _EACH: "at the start and end of every row"}
-    key = f"{table.key}.stops-at"
-    return table.reading.ask(key, question, options, _EACH if is_usual else None) == _EACH
+    return table.ask("stops-at", question, options, _EACH if is_usual else None) == _EACH
 
 
 def _as_segments(table: Table, rows: list[Row]) -> list[Row] | None:

@@ -1,9 +1,10 @@
 """Read a table's cells, and give each of its rows a place on the line."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 from engine.errors import InputError
 from engine.formats.cells import no_number
@@ -147,28 +148,28 @@ def _by_lengths(table: Table, rows: list[Row], stations: Sequence[Row]) -> Place
         return Placed(
             [r | {"post_m": p} for r, p in zip(rows, at, strict=False)], False, looks_back
         )
-    return _between(rows, posts)
+    return _spanning(rows, pairwise(posts))
 
 
-def _between(rows: list[Row], posts: Sequence[float]) -> Placed:
-    spans = zip(rows, pairwise(posts), strict=True)
-    return Placed([row | {"start_m": start, "end_m": end} for row, (start, end) in spans], True)
+def _spanning(rows: list[Row], spans: Iterable[tuple[Any, Any]]) -> Placed:
+    pairs = zip(rows, spans, strict=True)
+    return Placed([row | {"start_m": start, "end_m": end} for row, (start, end) in pairs], True)
 
 
 def _pairs_by_posts(rows: list[Row], field: str) -> Placed:
     """From and To, with the post of only one of them."""
     posts = [number(row, field) for row in rows]
     if not rows[-1]["to"]:
-        return _between(rows, [*posts, posts[-1]])
+        return _spanning(rows, pairwise([*posts, posts[-1]]))
     if rows[0]["from"] in (None, rows[0]["to"]):
-        return _between(rows, [posts[0], *posts])
+        return _spanning(rows, pairwise([posts[0], *posts]))
     longest = max((b - a for a, b in pairwise(posts)), default=math.inf)
     if not 0 < posts[0] < 4 * longest:
         cause = (
             "gives no post for one of the termini; add a row for it, with only its name and post"
         )
         raise fault(rows[0], field, cause)
-    return _between(rows, [0.0, *posts])
+    return _spanning(rows, pairwise([0.0, *posts]))
 
 
 def _by_posts_and_lengths(rows: list[Row]) -> Placed:
@@ -184,11 +185,8 @@ def _by_posts_and_lengths(rows: list[Row]) -> Placed:
     # Where all the lengths are alike, only the first post tells.
     ends_there |= misfit(lengths[1:]) == misfit(lengths) == 0 and posts[0] == lengths[0]
     starts = [p - length * ends_there for p, length in zip(posts, lengths, strict=True)]
-    spans = zip(rows, starts, lengths, strict=True)
-    return Placed(
-        [row | {"start_m": round(s, 6), "end_m": round(s + length, 6)} for row, s, length in spans],
-        True,
-    )
+    spans = [(round(s, 6), round(s + length, 6)) for s, length in zip(starts, lengths, strict=True)]
+    return _spanning(rows, spans)
 
 
 def _by_names(table: Table, rows: list[Row], stations: Sequence[Row]) -> Placed:
@@ -200,10 +198,8 @@ def _by_names(table: Table, rows: list[Row], stations: Sequence[Row]) -> Placed:
         some = ", ".join(str(station["name"]) for station in stations[:3])
         raise fault(row, field, f"{row[field]!r} is no station of the line, which has {some}, …")
 
-    if {"from", "to"} <= table.fields:
-        return Placed(
-            [r | {"start_m": post(r, "from"), "end_m": post(r, "to")} for r in rows], True
-        )
+    if table.is_paired:
+        return _spanning(rows, [(post(row, "from"), post(row, "to")) for row in rows])
     field = min(table.fields & words.NAMES)
     return Placed([row | {"post_m": post(row, field)} for row in rows], False, field == "to")
 
@@ -224,6 +220,6 @@ def place(table: Table, rows: list[Row], stations: Sequence[Row]) -> Placed:
         lists_stops and (has_terminus_row or not fields & words.VALUES)
     ):
         return _by_posts_and_lengths(rows)
-    if {"from", "to"} <= fields:
+    if table.is_paired:
         return _pairs_by_posts(rows, field)
     return Placed(rows, False, field == "end_m" or names == {"to"})

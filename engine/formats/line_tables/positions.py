@@ -178,14 +178,13 @@ def _seems_post(table: Table, source: Source, is_alone: bool) -> bool | None:
     """For a heading that does not say. None where the values do not either."""
     values = source.numbers
     count = sum(value != 0 for value in values)
-    is_paired = {"from", "to"} <= table.fields
-    if _mostly_one_way(values) and not is_paired:
+    if _mostly_one_way(values) and not table.is_paired:
         return True
     # A post may come twice, as where a limit begins at a station.
     if not runs_one_way(values, strictly=len(set(values)) < 4):
         return None if _mostly_one_way(values) or min(values, default=0) < 0 else False
     names = next((table.source(field) for field in words.NAMES & table.fields), None)
-    if is_paired:
+    if table.is_paired:
         return None if count > 2 else False
     if source.by_name and source.meaning is POST and count > 1 and values[-1]:
         return True

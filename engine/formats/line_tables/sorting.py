@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import groupby
 from pathlib import PurePath
 
-from engine.errors import InputError
 from engine.formats.line_tables import vocabulary as words
 from engine.formats.line_tables.evidence import doubt_the_rest, is_label, may_name_stops, weigh
 from engine.formats.line_tables.track import value_of
@@ -86,7 +85,7 @@ def _kind(table: Table) -> Layout | None:
     answer = table.reading.answer(f"{table.key}.holds", f"sheet.{table.sheet.name}")
     table.is_used = answer != NONE
     if answer is not None and answer not in HOLDS and answer not in LAYOUTS:
-        table.reading.ask(f"{table.key}.holds", table.about("What does it hold?"), HOLDS)
+        table.ask("holds", "What does it hold?", HOLDS)
     if answer in LAYOUTS:
         return LAYOUTS[answer]
     title = _title(table.sheet)
@@ -125,9 +124,7 @@ def _keep_ends_only(table: Table, kind: Layout) -> None:
 
 def _may_be_track_data(table: Table, kind: Layout | None) -> bool:
     numeric = [source for source in table.sources if source.is_numeric]
-    is_meant = bool(
-        kind or table.sheet.delimiter or table.fields & (words.POSITIONS | words.VALUES)
-    )
+    is_meant = kind or table.sheet.delimiter or table.fields & (words.POSITIONS | words.VALUES)
     return any(
         is_meant
         or source.unit in TRACK_UNITS
@@ -138,44 +135,23 @@ def _may_be_track_data(table: Table, kind: Layout | None) -> bool:
 
 def _check_placed(table: Table, kind: Layout | None, has_others: bool) -> None:
     """A table that gives nothing is passed over only if it holds no track data, or by answer."""
-    fields, key = table.fields, f"{table.key}.holds"
+    fields, unused = table.fields, {NONE: HOLDS[NONE]}
     is_by_names = has_others and fields & words.NAMES and fields & (words.VALUES | words.TIMES)
     if gives_limits_by_radius(table) or is_by_names:
         return
     if not fields & words.POSITIONS:
         if not has_others:
-            raise _no_length(table)
-        question = table.about("No column places its rows on the line. Is it of no use?")
-        table.reading.ask(key, question, {NONE: HOLDS[NONE]})
-    is_bare = not fields & (words.VALUES | words.TIMES)
-    is_extent = "post_m" in fields and "length_m" in fields and not fields & words.NAMES
-    if (
-        kind
-        and kind in BARE_KINDS
-        and not {"start_m", "end_m"} <= fields
-        and "length_m" not in fields
-    ):
-        question = table.about(
-            f"It gives no start and end of the {kind.title.lower()}. Is it of no use?"
-        )
-        table.reading.ask(key, question, {NONE: HOLDS[NONE]})
-    lists_extents = is_extent or ({"start_m", "end_m"} <= fields and not fields & words.NAMES)
-    if (
-        has_others
-        and is_bare
-        and kind not in BARE_KINDS
-        and (lists_extents or not gives_stations(table))
-    ):
-        options = {name: label for name, label in HOLDS.items() if name != READ}
-        if kind is not STATIONS:
-            table.reading.ask(key, table.about("What does it hold?"), options)
-
-
-def _no_length(table: Table) -> InputError:
-    place = table.sheet.place(table.header_row or 1)
-    return InputError(
-        f"{place}: no column gives the length or the post; add one headed 'Length (m)'"
-    )
+            raise table.lacks("length or the post", "Length (m)")
+        table.ask("holds", "No column places its rows on the line. Is it of no use?", unused)
+    has_ends = {"start_m", "end_m"} <= fields
+    if kind and kind in BARE_KINDS:
+        if not has_ends and "length_m" not in fields:
+            question = f"It gives no start and end of the {kind.title.lower()}. Is it of no use?"
+            table.ask("holds", question, unused)
+    elif has_others and kind is not STATIONS and not fields & (words.VALUES | words.TIMES):
+        lists_extents = (has_ends or {"post_m", "length_m"} <= fields) and not fields & words.NAMES
+        if lists_extents or not gives_stations(table):
+            table.ask("holds", "What does it hold?", {k: v for k, v in HOLDS.items() if k != READ})
 
 
 def sorted_out(sheets: Sequence[Sheet], reading: Reading, has: set[str]) -> Kinds:
@@ -201,10 +177,9 @@ def sorted_out(sheets: Sequence[Sheet], reading: Reading, has: set[str]) -> Kind
     missing |= set() if "gradients" in has or given & words.SLOPES else {"gradient_permille"}
     has_stations = "stations" in has or any(map(gives_stations, used))
     for table in used:
-        doubt_the_rest(
-            table, missing if kinds[table] not in BARE_KINDS else (), kinds[table] in BARE_KINDS
-        )
-        is_placed = table.fields & words.POSITIONS and kinds[table] not in BARE_KINDS
+        is_bare = kinds[table] in BARE_KINDS
+        doubt_the_rest(table, () if is_bare else missing, is_bare)
+        is_placed = table.fields & words.POSITIONS and not is_bare
         for source in table.spare if is_placed and not has_stations else ():
             if may_name_stops(source):
                 table.doubt(source, "may name the stations", [words.NAME, words.FROM, words.TO])
@@ -215,7 +190,5 @@ def sorted_out(sheets: Sequence[Sheet], reading: Reading, has: set[str]) -> Kind
     for table in tables:
         if not table.is_used:
             title = table.sheet.title or "the table"
-            reading.notices.append(
-                f"{title if table.sheet.file else title[0].upper() + title[1:]} was passed over."
-            )
+            reading.notices.append(table.sentence(f"{title} was passed over."))
     return {table: kinds[table] for table in used}

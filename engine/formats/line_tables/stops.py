@@ -69,8 +69,8 @@ def _where_in_the_row(table: Table, rows: list[Row], named: list[Row]) -> str:
         default = "end"
     elif names_first != names_last:
         default = "start" if names_first else "end"
-    question = table.about("The rows are stretches of track. Where is each station?")
-    return table.reading.ask(f"{table.key}.stations", question, _WHERE, default)
+    question = "The rows are stretches of track. Where is each station?"
+    return table.ask("stations", question, _WHERE, default)
 
 
 def _with_termini(table: Table, placed: Placed, stops: list[Row], unnamed: str) -> list[Row]:
@@ -91,9 +91,9 @@ def _with_termini(table: Table, placed: Placed, stops: list[Row], unnamed: str) 
         is_short = beyond is not None and beyond < shortest / 2
         default = "no" if is_short else "yes" if end == unnamed or len(posts) < 2 else None
         where = f"post {post:,.10g} m, where the table {end}s"
-        question = table.about(f"No station is named at {where}. Does the train stop there?")
+        question = f"No station is named at {where}. Does the train stop there?"
         options = {"yes": "yes, it is a terminus", "no": f"no, the line {end}s at a named station"}
-        if table.reading.ask(f"{table.key}.stop-at-{end}", question, options, default) == "yes":
+        if table.ask(f"stop-at-{end}", question, options, default) == "yes":
             stop = {PLACE: row[PLACE], LETTERS: row[LETTERS], "name": None, "post_m": post}
             stops = [stop, *stops] if at == 0 else [*stops, stop]
             table.notice(f"A terminus was added at {where}.")
@@ -104,12 +104,8 @@ def _with_termini(table: Table, placed: Placed, stops: list[Row], unnamed: str) 
 
 def stops_of(table: Table, placed: Placed) -> list[Row]:
     rows, where = placed.rows, ""
-    if {"from", "to"} <= table.fields:
-        stops = _of_pairs(rows)
-    elif not placed.are_stretches:
-        stops = _named_rows(table, rows)
-    else:
-        stops = _named_rows(table, rows)
+    stops = _of_pairs(rows) if table.is_paired else _named_rows(table, rows)
+    if placed.are_stretches and not table.is_paired:
         where = _where_in_the_row(table, rows, stops)
         for stop in stops:
             start = number(stop, "start_m")

@@ -1,7 +1,7 @@
 """The timetable in a table's columns: running times and dwells, or times of day."""
 
 import re
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 from engine.errors import InputError
 from engine.formats.clock import DAY_S
@@ -22,7 +22,6 @@ SLOWEST_KMH, FASTEST_KMH = 6, 350
 class _Times:
     def __init__(self, table: Table, stops: list[Row], shared: Conventions) -> None:
         self._table, self._stops, self._shared = table, stops, shared
-        self._is_paired = {"from", "to"} <= table.fields
         self._length_m = abs(number(stops[-1], "post_m") - number(stops[0], "post_m"))
         self._unit = ""
 
@@ -40,7 +39,7 @@ class _Times:
             self._table.doubt(source, "has times in rows that are no stops", [])
             self._table.settle()
         cells = [None if index is None else values[index] for index in at]
-        return [*cells[:-1], None] if self._is_paired and at[-1] == at[-2] else cells
+        return [*cells[:-1], None] if self._table.is_paired and at[-1] == at[-2] else cells
 
     def running(self, field: str) -> list[Cell] | None:
         cells = self._cells(field, Clue(("s", "min", "h"), lambda v: self._is_plausible(sum(v))))
@@ -60,12 +59,9 @@ class _Times:
         looks_back = not cells[0]
         if cells[0] and cells[-1]:
             options = {"next": "to the next station", "previous": "from the previous station"}
-            question = self._table.about(
-                f"Is each time in {source.named} {' or '.join(options.values())}?"
-            )
+            question = f"Is each time in {source.named} {' or '.join(options.values())}?"
             default = "previous" if has_word(source.heading, words.PREVIOUS_WORDS) else None
-            key = f"{self._table.key}.times"
-            looks_back = self._table.reading.ask(key, question, options, default) == "previous"
+            looks_back = self._table.ask("times", question, options, default) == "previous"
         return cells[1:] if looks_back else cells[:-1]
 
     def dwells(self, field: str) -> list[Cell] | None:
@@ -79,12 +75,11 @@ class _Times:
             cells = [
                 cell / 60 if isinstance(cell, float) and cell >= 600 else cell for cell in cells
             ]
-        if not self._is_paired:
+        if not self._table.is_paired:
             return cells[1:-1]
         default = "from" if not cells[0] and cells[-2] else "to"
         options = {"to": "at its To station", "from": "at its From station"}
-        question = self._table.about("Where is each row's dwell spent?")
-        at = self._table.reading.ask(f"{self._table.key}.dwells", question, options, default)
+        at = self._table.ask("dwells", "Where is each row's dwell spent?", options, default)
         return cells[1:-1] if at == "from" else cells[:-2]
 
     def _clock(self, field: str) -> list[Cell] | None:
@@ -97,7 +92,7 @@ class _Times:
 
     def by_the_clock(self, dwells: list[Cell] | None) -> tuple[list[Cell], list[Cell] | None]:
         arrivals, departures = self._clock("arrival_s"), self._clock("departure_s")
-        if self._is_paired and arrivals:
+        if self._table.is_paired and arrivals:
             arrivals = [None, *arrivals[:-1]]
         # A station with one time has it for both.
         times = []
@@ -113,10 +108,7 @@ class _Times:
             times.append((found[0], found[-1]))
         runs = [(arrival - left) % DAY_S for (_, left), (arrival, _) in pairwise(times)]
         stands = [(left - arrival) % DAY_S for arrival, left in times[1:-1]]
-        for stop, time_s in (
-            *zip(self._stops[1:], runs, strict=True),
-            *zip(self._stops[1:], stands, strict=False),
-        ):
+        for stop, time_s in zip(cycle(self._stops[1:]), [*runs, *stands]):
             if time_s > DAY_S / 2:
                 raise fault(stop, "arrival_s", "has a time that is earlier than the one before it")
         if arrivals and departures:

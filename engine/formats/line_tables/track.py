@@ -24,14 +24,10 @@ def value_of(layout: Layout) -> str | None:
 
 
 def _as_row_of(layout: Layout, row: Row) -> Row:
-    pairs = [
-        (column.field, _FILLED_FROM.get(column.field, column.field)) for column in layout.columns
-    ]
-    letters = {field: row[LETTERS].get(source) for field, source in pairs}
-    return {field: row.get(source) for field, source in pairs} | {
-        PLACE: row[PLACE],
-        LETTERS: letters,
-    }
+    meanings = {c.field: _FILLED_FROM.get(c.field, c.field) for c in layout.columns}
+    letters = {field: row[LETTERS].get(meaning) for field, meaning in meanings.items()}
+    cells = {field: row.get(meaning) for field, meaning in meanings.items()}
+    return cells | {PLACE: row[PLACE], LETTERS: letters}
 
 
 def _ordered_posts(rows: list[Row]) -> list[float]:
@@ -50,8 +46,8 @@ def _looks_back(table: Table, placed: Placed, field: str, lists_stops: bool) -> 
     is_dense = all(row.get(field) is not None for row in placed.rows[1:-1])
     if first and not last and is_dense and not (lists_stops or placed.looks_back):
         options = {"up-to": "up to its row's post", "from": "from its row's post on"}
-        question = table.about("The first row has no value. Where does each value hold?")
-        return table.reading.ask(f"{table.key}.values", question, options) == "up-to"
+        question = "The first row has no value. Where does each value hold?"
+        return table.ask("values", question, options) == "up-to"
     if first != last and (is_dense or lists_stops):
         return first
     source = table.source(field)
@@ -110,8 +106,7 @@ def _heights(table: Table, placed: Placed) -> list[tuple[float, float, Row]]:
     else:
         options = {"start": "at the start of each row", "end": "at the end of each row"}
         default = "end" if "gradient_permille" in table.fields else None
-        question = table.about("Where are the altitudes measured?")
-        at = default or table.reading.ask(f"{table.key}.altitudes", question, options)
+        at = default or table.ask("altitudes", "Where are the altitudes measured?", options)
         ends = [(f"{at}_m", "altitude_m")]
     return [
         (number(row, post), number(row, height), row)

@@ -65,6 +65,7 @@ _SLOPE = (
     "gradient|grade|grad|slope|inclin|rise|rising|climb|uphill|neigung|steigung|pente|rampe|"
     "décliv|pendiente|rampa|rasante|pendenza|eğim|坡"
 )
+_FALL = "fall|falling|descent|downhill|downgrade|gefälle|bajada|下坡"
 _HEIGHT = (
     "altitud|alt|elevation|elev|height|level|rl|aod|z|höhe|hoehe|cote|niveau|cota|altura|quota|"
     "kot|rakım|标高|高程|海拔"
@@ -80,6 +81,8 @@ _DWELL = (
     "arrêt|parada|detención|sosta|bekleme|停"
 )
 _TIME = f"{RUNNING_WORDS}|time|duration|zeit|dauer|temps|durée|tiempo|tempo|süre|时间|时分"
+_ARRIVAL = "arr|arriv|ankunft|llegada|varış|到达|到站|到点"
+_DEPARTURE = "dep|depart|leave|abfahrt|ab|salida|partenza|kalkış|出发|发车|发点|离站"
 _NO_DWELL = f"{_OTHER_TIMES}|{RUNNING_WORDS}|{PREVIOUS_WORDS}|next|between|to|from|nächst|suivant"
 _BACK = "back|return|reverse|rück|zurück|gegenrichtung|retour|vuelta|regreso|ritorno|dönüş|反向|返"
 
@@ -109,43 +112,19 @@ LIMIT = _worded(
     but=_OTHER_SPEEDS,
 )
 GRADIENT = _worded(layouts.GRADIENTS.column("gradient_permille"), _SLOPE, but=_OTHER_SLOPES)
-FALL = Column(
-    "fall_permille",
-    "Gradient, falling",
-    "",
-    SLOPE,
-    words=("fall|falling|descent|downhill|downgrade|gefälle|bajada|下坡",),
-)
+FALL = Column("fall_permille", "Gradient, falling", "", SLOPE, words=(_FALL,))
 SENSE = Column("sense", "Rising or falling")
 ALTITUDE = Column(
     "altitude_m", "Altitude", "", HEIGHT, words=(_HEIGHT,), but=f"{_OTHER_LENGTHS}|{_RISE}"
 )
-RISE = Column(
-    "rise_m",
-    "Height gained",
-    "",
-    HEIGHT,
-    words=(_RISE,),
-)
+RISE = Column("rise_m", "Height gained", "", HEIGHT, words=(_RISE,))
 RADIUS = _worded(_SEGMENT("radius_m"), _RADIUS)
 RUNNING = Column(
     "running_s", "Running time", "run time", DURATION, words=(_TIME,), but=_OTHER_TIMES
 )
 DWELL = Column("dwell_s", "Dwell", "", DURATION, words=(_DWELL,), but=_NO_DWELL)
-ARRIVAL = Column(
-    "arrival_s",
-    "Arrival time",
-    "an",
-    CLOCK,
-    words=("arr|arriv|ankunft|llegada|varış|到达|到站|到点",),
-)
-DEPARTURE = Column(
-    "departure_s",
-    "Departure time",
-    "",
-    CLOCK,
-    words=("dep|depart|leave|abfahrt|ab|salida|partenza|kalkış|出发|发车|发点|离站",),
-)
+ARRIVAL = Column("arrival_s", "Arrival time", "an", CLOCK, words=(_ARRIVAL,))
+DEPARTURE = Column("departure_s", "Departure time", "", CLOCK, words=(_DEPARTURE,))
 GROUP = Column(
     "group",
     "Line or track",

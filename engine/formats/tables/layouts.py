@@ -1,5 +1,7 @@
 """The tables that describe a line or a train, with their headings in several languages."""
 
+from dataclasses import replace
+
 from engine.formats.tables.columns import (
     AREA,
     DURATION,
@@ -14,15 +16,7 @@ from engine.formats.tables.columns import (
     Column,
     Layout,
 )
-from engine.model.line import (
-    MOST_STATIONS,
-    MOST_STRETCHES,
-    Curve,
-    Gradient,
-    SpeedLimit,
-    Stretch,
-    Tunnel,
-)
+from engine.model import line
 from engine.model.train import MOST_TRACTION_POINTS
 
 _POST_WORDS = "post|km|kilometre post|kilometer post|km post|position|chainage|location|mileage|pk"
@@ -36,16 +30,33 @@ def _end(field: str, title: str, words: str, chinese: str) -> Column:
     return Column(field, title, "|".join([words, *names]), POST, required=True)
 
 
+def _of_stretches(key: str, title: str, names: str, *values: Column) -> Layout:
+    return Layout(key, title, (START, END, *values, MARK), line.MOST_STRETCHES, names)
+
+
+_FROM_NAMES = (
+    "from station|from stop|origin|start|start station|departure|kalkış|nereden|başlangıç|da|de|"
+    "von|partenza|起点|起点站|始发站"
+)
+_TO_NAMES = (
+    "to station|to stop|destination|end|end station|arrival|varış|nereye|bitiş|a|nach|arrivo|终点|"
+    "终点站|到达站"
+)
+_STATION_NAMES = (
+    "name|station name|stop|stop name|istasyon|durak|stazione|fermata|车站名称|车站|站名|车站名|"
+    "站点|站点名称|bahnhof|haltestelle|gare|arrêt|estación|parada"
+)
+_POST_NAMES = f"{_POST_WORDS}|kilometre|progressiva|公里标|里程|位置|中心里程|车站里程"
+_LENGTH_NAMES = "distance|segment length|dist|uzunluk|mesafe|lunghezza|distanza|长度|距离|站间距"
 _LIMIT_NAMES = (
-    "limit|speed|max speed|maximum speed|line speed|speed max|vmax|speed restriction|hız|hız "
-    "sınırı|"
-    "hız limiti|azami hız|velocità|velocità massima|limite|limite di "
-    "velocità|限速|限速值|速度限制|最高速度"
+    "limit|speed|max speed|maximum speed|line speed|speed max|vmax|speed restriction|hız|"
+    "hız sınırı|hız limiti|azami hız|velocità|velocità massima|limite|limite di velocità|限速|"
+    "限速值|速度限制|最高速度"
 )
 _SLOPE_NAMES = "grade|slope|incline|eğim|pendenza|坡度|坡度值"
 _RADIUS_NAMES = "curve radius|curve|start radius|radius at start|yarıçap|raggio|曲线半径|半径"
-# Chinese railways always give gradients in ‰.
-_CHINESE_SLOPE = {"坡度": "permille", "坡度值": "permille"}
+_LIMIT = Column("limit_kmh", "Speed limit", _LIMIT_NAMES, LIMIT)
+_GRADIENT = Column("gradient_permille", "Gradient", _SLOPE_NAMES, SLOPE)
 
 START = _end("start_m", "Start", "start|from|begin|başlangıç|inizio|da|de|von", "起始|起点|开始")
 END = _end("end_m", "End", "end|to|finish|bitiş|fine|a|bis", "终点|终止|结束")
@@ -66,113 +77,57 @@ SEGMENTS = Layout(
     "segments",
     "Segments",
     (
-        Column(
-            "from",
-            "From",
-            "from station|from stop|origin|start|start "
-            "station|departure|kalkış|nereden|başlangıç|da|de|von|partenza|起点|起点站|始发站",
-            vital=True,
-        ),
-        Column(
-            "to",
-            "To",
-            "to station|to stop|destination|end|end "
-            "station|arrival|varış|nereye|bitiş|a|nach|arrivo|终点|终点站|到达站",
-            vital=True,
-        ),
-        Column(
-            "length_m",
-            "Length",
-            "distance|segment length|dist|uzunluk|mesafe|lunghezza|distanza|长度|距离|站间距",
-            LENGTH,
-            required=True,
-        ),
-        Column("limit_kmh", "Speed limit", _LIMIT_NAMES, LIMIT, vital=True),
-        Column("gradient_permille", "Gradient", _SLOPE_NAMES, SLOPE, vital=True),
+        Column("from", "From", _FROM_NAMES, vital=True),
+        Column("to", "To", _TO_NAMES, vital=True),
+        Column("length_m", "Length", _LENGTH_NAMES, LENGTH, required=True),
+        replace(_LIMIT, vital=True),
+        replace(_GRADIENT, vital=True),
         Column("radius_m", "Radius", _RADIUS_NAMES, RADIUS),
         PASSENGERS,
         MARK,
     ),
-    MOST_STATIONS - 1,
+    line.MOST_STATIONS - 1,
 )
 STATIONS = Layout(
     "stations",
     "Stations",
     (
-        Column(
-            "name",
-            "Station",
-            "name|station name|stop|stop name|istasyon|durak|stazione|fermata|车站名称|车站|站名|"
-            "车站名|站点|站点名称|bahnhof|haltestelle|gare|arrêt|estación|parada",
-            required=True,
-        ),
-        Column(
-            "post_m",
-            "Post",
-            f"{_POST_WORDS}|kilometre|progressiva|公里标|里程|位置|中心里程|车站里程",
-            POST,
-            required=True,
-        ),
+        Column("name", "Station", _STATION_NAMES, required=True),
+        Column("post_m", "Post", _POST_NAMES, POST, required=True),
         PASSENGERS,
         REVERSE_OFFSET,
         MARK,
     ),
-    MOST_STATIONS,
+    line.MOST_STATIONS,
     "station|stops|istasyon|stazioni|车站|halte|bahnh|gares|arrêts|estacion|paradas",
 )
-SPEED_LIMITS = Layout(
+SPEED_LIMITS = _of_stretches(
     "speed_limits",
     "Limits",
-    (START, END, Column("limit_kmh", "Speed limit", _LIMIT_NAMES, LIMIT, required=True), MARK),
-    MOST_STRETCHES,
     "limit|speed|hız|velocità|限速|geschw|vitesse|velocidad",
+    replace(_LIMIT, required=True),
 )
-GRADIENTS = Layout(
+GRADIENTS = _of_stretches(
     "gradients",
     "Gradients",
-    (
-        START,
-        END,
-        Column(
-            "gradient_permille",
-            "Gradient",
-            _SLOPE_NAMES,
-            SLOPE,
-            required=True,
-            usual_units=_CHINESE_SLOPE,
-        ),
-        MARK,
-    ),
-    MOST_STRETCHES,
     "grad|slope|eğim|pendenz|坡度|纵断面|neigung|steigung|pente|déclivit|pendiente|rasante",
+    # Chinese railways always give gradients in ‰.
+    replace(_GRADIENT, required=True, usual_units={"坡度": "permille", "坡度值": "permille"}),
 )
-CURVES = Layout(
+CURVES = _of_stretches(
     "curves",
     "Curves",
-    (
-        START,
-        END,
-        Column("start_radius_m", "Radius", _RADIUS_NAMES, RADIUS, required=True),
-        Column("end_radius_m", "End radius", "radius at end", RADIUS),
-        MARK,
-    ),
-    MOST_STRETCHES,
     "curv|kurp|曲线|bögen|bogen|kurven|courbe",
+    Column("start_radius_m", "Radius", _RADIUS_NAMES, RADIUS, required=True),
+    Column("end_radius_m", "End radius", "radius at end", RADIUS),
 )
-TUNNELS = Layout(
-    "tunnels",
-    "Tunnels",
-    (START, END, Column("cross_section_m2", "Cross section", "area|断面积", AREA), MARK),
-    MOST_STRETCHES,
-    "tunnel|tünel|galleri|隧道",
-)
-NEUTRAL_SECTIONS = Layout(
+_CROSS_SECTION = Column("cross_section_m2", "Cross section", "area|断面积", AREA)
+TUNNELS = _of_stretches("tunnels", "Tunnels", "tunnel|tünel|galleri|隧道", _CROSS_SECTION)
+NEUTRAL_SECTIONS = _of_stretches(
     "neutral_sections",
     "Neutral sections",
-    (START, END, MARK),
-    MOST_STRETCHES,
-    "neutr|dead section|dead zone|phase break|phase gap|"
-    "schutzstrecke|trennstelle|sectionnement|分相",
+    "neutr|dead section|dead zone|phase break|phase gap|schutzstrecke|trennstelle|"
+    "sectionnement|分相",
 )
 TIMETABLE = Layout(
     "timetable",
@@ -185,7 +140,7 @@ TIMETABLE = Layout(
         Column("running_back_s", "Running time back", "", DURATION),
         Column("dwell_back_s", "Dwell at To, back", "", DURATION),
     ),
-    MOST_STATIONS - 1,
+    line.MOST_STATIONS - 1,
 )
 HEADWAYS = Layout(
     "headways",
@@ -221,12 +176,12 @@ TRAIN = Layout("train", "About the train", _PROPERTIES, 40)
 SERVICE = Layout("service", "About the timetable", _PROPERTIES, 10)
 
 # Each kind of stretch, by the table that lists it. The layout's key is the line's field.
-STRETCHES: dict[Layout, type[Stretch]] = {
-    SPEED_LIMITS: SpeedLimit,
-    GRADIENTS: Gradient,
-    CURVES: Curve,
-    TUNNELS: Tunnel,
-    NEUTRAL_SECTIONS: Stretch,
+STRETCHES: dict[Layout, type[line.Stretch]] = {
+    SPEED_LIMITS: line.SpeedLimit,
+    GRADIENTS: line.Gradient,
+    CURVES: line.Curve,
+    TUNNELS: line.Tunnel,
+    NEUTRAL_SECTIONS: line.Stretch,
 }
 TRACK_LAYOUTS = (STATIONS, *STRETCHES)
 TIME_LAYOUTS = (TIMETABLE, HEADWAYS, SERVICE)

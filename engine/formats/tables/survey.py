@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import compress, islice, pairwise
+from itertools import compress, islice, pairwise, zip_longest
 
 from engine.errors import InputError
 from engine.formats.reading import AmbiguousError, Question, Reading
@@ -168,17 +168,9 @@ class Table:
         headings, self._heading_rows = headings_at(sheet, self.header_row)
         self.rows = self._data_rows(headings)
         body = [sheet.rows[number] for number in self.rows]
-        width = max([len(headings), *map(len, body)])
         self.sources = [
-            Source(
-                index,
-                headings[index] if index < len(headings) else "",
-                [
-                    row[index] if index < len(row) and row[index] not in BLANKS else None
-                    for row in body
-                ],
-            )
-            for index in range(width)
+            Source(index, str(heading or ""), [None if cell in BLANKS else cell for cell in cells])
+            for index, (heading, *cells) in enumerate(zip_longest(headings, *body))
         ]
         self._take_answers()
         self._name_columns()
@@ -191,10 +183,18 @@ class Table:
         self.reading.notices.append(self.about(text))
 
     def about(self, text: str) -> str:
-        title = self.sheet.title
-        if not title:
-            return text[0].upper() + text[1:]
-        return f"{title if self.sheet.file else title[0].upper() + title[1:]}: {text}"
+        return self.sentence(": ".join(filter(None, [self.sheet.title, text])))
+
+    def sentence(self, text: str) -> str:
+        """Gives a capital to a text that starts with the sheet's title, unless that is a file's."""
+        return text if self.sheet.file else text[0].upper() + text[1:]
+
+    def ask(self, key: str, text: str, options: dict[str, str], default: str | None = None) -> str:
+        return self.reading.ask(f"{self.key}.{key}", self.about(text), options, default)
+
+    def lacks(self, what: str, heading: str, row: int = 0) -> InputError:
+        place = self.sheet.place(row or self.header_row or 1)
+        return InputError(f"{place}: no column gives the {what}; add one headed {heading!r}")
 
     def place(self, source: Source) -> str:
         return ", ".join(filter(None, [self.sheet.title, source.named]))
@@ -289,6 +289,11 @@ class Table:
         return {source.meaning.field for source in self.sources if source.meaning}
 
     @property
+    def is_paired(self) -> bool:
+        """Whether each row names the two stations between which it runs."""
+        return {"from", "to"} <= self.fields
+
+    @property
     def spare(self) -> list[Source]:
         """The columns that hold something, and about which nothing is decided."""
         return [s for s in self.sources if s.filled and not (s.meaning or s.settled or s.doubt)]
@@ -299,8 +304,7 @@ class Table:
     def doubt(self, source: Source, cause: str, likely: Sequence[Column]) -> None:
         """Leave a column open. The question offers `likely`, but any meaning may be answered."""
         options = {column.answer: column.title for column in likely} | {NONE: "Not used"}
-        place = self.place(source)
-        text = f"{place if self.sheet.file else place[0].upper() + place[1:]} {cause}. What is it?"
+        text = self.sentence(f"{self.place(source)} {cause}. What is it?")
         source.meaning, source.doubt = None, Question(f"{self.key}.{source.letter}", text, options)
 
     def settle(self) -> None:
@@ -323,15 +327,12 @@ class Table:
                 unit = column.quantity.label(source.read_in) if column.quantity else ""
                 said = f"{source.named} → {column.title}{unit and ', in '}{unit}"
                 self.reading.understood.append(self.about(said))
-        unused = [source.named for source in self.sources if source.filled and not source.meaning]
-        above = ", ".join(map(str, self._above))
-        for text in (
-            *self._notices,
-            unused and f"Passed over {', '.join(unused)}.",
-            above and f"Passed over row {above}, above the headings.",
-        ):
-            if text:
-                self.notice(str(text))
+        for text in self._notices:
+            self.notice(text)
+        if unused := [s.named for s in self.sources if s.filled and not s.meaning]:
+            self.notice(f"Passed over {', '.join(unused)}.")
+        if self._above:
+            self.notice(f"Passed over row {', '.join(map(str, self._above))}, above the headings.")
 
     def shown(self, count: int) -> list[list[str]]:
         """The first rows, as the file has them."""

@@ -1,5 +1,6 @@
 """Read the rows of a table whose layout is known."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +11,6 @@ from engine.formats.tables.headings import HEADER_WITHIN, header_row
 from engine.formats.tables.sheets import Sheet
 from engine.formats.tables.survey import NONE, Table
 from engine.formats.tables.values import Conventions, read_column
-
-__all__ = ["LETTERS", "PLACE", "Conventions", "Header", "Row", "TableReader", "find_header"]
 
 Row = dict[str, Any]
 
@@ -59,14 +58,13 @@ class TableReader:
         self._sheet, self._layout, self._reading, self._shared = sheet, layout, reading, shared
 
     def read(self) -> list[Row]:
+        layout = self._layout
         # A few rows of titles, totals and notes may come on top of the limit.
-        if len(self._sheet.rows) > self._layout.most_rows + HEADER_WITHIN:
-            check_length(self._sheet, self._layout, len(self._sheet.rows) - 1)
-        table = self.table = Table(
-            self._sheet, self._layout.columns, self._reading, self._layout.key
-        )
+        if len(self._sheet.rows) > layout.most_rows + HEADER_WITHIN:
+            check_length(self._sheet, layout, len(self._sheet.rows) - 1)
+        table = self.table = Table(self._sheet, layout.columns, self._reading, layout.key)
         table.settle()
-        for column in sorted(self._layout.columns, key=lambda column: not column.required):
+        for column in sorted(layout.columns, key=lambda column: not column.required):
             if (column.required or column.vital) and not table.source(column.field):
                 self._find(table, column)
         self._shared.learn(table)
@@ -81,19 +79,25 @@ class TableReader:
     def _find(self, table: Table, column: Column) -> None:
         """A column that no heading stands for: by its unit, or else by asking."""
         spare = [source for source in table.spare if source.may_be(column)]
-        place = table.sheet.place(table.header_row or table.rows[0] if table.rows else 1)
+        row = table.header_row or table.rows[0] if table.rows else 1
         in_unit = [s for s in spare if column.quantity and s.is_in(column.quantity)]
         in_unit = in_unit or [source for source in table.spare if source.is_named(column)]
         if len(in_unit) == 1:
             in_unit[0].meaning = column
         elif spare:
             options = {source.letter: source.named for source in spare}
-            text = f"No known heading stands for {column.title!r} in {place}. "
+            text = f"No known heading stands for {column.title!r} in {table.sheet.place(row)}. "
             text += f"Is it {', '.join(options.values())}?"
             options |= {} if column.required else {NONE: "none of them"}
             self._reading.ask(f"{table.key}.{column.field}", text, options)
         elif column.required:
-            raise InputError(
-                f"{place}: no column gives the {column.title.lower()}; "
-                f"add one headed {column.heading!r}"
-            )
+            raise table.lacks(column.title.lower(), column.heading, row)
+
+
+def table_rows(sheets: Sequence[Sheet], layout: Layout, reading: Reading) -> list[Row]:
+    """Reads the sheet whose headings fit the layout best, and passes over the others."""
+    if not any(sheet.rows for sheet in sheets):
+        raise InputError("is empty")
+    sheet = max(sheets, key=lambda sheet: len(find_header(sheet, layout).matches))
+    reading.notices += [f"The sheet {s.name!r} was passed over." for s in sheets if s is not sheet]
+    return TableReader(sheet, layout, reading, Conventions()).read()

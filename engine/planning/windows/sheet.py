@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from engine.errors import InputError
-from engine.formats.cells import Checker, DraftError
+from engine.formats.cells import checking
 from engine.formats.tables.columns import DURATION, POST, SPEED, Column, Layout
 from engine.formats.tables.table import Row
 from engine.model.window import MOST_WINDOWS, Window
@@ -32,14 +32,13 @@ def rows_of(windows: Sequence[Window]) -> list[Row]:
 
 def windows_of(rows: list[Row]) -> tuple[Window, ...]:
     """Empty rows are passed over. An error names each bad cell."""
-    check, windows = Checker({WINDOWS.key: rows}, {WINDOWS.key: WINDOWS}), []
-    for index, row in check.rows(WINDOWS.key):
-        word = str(row.get("departure", "arrival")).lower()
-        if not ("arrival".startswith(word) or "departure".startswith(word)):
-            check.fault(WINDOWS.key, index, "departure", "should be arrival, departure or empty")
-        windows.append(check.model(Window, WINDOWS.key, index, row | {"departure": word[0] == "d"}))
-    if check.faults:
-        raise DraftError(check.faults)
+    windows, key = [], WINDOWS.key
+    with checking(WINDOWS, rows) as check:
+        for index, row in check.rows(key):
+            word = str(row.get("departure", "arrival")).lower()
+            if not ("arrival".startswith(word) or "departure".startswith(word)):
+                check.fault(key, index, "departure", "should be arrival, departure or empty")
+            windows.append(check.model(Window, key, index, row | {"departure": word[0] == "d"}))
     if len(windows) > MOST_WINDOWS:
         raise InputError(f"{len(windows)} timing windows are past the limit of {MOST_WINDOWS}.")
     return tuple(windows)

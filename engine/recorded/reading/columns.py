@@ -1,9 +1,8 @@
 """What a log's columns may be, by their headings, units and cells."""
 
-from engine.errors import InputError
 from engine.formats.clock import LONGEST_STAMP, STAMP
-from engine.formats.tables import columns as quantities
 from engine.formats.tables.columns import ENERGY, LENGTH, PLAIN, SPEED, Column, Quantity, has_word
+from engine.formats.tables.columns import POWER as KILOWATTS
 from engine.formats.tables.headings import bracketed, written_unit
 from engine.formats.tables.survey import Source, Table
 from engine.formats.units import factors
@@ -43,9 +42,7 @@ LEVER = Column(
     "command|control|controller|demand|throttle|notch|u|fahrhebel|komut|comando|指令|控制",
     PLAIN,
 )
-POWER = Column(
-    "power_kw", "Power", "p|leistung|puissance|potencia|potenza|güç|功率", quantities.POWER
-)
+POWER = Column("power_kw", "Power", "p|leistung|puissance|potencia|potenza|güç|功率", KILOWATTS)
 METER = Column("meter_kwh", "Energy", "meter|energie|energía|energia|enerji|能耗", ENERGY)
 RETURNED = Column("returned_kwh", "Energy returned", "regenerated|regen|returned", ENERGY)
 DRIVER = Column("driver", "Driver", "driver id|operator|fahrer|conducteur|conductor|sürücü|司机")
@@ -136,7 +133,4 @@ def name_columns(table: Table) -> None:
     table.settle()
     if lacking:
         what = "time" if lacking[0] is TIME else "speed, an odometer, or latitude and longitude"
-        place = table.sheet.place(table.header_row or 1)
-        raise InputError(
-            f"{place}: no column gives the {what}; add one headed {lacking[0].heading!r}"
-        )
+        raise table.lacks(what, lacking[0].heading)

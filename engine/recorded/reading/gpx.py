@@ -53,14 +53,5 @@ def read_gpx(text: str, reading: Reading) -> list[Samples]:
     reading.understood.append(
         f"Format: GPX, with positions{' and speeds' * has_speeds}; times in UTC"
     )
-    return [
-        Samples(
-            seconds,
-            speeds if has_speeds else None,
-            None,
-            latitude,
-            longitude,
-            clock=True,
-            dated=True,
-        )
-    ]
+    speeds = speeds if has_speeds else None
+    return [Samples(seconds, speeds, None, latitude, longitude, clock=True, dated=True)]

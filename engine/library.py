@@ -18,27 +18,20 @@ LINES_FOLDER = Path(__file__).parent.parent / "lines"
 BUNDLED = ("milan", "ankaray", "eskisehir", "voyager", "cbtc")
 DEFAULT_TRAIN = "milan"
 
-Source = str | os.PathLike[str]
+Origin = str | os.PathLike[str]
 Notify = Callable[[str], object]
 Answers = Mapping[str, str] | None
 
 
-def _is_generic(name: str) -> bool:
-    """A file of that name comes first."""
-    return name.lower() in GENERIC_TRAINS and not os.path.isfile(name)  # noqa: PTH113
+def is_bundled(source: Origin) -> bool:
+    """A file takes precedence over a generic train of the same name."""
+    name = source.lower() if isinstance(source, str) else ""
+    return name in BUNDLED or (name in GENERIC_TRAINS and not os.path.isfile(source))  # noqa: PTH113
 
 
-def is_bundled(source: Source) -> bool:
-    return isinstance(source, str) and (source.lower() in BUNDLED or _is_generic(source))
-
-
-def _bundled_path(name: str) -> Path:
-    return LINES_FOLDER / f"{name.lower()}.json"
-
-
-def _path(source: Source) -> Path:
+def _path(source: Origin) -> Path:
     if isinstance(source, str) and source.lower() in BUNDLED:
-        return _bundled_path(source)
+        return LINES_FOLDER / f"{source.lower()}.json"
     # Unlike Path.exists, this never raises, whatever the name.
     if not os.path.exists(source):  # noqa: PTH110
         names = f"{', '.join(BUNDLED)}, or the trains {', '.join(GENERIC_TRAINS)}"
@@ -48,11 +41,11 @@ def _path(source: Source) -> Path:
 
 @cache
 def _bundled(name: str) -> Line | Train:
-    return native.from_document(json.loads(_bundled_path(name).read_bytes()))
+    return native.from_document(json.loads(_path(name).read_bytes()))
 
 
 def read(
-    sources: Sequence[Source], reading: Reading, progress: Progress | None = None
+    sources: Sequence[Origin], reading: Reading, progress: Progress | None = None
 ) -> Line | Train:
     """One line or train from its files. `reading` keeps what was understood and assumed."""
     first, is_alone = sources[0], len(sources) == 1
@@ -70,10 +63,10 @@ def read(
 
 
 def load(
-    source: Source,
+    source: Origin,
     notify: Notify = warnings.warn,
     answers: Answers = None,
-    with_files: Sequence[Source] = (),
+    with_files: Sequence[Origin] = (),
 ) -> Line | Train:
     """A bundled line, or the line or train in a file.
 
@@ -87,13 +80,13 @@ def load(
     return item
 
 
-def as_line(item: Line | Train, source: Source) -> Line:
+def as_line(item: Line | Train, source: Origin) -> Line:
     if not isinstance(item, Line):
         raise InputError(f"{source}: holds a train, where a line is needed")
     return item
 
 
-def as_train(item: Line | Train, source: Source) -> Train:
+def as_train(item: Line | Train, source: Origin) -> Train:
     train = item.train if isinstance(item, Line) else item
     if train is None:
         raise InputError(f"{source}: holds a line without a train, where a train is needed")
@@ -101,14 +94,14 @@ def as_train(item: Line | Train, source: Source) -> Train:
 
 
 def load_line(
-    source: Source,
+    source: Origin,
     notify: Notify = warnings.warn,
     answers: Answers = None,
-    with_files: Sequence[Source] = (),
+    with_files: Sequence[Origin] = (),
 ) -> Line:
     return as_line(load(source, notify, answers, with_files), source)
 
 
-def load_train(source: Source, notify: Notify = warnings.warn, answers: Answers = None) -> Train:
+def load_train(source: Origin, notify: Notify = warnings.warn, answers: Answers = None) -> Train:
     """A train file, or the train of a bundled line or a line file."""
     return as_train(load(source, notify, answers), source)

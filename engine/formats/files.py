@@ -17,7 +17,6 @@ from engine.formats.documents import (
     parse_yaml,
     railtoolkit,
     ttobench,
-    ttobench_writer,
 )
 from engine.formats.draft import Draft, draft_of
 from engine.formats.line_tables.sorting import speaks_of_track
@@ -211,7 +210,7 @@ def read(data: bytes, file_name: str, reading: Reading) -> Line | Train:
 def export_name(item: Line | Train, kind: str) -> str:
     # TTOBench wants a file to be named for the id in it.
     if kind == "ttobench":
-        return f"{ttobench_writer.identifier(item.name)}.json"
+        return f"{ttobench.identifier(item.name)}.json"
     return re.sub(r"\W+", "-", item.name).strip("-") + EXPORTS[kind][1]
 
 
@@ -221,8 +220,8 @@ def export(item: Line | Train, kind: str, stem: str = "") -> tuple[bytes, list[s
         return write_sheets(draft_sheets(draft_of(item))), []
     if kind == "ttobench":
         if isinstance(item, Line):
-            text, notices = ttobench_writer.track_text(item, stem)
+            text, notices = ttobench.track_text(item, stem)
         else:
-            text, notices = ttobench_writer.train_text(item, stem)
+            text, notices = ttobench.train_text(item, stem)
         return text.encode(), notices
     return native.to_text(item).encode(), []

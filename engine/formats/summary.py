@@ -43,15 +43,13 @@ def facts(item: Line | Train) -> dict[str, str]:
     if isinstance(item, Train):
         mass = f"{(item.mass_kg + item.payload_kg) / 1000:,.4g} t"
         return {"Train": item.name, "Mass": mass, "Top speed": f"{item.max_speed_kmh:.4g} km/h"}
-    limit = max((row.limit_kmh for row in item.speed_limits), default=None)
-    none = "not given"
+    limit, none = max((row.limit_kmh for row in item.speed_limits), default=None), "not given"
+    height = f"{round(height_gained_m(item), 1) + 0:,.1f} m"
     found = {
         "Length": f"{round(item.length_m, 1):,.10g} m",
         "Stops": str(len(item.stations)),
         "Steepest slope": f"{_steepest(item):.3g}‰" if item.gradients else none,
-        "Height gained": f"{round(height_gained_m(item), 1) + 0:,.1f} m"
-        if item.gradients
-        else none,
+        "Height gained": height if item.gradients else none,
         "Top limit": f"{limit:.4g} km/h" if limit else none,
     }
     if item.timetable:

@@ -69,6 +69,7 @@ SUBSTATIONS = Layout(
     MOST_SUBSTATIONS,
     "substation|supply",
 )
+_ASSUMED = ("no_load_v", "no-load voltage", "V"), ("resistance_ohm", "resistance", "Ω")
 _YES_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
 
@@ -138,13 +139,9 @@ def _from_table(rows: list[Row], name: str, reading: Reading, like: Supply | Non
             f"{like.resistance_ohm_km:g} Ω/km for each track, and assumed voltages for the trains."
         )
     if like is None:
-        raise InputError(
-            "no column gives the no-load voltage; add one headed 'No-load voltage (V)'"
-        )
-    for field, title, unit in (
-        ("no_load_v", "no-load voltage", "V"),
-        ("resistance_ohm", "resistance", "Ω"),
-    ):
+        heading = SUBSTATIONS.column("no_load_v").heading
+        raise InputError(f"no column gives the no-load voltage; add one headed {heading!r}")
+    for field, title, unit in _ASSUMED:
         if missing := sum(row.get(field) is None for row in rows):
             reading.notices.append(
                 f"{missing} of {len(rows)} substations have no {title}, and are given "

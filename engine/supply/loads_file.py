@@ -35,7 +35,7 @@ _WHOLE_S = 1e-4
 _CUT_SHORT = re.compile(r"[-\d. ]+(,[-\d. ]+){0,2},?")
 
 # The numbers, a column for each field, and the place in the file of a row of them.
-Table = tuple[Floats, Callable[[int], str]]
+LoadRows = tuple[Floats, Callable[[int], str]]
 
 
 def to_csv(loads: Loads) -> bytes:
@@ -45,7 +45,7 @@ def to_csv(loads: Loads) -> bytes:
     return "".join(f"{','.join(map(str, row))}\n" for row in (_FIELDS, *rows)).encode()
 
 
-def _plain(text: str) -> Table | None:
+def _plain(text: str) -> LoadRows | None:
     """The documented form, quickly and at any length. None for a table that needs more care."""
     rows = [(n, line) for n, line in enumerate(text.splitlines(), start=1) if line.strip()]
     headings = [heading.strip() for heading in rows.pop(0)[1].split(",")]
@@ -63,7 +63,7 @@ def _plain(text: str) -> Table | None:
     return numbers[:, [headings.index(field) for field in _FIELDS]], lambda i: f"row {rows[i][0]}"
 
 
-def _table(data: bytes, reading: Reading) -> Table:
+def _table(data: bytes, reading: Reading) -> LoadRows:
     rows = table_rows(sheets_of(data, reading), _LOADS, reading)
     numbers = [[row[field] for field in _FIELDS] for row in read_table(_LOADS, rows)]
     if not numbers:

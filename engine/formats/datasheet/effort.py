@@ -10,7 +10,7 @@ from engine.formats.reading import Reading
 
 
 @dataclass(frozen=True)
-class Table:
+class EffortTable:
     """Its `columns` are by their index, with the one of speeds among them."""
 
     grid: Grid
@@ -60,7 +60,7 @@ def _column(grid: Grid, top: int, column: int, rows: list[int]) -> list[Entry]:
     return entries
 
 
-def _table_at(grid: Grid, top: int, speeds: int) -> Table | None:
+def _table_at(grid: Grid, top: int, speeds: int) -> EffortTable | None:
     def is_heading(column: int) -> bool:
         cell = grid.cells.get((top, column))
         return isinstance(cell, str) and not amount_of(cell)
@@ -88,10 +88,10 @@ def _table_at(grid: Grid, top: int, speeds: int) -> Table | None:
         and not any(_is(head, "mass", words.MASS) for head in heads)
     )
     cells = {(row, column) for row in range(top, rows[-1] + 1) for column in columns}
-    return Table(grid, speeds, columns, cells) if is_table else None
+    return EffortTable(grid, speeds, columns, cells) if is_table else None
 
 
-def split_tables(grid: Grid) -> tuple[list[Table], Grid]:
+def split_tables(grid: Grid) -> tuple[list[EffortTable], Grid]:
     """The tables against speed, down or across, and the grid without them."""
     tables = []
     for _ in ("down", "across"):

@@ -1,15 +1,16 @@
 """Put a train together from a datasheet's entries. Each is taken, asked about, or named."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from pydantic import ValidationError
 
 from engine.errors import InputError
 from engine.formats.datasheet import words
-from engine.formats.datasheet.effort import Table
+from engine.formats.datasheet.effort import EffortTable
 from engine.formats.datasheet.entries import Entry
-from engine.formats.datasheet.values import Values
+from engine.formats.datasheet.units import CHOICES, SPECIFIC_FORCES, Unit, split_unit, unit_of
 from engine.formats.reading import Reading
 from engine.model.base import Provenance
 from engine.model.brochure import FIGURES, fault_of
@@ -30,6 +31,83 @@ _WITHOUT = {
     "regen_efficiency": "no losses in regeneration",
     "auxiliary_power_w": "no auxiliaries",
 }
+# Where a bare number can hardly be in another unit: that unit, and the range.
+_EVIDENT = {
+    "mass_kg": ("t", 5, 1999),
+    "max_speed_kmh": ("km/h", 46, 400),
+    "length_m": ("m", 5, 999),
+    "max_acceleration_m_s2": ("m/s2", 0.1, 1.6),
+    "max_deceleration_m_s2": ("m/s2", 0.1, 1.6),
+    "max_jerk_m_s3": ("m/s3", 0.1, 5),
+}
+# Braking is written with either sign.
+_UNSIGNED = re.compile("deceleration|regen_(force|power)|friction")
+
+
+def _written(entry: Entry, field: str) -> Unit | None:
+    dimension = words.DIMENSION_OF[field]
+    text = entry.written_unit or split_unit(entry.label, dimension)[1]
+    return entry.unit or unit_of(text, dimension)
+
+
+class Values:
+    def __init__(self, entries: Iterable[Entry], reading: Reading) -> None:
+        self._reading = reading
+        self._marks = {entry.amount.number.mark for entry in entries if entry.amount} - {None}
+        self.mass_kg = self.laden_kg = 0.0
+
+    def number(self, entry: Entry) -> float:
+        if not entry.amount:
+            raise InputError(f"{entry}: should be one number")
+        number, mark = entry.amount.number, None
+        if number.is_ambiguous and len(self._marks) == 1:
+            mark = next(iter(self._marks))
+        elif number.is_ambiguous:
+            point, comma = (f"{number.value(mark).normalize():f}" for mark in ".,")
+            options = {"point": f"decimal point: {point}", "comma": f"decimal comma: {comma}"}
+            question = f"In {entry}, the number is {point} or {comma}. Which is the decimal mark?"
+            mark = "." if self._reading.ask("decimal", question, options) == "point" else ","
+        return entry.amount.times * float(number.value(mark))
+
+    def _unit(self, entry: Entry, field: str, number: float | None) -> Unit:
+        if (unit := _written(entry, field)) and words.fits(field, unit):
+            return unit
+        name, least, most = _EVIDENT.get(field, ("", 1, 0))
+        if number is not None and not entry.written_unit and least <= number <= most:
+            self._reading.notices.append(f"In {entry}, there is no unit: it was read in {name}.")
+        else:
+            names = CHOICES[words.DIMENSION_OF[field]] + SPECIFIC_FORCES * (field == "davis_a")
+            cause = "the unit does not fit" if entry.written_unit else "there is no unit"
+            question = f"In {entry}, {cause}. Which is it in?"
+            name = self._reading.ask(f"{entry.key}.unit", question, {n: n for n in names})
+        unit = unit_of(name)
+        assert unit
+        return unit
+
+    def of(self, entry: Entry, field: str) -> float:
+        """`mass_kg` and `laden_kg` must be set before a figure that is given per tonne."""
+        value = self.number(entry)
+        value = abs(value) if _UNSIGNED.search(field) else value
+        is_rotating = field == "rotating_mass_share"
+        if words.DIMENSION_OF[field] == "share" and not entry.written_unit:
+            value /= 100 if value > (1.5 if is_rotating else 1) else 1
+        elif value:
+            unit = self._unit(entry, field, value)
+            value *= unit.factor * (self.laden_kg if unit.specific else 1)
+            value /= self.mass_kg if is_rotating and unit.dimension == "mass" else 1
+        # A factor of 1.08 is a share of 0.08. Twelve digits undo the rounding of the unit's factor.
+        return float(f"{value - (is_rotating and value >= 1):.12g}")
+
+    def column(self, entries: list[Entry], field: str) -> list[float]:
+        """One question settles the unit of every cell that has none of its own."""
+        bare = next((entry for entry in entries if not _written(entry, field)), None)
+        usual = self._unit(bare, field, None) if bare else None
+        units = (
+            usual if usual and not _written(e, field) else self._unit(e, field, None)
+            for e in entries
+        )
+        pairs = zip(entries, units, strict=True)
+        return [float(f"{self.number(entry) * unit.factor:.12g}") for entry, unit in pairs]
 
 
 def _title(field: str) -> str:
@@ -101,7 +179,7 @@ def _figures(placed: dict[str, Entry], values: Values, reading: Reading) -> dict
     return figures
 
 
-def _curve(tables: list[Table], values: Values, reading: Reading) -> list[dict[str, float]]:
+def _curve(tables: list[EffortTable], values: Values, reading: Reading) -> list[dict[str, float]]:
     found = [(t.columns[t.speeds], forces) for t in tables if (forces := t.forces(reading))]
     if not found:
         return []
@@ -151,7 +229,7 @@ def _stand_ins(figures: dict[str, Any], reading: Reading) -> tuple[dict[str, Any
     return rest, kind
 
 
-def train_of(entries: list[Entry], tables: list[Table], name: str, reading: Reading) -> Train:
+def train_of(entries: list[Entry], tables: list[EffortTable], name: str, reading: Reading) -> Train:
     in_tables = (entry for table in tables for column in table.columns.values() for entry in column)
     values, placed = Values([*entries, *in_tables], reading), _placed(entries, reading)
     figures = _figures(placed, values, reading)

@@ -12,14 +12,14 @@ from engine.errors import InputError
 from engine.formats.reading import Progress, Reading
 from engine.model.line import Line
 
-Source = Path | IO[bytes]
+FeedFile = Path | IO[bytes]
 
 LARGEST_FEED_BYTES = 500 * 2**20
 
 _TELLING = {"stop_times.txt", "stops.txt", "trips.txt", "routes.txt", "agency.txt"}
 
 
-def is_feed(source: Source) -> bool:
+def is_feed(source: FeedFile) -> bool:
     """True also where a table is missing, so that `read` can say which."""
     try:
         with zipfile.ZipFile(source) as package:
@@ -32,7 +32,7 @@ def is_feed(source: Source) -> bool:
 
 
 @contextmanager
-def opened(source: Source, reading: Reading, progress: Progress | None) -> Iterator[Any]:
+def opened(source: FeedFile, reading: Reading, progress: Progress | None) -> Iterator[Any]:
     # This is imported late because it loads pandas, and most runs never read a feed.
     from engine.formats.gtfs.feed import Feed
 
@@ -46,7 +46,7 @@ def opened(source: Source, reading: Reading, progress: Progress | None) -> Itera
         raise InputError("is a damaged zip file; download or pack it again") from None
 
 
-def read(source: Source, name: str, reading: Reading, progress: Progress | None = None) -> Line:
+def read(source: FeedFile, name: str, reading: Reading, progress: Progress | None = None) -> Line:
     """`name` is used where the feed gives the route none."""
     from engine.formats.gtfs.line import line_of
 

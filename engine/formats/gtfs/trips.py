@@ -26,7 +26,7 @@ class Stop(NamedTuple):
     longitude: float
 
 
-class Window(NamedTuple):
+class Repetition(NamedTuple):
     """A trip that repeats leaves from `start_s`, every `headway_s`, until before `end_s`."""
 
     start_s: float
@@ -45,7 +45,7 @@ class FeedTrip:
     arrivals: Floats
     departures: Floats
     travelled: Floats
-    windows: tuple[Window, ...]
+    windows: tuple[Repetition, ...]
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -81,7 +81,7 @@ def _stops(feed: Feed, ids: set[str]) -> dict[str, Stop]:
     return stops
 
 
-def _windows(feed: Feed, ids: set[str]) -> dict[str, list[Window]]:
+def _windows(feed: Feed, ids: set[str]) -> dict[str, list[Repetition]]:
     rows = feed.table("frequencies.txt", ("start_time", "end_time", "headway_secs"), trip_id=ids)
     with located("frequencies.txt"):
         starts, ends = seconds(rows["start_time"]), seconds(rows["end_time"])
@@ -90,9 +90,9 @@ def _windows(feed: Feed, ids: set[str]) -> dict[str, list[Window]]:
         refuse(rows["end_time"], ends <= starts, "should be after start_time, like 25:10:00")
         if sum((ends - starts) / headways) > _MOST_DEPARTURES:
             raise InputError(f"is past the limit of {_MOST_DEPARTURES:,} trips for one route")
-    windows: dict[str, list[Window]] = {}
+    windows: dict[str, list[Repetition]] = {}
     for key, *window in zip(rows["trip_id"], starts, ends, headways, strict=True):
-        windows.setdefault(key, []).append(Window(*window))
+        windows.setdefault(key, []).append(Repetition(*window))
     return windows
 
 

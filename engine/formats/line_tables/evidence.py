@@ -8,17 +8,8 @@ from engine.formats.clock import DAY_S
 from engine.formats.line_tables import vocabulary as words
 from engine.formats.line_tables.positions import find_positions, seems_cumulative
 from engine.formats.line_tables.vocabulary import MEANING, MEANINGS
-from engine.formats.tables import notations
-from engine.formats.tables.columns import (
-    DURATION,
-    HEIGHT,
-    LIMIT,
-    SLOPE,
-    Column,
-    Layout,
-    has_word,
-    name_key,
-)
+from engine.formats.tables import columns, notations
+from engine.formats.tables.columns import DURATION, LIMIT, SLOPE, Column, Layout, has_word, name_key
 from engine.formats.tables.headings import TRACK_UNITS, as_text
 from engine.formats.tables.layouts import CURVES, GRADIENTS, SPEED_LIMITS
 from engine.formats.tables.survey import NONE, Source, Table, runs_one_way
@@ -223,7 +214,7 @@ def _offered(table: Table, source: Source) -> list[Column]:
         "gradient_permille": max(map(abs, values)) <= 200 or is_placed or source.unit,
         **dict.fromkeys(("altitude_m", "radius_m", "running_s", "dwell_s"), True),
         **dict.fromkeys(("arrival_s", "departure_s"), source.is_in(DURATION)),
-        "rise_m": source.is_in(HEIGHT),
+        "rise_m": source.is_in(columns.HEIGHT),
     }
     fields = [field for field, is_allowed in allows.items() if is_allowed]
     return [MEANING[f] for f in fields if not table.source(f) and source.may_be(MEANING[f])]

@@ -8,7 +8,7 @@ from engine.errors import InputError
 from engine.formats.draft import Draft, unmark
 from engine.formats.line_tables import overlay
 from engine.formats.line_tables import vocabulary as words
-from engine.formats.line_tables.parts import Part, part_of
+from engine.formats.line_tables.parts import LinePart, part_of
 from engine.formats.line_tables.placing import number
 from engine.formats.line_tables.sorting import Kinds, gives_stations, sorted_out
 from engine.formats.line_tables.times import fitted
@@ -58,7 +58,7 @@ def _one_list_of_stations(tables: list[Table], reading: Reading) -> list[Table]:
     lists = [table for table in tables if gives_stations(table)]
     if all(names(table) <= names(lists[0]) for table in lists[1:]):
         return tables
-    labelled = {Part(table).label: table for table in lists}
+    labelled = {LinePart(table).label: table for table in lists}
     options = {label: table.sheet.title for label, table in labelled.items()}
     question = "Several tables may hold the stations. Which is meant?"
     chosen = labelled[
@@ -71,7 +71,7 @@ def _one_list_of_stations(tables: list[Table], reading: Reading) -> list[Table]:
     return [chosen, *(table for table in tables if table.is_used and table is not chosen)]
 
 
-def _of_one_kind(parts: list[Part], layout: Layout, reading: Reading) -> list[Row]:
+def _of_one_kind(parts: list[LinePart], layout: Layout, reading: Reading) -> list[Row]:
     given = [part for part in parts if part.stretches.get(layout.key)]
     spans = [overlay.span_of(part.stretches[layout.key]) for part in given]
     if any(max(a[0], b[0]) < min(a[1], b[1]) for a, b in combinations(spans, 2)):
@@ -103,7 +103,7 @@ def _limits_in_curves(table: Table, rows: list[Row], curves: list[Row]) -> list[
     return rows
 
 
-def _onto_the_line(draft: Draft, lead: Part, added: Draft, reading: Reading) -> Draft:
+def _onto_the_line(draft: Draft, lead: LinePart, added: Draft, reading: Reading) -> Draft:
     """Both the line and a table have stations. Returns the stretches, by the posts that hold."""
     pairs = overlay.shared_posts(lead.stations, draft["stations"])
     is_known = len(pairs) == len(lead.stations)
@@ -127,7 +127,7 @@ def _onto_the_line(draft: Draft, lead: Part, added: Draft, reading: Reading) -> 
     return added
 
 
-def _timetable(parts: list[Part], draft: Draft, reading: Reading) -> list[Row]:
+def _timetable(parts: list[LinePart], draft: Draft, reading: Reading) -> list[Row]:
     """A table that runs the other way gives the way back."""
     stations = draft["stations"]
     timed = {part.label: part for part in parts if part.timetable}
@@ -159,7 +159,7 @@ def _conventions(tables: list[Table]) -> dict[str, Conventions]:
     return by_file
 
 
-def _parts(tables: list[Table], kinds: Kinds, stations: list[Row]) -> Iterator[Part]:
+def _parts(tables: list[Table], kinds: Kinds, stations: list[Row]) -> Iterator[LinePart]:
     """All by the posts of the first table that has stations, or else by those of `stations`."""
     conventions, post_unit = _conventions(tables), ""
     for table in tables:
@@ -179,7 +179,7 @@ def _parts(tables: list[Table], kinds: Kinds, stations: list[Row]) -> Iterator[P
         yield part
 
 
-def _add(draft: Draft, parts: list[Part], reading: Reading) -> None:
+def _add(draft: Draft, parts: list[LinePart], reading: Reading) -> None:
     lead = next((part for part in parts if part.stations), None)
     added = {layout.key: _of_one_kind(parts, layout, reading) for layout in STRETCHES}
     if lead and draft.get("stations"):

@@ -2,29 +2,36 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from statistics import median
 
 from engine.errors import InputError
 from engine.formats.draft import Draft
 from engine.formats.line_tables import vocabulary as words
-from engine.formats.line_tables.placing import Placed, place, read_rows
+from engine.formats.line_tables.evidence import LABELLED_STOP, YES, has_labelled_stops
+from engine.formats.line_tables.placing import INDEX, Placed, fault, number, place, read_rows
 from engine.formats.line_tables.sorting import gives_limits_by_radius
-from engine.formats.line_tables.stops import stops_of, unnamed_stops
 from engine.formats.line_tables.times import timetable_of
 from engine.formats.line_tables.track import stretches_of
-from engine.formats.tables.columns import Layout
+from engine.formats.tables.columns import Layout, name_key
 from engine.formats.tables.layouts import SEGMENTS, STATIONS
 from engine.formats.tables.survey import Table
 from engine.formats.tables.table import LETTERS, PLACE, Row, check_length
 from engine.formats.tables.values import Conventions
+from engine.model.line import SHORTEST_SEGMENT_M
 
 # Rows that are mostly shorter are more likely pieces of track than runs between stations.
 _USUAL_SEGMENT_M = 300
 _EACH = "each"
+_WHERE = {
+    "start": "at the start of its row",
+    "end": "at the end of its row",
+    "middle": "in the middle of its row",
+}
 
 
 @dataclass(eq=False)
-class Part:
+class LinePart:
     """A plain table of `segments`, or one of limits `by_radius`, gives only its own rows."""
 
     table: Table
@@ -39,6 +46,116 @@ class Part:
         """What an answer calls it."""
         sheet = self.table.sheet
         return sheet.name if sheet.name and not sheet.file else self.table.key
+
+
+def _named_rows(table: Table, rows: list[Row]) -> list[Row]:
+    """The rows that have a stop, each with its name or with none."""
+    field = min(table.fields & words.NAMES, default="name")
+    source = table.source(field)
+    rows = [row | {"name": row.get(field)} for row in rows]
+    if source and has_labelled_stops(source):
+        labels = [LABELLED_STOP.search(row["name"] or "") for row in rows]
+        pairs = zip(rows, labels, strict=True)
+        return [row | {"name": (label[1] or "").strip() or None} for row, label in pairs if label]
+    if "stops" in table.fields:
+        return [row for row in rows if name_key(row["stops"] or "") in YES]
+    if source and not table.fields & words.VALUES:
+        # In a list of nothing but stations, a missing name is a slip, and stays a fault.
+        return [row | {"name": row["name"] or ""} for row in rows]
+    named = [row for row in rows if row["name"]]
+    # A name may be merged across, or repeated in, all the rows up to the next stop.
+    if field == "to":
+        return [a for a, b in pairwise([*named, {"name": None}]) if a["name"] != b["name"]]
+    return [b for a, b in pairwise([{"name": None}, *named]) if a["name"] != b["name"]]
+
+
+def _of_pairs(rows: list[Row]) -> list[Row]:
+    """A row's From keeps its cells, and its To is there for the last."""
+    stops: list[Row] = []
+    for row in rows:
+        start, end = number(row, "start_m"), number(row, "end_m")
+        if stops and stops[-1]["post_m"] == start:
+            arrived = stops.pop()["name"]
+            if row["from"] and name_key(row["from"]) != name_key(arrived) and len(stops) > 0:
+                cause = f"should be {arrived!r}, where the row before ends; list the rows in order"
+                raise fault(row, "from", cause)
+            row = row | {"from": row["from"] or arrived}
+        if row["from"]:
+            stops.append(row | {"name": row["from"], "post_m": start})
+        if row["to"] and (start != end or not row["from"]):
+            stops.append(row | {"name": row["to"], "post_m": end, "passengers": None})
+    return stops
+
+
+def _where_in_the_row(table: Table, rows: list[Row], named: list[Row]) -> str:
+    indices = {row[INDEX] for row in named}
+    first, last = rows[0], rows[-1]
+    names_first, names_last = first[INDEX] in indices, last[INDEX] in indices
+    default = None
+    if names := table.fields & {"from", "to"}:
+        default = "start" if "from" in names else "end"
+    elif names_last and last["end_m"] in (None, last["start_m"]):
+        default = "start"
+    elif names_first and first["start_m"] == first["end_m"]:
+        default = "end"
+    elif names_first != names_last:
+        default = "start" if names_first else "end"
+    question = "The rows are stretches of track. Where is each station?"
+    return table.ask("stations", question, _WHERE, default)
+
+
+def _with_termini(table: Table, placed: Placed, stops: list[Row], unnamed: str) -> list[Row]:
+    """Track beyond the outer stations leads to another, or is an overrun.
+
+    At the `unnamed` end, the table has no cell in which to name a terminus.
+    """
+    posts = [stop["post_m"] for stop in stops]
+    if not all(isinstance(post, float) for post in posts):
+        return stops
+    shortest = min((abs(b - a) for a, b in pairwise(posts)), default=0)
+    for at, end in ((0, "start"), (-1, "end")):
+        row = placed.rows[at]
+        post = row[f"{end}_m" if placed.are_stretches else "post_m"]
+        beyond = abs(post - posts[at]) if isinstance(post, float) and posts else None
+        if not isinstance(post, float) or (beyond is not None and beyond < SHORTEST_SEGMENT_M):
+            continue
+        is_short = beyond is not None and beyond < shortest / 2
+        default = "no" if is_short else "yes" if end == unnamed or len(posts) < 2 else None
+        where = f"post {post:,.10g} m, where the table {end}s"
+        question = f"No station is named at {where}. Does the train stop there?"
+        options = {"yes": "yes, it is a terminus", "no": f"no, the line {end}s at a named station"}
+        if table.ask(f"stop-at-{end}", question, options, default) == "yes":
+            stop = {PLACE: row[PLACE], LETTERS: row[LETTERS], "name": None, "post_m": post}
+            stops = [stop, *stops] if at == 0 else [*stops, stop]
+            table.notice(f"A terminus was added at {where}.")
+        else:
+            table.notice(f"The track to {where}, lies beyond the terminus.")
+    return stops
+
+
+def stops_of(table: Table, placed: Placed) -> list[Row]:
+    rows, where = placed.rows, ""
+    stops = _of_pairs(rows) if table.is_paired else _named_rows(table, rows)
+    if placed.are_stretches and not table.is_paired:
+        where = _where_in_the_row(table, rows, stops)
+        for stop in stops:
+            start = number(stop, "start_m")
+            end = start if stop["end_m"] is None else number(stop, "end_m")
+            stop["post_m"] = {"start": start, "end": end, "middle": (start + end) / 2}[where]
+    if not table.fields & words.POSITIONS:
+        return stops
+    if where and not table.fields & words.VALUES and "start_m" in table.fields:
+        return stops
+    return _with_termini(table, placed, stops, {"start": "end", "end": "start"}.get(where, ""))
+
+
+def unnamed_stops(placed: Placed, at_each_row: bool) -> list[Row]:
+    """For a table that names none."""
+    rows = placed.rows
+    if placed.are_stretches:
+        rows = [row | {"post_m": row["start_m"]} for row in rows if row["start_m"] != row["end_m"]]
+        rows.append(placed.rows[-1] | {"post_m": placed.rows[-1]["end_m"], "passengers": None})
+    return [row | {"name": None} for row in (rows if at_each_row else [rows[0], rows[-1]])]
 
 
 def _stops_at_each_row(table: Table, rows: list[Row]) -> bool:
@@ -103,21 +220,21 @@ def _stops(table: Table, placed: Placed, needs_stops: bool) -> list[Row]:
 
 def part_of(
     table: Table, kind: Layout | None, stations: Sequence[Row], shared: Conventions, is_alone: bool
-) -> Part:
+) -> LinePart:
     """`stations` are those that are known already."""
     rows = read_rows(table, shared)
     if is_alone and (segments := _as_segments(table, rows)) is not None:
-        return Part(table, segments=segments)
+        return LinePart(table, segments=segments)
     if not rows:
         raise InputError(table.about("the table has no rows"))
     if gives_limits_by_radius(table):
-        return Part(table, by_radius=rows)
+        return LinePart(table, by_radius=rows)
     placed = place(table, rows, stations)
     stops = _stops(table, placed, needs_stops=not stations or bool(table.fields & words.TIMES))
     is_own_list = not stations or bool(
         table.fields & words.POSITIONS and table.fields & words.NAMES
     )
-    return Part(
+    return LinePart(
         table,
         stretches_of(table, placed, kind),
         _stations(stops) if is_own_list else [],

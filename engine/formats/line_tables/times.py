@@ -19,7 +19,7 @@ from engine.units import KMH_PER_M_S
 SLOWEST_KMH, FASTEST_KMH = 6, 350
 
 
-class _Times:
+class _TimeReader:
     def __init__(self, table: Table, stops: list[Row], shared: Conventions) -> None:
         self._table, self._stops, self._shared = table, stops, shared
         self._length_m = abs(number(stops[-1], "post_m") - number(stops[0], "post_m"))
@@ -127,7 +127,7 @@ def timetable_of(table: Table, stops: list[Row], shared: Conventions) -> list[Ro
     """A row for each run between two stops, in the table's order."""
     if not table.fields & words.TIMES or len(stops) < 2:
         return []
-    times = _Times(table, stops, shared)
+    times = _TimeReader(table, stops, shared)
     running, back = times.running("running_s"), times.running("running_back_s")
     dwells = times.dwells("dwell_s")
     if table.fields & {"arrival_s", "departure_s"}:

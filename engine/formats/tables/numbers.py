@@ -16,6 +16,7 @@ _MILEAGE = re.compile(
     re.IGNORECASE,
 )
 _SIGNS = str.maketrans("−–—’", "---'")
+_UNGROUPED = str.maketrans("", "", ".,' ")
 _LONGEST = 60
 _FORMS = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}([,' ])\d{3}(?:\2\d{3})*)(?:\.(\d*))?"),
@@ -48,10 +49,6 @@ def exactly(value: Decimal, unit: str = "") -> Written:
     return Written(dict.fromkeys(".,", value), unit)
 
 
-def _digits(text: str) -> str:
-    return "".join(filter(str.isdigit, text))
-
-
 # A cell is read several times, as each meaning of its column is weighed.
 @lru_cache(maxsize=2**16, typed=True)
 def written(cell: str | float) -> Written | None:
@@ -75,7 +72,9 @@ def written(cell: str | float) -> Written | None:
     if not found or "-" in found[4] or (found[4] and not unit_key(found[4])):
         return None
     values = {
-        mark: Decimal(f"{found[1]}0{_digits(parts[1])}.{parts[3] or 0}{found[3] or ''}")
+        mark: Decimal(
+            f"{found[1]}0{parts[1].translate(_UNGROUPED)}.{parts[3] or 0}{found[3] or ''}"
+        )
         for mark, form in _FORMS.items()
         if (parts := form.fullmatch(found[2].strip())) and not (found[3] and parts[2])
     }

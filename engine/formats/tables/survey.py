@@ -12,21 +12,10 @@ from itertools import compress, islice, pairwise, zip_longest
 
 from engine.errors import InputError
 from engine.formats.reading import AmbiguousError, Question, Reading
-from engine.formats.tables import notations
+from engine.formats.tables import headings, notations
 from engine.formats.tables.columns import POST, Column, Quantity, has_word
-from engine.formats.tables.headings import (
-    BLANKS,
-    HEADER_WITHIN,
-    TRACK_UNITS,
-    as_text,
-    bracketed,
-    header_row,
-    headings_at,
-    is_number,
-    written_unit,
-)
+from engine.formats.tables.headings import TRACK_UNITS, as_text, bracketed, is_number, written_unit
 from engine.formats.tables.numbers import Written, written
-from engine.formats.tables.rows import others
 from engine.formats.tables.sheets import UNCALCULATED, Cell, Sheet, column_letter
 
 NONE = "none"
@@ -165,12 +154,12 @@ class Table:
         self.uses: Mapping[str, str] = {}
         self._notices: list[str] = []
         self.header_row = self._header_row()
-        headings, self._heading_rows = headings_at(sheet, self.header_row)
-        self.rows = self._data_rows(headings)
+        titles, self._heading_rows = headings.headings_at(sheet, self.header_row)
+        self.rows = self._data_rows(titles)
         body = [sheet.rows[number] for number in self.rows]
         self.sources = [
-            Source(index, str(heading or ""), [None if cell in BLANKS else cell for cell in cells])
-            for index, (heading, *cells) in enumerate(zip_longest(headings, *body))
+            Source(index, str(title or ""), [None if c in headings.BLANKS else c for c in cells])
+            for index, (title, *cells) in enumerate(zip_longest(titles, *body))
         ]
         self._take_answers()
         self._name_columns()
@@ -201,26 +190,26 @@ class Table:
 
     @property
     def heading_choices(self) -> dict[str, str]:
-        rows = islice(self.sheet.rows, HEADER_WITHIN)
+        rows = islice(self.sheet.rows, headings.HEADER_WITHIN)
         return {NONE: "No headings"} | {str(row): f"Headings in row {row}" for row in rows}
 
     def _header_row(self) -> int:
         answer = self.answer("headings")
         if answer is None:
-            return header_row(self.sheet, self.columns)
+            return headings.header_row(self.sheet, self.columns)
         if answer not in self.heading_choices:
             text = self.about("Which row has the headings?")
             raise AmbiguousError(Question(f"{self.key}.headings", text, self.heading_choices))
         return 0 if answer == NONE else int(answer)
 
-    def _data_rows(self, headings: list[str]) -> list[int]:
+    def _data_rows(self, titles: list[str]) -> list[int]:
         last = max(self._heading_rows, default=0)
         rows = self.sheet.rows
         if not last:
             last = next((n for n, cells in rows.items() if any(map(is_number, cells))), 1) - 1
         body = {number: cells for number, cells in rows.items() if number > last}
         repeats = [rows.get(number, []) for number in self._heading_rows]
-        for number, why in list(others(body, repeats, "Mark" in headings)):
+        for number, why in list(headings.others(body, repeats, "Mark" in titles)):
             self._notices.append(f"Row {number} {why}, and was passed over.")
             del body[number]
         self._above = [n for n in rows if n <= last and n not in self._heading_rows]

@@ -45,7 +45,7 @@ def unit_question_key(table: Table, column: Column) -> str:
     return f"{table.key}.{column.field}.unit"
 
 
-class _Reader:
+class _ColumnReader:
     def __init__(self, table: Table, source: Source, shared: Conventions) -> None:
         assert source.meaning
         assert source.meaning.quantity
@@ -154,5 +154,5 @@ def read_column(
 ) -> list[Cell]:
     """Each cell in the model's unit. One that is no number stays as its text."""
     if source.meaning and source.meaning.quantity:
-        return _Reader(table, source, shared).read(clue)
+        return _ColumnReader(table, source, shared).read(clue)
     return [as_text(cell) for cell in source.cells]

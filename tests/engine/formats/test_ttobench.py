@@ -8,7 +8,7 @@ from pytest import approx
 
 from engine import Tunnel, load_line
 from engine.formats.documents import ttobench
-from engine.formats.documents.ttobench_writer import track_text, train_text
+from engine.formats.documents.ttobench import track_text, train_text
 from engine.library import BUNDLED
 from tests.support import ROOT, line, metro, train
 

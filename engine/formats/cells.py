@@ -124,9 +124,8 @@ class Checker:
                 if row.get("value", VERSION) > VERSION:
                     self.fault(table, index, "value", "is from a newer Coastline: upgrade it")
             elif name is None or name in indices or name in ("provenance", "train", "timetable"):
-                self.fault(
-                    table, index, "input", f"{row['input']!r} is not known, or is given twice"
-                )
+                cause = f"{row['input']!r} is not known, or is given twice"
+                self.fault(table, index, "input", cause)
             elif name in WORDED:
                 indices[name], values[name] = index, row.get("words", "")
             else:
@@ -152,9 +151,7 @@ class Checker:
                 else:
                     title = kind.model_fields[name].title if name in kind.model_fields else ""
                     field = "words" if name in WORDED else "value"
-                    self.fault(
-                        table, indices.get(name), field, f"{title} {cause}" if title else cause
-                    )
+                    self.fault(table, indices.get(name), field, f"{title or ''} {cause}".lstrip())
             return None
 
 

@@ -104,10 +104,8 @@ def unmark(draft: Draft, changed: str) -> None:
 
 def draft_of(item: Line | Train) -> Draft:
     if isinstance(item, Train):
-        curves = {
-            key: list(map(_row, getattr(item, key))) for key in ("traction_curve", "tunnel_drag")
-        }
-        return {"train": _properties(item), **curves}
+        curve, drag = (list(map(_row, rows)) for rows in (item.traction_curve, item.tunnel_drag))
+        return {"train": _properties(item), "traction_curve": curve, "tunnel_drag": drag}
     track = {layout.key: list(map(_row, getattr(item, layout.key))) for layout in TRACK_LAYOUTS}
     if not item.neutral_sections:
         del track["neutral_sections"]

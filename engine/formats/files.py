@@ -8,16 +8,9 @@ from functools import cached_property
 from pathlib import Path, PurePath
 
 from engine.errors import InputError, located
-from engine.formats import datasheet, gtfs, native
+from engine.formats import datasheet, documents, gtfs, native
 from engine.formats.assembly import assemble
-from engine.formats.documents import (
-    Document,
-    foreign,
-    parse_json,
-    parse_yaml,
-    railtoolkit,
-    ttobench,
-)
+from engine.formats.documents import Document, foreign, railtoolkit, ttobench
 from engine.formats.draft import Draft, draft_of
 from engine.formats.line_tables.sorting import speaks_of_track
 from engine.formats.reading import Progress, Reading
@@ -40,6 +33,8 @@ _LONGEST_NAME = 200
 _NO_TRACK = "GTFS has no gradients"
 
 MOST_FILES = 20
+
+Content = Line | Train | list[Sheet]
 
 
 @dataclass(frozen=True)
@@ -86,7 +81,7 @@ DOCUMENTS: list[tuple[Callable[[Document], bool], Callable[..., Line | Train]]] 
 ]
 
 
-def _opened(file: File, reading: Reading, progress: Progress | None) -> Line | Train | list[Sheet]:
+def _opened(file: File, reading: Reading, progress: Progress | None) -> Content:
     """By content, not by name."""
     feed = file.source if isinstance(file.source, Path) else io.BytesIO(file.source)
     if gtfs.is_feed(feed):
@@ -95,9 +90,9 @@ def _opened(file: File, reading: Reading, progress: Progress | None) -> Line | T
         return workbook_sheets(file.data, reading)
     text, ending = decode(file.data, reading), PurePath(file.name).suffix.lower()
     if ending in (".yaml", ".yml") or _YAML.search(text[:5000]):
-        document = parse_yaml(text)
+        document = documents.parse_yaml(text)
     elif ending == ".json" or text.lstrip().startswith("{"):
-        document = parse_json(text)
+        document = documents.parse_json(text)
     elif text.lstrip().startswith(("<?xml", "<!DOCTYPE", "<html")):
         raise InputError("is XML or a web page; save the table as .xlsx or CSV")
     else:
@@ -108,9 +103,7 @@ def _opened(file: File, reading: Reading, progress: Progress | None) -> Line | T
     raise InputError(foreign.what_it_seems(document))
 
 
-def _opened_among_others(
-    file: File, reading: Reading, progress: Progress | None
-) -> Line | Train | list[Sheet]:
+def _opened_among_others(file: File, reading: Reading, progress: Progress | None) -> Content:
     """All that is said of it names the file."""
     said = [(texts, len(texts)) for texts in (reading.understood, reading.notices)]
     name = PurePath(file.name).name

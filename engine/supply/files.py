@@ -15,18 +15,8 @@ from engine.formats.tables.columns import ENERGY, POST, POWER, Column, Layout, Q
 from engine.formats.tables.table import Row, table_rows
 from engine.formats.text import check_size, decode
 from engine.formats.units import factors
-from engine.supply.model import (
-    EN_50163,
-    HIGHEST_DC_V,
-    MOST_SUBSTATIONS,
-    NO_LOAD_SHARE,
-    NOT_FOR_AC,
-    Inverter,
-    Storage,
-    Substation,
-    Supply,
-    typical_supply,
-)
+from engine.supply import model
+from engine.supply.model import Inverter, Storage, Substation, Supply, typical_supply
 
 FORMAT, VERSION = "coastline-supply", 1
 
@@ -66,7 +56,7 @@ SUBSTATIONS = Layout(
         Column("storage_kwh", "Capacity", "storage capacity", ENERGY),
         Column("in_service", "In service"),
     ),
-    MOST_SUBSTATIONS,
+    model.MOST_SUBSTATIONS,
     "substation|supply",
 )
 _ASSUMED = ("no_load_v", "no-load voltage", "V"), ("resistance_ohm", "resistance", "Ω")
@@ -129,10 +119,10 @@ def _from_table(rows: list[Row], name: str, reading: Reading, like: Supply | Non
     if not rows:
         raise InputError("has no substations under its headings")
     voltages = [row["no_load_v"] for row in rows if isinstance(row.get("no_load_v"), float)]
-    if voltages and (typical := median(voltages)) > HIGHEST_DC_V:
-        raise InputError(f"{typical:,g} V is an AC voltage. {NOT_FOR_AC}")
+    if voltages and (typical := median(voltages)) > model.HIGHEST_DC_V:
+        raise InputError(f"{typical:,g} V is an AC voltage. {model.NOT_FOR_AC}")
     if voltages and not (like and like.traction_full_v < typical < like.regen_full_v):
-        nominal = min(EN_50163, key=lambda volts: abs(NO_LOAD_SHARE * volts - typical))
+        nominal = min(model.EN_50163, key=lambda volts: abs(model.NO_LOAD_SHARE * volts - typical))
         like = typical_supply(nominal, [0])
         reading.notices.append(
             f"The supply is taken to be of {nominal:,} V, with an assumed resistance of "

@@ -80,18 +80,16 @@ def _find_names(table: Table) -> None:
                 return
     if table.fields & words.NAMES:
         return
-    likely = [
-        source
-        for source in texts
-        if has_labelled_stops(source) or (may_name_stops(source) and _names_both_ends(source))
-    ]
+    likely = [s for s in texts if has_labelled_stops(s) or _names_all_stops(s)]
     if likely:
         max(likely, key=lambda source: len("".join(_keys(source)))).meaning = words.NAME
 
 
-def _names_both_ends(source: Source) -> bool:
+def _names_all_stops(source: Source) -> bool:
     is_remark = has_word(source.heading, words.REMARK_WORDS)
-    return not is_remark and None not in (source.cells[0], source.cells[-1])
+    return (
+        may_name_stops(source) and not is_remark and None not in (source.cells[0], source.cells[-1])
+    )
 
 
 def may_name_stops(source: Source) -> bool:
@@ -151,17 +149,15 @@ def _find_times(table: Table) -> None:
         return [s for s in table.spare if s.is_numeric and s.is_in(DURATION)]
 
     running = table.source("running_s")
-    is_open = running is not None and not running.answered
-    is_plain = running is not None and has_word(running.heading, words.RUNNING_WORDS)
-    clocks = [
-        s for s in table.sources if s in spare() or (s is running and is_open and not is_plain)
-    ]
+    running = running if running and not running.answered else None
+    is_plain = running and has_word(running.heading, words.RUNNING_WORDS)
+    clocks = [s for s in table.sources if s in spare() or (s is running and not is_plain)]
     pair = next((pair for pair in pairwise(clocks) if _tell_the_time(*pair)), None)
     if pair and not table.fields & {"arrival_s", "departure_s"}:
         # A run leaves and then arrives; at a station it is the other way round.
         order = -1 if table.is_paired else 1
         pair[0].meaning, pair[1].meaning = (words.ARRIVAL, words.DEPARTURE)[::order]
-    elif running and is_open and len(running.numbers) > 2:
+    elif running and len(running.numbers) > 2:
         rises = runs_one_way(running.numbers) or _tell_the_time(running)
         if seems_cumulative(running.numbers) or (rises and not is_plain):
             cause = "may hold the time of each run, or the time of day or since the start"

@@ -60,16 +60,13 @@ def closed(stretches: Draft, stations: Sequence[Row]) -> Draft:
     """A stretch with an open end runs to the terminus, unless it lies wholly beyond that."""
     posts = posts_of(stations) or [0.0]
     ends = {-math.inf: min(posts), math.inf: max(posts)}
-
     kept = {key: [row for row in rows if _reaches(row, ends)] for key, rows in stretches.items()}
     return _each_post(kept, lambda post: ends.get(post, post))
 
 
 def _reaches(row: Row, ends: dict[float, float]) -> bool:
     low, high = span_of([row])
-    return not (
-        (high == math.inf and low >= ends[high]) or (low == -math.inf and high <= ends[low])
-    )
+    return (high < math.inf or low < ends[high]) and (low > -math.inf or high > ends[low])
 
 
 def span_of(rows: Sequence[Row]) -> tuple[float, float]:

@@ -231,12 +231,7 @@ def part_of(
         return LinePart(table, by_radius=rows)
     placed = place(table, rows, stations)
     stops = _stops(table, placed, needs_stops=not stations or bool(table.fields & words.TIMES))
-    is_own_list = not stations or bool(
-        table.fields & words.POSITIONS and table.fields & words.NAMES
-    )
-    return LinePart(
-        table,
-        stretches_of(table, placed, kind),
-        _stations(stops) if is_own_list else [],
-        timetable_of(table, stops, shared),
-    )
+    stretches = stretches_of(table, placed, kind)
+    is_own_list = not stations or (table.fields & words.POSITIONS and table.fields & words.NAMES)
+    listed = _stations(stops) if is_own_list else []
+    return LinePart(table, stretches, listed, timetable_of(table, stops, shared))

@@ -132,22 +132,24 @@ def _lengths(table: Table, rows: list[Row]) -> list[float]:
     return [row["length_m"] or 0.0 for row in rows]
 
 
+def _lists_stops(table: Table, rows: list[Row]) -> bool:
+    names = table.fields & words.NAMES
+    return len(names) == 1 and all(row[min(names)] for row in rows)
+
+
 def _by_lengths(table: Table, rows: list[Row], stations: Sequence[Row]) -> Placed:
     lengths = _lengths(table, rows)
     known = [row["post_m"] for row in stations if isinstance(row["post_m"], float)]
-    names = table.fields & words.NAMES
     posts, sign = [0.0], 1
-    if len(known) > 1 and not names:
+    if len(known) > 1 and not table.fields & words.NAMES:
         posts, sign = known[:1], 1 if known[-1] > known[0] else -1
     for length in lengths:
         posts.append(round(posts[-1] + sign * length, 6))
-    lists_stops = len(names) == 1 and all(row[min(names)] for row in rows)
-    if lists_stops and not (lengths[0] and lengths[-1]):
+    if _lists_stops(table, rows) and not (lengths[0] and lengths[-1]):
         looks_back = not lengths[0]
         at = posts[1:] if looks_back else posts
-        return Placed(
-            [r | {"post_m": p} for r, p in zip(rows, at, strict=False)], False, looks_back
-        )
+        rows = [row | {"post_m": post} for row, post in zip(rows, at, strict=False)]
+        return Placed(rows, False, looks_back)
     return _spanning(rows, pairwise(posts))
 
 
@@ -165,10 +167,8 @@ def _pairs_by_posts(rows: list[Row], field: str) -> Placed:
         return _spanning(rows, pairwise([posts[0], *posts]))
     longest = max((b - a for a, b in pairwise(posts)), default=math.inf)
     if not 0 < posts[0] < 4 * longest:
-        cause = (
-            "gives no post for one of the termini; add a row for it, with only its name and post"
-        )
-        raise fault(rows[0], field, cause)
+        advice = "add a row for it, with only its name and post"
+        raise fault(rows[0], field, f"gives no post for one of the termini; {advice}")
     return _spanning(rows, pairwise([0.0, *posts]))
 
 
@@ -207,19 +207,16 @@ def _by_names(table: Table, rows: list[Row], stations: Sequence[Row]) -> Placed:
 def place(table: Table, rows: list[Row], stations: Sequence[Row]) -> Placed:
     """`stations` are those that other tables have given."""
     fields = table.fields
-    names = fields & words.NAMES
     if {"start_m", "end_m"} <= fields:
         return Placed(rows, True)
     field = next((name for name in ("post_m", "start_m", "end_m") if name in fields), None)
     if not field:
         return (_by_lengths if "length_m" in fields else _by_names)(table, rows, stations)
     rows = [row | {"post_m": row[field]} for row in rows]
-    lists_stops = len(names) == 1 and all(row[min(names)] for row in rows)
-    has_terminus_row = "length_m" in fields and not (rows[0]["length_m"] and rows[-1]["length_m"])
-    if "length_m" in fields and not (
-        lists_stops and (has_terminus_row or not fields & words.VALUES)
-    ):
-        return _by_posts_and_lengths(rows)
+    if "length_m" in fields:
+        has_terminus_row = not (rows[0]["length_m"] and rows[-1]["length_m"])
+        if not _lists_stops(table, rows) or (fields & words.VALUES and not has_terminus_row):
+            return _by_posts_and_lengths(rows)
     if table.is_paired:
         return _pairs_by_posts(rows, field)
-    return Placed(rows, False, field == "end_m" or names == {"to"})
+    return Placed(rows, False, field == "end_m" or fields & words.NAMES == {"to"})

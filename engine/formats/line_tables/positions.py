@@ -54,23 +54,14 @@ def _in_proportion(
 def _are_steps_of(lengths: Source, posts: Source) -> bool:
     steps = [abs(b - a) for a, b in pairwise(posts.numbers)]
     given = lengths.numbers
-    return (
-        len(steps) > 1
-        and runs_one_way(posts.numbers)
-        and any(
-            _in_proportion(steps, some, posts, lengths) for some in (given, given[1:], given[:-1])
-        )
-    )
+    fits = (_in_proportion(steps, some, posts, lengths) for some in (given, given[1:], given[:-1]))
+    return len(steps) > 1 and runs_one_way(posts.numbers) and any(fits)
 
 
 def _mostly_one_way(values: Sequence[float]) -> bool:
     """Long lists of posts hold slips and repeats, and are posts all the same."""
     signs = [(b > a) - (b < a) for a, b in pairwise(values)]
     return len(values) >= _TOO_MANY_FOR_CHANCE and abs(sum(signs)) >= 0.75 * len(signs)
-
-
-def _is_open(source: Source | None) -> bool:
-    return source is not None and not source.answered
 
 
 def _is_worded(source: Source, column: Column) -> bool:
@@ -120,10 +111,9 @@ def _start_and_end(table: Table) -> None:
     if not (start and end):
         known = [s for s in (start, end, table.source("post_m")) if s]
         free = [s for s in table.sources if s.doubt or s in table.spare or _is_worded(s, SPACING)]
-        for first, second in permutations(sorted([*known, *free], key=lambda s: s.index), 2):
-            if all(_is_open(s) and _is_measure(s) for s in (first, second)) and (
-                first.index < second.index and _bound_stretches(first, second)
-            ):
+        measures = [s for s in (*known, *free) if not s.answered and _is_measure(s)]
+        for first, second in permutations(sorted(measures, key=lambda s: s.index), 2):
+            if first.index < second.index and _bound_stretches(first, second):
                 for source in known:
                     source.meaning = None
                 first.meaning, second.meaning, first.doubt, second.doubt = START, END, None, None
@@ -151,14 +141,8 @@ def _length_beside_both_ends(table: Table, start: Source, end: Source, length: S
 
 
 def _post_beside_length(table: Table) -> bool:
-    measures = [
-        source
-        for source in table.sources
-        if _is_measure(source)
-        and _is_open(source)
-        and source.meaning in (POST, SPACING, None)
-        and len(source.numbers) > 1
-    ]
+    free = [s for s in table.sources if not s.answered and s.meaning in (POST, SPACING, None)]
+    measures = [source for source in free if _is_measure(source) and len(source.numbers) > 1]
     for posts, lengths in permutations(measures[:12], 2):
         if _are_steps_of(lengths, posts):
             for source in measures:

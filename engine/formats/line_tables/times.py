@@ -72,9 +72,7 @@ class _TimeReader:
         if cells is None:
             return None
         if has_colons and self._unit == "h:mm as m:ss":
-            cells = [
-                cell / 60 if isinstance(cell, float) and cell >= 600 else cell for cell in cells
-            ]
+            cells = [c / 60 if isinstance(c, float) and c >= 600 else c for c in cells]
         if not self._table.is_paired:
             return cells[1:-1]
         default = "from" if not cells[0] and cells[-2] else "to"

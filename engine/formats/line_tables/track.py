@@ -122,9 +122,8 @@ def _slopes_of_heights(table: Table, placed: Placed) -> list[Row]:
         return row | {"start_m": start, "end_m": end, "gradient_permille": slope}
 
     if "rise_m" in table.fields:
-        rows = [
-            r for r in _stretches(table, placed, "rise_m") if abs(number(r, "end_m")) < math.inf
-        ]
+        rows = _stretches(table, placed, "rise_m")
+        rows = [row for row in rows if abs(number(row, "end_m")) < math.inf]
         return [sloped(r, number(r, "start_m"), r["end_m"], number(r, "rise_m")) for r in rows]
     return [
         sloped(row, start, end, high - low)

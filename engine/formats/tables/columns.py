@@ -187,11 +187,8 @@ class Column:
 
     @property
     def heading(self) -> str:
-        return (
-            f"{self.title} ({self.quantity.unit})"
-            if self.quantity and self.quantity.unit
-            else self.title
-        )
+        unit = self.quantity and self.quantity.unit
+        return f"{self.title} ({unit})" if unit else self.title
 
     @cached_property
     def _keys(self) -> set[str]:
@@ -226,8 +223,5 @@ class Layout:
         return next(column for column in self.columns if column.field == field)
 
     def names_sheet(self, sheet_name: str) -> bool:
-        return any(
-            name_key(word) in name_key(sheet_name)
-            for word in (self.title, *self.names.split("|"))
-            if word
-        )
+        names = filter(None, (self.title, *self.names.split("|")))
+        return any(name_key(name) in name_key(sheet_name) for name in names)

@@ -111,10 +111,10 @@ def _joined(upper: Sequence[Cell], lower: Sequence[Cell]) -> list[str]:
         group = above or (group if below else "")
         if not below or below == above or not group:
             headings.append(below or group)
+        elif _is_unit(below):
+            headings.append(f"{group} ({below.strip('()[]')})")
         else:
-            headings.append(
-                f"{group} ({below.strip('()[]')})" if _is_unit(below) else f"{group} {below}"
-            )
+            headings.append(f"{group} {below}")
     return headings
 
 

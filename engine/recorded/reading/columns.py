@@ -102,13 +102,10 @@ def _find_time(table: Table) -> None:
         if source.doubt and TIME.answer in source.doubt.options and len(source.doubt.options) == 2:
             source.doubt = None
     date = table.source(DATE.field)
-    likely = [s for s in table.sources if (s in table.spare or s is date) and has_stamps(s)] + [
-        source
-        for source in table.spare
-        if source.is_numeric
-        and (has_word(source.heading, _TIME_WORDS) or written_unit(source.heading, _SECONDS.units))
-        and not source.is_in(SPEED)
-    ]
+    likely = [s for s in table.sources if (s in table.spare or s is date) and has_stamps(s)]
+    for source in (s for s in table.spare if s.is_numeric and not s.is_in(SPEED)):
+        if has_word(source.heading, _TIME_WORDS) or written_unit(source.heading, _SECONDS.units):
+            likely.append(source)
     likely += [source for source in table.spare if source.is_named(TIME)]
     if likely and not table.source(TIME.field):
         likely[0].meaning = TIME

@@ -32,9 +32,7 @@ def _log_sheets(data: bytes, reading: Reading, rows: int) -> list[tuple[str, str
         raise InputError("is empty")
     # A cover sheet or a list of notes is far shorter than any log.
     logs = [(name, text) for name, text in sheets if text.count("\n") > 30] or sheets[:1]
-    reading.notices += [
-        f"Sheet {n!r} was passed over." for n, text in sheets if (n, text) not in logs
-    ]
+    reading.notices += [f"Sheet {s[0]!r} was passed over." for s in sheets if s not in logs]
     return logs
 
 
@@ -47,10 +45,8 @@ def read_log(data: bytes, reading: Reading, rows: int = MOST_ROWS) -> list[Sampl
     if is_workbook(data):
         sheets = _log_sheets(data, reading, rows)
         parts = [part for name, text in sheets for part in read_table(text, name, reading)]
-        reading.understood[:] = [
-            "Format: Excel workbook",
-            *(u for u in reading.understood if "→" in u),
-        ]
+        meanings = [text for text in reading.understood if "→" in text]
+        reading.understood[:] = ["Format: Excel workbook", *meanings]
         return parts
     text = decode(data, reading)
     if "<gpx" in text[:5000]:

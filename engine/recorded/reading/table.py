@@ -19,7 +19,7 @@ from engine.formats.tables.values import Clue, Conventions, read_column
 from engine.physics.records import Floats
 from engine.recorded.cleaning import FEWEST_SAMPLES, SPARSEST_S, way_of
 from engine.recorded.reading import columns, times
-from engine.recorded.reading.columns import COLUMNS, has_stamps, name_columns, unit_of
+from engine.recorded.reading.columns import COLUMNS, DATE, has_stamps, name_columns, unit_of
 from engine.recorded.samples import Samples
 from engine.units import JOULES_PER_KWH, KMH_PER_M_S
 
@@ -56,12 +56,9 @@ class _Log:
         self._shared.learn(table)
         # No speed runs to thousands, so a mark in one is the decimal mark.
         speed = table.source(columns.SPEED_KMH.field)
-        marks = {
-            mark for cell in (speed.filled if speed else ()) for mark in ".," if mark in str(cell)
-        }
-        self._shared.marks = (
-            self._shared.marks or marks or ({"."} if table.sheet.delimiter == "," else set())
-        )
+        cells = "".join(map(str, speed.filled)) if speed else ""
+        by_delimiter = {"."} if table.sheet.delimiter == "," else set()
+        self._shared.marks = self._shared.marks or set(cells) & set(".,") or by_delimiter
         self._mark = "," if self._shared.marks == {","} else "."
         # pandas takes the table's width from its first row.
         widest = table.sheet.delimiter.join("0" * len(table.sources))
@@ -110,9 +107,7 @@ class _Log:
         assert source
         if has_stamps(source):
             with located(self._table.place(source)):
-                return times.from_text(
-                    self._frame[source.index].tolist(), self._texts(columns.DATE)
-                )
+                return times.from_text(self._frame[source.index].tolist(), self._texts(DATE))
         values = self._bare(source)
         if np.isnan(values).all() and not source.cell_unit:
             raise InputError(
@@ -138,9 +133,7 @@ class _Log:
 
     def _motion(self, log: Samples) -> Samples:
         """With speed and odometer. One without a unit gets it from the other, or from positions."""
-        speed, odometer = (
-            self._table.source(c.field) for c in (columns.SPEED_KMH, columns.ODOMETER)
-        )
+        speed, odometer = map(self._table.source, (columns.SPEED_KMH.field, columns.ODOMETER.field))
         is_bare = odometer and not unit_of(odometer, columns.ODOMETER)
         if not (is_bare and speed):
             log = replace(log, odometer_m=self._numbers(columns.ODOMETER))
@@ -178,9 +171,8 @@ class _Log:
         return 100 * values / np.where(ends, ends, 1)
 
     def _meter(self) -> Floats | None:
-        taken, returned = (
-            self._numbers(c, None, JOULES_PER_KWH) for c in (columns.METER, columns.RETURNED)
-        )
+        taken = self._numbers(columns.METER, None, JOULES_PER_KWH)
+        returned = self._numbers(columns.RETURNED, None, JOULES_PER_KWH)
         if taken is None:
             return None
         return _running(taken) - (0 if returned is None else np.abs(_running(returned)))
@@ -199,7 +191,7 @@ class _Log:
             dated=clock.dated,
         )
         log = self._motion(log)
-        labelled = [columns.DRIVER, columns.TRAIN, columns.TRIP] + [columns.DATE] * (not log.clock)
+        labelled = [columns.DRIVER, columns.TRAIN, columns.TRIP] + [DATE] * (not log.clock)
         # A label that is written once holds for the rows below it.
         labels = pd.DataFrame({c.field: texts for c in labelled if (texts := self._texts(c))})
         labels = labels.mask(labels == "").ffill().fillna("")

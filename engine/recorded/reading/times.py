@@ -45,9 +45,8 @@ def _days(dates: Sequence[str]) -> tuple[Floats, bool]:
         return np.zeros(len(dates)), False
     # Read the wrong way round, the days of one log lie months apart.
     spans = [np.nanmax(way) - np.nanmin(way) for way in ways]
-    sure = (
-        spans[0] != spans[1] or np.array_equal(ways[0], ways[1], equal_nan=True) or "." in dates[0]
-    )
+    are_alike = np.array_equal(ways[0], ways[1], equal_nan=True)
+    sure = spans[0] != spans[1] or are_alike or "." in dates[0]
     return ways[int(spans[1] < spans[0])][[codes[date] for date in dates]], sure
 
 

@@ -1,4 +1,4 @@
-"""Lines and trains by bundled name or by file."""
+"""Load lines and trains, by the name of a bundled one or from files."""
 
 import json
 import os
@@ -47,11 +47,11 @@ def _bundled(name: str) -> Line | Train:
 def read(
     sources: Sequence[Origin], reading: Reading, progress: Progress | None = None
 ) -> Line | Train:
-    """One line or train from its files. `reading` keeps what was understood and assumed."""
+    """Reads one line or train. `reading` keeps what was understood and assumed."""
     first, is_alone = sources[0], len(sources) == 1
     if is_alone and is_bundled(first):
         return GENERIC_TRAINS.get(str(first).lower()) or _bundled(str(first).lower())
-    # Imported late: a run on a bundled line needs none of the readers.
+    # This is imported late, because a run on a bundled line needs none of the readers.
     from engine.formats import files
 
     given = [files.File(str(source), _path(source)) for source in sources]

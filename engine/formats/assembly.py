@@ -103,7 +103,7 @@ def without_overlaps(
     )
     if all(rows[a].span[1] <= rows[b].span[0] + 1e-6 for a, b in pairwise(ordered)):
         return list(kept.values())
-    # Rare, so the plain way will do: each row cuts itself out of those that it overrules.
+    # Overlaps are rare, so a slow way will do: each row is cut out of those that it overrules.
     pieces: list[tuple[int, Stretch]] = []
     for index in ordered:
         mine = [rows[index]]
@@ -164,7 +164,7 @@ def _posts(check: Checker, reading: Reading) -> Row:
 
 
 def _timings(check: Checker, rows: dict[int, Row], way: str, trips: float | None) -> Timings | None:
-    """In the order of the rows. The last row's dwell would be at the terminus."""
+    """The last row's dwell is left out, since it would be spent at the terminus."""
     values: Row = {"trips_a_day": trips}
     for name, indices in (("running", list(rows)), ("dwell", list(rows)[:-1])):
         field = f"{name}{way}_s"
@@ -199,7 +199,7 @@ def _band(check: Checker, index: int, row: Row) -> Band | None:
 
 
 def timetable_of(check: Checker, segments: int) -> Timetable | None:
-    """None where no time is given."""
+    """Returns None where the draft gives no time."""
     rows = dict(check.rows("timetable"))
     service = {row["input"]: (index, row) for index, row in check.rows("service")}
     trips = [service.get(name, (0, {}))[1].get("value") for name in (TRIPS, TRIPS_BACK)]
@@ -243,7 +243,7 @@ def _coverage(line: Line) -> Iterator[str]:
 
 
 def assemble(draft: Draft, name: str, reading: Reading | None = None) -> Line | Train:
-    """`name` serves where the draft has none of its own."""
+    """Raises DraftError with every wrong cell. `name` is used where the draft has none."""
     reading = reading or Reading()
     check = Checker(draft)
     item: Line | Train | None = _train(check, name) if "train" in draft else None

@@ -20,7 +20,7 @@ _MOST_SHOWN = 5
 
 @dataclass(frozen=True)
 class Fault:
-    """`row` is an index into the draft's table."""
+    """A wrong cell. `row` is an index into the draft's table, and `place` is for the user."""
 
     table: str
     row: int | None
@@ -46,13 +46,13 @@ def no_number(cell: Any, unit: str) -> str:
 
 
 def _number(cell: Any, column: Column) -> float | None:
-    """A cell in the model's unit. Typed text may carry a unit of its own."""
+    """Converts a cell to the model's unit. Typed text may carry a unit of its own."""
     assert column.quantity
     found = column.quantity.parse(cell if isinstance(cell, str) else float(cell), "")
     factors = column.quantity.all_units | {"": 1}
     if not found or found.unit not in factors:
         raise InputError(no_number(cell, column.quantity.unit or "digits"))
-    # The grid shows decimal points, so 12.078‰ is plain. A length of 1.250 m is not.
+    # The editor shows decimal points, so 12.078‰ is clear, but 1.250 m may mean 1250 m.
     if found.is_ambiguous and ("," in cell or factors[found.unit] == factors.get("m")):
         either = " or ".join(f"{value.normalize():f}" for value in found.values.values())
         raise InputError(
@@ -82,7 +82,7 @@ class Checker:
             self.faults.append(Fault(table, index, field, self.place(table, index, field), cause))
 
     def rows(self, table: str) -> Iterator[tuple[int, Row]]:
-        """The rows whose cells are all readable, without their empty cells."""
+        """Yields the readable rows without their empty cells, and notes a fault for the others."""
         layout = self._layouts[table]
         for index, given in enumerate(self._draft.get(table, ())):
             cells = {column.field: given.get(column.field) for column in layout.columns}
@@ -104,7 +104,7 @@ class Checker:
                 yield index, row
 
     def model(self, kind: type[BaseModel], table: str, index: int, row: Row, **fields: str) -> Any:
-        """A row as a model. `fields` names the table's column where it differs from the model's."""
+        """Builds a model, or notes why not. `fields` maps its fields to the table's columns."""
         try:
             return kind(**row)
         except ValidationError as error:
@@ -114,7 +114,7 @@ class Checker:
             return None
 
     def whole(self, kind: type[BaseModel], table: str, parts: Row) -> Any:
-        """A line or train, from its table of properties and its finished parts."""
+        """Builds a line or a train from its table of properties and its finished parts."""
         titles = {name_key(WORDED.get(n) or f.title or n): n for n, f in kind.model_fields.items()}
         values: Row = {"provenance": {}}
         indices: dict[str, int] = {}

@@ -14,7 +14,7 @@ def _inert(cell: Any) -> Any:
 
 
 def to_csv(table: "pd.DataFrame", for_spreadsheet: bool = True) -> bytes:
-    """UTF-8; for a spreadsheet, with the byte-order mark that Excel needs to see that."""
+    """Writes UTF-8. Excel recognizes that only by a byte-order mark, so it gets one."""
     texts = {name: table[name].map(_inert) for name in table.select_dtypes(exclude="number")}
     text = table.assign(**texts).to_csv(index=False, lineterminator="\n")
     return text.encode("utf-8-sig" if for_spreadsheet else "utf-8")

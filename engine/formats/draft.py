@@ -90,7 +90,7 @@ def columns_shown(layout: Layout, rows: list[Row]) -> list[Column]:
 
 
 def subject_of(row: Row) -> str | None:
-    """The table whose mark and note a row of properties holds."""
+    """Returns the table whose mark and note this row of properties holds, if any."""
     return _SUBJECTS.get(str(row.get("input")))
 
 

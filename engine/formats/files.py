@@ -21,7 +21,7 @@ from engine.formats.workbook import draft_sheets, is_report, own_sheets, read_dr
 from engine.model.line import Line
 from engine.model.train import Train
 
-# Each export format, with its label and file ending.
+# Each export format has a label and a file ending.
 EXPORTS = {
     "coastline": ("Coastline file", ".json"),
     "xlsx": ("Workbook", ".xlsx"),
@@ -72,7 +72,7 @@ def _ttobench(document: Document, name: str, reading: Reading) -> Line | Train:
     return item
 
 
-# Each format of JSON or YAML: how to know it, and how to read it. The first that fits is taken.
+# Each JSON or YAML format has a test and a reader. The first whose test passes is taken.
 DOCUMENTS: list[tuple[Callable[[Document], bool], Callable[..., Line | Train]]] = [
     (native.is_native, _native),
     (railtoolkit.is_railtoolkit, railtoolkit.read),
@@ -82,7 +82,7 @@ DOCUMENTS: list[tuple[Callable[[Document], bool], Callable[..., Line | Train]]] 
 
 
 def _opened(file: File, reading: Reading, progress: Progress | None) -> Content:
-    """By content, not by name."""
+    """Tells the format mainly by the content, since a file's ending is often wrong."""
     feed = file.source if isinstance(file.source, Path) else io.BytesIO(file.source)
     if gtfs.is_feed(feed):
         return gtfs.read(feed, name_of(file.name), reading, progress)
@@ -104,7 +104,7 @@ def _opened(file: File, reading: Reading, progress: Progress | None) -> Content:
 
 
 def _opened_among_others(file: File, reading: Reading, progress: Progress | None) -> Content:
-    """All that is said of it names the file."""
+    """Opens one of several files, and puts its name before every notice and error."""
     said = [(texts, len(texts)) for texts in (reading.understood, reading.notices)]
     name = PurePath(file.name).name
     with located(file.name):
@@ -119,7 +119,7 @@ def _opened_among_others(file: File, reading: Reading, progress: Progress | None
 def _datasheet(
     sheets: list[Sheet], file_name: str, reading: Reading
 ) -> tuple[Train | None, list[Sheet]]:
-    """The train that some of the sheets list, and the sheets that are left for the line."""
+    """Returns the train that some of the sheets list, and the sheets left for the line."""
     own = list(own_sheets(sheets).values())
     others = [sheet for sheet in sheets if sheet.rows and sheet not in own]
     listing = [s for s in others if datasheet.is_datasheet([s]) and not speaks_of_track(s)]
@@ -132,7 +132,7 @@ def _datasheet(
 
 
 def leave_gaps_to_assembly(reading: Reading) -> None:
-    """A feed says that it has no track. Assembling a draft says just what is still missing."""
+    """Drops a feed's notice that it has no gradients, since added tables may bring them."""
     reading.notices[:] = [text for text in reading.notices if _NO_TRACK not in text]
 
 
@@ -178,7 +178,7 @@ def parse_all(
 
 
 def name_for(draft: Draft, given: Sequence[File]) -> str:
-    """Of several tables, none is named for the line."""
+    """A line from several files is named for its termini, since no one file stands for it."""
     stations = draft.get("stations")
     if len(given) == 1 or not stations:
         return name_of(given[0].name)
@@ -208,7 +208,7 @@ def export_name(item: Line | Train, kind: str) -> str:
 
 
 def export(item: Line | Train, kind: str, stem: str = "") -> tuple[bytes, list[str]]:
-    """The file, and notices of what its format cannot hold. `stem` is that of the file's name."""
+    """Returns the file, and notices of what it cannot hold. `stem` is its name's stem."""
     if kind == "xlsx":
         return write_sheets(draft_sheets(draft_of(item))), []
     if kind == "ttobench":

@@ -19,7 +19,7 @@ def is_native(document: dict[str, Any]) -> bool:
 
 
 def body_of(document: dict[str, Any], newest: int) -> str:
-    """The JSON of a versioned file without its header, if this release can read that version."""
+    """Returns a file's JSON without its header, and refuses a version that is too new."""
     version = document.get("version")
     if type(version) is not int or version < 1:
         raise InputError("version: should be a whole number, such as 1")
@@ -32,7 +32,7 @@ def body_of(document: dict[str, Any], newest: int) -> str:
 
 def from_document(document: dict[str, Any]) -> Line | Train:
     model = Line if document["format"] == FORMATS[Line] else Train
-    # Strict, so that true or "1.250" is never taken for a number.
+    # Validation is strict, so that true or "1.250" is never taken for a number.
     return model.model_validate_json(body_of(document, VERSION), strict=True)
 
 
@@ -62,6 +62,6 @@ def _holds_something_new(value: Any) -> bool:
 
 
 def to_text(item: Line | Train) -> str:
-    """In the oldest version that holds it, so that older releases read what they can."""
+    """Writes the oldest version that can hold the item, so that older releases can read it."""
     header = {"format": FORMATS[type(item)], "version": 2 if _holds_something_new(item) else 1}
     return readable_json(header | _mark_last(item.model_dump(mode="json"))) + "\n"

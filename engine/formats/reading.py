@@ -1,4 +1,4 @@
-"""The conversation about some files: what was understood, passed over, or has to be asked."""
+"""What the readers understood in some files, what they passed over, and what they ask."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -51,7 +51,7 @@ class Reading:
     defaults: dict[str, str] = field(default_factory=dict)
 
     def answer(self, *keys: str) -> str | None:
-        """The answer under the first of these keys that has one."""
+        """Returns the answer to the first of these keys that has one."""
         key = next((key for key in keys if key in self.answers), None)
         if key is None:
             return None

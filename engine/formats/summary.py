@@ -24,7 +24,7 @@ def _steepest(line: Line) -> float:
 
 
 def height_gained_m(line: Line) -> float:
-    """From the first station to the last."""
+    """Returns how much higher the last station lies than the first."""
     first, last = line.stations[0].post_m, line.stations[-1].post_m
     low, high = sorted((first, last))
     rise = sum(
@@ -68,7 +68,7 @@ def sentence(item: Line | Train) -> str:
 
 
 def doubts(line: Line) -> Iterator[str]:
-    """Figures that make no sense for a railway."""
+    """Yields a notice for each figure that makes no sense for a railway."""
     lengths = [abs(b.post_m - a.post_m) for a, b in pairwise(line.stations)]
     if min(lengths) < _SHORTEST_SEGMENT_M:
         yield f"The shortest segment is only {min(lengths):g} m long: check its unit."

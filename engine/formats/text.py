@@ -1,4 +1,4 @@
-"""Bytes into text, in the encodings that spreadsheets and editors save."""
+"""Decode a file's bytes, in the encodings that spreadsheets and editors save."""
 
 import codecs
 from contextlib import suppress
@@ -24,7 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Ğ İ Ş ğ ı ş. Without these bytes, the Turkish and the Western code page agree.
+# These bytes are Ğ İ Ş ğ ı ş. Without them, the Turkish and Western code pages agree.
 _TURKISH = b"\xd0\xdd\xde\xf0\xfd\xfe"
 _OTHER_KINDS = {
     b"%PDF": "a PDF",

@@ -1,4 +1,4 @@
-"""Sheets into a draft, and a draft into a workbook."""
+"""Read sheets into a draft, and write a draft as a workbook."""
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
@@ -20,7 +20,7 @@ _OF_A_REPORT = "Trajectory"
 
 
 def _own_layout(sheet: Sheet) -> Layout | None:
-    """The layout of a sheet that still has the title and the headings that we gave it."""
+    """Returns the layout of a sheet that still has the title and headings of our export."""
     layout = next((k for k in LAYOUTS.values() if name_key(k.title) == name_key(sheet.name)), None)
     if not layout or layout is layouts.SEGMENTS:
         return None
@@ -31,7 +31,7 @@ def _own_layout(sheet: Sheet) -> Layout | None:
 
 
 def own_sheets(sheets: Sequence[Sheet]) -> dict[Layout, Sheet]:
-    """Those of an exported workbook, which says what it is about."""
+    """Finds the sheets of a Coastline export, which is known by its "About the…" sheet."""
     pairs = [(layout, sheet) for sheet in sheets if (layout := _own_layout(sheet))]
     found = dict(pairs)
     files = [found[layout].file for layout in (LINE, TRAIN) if layout in found]
@@ -45,7 +45,7 @@ def is_report(sheets: Sequence[Sheet]) -> bool:
 
 
 def read_draft(sheets: Sequence[Sheet], reading: Reading, base: Draft | None = None) -> Draft:
-    """`base` is a line to which the sheets add."""
+    """Reads the sheets. Where there is a `base` line, they add to it."""
     sheets = [sheet for sheet in sheets if sheet.rows]
     if not sheets:
         raise InputError("is empty")
@@ -56,7 +56,7 @@ def read_draft(sheets: Sequence[Sheet], reading: Reading, base: Draft | None = N
         layout.key: TableReader(sheet, layout, reading, shared).read()
         for layout, sheet in own.items()
     }
-    # Our own sheets leave nothing to choose.
+    # Our own sheets are dropped from the list, so that the page offers no menus for them.
     del reading.tables[len(reading.tables) - len(own) :]
     others = [sheet for sheet in sheets if all(sheet is not ours for ours in own.values())]
     if is_report(sheets):
@@ -66,8 +66,8 @@ def read_draft(sheets: Sequence[Sheet], reading: Reading, base: Draft | None = N
 
 
 def write_sheets(sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[Any]]]]) -> bytes:
-    """A workbook from each sheet's headings and rows. Text is never a formula or a link."""
-    # Imported late: most runs never write a workbook.
+    """Writes each sheet's headings and rows. Text never becomes a formula or a link."""
+    # This is imported late, because most runs never write a workbook.
     from xlsxwriter import Workbook
 
     file = io.BytesIO()

@@ -10,7 +10,7 @@ from engine.model.train import LIGHTEST_TRAIN_KG
 
 
 class Figure(NamedTuple):
-    """One `unit` is `factor` of the model's."""
+    """A figure is shown in `unit`. Multiplying by `factor` gives the model's unit."""
 
     title: str
     unit: str
@@ -54,7 +54,7 @@ _BOUNDS = {"gt": "more than", "ge": "at least", "le": "at most"}
 
 
 def fault_of(error: ValidationError) -> tuple[str, str]:
-    """The first field of a train that is wrong, if it is one field, and why, in these units."""
+    """Returns the first wrong field, or "" if no one field is, and the cause in these units."""
     (location, cause), details = next(causes(error)), error.errors()[0].get("ctx", {})
     field = str(location[0]) if location else ""
     if field == "mass_kg" and "le" not in details:

@@ -11,7 +11,7 @@ from engine.model.brochure import FIGURES, Figure, fault_of
 from engine.model.generic_trains import completed
 from engine.model.train import Train
 
-# A number, "" for an empty field, or else the text that was typed.
+# Each field holds a number, "" where it is empty, or else the text that was typed.
 Typed = Mapping[str, Any]
 
 FORM = FIGURES | {"additional_resistance_factor": Figure("Factor on gradient and curve forces", "")}

@@ -74,11 +74,11 @@ class Recording(Frozen):
 
     @property
     def noise_m_s(self) -> float:
-        """From second differences, which cancel an even acceleration."""
+        """Estimates the noise from second differences, which cancel an even acceleration."""
         return float(np.median(np.abs(np.diff(self.speed_m_s, 2)))) / 1.65
 
     def to_csv(self) -> bytes:
-        # Imported late: the server starts without pandas.
+        # This is imported late, so that the server starts without pandas.
         import pandas as pd
 
         columns = self.time_s, self.command_pct, np.round(np.array(self.speed_m_s) * KMH_PER_M_S, 3)

@@ -23,7 +23,7 @@ MOST_LOGS = 2000
 MOST_BYTES = 100 * 2**20
 MOST_ROWS = 2_500_000
 
-# The first line of an example log.
+# An example log starts with this line, so that it is never taken for a real one.
 SIMULATED = "# Simulated by Coastline. No real train ran so."
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".log", ".xlsx", ".gpx")
@@ -57,7 +57,7 @@ class Log(Frozen):
 
     @property
     def first_line(self) -> bytes:
-        """Workbooks all count as having the same."""
+        """The log's first line. All workbooks count as having the same one."""
         start = self._start(_LONGEST_LINE)
         return ZIP if start.startswith(ZIP) else start.partition(b"\n")[0]
 
@@ -92,14 +92,14 @@ class Logbook(Frozen):
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes with any log or answer."""
+        """A hash that changes with any log or answer."""
         digest = hashlib.sha256()
         for log in self.logs:
             digest.update(f"{log.packed} {sorted(log.answers.items())}".encode())
         return digest.hexdigest()[:16]
 
     def answered(self, name: str, answers: Mapping[str, str]) -> Self:
-        """Answers about one log. They hold for every log that begins with the same line."""
+        """Adds answers about one log. They hold for every log that begins with the same line."""
         alike = next((log.first_line for log in self.logs if log.name == name), None)
         logs = [
             log.changed(answers=updated(log.answers, answers)) if log.first_line == alike else log
@@ -159,7 +159,7 @@ def content(name: str, path: Path) -> tuple[str, bytes]:
 
 
 def unpacked(files: Iterable[tuple[str, bytes]], answers: Mapping[str, str]) -> Iterator[Log]:
-    """A log for each file, by its name and content, and for each file in a zip."""
+    """Yields a log for each pair of name and content, and for each file in a zip."""
     count = size = 0
     for name, data in files:
         with located(name):

@@ -66,7 +66,7 @@ _YES_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0
 def _from_document(document: dict[str, Any]) -> Supply:
     if document.get("format") != FORMAT:
         raise InputError(f'format: should be "{FORMAT}"; this is not a supply file')
-    # Strict, so that true or "1.250" is never taken for a number.
+    # Validation is strict, so that true or "1.250" is never taken for a number.
     return Supply.model_validate_json(body_of(document, VERSION), strict=True)
 
 
@@ -109,7 +109,7 @@ def _substation(check: Checker, index: int, row: Row, like: Supply) -> Substatio
 
 
 def substations_of(rows: list[Row], like: Supply) -> list[Substation]:
-    """An editor's or a file's rows. Raises DraftError with every cell that is wrong."""
+    """Builds substations from rows. Raises DraftError with every cell that is wrong."""
     with checking(SUBSTATIONS, rows) as check:
         found = [_substation(check, index, row, like) for index, row in check.rows(SUBSTATIONS.key)]
     return [substation for substation in found if substation]
@@ -154,7 +154,7 @@ def _read(data: bytes, file_name: str, reading: Reading, like: Supply | None) ->
 def read_supply(
     data: bytes, file_name: str, reading: Reading, like: Supply | None = None
 ) -> Supply:
-    """A supply file; or a table of substations, with all else as in `like`, or assumed."""
+    """Reads a supply file, or a table of substations whose gaps `like` or assumptions fill."""
     supply = _read(data, file_name, reading, like)
     reading.notices += [
         f"{one.name} and {other.name} stand at the same post, and feed it together."

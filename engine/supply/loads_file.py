@@ -34,7 +34,7 @@ _GREATEST = {"time_s": 1e10, "track": 2, "post_m": 2e7, "power_kw": 1e6}
 _WHOLE_S = 1e-4
 _CUT_SHORT = re.compile(r"[-\d. ]+(,[-\d. ]+){0,2},?")
 
-# The numbers, a column for each field, and the place in the file of a row of them.
+# These are the numbers, with a column for each field, and a function that names a row.
 LoadRows = tuple[Floats, Callable[[int], str]]
 
 
@@ -46,7 +46,7 @@ def to_csv(loads: Loads) -> bytes:
 
 
 def _plain(text: str) -> LoadRows | None:
-    """The documented form, quickly and at any length. None for a table that needs more care."""
+    """Reads the documented form quickly and at any length. Returns None for any other table."""
     rows = [(n, line) for n, line in enumerate(text.splitlines(), start=1) if line.strip()]
     headings = [heading.strip() for heading in rows.pop(0)[1].split(",")]
     if sorted(headings) != sorted(_FIELDS):

@@ -25,7 +25,7 @@ def _cells(sheet: Sheet) -> int:
 
 
 def _lists_a_train(sheet: Sheet) -> bool:
-    """By its words or its units: three kinds of figure, of which one is a train's alone."""
+    """Whether it has three kinds of figure, of which one is a mass, a force or a power."""
     if next(iter(sheet.rows.values()), None) == _HEADINGS:
         return True
     grid = upright(split_tables(Grid.of(sheet))[1])
@@ -34,7 +34,7 @@ def _lists_a_train(sheet: Sheet) -> bool:
     # A, B and C name stations as often as terms of resistance.
     named = (entry.meaning.field for entry in entries if entry.meaning)
     kinds |= {DIMENSION_OF[field] for field in named if not field.startswith("davis")}
-    # Across, it might be a line's table with a column for the load.
+    # A sheet that runs across needs two of these, as it may be a line's table with a load.
     return len(kinds) > 2 and len(kinds & {"mass", "force", "power"}) > grid.turned
 
 
@@ -45,7 +45,7 @@ def is_datasheet(sheets: Sequence[Sheet]) -> bool:
 
 
 def read(sheets: Sequence[Sheet], name: str, reading: Reading) -> Train:
-    """`name` serves where the datasheet gives none."""
+    """`name` is used where the datasheet gives none."""
     if sum(map(_cells, sheets)) > MOST_CELLS:
         raise InputError(f"is past the limit of {MOST_CELLS:,} cells for a datasheet")
     reading.understood.append("Format: train datasheet")

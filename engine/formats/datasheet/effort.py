@@ -11,7 +11,7 @@ from engine.formats.reading import Reading
 
 @dataclass(frozen=True)
 class EffortTable:
-    """Its `columns` are by their index, with the one of speeds among them."""
+    """A table against speed. `speeds` is the key of the speeds among its `columns`."""
 
     grid: Grid
     speeds: int
@@ -19,7 +19,7 @@ class EffortTable:
     cells: set[tuple[int, int]]
 
     def forces(self, reading: Reading) -> list[Entry] | None:
-        """The column of traction. Any other is named in a notice."""
+        """Returns the column of tractive effort, and names any other in a notice."""
         named = {
             self.grid.column_name(index).split()[1]: column
             for index, column in self.columns.items()
@@ -92,7 +92,7 @@ def _table_at(grid: Grid, top: int, speeds: int) -> EffortTable | None:
 
 
 def split_tables(grid: Grid) -> tuple[list[EffortTable], Grid]:
-    """The tables against speed, down or across, and the grid without them."""
+    """Returns the tables against speed, down or across, and the grid without their cells."""
     tables = []
     for _ in ("down", "across"):
         while table := next(filter(None, (_table_at(grid, *place) for place in grid.cells)), None):

@@ -55,7 +55,7 @@ class Grid:
         return ", ".join(filter(None, (self.sheet.title, self.row_name(row))))
 
     def key(self, name: str) -> str:
-        """For a question about this sheet."""
+        """Makes the key of a question about this sheet."""
         return ".".join(filter(None, (self.sheet.file, self.sheet.name, name.replace(" ", "."))))
 
 
@@ -98,7 +98,7 @@ def _is_words(cell: Cell) -> bool:
 
 
 def _labels(grid: Grid) -> tuple[int, int]:
-    """How many labels of known meaning one column has at most, and that column."""
+    """Finds the column with most labels of known meaning. Returns their count and its index."""
     known: dict[int, set[Meaning | None]] = {}
     words: Counter[int] = Counter()
     for cells in grid.rows.values():
@@ -112,14 +112,14 @@ def _labels(grid: Grid) -> tuple[int, int]:
 
 
 def upright(grid: Grid) -> Grid:
-    """With a row for each parameter."""
+    """Turns the grid where that is needed for each parameter to have a row."""
     if len(grid.rows) > _MOST_ROWS_ACROSS:
         return grid
     return max((grid, grid.turn()), key=lambda either: _labels(either)[0])
 
 
 def _columns(grid: Grid, labels: int) -> tuple[list[int], int | None]:
-    """Those with values, the fullest first, and the one with units."""
+    """Returns the columns of values, the fullest first, and the column of units."""
     values: Counter[int] = Counter()
     units: Counter[int] = Counter()
     for (row, column), cell in grid.cells.items():
@@ -146,7 +146,7 @@ def _value_column(grid: Grid, columns: list[int], reading: Reading) -> int:
 
 
 def entries_of(grid: Grid, reading: Reading | None = None) -> list[Entry]:
-    """Every row with a label and a value. Without a `reading`, nothing is asked or refused."""
+    """Lists the rows with a label and a value. Without a `reading`, nothing is asked."""
     labels = _labels(grid)[1]
     columns, units = _columns(grid, labels)
     if not columns:

@@ -21,7 +21,7 @@ _NONE = "none"
 _NEEDED = ("mass_kg", "max_speed_kmh")
 _DAVIS = ("davis_a", "davis_b", "davis_c")
 _REGEN = ("max_regen_force_n", "max_regen_power_w")
-# What the model takes where a datasheet is silent.
+# A notice uses these words for what the model lacks where a datasheet is silent.
 _WITHOUT = {
     "length_m": "no length",
     "rotating_mass_share": "no rotating mass",
@@ -31,7 +31,7 @@ _WITHOUT = {
     "regen_efficiency": "no losses in regeneration",
     "auxiliary_power_w": "no auxiliaries",
 }
-# Where a bare number can hardly be in another unit: that unit, and the range.
+# A bare number within these bounds can hardly be in any other unit than this one.
 _EVIDENT = {
     "mass_kg": ("t", 5, 1999),
     "max_speed_kmh": ("km/h", 46, 400),
@@ -127,7 +127,7 @@ def _best(field: str, rivals: list[Entry], reading: Reading) -> Entry | None:
 
 
 def _placed(entries: list[Entry], reading: Reading) -> dict[str, Entry]:
-    """The entry for each field."""
+    """Chooses the entry for each field of the train, and asks about those that may fit one."""
     claims: dict[str, list[Entry]] = {}
     for entry in entries:
         if entry.meaning and entry.has_figure:
@@ -198,7 +198,7 @@ def _curve(tables: list[EffortTable], values: Values, reading: Reading) -> list[
 
 
 def _stand_ins(figures: dict[str, Any], reading: Reading) -> tuple[dict[str, Any], str]:
-    """Generic figures for what a run cannot do without, or for all the rest if the user wishes."""
+    """Takes generic figures for what a run needs, or for every gap if the user wishes."""
     open_fields = set(assumed("metro", figures)) - {"payload_kg", "max_acceleration_m_s2"}
     if "traction_curve" in figures:
         open_fields -= {"max_traction_force_n", "max_traction_power_w"}

@@ -11,7 +11,7 @@ from engine.formats.units import spelling, spellings
 
 
 class Unit(NamedTuple):
-    """`factor` leads to the model's unit. A `specific` resistance is per kg of the train."""
+    """Multiplying by `factor` gives the model's unit. A `specific` force is per kg of train."""
 
     dimension: str
     factor: float
@@ -26,7 +26,7 @@ class Amount(NamedTuple):
     unit: str
 
 
-# What is offered where a number has no unit that is known.
+# These units are offered where a number has none that is known.
 CHOICES = {
     "mass": ("t", "kg", "lb"),
     "length": ("m", "mm", "ft"),
@@ -88,7 +88,7 @@ def unit_of(text: Cell, dimension: str = "") -> Unit | None:
 
 @lru_cache(maxsize=4096)
 def amount_of(cell: Cell) -> Amount | None:
-    """None where the cell does not start with one number. A range such as 70-80 is none."""
+    """Returns None unless the cell starts with one number. A range such as 70-80 has two."""
     if not isinstance(cell, str):
         number = None if cell is None else written(cell)
         return Amount(1, number, "") if number else None
@@ -102,7 +102,7 @@ def amount_of(cell: Cell) -> Amount | None:
 
 
 def split_unit(label: str, dimension: str = "") -> tuple[str, str]:
-    """The words and the unit of "Mass (t)", "Mass in t" or "mass_t"."""
+    """Splits "Mass (t)", "Mass in t" or "mass_t" into its words and its unit."""
     label = label[:_LONGEST].strip(" :*")
     for cut in re.finditer(r"[(\[]|[ _,/](?:in |en )?(?![ (\[])", label):
         rest = re.sub(r"^(in|en) ", "", label[cut.end() :])

@@ -25,7 +25,7 @@ DIMENSIONS = {
 }
 DIMENSION_OF = {field: dimension for dimension, fields in DIMENSIONS.items() for field in fields}
 
-# Stems, without accents or capitals.
+# These patterns match stems in text without accents or capitals.
 SPEED = r"speed|veloci|geschwindigkeit|vitesse|snelheid|\bhiz|\bv ?(max)?$|速度|时速"
 FORCE = r"force|effort|kraft|fuerza|esfuerzo|forza|sforzo|kracht|kuvvet|\bte\b|\bf$|力"
 TRACTION = r"tracti|traccion|trazione|zugkraft|anfahr|antrieb|propuls|\bcer\b|cekis|牵引"
@@ -60,7 +60,7 @@ _OTHER = (
     r"\b(per|each|je|pro|par|por|motor|trailer|driving) (car|coach|wagen|voiture|coche)\b|"
     r"\b(mc|tc|dmc?)\b|轴|宽|高度|轨距|直径|半径|紧急|电压|旅行速度"
 )
-# Like a figure of the model, and maybe another: these are asked about.
+# These labels may or may not mean a figure of the model, so the user is asked.
 _UNCLEAR = (
     rf"tunnel|start.* resist|^passengers? ({MASS})|"
     rf"({FORCE}|{RESISTANCE}).* (at|bei|a) [1-9]\d* ?[km]"

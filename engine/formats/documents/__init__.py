@@ -12,7 +12,7 @@ Document = dict[str, Any]
 
 LARGEST_YAML = 2**20
 DEEPEST_YAML = 20
-# Counted with every alias written out.
+# Each alias counts as all that it stands for, so that a small file cannot fill the memory.
 MOST_YAML_VALUES = 200_000
 
 _YAML_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -108,7 +108,7 @@ def parse_yaml(text: str) -> Document:
 
 
 def readable_json(value: Any, indent: str = "") -> str:
-    """JSON with one table row to a line."""
+    """Writes JSON with each row of a table on one line, so that people can read it."""
     inner = indent + "  "
     if isinstance(value, dict) and any(isinstance(v, dict | list) for v in value.values()):
         items = (f"{inner}{readable_json(k)}: {readable_json(v, inner)}" for k, v in value.items())

@@ -13,7 +13,7 @@ from engine.model.window import MOST_WINDOWS, Window
 
 _TIME = named("s", "s|min|h")
 _POINTS = "timing points"
-# In the order of a row: each column's field of a window, and its units.
+# These are a row's columns in order, each with its field of a window and its units.
 _COLUMNS = {
     "position": ("post_m", LENGTH),
     "lower time constraint": ("earliest_s", _TIME),
@@ -63,7 +63,7 @@ def _windows(points: Any) -> list[Window]:
 
 
 def read_journey(data: bytes, line: Line, reverse: bool, reading: Reading) -> tuple[Window, ...]:
-    """The windows on this line. Positions count from its first stop in the direction of travel."""
+    """The journey's positions count from the line's first stop in the direction of travel."""
     document = parse_json(decode(check_size(data), reading))
     if _POINTS not in document:
         raise InputError(f"is not a TTOBench journey: {_POINTS!r} is missing")

@@ -85,7 +85,7 @@ def _chosen(document: Document, key: str, reading: Reading) -> Document:
 
 
 def _sections(path: Document) -> list[Document]:
-    """Each row's own numbers, in the file's order."""
+    """Returns the numbers that each row gives itself, without those that carry over."""
     rows: list[Document] = []
     for number, given in enumerate(_entries(path, "characteristic_sections", object), start=1):
         with located(f"characteristic_sections, row {number}"):

@@ -1,4 +1,4 @@
-"""Tracks and trains of TTOBench (Kouzoupis, Pendharkar, Corman), versions 1.1 to 1.5."""
+"""Read TTOBench (Kouzoupis, Pendharkar, Corman) v1.1 to v1.5, and write v1.5."""
 
 import json
 import math
@@ -62,12 +62,12 @@ TABLES = {
 AUTHOR, BEFORE_STOPS = "Coastline", "; stops: "
 # Exports of version 1.1 have the names of stops under this key of the metadata.
 STOP_NAMES = "stop names"
-# Stands for 0, in the model's units, where the format wants a positive number.
+# This stands for 0, in the model's units, where the format wants a positive number.
 NEXT_TO_NOTHING = 1e-6
 _TRACK_KEYS = ("stops", "altitude", "speed limits", "gradients", "curvatures", "tunnels")
 _TRAIN_KEYS = (*TRAIN_FIELDS, "tunnel resistance", "num seats", "num coaches")
 _PUBLISHED = Provenance(mark="published", note="From the TTOBench file.")
-# The unit that the benchmark's own files use, among those that the reader knows.
+# Exports use these units, as the benchmark's own files do.
 _USUAL = ("m", "km/h", "permil", "m^2", "kg", "%", "kN", "kW", "m/s^2", "kN/(km/h)", "kN/(km/h)^2")
 _USUAL_TUNNEL_M2 = 40
 _NO_LIMIT_KMH = 1000
@@ -161,7 +161,7 @@ def _metadata(document: Document) -> Document:
 
 
 def _names(metadata: Document) -> tuple[Any, Any]:
-    """The name, and those of the stops where the file is one of Coastline's exports."""
+    """Returns the name, and also those of the stops if Coastline exported the file."""
     description = metadata.get("description")
     if metadata.get("created by") != AUTHOR or not isinstance(description, str):
         return metadata.get("id"), metadata.get(STOP_NAMES)
@@ -198,7 +198,7 @@ def _passed_over(document: Document, known: tuple[str, ...]) -> list[str]:
 
 
 def read_track(document: Document, name: str) -> tuple[Line, list[str]]:
-    """The line, and notices of what was passed over."""
+    """Returns the line, and notices of what was passed over."""
     notices = _passed_over(document, _TRACK_KEYS)
     with located("stops"):
         factor = _factor(_part(document["stops"], "unit"), LENGTH)
@@ -238,7 +238,7 @@ def read_track(document: Document, name: str) -> tuple[Line, list[str]]:
 
 
 def read_train(document: Document, name: str) -> tuple[Train, list[str]]:
-    """The train, and notices of what was passed over."""
+    """Returns the train, and notices of what was passed over."""
     notices = _passed_over(document, _TRAIN_KEYS)
     for key in _REQUIRED:
         _part(document, key)

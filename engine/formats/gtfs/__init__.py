@@ -20,7 +20,7 @@ _TELLING = {"stop_times.txt", "stops.txt", "trips.txt", "routes.txt", "agency.tx
 
 
 def is_feed(source: FeedFile) -> bool:
-    """True also where a table is missing, so that `read` can say which."""
+    """A feed that lacks a table counts too, so that `read` can say which is missing."""
     try:
         with zipfile.ZipFile(source) as package:
             return any(PurePosixPath(n.lower()).name in _TELLING for n in package.namelist())

@@ -14,7 +14,7 @@ from engine.physics.records import Floats
 _METRES_A_DEGREE = 6_371_008.8 * np.pi / 180
 _UNITS = named("m", "m|km|mi|ft")
 _UNIT_NAMES = {"m": "metres", "km": "kilometres", "mi": "miles", "ft": "feet"}
-# Track over the straight line between stops. The first range is too narrow for both km and miles.
+# These bound track length over straight distance. The first cannot fit both km and miles.
 _USUAL_WINDING, _POSSIBLE_WINDING = (0.95, 1.35), (0.5, 3.0)
 _FARTHEST_FROM_SHAPE_M = 500
 _MOST_PAIRS = 20_000_000
@@ -97,7 +97,7 @@ def _likely_unit(travelled: Floats, lengths: Floats, winding: tuple[float, float
 
 
 def _unit(feed: Feed, trip: FeedTrip, reading: Reading) -> str | None:
-    """None where the distances fit no unit, and the shape can be measured in their place."""
+    """Returns None where the distances fit no unit, so that the shape is measured instead."""
     unit = None
     if not reading.answer("distance_unit"):
         straight = apart(trip.places[:-1], trip.places[1:])
@@ -116,7 +116,7 @@ def _unit(feed: Feed, trip: FeedTrip, reading: Reading) -> str | None:
 
 
 def measured(feed: Feed, trip: FeedTrip, reading: Reading) -> tuple[Floats, Provenance]:
-    """Metres from the first stop, and how they were found."""
+    """Returns each stop's metres from the first, and how they were found."""
     if np.all(np.diff(trip.travelled) > 0) and (unit := _unit(feed, trip, reading)):
         posts = trip.travelled * _UNITS[unit]
         note = f"From the feed's distances, in {_UNIT_NAMES[unit]}."

@@ -122,7 +122,7 @@ class Feed:
         return rows[(rows != "").any(axis=1)]
 
     def _code_page(self, name: str, error: UnicodeDecodeError) -> str:
-        """Judged as any other file is, by the rows around the first byte that is not UTF-8."""
+        """Guesses the code page from the rows around the first byte that is not UTF-8."""
         block, trial = error.object, Reading(self._reading.answers)
         start, end = block.rfind(b"\n", 0, error.start) + 1, block.rfind(b"\n", error.start)
         with suppress(InputError):
@@ -185,7 +185,7 @@ def refuse(column: pd.Series, wrong: Any, cause: str) -> None:
 
 
 def numbers(column: pd.Series, blank: bool = False) -> Floats:
-    """NaN for a blank cell, where one may be blank. A spreadsheet may leave decimal commas."""
+    """A `blank` cell is allowed only on request, and gives NaN. Decimal commas are read."""
     # In 1,050 the comma could as well group thousands, so it stays, and is refused.
     pointed = column.str.replace(r",(?!\d{3}$)", ".", regex=True)
     values = pd.to_numeric(pointed, errors="coerce").to_numpy(float)
@@ -194,7 +194,7 @@ def numbers(column: pd.Series, blank: bool = False) -> Floats:
 
 
 def seconds(column: pd.Series, blank: bool = False) -> Floats:
-    """Since the midnight that starts the day of service, so that 25:10:00 follows 23:50:00."""
+    """Counts from the midnight that starts the day of service, so 25:10:00 follows 23:50:00."""
     codes, distinct = pd.factorize(column)
     values = np.array([seconds_in(text, SERVICE_TIME) for text in distinct], float)[codes]
     refuse(column, np.isnan(values) & ((column != "") | (not blank)), "should be like 25:10:00")

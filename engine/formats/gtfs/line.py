@@ -70,7 +70,7 @@ def _days(row: pd.Series) -> str:
 
 
 def service_of(feed: Feed, trips: pd.DataFrame, reading: Reading) -> tuple[str, str]:
-    """The service's id and its days. The one with most trips is offered first."""
+    """Returns the service's id and its days. The one with most trips is offered first."""
     services = trips["service_id"].value_counts().index
     columns = [*_DAYS, "start_date", "end_date"]
     calendar = feed.table("calendar.txt", (), columns, service_id=set(services))
@@ -83,7 +83,7 @@ def service_of(feed: Feed, trips: pd.DataFrame, reading: Reading) -> tuple[str, 
 def _full_trips(
     ways: dict[str, list[FeedTrip]], reading: Reading
 ) -> tuple[dict[str, list[FeedTrip]], str]:
-    """Those of each direction that runs the line, and a note where only one does."""
+    """Returns each direction's trips over the whole line, and a note if only one has any."""
     fullest = {way: patterns.patterns(trips)[0][0] for way, trips in ways.items()}
     leading = next(iter(ways))
     if len(ways) > 1 and not patterns.turns_back(fullest["0"], fullest["1"]):

@@ -71,7 +71,7 @@ def ends(trip: FeedTrip) -> str:
 
 
 def full_trips(trips: list[FeedTrip], reading: Reading) -> list[FeedTrip]:
-    """Those with the most stops. The user may choose where they are few, or there is a branch."""
+    """Returns the trips with most stops. The user may choose if they are few, or on a branch."""
     found = patterns(trips)[:_MOST_OFFERED]
     stations = set(found[0][0].names)
     branches = [group for group in found if not stations.issuperset(group[0].names)]

@@ -68,7 +68,7 @@ def timings_of(trip: FeedTrip, posts: Floats, reading: Reading) -> Timings:
 
 
 def dwell_for(trips: list[FeedTrip], reading: Reading) -> float:
-    """The user's dwell, where these typical trips tell none or round it. 0 keeps their times."""
+    """Asks for a dwell where the feed has none, or rounds it. An answer of 0 keeps its times."""
     dwells = [_dwells(trip) for trip in trips if len(trip.stops) > 2]
     clocks = np.concatenate([np.r_[t.arrivals[1:], t.departures[:-1]] for t in trips])
     faults = {
@@ -95,7 +95,7 @@ def dwell_for(trips: list[FeedTrip], reading: Reading) -> float:
 
 
 def with_dwell(timings: Timings, dwell: float, trip: FeedTrip) -> Timings:
-    """Departures stay. A dwell that the feed tells to the second, or of minutes, stays too."""
+    """Takes the dwell out of the running times, unless the feed's own is exact or long."""
     given = np.array(timings.dwell_s)
     is_rounded = not np.nan_to_num(trip.departures % _MINUTE_S).any()
     if not dwell or (given.any() and not is_rounded):
@@ -111,7 +111,7 @@ def with_dwell(timings: Timings, dwell: float, trip: FeedTrip) -> Timings:
 
 
 def _departures(trips: list[FeedTrip]) -> list[float]:
-    """At the station that most trains leave, so that short trips count where they run."""
+    """Lists the departures at the busiest station, so that short trips count where they run."""
     left: Counter[str] = Counter()
     for trip in trips:
         timed = (n for n, t in zip(trip.names[:-1], trip.departures, strict=False) if t >= 0)
@@ -126,7 +126,7 @@ def _departures(trips: list[FeedTrip]) -> list[float]:
 
 
 def _hourly(departures: list[float]) -> list[tuple[float, float, float]]:
-    """Start, end and mean headway. Each band ends with a departure, so it keeps the count."""
+    """Returns each band's start, end and mean headway, so that it keeps the count of trains."""
     bands: list[tuple[float, float, int]] = []
     gaps = ((a, b) for a, b in pairwise(departures) if b - a <= _LONGEST_HEADWAY_S)
     for _, group in groupby(gaps, lambda gap: gap[0] // _HOUR_S):
@@ -141,7 +141,7 @@ def _hourly(departures: list[float]) -> list[tuple[float, float, float]]:
 
 
 def headways(trips: list[FeedTrip]) -> list[Band]:
-    """As frequencies.txt has them where it tells the whole service, else hour by hour."""
+    """Takes the bands from frequencies.txt if it covers all trips, or else hour by hour."""
     bands: list[tuple[float, float, float]] = sorted(w for trip in trips for w in trip.windows)
     overlap = any(later[0] < band[1] for band, later in pairwise(bands))
     if overlap or len(bands) > MOST_BANDS or not all(trip.windows for trip in trips):

@@ -97,7 +97,7 @@ def _windows(feed: Feed, ids: set[str]) -> dict[str, list[Repetition]]:
 
 
 def _clock(arrivals: Floats, departures: Floats) -> Floats:
-    """Either time stands for the other, and a clock that starts again at midnight goes on."""
+    """Fills a missing arrival or departure from the other, and counts on past midnight."""
     times = np.column_stack((arrivals, departures))
     times = np.where(np.isnan(times), times[:, ::-1], times).ravel()
     known = ~np.isnan(times)
@@ -106,7 +106,7 @@ def _clock(arrivals: Floats, departures: Floats) -> Floats:
 
 
 def trips_of(feed: Feed, listed: pd.DataFrame, reading: Reading) -> list[FeedTrip]:
-    """Those of the `listed` trips that call at two stops or more, in the feed's order."""
+    """Returns those of the `listed` trips that call at two stops or more, in the feed's order."""
     ids = set(listed["trip_id"])
     needed = ("stop_id", "stop_sequence", "arrival_time", "departure_time")
     further = ("shape_dist_traveled", "pickup_type", "drop_off_type")

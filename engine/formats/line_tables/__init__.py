@@ -1,1 +1,1 @@
-"""An owner's tables of a line, in whatever shape and words: from columns to a draft."""
+"""Read a line from its owner's tables, whatever their shape and their words."""

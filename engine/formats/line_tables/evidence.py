@@ -1,4 +1,4 @@
-"""What headings leave open is settled by units, values and neighbours, or else put in doubt."""
+"""Settle what a table's headings leave open, by its units, values and neighbouring columns."""
 
 import re
 from collections.abc import Collection
@@ -16,7 +16,7 @@ from engine.formats.tables.survey import NONE, Source, Table, runs_one_way
 
 YES = {"1", "x", "y", "yes", "true", "thetruthvaluetrue", "ja", "j", "oui", "si", "evet", "是"}
 _NO = {"0", "n", "no", "false", "thetruthvaluefalse", "nein", "non", "hayir", "否"}
-# In a column of all that stands by the track: "STATION: Mill Lane", among switches and bridges.
+# This finds "STATION: Mill Lane" in a column that also lists switches and bridges.
 LABELLED_STOP = re.compile(r"\bstation\b\s*(?:[;:]\s*([^;]*)|$)", re.IGNORECASE)
 _BY_TITLE = {SPEED_LIMITS: words.LIMIT, GRADIENTS: words.GRADIENT, CURVES: words.RADIUS}
 _MOST_GROUPS = 12
@@ -186,7 +186,7 @@ def is_label(source: Source) -> bool:
 
 
 def weigh(table: Table, kind: Layout | None, is_alone: bool) -> None:
-    """`kind` is the layout that the table's title speaks of."""
+    """Gives the columns their meanings. `kind` is the layout that the table's title names."""
     for source in table.sources:
         is_guess = source.is_numeric and not (source.by_name or source.answered or source.unit)
         if is_guess and has_word(source.heading, words.LABEL_WORDS):
@@ -200,7 +200,7 @@ def weigh(table: Table, kind: Layout | None, is_alone: bool) -> None:
 
 
 def _offered(table: Table, source: Source) -> list[Column]:
-    """The free meanings that its unit and its values allow, the likeliest first."""
+    """Returns the meanings that are still free and that fit the column, the likeliest first."""
     values = source.numbers or [0]
     is_placed = bool(table.fields & words.POSITIONS)
     allows = {
@@ -217,13 +217,13 @@ def _offered(table: Table, source: Source) -> list[Column]:
 
 
 def _is_by_segment(table: Table, source: Source) -> bool:
-    """Only a terminus has an empty cell, as with running times and dwells."""
+    """Whether only a terminus has an empty cell, as is usual for running times and dwells."""
     cells = source.cells
     return bool(table.fields & words.NAMES) and None in cells and None not in cells[1:-1]
 
 
 def doubt_the_rest(table: Table, missing: Collection[str], needs_no_values: bool) -> None:
-    """No numbers that may be track data go unused without a decision."""
+    """Puts unused columns of numbers in doubt, so that no track data is dropped unasked."""
     refused = [column for column in MEANINGS if table.answer(column.field) == NONE]
     lacks = set(missing) - {column.field for column in refused}
     is_idle = not (needs_no_values or table.fields & (words.VALUES | words.NAMES))

@@ -49,7 +49,7 @@ def _in_turn(kinds: Kinds, has_stations: bool) -> list[Table]:
 
 
 def _one_list_of_stations(tables: list[Table], reading: Reading) -> list[Table]:
-    """Tables that name other stations are of another line, or of other things."""
+    """Asks which table has the stations, where several name different ones."""
 
     def names(table: Table) -> set[str]:
         sources = filter(None, map(table.source, words.NAMES))
@@ -104,7 +104,7 @@ def _limits_in_curves(table: Table, rows: list[Row], curves: list[Row]) -> list[
 
 
 def _onto_the_line(draft: Draft, lead: LinePart, added: Draft, reading: Reading) -> Draft:
-    """Both the line and a table have stations. Returns the stretches, by the posts that hold."""
+    """Settles whether the line's stations or the table's hold, and moves the stretches to fit."""
     pairs = overlay.shared_posts(lead.stations, draft["stations"])
     is_known = len(pairs) == len(lead.stations)
     if is_known and not overlay.differ(pairs):
@@ -150,7 +150,7 @@ def _timetable(parts: list[LinePart], draft: Draft, reading: Reading) -> list[Ro
 
 
 def _conventions(tables: list[Table]) -> dict[str, Conventions]:
-    """Decimal marks are a habit of one file, but feet and miles are one of its owner."""
+    """Each file has its own decimal mark, but feet or miles in one file cast doubt on all."""
     by_file = {table.sheet.file: Conventions() for table in tables}
     for table in tables:
         by_file[table.sheet.file].learn(table)
@@ -160,7 +160,7 @@ def _conventions(tables: list[Table]) -> dict[str, Conventions]:
 
 
 def _parts(tables: list[Table], kinds: Kinds, stations: list[Row]) -> Iterator[LinePart]:
-    """All by the posts of the first table that has stations, or else by those of `stations`."""
+    """Places all tables by the posts of the first that has stations, or else by `stations`."""
     conventions, post_unit = _conventions(tables), ""
     for table in tables:
         shared = conventions[table.sheet.file]

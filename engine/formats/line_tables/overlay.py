@@ -18,13 +18,13 @@ def names_of(stations: Sequence[Row]) -> list[str]:
 
 
 def posts_of(rows: Sequence[Row], *fields: str) -> list[float]:
-    """Cells that are no numbers are left for the check to name."""
+    """Skips cells that are no numbers, since assembling the draft will report them."""
     cells = (row.get(field) for row in rows for field in fields or ["post_m"])
     return [cell for cell in cells if isinstance(cell, int | float)]
 
 
 def shared_posts(these: Sequence[Row], those: Sequence[Row]) -> list[tuple[float, float]]:
-    """The two posts of each station that is in both lists, if they agree on the order."""
+    """Pairs the posts of the stations that are in both lists, if these agree on the order."""
     here, there = (
         {name_key(str(row["name"])): row["post_m"] for row in rows if posts_of([row])}
         for rows in (these, those)
@@ -75,7 +75,7 @@ def span_of(rows: Sequence[Row]) -> tuple[float, float]:
 
 
 def uncovered(rows: Sequence[Row], cover: Sequence[Row]) -> Iterator[Row]:
-    """What is left of each row beside the cover."""
+    """Yields the pieces of the rows that lie outside every row of `cover`."""
     covered: list[float] = []
     for low, high in sorted(span_of([row]) for row in cover):
         if covered and low <= covered[-1]:

@@ -1,4 +1,4 @@
-"""What one table gives: stations, stretches and times, each placed by post."""
+"""Turn one table into stations, stretches and times, each placed by post."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -32,7 +32,7 @@ _WHERE = {
 
 @dataclass(eq=False)
 class LinePart:
-    """A plain table of `segments`, or one of limits `by_radius`, gives only its own rows."""
+    """What one table adds to a line. One of `segments`, or of limits `by_radius`, has no more."""
 
     table: Table
     stretches: Draft = field(default_factory=dict)
@@ -43,13 +43,13 @@ class LinePart:
 
     @property
     def label(self) -> str:
-        """What an answer calls it."""
+        """The name by which an answer refers to it."""
         sheet = self.table.sheet
         return sheet.name if sheet.name and not sheet.file else self.table.key
 
 
 def _named_rows(table: Table, rows: list[Row]) -> list[Row]:
-    """The rows that have a stop, each with its name or with none."""
+    """Returns the rows that have a stop. A stop without a name gets None for it."""
     field = min(table.fields & words.NAMES, default="name")
     source = table.source(field)
     rows = [row | {"name": row.get(field)} for row in rows]
@@ -70,7 +70,7 @@ def _named_rows(table: Table, rows: list[Row]) -> list[Row]:
 
 
 def _of_pairs(rows: list[Row]) -> list[Row]:
-    """A row's From keeps its cells, and its To is there for the last."""
+    """Makes a stop of each From, with its row's cells, and of each To that no From repeats."""
     stops: list[Row] = []
     for row in rows:
         start, end = number(row, "start_m"), number(row, "end_m")
@@ -150,7 +150,7 @@ def stops_of(table: Table, placed: Placed) -> list[Row]:
 
 
 def unnamed_stops(placed: Placed, at_each_row: bool) -> list[Row]:
-    """For a table that names none."""
+    """Makes the stops of a table that names none: one at each row, or just the two ends."""
     rows = placed.rows
     if placed.are_stretches:
         rows = [row | {"post_m": row["start_m"]} for row in rows if row["start_m"] != row["end_m"]]
@@ -171,7 +171,7 @@ def _stops_at_each_row(table: Table, rows: list[Row]) -> bool:
 
 
 def _as_segments(table: Table, rows: list[Row]) -> list[Row] | None:
-    """The rows as they are, where each is a segment and has nothing more than one can hold."""
+    """Returns the rows unchanged if the table is a plain list of segments, and otherwise None."""
     fields = table.fields - {"group"}
     if "length_m" not in fields or not fields <= {column.field for column in SEGMENTS.columns}:
         return None
@@ -221,7 +221,7 @@ def _stops(table: Table, placed: Placed, needs_stops: bool) -> list[Row]:
 def part_of(
     table: Table, kind: Layout | None, stations: Sequence[Row], shared: Conventions, is_alone: bool
 ) -> LinePart:
-    """`stations` are those that are known already."""
+    """Reads one table. `stations` are those that the line or earlier tables have given."""
     rows = read_rows(table, shared)
     if is_alone and (segments := _as_segments(table, rows)) is not None:
         return LinePart(table, segments=segments)

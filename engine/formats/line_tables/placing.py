@@ -15,7 +15,7 @@ from engine.formats.tables.survey import Source, Table
 from engine.formats.tables.table import LETTERS, PLACE, Row, empty_rows
 from engine.formats.tables.values import Clue, Conventions, read_column
 
-# A row's key for its index in the table.
+# Under this key a row keeps its index in the table.
 INDEX = "_index"
 
 _BEYOND_THE_ENDS_M = 2000
@@ -62,7 +62,7 @@ def _turn(source: Source) -> tuple[bool, bool, bool]:
 
 
 def read_rows(table: Table, shared: Conventions) -> list[Row]:
-    """All but the times, whose unit may have to be told from the distances."""
+    """Reads every column but the times, whose unit may have to be told from the distances."""
     rows = [row | {INDEX: index} for index, row in enumerate(empty_rows(table))]
     has_both_ends = {"start_m", "end_m"} <= table.fields
     sources = [s for s in table.sources if s.meaning and s.meaning.field not in words.TIMES]
@@ -159,7 +159,7 @@ def _spanning(rows: list[Row], spans: Iterable[tuple[Any, Any]]) -> Placed:
 
 
 def _pairs_by_posts(rows: list[Row], field: str) -> Placed:
-    """From and To, with the post of only one of them."""
+    """Places rows that name From and To, but give the post of only one of them."""
     posts = [number(row, field) for row in rows]
     if not rows[-1]["to"]:
         return _spanning(rows, pairwise([*posts, posts[-1]]))
@@ -205,7 +205,7 @@ def _by_names(table: Table, rows: list[Row], stations: Sequence[Row]) -> Placed:
 
 
 def place(table: Table, rows: list[Row], stations: Sequence[Row]) -> Placed:
-    """`stations` are those that other tables have given."""
+    """Gives each row its posts. `stations` are those that other tables have given."""
     fields = table.fields
     if {"start_m", "end_m"} <= fields:
         return Placed(rows, True)

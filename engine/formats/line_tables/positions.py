@@ -10,9 +10,9 @@ from engine.formats.line_tables.vocabulary import END, FROM, POST, SPACING, STAR
 from engine.formats.tables.columns import LENGTH, Column, has_word
 from engine.formats.tables.survey import Source, Table, runs_one_way
 
-# So many lengths fall in order by chance once in 2,500 lines.
+# Seven lengths fall in order by chance once in 2,500 lines, so such a column is posts.
 _TOO_MANY_FOR_CHANCE = 7
-# The spread of the logarithms of a line's segment lengths.
+# This is the usual standard deviation of the logarithms of a line's segment lengths.
 _SPREAD = 0.5
 _CONVINCING_ODDS = 30
 _OF_A_RUN = {"limit_kmh", "gradient_permille", "running_s"}
@@ -40,7 +40,7 @@ def _factors(source: Source) -> set[float]:
 def _in_proportion(
     these: Sequence[float], those: Sequence[float], posts: Source, lengths: Source
 ) -> bool:
-    """Equal but for the units of their columns, and for rounding."""
+    """Whether two series are equal, apart from their columns' units and from rounding."""
     if len(these) != len(those) or not sum(those) or not sum(these):
         return False
     scale = sum(these) / sum(those)
@@ -153,13 +153,13 @@ def _post_beside_length(table: Table) -> bool:
 
 
 def _values_end_early(table: Table) -> bool:
-    """The last row has no limit, gradient or running time, so each row looks ahead."""
+    """Whether the last row has no limit, gradient or time, so that each row looks ahead."""
     given = [s for s in table.sources if s.meaning and s.meaning.field in _OF_A_RUN]
     return bool(given) and all(s.cells[-1] is None and s.cells[0] is not None for s in given)
 
 
 def _seems_post(table: Table, source: Source, is_alone: bool) -> bool | None:
-    """For a heading that does not say. None where the values do not either."""
+    """Tells posts from lengths by the values. Returns None where they could be either."""
     values = source.numbers
     count = sum(value != 0 for value in values)
     if _mostly_one_way(values) and not table.is_paired:

@@ -16,7 +16,7 @@ from engine.formats.tables.sheets import Sheet, column_letter
 from engine.formats.tables.survey import NONE, Table, runs_one_way
 
 READ = "read"
-# Kinds of stretch that only a title can tell apart, since they have nothing but two ends.
+# Only a title can tell these kinds apart, since their rows have nothing but two ends.
 BARE_KINDS = [layout for layout in STRETCHES if not value_of(layout)]
 HOLDS = {READ: "Read by its columns"} | {kind.key: kind.title for kind in BARE_KINDS}
 HOLDS |= {NONE: "Not used"}
@@ -25,7 +25,7 @@ Kinds = dict[Table, Layout | None]
 
 
 def _block(sheet: Sheet, indices: list[int]) -> Sheet:
-    """Its cells keep their letters."""
+    """Cuts out some columns. They are padded on the left, so that they keep their letters."""
     first, last = indices[0], indices[-1]
     rows = {
         number: [*[None] * first, *cells[first : last + 1]]
@@ -37,7 +37,7 @@ def _block(sheet: Sheet, indices: list[int]) -> Sheet:
 
 
 def blocks_of(sheet: Sheet) -> list[Sheet]:
-    """An empty column may be there for looks, so each side must have posts and rows of its own."""
+    """Splits tables that stand side by side, if each has posts and its own number of rows."""
     used = {i for cells in sheet.rows.values() for i, cell in enumerate(cells) if cell is not None}
     runs = groupby(range(max(used) + 1), key=used.__contains__)
     groups = [list(indices) for is_used, indices in runs if is_used]
@@ -155,7 +155,7 @@ def _check_placed(table: Table, kind: Layout | None, has_others: bool) -> None:
 
 
 def sorted_out(sheets: Sequence[Sheet], reading: Reading, has: set[str]) -> Kinds:
-    """The tables to read, with nothing left in doubt. `has` names what the line has already."""
+    """Returns the tables to read, with all questions put. `has` names what the line has."""
     sheets = [block for sheet in sheets for block in blocks_of(sheet)]
     is_alone = len(sheets) == 1 and not has
     tables = _surveyed(sheets, reading, is_alone)

@@ -15,7 +15,7 @@ from engine.formats.tables.table import LETTERS, PLACE, Row
 from engine.formats.tables.values import Clue, Conventions, read_column
 from engine.units import KMH_PER_M_S
 
-# Mean speeds between stops. The two are less than sixty times apart, so one unit at most fits.
+# These bound a train's mean speed. Their ratio is under 60, so only one unit of time fits.
 SLOWEST_KMH, FASTEST_KMH = 6, 350
 
 
@@ -29,7 +29,7 @@ class _TimeReader:
         return SLOWEST_KMH * time_s < KMH_PER_M_S * self._length_m < FASTEST_KMH * time_s
 
     def _cells(self, field: str, clue: Clue | None = None) -> list[Cell] | None:
-        """The cell in each stop's row. From and To share one, so the last stop has none."""
+        """Returns the cell in each stop's row. The last To has no row of its own, and gets None."""
         source = self._table.source(field)
         if not source:
             return None
@@ -65,7 +65,7 @@ class _TimeReader:
         return cells[1:] if looks_back else cells[:-1]
 
     def dwells(self, field: str) -> list[Cell] | None:
-        """One for each station between the termini."""
+        """Returns a dwell for each station between the termini."""
         source = self._table.source(field)
         has_colons = bool(source and source.cell_unit == "s")
         cells = self._cells(field, Clue(["h"] * (has_colons and self._unit == "h"), bool))
@@ -122,7 +122,7 @@ class _TimeReader:
 
 
 def timetable_of(table: Table, stops: list[Row], shared: Conventions) -> list[Row]:
-    """A row for each run between two stops, in the table's order."""
+    """Returns a row for each run between two stops, in the table's order."""
     if not table.fields & words.TIMES or len(stops) < 2:
         return []
     times = _TimeReader(table, stops, shared)
@@ -151,7 +151,7 @@ def timetable_of(table: Table, stops: list[Row], shared: Conventions) -> list[Ro
 
 
 def fitted(rows: list[Row], stations: list[Row], reading: Reading, is_needed: bool) -> list[Row]:
-    """The timetable in the order of the line's stations, whichever way it was listed."""
+    """Puts the timetable in the order of the line's stations, whichever way it was listed."""
     if not rows:
         return []
     listed = [name_key(str(name)) for name in (rows[0]["from"], *(row["to"] for row in rows))]

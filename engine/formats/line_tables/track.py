@@ -12,13 +12,13 @@ from engine.formats.tables.layouts import GRADIENTS, STRETCHES
 from engine.formats.tables.survey import Table
 from engine.formats.tables.table import LETTERS, PLACE, Row
 
-# A layout's field, by the meaning that fills it, where the two differ.
+# A layout's field is filled from the column of the same name, except for these.
 _FILLED_FROM = {"start_radius_m": "radius_m"}
 _HEIGHT_SLACK_M = 2.0
 
 
 def value_of(layout: Layout) -> str | None:
-    """The meaning that makes a row one of this kind. Some kinds have only their two ends."""
+    """Returns the column that makes a row one of this kind, or None if two ends are enough."""
     fields = [column.field for column in layout.columns[2:] if column.required]
     return _FILLED_FROM.get(fields[0], fields[0]) if fields else None
 
@@ -77,7 +77,7 @@ def _from_posts(table: Table, placed: Placed, field: str) -> Iterator[Row]:
 
 
 def _is_terminus(row: Row, field: str) -> bool:
-    """A row of no length, which is there to name a stop."""
+    """Whether the row has no length, and is there only to name a stop."""
     if row["end_m"] is None:
         return row.get(field) is None
     return bool(row["start_m"] == row["end_m"])
@@ -96,7 +96,7 @@ def _stretches(table: Table, placed: Placed, field: str) -> list[Row]:
 
 
 def _heights(table: Table, placed: Placed) -> list[tuple[float, float, Row]]:
-    """Each post that has an altitude, with it."""
+    """Returns the post, the altitude and the row of each point that has an altitude."""
     if not placed.are_stretches:
         rows = [row for row in placed.rows if row["altitude_m"] is not None]
         posts = _ordered_posts(rows) if rows else []
@@ -152,7 +152,7 @@ def _check_heights(table: Table, placed: Placed, gradients: list[Row]) -> None:
 
 
 def stretches_of(table: Table, placed: Placed, kind: Layout | None) -> Draft:
-    """`kind` is what the table is known to list, for kinds that have no value."""
+    """`kind` is needed for tunnels and neutral sections, which no column of values shows."""
     found: dict[Layout, list[Row]] = {}
     for layout in STRETCHES:
         field = value_of(layout)

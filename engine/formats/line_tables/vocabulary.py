@@ -37,7 +37,7 @@ RUNNING_WORDS = (
     "run|runtime|running|travel|journey|srt|fahrzeit|fahrt|parcours|marche|trajet|recorrido|marcha|"
     "viaje|percorrenza|seyir|运行|行车"
 )
-# Words for numbers of some other thing, although their unit would suit the track.
+# These words mark numbers of some other thing, although their unit would suit the track.
 _OTHER_LENGTHS = (
     "platform length|train length|vehicle|transition|cant|width|bahnsteigl|zuglänge|überhöhung|"
     "quai|dévers|andén|peralte|站台|缓和"
@@ -52,7 +52,7 @@ _OTHER_TIMES = (
     "margin|recovery|supplement|reserve|headway|interval|delay|zuschlag|takt|zugfolge|marge|"
     "retard|间隔"
 )
-# Numbers that only label or count.
+# These words head numbers that only label or count.
 LABEL_WORDS = (
     "no|nr|num|number|nummer|numéro|id|index|seq|sequence|order|code|ref|row|year|zone|tracks|"
     "platforms|lat|lon|lng|latitude|longitude|序号|编号"

@@ -38,7 +38,7 @@ class Quantity:
         return (factors(self.unit, but=_MISTAKABLE) if self.unit else {}) | self.units
 
     def choice(self, unit: str) -> str:
-        """The choice that a written unit is another spelling of, or else the unit itself."""
+        """Returns the choice that this unit is a spelling of, or else the unit itself."""
         if unit in notations.ONE_IN or unit in notations.MILES_AND_CHAINS:
             return "1in" if unit in notations.ONE_IN else "mich"
         same = (name for name in self.choices if self.units[name] == self.units.get(unit))
@@ -55,7 +55,7 @@ _SHORT_CHOICES = {unit: _LENGTH_CHOICES[unit] for unit in ("m", "km", "ft", "ch"
 
 
 def _only_per_mille(values: Sequence[float]) -> bool:
-    """In percent they would be past the limit of 200‰, and as "1 in" too steep to climb."""
+    """Whether they would be too steep for a railway both in percent and as "1 in"."""
     sizes = [abs(value) for value in values if value]
     return not sizes or (max(sizes) > 20 and min(sizes) < 25 and max(sizes) <= 200)
 
@@ -67,7 +67,7 @@ LENGTH = Quantity(
     lambda values: sorted(values)[len(values) // 2] >= 200,
     notations.post,
 )
-# In kilometres, posts this far apart would be past the limit of a line's length.
+# Posts more than 2,000 apart are metres, since no line may be longer than 2,000 km.
 POST = Quantity(
     "m",
     LENGTH.units,
@@ -124,7 +124,7 @@ _TURKISH_I = str.maketrans("ıİ", "ii")
 
 @lru_cache(maxsize=4096)
 def name_key(text: str) -> str:
-    """Letters and digits alone, without case or accents."""
+    """Keeps only letters and digits, without case or accents, so that names compare loosely."""
     plain = unicodedata.normalize("NFKD", text.translate(_TURKISH_I)).casefold()
     return "".join(c for c in plain if c.isalnum())
 
@@ -135,7 +135,7 @@ def slug(text: str) -> str:
 
 @lru_cache(maxsize=1024)
 def words_of(text: str) -> list[str]:
-    """Parted at signs, and where a capital follows a small letter."""
+    """Splits a text at punctuation, and where a capital follows a small letter."""
     return [name_key(word) for word in re.findall(r"[^\W_]+", _CAMEL.sub(" ", text))]
 
 
@@ -164,7 +164,7 @@ def _endings(text: str) -> list[tuple[str, str]]:
 
 @dataclass(frozen=True)
 class Column:
-    """A column of text, or of a quantity. A `vital` one may be missing, but not overlooked.
+    """A column that a reader looks for. A `vital` one is optional, but asked for when in doubt.
 
     `names` are whole headings. `words` are found inside a heading, one from each of the groups,
     unless it has one of the words in `but`.
@@ -182,7 +182,7 @@ class Column:
 
     @property
     def answer(self) -> str:
-        """What an answer calls it."""
+        """The name by which an answer refers to it."""
         return slug(self.title)
 
     @property
@@ -195,7 +195,7 @@ class Column:
         return {name_key(name) for name in (self.title, *self.names.split("|"))} - {""}
 
     def unit_in(self, heading: str) -> str | None:
-        """The unit in a heading that names this column: "" for none, None for another column."""
+        """Returns the unit in a heading that names this column, or "". Any other gives None."""
         text = unicodedata.normalize("NFKC", heading[:120]).strip(" :*")
         units = self.quantity.units if self.quantity else {}
         if bracketed := re.fullmatch(r"(.*?)[(\[](?:[ie]n )?(.*)[)\]]", text, re.IGNORECASE):

@@ -66,7 +66,7 @@ def _unit_among(words: list[str], units: Container[str], anywhere: bool) -> str:
 
 
 def written_unit(heading: str, units: Container[str]) -> str:
-    """The unit in brackets, or else among the words."""
+    """Finds a heading's unit: first in brackets, and then among its words."""
     text = unicodedata.normalize("NFKC", heading[:120])
     for inside in reversed(_BRACKETS.findall(text)):
         if unit := _unit_among(re.findall(r"[^\s,;]+", inside), units, anywhere=True):
@@ -81,7 +81,7 @@ def bracketed(heading: str) -> str:
 
 
 def header_row(sheet: Sheet, columns: Sequence[Column]) -> int:
-    """The early row of words that names most columns or units. 0 where numbers come first."""
+    """Returns the early row that names most columns or units, or 0 where numbers come first."""
     best, numbered = (0, 0, 0), 0
     for number, cells in islice(sheet.rows.items(), HEADER_WITHIN):
         words = [cell for cell in cells if isinstance(cell, str) and not is_number(cell)]
@@ -119,7 +119,7 @@ def _joined(upper: Sequence[Cell], lower: Sequence[Cell]) -> list[str]:
 
 
 def headings_at(sheet: Sheet, number: int) -> tuple[list[str], list[int]]:
-    """The headings, and the one or two rows that they take."""
+    """Returns the headings, and the numbers of the one or two rows that they take."""
     if not number:
         return [], []
     cells = sheet.rows[number]
@@ -160,7 +160,7 @@ def _series(body: Rows, index: int, last: int, mark: str) -> list[float]:
 
 
 def _is_sum(body: Rows, last: int) -> bool:
-    """One of its numbers adds up those above, and they are no posts that rise from 0."""
+    """Whether a number in the row is the sum of those above it, and they are not posts."""
     for index in _filled(body[last]):
         for mark in ".,":
             *parts, total = _series(body, index, last, mark) or [0]
@@ -171,7 +171,7 @@ def _is_sum(body: Rows, last: int) -> bool:
 
 
 def _is_terminus(body: Rows, number: int, last: int) -> bool:
-    """A name alone, which ends a list of stops with the distance to the next."""
+    """Whether the row is a lone name that ends a list of stops with distances to the next."""
     cells = body[number]
     if number != last + 1 or _texts(cells) != _texts(body[last]):
         return False
@@ -183,7 +183,7 @@ def _is_terminus(body: Rows, number: int, last: int) -> bool:
 
 
 def others(body: Rows, headings: list[list[Cell]], is_marked: bool) -> Iterator[tuple[int, str]]:
-    """Each row that is no part of the table, and why. A total has no mark."""
+    """Yields each row that is not data, and why. Where rows have marks, none is a last total."""
     full = [number for number, cells in body.items() if len(cells) - cells.count(None) > 1]
     last = full[-1] if full else 0
     sample = [body[number] for number in full[:30]]

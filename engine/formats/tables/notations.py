@@ -1,4 +1,4 @@
-"""Ways of writing one quantity that would mean something else for another: 1:50, or 12.34."""
+"""Notations whose meaning depends on the column: 1:50 is a gradient or a running time."""
 
 import re
 from decimal import Decimal
@@ -31,7 +31,7 @@ _TWO_PARTS = re.compile(r"\d+:\d\d")
 
 
 def sense_of(word: str) -> int | None:
-    """1 for a word that says rising, -1 for falling and 0 for level."""
+    """Returns 1 for a word that says rising, -1 for falling and 0 for level."""
     key = unit_key(word.strip(" ()[],").casefold().removesuffix(" at"))
     if word.strip() in ("-", "−"):
         return -1
@@ -65,7 +65,7 @@ def _one_in(run: Written | None, sign: int = 1) -> Written | None:
 
 
 def slope(cell: str | float, unit: str) -> Written | None:
-    """Also "1 in 80 R", "1:125 falling", "1.2% down" and "Level"."""
+    """Reads a number, or a gradient such as "1 in 80 R", "1:125 falling" or "Level"."""
     words: tuple[str, ...] = ()
     if isinstance(cell, str):
         cell = cell[:60]
@@ -81,7 +81,7 @@ def slope(cell: str | float, unit: str) -> Written | None:
 
 
 def post(cell: str | float, unit: str) -> Written | None:
-    """Also 12.34 as miles and chains, and a surveyor's 12+34 in hundreds of feet."""
+    """Reads a number, or 12.34 as miles and chains, or a surveyor's 12+34 as 1,234 feet."""
     if unit in ("ft", "feet") and re.fullmatch(r"\d+\+\d\d(\.\d+)?", str(cell)):
         return written(str(cell).replace("+", ""))
     if unit not in MILES_AND_CHAINS:
@@ -111,7 +111,7 @@ def duration(cell: str | float, unit: str) -> Written | None:
 
 
 def clock(cell: str | float, unit: str) -> Written | None:
-    """Seconds from midnight. 8:05 is hours and minutes, unless the column is in smaller units."""
+    """Reads seconds from midnight. 8:05 is h:mm, unless the column is in smaller units."""
     is_duration = _TWO_PARTS.fullmatch(str(cell)) and unit in ("s", "min", "m:ss", "mm:ss")
     seconds = None if is_duration else seconds_in(str(cell), TIME_OF_DAY)
     return written(cell) if seconds is None else exactly(seconds, "s")

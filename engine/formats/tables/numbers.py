@@ -37,7 +37,7 @@ class Written:
 
     @property
     def mark(self) -> str | None:
-        """The decimal mark that it proves."""
+        """The decimal mark, where only one of the two can read the number."""
         return next(iter(self.values)) if len(self.values) == 1 else None
 
     def value(self, mark: str | None = None) -> Decimal:
@@ -52,7 +52,7 @@ def exactly(value: Decimal, unit: str = "") -> Written:
 # A cell is read several times, as each meaning of its column is weighed.
 @lru_cache(maxsize=2**16, typed=True)
 def written(cell: str | float) -> Written | None:
-    """None where the cell holds no finite number."""
+    """Returns None where the cell holds no finite number."""
     if not isinstance(cell, str):
         number = Decimal(repr(cell))
         return exactly(number) if number.is_finite() else None
@@ -82,5 +82,5 @@ def written(cell: str | float) -> Written | None:
 
 
 def converted(value: Decimal, factor: float) -> float:
-    """In decimal arithmetic, so that 0.45% is exactly 4.5‰."""
+    """Multiplies in decimal arithmetic, so that 0.45% is exactly 4.5‰."""
     return float(value * Decimal(repr(factor)))

@@ -72,7 +72,7 @@ def tidy(text: str) -> str | None:
 
 def _text_cell(text: str) -> Cell:
     cell = tidy(text)
-    # Two ways in which CSV files keep a spreadsheet from reading text as a number or formula.
+    # CSV files write ="007" or '=x to keep a spreadsheet from reading a number or a formula.
     guarded = _FORMULA_TEXT.fullmatch(cell or "")
     return (guarded[1] or guarded[2]) if guarded else cell
 
@@ -96,7 +96,7 @@ def _split(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _delimiter(text: str) -> str:
-    """The one that cuts most rows into the same number of cells. Decimal commas come last."""
+    """Picks the one that cuts most rows evenly. A comma loses a tie, as it may be a decimal."""
 
     def evenness(delimiter: str) -> tuple[int, bool, int]:
         rows = islice(_split(text[:50_000], delimiter), _SAMPLE_ROWS)

@@ -24,7 +24,7 @@ _SAMPLE = 200
 
 
 def updated(answers: Mapping[str, str], changed: Mapping[str, str]) -> dict[str, str]:
-    """A column's new meaning is taken from the column that had it, and comes without a unit."""
+    """Merges answers. A new meaning clears the column's unit, and any column that had it."""
     kept = dict(answers)
     for key, answer in changed.items():
         table, _, letter = key.rpartition(".")
@@ -48,9 +48,10 @@ def _number(cell: str | float) -> Written | None:
 
 @dataclass(eq=False)
 class Source:
-    """A column of the file. It is `settled` where its meaning needs no further evidence.
+    """A column as the file has it. Its `meaning` is the `Column` that it was taken for.
 
-    Reading it fills in `read_in`, its unit, and `decimal_mark`, where the cells show one.
+    It is `settled` where its meaning needs no further evidence. Reading it fills in `read_in`,
+    its unit, and `decimal_mark`, where the cells show one.
     """
 
     index: int
@@ -85,7 +86,7 @@ class Source:
 
     @cached_property
     def numbers(self) -> list[float]:
-        """Good enough to judge the column by: in no unit, and under the likelier decimal mark."""
+        """Its numbers, unconverted and under the likelier decimal mark, to judge the column by."""
         found = [number for cell in self.filled if (number := _number(cell))]
         marks = {number.mark for number in found if number.mark} or {".", ","}
         series = [[float(number.value(mark)) for number in found] for mark in sorted(marks)]
@@ -107,7 +108,7 @@ class Source:
         return written_unit(self.heading, TRACK_UNITS) or self.cell_unit
 
     def unit_as(self, column: Column) -> str:
-        """The unit in its heading, if it is this column. One that is not known counts too."""
+        """Returns the heading's unit as this column would read it, even one that is not known."""
         units = column.quantity.units if column.quantity else {}
         if not units:
             return ""
@@ -135,7 +136,7 @@ class Source:
 
 
 class Table:
-    """`key` starts the keys of its answers, and so may each of `aliases`."""
+    """A surveyed sheet. The keys of its answers start with `key`, or with one of `aliases`."""
 
     def __init__(
         self,
@@ -148,9 +149,9 @@ class Table:
         self.sheet, self.columns, self.reading, self.key = sheet, columns, reading, key
         self.keys = [key, *aliases]
         self.is_used = True
-        # Set by a reader that surveys only some of a long file's rows.
+        # A reader sets this where it surveys only some of a long file's rows.
         self.is_sample = False
-        # What the answer `holds` may say of the whole table, where a reader offers that.
+        # A reader may offer these answers to the question of what the whole table holds.
         self.uses: Mapping[str, str] = {}
         self._notices: list[str] = []
         self.header_row = self._header_row()
@@ -230,7 +231,7 @@ class Table:
                 self.doubt(source, f"is given the same meaning as {first.named}", self.columns)
 
     def likeliest(self, source: Source, columns: Sequence[Column]) -> tuple[Column | None, bool]:
-        """The column that a heading stands for, and whether it is one of that column's names."""
+        """Returns the column that a heading stands for, and whether it is that column's name."""
         named = [column for column in columns if column.unit_in(source.heading) is not None]
         fitting = [c for c in named if source.may_be(c) or c.heading == source.heading]
         if fitting:
@@ -245,7 +246,7 @@ class Table:
         ]
         if worded:
             return max(worded, key=lambda column: len(column.words)), False
-        # Its cells are wrong, and will be named as such.
+        # The heading fits but the cells do not. It is taken, so that the cells are named as wrong.
         named = [c for c in named if not source.unit or (c.quantity and source.is_in(c.quantity))]
         if not any(map(is_number, source.filled[:_SAMPLE])):
             # But a "Location" may as well hold names.
@@ -269,7 +270,7 @@ class Table:
                 self.doubt(source, cause, [column])
 
     def keep(self, wanted: Sequence[bool]) -> None:
-        """Go on with some of the rows."""
+        """Drops the rows that are not wanted."""
         self.rows = list(compress(self.rows, wanted))
         self.sources = [replace(s, cells=list(compress(s.cells, wanted))) for s in self.sources]
 

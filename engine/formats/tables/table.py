@@ -14,7 +14,7 @@ from engine.formats.tables.values import Conventions, read_column
 
 Row = dict[str, Any]
 
-# A row's keys for where it stood in its file, and for the column letter of each field.
+# Under these keys a row keeps its place in the file, and the column letter of each field.
 PLACE, LETTERS = "_place", "_letters"
 
 
@@ -44,7 +44,7 @@ def check_length(sheet: Sheet, layout: Layout, count: int) -> None:
 
 
 def empty_rows(table: Table) -> list[Row]:
-    """A row for each of the table's, which knows only where it and its cells stand."""
+    """Returns a row for each of the table's, which so far holds only its place in the file."""
     letters = {source.meaning.field: source.letter for source in table.sources if source.meaning}
     return [{PLACE: table.sheet.place(number), LETTERS: letters} for number in table.rows]
 
@@ -77,7 +77,7 @@ class TableReader:
         return rows
 
     def _find(self, table: Table, column: Column) -> None:
-        """A column that no heading stands for: by its unit, or else by asking."""
+        """Finds a column that no heading was taken for: by its unit, or else by asking."""
         spare = [source for source in table.spare if source.may_be(column)]
         row = table.header_row or table.rows[0] if table.rows else 1
         in_unit = [s for s in spare if column.quantity and s.is_in(column.quantity)]

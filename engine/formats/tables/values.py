@@ -152,7 +152,7 @@ class _ColumnReader:
 def read_column(
     table: Table, source: Source, shared: Conventions, clue: Clue | None = None
 ) -> list[Cell]:
-    """Each cell in the model's unit. One that is no number stays as its text."""
+    """Converts each cell to the model's unit. One that is no number stays as its text."""
     if source.meaning and source.meaning.quantity:
         return _ColumnReader(table, source, shared).read(clue)
     return [as_text(cell) for cell in source.cells]

@@ -1,1 +1,1 @@
-"""Log files into samples: tables, workbooks and GPX."""
+"""Read logs from tables, workbooks and GPX tracks into samples."""

@@ -55,7 +55,7 @@ COLUMNS = (
     *(LEVER, POWER, METER, RETURNED, DRIVER, TRAIN, TRIP, DATE),
 )
 
-# Words inside a longer heading. A column whose unit is enough has "" among them.
+# These words count inside a longer heading. An empty one means that the unit is enough.
 _WORDS = (
     (SPEED_KMH, "|speed|velocit|geschw|vitesse|spd|hız|速度"),
     (ODOMETER, "odometer|odo|distance|dist|chainage|mileage|kilometer|kilometre|weg|里程"),

@@ -37,8 +37,8 @@ def _log_sheets(data: bytes, reading: Reading, rows: int) -> list[tuple[str, str
 
 
 def read_log(data: bytes, reading: Reading, rows: int = MOST_ROWS) -> list[Samples]:
-    """A log's samples, apart for each label. A few `rows` are enough to raise its questions."""
-    # Imported late, with pandas and gpxpy: the server starts without them.
+    """Reads samples for each driver, train and trip. A few `rows` raise all its questions."""
+    # These are imported late, so that the server starts without pandas and gpxpy.
     from engine.recorded.reading.gpx import read_gpx
     from engine.recorded.reading.table import read_table
 

@@ -31,7 +31,7 @@ _LONGEST_LABEL = 60
 
 
 def _sample(text: str, name: str, reading: Reading) -> Sheet:
-    """The first rows and some later ones, since a log begins with a standing train."""
+    """Takes the first rows and some later ones, since a log begins with a standing train."""
     lines = text.split("\n")
     later = range(_FIRST_ROWS, len(lines), max(1, len(lines) // _LATER_ROWS))
     chosen = [*range(min(_FIRST_ROWS, len(lines))), *later]
@@ -92,7 +92,7 @@ class _Log:
         return self._parsed(source, self._mark, {"": 1})
 
     def _numbers(self, column: Column, unit: str | None = None, scale: float = 1) -> Floats | None:
-        """In the column's own unit times `scale`. `unit` is what the evidence says of bare ones."""
+        """Reads a column in its quantity's unit, times `scale`. `unit` is for bare numbers."""
         source = self._table.source(column.field)
         if not source or not column.quantity:
             return None
@@ -125,14 +125,14 @@ class _Log:
         return times.Times(seconds)
 
     def _agreeing(self, column: Column, measured: float, bare: float) -> str | None:
-        """The unit in which a column's way is the one that the other columns measure."""
+        """Finds the unit in which a column gives the distance that the other columns measure."""
         assert column.quantity
         factors = {unit: column.quantity.units[unit] for unit in column.quantity.choices}
         fits = (u for u, f in factors.items() if abs(f * bare - measured) < _AGREEMENT * measured)
         return next(fits, None)
 
     def _motion(self, log: Samples) -> Samples:
-        """With speed and odometer. One without a unit gets it from the other, or from positions."""
+        """Adds speed and odometer. One without a unit gets it from the other, or from positions."""
         speed, odometer = map(self._table.source, (columns.SPEED_KMH.field, columns.ODOMETER.field))
         is_bare = odometer and not unit_of(odometer, columns.ODOMETER)
         if not (is_bare and speed):
@@ -159,7 +159,7 @@ class _Log:
         return self._parsed(source, mark, {"": 1, "°": 1})
 
     def _lever(self) -> Floats | None:
-        """In percent. Shares and notches count up to the furthest that the log shows."""
+        """Reads the lever in percent. Notches are scaled so that the log's furthest is 100%."""
         source = self._table.source(columns.LEVER.field)
         values = self._numbers(columns.LEVER)
         if source is None or values is None or not np.nan_to_num(values).any():
@@ -178,7 +178,7 @@ class _Log:
         return _running(taken) - (0 if returned is None else np.abs(_running(returned)))
 
     def parts(self) -> list[Samples]:
-        """One for each driver, train and trip."""
+        """Splits the log into samples for each driver, train and trip."""
         clock = self._times()
         log = Samples(
             clock.seconds,
@@ -209,7 +209,7 @@ def _tidied(labels: dict[str, str]) -> dict[str, str]:
 
 
 def _running(joules: Floats) -> Floats:
-    """A meter's readings, from a column that holds these or else each row's own energy."""
+    """Returns a meter's readings, summing the column if it holds each row's own energy."""
     known = joules[np.isfinite(joules)]
     is_meter = np.abs(np.diff(known)).sum() < 10 * np.ptp(known) if len(known) else True
     # No train uses this much between two samples.
@@ -218,7 +218,7 @@ def _running(joules: Floats) -> Floats:
 
 
 def read_table(text: str, name: str, reading: Reading) -> Sequence[Samples]:
-    """`name` is that of a workbook's sheet."""
+    """`name` is the sheet's, and is empty for a text file."""
     text = re.sub(r"\r+\n|\r", "\n", text)
     table = Table(_sample(text, name, reading), COLUMNS, reading, KEY)
     table.is_sample = True

@@ -36,7 +36,7 @@ def _midnights(texts: Sequence[str], day_first: bool) -> Floats:
 
 
 def _days(dates: Sequence[str]) -> tuple[Floats, bool]:
-    """Each date's midnight, and whether day and month could be told apart."""
+    """Returns each date's midnight, and whether day and month could be told apart."""
     codes = {date: code for code, date in enumerate(dict.fromkeys(dates))}
     if len(codes) > _MOST_DATES:
         raise InputError(f"has more than {_MOST_DATES:,} different dates")
@@ -62,7 +62,7 @@ def _past_midnight(seconds: Floats, period: float, dated: bool) -> Floats:
 
 
 def from_text(texts: Sequence[str], dates: Sequence[str] | None) -> Times:
-    """Clock times, with a date in the same cell, in a column of its own, or nowhere."""
+    """Reads clock times, whose date is in the same cell, in a column of its own, or nowhere."""
     seconds, written, short = read_stamps(texts)
     # A date that is written once holds for the rows below it.
     date = ""
@@ -79,7 +79,7 @@ def from_text(texts: Sequence[str], dates: Sequence[str] | None) -> Times:
 
 
 def from_numbers(values: Floats) -> Times | None:
-    """Numbers that are times of day by their size. None where they need a unit."""
+    """Reads numbers whose size shows them to be times of day. Returns None for any others."""
     known = values[np.isfinite(values)]
     if len(known) < 2:
         return Times(values)

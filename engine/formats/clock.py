@@ -35,9 +35,8 @@ STAMP = re.compile(
 LONGEST_STAMP = 60
 
 
-def _minutes(hours: str | None, minutes: str, noon: str | None) -> int:
-    hour = int(hours or 0)
-    return 60 * (hour % 12 + 12 * (noon in "pP") if noon else hour) + int(minutes)
+def _hour(hours: str, noon: str) -> int:
+    return int(hours) % 12 + 12 * (noon in "pP")
 
 
 def seconds_in(text: str, form: re.Pattern[str]) -> Decimal | None:
@@ -46,20 +45,23 @@ def seconds_in(text: str, form: re.Pattern[str]) -> Decimal | None:
         return None
     part = found.groupdict().get
     seconds = Decimal((part("s") or "0").replace(",", ".")) + 30 * bool(part("half"))
-    return 60 * _minutes(part("h"), found["m"], part("noon")) + seconds
+    hours = _hour(found["h"], found["noon"]) if part("noon") else int(part("h") or 0)
+    return 3600 * hours + 60 * int(found["m"]) + seconds
 
 
-def read_stamps(texts: Sequence[str]) -> tuple[Floats, list[str], int]:
+def read_stamps(texts: Sequence[str], dates: Sequence[str] | None) -> tuple[Floats, list[str], int]:
     """Returns each stamp's seconds or NaN, its date or "", and how many stamps have two parts.
 
-    Two parts are minutes and seconds. A log has millions of stamps, so this avoids `Decimal`.
+    A stamp without a date takes it from `dates`, or else from the row above. Two parts are minutes
+    and seconds. A log has millions of stamps, so this avoids `Decimal`.
     """
     seconds, zone, short = np.full(len(texts), np.nan), None, 0
-    dates, last = [""] * len(texts), ""
+    days, day = [], ""
     for index, text in enumerate(texts):
+        date = None
         if found := STAMP.fullmatch(text.strip()[:LONGEST_STAMP]):
             date, hours, minutes, rest, decimals, noon, ahead, ahead_minutes = found.groups()
-            value = _minutes(hours, minutes, noon)
+            value = 60 * (_hour(hours, noon) if noon else int(hours)) + int(minutes)
             value = value if rest is None else 60 * value + int(rest)
             short += rest is None
             if ahead:
@@ -68,9 +70,10 @@ def read_stamps(texts: Sequence[str]) -> tuple[Floats, list[str], int]:
                 zone = offset if zone is None else zone
                 value -= offset - zone
             seconds[index] = value + (float("." + decimals) if decimals else 0)
-            # Equal dates share one string, which saves memory.
-            dates[index] = last = last if date == last else date or ""
-    return seconds, dates, short
+        date = date or (dates[index] if dates else "")
+        # Equal dates share one string, since a long log repeats them a million times.
+        days.append(day := date if date and date != day else day)
+    return seconds, days, short
 
 
 def clock_text(time_s: float, with_seconds: bool = False) -> str:

@@ -63,11 +63,7 @@ def _past_midnight(seconds: Floats, period: float, dated: bool) -> Floats:
 
 def from_text(texts: Sequence[str], dates: Sequence[str] | None) -> Times:
     """Reads clock times, whose date is in the same cell, in a column of its own, or nowhere."""
-    seconds, written, short = read_stamps(texts)
-    # A date that is written once holds for the rows below it.
-    date = ""
-    for index, own in enumerate(written):
-        written[index] = date = own or (dates[index] if dates else "") or date
+    seconds, written, short = read_stamps(texts, dates)
     if short > np.isfinite(seconds).sum() / 2:
         if np.mean(np.diff(seconds) == 0) > 0.9:
             raise InputError(

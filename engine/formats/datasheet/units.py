@@ -52,29 +52,18 @@ _LONGEST = 120
 # A unit alone may tell what a row is. Of these dimensions only some do, since a datasheet also has
 # a "Range 80 km", a "Speed min" and a camera with "25 fps".
 _TELLING = {
-    "length": [
-        "m",
-        "metres",
-        "meters",
-        "metre",
-        "meter",
-        "metros",
-        "metri",
-        "米",
-        "mm",
-        "cm",
-        "ft",
-    ],
-    "speed": spellings("speed").keys() - {"fps"},
-    "time": ("s", "sec", "ms"),
-    "share": ("%", "percent", "prozent", "pct"),
+    "length": "m|metres|meters|metre|meter|metros|metri|米|mm|cm|ft",
+    "speed": "km/h|kmh|kph|kmph|km/hr|kmh-1|km/sa|km/saat|km/u|公里/小时|千米/小时|m/s|mps|ms-1|"
+    "米/秒|mph|mi/h",
+    "time": "s|sec|ms",
+    "share": "%|percent|prozent|pct",
 }
 _UNITS = {
     name: Unit(dimension, factor, specific)
     for dimension in CHOICES
     for specific in (False, True)
     for name, factor in spellings("specific " * specific + dimension).items()
-    if name in _TELLING.get(dimension, [name])
+    if name in _TELLING.get(dimension, name).split("|")
 }
 
 
@@ -108,11 +97,9 @@ def split_unit(label: str, dimension: str = "") -> tuple[str, str]:
         rest = re.sub(r"^(in|en) ", "", label[cut.end() :])
         # A last lone letter of snake case, as in mass_m, is as often a motor car as a unit.
         is_suffix = cut[0] == "_" and len(rest) == 1
+        # A rare speed such as "ft/s" is cut off whole, or its last letter would pass for seconds.
+        is_unit = unit_of(rest, dimension) or ("/" in rest and unit_of(rest, "speed"))
         # In "Acceleration to 40 km/h", the unit is that of the label's own number.
-        if (
-            unit_of(rest, dimension)
-            and not is_suffix
-            and not re.search(r"\b\d+$", label[: cut.start()])
-        ):
+        if is_unit and not is_suffix and not re.search(r"\b\d+$", label[: cut.start()]):
             return label[: cut.start()].strip(), rest[:-1] if cut[0] in "([" else rest
     return label, ""

@@ -116,6 +116,8 @@ DURATION = Quantity(
 CLOCK = Quantity("s", DURATION.units, DURATION.choices, parse=notations.clock)
 POWER = Quantity("kW", factors("kW", "kW|MW|W"), {"kw": "kW", "mw": "MW", "w": "W"})
 ENERGY = Quantity("kWh", factors("kWh"), {"kwh": "kWh", "mwh": "MWh", "wh": "Wh", "mj": "MJ"})
+# A column that is taken for a speed may be in these, but they do not make it one.
+RARE_SPEEDS = factors("km/h", "km/u|kmh-1|ms-1").keys()
 PLAIN = Quantity("", {}, {})
 
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")

@@ -12,6 +12,7 @@ from engine.formats.tables.columns import (
     HEIGHT,
     LENGTH,
     LIMIT,
+    RARE_SPEEDS,
     SLOPE,
     Column,
     name_key,
@@ -24,6 +25,7 @@ from engine.formats.units import unit_key
 HEADER_WITHIN = 30
 BLANKS = {"-", "--", "–", "—", "n/a", "N/A", "/"}
 TRACK_UNITS = {unit for q in (LENGTH, HEIGHT, LIMIT, SLOPE, DURATION) for unit in q.units}
+TRACK_UNITS -= set(RARE_SPEEDS)
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _LONGEST_UNIT_WORDS = 3

@@ -18,7 +18,7 @@ from typing import Any
 from engine.errors import InputError
 from engine.formats.clock import clock_text
 from engine.formats.reading import Reading
-from engine.formats.tables.columns import LENGTH, LIMIT, SLOPE
+from engine.formats.tables.columns import LENGTH, LIMIT, RARE_SPEEDS, SLOPE
 from engine.formats.units import unit_key
 
 Cell = str | float | None
@@ -151,7 +151,7 @@ def _workbook_cell(cell: Any) -> Cell:
     if "%" in re.sub(r'"[^"]*"|\\.', "", shown):
         return f"{100 * value:.12f}%"
     label = re.sub(r'["\\]', "", re.sub(r"^(General|[#0?,. ]+)", "", shown)).strip()
-    if any(unit_key(label) in quantity.units for quantity in (LENGTH, LIMIT, SLOPE)):
+    if any(unit_key(label) in q.units.keys() - RARE_SPEEDS for q in (LENGTH, LIMIT, SLOPE)):
         return f"{value:.12f} {label}"
     return float(value)
 

@@ -179,8 +179,8 @@ def test_no_two_units_of_a_dimension_share_a_key():
             assert sizes.setdefault(units.unit_key(name), size) == size
 
 
-@pytest.mark.parametrize("heading", ["Cant (mm)", "Gauge mm", "Damm"])
-def test_small_lengths_say_nothing_of_a_line(heading):
+@pytest.mark.parametrize("heading", ["Cant (mm)", "Gauge mm", "Damm", "Gemiddeld (km/u)"])
+def test_rare_units_say_nothing_of_a_line(heading):
     table = "From,To,Length (m),Speed limit (km/h),Gradient (‰)%s\nA,B,900,60,5%s\nB,C,700,60,5%s\n"
     assert line(table % (f",{heading}", ",150", ",90")) == line(table % ("", "", ""))
 
@@ -206,4 +206,7 @@ def test_apparent_power_is_asked_about_in_a_log():
 
 def test_a_datasheets_other_rows_raise_no_question():
     plain = line(SHEET + TOP_SPEED)
-    assert line(f"{SHEET}{TOP_SPEED}Range,80,km\nCamera,25,fps\nCharging,10,min\n") == plain
+    assert (
+        line(f"{SHEET}{TOP_SPEED}Range,80,km\nCamera,25,fps\nWind,9,ft/s\nCharging,10,min\n")
+        == plain
+    )

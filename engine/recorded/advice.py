@@ -70,21 +70,21 @@ def _faults(recorded: RecordedSegment) -> Iterator[tuple[float, str]]:
         yield early / length, f"Brake firmly from {_post(recorded, plan.braking_m)}: {does}."
 
 
-def advice(habit: RecordedSegment) -> list[str]:
+def advice(recorded: RecordedSegment) -> list[str]:
     """Tell the drivers of a segment what to change, beginning with their most costly habit."""
-    if habit.gain_kwh <= _LEAST_GAIN * abs(habit.energy_kwh):
+    if recorded.gain_kwh <= _LEAST_GAIN * abs(recorded.energy_kwh):
         return ["Driven about as well as the plan."]
-    said = [text for _, text in sorted(_faults(habit), reverse=True)]
+    said = [text for _, text in sorted(_faults(recorded), reverse=True)]
     return said[:_MOST_SENTENCES] or ["No one habit stands out: follow the plan's speeds."]
 
 
-def exercise(scenario: Scenario, habit: RecordedSegment) -> Exercise:
+def exercise(scenario: Scenario, recorded: RecordedSegment) -> Exercise:
     """The segment at today's running time, to practise against its worst habit."""
-    found = habit.reference
+    found = recorded.reference
     seconds = round(
-        max(habit.median_time_s, found.plan_time_s, _TIME_TO_DRIVE * found.flat_out_time_s)
+        max(recorded.median_time_s, found.plan_time_s, _TIME_TO_DRIVE * found.flat_out_time_s)
     )
-    worst = advice(habit)[0]
+    worst = advice(recorded)[0]
     return Exercise(
         name=f"{found.name[:120]}: {worst.partition(':')[0].rstrip('.')}"[:200],
         scenario=narrowed(scenario, found.key).timed(run_time_s=seconds),

@@ -18,7 +18,7 @@ _SURE = 2
 
 
 def ranked(
-    habits: Sequence[RecordedSegment], trips_a_year: float
+    segments: Sequence[RecordedSegment], trips_a_year: float
 ) -> list[tuple[RecordedSegment, float]]:
     """Rank segments by the kWh that each could save in a year, given the trips each way.
 
@@ -26,11 +26,11 @@ def ranked(
     """
 
     def share(recorded: RecordedSegment) -> float:
-        same_way = (s for s in habits if s.reference.reverse == recorded.reference.reverse)
+        same_way = (s for s in segments if s.reference.reverse == recorded.reference.reverse)
         covering = (s for s in same_way if 0 <= recorded.number - s.number <= s.reference.skipped)
         return recorded.runs / sum(s.runs for s in covering)
 
-    yearly = [(each, each.gain_kwh * share(each) * trips_a_year) for each in habits]
+    yearly = [(each, each.gain_kwh * share(each) * trips_a_year) for each in segments]
     return sorted(yearly, key=lambda pair: -pair[1])
 
 

@@ -9,7 +9,7 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
-from engine.released.savings_paths import ARGUMENTS, MODULES, NAMES
+from engine.released.paths import ARGUMENTS, MODULES, NAMES
 
 # Installed, the engine is `coastline.engine`.
 _ENGINE = __name__.removesuffix("released.finder")

@@ -236,8 +236,10 @@ def _rung(changes: Any, case: Case, before: Stage) -> Stage | None:
 
 
 # A search's shortfall is a part of driving now, so its own rung never applies.
-RUNGS = driven, shared, stretched, searched, timed, equipped = tuple(
-    partial(_rung, measure and measure.changes)
-    for measure in (driving, retiming, time, None, dwells, equipment)
+RUNGS = driving_rung, sharing_rung, added_time_rung, searched_rung, dwells_rung, equipment_rung = (
+    tuple(
+        partial(_rung, measure and measure.changes)
+        for measure in (driving, retiming, time, None, dwells, equipment)
+    )
 )
-Rung = type(driven)
+Rung = partial[Stage | None]

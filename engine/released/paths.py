@@ -5,7 +5,18 @@ def _into(new: str, old: str, names: str) -> dict[str, str]:
     return {f"{old}.{name}".lstrip("."): f"{new}.{name}" for name in names.split()}
 
 
-# Old module: new module. An empty one has only the names that NAMES gives it.
+def _now_in(module: str, names: str) -> dict[str, str]:
+    return {name: f"{module}:{name}" for name in names.split()}
+
+
+def _taking(old: str, new: str, functions: str) -> dict[str, dict[str, str]]:
+    return {name: {old: new} for name in functions.split()}
+
+
+_LADDER = "released.ladder"
+_RUNGS = ("added_time", "driving", "dwells", "equipment", "searched", "sharing")
+
+# Old module: new module.
 MODULES = {
     "drivable": "driving",
     "drivable.run": "driving.ride",
@@ -18,10 +29,15 @@ MODULES = {
     "formats.templates": "templates",
     "formats.timetable_assembly": "formats.assembly",
     "formats.ttobench_writer": "formats.documents.ttobench",
+    "ladder": _LADDER,
+    "ladder.trip": "savings.trip",
+    **{f"ladder.{name}": _LADDER for name in ("baselines", "case", "climbing", "logged", "rungs")},
+    **{f"ladder.{name}": _LADDER for name in ("today", "year", *(f"rungs.{r}" for r in _RUNGS))},
     "optimal": "solver.optimal",
     "physics.rooms": "solver.kernels.constraints",
     "recorded.today": "recorded.segments",
     "settings": "model.settings",
+    "studies.savings": "savings.yardsticks",
     "timetable": "planning.schedule",
     **_into("formats.documents", "formats", "foreign journey railtoolkit ttobench"),
     **_into("planning", "", "optimization scoring tables windows"),
@@ -42,6 +58,11 @@ NAMES = {
     "formats.line_tables.parts": {"Part": "LinePart"},
     "formats.tables.numbers": {"Units": "formats.units:Units"},
     "heuristic": {"Trip": "Encoding"},
+    "ladder.case": _now_in("savings.railway", "MOST_ADDED_TIME_PCT"),
+    "ladder.climbing": {"Step": "Measure", **_now_in("savings.trip", "SAME_TIME_S on_board")},
+    **{f"ladder.rungs.{name}": {"rung": f"{name}_rung"} for name in _RUNGS},
+    "ladder.trip": {"Leg": "SegmentRide"},
+    "ladder.year": {"Worth": "Yearly"},
     "library": {"Source": "Origin"},
     "operation.traffic": {"Service": "Convoy"},
     "recorded.model": {"Run": "RecordedRun"},
@@ -51,12 +72,26 @@ NAMES = {
         "all_habits": "all_recorded_segments",
         "habits": "recorded_segments",
     },
-    "search": {name: f"search.optimizers:{name}" for name in ("OPTIMIZERS", "Optimizer")},
+    "reports.listings": {"ladder_table": "year_table"},
+    "reports.sentences": {"of_the_proposal": "same_timetable"},
+    "reports.statement": _now_in(_LADDER, "as_ladder"),
+    "search": _now_in("search.optimizers", "OPTIMIZERS Optimizer"),
+    "studies.savings": _now_in("savings.assumptions", "Prices"),
     "supply.billing": {"Part": "Period", "Timing": "Synchronized"},
     "supply.loads_file": {"Table": "LoadRows"},
     "supply.service": {"Run": "SegmentLoad", "Service": "RegularService", "Trip": "TripLoad"},
-    "supply.study": {"Today": "LoadedSupply"},
+    "supply.study": {"Today": "LoadedSupply", "today": "under_runs"},
 }
 
 # By old module and function, old argument: new argument.
-ARGUMENTS: dict[str, dict[str, dict[str, str]]] = {}
+ARGUMENTS = {
+    "recorded.advice": _taking("habit", "recorded", "advice exercise"),
+    "recorded.findings": _taking("habits", "segments", "ranked"),
+    "reports.listings": _taking("ladder", "account", "ladder_table trip_table demand_table")
+    | _taking("ladder", "account", "detail_tables direction_tables assumption_rows input_rows"),
+    "reports.sentences": _taking("ladder", "account", "conclusion caveat at_equal_time notes")
+    | _taking("ladder", "account", "of_the_proposal against_the_bill"),
+    "reports.statement": _taking("ladder", "account", "range_cases"),
+    "reports.waterfall": _taking("ladder", "account", "waterfall_of"),
+    "reports.workbook": _taking("ladder", "account", "write"),
+}

@@ -209,7 +209,7 @@ def draw(shown: Shown, _: Any) -> Any:
 def segments(_: Any, clicked: Any, before: str | None, shown: Shown, __: Any) -> Any:
     reviewed = reviewed_of(shown)
     labels = {key_text(found): found.name for found in reviewed.references}
-    worst = [key_text(habit.reference) for habit in _ranking(reviewed)]
+    worst = [key_text(recorded.reference) for recorded in _ranking(reviewed)]
     wanted = clicked["rowId"] if dash.ctx.triggered_id == "recorded-ranking" else before
     return fields.options(labels), next((k for k in (wanted, *worst, *labels) if k in labels), None)
 
@@ -260,7 +260,7 @@ def _groups(reviewed: Reviewed, kind: str, *sides: list[str]) -> dict[str, list[
     return chosen or {"Recorded runs": list(reviewed.runs)}
 
 
-def _habit(
+def _recorded(
     reviewed: Reviewed, key: str, runs: list[RecordedRun] | None = None
 ) -> RecordedSegment | None:
     return next(
@@ -284,12 +284,12 @@ def segment(
             change = str(error)
     own = {name: [run for run in runs if run.key == reference.key] for name, runs in groups.items()}
     runs = [run for run in reviewed.runs if run.key == reference.key]
-    habit = _habit(reviewed, key, runs)
+    recorded = _recorded(reviewed, key, runs)
     show(
         {
             "recorded-change": {"children": change},
-            "recorded-advice": {"children": recorded_parts.segment_words(habit)},
-            "recorded-exercise": {"disabled": habit is None},
+            "recorded-advice": {"children": recorded_parts.segment_words(recorded)},
+            "recorded-exercise": {"disabled": recorded is None},
             "recorded-band": {"figure": recorded_charts.speed_band(reference, own)},
             "recorded-cloud": {"figure": recorded_charts.energy_cloud(reference, own)},
             "recorded-modes": {"figure": recorded_charts.mode_shares(reference, own)},
@@ -306,8 +306,8 @@ def segment(
 )
 def practise(_: int, key: str, shown: Shown, __: Any) -> None:
     reviewed = reviewed_of(shown)
-    if habit := _habit(reviewed, key):
-        go_to(f"/exercises?open={exercises.save(exercise(reviewed.scenario, habit))}")
+    if recorded := _recorded(reviewed, key):
+        go_to(f"/exercises?open={exercises.save(exercise(reviewed.scenario, recorded))}")
 
 
 @callback(Input("recorded-timetable", "n_clicks"), *SHOWN, prevent_initial_call=True)

@@ -142,10 +142,8 @@ class Watcher:
             return run
         # Only Optimize has the switch for a drivable plan.
         fixed = {} if self.kind == "optimize" else {"drivable": True}
-        then, now = (
-            scenario_form.address_of(railway, scenario_form.opening(railway, *asked) | fixed)
-            for asked in (({}, run.id), (address, None))
-        )
+        then = scenario_form.address_of(railway, scenario_form.opening(railway, {}, run.id) | fixed)
+        now = scenario_form.address_of(railway, scenario_form.opening(railway, address) | fixed)
         return run if then == now and not railway.changes_since(saved_scenario(run.id)) else None
 
     def state(self, run_id: str | None, status: str) -> Shown:

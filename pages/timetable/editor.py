@@ -1,6 +1,5 @@
 """Today's timetable as grids to type or paste into. Every edit is saved on the railway."""
 
-import re
 from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any, get_args
@@ -14,6 +13,7 @@ from components.layout import Component, card, hint, problem
 from engine import InputError
 from engine.errors import located
 from engine.formats.cells import read_table
+from engine.formats.clock import TYPED_TIME, clock_text, seconds_in
 from engine.formats.tables.columns import PLAIN, TIME, Column, Layout
 from engine.model.base import Mark
 from engine.model.timetable import Band, Timetable, Timings
@@ -58,15 +58,10 @@ def _shown(railway: SavedRailway) -> Timetable:
     return railway.line.timetable or todays_timetable(railway_of(railway))
 
 
-def _clock(seconds: float) -> str:
-    whole = round(seconds)
-    return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}".removesuffix(":00")
-
-
 def _since_midnight(text: str) -> int:
-    if not (found := re.fullmatch(r"(\d{1,2})[:.h]([0-5]\d)(?::([0-5]\d))?", text.strip())):
+    if (seconds := seconds_in(text.strip(), TYPED_TIME)) is None:
         raise InputError(f"Headways: {text!r} is no time of day; write it as 6:30 or 24:15.")
-    return 3600 * int(found[1]) + 60 * int(found[2]) + int(found[3] or 0)
+    return int(seconds)
 
 
 def panel() -> Component:
@@ -99,7 +94,11 @@ def fill(*_: Any) -> Component:
         for ride, time, dwell in zip(trip.segments, timings.running_s, dwells, strict=False)
     ]
     bands = [
-        {"start": _clock(band.start_s), "end": _clock(band.end_s), "headway": band.headway_s}
+        {
+            "start": clock_text(round(band.start_s)),
+            "end": clock_text(round(band.end_s)),
+            "headway": band.headway_s,
+        }
         for band in timetable.headways
     ]
     trips = fields.number(
@@ -150,7 +149,7 @@ def _typed(shown: Timetable, reverse: bool, rows: list[dict[str, Any]]) -> Timet
     for band in bands:
         if band.end_s <= band.start_s:
             raise InputError(
-                f"Headways: the band from {_clock(band.start_s)} ends before it begins. "
+                f"Headways: the band from {clock_text(round(band.start_s))} ends before it begins. "
                 "After midnight, write 24:30."
             )
     timetable = shown.changed(headways=bands, mark=typed["mark"])

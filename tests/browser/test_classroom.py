@@ -124,8 +124,8 @@ def test_an_exercise_from_its_link_to_the_workbook(visit, browser, tmp_path):
 
         page = visit(link, server)
         expect(page.locator("#cab-advice")).to_contain_text("Apply power")
-        # Flat-out takes 45.7 s: 30% more, less the 2 s.
-        expect(page.locator("#cab-schedule")).to_have_text("0:57")
+        # Ridden flat-out takes 47.0 s: 30% more, less the 2 s.
+        expect(page.locator("#cab-schedule")).to_have_text("0:59")
         expect(page.get_by_role("link")).to_have_count(0)
         page.get_by_role("button", name="P1", exact=True).click()
         expect(page.locator("#cab-advice")).to_have_text("Type your name first.")

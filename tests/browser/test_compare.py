@@ -35,7 +35,7 @@ def test_methods_and_a_saved_run_side_by_side(visit):
             .map(trace => trace.x.length).join() === '1,1,2,2,2'"""
     )
 
-    name = "Eskisehir · Firefly · +10% time · Artificial bee colony · Generations 20"
+    name = "Eskisehir · Firefly · +10% time · drivable · Artificial bee colony · Generations 20"
     name += " · Abandon after 30"
     choose(page, "Overlay saved runs", name)
     expect(page.get_by_role("gridcell", name="Saved 1: Eskisehir")).to_be_visible()

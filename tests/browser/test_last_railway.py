@@ -62,7 +62,10 @@ def test_an_exercise_neither_reads_nor_sets_it(visit):
     instructor = visit("/exercises?railway=ankaray&segments=1")
     press(instructor, "Set the exercise")
     expect(instructor).to_have_url(re.compile("open="))
-    link = instructor.get_by_label("Link for trainees").input_value()
+    # Another exercise may still be on screen.
+    field = instructor.get_by_label("Link for trainees")
+    expect(field).to_have_value(re.compile(re.search(r"open=(\w+)", instructor.url)[1]))
+    link = field.input_value()
     page = visit(link)
     expect(page.locator("#cab-advice")).to_contain_text("Apply power")
     assert "coastline_railway" not in [cookie["name"] for cookie in page.context.cookies()]

@@ -29,6 +29,11 @@ def test_every_page_and_the_pdf_show_the_same_figures(visit):
     expect(page.locator("#power-storage")).to_contain_text("MWh a year")
     site, promised = page.locator("#power-storage tbody td").all_inner_texts()[:2]
     press(page, "Storage")
+    # The section slides open, and a click on a moving field would miss it.
+    page.get_by_label("Storage planned at").first.hover()
+    expect(
+        page.locator(".mantine-Accordion-panel[style*=overflow]").filter(visible=True)
+    ).to_have_count(0)
     choose(page, "Storage planned at", site)
     expect(page.locator("#power-storage")).to_contain_text(f"{site} (planned)")
 

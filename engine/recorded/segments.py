@@ -62,7 +62,7 @@ class RecordedSegment:
 
     @cached_property
     def dwell_s(self) -> float | None:
-        """The median in whole seconds at the station after these runs, where the logs go on from it."""
+        """The median at the next station, in whole seconds, where the logs go on from there."""
         dwells = [run.dwell_s for run in self.free if run.dwell_s is not None]
         return round(np.median(dwells)) if dwells else None
 

@@ -1,7 +1,7 @@
 """What all charts share. Figures are plain dictionaries, which are quick enough to draw live."""
 
 import html
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,14 @@ from dash import dcc
 from numpy.typing import ArrayLike, NDArray
 
 from components.theme import FONT, MUTED, tint
+from engine.physics.records import Floats
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
+Curve = tuple[Floats, Floats]
 
-POINTS_IN_A_CHART = 2400
+_POINTS_IN_A_CHART = 2400
+_FEWEST_POINTS = 24
 
 _CONFIG = {
     "displaylogo": False,
@@ -28,6 +31,19 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False)
 
 
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def with_room(places: Iterable[float], room: float) -> Iterator[bool]:
+    """Whether each place is far enough from the last labelled one to have a label too."""
+    labelled = np.inf
+    for place in places:
+        if fits := abs(place - labelled) >= room:
+            labelled = place
+        yield fits
+
+
 def axis(title: str = "", **options: Any) -> dict[str, Any]:
     return {
         "title": {"text": title, "standoff": 8, "font": {"size": 12}},
@@ -38,6 +54,10 @@ def axis(title: str = "", **options: Any) -> dict[str, Any]:
         "exponentformat": "none",
         **options,
     }
+
+
+def speed_axis(**options: Any) -> dict[str, Any]:
+    return axis("Speed (km/h)", rangemode="tozero", **options)
 
 
 def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
@@ -65,14 +85,13 @@ def figure(traces: Iterable[Trace], x: dict[str, Any], y: dict[str, Any], **layo
 
 def line(name: str, x: Any, y: Any, colour: str, width: float = 2, **options: Any) -> Trace:
     style = {"color": colour, "width": width, **options.pop("line", {})}
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "name": name,
-        "x": x,
-        "y": y,
-        "line": style,
-    } | options
+    trace = {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": style}
+    return trace | options
+
+
+def level(name: str, x: Sequence[float], value: float, colour: str = MUTED) -> Trace:
+    """A dashed line at one value, for other curves to be judged against."""
+    return line(name, x, [value] * len(x), colour, 1.5, line={"dash": "dash"})
 
 
 def dots(name: str, x: Any, y: Any, colour: str, size: float = 9, **options: Any) -> Trace:
@@ -81,8 +100,25 @@ def dots(name: str, x: Any, y: Any, colour: str, size: float = 9, **options: Any
     return trace | options
 
 
-def blank() -> Figure:
-    return figure([], {"visible": False}, {"visible": False})
+def bars(name: str, x: Any, y: Any, colour: str, hover: str, **options: Any) -> Trace:
+    """Bars lie along the x axis, unless `orientation` is "v"."""
+    trace = {"type": "bar", "orientation": "h", "name": name, "x": x, "y": y}
+    return trace | {"marker": {"color": colour}, "hovertemplate": hover} | options
+
+
+def area(name: str, x: Any, y: Any, colour: str, opacity: float, **options: Any) -> Trace:
+    """The inside of an outline, shaded as a background that the pointer ignores."""
+    shade = {"fill": "toself", "fillcolor": tint(colour, opacity), "hoverinfo": "skip"}
+    return line(name, x, y, colour, 0, **shade, **options)
+
+
+def filled(trace: Trace, opacity: float) -> Trace:
+    """A line, shaded down to zero in its own colour."""
+    return trace | {"fill": "tozeroy", "fillcolor": tint(trace["line"]["color"], opacity)}
+
+
+def without_axes(traces: Iterable[Trace] = (), **layout: Any) -> Figure:
+    return figure(traces, {"visible": False}, {"visible": False}, **layout)
 
 
 def graph(
@@ -90,7 +126,7 @@ def graph(
 ) -> dcc.Graph:
     return dcc.Graph(
         id=graph_id,
-        figure=drawn or blank(),
+        figure=drawn or without_axes(),
         config=_CONFIG | {"staticPlot": still},
         responsive=True,
         style={"height": height},
@@ -113,3 +149,27 @@ def joined(pieces: Iterable[ArrayLike], decimals: int) -> list[float | None]:
     for piece in pieces:
         values += [*np.asarray(piece).round(decimals).tolist(), None]
     return values
+
+
+def points_each(curves: int) -> int:
+    return max(_FEWEST_POINTS, _POINTS_IN_A_CHART // curves)
+
+
+def thin(curves: Sequence[Curve], most: int = 0) -> list[Curve]:
+    """Each curve with about `most` points, or else with its share of what a chart may hold."""
+    kept = (salient(x, y, most or points_each(len(curves))) for x, y in curves)
+    return [(x[nodes], y[nodes]) for (x, y), nodes in zip(curves, kept, strict=True)]
+
+
+def xy(curves: Sequence[Curve], decimals: int) -> tuple[list[float | None], list[float | None]]:
+    """Several curves as the x and y of one trace. `decimals` are those of y."""
+    return joined((x for x, _ in curves), 4), joined((y for _, y in curves), decimals)
+
+
+def thinned(name: str, curves: Sequence[Curve], colour: str, width: float, **options: Any) -> Trace:
+    return line(name, *xy(thin(curves), 3), colour, width, **options)
+
+
+def steps(edges: Floats, levels: Floats) -> Curve:
+    """A staircase that holds each level from one edge to the next."""
+    return np.repeat(edges, 2)[1:-1], np.repeat(levels, 2)

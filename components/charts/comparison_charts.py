@@ -8,7 +8,7 @@ import numpy as np
 
 from components.charts import base as charts
 from components.charts.base import Figure, Trace, axis, joined, plain
-from components.charts.speed_chart import Backdrop
+from components.charts.speed_chart import SPEED_HOVER, Backdrop
 from components.controls.grids import number_column, text_column, worded_column
 from components.theme import MUTED, SERIES_COLOURS
 from engine import METHODS, wording
@@ -22,18 +22,14 @@ _LONGEST_LABEL = 30
 
 def _coloured(standings: Standings) -> list[tuple[Standing, str, str]]:
     """Each with its chart label and colour."""
-    labels = (standing.typical.label for standing in standings)
-    short = (
-        plain(t if len(t) <= _LONGEST_LABEL else t[: _LONGEST_LABEL - 1] + "…") for t in labels
-    )
-    return list(zip(standings, short, cycle(SERIES_COLOURS)))
+    labels = (plain(charts.shortened(s.typical.label, _LONGEST_LABEL)) for s in standings)
+    return list(zip(standings, labels, cycle(SERIES_COLOURS)))
 
 
 def profile(name: str, history: History, colour: str, **options: Any) -> Trace:
     km = joined((np.array(places) / 1e3 for places in history.position_m), 4)
     kmh = joined((sketch.speed_kmh for sketch in history.generations[-1].segments), 1)
-    hover = "%{y:.1f} km/h at %{x:.3f} km"
-    return charts.line(name, km, kmh, colour, 1.8, hovertemplate=hover, **options)
+    return charts.line(name, km, kmh, colour, 1.8, hovertemplate=SPEED_HOVER, **options)
 
 
 def profiles(backdrop: Backdrop, standings: Standings, *more: Trace) -> Figure:
@@ -42,41 +38,30 @@ def profiles(backdrop: Backdrop, standings: Standings, *more: Trace) -> Figure:
 
 
 def convergence(standings: Standings) -> Figure:
-    traces, reach = [], [10.0, 100.0]
+    traces, direct, reach = [], [], [10.0, 100.0]
     for standing, label, colour in _coloured(standings):
         trial = standing.typical
         if METHODS[trial.method].parts:
             traces.append(charts.line(label, trial.evaluations, trial.on_time_energy_kwh, colour))
             reach += [trial.evaluations[0], trial.evaluations[-1]]
-    for standing, label, colour in _coloured(standings):
-        trial = standing.typical
-        if trial.method in ("optimal", "cruising"):
-            level = [trial.on_time_energy_kwh[-1]] * 2
-            ends = [min(reach), max(reach)]
-            traces.append(charts.line(label, ends, level, colour, 1.5, line={"dash": "dash"}))
+        elif trial.method in ("optimal", "cruising"):
+            direct.append((label, trial.on_time_energy_kwh[-1], colour))
+    ends = [min(reach), max(reach)]
+    traces += [charts.level(label, ends, kwh, colour) for label, kwh, colour in direct]
     x = axis("Runs simulated", type="log", dtick=1, hoverformat=",.0f")
     return charts.figure(traces, x, axis("Energy on schedule (kWh)", hoverformat=",.2f"))
 
 
 def spread(standings: Standings) -> Figure:
     traces, labels = [], []
+    style = {"opacity": 0.75, "hovertemplate": "Seed %{text}: %{x:.2f}%<extra></extra>"}
     for row, (standing, label, colour) in enumerate(_coloured(standings)):
         gaps = [trial.figures.gap_to_optimum_pct for trial in standing.trials]
-        hover = {"text": [trial.seed for trial in standing.trials]}
-        template = "Seed %{text}: %{x:.2f}%<extra></extra>"
+        seeds = [trial.seed for trial in standing.trials]
         labels.append(label)
         traces += [
             charts.line(label, [gaps[0], gaps[-1]], [row, row], MUTED, 1, hoverinfo="skip"),
-            charts.dots(
-                label,
-                gaps,
-                [row] * len(gaps),
-                colour,
-                11,
-                opacity=0.75,
-                hovertemplate=template,
-                **hover,
-            ),
+            charts.dots(label, gaps, [row] * len(gaps), colour, 11, text=seeds, **style),
         ]
     y = axis(tickvals=list(range(len(labels))), ticktext=labels, range=[len(labels) - 0.5, -0.5])
     x = axis("Gap to the optimum (%)", zeroline=True)

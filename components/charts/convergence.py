@@ -1,5 +1,6 @@
 """Fitness and energy against generations."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,7 +8,7 @@ from components.charts import base as charts
 from components.charts.base import Figure, Trace, axis
 from components.theme import ACCENT, MUTED
 from engine import METHODS
-from engine.model.result import Generation, History
+from engine.model.result import Generation, History, Sketch
 
 
 def step_name(method: str) -> str:
@@ -24,22 +25,15 @@ class Convergence:
     index: int | None = None
     marked: int = -1
 
-    def energy_of(self, generation: Generation) -> float:
-        if self.index is None:
-            return sum(sketch.energy_kwh for sketch in generation.segments)
-        return generation.segments[self.index].energy_kwh
-
-    def time_of(self, generation: Generation) -> float:
-        if self.index is None:
-            return sum(sketch.time_s for sketch in generation.segments)
-        return generation.segments[self.index].time_s
+    def _sketches(self, generation: Generation) -> Sequence[Sketch]:
+        return generation.segments if self.index is None else [generation.segments[self.index]]
 
     def caption(self) -> str:
         generation = self.history.generations[self.marked]
-        return (
-            f"{step_name(self.method)} {generation.number} of {self._last}: "
-            f"{self.energy_of(generation):,.1f} kWh in {self.time_of(generation):,.1f} s"
-        )
+        sketches = self._sketches(generation)
+        kwh, seconds = sum(s.energy_kwh for s in sketches), sum(s.time_s for s in sketches)
+        step = f"{step_name(self.method)} {generation.number} of {self._last}"
+        return f"{step}: {kwh:,.1f} kWh in {seconds:,.1f} s"
 
     @property
     def _last(self) -> int:
@@ -84,10 +78,7 @@ class Convergence:
     def energy(self, optimum_kwh: float | None = None) -> Figure:
         other = []
         if optimum_kwh is not None and self.method != "optimal":
-            level = [optimum_kwh] * len(self._numbers)
-            name = "Optimum at the final time"
-            other = [charts.line(name, self._numbers, level, MUTED, 1.5, line={"dash": "dash"})]
-        energies = [self.energy_of(generation) for generation in self.history.generations]
-        return self._chart(
-            "Best run", energies, other, axis("Net energy (kWh)", hoverformat=",.2f")
-        )
+            other = [charts.level("Optimum at the final time", self._numbers, optimum_kwh)]
+        energies = [sum(s.energy_kwh for s in self._sketches(g)) for g in self.history.generations]
+        y = axis("Net energy (kWh)", hoverformat=",.2f")
+        return self._chart("Best run", energies, other, y)

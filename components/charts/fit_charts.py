@@ -7,7 +7,7 @@ import numpy as np
 from components.charts import base as charts
 from components.charts.base import Figure, axis, salient
 from components.layout import Component, plain_table
-from components.theme import ACCENT, MODE_COLOURS, MUTED, tint
+from components.theme import ACCENT, MODE_COLOURS, MUTED
 from engine.operation.identification import PARAMETERS, Identified
 from engine.units import KMH_PER_M_S
 
@@ -21,40 +21,25 @@ def fit_chart(found: Identified) -> Figure:
     def drawn(values: Sequence[float], factor: float = 1) -> list[float | None]:
         return charts.joined(np.split(np.array(values)[kept] * factor, breaks), 2)
 
-    def kmh(speeds: Sequence[float]) -> list[float | None]:
-        return drawn(speeds, KMH_PER_M_S)
-
-    times, commands = drawn(record.time_s), drawn(record.command_pct)
+    times = drawn(record.time_s)
+    measured, unfitted, simulated = (
+        drawn(speeds, KMH_PER_M_S)
+        for speeds in (record.speed_m_s, found.unfitted_m_s, found.simulated_m_s)
+    )
+    above = [
+        charts.dots("Measured", times, measured, MODE_COLOURS["power"], 4),
+        charts.line("Before the fit", times, unfitted, MUTED, 1.5, line={"dash": "dash"}),
+        charts.line("Simulated", times, simulated, ACCENT),
+    ]
+    lever = charts.line(
+        "Command", times, drawn(record.command_pct), MUTED, 1.5, line={"shape": "hv"}
+    )
+    below = (lever if record.starts else charts.filled(lever, 0.2)) | {"showlegend": False}
     return charts.figure(
-        [
-            charts.dots(
-                "Measured", times, kmh(record.speed_m_s), MODE_COLOURS["power"], 4, yaxis="y2"
-            ),
-            charts.line(
-                "Before the fit",
-                times,
-                kmh(found.unfitted_m_s),
-                MUTED,
-                1.5,
-                line={"dash": "dash"},
-                yaxis="y2",
-            ),
-            charts.line("Simulated", times, kmh(found.simulated_m_s), ACCENT, 2, yaxis="y2"),
-            charts.line(
-                "Command",
-                times,
-                commands,
-                MUTED,
-                1.5,
-                line={"shape": "hv"},
-                showlegend=False,
-                fill="none" if record.starts else "tozeroy",
-                fillcolor=tint(MUTED, 0.2),
-            ),
-        ],
+        [*(trace | {"yaxis": "y2"} for trace in above), below],
         axis("Time in the stretches, end to end (s)" if record.starts else "Time (s)"),
         axis("Command (%)", domain=[0, 0.22], range=[-105, 105]),
-        yaxis2=axis("Speed (km/h)", domain=[0.28, 1], rangemode="tozero"),
+        yaxis2=charts.speed_axis(domain=[0.28, 1]),
     )
 
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from components.charts import base as charts
-from components.charts.base import POINTS_IN_A_CHART, Figure, axis, joined, salient
-from components.charts.speed_chart import station_axis
-from components.theme import ACCENT, MODE_COLOURS, MUTED, tint
+from components.charts.base import Curve, Figure, Trace, axis, filled, joined, steps
+from components.charts.speed_chart import distance_axis, station_axis
+from components.theme import ACCENT, MODE_COLOURS, MUTED
 from engine import Line, Train, load_train
 from engine.library import DEFAULT_TRAIN
 from engine.model.line import Stretch
@@ -30,80 +30,40 @@ def _track(line: Line) -> tuple[Track, Floats, Floats]:
     return track, nodes, np.where(limits > 999.9, train.max_speed_kmh, limits)
 
 
+def _row(name: str, curve: Curve, colour: str, **axes: str) -> Trace:
+    x, y = charts.thin([curve])[0]
+    return charts.line(name, x.round(4).tolist(), y.round(2).tolist(), colour, 1.8, **axes)
+
+
 def profile(line: Line) -> Figure:
     track, nodes, limits = _track(line)
-    km, steps = nodes / 1e3, np.repeat(nodes / 1e3, 2)[1:-1]
+    km = nodes / 1e3
 
-    def curve(
-        name: str, x: Floats, y: Floats, colour: str, row: str, **options: str
-    ) -> charts.Trace:
-        kept = salient(x, y, POINTS_IN_A_CHART)
-        return charts.line(
-            name,
-            x[kept].round(4).tolist(),
-            y[kept].round(2).tolist(),
-            colour,
-            1.8,
-            yaxis=row,
-            xaxis="x" if row == "y" else "x2",
-            **options,
-        )
-
-    def bars(name: str, rows: Sequence[Stretch], colour: str) -> charts.Trace:
-        spans = [np.array(track.span(row)) / 1e3 for row in rows]
-        return charts.line(
-            name,
-            joined(spans, 4),
-            [name, name, None] * len(spans),
-            colour,
-            9,
-            xaxis="x2",
-            yaxis="y4",
-            hoverinfo="skip",
-        )
+    def bars(name: str, rows: Sequence[Stretch], colour: str) -> Trace:
+        x = joined((np.array(track.span(row)) / 1e3 for row in rows), 4)
+        y = [name, name, None] * len(rows)
+        return charts.line(name, x, y, colour, 9, xaxis="x2", yaxis="y4", hoverinfo="skip")
 
     curved = [row for row in line.curves if row.start_radius_m or row.end_radius_m]
     has_neutral = bool(line.neutral_sections)
-    slopes = np.repeat(track.slope.felt(nodes, 0.0) * 1e3, 2)
+    slopes = steps(km, track.slope.felt(nodes, 0.0) * 1e3)
     stations = station_axis(
         {stop / 1e3: s.name for stop, s in zip(track.stops, line.stations, strict=True)}
     )
+    gradient = _row("Gradient (‰)", slopes, MODE_COLOURS["power"], xaxis="x2", yaxis="y2")
     return charts.figure(
         [
-            curve(
-                "Limit (km/h)",
-                steps,
-                np.repeat(limits, 2),
-                ACCENT,
-                "y",
-                fill="tozeroy",
-                fillcolor=tint(ACCENT, 0.12),
-            ),
-            curve(
-                "Gradient (‰)",
-                steps,
-                slopes,
-                MODE_COLOURS["power"],
-                "y2",
-                fill="tozeroy",
-                fillcolor=tint(MODE_COLOURS["power"], 0.12),
-            ),
-            curve("Altitude (m)", km, track.altitude(nodes), MUTED, "y3"),
+            filled(_row("Limit (km/h)", steps(km, limits), ACCENT), 0.12),
+            filled(gradient, 0.12),
+            _row("Altitude (m)", (km, track.altitude(nodes)), MUTED, xaxis="x2", yaxis="y3"),
             bars("Curves", curved, MODE_COLOURS["coast"]),
             bars("Tunnels", line.tunnels, MUTED),
             *[bars("Neutral", line.neutral_sections, MODE_COLOURS["brake"])] * has_neutral,
         ],
         stations,
         axis("Limit (km/h)", domain=[0.68, 1], rangemode="tozero"),
-        xaxis2=axis(
-            "Distance from the first station (km)",
-            anchor="y4",
-            matches="x",
-            range=stations["range"],
-            showgrid=False,
-            zeroline=False,
-            hoverformat=".3f",
-        ),
+        xaxis2=distance_axis("Distance from the first station (km)", stations, "y4")
+        | {"hoverformat": ".3f"},
         yaxis2=axis("Gradient (‰)", domain=[0.41, 0.63], anchor="x2"),
         yaxis3=axis(
             "Altitude (m)",
@@ -125,10 +85,8 @@ def profile(line: Line) -> Figure:
 
 def level_forces(train: Train) -> tuple[Floats, Floats, Floats, Floats]:
     """Speeds in km/h, with traction, regeneration and resistance on the level in kN."""
-    speeds, vehicle = (
-        np.linspace(0, train.max_speed_kmh / KMH_PER_M_S, 121),
-        vehicle_record(train, 1),
-    )
+    speeds = np.linspace(0, train.max_speed_kmh / KMH_PER_M_S, 121)
+    vehicle = vehicle_record(train, 1)
     resistance = train.davis_a + train.davis_b * speeds + train.davis_c * speeds**2
     inertia = train.mass_kg * (1 + train.rotating_mass_share) + train.payload_kg
     pull = inertia * (train.max_acceleration_m_s2 or UNLIMITED) + resistance
@@ -160,28 +118,28 @@ def sketch(item: Line | Train) -> str:
     if isinstance(item, Line):
         track, nodes, limits = _track(item)
         heights = track.altitude(nodes) - track.altitude(nodes).min()
-        x, top, stops = np.repeat(nodes, 2)[1:-1], np.repeat(limits, 2), track.stops
+        (x, top), stops = steps(nodes, limits), track.stops
         low = np.repeat(heights, 2)[1:-1] / max(heights.max(), 10) * 0.4 * top.max()
     else:
         x, top, _, low = level_forces(item)
         stops = np.array([])
 
-    def points(y: Floats) -> str:
-        xy = zip(
-            4 + x / x[-1] * (width - 8),
-            (height - 6) * (1 - 0.92 * y / max(top.max(), 1e-9)),
-            strict=True,
-        )
-        return " ".join(f"{a:.1f},{b:.1f}" for a, b in xy)
-
     base = height - 6
+
+    def across(places: Floats) -> Floats:
+        return 4 + places / x[-1] * (width - 8)
+
+    def points(y: Floats) -> str:
+        down = base * (1 - 0.92 * y / max(top.max(), 1e-9))
+        return " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(across(x), down, strict=True))
+
     shapes = [
         f'<polygon points="4,{base} {points(low)} {width - 4},{base}" fill="{MUTED}59"/>',
         f'<polyline points="{points(top)}" fill="none" stroke="{ACCENT}" stroke-width="1.4"/>',
         f'<path d="M4 {base}H{width - 4}" stroke="{MUTED}"/>',
         *(
-            f'<circle cx="{4 + s / x[-1] * (width - 8):.1f}" cy="{base}" r="2.2" fill="{ACCENT}"/>'
-            for s in stops[:100]
+            f'<circle cx="{s:.1f}" cy="{base}" r="2.2" fill="{ACCENT}"/>'
+            for s in across(stops[:100])
         ),
     ]
     frame = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}">'

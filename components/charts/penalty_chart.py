@@ -17,10 +17,8 @@ _OFF_THE_CHART = 100.0
 
 def penalty_chart(objective: Objective) -> Figure:
     delays = np.linspace(-9, 10, 191)
-    target, times = (
-        Target(SCHEDULE_S, SCHEDULE_S / 1.1, _ENERGY_J, 0, _ENERGY_J),
-        SCHEDULE_S + delays,
-    )
+    target = Target(SCHEDULE_S, SCHEDULE_S / 1.1, _ENERGY_J, 0, _ENERGY_J)
+    times = SCHEDULE_S + delays
     stages = [("Penalty", objective, ACCENT)]
     if raised := objective.tightened(2 * SCHEDULE_S, target):
         stages.append(("Raised", raised, MUTED))
@@ -28,10 +26,8 @@ def penalty_chart(objective: Objective) -> Figure:
     factors = [
         np.minimum(s.cost(times, energy, missed, target), _OFF_THE_CHART) for _, s, _ in stages
     ]
-    top = min(
-        max(float(np.max(factors, where=np.less(factors, _OFF_THE_CHART), initial=1)), 1.1),
-        _HIGHEST_FACTOR,
-    )
+    highest = np.max(factors, where=np.less(factors, _OFF_THE_CHART), initial=1)
+    top = float(np.clip(highest, 1.1, _HIGHEST_FACTOR))
     return charts.figure(
         [
             charts.line(name, delays.round(1).tolist(), factor.round(4).tolist(), colour)

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from components.charts import base as charts
-from components.charts.base import Figure, Trace, axis, plain
+from components.charts.base import Figure, Trace, axis, plain, shortened
 from components.theme import ACCENT, MODE_COLOURS, MUTED, SERIES_COLOURS, tint
 from engine import Line
 from engine.physics.records import Floats
@@ -25,10 +26,6 @@ _LONGEST_NAME = 16
 _IDLE = 0.03
 
 
-def _short(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
-
-
 def scene(now: LoadedSupply) -> dict[str, Any]:
     """For assets/power.js. A frame has the busbars' volts, and trains as track, post, volts, kW."""
     flow, loads, supply = now.flow, now.flow.loads, now.power.supply
@@ -41,7 +38,7 @@ def scene(now: LoadedSupply) -> dict[str, Any]:
             [busbars[second].tolist(), trains[loads.second == second].tolist()]
             for second in range(0, loads.seconds, stride)
         ],
-        "substations": [[s.post_m, _short(s.name)] for s in supply.substations],
+        "substations": [[s.post_m, shortened(s.name, _LONGEST_NAME)] for s in supply.substations],
         "posts": [loads.post_m.min(), loads.post_m.max()],
         "volts": [min(flow.volts.min(), supply.traction_full_v), supply.regen_off_v],
         "marks": [
@@ -65,9 +62,8 @@ def _pieces(now: LoadedSupply, window: int) -> Iterator[tuple[int, Floats, Float
         signs = np.sign(motors) * (np.abs(motors) > _IDLE * np.abs(motors).max())
         cuts = np.flatnonzero(np.diff(signs) != 0) + 1
         for first, last in zip([0, *cuts], [*cuts, len(seconds) - 1], strict=True):
-            kept = np.linspace(first, last, min(last - first + 1, 5 + (last - first) // 10)).astype(
-                int
-            )
+            points = min(last - first + 1, 5 + (last - first) // 10)
+            kept = np.linspace(first, last, points).astype(int)
             earliest = -(seconds[last] // service.headway_s) * service.headway_s
             for shift in range(int(earliest), int(window - seconds[first]), service.headway_s):
                 yield int(signs[first]), seconds[kept] + shift, posts[kept] / 1e3
@@ -92,17 +88,12 @@ def time_distance(now: LoadedSupply, line: Line) -> Figure:
         )
     ]
     # A name is left out where it would run into the one before.
-    named = [line.stations[0]]
-    for station in line.stations[1:]:
-        if abs(station.post_m - named[-1].post_m) >= line.length_m / _MOST_STATION_NAMES:
-            named.append(station)
-    ticks = {
-        "tickvals": [station.post_m / 1e3 for station in named],
-        "ticktext": [plain(_short(station.name)) for station in named],
-    }
-    return charts.figure(
-        traces, axis("Time, s", range=[0, window]), axis("Station", zeroline=False, **ticks)
-    )
+    room = line.length_m / _MOST_STATION_NAMES
+    named = list(compress(line.stations, charts.with_room((s.post_m for s in line.stations), room)))
+    ticks = [station.post_m / 1e3 for station in named]
+    labels = [plain(shortened(station.name, _LONGEST_NAME)) for station in named]
+    y = axis("Station", zeroline=False, tickvals=ticks, ticktext=labels)
+    return charts.figure(traces, axis("Time, s", range=[0, window]), y)
 
 
 def _against_time(*traces: Trace) -> Figure:
@@ -147,7 +138,7 @@ def sankey(balance: Balance) -> Figure:
     shown = [link for link in links if round(link[2], 2) > 0] or links[:1]
     sources, targets, values, colours = zip(*shown, strict=True)
     nodes: dict[str, tuple[float, str]] = {}
-    for source, target, value, colour in zip(sources, targets, values, colours, strict=True):
+    for source, target, value, colour in shown:
         for name in {source, target} - {line}:
             total, first = nodes.get(name, (0.0, colour))
             nodes[name] = total + value, first
@@ -177,23 +168,19 @@ def sankey(balance: Balance) -> Figure:
             "hoverinfo": "none",
         },
     }
-    hidden = {"visible": False}
-    return charts.figure([trace], hidden, hidden, margin={"l": 4, "r": 4, "t": 12, "b": 16})
+    return charts.without_axes([trace], margin={"l": 4, "r": 4, "t": 12, "b": 16})
 
 
 def energy_against_headway(now: LoadedSupply) -> Figure:
     found = by_headway(now)
     headways, balance = list(found), now.balance
     low, mean, high = ([float(f(kwh)) for kwh in found.values()] for f in (min, np.mean, max))
-    band = {"fill": "toself", "fillcolor": tint(ACCENT, 0.14), "hoverinfo": "skip"}
-    at_trains = [balance.train_kwh] * len(headways)
+    outline = headways + headways[::-1], low + high[::-1]
     return charts.figure(
         [
-            charts.line(
-                "Range over offsets", headways + headways[::-1], low + high[::-1], ACCENT, 0, **band
-            ),
+            charts.area("Range over offsets", *outline, ACCENT, 0.14),
             charts.line("Mean at the substations", headways, mean, ACCENT),
-            charts.line("At the trains", headways, at_trains, MUTED, 1.5, line={"dash": "dash"}),
+            charts.level("At the trains", headways, balance.train_kwh),
             charts.dots("Today", [now.service.headway_s], [balance.substation_kwh], DRAWING),
         ],
         axis("Headway, s"),
@@ -203,10 +190,10 @@ def energy_against_headway(now: LoadedSupply) -> Figure:
 
 def search(found: Improved) -> Figure:
     is_peak, before = found.study.power.aim == "peak", found.before.balance
-    today = [before.peak_mw if is_peak else before.substation_kwh] * 2
+    today = before.peak_mw if is_peak else before.substation_kwh
     return charts.figure(
         [
-            charts.line("Today", [0, found.expected], today, MUTED, 1.5, line={"dash": "dash"}),
+            charts.level("Today", [0, found.expected], today),
             charts.line("Best so far", found.trials, found.best, ACCENT, 2.5),
         ],
         axis("Timings tried", range=[0, found.expected], showgrid=False),

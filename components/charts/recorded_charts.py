@@ -6,14 +6,13 @@ import numpy as np
 
 from components.charts import base as charts
 from components.charts.base import Figure, Trace, axis, plain
-from components.theme import ACCENT, MODE_COLOURS, MUTED, SERIES_COLOURS, tint
+from components.theme import ACCENT, MODE_COLOURS, MUTED, SERIES_COLOURS
 from engine.model.result import MODES
 from engine.recorded.model import PLACES, Doubt, RecordedRun, Reference, Report
 
 Groups = Mapping[str, Sequence[RecordedRun]]
 
 _GROUP_COLOURS = (SERIES_COLOURS[1], SERIES_COLOURS[5])
-_MODE_NAMES = {"power": "Power", "hold": "Hold", "coast": "Coast", "brake": "Brake"}
 _MOST_HELD = 8
 _MOST_NAMES = 8
 
@@ -37,24 +36,16 @@ def speed_band(reference: Reference, groups: Groups) -> Figure:
     for name, runs, colour in _free(groups):
         low, middle, high = np.quantile([run.manner.speed_kmh for run in runs], (0, 0.5, 1), axis=0)
         outline = [*posts, *posts[::-1]], [*low.tolist(), *high[::-1].tolist()]
-        band = {"fill": "toself", "fillcolor": tint(colour, 0.2), "hoverinfo": "skip"}
         traces += [
-            charts.line(name, *outline, colour, 0, legendgroup=name, showlegend=False, **band),
+            charts.area(name, *outline, colour, 0.2, legendgroup=name, showlegend=False),
             charts.line(name, posts, middle.tolist(), colour, 1.8, legendgroup=name, **hover),
         ]
     if held := _held(groups)[:_MOST_HELD]:
-        lines = (
-            charts.joined([posts] * len(held), 1),
-            charts.joined((r.manner.speed_kmh for r in held), 1),
-        )
-        traces.append(charts.line("Held at a signal", *lines, MUTED, 1, hoverinfo="skip"))
+        x, y = charts.xy([(np.array(posts), np.array(run.manner.speed_kmh)) for run in held], 1)
+        traces.append(charts.line("Held at a signal", x, y, MUTED, 1, hoverinfo="skip"))
     traces.append(charts.line("Drivable plan", posts, reference.plan.speed_kmh, ACCENT, 3, **hover))
-    return charts.figure(
-        traces,
-        axis("Post (m)", range=list(reference.posts_m), hoverformat=",.0f"),
-        axis("Speed (km/h)", rangemode="tozero"),
-        hovermode="x unified",
-    )
+    across = axis("Post (m)", range=list(reference.posts_m), hoverformat=",.0f")
+    return charts.figure(traces, across, charts.speed_axis(), hovermode="x unified")
 
 
 def _cloud(name: str, runs: Sequence[RecordedRun], colour: str, symbol: str) -> Trace:
@@ -83,18 +74,11 @@ def energy_cloud(reference: Reference, groups: Groups) -> Figure:
 def mode_shares(reference: Reference, groups: Groups) -> Figure:
     rows = {n: np.mean([run.manner.shares for run in runs], axis=0) for n, runs, _ in _free(groups)}
     rows["Drivable plan"] = np.array(reference.plan.shares)
-    traces = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "name": _MODE_NAMES[mode],
-            "y": list(rows),
-            "x": [round(100 * float(shares[index]), 1) for shares in rows.values()],
-            "marker": {"color": MODE_COLOURS[mode]},
-            "hovertemplate": f"{_MODE_NAMES[mode]}: %{{x:.0f}}%<extra></extra>",
-        }
-        for index, mode in enumerate(MODES)
-    ]
+    traces = []
+    for index, mode in enumerate(MODES):
+        name, pct = mode.capitalize(), [round(100 * float(row[index]), 1) for row in rows.values()]
+        hover = f"{name}: %{{x:.0f}}%<extra></extra>"
+        traces.append(charts.bars(name, pct, list(rows), MODE_COLOURS[mode], hover))
     figure = charts.figure(
         traces,
         axis("Share of the time in motion (%)", range=[0, 100]),
@@ -109,11 +93,8 @@ def mode_shares(reference: Reference, groups: Groups) -> Figure:
 def log_sketch(report: Report) -> Figure:
     minutes = (np.array(report.sketch.time_s) / 60).round(3).tolist()
     hover = "%{x:.1f} min, %{y:.0f} km/h<extra></extra>"
-    return charts.figure(
-        [charts.line("Speed", minutes, report.sketch.speed_kmh, ACCENT, 1.5, hovertemplate=hover)],
-        axis("Time in the log (min)"),
-        axis("Speed (km/h)", rangemode="tozero"),
-    )
+    speed = charts.line("Speed", minutes, report.sketch.speed_kmh, ACCENT, 1.5, hovertemplate=hover)
+    return charts.figure([speed], axis("Time in the log (min)"), charts.speed_axis())
 
 
 def readings(doubt: Doubt) -> Figure:

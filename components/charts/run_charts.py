@@ -5,20 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from components.charts import base as charts
-from components.charts.base import Figure, Trace, axis, joined, salient
-from components.charts.speed_chart import (
-    WINDOW_COLOUR,
-    Phase,
-    by_mode,
-    neutral_bands,
-    phases,
-    points_each,
-)
-from components.theme import ACCENT, MUTED, tint
+from components.charts.base import Curve, Figure, Trace, axis, filled, joined, thinned
+from components.charts.speed_chart import WINDOW_COLOUR, by_mode, in_kmh, km_along, neutral_bands
+from components.theme import ACCENT, MUTED
 from engine.model.result import Figures, Result, SegmentResult
 from engine.physics.records import Floats
 from engine.planning.windows.table import times_asked
-from engine.units import KMH_PER_M_S
 
 Segments = Sequence[SegmentResult]
 
@@ -35,36 +27,17 @@ ACCOUNT_ITEMS = {
 }
 
 
-def thinned(name: str, curves: Sequence[tuple[Floats, Floats]], colour: str, width: float) -> Trace:
-    kept = [salient(x, y, points_each(len(curves))) for x, y in curves]
-    xs = joined((x[nodes] for (x, _), nodes in zip(curves, kept, strict=True)), 4)
-    ys = joined((y[nodes] for (_, y), nodes in zip(curves, kept, strict=True)), 3)
-    return charts.line(name, xs, ys, colour, width)
-
-
-def _km(segment: SegmentResult) -> Floats:
-    return np.array(segment.route.position_m) / 1e3
-
-
 def speed_time(segments: Segments) -> Figure:
     """Both runs leave each station together, which shows the extra time at every arrival."""
-    drawn: list[Phase] = []
-    flat_out, departure = [], 0.0
+    runs, flat_out, departure = [], [], 0.0
     for segment in segments:
         run, fastest = segment.trajectory, segment.flat_out
-        time, kmh = departure + np.array(run.time_s), np.array(run.speed_m_s) * KMH_PER_M_S
-        drawn += phases(run, time, kmh, points_each(len(segments)))
-        flat_out.append(
-            (departure + np.array(fastest.time_s), np.array(fastest.speed_m_s) * KMH_PER_M_S)
-        )
+        runs.append((run, departure + np.array(run.time_s), in_kmh(run.speed_m_s)))
+        flat_out.append((departure + np.array(fastest.time_s), in_kmh(fastest.speed_m_s)))
         departure += segment.time_s
-    traces = [thinned("Flat-out", flat_out, MUTED, 1.2), *by_mode(drawn)]
     hover = {"hoverinfo": "all", "hovertemplate": "%{y:.1f} km/h at %{x:,.1f} s"}
-    return charts.figure(
-        [trace | hover for trace in traces],
-        axis("Running time, without dwell (s)"),
-        axis("Speed (km/h)", rangemode="tozero"),
-    )
+    traces = [t | hover for t in (thinned("Flat-out", flat_out, MUTED, 1.2), *by_mode(runs))]
+    return charts.figure(traces, axis("Running time, without dwell (s)"), charts.speed_axis())
 
 
 def _window_gates(result: Result, start: float, end: float) -> Iterator[Trace]:
@@ -99,16 +72,16 @@ def time_distance(result: Result, segments: Segments) -> Figure:
     running = np.cumsum([0, *(segment.time_s for segment in result.segments[:-1])]).tolist()
     departures = result.timekeeping.departures_s if result.timekeeping else running
     leaves = {s.number: time for s, time in zip(result.segments, departures, strict=True)}
-    drawn: list[Phase] = []
-    flat_out, dwells = [], []
+    drawn, flat_out, dwells = [], [], []
     for segment in segments:
-        run, departure, km = segment.trajectory, leaves[segment.number], _km(segment)
+        run, departure, km = segment.trajectory, leaves[segment.number], km_along(segment.route)
         time = departure + np.array(run.time_s)
-        drawn += phases(run, time, km, points_each(len(segments)))
+        drawn.append((run, time, km))
         flat_out.append((departure + np.array(segment.flat_out.time_s), km))
         if leaves.get(segment.number + 1, 0) > time[-1] + _NO_DWELL_S:
             dwells.append((np.array([time[-1], leaves[segment.number + 1]]), km[[-1, -1]]))
-    span, times = (_km(segments[0])[0], km[-1]), (leaves[segments[0].number], time[-1])
+    span = km_along(segments[0].route)[0], km[-1]
+    times = leaves[segments[0].number], time[-1]
     hover = {"hoverinfo": "all", "hovertemplate": "%{y:.3f} km at %{x:,.1f} s"}
     runs = [thinned("Flat-out", flat_out, MUTED, 1.2), *by_mode(drawn)]
     runs += [thinned("Dwell", dwells, MUTED, 3)] if dwells else []
@@ -122,22 +95,19 @@ def time_distance(result: Result, segments: Segments) -> Figure:
 
 
 def force_and_power(segments: Segments) -> Figure:
-    forces: list[tuple[Floats, Floats]] = []
-    powers: list[tuple[Floats, Floats]] = []
+    def from_rest(segment: SegmentResult, levels: Floats) -> Curve:
+        return np.repeat(km_along(segment.route), 2), np.pad(np.repeat(levels, 2), 1)
+
+    forces, powers = [], []
     for segment in segments:
         kilonewtons = np.array(segment.trajectory.force_n[:-1]) / 1e3
         speeds = np.array(segment.trajectory.speed_m_s)
-        steps = np.repeat(_km(segment), 2)
-        for curves, values in (
-            (forces, kilonewtons),
-            (powers, kilonewtons * (speeds[:-1] + speeds[1:]) / 2),
-        ):
-            curves.append((steps, np.concatenate(([0], np.repeat(values, 2), [0]))))
-    filled = {"fill": "tozeroy", "fillcolor": tint(ACCENT, 0.15)}
+        forces.append(from_rest(segment, kilonewtons))
+        powers.append(from_rest(segment, kilonewtons * (speeds[:-1] + speeds[1:]) / 2))
     return charts.figure(
         [
-            thinned("Force", forces, ACCENT, 1.5) | filled | {"yaxis": "y2"},
-            thinned("Power", powers, ACCENT, 1.5) | filled,
+            filled(thinned("Force", forces, ACCENT, 1.5, yaxis="y2"), 0.15),
+            filled(thinned("Power", powers, ACCENT, 1.5), 0.15),
         ],
         axis("Distance (km)", hoverformat=".3f"),
         axis("Wheel power (kW)", domain=[0, 0.46], hoverformat=",.0f"),
@@ -147,11 +117,11 @@ def force_and_power(segments: Segments) -> Figure:
     )
 
 
-def _accumulated(segments: Segments, run: str) -> Iterator[tuple[Floats, Floats]]:
+def _accumulated(segments: Segments, run: str) -> Iterator[Curve]:
     before = 0.0
     for segment in segments:
         energy = before + np.array(getattr(segment, run).energy_kwh)
-        yield _km(segment), energy
+        yield km_along(segment.route), energy
         before = energy[-1]
 
 
@@ -168,24 +138,15 @@ def cumulative_energy(segments: Segments) -> Figure:
 
 
 def energy_account(figures: Figures) -> Figure:
-    bars: list[Trace] = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "name": name,
-            "y": list(ACCOUNT_ITEMS.values()),
-            "x": [round(getattr(account, item), 3) for item in ACCOUNT_ITEMS],
-            "marker": {"color": colour},
-            "texttemplate": "%{x:,.1f}",
-            "textposition": "outside",
-            "cliponaxis": False,
-            "hovertemplate": "%{x:,.2f} kWh",
-        }
-        for name, account, colour in (
-            ("Flat-out", figures.flat_out_account, MUTED),
-            ("This run", figures.account, ACCENT),
-        )
-    ]
+    labels = list(ACCOUNT_ITEMS.values())
+    written = {"texttemplate": "%{x:,.1f}", "textposition": "outside", "cliponaxis": False}
+    bars = []
+    for name, account, colour in (
+        ("Flat-out", figures.flat_out_account, MUTED),
+        ("This run", figures.account, ACCENT),
+    ):
+        kwh = [round(getattr(account, item), 3) for item in ACCOUNT_ITEMS]
+        bars.append(charts.bars(name, kwh, labels, colour, "%{x:,.2f} kWh", **written))
     values = [value for bar in bars for value in bar["x"]]
     room = 0.13 * (max(values) - min(0, *values))
     span = [min(values) - room if min(values) < 0 else 0, max(values) + room]

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from components.charts import base as charts
-from components.charts.base import POINTS_IN_A_CHART, Figure, Trace, axis, joined, plain, salient
+from components.charts.base import Curve, Figure, Trace, axis, joined, plain, points_each, salient
 from components.theme import MODE_COLOURS, MUTED, SERIES_COLOURS, tint
 from engine import Optimization, Result, Scenario
 from engine.model.result import MODES, History, Route, SegmentResult, Trajectory
@@ -19,9 +19,9 @@ from engine.planning.windows.table import times_asked
 from engine.units import KMH_PER_M_S
 
 WINDOW_COLOUR, NEUTRAL_COLOUR = SERIES_COLOURS[2], SERIES_COLOURS[5]
+SPEED_HOVER = "%{y:.1f} km/h at %{x:.3f} km"
 _LABELLED_SHARE = 1 / 45
 _LONGEST_LABEL = 18
-_FEWEST_POINTS = 24
 # A window's times are written on the chart where the last label is this share of it away.
 _WINDOW_LABEL_SHARE = 1 / 6
 _MODE_BY_LETTER = {mode[0]: mode for mode in MODES}
@@ -29,8 +29,12 @@ _MODE_BY_LETTER = {mode[0]: mode for mode in MODES}
 Phase = tuple[str, Floats, Floats]
 
 
-def points_each(count: int) -> int:
-    return max(_FEWEST_POINTS, POINTS_IN_A_CHART // count)
+def km_along(route: Route) -> Floats:
+    return np.array(route.position_m) / 1e3
+
+
+def in_kmh(speeds_m_s: Sequence[float] | Floats) -> Floats:
+    return np.array(speeds_m_s) * KMH_PER_M_S
 
 
 def km_of(scenario: Scenario, post: float) -> float:
@@ -48,23 +52,20 @@ def neutral_bands(
     if shown:
         along = joined((pair[[0, 1, 1, 0, 0]] for pair in shown), 4)
         width = joined((np.array(across)[[0, 0, 1, 1, 0]] for _ in shown), 1)
-        yield charts.line(
-            "Neutral section", *((along, width) if upright else (width, along)),
-            tint(NEUTRAL_COLOUR, 0.4), 0.5,
-            fill="toself", fillcolor=tint(NEUTRAL_COLOUR, 0.2), hoverinfo="skip",
-        )  # fmt: skip
+        x, y = (along, width) if upright else (width, along)
+        edge = {"color": tint(NEUTRAL_COLOUR, 0.4), "width": 0.5}
+        yield charts.area("Neutral section", x, y, NEUTRAL_COLOUR, 0.2, line=edge)
 
 
 def station_axis(names: dict[float, str]) -> dict[str, Any]:
     """An axis in km along the top of a chart, ticked with the names of stations."""
     start, end = min(names), max(names)
-    labels, labelled = [], -np.inf
-    for km, name in names.items():
-        # A station that crowds the one before keeps its grid line and loses its label.
-        crowded = km - labelled < (end - start) * _LABELLED_SHARE
-        labelled = labelled if crowded else km
+    # A station that crowds the one before keeps its grid line and loses its label.
+    fitting = charts.with_room(names, (end - start) * _LABELLED_SHARE)
+    labels = []
+    for name, fits in zip(names.values(), fitting, strict=True):
         short = name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1].rstrip()}…"
-        labels.append("" if crowded else plain(short))
+        labels.append(plain(short) if fits else "")
     margin = 0.004 * (end - start)
     return axis(
         side="top",
@@ -75,6 +76,17 @@ def station_axis(names: dict[float, str]) -> dict[str, Any]:
         ticklabeloverflow="allow",
         autotickangles=[0, -30, -60] if max(map(len, labels)) > 2 else [0],
     )
+
+
+def distance_axis(title: str, stations: dict[str, Any], under: str) -> dict[str, Any]:
+    """The km under the chart's lowest row, which zoom and pan with the stations above."""
+    bare = {"showgrid": False, "zeroline": False}
+    return axis(title, anchor=under, matches="x", range=stations["range"], **bare)
+
+
+def _closed(curves: Iterable[Curve], level: float) -> list[Curve]:
+    """The outline of the space between each curve and a level."""
+    return [(np.append(x, x[[-1, 0]]), np.append(y, [level] * 2)) for x, y in curves]
 
 
 @dataclass(frozen=True)
@@ -108,52 +120,36 @@ class Backdrop:
         margin = max(0.15 * (high - low), 1)
         return low - margin, high + margin
 
-    def _ceiling(self) -> Iterator[Trace]:
-        xs, ys, shade_xs, shade_ys = [], [], [], []
+    def _ceiling(self) -> Trace:
+        curves = []
         for route in self.routes:
-            km, limits = np.array(route.position_m) / 1e3, np.array(route.limit_m_s) * KMH_PER_M_S
+            km, limits = km_along(route), in_kmh(route.limit_m_s)
             changes = np.concatenate(([0], np.flatnonzero(np.diff(limits)) + 1, [len(km) - 1]))
-            xs.append(np.repeat(km[changes], 2)[1:-1])
-            ys.append(np.repeat(limits[changes[:-1]], 2))
-            shade_xs.append(np.concatenate((xs[-1], km[[-1, 0]])))
-            shade_ys.append(np.concatenate((ys[-1], [self._top_kmh] * 2)))
-        yield charts.line(
-            "Over the limit", joined(shade_xs, 4), joined(shade_ys, 1), MUTED, 0,
-            fill="toself", fillcolor=tint(MUTED, 0.2), hoverinfo="skip",
-        )  # fmt: skip
+            curves.append(charts.steps(km[changes], limits[changes[:-1]]))
+        outline = charts.xy(_closed(curves, self._top_kmh), 1)
+        return charts.area("Over the limit", *outline, MUTED, 0.2)
 
-    def _curve(self, values: Iterable[Sequence[float] | Floats], scale: float) -> list[list]:
-        xs, ys = [], []
-        for route, series in zip(self.routes, values, strict=True):
-            km, y = np.array(route.position_m) / 1e3, np.array(series) * scale
-            kept = salient(km, y, points_each(len(self.routes)) // 2 + 10)
-            xs.append(km[kept])
-            ys.append(y[kept])
-        return [joined(xs, 4), joined(ys, 2)]
+    def _flat_out(self) -> Trace:
+        curves = list(zip(map(km_along, self.routes), map(in_kmh, self.flat_out), strict=True))
+        x, y = charts.xy(charts.thin(curves, points_each(len(curves)) // 2 + 10), 2)
+        return charts.line("Flat-out", x, y, MUTED, 1.2, hoverinfo="skip")
 
     def _ground(self) -> Trace:
-        xs, ys = [], []
-        for route in self.routes:
-            km, height = np.array(route.position_m) / 1e3, np.array(route.altitude_m)
-            kept = salient(km, height, points_each(len(self.routes)) // 4)
-            xs.append(np.concatenate((km[kept], km[[-1, 0]])))
-            ys.append(np.concatenate((height[kept], [self._altitudes[0]] * 2)))
-        return charts.line(
-            "Altitude", joined(xs, 4), joined(ys, 2), MUTED, 0, xaxis="x2", yaxis="y2",
-            fill="toself", fillcolor=tint(MUTED, 0.4), hoverinfo="skip", showlegend=False,
-        )  # fmt: skip
+        curves = [(km_along(route), np.array(route.altitude_m)) for route in self.routes]
+        curves = charts.thin(curves, points_each(len(curves)) // 4)
+        x, y = charts.xy(_closed(curves, self._altitudes[0]), 2)
+        return charts.area("Altitude", x, y, MUTED, 0.4, xaxis="x2", yaxis="y2", showlegend=False)
 
     def _windows(self, start: float, end: float) -> Iterator[Trace]:
         """A dotted line at each window between stations, thick over the speeds that it allows."""
         stops = {round(route.position_m[i] / 1e3, 6) for route in self.routes for i in (0, -1)}
         placed = [(km_of(self.scenario, window.post_m), window) for window in self.scenario.windows]
         placed = [(km, window) for km, window in placed if start < km < end and km not in stops]
-        top, labelled = self._top_kmh, -np.inf
-        style = {"hoverinfo": "skip", "legendgroup": "windows"}
-        for index, (km, window) in enumerate(sorted(placed, key=lambda pair: pair[0])):
-            crowded = km - labelled < (end - start) * _WINDOW_LABEL_SHARE
-            labelled = labelled if crowded else km
-            label = "" if crowded else f" {''.join(times_asked(window))} "
+        placed.sort(key=lambda pair: pair[0])
+        fitting = charts.with_room((km for km, _ in placed), (end - start) * _WINDOW_LABEL_SHARE)
+        top, style = self._top_kmh, {"hoverinfo": "skip", "legendgroup": "windows"}
+        for index, ((km, window), fits) in enumerate(zip(placed, fitting, strict=True)):
+            label = f" {''.join(times_asked(window))} " if fits else ""
             yield charts.line(
                 "Timing window", [km, km], [0, top], WINDOW_COLOUR, 1.5, line={"dash": "dot"},
                 mode="lines+text", text=[label, ""],
@@ -170,61 +166,52 @@ class Backdrop:
 
     @cached_property
     def _traces(self) -> list[Trace]:
-        x, y = self._curve(self.flat_out, KMH_PER_M_S)
-        flat_out = charts.line("Flat-out", x, y, MUTED, 1.2, hoverinfo="skip")
         span = self.routes[0].position_m[0] / 1e3, self.routes[-1].position_m[-1] / 1e3
         marks = *neutral_bands(self.scenario, span, (0, self._top_kmh)), *self._windows(*span)
-        return [*self._ceiling(), *marks, flat_out, self._ground()]
+        return [self._ceiling(), *marks, self._flat_out(), self._ground()]
 
-    def figure(self, traces: Iterable[Trace], revision: str = "") -> Figure:
+    def figure(self, traces: Iterable[Trace], revision: str = "", hover: str = "closest") -> Figure:
         stops = self.scenario.line.stops(self.scenario.reverse)
         names = {}
         for number, route in zip(self.numbers, self.routes, strict=True):
             names[route.position_m[0] / 1e3] = stops[number - 1].name
             names[route.position_m[-1] / 1e3] = stops[number].name
         stations = station_axis(names)
-        span = stations["range"]
         stations |= {"showspikes": True, "spikemode": "across", "spikethickness": 1}
         stations |= {"spikecolor": MUTED, "spikedash": "solid"}
         return charts.figure(
             [*self._traces, *traces],
             stations,
             axis("Speed (km/h)", domain=[0.2, 1], range=[0, self._top_kmh], fixedrange=True),
-            xaxis2=axis("Distance (km)", anchor="y2", matches="x", range=span, showgrid=False)
-            | {"zeroline": False},
+            xaxis2=distance_axis("Distance (km)", stations, "y2"),
             yaxis2=axis("Altitude (m)", domain=[0, 0.15], range=self._altitudes, fixedrange=True)
             | {"nticks": 3, "zeroline": False},
             legend={"orientation": "h", "x": 0.5, "xanchor": "center"}
             | {"yref": "container", "y": 0, "yanchor": "bottom"},
             margin={"l": 56, "r": 20, "t": 8, "b": 30},
-            hovermode="closest",
+            hovermode=hover,
             uirevision=revision,
         )
 
 
-def by_mode(phases: Iterable[Phase], width: float = 2.6) -> list[Trace]:
-    pieces: dict[str, list[Phase]] = {mode: [] for mode in MODES}
-    for phase in phases:
-        pieces[phase[0]].append(phase)
-    return [
-        charts.line(
-            mode.capitalize(),
-            joined((x for _, x, _ in found), 4),
-            joined((y for _, _, y in found), 2),
-            MODE_COLOURS[mode],
-            width,
-            hoverinfo="skip",
-        )
-        for mode, found in pieces.items()
-    ]
+def _phase_lines(phases: Sequence[Phase]) -> list[Trace]:
+    traces = []
+    for mode in MODES:
+        x, y = charts.xy([(x, y) for own, x, y in phases if own == mode], 2)
+        colour = MODE_COLOURS[mode]
+        traces.append(charts.line(mode.capitalize(), x, y, colour, 2.6, hoverinfo="skip"))
+    return traces
 
 
-def phases(run: Trajectory, x: Floats, y: Floats, most: int) -> Iterator[Phase]:
-    """A curve over a segment's nodes, thinned and cut where the mode changes."""
-    kept = salient(x, y, most)
-    for mode, first, last in run.phases():
-        nodes = np.concatenate(([first], kept[(kept > first) & (kept < last)], [last]))
-        yield mode, x[nodes], y[nodes]
+def by_mode(runs: Sequence[tuple[Trajectory, Floats, Floats]]) -> list[Trace]:
+    """A trace for each driving mode, from runs that have an x and a y at each of their nodes."""
+    phases = []
+    for run, x, y in runs:
+        kept = salient(x, y, points_each(len(runs)))
+        for mode, first, last in run.phases():
+            nodes = np.concatenate(([first], kept[(kept > first) & (kept < last)], [last]))
+            phases.append((mode, x[nodes], y[nodes]))
+    return _phase_lines(phases)
 
 
 def _readout(result: Result, shown: Sequence[SegmentResult]) -> Trace:
@@ -250,15 +237,9 @@ def _readout(result: Result, shown: Sequence[SegmentResult]) -> Trace:
 
 
 def finished(result: Result, shown: Sequence[SegmentResult], revision: str = "") -> Figure:
-    drawn: list[Phase] = []
-    for segment in shown:
-        km = np.array(segment.route.position_m) / 1e3
-        kmh = np.array(segment.trajectory.speed_m_s) * KMH_PER_M_S
-        drawn += phases(segment.trajectory, km, kmh, points_each(len(shown)))
-    traces = [*by_mode(drawn), _readout(result, shown)]
-    chart = Backdrop.of_segments(result.scenario, shown).figure(traces, revision)
-    chart["layout"]["hovermode"] = "x"
-    return chart
+    runs = [(s.trajectory, km_along(s.route), in_kmh(s.trajectory.speed_m_s)) for s in shown]
+    traces = [*by_mode(runs), _readout(result, shown)]
+    return Backdrop.of_segments(result.scenario, shown).figure(traces, revision, hover="x")
 
 
 def sketched(history: History, generation: int, indices: Iterable[int]) -> list[Trace]:
@@ -272,4 +253,4 @@ def sketched(history: History, generation: int, indices: Iterable[int]) -> list[
             last = first + len(list(samples))
             drawn.append((_MODE_BY_LETTER[letter], km[first : last + 1], kmh[first : last + 1]))
             first = last
-    return by_mode(drawn)
+    return _phase_lines(drawn)

@@ -3,24 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from components.charts import base as charts
 from components.charts.base import Figure, Trace, axis, plain
-from components.charts.run_charts import thinned
-from components.charts.speed_chart import Backdrop
+from components.charts.speed_chart import SPEED_HOVER, Backdrop, in_kmh, km_along
 from components.theme import ACCENT, MODE_COLOURS, MUTED
 from engine import Result
 from engine.studies.what_if import LEVERS, Swept, Swing
-from engine.units import KMH_PER_M_S
 
 
 def _speeds(name: str, result: Result, colour: str, width: float) -> Trace:
-    curves = [
-        (np.array(s.route.position_m) / 1e3, np.array(s.trajectory.speed_m_s) * KMH_PER_M_S)
-        for s in result.segments
-    ]
-    return thinned(name, curves, colour, width) | {"hovertemplate": "%{y:.1f} km/h at %{x:.3f} km"}
+    curves = [(km_along(s.route), in_kmh(s.trajectory.speed_m_s)) for s in result.segments]
+    return charts.thinned(name, curves, colour, width, hovertemplate=SPEED_HOVER)
 
 
 def before_and_after(start: Result, changed: Result) -> Figure:
@@ -28,46 +21,25 @@ def before_and_after(start: Result, changed: Result) -> Figure:
         _speeds("Starting case", start, MODE_COLOURS["power"], 1.4),
         _speeds("What if", changed, ACCENT, 2.4),
     ]
-    return Backdrop.of_segments(changed.scenario, changed.segments).figure(
-        traces, changed.scenario.line.name
-    )
-
-
-def _bars(
-    name: str, names: Sequence[str], values: Sequence[float | None], colour: Any, unit: str
-) -> Trace:
-    """By index, since two segments may share a name."""
-    return {
-        "type": "bar",
-        "name": name,
-        "x": list(range(len(names))),
-        "y": list(values),
-        "customdata": [plain(text) for text in names],
-        "marker": {"color": colour},
-        "hovertemplate": f"%{{customdata}}: %{{y:,.3f}} {unit}",
-    }
-
-
-def _segment_axis(numbers: Sequence[int]) -> dict[str, Any]:
-    ticks = list(range(0, len(numbers), len(numbers) // 14 + 1))
-    return axis(
-        "Segment",
-        tickvals=ticks,
-        ticktext=[str(numbers[i]) for i in ticks],
-        showgrid=False,
-        tickangle=0,
-    )
+    backdrop = Backdrop.of_segments(changed.scenario, changed.segments)
+    return backdrop.figure(traces, changed.scenario.line.name)
 
 
 def by_segment(
     numbers: Sequence[int], names: Sequence[str], series: dict[str, list], title: str, unit: str
 ) -> Figure:
     """Today's in grey beside the proposed."""
+    # Bars stand at their indices, since two segments may share a name.
+    indices, hover = list(range(len(names))), f"%{{customdata}}: %{{y:,.3f}} {unit}"
+    upright = {"orientation": "v", "customdata": list(map(plain, names))}
     bars = [
-        _bars(name, names, values, colour, unit)
+        charts.bars(name, indices, values, colour, hover, **upright)
         for (name, values), colour in zip(series.items(), (MUTED, ACCENT), strict=True)
     ]
-    return charts.figure(bars, _segment_axis(numbers), axis(f"{title} ({unit})"))
+    ticks = indices[:: len(numbers) // 14 + 1]
+    labels = [str(numbers[index]) for index in ticks]
+    x = axis("Segment", tickvals=ticks, ticktext=labels, showgrid=False, tickangle=0)
+    return charts.figure(bars, x, axis(f"{title} ({unit})"))
 
 
 def _lever_axis(name: str) -> dict[str, Any]:
@@ -79,15 +51,8 @@ def sweep(found: Swept) -> Figure:
     energies = [*found.energies_kwh, *[None] * (points ** len(levers) - len(found.energies_kwh))]
     first = found.sweep.values(levers[0])
     if len(levers) == 1:
-        curve = charts.line(
-            "Net energy",
-            first,
-            energies,
-            ACCENT,
-            2.5,
-            mode="lines+markers",
-            hovertemplate="%{y:,.1f} kWh at %{x}",
-        )
+        marked = {"mode": "lines+markers", "hovertemplate": "%{y:,.1f} kWh at %{x}"}
+        curve = charts.line("Net energy", first, energies, ACCENT, 2.5, **marked)
         return charts.figure([curve], _lever_axis(levers[0]), axis("Net energy (kWh)"))
     heat = {
         "type": "heatmap",
@@ -115,19 +80,10 @@ def tornado(found: Swept) -> Figure:
         f"{LEVERS[s.lever].label}<br>{s.values[0]:.4g} to {s.values[1]:.4g} {LEVERS[s.lever].unit}"
         for s in swings
     ]
+    lower, higher = ([swing.changes_kwh[side] for swing in swings] for side in (0, 1))
     bars = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "name": name,
-            "y": labels,
-            "x": [swing.changes_kwh[side] for swing in swings],
-            "marker": {"color": colour},
-            "hovertemplate": "%{x:+,.2f} kWh",
-        }
-        for side, (name, colour) in enumerate(
-            (("At the lower value", MUTED), ("At the higher value", ACCENT))
-        )
+        charts.bars("At the lower value", lower, labels, MUTED, "%{x:+,.2f} kWh"),
+        charts.bars("At the higher value", higher, labels, ACCENT, "%{x:+,.2f} kWh"),
     ]
     y = axis(autorange="reversed", showgrid=False, ticklabelstandoff=6)
     return charts.figure(

@@ -3,13 +3,11 @@
 import numpy as np
 
 from components.charts import base as charts
-from components.charts.base import Figure, axis
-from components.charts.run_charts import thinned
-from components.charts.speed_chart import Phase, by_mode, phases, points_each
+from components.charts.base import Figure, axis, thinned
+from components.charts.speed_chart import by_mode, in_kmh
 from components.theme import ACCENT, MUTED, SERIES_COLOURS
 from engine import METHODS
 from engine.studies.trade_off import Member, TradeOff
-from engine.units import KMH_PER_M_S
 
 _SYMBOLS = ("circle", "diamond")
 
@@ -48,24 +46,21 @@ def hypervolumes(trade_off: TradeOff) -> Figure:
 
 def member_profiles(member: Member) -> Figure:
     """Speed, position and acceleration against time."""
-    drawn: list[Phase] = []
-    positions, accelerations, departure = [], [], 0.0
+    runs, positions, accelerations, departure = [], [], [], 0.0
     for course, run in zip(member.courses, member.trajectories, strict=True):
         time, speeds = departure + np.array(run.time_s), np.array(run.speed_m_s)
-        drawn += phases(run, time, speeds * KMH_PER_M_S, points_each(len(member.courses)))
+        runs.append((run, time, in_kmh(speeds)))
         positions.append((time, course.positions / 1e3))
-        steps = np.diff(speeds**2) / (2 * np.diff(course.positions))
-        accelerations.append((np.repeat(time, 2)[1:-1], np.repeat(steps, 2)))
+        accelerations.append(charts.steps(time, np.diff(speeds**2) / np.diff(course.positions) / 2))
         departure = time[-1]
-    hidden = {"showlegend": False}
     return charts.figure(
         [
-            *(trace | {"yaxis": "y3", "hoverinfo": "x+y"} for trace in by_mode(drawn)),
-            thinned("Position", positions, ACCENT, 2) | hidden | {"yaxis": "y2"},
-            thinned("Acceleration", accelerations, ACCENT, 1.5) | hidden,
+            *(trace | {"yaxis": "y3", "hoverinfo": "x+y"} for trace in by_mode(runs)),
+            thinned("Position", positions, ACCENT, 2, showlegend=False, yaxis="y2"),
+            thinned("Acceleration", accelerations, ACCENT, 1.5, showlegend=False),
         ],
         axis("Running time, without dwell (s)", hoverformat=",.1f"),
         axis("Acceleration (m/s²)", domain=[0, 0.27]),
         yaxis2=axis("Position (km)", domain=[0.33, 0.56]),
-        yaxis3=axis("Speed (km/h)", domain=[0.62, 1], rangemode="tozero"),
+        yaxis3=charts.speed_axis(domain=[0.62, 1]),
     )

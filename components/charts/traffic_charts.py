@@ -8,10 +8,10 @@ import numpy as np
 
 from components.charts import base as charts
 from components.charts.base import Figure, axis, plain
+from components.charts.speed_chart import in_kmh
 from components.layout import Component, card, hint, plain_table, tile
 from components.theme import SERIES_COLOURS, tint
 from engine.operation.traffic import Journey, Simulated
-from engine.units import KMH_PER_M_S
 from engine.wording import number, signed
 
 REPLANNING = {"bisection": "Bisection (ours)", "genetic": "Genetic (paper)"}
@@ -19,10 +19,8 @@ _LABELS_ON_AN_AXIS = 26
 
 
 def _trains(found: Simulated) -> list[tuple[str, Journey, str]]:
-    return [
-        (f"Train {n}", *pair)
-        for n, pair in enumerate(zip(found.journeys, cycle(SERIES_COLOURS)), start=1)
-    ]
+    names = (f"Train {n + 1}" for n in range(len(found.journeys)))
+    return list(zip(names, found.journeys, cycle(SERIES_COLOURS)))
 
 
 def _stations(found: Simulated) -> list[tuple[float, str]]:
@@ -45,31 +43,16 @@ def station_labels(stations: list[tuple[float, str]]) -> list[list[str]]:
 
 
 def time_distance(found: Simulated) -> Figure:
-    traces = []
-    for name, journey, colour in _trains(found):
-        times = journey.time_s[::2]
+    traces, hover = [], "%{y:,.0f} m at %{x:,.0f} s"
+    dotted = {"line": {"dash": "dot"}, "hoverinfo": "skip"}
+    for ahead, (name, journey, colour) in enumerate(_trains(found)):
+        times, limits = journey.time_s[::2], journey.authority_m[::2]
         traces.append(
-            charts.line(
-                name,
-                times,
-                journey.position_m[::2],
-                colour,
-                hovertemplate="%{y:,.0f} m at %{x:,.0f} s",
-            )
+            charts.line(name, times, journey.position_m[::2], colour, hovertemplate=hover)
         )
-        if name != "Train 1":
-            shown = {"showlegend": name == "Train 2", "hoverinfo": "skip"}
-            traces.append(
-                charts.line(
-                    "Authority",
-                    times,
-                    journey.authority_m[::2],
-                    tint(colour, 0.7),
-                    1,
-                    line={"dash": "dot"},
-                    **shown,
-                )
-            )
+        if ahead:
+            authority = charts.line("Authority", times, limits, tint(colour, 0.7), 1, **dotted)
+            traces.append(authority | {"showlegend": ahead == 1})
     stations = _stations(found)
     places, (left, right) = [place for place, _ in stations], station_labels(stations)
     y = axis(tickvals=places, ticktext=left, zeroline=False)
@@ -80,17 +63,11 @@ def time_distance(found: Simulated) -> Figure:
 
 
 def train_speeds(found: Simulated) -> Figure:
-    traces = [
-        charts.line(
-            name,
-            (np.array(j.position_m) / 1e3).round(3).tolist(),
-            (np.array(j.speed_m_s) * KMH_PER_M_S).round(1).tolist(),
-            colour,
-            1.6,
-        )
-        for name, j, colour in _trains(found)
-    ]
-    return charts.figure(traces, axis("Distance (km)"), axis("Speed (km/h)", rangemode="tozero"))
+    traces = []
+    for name, journey, colour in _trains(found):
+        km, kmh = np.array(journey.position_m) / 1e3, in_kmh(journey.speed_m_s)
+        traces.append(charts.line(name, km.round(3).tolist(), kmh.round(1).tolist(), colour, 1.6))
+    return charts.figure(traces, axis("Distance (km)"), charts.speed_axis())
 
 
 def scene(found: Simulated) -> dict[str, Any]:
@@ -114,58 +91,41 @@ def scene(found: Simulated) -> dict[str, Any]:
 def disturbance(found: Simulated) -> tuple[float, float]:
     """What the leader's delay cost all trains: kWh, and seconds at the last station."""
     pairs = list(zip(found.journeys, found.undisturbed, strict=True))
-    return sum(a.energy_kwh - b.energy_kwh for a, b in pairs), sum(
-        a.lateness_s - b.lateness_s for a, b in pairs
-    )
+    kwh = sum(a.energy_kwh - b.energy_kwh for a, b in pairs)
+    return kwh, sum(a.lateness_s - b.lateness_s for a, b in pairs)
 
 
 def traffic_tiles(found: Simulated) -> list[Component]:
     (kwh, seconds), journeys = disturbance(found), found.journeys
-    plain_kwh = sum(journey.energy_kwh for journey in found.undisturbed)
+    undisturbed = f"On {number(sum(j.energy_kwh for j in found.undisturbed))} kWh undisturbed"
+    room = min(j.least_room_m for j in journeys)
+    closest = f"{room:,.0f} m" if room < 1e6 else "Never near"
+    brakes, replans = sum(j.emergency_brakes for j in journeys), sum(j.replans for j in journeys)
     return [
-        tile(
-            "Energy cost of the delay",
-            f"{signed(kwh, 1)} kWh",
-            f"On {number(plain_kwh)} kWh undisturbed",
-            leading=True,
-        ),
+        tile("Energy cost of the delay", f"{signed(kwh, 1)} kWh", undisturbed, leading=True),
         tile("Lateness at the end", f"{signed(seconds)} s", "Added up over all trains"),
-        tile(
-            "Closest to an authority",
-            f"{min(j.least_room_m for j in journeys):,.0f} m"
-            if min(j.least_room_m for j in journeys) < 1e6
-            else "Never near",
-            "No train may pass its own",
-        ),
-        tile(
-            "Emergency brakes",
-            str(sum(j.emergency_brakes for j in journeys)),
-            f"With {sum(j.replans for j in journeys):,} replans",
-        ),
+        tile("Closest to an authority", closest, "No train may pass its own"),
+        tile("Emergency brakes", str(brakes), f"With {replans:,} replans"),
     ]
+
+
+def _table(records: list[dict[str, Any]]) -> Component:
+    return plain_table([list(records[0]), *(list(row.values()) for row in records)], "numbers")
 
 
 def traffic_table(found: Simulated) -> Component:
-    rows = [
-        [
-            name,
-            number(j.energy_kwh, 1),
-            signed(j.energy_kwh - plainly.energy_kwh, 1),
-            signed(j.lateness_s),
-            signed(plainly.lateness_s),
-            j.replans,
-        ]
+    records = [
+        {
+            "Train": name,
+            "Energy (kWh)": number(j.energy_kwh, 1),
+            "Owed to the delay (kWh)": signed(j.energy_kwh - plainly.energy_kwh, 1),
+            "Late at the end (s)": signed(j.lateness_s),
+            "Late without it (s)": signed(plainly.lateness_s),
+            "Replans": j.replans,
+        }
         for (name, j, _), plainly in zip(_trains(found), found.undisturbed, strict=True)
     ]
-    headings = [
-        "Train",
-        "Energy (kWh)",
-        "Owed to the delay (kWh)",
-        "Late at the end (s)",
-        "Late without it (s)",
-        "Replans",
-    ]
-    return plain_table([headings, *rows], "numbers")
+    return _table(records)
 
 
 def replanning_card(found: Simulated) -> Component:
@@ -174,29 +134,17 @@ def replanning_card(found: Simulated) -> Component:
         return None
     # With no delay to the leader, each case has been run twice.
     cases = {(planned.replanning, planned.delay_s): planned for planned in found.compared}
-    rows = [
-        [
-            REPLANNING[planned.replanning],
-            f"{planned.delay_s:g}",
-            number(planned.energy_kwh, 1),
-            signed(planned.lateness_s),
-            f"{planned.replans:,}",
-            number(planned.computing_s, 2),
-            number(1e3 * planned.computing_s / max(planned.replans, 1), 1),
-        ]
+    records = [
+        {
+            "Replanning": REPLANNING[planned.replanning],
+            "Leader's delay (s)": f"{planned.delay_s:g}",
+            "Energy (kWh)": number(planned.energy_kwh, 1),
+            "Late at the end (s)": signed(planned.lateness_s),
+            "Replans": f"{planned.replans:,}",
+            "Computing time (s)": number(planned.computing_s, 2),
+            "For each replan (ms)": number(1e3 * planned.computing_s / max(planned.replans, 1), 1),
+        }
         for planned in sorted(cases.values(), key=lambda p: (-p.delay_s, p.replanning))
     ]
-    headings = [
-        "Replanning",
-        "Leader's delay (s)",
-        "Energy (kWh)",
-        "Late at the end (s)",
-        "Replans",
-        "Computing time (s)",
-        "For each replan (ms)",
-    ]
-    return card(
-        "Two ways to replan",
-        plain_table([headings, *rows], "numbers"),
-        hint("Summed over all trains. The rest of this page shows genetic replanning."),
-    )
+    said = "Summed over all trains. The rest of this page shows genetic replanning."
+    return card("Two ways to replan", _table(records), hint(said))

@@ -23,5 +23,4 @@ def run(args: argparse.Namespace) -> None:
         )
     data, notices = files.export(sources.line_or_train(args), kind, args.target.stem)
     terminal.write(args.target, data)
-    for notice in notices:
-        terminal.notice(notice)
+    terminal.notice(*notices)

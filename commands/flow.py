@@ -30,8 +30,7 @@ def supply_of(args: argparse.Namespace) -> Supply:
     reading = Reading(sources.answers_of(args))
     with located(str(args.supply)):
         supply = read_supply(read_bytes(args.supply), args.supply.name, reading)
-    for notice in reading.notices:
-        terminal.notice(f"{args.supply}: {notice}")
+    terminal.notice(*reading.notices, about=args.supply)
     return supply
 
 
@@ -43,8 +42,7 @@ def run(args: argparse.Namespace) -> None:
             flow = Circuit(supply).flow(loads)
     if loads.seconds and (far := reach_text(supply, loads.post_m.min(), loads.post_m.max())):
         reading.notices.append(far)
-    for notice in reading.notices:
-        terminal.notice(f"{args.loads}: {notice}")
+    terminal.notice(*reading.notices, about=args.loads)
     figures = {
         "substation_kwh": flow.substation_kwh,
         "peak_mw": max(flow.bought_w.tolist(), default=0.0) / 1e6,

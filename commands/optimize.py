@@ -2,13 +2,7 @@
 
 import argparse
 import json
-import sys
 from pathlib import Path
-
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
 
 from commands import scenario_flags, terminal
 from commands.terminal import printable
@@ -20,6 +14,7 @@ from engine.planning.windows.table import HEADINGS, cost_in_words, window_record
 
 _OWN_FIELDS = {"name", "number", "second_value_kwh", "stop_error_m", "emergency_brakes"}
 _COLUMNS = (
+    "Segment",
     "Length\nm",
     "Flat-out\ns",
     "Schedule\ns",
@@ -83,31 +78,20 @@ def _cells(figures: Figures) -> list[str]:
 
 
 def _print_table(result: Result) -> None:
-    table = Table(box=box.SIMPLE, show_footer=True, pad_edge=False, collapse_padding=True)
-    table.add_column("Segment", "Total")
-    for heading, footer in zip(_COLUMNS, _cells(result.total), strict=True):
-        table.add_column(heading, footer, justify="right")
-    for segment in result.segments:
-        table.add_row(Text(f"{segment.number:2} {printable(segment.name)}"), *_cells(segment))
-    scenario = result.scenario
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")
-    # Wide enough never to cut a figure short; a narrow terminal wraps the lines instead.
-    console = Console(width=400, markup=False, highlight=False, emoji=False)
+    scenario, console = result.scenario, terminal.console()
+    rows = ([f"{s.number:2} {s.name}", *_cells(s)] for s in result.segments)
     assert scenario.train
     console.print(
         f"{printable(scenario.line.name)}: {METHODS[scenario.method].label}"
         f"{', drivable' if scenario.drivable else ''} (train: {printable(scenario.train.name)})"
     )
-    console.print(table)
     console.print(
-        f"{wording.headline(result.total, result.scenario.keep_timetable)}.", style="bold"
+        terminal.table(_COLUMNS, rows, total=["Total", *_cells(result.total)], tight=True)
     )
-    console.print(wording.caveat(result.total, result.scenario.keep_timetable))
+    console.print(f"{wording.headline(result.total, scenario.keep_timetable)}.", style="bold")
+    console.print(wording.caveat(result.total, scenario.keep_timetable))
     if rival := _rival_kwh(result):
         console.print(wording.rival(result.total, sum(rival)))
     if result.timekeeping:
-        windows = Table(*HEADINGS, box=box.SIMPLE, pad_edge=False)
-        for row in window_rows(result):
-            windows.add_row(*(Text(printable(cell)) for cell in row))
+        windows = terminal.table(HEADINGS, window_rows(result), figures=slice(0))
         console.print(windows, cost_in_words(result), sep="\n")

@@ -2,17 +2,11 @@
 
 import argparse
 import json
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
-from rich import box
-from rich.console import Console
-from rich.progress import Progress
-from rich.table import Table
-from rich.text import Text
 
 from commands import scenario_flags, terminal
 from commands.flow import SUPPLY_HELP, supply_of
@@ -121,24 +115,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 def _both_ways(args: argparse.Namespace) -> tuple[Result, Result]:
     """`--reverse` only says from which end `--segment` counts."""
     given = scenario_flags.scenario_of(args)
-    for notice in left_out(given, "The power study"):
-        terminal.notice(notice)
+    terminal.notice(*left_out(given, "The power study"))
     given = Optimization(given).scenario.without_windows() if given.windows else given
     count = len(given.line.stations)
     turned = given.changed(reverse=not given.reverse, segments=[count - n for n in given.segments])
     forward, reverse = (turned, given) if given.reverse else (given, turned)
     return scenario_flags.result_of(args, forward), scenario_flags.result_of(args, reverse)
-
-
-def _synchronized(
-    circuit: Circuit, service: RegularService, power: Power, seed: int
-) -> RegularService:
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Synchronizing")
-        for step in synchronize(circuit, service, power.synchronize_s or 0, power.aim, seed):
-            bar.update(task, completed=step.trials, total=step.expected)
-    return step.best.service
 
 
 def run(args: argparse.Namespace) -> None:
@@ -160,34 +142,24 @@ def run(args: argparse.Namespace) -> None:
         before.more["mean_over_day_kwh"] = day_balance(circuit.supply, day).substation_kwh
     sides = {"before": before}
     if power.synchronize_s is not None:
-        sides["after"] = after = _Side.of(circuit, _synchronized(circuit, today, power, args.seed))
+        with terminal.progress("Synchronizing") as advance:
+            for step in synchronize(circuit, today, power.synchronize_s, power.aim, args.seed):
+                advance(step.trials, step.expected)
+        sides["after"] = after = _Side.of(circuit, step.best.service)
         gain = surviving_gain(circuit, today, after.service, power.spread_s, args.seed)
         after.more.update(surviving_gain_kwh=gain.kwh, surviving_gain_mw=gain.peak_mw)
     last = sides.get("after", before)
     if args.loads:
         terminal.write(args.loads, loads_file.to_csv(last.service.loads()))
-    for text in findings.shortfall_texts(last.balance):
-        terminal.notice(text)
+    terminal.notice(*findings.shortfall_texts(last.balance))
     if args.json:
         print(json.dumps({name: side.entry() for name, side in sides.items()}))
     else:
         _print_tables(power, line.name, sides)
 
 
-def _table(first: str, headings: list[str], rows: list[list[str]]) -> Table:
-    table = Table(box=box.SIMPLE, pad_edge=False)
-    table.add_column(first)
-    for heading in headings:
-        table.add_column(heading, justify="right")
-    for name, *cells in rows:
-        table.add_row(Text(terminal.printable(name)), *cells)
-    return table
-
-
 def _print_tables(power: Power, line_name: str, sides: dict[str, _Side]) -> None:
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")
-    console = Console(width=400, markup=False, highlight=False, emoji=False)
+    console = terminal.console()
     before, after = sides["before"], sides.get("after")
     last = after or before
     title = (
@@ -197,12 +169,12 @@ def _print_tables(power: Power, line_name: str, sides: dict[str, _Side]) -> None
     columns = [side.cells() for side in sides.values()]
     rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
     headings = ["Before", "After"] if after else [""]
-    console.print(_table("A trip each way", headings, rows))
+    console.print(terminal.table(["A trip each way", *headings], rows))
     rows = [
         [site.name, *(number(value, 2) for value in dict(purchase).values())]
         for site, purchase in zip(power.supply.substations, last.balance.substations, strict=True)
     ]
-    console.print(_table("Substation", ["kWh", "MW, a second", "MW, 15 minutes"], rows))
+    console.print(terminal.table(["Substation", "kWh", "MW, a second", "MW, 15 minutes"], rows))
     console.print(findings.voltage_text(power.supply, last.balance))
     for name, what in (("offsets", "all offsets"), ("day", "the day's headways")):
         if mean := before.more.get(f"mean_over_{name}_kwh"):

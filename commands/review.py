@@ -2,14 +2,8 @@
 
 import argparse
 import json
-import sys
 from contextlib import suppress
 from pathlib import Path
-
-from rich import box
-from rich.console import Console
-from rich.progress import Progress
-from rich.table import Table
 
 from commands import sources, terminal
 from commands.terminal import printable
@@ -21,14 +15,10 @@ from engine.recorded import findings
 from engine.recorded.advice import advice
 from engine.recorded.inference import inferred_line
 from engine.recorded.logbook import Logbook, Review
-from engine.recorded.model import Doubt, Reviewed
+from engine.recorded.model import Doubt, RecordedRun, Reviewed
 from engine.recorded.placing import NONE
 from engine.recorded.review import logbook_of, reviewing
-from engine.recorded.segments import (
-    RecordedSegment,
-    all_recorded_segments,
-    model_error_pct,
-)
+from engine.recorded.segments import RecordedSegment, all_recorded_segments, model_error_pct
 from engine.reports import sentences
 from engine.savings import Assumptions, Railway, account
 from engine.savings.service import assumed
@@ -66,26 +56,22 @@ def _question(doubt: Doubt) -> str:
 
 def reviewed_of(scenario: Scenario, logbook: Logbook, reverse: bool) -> Reviewed:
     """With a progress bar and notices. Logs without any run are bad input."""
-    review = Review(scenario=scenario, logbook=logbook, reverse=reverse)
-    console, work = Console(stderr=True), reviewing(review)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Reviewing", total=1)
+    work = reviewing(Review(scenario=scenario, logbook=logbook, reverse=reverse))
+    with terminal.progress("Reviewing") as advance:
         try:
             while True:
-                bar.update(task, completed=next(work)[0])
+                advance(next(work)[0], 1)
         except StopIteration as end:
             reviewed: Reviewed = end.value
     failures = []
     for log in reviewed.logs:
         questions = [_question(doubt) for doubt in log.doubts if doubt.answer is None]
-        for note in log.notes:
-            terminal.notice(f"{log.name}: {note}")
+        terminal.notice(*log.notes, about=log.name)
         if unjudged := " ".join(filter(None, [log.verdict, *questions])):
             failures.append(f"{log.name}: {unjudged}")
     if not reviewed.runs:
         raise InputError(" ".join(failures))
-    for notice in (*failures, *reviewed.notices):
-        terminal.notice(notice)
+    terminal.notice(*failures, *reviewed.notices)
     return reviewed
 
 
@@ -122,10 +108,10 @@ def _print_json(
     if (error := model_error_pct(reviewed.runs)) is not None:
         total["model_error_pct"] = error
     ranking = [
-        habit.reference.model_dump(include={"number", "name", "reverse"})
-        | {"runs": habit.runs, "gain_kwh": habit.gain_kwh, "gain_kwh_a_year": yearly}
-        | {"advice": advice(habit)}
-        for habit, yearly in _ranked(reviewed, args)
+        recorded.reference.model_dump(include={"number", "name", "reverse"})
+        | {"runs": recorded.runs, "gain_kwh": recorded.gain_kwh, "gain_kwh_a_year": yearly}
+        | {"advice": advice(recorded)}
+        for recorded, yearly in _ranked(reviewed, args)
     ]
     logs = [
         log.model_dump(include={"name", "length_m", "duration_s", "notes", "verdict"})
@@ -148,42 +134,32 @@ def _ranked(reviewed: Reviewed, args: argparse.Namespace) -> list[tuple[Recorded
     )
 
 
-def _table(left: list[str], right: list[str], last: str) -> Table:
-    table = Table(box=box.SIMPLE, pad_edge=False, collapse_padding=True)
-    for heading in left:
-        table.add_column(heading)
-    for heading in right:
-        table.add_column(heading, justify="right")
-    table.add_column(last)
-    return table
+def _run_cells(reviewed: Reviewed, run: RecordedRun, with_driver: bool) -> list[str]:
+    held = f"held {run.held_s:.0f} s at a signal" if run.held else ""
+    driver = run.labels.get("driver", "") if with_driver else ""
+    return [
+        run.began,
+        f"{run.number:2} {reviewed.reference(run).name}",
+        number(run.time_s),
+        *(number(kwh, 2) for kwh in (run.energy_kwh, run.plan_kwh, run.optimum_kwh)),
+        f"{run.manner.shares[MODES.index('coast')]:.0%}",
+        ", ".join(filter(None, (held, driver))),
+    ]
 
 
 def _print_tables(
     reviewed: Reviewed, change: findings.Change | None, args: argparse.Namespace
 ) -> None:
     figures = ["Time\ns", "Energy\nkWh", "Plan\nkWh", "Optimum\nkWh", "Coasting\nof time"]
-    runs = _table(["Began", "Run"], figures, "")
-    for run in reviewed.runs:
-        remarks = [
-            f"held {run.held_s:.0f} s at a signal" if run.held else "",
-            run.labels.get("driver", "") if args.drivers else "",
-        ]
-        runs.add_row(
-            run.began,
-            printable(f"{run.number:2} {reviewed.reference(run).name}"),
-            number(run.time_s),
-            *(number(kwh, 2) for kwh in (run.energy_kwh, run.plan_kwh, run.optimum_kwh)),
-            f"{run.manner.shares[MODES.index('coast')]:.0%}",
-            printable(", ".join(filter(None, remarks))),
-        )
-    ranking = _table(["Segment"], ["Runs", "To gain\nkWh a run"], "Advice")
-    for habit, _ in _ranked(reviewed, args):
-        gain = number(habit.gain_kwh, 2)
-        ranking.add_row(printable(habit.reference.name), str(habit.runs), gain, advice(habit)[0])
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")
-    # Wide enough never to cut a figure short; a narrow terminal wraps the lines instead.
-    console = Console(width=400, markup=False, highlight=False, emoji=False)
+    rows = [_run_cells(reviewed, run, args.drivers) for run in reviewed.runs]
+    runs = terminal.table(["Began", "Run", *figures, ""], rows, slice(2, -1), tight=True)
+    rows = [
+        [each.reference.name, str(each.runs), number(each.gain_kwh, 2), advice(each)[0]]
+        for each, _ in _ranked(reviewed, args)
+    ]
+    headings = ["Segment", "Runs", "To gain\nkWh a run", "Advice"]
+    ranking = terminal.table(headings, rows, slice(1, -1), tight=True)
+    console = terminal.console()
     console.print(f"{printable(reviewed.scenario.line.name)}: recorded runs")
     console.print(runs, ranking)
     console.print(f"{findings.headline(reviewed.runs)}.", style="bold")

@@ -88,8 +88,7 @@ def _journey(args: argparse.Namespace, line: Line) -> dict[str, Any]:
     reading = Reading()
     with located(str(args.journey)):
         windows = read_journey(read_bytes(args.journey), line, args.reverse, reading)
-    for notice in reading.notices:
-        terminal.notice(notice)
+    terminal.notice(*reading.notices)
     return {"windows": windows, "journey": True}
 
 
@@ -139,6 +138,5 @@ def result_of(args: argparse.Namespace, scenario: Scenario | None = None) -> Res
         warm_for(scenario)
     with located(str(args.journey or args.line)):
         result = terminal.with_progress(Optimization(within_bounds(scenario, args)))
-    for notice in result.notices:
-        terminal.notice(notice)
+    terminal.notice(*result.notices)
     return result

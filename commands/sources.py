@@ -26,13 +26,6 @@ def answers_of(args: argparse.Namespace) -> dict[str, str]:
     return {key: value for key, _, value in (entry.rpartition("=") for entry in args.answer)}
 
 
-def reading_of(args: argparse.Namespace) -> Reading:
-    """For one more file. All share the answers, and the record of which were used."""
-    # A feed's way back may call at other stops.
-    direction = {"direction": "1"} if getattr(args, "reverse", False) else {}
-    return Reading(direction | answers_of(args), heard=args.heard)
-
-
 def warn_of_unused(args: argparse.Namespace) -> None:
     for key, value in answers_of(args).items():
         if key not in args.heard:
@@ -44,7 +37,10 @@ def _show(text: str) -> None:
 
 
 def _read(sources: Sequence[str], args: argparse.Namespace) -> Line | Train:
-    reading = reading_of(args)
+    # A feed's way back may call at other stops.
+    direction = {"direction": "1"} if getattr(args, "reverse", False) else {}
+    # All of a command's files share the answers, and the record of which were used.
+    reading = Reading(direction | answers_of(args), heard=args.heard)
     with terminal.waiting("Reading") as status:
         item = library.read(
             sources, reading, lambda share, text: status.update(f"{text} {share:.0%}")
@@ -58,8 +54,7 @@ def _read(sources: Sequence[str], args: argparse.Namespace) -> Line | Train:
         if chosen and question.key not in answers_of(args) and question.key != "encoding":
             answer = f'--answer "{question.key}={chosen}"'
             _show(f"{question.text} Taken as {answer}: {question.options[chosen]}.")
-    for notice in reading.notices:
-        terminal.notice(notice)
+    terminal.notice(*reading.notices)
     return item
 
 

@@ -101,18 +101,8 @@ def with_sidebar(
 
 
 def folded(sections: dict[str, list[Component]], opened: Iterable[str] = ()) -> Component:
-    return dmc.Accordion(
-        [
-            dmc.AccordionItem(
-                [
-                    dmc.AccordionControl(title),
-                    dmc.AccordionPanel(html.Div(children, className="fields")),
-                ],
-                value=title,
-            )
-            for title, children in sections.items()
-        ],
-        multiple=True,
-        value=list(opened),
-        className="folded",
-    )
+    items = []
+    for title, children in sections.items():
+        panel = dmc.AccordionPanel(html.Div(children, className="fields"))
+        items.append(dmc.AccordionItem([dmc.AccordionControl(title), panel], value=title))
+    return dmc.Accordion(items, multiple=True, value=list(opened), className="folded")

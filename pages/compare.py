@@ -43,39 +43,21 @@ LEAD = "Run several methods on the same line and timetable, over several seeds."
 
 def layout(railway: SavedRailway, **address: Any) -> Component:
     shown, values = watcher.opening(railway, address)
-    inputs = (
-        Comparison.model_validate_json(workspace().runs.inputs(shown["id"]))
-        if shown["id"]
-        else None
-    )
+    methods, seeds = FIRST_METHODS, 3
+    if shown["id"]:
+        inputs = Comparison.model_validate_json(workspace().runs.inputs(shown["id"]))
+        methods, seeds = list(inputs.methods), inputs.seeds
     saved = finished_runs(railway.key)
     boxes = [dmc.Checkbox(value=name, label=m.label, size="xs") for name, m in METHODS.items()]
+    ticks = html.Div(boxes, className="ticks")
+    expert = [*scenario_form.expert_fields(railway, values), scenario_form.seed_field(values)]
     controls = [
         *scenario_form.route_fields(railway, values),
         *scenario_form.schedule_fields(railway, values),
-        dmc.CheckboxGroup(
-            html.Div(boxes, className="ticks"),
-            id="compare-methods",
-            label="Methods",
-            value=list(inputs.methods) if inputs else FIRST_METHODS,
-        ),
-        fields.number(
-            "compare-seeds",
-            "Seeds",
-            inputs.seeds if inputs else 3,
-            "",
-            "Runs of each search.",
-            (1, MOST_SEEDS),
-        ),
+        dmc.CheckboxGroup(ticks, id="compare-methods", label="Methods", value=methods),
+        fields.number("compare-seeds", "Seeds", seeds, "", "Runs of each search.", (1, MOST_SEEDS)),
         fields.multi_select("compare-saved", "Overlay saved runs", saved, [], placeholder="None"),
-        folded(
-            {
-                "Train and seed": [
-                    *scenario_form.expert_fields(railway, values),
-                    scenario_form.seed_field(values),
-                ]
-            }
-        ),
+        folded({"Train and seed": expert}),
     ]
     explained = (
         "Each method's median seed is shown. Runs that take different times are ranked by their "
@@ -146,11 +128,8 @@ def draw(shown: Shown, saved: list[str]) -> tuple[str, list[Component]]:
     scenario, trials, said = None, [], []
     if run_id := finished_id(shown):
         compared = saved_result(run_id, Compared)
-        scenario, trials, said = (
-            compared.comparison.scenario,
-            list(compared.trials),
-            list(compared.notices),
-        )
+        scenario = compared.comparison.scenario
+        trials, said = list(compared.trials), list(compared.notices)
     for number, run in enumerate(filter(None, map(workspace().runs.get, saved)), start=1):
         result = saved_result(run.id, Result)
         scenario = scenario or result.scenario
@@ -160,12 +139,13 @@ def draw(shown: Shown, saved: list[str]) -> tuple[str, list[Component]]:
             said.append(f"“{run.name}” is left out: it ran on another line, direction or segments.")
     if scenario is None:
         return "", []
-    for trial in (standing.typical for standing in standings(trials)):
+    ranked = standings(trials)
+    for trial in (standing.typical for standing in ranked):
         if trial.drivable_optimum_kwh is not None:
             said.append(
                 f"{trial.label}: {wording.rival(trial.figures, trial.drivable_optimum_kwh)}"
             )
-    view = comparison_view(Backdrop.of_optimization(Optimization(scenario)), standings(trials))
+    view = comparison_view(Backdrop.of_optimization(Optimization(scenario)), ranked)
     lead = f"{result_parts.describe(scenario)}, {result_parts.timing(scenario)}."
     said_first = view["compare-headline"]
     said_first["children"] = result_parts.with_train(said_first["children"], scenario)

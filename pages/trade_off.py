@@ -56,18 +56,12 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     shown, values = watcher.opening(railway, address)
     scenario = saved_scenario(shown["id"]) if shown["id"] else None
     typed = scenario.optimizer.settings | scenario.strategy.settings if scenario else {}
+    zones = fields.settings_form(ZoneSpeeds, typed, _field, _ZONES)
+    expert = [*scenario_form.train_fields(railway, values), scenario_form.seed_field(values)]
     controls = [
         *scenario_form.route_fields(railway, values),
         *fields.settings_form(Nsga2, typed, _field, SIZE),
-        folded(
-            {
-                "Zones and comfort": fields.settings_form(ZoneSpeeds, typed, _field, _ZONES),
-                "Train and seed": [
-                    *scenario_form.train_fields(railway, values),
-                    scenario_form.seed_field(values),
-                ],
-            }
-        ),
+        folded({"Zones and comfort": zones, "Train and seed": expert}),
     ]
     nearest = fields.number(
         "front-time",
@@ -158,6 +152,14 @@ def _tiles(chosen: Member) -> list[Component]:
     ]
 
 
+def _headline(trade_off: TradeOff) -> list[Component]:
+    curve, route = trade_off.optimum, result_parts.describe(trade_off.scenario)
+    later = float(np.interp(1.1 * curve.time_s[0], curve.time_s, curve.energy_kwh))
+    tenth = wording.share(curve.energy_kwh[0] - later, curve.energy_kwh[0], decimals=0)
+    said = f"{route}: the first 10% of extra time saves about {tenth}"
+    return result_parts.with_train(said, trade_off.scenario)
+
+
 def _nearest(trade_off: TradeOff, time: float) -> tuple[int, int] | None:
     """The thriftiest point that keeps a time, or else the fastest."""
     points = [
@@ -185,19 +187,7 @@ def draw(shown: Shown, click: Values | None, time: float | str) -> tuple[Any, ..
         chosen: tuple[int, int] | None = (front, index)
     else:
         chosen = _nearest(trade_off, float(time or trade_off.optimum.time_s[0] * _FIRST_CHOICE))
-    curve = trade_off.optimum
-    later = float(np.interp(1.1 * curve.time_s[0], curve.time_s, curve.energy_kwh))
-    tenth = wording.share(curve.energy_kwh[0] - later, curve.energy_kwh[0], decimals=0)
-    view = trade_off_view(trade_off, chosen) | {
-        "trade-off-headline": {
-            "children": result_parts.with_train(
-                f"{result_parts.describe(trade_off.scenario)}: the first 10% of extra time saves "
-                f"about {tenth}",
-                trade_off.scenario,
-            )
-        },
-    }
-    show(view)
+    show(trade_off_view(trade_off, _headline(trade_off), chosen))
     if chosen is None:
         return [], {}, notices(["Neither search found a run within twice the flat-out time."])
     run = member(trade_off, *chosen)

@@ -38,28 +38,15 @@ def chosen(kind: str) -> dict[str, str]:
 def _menu(
     kind: str, key: str, labels: Mapping[str, str], value: str | None, label: str = "", **props: Any
 ) -> Component:
-    return fields.select({kind: key, "shown": value or ""}, label, labels, value, **props)
+    menu_id = {kind: key, "shown": value or ""}
+    return fields.select(menu_id, label, labels, value, placeholder="Choose", **props)
 
 
-def _small_menu(
-    kind: str,
-    key: str,
-    labels: Mapping[str, str],
-    value: str | None,
-    name: str,
-    is_open: bool = False,
-) -> Component:
-    return _menu(
-        kind,
-        key,
-        labels,
-        value,
-        size="xs",
-        placeholder="Choose",
-        comboboxProps={"width": 220, "position": "bottom-start"},
-        className="open" if is_open else "",
-        **{"aria-label": name},
-    )
+def _small(name: str, is_open: bool = False) -> dict[str, Any]:
+    """The properties of a menu in a table, which has no room for a label."""
+    dropdown = {"width": 220, "position": "bottom-start"}
+    look = {"size": "xs", "comboboxProps": dropdown, "className": "open" if is_open else ""}
+    return look | {"aria-label": name}
 
 
 def _answer(reading: Reading, question: Question) -> str | None:
@@ -71,62 +58,49 @@ def _open_keys(reading: Reading) -> set[str]:
     return {question.key for question in reading.asked if not _answer(reading, question)}
 
 
-def _unit_is_open(table: Table, source: Source) -> bool:
-    column = source.meaning
-    return column is not None and unit_question_key(table, column) in _open_keys(table.reading)
-
-
 def _head(table: Table, source: Source, kind: str) -> Component:
     key, column = f"{table.key}.{source.letter}", source.meaning
     likely = source.doubt.options if source.doubt else {}
     meanings = {**likely, NONE: "Not used"} | {each.answer: each.title for each in table.columns}
     value = None if source.doubt else column.answer if column else NONE
-    parts = [_small_menu(kind, key, meanings, value, f"Column {source.letter}", bool(likely))]
+    parts = [_menu(kind, key, meanings, value, **_small(f"Column {source.letter}", bool(likely)))]
     if column and (quantity := column.quantity) and quantity.choices:
         given = table.reading.answers.get(f"{key}.unit") or source.unit_as(column)
         unit = quantity.choice(source.read_in or given or source.cell_unit)
         unit = unit if unit in quantity.units else ""
         labels = {**quantity.choices, **({unit: quantity.label(unit)} if unit else {})}
-        name, is_open = f"Unit of column {source.letter}", _unit_is_open(table, source)
-        parts.append(_small_menu(kind, f"{key}.unit", labels, unit or None, name, is_open))
+        is_open = unit_question_key(table, column) in _open_keys(table.reading)
+        look = _small(f"Unit of column {source.letter}", is_open)
+        parts.append(_menu(kind, f"{key}.unit", labels, unit or None, **look))
     return html.Td(html.Div(parts, className="column-menus"))
 
 
 def _table(table: Table, kind: str) -> Component:
     filled = [source for source in table.sources if source.filled or source.meaning]
     shown = [s for n, s in enumerate(filled) if n < _MOST_COLUMNS or s.meaning or s.doubt]
+    classes = ["" if source.meaning or source.doubt else "unused" for source in shown]
 
     def row(cell: Any, texts: list[str]) -> Component:
-        return html.Tr(
-            [
-                cell(
-                    text[:_LONGEST_CELL],
-                    className="" if source.meaning or source.doubt else "unused",
-                )
-                for source, text in zip(shown, texts, strict=True)
-            ]
-        )
+        pairs = zip(texts, classes, strict=True)
+        return html.Tr([cell(text[:_LONGEST_CELL], className=name) for text, name in pairs])
 
     head = [html.Tr([_head(table, source, kind) for source in shown])] if table.is_used else []
     head.append(row(html.Th, [f"{s.letter} · {s.heading}".removesuffix(" · ") for s in shown]))
     body = [row(html.Td, [cells[s.index] for s in shown]) for cells in table.shown(_ROWS_SHOWN)]
     header_row = str(table.header_row or NONE)
     foot = [
-        _small_menu(kind, f"{table.key}.headings", table.heading_choices, header_row, "Headings"),
+        _menu(
+            kind, f"{table.key}.headings", table.heading_choices, header_row, **_small("Headings")
+        ),
         None if table.is_sample else hint(f"Rows in all: {len(table.rows):,}"),
     ]
     if table.uses:
         key = f"{table.key}.holds"
         use = table.reading.answers.get(key) or (next(iter(table.uses)) if table.is_used else NONE)
-        foot.insert(0, _small_menu(kind, key, table.uses, use, "Use of the table"))
-    return html.Div(
-        [
-            html.Div(
-                html.Table([html.Thead(head), html.Tbody(body)]), className="sample", tabIndex=0
-            ),
-            html.Div(foot, className="row under"),
-        ]
-    )
+        foot.insert(0, _menu(kind, key, table.uses, use, **_small("Use of the table")))
+    sample = html.Table([html.Thead(head), html.Tbody(body)])
+    scrolling = html.Div(sample, className="sample", tabIndex=0)
+    return html.Div([scrolling, html.Div(foot, className="row under")])
 
 
 def _menu_keys(table: Table) -> set[str]:
@@ -162,8 +136,7 @@ def questions(reading: Reading, kind: str, settled: bool) -> list[Component]:
         if question.key in in_menus:
             part = [html.Strong(question.text), hint("Choose in the marked menu below.")]
         else:
-            searchable = len(question.options) > _MOST_WITHOUT_SEARCH
-            props = {"placeholder": "Choose", "searchable": searchable} | WIDE
+            props = {"searchable": len(question.options) > _MOST_WITHOUT_SEARCH} | WIDE
             # What follows the question lists its answers, as the menu does.
             label = re.sub(r"\? The .*", "?", question.text)
             part = _menu(kind, question.key, question.options, answer, label, **props)

@@ -105,27 +105,15 @@ def slider(
     start: float | None = None,
 ) -> Component:
     """A list of two values gives a range. `start` is marked on the track."""
-    kind, names = (
-        (
-            dmc.RangeSlider,
-            {"thumbFromLabel": f"{label}: from", "thumbToLabel": f"{label}: to", "minRange": step},
-        )
-        if isinstance(value, list)
-        else (dmc.Slider, {"thumbLabel": label})
-    )
     marks = [] if start is None else [{"value": start}]
-    track = kind(
-        id=field_id,
-        value=value,
-        min=span[0],
-        max=span[1],
-        step=step,
-        marks=marks,
-        size="sm",
-        thumbSize=16,
-        **names,
-    )
-    shown = " to ".join(f"{part:,.4g}" for part in (value if isinstance(value, list) else [value]))
+    props = {"id": field_id, "value": value, "min": span[0], "max": span[1], "step": step}
+    props |= {"marks": marks, "size": "sm", "thumbSize": 16}
+    if isinstance(value, list):
+        thumbs = {"thumbFromLabel": f"{label}: from", "thumbToLabel": f"{label}: to"}
+        track = dmc.RangeSlider(minRange=step, **thumbs, **props)
+        shown = " to ".join(f"{end:,.4g}" for end in value)
+    else:
+        track, shown = dmc.Slider(thumbLabel=label, **props), f"{value:,.4g}"
     reading = html.Span(
         [html.Span(shown, id=field_id | {"part": "reading"}), f" {unit}"], className="hint"
     )
@@ -143,34 +131,25 @@ def settings_form(
 
     With `debounce`, a value is sent when its field is left, and not while it is typed.
     """
-    form = []
-    # A model's own settings come before those that it only inherits.
-    names = sorted(model.model_fields, key=lambda name: name not in model.__annotations__)
-    for name in only or names:
-        field = model.model_fields[name]
+
+    def field_of(name: str) -> Component:
+        field, field_id = model.model_fields[name], id_of(name, "value")
         value, label = values.get(name, field.default), field.title or name
         help_text, extra = field.description or "", field.json_schema_extra
         if field.annotation is bool:
-            form.append(switch(id_of(name, "checked"), label, value, help_text))
-        elif field.annotation is str:
-            form.append(
-                dmc.TextInput(
-                    id=id_of(name, "value"), label=label, value=value, debounce=debounce or 400
-                )
-            )
-        elif get_origin(field.annotation) is Literal:
+            return switch(id_of(name, "checked"), label, value, help_text)
+        if field.annotation is str:
+            return dmc.TextInput(id=field_id, label=label, value=value, debounce=debounce or 400)
+        if get_origin(field.annotation) is Literal:
             labels = {choice: choice.capitalize() for choice in get_args(field.annotation)}
-            form.append(select(id_of(name, "value"), label, labels, value, help_text))
-        else:
-            limits = bounds_of(field)
-            unit = str(extra["unit"]) if isinstance(extra, dict) else ""
-            bounds = limits["ge"], limits["le"]
-            form.append(
-                number(
-                    id_of(name, "value"), label, value, unit, help_text, bounds, debounce=debounce
-                )
-            )
-    return form
+            return select(field_id, label, labels, value, help_text)
+        limits, unit = bounds_of(field), str(extra["unit"]) if isinstance(extra, dict) else ""
+        bounds = limits["ge"], limits["le"]
+        return number(field_id, label, value, unit, help_text, bounds, debounce=debounce)
+
+    # A model's own settings come before those that it only inherits.
+    names = sorted(model.model_fields, key=lambda name: name not in model.__annotations__)
+    return [field_of(name) for name in only or names]
 
 
 def titles(*models: type[BaseModel]) -> dict[str, str]:

@@ -23,11 +23,8 @@ def number_column(field: str, heading: str, pattern: str = ",.1f", **more: Any) 
     """`pattern` is a d3 format."""
     formatter = f"params.value == null ? '' : plainZero(d3.format('{pattern}')(params.value))"
     column = {"field": field, "headerName": heading, "type": "numericColumn", "minWidth": 84}
-    return (
-        column
-        | {"flex": 1, "cellDataType": "number", "valueFormatter": {"function": formatter}}
-        | more
-    )
+    column |= {"flex": 1, "cellDataType": "number", "valueFormatter": {"function": formatter}}
+    return column | more
 
 
 def time_column(field: str, heading: str) -> Column:

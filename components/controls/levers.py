@@ -25,11 +25,8 @@ def sliders(study: Study) -> list[Component]:
 def restriction(study: Study) -> list[Component]:
     stops, limit = study.scenario.line.stops(study.scenario.reverse), study.restriction
     km = math.floor(abs(stops[-1].post_m - stops[0].post_m) / 10) / 100
-    where = (
-        [limit.from_m / 1e3, limit.to_m / 1e3]
-        if limit
-        else [round(0.4 * km, 2), round(0.45 * km, 2)]
-    )
+    suggested = [round(0.4 * km, 2), round(0.45 * km, 2)]
+    where = [limit.from_m / 1e3, limit.to_m / 1e3] if limit else suggested
     speeds = (5, study.span("top_speed")[1])
     return [
         fields.switch({"toggle": "restricted"}, "Impose it", limit),

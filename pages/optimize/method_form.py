@@ -93,13 +93,12 @@ def _part(values: Values, role: str) -> list[Component]:
     ]
 
 
-def _visibility(method: str) -> list[Any]:
-    kind = "fields" if METHODS[method].parts else "hidden"
+def _visibility(method: str) -> tuple[str, str, str]:
+    """The class of the fields that only a search has, and the two hints that replace them."""
+    if METHODS[method].parts:
+        return "fields", "", ""
     label = METHODS[method].label
-    texts = (
-        ["", ""] if METHODS[method].parts else [_NO_SEARCH.format(label), _NO_PENALTY.format(label)]
-    )
-    return [kind, kind, kind, *texts]
+    return "hidden", _NO_SEARCH.format(label), _NO_PENALTY.format(label)
 
 
 def method_field(values: Values) -> Component:
@@ -117,7 +116,7 @@ def method_field(values: Values) -> Component:
 
 
 def sections(values: Values, seed: Component) -> dict[str, list[Component]]:
-    kind, *_, no_search, no_penalty = _visibility(_method(values))
+    kind, no_search, no_penalty = _visibility(_method(values))
     reset = dmc.Button("Reset the settings", id="method-reset", variant="default", size="xs")
     search = [*_part(values, "optimizer"), *_part(values, "strategy"), seed, reset]
     chooser, form = _part(values, "objective")
@@ -165,7 +164,8 @@ def follow_method(method: str, *_: Any) -> list[Any]:
         name, form = _settings(kept, role)
         names.append(no_update if mixed or switched else name)
         forms.append(form if mixed in (None, role) else no_update)
-    return [*names, *forms, *_visibility(method), METHODS[method].summary]
+    kind, *hints = _visibility(method)
+    return [*names, *forms, kind, kind, kind, *hints, METHODS[method].summary]
 
 
 @callback(Output("penalty-chart", "figure"), *INPUTS)

@@ -15,17 +15,18 @@ from runtime.jobs.running import Outcome, Step, View, Work
 DIRECT_LABELS = {method.label for method in METHODS.values() if not method.parts}
 
 
+def _headline(ranked: Sequence[Standing]) -> str:
+    league = comparison_charts.league(ranked)
+    if not league:
+        return "Working…"
+    best = next((row for row in league if row["label"] not in DIRECT_LABELS), league[0])
+    return f"{best['label']} comes nearest: {best['gap_text']} over the optimum"
+
+
 def comparison_view(backdrop: Backdrop, ranked: Sequence[Standing], *more: Trace) -> View:
     league = comparison_charts.league(ranked)
-    searches = [row for row in league if row["label"] not in DIRECT_LABELS]
-    best = next(iter(searches or league), None)
-    said = (
-        f"{best['label']} comes nearest: {best['gap_text']} over the optimum"
-        if best
-        else "Working…"
-    )
     return {
-        "compare-headline": {"children": said},
+        "compare-headline": {"children": _headline(ranked)},
         "league": {"rowData": league, "style": {"height": grid_height(len(league), 20)}},
         "compare-profiles": {"figure": comparison_charts.profiles(backdrop, ranked, *more)},
         "compare-convergence": {"figure": comparison_charts.convergence(ranked)},
@@ -52,5 +53,4 @@ def compare(inputs: str) -> Work:
             yield Step(done, text, partial(draw, optimization))
         trials.append(Trial.of(optimization.result()))
     compared = Compared(comparison=comparison, trials=trials, notices=first.notices)
-    said = comparison_view(backdrop, standings(trials))["compare-headline"]["children"]
-    return Outcome(compared.model_dump_json(), {"text": said})
+    return Outcome(compared.model_dump_json(), {"text": _headline(standings(trials))})

@@ -14,13 +14,11 @@ _WITHOUT_LEVER = (
 
 def _headline(found: Identified) -> str:
     miss = f"{found.rms(found.simulated_m_s):.2f} m/s RMS"
-    if found.estimates and found.flaws:
+    if not found.estimates:
+        return f"Fitting: {miss}"
+    if found.flaws:
         return f"A poor fit, at {miss} from the record"
-    return (
-        f"Simulated speed follows the record within {miss}"
-        if found.estimates
-        else f"Fitting: {miss}"
-    )
+    return f"Simulated speed follows the record within {miss}"
 
 
 def fit_view(found: Identified) -> View:

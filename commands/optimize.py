@@ -36,7 +36,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     result = scenario_flags.result_of(args)
     if args.trajectory:
-        # Late, as it brings pandas.
+        # Imported here, since pandas is slow to load and only this flag needs it.
         from engine.formats.csv_text import to_csv
 
         terminal.write(args.trajectory, to_csv(trajectory_table(result), for_spreadsheet=False))

@@ -113,7 +113,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _both_ways(args: argparse.Namespace) -> tuple[Result, Result]:
-    """`--reverse` only says from which end `--segment` counts."""
+    """Both directions are always run, so `--reverse` only says from which end segments count."""
     given = scenario_flags.scenario_of(args)
     terminal.notice(*left_out(given, "The power study"))
     given = Optimization(given).scenario.without_windows() if given.windows else given

@@ -55,7 +55,7 @@ def _question(doubt: Doubt) -> str:
 
 
 def reviewed_of(scenario: Scenario, logbook: Logbook, reverse: bool) -> Reviewed:
-    """With a progress bar and notices. Logs without any run are bad input."""
+    """Review the logs and print their notices. It is an error if none holds a usable run."""
     work = reviewing(Review(scenario=scenario, logbook=logbook, reverse=reverse))
     with terminal.progress("Reviewing") as advance:
         try:

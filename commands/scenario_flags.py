@@ -81,7 +81,7 @@ def _choices(args: argparse.Namespace) -> dict[str, Choice]:
 def _journey(args: argparse.Namespace, line: Line) -> dict[str, Any]:
     if not args.journey:
         return {}
-    # Imported late: they bring the readers.
+    # Imported here, since the file readers are slow to load and most runs need none.
     from engine.formats.documents.journey import read_journey
     from engine.formats.text import read_bytes
 

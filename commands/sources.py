@@ -37,7 +37,7 @@ def _show(text: str) -> None:
 
 
 def _read(sources: Sequence[str], args: argparse.Namespace) -> Line | Train:
-    # A feed's way back may call at other stops.
+    # A GTFS feed may list other stops for the way back, so `--reverse` reads that direction.
     direction = {"direction": "1"} if getattr(args, "reverse", False) else {}
     # All of a command's files share the answers, and the record of which were used.
     reading = Reading(direction | answers_of(args), heard=args.heard)

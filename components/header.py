@@ -14,6 +14,8 @@ GROUPS = ("Railway", "Plan", "Compare", "Train", "Present")
 
 
 class Named(Protocol):
+    """What the header needs of a saved railway, whose class components may not import."""
+
     @property
     def key(self) -> str: ...
     @property
@@ -62,7 +64,7 @@ def _toggle() -> Component:
 
 
 def exercise_header(scenario: Scenario | None, way_back: Component) -> Component:
-    """It leads nowhere, except by `way_back`, and names the exercise's own line and train."""
+    """Trainees may open no other page, so this header has no link but `way_back`."""
     train = scenario and (scenario.train or scenario.line.train)
     names = [
         html.Strong(scenario.line.name) if scenario else None,

@@ -40,7 +40,7 @@ def _energy(_: Result, figures: Figures, segments: Segments) -> Component:
     )
 
 
-# Each is drawn only when it is opened, from the result, and the figures and segments in view.
+# A tab is drawn only when it is opened. It is given the result, and what is in view of it.
 TABS: dict[str, tuple[str, Callable[[Result, Figures, Segments], Component]]] = {
     "control": ("Control table", _control),
     "time": ("Speed and time", lambda _, __, s: graph("time-chart", 400, run_charts.speed_time(s))),

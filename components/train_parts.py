@@ -12,7 +12,7 @@ from engine import Train
 from engine.model.train_form import FORM
 from engine.units import KMH_PER_M_S
 
-# Each folded section by its first figure. Those before them are what a brochure gives.
+# The field at which each folded section begins. Earlier ones, a brochure's, are always shown.
 _SECTIONS = {
     "payload_kg": "Load and inertia",
     "max_regen_force_n": "Brakes",
@@ -40,7 +40,7 @@ def mark_of(train: Train, field: str) -> str:
 
 
 def sense_tiles(train: Train) -> list[Component]:
-    """What the figures add up to, so that a slip of a unit shows."""
+    """How the train would perform, so that a figure typed in the wrong unit stands out."""
     speeds, traction, _, resistance = level_forces(train)
     tonnes = (train.mass_kg + train.payload_kg) / 1e3
     inertia = tonnes + train.mass_kg * train.rotating_mass_share / 1e3

@@ -39,8 +39,9 @@ dash.register_page(__name__, path="/trade-off", name="Trade-off", group="Compare
 
 watcher = Watcher("trade-off")
 SIZE = ("population", "generations")
-# A front has no deadline for comfort to yield to.
+# That setting gives up comfort to meet a deadline, and a front has no deadline.
 _ZONES = [name for name in ZoneSpeeds.model_fields if name != "comfort_yields"]
+# Until a point is chosen, the page shows the run at this multiple of the shortest time.
 _FIRST_CHOICE = 1.2
 _HYPERVOLUME = (
     "The hypervolume: the area of times and energies that a front beats, as a share of the area "
@@ -161,7 +162,7 @@ def _headline(trade_off: TradeOff) -> list[Component]:
 
 
 def _nearest(trade_off: TradeOff, time: float) -> tuple[int, int] | None:
-    """The thriftiest point that keeps a time, or else the fastest."""
+    """The front and index of the least energy within `time`, or the fastest if all are slower."""
     points = [
         (t > time, t if t > time else energy, (f, i))
         for f, front in enumerate(trade_off.fronts)

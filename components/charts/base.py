@@ -134,7 +134,7 @@ def graph(
 
 
 def salient(x: ArrayLike, y: ArrayLike, most: int) -> NDArray[np.intp]:
-    """The indices of at most about so many points that keep a curve's shape and corners."""
+    """The indices of about `most` points: a curve's sharpest corners, and an even spread."""
     xs, ys = np.asarray(x), np.asarray(y)
     if len(xs) <= most:
         return np.arange(len(xs))
@@ -144,7 +144,7 @@ def salient(x: ArrayLike, y: ArrayLike, most: int) -> NDArray[np.intp]:
 
 
 def joined(pieces: Iterable[ArrayLike], decimals: int) -> list[float | None]:
-    """Pieces end to end, with a gap between them."""
+    """Several pieces as one list. Plotly lifts its pen at the None that follows each."""
     values: list[float | None] = []
     for piece in pieces:
         values += [*np.asarray(piece).round(decimals).tolist(), None]

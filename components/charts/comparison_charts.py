@@ -21,7 +21,7 @@ _LONGEST_LABEL = 30
 
 
 def _coloured(standings: Standings) -> list[tuple[Standing, str, str]]:
-    """Each with its chart label and colour."""
+    """Each standing with its label and colour, which are the same in every chart."""
     labels = (plain(charts.shortened(s.typical.label, _LONGEST_LABEL)) for s in standings)
     return list(zip(standings, labels, cycle(SERIES_COLOURS)))
 
@@ -83,10 +83,10 @@ LEAGUE_COLUMNS = [
 
 
 def league(standings: Standings) -> list[dict[str, Any]]:
-    """By gap, the one figure that is fair between runs that take different times."""
+    """Rows are ranked by gap to the optimum, which is fair between runs of different times."""
 
     def place(standing: Standing) -> tuple[bool, float]:
-        # Flat-out has no gap only because nothing else is as fast.
+        # Flat-out goes last: its gap is zero only because no other run is as fast.
         return standing.typical.method == "flat-out", standing.typical.figures.gap_to_optimum_pct
 
     return [

@@ -15,7 +15,7 @@ from engine.units import KMH_PER_M_S
 def fit_chart(found: Identified) -> Figure:
     record = found.identification.recording
     kept = salient(record.time_s, found.simulated_m_s, 1500)
-    # Stretches lie end to end, and no line joins them.
+    # A record may be separate stretches of a log, so the lines break where each one starts.
     breaks = np.flatnonzero(np.diff(np.searchsorted(record.starts, kept, "right"))) + 1
 
     def drawn(values: Sequence[float], factor: float = 1) -> list[float | None]:

@@ -22,7 +22,8 @@ _SKETCH = (300, 64)
 
 def _track(line: Line) -> tuple[Track, Floats, Floats]:
     """The track, the places where it changes, and the limit in km/h from each to the next."""
-    # The line's own limits are shown, also where its train is slower. Gaps take the train's.
+    # A train too fast to cap any limit reveals the line's own. Where the line gives none, the
+    # real train's top speed is shown.
     train = line.train or load_train(DEFAULT_TRAIN)
     track = Track(line, train.changed(max_speed_kmh=1000), False, 0.0)
     nodes = np.union1d(track.changes(0, track.stops[-1]), track.stops)

@@ -22,12 +22,12 @@ _VALUES_IN_A_SCENE = 20_000
 _DIAGRAM_S = 600
 _MOST_STATION_NAMES = 28
 _LONGEST_NAME = 16
-# A train whose motors take or give less than this share of their most is idle.
+# A train is drawn as coasting or standing below this share of its motors' peak power.
 _IDLE = 0.03
 
 
 def scene(now: LoadedSupply) -> dict[str, Any]:
-    """For assets/power.js. A frame has the busbars' volts, and trains as track, post, volts, kW."""
+    """What assets/power.js animates: a frame has each busbar's volts, and a row for each train."""
     flow, loads, supply = now.flow, now.flow.loads, now.power.supply
     stride = math.ceil((flow.feeds.size + len(flow.volts)) / _VALUES_IN_A_SCENE)
     trains = np.column_stack((loads.track, loads.post_m, flow.volts, flow.drawn_w / 1e3))

@@ -18,6 +18,7 @@ _MOST_NAMES = 8
 
 
 def _free(groups: Groups) -> Iterator[tuple[str, list[RecordedRun], str]]:
+    """Each group's runs that no signal held, since only those show how it drives."""
     for (name, runs), colour in zip(groups.items(), _GROUP_COLOURS, strict=False):
         if free := [run for run in runs if not run.held]:
             yield plain(name), free, colour
@@ -98,7 +99,7 @@ def log_sketch(report: Report) -> Figure:
 
 
 def readings(doubt: Doubt) -> Figure:
-    """The log's stops, over the stations of each way to read them."""
+    """A log's stops above each run of stations that they might be, for the user to choose one."""
     stops = ["The log's stops"] * len(doubt.stops_m)
     traces = [charts.dots("", doubt.stops_m, stops, SERIES_COLOURS[1], 11, hoverinfo="x")]
     for number, option in enumerate(doubt.options, start=1):

@@ -68,7 +68,7 @@ def _window_gates(result: Result, start: float, end: float) -> Iterator[Trace]:
 
 
 def time_distance(result: Result, segments: Segments) -> Figure:
-    """The train graph. With windows its clock goes on during dwells, as theirs does."""
+    """Dwells are drawn only for a run with timing windows, because their times include dwells."""
     running = np.cumsum([0, *(segment.time_s for segment in result.segments[:-1])]).tolist()
     departures = result.timekeeping.departures_s if result.timekeeping else running
     leaves = {s.number: time for s, time in zip(result.segments, departures, strict=True)}

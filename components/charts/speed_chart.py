@@ -22,7 +22,7 @@ WINDOW_COLOUR, NEUTRAL_COLOUR = SERIES_COLOURS[2], SERIES_COLOURS[5]
 SPEED_HOVER = "%{y:.1f} km/h at %{x:.3f} km"
 _LABELLED_SHARE = 1 / 45
 _LONGEST_LABEL = 18
-# A window's times are written on the chart where the last label is this share of it away.
+# Timing windows are labelled at least this share of the chart's width apart.
 _WINDOW_LABEL_SHARE = 1 / 6
 _MODE_BY_LETTER = {mode[0]: mode for mode in MODES}
 
@@ -91,7 +91,7 @@ def _closed(curves: Iterable[Curve], level: float) -> list[Curve]:
 
 @dataclass(frozen=True)
 class Backdrop:
-    """What stays the same while a search runs."""
+    """The limits, stations, altitude and flat-out run, drawn once for all frames of a search."""
 
     scenario: Scenario
     numbers: Sequence[int]

@@ -28,7 +28,7 @@ def before_and_after(start: Result, changed: Result) -> Figure:
 def by_segment(
     numbers: Sequence[int], names: Sequence[str], series: dict[str, list], title: str, unit: str
 ) -> Figure:
-    """Today's in grey beside the proposed."""
+    """Two bars for each segment: `series` holds today's values, and then the proposed ones."""
     # Bars stand at their indices, since two segments may share a name.
     indices, hover = list(range(len(names))), f"%{{customdata}}: %{{y:,.3f}} {unit}"
     upright = {"orientation": "v", "customdata": list(map(plain, names))}

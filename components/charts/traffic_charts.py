@@ -33,7 +33,7 @@ def _stations(found: Simulated) -> list[tuple[float, str]]:
 
 
 def station_labels(stations: list[tuple[float, str]]) -> list[list[str]]:
-    """Names for the left and the right axis. Each goes where it has room, if anywhere."""
+    """Names for the left and the right axis. One goes right only if it has no room on the left."""
     room = (stations[-1][0] - stations[0][0]) / _LABELS_ON_AN_AXIS
     sides, last = [[""] * len(stations) for _ in range(2)], [-math.inf] * 2
     for index, (place, name) in enumerate(stations):
@@ -132,7 +132,7 @@ def replanning_card(found: Simulated) -> Component:
     """Both ways of replanning side by side, where both were run."""
     if not found.compared:
         return None
-    # With no delay to the leader, each case has been run twice.
+    # With a delay of zero, the delayed and the undisturbed case are the same, and make one row.
     cases = {(planned.replanning, planned.delay_s): planned for planned in found.compared}
     records = [
         {

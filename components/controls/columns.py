@@ -1,6 +1,6 @@
-"""The first rows of each table that was read, with a menu over every column, and the questions.
+"""Menus with which a user corrects how a file was read: one over each column, and one a question.
 
-Each menu is an answer. Its id is `{kind: the answer's key, "shown": the value it was made with}`.
+A menu's id is `{kind: the question's key, "shown": its first value}`, so a change can be told.
 """
 
 import re
@@ -109,7 +109,7 @@ def _menu_keys(table: Table) -> set[str]:
 
 
 def samples(reading: Reading, kind: str, changed: str = "") -> Component:
-    """A tab for each table. The one in doubt is in front, or else that of the answer `changed`."""
+    """A tab for each table. In front is one with an open question, or else the one just changed."""
     tables = list({table.key: table for table in reversed(reading.tables)}.values())[::-1]
     if not tables:
         return None
@@ -126,7 +126,7 @@ def samples(reading: Reading, kind: str, changed: str = "") -> Component:
 
 
 def questions(reading: Reading, kind: str, settled: bool) -> list[Component]:
-    """Those that are settled, or the one that is open. A column's own menu answers for it."""
+    """Menus for the settled or the open questions. One about a column points to that column."""
     in_menus = {key for table in reading.tables for key in _menu_keys(table)}
     parts = []
     for question in reading.asked:
@@ -137,7 +137,7 @@ def questions(reading: Reading, kind: str, settled: bool) -> list[Component]:
             part = [html.Strong(question.text), hint("Choose in the marked menu below.")]
         else:
             props = {"searchable": len(question.options) > _MOST_WITHOUT_SEARCH} | WIDE
-            # What follows the question lists its answers, as the menu does.
+            # The sentence after the question lists the answers, which the menu shows anyway.
             label = re.sub(r"\? The .*", "?", question.text)
             part = _menu(kind, question.key, question.options, answer, label, **props)
         parts.append(html.Div(part, className="" if settled else "question open"))
@@ -145,6 +145,6 @@ def questions(reading: Reading, kind: str, settled: bool) -> list[Component]:
 
 
 def menus(reading: Reading, kind: str) -> list[Component]:
-    """All of it, for a page that keeps it in one place."""
+    """The questions and the tables together, for a page that shows them in one place."""
     asked = [*questions(reading, kind, False), *questions(reading, kind, True)]
     return [*asked, samples(reading, kind)]

@@ -36,7 +36,7 @@ def number(
     bounds: tuple[float, float] | None = None,
     **props: Any,
 ) -> Component:
-    """Its value is a number, or else the text that was typed: nothing changes unseen."""
+    """Text that is no number reaches the callback as typed, to be refused and never guessed at."""
     if bounds:
         help_text = f"{help_text} {bounds[0]:,.10g}\u00a0to\u00a0{bounds[1]:,.10g}.".strip()
     return _NumberField(

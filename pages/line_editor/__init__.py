@@ -51,7 +51,7 @@ from runtime.storage.runs import checked_name
 dash.register_page(__name__, path="/lines/edit", name="Edit", group="Railway", listed=False)
 
 TABLES = {"table": ALL}
-# Kept among a drop's answers, under a key that no file asks for.
+# The chosen train is stored with the upload's answers, under a key that no question uses.
 _CHOSEN_TRAIN = "editor: train"
 _MOST_FAULTS = 8
 
@@ -181,7 +181,7 @@ def read(source: Values, _: list[str], name: str | None, __: Any) -> tuple[Any, 
         [html.Div(notices(reading.notices), className="notices"), samples],
         _aside(source, reading, False),
         drafts.grids(shown),
-        # Another column leaves the name as it was typed, but another route does not.
+        # A column's answer (its key has a dot) keeps the typed name. Others may pick a new route.
         name if name and any("." in key for key in changed) else shown.name,
         fields.options(choices),
         train if train in choices and shown.train != drafts.IN_THE_TABLES else shown.train,

@@ -50,7 +50,7 @@ def opened(source: dict[str, str], reading: Reading) -> Opened:
     found, name = _found(source, reading)
     draft = found if isinstance(found, dict) else draft_of(found)
     owner = "line" if Opened(draft, name).is_line else "train"
-    # The name has a field of its own.
+    # The name is edited in the sidebar, so its row is taken out of the table.
     if owner in draft:
         name = next((r.get("words") for r in draft[owner] if r["input"] == "Name"), None) or name
         draft[owner] = [row for row in draft[owner] if row["input"] != "Name"]
@@ -58,7 +58,7 @@ def opened(source: dict[str, str], reading: Reading) -> Opened:
         name += " (copy)"
     if owner == "train" or "train" not in draft:
         return Opened(draft, name)
-    # A train that is here already has a form of its own.
+    # A train that is already saved is edited in the train form, so its tables are left out.
     of_train = {layout.key: draft.get(layout.key, []) for layout in TRAIN_LAYOUTS}
     key = next((key for key, train in trains.every().items() if draft_of(train) == of_train), None)
     if key:
@@ -67,7 +67,7 @@ def opened(source: dict[str, str], reading: Reading) -> Opened:
 
 
 def _with_empty_tables(draft: Draft) -> Draft:
-    """So that whatever a line lacks can be typed or pasted in."""
+    """Add the tables that a line lacks, so that they can be typed or pasted in."""
     if "segments" in draft:
         runs = [{end: row.get(end) for end in ("from", "to")} for row in draft["segments"]]
         empty: Draft = {}

@@ -57,7 +57,7 @@ def _choice(values: Values, role: str) -> Choice:
 
 
 def choices_of(values: Values) -> Values:
-    """Arguments for a Scenario."""
+    """The form's values as keyword arguments for a Scenario."""
     if values.get("method") not in METHODS:
         raise InputError("Algorithm: choose one from the list.")
     roles = METHODS[values["method"]].parts
@@ -158,7 +158,7 @@ def follow_method(method: str, *_: Any) -> list[Any]:
         if mixed or switched:
             kept[role] = values[role]
         if switched:
-            # The switch moves its own settings, and leaves the others as they were typed.
+            # “As published” resets the settings that it governs, and keeps the rest as typed.
             own = AS_PUBLISHED.get(values[role], {})
             kept |= {f"{role}.{k}": v for k, v in _typed(values, role).items() if k not in own}
         name, form = _settings(kept, role)

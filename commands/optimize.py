@@ -20,7 +20,7 @@ _COLUMNS = (
     "Schedule\ns",
     "Time\ns",
     "Flat-out\nkWh",
-    "Energy\nkWh",
+    "In motion\nkWh",
     "Saving vs\nflat-out",
     "Saving vs\ncruising",
     "Gap to\noptimum",

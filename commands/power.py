@@ -174,7 +174,9 @@ def _print_tables(power: Power, line_name: str, sides: dict[str, _Side]) -> None
         [site.name, *(number(value, 2) for value in dict(purchase).values())]
         for site, purchase in zip(power.supply.substations, last.balance.substations, strict=True)
     ]
-    console.print(terminal.table(["Substation", "kWh", "MW, a second", "MW, 15 minutes"], rows))
+    console.print(
+        terminal.table(["Substation", "Bought, kWh", "MW, a second", "MW, 15 minutes"], rows)
+    )
     console.print(findings.voltage_text(power.supply, last.balance))
     for name, what in (("offsets", "all offsets"), ("day", "the day's headways")):
         if mean := before.more.get(f"mean_over_{name}_kwh"):
@@ -184,6 +186,6 @@ def _print_tables(power: Power, line_name: str, sides: dict[str, _Side]) -> None
             console.print(f"Dwells, {direction}, s:", *(f"{dwell:g}" for dwell in dwells))
         console.print(
             f"With every dwell off by up to {power.spread_s:g} s at random, the gain is "
-            f"{number(after.more['surviving_gain_kwh'], 1)} kWh, and "
+            f"{number(after.more['surviving_gain_kwh'], 1)} kWh bought, and "
             f"{number(after.more['surviving_gain_mw'], 2)} MW of peak."
         )

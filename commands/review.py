@@ -150,14 +150,14 @@ def _run_cells(reviewed: Reviewed, run: RecordedRun, with_driver: bool) -> list[
 def _print_tables(
     reviewed: Reviewed, change: findings.Change | None, args: argparse.Namespace
 ) -> None:
-    figures = ["Time\ns", "Energy\nkWh", "Plan\nkWh", "Optimum\nkWh", "Coasting\nof time"]
+    figures = ["Time\ns", "In motion\nkWh", "Plan\nkWh", "Optimum\nkWh", "Coasting\nof time"]
     rows = [_run_cells(reviewed, run, args.drivers) for run in reviewed.runs]
     runs = terminal.table(["Began", "Run", *figures, ""], rows, slice(2, -1), tight=True)
     rows = [
         [each.reference.name, str(each.runs), number(each.gain_kwh, 2), advice(each)[0]]
         for each, _ in _ranked(reviewed, args)
     ]
-    headings = ["Segment", "Runs", "To gain\nkWh a run", "Advice"]
+    headings = ["Segment", "Runs", "To gain in motion\nkWh a run", "Advice"]
     ranking = terminal.table(headings, rows, slice(1, -1), tight=True)
     console = terminal.console()
     console.print(f"{printable(reviewed.scenario.line.name)}: recorded runs")

@@ -24,7 +24,7 @@ def _control(result: Result, _: Figures, segments: Segments) -> Component:
     ridden = drivable_result(result)
     said = (
         f"The plan as a train can follow it, with its delays and jerk limit: "
-        f"{wording.number(ridden.total.energy_kwh, 1)} kWh in "
+        f"{wording.number(ridden.total.energy_kwh, 1)} kWh in motion, in "
         f"{wording.seconds(ridden.total.time_s)}. "
         "Metres and seconds count from each departure."
     )

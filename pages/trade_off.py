@@ -133,7 +133,7 @@ def _tiles(chosen: Member) -> list[Component]:
         tile(
             f"{chosen.label} run",
             f"{wording.number(chosen.energy_kwh, 1)} kWh",
-            f"in {wording.seconds(chosen.time_s)}",
+            f"In motion, in {wording.seconds(chosen.time_s)}",
             leading=True,
         ),
         tile(

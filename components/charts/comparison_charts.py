@@ -49,7 +49,7 @@ def convergence(standings: Standings) -> Figure:
     ends = [min(reach), max(reach)]
     traces += [charts.level(label, ends, kwh, colour) for label, kwh, colour in direct]
     x = axis("Runs simulated", type="log", dtick=1, hoverformat=",.0f")
-    return charts.figure(traces, x, axis("Energy on schedule (kWh)", hoverformat=",.2f"))
+    return charts.figure(traces, x, axis("In motion, on schedule (kWh)", hoverformat=",.2f"))
 
 
 def spread(standings: Standings) -> Figure:
@@ -72,7 +72,7 @@ LEAGUE_COLUMNS = [
     number_column("rank", "Rank", "d", minWidth=64, maxWidth=64),
     text_column("label", "Method", 170, tooltipField="label"),
     worded_column("gap", "Gap to optimum", minWidth=92),
-    number_column("energy", "Energy (kWh)", ",.2f"),
+    number_column("energy", "In motion (kWh)", ",.2f"),
     number_column("time", "Time (s)"),
     worded_column("delay", "Late (s)"),
     number_column("peak", "Peak accel. (m/s²)", ".2f", minWidth=104),

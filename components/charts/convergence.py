@@ -33,7 +33,7 @@ class Convergence:
         sketches = self._sketches(generation)
         kwh, seconds = sum(s.energy_kwh for s in sketches), sum(s.time_s for s in sketches)
         step = f"{step_name(self.method)} {generation.number} of {self._last}"
-        return f"{step}: {kwh:,.1f} kWh in {seconds:,.1f} s"
+        return f"{step}: {kwh:,.1f} kWh in motion, in {seconds:,.1f} s"
 
     @property
     def _last(self) -> int:
@@ -80,5 +80,5 @@ class Convergence:
         if optimum_kwh is not None and self.method != "optimal":
             other = [charts.level("Optimum at the final time", self._numbers, optimum_kwh)]
         energies = [sum(s.energy_kwh for s in self._sketches(g)) for g in self.history.generations]
-        y = axis("Net energy (kWh)", hoverformat=",.2f")
+        y = axis("In motion (kWh)", hoverformat=",.2f")
         return self._chart("Best run", energies, other, y)

@@ -179,8 +179,8 @@ def energy_against_headway(now: LoadedSupply) -> Figure:
     return charts.figure(
         [
             charts.area("Range over offsets", *outline, ACCENT, 0.14),
-            charts.line("Mean at the substations", headways, mean, ACCENT),
-            charts.level("At the trains", headways, balance.train_kwh),
+            charts.line("Mean bought", headways, mean, ACCENT),
+            charts.level("On the train", headways, balance.train_kwh),
             charts.dots("Today", [now.service.headway_s], [balance.substation_kwh], DRAWING),
         ],
         axis("Headway, s"),
@@ -197,5 +197,5 @@ def search(found: Improved) -> Figure:
             charts.line("Best so far", found.trials, found.best, ACCENT, 2.5),
         ],
         axis("Timings tried", range=[0, found.expected], showgrid=False),
-        axis("Peak, MW" if is_peak else "A trip each way, kWh", hoverformat=",.2f"),
+        axis("Peak, MW" if is_peak else "Bought a trip each way, kWh", hoverformat=",.2f"),
     )

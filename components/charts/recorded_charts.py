@@ -69,7 +69,7 @@ def energy_cloud(reference: Reference, groups: Groups) -> Figure:
     traces += [_cloud(*group, "circle") for group in _free(groups)]
     if held := _held(groups):
         traces.append(_cloud("Held at a signal", held, MUTED, "x"))
-    return charts.figure(traces, axis("Running time (s)"), axis("Net energy (kWh)"))
+    return charts.figure(traces, axis("Running time (s)"), axis("Energy in motion (kWh)"))
 
 
 def mode_shares(reference: Reference, groups: Groups) -> Figure:

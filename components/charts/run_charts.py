@@ -132,7 +132,7 @@ def cumulative_energy(segments: Segments) -> Figure:
             thinned("This run", list(_accumulated(segments, "trajectory")), ACCENT, 2.5),
         ],
         axis("Distance (km)", hoverformat=".3f"),
-        axis("Net energy so far (kWh)", hoverformat=",.2f"),
+        axis("Energy in motion so far (kWh)", hoverformat=",.2f"),
         hovermode="x unified",
     )
 
@@ -151,4 +151,4 @@ def energy_account(figures: Figures) -> Figure:
     room = 0.13 * (max(values) - min(0, *values))
     span = [min(values) - room if min(values) < 0 else 0, max(values) + room]
     y = axis(autorange="reversed", showgrid=False, ticksuffix=" ")
-    return charts.figure(bars, axis("Energy (kWh)", range=span, zeroline=True), y)
+    return charts.figure(bars, axis("Energy in motion (kWh)", range=span, zeroline=True), y)

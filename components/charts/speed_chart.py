@@ -232,7 +232,7 @@ def _readout(result: Result, shown: Sequence[SegmentResult]) -> Trace:
         "Readout", x, y, "rgba(0,0,0,0)", 0, customdata=facts, showlegend=False,
         hovertemplate="<b>%{y:.1f} km/h · %{customdata[0]}</b><br>At %{x:.3f} km, after "
         "%{customdata[2]:,.1f} s<br>Gradient %{customdata[1]:+.1f}‰<br>"
-        "Energy so far %{customdata[3]:,.2f} kWh<extra></extra>",
+        "Energy in motion so far %{customdata[3]:,.2f} kWh<extra></extra>",
     )  # fmt: skip
 
 

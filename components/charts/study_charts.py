@@ -52,8 +52,8 @@ def sweep(found: Swept) -> Figure:
     first = found.sweep.values(levers[0])
     if len(levers) == 1:
         marked = {"mode": "lines+markers", "hovertemplate": "%{y:,.1f} kWh at %{x}"}
-        curve = charts.line("Net energy", first, energies, ACCENT, 2.5, **marked)
-        return charts.figure([curve], _lever_axis(levers[0]), axis("Net energy (kWh)"))
+        curve = charts.line("Energy", first, energies, ACCENT, 2.5, **marked)
+        return charts.figure([curve], _lever_axis(levers[0]), axis("Energy in motion (kWh)"))
     heat = {
         "type": "heatmap",
         "x": first,
@@ -63,7 +63,7 @@ def sweep(found: Swept) -> Figure:
         "xgap": 1,
         "ygap": 1,
         "hoverongaps": False,
-        "colorbar": {"title": {"text": "kWh"}, "thickness": 12, "outlinewidth": 0},
+        "colorbar": {"title": {"text": "kWh<br>in motion"}, "thickness": 12, "outlinewidth": 0},
         "hovertemplate": "%{z:,.1f} kWh at %{x} and %{y}<extra></extra>",
     }
     plainly = {"showgrid": False, "zeroline": False}
@@ -87,5 +87,5 @@ def tornado(found: Swept) -> Figure:
     ]
     y = axis(autorange="reversed", showgrid=False, ticklabelstandoff=6)
     return charts.figure(
-        bars, axis("Change in net energy (kWh)", zeroline=True), y, barmode="relative"
+        bars, axis("Change in energy, in motion (kWh)", zeroline=True), y, barmode="relative"
     )

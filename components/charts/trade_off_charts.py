@@ -31,7 +31,7 @@ def fronts(trade_off: TradeOff, chosen: tuple[int, int] | None = None) -> Figure
         ring = {"symbol": "circle-open", "line": {"width": 3}}
         traces.append(charts.dots("Chosen", *point, ACCENT, 18, marker=ring, hoverinfo="skip"))
     return charts.figure(
-        traces, axis("Running time (s)"), axis("Net energy (kWh)"), uirevision="fronts"
+        traces, axis("Running time (s)"), axis("Energy in motion (kWh)"), uirevision="fronts"
     )
 
 

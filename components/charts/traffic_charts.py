@@ -117,7 +117,7 @@ def traffic_table(found: Simulated) -> Component:
     records = [
         {
             "Train": name,
-            "Energy (kWh)": number(j.energy_kwh, 1),
+            "On the train (kWh)": number(j.energy_kwh, 1),
             "Owed to the delay (kWh)": signed(j.energy_kwh - plainly.energy_kwh, 1),
             "Late at the end (s)": signed(j.lateness_s),
             "Late without it (s)": signed(plainly.lateness_s),
@@ -138,7 +138,7 @@ def replanning_card(found: Simulated) -> Component:
         {
             "Replanning": REPLANNING[planned.replanning],
             "Leader's delay (s)": f"{planned.delay_s:g}",
-            "Energy (kWh)": number(planned.energy_kwh, 1),
+            "On the train (kWh)": number(planned.energy_kwh, 1),
             "Late at the end (s)": signed(planned.lateness_s),
             "Replans": f"{planned.replans:,}",
             "Computing time (s)": number(planned.computing_s, 2),

@@ -14,7 +14,7 @@ _LATE_S = 5
 def _headline(found: Simulated) -> str:
     service, (kwh, seconds) = found.traffic.service, traffic_charts.disturbance(found)
     return (
-        f"A delay of {service.delay_s:g} s costs {wording.number(kwh, 1)} kWh, and "
+        f"A delay of {service.delay_s:g} s costs {wording.number(kwh, 1)} kWh on the train, and "
         f"{wording.seconds(seconds)} of lateness at the end"
     )
 

@@ -61,7 +61,8 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     ]
     explained = (
         "Each method's median seed is shown. Runs that take different times are ranked by their "
-        "gap to the optimum at their own time."
+        "gap to the optimum at their own time. Plans are ideal, with no delays or jerk limit, "
+        "except the ATO GA's and any saved run that was drivable."
     )
     results = html.Div(
         [

@@ -56,7 +56,10 @@ def _card(paper: Paper) -> Component:
 
 
 def layout(**_: Any) -> Component:
-    lead = f"{_figures().introduction} A button runs its case, with the first seed."
+    lead = (
+        f"{_figures().introduction} Our energies are in motion, and our plans are ideal, with no "
+        "delays or jerk limit, except CBTC's. A button runs its case, with the first seed."
+    )
     return html.Div(
         [
             heading("Published against reproduced", lead),

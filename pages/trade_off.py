@@ -95,6 +95,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
             card(
                 "Fronts",
                 graph("front-chart", 380),
+                hint("These plans are ideal, with no delays or jerk limit."),
                 extra=html.Div([hint("Click a point."), nearest], className="row if-finished"),
             ),
             card("Nearness to the optimum", graph("hypervolume-chart", 320), hint(_HYPERVOLUME)),

@@ -29,6 +29,7 @@ def test_methods_and_a_saved_run_side_by_side(visit):
     wait_for_change(page, "compare-profiles")
     expect(page.locator(".is-finished")).to_be_visible()
     expect(page.locator("#league [row-index='0']")).to_contain_text("Optimal control")
+    expect(page.get_by_text("Plans are ideal")).to_be_visible()
     # The last live frame stays on screen until the saved result is drawn.
     page.wait_for_function(
         f"""() => ({TRACES})("compare-spread").filter(trace => trace.mode === "markers")
@@ -49,6 +50,7 @@ def test_fronts_grow_and_a_point_opens_its_run(visit):
     wait_for_change(page, "front-chart")
     expect(headline(page)).to_have_text(re.compile(r"the first 10% of extra time saves about \d+%"))
     expect(page.get_by_text("Robustness to 2%")).to_be_visible()
+    expect(page.get_by_text("These plans are ideal")).to_be_visible()
 
     slowest = traces(page, "front-chart")[2]["x"][-1]
     point = page.locator("#front-chart .trace").nth(2).locator(".point").last

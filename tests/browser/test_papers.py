@@ -6,6 +6,7 @@ from tests.browser.steps import fill, headline
 
 def test_a_case_runs_as_published_and_its_form_says_so(visit):
     page = visit("/papers")
+    expect(page.get_by_text("our plans are ideal")).to_be_visible()
     press(page, "Run Eskisehir: gsa, 350 s, empty, as published")
     expect(headline(page)).to_contain_text("Eskisehir: ")
     expect(page.locator("#run-facts")).to_contain_text("as published")

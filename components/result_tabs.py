@@ -6,14 +6,13 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from components import result_parts, rides
+from components import result_parts
 from components.charts import run_charts
 from components.charts.base import graph
 from components.controls.grids import grid
 from components.layout import Component, card, columns, download_button, hint, notices
 from engine import Result, wording
 from engine.model.result import Figures, SegmentResult
-from engine.operation.riding import ride_result
 from engine.planning import tables
 from engine.planning.optimization import drivable_result
 
@@ -53,7 +52,6 @@ TABS: dict[str, tuple[str, Callable[[Result, Figures, Segments], Component]]] = 
         lambda _, __, s: graph("force-chart", 400, run_charts.force_and_power(s)),
     ),
     "energy": ("Energy", _energy),
-    "ride": ("Ride this plan", lambda result, _, s: rides.ridden_plan(s, ride_result(result, s))),
     "inputs": ("Inputs", lambda result, *_: result_parts.inputs_table(result.scenario)),
 }
 DOWNLOADS: dict[str, tuple[str, Callable[[Result], Any]]] = {

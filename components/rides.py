@@ -6,13 +6,10 @@ from typing import Any
 import numpy as np
 
 from components.charts import base as charts
-from components.charts.base import Figure, axis, graph, salient
-from components.layout import Component, hint, plain_table
+from components.charts.base import Figure, axis, salient
 from components.theme import ACCENT, MODE_COLOURS, MUTED, tint
-from engine.model.result import SegmentResult
 from engine.operation.riding import Ride
 from engine.units import KMH_PER_M_S
-from engine.wording import number, signed
 
 
 def ride_chart(
@@ -42,31 +39,3 @@ def ride_chart(
         curve(name, [(ride.positions, ride.speeds) for ride in rides], MODE_COLOURS["power"], 2.4)
     )
     return charts.figure(traces, axis("Distance (m)"), axis("Speed (km/h)", rangemode="tozero"))
-
-
-def _compared(segment: SegmentResult, ride: Ride) -> dict[str, Any]:
-    return {
-        "Segment": segment.name,
-        "Plan (s)": number(segment.time_s, 1),
-        "Ride (s)": number(ride.time_s, 1),
-        "Plan (kWh)": number(segment.energy_kwh, 2),
-        "Ride (kWh)": number(ride.energy_kwh, 2),
-        "Stop error (m)": signed(ride.stop_error_m, 2),
-        "Peak jerk (m/s³)": f"{np.abs(ride.jerks).max():.2f}",
-        "Emergency brakes": ride.emergency_brakes,
-    }
-
-
-def ridden_plan(segments: Sequence[SegmentResult], rides: Sequence[Ride]) -> list[Component]:
-    compared = [_compared(*pair) for pair in zip(segments, rides, strict=True)]
-    rows = [list(compared[0]), *(list(row.values()) for row in compared)]
-    longer = sum(r.time_s for r in rides) - sum(s.time_s for s in segments)
-    more = sum(r.energy_kwh for r in rides) - sum(s.energy_kwh for s in segments)
-    said = (
-        "ATO tracks the plan through the train's delays and jerk limit. Against the plan, the "
-        f"ride takes {signed(longer, 1)} s and {signed(more, 1)} kWh."
-    )
-    if longer > 1:
-        said += " A drivable plan allows for those delays, and arrives on time."
-    chart = ride_chart(rides, {"Plan": [s.trajectory.speed_m_s for s in segments]}, "Ride")
-    return [hint(said), graph("ride-chart", 340, chart), plain_table(rows, "numbers")]

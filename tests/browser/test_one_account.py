@@ -5,8 +5,12 @@ import re
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import choose, press
-from tests.browser.steps import downloaded, fill, go_to, headline
+from engine import load_line, load_train
+from engine.reports.statement import statement
+from engine.savings import Railway, account
+from tests.browser.steps import downloaded, fill, go_to, headline, upload
 from tests.reading_reports import pdf_pages
+from tests.support import DATA, needs_data
 
 
 def cells(page, table, first):
@@ -23,6 +27,13 @@ def test_every_page_and_the_pdf_show_the_same_figures(visit):
     press(page, "Try the simulated example")
     expect(headline(page)).to_contain_text("Driving to the plan saves")
 
+    go_to(page, "Timetable")
+    before = page.locator("#slack-lead").filter(has_text="Arrivals move").inner_text()
+    fill(page, "Greatest supplement", 9)
+    page.keyboard.press("Enter")
+    expect(page.locator("#slack-lead")).not_to_have_text(before)
+    expect(page.locator("#slack-lead")).to_contain_text("The greatest supplement binds")
+
     go_to(page, "Power")
     expect(headline(page)).to_contain_text("Today the substations buy")
     press(page, "Find improvements")
@@ -38,12 +49,6 @@ def test_every_page_and_the_pdf_show_the_same_figures(visit):
     expect(page.locator("#power-storage")).to_contain_text(f"{site} (planned)")
 
     go_to(page, "Timetable")
-    before = page.locator("#slack-lead").filter(has_text="Arrivals move").inner_text()
-    fill(page, "Greatest supplement", 9)
-    page.keyboard.press("Enter")
-    expect(page.locator("#slack-lead")).not_to_have_text(before)
-    expect(page.locator("#slack-lead")).to_contain_text("The greatest supplement binds")
-
     page.get_by_role("link", name="See it in Savings").click()
     expect(headline(page)).to_contain_text("at today's journey time")
     conclusion = headline(page).inner_text()
@@ -93,3 +98,26 @@ def test_every_page_and_the_pdf_show_the_same_figures(visit):
 
     go_to(page, "Savings")
     expect(headline(page)).to_have_text(conclusion)
+
+
+@needs_data
+def test_hyderabads_feed_runs_from_the_drop_to_its_pdf(visit):
+    feed, answers = DATA / "gtfs" / "hyderabad-metro.zip", {"route": "RED", "service": "WK"}
+    page = visit("/lines")
+    upload(page, feed.name, feed.read_bytes())
+    for question, answer in answers.items():
+        page.get_by_label(f"Which {question} is meant?").first.click()
+        page.get_by_role("option").filter(has_text=answer, visible=True).first.click()
+    page.get_by_label("Train", exact=True).filter(visible=True).first.click()
+    page.get_by_role("option", name="Generic metro").click()
+    press(page, "Save")
+
+    red = load_line(feed, str, answers)
+    said = statement(account(Railway(line=red, train=load_train("metro"))))
+    expect(page.locator("#overview-saving")).to_contain_text(said.conclusion)
+    go_to(page, "Traffic")
+    busiest = round(min(band.headway_s for band in red.timetable.headways))
+    expect(page.get_by_label("Headway", exact=True)).to_have_value(str(busiest))
+    go_to(page, "Savings")
+    expect(headline(page)).to_have_text(said.conclusion)
+    assert said.conclusion in pdf_pages(downloaded(page, "PDF report"))[0]

@@ -1,14 +1,13 @@
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import open_railway, press
-from tests.browser.steps import fill, first_screen, go_to, traces
+from tests.browser.steps import fill, traces
 
 
-def test_riding_a_plan_and_traffic(visit):
-    page = first_screen(visit)
-    page.get_by_role("tab", name="Ride this plan").click()
-    expect(page.get_by_role("columnheader", name="Stop error (m)")).to_be_visible()
-    go_to(page, "Traffic")
+def test_traffic(visit):
+    page = visit("/traffic")
+    expect(page.get_by_label("Headway", exact=True)).to_have_value("300")
+    expect(page.get_by_label("Dwell", exact=True)).to_have_value("30")
     open_railway(page, "Ankaray")
     fill(page, "Trains", 3)
     press(page, "Simulate")

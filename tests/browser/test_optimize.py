@@ -5,7 +5,7 @@ import psutil
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import choose, open_railway, press
-from engine import Choice, Scenario, load_line, optimize, wording
+from engine import Choice, Scenario, load_line, optimize
 from tests.browser.steps import (
     downloaded,
     fill,
@@ -20,7 +20,8 @@ from tests.browser.steps import (
 
 def test_from_the_first_screen_to_a_saved_run(visit):
     page = first_screen(visit)
-    expect(headline(page)).to_have_text(re.compile(r"Milan: 35\.\d% less .* for 170 s more"))
+    expect(headline(page)).to_contain_text("Milan: 5.2% less energy than today, in the same time")
+    expect(page.locator(".tile", has_text="Against flat-out")).to_contain_text("34.3%")
 
     open_railway(page, "Ankaray")
     choose(page, "Direction", "To Aşti")
@@ -43,10 +44,12 @@ def test_from_the_first_screen_to_a_saved_run(visit):
             reverse=True,
             method="coast-ga",
             supplement_pct=12.5,
+            drivable=True,
             objective=Choice(settings={"rate_pct": 8}),
         )
     )
-    said = f"Ankaray: {wording.headline(expected.total)} Train: Ankaray car"
+    less = f"{expected.total.saving_vs_cruising_pct:.1f}% less energy than cruising"
+    said = f"Ankaray: {less}, in the same time Train: Ankaray car"
     expect(headline(page)).to_have_text(said)
     assert [trace["name"] for trace in traces(page, "fitness-chart")][:2] == ["Best", "Mean"]
 

@@ -9,7 +9,7 @@ from tests.browser.steps import fill, headline, traces
 def test_what_if(visit):
     page = visit("/what-if")
     open_railway(page, "Eskisehir")
-    expect(headline(page)).to_contain_text("Eskisehir: 9.1 kWh")
+    expect(headline(page)).to_contain_text("Eskisehir: 9.0 kWh")
 
     # The answer to the first move is held back until the second has been drawn.
     held = []
@@ -41,7 +41,7 @@ def test_what_if(visit):
     expect(headline(page)).to_contain_text("96 s longer")
 
     press(page, "Reset")
-    expect(headline(page)).to_contain_text("Eskisehir: 9.1 kWh")
+    expect(headline(page)).to_contain_text("Eskisehir: 9.0 kWh")
     page.get_by_role("link", name="Slow <b>").click()
     expect(headline(page)).to_contain_text("96 s longer")
 

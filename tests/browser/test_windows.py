@@ -20,6 +20,8 @@ def test_a_journey_is_loaded_refused_mended_and_priced(visit):
     data = journey(START, [600, None, 20, 30, None], [abs(third - first), None, 170, 0, 0])
     page = visit("/?railway=ankaray")
     page.get_by_role("switch", name="Timing windows").check()
+    # The nearest time that would do is the ideal train's, which a ride misses by a second.
+    page.get_by_role("switch", name="Drivable").uncheck()
     upload(page, "express.json", data)
     expect(page.get_by_text("express.json has 3 windows.")).to_be_visible()
     press(page, "Optimize")

@@ -53,7 +53,8 @@ def window_rows(result: Result) -> list[list[str]]:
 def cost_in_words(result: Result) -> str:
     assert result.timekeeping
     return (
-        f"Together the windows cost {number(result.timekeeping.cost_kwh, 2)} kWh. Each one's cost "
+        f"Together the windows cost {number(result.timekeeping.cost_kwh, 2)} kWh in motion. "
+        "Each one's cost "
         "is what the optimum would save without it alone, in the same running time."
     )
 

@@ -115,7 +115,9 @@ class _Log:
                 f"{str(source.cells[0])[:40]!r} is not a time; write 23:50:01, "
                 "2026-03-09T23:50:01 or seconds"
             )
-        found = times.from_numbers(values)
+        # Small steps in hours or minutes would pass for a spreadsheet's fractions of a day.
+        is_long = columns.TIME.quantity and columns.TIME.quantity.all_units.get(source.unit, 0) > 1
+        found = None if is_long and np.nanmax(values, initial=0) < 2 else times.from_numbers(values)
         if found and found.clock:
             return found
         steps = np.abs(np.diff(values[np.isfinite(values)]))

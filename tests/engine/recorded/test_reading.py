@@ -55,6 +55,11 @@ def test_times_however_they_are_written(heading, cells):
     assert times - times[0] == approx(SECONDS, abs=0.02)
 
 
+def test_short_steps_in_hours_are_no_fractions_of_a_day():
+    times = read(table("Time (h),Speed (m/s)", SECONDS / 2 / 3600, SPEEDS)).time_s
+    assert times - times[0] == approx(SECONDS / 2, abs=0.02)
+
+
 def test_a_date_beside_the_clock_may_stay_the_same_past_midnight():
     for dates in (written("%Y-%m-%d"), ["2026-03-09"] * len(SECONDS)):
         log = read(table("Date,Time,v (m/s)", dates, written("%H:%M:%S"), SPEEDS))

@@ -42,7 +42,7 @@ class SegmentRide:
     @classmethod
     def ridden(cls, ato: Ato, seconds: float, method: str) -> "SegmentRide":
         """Flat-out where the time is too short, and never past the greatest supplement."""
-        seconds = max(min(seconds, ato.course.flat_out_time * MOST_STRETCH), ato.flat_out.time_s)
+        seconds = max(min(seconds, ato.flat_out.time_s * MOST_STRETCH), ato.flat_out.time_s)
         run = ato.cruising(seconds) if method == "cruising" else ato.optimal(seconds)
         return cls(ato, seconds, run.course, run.speeds, run.energy_kwh)
 
@@ -85,7 +85,7 @@ class SegmentRide:
 
     @property
     def supplement_pct(self) -> float:
-        return 100 * (self.time_s / self.flat_out_time_s - 1)
+        return min(100 * (self.time_s / self.flat_out_time_s - 1), GREATEST_SUPPLEMENT_PCT)
 
     @property
     def route(self) -> Route:

@@ -45,15 +45,19 @@ def _stretched(trip: Trip, stretch: float, bounds: SegmentBounds | None) -> Trip
     """Without bounds, every segment changes in proportion."""
     if not bounds:
         return trip.retimed(time * stretch for time in trip.times_s)
-    now = np.array([ride.supplement_pct for ride in trip.segments])
-    evenly = np.clip((100 + now) * stretch, 100, 100 * MOST_STRETCH) - 100
+    times, now = np.array(trip.times_s), np.array([ride.supplement_pct for ride in trip.segments])
+    # A segment at the greatest supplement can take no more, so the others take its share.
+    room = 100 * MOST_STRETCH / (100 + now)
+    totals = [times @ np.minimum(room, factor) for factor in (0, *sorted(room))]
+    factor = np.interp(trip.time_s * stretch, totals, (0, *sorted(room)))
+    evenly = np.clip((100 + now) * factor, 100, 100 * MOST_STRETCH) - 100
     least, greatest = bounds.around([ride.name for ride in trip.segments], evenly)
     # To move seconds between segments is retiming, so here none changes the other way.
     if stretch > 1:
         least = np.minimum(now, greatest)
     else:
         least, greatest = np.zeros_like(now), now
-    return trip.shared(trip.time_s * stretch, least, greatest)
+    return trip.shared(min(trip.time_s * stretch, totals[-1]), least, greatest)
 
 
 def changes(railway: Railway, before: Working) -> Iterator[Change]:

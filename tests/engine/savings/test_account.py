@@ -161,3 +161,19 @@ def test_the_stored_measures_and_bounds_open():
     found = account(TIMED.changed(plan=plan, bounds=bounds))
     assert [measure.key for measure in found.trip.counted] == ["driving", "time"]
     assert (bounds.usual.greatest_pct, bounds.step_s, plan.added_time_pct) == (40, 5, 2)
+
+
+def test_time_is_added_beside_a_segment_that_is_padded_past_the_greatest_supplement():
+    padded = HILL.changed(timetable=Timetable(forward=Timings(running_s=(80, 135, 850))))
+    found = account(Railway(line=padded, plan=Plan(added_time_pct=5)))
+    assert found.measure("time").counted
+    for now, plan in zip(found.trip.today, found.trip.plans, strict=True):
+        assert plan.time_s == approx(1.05 * now.time_s)
+        assert plan.result().total.energy_kwh == approx(plan.energy_kwh)
+
+
+def test_the_greatest_supplement_is_kept_as_it_is_given():
+    slowest = Scenario(line=HILL, supplement_pct=500, drivable=True)
+    found = account(Railway(line=HILL).planning(slowest, 0, None))
+    assert [ride.supplement_pct for ride in found.trip.today[0].segments] == approx([500] * 3)
+    assert (found.notices, found.trip.keeps_time) == ([], True)

@@ -1,6 +1,6 @@
 """How a railway works, today or after some measures, and the energy that this takes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from statistics import fmean
 
 from engine.savings.memory import remembered
@@ -8,7 +8,7 @@ from engine.savings.service import Service
 from engine.savings.trip import Trip
 from engine.supply.balance import Balance, combined
 from engine.supply.billing import Period, Synchronized, balances, bill_of, needed_kwh, periods
-from engine.supply.model import Supply, assumed_supply
+from engine.supply.model import Supply
 from engine.supply.power import Addition, Power
 from engine.supply.service import TripLoad
 from engine.units import JOULES_PER_KWH
@@ -88,19 +88,10 @@ class Working:
         bill = bill_of(day.periods, day.balances, saved)
         return bill.kwh / 2, bill.peak_kw
 
-    def supply_kwh(self, direct_current: bool = True) -> tuple[float, float]:
-        """The braking energy that goes unused, and the losses: what is bought beyond the train's.
-
-        Without a supply of the railway's own, this is an estimate on an assumed one.
-        """
-        line, on_the_train = self.trips[0].scenario.line, self.on_the_train_kwh
-        if self.power:
-            balance = self.day.balance
-            losses = (balance.line_loss_kwh + balance.substation_loss_kwh) / 2
-            return self.takes()[0] - on_the_train - losses, losses
-        if (
-            direct_current
-            and sum(len(t.segments) for t in self.trips) == 2 * len(line.stations) - 2
-        ):
-            return replace(self, power=Power(supply=assumed_supply(line))).supply_kwh()
-        return 0, _OTHER_LOSSES * abs(on_the_train)
+    def supply_kwh(self) -> tuple[float, float]:
+        """The unused braking energy and the losses, which are bought beyond the train's energy."""
+        if not self.power:
+            return 0, _OTHER_LOSSES * abs(self.on_the_train_kwh)
+        balance = self.day.balance
+        losses = (balance.line_loss_kwh + balance.substation_loss_kwh) / 2
+        return self.takes()[0] - self.on_the_train_kwh - losses, losses

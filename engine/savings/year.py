@@ -1,7 +1,8 @@
 """A year of the railway: energy, money and CO₂, against the bill and each measure's cost."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cached_property
+from operator import sub
 from statistics import fmean
 from typing import Any
 
@@ -11,8 +12,10 @@ from engine.savings.measures.base import Measure
 from engine.savings.per_trip import TripAccount, trip_account
 from engine.savings.railway import Railway
 from engine.savings.service import assumed
+from engine.savings.today import today
 from engine.savings.working import BOUGHT, IN_MOTION, ON_THE_TRAIN
-from engine.supply.power import is_euro
+from engine.supply.model import assumed_supply
+from engine.supply.power import Power, is_euro
 
 _MONTHS = 12
 
@@ -55,10 +58,11 @@ class Account:
     @cached_property
     def supply_kwh(self) -> tuple[float, float] | None:
         """Today's unused braking energy and losses on a mean trip, if a supply or bill asks."""
-        working, railway = self.trip.working, self.trip.railway
-        if not (working and railway and (working.power or self.assumptions.last_bill_kwh)):
+        railway = self.trip.railway
+        if not (railway and (self.trip.power or self.assumptions.last_bill_kwh)):
             return None
-        return working.supply_kwh(not railway.power)
+        power = railway.power or Power(supply=assumed_supply(railway.line))
+        return today(railway.changed(power=power)).working.supply_kwh()
 
     @property
     def _bought_a_trip_kwh(self) -> float:
@@ -124,14 +128,13 @@ class Account:
     @property
     def plan(self) -> Yearly:
         """What a year takes after the last measure."""
-        today, saving = vars(self.today), vars(self.saving)
-        return Yearly(**{name: today[name] - saving[name] for name in today})
+        return Yearly(*map(sub, astuple(self.today), astuple(self.saving)))
 
     @property
     def share_pct(self) -> float | None:
         """None on a descent, where net energy is near nothing and a share would mislead."""
-        today, saved = self.today.kwh, self.saving.kwh
-        return 100 * saved / today if today > max(saved, 0) else None
+        taken, saved = self.today.kwh, self.saving.kwh
+        return 100 * saved / taken if taken > max(saved, 0) else None
 
     def _case(self, adherence: float | None, doubt_kwh: float) -> Yearly:
         return self.yearly(*self.trip.counted, Measure("", "", doubt_kwh), adherence=adherence)

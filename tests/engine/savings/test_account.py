@@ -177,3 +177,9 @@ def test_the_greatest_supplement_is_kept_as_it_is_given():
     found = account(Railway(line=HILL).planning(slowest, 0, None))
     assert [ride.supplement_pct for ride in found.trip.today[0].segments] == approx([500] * 3)
     assert (found.notices, found.trip.keeps_time) == ([], True)
+
+
+def test_a_bill_for_one_direction_is_compared_on_the_same_assumed_supply():
+    level = Railway(line=line(900, 1500, 900, train=metro()))
+    both, one = (given(level, last_bill_kwh=1e6, both_directions=on) for on in (True, False))
+    assert 2 * one.bought_kwh == approx(both.bought_kwh)

@@ -92,7 +92,8 @@ class Account:
         return ON_THE_TRAIN if self.trip.working else IN_MOTION
 
     def _priced(self, kwh: float, peak_kw: float = 0, spent: float = 0) -> Yearly:
-        given, kwh, peak_kw = self.assumptions, kwh * self.scale, peak_kw * self.scale
+        given, kwh = self.assumptions, kwh * self.scale
+        peak_kw *= self.scale if given.trips_a_year else 0
         demand = peak_kw * given.demand_charge * _MONTHS
         return Yearly(kwh, given.money(kwh) + demand - spent, given.co2_kg(kwh), peak_kw, demand)
 

@@ -92,3 +92,8 @@ def test_the_stored_search_opens_and_can_be_run_again():
     (again,) = deque(improvements(study), 1)
     assert [(o.kind, o.site) for o in again.options] == [(o.kind, o.site) for o in stored.options]
     assert as_measure(study.power, stored.options[0]).unplanned_kwh > 0
+
+
+def test_a_year_without_trips_has_no_demand_charge_to_pay_or_save():
+    idle = account(RAILWAY.changed(assumptions=Assumptions(trips_a_day=0, demand_charge=10)))
+    assert (idle.today.money, idle.saving.money) == (0, 0)

@@ -16,7 +16,7 @@ def _timing(ride: SegmentRide, written_s: float) -> Timing:
 
 def proposal(railway: Railway, reverse: bool) -> Proposal:
     """One direction of it. Today's times stand as they are written, kept or not."""
-    now = today(railway)
+    now = today(railway.both_ways())
     measure, before, after = next(s for s in stages(railway, now.working) if s[0].key == "retiming")
     if not measure.counted:
         raise CannotRunError(measure.note)

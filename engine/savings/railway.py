@@ -67,6 +67,9 @@ class Railway(Frozen):
         is_whole = len(self.scenario.segment_numbers) == len(self.line.stations) - 1
         return self.power if self.power and is_whole and not self.power.alternating else None
 
+    def both_ways(self) -> Self:
+        return self.changed(assumptions=self.assumptions.changed(both_directions=True))
+
     def driving_alone(self) -> Self:
         """With the first measure only. It saves the same as with the others after it."""
         power = self.power and self.power.changed(planned=())

@@ -190,13 +190,14 @@ def today(railway: Railway) -> Today:
 def trip_today(railway: Railway, reverse: bool) -> Trip:
     """Today in one direction of the whole line, for pages that show no more."""
     one_way = railway.assumptions.changed(both_directions=False)
-    return today(railway.changed(reverse=reverse, assumptions=one_way, power=None)).working.trips[0]
+    whole = railway.changed(reverse=reverse, segments=(), assumptions=one_way, power=None)
+    return today(whole).working.trips[0]
 
 
 def todays_timetable(railway: Railway) -> Timetable:
     """Today's times and dwells in both directions, written down. To adopt it changes no figure."""
-    now = today(railway.changed(assumptions=railway.assumptions.changed(both_directions=True)))
-    before, working = railway.line.timetable, now.working
+    before = railway.line.timetable
+    working = today(railway.both_ways().changed(reverse=False, segments=())).working
     forward, reverse = (
         Timings(
             running_s=times, dwell_s=stood, trips_a_day=before and before.timings(way).trips_a_day

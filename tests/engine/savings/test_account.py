@@ -9,7 +9,8 @@ from engine import InputError, Scenario, optimize
 from engine.model.timetable import Band, Timetable, Timings
 from engine.reports.statement import statement
 from engine.savings import Assumptions, Plan, Railway, account, year
-from engine.savings.today import today
+from engine.savings.proposal import proposal
+from engine.savings.today import today, todays_timetable, trip_today
 from engine.studies.proposal import Bounds, SegmentBounds
 from engine.supply.model import assumed_supply
 from engine.supply.power import Power
@@ -183,3 +184,12 @@ def test_a_bill_for_one_direction_is_compared_on_the_same_assumed_supply():
     level = Railway(line=line(900, 1500, 900, train=metro()))
     both, one = (given(level, last_bill_kwh=1e6, both_directions=on) for on in (True, False))
     assert 2 * one.bought_kwh == approx(both.bought_kwh)
+
+
+def test_a_direction_is_the_one_asked_for_whichever_the_railway_counts():
+    one_way = Assumptions(both_directions=False)
+    narrowed = TIMED.changed(reverse=True, segments=(2,), assumptions=one_way)
+    assert todays_timetable(narrowed) == TIMETABLE
+    assert trip_today(narrowed, False).times_s == list(OUT)
+    back = proposal(TIMED.changed(assumptions=one_way), True)
+    assert [timing.time_s for timing in back.today] == list(BACK)

@@ -17,7 +17,7 @@ from engine.supply import findings, loads_file
 from engine.supply.balance import Balance, measure
 from engine.supply.billing import day_balance, day_of
 from engine.supply.flow import Circuit
-from engine.supply.power import AIMS, DEFAULT_DWELL_S, Addition, Power
+from engine.supply.power import AIMS, DEFAULT_DWELL_S, Addition, Power, site_names
 from engine.supply.service import RegularService
 from engine.supply.synchronization import surviving_gain, synchronize
 from engine.wording import number
@@ -93,10 +93,14 @@ def power_of(args: argparse.Namespace) -> Power | None:
             raise InputError(f"--{flag} needs --supply")
         return None
     supply = supply_of(args)
-    posts = {substation.name: substation.post_m for substation in supply.substations}
+    names, sites = site_names(supply), supply.substations
+    posts = {key: s.post_m for name, s in zip(names, sites, strict=True) for key in (s.name, name)}
     for kind, name in wanted:
         if name not in posts:
             raise InputError(f"--{kind} {name}: {args.supply} has no substation of that name")
+        if name not in names:
+            first, *_, last = (n for n, s in zip(names, sites, strict=True) if s.name == name)
+            terminal.notice(f'--{kind} {name} is taken as "{last}". It may also name "{first}".')
     planned = [Addition(post_m=posts[name], kind=kind) for kind, name in wanted]
     try:
         return Power(supply=supply, planned=planned, **given)

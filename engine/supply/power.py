@@ -92,8 +92,11 @@ class Power(Frozen):
         return self
 
     def site_of(self, addition: Addition) -> int:
-        posts = [substation.post_m for substation in self.supply.substations]
-        return min(range(len(posts)), key=lambda index: abs(posts[index] - addition.post_m))
+        """The index of the nearest substation. Of two at one post, it is the one in service."""
+        gaps = [
+            (abs(s.post_m - addition.post_m), not s.in_service) for s in self.supply.substations
+        ]
+        return gaps.index(min(gaps))
 
     @property
     def additions(self) -> list[Addition]:
@@ -143,6 +146,15 @@ class Power(Frozen):
 
     def dwells(self, result: Driven) -> Sequence[float]:
         return dwells_of(result, self.dwell_s)
+
+
+def site_names(supply: Supply) -> list[str]:
+    """Each substation's name, with its post where another has the same name."""
+    counts = Counter(site.name for site in supply.substations)
+    return [
+        site.name if counts[site.name] == 1 else f"{site.name}, post {site.post_m:.10g} m"
+        for site in supply.substations
+    ]
 
 
 def headways_of(

@@ -106,3 +106,11 @@ def test_a_supply_adds_its_measures_and_its_charge(reported, supply):
 def test_a_flag_that_would_do_nothing_is_refused(reported, flags, cause):
     said, status = reported(TIMED, *flags)
     assert (status, cause in said) == (2, True)
+
+
+def test_substations_of_one_name_are_told_apart_by_their_post(reported, summary, supply):
+    supply.write_text(supply.read_text().replace("East", "West"))
+    found = summary(TIMED, "--supply", supply, "--inverter", "West, post 0 m")
+    assert found["measures"][-1]["key"] == "inverter:West, post 0 m"
+    said, _ = reported(TIMED, "--supply", supply, "--inverter", "West")
+    assert 'is taken as "West, post 3100 m"' in said

@@ -6,14 +6,12 @@ from dataclasses import replace
 from engine.savings.measures.base import NEEDS_A_SUPPLY, SWITCHED_OFF, Change, Measure
 from engine.savings.railway import Railway
 from engine.savings.working import Working
-from engine.supply.power import Addition, Power
+from engine.supply.power import Addition, Power, site_names
 
 
 def measure_of(power: Power, addition: Addition) -> Measure:
-    sites, kind = power.supply.substations, addition.kind
-    site = sites[power.site_of(addition)]
-    is_unique = sum(other.name == site.name for other in sites) == 1
-    name = site.name if is_unique else f"{site.name}, post {site.post_m:g} m"
+    index, kind = power.site_of(addition), addition.kind
+    site, name = power.supply.substations[index], site_names(power.supply)[index]
     beside = ", beside what is there" * bool(getattr(site, kind))
     return Measure(
         f"{kind.capitalize()} at {name}",
@@ -30,8 +28,11 @@ def changes(railway: Railway, before: Working) -> Iterator[Change]:
         return
     for addition in power.additions:
         measure = measure_of(power, addition)
+        site = power.supply.substations[power.site_of(addition)]
         if not before.power or measure.key in railway.plan.off:
             yield replace(measure, note=SWITCHED_OFF if before.power else NEEDS_A_SUPPLY), None
+        elif addition.kind == "inverter" and not site.in_service:
+            yield replace(measure, note="It needs its substation in service."), None
         else:
             before = replace(before, equipment=(*before.equipment, addition))
             yield measure, before

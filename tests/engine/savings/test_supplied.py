@@ -97,3 +97,12 @@ def test_the_stored_search_opens_and_can_be_run_again():
 def test_a_year_without_trips_has_no_demand_charge_to_pay_or_save():
     idle = account(RAILWAY.changed(assumptions=Assumptions(trips_a_day=0, demand_charge=10)))
     assert (idle.today.money, idle.saving.money) == (0, 0)
+
+
+def test_an_inverter_is_not_counted_at_a_substation_out_of_service():
+    supply = POWER.supply.with_substation(0, in_service=False)
+    dead = account(RAILWAY.changed(power=POWER.changed(supply=supply, planned=[INVERTER])))
+    assert dead.measure("inverter:West").note == "It needs its substation in service."
+    twin = supply.with_substation(1, post_m=0)
+    shared = account(RAILWAY.changed(power=POWER.changed(supply=twin, planned=[INVERTER])))
+    assert shared.measure("inverter:East").kwh > 0

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from collections.abc import Iterator
 from pathlib import Path
 
 from commands import power, scenario_flags, sources, terminal
@@ -12,16 +13,17 @@ from engine.planning.windows.table import left_out
 from engine.recorded.model import Reviewed
 from engine.reports.statement import statement
 from engine.savings import Account, Assumptions, Plan, Railway, account
+from engine.savings.measures.base import SWITCHED_OFF
 from engine.savings.yardsticks import BASELINES, Baseline, account_of, savings
 from engine.studies.proposal import SegmentBounds
 from engine.supply.power import EquipmentPrices, Power
 from engine.warming import warm_for
 
 _TODAY = "today"
-_ONLY_FOR_TODAY = ("add_time", "supply", "log", "without", "json")
+_PRICES = ("inverter_kw", "storage_kw", "storage_kwh")
+_ONLY_FOR_TODAY = ("add_time", "supply", "log", "without", "json", *(f"price_{n}" for n in _PRICES))
 # The scenario's own flags give the other two.
 _ASSUMED = [name for name in Assumptions.model_fields if name not in ("supplement_pct", "loaded")]
-_PRICES = ("inverter_kw", "storage_kw", "storage_kwh")
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -112,13 +114,29 @@ def _priced(supplied: Power | None, currency: str, args: argparse.Namespace) -> 
 def _bounds(args: argparse.Namespace) -> SegmentBounds:
     bounds = SegmentBounds()
     given = {"least_pct": args.least_supplement, "greatest_pct": args.greatest_supplement}
+    if None not in given.values() and args.least_supplement > args.greatest_supplement:
+        raise InputError("--least-supplement should not be above --greatest-supplement")
     usual = bounds.usual.changed(**{name: pct for name, pct in given.items() if pct is not None})
     return bounds.changed(usual=usual, step_s=args.round or bounds.step_s)
 
 
-def _of_today(plan: Scenario, assumed: Assumptions, args: argparse.Namespace) -> Account:
+def _without_effect(found: Account, args: argparse.Namespace) -> Iterator[str]:
+    """Notices of what the flags ask for and the account does not count."""
     if args.load_swing is not None:
-        terminal.notice("--load-swing plays no part against today.")
+        yield "--load-swing plays no part against today."
+    if args.demand_charge and not found.trip.power:
+        yield "--demand-charge plays no part without a supply."
+    if args.both_directions is False and found.trip.power:
+        yield "--no-both-directions plays no part with a supply, which feeds both."
+    if (args.aim or args.spread is not None) and args.synchronize is None:
+        yield "--aim and --spread play no part without --synchronize."
+    for measure in found.measures:
+        is_asked = (measure.changes_time or measure.equipment) and measure.note != SWITCHED_OFF
+        if is_asked and not measure.counted:
+            yield f"Not counted: {measure.label}. {measure.note}"
+
+
+def _of_today(plan: Scenario, assumed: Assumptions, args: argparse.Namespace) -> Account:
     if args.passengers is not None:
         plan = _loaded(plan, assumed.passengers)
     railway = Railway(
@@ -140,6 +158,7 @@ def _of_today(plan: Scenario, assumed: Assumptions, args: argparse.Namespace) ->
         run = terminal.with_progress(Optimization(plan)) if METHODS[plan.method].parts else None
         with terminal.waiting("Working out the account"):
             found = account(railway.planning(plan, args.add_time or 0, run), args.drivers)
+    terminal.notice(*_without_effect(found, args))
     keys = [measure.key for measure in found.measures]
     for key in set(args.without or ()) - set(keys):
         raise InputError(f"--without {key}: the measures are {', '.join(keys)}")

@@ -101,6 +101,8 @@ def test_a_supply_adds_its_measures_and_its_charge(reported, supply):
         (("--without", "coasting"), "--without coasting: the measures are driving, retiming"),
         (("--price-storage-kw", 3), "needs --supply"),
         (("--drivers",), "needs --log"),
+        (("--baseline", "flat-out", "--price-storage-kw", 3), "needs --baseline today"),
+        (("--least-supplement", 30, "--greatest-supplement", 10), "should not be above"),
     ],
 )
 def test_a_flag_that_would_do_nothing_is_refused(reported, flags, cause):
@@ -114,3 +116,13 @@ def test_substations_of_one_name_are_told_apart_by_their_post(reported, summary,
     assert found["measures"][-1]["key"] == "inverter:West, post 0 m"
     said, _ = reported(TIMED, "--supply", supply, "--inverter", "West")
     assert 'is taken as "West, post 3100 m"' in said
+
+
+def test_a_flag_that_the_account_cannot_count_gets_a_notice(reported, supply):
+    said, _ = reported(TIMED, "--supply", supply, "--no-both-directions", "--aim", "peak")
+    assert "--no-both-directions plays no part" in said
+    assert "without --synchronize" in said
+    flags = ["--supply", supply, "--segment", 1, "--storage", "West", "--demand-charge", 8]
+    said, _ = reported(TIMED, *flags)
+    assert "--demand-charge plays no part" in said
+    assert "Not counted: Storage at West. It needs a DC supply" in said

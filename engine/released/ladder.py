@@ -108,9 +108,15 @@ class Ladder(Account):
     headline = property(lambda self: self.worth(*self.trip.headline_steps))
     total = property(lambda self: self.worth(*self.trip.counted))
 
+    def __init__(self, climb: Climb | None = None, *values: Any, **named: Any) -> None:
+        # `dataclasses.replace` passes the field as `trip`, even beside a new `climb`.
+        trip = named.pop("trip", None)
+        super().__init__(climb or trip, *values, **named)
+
     def worth(self, *steps: Measure, adherence: float | None = None) -> Yearly:
         if steps == (self.trip.start,):
             return self.today
+        # Without its key, driving bears no running cost, which the ladder took off later.
         return self.yearly(*(replace(step, key="") for step in steps), adherence=adherence)
 
     @property
@@ -137,12 +143,15 @@ class Ladder(Account):
         return self.present_value(self.net_money, self.investment)
 
 
+def _as_climb(found: TripAccount, labels: dict[str, str], *notices: str) -> Climb:
+    measures = tuple(replace(m, label=labels.get(m.label, m.label)) for m in found.measures)
+    return replace(Climb(**vars(found)), measures=measures, notices=found.notices + notices)
+
+
 def _climbed(case: Case, given: Assumptions) -> Climb:
     found = trip_account(case.railway(given), case.names_drivers)
     labels = _LABELS | ({"Retime between stations": PROPOSAL} if case.plan.segment_times_s else {})
-    measures = tuple(replace(m, label=labels.get(m.label, m.label)) for m in found.measures)
-    notices = *found.notices, *left_out(case.plan, "The ladder")
-    return replace(Climb(**vars(found)), measures=measures, notices=notices)
+    return _as_climb(found, labels, *left_out(case.plan, "The ladder"))
 
 
 def climb(case: Case, both_directions: bool = True) -> Climb:
@@ -163,7 +172,7 @@ def ladder(case: Case, assumptions: Assumptions | None = None) -> Ladder:
 
 def ladder_of(savings: yardsticks.Savings) -> Ladder:
     found = yardsticks.account_of(savings)
-    return Ladder(Climb(**vars(found.trip)), found.assumptions, found.range_kwh)
+    return Ladder(_as_climb(found.trip, _LABELS), found.assumptions, found.range_kwh)
 
 
 def as_ladder(savings: yardsticks.Savings | Ladder) -> Ladder:

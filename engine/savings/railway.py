@@ -85,7 +85,7 @@ class Railway(Frozen):
                 f"Added time: should be from 0 to {MOST_ADDED_TIME_PCT}% (found {added_time_pct:g})"
             )
         timed = scenario.supplement_pct is not None or scenario.run_time_s or scenario.journey
-        prepared = Optimization(scenario)
+        prepared = Optimization(scenario if scenario.journey else scenario.without_windows())
         scenario = prepared.scenario.without_windows() if scenario.journey else scenario
         seconds, assumed = sum(prepared.schedule), self.assumptions.changed(loaded=scenario.loaded)
         least = sum(Optimization(scenario.without_windows().timed(drivable=True)).least)

@@ -66,8 +66,7 @@ class Account:
 
     @property
     def _bought_a_trip_kwh(self) -> float:
-        working = self.trip.working
-        return working.on_the_train_kwh + sum(self.supply_kwh or ()) if working else 0
+        return self.trip.start.kwh + (0 if self.trip.power else sum(self.supply_kwh or ()))
 
     @property
     def bought_kwh(self) -> float:

@@ -1,12 +1,14 @@
 """Programs that were written against the ladder get the account's figures."""
 
+from dataclasses import replace
 from functools import cache
 
 import pytest
-from engine.ladder import Case, a_year, climb, ladder
+from engine.ladder import Case, Ladder, a_year, climb, ladder
+from engine.ladder.baselines import ladder_of
 from engine.ladder.rungs import RUNGS
 from engine.ladder.today import today
-from engine.studies.savings import Assumptions
+from engine.studies.savings import Assumptions, savings
 from pytest import approx
 
 from engine import InputError, Scenario, Station, optimize
@@ -169,3 +171,22 @@ def test_the_rungs_still_lead_from_stage_to_stage():
 def test_old_argument_names_are_taken():
     found = a_year(timed_climb(), EVERY_TRIP)
     assert ladder_table(ladder=found).rows[-1][1] == approx(found.total.kwh / 1e3)
+
+
+def test_a_ladder_is_built_and_copied_by_its_old_field_names():
+    found, longer = a_year(timed_climb(), EVERY_TRIP), climb(Case(TIMED, 5))
+    assert Ladder(climb=found.climb, assumptions=found.assumptions).total == found.total
+    assert replace(found, climb=longer).total == a_year(longer, EVERY_TRIP).total
+    assert replace(found, range_kwh=(1, 2)).cases[1].kwh == 2
+
+
+def test_a_ladder_against_flat_out_keeps_its_baseline_and_labels():
+    saved = savings(optimize(Scenario(line=HILL)), "flat-out", Assumptions(load_swing=0))
+    found = ladder_of(saved)
+    assert found.model_kwh == approx(saved.baseline_kwh)
+    assert [step.label for step in found.climb.steps] == ["Added time", "Better driving"]
+
+
+def test_windows_that_cannot_be_kept_are_left_out_like_any_others():
+    plan = TIMED.changed(windows=[{"post_m": 500, "latest_s": 1}])
+    assert climb(Case(plan)).start == timed_climb().start

@@ -90,7 +90,7 @@ class RecordedSegment:
 def all_recorded_segments(
     reviewed: Reviewed, runs: Iterable[RecordedRun] | None = None
 ) -> list[RecordedSegment]:
-    """Of all runs or of these, in both directions, and between stations far apart too."""
+    """In both directions, and with the stretches on which a train passed a station."""
     free = defaultdict(list)
     for run in reviewed.runs if runs is None else runs:
         if not run.held:
@@ -147,10 +147,8 @@ def median_timetable(reviewed: Reviewed, before: Timetable | None) -> Timetable:
         raise InputError(
             "A timetable needs a run that no signal held on every segment of one direction."
         )
-    runs = counted(
-        sum(not run.held for run in reviewed.runs),
-        f"{'simulated' if reviewed.simulated else 'recorded'} run",
-    )
+    kind = "simulated" if reviewed.simulated else "recorded"
+    runs = counted(sum(not run.held for run in reviewed.runs), f"{kind} run")
     return Timetable(
         forward=forward or (before.forward if before else known.mirrored()),
         reverse=reverse or (before and before.reverse),

@@ -15,7 +15,6 @@ from engine.savings.railway import Railway
 from engine.savings.today import today
 from engine.savings.trip import SAME_TIME_S, Trip, on_board
 from engine.savings.working import Working
-from engine.supply.billing import service_text
 from engine.supply.power import Power
 
 
@@ -88,7 +87,7 @@ def trip_account(railway: Railway, names_drivers: bool = False) -> TripAccount:
     first, source, steps = now.working, now.source, list(stages(railway, now.working))
     last, (kwh, peak_kw), note = steps[-1][-1], first.takes(), source.note
     if first.power:
-        note += f" {service_text(first.power, first.day.periods, first.day.balances)}"
+        note += f" {first.day.bill(first.power).note}"
     energies = tuple(trip.energy_kwh for trip in first.trips)
     start = Measure("Today", note, kwh, energies, peak_kw, by_drivers=False)
     added = (

@@ -6,8 +6,7 @@ from statistics import fmean
 from engine.savings.memory import remembered
 from engine.savings.service import Service
 from engine.savings.trip import Trip
-from engine.supply.balance import Balance, combined
-from engine.supply.billing import Period, Synchronized, balances, bill_of, needed_kwh, periods
+from engine.supply.billing import SuppliedDay, Synchronized, periods
 from engine.supply.model import Supply
 from engine.supply.power import Addition, Power
 from engine.supply.service import TripLoad
@@ -18,25 +17,12 @@ IN_MOTION, ON_THE_TRAIN, BOUGHT = "in motion", "on the train", "bought"
 _OTHER_LOSSES = 0.05
 
 
-class SuppliedDay:
-    """Trips in both directions on a supply, through the periods of a day, the busiest first."""
-
-    def __init__(self, supply: Supply, day: list[Period]) -> None:
-        self.periods, self.balances = day, balances(supply, day)
-        self.needed_kwh = remembered(1000)(lambda *more: needed_kwh(day, *more))
-
-    @property
-    def balance(self) -> Balance:
-        """For a mean trip each way, with the day's peaks."""
-        return combined(self.balances, [period.share for period in self.periods], max)
-
-
 @remembered(10)
 def _day(
     trips: tuple[Trip, ...], service: Service, supply: Supply, offset_s: float | None
 ) -> SuppliedDay:
-    forward, reverse = (0, 1) if trips[1].scenario.reverse else (1, 0)
     loads = [TripLoad.of(trip, [ride.excess_kwh for ride in trip.segments]) for trip in trips]
+    forward, reverse = (0, 1) if trips[1].scenario.reverse else (1, 0)
     dwells = service.dwells_s[forward], service.dwells_s[reverse]
     day = periods((loads[forward], loads[reverse]), dwells, service.headways, offset_s)
     return SuppliedDay(supply, day)
@@ -75,17 +61,9 @@ class Working:
 
     def takes(self) -> tuple[float, float]:
         """The kWh that are bought and the peak in kW; without a supply, the kWh on the train."""
-        if not (power := self.power):
+        if not self.power:
             return self.on_the_train_kwh, 0
-        day = self.day
-        saved = [each.gain.kwh for each in self.synchronized] or [0.0] * len(day.periods)
-        if self.equipment:
-            old, new = (
-                day.needed_kwh(supply, self.synchronized, power.spread_s)
-                for supply in (power.supply, power.with_equipment(self.equipment))
-            )
-            saved = [kwh + a - b for kwh, a, b in zip(saved, old, new, strict=True)]
-        bill = bill_of(day.periods, day.balances, saved)
+        bill = self.day.bill(self.power, self.synchronized, self.equipment)
         return bill.kwh / 2, bill.peak_kw
 
     def supply_kwh(self) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate
 from typing import Literal
 
@@ -98,13 +99,8 @@ def propose(scenario: Scenario, usual: Bounds, own: SegmentBounds, step_s: float
     today = np.clip(100 * (np.array(run.schedule) / run.least - 1), 0, GREATEST_SUPPLEMENT_PCT)
     least, greatest = own.changed(usual=usual).around(names, today)
     shared = share_slack(run.courses, sum(run.schedule), least, greatest, step_s, drivable=True)
-    before, after = (
-        [
-            timing(course, seconds, drivable=True)
-            for course, seconds in zip(run.courses, times, strict=True)
-        ]
-        for times in (run.schedule, shared)
-    )
+    ridden = partial(timing, drivable=True)
+    before, after = (list(map(ridden, run.courses, times)) for times in (run.schedule, shared))
     dwells = scenario.line.timetable.timings(scenario.reverse).dwell_s
     proposed = run.scenario.timed(segment_times_s=shared)
     return Proposal(proposed, names, list(run.least), before, after, dwells, run.notices)

@@ -41,9 +41,8 @@ def timing(course: Course, seconds: float, drivable: bool = False) -> Timing:
 def _bounds(
     courses: Sequence[Course], lost: Floats, least_pct: ArrayLike, greatest_pct: ArrayLike
 ) -> Floats:
-    percents = np.array(
-        [np.broadcast_to(p, len(courses)) for p in (least_pct, greatest_pct)], float
-    )
+    percents = np.empty((2, len(courses)))
+    percents[0], percents[1] = least_pct, greatest_pct
     for course, low, high in zip(courses, *percents, strict=True):
         if not 0 <= low <= high <= GREATEST_SUPPLEMENT_PCT:
             raise InputError(
@@ -63,13 +62,12 @@ def _check_total(total: float, low: Floats, high: Floats, why: str) -> None:
 
 
 def _pegged(courses: Sequence[Course], total: float, low: Floats, high: Floats) -> Floats:
-    """Solve without bounds, and peg the side that is broken by more, until neither is."""
+    """Solve without bounds, fix the segments that break the worse one at it, and repeat."""
     times, free = low.copy(), high - low > _SAME_S
     while free.any():
         chosen, left = list(compress(courses, free)), total - times[~free].sum()
-        taken = np.array(
-            [c.totals(v)[0] for c, v in zip(chosen, optimum(chosen, left).speeds, strict=True)]
-        )
+        runs = zip(chosen, optimum(chosen, left).speeds, strict=True)
+        taken = np.array([course.totals(speeds)[0] for course, speeds in runs])
         # Where more time would save nothing, the optimum leaves some over.
         times[free] = taken * left / taken.sum()
         under, over = np.maximum(low - times, 0), np.maximum(times - high, 0)
@@ -97,14 +95,10 @@ def _rounded(
     times = np.clip(np.floor(times / step) * step, least, most)
 
     def costs(change: float) -> Floats:
-        moved = times + change
-        allowed = (moved >= low - _SAME_S) & (moved <= high + _SAME_S)
-        return np.array(
-            [
-                energy(i, moved[i]) - energy(i, t) if allowed[i] else math.inf
-                for i, t in enumerate(times)
-            ]
-        )
+        moved, found = times + change, np.full(len(times), math.inf)
+        for i in np.flatnonzero((moved >= low - _SAME_S) & (moved <= high + _SAME_S)):
+            found[i] = energy(i, moved[i]) - energy(i, times[i])
+        return found
 
     while (spare := math.floor((total - times.sum()) / step + 1e-9)) != 0:
         change = math.copysign(step, spare)

@@ -3,19 +3,20 @@
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
 from engine.errors import InputError
 from engine.model.result import Result
 from engine.supply.balance import OFFSETS, Balance, combined, measure
 from engine.supply.flow import Circuit
 from engine.supply.model import NOT_FOR_AC, Supply
-from engine.supply.power import Power
+from engine.supply.power import Addition, Power
 from engine.supply.service import Dwells, RegularService, TripLoad
 from engine.supply.synchronization import Gain, surviving_gain, synchronize, under_random_dwell
 
 # The search for an account is brief: what a longer one adds does not survive random dwell.
 BRIEF = 0.15
-# Two supplies meet the same offsets, so a few are enough for the difference between them.
+# Two supplies are compared at the same offsets, so a few are enough for their difference.
 FEW_OFFSETS = 12
 
 
@@ -34,6 +35,9 @@ class Synchronized:
     offset_s: float | None
     dwells_s: tuple[Dwells, Dwells]
     gain: Gain
+
+
+DayTiming = Sequence[Synchronized]
 
 
 @dataclass(frozen=True)
@@ -63,11 +67,8 @@ def day_of(power: Power, forward: Result, reverse: Result) -> list[Period]:
     if power.alternating:
         raise InputError(NOT_FOR_AC)
     dwells = tuple(power.dwells(forward)), tuple(power.dwells(reverse))
-    trips, headways = (
-        (TripLoad.of(forward), TripLoad.of(reverse)),
-        power.headways(forward.scenario.line),
-    )
-    return periods(trips, dwells, headways, power.offset_s)
+    trips = TripLoad.of(forward), TripLoad.of(reverse)
+    return periods(trips, dwells, power.headways(forward.scenario.line), power.offset_s)
 
 
 def balances(supply: Supply, day: Sequence[Period], offsets: int = OFFSETS) -> list[Balance]:
@@ -78,7 +79,7 @@ def balances(supply: Supply, day: Sequence[Period], offsets: int = OFFSETS) -> l
 
 def day_balance(supply: Supply, day: Sequence[Period], offsets: int = OFFSETS) -> Balance:
     """A mean trip each way, with the day's peaks."""
-    return combined(balances(supply, day, offsets), [period.share for period in day], max)
+    return SuppliedDay(supply, day, offsets).balance
 
 
 def synchronized(power: Power, day: Sequence[Period]) -> tuple[Synchronized, ...]:
@@ -99,12 +100,12 @@ def timings(power: Power, forward: Result, reverse: Result) -> tuple[Synchronize
     return synchronized(power, day_of(power, forward, reverse))
 
 
-def needed_kwh(
-    day: Sequence[Period], supply: Supply, timing: Sequence[Synchronized], spread_s: float
+def _needed_kwh(
+    day: Sequence[Period], supply: Supply, timing: DayTiming, spread_s: float
 ) -> list[float]:
-    """For a trip each way in each period, quickly: good for the difference between two supplies.
+    """A quick figure for a trip each way in each period, good for comparing two supplies.
 
-    Synchronized trains leave little to be burnt but what random dwell causes, so they meet that.
+    Synchronized trains are run with random dwells, since they burn little energy without them.
     """
     if not timing:
         return [balance.needed_kwh for balance in balances(supply, day, FEW_OFFSETS)]
@@ -115,44 +116,51 @@ def needed_kwh(
     return found
 
 
-def bill_of(day: Sequence[Period], found: Sequence[Balance], saved_kwh: Sequence[float]) -> Bill:
-    """What the periods' balances come to, less what is saved in each."""
-    rows = list(zip(day, found, saved_kwh, strict=True))
-    return Bill(
-        kwh=sum(period.share * (balance.needed_kwh - kwh) for period, balance, kwh in rows),
-        peak_kw=max(1e3 * b.demand_mw - 3600 * kwh / p.service.headway_s for p, b, kwh in rows),
-        note="",
-    )
+class SuppliedDay:
+    """Trips in both directions on a supply, through the periods of a day, the busiest first."""
+
+    def __init__(self, supply: Supply, day: Sequence[Period], offsets: int = OFFSETS) -> None:
+        self.periods, self.balances = day, balances(supply, day, offsets)
+        self._needed_kwh = lru_cache(1000)(partial(_needed_kwh, day))
+
+    @property
+    def balance(self) -> Balance:
+        """For a mean trip each way, with the day's peaks."""
+        return combined(self.balances, [period.share for period in self.periods], max)
+
+    def bill(
+        self, power: Power, timing: DayTiming = (), equipment: Sequence[Addition] = ()
+    ) -> Bill:
+        """What is bought, less what synchronizing and further equipment save in each period."""
+        saved = [each.gain.kwh for each in timing] or [0.0] * len(self.periods)
+        if equipment:
+            supplies = power.supply, power.with_equipment(equipment)
+            old, new = (self._needed_kwh(s, tuple(timing), power.spread_s) for s in supplies)
+            saved = [kwh + a - b for kwh, a, b in zip(saved, old, new, strict=True)]
+        rows = list(zip(self.periods, self.balances, saved, strict=True))
+        return Bill(
+            kwh=sum(period.share * (balance.needed_kwh - kwh) for period, balance, kwh in rows),
+            peak_kw=max(1e3 * b.demand_mw - 3600 * kwh / p.service.headway_s for p, b, kwh in rows),
+            note=self._note(power.offset_s),
+        )
+
+    def _note(self, offset_s: float | None) -> str:
+        ends = dict.fromkeys(f"{self.periods[end].service.headway_s:,}" for end in (0, -1))
+        offset = "as a mean over all offsets"
+        if offset_s is not None:
+            offset = f"with an offset of {offset_s:g} s"
+        said = f"Bought at the substations, with a train every {' to '.join(ends)} s, {offset}"
+        said += " between the directions."
+        pairs = zip(self.periods, self.balances, strict=True)
+        if short := round(sum(period.share * balance.short_kwh for period, balance in pairs), 1):
+            said += f" It counts {short:,} kWh a trip each way that the supply cannot deliver."
+        return said
 
 
 def bill(
-    power: Power,
-    forward: Result,
-    reverse: Result,
-    timing: Sequence[Synchronized] = (),
-    equipped: bool = False,
+    power: Power, forward: Result, reverse: Result, timing: DayTiming = (), equipped: bool = False
 ) -> Bill:
     """With `timing`, less the gain that survives. If `equipped`, less what is planned saves too."""
-    day = day_of(power, forward, reverse)
-    found, saved = balances(power.supply, day), [t.gain.kwh for t in timing] or [0.0] * len(day)
-    note, cost = service_text(power, day, found), 0.0
-    if equipped:
-        old, new = (
-            needed_kwh(day, s, timing, power.spread_s) for s in (power.supply, power.equipped)
-        )
-        saved = [kwh + a - b for kwh, a, b in zip(saved, old, new, strict=True)]
-        note, cost = power.planned_text, power.planned_cost
-    return replace(bill_of(day, found, saved), note=note, cost=cost)
-
-
-def service_text(power: Power, day: Sequence[Period], found: Sequence[Balance]) -> str:
-    ends = dict.fromkeys(f"{period.service.headway_s:,}" for period in (day[0], day[-1]))
-    offset = (
-        "as a mean over all offsets between the directions"
-        if power.offset_s is None
-        else f"with an offset of {power.offset_s:g} s between the directions"
-    )
-    said = f"Bought at the substations, with a train every {' to '.join(ends)} s, {offset}."
-    if short := round(sum(p.share * b.short_kwh for p, b in zip(day, found, strict=True)), 1):
-        said += f" It counts {short:,} kWh a trip each way that the supply cannot deliver."
-    return said
+    day = SuppliedDay(power.supply, day_of(power, forward, reverse))
+    found = day.bill(power, timing, power.additions if equipped else ())
+    return replace(found, note=power.planned_text, cost=power.planned_cost) if equipped else found

@@ -45,9 +45,8 @@ class EquipmentPrices(Settings):
         return given == currency or (is_euro(given) and is_euro(currency))
 
     def in_currency(self, equipment: Inverter | Storage, currency: str) -> float | None:
-        names = (
-            ["inverter_kw"] if isinstance(equipment, Inverter) else ["storage_kw", "storage_kwh"]
-        )
+        is_store = isinstance(equipment, Storage)
+        names = ["storage_kw", "storage_kwh"] if is_store else ["inverter_kw"]
         return self.of(equipment) if all(self.is_in(name, currency) for name in names) else None
 
     def of(self, equipment: Inverter | Storage) -> float:
@@ -93,9 +92,8 @@ class Power(Frozen):
 
     def site_of(self, addition: Addition) -> int:
         """The index of the nearest substation. Of two at one post, it is the one in service."""
-        gaps = [
-            (abs(s.post_m - addition.post_m), not s.in_service) for s in self.supply.substations
-        ]
+        sites = self.supply.substations
+        gaps = [(abs(site.post_m - addition.post_m), not site.in_service) for site in sites]
         return gaps.index(min(gaps))
 
     @property
@@ -109,9 +107,7 @@ class Power(Frozen):
         for addition in additions:
             site, new = self.site_of(addition), getattr(self, addition.kind)
             if old := getattr(supply.substations[site], addition.kind):
-                sizes = {
-                    n: v + getattr(new, n) for n, v in old if n in ("power_kw", "capacity_kwh")
-                }
+                sizes = {n: v + getattr(new, n) for n, v in old if n.endswith(("_kw", "_kwh"))}
                 useful_kw = old.efficiency * old.power_kw + new.efficiency * new.power_kw
                 new = old.model_copy(update=sizes | {"efficiency": useful_kw / sizes["power_kw"]})
             supply = supply.with_substation(site, **{addition.kind: new})

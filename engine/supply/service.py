@@ -19,7 +19,7 @@ from engine.units import JOULES_PER_KWH
 
 Dwells = tuple[float, ...]
 
-# Less of a second than this, at either end of a trip, is rounding.
+# A trip that reaches less than this into its first or last second does so only by rounding.
 _NO_TIME_S = 1e-6
 
 
@@ -65,12 +65,12 @@ class TripLoad:
         self._motors = self._joined([run.energy_j for run in runs]) - auxiliary_w * self._time
         steps = np.diff(self._motors) / JOULES_PER_KWH
         self.traction_kwh, self.braking_kwh = steps.clip(min=0).sum(), -steps.clip(max=0).sum()
-        # A search moves one direction at a time.
+        # Synchronizing moves one direction at a time, so the other's loads are asked for again.
         self.by_second = lru_cache(4)(self._by_second)
 
     @classmethod
     def of(cls, result: Driven, excess_kwh: Sequence[float] = ()) -> Self:
-        """The circuit decides what the line takes, so its constant receptivity is undone.
+        """Braking energy that the line's receptivity refused is put back for the circuit to share.
 
         A segment's excess is energy that its speeds do not show. It is drawn with the traction.
         """
@@ -91,9 +91,8 @@ class TripLoad:
             if excess:
                 pulled = np.append(0, np.diff(energy).clip(min=1e-6).cumsum())
                 energy += JOULES_PER_KWH * excess * pulled / pulled[-1]
-            runs.append(
-                SegmentLoad(np.array(course.time_s), stops[0].post_m + sign * positions, energy)
-            )
+            posts = stops[0].post_m + sign * positions
+            runs.append(SegmentLoad(np.array(course.time_s), posts, energy))
         return cls(runs, train.auxiliary_power_w)
 
     def _joined(self, parts: list[Floats]) -> Floats:

@@ -34,7 +34,7 @@ class PowerStudy(Frozen):
 
 @dataclass(frozen=True)
 class LoadedSupply:
-    """`balances` are those of the day's parts. `service` and `flow` stand for the busiest."""
+    """`balances` are those of the day's periods. `service` and `flow` are the busiest one's."""
 
     power: Power
     day: Sequence[Period]
@@ -56,16 +56,11 @@ class LoadedSupply:
         return self.whole_day.receptivity
 
 
-def _typical(
-    circuit: Circuit, service: RegularService, mean_kwh: float
-) -> tuple[RegularService, Flow]:
-    """Where the offset is not known, one at which about the mean is bought."""
-    flows = ((case, circuit.flow(case.loads())) for case in cases(circuit, service, _OFFSETS))
-    return min(flows, key=lambda pair: abs(pair[1].substation_kwh - mean_kwh))
-
-
 def loaded(power: Power, day: Sequence[Period], found: Sequence[Balance]) -> LoadedSupply:
-    typical = _typical(Circuit(power.supply), day[0].service, found[0].substation_kwh)
+    """Where the offset is not known, the flow is that of one at which about the mean is bought."""
+    circuit, mean_kwh = Circuit(power.supply), found[0].substation_kwh
+    flows = ((c, circuit.flow(c.loads())) for c in cases(circuit, day[0].service, _OFFSETS))
+    typical = min(flows, key=lambda pair: abs(pair[1].substation_kwh - mean_kwh))
     return LoadedSupply(power, day, found, *typical)
 
 
@@ -152,5 +147,4 @@ def improve(study: PowerStudy) -> Iterator[Improved]:
     gain = surviving_gain(Circuit(power.supply), before, after, power.spread_s, study.scenario.seed)
     yield (found := found.changed(gain=gain))
     for option in options(power, now.day):
-        found = found.changed(options=(*found.options, option))
-        yield found
+        yield (found := found.changed(options=(*found.options, option)))

@@ -57,6 +57,5 @@ def options(power: Power, day: Sequence[Period], only: Kind | None = None) -> It
 
 def ranked(found: Sequence[Option], kind: Kind) -> list[Option]:
     """Equipment that saves most comes first, and so does the outage that hurts most."""
-    if kind == "outage":
-        return sorted((o for o in found if o.kind == kind), key=lambda option: option.lowest_v)
-    return sorted((o for o in found if o.kind == kind), key=lambda option: -option.saved_kwh)
+    chosen = (option for option in found if option.kind == kind)
+    return sorted(chosen, key=lambda o: o.lowest_v if kind == "outage" else -o.saved_kwh)

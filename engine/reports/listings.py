@@ -11,7 +11,7 @@ from engine.reports.sentences import duration
 from engine.reports.table import Column, Table, decimals
 from engine.savings import Account, Assumptions
 from engine.savings.measures.base import Measure
-from engine.savings.trip import Trip, on_board
+from engine.savings.trip import Trip, any_recorded, on_board
 from engine.savings.working import IN_MOTION
 from engine.savings.year import Yearly
 from engine.wording import amount
@@ -136,7 +136,7 @@ def detail_tables(account: Account) -> list[Table]:
 
 def _recorded(today: Sequence[Trip], index: int) -> list[tuple[Column, list[Any]]]:
     """Segments spread apart from one another, so a trip's spread is the root of their squares."""
-    if not any(ride.recorded for trip in today for ride in trip.segments):
+    if not any_recorded(today):
         return []
     found = [ride.recorded for ride in today[index].segments]
     runs = [logged.runs if logged else 0 for logged in found]

@@ -14,9 +14,7 @@ _AMOUNT: dict[str, Any] = {"ge": 0, "le": 1e12}
 
 
 class Prices(Settings):
-    tariff: float = setting(
-        0.18, "Tariff", "Assumed; use your contract's.", "/kWh", ge=0, le=100_000
-    )
+    tariff: float = setting(0.18, "Tariff", "Assumed; use your contract's.", "/kWh", **_PRICE)
     currency: str = Field("EUR", title="Currency", min_length=1, max_length=8)
     co2_g_per_kwh: float = setting(
         281,

@@ -34,14 +34,11 @@ class EqualTime:
 
     @property
     def sentence(self) -> str:
-        baseline, run, by_run = (
-            wording.number(kwh, 1)
-            for kwh in (self.baseline_kwh, self.run_kwh, self.run_kwh + self.uneven_kwh)
-        )
+        energies = self.baseline_kwh, self.run_kwh, self.run_kwh + self.uneven_kwh
+        baseline, run, by_run = (wording.number(kwh, 1) for kwh in energies)
         said = f"In motion, {self.name} takes {baseline} kWh, and this plan {run} kWh in that time."
-        return said + f" At the recorded runs' own, uneven times it takes {by_run} kWh." * (
-            by_run != run
-        )
+        uneven = f" At the recorded runs' own, uneven times it takes {by_run} kWh."
+        return said if by_run == run else said + uneven
 
 
 def at_equal_time(

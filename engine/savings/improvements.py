@@ -35,7 +35,7 @@ def addition_of(power: Power, option: Option) -> Addition:
 
 
 def as_measure(power: Power, option: Option) -> Measure:
-    """An option is for a trip each way, and a measure for a mean trip."""
+    """Energies are halved, since an option counts a trip each way and a measure one trip."""
     kwh, peak_kw = option.unplanned or (option.saved_kwh, option.saved_demand_kw)
     return replace(
         measure_of(power, addition_of(power, option)),
@@ -47,7 +47,7 @@ def as_measure(power: Power, option: Option) -> Measure:
 
 
 def improvements(study: RailwayStudy) -> Iterator[Improved]:
-    """Whatever is then planned saves in the account what it promised here."""
+    """Each option is measured after the railway's own measures, as the account would count it."""
     if not (railway := study.railway):
         yield from improve(study)
         return
@@ -56,9 +56,8 @@ def improvements(study: RailwayStudy) -> Iterator[Improved]:
     synchronizing = railway.changed(power=study.power)
     steps = stages(synchronizing, replace(now, power=study.power))
     dwells, before, after = next(step for step in steps if step[0].key == "dwells")
-    day = before.day
-    planned = loaded(study.power, day.periods, day.balances)
-    for found in searching(study, planned, BRIEF * day.periods[0].share):
+    planned = loaded(study.power, before.day.periods, before.day.balances)
+    for found in searching(study, planned, BRIEF * planned.day[0].share):
         yield found
     peak_mw = after.synchronized[0].gain.peak_mw
     gain = Gain(kwh=2 * measured(dwells, now, before, after).kwh, peak_mw=peak_mw)

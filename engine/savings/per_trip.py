@@ -13,7 +13,7 @@ from engine.savings.measures import MEASURES
 from engine.savings.measures.base import Measure
 from engine.savings.railway import Railway
 from engine.savings.today import today
-from engine.savings.trip import SAME_TIME_S, Trip, on_board
+from engine.savings.trip import SAME_TIME_S, Trip, any_recorded, on_board
 from engine.savings.working import Working
 from engine.supply.power import Power
 
@@ -54,7 +54,7 @@ class TripAccount:
 
 
 def measured(measure: Measure, now: Working, before: Working, after: Working) -> Measure:
-    """With what it saves. Equipment also saves on the trips that are still driven as `now`."""
+    """Fill in what a measure saves. Equipment also saves on trips that are driven as `now`."""
     unplanned = (replace(now, equipment=working.equipment) for working in (before, after))
     old, new, old_unplanned, new_unplanned = (w.takes() for w in (before, after, *unplanned))
     pairs = zip(before.trips, after.trips, strict=True)
@@ -77,7 +77,7 @@ def stages(railway: Railway, working: Working) -> Iterator[tuple[Measure, Workin
 
 
 def _moved_s(today: Trip, plan: Trip) -> float:
-    """What passengers lose together where seconds move to fuller segments from emptier ones."""
+    """The passenger seconds that are lost where time moves from emptier segments to fuller."""
     loads = np.array(on_board(today.scenario))
     return round(float((loads - loads.mean()) @ np.subtract(plan.times_s, today.times_s)), 6) + 0
 
@@ -90,14 +90,10 @@ def trip_account(railway: Railway, names_drivers: bool = False) -> TripAccount:
         note += f" {first.day.bill(first.power).note}"
     energies = tuple(trip.energy_kwh for trip in first.trips)
     start = Measure("Today", note, kwh, energies, peak_kw, by_drivers=False)
-    added = (
-        b.time_s - a.time_s
-        for m, old, new in steps
-        if m.changes_time
-        for a, b in zip(old.trips, new.trips, strict=True)
-    )
-    extra_s, passengers = sum(added) / len(first.trips), fmean(on_board(first.trips[0].scenario))
-    is_logged = any(ride.recorded for trip in first.trips for ride in trip.segments)
+    _, old, new = next(step for step in steps if step[0].changes_time)
+    extra_s = fmean(b.time_s - a.time_s for a, b in zip(old.trips, new.trips, strict=True))
+    passengers = fmean(on_board(first.trips[0].scenario))
+    named = railway.recorded if names_drivers and any_recorded(first.trips) else None
     return TripAccount(
         baseline_name=source.name,
         baseline_mark=source.mark,
@@ -111,9 +107,7 @@ def trip_account(railway: Railway, names_drivers: bool = False) -> TripAccount:
         power=first.power,
         doubt_kwh=source.doubt_kwh * ("driving" not in railway.plan.off),
         meter_scale=source.meter_scale,
-        drivers=by_driver(railway.recorded)
-        if railway.recorded and is_logged and names_drivers
-        else (),
+        drivers=by_driver(named) if named else (),
         notices=source.notices,
         notes=(
             "Each measure is counted after the ones before it, so that nothing counts twice. Today "

@@ -26,7 +26,7 @@ def proposal(railway: Railway, reverse: bool) -> Proposal:
     times = written if old is new else after.trips[way].times_s
     return Proposal(
         after.trips[way].scenario.timed(segment_times_s=after.trips[way].times_s),
-        [ride.name for ride in old],
+        before.trips[way].names,
         [ride.flat_out_time_s for ride in old],
         list(map(_timing, old, written)),
         list(map(_timing, new, times)),

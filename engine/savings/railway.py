@@ -1,6 +1,6 @@
 """A railway: everything that its account is worked out from."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field
 
@@ -56,10 +56,8 @@ class Railway(Frozen):
     @property
     def scenario(self) -> Scenario:
         """The track and the train, in the railway's own direction and without any times."""
-        return Scenario(
-            loaded=self.assumptions.loaded and self.line.has_passenger_counts,
-            **{n: getattr(self, n) for n in ("line", "train", "point_mass", "reverse", "segments")},
-        )
+        loaded = self.assumptions.loaded and self.line.has_passenger_counts
+        return Scenario(loaded=loaded, **_track_and_train(self))
 
     @property
     def supplied(self) -> Power | None:
@@ -71,14 +69,14 @@ class Railway(Frozen):
         return self.changed(assumptions=self.assumptions.changed(both_directions=True))
 
     def driving_alone(self) -> Self:
-        """With the first measure only. It saves the same as with the others after it."""
+        """With driving as the only measure. It is counted first, so its saving stays the same."""
         power = self.power and self.power.changed(planned=())
         return self.changed(plan=Plan(off=("retiming", "dwells")), power=power)
 
     def planning(self, scenario: Scenario, added_time_pct: float, run: Result | None) -> Self:
         """With a scenario's track, train and way of driving. `run` is its result, if searched for.
 
-        A time of its own is the plan's. It is also today's where nothing else says what that is.
+        The scenario's running time becomes the plan's, and today's too without logs or timetable.
         """
         if not 0 <= added_time_pct <= MOST_ADDED_TIME_PCT:
             raise InputError(
@@ -100,11 +98,9 @@ class Railway(Frozen):
             segment_times_s=scenario.segment_times_s,
             shortfall_kwh=excess_kwh(run, run.segments[0].stop_error_m is not None) if run else (),
         )
-        return self.changed(
-            assumptions=assumed.changed(supplement_pct=round(supplement, 9)),
-            plan=plan,
-            **{
-                n: getattr(scenario, n)
-                for n in ("line", "train", "point_mass", "reverse", "segments")
-            },
-        )
+        assumed = assumed.changed(supplement_pct=round(supplement, 9))
+        return self.changed(assumptions=assumed, plan=plan, **_track_and_train(scenario))
+
+
+def _track_and_train(of: Railway | Scenario) -> dict[str, Any]:
+    return {n: getattr(of, n) for n in ("line", "train", "point_mass", "reverse", "segments")}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from engine.model.timetable import LONGEST_TIME_S
 from engine.savings.assumptions import Assumptions
 from engine.savings.railway import Railway
-from engine.savings.trip import Trip
+from engine.savings.trip import Trip, any_recorded
 from engine.supply.power import DEFAULT_HEADWAY_S, dwells_of, headways_of
 from engine.supply.service import Dwells
 
@@ -68,5 +68,5 @@ def misfits(railway: Railway, trips: Sequence[Trip]) -> Iterator[str]:
             f"{count:,.0f} trips a day, one every {power.headway_s:,} s, take {hours:,.1f} hours. "
             "Check both, or leave out one, which then follows from the other."
         )
-    if power.dwell_s is not None and any(s.recorded for trip in trips for s in trip.segments):
+    if power.dwell_s is not None and any_recorded(trips):
         yield f"The dwell of {power.dwell_s:g} s counts only where the logs show none."

@@ -9,19 +9,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from engine.library import DEFAULT_TRAIN, load_train
 from engine.model.base import Mark
 from engine.model.result import Result
 from engine.model.scenario import Scenario
 from engine.model.timetable import Timetable, Timings
-from engine.planning.optimization import Optimization
+from engine.planning.optimization import Optimization, with_train
 from engine.recorded.model import Reviewed
-from engine.recorded.segments import (
-    RecordedSegment,
-    median_timetable,
-    model_error_pct,
-    recorded_segments,
-)
+from engine.recorded.segments import median_timetable, model_error_pct, recorded_segments
 from engine.savings.memory import remembered
 from engine.savings.railway import Railway
 from engine.savings.runs import solved
@@ -32,6 +26,7 @@ from engine.supply.model import NOT_FOR_AC
 
 # A meter that is further than this factor from the model is counting something else.
 _CREDIBLE_FACTOR = 2
+_SIMULATED = "These logs are simulated examples, and say nothing of how this railway is driven."
 
 
 @dataclass(frozen=True)
@@ -59,10 +54,10 @@ class Today(NamedTuple):
 
 
 def _physics(scenario: Scenario) -> tuple[object, ...]:
-    train = scenario.train or scenario.line.train or load_train(DEFAULT_TRAIN)
     words = {"name", "description", "source", "provenance"}
     track = scenario.line.model_dump(exclude=words | {"train", "timetable"})
-    return track, train.model_dump(exclude=words), scenario.loaded, scenario.point_mass
+    train = with_train(scenario, []).model_dump(include={"train"}, exclude={"train": words})
+    return track, train, scenario.loaded, scenario.point_mass
 
 
 def fits(judged: Reviewed | Result, scenario: Scenario) -> bool:
@@ -89,8 +84,7 @@ def _not_kept(trips: Sequence[Trip], times: Sequence[Sequence[float]]) -> Iterat
         )
 
 
-def _with_meter(source: Source, used: list[RecordedSegment]) -> Source:
-    error = model_error_pct(run for recorded in used for run in recorded.free)
+def _with_meter(source: Source, error: float | None) -> Source:
     if error is None:
         return source
     if not 1 / _CREDIBLE_FACTOR < 1 + error / 100 < _CREDIBLE_FACTOR:
@@ -120,17 +114,12 @@ def with_logs(source: Source, trips: Sequence[Trip], reviewed: Reviewed) -> Sour
     if len(used) < len(rides):
         name += f" on {len(used)} of {len(rides)} segments"
         note += f" Elsewhere: {source.note[0].lower()}{source.note[1:]}"
-    simulated = (
-        "These logs are simulated examples, and say nothing of how this railway is driven.",
-    )
-    found = Source(
-        name,
-        "assumed" if reviewed.simulated else "inferred",
-        note,
-        simulated * reviewed.simulated + source.notices,
-        2 * math.hypot(*(each.spread_kwh / math.sqrt(each.runs) for each in used)) / len(trips),
-    )
-    return _with_meter(found, used)
+    errors = (each.spread_kwh / math.sqrt(each.runs) for each in used)
+    found = Source(name, "inferred", note, doubt_kwh=2 * math.hypot(*errors) / len(trips))
+    if reviewed.simulated:
+        found = replace(found, mark="assumed", notices=(_SIMULATED,))
+    error = model_error_pct(run for each in used for run in each.free)
+    return _with_meter(found.noting(*source.notices), error)
 
 
 @remembered(6)
@@ -138,26 +127,21 @@ def _driven(
     scenario: Scenario, supplement_pct: float, reviewed: Reviewed | None
 ) -> tuple[Trip, tuple[float, ...], list[str]]:
     """One direction's trip, its times as they were given, and notices on its train."""
-    run, timetable = Optimization(scenario), scenario.line.timetable
+    run, timetable, reverse = Optimization(scenario), scenario.line.timetable, scenario.reverse
     fastest = Trip.fastest(run)
-    logged = (
-        {r.number: r for r in recorded_segments(reviewed, scenario.reverse)} if reviewed else {}
-    )
-    times = tuple(
-        logged[ride.number].time_s
-        if ride.number in logged
-        else timetable.timings(scenario.reverse).running_s[ride.number - 1]
-        if timetable
-        else ride.flat_out_time_s * (1 + supplement_pct / 100)
-        for ride in fastest.segments
-    )
-    rides = tuple(
-        SegmentRide.ridden(ride.ato, time, "optimal").as_recorded(logged[ride.number])
-        if ride.number in logged
-        else SegmentRide.ridden(ride.ato, time, "cruising")
-        for ride, time in zip(fastest.segments, times, strict=True)
-    )
-    return Trip(fastest.scenario.changed(method="cruising"), rides), times, run.notices
+    cruised = fastest.scenario.changed(method="cruising")
+    logged = {r.number: r for r in recorded_segments(reviewed, reverse)} if reviewed else {}
+    times, rides = [], []
+    for ride in fastest.segments:
+        if recorded := logged.get(ride.number):
+            times.append(recorded.time_s)
+        elif timetable:
+            times.append(timetable.timings(reverse).running_s[ride.number - 1])
+        else:
+            times.append(ride.flat_out_time_s * (1 + supplement_pct / 100))
+        ridden = SegmentRide.ridden(ride.ato, times[-1], "optimal" if recorded else "cruising")
+        rides.append(ridden.as_recorded(recorded) if recorded else ridden)
+    return Trip(cruised, tuple(rides)), tuple(times), run.notices
 
 
 def today(railway: Railway) -> Today:
@@ -165,16 +149,14 @@ def today(railway: Railway) -> Today:
     scenario, given, timetable = railway.scenario, assumed(railway), railway.line.timetable
     reviewed = railway.recorded if railway.recorded and fits(railway.recorded, scenario) else None
     ways = [solved(scenario, turned) for turned in (False, True)[: 1 + given.both_directions]]
-    trips, times, notices = zip(
-        *(_driven(way, given.supplement_pct, reviewed) for way in ways), strict=True
-    )
+    driven = [_driven(way, given.supplement_pct, reviewed) for way in ways]
+    trips, times, notices = zip(*driven, strict=True)
     how = "driven at a steady speed without coasting."
     note = f"With no timetable, {given.supplement_pct:.1f}% over flat-out on every segment, {how}"
-    source = (
-        Source("today's timetable", timetable.mark, f"The timetable, {how}")
-        if timetable
-        else Source("cruising in the same time", "assumed", note)
-    ).noting(*notices[0], *_not_kept(trips, times), *misfits(railway, trips))
+    source = Source("cruising in the same time", "assumed", note)
+    if timetable:
+        source = Source("today's timetable", timetable.mark, f"The timetable, {how}")
+    source = source.noting(*notices[0], *_not_kept(trips, times), *misfits(railway, trips))
     if reviewed:
         source = with_logs(source, trips, reviewed)
     elif railway.recorded:
@@ -198,19 +180,14 @@ def todays_timetable(railway: Railway) -> Timetable:
     """Today's times and dwells in both directions, written down. To adopt it changes no figure."""
     before = railway.line.timetable
     working = today(railway.both_ways().changed(reverse=False, segments=())).working
-    forward, reverse = (
-        Timings(
-            running_s=times, dwell_s=stood, trips_a_day=before and before.timings(way).trips_a_day
-        )
-        for way, times, stood in zip(
-            (False, True), working.scheduled_s, working.service.dwells_s, strict=True
-        )
-    )
+    trips = [before and before.timings(way).trips_a_day for way in (False, True)]
+    rows = zip(working.scheduled_s, working.service.dwells_s, trips, strict=True)
+    forward, reverse = (Timings(running_s=r, dwell_s=d, trips_a_day=n) for r, d, n in rows)
     return Timetable(forward=forward, reverse=reverse, headways=before.headways if before else ())
 
 
 def logged_timetable(railway: Railway, reviewed: Reviewed) -> Timetable:
-    """The logs' median times. Elsewhere today's stay, and not the mirrored ones of the logs."""
-    # This refuses logs that are too few for a timetable.
+    """The logs' median times. A segment or direction without logs keeps today's times."""
+    # The first call only checks: it refuses logs that are too few to make a timetable.
     median_timetable(reviewed, railway.line.timetable)
     return median_timetable(reviewed, todays_timetable(railway.changed(recorded=reviewed)))

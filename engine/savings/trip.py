@@ -47,10 +47,10 @@ class SegmentRide:
         return cls(ato, seconds, run.course, run.speeds, run.energy_kwh)
 
     def as_recorded(self, recorded: RecordedSegment) -> "SegmentRide":
-        """The plan for the runs' mean time, changed to how they drive, with their mean energy.
+        """Turn the plan for the runs' mean time into a ride that takes their mean energy.
 
-        Its speeds move from the plan's toward a typical run's, as far as the runs' loss to the
-        plan explains. Runs that equal their plan then also meet a supply as the plan does.
+        A supply needs speeds too. They blend the plan's with a typical run's, the more so the more
+        the runs lose to the plan. Runs that equal their plan then load a supply just as it does.
         """
         course, plan = self.course, self.speeds
         shares = (course.positions - course.positions[0]) / course.length
@@ -117,6 +117,14 @@ class Trip:
         return [ride.time_s for ride in self.segments]
 
     @property
+    def names(self) -> list[str]:
+        return [ride.name for ride in self.segments]
+
+    @property
+    def supplements_pct(self) -> Floats:
+        return np.array([ride.supplement_pct for ride in self.segments])
+
+    @property
     def time_s(self) -> float:
         return sum(self.times_s)
 
@@ -132,9 +140,8 @@ class Trip:
         """To another schedule, or driven in another way."""
         scenario = self.scenario.changed(method=method or self.scenario.method)
         pairs = zip(self.segments, times_s, strict=True)
-        return Trip(
-            scenario, tuple(SegmentRide.ridden(s.ato, t, scenario.method) for s, t in pairs)
-        )
+        rides = (SegmentRide.ridden(ride.ato, seconds, scenario.method) for ride, seconds in pairs)
+        return Trip(scenario, tuple(rides))
 
     def retimed(self, times_s: Iterable[float]) -> "Trip":
         """To another schedule, with the same excess: new times do not make drivers steadier."""
@@ -152,19 +159,20 @@ class Trip:
             return self.ridden([0] * len(self.segments))
         courses = [ride.ato.course for ride in self.segments]
         lost = [ride.ato.lost_s for ride in self.segments]
-        return self.retimed(
-            share_slack(courses, total_s, least_pct, greatest_pct, step_s, lost_s=lost)
-        )
+        times = share_slack(courses, total_s, least_pct, greatest_pct, step_s, lost_s=lost)
+        return self.retimed(times)
 
     def with_excess(self, excess_kwh: Iterable[float]) -> "Trip":
-        return replace(
-            self, segments=tuple(map(SegmentRide.with_excess, self.segments, excess_kwh))
-        )
+        return Trip(self.scenario, tuple(map(SegmentRide.with_excess, self.segments, excess_kwh)))
 
     def result(self) -> Result:
         """The same ride, with all its yardsticks."""
         found = optimize(self.scenario.changed(segment_times_s=self.times_s))
         return with_excess(found, [ride.excess_kwh for ride in self.segments])
+
+
+def any_recorded(trips: Iterable[Trip]) -> bool:
+    return any(ride.recorded for trip in trips for ride in trip.segments)
 
 
 def on_board(scenario: Scenario) -> list[float]:

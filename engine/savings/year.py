@@ -1,7 +1,7 @@
 """A year of the railway: energy, money and CO₂, against the bill and each measure's cost."""
 
 from dataclasses import astuple, dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from operator import sub
 from statistics import fmean
 from typing import Any
@@ -65,13 +65,10 @@ class Account:
         return today(railway.changed(power=power)).working.supply_kwh()
 
     @property
-    def _bought_a_trip_kwh(self) -> float:
-        return self.trip.start.kwh + (0 if self.trip.power else sum(self.supply_kwh or ()))
-
-    @property
     def bought_kwh(self) -> float:
         """Today's year as a bill would count it, before it is scaled to one."""
-        return self._bought_a_trip_kwh * self.trip.meter_scale * self.assumptions.trips_a_year
+        kwh = self.trip.start.kwh + (0 if self.trip.power else sum(self.supply_kwh or ()))
+        return kwh * self.trip.meter_scale * self.assumptions.trips_a_year
 
     @property
     def is_scaled(self) -> bool:
@@ -96,24 +93,20 @@ class Account:
         demand = peak_kw * given.demand_charge * _MONTHS
         return Yearly(kwh, given.money(kwh) + demand - spent, given.co2_kg(kwh), peak_kw, demand)
 
-    def _running_cost(self, measure: Measure) -> float:
-        return self.assumptions.running_cost * (measure.key == "driving" and measure.counted)
-
     def yearly(self, *measures: Measure, adherence: float | None = None) -> Yearly:
         """What these measures save together. The money is less their running cost."""
         share = self.assumptions.adherence_pct / 100 if adherence is None else adherence
-        return self._priced(
-            sum(share * m.kwh + (1 - share) * m.unplanned_kwh for m in measures)
-            * self.assumptions.trips_a_year,
-            sum(share * m.peak_kw + (1 - share) * m.unplanned_peak_kw for m in measures),
-            sum(map(self._running_cost, measures)),
-        )
+        given, drives = self.assumptions, any(m.key == "driving" and m.counted for m in measures)
+        kwh = sum(share * m.kwh + (1 - share) * m.unplanned_kwh for m in measures)
+        peak_kw = sum(share * m.peak_kw + (1 - share) * m.unplanned_peak_kw for m in measures)
+        return self._priced(kwh * given.trips_a_year, peak_kw, given.running_cost * drives)
 
     @property
     def today(self) -> Yearly:
         """What the baseline takes."""
-        kwh = self._bought_a_trip_kwh if self.is_scaled else self.trip.start.kwh
-        return self._priced(kwh * self.assumptions.trips_a_year, self.trip.start.peak_kw)
+        start, given = self.trip.start, self.assumptions
+        kwh = given.last_bill_kwh / self.scale if self.is_scaled else start.kwh * given.trips_a_year
+        return self._priced(kwh, start.peak_kw)
 
     @property
     def saving(self) -> Yearly:
@@ -143,10 +136,8 @@ class Account:
     def cases(self) -> tuple[Yearly, Yearly]:
         """The saving's low and high case."""
         if self.range_kwh:
-            spent = self.assumptions.running_cost
-            return self._priced(self.range_kwh[0], 0, spent), self._priced(
-                self.range_kwh[1], 0, spent
-            )
+            priced = partial(self._priced, spent=self.assumptions.running_cost)
+            return priced(self.range_kwh[0]), priced(self.range_kwh[1])
         doubt, shares = self.trip.doubt_kwh, self.assumptions.adherence_range
         found = [self._case(share, kwh) for share in shares for kwh in (-doubt, doubt)]
         found.sort(key=lambda case: case.kwh)
@@ -157,10 +148,9 @@ class Account:
         """What the range comes from, each with its share in percent, the greatest first."""
         low, high = (self._case(share, 0).kwh for share in self.assumptions.adherence_range)
         doubt = self._case(None, self.trip.doubt_kwh).kwh - self.saving.kwh
-        widths = sorted(
-            {"adherence": abs(high - low), "logs": 2 * doubt}.items(), key=lambda w: -w[1]
-        )
-        return {key: 100 * kwh / sum(w[1] for w in widths) for key, kwh in widths if kwh > 1e-6}
+        widths = {"adherence": abs(high - low), "logs": 2 * doubt}
+        keys = sorted(widths, key=lambda key: -widths[key])
+        return {key: 100 * widths[key] / sum(widths.values()) for key in keys if widths[key] > 1e-6}
 
     @property
     def passenger_hours(self) -> float:

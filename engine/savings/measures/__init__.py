@@ -1,6 +1,6 @@
 """The measures, in the order in which they are counted.
 
-Each takes the railway and how it works after the measures before, and yields what it would change.
+Each takes the railway and how it works after the measures before, and lists what it changes.
 """
 
 from engine.savings.measures import driving, dwells, equipment, retiming, time

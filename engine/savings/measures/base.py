@@ -32,5 +32,5 @@ class Measure:
     equipment: Inverter | Storage | None = None
 
 
-# A measure, and how the railway works after it. Without that, it is not counted.
+# A measure, and how the railway works after it, which is None if the measure is not counted.
 Change = tuple[Measure, Working | None]

@@ -1,6 +1,5 @@
 """Drive to the plan, with every arrival as it is today."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -25,21 +24,18 @@ def planned(today: Trip, method: str, shortfall_kwh: tuple[float, ...]) -> Trip:
         now.energy_kwh - now.recorded.gain_kwh - ride.energy_kwh if now.recorded else 0
         for now, ride in zip(today.segments, best.segments, strict=True)
     )
-    trip = (best if method == "optimal" else today.ridden(today.times_s, method)).with_excess(
-        uneven
-    )
-    return trip.with_excess(shortfall_kwh) if shortfall_kwh else trip
+    trip = best if method == "optimal" else today.ridden(today.times_s, method)
+    return trip.with_excess(uneven).with_excess(shortfall_kwh or [0] * len(trip.segments))
 
 
-def changes(railway: Railway, before: Working) -> Iterator[Change]:
+def changes(railway: Railway, before: Working) -> list[Change]:
     plan = railway.plan
     if "driving" in plan.off:
-        yield _measure(SWITCHED_OFF), None
-        return
+        return [(_measure(SWITCHED_OFF), None)]
     how = "cruise" if plan.method == "cruising" else "follow the best plan that the train can keep"
     note = f"Drivers or the ATO {how}, at today's times between stations."
     if shortfall := sum(plan.shortfall_kwh):
         note += f" It allows for the {shortfall:,.2f} kWh a trip by which the search fell short."
     shortfalls = plan.shortfall_kwh, plan.shortfall_kwh[::-1]
     trips = map(planned, before.trips, [plan.method] * 2, shortfalls)
-    yield _measure(note), replace(before, trips=tuple(trips))
+    return [(_measure(note), replace(before, trips=tuple(trips)))]

@@ -1,17 +1,16 @@
 """Retime between stations: the same journey time, with its slack where it saves most."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from engine.errors import CannotRunError
-from engine.physics.records import Floats
 from engine.savings.measures.base import SWITCHED_OFF, Change, Measure
 from engine.savings.memory import remembered
 from engine.savings.railway import Railway
-from engine.savings.trip import SAME_TIME_S, Trip
+from engine.savings.trip import SAME_TIME_S, Trip, any_recorded
 from engine.savings.working import Working
 from engine.studies.proposal import SegmentBounds
 from engine.wording import seconds
@@ -24,17 +23,9 @@ def obstacle(key: str, railway: Railway, before: Working) -> str:
     """Why a measure that changes running times is not counted, if it is not."""
     if key in railway.plan.off:
         return SWITCHED_OFF
-    if any(ride.recorded for trip in before.trips for ride in trip.segments):
+    if any_recorded(before.trips):
         return "It needs driving to the plan: the logs do not show how other times would be driven."
     return ""
-
-
-def _supplements(trip: Trip) -> Floats:
-    return np.array([ride.supplement_pct for ride in trip.segments])
-
-
-def _allowed_pct(trip: Trip, bounds: SegmentBounds) -> tuple[Floats, Floats]:
-    return bounds.around([ride.name for ride in trip.segments], _supplements(trip))
 
 
 @remembered(6)
@@ -42,11 +33,12 @@ def _proposed(
     trip: Trip, total_s: float, bounds: SegmentBounds, given_s: tuple[float, ...]
 ) -> Trip:
     if given_s:
-        # What given times gain by a longer journey belongs to the next measure.
+        # They are scaled to today's journey time, since a longer journey is the next measure.
         return trip.retimed(time * total_s / sum(given_s) for time in given_s)
-    now, (least, greatest) = _supplements(trip), _allowed_pct(trip, bounds)
+    now = trip.supplements_pct
+    least, greatest = bounds.around(trip.names, now)
     may_stay = ((least - _SAME_PCT <= now) & (now <= greatest + _SAME_PCT)).all()
-    # Narrow bounds may hold no round times.
+    # Narrow bounds may hold no round times, so the second attempt does not round.
     for step_s in (bounds.step_s, 0):
         try:
             found = trip.shared(total_s, least, greatest, step_s)
@@ -61,8 +53,8 @@ def binding(before: Sequence[Trip], after: Sequence[Trip], bounds: SegmentBounds
     """Says on how many segments the planner's bounds hold the proposal back."""
     counts, near_s = np.zeros(2, int), max(bounds.step_s, SAME_TIME_S)
     for old, new in zip(before, after, strict=True):
-        ends = np.array(_allowed_pct(old, bounds))
-        gaps_s = abs(ends - _supplements(new)) * [s.flat_out_time_s / 100 for s in new.segments]
+        ends = np.array(bounds.around(old.names, old.supplements_pct))
+        gaps_s = abs(ends - new.supplements_pct) * [s.flat_out_time_s / 100 for s in new.segments]
         counts += (gaps_s < near_s).sum(axis=1)
     total = sum(len(trip.segments) for trip in after)
     return " ".join(
@@ -72,21 +64,18 @@ def binding(before: Sequence[Trip], after: Sequence[Trip], bounds: SegmentBounds
     )
 
 
-def changes(railway: Railway, before: Working) -> Iterator[Change]:
+def changes(railway: Railway, before: Working) -> list[Change]:
     if len(before.trips[0].segments) == 1:
-        yield _measure("It needs two segments or more."), None
-        return
+        return [(_measure("It needs two segments or more."), None)]
     if why := obstacle("retiming", railway, before):
-        yield _measure(why), None
-        return
+        return [(_measure(why), None)]
     given = railway.plan.segment_times_s, ()
-    # Where the train cannot keep today's times, their own total holds, and not the longer ride's.
+    # Where the train runs later than today's times, the new ones must still fit their total.
     totals = map(min, map(sum, before.scheduled_s), (trip.time_s for trip in before.trips))
     try:
         trips = tuple(map(_proposed, before.trips, totals, [railway.bounds] * 2, given))
     except CannotRunError as error:
-        yield _measure(f"It needs wider bounds. {error}"), None
-        return
+        return [(_measure(f"It needs wider bounds. {error}"), None)]
     moved_s = max(
         abs(np.cumsum(np.subtract(new.times_s, old.times_s))).max()
         for old, new in zip(before.trips, trips, strict=True)
@@ -98,4 +87,4 @@ def changes(railway: Railway, before: Working) -> Iterator[Change]:
         else "No better times lie within the bounds."
     )
     note += "" if given[0] else f" {binding(before.trips, trips, railway.bounds)}"
-    yield _measure(note.strip()), replace(before, trips=trips)
+    return [(_measure(note.strip()), replace(before, trips=trips))]

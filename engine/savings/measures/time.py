@@ -1,6 +1,5 @@
 """Add time to the journey, which passengers pay for; or take some out, if the plan asks for it."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from statistics import fmean
@@ -36,7 +35,7 @@ def _stretch(railway: Railway, trip: Trip) -> float:
     own_s, added = railway.plan.run_time_s, 1 + railway.plan.added_time_pct / 100
     if not own_s or is_todays(railway, own_s, trip):
         return added
-    # Flat-out in one direction means flat-out in both.
+    # A stretch of 0 is raised to flat-out, in the other direction too, whatever its slack.
     return 0 if own_s * added <= trip.flat_out_time_s else added * own_s / trip.time_s
 
 
@@ -45,14 +44,14 @@ def _stretched(trip: Trip, stretch: float, bounds: SegmentBounds | None) -> Trip
     """Without bounds, every segment changes in proportion."""
     if not bounds:
         return trip.retimed(time * stretch for time in trip.times_s)
-    times, now = np.array(trip.times_s), np.array([ride.supplement_pct for ride in trip.segments])
+    times, now = np.array(trip.times_s), trip.supplements_pct
     # A segment at the greatest supplement can take no more, so the others take its share.
     room = 100 * MOST_STRETCH / (100 + now)
     totals = [times @ np.minimum(room, factor) for factor in (0, *sorted(room))]
     factor = np.interp(trip.time_s * stretch, totals, (0, *sorted(room)))
     evenly = np.clip((100 + now) * factor, 100, 100 * MOST_STRETCH) - 100
-    least, greatest = bounds.around([ride.name for ride in trip.segments], evenly)
-    # To move seconds between segments is retiming, so here none changes the other way.
+    least, greatest = bounds.around(trip.names, evenly)
+    # Moving seconds between segments is retiming, so here all get slower or all get faster.
     if stretch > 1:
         least = np.minimum(now, greatest)
     else:
@@ -60,18 +59,16 @@ def _stretched(trip: Trip, stretch: float, bounds: SegmentBounds | None) -> Trip
     return trip.shared(min(trip.time_s * stretch, totals[-1]), least, greatest)
 
 
-def changes(railway: Railway, before: Working) -> Iterator[Change]:
+def changes(railway: Railway, before: Working) -> list[Change]:
     stretch = _stretch(railway, before.trips[0])
     label, change = ("Add time", "longer") if stretch >= 1 else ("Take out time", "shorter")
     if why := SWITCHED_OFF if stretch == 1 else obstacle("time", railway, before):
-        yield _measure(label, why), None
-        return
+        return [(_measure(label, why), None)]
     bounds = None if railway.plan.segment_times_s else railway.bounds
     try:
         trips = tuple(_stretched(trip, stretch, bounds) for trip in before.trips)
     except CannotRunError as error:
-        yield _measure(label, f"It needs wider bounds. {error}"), None
-        return
+        return [(_measure(label, f"It needs wider bounds. {error}"), None)]
     added_s = fmean(new.time_s - old.time_s for new, old in zip(trips, before.trips, strict=True))
     note = f"Planners make a trip {seconds(abs(added_s))} {change} than today."
-    yield _measure(label, note), replace(before, trips=trips)
+    return [(_measure(label, note), replace(before, trips=trips))]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import astuple
 from statistics import fmean
 from typing import Any
 
@@ -24,25 +25,25 @@ def _ends(trip: Trip | Result) -> tuple[str, str]:
     return stops[trip.segments[0].number - 1].name, stops[trip.segments[-1].number].name
 
 
-def _years(account: Account) -> list[tuple[str, int, Yearly]]:
-    """The baseline, each counted measure's change to it, the plan and the saving, with signs."""
-    return [
-        (account.trip.start.label, 1, account.today),
-        *((measure.label, -1, account.yearly(measure)) for measure in account.trip.counted),
-        (PLAN, 1, account.plan),
-        ("Saved in all", 1, account.saving),
-    ]
+def _amounts(*headings: str) -> list[Column]:
+    return [Column("Measure"), *(Column(heading, amount) for heading in headings)]
+
+
+def _years(account: Account) -> Iterator[tuple[str, Yearly]]:
+    """The baseline, each counted measure's change to it, the plan and the saving."""
+    yield account.trip.start.label, account.today
+    for measure in account.trip.counted:
+        yield measure.label, Yearly(*(-value for value in astuple(account.yearly(measure))))
+    yield PLAN, account.plan
+    yield "Saved in all", account.saving
 
 
 def year_table(account: Account) -> Table:
     units = (f"MWh {account.boundary}", f"Money ({account.assumptions.currency})", "CO₂ (t)")
     return Table(
         f"A year, from {'today' if account.trip.today else 'the baseline'} to the plan",
-        [Column("Measure"), *(Column(unit, amount) for unit in units)],
-        [
-            [label, sign * yearly.kwh / 1e3, sign * yearly.money, sign * yearly.co2_kg / 1e3]
-            for label, sign, yearly in _years(account)
-        ],
+        _amounts(*units),
+        [[name, y.kwh / 1e3, y.money, y.co2_kg / 1e3] for name, y in _years(account)],
     )
 
 
@@ -56,17 +57,11 @@ def _return(account: Account, measure: Measure) -> list[Any]:
 def cost_table(account: Account) -> Table:
     """Each measure pays for itself or not: none borrows another's saving."""
     currency = account.assumptions.currency
-    return Table(
-        "Cost and payback",
-        [
-            Column("Measure"),
-            Column(f"Saves a year ({currency})", amount),
-            Column(f"Cost ({currency})", amount),
-            Column("Payback", duration),
-            Column(f"Net present value ({currency})", amount),
-        ],
-        [[measure.label, *_return(account, measure)] for measure in account.trip.counted],
-    )
+    names = "Saves a year", "Cost", "Net present value"
+    saves, cost, value = (Column(f"{name} ({currency})", amount) for name in names)
+    columns = [Column("Measure"), saves, cost, Column("Payback", duration), value]
+    rows = [[measure.label, *_return(account, measure)] for measure in account.trip.counted]
+    return Table("Cost and payback", columns, rows)
 
 
 def boundary_table(account: Account) -> Table:
@@ -111,15 +106,9 @@ def trip_table(account: Account) -> Table:
 
 def demand_table(account: Account) -> Table:
     """The part of the account's money that is paid for the peak."""
-    return Table(
-        "The demand charge",
-        [
-            Column("Measure"),
-            Column("Peak over 15 minutes (kW)", amount),
-            Column(f"A year ({account.assumptions.currency})", amount),
-        ],
-        [[label, sign * w.peak_kw, sign * w.demand] for label, sign, w in _years(account)],
-    )
+    columns = _amounts("Peak over 15 minutes (kW)", f"A year ({account.assumptions.currency})")
+    rows = [[name, yearly.peak_kw, yearly.demand] for name, yearly in _years(account)]
+    return Table("The demand charge", columns, rows)
 
 
 def detail_tables(account: Account) -> list[Table]:
@@ -135,7 +124,7 @@ def detail_tables(account: Account) -> list[Table]:
 
 
 def _recorded(today: Sequence[Trip], index: int) -> list[tuple[Column, list[Any]]]:
-    """Segments spread apart from one another, so a trip's spread is the root of their squares."""
+    """Segments vary independently, so a trip's spread is the root of their summed squares."""
     if not any_recorded(today):
         return []
     found = [ride.recorded for ride in today[index].segments]
@@ -158,7 +147,7 @@ def _against_today(plan: Trip, today: Trip) -> list[tuple[Column, list[Any]]]:
     ]
 
 
-def _against_yardsticks(plan: Result) -> list[tuple[Column, list[Any]]]:
+def _of_a_run(plan: Result) -> list[tuple[Column, list[Any]]]:
     figures = {
         "time_s": decimals("Time (s)", 1),
         "extra_time_s": decimals("Over flat-out (s)", 1, signed=True),
@@ -173,14 +162,8 @@ def direction_tables(account: Account) -> Iterator[Table]:
     """A trip in each direction, segment by segment."""
     today = account.trip.today
     for index, plan in enumerate(account.trip.plans):
-        figures = [
-            (decimals("Length (m)", 0), [s.length_m for s in plan.segments]),
-            *(
-                _against_today(plan, today[index])
-                if isinstance(plan, Trip)
-                else _against_yardsticks(plan)
-            ),
-        ]
+        figures = [(decimals("Length (m)", 0), [s.length_m for s in plan.segments])]
+        figures += _against_today(plan, today[index]) if isinstance(plan, Trip) else _of_a_run(plan)
         figures = [(c, [*values, sum(values)]) for c, values in figures] + _recorded(today, index)
         names = [*(s.name for s in plan.segments), "Total"]
         yield Table(
@@ -192,14 +175,12 @@ def direction_tables(account: Account) -> Iterator[Table]:
 
 def _unused(account: Account) -> set[str]:
     """The assumptions that play no part in this account, or that another row shows."""
-    unused = {"timetabled_trips"} if account.trip.power else {"timetabled_trips", "demand_charge"}
+    given, unused = account.assumptions, {"timetabled_trips", "supplement_pct", "loaded"}
+    unused |= set() if account.trip.power else {"demand_charge"}
     unused |= {"passengers", "load_swing"} if account.trip.today else set()
-    unused |= {"supplement_pct", "loaded"}
+    unused |= set() if given.last_bill_kwh else {"last_bill_kwh", "scale_to_bill"}
     costs = ("retiming_cost", "time_cost", "dwells_cost")
-    unused |= {name for name in costs if not getattr(account.assumptions, name)}
-    if not account.assumptions.last_bill_kwh:
-        unused |= {"last_bill_kwh", "scale_to_bill"}
-    return unused
+    return unused | {name for name in costs if not getattr(given, name)}
 
 
 def _assumed(assumed: Assumptions, name: str) -> list[str]:
@@ -219,19 +200,14 @@ def _assumed(assumed: Assumptions, name: str) -> list[str]:
 def assumption_rows(account: Account) -> list[list[str]]:
     trip, assumed, unused = account.trip, account.assumptions, _unused(account)
     scenario = trip.plans[0].scenario
-    rows = {
-        name: _assumed(assumed, name) for name in Assumptions.model_fields if name not in unused
-    }
+    rows = {name: _assumed(assumed, name) for name, _ in assumed if name not in unused}
     if (timetable := scenario.line.timetable) and assumed.timetabled_trips:
         rows["trips_a_day"][2:] = timetable.mark, "In each direction, from the timetable."
     if scenario.train and trip.passengers == fmean(on_board(scenario)):
         source = scenario.train.provenance.get("payload_kg")
-        rows["passengers"] = [
-            "Passengers on board",
-            f"{trip.passengers:,.0f}",
-            source.mark if source else "assumed",
-            "The train's load, with the line's counts." if scenario.loaded else "The train's load.",
-        ]
+        mark = source.mark if source else "assumed"
+        note = "The train's load" + (", with the line's counts." if scenario.loaded else ".")
+        rows["passengers"] = ["Passengers on board", f"{trip.passengers:,.0f}", mark, note]
     if trip.working and (dwells := [s for way in trip.working.service.dwells_s for s in way]):
         note = "A mean. From the logs, else as given or timetabled, else assumed."
         rows["dwell"] = ["Dwell", f"{fmean(dwells):,.0f} s", "assumed", note]

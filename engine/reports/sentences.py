@@ -23,18 +23,16 @@ def duration(years: float | None) -> str:
     return f"{years * 12:.1f} months" if years * 12 >= 1 else "Under a month"
 
 
-def _both(account: Account, yearly: Yearly) -> str:
+def _saves(account: Account, yearly: Yearly) -> str:
     mwh, money = amount(abs(yearly.kwh) / 1e3), amount(abs(yearly.money))
-    return f"{mwh} MWh and {money} {account.assumptions.currency} a year"
-
-
-def _saves(yearly: Yearly) -> str:
-    return "saves" if yearly.kwh >= 0 else "costs"
+    verb = "saves" if yearly.kwh >= 0 else "costs"
+    return f"{verb} {mwh} MWh and {money} {account.assumptions.currency} a year"
 
 
 def conclusion(account: Account) -> str:
     trip, extra_s = account.trip, account.trip.extra_time_s
-    said = f"{_saves(account.saving).capitalize()} {_both(account, account.saving)}"
+    saves = _saves(account, account.saving)
+    said = saves[0].upper() + saves[1:]
     timing = f"for {wording.seconds(abs(extra_s))} {'more' if extra_s > 0 else 'less'} a trip"
     if trip.today:
         return f"{said} at today's journey time" if trip.keeps_time else f"{said}, {timing}"
@@ -46,24 +44,19 @@ def same_timetable(account: Account) -> list[str]:
     """What stands beside the one total, so that nobody expects it without a new timetable."""
     if not any(measure.changes_timetable for measure in account.trip.counted):
         return ["It needs no change of timetable."]
-    part = account.same_timetable
-    return [f"With no change of timetable, the plan {_saves(part)} {_both(account, part)}."]
-
-
-def _caveat_for_today(account: Account) -> str:
-    trip, share = account.trip, account.share_pct
-    energy = f"today's {amount(account.today.kwh / 1e3)} MWh {account.boundary}"
-    part = f"{abs(share):.1f}% of" if share and abs(share) <= 100 else "counted from"
-    said = f"That is {part} {energy}, against {trip.baseline_name} ({trip.baseline_mark})."
-    return " ".join([said, *same_timetable(account)])
+    return [f"With no change of timetable, the plan {_saves(account, account.same_timetable)}."]
 
 
 def caveat(account: Account) -> str:
-    if account.trip.today:
-        return _caveat_for_today(account)
-    if account.trip.keeps_time:
+    trip, pct = account.trip, account.share_pct
+    if trip.today:
+        energy = f"today's {amount(account.today.kwh / 1e3)} MWh {account.boundary}"
+        part = f"{abs(pct):.1f}% of" if pct and abs(pct) <= 100 else "counted from"
+        said = f"That is {part} {energy}, against {trip.baseline_name} ({trip.baseline_mark})."
+        return " ".join([said, *same_timetable(account)])
+    if trip.keeps_time:
         return "Trips take no longer, so all of the difference comes from the way of driving."
-    time, driving = account.trip.counted
+    time, driving = trip.counted
     by_time, by_driving = (f"{amount(account.yearly(s).kwh / 1e3)} MWh" for s in (time, driving))
     if time.kwh > 0 and driving.kwh >= 0:
         share = time.kwh / (time.kwh + driving.kwh)
@@ -75,19 +68,16 @@ def caveat(account: Account) -> str:
 
 
 def at_equal_time(account: Account) -> list[str]:
-    """What must stand beside a saving against flat-out."""
+    """A saving against flat-out is mostly added time, so this says what is left without it."""
     if account.trip.baseline_name != BASELINES["flat-out"]:
         return []
-    yearly = account.yearly(account.trip.counted[-1])
-    return [
-        "Nobody drives flat-out. At equal time, against cruising, the plan "
-        f"{_saves(yearly)} {_both(account, yearly)}."
-    ]
+    saves = _saves(account, account.yearly(account.trip.counted[-1]))
+    return [f"Nobody drives flat-out. At equal time, against cruising, the plan {saves}."]
 
 
 def of_driving(account: Account) -> str:
     yearly = account.yearly(account.measure("driving"))
-    return f"Driving to the plan {_saves(yearly)} {_both(account, yearly)}, {account.boundary}"
+    return f"Driving to the plan {_saves(account, yearly)}, {account.boundary}"
 
 
 def of_a_trip(account: Account) -> str:

@@ -23,11 +23,11 @@ from engine.wording import amount
 
 INK, SOFT, ACCENT, PALE, GREY = "#17212b", "#566370", "#0b7285", "#8fd0db", "#a9b3bd"
 RUST = "#d55e00"
-# By the kind of a waterfall's bar. Time is pale because passengers pay for it.
+# Each kind of a waterfall's bar has a colour. Time is pale because passengers pay for it.
 COLOURS = {"level": GREY, "saving": ACCENT, "time": PALE, "cost": RUST}
 
 _PROFILE_POINTS = 500
-# Office files cannot hold these at all.
+# Slides and workbooks cannot hold these characters, so they become spaces.
 _UNWRITABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -152,9 +152,14 @@ def _passenger_time(account: Account) -> Figure:
 def range_cases(account: Account) -> dict[str, Yearly]:
     low, high = account.cases
     found = {"Low": low, "Expected": account.saving, "High": high}
-    return found | (
-        {"With today's timetable": account.same_timetable} if account.trip.today else {}
-    )
+    if account.trip.today:
+        found["With today's timetable"] = account.same_timetable
+    return found
+
+
+def _in_words(yearly: Yearly, currency: str) -> list[str]:
+    mwh, money, tonnes = map(amount, (yearly.kwh / 1e3, yearly.money, yearly.co2_kg / 1e3))
+    return [f"{mwh} MWh", f"{money} {currency}", f"{tonnes} t"]
 
 
 def as_account(savings: Savings | Account) -> Account:
@@ -165,20 +170,9 @@ def statement(savings: Savings | Account) -> Statement:
     account = as_account(savings)
     trip, scenario = account.trip, account.trip.plans[0].scenario
     assert scenario.train
-    cases = [
-        [
-            name,
-            f"{amount(yearly.kwh / 1e3)} MWh",
-            f"{amount(yearly.money)} {account.assumptions.currency}",
-            f"{amount(yearly.co2_kg / 1e3)} t",
-        ]
-        for name, yearly in range_cases(account).items()
-    ]
-    labels = (
-        f"Energy saved a year, {account.boundary}",
-        "Money saved a year",
-        "CO₂ avoided a year",
-    )
+    currency, energy = account.assumptions.currency, f"Energy saved a year, {account.boundary}"
+    cases = [[name, *_in_words(yearly, currency)] for name, yearly in range_cases(account).items()]
+    labels = energy, "Money saved a year", "CO₂ avoided a year"
     figures = [
         Figure(label, usual, f"Range {low} to {high}")
         for label, low, usual, high in zip(labels, *(row[1:] for row in cases[:3]), strict=True)
@@ -189,6 +183,7 @@ def statement(savings: Savings | Account) -> Statement:
         ways = f"{len(scenario.segment_numbers)} of {count} segments, {ways}"
     waterfall, directions = waterfall_of(account), list(listings.direction_tables(account))
     assumptions, inputs = listings.assumption_rows(account), listings.input_rows(account)
+    remarks = sentences.at_equal_time(account) + sentences.against_the_bill(account)
     said = Statement(
         title=f"{scenario.line.name}: savings from energy-efficient driving",
         subtitle=f"{scenario.train.name} · {plan}, against {trip.baseline_name} · {ways}",
@@ -204,19 +199,13 @@ def statement(savings: Savings | Account) -> Statement:
         segments=directions[0].text,
         assumptions=assumptions,
         inputs=inputs,
-        marks=sentences.marks(
-            [*(row[2] for row in assumptions[1:]), *(row[3] for row in inputs[1:])]
-        ),
+        marks=sentences.marks(row[-2] for row in assumptions[1:] + inputs[1:]),
         notes=sentences.notes(account),
-        currency=account.assumptions.currency,
+        currency=currency,
         ladder=listings.year_table(account),
         waterfall=waterfall,
         costs=listings.cost_table(account),
-        remarks=[
-            *sentences.at_equal_time(account),
-            *sentences.against_the_bill(account),
-            *account.notices,
-        ],
+        remarks=remarks + account.notices,
         details=listings.detail_tables(account),
         directions=directions,
         uncounted=[f"Not counted: {m.label}. {m.note}" for m in account.measures if not m.counted],

@@ -25,24 +25,15 @@ def _summary(account: Account, said: Statement) -> Sheet:
         ["Extra seconds a planned trip", account.trip.extra_time_s],
         [],
     ]
-    texts = (
-        said.title,
-        said.subtitle,
-        said.conclusion,
-        said.caveat,
-        *said.remarks,
-        *said.uncounted,
-        said.marks,
-        *said.notes,
-    )
-    return ["A year's saving", f"MWh {account.boundary}", currency, "Tonnes of CO₂"], rows + [
-        [text] for text in texts
-    ]
+    texts = [said.title, said.subtitle, said.conclusion, said.caveat]
+    texts += [*said.remarks, *said.uncounted, said.marks, *said.notes]
+    rows += [[text] for text in texts]
+    return ["A year's saving", f"MWh {account.boundary}", currency, "Tonnes of CO₂"], rows
 
 
 def _plan_sheets(plan: Result) -> dict[str, Sheet]:
     segments = segment_table(plan)
-    # A share of a net energy near or under nothing, as on a descent, would read as an error.
+    # On a descent the net energy is near zero or negative, and a share of it would look wrong.
     for share, base in (
         ("saving_pct", "flat_out_energy_kwh"),
         ("saving_vs_cruising_pct", "cruising_energy_kwh"),
@@ -83,6 +74,5 @@ def write(account: Account) -> bytes:
     for plan, way in zip(plans, ("", ", return"), strict=False):
         sheets |= {name + way: sheet for name, sheet in _plan_sheets(plan).items()}
     scenario = plans[0].scenario
-    return write_sheets(
-        sheets | draft_sheets(draft_of(scenario.line.changed(train=scenario.train)))
-    )
+    line = scenario.line.changed(train=scenario.train)
+    return write_sheets(sheets | draft_sheets(draft_of(line)))

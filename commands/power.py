@@ -2,7 +2,6 @@
 
 import argparse
 import json
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from engine import InputError, Optimization, Result
 from engine.errors import causes, located
 from engine.planning.windows.table import left_out
 from engine.supply import findings, loads_file
-from engine.supply.balance import Balance, measure
+from engine.supply.balance import measure
 from engine.supply.billing import day_balance, day_of
 from engine.supply.flow import Circuit
 from engine.supply.power import AIMS, DEFAULT_DWELL_S, Addition, Power, site_names
@@ -32,17 +31,12 @@ _FLAGS = {
 }
 
 
-@dataclass(frozen=True)
 class _Side:
     """A service before or after synchronization. `more` has the figures that only it has."""
 
-    service: RegularService
-    balance: Balance
-    more: dict[str, float]
-
-    @classmethod
-    def of(cls, circuit: Circuit, service: RegularService) -> "_Side":
-        return cls(service, measure(circuit, service), {})
+    def __init__(self, circuit: Circuit, service: RegularService) -> None:
+        self.service, self.balance = service, measure(circuit, service)
+        self.more: dict[str, float] = {}
 
     def entry(self) -> dict[str, Any]:
         balance, service = self.balance, self.service
@@ -139,7 +133,7 @@ def run(args: argparse.Namespace) -> None:
     with located(args.line):
         day = day_of(power, forward, reverse)
     today, circuit = day[0].service, Circuit(power.equipped)
-    before = _Side.of(circuit, today.at(today.offset_s or 0))
+    before = _Side(circuit, today.at(today.offset_s or 0))
     if today.offset_s is None:
         before.more["mean_over_offsets_kwh"] = measure(circuit, today).substation_kwh
     if len(day) > 1:
@@ -149,7 +143,7 @@ def run(args: argparse.Namespace) -> None:
         with terminal.progress("Synchronizing") as advance:
             for step in synchronize(circuit, today, power.synchronize_s, power.aim, args.seed):
                 advance(step.trials, step.expected)
-        sides["after"] = after = _Side.of(circuit, step.best.service)
+        sides["after"] = after = _Side(circuit, step.best.service)
         gain = surviving_gain(circuit, today, after.service, power.spread_s, args.seed)
         after.more.update(surviving_gain_kwh=gain.kwh, surviving_gain_mw=gain.peak_mw)
     last = sides.get("after", before)
@@ -166,10 +160,8 @@ def _print_tables(power: Power, line_name: str, sides: dict[str, _Side]) -> None
     console = terminal.console()
     before, after = sides["before"], sides.get("after")
     last = after or before
-    title = (
-        f"{line_name} on {power.supply.name}: this plan each way every {last.service.headway_s} s"
-    )
-    console.print(terminal.printable(title))
+    service = f"this plan each way every {last.service.headway_s} s"
+    console.print(terminal.printable(f"{line_name} on {power.supply.name}: {service}"))
     columns = [side.cells() for side in sides.values()]
     rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
     headings = ["Before", "After"] if after else [""]
@@ -178,9 +170,8 @@ def _print_tables(power: Power, line_name: str, sides: dict[str, _Side]) -> None
         [site.name, *(number(value, 2) for value in dict(purchase).values())]
         for site, purchase in zip(power.supply.substations, last.balance.substations, strict=True)
     ]
-    console.print(
-        terminal.table(["Substation", "Bought, kWh", "MW, a second", "MW, 15 minutes"], rows)
-    )
+    headings = ["Substation", "Bought, kWh", "MW, a second", "MW, 15 minutes"]
+    console.print(terminal.table(headings, rows))
     console.print(findings.voltage_text(power.supply, last.balance))
     for name, what in (("offsets", "all offsets"), ("day", "the day's headways")):
         if mean := before.more.get(f"mean_over_{name}_kwh"):

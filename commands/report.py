@@ -3,12 +3,13 @@
 import argparse
 import json
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from commands import power, scenario_flags, sources, terminal
 from engine import METHODS, InputError, Optimization, Result, Scenario, reports
 from engine.errors import located
-from engine.library import DEFAULT_TRAIN, load_train
+from engine.planning.optimization import with_train
 from engine.planning.windows.table import left_out
 from engine.recorded.model import Reviewed
 from engine.reports.statement import statement
@@ -20,49 +21,34 @@ from engine.supply.power import EquipmentPrices, Power
 from engine.warming import warm_for
 
 _TODAY = "today"
+_ENDINGS = ".pdf, .pptx or .xlsx"
 _PRICES = ("inverter_kw", "storage_kw", "storage_kwh")
 _ONLY_FOR_TODAY = ("add_time", "supply", "log", "without", "json", *(f"price_{n}" for n in _PRICES))
-# The scenario's own flags give the other two.
+# Each assumption becomes a flag, but for these two, which the scenario's flags already give.
 _ASSUMED = [name for name in Assumptions.model_fields if name not in ("supplement_pct", "loaded")]
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     scenario_flags.add_scenario(parser)
     add = parser.add_argument
-    add(
-        "--output",
-        "-o",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="ending in .pdf, .pptx or .xlsx; may be repeated",
-    )
+    add_files = partial(add, type=Path, default=[], metavar="FILE")
+    add_files("--output", "-o", action="append", help=f"ending in {_ENDINGS}; may be repeated")
     add("--json", action="store_true", help="print the account as JSON")
     add("--baseline", help=f"{_TODAY} (default), {', '.join(BASELINES)}, or a saved run's id")
     add("--add-time", type=float, metavar="PERCENT", help="count a longer journey than today's")
     add("--without", action="append", metavar="KEY", help="switch a measure off, such as retiming")
-    add(
-        "--log",
-        type=Path,
-        nargs="+",
-        action="extend",
-        metavar="FILE",
-        help="recorded runs, as today",
-    )
+    add_files("--log", nargs="+", action="extend", help="recorded runs, as today")
     add("--drivers", action="store_true", help="list the logs' drivers in the report")
     power.add_supply(parser)
     for name in _PRICES:
         add(f"--price-{name.replace('_', '-')}", type=float, metavar="VALUE", help="installed")
     for name in _ASSUMED:
         field = Assumptions.model_fields[name]
-        help_text = f"{field.title}; default {field.default}"
-        switch = (
-            {"action": argparse.BooleanOptionalAction}
-            if field.annotation is bool
-            else {"metavar": "VALUE"}
-        )
-        add(f"--{name.replace('_', '-')}", help=help_text, **switch)
+        flag, text = f"--{name.replace('_', '-')}", f"{field.title}; default {field.default}"
+        if field.annotation is bool:
+            add(flag, action=argparse.BooleanOptionalAction, help=text)
+        else:
+            add(flag, metavar="VALUE", help=text)
 
 
 def _baseline(name: str) -> Baseline:
@@ -84,7 +70,8 @@ def _assumptions(args: argparse.Namespace) -> Assumptions:
 
 
 def _loaded(plan: Scenario, passengers: float) -> Scenario:
-    train = plan.train or plan.line.train or load_train(DEFAULT_TRAIN)
+    train = with_train(plan, []).train
+    assert train
     provenance = {name: mark for name, mark in train.provenance.items() if name != "payload_kg"}
     load = passengers * train.passenger_mass_kg
     return plan.changed(train=train.changed(payload_kg=load, provenance=provenance))
@@ -97,9 +84,7 @@ def _recorded(plan: Scenario, args: argparse.Namespace) -> Reviewed | None:
     from commands.review import reviewed_of
     from engine.recorded.review import logbook_of
 
-    judged = Scenario(
-        line=plan.line, train=plan.train, point_mass=plan.point_mass, loaded=plan.loaded
-    )
+    judged = Scenario(**{n: getattr(plan, n) for n in ("line", "train", "point_mass", "loaded")})
     return reviewed_of(judged, logbook_of(args.log, sources.answers_of(args)), args.reverse)
 
 
@@ -147,8 +132,7 @@ def _of_today(plan: Scenario, assumed: Assumptions, args: argparse.Namespace) ->
         bounds=_bounds(args),
         plan=Plan(off=args.without or ()),
     )
-    for notice in left_out(plan, "The saving"):
-        terminal.notice(notice)
+    terminal.notice(*left_out(plan, "The saving"))
     with located(args.line):
         plan = plan.changed(drivable=not plan.journey)
         if plan.line.timetable and not (args.run_time or plan.journey) and args.supplement is None:
@@ -169,16 +153,16 @@ def _account(args: argparse.Namespace) -> Account:
     assumed, plan = _assumptions(args), scenario_flags.scenario_of(args)
     if args.drivers and not args.log:
         raise InputError("--drivers needs --log")
-    if args.baseline in (None, _TODAY):
-        return _of_today(plan, assumed, args)
+    baseline = args.baseline or _TODAY
     for name in _ONLY_FOR_TODAY:
-        if getattr(args, name):
+        if getattr(args, name) and baseline != _TODAY:
             raise InputError(f"--{name.replace('_', '-')} needs --baseline {_TODAY}")
-    # Without logs today is cruising, and one baseline has one figure.
-    if args.baseline == "cruising":
+    # Without logs, today is cruising, so both names must give the same figure.
+    if baseline in (_TODAY, "cruising"):
         return _of_today(plan, assumed, args)
+    # This only refuses flags such as --headway, which need a supply.
     power.power_of(args)
-    against = _baseline(args.baseline)
+    against = _baseline(baseline)
     return account_of(savings(scenario_flags.result_of(args, plan), against, assumed))
 
 
@@ -188,15 +172,13 @@ def run(args: argparse.Namespace) -> None:
         raise InputError("Give -o FILE, or --json")
     for path, kind in kinds.items():
         if kind not in reports.REPORTS:
-            raise InputError(f"{path}: should end in .pdf, .pptx or .xlsx")
+            raise InputError(f"{path}: should end in {_ENDINGS}")
     found = _account(args)
     said = statement(found)
     for path, kind in kinds.items():
         data, notices = reports.report(found, kind)
         terminal.write(path, data)
-        for notice in notices:
-            terminal.notice(notice)
-    for remark in said.remarks:
-        terminal.notice(remark)
+        terminal.notice(*notices)
+    terminal.notice(*said.remarks)
     as_json = json.dumps(found.summary() | {"notices": said.remarks})
     print(as_json if args.json else terminal.printable(said.conclusion))

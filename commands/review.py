@@ -13,6 +13,7 @@ from engine.library import BUNDLED
 from engine.model.result import MODES
 from engine.recorded import findings
 from engine.recorded.advice import advice
+from engine.recorded.findings import Change
 from engine.recorded.inference import inferred_line
 from engine.recorded.logbook import Logbook, Review
 from engine.recorded.model import Doubt, RecordedRun, Reviewed
@@ -31,11 +32,8 @@ _SUMMED = ("time_s", "energy_kwh", "optimum_energy_kwh", "plan_energy_kwh", "mod
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "line",
-        metavar="LINE",
-        help=f"{', '.join(BUNDLED)}, a file, or {_INFERRED} for the logs' own stops",
-    )
+    lines = f"{', '.join(BUNDLED)}, a file, or {_INFERRED} for the logs' own stops"
+    add("line", metavar="LINE", help=lines)
     add("logs", metavar="LOG", nargs="+", type=Path, help="CSV, xlsx, GPX, or a zip of these")
     sources.add_flags(parser)
     add("--train", metavar="NAME|FILE", help="default: the line's own train")
@@ -99,9 +97,7 @@ def run(args: argparse.Namespace) -> None:
     (_print_json if args.json else _print_tables)(reviewed, change, args)
 
 
-def _print_json(
-    reviewed: Reviewed, change: findings.Change | None, args: argparse.Namespace
-) -> None:
+def _print_json(reviewed: Reviewed, change: Change | None, args: argparse.Namespace) -> None:
     segments = [findings.entry(reviewed, run, args.drivers) for run in reviewed.runs]
     total = {name: round(sum(entry[name] for entry in segments), 4) for name in _SUMMED}
     total |= {"runs": len(segments), "held": sum(run.held for run in reviewed.runs)}
@@ -128,10 +124,8 @@ def _railway(reviewed: Reviewed, args: argparse.Namespace) -> Railway:
 
 
 def _ranked(reviewed: Reviewed, args: argparse.Namespace) -> list[tuple[RecordedSegment, float]]:
-    service = assumed(_railway(reviewed, args))
-    return findings.ranked(
-        all_recorded_segments(reviewed), service.trips_a_day * service.days_a_year
-    )
+    year = assumed(_railway(reviewed, args))
+    return findings.ranked(all_recorded_segments(reviewed), year.trips_a_day * year.days_a_year)
 
 
 def _run_cells(reviewed: Reviewed, run: RecordedRun, with_driver: bool) -> list[str]:
@@ -147,9 +141,7 @@ def _run_cells(reviewed: Reviewed, run: RecordedRun, with_driver: bool) -> list[
     ]
 
 
-def _print_tables(
-    reviewed: Reviewed, change: findings.Change | None, args: argparse.Namespace
-) -> None:
+def _print_tables(reviewed: Reviewed, change: Change | None, args: argparse.Namespace) -> None:
     figures = ["Time\ns", "In motion\nkWh", "Plan\nkWh", "Optimum\nkWh", "Coasting\nof time"]
     rows = [_run_cells(reviewed, run, args.drivers) for run in reviewed.runs]
     runs = terminal.table(["Began", "Run", *figures, ""], rows, slice(2, -1), tight=True)

@@ -48,15 +48,14 @@ class Case:
     keeps_todays_time: bool = False
 
     def __post_init__(self) -> None:
-        self.railway(Assumptions())
+        self.railway()
 
-    def railway(self, given: Assumptions) -> Railway:
+    def railway(self, given: Assumptions | None = None) -> Railway:
         parts = {"power": self.power, "recorded": self.recorded, "bounds": _UNBOUNDED}
-        found = Railway(line=self.plan.line, assumptions=given).changed(**parts)
+        found = Railway(line=self.plan.line, assumptions=given or Assumptions()).changed(**parts)
         found = found.planning(self.plan, self.added_time_pct, self.run)
-        return (
-            found if self.has_own_time else found.changed(plan=found.plan.changed(run_time_s=None))
-        )
+        own_s = None if self.keeps_todays_time else found.plan.run_time_s
+        return found.changed(plan=found.plan.changed(run_time_s=own_s))
 
     @cached_property
     def prepared(self) -> Optimization:
@@ -64,17 +63,12 @@ class Case:
 
     @property
     def has_own_time(self) -> bool:
-        plan = self.plan
-        timed = plan.supplement_pct is not None or plan.run_time_s or plan.segment_times_s
-        return (
-            bool(timed or plan.journey or plan.method == "flat-out") and not self.keeps_todays_time
-        )
+        return self.railway().plan.run_time_s is not None
 
     @property
     def own_time_s(self) -> float:
-        return sum(
-            self.prepared.least if self.plan.method == "flat-out" else self.prepared.schedule
-        )
+        run = self.prepared
+        return sum(run.least if self.plan.method == "flat-out" else run.schedule)
 
     @property
     def judged(self) -> Reviewed | None:
@@ -82,10 +76,10 @@ class Case:
 
     @property
     def supplied(self) -> Power | None:
-        return self.railway(Assumptions()).supplied
+        return self.railway().supplied
 
     def is_todays(self, total_s: float, today: Trip) -> bool:
-        return time.is_todays(self.railway(Assumptions()), total_s, today)
+        return time.is_todays(self.railway(), total_s, today)
 
     def without_windows(self) -> "Case":
         plan = self.prepared.scenario if self.plan.journey else self.plan
@@ -130,11 +124,8 @@ class Ladder(Account):
     @property
     def payback_years(self) -> float | None:
         """The slowest: the programme's by what drivers save, or a piece of equipment's own."""
-        at_equal_time = [m for m in self.trip.counted if not m.changes_time]
-        groups = [
-            [m for m in at_equal_time if m.by_drivers],
-            *([m] for m in at_equal_time if m.equipment),
-        ]
+        counted = [m for m in self.trip.counted if not m.changes_time]
+        groups = [[m for m in counted if m.by_drivers], *([m] for m in counted if m.equipment)]
         pairs = [(sum(self.cost(m) or 0 for m in g), self.yearly(*g).money) for g in groups]
         return max(c / m for c, m in pairs) if all(m > 0 for _, m in pairs) else None
 
@@ -160,9 +151,8 @@ def climb(case: Case, both_directions: bool = True) -> Climb:
 
 def a_year(climb: Climb, assumptions: Assumptions) -> Ladder:
     given = assumptions.changed(both_directions=len(climb.plans) > 1)
-    return Ladder(
-        climb, assumed(climb.railway.changed(assumptions=given)) if climb.railway else given
-    )
+    railway = climb.railway and climb.railway.changed(assumptions=given)
+    return Ladder(climb, assumed(railway) if railway else given)
 
 
 def ladder(case: Case, assumptions: Assumptions | None = None) -> Ladder:
@@ -228,14 +218,9 @@ def as_recorded(leg: SegmentRide, habit: Any) -> SegmentRide:
 
 
 def _rung(changes: Any, case: Case, before: Stage) -> Stage | None:
-    railway, trips = case.railway(Assumptions()), before.trips
-    working = Working(
-        trips,
-        tuple(tuple(t.times_s) for t in trips),
-        service_of(railway, trips),
-        railway.supplied,
-        before.timing,
-    )
+    railway, trips = case.railway(), before.trips
+    times = tuple(tuple(trip.times_s) for trip in trips)
+    working = Working(trips, times, service_of(railway, trips), railway.supplied, before.timing)
     for measure, after in changes(railway, working) if changes else ():
         if after:
             kind = {name: getattr(measure, name) for name in ("changes_time", "by_drivers")}
@@ -245,10 +230,7 @@ def _rung(changes: Any, case: Case, before: Stage) -> Stage | None:
 
 
 # A search's shortfall is a part of driving now, so its own rung never applies.
-RUNGS = driving_rung, sharing_rung, added_time_rung, searched_rung, dwells_rung, equipment_rung = (
-    tuple(
-        partial(_rung, measure and measure.changes)
-        for measure in (driving, retiming, time, None, dwells, equipment)
-    )
-)
+_MEASURES = driving, retiming, time, None, dwells, equipment
+RUNGS = tuple(partial(_rung, measure and measure.changes) for measure in _MEASURES)
+driving_rung, sharing_rung, added_time_rung, searched_rung, dwells_rung, equipment_rung = RUNGS
 Rung = partial[Stage | None]

@@ -105,7 +105,7 @@ def test_hyderabads_feed_runs_from_the_drop_to_its_pdf(visit):
     feed, answers = DATA / "gtfs" / "hyderabad-metro.zip", {"route": "RED", "service": "WK"}
     page = visit("/lines")
     upload(page, feed.name, feed.read_bytes())
-    for question, answer in answers.items():
+    for question, answer in (("route", "RED"), ("service", "Monday to Friday")):
         page.get_by_label(f"Which {question} is meant?").first.click()
         page.get_by_role("option").filter(has_text=answer, visible=True).first.click()
     page.get_by_label("Train", exact=True).filter(visible=True).first.click()

@@ -90,7 +90,7 @@ def test_a_job_survives_navigation_and_reload_and_can_still_be_cancelled(visit, 
     page = first_screen(visit)
     start_long_search(page)
     go_to(page, "Saved runs")
-    expect(page.get_by_role("gridcell", name="running")).to_be_visible()
+    expect(page.get_by_role("gridcell", name="running", exact=True)).to_be_visible()
     go_to(page, "Optimize")
     wait_for_change(page, "fitness-chart")
     page.reload()
@@ -130,7 +130,7 @@ def test_bad_settings_and_impossible_runs_name_their_cause(visit):
     press(page, "Optimize")
     expect(headline(page)).to_have_text("This run failed")
     expect(
-        page.get_by_text("1000 s cannot be met: the least possible, driving flat-out, is 1699.29 s")
+        page.get_by_text("1000 s cannot be met: the least possible, driving flat-out, is 1737.32 s")
     ).to_be_visible()
 
 

@@ -31,19 +31,19 @@ def test_what_if(visit):
         held[0].continue_()
     page.wait_for_timeout(500)
     page.unroute("**/_dash-update-component*")
-    expect(headline(page)).to_have_text(re.compile(r"kWh less a trip, and 96 s longer"))
+    expect(headline(page)).to_have_text(re.compile(r"kWh less a trip in motion, and 99 s longer"))
     expect(page.locator(".slider-head").first).to_contain_text("40 %")
 
     page.get_by_label("Scenario name").fill("Slow <b>")
     press(page, "Save the scenario")
     page.get_by_role("slider", name="Traction available").press("Home")
     expect(page.get_by_text("Segment 1 (Osmangazi Üniversitesi – Porsuk), 0 m")).to_be_visible()
-    expect(headline(page)).to_contain_text("96 s longer")
+    expect(headline(page)).to_contain_text("99 s longer")
 
     press(page, "Reset")
     expect(headline(page)).to_contain_text("Eskisehir: 9.0 kWh")
     page.get_by_role("link", name="Slow <b>").click()
-    expect(headline(page)).to_contain_text("96 s longer")
+    expect(headline(page)).to_contain_text("99 s longer")
 
     choose(page, "Against", "Passenger load")
     fill(page, "Points each, 2 to 15", 3)

@@ -65,10 +65,32 @@ def plain_table(rows: list[list[Any]], kind: str = "") -> Component:
     return html.Table([head, body], className=f"plain-table {kind}")
 
 
+def small_button(label: str, button_id: Any, **props: Any) -> Component:
+    return dmc.Button(label, id=button_id, variant="default", size="xs", **props)
+
+
 def download_button(label: str, button_id: Any) -> Component:
-    return dmc.Button(
-        label, id=button_id, leftSection=icon("download"), variant="default", size="xs"
-    )
+    return small_button(label, button_id, leftSection=icon("download"))
+
+
+def play_button(button_id: Any, label: str, **props: Any) -> Component:
+    named = {"aria-label": label}
+    return dmc.ActionIcon(icon("play"), id=button_id, variant="light", **named, **props)
+
+
+def player(prefix: str) -> Component:
+    """The button, slider and clock under an animation. The page's script runs them."""
+    parts = [html.Div(id=f"{prefix}-slider"), html.Span(id=f"{prefix}-clock")]
+    play = play_button(f"{prefix}-play", "Play or pause")
+    return html.Div([play, *parts], className="replay short")
+
+
+def tabs(panels: dict[str, Component], values: Iterable[str] = (), **props: Any) -> Component:
+    """Panels by their titles. Callbacks know a tab by its title, or else by one of `values`."""
+    titles = dict(zip(values or panels, panels, strict=True))
+    listed = dmc.TabsList([dmc.TabsTab(title, value=value) for value, title in titles.items()])
+    shown = [dmc.TabsPanel(panels[title], value=value) for value, title in titles.items()]
+    return dmc.Tabs([listed, *shown], value=next(iter(titles)), **props)
 
 
 def link_button(label: str, href: str, variant: str = "default", size: str = "sm") -> Component:
@@ -87,6 +109,11 @@ def dialog(
         centered=True,
         closeButtonProps={"aria-label": "Close"},
     )
+
+
+def alone(*children: Component) -> Component:
+    """A page without a sidebar."""
+    return html.Div(list(children), className="content alone")
 
 
 def with_sidebar(

@@ -3,14 +3,13 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import html
 
 from components import result_parts
 from components.charts import run_charts
 from components.charts.base import graph
 from components.controls.grids import grid
-from components.layout import Component, card, columns, download_button, hint, notices
+from components.layout import Component, card, columns, download_button, hint, notices, tabs
 from engine import Result, wording
 from engine.model.result import Figures, SegmentResult
 from engine.planning import tables
@@ -72,17 +71,9 @@ def details() -> Component:
         getRowId="params.data.id",
         className="clickable",
     )
-    labels = {"segments": "Segments"} | {name: label for name, (label, _) in TABS.items()}
-    tabs = dmc.Tabs(
-        [
-            dmc.TabsList([dmc.TabsTab(label, value=name) for name, label in labels.items()]),
-            dmc.TabsPanel(segments, value="segments"),
-            *(dmc.TabsPanel(html.Div(id=f"tab-{name}"), value=name) for name in TABS),
-        ],
-        id="detail-tabs",
-        value="segments",
-    )
+    panels = {label: html.Div(id=f"tab-{name}") for name, (label, _) in TABS.items()}
+    tabbed = tabs({"Segments": segments} | panels, ["segments", *TABS], id="detail-tabs")
     buttons = [
         download_button(f"{label} CSV", f"save-{name}") for name, (label, _) in DOWNLOADS.items()
     ]
-    return card("", tabs, html.Div(buttons, className="row downloads"), kind="if-finished")
+    return card("", tabbed, html.Div(buttons, className="row downloads"), kind="if-finished")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dash import html
 
 from components.charts import base as charts
-from components.charts.base import Figure, axis, graph
+from components.charts.base import Figure, axis, graph, speed_axis
 from components.controls import fields
 from components.layout import Component, card, columns, folded, hint, notices, plain_table, tile
 from components.theme import ACCENT, MUTED
@@ -60,12 +60,7 @@ def profile_chart(profile: Profile) -> Figure:
         charts.line(name, profile.distance_m, speeds, _ON_SCREEN.get(colour, colour), 1.2 * weight)
         for name, speeds, colour, weight in profile.curves()
     ]
-    return charts.figure(
-        traces,
-        axis("Distance (m)"),
-        axis("Speed (km/h)", rangemode="tozero"),
-        hovermode="x unified",
-    )
+    return charts.figure(traces, axis("Distance (m)"), speed_axis(), hovermode="x unified")
 
 
 def tiles(said: Statement) -> Component:

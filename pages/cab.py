@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 import dash
 import dash_mantine_components as dmc
-from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
+from dash import ClientsideFunction, Input, Output, State, callback, dcc, html
 
 from components import cab
 from components.classroom import about, own_attempts
@@ -13,6 +13,7 @@ from components.controls import fields
 from components.debrief import debrief
 from components.layout import (
     Component,
+    alone,
     empty_state,
     heading,
     hint,
@@ -25,6 +26,7 @@ from engine.errors import located
 from engine.operation.classroom import trainee_key
 from engine.operation.training import Drive, Exercise, judged
 from pages.shared import attempts, scenario_form
+from pages.shared.callbacks import in_browser, on_change, or_else
 from runtime.storage import exercises
 from runtime.storage.railways import SavedRailway
 from runtime.web import trainees
@@ -59,13 +61,10 @@ def _debrief_page(opened: Opened, attempt_id: str) -> Component:
     handed = attempts.opened(opened["exercise"], attempt_id)
     advice = "with advice" if handed.attempt.advice else "without advice"
     back = link_button("Back to the cab", f"/cab?{urlencode(opened)}", size="xs")
-    return html.Div(
-        [
-            html.Div(back, className="row") if _as_trainee(opened) else None,
-            heading(handed.attempt.trainee, f"{handed.title}, driven {advice}."),
-            *attempts.debrief_of(handed, _as_trainee(opened)),
-        ],
-        className="content alone",
+    return alone(
+        html.Div(back, className="row") if _as_trainee(opened) else None,
+        heading(handed.attempt.trainee, f"{handed.title}, driven {advice}."),
+        *attempts.debrief_of(handed, _as_trainee(opened)),
     )
 
 
@@ -143,25 +142,21 @@ def layout(
     *scenario_form.INPUTS,
 )
 @for_trainees
+@or_else(lambda cause: (dash.no_update, problem(cause)), scenario_form.TITLES)
 def prepare(opened: Opened, *_: Any) -> tuple[Any, Component]:
-    try:
-        with located():
-            task = _task(opened)
-            return cab.cab_data(attempts.plan_of(task.scenario), task.advice) | opened, None
-    except InputError as error:
-        return dash.no_update, problem(fields.titled(str(error), scenario_form.TITLES))
+    task = _task(opened)
+    return cab.cab_data(attempts.plan_of(task.scenario), task.advice) | opened, None
 
 
-@callback(
+@on_change(
     Output("cab-debrief", "children"),
     Input("cab-drives", "data"),
     Input("cab-handed", "data"),
     State("cab-exercise", "data"),
     *scenario_form.STATE,
-    prevent_initial_call=True,
 )
 @for_trainees
-def judge(moves: list[Any] | None, handed: str | None, opened: Opened, *_: Any) -> list[Component]:
+def judge(moves: list[Any] | None, handed: str | None, opened: Opened) -> list[Component]:
     if handed and "cab-handed.data" in dash.ctx.triggered_prop_ids:
         found = attempts.opened(opened["exercise"], handed)
         return attempts.debrief_of(found, _as_trainee(opened))
@@ -191,12 +186,11 @@ def list_own(name: str, _: Any, opened: Opened) -> Component:
     return own_attempts(own, f"/cab?{urlencode(opened)}")
 
 
-clientside_callback(
+in_browser(
     ClientsideFunction("cab", "set"),
     Output("cab-drives", "data"),
     Input("cab-data", "data"),
     Input("cab-restart", "n_clicks"),
     Input("cab-helped", "checked"),
     Input("cab-pace", "value"),
-    prevent_initial_call=True,
 )

@@ -27,7 +27,7 @@ from components.layout import (
 from engine import METHODS, Optimization, Result, wording
 from engine.studies.comparison import MOST_SEEDS, Compared, Comparison, Trial, standings
 from pages.shared import scenario_form
-from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
+from pages.shared.watcher import Shown, Watcher, finished_id, show
 from pages.tasks.compare import comparison_view
 from runtime.storage.railways import SavedRailway
 from runtime.storage.results import finished_runs, saved_result
@@ -96,16 +96,12 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     return watcher.page(shown, content)
 
 
-@callback(
-    Output(watcher.refusal, "children"),
-    Input(watcher.launch, "n_clicks"),
+@watcher.launches(
     State("compare-methods", "value"),
     State("compare-seeds", "value"),
-    *scenario_form.STATE,
-    prevent_initial_call=True,
+    titles={"methods": "Methods", "seeds": "Seeds"},
 )
-@refusing({"methods": "Methods", "seeds": "Seeds"})
-def launch(_: int, methods: list[str], seeds: int, *__: Any) -> None:
+def launch(methods: list[str], seeds: int) -> None:
     scenario = scenario_form.chosen()
     comparison = Comparison(
         scenario=scenario, methods=sorted(methods, key=list(METHODS).index), seeds=seeds

@@ -4,10 +4,10 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import Input, clientside_callback, html
+from dash import Input
 
 from components import drivers_card
-from components.layout import Component, card, heading, notices, problem
+from components.layout import Component, alone, card, heading, notices, problem
 from components.result_parts import describe, timing, with_train
 from engine import InputError, drivable_result
 from engine.errors import located
@@ -16,6 +16,7 @@ from engine.planning.windows.table import left_out
 from engine.savings.equal_time import at_equal_time
 from pages.shared import scenario_form
 from pages.shared.accounts import railway_of
+from pages.shared.callbacks import in_browser
 from runtime.storage import exercises
 from runtime.storage.railways import SavedRailway
 from runtime.storage.results import solved
@@ -35,20 +36,17 @@ def layout(railway: SavedRailway, exercise: str = "", **address: Any) -> Compone
             found = cards(scenario)
             equal = at_equal_time(drivable_result(solved(scenario)), railway_of(railway))
     except InputError as error:
-        return html.Div(problem(str(error), "No driver's card"), className="content alone")
+        return alone(problem(str(error), "No driver's card"))
     destination = scenario.line.stops(scenario.reverse)[-1].name
     title: Component = with_train(f"Driver's card: {describe(scenario)}", scenario)
     lead = f"Toward {destination}, {timing(scenario)}."
     printer = dmc.Button("Print", id="card-print", className="unprinted", size="xs")
-    return html.Div(
-        [
-            heading(title, lead),
-            *notices(left_out(scenario, "The driver's card")),
-            drivers_card.tiles(found, equal),
-            card("Segments", *drivers_card.table(found), extra=printer),
-        ],
-        className="content alone",
+    return alone(
+        heading(title, lead),
+        *notices(left_out(scenario, "The driver's card")),
+        drivers_card.tiles(found, equal),
+        card("Segments", *drivers_card.table(found), extra=printer),
     )
 
 
-clientside_callback("() => print()", Input("card-print", "n_clicks"), prevent_initial_call=True)
+in_browser("() => print()", Input("card-print", "n_clicks"))

@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 import dash
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, clientside_callback, dcc, html
+from dash import Input, Output, State, callback, dcc, html
 
 from components import classroom
 from components.charts.base import Figure, graph
@@ -22,6 +22,7 @@ from components.layout import (
     hint,
     link_button,
     notices,
+    small_button,
     with_sidebar,
 )
 from components.result_parts import describe
@@ -39,6 +40,7 @@ from engine.planning.optimization import Optimization
 from engine.studies.what_if import Restriction, Study, starting_case
 from pages.shared import scenario_form
 from pages.shared.attempts import plan_of
+from pages.shared.callbacks import in_browser, on_change, on_click
 from pages.shared.notes import delete, go_to, notify, send_file
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import refusing
@@ -69,7 +71,7 @@ _ONLY_HERE = (
     "This link works on this computer only. For a class, start Coastline with --host 0.0.0.0 and "
     "open it by the computer's name, or set COASTLINE_URL."
 )
-_KEY, _QUIET = State("task-key", "data"), {"prevent_initial_call": True}
+_KEY = State("task-key", "data")
 
 
 def _form(railway: SavedRailway, values: Values) -> list[Component]:
@@ -108,7 +110,6 @@ def _sharing(key: str) -> list[Component]:
     except StorageError as error:
         return notices([f"This exercise cannot be given a link. {error}"])
     address = f"{home()}cab?exercise={key}&key={link.key}"
-    small = {"variant": "default", "size": "xs"}
     shown = dmc.TextInput(
         id="task-link",
         value=address,
@@ -125,9 +126,9 @@ def _sharing(key: str) -> list[Component]:
         link_button("Drive it", f"/cab?exercise={key}", size="xs"),
         link_button("Driver's card", f"/cab/card?exercise={key}", size="xs"),
         html.Div(className="spacer"),
-        dmc.Button("Reopen" if link.closed else "Close the exercise", id="task-close", **small),
-        dmc.Button("Renew the key", id="task-renew", **small),
-        dmc.Button("Delete", id="task-delete", **small),
+        small_button("Reopen" if link.closed else "Close the exercise", "task-close"),
+        small_button("Renew the key", "task-renew"),
+        small_button("Delete", "task-delete"),
     ]
     warnings = {
         "Closed: it takes no attempts. Trainees can still read their debriefs.": link.closed,
@@ -158,7 +159,7 @@ def _chosen(key: str) -> list[Component]:
     segment = fields.select("task-segment", "Segment", segments, "0", className="unlabelled", w=280)
     waiting = empty_state("Nobody has driven it yet", "Attempts appear as they are handed in.")
     buttons = [
-        dmc.Button("Delete ticked", id="task-discard", variant="default", size="xs", disabled=True),
+        small_button("Delete ticked", "task-discard", disabled=True),
         download_button("Attempts CSV", "task-download"),
     ]
     results = [
@@ -226,16 +227,15 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     )
 
 
-@callback(
+@on_click(
     Output("task-refusal", "children"),
-    Input("task-create", "n_clicks"),
+    "task-create",
     State("task-advice", "checked"),
     State({"task": dash.ALL}, "value"),
     *scenario_form.STATE,
-    prevent_initial_call=True,
 )
 @refusing(TITLES | {"levers": "Conditions"})
-def create(_: int, advice: bool, *__: Any) -> None:
+def create(advice: bool) -> None:
     typed = {name: value for name, value in submitted("task").items() if value not in ("", None)}
     limit = {name: typed[name] for name in Restriction.model_fields if name in typed}
     study = Study(
@@ -274,7 +274,7 @@ def follow(_: int | None, key: str, shown: int | None) -> Any:
     return len(attempts), leaders, chart, rows, bool(attempts), not attempts
 
 
-@callback(
+@on_change(
     Output("task-overlay", "figure"),
     Output("task-drawn", "children"),
     Output("task-discard", "disabled"),
@@ -282,7 +282,6 @@ def follow(_: int | None, key: str, shown: int | None) -> Any:
     Input("task-attempts", "selectedRows"),
     Input("task-segment", "value"),
     _KEY,
-    **_QUIET,
 )
 def lay_over(count: int, ticked: list[Any] | None, segment: str, key: str) -> Any:
     if not count:
@@ -319,13 +318,13 @@ def show_trainee(chosen: list[Any] | None) -> tuple[str, Figure, list[Any]]:
     return chosen[0]["Trainee"], classroom.trainee_progress(own), classroom.attempt_rows(own)
 
 
-@callback(Input("class-download", "n_clicks"), **_QUIET)
-def download_class(_: int) -> None:
+@on_click("class-download")
+def download_class() -> None:
     send_file(class_workbook(exercises.every_attempt()), "coastline-class.xlsx")
 
 
-@callback(Input("task-download", "n_clicks"), _KEY, **_QUIET)
-def download(_: int, key: str) -> None:
+@on_click("task-download", _KEY)
+def download(key: str) -> None:
     # Imported late: the server's start needs no pandas.
     from pandas import DataFrame
 
@@ -348,32 +347,30 @@ def download(_: int, key: str) -> None:
     send_file(to_csv(DataFrame(rows)), "coastline-attempts.csv")
 
 
-@callback(Input("task-close", "n_clicks"), _KEY, State("task-closed", "data"), **_QUIET)
-def close_or_reopen(_: int, key: str, closed: bool) -> None:
+@on_click("task-close", _KEY, State("task-closed", "data"))
+def close_or_reopen(key: str, closed: bool) -> None:
     exercises.change_link(key, closed=not closed)
     go_to()
 
 
-@callback(Input("task-renew-confirm", "n_clicks"), _KEY, **_QUIET)
-def renew(_: int, key: str) -> None:
+@on_click("task-renew-confirm", _KEY)
+def renew(key: str) -> None:
     exercises.change_link(key, key=exercises.Link().key)
     notify("The exercise has a new link. The old one opens nothing.")
     go_to()
 
 
-@callback(Input("task-discard", "n_clicks"), State("task-attempts", "selectedRows"), **_QUIET)
-def discard(_: int, ticked: list[Any]) -> None:
+@on_click("task-discard", State("task-attempts", "selectedRows"))
+def discard(ticked: list[Any]) -> None:
     delete(f"{len(ticked)} attempt{'s' * (len(ticked) > 1)}", *(row["id"] for row in ticked))
     go_to()
 
 
-@callback(Input("task-delete", "n_clicks"), _KEY, **_QUIET)
-def remove(_: int, key: str) -> None:
+@on_click("task-delete", _KEY)
+def remove(key: str) -> None:
     delete(f"“{exercises.get(key).name}” and its attempts", key)
     go_to("/exercises")
 
 
 for opener in ("task-qr", "task-renew"):
-    clientside_callback(
-        "() => true", Output(f"{opener}-dialog", "opened"), Input(opener, "n_clicks"), **_QUIET
-    )
+    in_browser("() => true", Output(f"{opener}-dialog", "opened"), Input(opener, "n_clicks"))

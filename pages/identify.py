@@ -18,6 +18,7 @@ from components.layout import (
     heading,
     hint,
     problem,
+    small_button,
     with_sidebar,
 )
 from engine import InputError
@@ -28,10 +29,11 @@ from engine.recorded.placing import readable_traces
 from engine.recorded.revealing import ROWS, identification_of
 from engine.recorded.samples import counted
 from pages.shared import current, scenario_form
+from pages.shared.callbacks import on_click
 from pages.shared.logbook import dropped_logs, logbook_of
 from pages.shared.notes import go_to, send_file
 from pages.shared.uploads import drop_zone
-from pages.shared.watcher import Shown, Watcher, refusing
+from pages.shared.watcher import Shown, Watcher
 from pages.tasks.identify import fit_view
 from runtime.jobs.running import View
 from runtime.storage import trains, uploads
@@ -60,7 +62,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
             "A log's stops place it on the line. One without stops begins at the first chosen "
             "segment. The fit starts from this train."
         ),
-        dmc.Button("Try the simulated example", id="record-example", variant="default", size="xs"),
+        small_button("Try the simulated example", "record-example"),
         download_button("The example as CSV", "record-download"),
     ]
     save = dmc.Button("Save the fitted train", id="identify-save", size="xs")
@@ -126,16 +128,8 @@ def check(upload: str | None, *_: Any) -> Any:
     return menus, [ready]
 
 
-@callback(
-    Output(watcher.refusal, "children"),
-    Input(watcher.launch, "n_clicks"),
-    Input("record-example", "n_clicks"),
-    State("record", "data"),
-    *scenario_form.STATE,
-    prevent_initial_call=True,
-)
-@refusing()
-def launch(_: int, __: int, upload: str | None, *___: Any) -> None:
+@watcher.launches("record-example", State("record", "data"))
+def launch(upload: str | None) -> None:
     if dash.ctx.triggered_id == "record-example":
         task = example()
     elif logs := _logs(upload):
@@ -158,15 +152,13 @@ def draw(run_id: str) -> View:
     }
 
 
-@callback(Input("record-download", "n_clicks"), prevent_initial_call=True)
-def download(_: int) -> None:
+@on_click("record-download")
+def download() -> None:
     send_file(example().recording.to_csv(), "simulated-record.csv")
 
 
-@callback(
-    Input("identify-save", "n_clicks"), State(watcher.shown, "data"), prevent_initial_call=True
-)
-def save(_: int, shown: Shown) -> None:
+@on_click("identify-save", State(watcher.shown, "data"))
+def save(shown: Shown) -> None:
     found = saved_result(shown["id"], Identified)
     if found.train and not found.flaws:
         go_to(f"/lines?{urlencode({'train': trains.create(found.train)})}")

@@ -4,11 +4,11 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import ALL, Input, State, callback, ctx, dcc, html
+from dash import ALL, State, ctx, dcc, html
 
 from components.charts import line_charts
 from components.charts.base import graph
-from components.layout import Component, card, download_button, heading, hint, link_button
+from components.layout import Component, alone, card, download_button, heading, hint, link_button
 from components.railway_parts import facts, shelf
 from components.result_parts import provenance_table
 from engine import templates
@@ -16,6 +16,7 @@ from engine.formats import datasheet
 from engine.planning.tables import marked_values
 from pages import overview
 from pages.shared import current, exports, notes
+from pages.shared.callbacks import on_click
 from pages.shared.uploads import drop_zone
 from runtime.storage import railways, trains
 from runtime.storage.railways import SavedRailway
@@ -86,27 +87,21 @@ def _train(railway: SavedRailway, key: str) -> list[Component]:
 def layout(railway: SavedRailway, line: str = "", train: str = "", **_: Any) -> Component:
     if line:
         return overview.layout(railway)
-    return html.Div(_train(railway, train) if train else _gallery(), className="content alone")
+    return alone(*(_train(railway, train) if train else _gallery()))
 
 
-@callback(Input({"template": ALL}, "n_clicks"), prevent_initial_call=True)
-def send_template(clicks: list[int | None]) -> None:
-    if any(clicks):
-        _, name, make = TEMPLATES[ctx.triggered_id["template"]]
-        notes.send_file(make(), name)
+@on_click({"template": ALL})
+def send_template() -> None:
+    _, name, make = TEMPLATES[ctx.triggered_id["template"]]
+    notes.send_file(make(), name)
 
 
-@callback(
-    Input("train-use", "n_clicks"),
-    State("train-key", "data"),
-    current.STATE,
-    prevent_initial_call=True,
-)
-def use(_: int, key: str, __: Any) -> None:
+@on_click("train-use", State("train-key", "data"))
+def use(key: str) -> None:
     notes.go_to(f"/railway?railway={current.change(train=trains.get(key)).key}")
 
 
-@callback(Input("train-delete", "n_clicks"), State("train-key", "data"), prevent_initial_call=True)
-def delete(_: int, key: str) -> None:
+@on_click("train-delete", State("train-key", "data"))
+def delete(key: str) -> None:
     notes.delete(f"“{trains.get(key).name}”", key)
     notes.go_to("/lines")

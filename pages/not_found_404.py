@@ -3,15 +3,13 @@
 from typing import Any
 
 import dash
-from dash import dcc, html
+from dash import dcc
 
-from components.layout import Component, empty_state
+from components.layout import Component, alone, empty_state
 
 dash.register_page(__name__, name="Not found", listed=False)
 
 
 def layout(**_: Any) -> Component:
     back = dcc.Link("Go to Optimize", href="/", className="link")
-    return html.Div(
-        empty_state("End of the line", "There is no page here.", back), className="content alone"
-    )
+    return alone(empty_state("End of the line", "There is no page here.", back))

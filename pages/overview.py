@@ -3,16 +3,25 @@
 from typing import Any
 
 import dash
-import dash_mantine_components as dmc
-from dash import Input, Output, callback, html
+from dash import Input, callback, html
 
 from components import railway_parts, savings
 from components.charts import line_charts
 from components.charts.base import graph
 from components.controls import fields
-from components.layout import Component, card, heading, hint, link_button, notices, problem
+from components.layout import (
+    Component,
+    alone,
+    card,
+    columns,
+    heading,
+    hint,
+    link_button,
+    notices,
+    problem,
+    small_button,
+)
 from components.result_parts import provenance_table
-from engine.errors import InputError, located
 from engine.planning.tables import marked_values
 from engine.recorded.logbook import Logbook
 from engine.reports.listings import boundary_table
@@ -20,6 +29,7 @@ from engine.reports.statement import statement
 from engine.supply.power import Power
 from pages.shared import current, exports, notes, prices
 from pages.shared.accounts import account_of
+from pages.shared.callbacks import on_change, on_click, or_else, outputs
 from pages.shared.uploads import drop_zone
 from runtime.storage import railways, trains
 from runtime.storage.railways import SavedRailway
@@ -97,91 +107,65 @@ def _edit(path: str, label: str = "Edit") -> Component:
     return link_button(label, path, size="xs")
 
 
+def _line_editor(railway: SavedRailway) -> str:
+    return f"/lines/edit?line={railway.key}&replace=1"
+
+
+def _glance(railway: SavedRailway) -> list[Component]:
+    """A card for each part of the railway, with the way to where it is changed."""
+    line, logs, power = railway.line, railway.part("logs", Logbook), railway.part("supply", Power)
+    known = {key: train.name for key, train in trains.every().items()}
+    style = {"placeholder": railway.train.name, "className": "unlabelled"}
+    chooser = fields.select("overview-train", "Train", known, trains.key_of(line.train), **style)
+    train_edit = html.Div(id="overview-train-edit")
+    timetable = _edit("/timetable", "Edit" if line.timetable else "Add")
+    recorded = _edit("/recorded", "Open" if logs else "Add")
+    supply = _edit("/power", "Open" if power else "Add")
+    return [
+        card("Line", railway_parts.line_pairs(line), extra=_edit(_line_editor(railway))),
+        card("Train", chooser, html.Div(id="overview-train-facts"), extra=train_edit),
+        card("Timetable", railway_parts.timetable_pairs(line), extra=timetable),
+        card("Recorded runs", railway_parts.logs_pairs(logs), extra=recorded),
+        card("Power supply", railway_parts.supply_pairs(power), extra=supply),
+    ]
+
+
 def layout(railway: SavedRailway, **_: Any) -> Component:
-    line, known = railway.line, {key: train.name for key, train in trains.every().items()}
-    train_key = trains.key_of(line.train)
-    chooser = fields.select(
-        "overview-train",
-        "Train",
-        known,
-        train_key,
-        placeholder=railway.train.name,
-        className="unlabelled",
-    )
+    line = railway.line
     actions = [
-        dmc.Button("Duplicate", id="overview-duplicate", variant="default", size="xs"),
-        dmc.Button("Delete", id="overview-delete", variant="default", size="xs")
-        if railway.own
-        else None,
+        small_button("Duplicate", "overview-duplicate"),
+        small_button("Delete", "overview-delete") if railway.own else None,
         html.Span(className="spacer"),
         *exports.buttons(),
     ]
-    logs, power = railway.part("logs", Logbook), railway.part("supply", Power)
-    glance = [
-        card(
-            "Line",
-            railway_parts.line_pairs(line),
-            extra=_edit(f"/lines/edit?line={railway.key}&replace=1"),
+    return alone(
+        heading(railway.name, line.description, "overview"),
+        html.Div(id="overview-saving", className="stack"),
+        html.Div(id="overview-next"),
+        columns(*_glance(railway), kind="glance"),
+        card("Service and prices", html.Div(prices.form(railway, *_SERVICE), className="across")),
+        html.Div(id="overview-boundaries"),
+        card("Profile", graph("line-profile", 420, line_charts.profile(line))),
+        drop_zone(
+            "Add tables to this line",
+            "Gradients, limits, curves or a timetable. You check them before they are saved.",
+            _line_editor(railway),
         ),
         card(
-            "Train",
-            chooser,
-            html.Div(id="overview-train-facts"),
-            extra=html.Div(id="overview-train-edit"),
-        ),
-        card(
-            "Timetable",
-            railway_parts.timetable_pairs(line),
-            extra=_edit("/timetable", "Edit" if line.timetable else "Add"),
-        ),
-        card(
-            "Recorded runs",
-            railway_parts.logs_pairs(logs),
-            extra=_edit("/recorded", "Open" if logs else "Add"),
-        ),
-        card(
-            "Power supply",
-            railway_parts.supply_pairs(power),
-            extra=_edit("/power", "Open" if power else "Add"),
-        ),
-    ]
-    return html.Div(
-        [
-            heading(railway.name, line.description, "overview"),
-            html.Div(id="overview-saving", className="stack"),
-            html.Div(id="overview-next"),
-            html.Div(glance, className="columns glance"),
-            card(
-                "Service and prices", html.Div(prices.form(railway, *_SERVICE), className="across")
+            "Still assumed",
+            html.Div(id="overview-assumed", className="listing"),
+            # A closed accordion suspends its content, which would then stay marked as loading.
+            html.Details(
+                [html.Summary("Where each value comes from"), html.Div(id="overview-sources")]
             ),
-            html.Div(id="overview-boundaries"),
-            card("Profile", graph("line-profile", 420, line_charts.profile(line))),
-            drop_zone(
-                "Add tables to this line",
-                "Gradients, limits, curves or a timetable. You check them before they are saved.",
-                f"/lines/edit?line={railway.key}&replace=1",
-            ),
-            card(
-                "Still assumed",
-                html.Div(id="overview-assumed", className="listing"),
-                # A closed accordion suspends its content, which would then stay marked as loading.
-                html.Details(
-                    [html.Summary("Where each value comes from"), html.Div(id="overview-sources")]
-                ),
-            ),
-            html.Div(actions, className="row"),
-        ],
-        className="content alone",
+        ),
+        html.Div(actions, className="row"),
     )
 
 
 @callback(
-    Output("overview-headline", "children"),
-    Output("overview-next", "children"),
-    Output("overview-train-facts", "children"),
-    Output("overview-train-edit", "children"),
-    Output("overview-assumed", "children"),
-    Output("overview-sources", "children"),
+    *outputs("overview-headline", "overview-next", "overview-train-facts", "overview-train-edit"),
+    *outputs("overview-assumed", "overview-sources"),
     current.INPUT,
 )
 def follow(_: Any) -> tuple[Any, ...]:
@@ -196,35 +180,28 @@ def follow(_: Any) -> tuple[Any, ...]:
     )
 
 
-@callback(
-    Output("overview-saving", "children"), Output("overview-boundaries", "children"), current.INPUT
-)
+@callback(*outputs("overview-saving", "overview-boundaries"), current.INPUT)
+@or_else(lambda cause: (problem(cause, "The saving is not known"), None), prices.TITLES)
 def show_saving(_: Any) -> tuple[Component, Component]:
-    try:
-        with located():
-            found = account_of(current.railway())
-    except InputError as error:
-        return problem(fields.titled(str(error), prices.TITLES), "The saving is not known"), None
-    said = statement(found)
+    said = statement(found := account_of(current.railway()))
     more = link_button("See the measures", "/savings", size="xs")
     top = html.Div([heading(said.conclusion, said.caveat, level=html.H2), more], className="saving")
-    return [top, *notices(said.remarks), savings.tiles(said)], savings.table_card(
-        boundary_table(found)
-    )
+    boundaries = savings.table_card(boundary_table(found))
+    return [top, *notices(said.remarks), savings.tiles(said)], boundaries
 
 
-@callback(Input("overview-train", "value"), current.STATE, prevent_initial_call=True)
-def choose_train(key: str, _: Any) -> None:
+@on_change(Input("overview-train", "value"))
+def choose_train(key: str) -> None:
     current.change(train=trains.get(key))
 
 
-@callback(Input("overview-duplicate", "n_clicks"), current.STATE, prevent_initial_call=True)
-def duplicate(*_: Any) -> None:
+@on_click("overview-duplicate")
+def duplicate() -> None:
     notes.go_to(f"/railway?railway={railways.duplicate(current.railway()).key}")
 
 
-@callback(Input("overview-delete", "n_clicks"), current.STATE, prevent_initial_call=True)
-def delete(*_: Any) -> None:
+@on_click("overview-delete")
+def delete() -> None:
     railway = current.railway()
     notes.delete(f"“{railway.name}”", railway.key)
     notes.go_to(f"/lines?railway={railways.FIRST}")

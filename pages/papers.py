@@ -5,14 +5,13 @@ from pathlib import Path
 from typing import Any
 
 import dash
-import dash_mantine_components as dmc
-from dash import ALL, Input, Output, callback, ctx, html
+from dash import ALL, Output, ctx, html
 
-from components.layout import Component, card, heading, hint, plain_table
+from components.layout import Component, alone, card, heading, hint, plain_table, play_button
 from components.result_parts import run_name
-from components.theme import icon
 from engine.search.methods import resolve
 from engine.studies.papers import HEADINGS, Paper, Reproduced, Row, read_reproduced, scenario_of
+from pages.shared.callbacks import on_click
 from pages.shared.notes import go_to
 from pages.shared.watcher import refusing, start_run
 
@@ -31,13 +30,8 @@ def _ours(paper: Paper, row: Row, as_published: bool) -> Component:
     if found is None:
         return hint("No departures")
     label = f"Run {paper.name}: {row.case}, {'as published' if as_published else 'our default'}"
-    button = dmc.ActionIcon(
-        icon("play"),
-        id={"paper": paper.name, "row": paper.rows.index(row), "as_published": int(as_published)},
-        variant="light",
-        size="sm",
-        **{"aria-label": label},
-    )
+    case = {"paper": paper.name, "row": paper.rows.index(row), "as_published": int(as_published)}
+    button = play_button(case, label, size="sm")
     figure = html.Div([found.value, hint(found.details) if found.details else None])
     return html.Div([button if row.run else html.Span(), figure], className="finding")
 
@@ -60,25 +54,16 @@ def layout(**_: Any) -> Component:
         f"{_figures().introduction} Our energies are in motion, and our plans are ideal, with no "
         "delays or jerk limit, except CBTC's. A button runs its case, with the first seed."
     )
-    return html.Div(
-        [
-            heading("Published against reproduced", lead),
-            html.Div(id="papers-refusal", role="alert"),
-            *map(_card, _figures().papers),
-        ],
-        className="content alone",
+    return alone(
+        heading("Published against reproduced", lead),
+        html.Div(id="papers-refusal", role="alert"),
+        *map(_card, _figures().papers),
     )
 
 
-@callback(
-    Output("papers-refusal", "children"),
-    Input({"paper": ALL, "row": ALL, "as_published": ALL}, "n_clicks"),
-    prevent_initial_call=True,
-)
+@on_click(Output("papers-refusal", "children"), {"paper": ALL, "row": ALL, "as_published": ALL})
 @refusing()
-def run_case(clicks: list[int | None]) -> None:
-    if not any(clicks):
-        return
+def run_case() -> None:
     asked = ctx.triggered_id
     run = next(p for p in _figures().papers if p.name == asked["paper"]).rows[asked["row"]].run
     assert run

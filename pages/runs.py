@@ -11,6 +11,7 @@ from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 from components.controls.grids import WRAPPED, grid, text_column, time_column
 from components.layout import (
     Component,
+    alone,
     card,
     dialog,
     download_button,
@@ -19,9 +20,11 @@ from components.layout import (
     hint,
     plain_table,
     problem,
+    small_button,
 )
 from engine import InputError
 from engine.errors import located
+from pages.shared.callbacks import on_change, on_click
 from pages.shared.notes import delete, go_to, notify, send_file
 from pages.shared.uploads import drop_zone
 from pages.shared.watcher import is_visible, visible_run
@@ -68,11 +71,11 @@ def layout(**_: Any) -> Component:
     try:
         rows = _rows()
     except InputError as error:
-        return html.Div([title, problem(str(error))], className="content alone")
+        return alone(title, problem(str(error)))
     start = dcc.Link("Start the first one", href="/", className="link")
     empty = empty_state("No runs yet", "A run appears here as soon as you press Optimize.", start)
     buttons = [
-        dmc.Button(label, id=f"runs-{label.lower()}", variant="default", size="xs", disabled=True)
+        small_button(label, f"runs-{label.lower()}", disabled=True)
         for label in ("Rename", "Delete")
     ]
     table = grid(
@@ -85,69 +88,63 @@ def layout(**_: Any) -> Component:
     )
     listed = card("Runs", table, extra=html.Div(buttons, className="row"))
     name = dmc.TextInput(id="runs-name", label="Name", inputProps={"data-autofocus": True})
-    return html.Div(
-        [
-            title,
-            html.Div(empty, id="runs-empty", hidden=bool(rows)),
-            html.Div(listed, id="runs-list", hidden=not rows),
-            html.Div(id="runs-trash"),
-            card(
-                "The whole workspace",
-                drop_zone(
-                    "Drop an exported workspace here to add it to this one",
-                    "Railways, runs, trains, scenarios and exercises, up to 64 MB. Nothing is "
-                    "replaced.",
-                    store="workspace-file",
-                    most=_LARGEST_UPLOAD_BYTES,
-                ),
-                extra=download_button("Export the workspace", "workspace-export"),
+    return alone(
+        title,
+        html.Div(empty, id="runs-empty", hidden=bool(rows)),
+        html.Div(listed, id="runs-list", hidden=not rows),
+        html.Div(id="runs-trash"),
+        card(
+            "The whole workspace",
+            drop_zone(
+                "Drop an exported workspace here to add it to this one",
+                "Railways, runs, trains, scenarios and exercises, up to 64 MB. Nothing is "
+                "replaced.",
+                store="workspace-file",
+                most=_LARGEST_UPLOAD_BYTES,
             ),
-            dcc.Store(id="workspace-file"),
-            dcc.Interval(id="runs-clock", interval=_REFRESH_MS),
-            dcc.Store(id="runs-changed"),
-            dialog("runs-rename", "Rename this run", name, "Rename"),
-        ],
-        className="content alone",
+            extra=download_button("Export the workspace", "workspace-export"),
+        ),
+        dcc.Store(id="workspace-file"),
+        dcc.Interval(id="runs-clock", interval=_REFRESH_MS),
+        dcc.Store(id="runs-changed"),
+        dialog("runs-rename", "Rename this run", name, "Rename"),
     )
 
 
-@callback(
+@on_change(
     Output("runs-grid", "rowData"),
     Output("runs-empty", "hidden"),
     Output("runs-list", "hidden"),
     Output("runs-clock", "disabled"),
     Input("runs-clock", "n_intervals"),
     Input("runs-changed", "data"),
-    prevent_initial_call=True,
 )
-def refresh(*_: Any) -> tuple[Any, ...]:
+def refresh() -> tuple[Any, ...]:
     rows = _rows()
     return rows, bool(rows), not rows, all(row["status"] != "running" for row in rows)
 
 
-@callback(
+@on_change(
     Output("runs-rename", "disabled"),
     Output("runs-delete", "disabled"),
     Input("runs-grid", "selectedRows"),
-    prevent_initial_call=True,
 )
 def enable(selected: list[Row] | None) -> tuple[bool, bool]:
     return len(selected or ()) != 1, not selected
 
 
-@callback(
+@on_click(
     Output("runs-rename-dialog", "opened"),
     Output("runs-name", "value"),
     Output("runs-name", "error"),
-    Input("runs-rename", "n_clicks"),
-    Input("runs-rename-confirm", "n_clicks"),
+    "runs-rename",
+    "runs-rename-confirm",
     Input("runs-name", "n_submit"),
     State("runs-name", "value"),
     State("runs-grid", "selectedRows"),
-    prevent_initial_call=True,
 )
-def rename(*args: Any) -> tuple[Any, ...]:
-    name, (row,) = args[-2:]
+def rename(name: str, selected: list[Row]) -> tuple[Any, ...]:
+    (row,) = selected
     if ctx.triggered_id == "runs-rename":
         run = visible_run(row["id"])
         return True, run.name if run else "", None
@@ -160,10 +157,8 @@ def rename(*args: Any) -> tuple[Any, ...]:
     return False, no_update, None
 
 
-@callback(
-    Input("runs-delete", "n_clicks"), State("runs-grid", "selectedRows"), prevent_initial_call=True
-)
-def remove(_: int, selected: list[Row]) -> None:
+@on_click("runs-delete", State("runs-grid", "selectedRows"))
+def remove(selected: list[Row]) -> None:
     runs = list(filter(None, (visible_run(row["id"]) for row in selected)))
     ids = [run.id for run in runs]
     delete(f"“{runs[0].name}”" if len(runs) == 1 else f"{len(runs)} runs", *ids)
@@ -185,20 +180,19 @@ def list_deleted(_: Any) -> Component:
     return card("Recently deleted", table, kept) if rows else None
 
 
-@callback(Input({"restore": dash.ALL}, "n_clicks"), prevent_initial_call=True)
-def restore(clicks: list[int | None]) -> None:
-    if any(clicks):
-        trash.restore(ctx.triggered_id["restore"])
-        go_to()
+@on_click({"restore": dash.ALL})
+def restore() -> None:
+    trash.restore(ctx.triggered_id["restore"])
+    go_to()
 
 
-@callback(Input("workspace-export", "n_clicks"), prevent_initial_call=True)
-def export(_: int) -> None:
+@on_click("workspace-export")
+def export() -> None:
     export_workspace(workspace(), file := io.BytesIO())
     send_file(file.getvalue(), "coastline-workspace.zip")
 
 
-@callback(Input("workspace-file", "data"), prevent_initial_call=True)
+@on_change(Input("workspace-file", "data"))
 def take_in(upload: str) -> None:
     file = uploads.files(upload)[0]
     path = cast(Path, file.source)

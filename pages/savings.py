@@ -5,18 +5,7 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import (
-    ALL,
-    ClientsideFunction,
-    Input,
-    Output,
-    State,
-    callback,
-    clientside_callback,
-    ctx,
-    dcc,
-    html,
-)
+from dash import ALL, ClientsideFunction, Input, Output, State, callback, ctx, dcc, html
 
 from components import savings
 from components.controls import fields
@@ -27,15 +16,16 @@ from components.layout import (
     heading,
     hint,
     problem,
+    small_button,
     with_sidebar,
 )
-from engine.errors import InputError, located
 from engine.reports import REPORTS, report
 from engine.reports.statement import Statement, statement
 from engine.savings import Assumptions, Plan
 from engine.supply.power import USUAL_MOVE_S
 from pages.shared import current, prices
 from pages.shared.accounts import account_of, railway_of
+from pages.shared.callbacks import in_browser, on_change, on_click, or_else, outputs
 from pages.shared.notes import go_to, notify, send_file
 from runtime.storage import trains
 from runtime.storage.railways import SavedRailway
@@ -101,7 +91,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         html.P(railway.name, id="savings-title", className="eyebrow"),
         heading("Working out the saving…", "Today and the plan are being ridden.", "savings"),
         html.Div(id="savings-summary", className="stack"),
-        dmc.Button("Leave", id="savings-leave", variant="default", size="xs", className="leave"),
+        small_button("Leave", "savings-leave", className="leave"),
     ]
     shown = [
         html.Div(stage, id="stage", className="stack"),
@@ -121,32 +111,35 @@ def _digest(said: Statement) -> str:
     ).hexdigest()
 
 
+def _failed(cause: str) -> tuple[Any, ...]:
+    return (
+        current.railway().name,
+        "This saving cannot be worked out",
+        "",
+        problem(cause),
+        None,
+        None,
+    )
+
+
 @callback(
-    Output("savings-title", "children"),
-    Output("savings-headline", "children"),
-    Output("savings-lead", "children"),
-    Output("savings-summary", "children"),
-    Output("savings-details", "children"),
+    *outputs("savings-title", "savings-headline", "savings-lead"),
+    *outputs("savings-summary", "savings-details"),
     Output("savings-shown", "data"),
     Input("savings-drivers", "checked"),
     current.INPUT,
     running=[(Output("savings", "className"), "stack working", "stack")],
 )
+@or_else(_failed, _TITLES)
 def show(drivers: bool, _: Any) -> tuple[Any, ...]:
     railway = current.railway()
-    try:
-        with located():
-            found = account_of(railway, drivers)
-    except InputError as error:
-        cause = problem(fields.titled(str(error), _TITLES))
-        return railway.name, "This saving cannot be worked out", "", cause, None, None
-    said = statement(found)
+    said = statement(found := account_of(railway, drivers))
     parts = savings.summary(found, said), savings.details(said)
     return f"{railway.name} · {said.subtitle}", said.conclusion, said.caveat, *parts, _digest(said)
 
 
-@callback(Input({"measure": ALL, "was": ALL}, "checked"), current.STATE, prevent_initial_call=True)
-def switch(*_: Any) -> None:
+@on_change(Input({"measure": ALL, "was": ALL}, "checked"))
+def switch() -> None:
     """The switches are drawn anew with the figures, so each id says how its switch stood then."""
     railway = railway_of(current.railway())
     for each in (each for each in ctx.inputs_list[0] if each["value"] != each["id"]["was"]):
@@ -160,35 +153,22 @@ def switch(*_: Any) -> None:
         railway = railway_of(current.change(plan=plan))
 
 
-@callback(
-    Output("savings-added", "error"),
-    Input("savings-added", "value"),
-    current.STATE,
-    prevent_initial_call=True,
-)
-def add_time(pct: Any, _: Any) -> str | None:
+@on_change(Output("savings-added", "error"), Input("savings-added", "value"))
+@or_else(str, _TITLES)
+def add_time(pct: Any) -> None:
     """To type a time is to ask for it, so the measure is switched on."""
     plan = railway_of(current.railway()).plan
-    try:
-        with located():
-            off = [key for key in plan.off if key != "time"]
-            current.change(plan=plan.changed(added_time_pct=pct or 0, off=off))
-    except InputError as error:
-        return fields.titled(str(error), _TITLES)
-    return None
+    off = [key for key in plan.off if key != "time"]
+    current.change(plan=plan.changed(added_time_pct=pct or 0, off=off))
 
 
-@callback(
-    Input({"report": ALL}, "n_clicks"),
+@on_click(
+    {"report": ALL},
     State("savings-drivers", "checked"),
     State("savings-shown", "data"),
-    current.STATE,
     running=[(Output("savings-exports", "className"), "row working", "row")],
-    prevent_initial_call=True,
 )
-def export(clicks: list[int | None], drivers: bool, shown: str | None, _: Any) -> None:
-    if not any(clicks):
-        return
+def export(drivers: bool, shown: str | None) -> None:
     found, kind = account_of(current.railway(), drivers), ctx.triggered_id["report"]
     if shown and _digest(statement(found)) != shown:
         notify(_CHANGED, "yellow")
@@ -200,14 +180,12 @@ def export(clicks: list[int | None], drivers: bool, shown: str | None, _: Any) -
         notify(notice, "yellow")
 
 
-clientside_callback(
+in_browser(
     "named => dash_clientside.address.set({drivers: named ? 1 : null})",
     Input("savings-drivers", "checked"),
-    prevent_initial_call=True,
 )
-clientside_callback(
+in_browser(
     ClientsideFunction("shell", "present"),
     Input("savings-present", "n_clicks"),
     Input("savings-leave", "n_clicks"),
-    prevent_initial_call=True,
 )

@@ -29,8 +29,9 @@ from engine.search.optimizers.nsga2 import Nsga2
 from engine.search.strategies.zone_speeds import ZoneSpeeds
 from engine.studies.trade_off import Member, TradeOff, member
 from pages.shared import scenario_form
+from pages.shared.callbacks import every_field
 from pages.shared.scenario_form import Values, submitted
-from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
+from pages.shared.watcher import Shown, Watcher, finished_id, show
 from pages.tasks.trade_off import trade_off_view
 from runtime.storage.railways import SavedRailway
 from runtime.storage.results import saved_result, saved_scenario
@@ -41,6 +42,7 @@ watcher = Watcher("trade-off")
 SIZE = ("population", "generations")
 # That setting gives up comfort to meet a deadline, and a front has no deadline.
 _ZONES = [name for name in ZoneSpeeds.model_fields if name != "comfort_yields"]
+_TITLES = {"optimizer": "Search", "strategy": "Zones and comfort"}
 # Until a point is chosen, the page shows the run at this multiple of the shortest time.
 _FIRST_CHOICE = 1.2
 _HYPERVOLUME = (
@@ -107,17 +109,8 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     return watcher.page(shown, content)
 
 
-@callback(
-    Output(watcher.refusal, "children"),
-    Input(watcher.launch, "n_clicks"),
-    *(State({"front": dash.ALL, "prop": prop}, prop) for prop in ("value", "checked")),
-    *scenario_form.STATE,
-    prevent_initial_call=True,
-)
-@refusing(
-    fields.titles(Nsga2, ZoneSpeeds) | {"optimizer": "Search", "strategy": "Zones and comfort"}
-)
-def launch(*_: Any) -> None:
+@watcher.launches(*every_field(State, "front"), titles=fields.titles(Nsga2, ZoneSpeeds) | _TITLES)
+def launch() -> None:
     typed = submitted("front")
     size = Choice(settings={name: typed.pop(name) for name in SIZE})
     scenario = scenario_form.chosen(method="nsga2", optimizer=size, strategy=Choice(settings=typed))

@@ -4,15 +4,22 @@ from statistics import median
 from typing import Any
 
 import dash
-import dash_mantine_components as dmc
-from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
+from dash import ClientsideFunction, Input, State, dcc, html
 
 from components import result_parts
 from components.charts import traffic_charts
 from components.charts.base import graph
 from components.controls import fields
-from components.layout import Component, card, empty_state, folded, heading, hint, with_sidebar
-from components.theme import icon
+from components.layout import (
+    Component,
+    card,
+    empty_state,
+    folded,
+    heading,
+    hint,
+    player,
+    with_sidebar,
+)
 from engine.errors import InputError
 from engine.model.settings import bounds_of
 from engine.operation.traffic import Convoy, Simulated, Traffic
@@ -20,8 +27,9 @@ from engine.savings.today import today
 from engine.supply.power import DEFAULT_DWELL_S
 from pages.shared import scenario_form
 from pages.shared.accounts import railway_of
+from pages.shared.callbacks import in_browser
 from pages.shared.scenario_form import submitted
-from pages.shared.watcher import Watcher, refusing
+from pages.shared.watcher import Watcher
 from pages.tasks.traffic import traffic_view
 from runtime.jobs.running import View
 from runtime.storage.railways import SavedRailway
@@ -75,13 +83,6 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
             }
         ),
     ]
-    play = dmc.ActionIcon(
-        icon("play"), id="traffic-play", variant="light", **{"aria-label": "Play or pause"}
-    )
-    player = html.Div(
-        [play, html.Div(id="traffic-slider"), html.Span(id="traffic-clock")],
-        className="replay short",
-    )
     canvas = html.Canvas(
         id="traffic-scene", role="img", **{"aria-label": "Trains and their authorities"}
     )
@@ -106,7 +107,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         card(
             "Trains and authorities",
             canvas,
-            player,
+            player("traffic"),
             extra=hint("A dotted line runs from each train to the end of its authority."),
             kind="if-finished",
         ),
@@ -121,16 +122,12 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     return watcher.page(shown, content)
 
 
-@callback(
-    Output(watcher.refusal, "children"),
-    Input(watcher.launch, "n_clicks"),
+@watcher.launches(
     State("traffic-replanning", "value"),
     State({"service": dash.ALL}, "value"),
-    *scenario_form.STATE,
-    prevent_initial_call=True,
+    titles=fields.titles(Convoy),
 )
-@refusing(fields.titles(Convoy))
-def launch(_: int, replanning: str, *__: Any) -> None:
+def launch(replanning: str) -> None:
     service = Convoy(**submitted("service"))
     traffic = Traffic(scenario=scenario_form.chosen(), service=service, replanning=replanning)
     name = (
@@ -153,6 +150,4 @@ def draw(run_id: str) -> View:
     }
 
 
-clientside_callback(
-    ClientsideFunction("traffic", "play"), Input("traffic-data", "data"), prevent_initial_call=True
-)
+in_browser(ClientsideFunction("traffic", "play"), Input("traffic-data", "data"))

@@ -25,6 +25,7 @@ from engine.formats import datasheet
 from engine.model import train_form
 from engine.model.generic_trains import GENERIC_TRAINS
 from pages.shared import current, notes
+from pages.shared.callbacks import on_click
 from runtime.storage import trains
 from runtime.storage.railways import SavedRailway
 
@@ -141,19 +142,19 @@ def draw(values: list[Any], kind: str, mark: str, keep: bool, saved: str | None)
     )
 
 
-@callback(
-    Input("train-form-save", "n_clicks"),
-    Input("train-form-new", "n_clicks"),
+@on_click(
+    "train-form-save",
+    "train-form-new",
     State("train-form-use", "checked"),
     State("train-form-own", "data"),
-    current.STATE,
     State("train-form-name", "value"),
     State("train-form-before", "data"),
     *(State(*part) for part in _FORM),
-    prevent_initial_call=True,
 )
-def save(_: int, __: int, use: bool, is_own: bool, ___: Any, *form: Any) -> None:
-    train, before = _train(*form), _before(form[1])
+def save(
+    use: bool, is_own: bool, name: str, saved: str, values: Any, kind: str, mark: str, keep: bool
+) -> None:
+    train, before = _train(name, saved, values, kind, mark, keep), _before(saved)
     replaces = is_own and ctx.triggered_id == "train-form-save"
     key = trains.replace(before, train) if before and replaces else trains.create(train)
     if use and current.railway().line.train != train:
@@ -162,6 +163,6 @@ def save(_: int, __: int, use: bool, is_own: bool, ___: Any, *form: Any) -> None
         notes.go_to(f"/lines?train={key}")
 
 
-@callback(Input("train-form-template", "n_clicks"), prevent_initial_call=True)
-def send_template(_: int) -> None:
+@on_click("train-form-template")
+def send_template() -> None:
     notes.send_file(datasheet.template(), "coastline-train-datasheet.xlsx")

@@ -42,6 +42,7 @@ from engine.formats.tables.layouts import TRAIN_LAYOUTS
 from engine.model.generic_trains import GENERIC_TRAINS
 from pages.line_editor import drafts
 from pages.shared import current
+from pages.shared.callbacks import on_change, on_click, outputs
 from pages.shared.notes import go_to
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.uploads import drop_zone
@@ -147,10 +148,7 @@ def _train_choices(shown: drafts.Opened) -> dict[str, str]:
 
 
 @callback(
-    Output("editor-questions", "children"),
-    Output("editor-columns", "children"),
-    Output("editor-aside", "children"),
-    Output("editor-tables", "children"),
+    *outputs("editor-questions", "editor-columns", "editor-aside", "editor-tables"),
     Output("editor-name", "value"),
     Output("editor-train", "data"),
     Output("editor-train", "value"),
@@ -189,12 +187,11 @@ def read(source: Values, _: list[str], name: str | None, __: Any) -> tuple[Any, 
     )
 
 
-@callback(
+@on_change(
     Output("editor-share", "value"),
     Output("editor-step", "children"),
     Input("editor-tick", "n_intervals"),
     State("editor-source", "data"),
-    prevent_initial_call=True,
 )
 def show_progress(_: int, source: Values) -> tuple[float, str]:
     share, text = uploads.progress(source["upload"]) if source["upload"] else (0, "")
@@ -264,18 +261,16 @@ def check(name: str, train_key: str | None, tables: list[Any], *more: Any) -> tu
     return shown, [], preview, "", not is_ready, not is_ready
 
 
-@callback(
-    Input("editor-save", "n_clicks"),
-    Input("editor-optimize", "n_clicks"),
+@on_click(
+    "editor-save",
+    "editor-optimize",
     State("editor-name", "value"),
     State("editor-train", "value"),
     State("editor-source", "data"),
     State(TABLES, "rowData"),
     State({"settled": ALL}, "value"),
-    current.STATE,
-    prevent_initial_call=True,
 )
-def save(_: int, __: int, name: str, train_key: str, source: Values, *___: Any) -> None:
+def save(name: str, train_key: str, source: Values) -> None:
     item = _assembled(name, train_key, _answered())
     if isinstance(item, Train):
         is_edit = source["replace"] and source["train"] and trains.is_own(source["train"])

@@ -31,10 +31,10 @@ from components.layout import (
     folded,
     heading,
     notices,
+    play_button,
     with_sidebar,
 )
 from components.result_tabs import DOWNLOADS, TABS, details
-from components.theme import icon
 from engine import InputError, Result, Scenario, wording
 from engine.errors import located
 from engine.formats.csv_text import to_csv
@@ -46,9 +46,10 @@ from pages.optimize import method_form, windows
 from pages.optimize.example import example_id, result_of
 from pages.shared import current, scenario_form
 from pages.shared.accounts import railway_of
+from pages.shared.callbacks import in_browser, on_click, outputs
 from pages.shared.notes import send_file
 from pages.shared.scenario_form import Values, submitted
-from pages.shared.watcher import Shown, Watcher, finished_id, refusing
+from pages.shared.watcher import Shown, Watcher, finished_id
 from runtime.storage.railways import OWN, SavedRailway
 from runtime.storage.results import saved_scenario
 
@@ -76,9 +77,6 @@ def _controls(railway: SavedRailway, values: Values, saved: Scenario | None) -> 
 
 def _charts() -> list[Component]:
     whole = dmc.Button("Whole line", id="whole-line", variant="light", size="compact-xs")
-    play = dmc.ActionIcon(
-        icon("play"), id="replay-play", variant="light", **{"aria-label": "Replay"}
-    )
     slider = dmc.Slider(
         id="replay", min=0, max=1, value=1, label=None, updatemode="drag", thumbLabel="Generation"
     )
@@ -93,7 +91,7 @@ def _charts() -> list[Component]:
             ),
             graph("speed-chart", 390),
             html.Div(
-                [play, slider, html.Span(id="replay-caption")],
+                [play_button("replay-play", "Replay"), slider, html.Span(id="replay-caption")],
                 id="replay-bar",
                 className="replay if-finished",
             ),
@@ -157,26 +155,15 @@ def _scope(result: Result, index: int | None) -> tuple[Figures, tuple[SegmentRes
     return result.segments[index], (result.segments[index],)
 
 
-@callback(
-    Output(watcher.refusal, "children"),
-    Input(watcher.launch, "n_clicks"),
-    State("slow-motion", "checked"),
-    *windows.STATE,
-    *scenario_form.STATE,
-    *method_form.STATE,
-    prevent_initial_call=True,
-)
-@refusing()
-def launch(_: int, slow: bool, *states: Any) -> None:
-    choices = method_form.choices_of(submitted("method"))
-    scenario = resolve(windows.applied(scenario_form.chosen(**choices), *states[:3]))[0]
+@watcher.launches(State("slow-motion", "checked"), *windows.STATE, *method_form.STATE)
+def launch(slow: bool, timed: bool, journey: bool, rows: list[Values]) -> None:
+    asked = scenario_form.chosen(**method_form.choices_of(submitted("method")))
+    scenario = resolve(windows.applied(asked, timed, journey, rows))[0]
     watcher.start(result_parts.run_name(scenario), scenario.model_dump_json(), slow)
 
 
 @callback(
-    Output("line-strip", "children"),
-    Output("result-notices", "children"),
-    Output("run-facts", "children"),
+    *outputs("line-strip", "result-notices", "run-facts"),
     Output("segment-grid", "rowData"),
     Output("segment-grid", "dashGridOptions"),
     Output("segment-grid", "style"),
@@ -198,12 +185,7 @@ def list_segments(shown: Shown) -> tuple[Any, ...]:
 
 
 @callback(
-    Output("optimize-headline", "children"),
-    Output("optimize-lead", "children"),
-    Output("result-tiles", "children"),
-    SHOWN,
-    FOCUS,
-    current.STATE,
+    *outputs("optimize-headline", "optimize-lead", "result-tiles"), SHOWN, FOCUS, current.STATE
 )
 def summarize(shown: Shown, focus: Values | None, _: Any) -> tuple[Any, ...]:
     result, index = _opened(shown, focus)
@@ -218,9 +200,7 @@ def summarize(shown: Shown, focus: Values | None, _: Any) -> tuple[Any, ...]:
 
 
 @callback(
-    Output("speed-chart", "figure"),
-    Output("fitness-chart", "figure"),
-    Output("energy-chart", "figure"),
+    *outputs("speed-chart", "fitness-chart", "energy-chart", prop="figure"),
     Output("replay-caption", "children"),
     Output("replay", "max"),
     Output("replay", "value"),
@@ -259,14 +239,10 @@ def open_tab(shown: Shown, focus: Values | None, tab: str) -> list[Component]:
     return [panel(*view) if name == tab else None for name, (_, panel) in TABS.items()]
 
 
-@callback(
-    [Input(f"save-{name}", "n_clicks") for name in DOWNLOADS],
-    State(watcher.shown, "data"),
-    prevent_initial_call=True,
-)
-def download(*args: Any) -> None:
+@on_click(*(f"save-{name}" for name in DOWNLOADS), State(watcher.shown, "data"))
+def download(shown: Shown) -> None:
     name = ctx.triggered_id.removeprefix("save-")
-    send_file(to_csv(DOWNLOADS[name][1](_opened(args[-1])[0])), f"coastline-{name}.csv")
+    send_file(to_csv(DOWNLOADS[name][1](_opened(shown)[0])), f"coastline-{name}.csv")
 
 
 clientside_callback(
@@ -275,13 +251,12 @@ clientside_callback(
     Input("start-now", "data"),
 )
 clientside_callback(ClientsideFunction("zoom", "mark"), Output("whole-line", "style"), SHOWN, FOCUS)
-clientside_callback(
+in_browser(
     ClientsideFunction("zoom", "choose"),
     Input("segment-grid", "cellClicked"),
     Input("whole-line", "n_clicks"),
-    prevent_initial_call=True,
 )
-clientside_callback(
+in_browser(
     ClientsideFunction("replay", "step"),
     Output("replay-clock", "disabled"),
     Output("replay-play", "className"),
@@ -290,5 +265,4 @@ clientside_callback(
     State("replay-clock", "disabled"),
     State("replay", "value"),
     State("replay", "max"),
-    prevent_initial_call=True,
 )

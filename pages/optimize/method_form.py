@@ -2,16 +2,16 @@
 
 from typing import Any
 
-import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx, html, no_update
+from dash import Input, Output, State, callback, ctx, html, no_update
 
 from components.charts.base import graph
 from components.charts.penalty_chart import penalty_chart
 from components.controls import fields
-from components.layout import Component, hint
+from components.layout import Component, hint, small_button
 from engine import METHODS, Choice, InputError, Scenario
 from engine.errors import located
 from engine.search.methods import AS_PUBLISHED, REGISTRIES, part, spelt_out
+from pages.shared.callbacks import every_field, on_change, outputs
 from pages.shared.scenario_form import Values, submitted
 
 ROLE_LABELS = {"optimizer": "Optimizer", "strategy": "Strategy", "objective": "Penalty"}
@@ -25,8 +25,7 @@ def field(name: str, prop: str = "value") -> dict[str, str]:
 
 
 _PUBLISHED = field("as_published", "checked")
-STATE = [State({"method": ALL, "prop": prop}, prop) for prop in ("value", "checked")]
-INPUTS = [Input({"method": ALL, "prop": prop}, prop) for prop in ("value", "checked")]
+STATE = every_field(State, "method")
 
 
 def values_of(scenario: Scenario) -> Values:
@@ -117,7 +116,7 @@ def method_field(values: Values) -> Component:
 
 def sections(values: Values, seed: Component) -> dict[str, list[Component]]:
     kind, no_search, no_penalty = _visibility(_method(values))
-    reset = dmc.Button("Reset the settings", id="method-reset", variant="default", size="xs")
+    reset = small_button("Reset the settings", "method-reset")
     search = [*_part(values, "optimizer"), *_part(values, "strategy"), seed, reset]
     chooser, form = _part(values, "objective")
     penalty = [chooser, graph("penalty-chart", 150, still=True), form]
@@ -133,23 +132,19 @@ def sections(values: Values, seed: Component) -> dict[str, list[Component]]:
     }
 
 
-@callback(
+@on_change(
     [Output(field(role), "value") for role in REGISTRIES],
     [Output(f"method-{role}-fields", "children") for role in REGISTRIES],
-    Output("method-published", "className"),
-    Output("method-search", "className"),
-    Output("method-penalty", "className"),
-    Output("method-no-search", "children"),
-    Output("method-no-penalty", "children"),
+    *outputs("method-published", "method-search", "method-penalty", prop="className"),
+    *outputs("method-no-search", "method-no-penalty"),
     Output(field("method"), "description"),
     Input(field("method"), "value"),
     Input("method-reset", "n_clicks"),
     [Input(field(role), "value") for role in REGISTRIES],
     Input(_PUBLISHED, "checked"),
     *STATE,
-    prevent_initial_call=True,
 )
-def follow_method(method: str, *_: Any) -> list[Any]:
+def follow_method(method: str) -> list[Any]:
     values, names, forms = submitted("method"), [], []
     mixed = next((role for role in REGISTRIES if ctx.triggered_id == field(role)), None)
     switched = ctx.triggered_id == _PUBLISHED
@@ -168,7 +163,7 @@ def follow_method(method: str, *_: Any) -> list[Any]:
     return [*names, *forms, kind, kind, kind, *hints, METHODS[method].summary]
 
 
-@callback(Output("penalty-chart", "figure"), *INPUTS)
+@callback(Output("penalty-chart", "figure"), *every_field(Input, "method"))
 def draw_penalty(*_: Any) -> Any:
     values = submitted("method")
     if not METHODS[_method(values)].parts:

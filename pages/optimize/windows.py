@@ -1,14 +1,15 @@
 """Timing windows on the Optimize page: the table to edit, a journey to load, and their costs."""
 
+from functools import partial
 from typing import Any
 
-from dash import Input, Output, State, callback, clientside_callback, dcc, html, set_props
+from dash import Input, Output, State, callback, dcc, html, set_props
 
 from components.controls import fields
 from components.controls.editable import editable_grid
 from components.controls.grids import grid_height
 from components.layout import Component, card, hint, notices, plain_table, problem
-from engine import InputError, Scenario
+from engine import Scenario
 from engine.errors import located
 from engine.formats.documents import journey
 from engine.formats.reading import Reading
@@ -16,6 +17,7 @@ from engine.formats.text import LARGEST_FILE_BYTES
 from engine.planning.windows import sheet, table
 from pages.optimize.example import result_of
 from pages.shared import current, scenario_form
+from pages.shared.callbacks import in_browser, on_change, or_else
 from pages.shared.uploads import drop_zone
 from pages.shared.watcher import Shown, finished_id
 from runtime.storage import uploads
@@ -69,21 +71,16 @@ def applied(scenario: Scenario, on: bool, whole: bool, rows: list[dict[str, Any]
     return scenario.changed(windows=windows)
 
 
-@callback(
+@on_change(
     Output("journey-said", "children"),
     Input("journey-file", "data"),
     State(scenario_form.field("direction"), "value"),
-    current.STATE,
-    prevent_initial_call=True,
 )
-def load_journey(upload: str, direction: str, _: Any) -> Component:
-    reading, line = Reading(), current.railway().line
-    try:
-        file = uploads.files(upload)[0]
-        with located(file.name):
-            windows = journey.read_journey(file.data, line, direction == "reverse", reading)
-    except InputError as error:
-        return problem(str(error), "This cannot be read")
+@or_else(partial(problem, title="This cannot be read"))
+def load_journey(upload: str, direction: str) -> Component:
+    reading, line, file = Reading(), current.railway().line, uploads.files(upload)[0]
+    with located(file.name):
+        windows = journey.read_journey(file.data, line, direction == "reverse", reading)
     height = grid_height(max(len(windows) + 1, 5))
     set_props(_GRID, {"rowData": sheet.rows_of(windows), "style": {"height": height}})
     set_props(_JOURNEY, {"checked": True})
@@ -104,9 +101,4 @@ def show_costs(shown: Shown) -> tuple[Component, bool]:
     return card("What the windows cost", hint(table.cost_in_words(result)), listed), False
 
 
-clientside_callback(
-    "on => !on",
-    Output("windows-editor", "hidden"),
-    Input(_ON, "checked"),
-    prevent_initial_call=True,
-)
+in_browser("on => !on", Output("windows-editor", "hidden"), Input(_ON, "checked"))

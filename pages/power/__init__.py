@@ -4,7 +4,7 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
+from dash import ClientsideFunction, Input, Output, State, callback, dcc, html
 
 from components import power_parts
 from components.charts import power_charts
@@ -18,11 +18,12 @@ from components.layout import (
     heading,
     hint,
     notices,
+    player,
     problem,
+    small_button,
     with_sidebar,
 )
 from components.result_parts import with_train
-from components.theme import icon
 from engine.errors import InputError, located
 from engine.model.base import Provenance
 from engine.savings import Railway, account
@@ -33,8 +34,9 @@ from engine.supply.study import Improved, loaded
 from pages.power import power_form, supply_editor
 from pages.shared import current, prices, scenario_form
 from pages.shared.accounts import railway_of
+from pages.shared.callbacks import in_browser, on_click
 from pages.shared.notes import notify
-from pages.shared.watcher import Shown, Watcher, finished_id, refusing, show
+from pages.shared.watcher import Shown, Watcher, finished_id, show
 from pages.tasks.power import search_view
 from runtime.jobs.running import View
 from runtime.storage.railways import SavedRailway
@@ -52,16 +54,12 @@ _ASSUMED = (
 
 
 def _service() -> list[Component]:
-    play = dmc.ActionIcon(
-        icon("play"), id="power-play", variant="light", **{"aria-label": "Play or pause"}
-    )
-    player = [play, html.Div(id="power-slider"), html.Span(id="power-clock")]
     label = {"aria-label": "Trains along the line, over the voltage of each track"}
     return [
         card(
             "Trains and voltage",
             html.Canvas(id="power-scene", role="img", **label),
-            html.Div(player, className="replay short"),
+            player("power"),
             extra=hint("Orange trains draw and green ones return; the taller, the more power."),
         ),
         card("Power against time", graph("power-bought", 260)),
@@ -70,7 +68,7 @@ def _service() -> list[Component]:
 
 
 def _account() -> list[Component]:
-    adopt = dmc.Button("Set it on the line", id="power-adopt", variant="default", size="xs")
+    adopt = small_button("Set it on the line", "power-adopt")
     return [
         card(
             "Where the energy of a trip each way goes",
@@ -203,35 +201,19 @@ def draw_today(*_: Any) -> tuple[Component, str]:
     return said, "unsolved"
 
 
-@callback(
-    Input("power-adopt", "n_clicks"),
-    State("power-share", "data"),
-    current.STATE,
-    prevent_initial_call=True,
-)
-def adopt(_: int, share: float, __: Any) -> None:
-    try:
-        with located():
-            railway = current.railway()
-            line, supply = railway.line, power_form.power_of(railway).supply
-            why = Provenance(mark="inferred", note=f"From a service on {supply.name}.")
-            marks = line.provenance | {"receptivity": why}
-            current.change(line=line.changed(receptivity=share, provenance=marks))
-    except InputError as error:
-        notify(str(error), "red")
-    else:
-        notify(f"The line's receptivity is now {share:.1%}, and the driving is optimized for it.")
+@on_click("power-adopt", State("power-share", "data"))
+@located()
+def adopt(share: float) -> None:
+    railway = current.railway()
+    line, supply = railway.line, power_form.power_of(railway).supply
+    why = Provenance(mark="inferred", note=f"From a service on {supply.name}.")
+    marks = line.provenance | {"receptivity": why}
+    current.change(line=line.changed(receptivity=share, provenance=marks))
+    notify(f"The line's receptivity is now {share:.1%}, and the driving is optimized for it.")
 
 
-@callback(
-    Output(watcher.refusal, "children"),
-    Input(watcher.launch, "n_clicks"),
-    *power_form.STATE,
-    current.STATE,
-    prevent_initial_call=True,
-)
-@refusing(power_form.TITLES)
-def launch(*_: Any) -> None:
+@watcher.launches(*power_form.STATE, titles=power_form.TITLES)
+def launch() -> None:
     railway = current.railway()
     power, supplied = power_form.to_search(railway), _supplied(railway)
     if power.alternating:
@@ -265,12 +247,9 @@ def draw_search(shown: Shown, _: Any) -> list[Component]:
     return notices([changed] * (found.basis != basis(railway)))
 
 
-clientside_callback(
-    ClientsideFunction("power", "play"), Input("power-data", "data"), prevent_initial_call=True
-)
-clientside_callback(
+in_browser(ClientsideFunction("power", "play"), Input("power-data", "data"))
+in_browser(
     f"tab => {_TABS}.map(name => name !== tab)",
     [Output(f"power-{name}", "hidden") for name in _TABS],
     Input("power-tabs", "value"),
-    prevent_initial_call=True,
 )

@@ -2,20 +2,20 @@
 
 from typing import Any
 
-from dash import ALL, Input, State, callback, ctx, set_props
+from dash import Input, State, ctx
 
 from components.controls import fields
 from components.layout import Component
-from engine.errors import InputError, located
 from engine.supply.model import assumed_supply
 from engine.supply.power import AIMS, USUAL_MOVE_S, Addition, Power
 from pages.shared import current
-from pages.shared.notes import notify
+from pages.shared.callbacks import every_field, on_change, saving_field
 from pages.shared.scenario_form import Values, submitted
 from runtime.storage.railways import SavedRailway
 
 PART = "supply"
 KINDS = ("inverter", "storage")
+STATE = every_field(State, "power")
 # By a field's path in the record: its label, its unit, and what an empty one means.
 _NUMBERS = {
     "headway_s": ("Headway", "s", ""),
@@ -50,13 +50,6 @@ TITLES = {path.rpartition(".")[2]: label for path, (label, _, _) in _NUMBERS.ite
 
 def _field(name: str, prop: str = "value") -> dict[str, str]:
     return {"power": name, "prop": prop}
-
-
-def _all(kind: type) -> list[Any]:
-    return [kind({"power": ALL, "prop": prop}, prop) for prop in ("value", "checked")]
-
-
-STATE = _all(State)
 
 
 def power_of(railway: SavedRailway) -> Power:
@@ -172,19 +165,13 @@ def sections(railway: SavedRailway) -> tuple[list[Component], dict[str, list[Com
     }
 
 
-@callback(*_all(Input), current.STATE, prevent_initial_call=True)
-def save(*_: Any) -> None:
+@on_change(*every_field(Input, "power"))
+def save() -> None:
     if not ctx.triggered_id:
         return
-    railway, fault = current.railway(), None
+    railway = current.railway()
     power, currency = power_of(railway), railway.assumptions.currency
-    try:
-        with located():
-            changed = _applied(power, submitted("power"), currency)
-            if changed != _applied(power, _values(power, currency), currency):
-                current.change(**{PART: changed})
-    except InputError as error:
-        fault = "Not saved."
-        notify(fields.titled(str(error), TITLES), "red")
-    if ctx.triggered_id["power"] in _NUMBERS:
-        set_props(ctx.triggered_id, {"error": fault})
+    with saving_field(TITLES, marked=ctx.triggered_id["power"] in _NUMBERS):
+        changed = _applied(power, submitted("power"), currency)
+        if changed != _applied(power, _values(power, currency), currency):
+            current.change(**{PART: changed})

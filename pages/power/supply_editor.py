@@ -3,10 +3,10 @@
 from typing import Any, get_args
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
+from dash import ALL, Input, Output, State, ctx, dcc, html, set_props
 
 from components.controls import editable, fields
-from components.layout import Component, card, download_button, hint, notices, problem
+from components.layout import Component, card, download_button, hint, notices, problem, small_button
 from engine.errors import InputError, located
 from engine.formats.reading import AmbiguousError, Reading
 from engine.formats.text import LARGEST_FILE_BYTES
@@ -15,6 +15,7 @@ from engine.supply import files
 from engine.supply.model import EN_50163, Supply, assumed_supply
 from pages.power import power_form
 from pages.shared import current
+from pages.shared.callbacks import on_change, on_click, outputs
 from pages.shared.notes import go_to, notify, send_file
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.uploads import drop_zone
@@ -28,11 +29,8 @@ _TITLES = fields.titles(Supply) | {
     "substations": "Substations",
     "no_load_v": "the no-load voltage",
 }
-_EDITED = [
-    State({"supply": ALL}, "value"),
-    State("supply-grid", "rowData"),
-    State("supply-draft", "data"),
-]
+_DRAFT = State("supply-draft", "data")
+_EDITED = State("supply-grid", "rowData"), _DRAFT, State({"supply": ALL}, "value")
 
 
 def editor(railway: SavedRailway) -> list[Component]:
@@ -43,15 +41,12 @@ def editor(railway: SavedRailway) -> list[Component]:
         fields.select({"supply": "mark"}, "Its figures are", marks, supply.mark),
         *(fields.number({"supply": n}, _TITLES[n], getattr(supply, n)) for n in _NUMBERS),
     ]
-    proposals = [
-        dmc.Button(f"{volts:,} V", id={"propose": volts}, variant="default", size="xs")
-        for volts in EN_50163
-    ]
+    proposals = [small_button(f"{volts:,} V", {"propose": volts}) for volts in EN_50163]
     buttons = [
         dmc.Button("Save the supply", id="supply-save", size="xs"),
         download_button("Supply file", "supply-download"),
         html.Div(className="spacer"),
-        dmc.Button("Remove it", id="supply-remove", variant="default", size="xs"),
+        small_button("Remove it", "supply-remove"),
     ]
     kinds = "A supply file, or a table of substations as CSV or Excel"
     return [
@@ -88,13 +83,11 @@ def _ready(text: str) -> Component:
     return html.P(f"{text} Check it below, and save it.", className="notice good")
 
 
-@callback(
-    Output("supply-questions", "children"),
-    Output("supply-facts", "children"),
+@on_change(
+    *outputs("supply-questions", "supply-facts"),
     Input("supply-file", "data"),
     Input({"supply-answer": ALL}, "value"),
-    State("supply-draft", "data"),
-    prevent_initial_call=True,
+    _DRAFT,
 )
 def read(upload: str | None, _: list[str], draft: str) -> tuple[Any, Any]:
     if not upload:
@@ -118,25 +111,17 @@ def read(upload: str | None, _: list[str], draft: str) -> tuple[Any, Any]:
     return editable.questions(reading, "supply-answer"), said
 
 
-@callback(Input({"propose": ALL}, "n_clicks"), current.STATE, prevent_initial_call=True)
-def propose(clicks: list[int | None], _: Any) -> None:
-    if any(clicks):
-        supply = assumed_supply(current.railway().line, ctx.triggered_id["propose"])
-        _fill(supply)
-        said = _ready(f"This is an assumed {supply.nominal_v:,g} V supply.")
-        set_props("supply-facts", {"children": said})
+@on_click({"propose": ALL})
+def propose() -> None:
+    supply = assumed_supply(current.railway().line, ctx.triggered_id["propose"])
+    _fill(supply)
+    said = _ready(f"This is an assumed {supply.nominal_v:,g} V supply.")
+    set_props("supply-facts", {"children": said})
 
 
-@callback(
-    Output("supply-refusal", "children"),
-    Input("supply-save", "n_clicks"),
-    Input("supply-download", "n_clicks"),
-    *_EDITED,
-    current.STATE,
-    prevent_initial_call=True,
-)
+@on_click(Output("supply-refusal", "children"), "supply-save", "supply-download", *_EDITED)
 @refusing(_TITLES)
-def save_or_download(_: int, __: int, ___: Any, rows: list[Values], draft: str, *____: Any) -> None:
+def save_or_download(rows: list[Values], draft: str) -> None:
     supply = _edited(rows, draft)
     if ctx.triggered_id == "supply-download":
         send_file(files.to_text(supply).encode(), "supply.json")
@@ -155,12 +140,8 @@ def save_or_download(_: int, __: int, ___: Any, rows: list[Values], draft: str, 
     notify("The supply is saved. Savings now measures at its substations.")
 
 
-@callback(Input("supply-remove", "n_clicks"), current.STATE, prevent_initial_call=True)
-def remove(*_: Any) -> None:
-    try:
-        if current.railway().has(power_form.PART):
-            current.remove("the supply", **{power_form.PART: None})
-    except InputError as error:
-        notify(str(error), "red")
-    else:
-        go_to()
+@on_click("supply-remove")
+def remove() -> None:
+    if current.railway().has(power_form.PART):
+        current.remove("the supply", **{power_form.PART: None})
+    go_to()

@@ -7,7 +7,7 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, clientside_callback, dcc, html
+from dash import Input, Output, State, callback, dcc, html
 
 from components import recorded_parts
 from components.charts import recorded_charts
@@ -24,6 +24,7 @@ from components.layout import (
     hint,
     link_button,
     notices,
+    small_button,
     with_sidebar,
 )
 from components.recorded_parts import key_text
@@ -40,6 +41,7 @@ from pages.recorded import log_desk
 from pages.recorded.log_desk import SHOWN, reviewed_of, watcher
 from pages.shared import current, prices
 from pages.shared.accounts import railway_of
+from pages.shared.callbacks import in_browser, on_change, on_click
 from pages.shared.logbook import changes_since, kept_review
 from pages.shared.notes import go_to, notify, send_file
 from pages.shared.watcher import Shown, show
@@ -58,11 +60,8 @@ _DRIVERS = Input("recorded-drivers", "checked")
 
 
 def _results() -> list[Component]:
-    def button(label: str, name: str) -> Component:
-        return dmc.Button(label, id=name, variant="default", size="xs")
-
     uses = [
-        button("Use the median times as timetable", "recorded-timetable"),
+        small_button("Use the median times as timetable", "recorded-timetable"),
         download_button("All runs as CSV", "recorded-download"),
         link_button("See the savings", "/savings", size="xs"),
     ]
@@ -197,16 +196,15 @@ def draw(shown: Shown, _: Any) -> Any:
     return [reviewed.fingerprint, time.time()]
 
 
-@callback(
+@on_change(
     Output("recorded-segment", "data"),
     Output("recorded-segment", "value"),
     _DRAWN,
     Input("recorded-ranking", "cellClicked"),
     State("recorded-segment", "value"),
-    *SHOWN,
-    prevent_initial_call=True,
+    SHOWN,
 )
-def segments(_: Any, clicked: Any, before: str | None, shown: Shown, __: Any) -> Any:
+def segments(_: Any, clicked: Any, before: str | None, shown: Shown) -> Any:
     reviewed = reviewed_of(shown)
     labels = {key_text(found): found.name for found in reviewed.references}
     worst = [key_text(recorded.reference) for recorded in _ranking(reviewed)]
@@ -214,39 +212,36 @@ def segments(_: Any, clicked: Any, before: str | None, shown: Shown, __: Any) ->
     return fields.options(labels), next((k for k in (wanted, *worst, *labels) if k in labels), None)
 
 
-@callback(
+@on_change(
     Output("group-kind", "data"),
     Output("group-kind", "value"),
     _DRAWN,
     _DRIVERS,
     State("group-kind", "value"),
-    *SHOWN,
-    prevent_initial_call=True,
+    SHOWN,
 )
-def kinds(_: Any, drivers: bool, before: str | None, shown: Shown, __: Any) -> Any:
+def kinds(_: Any, drivers: bool, before: str | None, shown: Shown) -> Any:
     found = findings.groups(reviewed_of(shown))
     labels = {k: title for k, title in _KINDS.items() if k in found and (drivers or k != "driver")}
     return fields.options(labels), before if before in labels else next(iter(labels), None)
 
 
-@callback(
+@on_change(
     [Output(f"group-{side}", prop) for side in "ab" for prop in ("data", "value")],
     _GROUPS[0],
     State("group-a", "value"),
     State("group-b", "value"),
-    *SHOWN,
-    prevent_initial_call=True,
+    SHOWN,
 )
-def members(kind: str | None, first: list[str], second: list[str], shown: Shown, _: Any) -> Any:
+def members(kind: str | None, first: list[str], second: list[str], shown: Shown) -> Any:
     labels = sorted(findings.groups(reviewed_of(shown)).get(kind or "", ()))
     first, second = ([label for label in side if label in labels] for side in (first, second))
     return labels, first, labels, second
 
 
-clientside_callback(
+in_browser(
     "() => document.getElementById('recorded-band').scrollIntoView({block: 'center'})",
     Input("recorded-ranking", "cellClicked"),
-    prevent_initial_call=True,
 )
 
 
@@ -260,18 +255,13 @@ def _groups(reviewed: Reviewed, kind: str, *sides: list[str]) -> dict[str, list[
     return chosen or {"Recorded runs": list(reviewed.runs)}
 
 
-def _recorded(
-    reviewed: Reviewed, key: str, runs: list[RecordedRun] | None = None
-) -> RecordedSegment | None:
-    return next(
-        (h for h in all_recorded_segments(reviewed, runs) if key_text(h.reference) == key), None
-    )
+def _recorded(reviewed: Reviewed, key: str) -> RecordedSegment | None:
+    runs = [run for run in reviewed.runs if key_text(run) == key]
+    return next(iter(all_recorded_segments(reviewed, runs)), None)
 
 
-@callback(Input("recorded-segment", "value"), *_GROUPS, _DRIVERS, *SHOWN, prevent_initial_call=True)
-def segment(
-    key: str, kind: str, first: Any, second: Any, drivers: bool, shown: Shown, _: Any
-) -> None:
+@on_change(Input("recorded-segment", "value"), *_GROUPS, _DRIVERS, SHOWN)
+def segment(key: str, kind: str, first: Any, second: Any, drivers: bool, shown: Shown) -> None:
     reviewed = reviewed_of(shown)
     reference = next((found for found in reviewed.references if key_text(found) == key), None)
     if reference is None:
@@ -284,7 +274,7 @@ def segment(
             change = str(error)
     own = {name: [run for run in runs if run.key == reference.key] for name, runs in groups.items()}
     runs = [run for run in reviewed.runs if run.key == reference.key]
-    recorded = _recorded(reviewed, key, runs)
+    recorded = _recorded(reviewed, key)
     show(
         {
             "recorded-change": {"children": change},
@@ -298,20 +288,15 @@ def segment(
     )
 
 
-@callback(
-    Input("recorded-exercise", "n_clicks"),
-    State("recorded-segment", "value"),
-    *SHOWN,
-    prevent_initial_call=True,
-)
-def practise(_: int, key: str, shown: Shown, __: Any) -> None:
+@on_click("recorded-exercise", State("recorded-segment", "value"), SHOWN)
+def practise(key: str, shown: Shown) -> None:
     reviewed = reviewed_of(shown)
     if recorded := _recorded(reviewed, key):
         go_to(f"/exercises?open={exercises.save(exercise(reviewed.scenario, recorded))}")
 
 
-@callback(Input("recorded-timetable", "n_clicks"), *SHOWN, prevent_initial_call=True)
-def adopt_times(_: int, shown: Shown, __: Any) -> None:
+@on_click("recorded-timetable", SHOWN)
+def adopt_times(shown: Shown) -> None:
     railway, reviewed = current.railway(), reviewed_of(shown)
     if "line" in railway.changes_since(reviewed.scenario):
         raise InputError("The line has changed. Review the logs again first.")
@@ -319,13 +304,8 @@ def adopt_times(_: int, shown: Shown, __: Any) -> None:
     notify("The median running and dwell times are now the railway's timetable, marked inferred.")
 
 
-@callback(
-    Input("recorded-download", "n_clicks"),
-    State("recorded-drivers", "checked"),
-    *SHOWN,
-    prevent_initial_call=True,
-)
-def download(_: int, drivers: bool, shown: Shown, __: Any) -> None:
+@on_click("recorded-download", State("recorded-drivers", "checked"), SHOWN)
+def download(drivers: bool, shown: Shown) -> None:
     # Imported late: the server starts without pandas.
     import pandas as pd
 

@@ -7,12 +7,11 @@ from collections.abc import Iterable
 from typing import Any
 
 import dash
-import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, clientside_callback, dcc, html, set_props
 
 from components import recorded_parts
 from components.controls import columns, fields
-from components.layout import Component, card, download_button, hint
+from components.layout import Component, card, download_button, hint, small_button
 from engine.errors import InputError, located
 from engine.formats.reading import AmbiguousError, Reading
 from engine.model.scenario import Scenario
@@ -23,6 +22,7 @@ from engine.recorded.model import Reviewed
 from engine.recorded.placing import readable_traces
 from engine.recorded.samples import counted
 from pages.shared import current
+from pages.shared.callbacks import on_change, on_click, outputs
 from pages.shared.logbook import dropped_logs, kept_review, logbook_of
 from pages.shared.notes import go_to, notify, send_file
 from pages.shared.scenario_form import Values
@@ -33,8 +33,7 @@ from runtime.storage.railways import SavedRailway
 from runtime.storage.results import saved_result
 
 watcher = Watcher("recorded")
-# A callback that calls `reviewed_of` takes these.
-SHOWN = State(watcher.shown, "data"), current.STATE
+SHOWN = State(watcher.shown, "data")
 
 _MENUS = "log"
 _ROWS_FOR_MENUS = 3000
@@ -67,17 +66,14 @@ def stores(railway: SavedRailway, shown: Shown, address: Values) -> list[Compone
 
 
 def logs_card() -> Component:
-    def button(label: str, name: str) -> Component:
-        return dmc.Button(label, id=f"log-{name}", variant="default", size="xs")
-
     choice = fields.select(
         "log-choice", "Log", {}, None, className="recorded-choice unlabelled", searchable=True
     )
     buttons = [
-        button("Change its columns", "columns"),
-        button("Remove it", "remove"),
-        button("Remove all logs", "clear"),
-        button("Make a line from these logs", "infer"),
+        small_button("Change its columns", "log-columns"),
+        small_button("Remove it", "log-remove"),
+        small_button("Remove all logs", "log-clear"),
+        small_button("Make a line from these logs", "log-infer"),
     ]
     return card(
         "Logs, and what was left out",
@@ -139,18 +135,13 @@ clientside_callback(
 )
 
 
-@callback(
-    Input("recorded-example", "n_clicks"),
-    current.STATE,
-    running=[(Output("recorded-example", "loading"), True, False)],
-    prevent_initial_call=True,
-)
-def try_example(*_: Any) -> None:
+@on_click("recorded-example", running=[(Output("recorded-example", "loading"), True, False)])
+def try_example() -> None:
     _add(example_logs(_scenario(current.railway())))
 
 
-@callback(Input("log-examples", "n_clicks"), current.STATE, prevent_initial_call=True)
-def download_examples(*_: Any) -> None:
+@on_click("log-examples")
+def download_examples() -> None:
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as package:
         for log in example_logs(_scenario(current.railway())):
@@ -179,15 +170,14 @@ def launch(clicks: int | None, wanted: Any, _: Any) -> None:
     watcher.start(name, review.model_dump_json())
 
 
-@callback(
+@on_change(
     Output("log-choice", "data"),
     Output("log-choice", "value"),
     Input("recorded-drawn", "data"),
     _CHOSEN,
-    *SHOWN,
-    prevent_initial_call=True,
+    SHOWN,
 )
-def list_logs(_: Any, before: str | None, shown: Shown, __: Any) -> Any:
+def list_logs(_: Any, before: str | None, shown: Shown) -> Any:
     logs = reviewed_of(shown).logs
     labels = {log.name: recorded_parts.log_label(log) for log in logs}
     wanting = [log.name for log in logs if log.unclear], [log.name for log in logs if log.verdict]
@@ -208,16 +198,13 @@ def _menus(log: Log) -> tuple[Component, bool]:
     return columns.menus(reading, _MENUS), fault is None
 
 
-@callback(
-    Output("log-details", "children"),
-    Output("log-menus", "children"),
-    Output("log-others", "children"),
+@on_change(
+    *outputs("log-details", "log-menus", "log-others"),
     Input("log-choice", "value"),
     Input("log-columns", "n_clicks"),
-    *SHOWN,
-    prevent_initial_call=True,
+    SHOWN,
 )
-def details(name: str, _: int, shown: Shown, __: Any) -> Any:
+def details(name: str, _: int, shown: Shown) -> Any:
     reviewed = reviewed_of(shown)
     index = next((i for i, log in enumerate(reviewed.logs) if log.name == name), None)
     if index is None:
@@ -228,15 +215,13 @@ def details(name: str, _: int, shown: Shown, __: Any) -> Any:
     return recorded_parts.log_details(reviewed, index), menus, others
 
 
-@callback(
+@on_change(
     Input({_MENUS: ALL, "shown": ALL}, "value"),
     _CHOSEN,
-    current.STATE,
     # The menus are locked meanwhile, or a slow first answer would be saved over the second.
     running=[(Output("log-menus", "style"), {"pointerEvents": "none", "opacity": 0.6}, {})],
-    prevent_initial_call=True,
 )
-def answer_columns(_: Any, name: str, __: Any) -> None:
+def answer_columns(_: Any, name: str) -> None:
     if answers := columns.chosen(_MENUS):
         logbook = logbook_of(current.railway()).answered(name, answers)
         menus, readable = _menus(next(log for log in logbook.logs if log.name == name))
@@ -247,22 +232,16 @@ def answer_columns(_: Any, name: str, __: Any) -> None:
             current.change(logs=logbook)
 
 
-@callback(Input({"doubt": ALL, "log": ALL, "was": ALL}, "value"), *SHOWN, prevent_initial_call=True)
-def answer_doubt(_: Any, shown: Shown, __: Any) -> None:
+@on_change(Input({"doubt": ALL, "log": ALL, "was": ALL}, "value"), SHOWN)
+def answer_doubt(_: Any, shown: Shown) -> None:
     asked, value = dash.ctx.triggered_id, dash.ctx.triggered[0]["value"]
     if asked and value and value != asked["was"]:
         name = reviewed_of(shown).logs[asked["log"]].name
         _keep(logbook_of(current.railway()).answered(_log(name).name, {asked["doubt"]: value}))
 
 
-@callback(
-    Input("log-remove", "n_clicks"),
-    Input("log-clear", "n_clicks"),
-    _CHOSEN,
-    current.STATE,
-    prevent_initial_call=True,
-)
-def remove(_: int, __: int, name: str, ___: Any) -> None:
+@on_click("log-remove", "log-clear", _CHOSEN)
+def remove(name: str) -> None:
     everything = dash.ctx.triggered_id == "log-clear"
     logs = logbook_of(current.railway()).logs
     kept = [] if everything else [log for log in logs if log.name != name]
@@ -274,8 +253,8 @@ def remove(_: int, __: int, name: str, ___: Any) -> None:
         go_to("/recorded")
 
 
-@callback(Input("log-infer", "n_clicks"), current.STATE, prevent_initial_call=True)
-def infer(*_: Any) -> None:
+@on_click("log-infer")
+def infer() -> None:
     railway = current.railway()
     logbook = logbook_of(railway)
     with located():

@@ -1,12 +1,11 @@
 """Buttons that download a railway's line, or a train, in each format."""
 
-from typing import Any
-
-from dash import ALL, Input, callback, ctx
+from dash import ALL, ctx
 
 from components.layout import Component, download_button
 from engine.formats import files
 from pages.shared import current
+from pages.shared.callbacks import on_click
 from pages.shared.notes import notify, send_file
 from runtime.storage import trains
 
@@ -18,14 +17,11 @@ def buttons(train_key: str = "") -> list[Component]:
     ]
 
 
-@callback(
-    Input({"export": ALL, "train": ALL}, "n_clicks"), current.STATE, prevent_initial_call=True
-)
-def export(clicks: list[int | None], _: Any) -> None:
-    if any(clicks):
-        kind, key = ctx.triggered_id["export"], ctx.triggered_id["train"]
-        item = trains.get(key) if key else current.railway().line
-        data, notices = files.export(item, kind)
-        send_file(data, files.export_name(item, kind))
-        if notices:
-            notify(" ".join(notices), "yellow")
+@on_click({"export": ALL, "train": ALL})
+def export() -> None:
+    kind, key = ctx.triggered_id["export"], ctx.triggered_id["train"]
+    item = trains.get(key) if key else current.railway().line
+    data, notices = files.export(item, kind)
+    send_file(data, files.export_name(item, kind))
+    if notices:
+        notify(" ".join(notices), "yellow")

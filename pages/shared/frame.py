@@ -9,9 +9,10 @@ import dash
 from dash import ClientsideFunction, Input, Output, State, clientside_callback, dcc, html
 
 from components.header import exercise_header, header, railway_chooser
-from components.layout import Component, empty_state, link_button
+from components.layout import Component, alone, empty_state, link_button
 from engine.errors import InputError, located
 from pages.shared import current, scenario_form
+from pages.shared.callbacks import in_browser
 from runtime.storage import exercises, railways
 from runtime.storage.items import new_id
 from runtime.storage.railways import SavedRailway
@@ -43,7 +44,7 @@ def _named_railway(address: Mapping[str, Any]) -> SavedRailway | None:
 def _failed(error: InputError, railway: SavedRailway) -> Component:
     way_out = link_button("All lines and trains", f"/lines?railway={railway.key}")
     state = empty_state("This page cannot be shown", str(error), way_out)
-    return html.Div(state, className="content alone")
+    return alone(state)
 
 
 def _page(railway: SavedRailway, top: Component, content: Component) -> list[Component]:
@@ -69,7 +70,7 @@ def _exercise_page(layout: Callable[..., Component], address: Mapping[str, Any])
             scenario = exercises.get(exercise).scenario
             content = layout(**{**address, "railway": railway})
     except InputError as error:
-        content = html.Div(empty_state("Not here", str(error)), className="content alone")
+        content = alone(empty_state("Not here", str(error)))
     way_back = link_button("← Exercises", f"/exercises?open={quote(exercise)}", size="xs")
     top = exercise_header(scenario, None if key or trainees.is_trainee() else way_back)
     return _page(railway, top, content)
@@ -108,9 +109,8 @@ clientside_callback(
     current.INPUT,
     *scenario_form.FIELD_INPUTS,
 )
-clientside_callback(
+in_browser(
     ClientsideFunction("address", "choose"),
     Input("railway-choice", "value"),
     State(current.STORE, "data"),
-    prevent_initial_call=True,
 )

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
+from dash import Input, Output, State, ctx, dcc, html, no_update
 
 from components.controls import fields
 from components.layout import Component
@@ -17,6 +17,7 @@ from engine.model.scenario import GREATEST_SEED, GREATEST_SUPPLEMENT_PCT
 from engine.savings.today import trip_today
 from pages.shared import current
 from pages.shared.accounts import railway_of
+from pages.shared.callbacks import every_field, in_browser, on_change
 from runtime.storage import railways, trains
 from runtime.storage.railways import SavedRailway
 from runtime.storage.results import saved_scenario
@@ -58,12 +59,7 @@ def field(name: str, prop: str = "value") -> dict[str, str]:
     return {"scenario": name, "prop": prop}
 
 
-def _all(kind: type) -> list[Any]:
-    return [kind({"scenario": ALL, "prop": prop}, prop) for prop in ("value", "checked")]
-
-
-FIELD_INPUTS = _all(Input)
-STATE = [current.STATE, *_all(State)]
+FIELD_INPUTS, STATE = every_field(Input, "scenario"), every_field(State, "scenario")
 INPUTS = [current.INPUT, *FIELD_INPUTS]
 
 
@@ -267,36 +263,32 @@ def seed_field(values: Values) -> Component:
     return fields.number(field("seed"), "Seed", values["seed"], "", help_text, (0, GREATEST_SEED))
 
 
-@callback(
+@on_change(
     Output(field("segments"), "data"),
     Output(field("segments"), "value"),
     Input(field("direction"), "value"),
     State(field("segments"), "value"),
-    current.STATE,
-    prevent_initial_call=True,
 )
-def turn_round(direction: str, numbers: list[str], _: Any) -> tuple[Any, ...]:
+def turn_round(direction: str, numbers: list[str]) -> tuple[Any, ...]:
     """The same stretches of track are kept, under their new numbers."""
     line = current.railway().line
     kept = [str(len(line.stations) - int(number)) for number in numbers]
     return fields.options(_segments(line, direction)), kept or no_update
 
 
-clientside_callback(
+in_browser(
     "chosen => chosen.length ? '' : 'All'",
     Output(field("segments"), "placeholder"),
     Input(field("segments"), "value"),
-    prevent_initial_call=True,
 )
-clientside_callback(
+in_browser(
     "way => [way !== 'supplement_pct', way !== 'run_time_s']",
     Output("schedule-supplement_pct", "hidden"),
     Output("schedule-run_time_s", "hidden"),
     Input(field("schedule"), "value"),
-    prevent_initial_call=True,
 )
 # A run's own segment times fit no other route.
-clientside_callback(
+in_browser(
     """(_, __, way, ways, usual) => way === 'segment_times_s'
         ? [usual.schedule, ways.filter(({value}) => value !== way), '']
         : Array(3).fill(dash_clientside.no_update)""",
@@ -308,5 +300,4 @@ clientside_callback(
     State(field("schedule"), "value"),
     State(field("schedule"), "data"),
     State("choice-defaults", "data"),
-    prevent_initial_call=True,
 )

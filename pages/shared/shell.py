@@ -7,11 +7,12 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import ClientsideFunction, Input, Output, callback, clientside_callback, dcc, html
+from dash import ClientsideFunction, Input, Output, callback, dcc, html
 
 from components.layout import Component
 from components.theme import THEME
 from engine import InputError
+from pages.shared.callbacks import in_browser
 from pages.shared.notes import notify
 from pages.tasks import TASKS
 from runtime.forking import give_way
@@ -69,19 +70,8 @@ def work(set_progress: Callable[[Any], None], run_id: str) -> str:
     return run_id
 
 
-clientside_callback(
-    "([path]) => dash_clientside.address.go(path)",
-    Input("go-to", "data"),
-    prevent_initial_call=True,
-)
+in_browser("([path]) => dash_clientside.address.go(path)", Input("go-to", "data"))
 for store, function in (("job-frame", "receive"), ("job-news", "receive"), ("job-ended", "ended")):
-    clientside_callback(
-        ClientsideFunction("runs", function), Input(store, "data"), prevent_initial_call=True
-    )
+    in_browser(ClientsideFunction("runs", function), Input(store, "data"))
 
-clientside_callback(
-    "() => true",
-    Output("undo-bar", "hidden"),
-    Input("undo-close", "n_clicks"),
-    prevent_initial_call=True,
-)
+in_browser("() => true", Output("undo-bar", "hidden"), Input("undo-close", "n_clicks"))

@@ -5,7 +5,6 @@ so the page also polls the run's record. assets/js/runs.js takes news from both.
 """
 
 from collections.abc import Callable, Mapping
-from functools import wraps
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -22,10 +21,9 @@ from dash import (
     set_props,
 )
 
-from components.controls.fields import titled
 from components.layout import Component, notices, problem
-from engine.errors import InputError, located
 from pages.shared import current, scenario_form
+from pages.shared.callbacks import Decorator, on_change, on_click, or_else
 from pages.shared.scenario_form import TITLES, Values
 from runtime.jobs.kinds import check_workload
 from runtime.jobs.running import View
@@ -36,7 +34,6 @@ from runtime.storage.workspace import workspace
 from runtime.web.access import visitor
 
 Shown = dict[str, Any]
-Action = Callable[..., None]
 
 _POLL_MS = 500
 _ENDINGS = {
@@ -82,24 +79,9 @@ def show(view: View) -> None:
         set_props(target, props)
 
 
-def refusing(
-    titles: Mapping[str, str] | None = None,
-) -> Callable[[Action], Callable[..., Component]]:
+def refusing(titles: Mapping[str, str] | None = None) -> Decorator:
     """Make an action into a callback that returns the reason for refusing it, if there is one."""
-
-    def decorate(action: Action) -> Callable[..., Component]:
-        @wraps(action)
-        def attempt(*args: Any) -> Component:
-            try:
-                with located():
-                    action(*args)
-            except InputError as error:
-                return problem(titled(str(error), {**TITLES, **(titles or {})}))
-            return None
-
-        return attempt
-
-    return decorate
+    return or_else(problem, {**TITLES, **(titles or {})})
 
 
 class Watcher:
@@ -110,7 +92,7 @@ class Watcher:
         self.shown = f"{kind}-shown"
         self.launch = f"{kind}-launch"
         self.refusal = f"{kind}-refusal"
-        shown, quiet = State(self.shown, "data"), {"prevent_initial_call": True}
+        shown = State(self.shown, "data")
         clientside_callback(
             ClientsideFunction("runs", "show"),
             Output(f"{kind}-page", "className"),
@@ -121,9 +103,9 @@ class Watcher:
         ending = Output(f"{kind}-ending", "children")
         callback(ending, Input(self.shown, "data"), current.INPUT)(self._ending)
         seen = State("job-seen", "data")
-        callback(Input(f"{kind}-poll", "n_intervals"), shown, seen, **quiet)(self._poll)
-        callback(Input(f"{kind}-cancel", "n_clicks"), shown, **quiet)(self._cancel)
-        callback(Input(f"{kind}-restart", "n_clicks"), shown, current.STATE, **quiet)(self._restart)
+        on_change(Input(f"{kind}-poll", "n_intervals"), shown, seen, skip=1)(self._poll)
+        on_click(f"{kind}-cancel", shown)(self._cancel)
+        on_click(f"{kind}-restart", shown)(self._restart)
 
     def opening(self, railway: SavedRailway, address: Values) -> tuple[Shown, Values]:
         """The run to show, and the scenario form's values, which are then that run's own."""
@@ -152,6 +134,13 @@ class Watcher:
     def start(self, name: str, inputs: str, slow: bool = False) -> None:
         run_id = start_run(self.kind, name, inputs, slow)
         set_props(self.shown, {"data": self.state(run_id, "running")})
+
+    def launches(self, *wiring: Any, titles: Mapping[str, str] | None = None) -> Decorator:
+        """The action of the page's main button. It can read the scenario form, and may refuse."""
+        wired = on_click(
+            Output(self.refusal, "children"), self.launch, *wiring, *scenario_form.STATE
+        )
+        return lambda action: wired(refusing(titles)(action))
 
     def draws(self, view_of: Callable[[str], View]) -> None:
         """Show a finished run by the same view that its job sends while it works."""
@@ -208,7 +197,7 @@ class Watcher:
             return dmc.Alert("It has no result. Its settings are kept.", color="gray")
         return problem(run.message)
 
-    def _poll(self, _: int, shown: Shown, seen: int | None) -> None:
+    def _poll(self, shown: Shown, seen: int | None) -> None:
         runs, run = workspace().runs, visible_run(shown["id"])
         if run is None or run.status != "running":
             news = {"run": shown["id"], "status": run.status if run else "missing"}
@@ -219,11 +208,11 @@ class Watcher:
         elif ahead := runs.ahead_of(run.id):
             set_props("job-news", {"data": {"run": run.id, "place": ahead}})
 
-    def _cancel(self, _: int, shown: Shown) -> None:
+    def _cancel(self, shown: Shown) -> None:
         if visible_run(shown["id"]):
             workspace().runs.cancel(shown["id"])
-        self._poll(0, shown, None)
+        self._poll(shown, None)
 
-    def _restart(self, _: int, shown: Shown, __: Any) -> None:
+    def _restart(self, shown: Shown) -> None:
         if (run := visible_run(shown["id"])) and run.kind == self.kind:
             self.start(run.name, workspace().runs.inputs(run.id))

@@ -4,15 +4,7 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import (
-    Input,
-    Output,
-    callback,
-    ctx,
-    html,
-    no_update,
-    set_props,
-)
+from dash import Input, Output, callback, ctx, html, no_update
 
 from components import proposal_parts
 from components.charts.base import graph
@@ -29,7 +21,6 @@ from components.layout import (
     with_sidebar,
 )
 from components.result_parts import describe
-from engine.errors import InputError, located
 from engine.formats.csv_text import to_csv
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT
 from engine.savings import Railway, account
@@ -37,7 +28,8 @@ from engine.savings.proposal import proposal
 from engine.studies.proposal import Bounds, Proposal
 from pages.shared import current, scenario_form
 from pages.shared.accounts import railway_of
-from pages.shared.notes import go_to, notify, send_file
+from pages.shared.callbacks import on_change, on_click, or_else, outputs, saving_field
+from pages.shared.notes import go_to, send_file
 from pages.shared.watcher import start_run
 from pages.timetable import editor
 from runtime.storage.railways import SavedRailway
@@ -97,24 +89,21 @@ def _proposal() -> Proposal:
     return proposal(_retimed(), scenario_form.submitted()["direction"] == "reverse")
 
 
+def _failed(cause: str) -> tuple[Any, ...]:
+    said = problem(cause, "This timetable cannot be retimed")
+    return said, "Retime between stations", _LEAD, None, no_update, no_update, None
+
+
 @callback(
-    Output("slack-problem", "children"),
-    Output("slack-headline", "children"),
-    Output("slack-lead", "children"),
-    Output("slack-tiles", "children"),
-    Output("slack-chart", "figure"),
-    Output("second-chart", "figure"),
+    *outputs("slack-problem", "slack-headline", "slack-lead", "slack-tiles"),
+    *outputs("slack-chart", "second-chart", prop="figure"),
     Output("slack-table", "children"),
     *scenario_form.INPUTS,
 )
+@or_else(_failed, _TITLES)
 def show(*_: Any) -> tuple[Any, ...]:
-    try:
-        with located():
-            found, given = _proposal(), railway_of(current.railway())
-            year = account(_retimed().changed(assumptions=given.assumptions))
-    except InputError as error:
-        cause = problem(fields.titled(str(error), _TITLES), "This timetable cannot be retimed")
-        return cause, "Retime between stations", _LEAD, None, no_update, no_update, None
+    found, given = _proposal(), railway_of(current.railway())
+    year = account(_retimed().changed(assumptions=given.assumptions))
     off = ["Retiming is switched off in Savings, so the saving does not count it."]
     return (
         notices([*off * ("retiming" in given.plan.off), *found.notices]),
@@ -126,30 +115,18 @@ def show(*_: Any) -> tuple[Any, ...]:
     )
 
 
-@callback(
-    [Input(f"slack-{name}", "value") for name in (*_TITLES, "step")],
-    current.STATE,
-    prevent_initial_call=True,
-)
-def bound(least: Any, greatest: Any, step: str, _: Any) -> None:
+@on_change(*(Input(f"slack-{name}", "value") for name in (*_TITLES, "step")))
+def bound(least: Any, greatest: Any, step: str) -> None:
     """The bounds are saved with the railway, since its saving must keep to them."""
-    bounds, fault = railway_of(current.railway()).bounds, None
-    try:
-        with located():
-            usual = Bounds(least_pct=least, greatest_pct=greatest)
-            current.change(bounds=bounds.changed(usual=usual, step_s=step))
-    except InputError as error:
-        fault = "Not saved."
-        notify(fields.titled(str(error), _TITLES), "red")
-    set_props(ctx.triggered_id, {"error": fault})
+    with saving_field(_TITLES):
+        usual = Bounds(least_pct=least, greatest_pct=greatest)
+        current.change(
+            bounds=railway_of(current.railway()).bounds.changed(usual=usual, step_s=step)
+        )
 
 
-@callback(
-    [Input(f"slack-{name}", "n_clicks") for name in ("run", "download")],
-    *scenario_form.STATE,
-    prevent_initial_call=True,
-)
-def take(*_: Any) -> None:
+@on_click("slack-run", "slack-download", *scenario_form.STATE)
+def take() -> None:
     found = _proposal()
     if ctx.triggered_id == "slack-download":
         from pandas import DataFrame

@@ -1,17 +1,16 @@
 """Today's timetable as grids to type or paste into. Every edit is saved on the railway."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import zip_longest
 from typing import Any, get_args
 
-import dash_mantine_components as dmc
 from dash import ALL, Input, Output, callback, html, no_update, set_props
 
 from components.controls import fields
 from components.controls.editable import editable_grid
-from components.layout import Component, card, hint, problem
+from components.layout import Component, card, hint, problem, tabs
 from engine import InputError
-from engine.errors import located
 from engine.formats.cells import read_table
 from engine.formats.clock import TYPED_TIME, clock_text, seconds_in
 from engine.formats.tables.columns import PLAIN, TIME, Column, Layout
@@ -21,6 +20,7 @@ from engine.savings.today import todays_timetable, trip_today
 from engine.studies.proposal import Bounds
 from pages.shared import current, scenario_form
 from pages.shared.accounts import railway_of
+from pages.shared.callbacks import on_change, or_else
 from pages.shared.scenario_form import submitted
 from runtime.storage.railways import SavedRailway
 
@@ -73,18 +73,11 @@ def panel() -> Component:
     )
 
 
-@callback(
-    Output("today-tables", "children"),
-    current.STATE,
-    *scenario_form.FIELD_INPUTS,
-)
+@callback(Output("today-tables", "children"), current.STATE, *scenario_form.FIELD_INPUTS)
+@or_else(problem)
 def fill(*_: Any) -> Component:
     railway, reverse = current.railway(), submitted()["direction"] == "reverse"
-    try:
-        with located():
-            timetable, trip = _shown(railway), trip_today(railway_of(railway), reverse)
-    except InputError as error:
-        return problem(str(error))
+    timetable, trip = _shown(railway), trip_today(railway_of(railway), reverse)
     timings, own = timetable.timings(reverse), railway_of(railway).bounds.segments
     dwells = [*timings.dwell_s, *[None] * len(trip.segments)]
     rows = [
@@ -111,14 +104,7 @@ def fill(*_: Any) -> Component:
         ),
         "Headways": editable_grid({"grid": "bands"}, _BANDS, bands),
     }
-    tabs = dmc.Tabs(
-        [
-            dmc.TabsList([dmc.TabsTab(title, value=str(n)) for n, title in enumerate(panels)]),
-            *(dmc.TabsPanel(content, value=str(n)) for n, content in enumerate(panels.values())),
-        ],
-        value="0",
-    )
-    return [tabs, html.Div([trips, mark], className="toolbar under")]
+    return [tabs(panels), html.Div([trips, mark], className="toolbar under")]
 
 
 def _unrounded(cells: list[Any], times_s: Sequence[float]) -> list[float]:
@@ -162,37 +148,33 @@ def _typed(shown: Timetable, reverse: bool, rows: list[dict[str, Any]]) -> Timet
     return timetable.changed(**{"reverse" if reverse else "forward": timings}, note=_TYPED)
 
 
-@callback(
+@on_change(
     Output("today-problem", "children"),
     Input({"grid": ALL}, "rowData"),
     Input({"grid": ALL}, "cellValueChanged"),
     Input({"today": ALL}, "value"),
     *scenario_form.STATE,
-    prevent_initial_call=True,
 )
-def save(grids: list[Any], *_: Any) -> Component:
+@or_else(partial(problem, title="This edit is not saved"), _TITLES)
+def save(grids: list[Any]) -> Component:
     if not grids:
         return no_update
     railway = current.railway()
-    try:
-        with located():
-            shown, rows = _shown(railway), read_table(_TIMES, submitted("grid")["times"])
-            reverse, kept = submitted()["direction"] == "reverse", railway_of(railway).bounds
-            if [row["name"] for row in rows] != railway.line.segment_names(reverse):
-                return no_update
-            typed = _typed(shown, reverse, rows)
-            if not railway.line.timetable and typed.forward.running_s != shown.forward.running_s:
-                # The owner's own times say more of the way back than the lent ones.
-                typed = typed.changed(reverse=None)
-            own = kept.segments | {
-                row["name"]: Bounds(**{n: row.get(n) for n in Bounds.model_fields}) for row in rows
-            }
-            bounds = kept.changed(segments={n: b for n, b in own.items() if b != Bounds()})
-            parts = {"timetable": (typed, shown), "bounds": (bounds, kept)}
-            if changed := {name: new for name, (new, old) in parts.items() if new != old}:
-                current.change(**changed)
-    except InputError as error:
-        return problem(fields.titled(str(error), _TITLES), "This edit is not saved")
+    shown, rows = _shown(railway), read_table(_TIMES, submitted("grid")["times"])
+    reverse, kept = submitted()["direction"] == "reverse", railway_of(railway).bounds
+    if [row["name"] for row in rows] != railway.line.segment_names(reverse):
+        return no_update
+    typed = _typed(shown, reverse, rows)
+    if not railway.line.timetable and typed.forward.running_s != shown.forward.running_s:
+        # The owner's own times say more of the way back than the lent ones.
+        typed = typed.changed(reverse=None)
+    own = kept.segments | {
+        row["name"]: Bounds(**{n: row.get(n) for n in Bounds.model_fields}) for row in rows
+    }
+    bounds = kept.changed(segments={n: b for n, b in own.items() if b != Bounds()})
+    parts = {"timetable": (typed, shown), "bounds": (bounds, kept)}
+    if changed := {name: new for name, (new, old) in parts.items() if new != old}:
+        current.change(**changed)
     return None
 
 

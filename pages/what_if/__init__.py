@@ -33,6 +33,7 @@ from components.layout import (
     hint,
     notices,
     problem,
+    small_button,
     with_sidebar,
 )
 from components.result_parts import describe, with_train
@@ -40,19 +41,13 @@ from engine import InputError, optimize
 from engine.errors import located
 from engine.savings.assumptions import Prices
 from engine.savings.equal_time import at_equal_time
-from engine.studies.what_if import (
-    LEVERS,
-    MOST_SWEEP_POINTS,
-    Restriction,
-    Study,
-    Sweep,
-    Swept,
-)
+from engine.studies.what_if import LEVERS, MOST_SWEEP_POINTS, Restriction, Study, Sweep, Swept
 from pages.shared import current, prices
 from pages.shared.accounts import railway_of
+from pages.shared.callbacks import on_change, or_else, outputs
 from pages.shared.notes import delete, go_to
 from pages.shared.scenario_form import submitted
-from pages.shared.watcher import Watcher, refusing
+from pages.shared.watcher import Watcher
 from pages.tasks.sweep import sweep_view
 from pages.what_if.starting_case import departures, origin_of, pinned
 from runtime.storage import studies, trains
@@ -66,11 +61,8 @@ _NO_LEVER = "none"
 
 
 def _controls(kind: type) -> list[Any]:
-    return [
-        State("study-origin", "data"),
-        kind({"lever": ALL}, "value"),
-        kind({"toggle": ALL}, "checked"),
-    ]
+    levers, toggles = kind({"lever": ALL}, "value"), kind({"toggle": ALL}, "checked")
+    return [State("study-origin", "data"), levers, toggles]
 
 
 def _sidebar(railway: SavedRailway, study: Study, start: str) -> list[Component]:
@@ -143,7 +135,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
             className="buttons wrapping",
         ),
     ]
-    remove = dmc.Button("Delete the ticked", id="study-delete", variant="default", size="xs")
+    remove = small_button("Delete the ticked", "study-delete")
     saved = grid(
         "study-grid",
         study_parts.SAVED_COLUMNS,
@@ -175,13 +167,8 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
 def _study(origin: str) -> Study:
     """The study that the controls describe."""
     start, levers, toggles = pinned(origin)[0], submitted("lever"), submitted("toggle")
-    train = (
-        start.train
-        if levers["train"] == "pinned"
-        else trains.get(levers["train"])
-        if levers["train"]
-        else None
-    )
+    key = levers["train"]
+    train = start.train if key == "pinned" else trains.get(key) if key else None
     ends = dict(zip(("from_m", "to_m"), (1e3 * km for km in levers["where"]), strict=True))
     limit = Restriction(**ends, limit_kmh=levers["limit"]) if toggles["restricted"] else None
     study = Study(
@@ -195,12 +182,12 @@ def _study(origin: str) -> Study:
     )
 
 
-@callback(Input("study-start", "value"), prevent_initial_call=True)
+@on_change(Input("study-start", "value"))
 def restart(start: str) -> None:
     go_to(f"/what-if?start={start}")
 
 
-@callback(
+@on_change(
     Output("study-sliders", "children"),
     Output({"lever": "train"}, "value"),
     Output({"toggle": "restricted"}, "checked"),
@@ -208,9 +195,8 @@ def restart(start: str) -> None:
     Input({"lever": "train"}, "value"),
     Input("study-reset", "n_clicks"),
     *_controls(State),
-    prevent_initial_call=True,
 )
-def reset(_: str, __: int, origin: str, *___: Any) -> tuple[Any, ...]:
+def reset(_: str, __: int, origin: str) -> tuple[Any, ...]:
     """Another train brings its own values for the levers that belong to a train."""
     study = _study(origin)
     if ctx.triggered_id == "study-reset":
@@ -219,40 +205,31 @@ def reset(_: str, __: int, origin: str, *___: Any) -> tuple[Any, ...]:
     return sliders(study.changed(levers=kept)), no_update, no_update, no_update
 
 
+def _kept_on_screen(cause: str) -> tuple[Any, ...]:
+    said = problem(cause, "This cannot be done. The last result that could is shown.")
+    return said, *[no_update] * 6
+
+
+# These are outputs, not set_props: Dash drops the answer to a call that a newer one replaced.
 @callback(
-    Output("study-problem", "children"),
-    Output("study-headline", "children"),
-    Output("study-lead", "children"),
-    Output("study-tiles", "children"),
+    *outputs("study-problem", "study-headline", "study-lead", "study-tiles"),
     Output("study-chart", "figure"),
     Output("study-segments", "rowData"),
     Output("study-segments", "style"),
-    inputs={"origin": _controls(Input)[0], "rest": [*_controls(Input)[1:], current.INPUT]},
+    *_controls(Input),
+    current.INPUT,
 )
-def answer(origin: str, rest: list[Any]) -> tuple[Any, ...]:
-    # These are outputs, not set_props: Dash drops the answer to a call that a newer one replaced.
-    try:
-        with located():
-            study, priced = _study(origin), current.railway().assumptions
-            start = pinned(origin)[1]
-            changed = optimize(study.case()) if study.is_moved else start
-    except InputError as error:
-        said = problem(
-            fields.titled(str(error), prices.TITLES),
-            "This cannot be done. The last result that could is shown.",
-        )
-        return said, *[no_update] * 6
-    rows = study_parts.change_rows(start, changed, priced)
-    chart = study_charts.before_and_after(start, changed)
-    words = (
-        with_train(study_parts.headline(start, changed), changed.scenario),
-        study_parts.lead(study, at_equal_time(start, railway_of(current.railway()))),
-    )
+@or_else(_kept_on_screen, prices.TITLES)
+def answer(origin: str, *_: Any) -> tuple[Any, ...]:
+    study, start, railway = _study(origin), pinned(origin)[1], railway_of(current.railway())
+    changed = optimize(study.case()) if study.is_moved else start
+    rows = study_parts.change_rows(start, changed, railway.assumptions)
     return (
         None,
-        *words,
-        study_parts.change_tiles(start, changed, priced),
-        chart,
+        with_train(study_parts.headline(start, changed), changed.scenario),
+        study_parts.lead(study, at_equal_time(start, railway)),
+        study_parts.change_tiles(start, changed, railway.assumptions),
+        study_charts.before_and_after(start, changed),
         rows,
         {"height": grid_height(len(rows), 8)},
     )
@@ -289,18 +266,12 @@ def keep(*args: Any) -> tuple[Any, ...]:
     return rows, {"height": grid_height(len(rows) + 1)}, None
 
 
-@callback(
-    Output(watcher.refusal, "children"),
-    Input(watcher.launch, "n_clicks"),
-    State("sweep-first", "value"),
-    State("sweep-second", "value"),
-    State("sweep-points", "value"),
+@watcher.launches(
+    *(State(f"sweep-{name}", "value") for name in ("first", "second", "points")),
     *_controls(State),
-    current.STATE,
-    prevent_initial_call=True,
+    titles={"points": "Points"},
 )
-@refusing({"points": "Points"})
-def launch(_: int, first: str, second: str, points: int, origin: str, *__: Any) -> None:
+def launch(first: str, second: str, points: int, origin: str) -> None:
     sweep = Sweep(
         study=_study(origin),
         levers=[first] if second == _NO_LEVER else [first, second],

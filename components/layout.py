@@ -65,6 +65,12 @@ def plain_table(rows: list[list[Any]], kind: str = "") -> Component:
     return html.Table([head, body], className=f"plain-table {kind}")
 
 
+def scrolling(table: Component, kind: str = "wide", label: str = "") -> Component:
+    """A box that scrolls its table, by keyboard too."""
+    named = {"role": "region", "aria-label": label} if label else {}
+    return html.Div(table, className=kind, tabIndex=0, **named)
+
+
 def small_button(label: str, button_id: Any, **props: Any) -> Component:
     return dmc.Button(label, id=button_id, variant="default", size="xs", **props)
 

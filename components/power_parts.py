@@ -1,8 +1,6 @@
 """The Power page's figures, in words and tables."""
 
-from dash import html
-
-from components.layout import Component, hint, plain_table, tile
+from components.layout import Component, hint, plain_table, scrolling, tile
 from engine import Line
 from engine.reports.sentences import duration
 from engine.savings import Account
@@ -28,21 +26,12 @@ def _reused(balance: Balance) -> str:
 
 
 def _table(title: str, rows: list[list[str]]) -> Component:
-    return html.Div(
-        plain_table(rows),
-        className="power-table",
-        tabIndex=0,
-        role="region",
-        **{"aria-label": title},
-    )
+    return scrolling(plain_table(rows), "power-table", title)
 
 
 def headline(working: Working) -> str:
-    balance, bought, on_the_train = (
-        working.day.balance,
-        working.takes()[0],
-        working.on_the_train_kwh,
-    )
+    balance = working.day.balance
+    bought, on_the_train = working.takes()[0], working.on_the_train_kwh
     if balance.shortfalls and balance.short_kwh > 0.01 * balance.traction_kwh:
         return "This supply cannot deliver the power that the trains ask for"
     # On a steep descent the trains' net energy is too near zero for a percentage.
@@ -201,9 +190,8 @@ def site_table(found: Improved, kind: str, account: Account) -> list[Component]:
     planned = {measure.key: measure for measure in account.trip.counted}
     sites = [as_measure(power, option) for option in found.options if option.kind == kind]
     rows = [["Substation", "MWh a year, bought", f"{currency} a year", "Payback"]]
-    for measure in sorted(
-        (planned.get(m.key, m) for m in sites), key=lambda m: -account.yearly(m).kwh
-    ):
+    measures = [planned.get(site.key, site) for site in sites]
+    for measure in sorted(measures, key=lambda measure: -account.yearly(measure).kwh):
         name = measure.key.partition(":")[2] + " (planned)" * (measure.key in planned)
         yearly, cost = account.yearly(measure), account.cost(measure)
         payback = duration(account.payback(measure)) if cost else "Set its price"
@@ -235,8 +223,6 @@ def outage_table(found: Improved) -> Component:
                 "Below EN 50163" if option.lowest_v < lowest else verdict,
             ]
         )
-    return (
-        _table("Outages", rows)
-        if rows[1:]
-        else hint("Without its one substation, the line has no supply.")
-    )
+    if not rows[1:]:
+        return hint("Without its one substation, the line has no supply.")
+    return _table("Outages", rows)

@@ -7,9 +7,9 @@ import dash_mantine_components as dmc
 from dash import html
 
 from components.controls.grids import grid, number_column, text_column, worded_column
-from components.layout import Component, tile
+from components.layout import Component, hint, scrolling, tile
 from components.theme import MARK_COLOURS
-from engine import METHODS, Choice, Result, Scenario, wording
+from engine import METHODS, Choice, Line, Result, Scenario, Train, wording
 from engine.model.result import Figures
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT
 from engine.planning.tables import control_table, headline_figures, marked_values
@@ -192,6 +192,15 @@ def provenance_table(rows: list[dict[str, Any]]) -> Component:
         body.append(html.Tr([html.Td(cell) for cell in cells]))
     head = html.Thead(html.Tr([html.Th(text) for text in ("Input", "Value", "Mark", "Note")]))
     return html.Table([head, html.Tbody(body)], className="plain-table provenance")
+
+
+def sources(*items: Line | Train) -> list[Component]:
+    """Where each value comes from, and the source of the first item."""
+    rows = [row for item in items for row in marked_values(item)]
+    return [
+        scrolling(provenance_table(rows)),
+        hint(items[0].source and f"Source: {items[0].source}"),
+    ]
 
 
 def _inputs(scenario: Scenario) -> list[dict[str, Any]]:

@@ -7,7 +7,17 @@ from dash import html
 from components.charts import base as charts
 from components.charts.base import Figure, axis, graph, speed_axis
 from components.controls import fields
-from components.layout import Component, card, columns, folded, hint, notices, plain_table, tile
+from components.layout import (
+    Component,
+    card,
+    columns,
+    folded,
+    hint,
+    notices,
+    plain_table,
+    scrolling,
+    tile,
+)
 from components.theme import ACCENT, MUTED
 from engine.reports import statement
 from engine.reports.statement import Profile, Statement
@@ -79,7 +89,7 @@ def summary(account: Account, said: Statement) -> list[Component]:
 
 
 def _table(rows: list[list[str]], kind: str = "numbers") -> Component:
-    return html.Div(plain_table(rows, kind), className="wide", tabIndex="0")
+    return scrolling(plain_table(rows, kind))
 
 
 def table_card(table: Table) -> Component:

@@ -13,17 +13,7 @@ from components.charts.base import graph
 from components.charts.speed_chart import Backdrop
 from components.controls import fields
 from components.controls.grids import grid
-from components.layout import (
-    Component,
-    card,
-    columns,
-    empty_state,
-    folded,
-    heading,
-    hint,
-    notices,
-    with_sidebar,
-)
+from components.layout import Component, card, columns, folded, hint, notices, with_sidebar
 from engine import METHODS, Optimization, Result, wording
 from engine.studies.comparison import MOST_SEEDS, Compared, Comparison, Trial, standings
 from pages.shared import scenario_form
@@ -80,16 +70,13 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         id="compare-results",
         className="stack if-live",
     )
-    empty = empty_state(
-        "Nothing compared yet",
-        "Tick some methods and press Compare, or overlay saved runs.",
-        kind="if-empty",
+    empty = watcher.empty(
+        "Nothing compared yet", "Tick some methods and press Compare, or overlay saved runs."
     )
     content = with_sidebar(
         controls,
         watcher.actions("Compare"),
-        heading(TITLE, LEAD, watcher.kind),
-        *watcher.status(),
+        *watcher.top(TITLE, LEAD),
         html.Div(id="compare-notices", className="notices unless-running"),
         html.Div([empty, results], id="compare-body"),
     )

@@ -41,7 +41,7 @@ from engine.studies.what_if import Restriction, Study, starting_case
 from pages.shared import scenario_form
 from pages.shared.attempts import plan_of
 from pages.shared.callbacks import in_browser, on_change, on_click
-from pages.shared.notes import delete, go_to, notify, send_file
+from pages.shared.notes import delete, go_to, notify, send_csv, send_file
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import refusing
 from runtime import settings
@@ -325,11 +325,6 @@ def download_class() -> None:
 
 @on_click("task-download", _KEY)
 def download(key: str) -> None:
-    # Imported late: the server's start needs no pandas.
-    from pandas import DataFrame
-
-    from engine.formats.csv_text import to_csv
-
     attempts = exercises.attempts(key)
     names = {each.id: name for name, own in by_trainee(attempts).items() for each in own}
     rows = [
@@ -344,7 +339,7 @@ def download(key: str) -> None:
         }
         for each in attempts
     ]
-    send_file(to_csv(DataFrame(rows)), "coastline-attempts.csv")
+    send_csv(rows, "coastline-attempts")
 
 
 @on_click("task-close", _KEY, State("task-closed", "data"))

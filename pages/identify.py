@@ -14,8 +14,6 @@ from components.layout import (
     Component,
     card,
     download_button,
-    empty_state,
-    heading,
     hint,
     problem,
     small_button,
@@ -74,18 +72,15 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         controls,
         watcher.actions("Fit the train"),
         dcc.Store(id="record", data=address.get("upload")),
-        heading(
+        *watcher.top(
             "Identify a train",
             "Fit the train's parameters so that simulated speed follows a recorded run.",
-            watcher.kind,
         ),
         html.Div(id="record-questions", className="fields if-empty"),
-        *watcher.status(),
-        empty_state(
+        watcher.empty(
             "No fit yet",
             "Drop a log, fit the railway's own logs, or try the simulated example. A lever reveals "
             "up to nine parameters. Without one, only coasting and full power are used.",
-            kind="if-empty",
         ),
         html.Div(id="fit-flaws", className="if-finished"),
         card("Measured against simulated", graph("fit-chart", 420), kind="if-live"),

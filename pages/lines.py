@@ -8,12 +8,11 @@ from dash import ALL, State, ctx, dcc, html
 
 from components.charts import line_charts
 from components.charts.base import graph
-from components.layout import Component, alone, card, download_button, heading, hint, link_button
+from components.layout import Component, alone, card, download_button, heading, link_button
 from components.railway_parts import facts, shelf
-from components.result_parts import provenance_table
+from components.result_parts import sources
 from engine import templates
 from engine.formats import datasheet
-from engine.planning.tables import marked_values
 from pages import overview
 from pages.shared import current, exports, notes
 from pages.shared.callbacks import on_click
@@ -76,11 +75,7 @@ def _train(railway: SavedRailway, key: str) -> list[Component]:
         card(
             "Traction and resistance", graph("train-forces", 300, line_charts.train_forces(train))
         ),
-        card(
-            "Where each value comes from",
-            html.Div(provenance_table(list(marked_values(train))), className="wide"),
-            hint(train.source and f"Source: {train.source}"),
-        ),
+        card("Where each value comes from", *sources(train)),
     ]
 
 

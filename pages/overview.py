@@ -21,8 +21,7 @@ from components.layout import (
     problem,
     small_button,
 )
-from components.result_parts import provenance_table
-from engine.planning.tables import marked_values
+from components.result_parts import sources
 from engine.recorded.logbook import Logbook
 from engine.reports.listings import boundary_table
 from engine.reports.statement import statement
@@ -95,12 +94,6 @@ def _assumed(railway: SavedRailway) -> Component:
     }
     left = {part: " · ".join(names) for part, names in listed.items() if names}
     return railway_parts.pairs(left) if left else hint("Nothing: every input has a source.")
-
-
-def _sources(railway: SavedRailway) -> list[Component]:
-    rows = [*marked_values(railway.line), *marked_values(railway.train)]
-    source = railway.line.source and f"Source: {railway.line.source}"
-    return [html.Div(provenance_table(rows), className="wide"), hint(source)]
 
 
 def _edit(path: str, label: str = "Edit") -> Component:
@@ -176,7 +169,7 @@ def follow(_: Any) -> tuple[Any, ...]:
         railway_parts.train_pairs(railway.train),
         _edit(f"/trains/edit?train={trains.key_of(railway.train) or railway.key}"),
         _assumed(railway),
-        _sources(railway),
+        sources(railway.line, railway.train),
     )
 
 

@@ -24,7 +24,7 @@ from engine.reports.statement import Statement, statement
 from engine.savings import Assumptions, Plan
 from engine.supply.power import USUAL_MOVE_S
 from pages.shared import current, prices
-from pages.shared.accounts import account_of, railway_of
+from pages.shared.accounts import account_of, railway_of, switched
 from pages.shared.callbacks import in_browser, on_change, on_click, or_else, outputs
 from pages.shared.notes import go_to, notify, send_file
 from runtime.storage import trains
@@ -147,7 +147,7 @@ def switch() -> None:
         if key == "dwells" and power:
             current.change(supply=power.changed(synchronize_s=USUAL_MOVE_S if on else None))
             continue
-        plan = plan.changed(off=[other for other in plan.off if other != key] + [key] * (not on))
+        plan = switched(plan, key, on)
         if key == "time" and not plan.added_time_pct:
             plan = plan.changed(added_time_pct=_USUAL_ADDED_PCT)
         railway = railway_of(current.change(plan=plan))
@@ -157,9 +157,8 @@ def switch() -> None:
 @or_else(str, _TITLES)
 def add_time(pct: Any) -> None:
     """To type a time is to ask for it, so the measure is switched on."""
-    plan = railway_of(current.railway()).plan
-    off = [key for key in plan.off if key != "time"]
-    current.change(plan=plan.changed(added_time_pct=pct or 0, off=off))
+    plan = switched(railway_of(current.railway()).plan, "time", True)
+    current.change(plan=plan.changed(added_time_pct=pct or 0))
 
 
 @on_click(

@@ -11,18 +11,7 @@ from components import result_parts
 from components.charts import trade_off_charts
 from components.charts.base import graph
 from components.controls import fields
-from components.layout import (
-    Component,
-    card,
-    columns,
-    empty_state,
-    folded,
-    heading,
-    hint,
-    notices,
-    tile,
-    with_sidebar,
-)
+from components.layout import Component, card, columns, folded, hint, notices, tile, with_sidebar
 from engine import Choice, wording
 from engine.search.methods import resolve
 from engine.search.optimizers.nsga2 import Nsga2
@@ -80,17 +69,11 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     content = with_sidebar(
         controls,
         watcher.actions("Find the fronts"),
-        heading(
-            "Energy against time",
-            "See what every extra second of running time saves.",
-            watcher.kind,
-        ),
-        *watcher.status(),
-        empty_state(
+        *watcher.top("Energy against time", "See what every extra second of running time saves."),
+        watcher.empty(
             "No fronts yet",
             "NSGA-II and MOPSO search for every good compromise at once. The solver's curve "
             "shows how near they come.",
-            kind="if-empty",
         ),
         html.Div(id="front-notices", className="notices if-finished"),
         columns(

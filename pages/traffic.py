@@ -10,16 +10,7 @@ from components import result_parts
 from components.charts import traffic_charts
 from components.charts.base import graph
 from components.controls import fields
-from components.layout import (
-    Component,
-    card,
-    empty_state,
-    folded,
-    heading,
-    hint,
-    player,
-    with_sidebar,
-)
+from components.layout import Component, card, folded, hint, player, with_sidebar
 from engine.errors import InputError
 from engine.model.settings import bounds_of
 from engine.operation.traffic import Convoy, Simulated, Traffic
@@ -90,17 +81,14 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         controls,
         watcher.actions("Simulate"),
         dcc.Store(id="traffic-data"),
-        heading(
+        *watcher.top(
             "Trains in traffic",
             "Under moving block, each train may go only as far as its authority.",
-            watcher.kind,
         ),
-        *watcher.status(),
-        empty_state(
+        watcher.empty(
             "No traffic yet",
             "Set the headway and a delay to the first train, and see how it spreads to those "
             "behind.",
-            kind="if-empty",
         ),
         html.Div(id="traffic-tiles", className="tiles if-finished"),
         html.Div(id="traffic-compared", className="if-finished"),

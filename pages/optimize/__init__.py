@@ -23,21 +23,10 @@ from components.charts.base import graph
 from components.charts.convergence import Convergence
 from components.controls import fields
 from components.controls.grids import grid_height
-from components.layout import (
-    Component,
-    card,
-    columns,
-    empty_state,
-    folded,
-    heading,
-    notices,
-    play_button,
-    with_sidebar,
-)
+from components.layout import Component, card, columns, folded, notices, play_button, with_sidebar
 from components.result_tabs import DOWNLOADS, TABS, details
 from engine import InputError, Result, Scenario, wording
 from engine.errors import located
-from engine.formats.csv_text import to_csv
 from engine.model.result import Figures, SegmentResult
 from engine.planning.optimization import drivable_optimum_kwh
 from engine.savings.equal_time import at_equal_time
@@ -47,7 +36,7 @@ from pages.optimize.example import example_id, result_of
 from pages.shared import current, scenario_form
 from pages.shared.accounts import railway_of
 from pages.shared.callbacks import in_browser, on_click, outputs
-from pages.shared.notes import send_file
+from pages.shared.notes import send_csv
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import Shown, Watcher, finished_id
 from runtime.storage.railways import OWN, SavedRailway
@@ -127,10 +116,9 @@ def layout(railway: SavedRailway, train: str = "", **address: Any) -> Component:
         dcc.Store(id="focus"),
         dcc.Store(id="start-now", data="start" in address),
         dcc.Interval(id="replay-clock", interval=_REPLAY_MS, disabled=True),
-        heading("Optimize", "Find the way of driving that uses the least energy.", watcher.kind),
-        *watcher.status(),
+        *watcher.top("Optimize", "Find the way of driving that uses the least energy."),
         windows.editor(saved),
-        empty_state("This run cannot be made", cause, kind="if-empty") if cause else None,
+        watcher.empty("This run cannot be made", cause) if cause else None,
         html.Div(id="result-tiles", className="tiles if-finished"),
         html.Div(id="result-notices", className="notices if-finished"),
         *_charts(),
@@ -242,7 +230,7 @@ def open_tab(shown: Shown, focus: Values | None, tab: str) -> list[Component]:
 @on_click(*(f"save-{name}" for name in DOWNLOADS), State(watcher.shown, "data"))
 def download(shown: Shown) -> None:
     name = ctx.triggered_id.removeprefix("save-")
-    send_file(to_csv(DOWNLOADS[name][1](_opened(shown)[0])), f"coastline-{name}.csv")
+    send_csv(DOWNLOADS[name][1](_opened(shown)[0]), f"coastline-{name}")
 
 
 clientside_callback(

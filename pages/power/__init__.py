@@ -13,7 +13,6 @@ from components.layout import (
     Component,
     card,
     columns,
-    empty_state,
     folded,
     heading,
     hint,
@@ -85,14 +84,12 @@ def _account() -> list[Component]:
 
 def _improvements() -> list[Component]:
     return [
-        heading("Synchronization, inverters and storage", "", watcher.kind, html.H2),
-        *watcher.status(),
+        *watcher.top("Synchronization, inverters and storage", "", html.H2),
         html.Div(id="power-outdated", className="notices if-finished"),
-        empty_state(
+        watcher.empty(
             "No search yet",
             "Find improvements times the trains so that one starts while another brakes. It then "
             "tries an inverter, storage and an outage at every substation.",
-            kind="if-empty",
         ),
         html.Div(id="power-gains", className="tiles if-finished"),
         columns(

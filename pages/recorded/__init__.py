@@ -19,8 +19,6 @@ from components.layout import (
     card,
     columns,
     download_button,
-    empty_state,
-    heading,
     hint,
     link_button,
     notices,
@@ -43,7 +41,7 @@ from pages.shared import current, prices
 from pages.shared.accounts import railway_of
 from pages.shared.callbacks import in_browser, on_change, on_click
 from pages.shared.logbook import changes_since, kept_review
-from pages.shared.notes import go_to, notify, send_file
+from pages.shared.notes import go_to, notify, send_csv
 from pages.shared.watcher import Shown, show
 from runtime.jobs.running import View
 from runtime.storage import exercises
@@ -120,18 +118,15 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         watcher.actions("Review the logs"),
         dcc.Store(id="recorded-drawn"),
         *log_desk.stores(railway, shown, address),
-        heading(
+        *watcher.top(
             "How are we driving today?",
             "Recorded runs against the optimum, and against a plan that the train can follow.",
-            watcher.kind,
         ),
-        *watcher.status(),
-        empty_state(
+        watcher.empty(
             "No recorded runs yet",
             "Add a recorder's downloads or a phone's GPX tracks. A log needs the "
             "time, and the speed, an odometer or positions.",
             example,
-            kind="if-empty",
         ),
         html.Div(id="recorded-notices", className="notices if-finished"),
         html.Div(id="recorded-doubts", className="stack if-finished"),
@@ -306,13 +301,6 @@ def adopt_times(shown: Shown) -> None:
 
 @on_click("recorded-download", State("recorded-drivers", "checked"), SHOWN)
 def download(drivers: bool, shown: Shown) -> None:
-    # Imported late: the server starts without pandas.
-    import pandas as pd
-
-    from engine.formats.csv_text import to_csv
-
     reviewed = reviewed_of(shown)
     rows = [findings.entry(reviewed, run, drivers) for run in reviewed.runs]
-    send_file(
-        to_csv(pd.DataFrame(rows)), f"{'simulated' if reviewed.simulated else 'recorded'}-runs.csv"
-    )
+    send_csv(rows, "simulated-runs" if reviewed.simulated else "recorded-runs")

@@ -36,6 +36,10 @@ def railway_of(saved: SavedRailway) -> Railway:
     )
 
 
+def switched(plan: Plan, key: str, on: bool) -> Plan:
+    return plan.changed(off=[other for other in plan.off if other != key] + [key] * (not on))
+
+
 def account_of(saved: SavedRailway, names_drivers: bool = False) -> Account:
     found = account(railway := railway_of(saved), names_drivers)
     if railway.recorded or not saved.has("logs"):

@@ -1,9 +1,11 @@
 """What a callback asks of the browser besides its outputs: a message, a move or a download."""
 
 import time
+from typing import Any
 
 from dash import Input, State, callback, dcc, set_props
 
+from engine.formats.csv_text import to_csv
 from runtime.storage import trash
 
 
@@ -19,6 +21,14 @@ def go_to(path: str = "") -> None:
 
 def send_file(data: bytes, name: str) -> None:
     set_props("download", {"data": dcc.send_bytes(data, name)})
+
+
+def send_csv(table: Any, name: str) -> None:
+    """Takes a data frame, or its rows."""
+    # Imported late: the server starts without pandas.
+    from pandas import DataFrame
+
+    send_file(to_csv(DataFrame(table)), f"{name}.csv")
 
 
 def delete(what: str, *ids: str) -> None:

@@ -21,7 +21,7 @@ from dash import (
     set_props,
 )
 
-from components.layout import Component, notices, problem
+from components.layout import Component, empty_state, heading, notices, problem
 from pages.shared import current, scenario_form
 from pages.shared.callbacks import Decorator, on_change, on_click, or_else
 from pages.shared.scenario_form import TITLES, Values
@@ -168,8 +168,8 @@ class Watcher:
         buttons = [dmc.Button(label, id=self.launch, size="md", className="launch"), cancel]
         return [html.Div(id=self.refusal, role="alert"), html.Div(buttons, className="buttons")]
 
-    def status(self) -> list[Component]:
-        """The progress bar, and what is said of a run that ended without a result."""
+    def top(self, title: str, lead: str, level: Any = html.H1) -> list[Component]:
+        """The heading, the progress bar, and what is said of a run that ended without a result."""
         bar = dmc.Progress(
             id=f"{self.kind}-progress",
             value=0,
@@ -178,10 +178,15 @@ class Watcher:
         )
         restart = dmc.Button("Run it again", id=f"{self.kind}-restart", variant="default")
         return [
+            heading(title, lead, self.kind, level),
             html.Div(bar, className="if-running"),
             html.Div(id=f"{self.kind}-ending", role="status", className="ending"),
             html.Div(restart, className="if-stopped"),
         ]
+
+    def empty(self, title: str, text: str, action: Component = None) -> Component:
+        """What the page shows until it has a run."""
+        return empty_state(title, text, action, "if-empty")
 
     def _ending(self, shown: Shown, _: Any) -> Component:
         if shown["status"] == "missing":

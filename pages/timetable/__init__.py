@@ -21,15 +21,14 @@ from components.layout import (
     with_sidebar,
 )
 from components.result_parts import describe
-from engine.formats.csv_text import to_csv
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT
 from engine.savings import Railway, account
 from engine.savings.proposal import proposal
 from engine.studies.proposal import Bounds, Proposal
 from pages.shared import current, scenario_form
-from pages.shared.accounts import railway_of
+from pages.shared.accounts import railway_of, switched
 from pages.shared.callbacks import on_change, on_click, or_else, outputs, saving_field
-from pages.shared.notes import go_to, send_file
+from pages.shared.notes import go_to, send_csv
 from pages.shared.watcher import start_run
 from pages.timetable import editor
 from runtime.storage.railways import SavedRailway
@@ -79,10 +78,8 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
 def _retimed() -> Railway:
     """This page shows both directions' retiming, even where Savings has it switched off."""
     railway = railway_of(current.railway())
-    return railway.changed(
-        plan=railway.plan.changed(off=[key for key in railway.plan.off if key != "retiming"]),
-        assumptions=railway.assumptions.changed(both_directions=True),
-    )
+    both_ways = railway.assumptions.changed(both_directions=True)
+    return railway.changed(plan=switched(railway.plan, "retiming", True), assumptions=both_ways)
 
 
 def _proposal() -> Proposal:
@@ -129,9 +126,7 @@ def bound(least: Any, greatest: Any, step: str) -> None:
 def take() -> None:
     found = _proposal()
     if ctx.triggered_id == "slack-download":
-        from pandas import DataFrame
-
-        return send_file(to_csv(DataFrame(found.rows())), "coastline-timetable.csv")
+        return send_csv(found.rows(), "coastline-timetable")
     name = f"{describe(found.scenario)} · Proposed timetable"
     run_id = start_run("optimize", name, found.scenario.model_dump_json())
     return go_to(f"/?railway={current.key()}&run={run_id}")

@@ -49,7 +49,6 @@ _BANDS = Layout(
 )
 _TITLES = {"running_s": "Running time", "dwell_s": "Dwell", "trips_a_day": "Trips a day"}
 _MARKS = {mark: mark.capitalize() for mark in get_args(Mark)}
-_DWELL_S = 30
 _TYPED = "Typed on the Timetable page."
 
 

@@ -106,16 +106,9 @@ def _sweep_card() -> Component:
         "A tornado of every lever, and a curve or a heat map of one or two, from where the "
         "sliders stand."
     )
-    return html.Section(
-        [
-            heading("What matters most", lead, watcher.kind, html.H2),
-            html.Div([*choices, buttons], className="toolbar"),
-            refusal,
-            *watcher.status(),
-            charts,
-        ],
-        className="card stack",
-    )
+    title, *status = watcher.top("What matters most", lead, html.H2)
+    toolbar = html.Div([*choices, buttons], className="toolbar")
+    return card("", title, toolbar, refusal, *status, charts, kind="stack")
 
 
 def layout(railway: SavedRailway, **address: Any) -> Component:

@@ -5,7 +5,7 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Input, Output, State, callback, ctx, dcc, html
+from dash import ALL, ClientsideFunction, Input, Output, State, callback, ctx, dcc, html, set_props
 
 from components import savings
 from components.controls import fields
@@ -140,16 +140,22 @@ def show(drivers: bool, _: Any) -> tuple[Any, ...]:
 
 @on_change(Input({"measure": ALL, "was": ALL}, "checked"))
 def switch() -> None:
-    """The switches are drawn anew with the figures, so each id says how its switch stood then."""
-    railway = railway_of(current.railway())
-    for each in (each for each in ctx.inputs_list[0] if each["value"] != each["id"]["was"]):
+    """The switches are drawn anew with the figures, so each id says how its switch stood then.
+
+    A redraw reports all of them. One that reports alone was pressed, perhaps back to where it was.
+    """
+    railway, pressed = railway_of(current.railway()), len(ctx.triggered) == 1 and ctx.triggered_id
+    for each in ctx.inputs_list[0]:
+        if each["value"] == each["id"]["was"] and each["id"] != pressed:
+            continue
         key, on, plan, power = each["id"]["measure"], each["value"], railway.plan, railway.power
         if key == "dwells" and power:
             current.change(supply=power.changed(synchronize_s=USUAL_MOVE_S if on else None))
             continue
         plan = switched(plan, key, on)
-        if key == "time" and not plan.added_time_pct:
+        if key == "time" and on and not plan.added_time_pct:
             plan = plan.changed(added_time_pct=_USUAL_ADDED_PCT)
+            set_props("savings-added", {"value": _USUAL_ADDED_PCT})
         railway = railway_of(current.change(plan=plan))
 
 
@@ -179,6 +185,7 @@ def export(drivers: bool, shown: str | None) -> None:
         notify(notice, "yellow")
 
 
+in_browser(ClientsideFunction("shell", "refocus"), Input("savings-shown", "data"))
 in_browser(
     "named => dash_clientside.address.set({drivers: named ? 1 : null})",
     Input("savings-drivers", "checked"),

@@ -66,11 +66,13 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         columns(
             card("Slack", graph("slack-chart", 260)),
             card("What one more second saves", graph("second-chart", 260)),
+            kind="proposed",
         ),
         card(
             "Proposed timetable",
             html.Div(id="slack-table"),
             extra=download_button("Timetable CSV", "slack-download"),
+            kind="proposed",
         ),
     )
 

@@ -43,8 +43,7 @@ def _row(head: Component, note: str, fall: Fall | None, cells: Sequence[str]) ->
 def _switch(measure: Measure) -> Component:
     """A measure that lacks something is off, and cannot be switched on here."""
     lacks = not measure.counted and measure.note != SWITCHED_OFF
-    name = {"measure": measure.key, "was": measure.counted}
-    return fields.switch(name, measure.label, measure.counted, disabled=lacks)
+    return fields.switch({"measure": measure.key}, measure.label, measure.counted, disabled=lacks)
 
 
 def waterfall(account: Account, said: Statement) -> Component:

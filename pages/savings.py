@@ -97,6 +97,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         html.Div(stage, id="stage", className="stack"),
         html.Div(id="savings-details", className="stack"),
         dcc.Store(id="savings-shown"),
+        dcc.Store(id="savings-pressed"),
     ]
     return with_sidebar(
         _fields(railway, address),
@@ -138,17 +139,12 @@ def show(drivers: bool, _: Any) -> tuple[Any, ...]:
     return f"{railway.name} · {said.subtitle}", said.conclusion, said.caveat, *parts, _digest(said)
 
 
-@on_change(Input({"measure": ALL, "was": ALL}, "checked"))
-def switch() -> None:
-    """The switches are drawn anew with the figures, so each id says how its switch stood then.
-
-    A redraw reports all of them. One that reports alone was pressed, perhaps back to where it was.
-    """
-    railway, pressed = railway_of(current.railway()), len(ctx.triggered) == 1 and ctx.triggered_id
-    for each in ctx.inputs_list[0]:
-        if each["value"] == each["id"]["was"] and each["id"] != pressed:
-            continue
-        key, on, plan, power = each["id"]["measure"], each["value"], railway.plan, railway.power
+@on_change(Input("savings-pressed", "data"))
+def switch(pressed: dict[str, bool]) -> None:
+    """assets/js/shell.js reports the presses, since Dash loses one that a redraw overtakes."""
+    railway = railway_of(current.railway())
+    for key, on in pressed.items():
+        plan, power = railway.plan, railway.power
         if key == "dwells" and power:
             current.change(supply=power.changed(synchronize_s=USUAL_MOVE_S if on else None))
             continue
@@ -185,7 +181,7 @@ def export(drivers: bool, shown: str | None) -> None:
         notify(notice, "yellow")
 
 
-in_browser(ClientsideFunction("shell", "refocus"), Input("savings-shown", "data"))
+in_browser(ClientsideFunction("shell", "redrawn"), Input("savings-shown", "data"))
 in_browser(
     "named => dash_clientside.address.set({drivers: named ? 1 : null})",
     Input("savings-drivers", "checked"),

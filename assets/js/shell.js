@@ -6,23 +6,33 @@
     if (on) document.documentElement.requestFullscreen?.().catch(() => {});
     else if (document.fullscreenElement) document.exitFullscreen();
   },
-
-  // The measures' switches are drawn anew with the figures, which takes the keyboard's focus away.
-  refocus() {
-    const { lastMeasure } = dash_clientside.shell;
-    setTimeout(() => {
-      if (!lastMeasure || document.activeElement !== document.body) return;
-      const same = (input) => JSON.parse(input.id).measure === lastMeasure;
-      [...document.querySelectorAll(".waterfall input")].find(same)?.focus({ preventScroll: true });
-    });
-  },
 };
 
 (() => {
   const leave = () => document.getElementById("stage")?.classList.remove("presenting");
-  document.addEventListener("focusin", ({ target }) => {
-    dash_clientside.shell.lastMeasure = target.matches(".waterfall input") && JSON.parse(target.id).measure;
-  });
   document.addEventListener("fullscreenchange", () => document.fullscreenElement || leave());
   document.addEventListener("keydown", ({ key }) => key === "Escape" && leave());
+})();
+
+// The measures' switches are drawn anew with the figures. Presses and the focus must outlive that.
+(() => {
+  const SWITCH = ".waterfall input";
+  let pressed = {};
+  let focused = null;
+  document.addEventListener("focusin", ({ target }) => (focused = target.matches(SWITCH) && target.id));
+  document.addEventListener(
+    "click",
+    ({ target }) => {
+      if (!target.matches(SWITCH)) return;
+      pressed = { ...pressed, [JSON.parse(target.id).measure]: target.checked };
+      dash_clientside.set_props("savings-pressed", { data: pressed });
+    },
+    true,
+  );
+  dash_clientside.shell.redrawn = () => {
+    pressed = {};
+    setTimeout(() => {
+      if (focused && document.activeElement === document.body) document.getElementById(focused)?.focus({ preventScroll: true });
+    });
+  };
 })();

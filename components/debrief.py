@@ -21,7 +21,7 @@ def facts(score: Score) -> list[list[str]]:
     arrival = f"{abs(delay)} s {'late' if delay > 0 else 'early'}" if delay else "On time"
     stop = f"{abs(miss):,} m {'past' if miss > 0 else 'short of'}" if miss else "At"
     speed = f"{score.overspeed_s:.1f} s over the limit" if score.overspeed_s else "Within the limit"
-    energy = f"{number(score.energy_kwh, 2)} kWh; the optimum at your time is "
+    energy = f"{number(score.energy_kwh, 2)} kWh in motion; the optimum at your time is "
     return [
         ["Measure", "Result"],
         ["Energy", f"{energy}{number(score.optimum_kwh, 2)} kWh"],

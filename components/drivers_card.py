@@ -83,6 +83,8 @@ def tiles(cards: Sequence[Card], equal: EqualTime) -> Component:
     worst = max(cards, key=lambda card: abs(card.delay_s))
     off = f"{abs(worst.delay_s):.1f} s {'late' if worst.delay_s > 0 else 'early'}"
     more = energy - equal.run_kwh
+    lost = f", {wording.number(equal.uneven_kwh, 1)} of them for uneven times, which no card saves"
+    uneven = lost if round(equal.uneven_kwh, 1) else ""
     found = [
         tile(
             "Energy by this card",
@@ -98,7 +100,7 @@ def tiles(cards: Sequence[Card], equal: EqualTime) -> Component:
         tile(
             f"Against {equal.name}",
             f"{wording.signed(more - equal.saved_kwh, 1)} kWh",
-            f"Which takes {wording.number(equal.baseline_kwh, 1)} kWh in motion",
+            f"Which takes {wording.number(equal.baseline_kwh, 1)} kWh in motion{uneven}",
         ),
         tile(
             "Furthest from schedule",

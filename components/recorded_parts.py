@@ -85,7 +85,7 @@ def segment_words(recorded: RecordedSegment | None) -> list[Component]:
     return [
         *(html.P(sentence, className="habit") for sentence in advice(recorded)),
         hint(
-            f"By the model, {took}, and the drivable plan at the same times takes "
+            f"By the model, {took} in motion, and the drivable plan at the same times takes "
             f"{number(recorded.plan_kwh, 2)} kWh. The band holds every run, and its line is their "
             f"median. The plan is drawn for {number(recorded.reference.plan_time_s)} s."
         ),

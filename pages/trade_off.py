@@ -116,7 +116,7 @@ def _tiles(chosen: Member) -> list[Component]:
         tile(
             "Gap to the optimum",
             wording.share(chosen.energy_kwh - least, least, decimals=2),
-            f"{wording.number(chosen.optimum_energy_kwh, 1)} kWh in the same time",
+            f"{wording.number(chosen.optimum_energy_kwh, 1)} kWh in motion, in the same time",
         ),
         *(
             tile(

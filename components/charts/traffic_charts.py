@@ -97,7 +97,8 @@ def disturbance(found: Simulated) -> tuple[float, float]:
 
 def traffic_tiles(found: Simulated) -> list[Component]:
     (kwh, seconds), journeys = disturbance(found), found.journeys
-    undisturbed = f"On {number(sum(j.energy_kwh for j in found.undisturbed))} kWh undisturbed"
+    usual_kwh = sum(journey.energy_kwh for journey in found.undisturbed)
+    undisturbed = f"On the train; {number(usual_kwh)} kWh undisturbed"
     room = min(j.least_room_m for j in journeys)
     closest = f"{room:,.0f} m" if room < 1e6 else "Never near"
     brakes, replans = sum(j.emergency_brakes for j in journeys), sum(j.replans for j in journeys)

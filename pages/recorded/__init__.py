@@ -86,7 +86,11 @@ def _results() -> list[Component]:
             html.Div(uses, className="row downloads"),
             extra=hint("Choose a row to see its runs."),
         ),
-        card("The segment's runs", html.Div(id="recorded-table")),
+        card(
+            "The segment's runs",
+            html.Div(id="recorded-table"),
+            extra=hint("Energies are in motion."),
+        ),
     ]
 
 

@@ -15,6 +15,7 @@ from components.layout import (
     columns,
     download_button,
     heading,
+    hint,
     link_button,
     notices,
     problem,
@@ -71,6 +72,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         card(
             "Proposed timetable",
             html.Div(id="slack-table"),
+            hint("Energies are in motion. Today's times are driven as the proposed ones are."),
             extra=download_button("Timetable CSV", "slack-download"),
             kind="proposed",
         ),

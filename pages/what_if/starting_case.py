@@ -53,7 +53,7 @@ def departures(origin: str) -> list[str]:
         return said
     return [
         *said,
-        f"That run took {wording.number(run.total.energy_kwh, 1)} kWh by "
+        f"That run took {wording.number(run.total.energy_kwh, 1)} kWh in motion, by "
         f"{METHODS[run.scenario.method].label}. What-if keeps its line, train and schedule, and "
         "drives them optimally, so that a change is not mixed up with a method's luck.",
     ]

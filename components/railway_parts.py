@@ -73,7 +73,7 @@ def train_pairs(train: Train) -> Component:
 
 def timetable_pairs(line: Line) -> Component:
     if not line.timetable:
-        return hint("None yet, so every plan takes the flat-out time and a supplement.")
+        return hint("None yet, so times come from recorded runs, or else from a supplement.")
     values: dict[str, Any] = {}
     for reverse in (False, True):
         timings = line.timetable.timings(reverse)

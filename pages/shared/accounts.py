@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from engine.savings import Account, Plan, Railway, account
+from engine.savings.today import fits
 from engine.studies.proposal import SegmentBounds
 from engine.supply.power import Power
 from pages.shared import logbook
@@ -34,6 +35,12 @@ def railway_of(saved: SavedRailway) -> Railway:
     return _railway(
         saved.key, json.dumps(saved.edits), logbook.last_job(saved) if saved.own else ""
     )
+
+
+def counts_logs(saved: SavedRailway) -> bool:
+    """Logs are left out of today until they are reviewed with the present line and train."""
+    railway = railway_of(saved)
+    return bool(railway.recorded and fits(railway.recorded, railway.scenario))
 
 
 def switched(plan: Plan, key: str, on: bool) -> Plan:

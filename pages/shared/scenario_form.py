@@ -16,7 +16,7 @@ from engine import InputError, Line, Scenario
 from engine.model.scenario import GREATEST_SEED, GREATEST_SUPPLEMENT_PCT
 from engine.savings.today import trip_today
 from pages.shared import current
-from pages.shared.accounts import railway_of
+from pages.shared.accounts import counts_logs, railway_of
 from pages.shared.callbacks import every_field, in_browser, on_change
 from runtime.storage import railways, trains
 from runtime.storage.railways import SavedRailway
@@ -215,6 +215,8 @@ def schedule_fields(railway: SavedRailway, values: Values) -> list[Component]:
     )
     asked = {"supplement_pct": supplement, "run_time_s": total}
     labels = _schedules(railway, values)
+    if _RECORDED in labels and not counts_logs(railway):
+        labels[_RECORDED] = "Today, without the logs"
     return [
         fields.select(field("schedule"), "Schedule", labels, values["schedule"]),
         *(

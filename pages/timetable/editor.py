@@ -19,7 +19,7 @@ from engine.model.timetable import Band, Timetable, Timings
 from engine.savings.today import todays_timetable, trip_today
 from engine.studies.proposal import Bounds
 from pages.shared import current, scenario_form
-from pages.shared.accounts import railway_of
+from pages.shared.accounts import counts_logs, railway_of
 from pages.shared.callbacks import on_change, or_else
 from pages.shared.scenario_form import submitted
 from runtime.storage.railways import SavedRailway
@@ -180,7 +180,7 @@ def save(grids: list[Any]) -> Component:
 @callback(Output("today-state", "children"), current.INPUT)
 def say_state(_: Any) -> str:
     railway = current.railway()
-    if railway_of(railway).recorded:
+    if counts_logs(railway):
         return "Where there are recorded runs, their times count as today, and not these."
     if railway.line.timetable:
         return "Saved with the railway. Times may be written as 95 or 1:35."

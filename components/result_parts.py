@@ -203,19 +203,16 @@ def sources(*items: Line | Train) -> list[Component]:
     ]
 
 
-def _inputs(scenario: Scenario) -> list[dict[str, Any]]:
+def marked_inputs(scenario: Scenario) -> list[dict[str, Any]]:
     train = scenario.train or scenario.line.train
     return [*marked_values(scenario.line), *(marked_values(train) if train else ())]
-
-
-def inputs_table(scenario: Scenario) -> Component:
-    return provenance_table(_inputs(scenario))
 
 
 def mark_summary(scenario: Scenario) -> str:
     # A table of mixed marks counts as its least certain one.
     marks = [
-        max(row["mark"].split(", "), key=list(MARK_COLOURS).index) for row in _inputs(scenario)
+        max(row["mark"].split(", "), key=list(MARK_COLOURS).index)
+        for row in marked_inputs(scenario)
     ]
     counts = (f"{marks.count(mark)} {mark}" for mark in MARK_COLOURS if mark in marks)
     return f"Inputs: {', '.join(counts)}"

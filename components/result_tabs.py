@@ -5,11 +5,11 @@ from typing import Any
 
 from dash import html
 
-from components import result_parts
 from components.charts import run_charts
 from components.charts.base import graph
 from components.controls.grids import grid
 from components.layout import Component, card, columns, download_button, hint, notices, tabs
+from components.result_parts import SEGMENT_COLUMNS, control_grid, marked_inputs, provenance_table
 from engine import Result, wording
 from engine.model.result import Figures, SegmentResult
 from engine.planning import tables
@@ -28,7 +28,7 @@ def _control(result: Result, _: Figures, segments: Segments) -> Component:
     )
     numbers = [segment.number for segment in segments]
     new = [notice for notice in ridden.notices if notice not in result.notices]
-    return [hint(said), *notices(new), result_parts.control_grid("control-grid", ridden, numbers)]
+    return [hint(said), *notices(new), control_grid("control-grid", ridden, numbers)]
 
 
 def _energy(_: Result, figures: Figures, segments: Segments) -> Component:
@@ -51,7 +51,7 @@ TABS: dict[str, tuple[str, Callable[[Result, Figures, Segments], Component]]] = 
         lambda _, __, s: graph("force-chart", 400, run_charts.force_and_power(s)),
     ),
     "energy": ("Energy", _energy),
-    "inputs": ("Inputs", lambda result, *_: result_parts.inputs_table(result.scenario)),
+    "inputs": ("Inputs", lambda result, *_: provenance_table(marked_inputs(result.scenario))),
 }
 DOWNLOADS: dict[str, tuple[str, Callable[[Result], Any]]] = {
     "control-table": (
@@ -66,7 +66,7 @@ DOWNLOADS: dict[str, tuple[str, Callable[[Result], Any]]] = {
 def details() -> Component:
     segments = grid(
         "segment-grid",
-        result_parts.SEGMENT_COLUMNS,
+        SEGMENT_COLUMNS,
         [],
         getRowId="params.data.id",
         className="clickable",

@@ -61,10 +61,8 @@ def saved_row(
 
 
 def headline(start: Result, changed: Result) -> str:
-    kwh, seconds = (
-        changed.total.energy_kwh - start.total.energy_kwh,
-        changed.total.time_s - start.total.time_s,
-    )
+    kwh = changed.total.energy_kwh - start.total.energy_kwh
+    seconds = changed.total.time_s - start.total.time_s
     if abs(kwh) < 0.005 and abs(seconds) < 0.05:
         return (
             f"{describe(start.scenario)}: {wording.number(start.total.energy_kwh, 1)} kWh "

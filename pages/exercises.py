@@ -40,7 +40,7 @@ from engine.planning.optimization import Optimization
 from engine.studies.what_if import Restriction, Study, starting_case
 from pages.shared import scenario_form
 from pages.shared.attempts import plan_of
-from pages.shared.callbacks import in_browser, on_change, on_click
+from pages.shared.callbacks import in_browser, on_change, on_click, outputs
 from pages.shared.notes import delete, go_to, notify, send_csv, send_file
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import refusing
@@ -258,8 +258,7 @@ def create(advice: bool) -> None:
     Output("task-leaders", "children"),
     Output("task-progress", "figure"),
     Output("task-attempts", "rowData"),
-    Output("task-waiting", "hidden"),
-    Output("task-results", "hidden"),
+    *outputs("task-waiting", "task-results", prop="hidden"),
     Input("task-clock", "n_intervals"),
     _KEY,
     State("task-count", "data"),

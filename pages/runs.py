@@ -24,7 +24,7 @@ from components.layout import (
 )
 from engine import InputError
 from engine.errors import located
-from pages.shared.callbacks import on_change, on_click
+from pages.shared.callbacks import on_change, on_click, outputs
 from pages.shared.notes import delete, go_to, notify, send_file
 from pages.shared.uploads import drop_zone
 from pages.shared.watcher import is_visible, visible_run
@@ -113,8 +113,7 @@ def layout(**_: Any) -> Component:
 
 @on_change(
     Output("runs-grid", "rowData"),
-    Output("runs-empty", "hidden"),
-    Output("runs-list", "hidden"),
+    *outputs("runs-empty", "runs-list", prop="hidden"),
     Output("runs-clock", "disabled"),
     Input("runs-clock", "n_intervals"),
     Input("runs-changed", "data"),
@@ -125,8 +124,7 @@ def refresh() -> tuple[Any, ...]:
 
 
 @on_change(
-    Output("runs-rename", "disabled"),
-    Output("runs-delete", "disabled"),
+    *outputs("runs-rename", "runs-delete", prop="disabled"),
     Input("runs-grid", "selectedRows"),
 )
 def enable(selected: list[Row] | None) -> tuple[bool, bool]:

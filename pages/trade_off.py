@@ -1,5 +1,6 @@
 """The Trade-off page: fronts of energy against time, and the run behind any point."""
 
+from functools import partial
 from typing import Any
 
 import dash
@@ -18,7 +19,7 @@ from engine.search.optimizers.nsga2 import Nsga2
 from engine.search.strategies.zone_speeds import ZoneSpeeds
 from engine.studies.trade_off import Member, TradeOff, member
 from pages.shared import scenario_form
-from pages.shared.callbacks import every_field
+from pages.shared.callbacks import every_field, field_id
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import Shown, Watcher, finished_id, show
 from pages.tasks.trade_off import trade_off_view
@@ -32,16 +33,13 @@ SIZE = ("population", "generations")
 # That setting gives up comfort to meet a deadline, and a front has no deadline.
 _ZONES = [name for name in ZoneSpeeds.model_fields if name != "comfort_yields"]
 _TITLES = {"optimizer": "Search", "strategy": "Zones and comfort"}
+_field = partial(field_id, "front")
 # Until a point is chosen, the page shows the run at this multiple of the shortest time.
 _FIRST_CHOICE = 1.2
 _HYPERVOLUME = (
     "The hypervolume: the area of times and energies that a front beats, as a share of the area "
     "that the optimum beats. At 100%, the front is the optimum."
 )
-
-
-def _field(name: str, prop: str) -> dict[str, str]:
-    return {"front": name, "prop": prop}
 
 
 def layout(railway: SavedRailway, **address: Any) -> Component:

@@ -1,5 +1,6 @@
 """The fields that choose a method, and the strategy, optimizer and penalty of a search."""
 
+from functools import partial
 from typing import Any
 
 from dash import Input, Output, State, callback, ctx, html, no_update
@@ -11,19 +12,15 @@ from components.layout import Component, hint, small_button
 from engine import METHODS, Choice, InputError, Scenario
 from engine.errors import located
 from engine.search.methods import AS_PUBLISHED, REGISTRIES, part, spelt_out
-from pages.shared.callbacks import every_field, on_change, outputs
+from pages.shared.callbacks import every_field, field_id, on_change, outputs
 from pages.shared.scenario_form import Values, submitted
 
 ROLE_LABELS = {"optimizer": "Optimizer", "strategy": "Strategy", "objective": "Penalty"}
 _NO_SEARCH = "{} has no settings: it computes its run directly."
 _NO_PENALTY = "{} needs no penalty: it is never late. Choose a search to set one."
 
-
-def field(name: str, prop: str = "value") -> dict[str, str]:
-    """`name` is "method", "as_published", a role, or "role.setting"."""
-    return {"method": name, "prop": prop}
-
-
+# A field's name is "method", "as_published", a role, or "role.setting".
+field = partial(field_id, "method")
 _PUBLISHED = field("as_published", "checked")
 STATE = every_field(State, "method")
 

@@ -122,18 +122,10 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     panels = dict(zip(_TABS, parts, strict=True))
     tab = "improvements" if address.get("run") else "service"
     # Mantine's own panels would miss what is drawn into them while they are hidden.
-    tabs = [
-        dmc.Tabs(
-            dmc.TabsList([dmc.TabsTab(name.capitalize(), value=name) for name in panels]),
-            id="power-tabs",
-            value=tab,
-        ),
-        *(
-            html.Div(
-                parts, id=f"power-{name}", className="stack", role="tabpanel", hidden=name != tab
-            )
-            for name, parts in panels.items()
-        ),
+    listed = dmc.TabsList([dmc.TabsTab(name.capitalize(), value=name) for name in panels])
+    tabs = [dmc.Tabs(listed, id="power-tabs", value=tab)] + [
+        html.Div(parts, id=f"power-{name}", className="stack", role="tabpanel", hidden=name != tab)
+        for name, parts in panels.items()
     ]
     content = with_sidebar(
         [*service, folded(sections, ["Synchronization"])],

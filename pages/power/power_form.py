@@ -1,5 +1,6 @@
 """The fields for a railway's service on its supply. Each is saved as soon as it is left."""
 
+from functools import partial
 from typing import Any
 
 from dash import Input, State, ctx
@@ -9,12 +10,13 @@ from components.layout import Component
 from engine.supply.model import assumed_supply
 from engine.supply.power import AIMS, USUAL_MOVE_S, Addition, Power
 from pages.shared import current
-from pages.shared.callbacks import every_field, on_change, saving_field
+from pages.shared.callbacks import every_field, field_id, on_change, saving_field
 from pages.shared.scenario_form import Values, submitted
 from runtime.storage.railways import SavedRailway
 
 PART = "supply"
 KINDS = ("inverter", "storage")
+_field = partial(field_id, "power")
 STATE = every_field(State, "power")
 # By a field's path in the record: its label, its unit, and what an empty one means.
 _NUMBERS = {
@@ -46,10 +48,6 @@ TITLES = {path.rpartition(".")[2]: label for path, (label, _, _) in _NUMBERS.ite
     "power_kw": "power",
     "efficiency": "efficiency",
 }
-
-
-def _field(name: str, prop: str = "value") -> dict[str, str]:
-    return {"power": name, "prop": prop}
 
 
 def power_of(railway: SavedRailway) -> Power:
@@ -121,11 +119,10 @@ def sections(railway: SavedRailway) -> tuple[list[Component], dict[str, list[Com
     power, timetable = power_of(railway), railway.line.timetable
     currency = railway.assumptions.currency
     values = _values(power, currency)
+    has_headways = timetable and timetable.headways
     has_dwells = timetable and timetable.forward.dwell_s
     usual = {
-        "headway_s": "The timetable's"
-        if timetable and timetable.headways
-        else "From the trips a day",
+        "headway_s": "The timetable's" if has_headways else "From the trips a day",
         "dwell_s": "Today's" if railway.has("logs") or has_dwells else "30, assumed",
     } | {path: f"In {currency}" for path in _NUMBERS if path.startswith("prices")}
 

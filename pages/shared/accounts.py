@@ -32,9 +32,8 @@ def _railway(key: str, edits: str, job: str) -> Railway:
 
 def railway_of(saved: SavedRailway) -> Railway:
     """The parts are large, so they are read once for each edit and each finished review."""
-    return _railway(
-        saved.key, json.dumps(saved.edits), logbook.last_job(saved) if saved.own else ""
-    )
+    job = logbook.last_job(saved) if saved.own else ""
+    return _railway(saved.key, json.dumps(saved.edits), job)
 
 
 def counts_logs(saved: SavedRailway) -> bool:

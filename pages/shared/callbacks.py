@@ -24,9 +24,14 @@ def outputs(*ids: str, prop: str = "children") -> list[Output]:
     return [Output(name, prop) for name in ids]
 
 
+def field_id(form: str, name: Any, prop: str = "value") -> dict[str, Any]:
+    """`prop` holds the field's value: "checked" for a switch."""
+    return {form: name, "prop": prop}
+
+
 def every_field(kind: type, form: str) -> list[Any]:
-    """An Input or a State for all of a form's fields, whose ids are `{form: name, "prop": …}`."""
-    return [kind({form: ALL, "prop": prop}, prop) for prop in ("value", "checked")]
+    """An Input or a State for all of a form's fields."""
+    return [kind(field_id(form, ALL, prop), prop) for prop in ("value", "checked")]
 
 
 def on_change(*dependencies: Any, skip: int = 0, **options: Any) -> Decorator:

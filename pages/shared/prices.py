@@ -1,5 +1,7 @@
 """The fields for a railway's service and prices. Each is saved as soon as it is left."""
 
+from functools import partial
+
 from dash import Input, ctx, set_props
 
 from components.controls import fields
@@ -8,19 +10,17 @@ from engine.savings import Assumptions
 from engine.savings.service import assumed
 from pages.shared import current
 from pages.shared.accounts import railway_of
-from pages.shared.callbacks import every_field, on_change, saving_field
+from pages.shared.callbacks import every_field, field_id, on_change, saving_field
 from runtime.storage.railways import SavedRailway
 
 TITLES = fields.titles(Assumptions)
 
 
-def _field(name: str, prop: str) -> dict[str, str]:
-    return {"assumed": name, "prop": prop}
-
-
 def form(railway: SavedRailway, *names: str) -> list[Component]:
     values = dict(assumed(railway_of(railway)))
-    return fields.settings_form(Assumptions, values, _field, names, debounce=True)
+    return fields.settings_form(
+        Assumptions, values, partial(field_id, "assumed"), names, debounce=True
+    )
 
 
 @on_change(*every_field(Input, "assumed"))

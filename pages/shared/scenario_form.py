@@ -6,6 +6,7 @@ and so follows the user from page to page, and no further than this railway.
 
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from dash import Input, Output, State, ctx, dcc, html, no_update
@@ -17,7 +18,7 @@ from engine.model.scenario import GREATEST_SEED, GREATEST_SUPPLEMENT_PCT
 from engine.savings.today import trip_today
 from pages.shared import current
 from pages.shared.accounts import counts_logs, railway_of
-from pages.shared.callbacks import every_field, in_browser, on_change
+from pages.shared.callbacks import every_field, field_id, in_browser, on_change
 from runtime.storage import railways, trains
 from runtime.storage.railways import SavedRailway
 from runtime.storage.results import saved_scenario
@@ -55,10 +56,7 @@ def defaults(railway: SavedRailway) -> Values:
     }
 
 
-def field(name: str, prop: str = "value") -> dict[str, str]:
-    return {"scenario": name, "prop": prop}
-
-
+field = partial(field_id, "scenario")
 FIELD_INPUTS, STATE = every_field(Input, "scenario"), every_field(State, "scenario")
 INPUTS = [current.INPUT, *FIELD_INPUTS]
 

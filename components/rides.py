@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from components.charts import base as charts
 from components.charts.base import Curve, Figure, axis
 from components.theme import ACCENT, MODE_COLOURS, MUTED, tint
@@ -28,7 +30,9 @@ def ride_chart(
     limits = [charts.steps(r.course.positions, r.course.interval_limits) for r in rides]
     traces = [curve("Limit", limits, tint(MUTED, 0.6), 1, line={"dash": "dot"})]
     for (label, speeds), colour in zip(planned.items(), (ACCENT, MUTED), strict=False):
-        traces.append(curve(label, list(zip(nodes, speeds, strict=True)), colour, 1.8))
+        traces.append(
+            curve(label, list(zip(nodes, map(np.array, speeds), strict=True)), colour, 1.8)
+        )
     ridden = [(ride.positions, ride.speeds) for ride in rides]
     traces.append(curve(name, ridden, MODE_COLOURS["power"], 2.4))
     return charts.figure(traces, axis("Distance (m)"), charts.speed_axis())

@@ -18,7 +18,7 @@ from engine.recorded.inference import inferred_line
 from engine.recorded.logbook import Logbook, Review
 from engine.recorded.model import Doubt, RecordedRun, Reviewed
 from engine.recorded.placing import NONE
-from engine.recorded.review import logbook_of, reviewing
+from engine.recorded.review import logbook_of, review_logs
 from engine.recorded.segments import RecordedSegment, all_recorded_segments, model_error_pct
 from engine.reports import sentences
 from engine.savings import Assumptions, Railway, account
@@ -54,13 +54,9 @@ def _question(doubt: Doubt) -> str:
 
 def reviewed_of(scenario: Scenario, logbook: Logbook, reverse: bool) -> Reviewed:
     """Review the logs and print their notices. It is an error if none holds a usable run."""
-    work = reviewing(Review(scenario=scenario, logbook=logbook, reverse=reverse))
+    review = Review(scenario=scenario, logbook=logbook, reverse=reverse)
     with terminal.progress("Reviewing") as advance:
-        try:
-            while True:
-                advance(next(work)[0], 1)
-        except StopIteration as end:
-            reviewed: Reviewed = end.value
+        reviewed = review_logs(review, lambda done: advance(done, 1))
     failures = []
     for log in reviewed.logs:
         questions = [_question(doubt) for doubt in log.doubts if doubt.answer is None]

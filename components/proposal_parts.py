@@ -17,7 +17,7 @@ _COLUMNS = [
     number_column("change_s", "Change (s)", "+.1f"),
     text_column("arrival_today", "Arrives today", 84, 1, type="numericColumn"),
     text_column("arrival_proposed", "Arrives proposed", 96, 1, type="numericColumn"),
-    number_column("today_kwh", "Today (kWh)", ",.2f"),
+    number_column("today_kwh", "At today's time (kWh)", ",.2f"),
     number_column("proposed_kwh", "Proposed (kWh)", ",.2f", minWidth=96),
     number_column("second_kwh", "A second more (kWh)", ".3f", minWidth=110),
 ]

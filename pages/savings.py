@@ -107,20 +107,13 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
 
 
 def _digest(said: Statement) -> str:
-    return sha256(
-        repr((said.ladder.text, said.costs.text, said.assumptions, said.inputs)).encode()
-    ).hexdigest()
+    shown = said.ladder.text, said.costs.text, said.assumptions, said.inputs
+    return sha256(repr(shown).encode()).hexdigest()
 
 
 def _failed(cause: str) -> tuple[Any, ...]:
-    return (
-        current.railway().name,
-        "This saving cannot be worked out",
-        "",
-        problem(cause),
-        None,
-        None,
-    )
+    title = "This saving cannot be worked out"
+    return current.railway().name, title, "", problem(cause), None, None
 
 
 @callback(

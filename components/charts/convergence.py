@@ -9,6 +9,7 @@ from components.charts.base import Figure, Trace, axis
 from components.theme import ACCENT, MUTED
 from engine import METHODS
 from engine.model.result import Generation, History, Sketch
+from engine.planning.optimization import RIDDEN
 
 
 def step_name(method: str) -> str:
@@ -46,7 +47,7 @@ class Convergence:
     def _chart(self, name: str, best: list[float], other: list[Trace], y: dict[str, Any]) -> Figure:
         numbers = self._numbers
         mark = charts.dots(name, [numbers[self.marked]], [best[self.marked]], ACCENT)
-        raised = [generation.number for generation in self.history.generations if generation.note]
+        noted = {g.number: g.note for g in self.history.generations if g.note}
         x = axis(step_name(self.method), range=[0.5, self._last * 1.01 + 0.5], showgrid=False)
         return charts.figure(
             [
@@ -61,8 +62,9 @@ class Convergence:
             shapes=[
                 {"type": "line", "x0": n, "x1": n, "yref": "paper", "y0": 0, "y1": 1}
                 | {"line": {"color": MUTED, "width": 1, "dash": "dot"}}
-                | {"name": "Penalty raised", "showlegend": n == raised[0]}
-                for n in raised
+                | {"name": note if note == RIDDEN else "Penalty raised"}
+                | {"showlegend": n == min(noted) or note == RIDDEN}
+                for n, note in noted.items()
             ],
         )
 

@@ -27,7 +27,7 @@ _IDLE = 0.03
 
 
 def scene(now: LoadedSupply) -> dict[str, Any]:
-    """What assets/power.js animates: a frame has each busbar's volts, and a row for each train."""
+    """What assets/js/power.js animates: a frame has each busbar's volts, and a row for each train."""
     flow, loads, supply = now.flow, now.flow.loads, now.power.supply
     stride = math.ceil((flow.feeds.size + len(flow.volts)) / _VALUES_IN_A_SCENE)
     trains = np.column_stack((loads.track, loads.post_m, flow.volts, flow.drawn_w / 1e3))
@@ -116,7 +116,7 @@ def power_today(now: LoadedSupply) -> Figure:
 
 
 def power_before_and_after(found: Improved) -> Figure:
-    before = "Today" if found.before.offset_s is not None else "Today, at a typical offset"
+    before = "Before" if found.before.offset_s is not None else "Before, at a typical offset"
     return _against_time(
         _by_second(before, found.before.power_mw, MUTED, 1.5),
         _by_second("Synchronized", found.after.power_mw, ACCENT),
@@ -193,7 +193,7 @@ def search(found: Improved) -> Figure:
     today = before.peak_mw if is_peak else before.substation_kwh
     return charts.figure(
         [
-            charts.level("Today", [0, found.expected], today),
+            charts.level("Not synchronized", [0, found.expected], today),
             charts.line("Best so far", found.trials, found.best, ACCENT, 2.5),
         ],
         axis("Timings tried", range=[0, found.expected], showgrid=False),

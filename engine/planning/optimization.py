@@ -37,7 +37,7 @@ from engine.units import JOULES_PER_KWH
 
 # Closer to the schedule than this is on time.
 ON_TIME_S = 0.05
-_RIDDEN = "Ridden by ATO"
+RIDDEN = "Ridden by ATO"
 _BEHIND = "The ride passes each post a second or two after the plan, and may so miss a window."
 
 
@@ -217,7 +217,7 @@ class Optimization:
             last = Progress(1, 1, count, [])
             for step in self._iterations() if self._watched and method == "optimal" else ():
                 yield replace(step, expected=step.expected + 1)
-                last = Progress(step.number + 1, step.expected + 1, step.evaluations, [], _RIDDEN)
+                last = Progress(step.number + 1, step.expected + 1, step.evaluations, [], RIDDEN)
             # Those optima were for the plan's time, and the ride is scored against its own.
             self._optima = []
             rides = map(_ride, self._atos, repeat(method), self._allowed())
@@ -256,7 +256,7 @@ class Optimization:
                 self._share([leg.time for leg in legs])
             rides = map(Ato.on_time, self._atos, (leg.speeds for leg in legs), self._allowed())
             last = progress.number + 1
-            yield Progress(last, last, progress.evaluations, self._ridden(rides), _RIDDEN)
+            yield Progress(last, last, progress.evaluations, self._ridden(rides), RIDDEN)
 
     def _iterations(self) -> Iterator[Progress]:
         groups = self._problems()

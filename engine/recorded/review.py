@@ -1,11 +1,11 @@
 """Review a logbook: the one path that the page, the command line and the reports share."""
 
 from collections import defaultdict
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from functools import cache, partial
 from itertools import pairwise, zip_longest
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -123,12 +123,11 @@ def reviewing(review: Review) -> Generator[tuple[float, str], None, Reviewed]:
     )
 
 
-def review_logs(review: Review) -> Reviewed:
-    """Run a review to its end."""
+def review_logs(review: Review, advance: Callable[[float], object] = float) -> Reviewed:
+    """Run a review to its end. `advance` hears the share of the work that is done."""
     work = reviewing(review)
     try:
         while True:
-            next(work)
+            advance(next(work)[0])
     except StopIteration as end:
-        reviewed: Reviewed = end.value
-        return reviewed
+        return cast(Reviewed, end.value)

@@ -25,8 +25,12 @@ class RailwayStudy(PowerStudy):
 def basis(railway: Railway) -> str:
     """A digest of all that a search depends on, which is everything but prices and the year."""
     now = today(railway).working
-    power = railway.power and railway.power.model_dump(exclude={"prices"})
-    held = power, now.service, [trip.energy_kwh for trip in now.trips], railway.plan, railway.bounds
+    # As JSON, a default of 3 is the same as the 3.0 that a job reads back.
+    parts = railway.model_dump_json(
+        include={"power", "plan", "bounds"}, exclude={"power": {"prices"}}
+    )
+    dwells = [list(map(float, way)) for way in now.service.dwells_s]
+    held = parts, now.service.headways, dwells, [trip.energy_kwh for trip in now.trips]
     return sha256(repr(held).encode()).hexdigest()[:16]
 
 

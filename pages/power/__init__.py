@@ -141,10 +141,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
 
 
 def _supplied(railway: SavedRailway) -> Railway:
-    """Its parts are as a job reads them, where a default of 3 is 3.0, so that `basis` agrees."""
-    found = railway_of(railway)
-    parts = {"power": power_form.power_of(railway), "plan": found.plan, "bounds": found.bounds}
-    return found.changed(**{name: part.model_dump() for name, part in parts.items()})
+    return railway_of(railway).changed(power=power_form.power_of(railway))
 
 
 def _today_view(railway: SavedRailway) -> tuple[View, list[str]]:

@@ -22,6 +22,7 @@ from components.layout import (
     with_sidebar,
 )
 from components.result_parts import describe
+from engine.errors import InputError
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT
 from engine.savings import Railway, account
 from engine.savings.proposal import proposal
@@ -120,10 +121,10 @@ def show(*_: Any) -> tuple[Any, ...]:
 def bound(least: Any, greatest: Any, step: str) -> None:
     """The bounds are saved with the railway, since its saving must keep to them."""
     with saving_field(_TITLES):
-        usual = Bounds(least_pct=least, greatest_pct=greatest)
-        current.change(
-            bounds=railway_of(current.railway()).bounds.changed(usual=usual, step_s=step)
-        )
+        usual, kept = Bounds(least_pct=least, greatest_pct=greatest), railway_of(current.railway())
+        if (usual.least_pct or 0) > (usual.greatest_pct or 0):
+            raise InputError("The least supplement should not be above the greatest.")
+        current.change(bounds=kept.bounds.changed(usual=usual, step_s=step))
 
 
 @on_click("slack-run", "slack-download", *scenario_form.STATE)

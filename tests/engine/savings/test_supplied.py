@@ -71,6 +71,7 @@ def test_a_site_saves_what_the_search_promised_for_it():
     railway = RAILWAY.changed(power=power)
     (found,) = deque(improvements(RailwayStudy(scenario=PLAN, power=power, railway=railway)), 1)
     before = account(railway)
+    assert found.basis == basis(Railway.model_validate_json(railway.model_dump_json()))
     assert found.gain.kwh == approx(2 * before.measure("dwells").kwh)
     assert found.basis == basis(railway.changed(assumptions=Assumptions(tariff=1)))
     for option in (

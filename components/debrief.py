@@ -42,7 +42,7 @@ def _warnings(lesson: Lesson, ridden: Ride) -> list[str]:
 def debrief(
     attempt: Attempt, lessons: Sequence[Lesson], rides: Sequence[Ride], with_plan: bool = True
 ) -> list[Component]:
-    tiles = [tile("Score", f"{attempt.total:.0f}", "Out of 100", leading=True)]
+    tiles = [tile("Score", f"{attempt.total:.0f}", "Out of 100")]
     tiles += [
         tile(label, f"{attempt.points(key):.0f}", f"Counts {WEIGHTS[key]}%")
         for key, label in SCORES.items()

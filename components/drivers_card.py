@@ -8,6 +8,7 @@ from components.layout import Component, hint, plain_table, tile
 from engine import wording
 from engine.operation.card import PUNCTUAL_S, Card, Instruction
 from engine.savings.equal_time import EqualTime
+from engine.wording import kwh
 
 _MEANINGS = {
     "power": "Power: accelerate to the speed and keep it. Downhill, let the train run up to the "
@@ -82,30 +83,16 @@ def tiles(cards: Sequence[Card], equal: EqualTime) -> Component:
     energy = sum(card.ride.energy_kwh for card in cards)
     worst = max(cards, key=lambda card: abs(card.delay_s))
     off = f"{abs(worst.delay_s):.1f} s {'late' if worst.delay_s > 0 else 'early'}"
+    off = off if round(worst.delay_s, 1) else "On time"
     more = energy - equal.run_kwh
     lost = f", {wording.number(equal.uneven_kwh, 1)} of them for uneven times, which no card saves"
     uneven = lost if round(equal.uneven_kwh, 1) else ""
+    plan = f"Over the plan's {kwh(equal.run_kwh)}, which Savings counts on"
+    baseline = f"Which takes {kwh(equal.baseline_kwh)} in motion{uneven}"
     found = [
-        tile(
-            "Energy by this card",
-            f"{wording.number(energy, 1)} kWh",
-            "In motion, for a simulated driver who follows only the card",
-            leading=True,
-        ),
-        tile(
-            "Cost of its simplicity",
-            f"{wording.signed(more, 1)} kWh",
-            f"Over the plan's {wording.number(equal.run_kwh, 1)} kWh, which Savings counts on",
-        ),
-        tile(
-            f"Against {equal.name}",
-            f"{wording.signed(more - equal.saved_kwh, 1)} kWh",
-            f"Which takes {wording.number(equal.baseline_kwh, 1)} kWh in motion{uneven}",
-        ),
-        tile(
-            "Furthest from schedule",
-            off if round(worst.delay_s, 1) else "On time",
-            worst.course.name,
-        ),
+        tile("Energy by this card", kwh(energy), "In motion, by a simulated driver"),
+        tile("Cost of its simplicity", f"{wording.signed(more, 1)} kWh", plan),
+        tile(f"Against {equal.name}", f"{wording.signed(more - equal.saved_kwh, 1)} kWh", baseline),
+        tile("Furthest from schedule", off, worst.course.name),
     ]
     return html.Div(found, className="tiles unprinted")

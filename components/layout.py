@@ -22,15 +22,11 @@ def columns(*children: Component, kind: str = "") -> Component:
     return html.Div(list(children), className=f"columns {kind}")
 
 
-def tile(label: str, value: str, detail: str, leading: bool = False) -> Component:
-    return html.Div(
-        [
-            html.Div(label, className="tile-label"),
-            html.Div(value, className="tile-value"),
-            html.Div(detail, className="tile-detail"),
-        ],
-        className="card tile" + (" tile-leading" if leading else ""),
-    )
+def tile(label: str, value: str, detail: str) -> Component:
+    """The first of a row is shown as the leading figure."""
+    parts = {"label": label, "value": value, "detail": detail}
+    lines = [html.Div(text, className=f"tile-{part}") for part, text in parts.items()]
+    return html.Div(lines, className="card tile")
 
 
 def hint(text: str, **props: Any) -> Component:

@@ -1,6 +1,7 @@
 """The Power page's figures, in words and tables."""
 
 from components.layout import Component, hint, plain_table, scrolling, tile
+from components.savings import measure_tile
 from engine import Line
 from engine.reports.sentences import duration
 from engine.savings import Account
@@ -12,7 +13,7 @@ from engine.supply import findings
 from engine.supply.balance import Balance, Purchase
 from engine.supply.study import Improved, LoadedSupply
 from engine.supply.what_if import ranked
-from engine.wording import amount, number, signed
+from engine.wording import amount, kwh, number, signed
 
 _BOUGHT = ("Bought a trip each way, kWh", "Peak over a second, MW", "Peak over 15 minutes, MW")
 
@@ -67,30 +68,17 @@ def warnings(now: LoadedSupply, line: Line) -> list[str]:
 def tiles(now: LoadedSupply, working: Working) -> list[Component]:
     balance, limits = now.whole_day, now.power.supply.limits
     standard = f"EN 50163 asks for {limits.lowest_v:,} V" if limits else "not a standard voltage"
+    bought, on_the_train = kwh(2 * working.takes()[0]), kwh(2 * working.on_the_train_kwh)
+    burnt = (
+        f"{kwh(balance.burnt_kwh)} are burnt" if balance.regenerates else "The train returns none"
+    )
+    peak, demand = (f"{_figure(mw)} MW" for mw in (balance.peak_mw, balance.demand_mw))
+    place = f"At {number(balance.lowest_post_m / 1e3, 1)} km; {standard}"
     return [
-        tile(
-            "Bought today, for a trip each way",
-            f"{_figure(2 * working.takes()[0])} kWh",
-            f"{_figure(2 * working.on_the_train_kwh)} kWh on the train",
-            leading=True,
-        ),
-        tile(
-            "Braking energy reused",
-            _reused(balance),
-            f"{_figure(balance.burnt_kwh)} kWh are burnt"
-            if balance.regenerates
-            else "The train returns none",
-        ),
-        tile(
-            "Peak over a second",
-            f"{_figure(balance.peak_mw)} MW",
-            f"{_figure(balance.demand_mw)} MW over 15 minutes",
-        ),
-        tile(
-            "Lowest voltage at a train",
-            f"{number(balance.lowest_v)} V",
-            f"At {number(balance.lowest_post_m / 1e3, 1)} km; {standard}",
-        ),
+        tile("Bought today, for a trip each way", bought, f"{on_the_train} on the train"),
+        tile("Braking energy reused", _reused(balance), burnt),
+        tile("Peak over a second", peak, f"{demand} over 15 minutes"),
+        tile("Lowest voltage at a train", f"{number(balance.lowest_v)} V", place),
     ]
 
 
@@ -153,20 +141,12 @@ def search_tiles(found: Improved, account: Account) -> list[Component]:
     assert found.gain
     before, after = found.before, found.after
     today = "not known" if before.offset_s is None else f"{before.offset_s:g} s"
-    yearly = account.yearly(Measure("", "", found.gain.kwh / 2))
+    exactly = f"{_figure(before.balance.peak_mw - after.balance.peak_mw)} MW"
+    survives = f"{_figure(found.gain.peak_mw)} MW"
     return [
+        measure_tile(account, Measure("", "", found.gain.kwh / 2)),
         tile(
-            "Saved a year under random dwell, bought",
-            f"{amount(yearly.kwh / 1e3)} MWh",
-            f"{_figure(found.gain.kwh)} kWh on a planned trip each way",
-            leading=found.study.power.aim == "energy",
-        ),
-        tile(
-            "Peak saved under random dwell",
-            f"{_figure(found.gain.peak_mw)} MW",
-            f"{_figure(before.balance.peak_mw - after.balance.peak_mw)} MW "
-            "with every train on the second",
-            leading=found.study.power.aim == "peak",
+            "Peak saved under random dwell", survives, f"{exactly} with every train on the second"
         ),
         tile("Offset between the directions", f"{after.offset_s:g} s", f"Today's is {today}"),
     ]
@@ -195,9 +175,8 @@ def site_table(found: Improved, kind: str, account: Account) -> list[Component]:
         name = measure.key.partition(":")[2] + " (planned)" * (measure.key in planned)
         yearly, cost = account.yearly(measure), account.cost(measure)
         payback = duration(account.payback(measure)) if cost else "Set its price"
-        rows.append(
-            [name, amount(round(yearly.kwh / 1e3, 2)), amount(round(yearly.money)), payback]
-        )
+        figures = round(yearly.kwh / 1e3, 2), round(yearly.money)
+        rows.append([name, *map(amount, figures), payback])
     price = f" at {amount(cost)} {currency}" if sites and (cost := account.cost(sites[0])) else ""
     return [
         _table(f"Sites: {kind}", rows),
@@ -215,13 +194,10 @@ def outage_table(found: Improved) -> Component:
     rows = [["Out of service", *headings, "Finding"]]
     for option in ranked(found.options, "outage"):
         verdict = "Trains get less power" if round(option.short_kwh, 2) else "The service holds"
+        verdict = "Below EN 50163" if option.lowest_v < lowest else verdict
+        figures = map(_figure, (option.short_kwh, -option.saved_kwh, option.busiest_mw))
         rows.append(
-            [
-                supply.substations[option.site].name,
-                number(option.lowest_v),
-                *map(_figure, (option.short_kwh, -option.saved_kwh, option.busiest_mw)),
-                "Below EN 50163" if option.lowest_v < lowest else verdict,
-            ]
+            [supply.substations[option.site].name, number(option.lowest_v), *figures, verdict]
         )
     if not rows[1:]:
         return hint("Without its one substation, the line has no supply.")

@@ -5,10 +5,12 @@ from components.charts.base import Figure
 from components.controls.grids import grid, number_column, text_column
 from components.layout import Component, tile
 from components.result_parts import describe, with_train
+from components.savings import measure_tile
 from engine import wording
 from engine.savings import Account
 from engine.savings.today import trip_today
 from engine.studies.proposal import Proposal
+from engine.wording import kwh
 
 _COLUMNS = [
     text_column("segment", "Segment", tooltipField="segment"),
@@ -29,36 +31,22 @@ def _energies(found: Proposal) -> tuple[float, float]:
 
 def headline(found: Proposal) -> list[Component]:
     before, after = _energies(found)
-    kwh = wording.number(abs(before - after), 1 if before >= 100 else 2)
-    said = f"{'saves' if after <= before else 'costs'} {kwh} kWh a trip"
+    saved = wording.number(abs(before - after), 1 if before >= 100 else 2)
+    said = f"{'saves' if after <= before else 'costs'} {saved} kWh a trip"
     return with_train(f"{describe(found.scenario)}: retiming {said} in motion", found.scenario)
 
 
 def tiles(found: Proposal, account: Account) -> list[Component]:
-    (before, after), yearly = _energies(found), account.yearly(account.measure("retiming"))
-    money = f"{wording.amount(yearly.money)} {account.assumptions.currency}"
-    way = "both directions" if len(account.trip.plans) > 1 else "one direction"
+    before, after = _energies(found)
     driven = "Driven to the plan" if account.measure("driving").counted else "Cruising"
     assert account.trip.railway
     now = trip_today(account.trip.railway, found.scenario.reverse).energy_kwh
+    journey = wording.clock(found.arrivals_s(found.proposed)[-1])
     return [
-        tile(
-            f"Saved a year, {account.boundary}",
-            f"{wording.amount(yearly.kwh / 1e3)} MWh",
-            f"{money}, in {way}",
-            leading=True,
-        ),
-        tile(
-            "Today's times, in motion",
-            f"{wording.number(before, 1)} kWh",
-            f"{driven}; today, {wording.number(now, 1)} kWh",
-        ),
-        tile("Proposed times, in motion", f"{wording.number(after, 1)} kWh", driven),
-        tile(
-            "End to end",
-            wording.clock(found.arrivals_s(found.proposed)[-1]),
-            "With dwell, the same as today",
-        ),
+        measure_tile(account, account.measure("retiming")),
+        tile("Today's times, in motion", kwh(before), f"{driven}; today, {kwh(now)}"),
+        tile("Proposed times, in motion", kwh(after), driven),
+        tile("End to end", journey, "With dwell, the same as today"),
     ]
 
 

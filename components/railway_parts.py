@@ -20,27 +20,16 @@ def facts(item: Line | Train) -> str:
     return f"{(item.mass_kg + item.payload_kg) / 1e3:,.0f} t · {item.max_speed_kmh:.0f} km/h"
 
 
+def _shelved(item: Line | Train, address: str, own: bool) -> Component:
+    tag = html.Span("Own" if own else "Bundled", className="tag")
+    head = html.Div([html.Strong(item.name), tag], className="card-head")
+    sketch = html.Img(src=line_charts.sketch(item), alt="")
+    return dcc.Link([head, sketch, hint(facts(item))], href=address, className="card")
+
+
 def shelf(entries: Iterable[tuple[Line | Train, str, bool]]) -> Component:
     """A card for each item, with its address and whether it is the user's own."""
-    cards = [
-        dcc.Link(
-            [
-                html.Div(
-                    [
-                        html.Strong(item.name),
-                        html.Span("Own" if own else "Bundled", className="tag"),
-                    ],
-                    className="card-head",
-                ),
-                html.Img(src=line_charts.sketch(item), alt=""),
-                hint(facts(item)),
-            ],
-            href=address,
-            className="card",
-        )
-        for item, address, own in entries
-    ]
-    return html.Div(cards, className="shelf")
+    return html.Div([_shelved(*entry) for entry in entries], className="shelf")
 
 
 def pairs(values: Mapping[str, Any]) -> Component:
@@ -105,8 +94,3 @@ def assumed_inputs(item: Line | Train) -> list[str]:
     rows = list(marked_values(item))
     names = [row["input"].split(",")[0] for row in rows if "assumed" in row["mark"]]
     return ["Every value"] if len(names) == len(rows) else names
-
-
-def next_step(title: str, text: str, action: Component) -> Component:
-    words = html.Div([html.P("Next step", className="eyebrow"), html.H2(title), html.P(text)])
-    return html.Section([words, action], className="card next-step")

@@ -10,6 +10,7 @@ from components.charts.base import graph
 from components.controls import fields
 from components.controls.grids import WRAPPED, grid, number_column, text_column
 from components.layout import Component, card, folded, hint, notices, tile
+from components.savings import measure_tile
 from engine.model.result import MODES
 from engine.recorded import findings
 from engine.recorded.advice import advice
@@ -40,26 +41,16 @@ def tiles(
     held, error = sum(run.held for run in runs), model_error_pct(runs)
     segments = 2 * (len(reviewed.scenario.line.stations) - 1)
     covered = sum(not recorded.reference.skipped for recorded in ranking)
+    logs = counted(len({run.log for run in runs}), "log")
+    used = f"{amount(sum(run.energy_kwh for run in runs))} kWh"
     return [
-        account
-        and tile(
-            f"To gain in a year, {account.boundary}",
-            f"{amount(account.yearly(account.measure('driving')).kwh / 1e3)} MWh",
-            f"With {account.assumptions.adherence_pct:g}% of trips driven as planned",
-            leading=True,
-        ),
-        tile(
-            "Runs between stations",
-            f"{len(runs):,}",
-            f"From {counted(len({run.log for run in runs}), 'log')}; {held:,} held at a signal",
-        ),
+        account and measure_tile(account, account.measure("driving")),
+        tile("Runs between stations", f"{len(runs):,}", f"From {logs}; {held:,} held at a signal"),
         tile("Segments covered", f"{covered} of {segments}", "Counting both directions"),
-        tile("Model against the meter", f"{signed(error, 1)}%", "Runs show the meter's energy")
-        if error is not None
+        tile("These runs, in motion", used, "By the model: no log has a meter")
+        if error is None
         else tile(
-            "These runs, in motion",
-            f"{amount(sum(r.energy_kwh for r in runs))} kWh",
-            "By the model: no log has a meter",
+            "Model against the meter", f"{signed(error, 1)}%", "Runs show the meter's energy"
         ),
     ]
 

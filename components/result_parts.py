@@ -15,6 +15,7 @@ from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT
 from engine.planning.tables import control_table, headline_figures, marked_values
 from engine.savings.equal_time import EqualTime
 from engine.search.methods import part
+from engine.wording import kwh
 
 
 def describe(scenario: Scenario) -> str:
@@ -82,32 +83,17 @@ def run_name(scenario: Scenario) -> str:
 
 
 def tiles(figures: Figures, equal: EqualTime) -> list[Component]:
-    def kwh(value: float) -> str:
-        return f"{wording.number(value, 1)} kWh"
-
     extra_pct = 100 * figures.extra_time_s / figures.flat_out_time_s
+    baseline = f"Of {kwh(equal.baseline_kwh)} in motion, against {equal.name}"
+    flat_out = f"{kwh(figures.energy_kwh)} against {kwh(figures.flat_out_energy_kwh)} in motion"
+    papers = wording.saving(figures, figures.flat_out_energy_kwh)
+    extra = f"{wording.signed(extra_pct, 1)}% on {wording.seconds(figures.flat_out_time_s)}"
+    optimum = f"{kwh(figures.optimum_energy_kwh)} in motion, in the same time"
     return [
-        tile(
-            "Saving at equal time",
-            kwh(equal.saved_kwh),
-            f"Of {kwh(equal.baseline_kwh)} in motion, against {equal.name}",
-            leading=True,
-        ),
-        tile(
-            "Against flat-out, as papers count",
-            wording.saving(figures, figures.flat_out_energy_kwh),
-            f"{kwh(figures.energy_kwh)} against {kwh(figures.flat_out_energy_kwh)} in motion",
-        ),
-        tile(
-            "Time over flat-out",
-            wording.seconds(figures.extra_time_s),
-            f"{wording.signed(extra_pct, 1)}% on {wording.seconds(figures.flat_out_time_s)}",
-        ),
-        tile(
-            "Gap to the ideal optimum",
-            wording.gap(figures),
-            f"{kwh(figures.optimum_energy_kwh)} in motion, in the same time",
-        ),
+        tile("Saving at equal time", kwh(equal.saved_kwh), baseline),
+        tile("Against flat-out, as papers count", papers, flat_out),
+        tile("Time over flat-out", wording.seconds(figures.extra_time_s), extra),
+        tile("Gap to the ideal optimum", wording.gap(figures), optimum),
     ]
 
 

@@ -25,6 +25,7 @@ from engine.reports.table import Table
 from engine.reports.waterfall import Fall
 from engine.savings import Account
 from engine.savings.measures.base import SWITCHED_OFF, Measure
+from engine.wording import amount
 
 # The reports' colours are for white paper; these read on a dark page too.
 _ON_SCREEN = {statement.ACCENT: ACCENT, statement.GREY: MUTED}
@@ -73,8 +74,18 @@ def profile_chart(profile: Profile) -> Figure:
 
 
 def tiles(said: Statement) -> Component:
-    figures = [tile(f.label, f.value, f.detail, leading=i < 3) for i, f in enumerate(said.figures)]
-    return html.Div(figures, className="tiles")
+    return html.Div(
+        [tile(f.label, f.value, f.detail) for f in said.figures], className="tiles saved"
+    )
+
+
+def measure_tile(account: Account, measure: Measure) -> Component:
+    """One measure's year, as every page shows it."""
+    yearly, given = account.yearly(measure), account.assumptions
+    detail = (
+        f"{amount(yearly.money)} {given.currency}, if {given.adherence_pct:g}% keep to the plan"
+    )
+    return tile(f"Saved a year, {account.boundary}", f"{amount(yearly.kwh / 1e3)} MWh", detail)
 
 
 def summary(account: Account, said: Statement) -> list[Component]:

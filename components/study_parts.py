@@ -32,13 +32,9 @@ SAVED_COLUMNS = [
 
 def _change(start: Figures, changed: Figures, prices: Prices) -> Row:
     kwh = changed.energy_kwh - start.energy_kwh
-    differences = {
-        "kwh": kwh,
-        "seconds": changed.time_s - start.time_s,
-        "money": prices.money(kwh),
-        "co2": prices.co2_kg(kwh),
-    }
-    return {"energy": changed.energy_kwh, "time": changed.time_s} | differences
+    times = {"time": changed.time_s, "seconds": changed.time_s - start.time_s}
+    priced = {"money": prices.money(kwh), "co2": prices.co2_kg(kwh)}
+    return {"energy": changed.energy_kwh, "kwh": kwh} | times | priced
 
 
 def change_rows(start: Result, changed: Result, prices: Prices) -> list[Row]:
@@ -52,12 +48,8 @@ def saved_row(
     key: str, name: str, study: Study, start: Figures, changed: Figures, prices: Prices
 ) -> Row:
     words = f"{describe(study.scenario)}: {study.in_words()}"
-    return {
-        "id": key,
-        "name": name,
-        "href": f"/what-if?start=study/{key}",
-        "words": words,
-    } | _change(start, changed, prices)
+    row = {"id": key, "name": name, "href": f"/what-if?start=study/{key}", "words": words}
+    return row | _change(start, changed, prices)
 
 
 def headline(start: Result, changed: Result) -> str:
@@ -68,11 +60,8 @@ def headline(start: Result, changed: Result) -> str:
             f"{describe(start.scenario)}: {wording.number(start.total.energy_kwh, 1)} kWh "
             f"in motion, in {wording.seconds(start.total.time_s)}"
         )
-    time = (
-        f"{wording.seconds(abs(seconds))} {'longer' if seconds > 0 else 'shorter'}"
-        if abs(seconds) >= 0.05
-        else "the same time"
-    )
+    other = f"{wording.seconds(abs(seconds))} {'longer' if seconds > 0 else 'shorter'}"
+    time = other if abs(seconds) >= 0.05 else "the same time"
     return f"{abs(kwh):,.1f} kWh {'more' if kwh > 0 else 'less'} a trip in motion, and {time}"
 
 
@@ -84,27 +73,15 @@ def lead(study: Study, equal: EqualTime) -> str:
 
 def change_tiles(start: Result, changed: Result, prices: Prices) -> list[Component]:
     before, change = start.total, _change(start.total, changed.total, prices)
+    energies = f"{wording.number(change['energy'], 1)} against {wording.kwh(before.energy_kwh)}"
+    times = f"{change['time']:,.0f} against {before.time_s:,.0f} s"
+    money, tariff = signed(change["money"], 2), f"At {prices.tariff:g} {prices.currency} a kWh"
+    grid = f"At {prices.co2_g_per_kwh:g} g a kWh"
     return [
         tile(
-            "Change in energy, in motion",
-            f"{signed(change['kwh'], 1)} kWh",
-            f"{wording.number(change['energy'], 1)} against "
-            f"{wording.number(before.energy_kwh, 1)} kWh a trip",
-            leading=True,
+            "Change in energy, in motion", f"{signed(change['kwh'], 1)} kWh", f"{energies} a trip"
         ),
-        tile(
-            "Change in time",
-            f"{signed(change['seconds'], 1)} s",
-            f"{change['time']:,.0f} against {before.time_s:,.0f} s",
-        ),
-        tile(
-            "Change in cost",
-            f"{signed(change['money'], 2)} {prices.currency}",
-            f"At {prices.tariff:g} {prices.currency} a kWh",
-        ),
-        tile(
-            "Change in CO₂",
-            f"{signed(change['co2'], 1)} kg",
-            f"At {prices.co2_g_per_kwh:g} g a kWh",
-        ),
+        tile("Change in time", f"{signed(change['seconds'], 1)} s", times),
+        tile("Change in cost", f"{money} {prices.currency}", tariff),
+        tile("Change in CO₂", f"{signed(change['co2'], 1)} kg", grid),
     ]

@@ -51,7 +51,7 @@ def sense_tiles(train: Train) -> list[Component]:
         reach = f"{np.trapezoid(1 / rates, metres_s):,.0f} s", f"From rest to {speeds[-1]:g} km/h"
     assumed = sum(mark_of(train, field) == "assumed" for field in FORM)
     return [
-        tile("Starting acceleration", f"{max(rates[0], 0):.2f} m/s²", "On the level", leading=True),
+        tile("Starting acceleration", f"{max(rates[0], 0):.2f} m/s²", "On the level"),
         tile("Flat-out on the level", *reach),
         tile(
             "Power to mass", f"{max(traction * metres_s) / tonnes:,.1f} kW/t", f"At {tonnes:,.4g} t"

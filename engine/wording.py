@@ -18,6 +18,10 @@ def number(value: float, decimals: int = 0) -> str:
     return signed(value, decimals).removeprefix("+")
 
 
+def kwh(value: float) -> str:
+    return f"{number(value, 1)} kWh"
+
+
 def seconds(value: float) -> str:
     return f"{number(value, 0 if abs(value) >= 20 else 1)} s"
 

@@ -38,48 +38,31 @@ dash.register_page(__name__, path="/railway", name="Overview", group="Railway", 
 _SERVICE = ("trips_a_day", "days_a_year", "tariff", "currency", "co2_g_per_kwh")
 
 
+def _step(title: str, text: str, label: str, path: str) -> Component:
+    words = html.Div([html.P("Next step", className="eyebrow"), html.H2(title), html.P(text)])
+    return html.Section([words, link_button(label, path, "filled")], className="card next-step")
+
+
 def _next_step(railway: SavedRailway) -> Component:
-    steps = (
-        (
-            not railway.own,
-            "Bring your own railway",
-            "Drop a spreadsheet or a GTFS feed, or change anything here to work on a copy.",
-            ("Upload a line", "/lines"),
-        ),
-        (
-            not railway.line.train,
-            "Describe your train",
-            f"Until you do, or choose one below, the {railway.train.name} stands in.",
-            ("New train", "/trains/edit"),
-        ),
-        (
-            not railway.line.timetable,
-            "Add today's timetable",
-            "A saving is measured against today, so it needs today's running times.",
-            ("Add the timetable", "/timetable"),
-        ),
-        (
-            "tariff" not in railway.given.values,
-            "Set your tariff",
-            "Type it under Service and prices, below. The saving in kWh is ready without it.",
-            ("See the measures", "/savings"),
-        ),
-        (
-            not railway.has("logs"),
-            "Add recorded runs",
-            "Today's driving is assumed. Drivers who coast already have less to gain.",
-            ("Add logs", "/recorded"),
-        ),
-        (
-            not railway.has("supply"),
-            "Describe the power supply",
-            "A bill counts what the substations buy, and only a supply can show that.",
-            ("Add the supply", "/power"),
-        ),
-        (True, "Choose the measures", "Then take the report along.", ("Open Savings", "/savings")),
-    )
-    title, text, link = next(step[1:] for step in steps if step[0])
-    return railway_parts.next_step(title, text, link_button(*link, variant="filled"))
+    if not railway.own:
+        how = "Drop a spreadsheet or a GTFS feed, or change anything here to work on a copy."
+        return _step("Bring your own railway", how, "Upload a line", "/lines")
+    if not railway.line.train:
+        why = f"Until you do, or choose one below, the {railway.train.name} stands in."
+        return _step("Describe your train", why, "New train", "/trains/edit")
+    if not (railway.line.timetable or railway.has("logs")):
+        why = "A saving is measured against today, so it needs today's running times."
+        return _step("Add today's timetable", why, "Add the timetable", "/timetable")
+    if "tariff" not in railway.given.values:
+        how = "Type it under Service and prices, below. The saving in kWh is ready without it."
+        return _step("Set your tariff", how, "See the measures", "/savings")
+    if not railway.has("logs"):
+        why = "Today's driving is assumed. Drivers who coast already have less to gain."
+        return _step("Add recorded runs", why, "Add logs", "/recorded")
+    if not railway.has("supply"):
+        why = "A bill counts what the substations buy, and only a supply can show that."
+        return _step("Describe the power supply", why, "Add the supply", "/power")
+    return _step("Choose the measures", "Then take the report along.", "Open Savings", "/savings")
 
 
 def _assumed(railway: SavedRailway) -> Component:

@@ -109,7 +109,6 @@ def _tiles(chosen: Member) -> list[Component]:
             f"{chosen.label} run",
             f"{wording.number(chosen.energy_kwh, 1)} kWh",
             f"In motion, in {wording.seconds(chosen.time_s)}",
-            leading=True,
         ),
         tile(
             "Gap to the optimum",

@@ -27,7 +27,7 @@ _IDLE = 0.03
 
 
 def scene(now: LoadedSupply) -> dict[str, Any]:
-    """What assets/js/power.js animates: a frame has each busbar's volts, and a row for each train."""
+    """For assets/js/power.js: a frame has each busbar's volts, and a row for each train."""
     flow, loads, supply = now.flow, now.flow.loads, now.power.supply
     stride = math.ceil((flow.feeds.size + len(flow.volts)) / _VALUES_IN_A_SCENE)
     trains = np.column_stack((loads.track, loads.post_m, flow.volts, flow.drawn_w / 1e3))

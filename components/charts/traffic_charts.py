@@ -103,7 +103,7 @@ def traffic_tiles(found: Simulated) -> list[Component]:
     closest = f"{room:,.0f} m" if room < 1e6 else "Never near"
     brakes, replans = sum(j.emergency_brakes for j in journeys), sum(j.replans for j in journeys)
     return [
-        tile("Energy cost of the delay", f"{signed(kwh, 1)} kWh", undisturbed, leading=True),
+        tile("Energy cost of the delay", f"{signed(kwh, 1)} kWh", undisturbed),
         tile("Lateness at the end", f"{signed(seconds)} s", "Added up over all trains"),
         tile("Closest to an authority", closest, "No train may pass its own"),
         tile("Emergency brakes", str(brakes), f"With {replans:,} replans"),

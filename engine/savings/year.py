@@ -182,9 +182,7 @@ class Account:
         given = self.assumptions
         said = list(self.trip.notices)
         if not is_euro(given.currency) and given.tariff == Assumptions().tariff:
-            said.append(
-                f"The tariff is still the default in euros. Give yours in {given.currency}."
-            )
+            said.append(f"The tariff is the default, in euros. Give yours in {given.currency}.")
         if unpriced := [m.label for m in self.trip.counted if self.cost(m) is None]:
             said.append(f"{'; '.join(unpriced)}: a payback needs its price in {given.currency}.")
         return said

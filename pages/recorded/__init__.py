@@ -35,6 +35,7 @@ from engine.recorded.segments import RecordedSegment, all_recorded_segments
 from engine.reports import sentences
 from engine.savings import Account, account
 from engine.savings.today import logged_timetable
+from engine.savings.trip import any_recorded
 from pages.recorded import log_desk
 from pages.recorded.log_desk import SHOWN, reviewed_of, watcher
 from pages.shared import current, prices
@@ -179,7 +180,7 @@ def draw(shown: Shown, _: Any) -> Any:
     said = findings.headline(reviewed.runs)
     lead = findings.basis(reviewed.runs) if judged else "The logs below say why."
     year = None if changes else _account(railway)
-    if year and any(ride.recorded for trip in year.trip.today for ride in trip.segments):
+    if year and any_recorded(year.trip.today):
         said, lead = sentences.of_driving(year), f"{sentences.of_a_trip(year)} {lead}"
     view: View = {
         "recorded-headline": {"children": with_train(said, reviewed.scenario)},

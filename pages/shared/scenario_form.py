@@ -129,10 +129,8 @@ def opening(railway: SavedRailway, address: Mapping[str, Any], run_id: str | Non
 def scenario_of(railway: SavedRailway, values: Values, **more: Any) -> Scenario:
     values = defaults(railway) | values
     if values["schedule"] == _RECORDED:
-        values |= {
-            "schedule": "segment_times_s",
-            "segment_times_s": _text(_recorded_s(railway, values)),
-        }
+        logged = _text(_recorded_s(railway, values))
+        values |= {"schedule": "segment_times_s", "segment_times_s": logged}
     times = {
         "keep_timetable": True,
         "supplement_pct": values["supplement_pct"],

@@ -88,8 +88,8 @@ def player(prefix: str) -> Component:
 
 
 def tabs(panels: dict[str, Component], values: Iterable[str] = (), **props: Any) -> Component:
-    """Panels by their titles. Callbacks know a tab by its title, or else by one of `values`."""
-    titles = dict(zip(values or panels, panels, strict=True))
+    """Panels by their titles. `values` go into ids, so they hold no space, and are else numbers."""
+    titles = dict(zip(values or map(str, range(len(panels))), panels, strict=True))
     listed = dmc.TabsList([dmc.TabsTab(title, value=value) for value, title in titles.items()])
     shown = [dmc.TabsPanel(panels[title], value=value) for value, title in titles.items()]
     return dmc.Tabs([listed, *shown], value=next(iter(titles)), **props)

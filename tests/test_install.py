@@ -67,6 +67,23 @@ def test_a_git_url_installs_what_the_wheel_holds(source, site, tmp_path):
     assert (site / "coastline" / "py.typed").exists()
 
 
+def test_released_modules_import_where_it_is_installed(site, tmp_path):
+    script = f"""
+from importlib import import_module
+for module, *names in map(str.split, open({str(ROOT / "tests/stored/engine-1.1.txt")!r})):
+    found = import_module("coastline." + module)
+    for name in names:
+        getattr(found, name.partition("(")[0].partition(".")[0])
+from coastline.engine import optimal, solver
+print(optimal.optimum is solver.optimal.optimum)
+"""
+    environment = os.environ | {"PYTHONPATH": str(site)}
+    said = subprocess.check_output(
+        [sys.executable, "-B", "-c", script], cwd=tmp_path, env=environment
+    )
+    assert said.strip() == b"True"
+
+
 def test_the_import_leaves_a_users_own_modules_alone(site, tmp_path):
     (tmp_path / "engine.py").write_text("MINE = 1")
     (tmp_path / "components").mkdir()

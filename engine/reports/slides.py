@@ -170,11 +170,11 @@ def _tables(
     heading, *rows = text
     count = math.ceil(len(rows) / (_NOTES_ON_A_SLIDE if widths else _FIGURES_ON_A_SLIDE)) or 1
     each = math.ceil(len(rows) / count)
-    size = 10 if widths else 18 if each <= 8 and len(heading) <= 4 else 12
+    size = 10 if widths else 18 if each <= 8 and len(heading) <= 5 else 12
     for index in range(count):
         shapes = _slide(deck, said, f"{title} ({index + 1} of {count})" if count > 1 else title)
         part = [heading, *rows[index * each : (index + 1) * each]]
-        shares = widths or (1.9 if len(heading) <= 4 else 3.2, *[1] * (len(heading) - 1))
+        shares = widths or (1.9 if len(heading) <= 5 else 3.2, *[1] * (len(heading) - 1))
         _table(shapes, part, shares, size, not widths)
 
 

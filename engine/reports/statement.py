@@ -65,7 +65,7 @@ class Statement:
     """`waterfall` draws the rows of `ladder`, but for the last, which is their total.
 
     `remarks` belong beside the headline, and `uncounted` under the measures' `costs`. `bars` are
-    the measures' savings, and `segments` is the first of the `directions`.
+    the measures' savings, `finance` their paybacks, and `segments` is the first direction.
     """
 
     title: str
@@ -84,16 +84,12 @@ class Statement:
     currency: str = ""
     ladder: Table = field(default_factory=lambda: Table("", (), ()))
     waterfall: Waterfall = field(default_factory=Waterfall)
-    costs: Table = field(default_factory=lambda: Table("", (), ()))
+    finance: list[Figure] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     details: list[Table] = field(default_factory=list)
     directions: list[Table] = field(default_factory=list)
     uncounted: list[str] = field(default_factory=list)
-
-    @property
-    def finance(self) -> list[Figure]:
-        """Each measure's payback, with its cost."""
-        return [Figure(row[0], row[3], row[2]) for row in self.costs.text[1:]]
+    costs: Table = field(default_factory=lambda: Table("", (), ()))
 
 
 def _writable(value: Any) -> Any:
@@ -204,7 +200,8 @@ def statement(savings: Savings | Account) -> Statement:
         currency=currency,
         ladder=listings.year_table(account),
         waterfall=waterfall,
-        costs=listings.cost_table(account),
+        costs=(costs := listings.cost_table(account)),
+        finance=[Figure(row[0], row[3], row[2]) for row in costs.text[1:]],
         remarks=remarks + account.notices,
         details=listings.detail_tables(account),
         directions=directions,

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import zip_longest
 from typing import Any, get_args
 
-from dash import ALL, Input, Output, callback, html, no_update, set_props
+from dash import ALL, Input, Output, callback, ctx, html, no_update, set_props
 
 from components.controls import fields
 from components.controls.editable import editable_grid
@@ -143,7 +143,6 @@ def _typed(shown: Timetable, reverse: bool, rows: list[dict[str, Any]]) -> Timet
     if shown.note != _TYPED:
         # The first edit ends what a file vouched for. After that, the mark is the user's to set.
         timetable = timetable.changed(mark="assumed")
-        set_props({"today": "mark"}, {"value": timetable.mark})
     return timetable.changed(**{"reverse" if reverse else "forward": timings}, note=_TYPED)
 
 
@@ -155,8 +154,9 @@ def _typed(shown: Timetable, reverse: bool, rows: list[dict[str, Any]]) -> Timet
     *scenario_form.STATE,
 )
 @or_else(partial(problem, title="This edit is not saved"), _TITLES)
-def save(grids: list[Any]) -> Component:
-    if not grids:
+def save(grids: list[Any], edits: list[Any]) -> Component:
+    # Drawing the tables reports every field. That is no edit, even if a colleague's came between.
+    if not grids or (len(ctx.triggered) > len(grids) + len(edits) and not any(edits)):
         return no_update
     railway = current.railway()
     shown, rows = _shown(railway), read_table(_TIMES, submitted("grid")["times"])
@@ -174,6 +174,9 @@ def save(grids: list[Any]) -> Component:
     parts = {"timetable": (typed, shown), "bounds": (bounds, kept)}
     if changed := {name: new for name, (new, old) in parts.items() if new != old}:
         current.change(**changed)
+    # This saves again, so after a refusal it would pass for consent to replace a colleague's work.
+    if typed.mark != submitted("today")["mark"]:
+        set_props({"today": "mark"}, {"value": typed.mark})
     return None
 
 

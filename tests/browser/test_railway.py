@@ -52,6 +52,7 @@ def test_what_is_set_once_reaches_every_page_and_a_colleague(visit):
 
     # Both edit the timetable. The later one is warned, and the earlier one's work stands.
     go_to(page, "Timetable")
+    expect(page.locator(FIRST_TIME)).to_have_text("95")
     for editor, seconds in ((colleague, 97), (page, 99)):
         editor.locator(FIRST_TIME).click()
         editor.keyboard.type(f"{seconds}\n")
@@ -61,6 +62,8 @@ def test_what_is_set_once_reaches_every_page_and_a_colleague(visit):
     expect(
         page.get_by_text("someone else, or another tab, has changed the timetable")
     ).to_be_visible()
+    colleague.reload()
+    expect(colleague.locator(FIRST_TIME)).to_have_text("97")
     page.goto(run)
     expect(page.get_by_text("The railway's timetable changed after this run")).to_be_visible()
 

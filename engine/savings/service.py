@@ -37,12 +37,13 @@ def assumed(railway: Railway) -> Assumptions:
 
 
 def _headways(railway: Railway) -> dict[int, float]:
-    line, trips = railway.line, max(assumed(railway).trips_a_day, 1e-3)
+    line, given = railway.line, assumed(railway)
+    trips = max(given.trips_a_day, 1e-3)
     if railway.power and railway.power.headway_s:
         return headways_of(line, railway.power.headway_s)
     timetabled = Assumptions().on(line).trips_a_day
     # Fewer trips than the timetable's are further apart, all day long.
-    stretch = 1 if assumed(railway).timetabled_trips else timetabled / trips
+    stretch = 1 if given.timetabled_trips else timetabled / trips
     return headways_of(line, None, _DAY_S / trips, stretch)
 
 

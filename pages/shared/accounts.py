@@ -32,7 +32,7 @@ def _railway(key: str, edits: str, job: str) -> Railway:
 
 def railway_of(saved: SavedRailway) -> Railway:
     """The parts are large, so they are read once for each edit and each finished review."""
-    job = logbook.last_job(saved) if saved.own else ""
+    job = logbook.last_job(saved) if saved.has("logs") else ""
     return _railway(saved.key, json.dumps(saved.edits), job)
 
 

@@ -18,7 +18,7 @@ from engine.planning.optimization import Optimization, drivable_result, optimize
 from engine.planning.tables import control_table, input_table, segment_table, trajectory_table
 from engine.search.methods import METHODS
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 __getattr__ = partial(old_name, "")
 
 __all__ = [

@@ -25,9 +25,14 @@ def is_kept(module, entry):
     if not arguments:
         return True
     found = getattr(holder, name)
-    taken = inspect.signature(getattr(found, "py_func", found)).parameters.values()
+    # A function with renamed arguments shows the old ones, and hands new ones to what it wraps.
+    callables = getattr(found, "py_func", found), getattr(found, "__wrapped__", found)
+    return any(takes(function, arguments.split(",")) for function in callables)
+
+
+def takes(function, then):
+    taken = inspect.signature(function).parameters.values()
     now = [p for p in taken if p.name != "self" and p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
-    then = arguments.split(",")
     added = now[len(then) :]
     return [p.name for p in now[: len(then)]] == then and all(
         p.default is not p.empty for p in added

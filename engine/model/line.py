@@ -1,8 +1,10 @@
 """A line: stations and track, placed by post (metres along the line, in either order)."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Annotated, Self
 
+import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from engine.model.base import Frozen, Mark, Name, Provenance, Text, check_marked_fields, optional
@@ -14,6 +16,8 @@ MOST_STRETCHES = 20_000
 LONGEST_LINE_M = 2_000_000
 SHORTEST_SEGMENT_M = 1.0
 _TIGHTEST_RADIUS_M = 10
+# Tables often stop short of a platform, so rows that cover this share of a segment describe it.
+_COVERED = 0.9
 
 Post = Annotated[float, Field(ge=-2e7, le=2e7)]
 
@@ -21,7 +25,7 @@ Post = Annotated[float, Field(ge=-2e7, le=2e7)]
 class Station(Frozen):
     """A stop. `passengers` ride from here to the next station in the list.
 
-    On the way back, trains stop at `post_m + reverse_offset_m`.
+    On the way back, trains stop at `post_m + reverse_offset_m`. Coordinates are WGS 84 degrees.
     """
 
     name: Name
@@ -29,6 +33,14 @@ class Station(Frozen):
     passengers: int = Field(0, ge=0, le=10_000)
     reverse_offset_m: float = optional(0.0, ge=-LONGEST_LINE_M, le=LONGEST_LINE_M)
     mark: Mark = "assumed"
+    latitude: float | None = optional(None, ge=-90, le=90)
+    longitude: float | None = optional(None, ge=-180, le=180)
+
+    @model_validator(mode="after")
+    def _has_both_coordinates(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both latitude and longitude, or neither")
+        return self
 
     def on_the_way_back(self) -> "Station":
         if not self.reverse_offset_m:
@@ -50,7 +62,10 @@ class Stretch(Frozen):
 
 
 class SpeedLimit(Stretch):
+    """An `unconfirmed` limit was read off recorded runs. Trains keep it, but it is not given."""
+
     limit_kmh: float = Field(ge=1, le=1000)
+    unconfirmed: bool = optional(False)
 
 
 class Gradient(Stretch):
@@ -161,3 +176,21 @@ class Line(Frozen):
 
     def segment_names(self, reverse: bool = False) -> list[str]:
         return [f"{a.name} – {b.name}" for a, b in pairwise(self.stops(reverse))]
+
+    def covered_by(self, rows: Iterable[Stretch], reverse: bool = False) -> list[bool]:
+        """For each segment in the order of travel, whether these rows describe its length."""
+        edges: list[float] = []
+        for start, end in sorted(row.span for row in rows if row.start_m != row.end_m):
+            if edges and start <= edges[-1]:
+                edges[-1] = max(edges[-1], end)
+            else:
+                edges += [start, end]
+        lengths = np.diff(edges, prepend=0) * (np.arange(len(edges)) % 2)
+        posts = [station.post_m for station in self.stations]
+        so_far = np.interp(posts, edges, lengths.cumsum()) if edges else np.zeros(len(posts))
+        covered: list[bool] = (np.diff(so_far) / np.diff(posts) >= _COVERED).tolist()
+        return covered[::-1] if reverse else covered
+
+    def has_limits(self, reverse: bool = False) -> list[bool]:
+        """For each segment in the order of travel, whether its speed limits are given."""
+        return self.covered_by((row for row in self.speed_limits if not row.unconfirmed), reverse)

@@ -1,29 +1,44 @@
 """Today's timetable: how long trains run and stand, and how often they come."""
 
-from typing import Annotated
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from engine.model.base import Frozen, Mark, Text
+from engine.model.base import Frozen, Mark, Text, optional
 
 LONGEST_TIME_S = 86_400
 MOST_BANDS = 100
 MOST_TRIPS_A_DAY = 5000
+
+# How well a running time is known: to the second; estimated from times in whole or half minutes;
+# approximate, or shared out between timed stops; with a dwell hidden in it; or only assumed.
+Precision = Literal["exact", "rounded", "approximate", "hidden dwell", "assumed"]
 
 
 class Timings(Frozen):
     """One direction, in its order of travel.
 
     `running_s` has a time for each segment, without dwell. `dwell_s` has one for each station
-    between the termini, or none where they are not known.
+    between the termini, or none where they are not known. `precision` has one for each
+    running time, or none where nobody has said how well they are known.
     """
 
     running_s: tuple[Annotated[float, Field(gt=0, le=LONGEST_TIME_S)], ...] = Field(min_length=1)
     dwell_s: tuple[Annotated[float, Field(ge=0, le=LONGEST_TIME_S)], ...] = ()
     trips_a_day: float | None = Field(None, ge=0, le=MOST_TRIPS_A_DAY)
+    precision: tuple[Precision, ...] = optional(())
+
+    @model_validator(mode="after")
+    def _has_a_precision_for_each_time(self) -> Self:
+        if len(self.precision) not in (0, len(self.running_s)):
+            raise ValueError(
+                f"precision: has {len(self.precision)} for {len(self.running_s)} running times"
+            )
+        return self
 
     def mirrored(self) -> "Timings":
-        return self.changed(running_s=self.running_s[::-1], dwell_s=self.dwell_s[::-1])
+        turned = ("running_s", "dwell_s", "precision")
+        return self.changed(**{name: getattr(self, name)[::-1] for name in turned})
 
 
 class Band(Frozen):
@@ -39,11 +54,14 @@ class Band(Frozen):
 
 
 class Timetable(Frozen):
+    """`caveats` are what its reader had to settle. Every report that rests on it repeats them."""
+
     forward: Timings
     reverse: Timings | None = None
     headways: tuple[Band, ...] = Field((), max_length=MOST_BANDS)
     mark: Mark = "assumed"
     note: Text = ""
+    caveats: tuple[Text, ...] = optional((), max_length=20)
 
     def timings(self, reverse: bool = False) -> Timings:
         """Where the way back has no times of its own, it takes those of the way out."""

@@ -1,10 +1,17 @@
 """Figures as plain words, the same on every screen and in every report."""
 
+from collections.abc import Iterable
+
 from engine.model.result import Figures
 
 # A net energy under this share of what is drawn is too near zero to be the base of a percentage.
-_LEAST_BASE = 0.1
+_LEAST_BASE = 0.25
 _FLAT_OUT_S = 0.005
+
+
+def listed(items: Iterable[str]) -> str:
+    *first, last = items
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def signed(value: float, decimals: int = 0) -> str:
@@ -26,12 +33,17 @@ def seconds(value: float) -> str:
     return f"{number(value, 0 if abs(value) >= 20 else 1)} s"
 
 
+def is_base(net_kwh: float, drawn_kwh: float) -> bool:
+    """Whether a percentage of this net energy means anything."""
+    return net_kwh > _LEAST_BASE * drawn_kwh
+
+
 def share(kwh: float, baseline_kwh: float, drawn_kwh: float = 0, decimals: int = 1) -> str:
     """Energy as a percentage of a baseline, or in kWh where that would look like an error.
 
     On a descent a net baseline can be negative, a sliver of what is drawn, or less than the saving.
     """
-    if baseline_kwh > _LEAST_BASE * drawn_kwh:
+    if is_base(baseline_kwh, drawn_kwh):
         percent = 100 * kwh / baseline_kwh
         if round(abs(percent), decimals) < 100:
             return f"{number(percent, decimals)}%"

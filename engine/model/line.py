@@ -192,5 +192,11 @@ class Line(Frozen):
         return covered[::-1] if reverse else covered
 
     def has_limits(self, reverse: bool = False) -> list[bool]:
-        """For each segment in the order of travel, whether its speed limits are given."""
+        """For each segment in the order of travel, whether its speed limits are given.
+
+        A table of restrictions leaves the rest open, unless a source vouches for all of it.
+        """
+        source = self.provenance.get("speed_limits", Provenance())
+        if source.mark != "assumed" and not any(row.unconfirmed for row in self.speed_limits):
+            return [True] * (len(self.stations) - 1)
         return self.covered_by((row for row in self.speed_limits if not row.unconfirmed), reverse)

@@ -196,6 +196,7 @@ class Today:
     notices: tuple[str, ...] = ()
     doubt_kwh: float = 0
     meter_scale: float = 1
+    meter_ratio: float | None = None
 
 
 def _today(trips: tuple[Trip, ...], source: Source) -> Today:

@@ -8,6 +8,7 @@ from engine.model.line import Line
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, GREATEST_SUPPLEMENT_PCT
 from engine.model.settings import Settings, setting
 from engine.model.timetable import MOST_TRIPS_A_DAY
+from engine.savings.spreads import Spreads
 
 _PRICE: dict[str, Any] = {"ge": 0, "le": 100_000}
 _AMOUNT: dict[str, Any] = {"ge": 0, "le": 1e12}
@@ -32,7 +33,7 @@ class Prices(Settings):
         return kwh * self.co2_g_per_kwh / 1e3
 
 
-class Assumptions(Prices):
+class Assumptions(Spreads, Prices):
     trips_a_day: float = setting(
         200, "Trips a day", "In each direction.", ge=0, le=MOST_TRIPS_A_DAY
     )
@@ -41,22 +42,12 @@ class Assumptions(Prices):
     adherence_pct: float = setting(
         80, "Driven as planned", "The other trips save nothing.", "%", ge=0, le=100
     )
-    adherence_swing_pct: float = setting(
-        20, "Range of adherence", "Points either way, for the low and high case.", "%", ge=0, le=100
-    )
     passengers: float = setting(
         200,
         "Passengers on board",
         "A mean, for their time. The train's own load is not changed.",
         ge=0,
         le=10_000,
-    )
-    load_swing: float = setting(
-        100,
-        "Range of load",
-        "Passengers more or fewer on the train, for the low and high case.",
-        ge=0,
-        le=5000,
     )
     timetabled_trips: bool = setting(
         True, "Trips from the timetable", "Where the line's timetable counts them."

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from engine import wording
 from engine.errors import CannotRunError
 from engine.model.result import Result, SegmentResult
+from engine.savings.gaps import unpadded_s
 from engine.savings.measures.driving import planned
 from engine.savings.railway import Railway
 from engine.savings.today import fits, trip_today
@@ -15,7 +16,7 @@ from engine.savings.trip import SAME_TIME_S
 
 @dataclass(frozen=True)
 class EqualTime:
-    """Energies are in motion. `uneven_kwh` is what today's uneven times cost: no plan saves it."""
+    """Energies are in motion. No plan saves `uneven_kwh`: uneven or padded times cost it."""
 
     name: str
     baseline_kwh: float
@@ -37,7 +38,7 @@ class EqualTime:
         energies = self.baseline_kwh, self.run_kwh, self.run_kwh + self.uneven_kwh
         baseline, run, by_run = (wording.number(kwh, 1) for kwh in energies)
         said = f"In motion, {self.name} takes {baseline} kWh, and this plan {run} kWh in that time."
-        uneven = f" At the recorded runs' own, uneven times it takes {by_run} kWh."
+        uneven = f" Allowing for today's uneven or padded times, it takes {by_run} kWh."
         return said if by_run == run else said + uneven
 
 
@@ -55,8 +56,8 @@ def at_equal_time(
             if scenario.method != "flat-out" and all(
                 abs(ride.time_s - time) < SAME_TIME_S for ride, time in zip(now, times, strict=True)
             ):
-                logged = (s.number - 1 for s in now if s.recorded)
-                uneven = sum(planned(trip, "optimal", ()).segments[i].excess_kwh for i in logged)
+                plan = planned(trip, "optimal", (), unpadded_s(railway, trip))
+                uneven = sum(plan.segments[s.number - 1].excess_kwh for s in now)
                 return EqualTime("today", sum(ride.energy_kwh for ride in now), *run, uneven)
     name = "cruising" if scenario.drivable else "ideal cruising"
     return EqualTime(name, sum(s.cruising_energy_kwh for s in segments), *run)

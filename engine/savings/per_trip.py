@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.model.base import Mark
 from engine.model.result import Result
+from engine.physics.account import energy_account
 from engine.recorded.segments import by_driver
 from engine.savings.measures import MEASURES
 from engine.savings.measures.base import Measure
@@ -43,10 +44,21 @@ class TripAccount:
     notes: tuple[str, ...] = ()
     working: Working | None = None
     railway: Railway | None = None
+    meter_ratio: float | None = None
 
     @property
     def counted(self) -> tuple[Measure, ...]:
         return tuple(measure for measure in self.measures if measure.counted)
+
+    @property
+    def drawn_kwh(self) -> float:
+        """What a mean trip draws in motion, before braking returns any of it."""
+        return fmean(
+            sum(energy_account(ride.course, ride.speeds).drawn_kwh for ride in trip.segments)
+            if isinstance(trip, Trip)
+            else trip.total.account.drawn_kwh
+            for trip in self.today or self.plans
+        )
 
     @property
     def keeps_time(self) -> bool:
@@ -112,9 +124,10 @@ def trip_account(railway: Railway, names_drivers: bool = False) -> TripAccount:
         notes=(
             "Each measure is counted after the ones before it, so that nothing counts twice. Today "
             "and the plan go through the same train, with its delays and jerk limit.",
-            "The low and high cases come from the range of adherence"
-            + (", and two standard errors of the recorded mean." if source.doubt_kwh else "."),
+            "The range holds the saving nine times in ten, if each assumed input lies within its "
+            "spread as often. It leaves out the measures that are not counted, and the prices.",
         ),
         working=first,
         railway=railway,
+        meter_ratio=source.meter_ratio,
     )

@@ -1,5 +1,7 @@
 """The timetable that the account's retiming stands for."""
 
+from math import isclose
+
 from engine.errors import CannotRunError
 from engine.savings.per_trip import stages
 from engine.savings.railway import Railway
@@ -23,7 +25,8 @@ def proposal(railway: Railway, reverse: bool) -> Proposal:
     way = int(reverse != railway.reverse)
     old, new = before.trips[way].segments, after.trips[way].segments
     written = before.scheduled_s[way]
-    times = written if old is new else after.trips[way].times_s
+    pairs = zip(old, new, written, strict=True)
+    times = [s if isclose(a.time_s, b.time_s) else b.time_s for a, b, s in pairs]
     return Proposal(
         after.trips[way].scenario.timed(segment_times_s=after.trips[way].times_s),
         before.trips[way].names,

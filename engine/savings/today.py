@@ -9,13 +9,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
+from engine.formats.rounded_times import estimated_timetable
 from engine.model.base import Mark
 from engine.model.result import Result
 from engine.model.scenario import Scenario
 from engine.model.timetable import Timetable, Timings
 from engine.planning.optimization import Optimization, with_train
 from engine.recorded.model import Reviewed
-from engine.recorded.segments import median_timetable, model_error_pct, recorded_segments
+from engine.recorded.segments import (
+    RecordedSegment,
+    median_timetable,
+    model_error_pct,
+    recorded_segments,
+)
+from engine.savings import gaps
+from engine.savings.gaps import FEW_RUNS, LEAST_RUNS
 from engine.savings.memory import remembered
 from engine.savings.railway import Railway
 from engine.savings.runs import solved
@@ -24,8 +34,15 @@ from engine.savings.trip import MOST_STRETCH, SAME_TIME_S, SegmentRide, Trip
 from engine.savings.working import Working
 from engine.supply.model import NOT_FOR_AC
 
+# A meter this near the model scales the year. One that is further off calls for calibration.
+_NEAR_PCT = 15
 # A meter that is further than this factor from the model is counting something else.
-_CREDIBLE_FACTOR = 2
+_CREDIBLE_FACTOR = 3
+# Until a segment's own runs show their scatter, their gain is taken to scatter by the greater of
+# these shares of their energy and of the gain itself. That guess weighs as much as two runs.
+_USUAL_SCATTER, _GUESS_RUNS = (0.04, 0.3), 2
+# One driver's habits show on every segment, so the segments' errors cancel only in part.
+_SHARED_SCATTER = 0.5
 _SIMULATED = "These logs are simulated examples, and say nothing of how this railway is driven."
 
 
@@ -33,8 +50,8 @@ _SIMULATED = "These logs are simulated examples, and say nothing of how this rai
 class Source:
     """Where today comes from. `name` follows the word "against".
 
-    `doubt_kwh` is twice the standard error of a recorded mean trip, and `meter_scale` brings the
-    model's energy to the meter's.
+    `doubt_kwh` is twice the standard error of a mean trip's recorded gain, and `meter_scale` brings
+    the model's energy to the meter's. `meter_ratio` is the meter over the model, used or not.
     """
 
     name: str
@@ -43,6 +60,7 @@ class Source:
     notices: tuple[str, ...] = ()
     doubt_kwh: float = 0
     meter_scale: float = 1
+    meter_ratio: float | None = None
 
     def noting(self, *notices: str) -> "Source":
         return replace(self, notices=(*self.notices, *notices))
@@ -91,10 +109,28 @@ def _with_meter(source: Source, error: float | None) -> Source:
         return source.noting(
             "The logs' meter is too far from the model to be used. Check its unit and the train."
         )
-    return replace(source, meter_scale=1 / (1 + error / 100)).noting(
-        f"The model is {abs(error):.1f}% {'above' if error > 0 else 'below'} the logs' meter, so "
-        "its year is scaled to the meter."
+    ratio = 1 / (1 + error / 100)
+    said = f"model is {abs(error):.1f}% {'above' if error > 0 else 'below'} the logs' meter"
+    if abs(error) <= _NEAR_PCT:
+        found = replace(source, meter_scale=ratio, meter_ratio=ratio)
+        return found.noting(f"The {said}, so its year is scaled to the meter.")
+    # More resistance and less regeneration raise a meter alike, but only one raises the saving.
+    return replace(source, meter_scale=min(ratio, 1), meter_ratio=ratio).noting(
+        f"Warning: the {said}, so this train is not the one that ran. The year is "
+        f"{'scaled down to' if error > 0 else 'not scaled up to'} the meter. Calibrate the train "
+        "on the Identify page, or with review --calibrate, before you rely on the saving."
     )
+
+
+def _standard_error_kwh(used: Sequence[RecordedSegment]) -> float:
+    """Of the segments' mean gains, added up."""
+    errors = []
+    for each in used:
+        guess = max(np.abs([each.energy_kwh, each.gain_kwh]) * _USUAL_SCATTER)
+        squares = each.runs * np.var([run.gain_kwh for run in each.free]) + _GUESS_RUNS * guess**2
+        errors.append(math.sqrt(squares / (each.runs - 1 + _GUESS_RUNS) / each.runs))
+    together, apart = sum(errors), math.hypot(*errors)
+    return math.sqrt(_SHARED_SCATTER * together**2 + (1 - _SHARED_SCATTER) * apart**2)
 
 
 def with_logs(source: Source, trips: Sequence[Trip], reviewed: Reviewed) -> Source:
@@ -114,34 +150,49 @@ def with_logs(source: Source, trips: Sequence[Trip], reviewed: Reviewed) -> Sour
     if len(used) < len(rides):
         name += f" on {len(used)} of {len(rides)} segments"
         note += f" Elsewhere: {source.note[0].lower()}{source.note[1:]}"
-    errors = (each.spread_kwh / math.sqrt(each.runs) for each in used)
-    found = Source(name, "inferred", note, doubt_kwh=2 * math.hypot(*errors) / len(trips))
+    found = Source(name, "inferred", note, doubt_kwh=2 * _standard_error_kwh(used) / len(trips))
     if reviewed.simulated:
         found = replace(found, mark="assumed", notices=(_SIMULATED,))
     error = model_error_pct(run for each in used for run in each.free)
     return _with_meter(found.noting(*source.notices), error)
 
 
+class _Driven(NamedTuple):
+    """One direction's trip, its times as they were given, their precision, and train notices."""
+
+    trip: Trip
+    times_s: tuple[float, ...]
+    precision: tuple[str, ...]
+    notices: list[str]
+
+
 @remembered(6)
-def _driven(
-    scenario: Scenario, supplement_pct: float, reviewed: Reviewed | None
-) -> tuple[Trip, tuple[float, ...], list[str]]:
-    """One direction's trip, its times as they were given, and notices on its train."""
-    run, timetable, reverse = Optimization(scenario), scenario.line.timetable, scenario.reverse
+def _driven(scenario: Scenario, supplement_pct: float, reviewed: Reviewed | None) -> _Driven:
+    run, reverse = Optimization(scenario), scenario.reverse
+    timetable = estimated_timetable(scenario.line)
+    timings = timetable and timetable.timings(reverse)
     fastest = Trip.fastest(run)
     cruised = fastest.scenario.changed(method="cruising")
+    if timings and "rounded" in timings.precision:
+        cruised = cruised.changed(line=scenario.line.changed(timetable=timetable))
     logged = {r.number: r for r in recorded_segments(reviewed, reverse)} if reviewed else {}
-    times, rides = [], []
+    known: list[tuple[float, str]] = []
     for ride in fastest.segments:
         if recorded := logged.get(ride.number):
-            times.append(recorded.time_s)
-        elif timetable:
-            times.append(timetable.timings(reverse).running_s[ride.number - 1])
+            known.append((recorded.time_s, "exact" if recorded.runs >= LEAST_RUNS else FEW_RUNS))
+        elif timings:
+            known.append((timings.running_s[ride.number - 1], timings.precision[ride.number - 1]))
         else:
-            times.append(ride.flat_out_time_s * (1 + supplement_pct / 100))
-        ridden = SegmentRide.ridden(ride.ato, times[-1], "optimal" if recorded else "cruising")
+            known.append((ride.flat_out_time_s * (1 + supplement_pct / 100), "assumed"))
+    given, precision = zip(*known, strict=True)
+    flat_out = np.array([ride.flat_out_time_s for ride in fastest.segments])
+    times = gaps.runnable_s(np.array(given), flat_out, [p == "rounded" for p in precision]).tolist()
+    rides = []
+    for ride, seconds in zip(fastest.segments, times, strict=True):
+        recorded = logged.get(ride.number)
+        ridden = SegmentRide.ridden(ride.ato, seconds, "optimal" if recorded else "cruising")
         rides.append(ridden.as_recorded(recorded) if recorded else ridden)
-    return Trip(cruised, tuple(rides)), tuple(times), run.notices
+    return _Driven(Trip(cruised, tuple(rides)), tuple(times), precision, run.notices)
 
 
 def today(railway: Railway) -> Today:
@@ -150,13 +201,18 @@ def today(railway: Railway) -> Today:
     reviewed = railway.recorded if railway.recorded and fits(railway.recorded, scenario) else None
     ways = [solved(scenario, turned) for turned in (False, True)[: 1 + given.both_directions]]
     driven = [_driven(way, given.supplement_pct, reviewed) for way in ways]
-    trips, times, notices = zip(*driven, strict=True)
+    trips, times, precision, notices = zip(*driven, strict=True)
+    service = service_of(railway, trips)
+    working = Working(trips, times, service, railway.supplied, precision=precision)
     how = "driven at a steady speed without coasting."
     note = f"With no timetable, {given.supplement_pct:.1f}% over flat-out on every segment, {how}"
     source = Source("cruising in the same time", "assumed", note)
     if timetable:
-        source = Source("today's timetable", timetable.mark, f"The timetable, {how}")
-    source = source.noting(*notices[0], *_not_kept(trips, times), *misfits(railway, trips))
+        is_estimated = any(each in gaps.ESTIMATED for way in precision for each in way)
+        mark = "inferred" if is_estimated and timetable.mark == "published" else timetable.mark
+        source = Source("today's timetable", mark, f"The timetable, {how}")
+    source = source.noting(*notices[0], *gaps.notices(railway, working))
+    source = source.noting(*_not_kept(trips, times), *misfits(railway, trips))
     if reviewed:
         source = with_logs(source, trips, reviewed)
     elif railway.recorded:
@@ -166,7 +222,7 @@ def today(railway: Railway) -> Today:
     if railway.power and not railway.supplied:
         part = "The supply is left out, as it needs the whole line: energy is counted on the train."
         source = source.noting(NOT_FOR_AC if railway.power.alternating else part)
-    return Today(Working(trips, times, service_of(railway, trips), railway.supplied), source)
+    return Today(working, source)
 
 
 def trip_today(railway: Railway, reverse: bool) -> Trip:
@@ -181,8 +237,11 @@ def todays_timetable(railway: Railway) -> Timetable:
     before = railway.line.timetable
     working = today(railway.both_ways().changed(reverse=False, segments=())).working
     trips = [before and before.timings(way).trips_a_day for way in (False, True)]
-    rows = zip(working.scheduled_s, working.service.dwells_s, trips, strict=True)
-    forward, reverse = (Timings(running_s=r, dwell_s=d, trips_a_day=n) for r, d, n in rows)
+    known = ([p.replace(FEW_RUNS, "approximate") for p in way] for way in working.precision)
+    rows = zip(working.scheduled_s, working.service.dwells_s, trips, known, strict=True)
+    forward, reverse = (
+        Timings(running_s=r, dwell_s=d, trips_a_day=n, precision=p) for r, d, n, p in rows
+    )
     return Timetable(forward=forward, reverse=reverse, headways=before.headways if before else ())
 
 
@@ -190,4 +249,7 @@ def logged_timetable(railway: Railway, reviewed: Reviewed) -> Timetable:
     """The logs' median times. A segment or direction without logs keeps today's times."""
     # The first call only checks: it refuses logs that are too few to make a timetable.
     median_timetable(reviewed, railway.line.timetable)
-    return median_timetable(reviewed, todays_timetable(railway.changed(recorded=reviewed)))
+    now = todays_timetable(railway.changed(recorded=reviewed))
+    logged = median_timetable(reviewed, now)
+    ways = (logged.timings(w).changed(precision=now.timings(w).precision) for w in (False, True))
+    return logged.changed(**dict(zip(("forward", "reverse"), ways, strict=True)))

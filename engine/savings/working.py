@@ -33,6 +33,7 @@ class Working:
     """A trip for each direction, the railway's own first. Without `power` nothing is bought.
 
     `scheduled_s` has today's times as they were given, even where the train needs longer.
+    `precision` says how well each is known.
     """
 
     trips: tuple[Trip, ...]
@@ -41,6 +42,7 @@ class Working:
     power: Power | None = None
     synchronized: tuple[Synchronized, ...] = ()
     equipment: tuple[Addition, ...] = ()
+    precision: tuple[tuple[str, ...], ...] = ()
 
     @property
     def day(self) -> SuppliedDay:

@@ -1,13 +1,16 @@
 """A year of the railway: energy, money and CO₂, against the bill and each measure's cost."""
 
 from dataclasses import astuple, dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from operator import sub
 from statistics import fmean
 from typing import Any
 
+from engine import wording
 from engine.errors import InputError
 from engine.savings.assumptions import Assumptions
+from engine.savings.doubt.sampling import Doubt, doubt_of
+from engine.savings.doubt.unknowns import UNKNOWNS
 from engine.savings.measures.base import Measure
 from engine.savings.per_trip import TripAccount, trip_account
 from engine.savings.railway import Railway
@@ -126,31 +129,34 @@ class Account:
     @property
     def share_pct(self) -> float | None:
         """None on a descent, where net energy is near nothing and a share would mislead."""
-        taken, saved = self.today.kwh, self.saving.kwh
-        return 100 * saved / taken if taken > max(saved, 0) else None
+        taken, saved, trip = self.today.kwh, self.saving.kwh, self.trip
+        is_base = wording.is_base(fmean(trip.start.by_direction), trip.drawn_kwh)
+        return 100 * saved / taken if is_base and taken > max(saved, 0) else None
 
-    def _case(self, adherence: float | None, doubt_kwh: float) -> Yearly:
-        return self.yearly(*self.trip.counted, Measure("", "", doubt_kwh), adherence=adherence)
+    @cached_property
+    def doubt(self) -> Doubt | None:
+        """It takes a second or two. Another baseline than today has none."""
+        return doubt_of(self.trip, self.assumptions, self.is_scaled) if self.trip.working else None
 
     @property
     def cases(self) -> tuple[Yearly, Yearly]:
-        """The saving's low and high case."""
-        if self.range_kwh:
-            priced = partial(self._priced, spent=self.assumptions.running_cost)
-            return priced(self.range_kwh[0]), priced(self.range_kwh[1])
-        doubt, shares = self.trip.doubt_kwh, self.assumptions.adherence_range
-        found = [self._case(share, kwh) for share in shares for kwh in (-doubt, doubt)]
-        found.sort(key=lambda case: case.kwh)
-        return found[0], found[-1]
+        """The ends of the saving's 90% range."""
+        saving = self.saving
+
+        def case(kwh: float) -> Yearly:
+            peak_kw = saving.peak_kw * kwh / saving.kwh if saving.kwh else 0
+            drives = any(m.key == "driving" for m in self.trip.counted)
+            return self._priced(kwh, peak_kw, self.assumptions.running_cost * drives)
+
+        if self.range_kwh or not self.doubt:
+            low, high = self.range_kwh or (saving.kwh, saving.kwh)
+            return case(low), case(high)
+        return case(self.doubt.low_kwh), case(self.doubt.high_kwh)
 
     @property
     def unknowns(self) -> dict[str, float]:
         """What the range comes from, each with its share in percent, the greatest first."""
-        low, high = (self._case(share, 0).kwh for share in self.assumptions.adherence_range)
-        doubt = self._case(None, self.trip.doubt_kwh).kwh - self.saving.kwh
-        widths = {"adherence": abs(high - low), "logs": 2 * doubt}
-        keys = sorted(widths, key=lambda key: -widths[key])
-        return {key: 100 * widths[key] / sum(widths.values()) for key in keys if widths[key] > 1e-6}
+        return self.doubt.shares_pct if self.doubt else {"adherence": 100}
 
     @property
     def passenger_hours(self) -> float:
@@ -226,7 +232,10 @@ class Account:
                 "currency": self.assumptions.currency,
                 "passenger_hours_a_year": self.passenger_hours,
             },
-            "unknowns": [{"key": key, "share_pct": pct} for key, pct in self.unknowns.items()],
+            "unknowns": [
+                {"key": key, "share_pct": pct, "step": UNKNOWNS[key].step}
+                for key, pct in self.unknowns.items()
+            ],
             "notices": self.notices,
         }
 

@@ -7,6 +7,7 @@ from statistics import fmean
 import numpy as np
 
 from engine.errors import CannotRunError
+from engine.savings import gaps
 from engine.savings.measures.base import SWITCHED_OFF, Change, Measure
 from engine.savings.measures.retiming import obstacle
 from engine.savings.memory import remembered
@@ -19,6 +20,7 @@ from engine.wording import seconds
 _measure = partial(Measure, key="time", changes_time=True, changes_timetable=True)
 # Totals closer than this are one journey time: timetables are written in whole seconds.
 _SAME_JOURNEY_S = 1.0
+_retimed = remembered(4)(Trip.retimed)
 
 
 def is_todays(railway: Railway, total_s: float, trip: Trip) -> bool:
@@ -59,6 +61,18 @@ def _stretched(trip: Trip, stretch: float, bounds: SegmentBounds | None) -> Trip
     return trip.shared(min(trip.time_s * stretch, totals[-1]), least, greatest)
 
 
+def _evenly(trip: Trip, stretch: float, found: list[list[str]]) -> Trip:
+    """Where the data has gaps, nobody knows which segment would make most of a second.
+
+    One that the train cannot keep would seem to, since energy falls steeply from flat-out.
+    """
+    takes = [stretch < 1 or not {gaps.TOO_TIGHT, gaps.SLOW} & set(each) for each in found]
+    weights = np.array(trip.times_s) * (takes if any(takes) else 1)
+    return _retimed(
+        trip, tuple(trip.times_s + (stretch - 1) * trip.time_s * weights / sum(weights))
+    )
+
+
 def changes(railway: Railway, before: Working) -> list[Change]:
     stretch = _stretch(railway, before.trips[0])
     label, change = ("Add time", "longer") if stretch >= 1 else ("Take out time", "shorter")
@@ -66,7 +80,10 @@ def changes(railway: Railway, before: Working) -> list[Change]:
         return [(_measure(label, why), None)]
     bounds = None if railway.plan.segment_times_s else railway.bounds
     try:
-        trips = tuple(_stretched(trip, stretch, bounds) for trip in before.trips)
+        trips = tuple(
+            _evenly(trip, stretch, found) if any(found) else _stretched(trip, stretch, bounds)
+            for trip, found in zip(before.trips, gaps.gaps_of(railway, before), strict=True)
+        )
     except CannotRunError as error:
         return [(_measure(label, f"It needs wider bounds. {error}"), None)]
     added_s = fmean(new.time_s - old.time_s for new, old in zip(trips, before.trips, strict=True))

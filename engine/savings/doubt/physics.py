@@ -1,0 +1,170 @@
+"""How a trip's energies change under other trains, tracks and times that the data allows."""
+
+from collections.abc import Mapping, Sequence
+from statistics import NormalDist
+
+import numpy as np
+
+from engine.model.base import Provenance
+from engine.model.train import Train
+from engine.physics.records import Floats
+from engine.savings import gaps
+from engine.savings.doubt.sketch import Sketch, Variation
+from engine.savings.memory import remembered
+from engine.savings.railway import Railway
+from engine.savings.spreads import Spreads
+from engine.savings.trip import Trip
+from engine.savings.working import Working
+
+CALIBRATED = "Calibrated to the meter"
+# A spread holds nine values in ten, which is this many standard deviations.
+DEVIATIONS = NormalDist().inv_cdf(0.95)
+# The share of a spread that is left in a value with each mark.
+_LEFT = {"assumed": 1, "inferred": 0.5, "published": 0.25}
+# A train that only stands in for the owner's may be quite another.
+_STAND_IN = 2
+# The default spread of the load is too wide for a tram, and is cut to this share of its mass.
+_MOST_LOAD = 0.1
+# So many stretches between stations stand for a line, which bounds the time that a range takes.
+_STRETCHES = 8
+# Real timetables lie about this far over flat-out.
+_USUAL_STRETCH = 1.04, 1.24
+
+# The train's figures behind each spread. The least certain of those that it has decides.
+_FIGURES = {
+    "mass": ("mass_kg",),
+    "performance": ("max_traction_force_n", "max_acceleration_m_s2", "max_deceleration_m_s2"),
+    "resistance": ("davis_a", "davis_c"),
+    "efficiency": ("traction_efficiency",),
+    "regeneration": ("regen_efficiency",),
+    "auxiliaries": ("auxiliary_power_w",),
+}
+VARIED = (
+    *(f"{name}_swing_pct" for name in _FIGURES),
+    *("load_swing", "receptivity_swing_pct", "gradient_swing_permille", "limits_swing_pct"),
+    *("supplement_swing_pct", "time_swing_s"),
+)
+
+
+def _left(source: Provenance | None) -> float:
+    source = source or Provenance()
+    return _LEFT["published" if source.note.startswith(CALIBRATED) else source.mark]
+
+
+def _left_in(train: Train, figures: Sequence[str]) -> float:
+    had = [name for name in figures if getattr(train, name) is not None]
+    return max((_left(train.provenance.get(name)) for name in had), default=_LEFT["published"])
+
+
+def spreads_of(railway: Railway, working: Working) -> dict[str, float]:
+    """The spreads that are left after what the railway's data says. 0 is nothing to doubt."""
+    line, train = railway.line, working.trips[0].scenario.train
+    assert train
+    left = dict.fromkeys(Spreads.model_fields, 1.0)
+    is_own = bool(railway.train or line.train)
+    for name, figures in _FIGURES.items():
+        left[f"{name}_swing_pct"] = _left_in(train, figures) if is_own else _STAND_IN
+    is_counted = working.trips[0].scenario.loaded
+    left["load_swing"] = _LEFT["published"] if is_counted else _left_in(train, ["payload_kg"])
+    left["receptivity_swing_pct"] = _left(line.provenance.get("receptivity"))
+    if any(source.note.startswith(CALIBRATED) for source in train.provenance.values()):
+        # The meter has weighed the train with its load, and has seen what braking returns.
+        for name in ("mass_swing_pct", "load_swing", "receptivity_swing_pct"):
+            left[name] = min(left[name], _LEFT["published"])
+    left["receptivity_swing_pct"] *= not working.power and train.max_regen_force_n != 0
+    left["supply_swing_pct"] = _LEFT[working.power.supply.mark] if working.power else 0
+    first, precision = working.trips[0], {each for way in working.precision for each in way}
+    reverse, logged = (
+        first.scenario.reverse,
+        [r.recorded for t in working.trips for r in t.segments],
+    )
+    applies = {
+        "gradient_swing_permille": not all(gaps.of_trip(first, gaps.has_gradients(line, reverse))),
+        "limits_swing_pct": not all(gaps.of_trip(first, line.has_limits(reverse))),
+        "supplement_swing_pct": "assumed" in precision,
+        "time_swing_s": bool(precision - {"assumed", "exact"}),
+        "driving_swing_pct": not all(logged),
+        "log_swing_pct": any(logged),
+    }
+    given = railway.assumptions
+    if given.load_swing == Spreads().load_swing:
+        most = _MOST_LOAD * train.mass_kg / train.passenger_mass_kg
+        left["load_swing"] *= min(most / given.load_swing, 1)
+    return {name: getattr(given, name) * part * applies.get(name, 1) for name, part in left.items()}
+
+
+def deviation(share: float) -> float:
+    """The standard normal deviation under which this share of all values lies."""
+    return NormalDist().inv_cdf(min(max(share, 1e-6), 1 - 1e-6))
+
+
+def within(centre: float, spread: float, share: float) -> float:
+    """A share that is normal about its centre, but never leaves 0 to 1."""
+    usual = NormalDist(centre, spread / DEVIATIONS)
+    return usual.inv_cdf(
+        usual.cdf(0) + min(max(share, 1e-6), 1 - 1e-6) * (usual.cdf(1) - usual.cdf(0))
+    )
+
+
+def variation(
+    trip: Trip, spreads: Mapping[str, float], shares: Mapping[str, float], seed: int
+) -> Variation:
+    """`shares` place some inputs within their spreads, from 0 to 1. The rest stay as they are."""
+    train, shares = trip.scenario.train, {n: s for n, s in shares.items() if spreads[n]}
+    assert train
+
+    def off(name: str) -> float:
+        return deviation(shares.get(name, 0.5)) / DEVIATIONS * spreads[name]
+
+    def factor(name: str) -> float:
+        spread = spreads[name := f"{name}_swing_pct"]
+        return float((1 + spread / 100) ** (off(name) / spread)) if spread else 1
+
+    receptivity = None
+    if (name := "receptivity_swing_pct") in shares:
+        receptivity = within(trip.scenario.line.receptivity, spreads[name] / 100, shares[name])
+    return Variation(
+        **{name: factor(name) for name in _FIGURES},
+        load_kg=off("load_swing") * train.passenger_mass_kg,
+        receptivity=receptivity,
+        slope=shares.get(name := "gradient_swing_permille", 0) * spreads[name] / 1e3,
+        restricted=spreads["limits_swing_pct"] / 100 * ("limits_swing_pct" in shares),
+        usual_stretch=float(np.interp(shares.get("limits_swing_pct", 0), (0, 1), _USUAL_STRETCH)),
+        supplement=off("supplement_swing_pct") / 100,
+        time_s=off("time_swing_s"),
+        seed=seed,
+    )
+
+
+@remembered(4)
+def energies(
+    trips: tuple[Trip, ...], precision: Sequence[Sequence[str]], variations: Sequence[Variation]
+) -> Floats:
+    """A mean trip's `Energies`, in a row for each variation.
+
+    Stretches are picked at even steps of a weight that grows with their length, so that a long one
+    is never missed, and each then counts for the steps that fell on it.
+    """
+    line, count = trips[0].scenario.line, len(trips[0].segments)
+    sizes = np.sqrt([ride.length_m for ride in trips[0].segments])
+    picked, weights = np.arange(count), np.ones(count)
+    if count > _STRETCHES:
+        order, step = sizes.argsort(kind="stable"), sizes.sum() / _STRETCHES
+        hits = order[sizes[order].cumsum().searchsorted((np.arange(_STRETCHES) + 0.5) * step)]
+        picked, times = np.unique(hits, return_counts=True)
+        weights = times * step / sizes[picked]
+    found = np.zeros((len(variations), 4))
+    for way, trip in enumerate(trips):
+        reverse = trip.scenario.reverse
+        known = [
+            gaps.of_trip(trip, has(line, reverse))
+            for has in (gaps.has_gradients, type(line).has_limits)
+        ]
+        for place, weight in zip(picked.tolist(), weights, strict=True):
+            index = count - 1 - place if way else place
+            sketch = Sketch(
+                trip.segments[index], known[0][index], known[1][index], precision[way][index]
+            )
+            solved = {how: sketch.energies(how, place, reverse) for how in set(variations)}
+            found += weight * np.array([solved[how] for how in variations])
+    return found / len(trips)

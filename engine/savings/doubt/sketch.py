@@ -1,0 +1,201 @@
+"""A segment on a coarse grid, quick to solve again under another train and track."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.errors import CannotRunError
+from engine.physics.course import Course
+from engine.physics.cruising import just_in_time
+from engine.physics.envelopes import braking_envelope, max_effort_envelope
+from engine.physics.forces import passages
+from engine.physics.records import Floats, Records
+from engine.savings.trip import SegmentRide
+from engine.solver.optimal import optimum
+from engine.units import GRAVITY, JOULES_PER_KWH
+
+_FEWEST_INTERVALS, _MOST_INTERVALS, _INTERVAL_M, _MOST_LIMITS = 40, 240, 80, 60
+_NEAR_S = 0.01
+# A timetable that trains keep every day leaves them about this much over flat-out, at least.
+_LEAST_STRETCH = 1.03
+# Unknown gradients change about this often, and are gentler between stations that lie far apart.
+_SLOPE_M, _MOST_SLOPES, _STEEP_UP_TO_M = 300, 10, 2000
+# They take at most this share of the force with which the train starts.
+_MOST_CLIMB = 0.5
+_LOWEST_LIMIT = 0.1
+
+
+class Variation(NamedTuple):
+    """Another train, track and time. Most are factors; the defaults change nothing.
+
+    `slope` is the usual size of unknown gradients. Unknown limits take the share `restricted` of
+    the slack over `usual_stretch` times flat-out. `seed` places both.
+    """
+
+    mass: float = 1
+    performance: float = 1
+    resistance: float = 1
+    efficiency: float = 1
+    regeneration: float = 1
+    auxiliaries: float = 1
+    load_kg: float = 0
+    receptivity: float | None = None
+    slope: float = 0
+    restricted: float = 0
+    usual_stretch: float = 1
+    supplement: float = 0
+    time_s: float = 0
+    seed: int = 0
+
+
+class Energies(NamedTuple):
+    """In kWh: cruising, its excess over the optimum, one more second's worth, and braking."""
+
+    cruising: float
+    gain: float
+    second: float
+    braking: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Varied(Course):
+    """A course whose track is given outright, as no line describes it."""
+
+    forces: Records
+    limits: Floats
+
+    @cached_property
+    def intervals(self) -> Records:
+        return self.forces
+
+    @property
+    def node_limits(self) -> Floats:
+        return self.limits
+
+
+class Sketch:
+    """`precision` is that of the ride's time."""
+
+    def __init__(
+        self, ride: SegmentRide, has_gradients: bool, has_limits: bool, precision: str
+    ) -> None:
+        self._has_gradients, self._has_limits, self._precision = (
+            has_gradients,
+            has_limits,
+            precision,
+        )
+        course = self._course = ride.ato.course
+        self._stretch = max((ride.time_s - ride.ato.lost_s) / course.flat_out_time, 1)
+        fine, (by_interval, by_node) = course.intervals, course.track.limits(course.positions)
+        changes = np.flatnonzero(np.diff(by_interval))[:_MOST_LIMITS] + 1
+        count = int(np.clip(course.length / _INTERVAL_M, _FEWEST_INTERVALS, _MOST_INTERVALS))
+        nodes = np.union1d(np.linspace(0, len(fine), count + 1).round().astype(int), changes)
+        self._positions, self._limits = course.positions[nodes], by_node[nodes]
+        self._forces = fine[nodes[:-1]]
+        lengths = self._forces["length"] = np.diff(self._positions)
+        for name in ("steady_force", "drag"):
+            self._forces[name] = np.add.reduceat(fine[name] * fine["length"], nodes[:-1]) / lengths
+        self._shares = (self._positions - self._positions[0]) / course.length
+        self._time_s = self._stretch * self._varied(Variation()).flat_out_time
+
+    def _varied(self, how: Variation, slope: Floats | float = 0) -> _Varied:
+        course, forces = self._course, self._forces.copy()
+        train, vehicle = course.train, np.array([course.vehicle])[0]
+        load_kg = max(how.load_kg, train.mass_kg - course.mass)
+        mass = how.mass * course.mass + load_kg
+        weighed = (forces["steady_force"] - train.davis_a) * mass / course.mass
+        forces["steady_force"] = weighed + train.davis_a * how.mass * how.resistance
+        forces["steady_force"] += mass * GRAVITY * slope
+        forces["inertia"] = how.mass * forces["inertia"] + load_kg
+        forces["drag"] *= how.mass * how.resistance
+        for name in ("acceleration", "deceleration"):
+            forces[name] *= how.performance
+        for name in ("traction_force", "traction_power", "curve_force", "friction_force"):
+            vehicle[name] *= how.mass * how.performance
+        for name in ("regen_force", "regen_power"):
+            vehicle[name] *= how.mass * how.regeneration
+        vehicle["davis_b"] *= how.mass * how.resistance
+        vehicle["auxiliary_power"] = 0
+        vehicle["traction_efficiency"] = min(vehicle["traction_efficiency"] * how.efficiency, 1)
+        vehicle["regen_efficiency"] = min(vehicle["regen_efficiency"] * how.regeneration, 1)
+        if how.receptivity is not None:
+            vehicle["receptivity"] = how.receptivity
+        same = course.number, course.name, course.track, train
+        return _Varied(*same, vehicle, mass, self._positions, forces=forces, limits=self._limits)
+
+    def _slopes(self, size: float, random: np.random.Generator, reverse: bool) -> Floats:
+        length = self._course.length
+        pieces = random.normal(size=int(np.clip(length / _SLOPE_M, 2, _MOST_SLOPES)))
+        middles = (self._shares[1:] + self._shares[:-1]) / 2
+        pieces = -pieces[::-1] if reverse else pieces
+        steepest = _MOST_CLIMB * self._course.flat_out[1] ** 2 / 2 / GRAVITY
+        steepest /= self._course.intervals["length"][0]
+        slopes = size * min(1, (_STEEP_UP_TO_M / length) ** 0.25) * pieces
+        return np.clip(slopes, -steepest, steepest)[(middles * len(pieces)).astype(int)]
+
+    def _restricted(
+        self, free: _Varied, flat_out_s: float, random: np.random.Generator, reverse: bool
+    ) -> Floats:
+        """Limits that lengthen flat-out to this time: a lower line speed, and one restriction."""
+        everywhere, place, half = random.uniform((0, 0.1, 0.03), (1.3, 0.9, 0.15))
+        is_inside = abs((1 - self._shares if reverse else self._shares) - place) < half
+        depth, top = np.where(is_inside, 1, min(everywhere, 1)), free.flat_out.max()
+        no_floor = np.zeros(len(depth))
+
+        def limits(severity: float) -> Floats:
+            return np.minimum(self._limits, top * (1 - severity * depth))
+
+        def delay(severity: float) -> float:
+            track = free.vehicle, free.intervals
+            ceiling = braking_envelope(*track, limits(severity), no_floor, 1.0, 0.0)
+            return free.totals(max_effort_envelope(*track, ceiling, 1.0))[0] - flat_out_s
+
+        return limits(just_in_time(delay, 1 - _LOWEST_LIMIT, 0, flat_out_s / 200))
+
+    def _solved(self, how: Variation, place: int, reverse: bool) -> Energies:
+        # The two directions of one stretch draw the same numbers, and so meet the same track.
+        slopes, limits, times = (np.random.default_rng((how.seed, place, n)) for n in range(3))
+        is_hilly = how.slope and not self._has_gradients
+        course = self._varied(how, self._slopes(how.slope, slopes, reverse) if is_hilly else 0)
+        free_s, seconds = course.flat_out_time, self._time_s
+        slowed = how.restricted * (not self._has_limits)
+        if self._precision == "assumed":
+            # Without a timetable the time follows flat-out, and limits may lengthen that by half.
+            flat_out_s = free_s * (1 + slowed * (how.usual_stretch - 1) * 2)
+            seconds = flat_out_s * (self._stretch + how.supplement)
+        else:
+            if how.time_s and self._precision != "exact":
+                seconds += how.time_s * (1 + times.normal()) / 2**0.5
+            flat_out_s = free_s + slowed * max(seconds / how.usual_stretch - free_s, 0)
+        if flat_out_s > 1.005 * free_s:
+            same = {name: getattr(course, name) for name in _Varied.__dataclass_fields__}
+            course = _Varied(
+                **same | {"limits": self._restricted(course, flat_out_s, limits, reverse)}
+            )
+        seconds = max(seconds, course.flat_out_time * min(self._stretch, _LEAST_STRETCH))
+
+        def delay(top: float) -> float:
+            return course.totals(np.minimum(course.flat_out, top))[0] - seconds
+
+        top = just_in_time(delay, course.length / seconds, course.flat_out.max(), _NEAR_S)
+        force, _, energy, _, _ = passages(
+            course.vehicle, course.intervals, np.minimum(course.flat_out, top)
+        )
+        best, cruising = optimum([course], seconds), energy.sum()
+        gain = max(cruising - course.totals(best.speeds[0])[1], 0)
+        auxiliaries = course.train.auxiliary_power_w * how.auxiliaries * how.mass * seconds
+        braking = np.maximum(-force, 0) @ course.intervals["length"]
+        # Near flat-out a second is worth almost anything, and no measure takes one from there.
+        second = (best.second_value or 0) * (self._stretch >= _LEAST_STRETCH)
+        joules = cruising + auxiliaries, gain, second, braking
+        return Energies(*(value / JOULES_PER_KWH for value in joules))
+
+    def energies(self, how: Variation, place: int, reverse: bool) -> Energies:
+        """`place` numbers the stretch between two stations, the same in both directions."""
+        try:
+            return self._solved(how, place, reverse)
+        except CannotRunError:
+            # The real train does get there, so this train and track cannot be the true ones.
+            return self._solved(Variation(), place, reverse)

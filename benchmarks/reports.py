@@ -12,9 +12,13 @@ from engine.savings import Assumptions, Railway, account
 def measure() -> Rows:
     milan, serial = load_line("milan"), count(1)
     # Under another name it is another railway, of which nothing is cached.
-    whole = seconds(lambda: account(Railway(line=milan.changed(name=f"{next(serial)}"))).summary())
+    whole = seconds(lambda: account(Railway(line=milan.changed(name=f"{next(serial)}"))).saving)
     yield "Milan's whole account, both directions", f"{whole:.2f} s", "0.6 s"
     found = account(Railway(line=milan))
+    ranges = [account(Railway(line=milan.changed(name=f"{next(serial)}"))) for _ in range(4)]
+    first, later = (seconds(lambda: ranges.pop().cases, repeats) for repeats in (1, 3))
+    yield "Its range: the first in a process, and later", f"{first:.1f} s, {later:.1f} s", "3 s"
+    found.summary()
     priced = seconds(
         lambda: account(Railway(line=milan, assumptions=Assumptions(tariff=next(serial)))).summary()
     )

@@ -107,8 +107,6 @@ def _bounds(args: argparse.Namespace) -> SegmentBounds:
 
 def _without_effect(found: Account, args: argparse.Namespace) -> Iterator[str]:
     """Notices of what the flags ask for and the account does not count."""
-    if args.load_swing is not None:
-        yield "--load-swing plays no part against today."
     if args.demand_charge and not found.trip.power:
         yield "--demand-charge plays no part without a supply."
     if args.both_directions is False and found.trip.power:
@@ -182,3 +180,6 @@ def run(args: argparse.Namespace) -> None:
     terminal.notice(*said.remarks)
     as_json = json.dumps(found.summary() | {"notices": said.remarks})
     print(as_json if args.json else terminal.printable(said.conclusion))
+    if found.doubt and not args.json:
+        steps = (f"{step[0].lower()}{step[1:]}" for _, _, step, _ in said.doubts.rows[:1])
+        print(f"{said.figures[0].detail}.", *(f"To narrow it most, {step}." for step in steps))

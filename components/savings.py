@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dash import html
+from dash import dcc, html
 
 from components.charts import base as charts
 from components.charts.base import Figure, axis, graph, speed_axis
@@ -73,10 +73,40 @@ def profile_chart(profile: Profile) -> Figure:
     return charts.figure(traces, axis("Distance (m)"), speed_axis(), hovermode="x unified")
 
 
-def tiles(said: Statement) -> Component:
-    return html.Div(
-        [tile(f.label, f.value, f.detail) for f in said.figures], className="tiles saved"
-    )
+def figure_tiles(said: Statement) -> list[Component]:
+    return [tile(figure.label, figure.value, figure.detail) for figure in said.figures]
+
+
+def tiles(said: Statement, page: str) -> Component:
+    """They are drawn again when the range has followed."""
+    return html.Div(figure_tiles(said), id=f"{page}-tiles", className="tiles saved")
+
+
+def doubt_chart(said: Statement, paths: Sequence[str]) -> Component:
+    """Ranked bars. Each unknown's step leads to its path, where it can be taken."""
+    if not said.doubts.rows:
+        return hint("Nothing is in doubt: nothing is saved, or every spread is 0.")
+    (what, _, how, share), *rows = said.doubts.text
+    shares = [row[-1] for row in said.doubts.rows]
+    body = [
+        html.Tr(
+            [
+                html.Th([label, html.Small(f"Spread: {spread}")], scope="row"),
+                html.Td(
+                    html.Div(html.Span(style={"width": f"{pct / shares[0]:.1%}"})), className="fall"
+                ),
+                html.Td(text),
+                html.Td(dcc.Link(step, href=path, className="link")),
+            ]
+        )
+        for (label, spread, step, text), pct, path in zip(rows, shares, paths, strict=True)
+    ]
+    head = html.Tr([html.Th(what), html.Th(share, colSpan=2), html.Th(how)])
+    return html.Table([html.Thead(head), html.Tbody(body)], className="doubts")
+
+
+def range_table(said: Statement) -> Component:
+    return _table(said.cases)
 
 
 def measure_tile(account: Account, measure: Measure) -> Component:
@@ -93,7 +123,7 @@ def summary(account: Account, said: Statement) -> list[Component]:
     caption = hint(f"{said.waterfall.caption} {said.marks}")
     return [
         html.Div(notices(said.remarks), className="notices"),
-        tiles(said),
+        tiles(said, "savings"),
         card(said.ladder.title, waterfall(account, said), caption),
     ]
 
@@ -110,9 +140,10 @@ def details(said: Statement) -> list[Component]:
     listings = {way.title: [_table(way.text)] for way in said.directions}
     listings["Where the inputs come from"] = [_table(said.inputs, "marked")]
     return [
+        card("What the doubt comes from", html.Div(id="savings-doubts", className="awaited")),
         columns(
             card(said.profile.title, graph("typical-chart", 260, profile_chart(said.profile))),
-            card("The range", _table(said.cases)),
+            card("The range", html.Div(hint("It follows in a moment."), id="savings-range")),
             *map(table_card, said.details),
             *map(table_card, [said.costs] * any(row[-1] for row in said.costs.rows)),
             kind="pairs-of-cards",

@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash
-from dash import Input, callback, html
+from dash import Input, callback, html, no_update
 
 from components import railway_parts, savings
 from components.charts import line_charts
@@ -24,9 +24,10 @@ from components.layout import (
 from components.result_parts import sources
 from engine.recorded.logbook import Logbook
 from engine.reports.listings import boundary_table
-from engine.reports.statement import statement
+from engine.reports.statement import Statement, statement
+from engine.savings import Account
 from engine.supply.power import Power
-from pages.shared import current, exports, notes, prices
+from pages.shared import current, doubts, exports, notes, prices
 from pages.shared.accounts import account_of
 from pages.shared.callbacks import on_change, on_click, or_else, outputs
 from pages.shared.uploads import drop_zone
@@ -38,31 +39,19 @@ dash.register_page(__name__, path="/railway", name="Overview", group="Railway", 
 _SERVICE = ("trips_a_day", "days_a_year", "tariff", "currency", "co2_g_per_kwh")
 
 
-def _step(title: str, text: str, label: str, path: str) -> Component:
+def _next_step(railway: SavedRailway, found: Account, said: Statement) -> Component:
+    """The step that would narrow the range most. A bundled railway is only an example."""
+    title, text = "Choose the measures", "Then take the report along."
+    label, path = "Open Savings", "/savings"
+    if not railway.own:
+        title, label, path = "Bring your own railway", "Upload a line", "/lines"
+        text = "Drop a spreadsheet or a GTFS feed, or change anything here to work on a copy."
+    elif said.doubts.rows:
+        what, _, title, share = said.doubts.text[1]
+        text = f"{what}: {share} of the doubt in the saving, and more than anything else."
+        label, path = "Take this step", doubts.places(railway, found)[0]
     words = html.Div([html.P("Next step", className="eyebrow"), html.H2(title), html.P(text)])
     return html.Section([words, link_button(label, path, "filled")], className="card next-step")
-
-
-def _next_step(railway: SavedRailway) -> Component:
-    if not railway.own:
-        how = "Drop a spreadsheet or a GTFS feed, or change anything here to work on a copy."
-        return _step("Bring your own railway", how, "Upload a line", "/lines")
-    if not railway.line.train:
-        why = f"Until you do, or choose one below, the {railway.train.name} stands in."
-        return _step("Describe your train", why, "New train", "/trains/edit")
-    if not (railway.line.timetable or railway.has("logs")):
-        why = "A saving is measured against today, so it needs today's running times."
-        return _step("Add today's timetable", why, "Add the timetable", "/timetable")
-    if "tariff" not in railway.given.values:
-        how = "Type it under Service and prices, below. The saving in kWh is ready without it."
-        return _step("Set your tariff", how, "See the measures", "/savings")
-    if not railway.has("logs"):
-        why = "Today's driving is assumed. Drivers who coast already have less to gain."
-        return _step("Add recorded runs", why, "Add logs", "/recorded")
-    if not railway.has("supply"):
-        why = "A bill counts what the substations buy, and only a supply can show that."
-        return _step("Describe the power supply", why, "Add the supply", "/power")
-    return _step("Choose the measures", "Then take the report along.", "Open Savings", "/savings")
 
 
 def _assumed(railway: SavedRailway) -> Component:
@@ -83,10 +72,6 @@ def _edit(path: str, label: str = "Edit") -> Component:
     return link_button(label, path, size="xs")
 
 
-def _line_editor(railway: SavedRailway) -> str:
-    return f"/lines/edit?line={railway.key}&replace=1"
-
-
 def _glance(railway: SavedRailway) -> list[Component]:
     """A card for each part of the railway, with the way to where it is changed."""
     line, logs, power = railway.line, railway.part("logs", Logbook), railway.part("supply", Power)
@@ -98,7 +83,7 @@ def _glance(railway: SavedRailway) -> list[Component]:
     recorded = _edit("/recorded", "Open" if logs else "Add")
     supply = _edit("/power", "Open" if power else "Add")
     return [
-        card("Line", railway_parts.line_pairs(line), extra=_edit(_line_editor(railway))),
+        card("Line", railway_parts.line_pairs(line), extra=_edit(doubts.line_editor(railway))),
         card("Train", chooser, html.Div(id="overview-train-facts"), extra=train_edit),
         card("Timetable", railway_parts.timetable_pairs(line), extra=timetable),
         card("Recorded runs", railway_parts.logs_pairs(logs), extra=recorded),
@@ -117,7 +102,6 @@ def layout(railway: SavedRailway, **_: Any) -> Component:
     return alone(
         heading(railway.name, line.description, "overview"),
         html.Div(id="overview-saving", className="stack"),
-        html.Div(id="overview-next"),
         columns(*_glance(railway), kind="glance"),
         card("Service and prices", html.Div(prices.form(railway, *_SERVICE), className="across")),
         html.Div(id="overview-boundaries"),
@@ -125,7 +109,7 @@ def layout(railway: SavedRailway, **_: Any) -> Component:
         drop_zone(
             "Add tables to this line",
             "Gradients, limits, curves or a timetable. You check them before they are saved.",
-            _line_editor(railway),
+            doubts.line_editor(railway),
         ),
         card(
             "Still assumed",
@@ -140,7 +124,7 @@ def layout(railway: SavedRailway, **_: Any) -> Component:
 
 
 @callback(
-    *outputs("overview-headline", "overview-next", "overview-train-facts", "overview-train-edit"),
+    *outputs("overview-headline", "overview-train-facts", "overview-train-edit"),
     *outputs("overview-assumed", "overview-sources"),
     current.INPUT,
 )
@@ -148,9 +132,8 @@ def follow(_: Any) -> tuple[Any, ...]:
     railway = current.railway()
     return (
         railway.name,
-        _next_step(railway),
         railway_parts.train_pairs(railway.train),
-        _edit(f"/trains/edit?train={trains.key_of(railway.train) or railway.key}"),
+        _edit(doubts.train_editor(railway)),
         _assumed(railway),
         sources(railway.line, railway.train),
     )
@@ -159,11 +142,22 @@ def follow(_: Any) -> tuple[Any, ...]:
 @callback(*outputs("overview-saving", "overview-boundaries"), current.INPUT)
 @or_else(lambda cause: (problem(cause, "The saving is not known"), None), prices.TITLES)
 def show_saving(_: Any) -> tuple[Component, Component]:
-    said = statement(found := account_of(current.railway()))
+    said = statement(found := account_of(current.railway()), with_range=False)
     more = link_button("See the measures", "/savings", size="xs")
     top = html.Div([heading(said.conclusion, said.caveat, level=html.H2), more], className="saving")
     boundaries = savings.table_card(boundary_table(found))
-    return [top, *notices(said.remarks), savings.tiles(said)], boundaries
+    doubt = html.Div(id="overview-next", className="stack awaited")
+    return [top, *notices(said.remarks), savings.tiles(said, "overview"), doubt], boundaries
+
+
+@callback(*outputs("overview-tiles", "overview-next"), Input("overview-tiles", "id"), current.STATE)
+@or_else(lambda cause: (no_update, problem(cause, "The range is not known")))
+def show_range(*_: Any) -> tuple[Component, Component]:
+    """Dash calls this whenever the tiles have been drawn, so the range follows the figure."""
+    said = statement(found := account_of(railway := current.railway()))
+    spreads = link_button("Change the spreads", "/savings?open=spreads", size="xs")
+    ranking = card(said.doubts.title, doubts.chart(railway, found, said), extra=spreads)
+    return savings.figure_tiles(said), [_next_step(railway, found, said), ranking]
 
 
 @on_change(Input("overview-train", "value"))

@@ -5,7 +5,19 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Input, Output, State, callback, ctx, dcc, html, set_props
+from dash import (
+    ALL,
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    ctx,
+    dcc,
+    html,
+    no_update,
+    set_props,
+)
 
 from components import savings
 from components.controls import fields
@@ -20,10 +32,11 @@ from components.layout import (
     with_sidebar,
 )
 from engine.reports import REPORTS, report
-from engine.reports.statement import Statement, statement
-from engine.savings import Assumptions, Plan
+from engine.reports.statement import statement
+from engine.savings import Account, Assumptions, Plan
+from engine.savings.spreads import Spreads
 from engine.supply.power import USUAL_MOVE_S
-from pages.shared import current, prices
+from pages.shared import current, doubts, prices
 from pages.shared.accounts import account_of, railway_of, switched
 from pages.shared.callbacks import in_browser, on_change, on_click, or_else, outputs
 from pages.shared.notes import go_to, notify, send_file
@@ -34,6 +47,10 @@ dash.register_page(__name__, path="/savings", name="Savings", group="Present", o
 
 _USUAL_ADDED_PCT = 2
 _TITLES = prices.TITLES | fields.titles(Plan)
+_SPREADS = (
+    "How far each assumed input may be off, nine times in ten. A value marked inferred keeps half "
+    "of its spread, and a published one a quarter."
+)
 _CHANGED = (
     "Someone has changed this railway since the page was drawn, so the report would have differed "
     "from it. The page now shows the present figures: check them, and download it again."
@@ -70,14 +87,18 @@ def _fields(railway: SavedRailway, address: dict[str, Any]) -> list[Component]:
             hint("Inverters and storage are planned and priced on the Power page."),
         ],
         "Last year's bill": prices.form(railway, "last_bill_kwh", "scale_to_bill"),
+        "Spreads": [hint(_SPREADS), *prices.form(railway, *Spreads.model_fields)],
     }
+    opened = {"bill": ["Last year's bill"], "spreads": ["Spreads"]}.get(
+        str(address.get("open")), []
+    )
     return [
-        *prices.form(railway, "adherence_pct", "adherence_swing_pct"),
+        *prices.form(railway, "adherence_pct"),
         fields.number(
             "savings-added", "Added time", pct, "%", "Of today's journey.", debounce=True
         ),
         html.Div(drivers, hidden=not railway.has("logs")),
-        folded(sections),
+        folded(sections, opened),
     ]
 
 
@@ -106,8 +127,12 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     )
 
 
-def _digest(said: Statement) -> str:
-    shown = said.ladder.text, said.costs.text, said.assumptions, said.inputs
+def _digest(found: Account) -> str:
+    said, spreads = (
+        statement(found, False),
+        [getattr(found.assumptions, n) for n in Spreads.model_fields],
+    )
+    shown = said.ladder.text, said.costs.text, said.assumptions, said.inputs, spreads
     return sha256(repr(shown).encode()).hexdigest()
 
 
@@ -127,9 +152,21 @@ def _failed(cause: str) -> tuple[Any, ...]:
 @or_else(_failed, _TITLES)
 def show(drivers: bool, _: Any) -> tuple[Any, ...]:
     railway = current.railway()
-    said = statement(found := account_of(railway, drivers))
+    said = statement(found := account_of(railway, drivers), with_range=False)
     parts = savings.summary(found, said), savings.details(said)
-    return f"{railway.name} · {said.subtitle}", said.conclusion, said.caveat, *parts, _digest(said)
+    return f"{railway.name} · {said.subtitle}", said.conclusion, said.caveat, *parts, _digest(found)
+
+
+@callback(
+    *outputs("savings-tiles", "savings-range", "savings-doubts"),
+    Input("savings-tiles", "id"),
+    current.STATE,
+)
+@or_else(lambda cause: (no_update, None, problem(cause)))
+def show_range(*_: Any) -> tuple[Any, ...]:
+    """Dash calls this whenever the tiles have been drawn, so the range follows the figure."""
+    said = statement(found := account_of(railway := current.railway()))
+    return savings.figure_tiles(said), savings.range_table(said), doubts.chart(railway, found, said)
 
 
 @on_change(Input("savings-pressed", "data"))
@@ -164,7 +201,7 @@ def add_time(pct: Any) -> None:
 )
 def export(drivers: bool, shown: str | None) -> None:
     found, kind = account_of(current.railway(), drivers), ctx.triggered_id["report"]
-    if shown and _digest(statement(found)) != shown:
+    if shown and _digest(found) != shown:
         notify(_CHANGED, "yellow")
         go_to()
         return

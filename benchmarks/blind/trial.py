@@ -34,10 +34,11 @@ def trial(seed: int, most_segments: int = 10, track: Path | None = None) -> Tria
     truth = true_railway(seed, most_segments, track)
     railway, known = as_known(truth, seed)
     found = account(railway)
-    pairs = zip(found.trip.plans, found.trip.today, strict=True)
-    moved = [
-        [a.time_s - b.time_s for a, b in zip(p.segments, t.segments, strict=True)] for p, t in pairs
-    ]
+    before, after = (
+        [[s.time_s for s in t.segments] for t in trips]
+        for trips in (found.trip.today, found.trip.plans)
+    )
+    moved = np.subtract(after, before).tolist()
     trips = found.assumptions.trips_a_year * truth.trips_share * truth.adherence
     low, high = found.cases
     known |= {"track": "TTOBench" if track else "made up", "kind": truth.kind}

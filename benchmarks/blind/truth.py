@@ -139,7 +139,7 @@ def _drivers(random: Generator) -> list[Habits]:
     """Two railways in three have drivers who coast somewhat. Most spare their brakes."""
     usual = random.uniform((0.85, 0.75, 0), (1, 1, 0.5)) * (1, 1, random.random() < 2 / 3)
     each = (usual * random.uniform((0.9, 0.9, 0.3), (1.1, 1.1, 1.7), (_DRIVERS, 3))).clip(0, 1)
-    return [Habits(*row, brakes_downhill=random.random() < 0.6) for row in each.tolist()]
+    return [Habits(a, b, c, random.random() < 0.6) for a, b, c in each.tolist()]
 
 
 def true_railway(seed: int, most_segments: int = 10, track: Path | None = None) -> Truth:

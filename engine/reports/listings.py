@@ -11,13 +11,23 @@ from engine.planning.tables import marked_values
 from engine.reports.sentences import duration
 from engine.reports.table import Column, Table, decimals
 from engine.savings import Account, Assumptions
+from engine.savings.doubt.unknowns import UNKNOWNS
 from engine.savings.measures.base import Measure
+from engine.savings.spreads import Spreads
 from engine.savings.trip import Trip, any_recorded, on_board
 from engine.savings.working import IN_MOTION
 from engine.savings.year import Yearly
 from engine.wording import amount
 
 PLAN = "The plan"
+_SPREAD_UNITS = {
+    **{f"{name}_swing_pct": " points" for name in ("adherence", "receptivity", "supplement")},
+    "driving_swing_pct": "% of the gain",
+    "log_swing_pct": "% of their energy, and their scatter",
+    "limits_swing_pct": "% of unusual slack",
+    "load_swing": " passengers",
+    "time_swing_s": " s",
+}
 
 
 def _ends(trip: Trip | Result) -> tuple[str, str]:
@@ -123,6 +133,26 @@ def detail_tables(account: Account) -> list[Table]:
     return tables
 
 
+def _spread(name: str, value: float, is_named: bool) -> str:
+    field = Spreads.model_fields[name]
+    unit = str(extra["unit"]) if isinstance(extra := field.json_schema_extra, dict) else ""
+    what = str(field.title).removeprefix("Spread of ")
+    return f"{what} " * is_named + f"{float(f'{value:.2g}'):g}{_SPREAD_UNITS.get(name, unit)}"
+
+
+def doubt_table(account: Account) -> Table:
+    """Each unknown with its spread, as the data has left it."""
+    rows, doubt = [], account.doubt
+    for key, share in doubt.shares_pct.items() if doubt else ():
+        label, step, names = UNKNOWNS[key]
+        left = {name: doubt.spreads[name] for name in names if doubt and doubt.spreads[name]}
+        spreads = ", ".join(_spread(name, value, len(names) > 1) for name, value in left.items())
+        rows.append([label, spreads, step, share])
+    columns = [*map(Column, ("Unknown", "Spread", "What would narrow it"))]
+    shares = Column("Share of the doubt", lambda pct: f"{pct:.0f}%" if pct >= 0.5 else "Under 1%")
+    return Table("What the doubt comes from", [*columns, shares], rows)
+
+
 def _recorded(today: Sequence[Trip], index: int) -> list[tuple[Column, list[Any]]]:
     """Segments vary independently, so a trip's spread is the root of their summed squares."""
     if not any_recorded(today):
@@ -177,7 +207,9 @@ def _unused(account: Account) -> set[str]:
     """The assumptions that play no part in this account, or that another row shows."""
     given, unused = account.assumptions, {"timetabled_trips", "supplement_pct", "loaded"}
     unused |= set() if account.trip.power else {"demand_charge"}
-    unused |= {"passengers", "load_swing"} if account.trip.today else set()
+    spreads = set(Spreads.model_fields)
+    of_a_baseline = {"passengers", "load_swing", "adherence_swing_pct"}
+    unused |= spreads | of_a_baseline if account.trip.today else spreads - of_a_baseline
     unused |= set() if given.last_bill_kwh else {"last_bill_kwh", "scale_to_bill"}
     costs = ("retiming_cost", "time_cost", "dwells_cost")
     return unused | {name for name in costs if not getattr(given, name)}

@@ -60,6 +60,7 @@ def write(said: Statement) -> tuple[bytes, list[str]]:
     data = asdict(said) | {
         "ladder": shown(said.ladder),
         "costs": shown(said.costs),
+        "doubts": shown(said.doubts) | {"shares": [row[-1] for row in said.doubts.rows]},
         "details": [shown(table) for table in said.details],
         "directions": [shown(table) for table in said.directions],
         "colours": COLOURS,

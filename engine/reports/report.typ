@@ -77,6 +77,20 @@
 #whole(said.profile.title, image(bytes(said.chart), width: 100%, alt: "Speed against distance"))
 
 #whole("The range", figures(said.cases, 22%, bold: 2))
+#if said.doubts.shares.len() > 0 {
+  whole(said.doubts.title, table(
+    columns: (1.3fr, 1fr, auto, 1.2fr),
+    align: (x, _) => horizon + if x == 2 { right } else { left },
+    stroke: (_, y) => (bottom: 0.4pt + edge),
+    inset: (x: 4pt, y: 4pt),
+    ..said.doubts.rows.slice(1).zip(said.doubts.shares).map((((label, spread, step, share), pct)) => (
+      stack(spacing: 4pt, strong(label), text(6.5pt, soft)[Spread: #spread]),
+      rect(width: pct / said.doubts.shares.first() * 99% + 1%, height: 9pt, fill: accent),
+      share,
+      text(7.5pt, step),
+    )).flatten(),
+  ))
+}
 #for part in said.details { whole(part.title, figures(part.rows, 22%)) }
 #for way in said.directions {
   heading(way.title)

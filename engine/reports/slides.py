@@ -19,6 +19,7 @@ _BODY = _WIDTH - 2 * _MARGIN
 _TITLE_ONLY = 5
 _WASH = "#eef6f8"
 _FIGURES_ON_A_SLIDE, _NOTES_ON_A_SLIDE = 14, 16
+_REMARKS_IN_FRONT = 3
 _TOP, _BOTTOM = 1.45, 6.8
 # The waterfall's figures stand to the right of its bars, in this share of the bars' width.
 _ROOM_FOR_FIGURES = 1.0
@@ -85,7 +86,7 @@ def _tiles(shapes: Any, figures: Sequence[Figure], across: int, top: float, heig
 
 
 def _headline(shapes: Any, said: Statement) -> None:
-    texts = (said.caveat, *said.remarks)
+    texts = (said.caveat, *said.remarks[:_REMARKS_IN_FRONT])
     # A line of 16 points holds about 110 characters.
     size = 16 if sum(math.ceil(len(text) / 110) for text in texts) <= 4 else 13
     height = min(sum(math.ceil(len(text) * size / 1760) + 0.4 for text in texts) * size / 58, 2.5)
@@ -147,6 +148,17 @@ def _profile(shapes: Any, said: Statement) -> None:
         series.format.line.color.rgb, series.format.line.width = _rgb(colour), Pt(1.6 * weight)
 
 
+def _doubts(shapes: Any, said: Statement) -> None:
+    data, rows = CategoryChartData(number_format='0"%"'), said.doubts.rows
+    data.categories = [f"{label}: {step[0].lower()}{step[1:]}" for label, _, step, _ in rows]
+    data.add_series(said.doubts.headings[-1], [row[-1] for row in rows])
+    chart = _chart(shapes, XL_CHART_TYPE.BAR_CLUSTERED, data)
+    chart.value_axis.visible, chart.value_axis.minimum_scale = False, 0
+    chart.category_axis.reverse_order, chart.category_axis.major_tick_mark = True, XL_TICK_MARK.NONE
+    chart.plots[0].gap_width, chart.series[0].data_labels.show_value = 50, True
+    _fill(chart.series[0].format, ACCENT)
+
+
 def _table(
     shapes: Any, rows: Sequence[Sequence[str]], widths: Sequence[float], size: int, numbers: bool
 ) -> None:
@@ -184,6 +196,10 @@ def write(said: Statement) -> bytes:
     deck.core_properties.title, deck.core_properties.author = said.title[:255], "Coastline"
     deck.core_properties.last_modified_by = deck.core_properties.comments = ""
     _headline(_slide(deck, said, said.conclusion), said)
+    if more := said.remarks[_REMARKS_IN_FRONT:]:
+        _text(
+            _slide(deck, said, "What else to know of this figure"), _TOP, _BOTTOM - _TOP, 15, *more
+        )
     _waterfall(_slide(deck, said, said.ladder.title), said)
     shapes = _slide(deck, said, "What each measure saves")
     size = 16 if len(said.ladder.rows) <= 6 else 12
@@ -191,6 +207,8 @@ def write(said: Statement) -> bytes:
     _tables(deck, said, said.costs.title, said.costs.text)
     _profile(_slide(deck, said, said.profile.title), said)
     _tables(deck, said, "The range", said.cases)
+    if said.doubts.rows:
+        _doubts(_slide(deck, said, said.doubts.title), said)
     for table in (*said.details, *said.directions):
         _tables(deck, said, table.title, table.shortened())
     steps = zip(said.ladder.text[1:], said.waterfall.falls, strict=False)
@@ -199,6 +217,8 @@ def write(said: Statement) -> bytes:
     size = 15 if sum(map(len, notes)) < 1100 else 12
     _text(_slide(deck, said, "How this was worked out"), _TOP, _BOTTOM - _TOP, size, *notes)
     _tables(deck, said, "Assumptions", said.assumptions, (1.3, 1.2, 0.6, 4))
+    if said.doubts.rows:
+        _tables(deck, said, "The spreads", [row[:2] for row in said.doubts.text], (1, 3))
     _tables(deck, said, "Where the inputs come from", said.inputs, (0.5, 2.4, 0.9, 0.8, 4.2))
     deck.save(file := io.BytesIO())
     return file.getvalue()

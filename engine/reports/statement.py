@@ -66,6 +66,7 @@ class Statement:
 
     `remarks` belong beside the headline, and `uncounted` under the measures' `costs`. `bars` are
     the measures' savings, `finance` their paybacks, and `segments` is the first direction.
+    `doubts` ranks what the range comes from.
     """
 
     title: str
@@ -90,6 +91,7 @@ class Statement:
     directions: list[Table] = field(default_factory=list)
     uncounted: list[str] = field(default_factory=list)
     costs: Table = field(default_factory=lambda: Table("", (), ()))
+    doubts: Table = field(default_factory=lambda: Table("", (), ()))
 
 
 def _writable(value: Any) -> Any:
@@ -162,16 +164,27 @@ def as_account(savings: Savings | Account) -> Account:
     return savings if isinstance(savings, Account) else account_of(savings)
 
 
-def statement(savings: Savings | Account) -> Statement:
+def statement(savings: Savings | Account, with_range: bool = True) -> Statement:
+    """The range takes a second or two, so a page first asks for the statement without it."""
     account = as_account(savings)
     trip, scenario = account.trip, account.trip.plans[0].scenario
     assert scenario.train
     currency, energy = account.assumptions.currency, f"Energy saved a year, {account.boundary}"
-    cases = [[name, *_in_words(yearly, currency)] for name, yearly in range_cases(account).items()]
-    labels = energy, "Money saved a year", "CO₂ avoided a year"
+    ranged = range_cases(account) if with_range else {}
+    cases = [[name, *_in_words(yearly, currency)] for name, yearly in ranged.items()]
+    labels, kind = (
+        (energy, "Money saved a year", "CO₂ avoided a year"),
+        "90% range" if trip.today else "Range",
+    )
     figures = [
-        Figure(label, usual, f"Range {low} to {high}")
-        for label, low, usual, high in zip(labels, *(row[1:] for row in cases[:3]), strict=True)
+        Figure(
+            label,
+            usual,
+            f"{kind} {cases[0][n]} to {cases[2][n]}" if cases else "The range follows…",
+        )
+        for n, (label, usual) in enumerate(
+            zip(labels, _in_words(account.saving, currency), strict=True), 1
+        )
     ]
     plan = "Drivable plan" if trip.today else METHODS[scenario.method].label
     ways = "both directions" if len(trip.plans) > 1 else "one direction"
@@ -207,4 +220,5 @@ def statement(savings: Savings | Account) -> Statement:
         directions=directions,
         uncounted=[f"Not counted: {m.label}. {m.note}" for m in account.measures if not m.counted],
     )
+    said = replace(said, doubts=listings.doubt_table(account)) if with_range else said
     return _writable(said)

@@ -64,6 +64,7 @@ def write(account: Account) -> bytes:
             said.costs.rows,
         ),
         **{table.title.split(",")[0]: (table.headings, table.rows) for table in said.details},
+        **({"Doubt": (said.doubts.headings, said.doubts.rows)} if said.doubts.rows else {}),
         "Both directions": (
             ["Direction", *said.directions[0].headings],
             [[table.title, *row] for table in said.directions for row in table.rows],

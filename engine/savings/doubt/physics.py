@@ -21,8 +21,8 @@ CALIBRATED = "Calibrated to the meter"
 DEVIATIONS = NormalDist().inv_cdf(0.95)
 # The share of a spread that is left in a value with each mark.
 _LEFT = {"assumed": 1, "inferred": 0.5, "published": 0.25}
-# A train that only stands in for the owner's may be quite another.
-_STAND_IN = 2
+# A train that only stands in for the owner's may be of quite another size.
+_STAND_IN_MASS = 5
 # The default spread of the load is too wide for a tram, and is cut to this share of its mass.
 _MOST_LOAD = 0.1
 # So many stretches between stations stand for a line, which bounds the time that a range takes.
@@ -63,7 +63,8 @@ def spreads_of(railway: Railway, working: Working) -> dict[str, float]:
     left = dict.fromkeys(Spreads.model_fields, 1.0)
     is_own = bool(railway.train or line.train)
     for name, figures in _FIGURES.items():
-        left[f"{name}_swing_pct"] = _left_in(train, figures) if is_own else _STAND_IN
+        left[f"{name}_swing_pct"] = _left_in(train, figures) if is_own else 1
+    left["mass_swing_pct"] *= 1 if is_own else _STAND_IN_MASS
     is_counted = working.trips[0].scenario.loaded
     left["load_swing"] = _LEFT["published"] if is_counted else _left_in(train, ["payload_kg"])
     left["receptivity_swing_pct"] = _left(line.provenance.get("receptivity"))

@@ -1,6 +1,6 @@
 """A segment on a coarse grid, quick to solve again under another train and track."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -170,10 +170,7 @@ class Sketch:
                 seconds += how.time_s * (1 + times.normal()) / 2**0.5
             flat_out_s = free_s + slowed * max(seconds / how.usual_stretch - free_s, 0)
         if flat_out_s > 1.005 * free_s:
-            same = {name: getattr(course, name) for name in _Varied.__dataclass_fields__}
-            course = _Varied(
-                **same | {"limits": self._restricted(course, flat_out_s, limits, reverse)}
-            )
+            course = replace(course, limits=self._restricted(course, flat_out_s, limits, reverse))
         seconds = max(seconds, course.flat_out_time * min(self._stretch, _LEAST_STRETCH))
 
         def delay(top: float) -> float:

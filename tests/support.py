@@ -61,6 +61,16 @@ def line(*lengths, limits=(), gradients=(), **values):
     )
 
 
+def surveyed(*lengths, gradients=(), **values):
+    """A line whose limits and gradients are given, and neither slow nor tilt the test trains."""
+    whole = {"start_m": 0, "end_m": sum(lengths), "mark": "published"}
+    found = line(*lengths, gradients=gradients, **values)
+    return found.changed(
+        speed_limits=[SpeedLimit(**whole, limit_kmh=160)],
+        gradients=found.gradients or [Gradient(**whole, gradient_permille=0)],
+    )
+
+
 def course(on, by, **options):
     return courses(on, by, **options)[0]
 

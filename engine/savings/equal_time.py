@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from engine import wording
 from engine.errors import CannotRunError
 from engine.model.result import Result, SegmentResult
-from engine.savings.gaps import unpadded_s
+from engine.savings.gaps import padded_s
 from engine.savings.measures.driving import planned
 from engine.savings.railway import Railway
 from engine.savings.today import fits, trip_today
@@ -56,7 +56,7 @@ def at_equal_time(
             if scenario.method != "flat-out" and all(
                 abs(ride.time_s - time) < SAME_TIME_S for ride, time in zip(now, times, strict=True)
             ):
-                plan = planned(trip, "optimal", (), unpadded_s(railway, trip))
+                plan = planned(trip, "optimal", (), padded_s(railway, trip))
                 uneven = sum(plan.segments[s.number - 1].excess_kwh for s in now)
                 return EqualTime("today", sum(ride.energy_kwh for ride in now), *run, uneven)
     name = "cruising" if scenario.drivable else "ideal cruising"

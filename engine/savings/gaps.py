@@ -33,7 +33,7 @@ ESTIMATED = ("rounded", "approximate", "hidden dwell")
 _SLOW = 1.2
 # Timetables often hold recovery time before the terminus, so less is enough there.
 _SLOW_AT_THE_END, _RECOVERY_S = 1.1, 20
-_NEIGHBOURS, _PADDED = 4, 2
+_NEIGHBOURS, _PADDED = 4, 1.6
 _MOST_ROUNDING_S, _SAME_S = 45, 1e-6
 
 
@@ -72,6 +72,12 @@ def unpadded_s(railway: Railway, trip: Trip) -> tuple[float | None, ...]:
         return usual_s if ride.time_s > most_s else None
 
     return tuple(map(unpadded, range(len(stretches))))
+
+
+def padded_s(railway: Railway, trip: Trip) -> tuple[float | None, ...]:
+    """As `unpadded_s`, for the segments that are so slow that nobody drives them so."""
+    pairs = zip(trip.times_s, unpadded_s(railway, trip), strict=True)
+    return tuple(usual if usual and now > _PADDED * usual else None for now, usual in pairs)
 
 
 def of_trip(trip: Trip, by_segment: Sequence[bool]) -> list[bool]:
@@ -154,8 +160,8 @@ def notices(railway: Railway, working: Working) -> Iterator[str]:
     slow = [
         (ride.supplement_pct, ride.name)
         for trip, way in zip(working.trips, gaps, strict=True)
-        for ride, found, usual_s in zip(trip.segments, way, unpadded_s(railway, trip), strict=True)
-        if usual_s and (NO_LIMITS not in found or ride.time_s > _PADDED * usual_s)
+        for ride, found, padded in zip(trip.segments, way, padded_s(railway, trip), strict=True)
+        if padded or (SLOW in found and NO_LIMITS not in found)
     ]
     if slow:
         more = f", as are {len(slow) - 1} more" if len(slow) > 2 else ", as is one more"

@@ -9,9 +9,9 @@ from engine.savings import Railway, account
 from engine.wording import amount
 from tests.engine.savings.supplied import SUPPLY
 from tests.reading_reports import ladder_lines, sheets_of
-from tests.support import line, metro
+from tests.support import line, metro, surveyed
 
-PLAIN = line(1400, 1700, train=metro())
+PLAIN = surveyed(1400, 1700, train=metro())
 TIMED = PLAIN.changed(timetable=Timetable(forward=Timings(running_s=(110, 150), trips_a_day=50)))
 
 
@@ -69,7 +69,8 @@ def test_the_json_lists_each_measure_with_its_own_cost(summary, supply):
         ("storage:West", True, None),
     ]
     assert found["today"]["train_km_a_year"] == pytest.approx(3.1 * 100 * 360)
-    assert found["unknowns"] == [{"key": "adherence", "share_pct": 100}]
+    assert {"adherence", "supply"} <= {unknown["key"] for unknown in found["unknowns"]}
+    assert sum(unknown["share_pct"] for unknown in found["unknowns"]) == pytest.approx(100, abs=0.01)
     one_way = summary(TIMED, "--reverse", "--no-both-directions")["today"]["kwh_a_trip"]
     assert one_way == [None, found["today"]["kwh_a_trip"][1]]
 

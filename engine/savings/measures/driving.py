@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from engine.savings.gaps import unpadded_s
+from engine.savings.gaps import padded_s
 from engine.savings.measures.base import SWITCHED_OFF, Change, Measure
 from engine.savings.memory import remembered
 from engine.savings.railway import Railway
@@ -56,6 +56,6 @@ def changes(railway: Railway, before: Working) -> list[Change]:
     if shortfall := sum(plan.shortfall_kwh):
         note += f" It allows for the {shortfall:,.2f} kWh a trip by which the search fell short."
     shortfalls = plan.shortfall_kwh, plan.shortfall_kwh[::-1]
-    unpadded = (unpadded_s(railway, trip) for trip in before.trips)
+    unpadded = (padded_s(railway, trip) for trip in before.trips)
     trips = map(planned, before.trips, [plan.method] * 2, shortfalls, unpadded)
     return [(_measure(note), replace(before, trips=tuple(trips)))]

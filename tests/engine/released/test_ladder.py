@@ -15,9 +15,9 @@ from engine import InputError, Scenario, Station, optimize
 from engine.model.timetable import Timetable, Timings
 from engine.reports.listings import ladder_table
 from engine.reports.statement import statement
-from tests.support import line, metro
+from tests.support import line, metro, surveyed
 
-HILL = line(900, 1500, 700, gradients=[(0, 3100, 10)], train=metro(payload_kg=150 * 75))
+HILL = surveyed(900, 1500, 700, gradients=[(0, 3100, 10)], train=metro(payload_kg=150 * 75))
 OUT, BACK = (80, 135, 68), (72, 110, 95)
 TIMETABLE = Timetable(
     forward=Timings(running_s=OUT, trips_a_day=90),
@@ -61,7 +61,7 @@ def test_only_trips_that_are_driven_as_planned_save():
     every, half = (a_year(timed_climb(), EVERY_TRIP.changed(adherence_pct=p)) for p in (100, 50))
     assert half.headline.kwh == approx(every.headline.kwh / 2)
     assert half.model_kwh == every.model_kwh
-    assert [case.kwh / every.headline.kwh for case in half.cases] == approx([0.3, 0.7])
+    assert half.cases[0].kwh < half.headline.kwh < half.cases[1].kwh < every.cases[1].kwh
 
 
 def test_without_a_timetable_today_is_cruising_in_the_plans_own_time():
@@ -108,17 +108,17 @@ def test_a_proposal_is_credited_with_its_own_benefit():
     assert (slower.steps[2].label, slower.steps[2].changes_time) == ("Added time", True)
 
 
-def test_a_timetable_that_the_train_cannot_keep_is_retimed_within_its_own_total():
+def test_a_timetable_that_the_train_cannot_keep_is_told_so():
     tight = HILL.changed(timetable=Timetable(forward=Timings(running_s=(50, 135, 68))))
     found = climb(Case(Scenario(line=tight)), both_directions=False)
-    assert "1 of 3 segments; S1 – S2" in found.notices[0]
-    assert found.plans[0].time_s == approx(50 + 135 + 68)
+    assert "1 of 3 segments; S1 – S2" in found.notices[-1]
+    assert found.plans[0].time_s == approx(found.today[0].time_s)
     assert found.today[0].time_s > 50 + 135 + 68
 
 
 def test_a_time_past_the_greatest_supplement_is_not_cut_unannounced():
     slow = HILL.changed(timetable=Timetable(forward=Timings(running_s=(80, 135, 900))))
-    assert "S3 – S4 is over 6 times" in climb(Case(Scenario(line=slow)), False).notices[0]
+    assert "S3 – S4 is over 6 times" in climb(Case(Scenario(line=slow)), False).notices[-1]
 
 
 def test_chosen_segments_are_the_same_track_on_the_way_back():

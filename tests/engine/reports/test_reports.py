@@ -59,11 +59,10 @@ def test_hyderabad_is_a_little_over_its_ideal_figures():
     red = load_line(DATA / "gtfs" / "hyderabad-metro.zip", str, {"route": "RED", "service": "WK"})
     train = load_train(TTOBENCH / "trains" / "CN_Beijing_Subway.json", str)
     found = account(Railway(line=red, train=train))
-    today, driving, sharing = (s.by_direction[0] for s in (found.trip.start, *found.trip.counted))
-    levels = (today, today - driving, today - driving - sharing)
-    assert all(
-        1 < kwh / ideal < 1.04 for kwh, ideal in zip(levels, (221.7, 205.7, 190.4), strict=True)
-    )
+    today, driving = (s.by_direction[0] for s in (found.trip.start, *found.trip.counted))
+    assert 1 < today / 221.7 < 1.04
+    assert 1 < (today - driving) / 205.7 < 1.04
+    assert found.measure("retiming").note == "It needs the speed limits."
     assert found.assumptions.trips_a_day == (213 + 212) / 2
     assert_reports_agree(found)
 

@@ -48,7 +48,11 @@ def random_railway(seed, logs=False, timetable=False, supply=False):
     slope = [(0, int(lengths[0]), random.uniform(-12, 12))]
     train = metro(payload_kg=random.uniform(0, 30e3), auxiliary_power_w=random.uniform(1e4, 8e4))
     track = line(
-        *lengths.tolist(), gradients=slope, train=train, receptivity=random.uniform(0.6, 1)
+        *lengths.tolist(),
+        limits=[(0, 9000, 80)],
+        gradients=slope,
+        train=train,
+        receptivity=random.uniform(0.6, 1),
     )
     if timetable:
         out, back = (

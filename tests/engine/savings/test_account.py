@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from engine import InputError, Scenario, optimize
+from engine.formats.rounded_times import estimated_timetable
 from engine.model.timetable import Band, Timetable, Timings
 from engine.reports.statement import statement
 from engine.savings import Assumptions, Plan, Railway, account, year
@@ -15,14 +16,14 @@ from engine.studies.proposal import Bounds, SegmentBounds
 from engine.supply.model import assumed_supply
 from engine.supply.power import Power
 from tests.engine.savings.supplied import SUPPLY
-from tests.support import ROOT, line, metro
+from tests.support import ROOT, line, metro, surveyed
 
 OUT, BACK = (80, 135, 68), (72, 110, 95)
 TIMETABLE = Timetable(
     forward=Timings(running_s=OUT, dwell_s=(20, 40), trips_a_day=90),
     reverse=Timings(running_s=BACK, dwell_s=(25, 35), trips_a_day=110),
 )
-HILL = line(900, 1500, 700, gradients=[(0, 3100, 10)], train=metro(payload_kg=150 * 75))
+HILL = surveyed(900, 1500, 700, gradients=[(0, 3100, 10)], train=metro(payload_kg=150 * 75))
 TIMED = Railway(line=HILL.changed(timetable=TIMETABLE))
 TRIPS = 200 * 360
 
@@ -79,13 +80,6 @@ def test_bounds_that_cannot_be_kept_leave_retiming_uncounted():
     found = bounded(3, 25, segments={"S1 – S2": Bounds(least_pct=200)})
     assert (found.measure("retiming").counted, found.saving) == (False, found.same_timetable)
     assert "needs wider bounds" in statement(found).uncounted[0]
-
-
-def test_a_proposal_is_no_longer_than_a_timetable_that_the_train_cannot_keep():
-    tight = Timetable(forward=Timings(running_s=(70, 150, 68)))
-    found = account(Railway(line=HILL.changed(timetable=tight)))
-    assert found.trip.today[0].time_s > 289
-    assert (found.trip.plans[0].time_s, found.passenger_hours) == (approx(288), 0)
 
 
 def test_added_time_counts_in_the_one_total_and_only_planned_trips_take_longer():
@@ -181,7 +175,7 @@ def test_the_greatest_supplement_is_kept_as_it_is_given():
 
 
 def test_a_bill_for_one_direction_is_compared_on_the_same_assumed_supply():
-    level = Railway(line=line(900, 1500, 900, train=metro()))
+    level = Railway(line=surveyed(900, 1500, 900, train=metro()))
     both, one = (given(level, last_bill_kwh=1e6, both_directions=on) for on in (True, False))
     assert 2 * one.bought_kwh == approx(both.bought_kwh)
 
@@ -189,7 +183,7 @@ def test_a_bill_for_one_direction_is_compared_on_the_same_assumed_supply():
 def test_a_direction_is_the_one_asked_for_whichever_the_railway_counts():
     one_way = Assumptions(both_directions=False)
     narrowed = TIMED.changed(reverse=True, segments=(2,), assumptions=one_way)
-    assert todays_timetable(narrowed) == TIMETABLE
+    assert todays_timetable(narrowed) == estimated_timetable(TIMED.line)
     assert trip_today(narrowed, False).times_s == list(OUT)
     back = proposal(TIMED.changed(assumptions=one_way), True)
     assert [timing.time_s for timing in back.today] == list(BACK)

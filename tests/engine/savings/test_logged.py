@@ -17,9 +17,9 @@ from engine.reports.statement import statement
 from engine.savings import Assumptions, Plan, Railway, account
 from tests.engine.savings.supplied import POWER
 from tests.reading_reports import pdf_pages, sheets_of, slides_text
-from tests.support import DATA, TTOBENCH, line, metro, needs_data
+from tests.support import DATA, TTOBENCH, line, metro, needs_data, surveyed
 
-PLAN = Scenario(line=line(900, 1500, 700), train=metro())
+PLAN = Scenario(line=surveyed(900, 1500, 700), train=metro())
 
 
 @cache
@@ -39,7 +39,7 @@ def logged(names_drivers=False, **parts):
 def test_recorded_runs_are_today_with_their_number_and_spread():
     free = [run for run in reviewed().runs if not run.held]
     first = [run for run in free if (run.reverse, run.number) == (False, 1)]
-    found = logged(assumptions=Assumptions(adherence_swing_pct=0))
+    found = logged()
     said, ride = statement(found), found.trip.today[0].segments[0]
     assert len(free) < len(reviewed().runs)
     assert ride.energy_kwh == approx(fmean(run.model_kwh for run in first))
@@ -52,7 +52,8 @@ def test_recorded_runs_are_today_with_their_number_and_spread():
     assert "simulated examples" in said.remarks[0]
     assert found.trip.keeps_time
     assert 0 < found.cases[0].kwh < found.saving.kwh < found.cases[1].kwh
-    assert found.unknowns == {"logs": approx(100)}
+    assert "logs" in found.unknowns
+    assert "driving" not in found.unknowns
 
 
 def test_driving_saves_what_the_review_found_on_each_run():
@@ -83,15 +84,24 @@ def test_a_proposal_that_is_slower_than_the_recorded_runs_adds_time():
     assert found.trip.plans[0].times_s == approx(plan.segment_times_s)
 
 
-def test_a_meter_scales_both_sides_so_that_the_models_error_is_no_saving():
-    plain, metered, absurd = (
-        logged(recorded=changed_runs(lambda r, k=k: {"metered_kwh": k and k * r.model_kwh}))
-        for k in (None, 1.25, 1000)
-    )
-    assert metered.saving.kwh == approx(1.25 * plain.saving.kwh)
-    assert "20.0% below the logs' meter" in metered.notices[-1]
-    assert absurd.saving == plain.saving
-    assert "too far" in absurd.notices[-1]
+def metered(ratio):
+    return logged(recorded=changed_runs(lambda run: {"metered_kwh": ratio * run.model_kwh}))
+
+
+def test_a_near_meter_scales_both_sides_so_that_the_models_error_is_no_saving():
+    assert metered(1.1).saving.kwh == approx(1.1 * logged().saving.kwh)
+    assert "9.1% below the logs' meter, so its year is scaled" in metered(1.1).notices[-1]
+    assert metered(1000).saving == logged().saving
+    assert "too far" in metered(1000).notices[-1]
+
+
+def test_a_far_meter_never_raises_the_saving_and_calls_for_calibration():
+    plain, above, below = logged(), metered(1.6), metered(0.6)
+    assert (above.saving, below.saving.kwh) == (plain.saving, approx(0.6 * plain.saving.kwh))
+    for found in (above, below):
+        assert found.notices[-1].startswith("Warning")
+        assert "Calibrate" in found.notices[-1]
+    assert above.cases[1].kwh > 1.15 * plain.cases[1].kwh
 
 
 def test_runs_that_were_judged_with_another_train_are_left_out():

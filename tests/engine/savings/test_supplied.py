@@ -11,9 +11,9 @@ from engine.supply.model import NOT_FOR_AC, Inverter
 from engine.supply.power import Addition, EquipmentPrices, Power
 from engine.supply.study import Improved
 from tests.engine.savings.supplied import POWER
-from tests.support import ROOT, line, metro
+from tests.support import ROOT, line, metro, surveyed
 
-PLAN = Scenario(line=line(900, 1500, 700, train=metro()), drivable=True)
+PLAN = Scenario(line=surveyed(900, 1500, 700, train=metro()), drivable=True)
 RAILWAY = Railway(line=PLAN.line, power=POWER)
 INVERTER = Addition(post_m=0, kind="inverter")
 

@@ -39,7 +39,7 @@ class Reading:
     """The user's answers, and all that the readers have to tell or ask.
 
     Each `tables.survey.Table` adds itself to `tables`, so that a page can show its columns.
-    `heard` has the keys of the answers that were used.
+    `heard` has the keys of the answers that were used. `caveats` go with a feed's timetable.
     """
 
     answers: Mapping[str, str] = field(default_factory=dict)
@@ -49,6 +49,12 @@ class Reading:
     tables: list[Any] = field(default_factory=list)
     heard: set[str] = field(default_factory=set)
     defaults: dict[str, str] = field(default_factory=dict)
+    caveats: list[str] = field(default_factory=list)
+
+    def caveat(self, text: str, advice: str = "") -> None:
+        """Says what was settled, now and in reports. Only the notice has the `advice`."""
+        self.caveats.append(text)
+        self.notices.append(f"{text} {advice}".strip())
 
     def answer(self, *keys: str) -> str | None:
         """Returns the answer to the first of these keys that has one."""

@@ -5,6 +5,8 @@ like slack. But a rounded time is only evidence of the true one, and so is the l
 A leg runs from one departure to the next, and the last one to the arrival.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from engine.model.line import Line
@@ -108,6 +110,14 @@ def estimated(times: Floats, lengths: Floats, step_s: float, doubt: float = 1) -
     return rounded
 
 
+def evened(running: Floats, dwells: Floats, step_s: float) -> tuple[Floats, Floats]:
+    """Dwells of none and of one step are rounding too. They get their mean, and the legs stay."""
+    if not (brief := dwells <= step_s).any():
+        return running, dwells
+    even = np.where(brief, dwells[brief].mean().round(1), dwells)
+    return running + np.r_[dwells - even, 0], even
+
+
 def step_of(timings: Timings) -> int:
     """The seconds to which the legs or the running times seem to be rounded, or 0."""
     running = np.array(timings.running_s)
@@ -123,15 +133,27 @@ def _judged(timings: Timings, lengths: Floats) -> Timings:
         precision: Precision = "hidden dwell" if len(dwells) and not dwells.any() else "exact"
         return timings.changed(precision=(precision,) * count)
     running = np.array(timings.running_s)
-    # Dwells of 0 and 60 s side by side are rounding too.
-    if len(dwells) and is_multiple(dwells, MINUTE_S).all() and (brief := dwells <= MINUTE_S).any():
-        evened = np.where(brief, dwells[brief].mean().round(1), dwells)
-        running, dwells = running + np.r_[dwells - evened, 0], evened
+    if len(dwells) and is_multiple(dwells, step).all():
+        running, dwells = evened(running, dwells, step)
     return timings.changed(
         running_s=estimated(running, lengths, step).tolist(),
         dwell_s=dwells.tolist(),
         precision=("rounded",) * count,
     )
+
+
+def with_precision(timings: Timings, said: Sequence[Precision | None]) -> Timings:
+    """Gives times the precision that is `said` of each. None stands for one that was just typed.
+
+    A typed time is exact, unless it is in whole minutes and no other time shows seconds. Where
+    the times alone tell, they get no precision, and `estimated_timetable` judges them.
+    """
+    if not any(said) or (None in said and {*said} <= {None, "rounded"} and step_of(timings)):
+        return timings.changed(precision=())
+    typed = np.array(timings.running_s)[[each is None for each in said]]
+    in_minutes = "exact" not in said and is_multiple(typed, MINUTE_S).all()
+    usual = "rounded" if in_minutes else "exact"
+    return timings.changed(precision=[each or usual for each in said])
 
 
 def estimated_timetable(line: Line) -> Timetable | None:

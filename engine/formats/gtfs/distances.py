@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.errors import InputError, located
+from engine.formats.caveats import STRAIGHT
 from engine.formats.gtfs.feed import Feed, numbers
 from engine.formats.gtfs.trips import FeedTrip
 from engine.formats.reading import Reading
@@ -126,9 +127,9 @@ def measured(feed: Feed, trip: FeedTrip, reading: Reading) -> tuple[Floats, Prov
     else:
         posts = _running(trip.places)
         source = Provenance(mark="inferred", note="Measured in straight lines between the stops.")
-        reading.notices.append(
-            "The feed has no usable distances or shapes, so lengths are straight lines between "
-            "the stops. Where the track bends they are too short."
+        reading.caveat(
+            f"{STRAIGHT}, since the feed has no usable distances or shapes. Where the track "
+            "bends they are too short."
         )
     for number in np.flatnonzero(~(np.diff(posts) >= SHORTEST_SEGMENT_M))[:1]:
         raise InputError(

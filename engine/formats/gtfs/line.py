@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, located
+from engine.formats.caveats import MIRRORED
 from engine.formats.gtfs import patterns, times
 from engine.formats.gtfs.distances import measured
 from engine.formats.gtfs.feed import Feed
-from engine.formats.gtfs.trips import FeedTrip, trips_of
+from engine.formats.gtfs.trips import FeedTrip, Stop, trips_of
 from engine.formats.reading import Reading
 from engine.model.base import Provenance
 from engine.model.line import MOST_STATIONS, Line, Station
@@ -94,13 +95,15 @@ def _full_trips(
     for back in patterns.patterns(ways.get(other, ())):
         if patterns.turns_back(full[0], back[0]):
             return dict(sorted({leading: full, other: back}.items())), ""
-    mirrored = f"A run that way takes the stops and times of direction {leading}, mirrored."
     if other not in ways:
-        return {leading: full}, f"No trip runs in direction {other}. {mirrored}"
-    return {leading: full}, (
-        f"Direction {other} calls at other stops ({patterns.ends(fullest[other])}). {mirrored} "
-        f"For its own, read the feed again with the answer direction={other}."
+        reading.caveat(f"{MIRRORED}, since the feed has no trips that way.")
+        return {leading: full}, f"No trip runs in direction {other}."
+    note = f"Direction {other} calls at other stops ({patterns.ends(fullest[other])})."
+    reading.caveat(
+        f"{MIRRORED}, since it calls at other stops in the feed.",
+        f"{note} For its own, read the feed again with the answer direction={other}.",
     )
+    return {leading: full}, note
 
 
 def _best_measured(trips: list[FeedTrip]) -> FeedTrip:
@@ -110,17 +113,30 @@ def _best_measured(trips: list[FeedTrip]) -> FeedTrip:
     return patterns.commonest(best, lambda trip: (trip.shape, trip.travelled.tobytes()))[0]
 
 
+def _coordinates(stop: Stop) -> dict[str, float]:
+    """Some feeds put a stop whose place they do not know at 0, 0."""
+    is_placed = abs(stop.latitude) + abs(stop.longitude) > 0
+    place = {"latitude": round(stop.latitude, 7), "longitude": round(stop.longitude, 7)}
+    return place if is_placed else {}
+
+
 def _stations(
     full: dict[str, list[FeedTrip]], posts: dict[str, Floats], mark: str
 ) -> list[Station]:
     back = posts["1"][-1] - posts["1"][::-1] if "1" in posts else posts["0"]
     out = posts.get("0", back)
-    names = full["0"][0].names if "0" in full else full["1"][0].names[::-1]
+    stops = full["0"][0].stops if "0" in full else full["1"][0].stops[::-1]
     # The two directions are laid together where most of their stops agree.
     offsets = back - out - median_low(back - out)
     return [
-        Station(name=name, post_m=round(post, 3), reverse_offset_m=round(offset, 3), mark=mark)
-        for name, post, offset in zip(names, out, offsets, strict=True)
+        Station(
+            name=stop.name,
+            post_m=round(post, 3),
+            reverse_offset_m=round(offset, 3),
+            mark=mark,
+            **_coordinates(stop),
+        )
+        for stop, post, offset in zip(stops, out, offsets, strict=True)
     ]
 
 
@@ -140,6 +156,7 @@ def _credit(feed: Feed, route: pd.Series, fallback: str) -> dict[str, str]:
 
 def line_of(feed: Feed, name: str, reading: Reading) -> Line:
     reading.understood.append("Format: GTFS")
+    reading.caveats.clear()
     route = route_of(feed, reading)
     columns = ("trip_id", "service_id"), ("direction_id", "shape_id")
     listed = feed.table("trips.txt", *columns, route_id={str(route.name)})
@@ -151,15 +168,19 @@ def line_of(feed: Feed, name: str, reading: Reading) -> Line:
         raise InputError(f"route {route.name} is past the limit of {MOST_STATIONS} stations")
 
     ways = patterns.directions(trips, reading)
-    full, caveat = _full_trips(ways, reading)
-    typical = {way: times.typical(group) for way, group in full.items()}
-    dwell = times.dwell_for(list(typical.values()), reading)
-    posts, sources, timings = {}, [], {}
-    for way, trip in typical.items():
-        posts[way], source = measured(feed, _best_measured(full[way]), reading)
+    full, one_way = _full_trips(ways, reading)
+    posts, sources, usual, timings = {}, [], {}, {}
+    for way, group in full.items():
+        posts[way], source = measured(feed, _best_measured(group), reading)
         sources.append(source)
+        usual[way] = times.representative(group, ways[way], posts[way])
+    dwell = times.dwell_for(list(usual.values()), reading)
+    for way, trip in usual.items():
         with located():
-            found = times.with_dwell(times.timings_of(trip, posts[way], reading), dwell, trip)
+            found = times.timings_of(trip, posts[way], reading)
+            # The user's own dwell is taken whole or refused. An assumed one gives way.
+            room = None if reading.answers.get("dwell") else posts[way]
+            found = times.with_dwell(found, dwell, trip, room)
             timings[way] = found.changed(trips_a_day=patterns.count(ways[way]))
         reading.understood.append(
             f"Direction {way}: {patterns.ends(trip)}, {posts[way][-1]:,.0f} m, "
@@ -167,22 +188,25 @@ def line_of(feed: Feed, name: str, reading: Reading) -> Line:
         )
     source = min(sources, key=lambda source: source.mark == "published")
     reading.understood.append(f"Lengths: {source.note}")
-    reading.notices += [
-        *filter(None, [caveat]),
+    reading.notices.append(
         "GTFS has no gradients or speed limits, so level track and the train's top speed are "
-        "assumed. Add them from a table of your own.",
-    ]
+        "assumed. Add them from a table of your own."
+    )
     reading.notices[:] = dict.fromkeys(reading.notices)
 
-    is_edited = dwell or any(np.isnan(trip.arrivals).any() for trip in typical.values())
-    note = f"Route {route.name}, service {service} ({days}): the commonest times of full trips."
+    precisions = {precision for each in timings.values() for precision in each.precision}
+    is_edited = dwell or precisions & {"rounded", "approximate"}
+    is_estimate = any(trip.step_s for trip in usual.values())
+    how = "estimated from all trips" if is_estimate else "the commonest times of full trips"
+    note = f"Route {route.name}, service {service} ({days}): {how}."
     with located():
         timetable = Timetable(
             forward=timings.get("0") or timings["1"].mirrored(),
             reverse=timings.get("1"),
             headways=times.headways(ways[next(iter(full))]),
             mark="inferred" if is_edited else "published",
-            note=f"{note} {caveat}".strip()[:2000],
+            note=f"{note} {one_way}".strip()[:2000],
+            caveats=list(dict.fromkeys(reading.caveats)),
         )
         return Line(
             **_credit(feed, route, name),

@@ -50,9 +50,10 @@ def directions(trips: list[FeedTrip], reading: Reading) -> dict[str, list[FeedTr
     for group in grouped(trips, lambda trip: trip.names):
         found.setdefault(ways[0 if _runs_with(group[0], model) else 1], []).extend(group)
     if any(trip.direction != way for way, group in found.items() for trip in group):
-        reading.notices.append(
+        reading.caveat(
             "The feed does not give each trip's direction, so that was told from the order of "
-            f"its stops. Direction {ways[0]} starts at {model.names[0]}."
+            "its stops.",
+            f"Direction {ways[0]} starts at {model.names[0]}.",
         )
     return dict(sorted(found.items()))
 
@@ -80,8 +81,8 @@ def full_trips(trips: list[FeedTrip], reading: Reading) -> list[FeedTrip]:
     labels = {str(n): f"{ends(g[0])}, {count(g)} a day" for n, g in enumerate(found, start=1)}
     answer = reading.ask("pattern", "Which trips make the line?", labels, "1")
     others = [f"pattern={n} ({label})" for n, label in labels.items() if n != answer]
-    reading.notices.append(
-        f"The route has several patterns of stops, and the line follows {labels[answer]}. "
-        f"For another, answer {' or '.join(others[:3])}."
+    reading.caveat(
+        f"The route has several patterns of stops, and the line follows one: {labels[answer]}.",
+        f"For another, answer {' or '.join(others[:3])}.",
     )
     return found[int(answer) - 1]

@@ -7,13 +7,17 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from engine.errors import InputError
+from engine.formats.caveats import DWELL
 from engine.formats.gtfs.patterns import commonest
+from engine.formats.gtfs.rounding import likely_trip
 from engine.formats.gtfs.trips import FeedTrip
 from engine.formats.reading import Reading
-from engine.model.timetable import LONGEST_TIME_S, MOST_BANDS, Band, Timings
+from engine.formats.rounded_times import MINUTE_S, least_run_s
+from engine.model.timetable import LONGEST_TIME_S, MOST_BANDS, Band, Precision, Timings
 from engine.physics.records import Floats
 
-_MINUTE_S, _HOUR_S = 60, 3600
+_HOUR_S = 3600
+_DEFAULT_DWELL_S = 20
 _USUAL_DWELLS_S = (15, 20, 25, 30, 40, 45, 60)
 # Hours whose headways differ by less than this share are one band.
 _SAME_HEADWAY = 0.1
@@ -36,7 +40,7 @@ def typical(trips: list[FeedTrip]) -> FeedTrip:
 
 
 def _timed_stops(trip: FeedTrip) -> list[int]:
-    """The stops whose times leave some running time since the one before."""
+    """The stops whose times leave some running time since the one before. Wrong times raise."""
     place, last = f"stop_times.txt: trip {trip.id}", len(trip.stops) - 1
     if np.isnan(trip.arrivals[[0, last]]).any():
         raise InputError(f"{place}: has no time at its first or its last stop")
@@ -52,62 +56,134 @@ def _timed_stops(trip: FeedTrip) -> list[int]:
     return [*timed[:-1], last]
 
 
+def representative(full: list[FeedTrip], every: list[FeedTrip], posts: Floats) -> FeedTrip:
+    """The typical one of the `full` trips. If its times are rounded, `every` trip refines them."""
+    _timed_stops(trip := typical(full))
+    return likely_trip(trip, every, posts)
+
+
+def _is_timed(trip: FeedTrip) -> np.ndarray:
+    return np.isin(np.arange(len(trip.stops)), _timed_stops(trip))
+
+
+def _shared(running: Floats, shares: Floats, trip: FeedTrip) -> Floats:
+    """Shares out the running time between each timed stop and the next."""
+    starts = _timed_stops(trip)[:-1]
+    rates = np.add.reduceat(running, starts) / np.add.reduceat(shares, starts)
+    shared: Floats = shares * rates[_is_timed(trip)[:-1].cumsum() - 1]
+    return shared
+
+
+def _precision(trip: FeedTrip) -> list[Precision]:
+    """A segment's time is as doubtful as that of the stop at either end."""
+    guessed = ~_is_timed(trip)
+    guessed[list(trip.approximate)] = True
+    hides_dwell = np.r_[False, _dwells(trip) == 0, False]
+
+    def of_segment(ends: slice) -> Precision:
+        if guessed[ends].any():
+            return "approximate"
+        return "rounded" if trip.step_s else "hidden dwell" if hides_dwell[ends].any() else "exact"
+
+    return [of_segment(slice(start, start + 2)) for start in range(len(trip.stops) - 1)]
+
+
 def timings_of(trip: FeedTrip, posts: Floats, reading: Reading) -> Timings:
-    timed, running = _timed_stops(trip), np.diff(posts)
-    for start, end in pairwise(timed):
-        seconds = trip.arrivals[end] - trip.departures[start]
-        running[start:end] *= seconds / (posts[end] - posts[start])
-    is_timed = np.isin(np.arange(len(posts)), timed)
+    timed, is_timed, running = _timed_stops(trip), _is_timed(trip), np.zeros(len(posts) - 1)
+    running[timed[:-1]] = trip.arrivals[timed[1:]] - trip.departures[timed[:-1]]
     if untimed := [name for name, known in zip(trip.names, is_timed, strict=True) if not known]:
         reading.notices.append(
             f"From {trip.names[0]}, the feed has no time of their own for {', '.join(untimed)}. "
             "The time around them was shared by distance."
         )
-    dwells = _dwells(trip) * is_timed[1:-1]
-    return Timings(running_s=running.round(3).tolist(), dwell_s=dwells.tolist())
+    if not np.isnan(trip.arrivals[list(trip.approximate)]).all():
+        reading.notices.append("The feed says that some of its times are only approximate.")
+    if trip.step_s:
+        reading.notices.append(
+            f"The feed's times are in {'whole' if trip.step_s == MINUTE_S else 'half'} minutes, "
+            "so the running times were estimated from all its trips and the distances."
+        )
+    return Timings(
+        running_s=_shared(running, np.diff(posts), trip).round(3).tolist(),
+        dwell_s=(_dwells(trip) * is_timed[1:-1]).round(3).tolist(),
+        precision=_precision(trip),
+    )
+
+
+def _unknown_dwells(trip: FeedTrip) -> np.ndarray:
+    """For each station between the termini, whether its dwell is hidden, missing or rounded."""
+    longest = trip.step_s if trip.has_rounded_dwells else 0
+    unknown: np.ndarray = (_dwells(trip).round(3) <= longest) | ~_is_timed(trip)[1:-1]
+    return unknown
+
+
+def _likely_dwell(trips: list[FeedTrip]) -> float:
+    """The feed's usual dwell if only untimed stops lack one, or else the default.
+
+    Rounded dwells whose mean is longer keep that, since a shorter one would invent slack.
+    """
+    shown, unknown = (
+        np.concatenate([each(trip)[_is_timed(trip)[1:-1]] for trip in trips])
+        for each in (_dwells, _unknown_dwells)
+    )
+    if unknown.any():
+        return max(_DEFAULT_DWELL_S, 5 * round(shown[unknown].mean() / 5))
+    usual = round(np.median(shown)) if len(shown) else 0
+    return usual if 0 < usual <= MINUTE_S else _DEFAULT_DWELL_S
 
 
 def dwell_for(trips: list[FeedTrip], reading: Reading) -> float:
-    """Asks for a dwell where the feed has none, or rounds it. An answer of 0 keeps its times."""
-    dwells = [_dwells(trip) for trip in trips if len(trip.stops) > 2]
-    clocks = np.concatenate([np.r_[t.arrivals[1:], t.departures[:-1]] for t in trips])
-    faults = {
-        "no dwell at stations": any(not dwell.any() for dwell in dwells),
-        "whole minutes only": not np.nan_to_num(clocks % _MINUTE_S).any(),
-    }
-    if not (found := " and ".join(fault for fault, holds in faults.items() if holds)):
+    """Asks for a dwell where the feed has none, or rounds it. An answer of 0 takes none out."""
+    unknown = np.concatenate([_unknown_dwells(trip) for trip in trips])
+    if not unknown.any():
         return 0.0
-    options = {"0": "as in the feed"} | {str(s): f"{s} s" for s in _USUAL_DWELLS_S}
+    likely = _likely_dwell(trips)
+    options = {"0": "as in the feed"} | {
+        f"{s}": f"{s} s" for s in sorted({*_USUAL_DWELLS_S, likely})
+    }
     if given := re.fullmatch(r"(\d{1,3}(?:\.\d{1,3})?) ?s?", reading.answer("dwell") or ""):
         options.setdefault(given[0], f"{given[1]} s")
-    answer = reading.ask("dwell", "How many seconds does a train stand at a station?", options, "0")
-    dwell = float(answer.rstrip(" s"))
-    reading.notices.append(
-        f"The feed's times have {found}. "
-        + (
-            f"Trains were taken to stand for {dwell:g} s, and to leave when the feed says."
-            if dwell
-            else "They were kept, so running times may include time at the platform, and "
-            "overstate the slack. To take it out, give a dwell in seconds, as in dwell=20."
+    question = "How many seconds does a train stand at a station?"
+    dwell = float(reading.ask("dwell", question, options, str(likely)).rstrip(" s"))
+    lack = DWELL + ("" if unknown.all() else f" at {unknown.sum()} of its {len(unknown)} stops")
+    if not dwell:
+        reading.caveat(f"{lack}, so its running times may include time at the platform.")
+    elif given:
+        reading.caveat(f"{lack}. They were taken to stand for {dwell:g} s, out of the time to run.")
+    else:
+        reading.caveat(
+            f"{lack}. They were assumed to stand for {dwell:g} s, out of the time to run, or for "
+            "less where that would leave too little.",
+            "For another dwell, answer in seconds, as in dwell=30.",
         )
-    )
     return dwell
 
 
-def with_dwell(timings: Timings, dwell: float, trip: FeedTrip) -> Timings:
-    """Takes the dwell out of the running times, unless the feed's own is exact or long."""
-    given = np.array(timings.dwell_s)
-    is_rounded = not np.nan_to_num(trip.departures % _MINUTE_S).any()
-    if not dwell or (given.any() and not is_rounded):
+def with_dwell(
+    timings: Timings, dwell: float, trip: FeedTrip, posts: Floats | None = None
+) -> Timings:
+    """Takes the dwell out of the run before each station whose own is not known.
+
+    With `posts`, it takes less where a run would become impossible. Without, that is an error.
+    """
+    if not dwell or not (unknown := np.r_[_unknown_dwells(trip), False]).any():
         return timings
-    dwells = np.where(np.isin(given, (0, _MINUTE_S)), dwell, given)
-    running = timings.running_s - np.r_[dwells - given, 0]
+    running, given = np.array(timings.running_s), np.r_[timings.dwell_s, 0]
+    dwells = np.where(unknown, dwell, given)
+    if posts is not None:
+        # Between timed stops, the run that is tightest for its share sets what they all need.
+        tightness = least_run_s(np.diff(posts)) / running
+        for start, end in pairwise(_timed_stops(trip)):
+            stops = start + np.flatnonzero(unknown[start:end])
+            spare = running[start:end].sum() * (1 - tightness[start:end].max()) + given[stops].sum()
+            dwells[stops] = np.clip(spare // max(len(stops), 1), 0, dwell)
+    running = _shared(running - dwells + given, running, trip)
     for number in np.flatnonzero(running <= 0)[:1]:
         raise InputError(
             f"a dwell of {dwell:g} s leaves no time to run from {trip.names[number]} to "
             f"{trip.names[number + 1]}; give a shorter one"
         )
-    return timings.changed(running_s=running.round(3).tolist(), dwell_s=dwells.tolist())
+    return timings.changed(running_s=running.round(3).tolist(), dwell_s=dwells[:-1].tolist())
 
 
 def _departures(trips: list[FeedTrip]) -> list[float]:

@@ -36,7 +36,11 @@ class Repetition(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FeedTrip:
-    """Times are NaN where the feed gives none, and `travelled` is in the feed's own unit."""
+    """Times are NaN where the feed gives none, and `travelled` is in the feed's own unit.
+
+    `approximate` numbers the stops whose times the feed does not vouch for. A trip with a
+    `step_s` has estimates for times that were rounded to it.
+    """
 
     id: str
     direction: str
@@ -46,6 +50,9 @@ class FeedTrip:
     departures: Floats
     travelled: Floats
     windows: tuple[Repetition, ...]
+    approximate: tuple[int, ...] = ()
+    step_s: int = 0
+    has_rounded_dwells: bool = False
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -109,7 +116,7 @@ def trips_of(feed: Feed, listed: pd.DataFrame, reading: Reading) -> list[FeedTri
     """Returns those of the `listed` trips that call at two stops or more, in the feed's order."""
     ids = set(listed["trip_id"])
     needed = ("stop_id", "stop_sequence", "arrival_time", "departure_time")
-    further = ("shape_dist_traveled", "pickup_type", "drop_off_type")
+    further = ("shape_dist_traveled", "pickup_type", "drop_off_type", "timepoint")
     rows = feed.table("stop_times.txt", needed, further, trip_id=ids)
     stops, windows = _stops(feed, set(rows["stop_id"])), _windows(feed, ids)
     with located("stop_times.txt"):
@@ -120,6 +127,7 @@ def trips_of(feed: Feed, listed: pd.DataFrame, reading: Reading) -> list[FeedTri
         arrivals, departures = (seconds(rows[column], blank=True) for column in needed[2:])
         travelled = numbers(rows["shape_dist_traveled"], blank=True)
     is_closed = ((rows["pickup_type"] == "1") & (rows["drop_off_type"] == "1")).to_numpy()
+    is_approximate = (rows["timepoint"] == "0").to_numpy()
     calls, called = rows.groupby("trip_id").indices, [stops[key] for key in rows["stop_id"]]
     trips, passed = [], set()
     for trip in listed.drop_duplicates("trip_id").itertuples():
@@ -138,7 +146,8 @@ def trips_of(feed: Feed, listed: pd.DataFrame, reading: Reading) -> list[FeedTri
             arrives, leaves = _clock(arrivals[at], departures[leaving])
             about = trip.trip_id, trip.direction_id, trip.shape_id, tuple(called[r] for r in at)
             repeats = tuple(windows.get(trip.trip_id, ()))
-            trips.append(FeedTrip(*about, arrives, leaves, travelled[at], repeats))
+            approximate = tuple(np.flatnonzero(is_approximate[at]).tolist())
+            trips.append(FeedTrip(*about, arrives, leaves, travelled[at], repeats, approximate))
     if not trips:
         raise InputError("stop_times.txt: no trip of this route and service calls at two stops")
     if passed := passed - {name for trip in trips for name in trip.names}:

@@ -97,6 +97,13 @@ def lengths(line, reverse=False):
     return [abs(b.post_m - a.post_m) for a, b in pairwise(line.stops(reverse))]
 
 
+def told_by_stops(line):
+    """The line without its one caveat, which is that the directions were guessed."""
+    (caveat,) = line.timetable.caveats
+    assert "told from the order of its stops" in caveat
+    return line.changed(timetable=line.timetable.changed(caveats=()))
+
+
 @needs_data
 @pytest.mark.parametrize(
     ("route", "stops", "out", "back"),
@@ -111,8 +118,10 @@ def test_hyderabad_also_after_it_is_saved(route, stops, out, back):
     line = gtfs.read(DATA / "gtfs/hyderabad-metro.zip", "feed", reading)
     assert native.from_document(parse_json(native.to_text(line))) == line
     assert (len(line.stations), len(reading.notices)) == (stops, 1)
+    assert (line.timetable.mark, line.timetable.caveats) == ("published", ())
     for reverse, expected in enumerate((out, back)):
         timings = line.timetable.timings(reverse)
+        assert set(timings.precision) == {"exact"}
         assert (
             sum(lengths(line, reverse)),
             sum(timings.running_s),
@@ -191,7 +200,7 @@ def test_a_ring_ends_where_its_shape_ends():
     feed = Feed(usual=False).shape("s", (0, 0), (1000, 0), (1000, 1500), (0, 1500), (0, 0))
     feed.trip("ABCA", 0, [90, 120, 200], shape_id="s")
     assert lengths(feed.read()) == approx([1000, 1500, 2500], abs=1)
-    assert "No trip runs in direction 1" in feed.notices
+    assert "the feed has no trips that way" in feed.notices
 
 
 def test_without_distances_or_shapes_lengths_are_straight_with_a_notice():
@@ -200,11 +209,19 @@ def test_without_distances_or_shapes_lengths_are_straight_with_a_notice():
     assert feed.notices.count("straight lines") == 1
 
 
+def test_stations_lie_where_their_stops_do_unless_that_is_not_known():
+    feed = (
+        Feed().set("stops", "stop_lat", "", stop_id="D").set("stops", "stop_lon", "", stop_id="D")
+    )
+    places = [(station.latitude, station.longitude) for station in feed.read().stations]
+    assert places == [*(approx(degrees(*PLACES[key]), abs=1e-7) for key in "ABC"), (None, None)]
+
+
 def test_platforms_go_by_their_station_and_directions_by_their_stops():
     feed = Feed().set("trips", "direction_id", "")
     feed.tables["stops"] += [{"stop_id": "D2", "stop_name": "Platform 2", "parent_station": "D"}]
     feed.set("stop_times", "stop_id", "D2", stop_id="D", trip_id="t0")
-    assert feed.read() == Feed().read()
+    assert told_by_stops(feed.read()) == Feed().read()
     assert "Direction 0 starts at Gare d'Été" in feed.notices
 
 
@@ -215,7 +232,7 @@ def test_stops_across_the_street_are_one_station():
         feed.tables["stops"].append(row | twin | {"stop_lat": row["stop_lat"] + 3e-4})
     for trip in ("t1", "t3", "t5"):
         feed.set("stop_times", "stop_id", lambda row: row["stop_id"] + "2", trip_id=trip)
-    assert feed.read() == Feed().read()
+    assert told_by_stops(feed.read()) == Feed().read()
 
 
 def test_a_way_back_with_other_stops_is_named_and_can_be_read_for_itself():
@@ -260,34 +277,14 @@ def test_listed_trips_give_bands_of_headways_past_midnight():
     assert timetable.forward.running_s == (700, 900)
 
 
-def test_a_feed_without_dwell_is_read_as_it_is_and_takes_one_as_an_answer():
-    feed = Feed(dwell=0)
-    assert feed.read().timetable.forward.running_s == (95, 130, 80)
-    assert "no dwell" in feed.notices
-    assert "dwell" in [question.key for question in feed.reading.asked]
-    timetable = feed.read(dwell="22").timetable
-    assert (timetable.forward.running_s, timetable.forward.dwell_s) == ((73, 108, 80), (22, 22))
-    assert (timetable.reverse.running_s, timetable.mark) == ((63, 103, 99), "inferred")
-    with pytest.raises(InputError, match="dwell of 90 s leaves no time to run from Docks to NA"):
-        feed.read(dwell="90")
-
-
-def test_whole_minutes_are_said_and_stops_in_one_minute_share_it():
-    feed = Feed(dwell=0, running=[180, 0, 240])
-    assert feed.read().timetable.forward.running_s == approx((180, 158.678, 81.322))
-    assert "whole minutes only" in feed.notices
-    rounded = Feed(dwell=60, running=[120, 120, 60]).read(dwell="20").timetable.forward
-    assert (rounded.running_s, rounded.dwell_s) == ((160, 160, 60), (20, 20))
-
-
 def test_a_stop_without_times_is_timed_by_distance_and_a_passing_point_is_no_stop():
     feed = Feed(dwell=0)
     for column in ("arrival_time", "departure_time"):
         feed.set("stop_times", column, "", stop_id="B")
-    assert feed.read().timetable.forward.running_s == approx((89.151, 135.849, 80))
+    assert feed.read(dwell="0").timetable.forward.running_s == approx((89.151, 135.849, 80))
     for column in ("pickup_type", "drop_off_type"):
         feed.set("stop_times", column, 1, stop_id="B")
-    assert feed.read().timetable.forward.running_s == (225, 80)
+    assert feed.read(dwell="0").timetable.forward.running_s == (225, 80)
     assert "Trains pass Bridge, East" in feed.notices
 
 

@@ -9,8 +9,16 @@
     const value = String(text ?? "").trim() || null;
     if (value === (row[field] == null ? null : String(row[field]))) return false;
     row[field] = value;
-    if (!["mark", "note"].includes(field)) unmark(row);
+    if (!["mark", "note", "unconfirmed"].includes(field)) unmark(row);
+    if (row.unconfirmed && field !== "unconfirmed") row.unconfirmed = null;
+    forgetPrecision(row, field);
     return true;
+  }
+
+  // What was known of the old running time does not hold for the user's own.
+  const PRECISIONS = { running: "precision", running_s: "precision", running_back_s: "precision_back" };
+  function forgetPrecision(row, field) {
+    if (row[PRECISIONS[field]]) row[PRECISIONS[field]] = null;
   }
 
   function unmark(row) {
@@ -81,7 +89,11 @@
     }
     pasted.forEach((cells, offset) => {
       const row = (grid.rows[grid.cell.rowIndex + offset] ??= {});
-      cells.forEach((value, i) => columns[i].editable && put(row, columns[i].field, value));
+      cells.forEach((value, i) => {
+        if (!columns[i].editable) return;
+        put(row, columns[i].field, value);
+        forgetPrecision(row, columns[i].field);
+      });
     });
     grid.save();
     unmarkTable(grid.table);

@@ -16,16 +16,23 @@ from engine.formats.tables.columns import Layout
 from engine.formats.tables.table import Row
 
 _WIDE = {"input": 2.4, "words": 2, "note": 3, "name": 2, "from": 2, "to": 2}
+_WIDE |= {"precision": 1.3, "precision_back": 1.3}
 # These facts are not listed, since the menus over the columns already show them.
 _GOES_WITHOUT_SAYING = re.compile(r"olumn [A-Z]+ \(.*\) → |Encoding: UTF|Cells are separated")
 
 
+def _chosen_from(choices: tuple[str, ...], blank: str) -> dict[str, Any]:
+    editor = {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": choices}}
+    return editor | {"valueFormatter": {"function": f"params.value || {json.dumps(blank)}"}}
+
+
 def editable_grid(
-    grid_id: Any, layout: Layout, rows: list[Row], fixed: tuple[str, ...] = ()
+    grid_id: Any, layout: Layout, rows: list[Row], fixed: tuple[str, ...] = (), unchosen: str = ""
 ) -> Component:
     """Cells are text, so that what is typed reaches the engine's own number reader unchanged.
 
-    With `fixed` columns, those cannot be edited and the rows cannot be added to.
+    With `fixed` columns, those cannot be edited and the rows cannot be added to. An empty
+    cell in a column of choices shows `unchosen`.
     """
     columns = [
         text_column(
@@ -38,6 +45,7 @@ def editable_grid(
             cellDataType=False,
             valueSetter={"function": "setCell(params)"},
             **({"type": "numericColumn"} if column.quantity else {}),
+            **(_chosen_from(column.choices, unchosen) if column.choices else {}),
         )
         for column in columns_shown(layout, rows)
     ]

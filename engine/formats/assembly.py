@@ -8,9 +8,11 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from engine.errors import causes
+from engine.formats.caveats import without_outdated_caveats
 from engine.formats.cells import Checker, DraftError
-from engine.formats.draft import TIMES, TRIPS, TRIPS_BACK, Draft
+from engine.formats.draft import CAVEAT, TIMES, TRIPS, TRIPS_BACK, Draft
 from engine.formats.reading import Reading
+from engine.formats.rounded_times import with_precision
 from engine.formats.summary import doubts
 from engine.formats.tables.columns import name_key
 from engine.formats.tables.layouts import GRADIENTS, SPEED_LIMITS, STRETCHES
@@ -177,7 +179,7 @@ def _timings(check: Checker, rows: dict[int, Row], way: str, trips: float | None
     if check.faults or not values["running_s"]:
         return None
     try:
-        return Timings(**values)
+        timings = Timings(**values)
     except ValidationError as error:
         for (key, *at), cause in causes(error):
             if at:
@@ -186,6 +188,7 @@ def _timings(check: Checker, rows: dict[int, Row], way: str, trips: float | None
             elif key == "trips_a_day":
                 check.fault("service", None, None, f"{TRIPS} {cause}")
         return None
+    return with_precision(timings, [row.get(f"precision{way}") for row in rows.values()])
 
 
 def _band(check: Checker, index: int, row: Row) -> Band | None:
@@ -220,6 +223,8 @@ def timetable_of(check: Checker, segments: int) -> Timetable | None:
         back = _timings(check, rows, "", trips[1])
     index, about = service.get(TIMES, (0, {}))
     values: Row = {name: about[name] for name in ("mark", "note") if name in about}
+    caveats = (row for _, row in check.rows("service") if row["input"] == CAVEAT)
+    values["caveats"] = [row["words"] for row in caveats if "words" in row]
     values |= {"forward": forward, "reverse": back and back.mirrored(), "headways": bands}
     return check.model(Timetable, "service", index, values)
 
@@ -255,4 +260,5 @@ def assemble(draft: Draft, name: str, reading: Reading | None = None) -> Line | 
         raise DraftError(sorted(check.faults, key=lambda f: (f.table, f.row or 0)))
     if isinstance(item, Line):
         reading.notices += [*_coverage(item), *doubts(item)]
+        return without_outdated_caveats(item)
     return item

@@ -61,6 +61,14 @@ def _number(cell: Any, column: Column) -> float | None:
     return converted(found.value("."), factors[found.unit])
 
 
+def _text(cell: Any, column: Column) -> str:
+    if not column.choices:
+        return str(cell)
+    if (word := str(cell).lower()) not in column.choices:
+        raise InputError(f"{str(cell)[:40]!r} should be {' or '.join(column.choices)}")
+    return word
+
+
 class Checker:
     def __init__(self, draft: Draft, layouts: Mapping[str, Layout] = LAYOUTS) -> None:
         self._draft, self._layouts = draft, layouts
@@ -93,7 +101,7 @@ class Checker:
             for column in layout.columns:
                 try:
                     if (cell := cells[column.field]) is not None:
-                        row[column.field] = _number(cell, column) if column.quantity else str(cell)
+                        row[column.field] = (_number if column.quantity else _text)(cell, column)
                     elif column.required:
                         raise InputError("is empty; fill it in, or remove the row")
                 except InputError as error:

@@ -7,23 +7,30 @@ from itertools import pairwise
 from typing import Any
 
 from engine.formats.clock import clock_text
+from engine.formats.tables import layouts
 from engine.formats.tables.columns import Column, Layout
-from engine.formats.tables.layouts import LAYOUTS, REVERSE_OFFSET, TRACK_LAYOUTS
+from engine.formats.tables.layouts import LAYOUTS, TRACK_LAYOUTS
 from engine.formats.tables.table import Row
 from engine.model.base import Provenance
-from engine.model.line import Curve, Line, Station, Stretch
+from engine.model.line import Curve, Line, SpeedLimit, Station, Stretch
 from engine.model.train import Train
 
 Draft = dict[str, list[Row]]
 
 WORDED = {"name": "Name", "description": "Description", "source": "Source"}
 FORMAT_VERSION = "Format version"
-# Version 2 adds timetables, neutral sections and offsets. A workbook without them is of version 1.
-VERSION = 2
+VERSION = 3
 PROPERTY_TABLES = ("line", "train", "service")
-TIMES, TRIPS, TRIPS_BACK = "Times", "Trips a day", "Trips a day back"
+TIMES, TRIPS, TRIPS_BACK, CAVEAT = "Times", "Trips a day", "Trips a day back", "Caveat"
 SERVICE_ROWS = tuple({"input": name} for name in (TIMES, TRIPS, TRIPS_BACK))
 
+# Few lines need these columns. Each group is shown where it is used, and came with this version.
+_RARE = {
+    (layouts.REVERSE_OFFSET.field,): 2,
+    (layouts.LATITUDE.field, layouts.LONGITUDE.field): 3,
+    (layouts.UNCONFIRMED.field,): 3,
+    (layouts.PRECISION.field, layouts.PRECISION_BACK.field): 3,
+}
 _SUBJECTS = {TIMES: "timetable"} | {
     field.title: name
     for model in (Line, Train)
@@ -41,6 +48,8 @@ def _row(item: Any) -> Row:
         row |= {"start_radius_m": first, "end_radius_m": None if last == first else last}
     if isinstance(item, Station):
         row["reverse_offset_m"] = item.reverse_offset_m or None
+    if isinstance(item, SpeedLimit):
+        row["unconfirmed"] = "yes" if item.unconfirmed else None
     if isinstance(item, Stretch):
         row["start_m"], row["end_m"] = item.span
     return row
@@ -66,9 +75,15 @@ def _timetable(line: Line) -> Draft:
     rows: list[Row] = [{"from": a.name, "to": b.name} for a, b in pairwise(line.stations)]
     back = timetable.reverse and timetable.reverse.mirrored()
     for way, timings in (("", timetable.forward), ("_back", back)):
-        for field in ("running", "dwell") if timings else ():
-            for row, time_s in zip(rows, getattr(timings, f"{field}_s"), strict=False):
-                row[f"{field}{way}_s"] = time_s
+        if timings:
+            columns = {
+                f"running{way}_s": timings.running_s,
+                f"dwell{way}_s": timings.dwell_s,
+                f"precision{way}": timings.precision,
+            }
+            for column, cells in columns.items():
+                for row, cell in zip(rows, cells, strict=False):
+                    row[column] = cell
     return {
         "timetable": rows,
         "headways": [
@@ -79,14 +94,27 @@ def _timetable(line: Line) -> Draft:
             {"input": TIMES, "mark": timetable.mark, "note": timetable.note},
             {"input": TRIPS, "value": timetable.forward.trips_a_day},
             {"input": TRIPS_BACK, "value": back and back.trips_a_day},
+            *({"input": CAVEAT, "words": caveat} for caveat in timetable.caveats),
         ],
     }
 
 
+def _uses(rows: list[Row], fields: tuple[str, ...]) -> bool:
+    return any(row.get(field) is not None for row in rows for field in fields)
+
+
 def columns_shown(layout: Layout, rows: list[Row]) -> list[Column]:
-    """Few lines stop elsewhere on the way back, so only they get a column for it."""
-    has_offsets = any(row.get(REVERSE_OFFSET.field) for row in rows)
-    return [column for column in layout.columns if has_offsets or column is not REVERSE_OFFSET]
+    unused = {field for fields in _RARE if not _uses(rows, fields) for field in fields}
+    return [column for column in layout.columns if column.field not in unused]
+
+
+def version_of(draft: Draft) -> int:
+    """The oldest version of a workbook that can hold the draft, so that older releases read it."""
+    if any(row.get("input") == CAVEAT for row in draft.get("service", ())):
+        return 3
+    rows = [row for table in draft.values() for row in table]
+    least = 2 if {"timetable", "neutral_sections"} & set(draft) else 1
+    return max([least, *(version for fields, version in _RARE.items() if _uses(rows, fields))])
 
 
 def subject_of(row: Row) -> str | None:

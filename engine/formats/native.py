@@ -10,7 +10,7 @@ from engine.formats.documents import readable_json
 from engine.model.line import Line
 from engine.model.train import Train
 
-VERSION = 2
+VERSION = 3
 FORMATS = {Line: "coastline-line", Train: "coastline-train"}
 
 
@@ -61,7 +61,22 @@ def _holds_something_new(value: Any) -> bool:
     )
 
 
+def _version(item: Line | Train) -> int:
+    if isinstance(item, Line):
+        times = item.timetable
+        if (
+            any(station.latitude is not None for station in item.stations)
+            or any(limit.unconfirmed for limit in item.speed_limits)
+            or (
+                times
+                and (times.caveats or times.forward.precision or times.timings(True).precision)
+            )
+        ):
+            return 3
+    return 2 if _holds_something_new(item) else 1
+
+
 def to_text(item: Line | Train) -> str:
     """Writes the oldest version that can hold the item, so that older releases can read it."""
-    header = {"format": FORMATS[type(item)], "version": 2 if _holds_something_new(item) else 1}
+    header = {"format": FORMATS[type(item)], "version": _version(item)}
     return readable_json(header | _mark_last(item.model_dump(mode="json"))) + "\n"

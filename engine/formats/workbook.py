@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from engine.errors import InputError
-from engine.formats.draft import FORMAT_VERSION, VERSION, Draft, columns_shown
+from engine.formats.draft import FORMAT_VERSION, Draft, columns_shown, version_of
 from engine.formats.line_tables.joining import read_tables
 from engine.formats.reading import Reading
 from engine.formats.tables import layouts
@@ -91,9 +91,7 @@ def write_sheets(sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[Any
 
 
 def draft_sheets(draft: Draft) -> dict[str, tuple[list[str], list[list[Any]]]]:
-    has_offsets = any(row.get("reverse_offset_m") for row in draft.get("stations", []))
-    is_plain = not (has_offsets or {"timetable", "neutral_sections"} & set(draft))
-    version = [{"input": FORMAT_VERSION, "value": 1 if is_plain else VERSION}]
+    version = [{"input": FORMAT_VERSION, "value": version_of(draft)}]
     sheets = {}
     for key, rows in draft.items():
         columns = columns_shown(LAYOUTS[key], rows)

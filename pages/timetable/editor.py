@@ -5,22 +5,27 @@ from functools import partial
 from itertools import zip_longest
 from typing import Any, get_args
 
-from dash import ALL, Input, Output, callback, ctx, html, no_update, set_props
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, ctx, html, no_update, set_props
 
 from components.controls import fields
 from components.controls.editable import editable_grid
 from components.layout import Component, card, hint, problem, tabs
-from engine import InputError
+from engine import InputError, Line
+from engine.formats.caveats import without_outdated_caveats
 from engine.formats.cells import read_table
 from engine.formats.clock import TYPED_TIME, clock_text, seconds_in
+from engine.formats.rounded_times import estimated_timetable, step_of, with_precision
 from engine.formats.tables.columns import PLAIN, TIME, Column, Layout
+from engine.formats.tables.layouts import PRECISION
+from engine.formats.tables.table import Row
 from engine.model.base import Mark
 from engine.model.timetable import Band, Timetable, Timings
 from engine.savings.today import todays_timetable, trip_today
 from engine.studies.proposal import Bounds
 from pages.shared import current, scenario_form
 from pages.shared.accounts import counts_logs, railway_of
-from pages.shared.callbacks import on_change, or_else
+from pages.shared.callbacks import on_change, on_click, or_else
 from pages.shared.scenario_form import submitted
 from runtime.storage.railways import SavedRailway
 
@@ -34,6 +39,7 @@ _TIMES = Layout(
         Column("dwell", "Dwell after", "", TIME),
         Column("least_pct", "Least supplement (%)", "", PLAIN),
         Column("greatest_pct", "Greatest supplement (%)", "", PLAIN),
+        PRECISION,
     ),
     0,
 )
@@ -52,9 +58,22 @@ _MARKS = {mark: mark.capitalize() for mark in get_args(Mark)}
 _TYPED = "Typed on the Timetable page."
 
 
-def _shown(railway: SavedRailway) -> Timetable:
+def _given(railway: SavedRailway) -> Timetable:
     """A line without a timetable is lent today's times."""
     return railway.line.timetable or todays_timetable(railway_of(railway))
+
+
+def _shown(line: Line, given: Timetable) -> Timetable:
+    """The times as the account takes them: whole minutes are shown as their estimates."""
+    return estimated_timetable(line.changed(timetable=given)) or given
+
+
+def _cells(timings: Timings) -> list[dict[str, Any]]:
+    rows = zip_longest(timings.running_s, timings.dwell_s, timings.precision)
+    return [
+        {"running": round(time, 1), "dwell": dwell and round(dwell, 1), "precision": precision}
+        for time, dwell, precision in rows
+    ]
 
 
 def _since_midnight(text: str) -> int:
@@ -76,14 +95,14 @@ def panel() -> Component:
 @or_else(problem)
 def fill(*_: Any) -> Component:
     railway, reverse = current.railway(), submitted()["direction"] == "reverse"
-    timetable, trip = _shown(railway), trip_today(railway_of(railway), reverse)
+    timetable = _shown(railway.line, _given(railway))
+    trip = trip_today(railway_of(railway), reverse)
     timings, own = timetable.timings(reverse), railway_of(railway).bounds.segments
-    dwells = [*timings.dwell_s, *[None] * len(trip.segments)]
     rows = [
-        {"name": ride.name, "flat_out": round(ride.flat_out_time_s, 1), "running": round(time, 1)}
-        | {"dwell": dwell and round(dwell, 1)}
+        {"name": ride.name, "flat_out": round(ride.flat_out_time_s, 1)}
+        | cells
         | dict(own.get(ride.name, ()))
-        for ride, time, dwell in zip(trip.segments, timings.running_s, dwells, strict=False)
+        for ride, cells in zip(trip.segments, _cells(timings), strict=False)
     ]
     bands = [
         {
@@ -99,30 +118,47 @@ def fill(*_: Any) -> Component:
     mark = fields.select({"today": "mark"}, "These times are", _MARKS, timetable.mark)
     panels = {
         "Running and dwell times": editable_grid(
-            {"grid": "times"}, _TIMES, rows, ("name", "flat_out")
+            {"grid": "times"}, _TIMES, rows, ("name", "flat_out"), "exact"
         ),
         "Headways": editable_grid({"grid": "bands"}, _BANDS, bands),
     }
-    return [tabs(panels), html.Div([trips, mark], className="toolbar under")]
+    exact = dmc.Button("All times are right to the second", id={"exact": "all"}, variant="default")
+    return [tabs(panels), html.Div([trips, mark, exact], className="toolbar under")]
 
 
-def _unrounded(cells: list[Any], times_s: Sequence[float]) -> list[float]:
-    """A cell that was not edited keeps the exact time behind it, so that no figure moves."""
-    return [t if t and cell == round(t, 1) else cell for cell, t in zip_longest(cells, times_s)]
+def _behind(cells: list[Any], shown_s: Sequence[float], times_s: Sequence[float]) -> list[float]:
+    """A cell that was not edited keeps the time behind it, so that no figure moves."""
+    behind = zip_longest(cells, shown_s, times_s)
+    return [time if shown and cell == round(shown, 1) else cell for cell, shown, time in behind]
 
 
-def _typed(shown: Timetable, reverse: bool, rows: list[dict[str, Any]]) -> Timetable:
-    typed, dwells = submitted("today"), [row.get("dwell") for row in rows[:-1]]
+def _typed_timings(given: Timings, shown: Timings, rows: list[dict[str, Any]]) -> Timings:
+    dwells = [row.get("dwell") for row in rows[:-1]]
     if None in dwells and any(dwell is not None for dwell in dwells):
         raise InputError(
             f"Row {dwells.index(None) + 1} has no dwell: give one at every station, or at none."
         )
-    before = shown.timings(reverse)
-    timings = Timings(
-        running_s=_unrounded([row["running"] for row in rows], before.running_s),
-        dwell_s=() if None in dwells else _unrounded(dwells, before.dwell_s),
-        trips_a_day=None if typed["trips"] == "" else typed["trips"],
-    )
+    running, said = ([row.get(field) for row in rows] for field in ("running", "precision"))
+
+    def upon(kept: Timings) -> Timings:
+        timings = kept.changed(
+            running_s=_behind(running, shown.running_s, kept.running_s),
+            dwell_s=() if None in dwells else _behind(dwells, shown.dwell_s, kept.dwell_s),
+        )
+        return with_precision(timings, said)
+
+    # Whole minutes stay stored as they were written, for as long as they are taken as rounded.
+    if not (written := upon(given)).precision:
+        return written
+    if (typed := upon(shown)) == shown:
+        return given
+    return typed.changed(precision=()) if {*said} == {"rounded"} and step_of(typed) else typed
+
+
+def _typed(given: Timetable, shown: Timetable, reverse: bool, rows: list[Row]) -> Timetable:
+    typed, before = submitted("today"), given.timings(reverse)
+    timings = _typed_timings(before, shown.timings(reverse), rows)
+    timings = timings.changed(trips_a_day=None if typed["trips"] == "" else typed["trips"])
     bands = [
         Band(
             start_s=_since_midnight(row["start"]),
@@ -137,13 +173,35 @@ def _typed(shown: Timetable, reverse: bool, rows: list[dict[str, Any]]) -> Timet
                 f"Headways: the band from {clock_text(round(band.start_s))} ends before it begins. "
                 "After midnight, write 24:30."
             )
-    timetable = shown.changed(headways=bands, mark=typed["mark"])
+    mark = given.mark if typed["mark"] == shown.mark else typed["mark"]
+    timetable, way = given.changed(headways=bands, mark=mark), "reverse" if reverse else "forward"
     if timings == before:
         return timetable
-    if shown.note != _TYPED:
+    if timings.changed(precision=before.precision) == before:
+        return timetable.changed(**{way: timings})
+    if given.note != _TYPED:
         # The first edit ends what a file vouched for. After that, the mark is the user's to set.
         timetable = timetable.changed(mark="assumed")
-    return timetable.changed(**{"reverse" if reverse else "forward": timings}, note=_TYPED)
+    return timetable.changed(**{way: timings}, note=_TYPED)
+
+
+def _with_standing_caveats(line: Line, timetable: Timetable) -> Timetable:
+    return without_outdated_caveats(line.changed(timetable=timetable)).timetable or timetable
+
+
+def _redraw(shown: Timetable, reverse: bool) -> None:
+    """Shows how an edit was taken. That disturbs typing, so it is done only where it differs."""
+    drawn, cells = submitted("grid")["times"], _cells(shown.timings(reverse))
+    pairs = zip(read_table(_TIMES, drawn), cells, strict=True)
+    if any(
+        row.get("precision", "exact") != new["precision"]
+        or abs(row["running"] - new["running"]) > 0.1
+        for row, new in pairs
+    ):
+        rows = [row | new for row, new in zip(drawn, cells, strict=True)]
+        set_props({"grid": "times"}, {"rowData": rows})
+    if shown.mark != submitted("today")["mark"]:
+        set_props({"today": "mark"}, {"value": shown.mark})
 
 
 @on_change(
@@ -159,25 +217,42 @@ def save(grids: list[Any], edits: list[Any]) -> Component:
     if not grids or (len(ctx.triggered) > len(grids) + len(edits) and not any(edits)):
         return no_update
     railway = current.railway()
-    shown, rows = _shown(railway), read_table(_TIMES, submitted("grid")["times"])
+    given, rows = _given(railway), read_table(_TIMES, submitted("grid")["times"])
     reverse, kept = submitted()["direction"] == "reverse", railway_of(railway).bounds
     if [row["name"] for row in rows] != railway.line.segment_names(reverse):
         return no_update
-    typed = _typed(shown, reverse, rows)
-    if not railway.line.timetable and typed.forward.running_s != shown.forward.running_s:
+    typed = _typed(given, _shown(railway.line, given), reverse, rows)
+    if not railway.line.timetable and typed.forward.running_s != given.forward.running_s:
         # The owner's own times say more of the way back than the lent ones.
         typed = typed.changed(reverse=None)
+    typed = _with_standing_caveats(railway.line, typed)
     own = kept.segments | {
         row["name"]: Bounds(**{n: row.get(n) for n in Bounds.model_fields}) for row in rows
     }
     bounds = kept.changed(segments={n: b for n, b in own.items() if b != Bounds()})
-    parts = {"timetable": (typed, shown), "bounds": (bounds, kept)}
+    parts = {"timetable": (typed, given), "bounds": (bounds, kept)}
     if changed := {name: new for name, (new, old) in parts.items() if new != old}:
         current.change(**changed)
     # This saves again, so after a refusal it would pass for consent to replace a colleague's work.
-    if typed.mark != submitted("today")["mark"]:
-        set_props({"today": "mark"}, {"value": typed.mark})
+    _redraw(_shown(railway.line, typed), reverse)
     return None
+
+
+@on_click(
+    {"exact": ALL},
+    State({"grid": ALL}, "rowData"),
+    State({"today": ALL}, "value"),
+    *scenario_form.STATE,
+)
+def vouch() -> None:
+    """Both directions become exact. Typed minutes count as they were written."""
+    railway = current.railway()
+    given = _given(railway)
+    exact = ("exact",) * len(given.forward.running_s)
+    forward, back = (way and way.changed(precision=exact) for way in (given.forward, given.reverse))
+    timetable = _with_standing_caveats(railway.line, given.changed(forward=forward, reverse=back))
+    current.change(timetable=timetable)
+    _redraw(timetable, submitted()["direction"] == "reverse")
 
 
 @callback(Output("today-state", "children"), current.INPUT)

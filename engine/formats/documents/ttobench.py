@@ -368,6 +368,8 @@ def track_text(line: Line, stem: str = "") -> tuple[str, list[str]]:
         "the train, which is a file of its own": line.train,
         "the timetable": line.timetable,
         "the lengths of the way back": any(stop.reverse_offset_m for stop in line.stations),
+        "the stations' coordinates": any(stop.latitude is not None for stop in line.stations),
+        "which limits are unconfirmed": any(row.unconfirmed for row in line.speed_limits),
         "neutral sections": line.neutral_sections,
         "an altitude below sea level": line.altitude_m < 0,
         "passenger counts": line.has_passenger_counts,

@@ -179,6 +179,19 @@ def _tell_the_time(*sources: Source) -> bool:
     return is_clock and sum((b - a) % DAY_S for a, b in pairwise(times)) < DAY_S * 0.75
 
 
+def _check_coordinates(table: Table) -> None:
+    """They are read only as a pair of columns in degrees, where each row names one station."""
+    sources = [source for source in map(table.source, words.COORDINATES) if source]
+    are_degrees = all(
+        (found := columns.DEGREES.parse(cell, "")) and abs(found.value()) <= most
+        for source, most in zip(sources, (90, 180), strict=False)
+        for cell in source.filled
+    )
+    if len(sources) < 2 or not are_degrees or "name" not in table.fields:
+        for source in sources:
+            source.meaning = source.meaning if source.answered else None
+
+
 def is_label(source: Source) -> bool:
     values = source.numbers
     counts = len(values) > 2 and values == [values[0] + step for step in range(len(values))]
@@ -193,6 +206,7 @@ def weigh(table: Table, kind: Layout | None, is_alone: bool) -> None:
             source.meaning = source.doubt = None
     _choose_group(table)
     _find_names(table)
+    _check_coordinates(table)
     _find_values(table, None)
     find_positions(table, is_alone)
     _find_values(table, kind)

@@ -103,6 +103,22 @@ def _limits_in_curves(table: Table, rows: list[Row], curves: list[Row]) -> list[
     return rows
 
 
+def _with_coordinates(stations: list[Row], *sources: list[Row]) -> list[Row]:
+    """Each station takes the coordinates that its name has in the last source that gives any."""
+    places = {
+        name: {field: row.get(field) for field in words.COORDINATES}
+        for rows in sources
+        for name, row in zip(overlay.names_of(rows), rows, strict=True)
+        if any(row.get(field) is not None for field in words.COORDINATES)
+    }
+    names = overlay.names_of(stations)
+    # A name that is there twice may stand for two places.
+    return [
+        row | places.get(name, {}) if names.count(name) == 1 else row
+        for name, row in zip(names, stations, strict=True)
+    ]
+
+
 def _onto_the_line(draft: Draft, lead: LinePart, added: Draft, reading: Reading) -> Draft:
     """Settles whether the line's stations or the table's hold, and moves the stretches to fit."""
     pairs = overlay.shared_posts(lead.stations, draft["stations"])
@@ -180,6 +196,7 @@ def _parts(tables: list[Table], kinds: Kinds, stations: list[Row]) -> Iterator[L
 
 
 def _add(draft: Draft, parts: list[LinePart], reading: Reading) -> None:
+    listed = [draft.get("stations", []), *(part.stations for part in parts)]
     lead = next((part for part in parts if part.stations), None)
     added = {layout.key: _of_one_kind(parts, layout, reading) for layout in STRETCHES}
     if lead and draft.get("stations"):
@@ -188,6 +205,7 @@ def _add(draft: Draft, parts: list[LinePart], reading: Reading) -> None:
         draft["stations"] = lead.stations
     elif not draft.get("stations"):
         raise InputError("has no table of stations or segments")
+    draft["stations"] = _with_coordinates(draft["stations"], *listed)
     for layout in STRETCHES:
         if rows := added[layout.key]:
             before = draft.get(layout.key, [])

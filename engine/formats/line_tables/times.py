@@ -177,4 +177,5 @@ def _turned(row: Row, before: Row) -> Row:
     for out, back in times.items():
         cells = before if out == "dwell_s" else row
         turned |= {out: cells.get(back, cells.get(out)), back: cells.get(out)}
-    return turned
+    of_back = "precision_back" if "running_back_s" in row else "precision"
+    return turned | {"precision": row.get(of_back), "precision_back": row.get("precision")}

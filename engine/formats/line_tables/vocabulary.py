@@ -161,11 +161,15 @@ MEANINGS = (
     Column("running_back_s", "Running time back", "", DURATION, words=(_TIME, _BACK)),
     layouts.PASSENGERS,
     layouts.REVERSE_OFFSET,
+    layouts.LATITUDE,
+    layouts.LONGITUDE,
+    layouts.UNCONFIRMED,
     GROUP,
     layouts.MARK,
 )
 MEANING = {column.field: column for column in MEANINGS}
 
+COORDINATES = ("latitude", "longitude")
 NAMES = {"name", "from", "to"}
 POSITIONS = {"post_m", "start_m", "end_m", "length_m"}
 SLOPES = {"gradient_permille", "fall_permille", "altitude_m", "rise_m"}

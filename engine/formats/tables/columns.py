@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 
 from engine.formats.tables import notations
-from engine.formats.tables.numbers import Written, written
+from engine.formats.tables.numbers import Written, exactly, written
 from engine.formats.units import Units, factors, unit_key
 
 # Without its stroke, m/s reads as milliseconds. And kVA is kW only at a power factor of 1.
@@ -120,6 +120,15 @@ ENERGY = Quantity("kWh", factors("kWh"), {"kwh": "kWh", "mwh": "MWh", "wh": "Wh"
 RARE_SPEEDS = factors("km/h", "km/u|kmh-1|ms-1").keys()
 PLAIN = Quantity("", {}, {})
 
+
+def _degrees(cell: str | float, unit: str) -> Written | None:
+    """Degrees are never grouped. Copied from a map, they say nothing of the file's decimal mark."""
+    found = written(cell.replace(",", ".").rstrip("° ") if isinstance(cell, str) else cell)
+    return exactly(found.values["."]) if found and "." in found.values and not found.unit else None
+
+
+DEGREES = Quantity("", {}, {}, parse=_degrees)
+
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _TURKISH_I = str.maketrans("ıİ", "ii")
 
@@ -169,7 +178,7 @@ class Column:
     """A column that a reader looks for. A `vital` one is optional, but asked for when in doubt.
 
     `names` are whole headings. `words` are found inside a heading, one from each of the groups,
-    unless it has one of the words in `but`.
+    unless it has one of the words in `but`. An editor offers the `choices`, if there are any.
     """
 
     field: str
@@ -181,6 +190,7 @@ class Column:
     usual_units: dict[str, str] | None = None
     words: tuple[str, ...] = ()
     but: str = ""
+    choices: tuple[str, ...] = ()
 
     @property
     def answer(self) -> str:

@@ -1,9 +1,11 @@
 """The tables that describe a line or a train, with their headings in several languages."""
 
 from dataclasses import replace
+from typing import get_args
 
 from engine.formats.tables.columns import (
     AREA,
+    DEGREES,
     DURATION,
     FORCE,
     LENGTH,
@@ -17,6 +19,7 @@ from engine.formats.tables.columns import (
     Layout,
 )
 from engine.model import line
+from engine.model.timetable import Precision
 from engine.model.train import MOST_TRACTION_POINTS
 
 _POST_WORDS = "post|km|kilometre post|kilometer post|km post|position|chainage|location|mileage|pk"
@@ -30,8 +33,10 @@ def _end(field: str, title: str, words: str, chinese: str) -> Column:
     return Column(field, title, "|".join([words, *names]), POST, required=True)
 
 
-def _of_stretches(key: str, title: str, names: str, *values: Column) -> Layout:
-    return Layout(key, title, (START, END, *values, MARK), line.MOST_STRETCHES, names)
+def _of_stretches(
+    key: str, title: str, names: str, *values: Column, last: tuple[Column, ...] = ()
+) -> Layout:
+    return Layout(key, title, (START, END, *values, MARK, *last), line.MOST_STRETCHES, names)
 
 
 _FROM_NAMES = (
@@ -65,6 +70,18 @@ PASSENGERS = Column(
     "passengers", "Passengers", "passengers on board|riders|yolcu|passeggeri|乘客", PLAIN
 )
 REVERSE_OFFSET = Column("reverse_offset_m", "Offset on the way back", "", LENGTH)
+LATITUDE = Column(
+    "latitude", "Latitude", "lat|stop lat|breite|breitengrad|latitud|latitudine|enlem|纬度", DEGREES
+)
+LONGITUDE = Column(
+    "longitude",
+    "Longitude",
+    "lon|lng|long|stop lon|längengrad|longitudine|boylam|经度",
+    DEGREES,
+)
+UNCONFIRMED = Column("unconfirmed", "Unconfirmed", choices=("yes", "no"))
+PRECISION = Column("precision", "Precision", choices=get_args(Precision))
+PRECISION_BACK = replace(PRECISION, field="precision_back", title="Precision back")
 _PROPERTIES = (
     Column("input", "Input", required=True),
     Column("value", "Value", "", PLAIN),
@@ -97,6 +114,8 @@ STATIONS = Layout(
         PASSENGERS,
         REVERSE_OFFSET,
         MARK,
+        LATITUDE,
+        LONGITUDE,
     ),
     line.MOST_STATIONS,
     "station|stops|istasyon|stazioni|车站|halte|bahnh|gares|arrêts|estacion|paradas",
@@ -106,6 +125,7 @@ SPEED_LIMITS = _of_stretches(
     "Limits",
     "limit|speed|hız|velocità|限速|geschw|vitesse|velocidad",
     replace(_LIMIT, required=True),
+    last=(UNCONFIRMED,),
 )
 GRADIENTS = _of_stretches(
     "gradients",
@@ -139,6 +159,8 @@ TIMETABLE = Layout(
         Column("dwell_s", "Dwell at To", "", DURATION),
         Column("running_back_s", "Running time back", "", DURATION),
         Column("dwell_back_s", "Dwell at To, back", "", DURATION),
+        PRECISION,
+        PRECISION_BACK,
     ),
     line.MOST_STATIONS - 1,
 )
@@ -173,7 +195,7 @@ TUNNEL_DRAG = Layout(
 LINE = Layout("line", "About the line", _PROPERTIES, 30)
 TRAIN = Layout("train", "About the train", _PROPERTIES, 40)
 
-SERVICE = Layout("service", "About the timetable", _PROPERTIES, 10)
+SERVICE = Layout("service", "About the timetable", _PROPERTIES, 30)
 
 # Each kind of stretch, by the table that lists it. The layout's key is the line's field.
 STRETCHES: dict[Layout, type[line.Stretch]] = {

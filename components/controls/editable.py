@@ -42,6 +42,7 @@ def editable_grid(
             _WIDE.get(column.field, 1),
             editable=column.field not in fixed,
             sortable=False,
+            **({"tooltipField": column.field} if column.field in ("words", "note") else {}),
             cellDataType=False,
             valueSetter={"function": "setCell(params)"},
             **({"type": "numericColumn"} if column.quantity else {}),

@@ -37,9 +37,9 @@ _TIMES = Layout(
         Column("flat_out", "Flat-out", "", TIME),
         Column("running", "Running time", "", TIME, required=True),
         Column("dwell", "Dwell after", "", TIME),
+        PRECISION,
         Column("least_pct", "Least supplement (%)", "", PLAIN),
         Column("greatest_pct", "Greatest supplement (%)", "", PLAIN),
-        PRECISION,
     ),
     0,
 )

@@ -178,9 +178,8 @@ def line_of(feed: Feed, name: str, reading: Reading) -> Line:
     for way, trip in usual.items():
         with located():
             found = times.timings_of(trip, posts[way], reading)
-            # The user's own dwell is taken whole or refused. An assumed one gives way.
-            room = None if reading.answers.get("dwell") else posts[way]
-            found = times.with_dwell(found, dwell, trip, room)
+            # The user's own dwell is taken whole or refused.
+            found = times.with_dwell(found, dwell, trip, posts[way], not reading.answer("dwell"))
             timings[way] = found.changed(trips_a_day=patterns.count(ways[way]))
         reading.understood.append(
             f"Direction {way}: {patterns.ends(trip)}, {posts[way][-1]:,.0f} m, "

@@ -18,6 +18,7 @@ from engine.physics.records import Floats
 
 _HOUR_S = 3600
 _DEFAULT_DWELL_S = 20
+_FEWEST_ALIKE = 5
 _USUAL_DWELLS_S = (15, 20, 25, 30, 40, 45, 60)
 # Hours whose headways differ by less than this share are one band.
 _SAME_HEADWAY = 0.1
@@ -66,22 +67,37 @@ def _is_timed(trip: FeedTrip) -> np.ndarray:
     return np.isin(np.arange(len(trip.stops)), _timed_stops(trip))
 
 
-def _shared(running: Floats, shares: Floats, trip: FeedTrip) -> Floats:
-    """Shares out the running time between each timed stop and the next."""
-    starts = _timed_stops(trip)[:-1]
-    rates = np.add.reduceat(running, starts) / np.add.reduceat(shares, starts)
-    shared: Floats = shares * rates[_is_timed(trip)[:-1].cumsum() - 1]
+def _shared(running: Floats, lengths: Floats, trip: FeedTrip) -> Floats:
+    """Shares the time between timed stops by distance, but lets no short run become impossible."""
+    shared = running.copy()
+    for start, end in pairwise(_timed_stops(trip)):
+        total, parts = running[start:end].sum(), lengths[start:end]
+        least = least_run_s(parts)
+        least *= min(total / least.sum(), 1)
+        # Runs that need more than their share take it, and the rest share what is left.
+        rate = total / parts.sum()
+        for _ in parts:
+            if (free := rate * parts > least).any():
+                rate = (total - least[~free].sum()) / parts[free].sum()
+        shared[start:end] = np.maximum(rate * parts, least)
     return shared
 
 
-def _precision(trip: FeedTrip) -> list[Precision]:
+def _is_filled_in(running: Floats, lengths: Floats) -> bool:
+    """Whether legs of very different lengths all have one time, or one speed. No train runs so."""
+    if len(lengths) < _FEWEST_ALIKE or lengths.max() < 1.5 * lengths.min():
+        return False
+    return any(np.ptp(each) < 0.02 * each.mean() for each in (running, running / lengths))
+
+
+def _precision(trip: FeedTrip, is_filled_in: bool) -> list[Precision]:
     """A segment's time is as doubtful as that of the stop at either end."""
     guessed = ~_is_timed(trip)
     guessed[list(trip.approximate)] = True
     hides_dwell = np.r_[False, _dwells(trip) == 0, False]
 
     def of_segment(ends: slice) -> Precision:
-        if guessed[ends].any():
+        if is_filled_in or guessed[ends].any():
             return "approximate"
         return "rounded" if trip.step_s else "hidden dwell" if hides_dwell[ends].any() else "exact"
 
@@ -98,15 +114,21 @@ def timings_of(trip: FeedTrip, posts: Floats, reading: Reading) -> Timings:
         )
     if not np.isnan(trip.arrivals[list(trip.approximate)]).all():
         reading.notices.append("The feed says that some of its times are only approximate.")
+    running = _shared(running, lengths := np.diff(posts), trip)
+    if is_filled_in := not untimed and _is_filled_in(running, lengths):
+        reading.notices.append(
+            "The feed gives every run the same time or the same speed, whatever its length, so "
+            "its times are taken as approximate."
+        )
     if trip.step_s:
         reading.notices.append(
             f"The feed's times are in {'whole' if trip.step_s == MINUTE_S else 'half'} minutes, "
             "so the running times were estimated from all its trips and the distances."
         )
     return Timings(
-        running_s=_shared(running, np.diff(posts), trip).round(3).tolist(),
+        running_s=running.round(3).tolist(),
         dwell_s=(_dwells(trip) * is_timed[1:-1]).round(3).tolist(),
-        precision=_precision(trip),
+        precision=_precision(trip, is_filled_in),
     )
 
 
@@ -160,24 +182,26 @@ def dwell_for(trips: list[FeedTrip], reading: Reading) -> float:
 
 
 def with_dwell(
-    timings: Timings, dwell: float, trip: FeedTrip, posts: Floats | None = None
+    timings: Timings,
+    dwell: float,
+    trip: FeedTrip,
+    posts: Floats | None = None,
+    gives_way: bool = False,
 ) -> Timings:
     """Takes the dwell out of the run before each station whose own is not known.
 
-    With `posts`, it takes less where a run would become impossible. Without, that is an error.
+    A dwell that `gives_way` is shortened where a run between the `posts` would become impossible.
     """
     if not dwell or not (unknown := np.r_[_unknown_dwells(trip), False]).any():
         return timings
     running, given = np.array(timings.running_s), np.r_[timings.dwell_s, 0]
     dwells = np.where(unknown, dwell, given)
-    if posts is not None:
-        # Between timed stops, the run that is tightest for its share sets what they all need.
-        tightness = least_run_s(np.diff(posts)) / running
-        for start, end in pairwise(_timed_stops(trip)):
-            stops = start + np.flatnonzero(unknown[start:end])
-            spare = running[start:end].sum() * (1 - tightness[start:end].max()) + given[stops].sum()
-            dwells[stops] = np.clip(spare // max(len(stops), 1), 0, dwell)
-    running = _shared(running - dwells + given, running, trip)
+    lengths = running if posts is None else np.diff(posts)
+    for start, end in pairwise(_timed_stops(trip) if gives_way else ()):
+        stops = start + np.flatnonzero(unknown[start:end])
+        spare = (running - least_run_s(lengths))[start:end].sum() + given[stops].sum()
+        dwells[stops] = np.clip(spare // max(len(stops), 1), 0, dwell)
+    running = _shared(running - dwells + given, lengths, trip)
     for number in np.flatnonzero(running <= 0)[:1]:
         raise InputError(
             f"a dwell of {dwell:g} s leaves no time to run from {trip.names[number]} to "

@@ -75,6 +75,27 @@ def test_a_stop_without_times_has_a_dwell_too(answers, dwell):
     assert timings.precision == ("approximate", "approximate", "exact")
 
 
+def test_a_short_run_between_untimed_stops_gets_the_time_that_it_needs():
+    untimed = [(None, None)] * 2
+    feed = calls([(0, 0), *untimed, (261, 261)], lengths=[1000, 100, 1500])
+    timings = feed.read().timetable.forward
+    assert (timings.running_s, timings.dwell_s) == (approx((80, 21, 120)), (20, 20))
+
+
+@pytest.mark.parametrize(
+    ("running", "precision"),
+    [
+        ([112] * 5, "approximate"),
+        ([70, 107, 55, 107, 70], "approximate"),
+        ([85, 112, 72, 112, 85], "exact"),
+    ],
+)
+def test_one_time_or_one_speed_for_every_length_is_approximate(running, precision):
+    feed = Feed(usual=False)
+    feed.trip("ABCDCB", 0, running, [1050, 1600, 820, 1600, 1050])
+    assert feed.read(distance_unit="m").timetable.forward.precision == (precision,) * 5
+
+
 def test_a_stop_that_is_no_timepoint_makes_the_segments_on_both_sides_approximate():
     timetable = Feed().set("stop_times", "timepoint", 0, stop_id="B").read().timetable
     assert timetable.forward.precision == ("approximate", "approximate", "exact")

@@ -12,6 +12,7 @@ from engine.planning.optimization import Optimization
 from engine.planning.windows.table import left_out
 from engine.recorded.model import Reviewed
 from engine.savings import Account, Assumptions, Railway, yardsticks
+from engine.savings.gaps import with_gaps
 from engine.savings.measures import driving, dwells, equipment, retiming, time
 from engine.savings.measures.base import Measure
 from engine.savings.per_trip import TripAccount, trip_account
@@ -222,6 +223,7 @@ def _rung(changes: Any, case: Case, before: Stage) -> Stage | None:
     railway, trips = case.railway(), before.trips
     times = tuple(tuple(trip.times_s) for trip in trips)
     working = Working(trips, times, service_of(railway, trips), railway.supplied, before.timing)
+    working = with_gaps(railway, working)
     for measure, after in changes(railway, working) if changes else ():
         if after:
             kind = {name: getattr(measure, name) for name in ("changes_time", "by_drivers")}

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from statistics import median_low
 
 import numpy as np
@@ -91,8 +92,8 @@ def has_gradients(line: Line, reverse: bool = False) -> list[bool]:
     return line.covered_by(rows, reverse)
 
 
-def gaps_of(railway: Railway, working: Working) -> list[list[list[str]]]:
-    """By direction and segment, the gaps that hold it at today's time."""
+def with_gaps(railway: Railway, working: Working) -> Working:
+    """Today's working, with the gaps that hold each segment at its time."""
     found = []
     for way, trip in enumerate(working.trips):
         limited = of_trip(trip, railway.line.has_limits(trip.scenario.reverse))
@@ -106,7 +107,7 @@ def gaps_of(railway: Railway, working: Working) -> list[list[list[str]]]:
             }
             row.append([gap for gap in _GAPS if holds.get(gap)])
         found.append(row)
-    return found
+    return replace(working, gaps=tuple(found))
 
 
 def _counts(gaps: Iterable[Iterable[list[str]]]) -> tuple[Counter[str], int]:
@@ -132,8 +133,7 @@ def held(gaps: Iterable[Iterable[list[str]]]) -> str:
 
 def notices(railway: Railway, working: Working) -> Iterator[str]:
     """What a reader of the saving must know of its data, and what would make it firmer."""
-    gaps = gaps_of(railway, working)
-    counts, total = _counts(gaps)
+    counts, total = _counts(working.gaps)
 
     def where(count: int) -> str:
         return "" if count == total else f" on {count} of {total} segments"
@@ -159,7 +159,7 @@ def notices(railway: Railway, working: Working) -> Iterator[str]:
     # Without limits many segments are slow, and only the worst are worth a word of their own.
     slow = [
         (ride.supplement_pct, ride.name)
-        for trip, way in zip(working.trips, gaps, strict=True)
+        for trip, way in zip(working.trips, working.gaps, strict=True)
         for ride, found, padded in zip(trip.segments, way, padded_s(railway, trip), strict=True)
         if padded or (SLOW in found and NO_LIMITS not in found)
     ]

@@ -204,6 +204,7 @@ def today(railway: Railway) -> Today:
     trips, times, precision, notices = zip(*driven, strict=True)
     service = service_of(railway, trips)
     working = Working(trips, times, service, railway.supplied, precision=precision)
+    working = gaps.with_gaps(railway, working)
     how = "driven at a steady speed without coasting."
     note = f"With no timetable, {given.supplement_pct:.1f}% over flat-out on every segment, {how}"
     source = Source("cruising in the same time", "assumed", note)

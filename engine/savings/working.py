@@ -33,7 +33,7 @@ class Working:
     """A trip for each direction, the railway's own first. Without `power` nothing is bought.
 
     `scheduled_s` has today's times as they were given, even where the train needs longer.
-    `precision` says how well each is known.
+    `precision` says how well each is known, and `gaps` what holds its segment at that time.
     """
 
     trips: tuple[Trip, ...]
@@ -43,6 +43,7 @@ class Working:
     synchronized: tuple[Synchronized, ...] = ()
     equipment: tuple[Addition, ...] = ()
     precision: tuple[tuple[str, ...], ...] = ()
+    gaps: tuple[list[list[str]], ...] = ()
 
     @property
     def day(self) -> SuppliedDay:

@@ -9,7 +9,7 @@ from engine.savings import Railway, account
 from engine.wording import amount
 from tests.engine.savings.supplied import SUPPLY
 from tests.reading_reports import ladder_lines, sheets_of
-from tests.support import line, metro, surveyed
+from tests.support import metro, surveyed
 
 PLAIN = surveyed(1400, 1700, train=metro())
 TIMED = PLAIN.changed(timetable=Timetable(forward=Timings(running_s=(110, 150), trips_a_day=50)))
@@ -70,7 +70,9 @@ def test_the_json_lists_each_measure_with_its_own_cost(summary, supply):
     ]
     assert found["today"]["train_km_a_year"] == pytest.approx(3.1 * 100 * 360)
     assert {"adherence", "supply"} <= {unknown["key"] for unknown in found["unknowns"]}
-    assert sum(unknown["share_pct"] for unknown in found["unknowns"]) == pytest.approx(100, abs=0.01)
+    assert sum(unknown["share_pct"] for unknown in found["unknowns"]) == pytest.approx(
+        100, abs=0.01
+    )
     one_way = summary(TIMED, "--reverse", "--no-both-directions")["today"]["kwh_a_trip"]
     assert one_way == [None, found["today"]["kwh_a_trip"][1]]
 

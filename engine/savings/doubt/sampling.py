@@ -27,6 +27,8 @@ _ALONE = 8
 _NAMES = (*VARIED, *(name for name in Spreads.model_fields if name not in VARIED))
 # A gain under this share of the energy is too small to be scaled, and is added to instead.
 _SMALL = 0.01
+# A net energy under this share of what is braked away is too near zero to divide by.
+_LEAST_NET = 0.3
 # A log misses up to so much of a run's start and stop, which the plan's time has to include.
 _UNSEEN_S = 2
 # A supply's own values move a saving in motion by this share of what they do to equipment's.
@@ -104,7 +106,8 @@ class _Year:
         """`usual` and the rows of `solved` are `Energies`: as the account has them, and varied."""
         shares, deviations = _points(len(solved) * _EACH)
         solved, small = solved.repeat(_EACH, axis=0), _SMALL * (abs(usual[0]) + usual[3])
-        floors = np.array([10 * small, small, small / self.working.trips[0].time_s, small])
+        least = max(_LEAST_NET * usual[3] - abs(usual[0]), 0)
+        floors = np.array([least, small, small / self.working.trips[0].time_s, small])
         energy, gain, second, braking = ((abs(solved) + floors) / (abs(usual) + floors)).T
 
         def off(name: str) -> Floats:

@@ -76,7 +76,7 @@ def changes(railway: Railway, before: Working) -> list[Change]:
         return [(_measure("It needs two segments or more."), None)]
     if why := obstacle("retiming", railway, before):
         return [(_measure(why), None)]
-    found, given = gaps.gaps_of(railway, before), (railway.plan.segment_times_s, ())
+    found, given = before.gaps, (railway.plan.segment_times_s, ())
     held = [tuple(map(bool, way)) for way in found]
     if all(way.count(False) < 2 for way in held):
         return [(_measure(gaps.needs(found)), None)]

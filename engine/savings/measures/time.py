@@ -81,8 +81,10 @@ def changes(railway: Railway, before: Working) -> list[Change]:
     bounds = None if railway.plan.segment_times_s else railway.bounds
     try:
         trips = tuple(
-            _evenly(trip, stretch, found) if any(found) else _stretched(trip, stretch, bounds)
-            for trip, found in zip(before.trips, gaps.gaps_of(railway, before), strict=True)
+            _evenly(trip, stretch, found)
+            if stretch and any(found)
+            else _stretched(trip, stretch, bounds)
+            for trip, found in zip(before.trips, before.gaps, strict=True)
         )
     except CannotRunError as error:
         return [(_measure(label, f"It needs wider bounds. {error}"), None)]

@@ -15,10 +15,10 @@ from engine import InputError, Scenario, Station, optimize
 from engine.model.timetable import Timetable, Timings
 from engine.reports.listings import ladder_table
 from engine.reports.statement import statement
-from tests.support import line, metro, surveyed
+from tests.support import metro, surveyed
 
 HILL = surveyed(900, 1500, 700, gradients=[(0, 3100, 10)], train=metro(payload_kg=150 * 75))
-OUT, BACK = (80, 135, 68), (72, 110, 95)
+OUT, BACK = (80, 129, 68), (65, 122, 76)
 TIMETABLE = Timetable(
     forward=Timings(running_s=OUT, trips_a_day=90),
     reverse=Timings(running_s=BACK, trips_a_day=110),
@@ -97,7 +97,7 @@ def test_a_faster_plan_costs_energy_and_gains_passenger_time():
 
 
 def test_a_proposal_is_credited_with_its_own_benefit():
-    proposal = (85, 125, 73)
+    proposal = (83, 123, 71)
     found = climb(Case(TIMED.changed(segment_times_s=proposal)))
     benefit = ridden_kwh(keep_timetable=True) - ridden_kwh(segment_times_s=proposal)
     assert [step.label for step in found.steps] == ["Better driving", "The proposed timetable"]

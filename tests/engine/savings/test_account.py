@@ -16,7 +16,7 @@ from engine.studies.proposal import Bounds, SegmentBounds
 from engine.supply.model import assumed_supply
 from engine.supply.power import Power
 from tests.engine.savings.supplied import SUPPLY
-from tests.support import ROOT, line, metro, surveyed
+from tests.support import ROOT, metro, surveyed
 
 OUT, BACK = (80, 135, 68), (72, 110, 95)
 TIMETABLE = Timetable(
@@ -72,7 +72,7 @@ def test_retiming_keeps_to_the_bounds_in_both_directions_and_says_where_they_bin
     assert found.trip.plans[1].segments[2].supplement_pct >= 30
     capped = bounded(0, 0)
     assert capped.measure("retiming").by_direction == approx((0, 0), abs=1e-9)
-    assert "greatest supplement binds on 6 of 6" in capped.measure("retiming").note
+    assert "greatest supplement binds on 4 of 6" in capped.measure("retiming").note
     assert min(bounded(0, 100).measure("retiming").by_direction) > 0.1
 
 

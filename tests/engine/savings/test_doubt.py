@@ -50,7 +50,9 @@ def test_without_spreads_only_the_logs_own_scatter_is_left(kind):
 
 def test_one_spread_alone_is_the_range():
     driving = KNOWN.driving_alone()
-    assert ends(KNOWN, **CERTAIN | {"adherence_swing_pct": 10}) == approx([70 / 80, 90 / 80], rel=3e-3)
+    assert ends(KNOWN, **CERTAIN | {"adherence_swing_pct": 10}) == approx(
+        [70 / 80, 90 / 80], rel=3e-3
+    )
     assert ends(driving, **CERTAIN | {"driving_swing_pct": 100}) == approx([0.5, 2], rel=0.01)
     # Mass scales every force, and so the saving.
     assert ends(driving, **CERTAIN | {"mass_swing_pct": 30}) == approx([1 / 1.3, 1.3], rel=0.03)
@@ -85,7 +87,11 @@ def test_a_bill_takes_away_the_doubt_of_size():
 def test_each_kind_of_data_narrows_the_range_and_leaves_the_ranking():
     bare = KNOWN.changed(line=line(900, 1500, 700, train=metro(), timetable=TIMES)).driving_alone()
     marks = dict.fromkeys(type(metro()).model_fields, Provenance(mark="published"))
-    steps = [bare, KNOWN.driving_alone(), KNOWN.driving_alone().changed(train=metro(provenance=marks))]
+    steps = [
+        bare,
+        KNOWN.driving_alone(),
+        KNOWN.driving_alone().changed(train=metro(provenance=marks)),
+    ]
     widths = list(map(width, steps))
     assert widths == sorted(widths, reverse=True)
     first, second, third = (account(each).unknowns for each in steps)
@@ -108,7 +114,9 @@ def test_nothing_saved_is_nothing_in_doubt_and_a_loss_has_a_range_too():
 def test_another_process_gives_the_same_range():
     code = "from engine import *; from engine.savings import *; "
     code += "print(account(Railway(line=load_line('eskisehir'))).cases)"
-    other = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
+    other = subprocess.run(
+        [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True
+    )
     assert other.stdout.strip() == str(account(Railway(line=load_line("eskisehir"))).cases)
 
 

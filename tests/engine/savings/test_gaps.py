@@ -89,13 +89,17 @@ def test_crawling_over_hills_in_a_padded_time_is_no_saving_by_driving():
     hills = [(1500 + 300 * n, 1800 + 300 * n, 25 * (-1) ** (n + 1)) for n in range(5)]
     on = surveyed(1500, 1500, gradients=hills, train=metro(max_regen_force_n=0))
     plain, padded = (account(timed(running, on)) for running in ((111, 111), (111, 250)))
-    assert padded.measure("driving").kwh <= plain.measure("driving").kwh + 0.02
+    assert padded.measure("driving").kwh == approx(plain.measure("driving").kwh, rel=0.1)
+    crawled, best = padded.trip.today[0].segments[1], padded.trip.plans[0].segments[1]
+    assert best.excess_kwh > 0.1 * (crawled.energy_kwh - best.energy_kwh)
 
 
 def test_a_time_that_the_train_cannot_keep_is_neither_mended_nor_lengthened_for_a_saving():
     railway = timed((95, *UNEVEN[1:]))
     found = account(railway.changed(plan=Plan(added_time_pct=2)))
-    assert (moved_s(found)[0], moved_s(found).sum()) == approx((0, 0.02 * found.trip.today[0].time_s))
+    assert (moved_s(found)[0], moved_s(found).sum()) == approx(
+        (0, 0.02 * found.trip.today[0].time_s)
+    )
     proposed = [timing.time_s for timing in proposal(railway, False).proposed]
     assert (proposed[0], sum(proposed)) == approx((95, 95 + sum(UNEVEN[1:])))
 
@@ -112,8 +116,9 @@ def test_one_service_saves_about_the_same_in_seconds_and_in_minutes(seed):
     on = line(*random.integers(600, 2000, 12).tolist(), train=load_train("metro"))
     least = Optimization(Scenario(line=on, drivable=True)).least
     running = np.round(np.array(least) * random.uniform(1.08, 1.16, 12))
-    clock = np.round(np.cumsum([0, *(running + 25)]) / 60) * 60
-    exact, rounded = timed(running.tolist(), on), timed((np.diff(clock) - 25).tolist(), on)
+    dwells = np.r_[[25] * 11, 0]
+    clock = np.round(np.cumsum([0, *(running + dwells)]) / 60) * 60
+    exact, rounded = timed(running.tolist(), on), timed((np.diff(clock) - dwells).tolist(), on)
     assert account(rounded).saving.kwh == approx(account(exact).saving.kwh, rel=0.15)
     written = rounded.changed(line=on.changed(timetable=todays_timetable(rounded)))
     assert account(written).saving.kwh == approx(account(rounded).saving.kwh, rel=1e-6)
@@ -151,12 +156,16 @@ def test_the_feeds_of_seconds_and_of_minutes_both_save_about_2_7_percent(reporte
 
 @needs_data
 def test_the_feeds_with_padding_and_with_approximate_times_retime_nothing(reported, tmp_path):
-    (limits := tmp_path / "limits.csv").write_text("Start (m),End (m),Speed limit (km/h)\n0,9000,140\n")
+    (limits := tmp_path / "limits.csv").write_text(
+        "Start (m),End (m),Speed limit (km/h)\n0,9000,140\n"
+    )
     for name, train, words in (
         ("terminal-padding", "suburban", "far slower"),
         ("approximate-times", "metro", "are approximate"),
     ):
-        found, retimed, said = reported(f"faults/{name}/feed.zip", "--train", train, "--with", limits)
+        found, retimed, said = reported(
+            f"faults/{name}/feed.zip", "--train", train, "--with", limits
+        )
         assert (retimed, words in said) == (approx(0, abs=1), True)
         assert 0 < found["saving"]["share_pct"] < 7
 

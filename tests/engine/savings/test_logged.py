@@ -14,10 +14,10 @@ from engine.recorded.review import review_logs
 from engine.recorded.segments import all_recorded_segments
 from engine.reports import report
 from engine.reports.statement import statement
-from engine.savings import Assumptions, Plan, Railway, account
+from engine.savings import Plan, Railway, account
 from tests.engine.savings.supplied import POWER
 from tests.reading_reports import pdf_pages, sheets_of, slides_text
-from tests.support import DATA, TTOBENCH, line, metro, needs_data, surveyed
+from tests.support import DATA, TTOBENCH, metro, needs_data, surveyed
 
 PLAN = Scenario(line=surveyed(900, 1500, 700), train=metro())
 
@@ -85,18 +85,20 @@ def test_a_proposal_that_is_slower_than_the_recorded_runs_adds_time():
 
 
 def metered(ratio):
-    return logged(recorded=changed_runs(lambda run: {"metered_kwh": ratio * run.model_kwh}))
+    return logged(
+        recorded=changed_runs(lambda run: {"metered_kwh": ratio and ratio * run.model_kwh})
+    )
 
 
 def test_a_near_meter_scales_both_sides_so_that_the_models_error_is_no_saving():
-    assert metered(1.1).saving.kwh == approx(1.1 * logged().saving.kwh)
+    assert metered(1.1).saving.kwh == approx(1.1 * metered(None).saving.kwh)
     assert "9.1% below the logs' meter, so its year is scaled" in metered(1.1).notices[-1]
-    assert metered(1000).saving == logged().saving
+    assert metered(1000).saving == metered(None).saving
     assert "too far" in metered(1000).notices[-1]
 
 
 def test_a_far_meter_never_raises_the_saving_and_calls_for_calibration():
-    plain, above, below = logged(), metered(1.6), metered(0.6)
+    plain, above, below = metered(None), metered(1.6), metered(0.6)
     assert (above.saving, below.saving.kwh) == (plain.saving, approx(0.6 * plain.saving.kwh))
     for found in (above, below):
         assert found.notices[-1].startswith("Warning")

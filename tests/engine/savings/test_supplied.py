@@ -11,7 +11,7 @@ from engine.supply.model import NOT_FOR_AC, Inverter
 from engine.supply.power import Addition, EquipmentPrices, Power
 from engine.supply.study import Improved
 from tests.engine.savings.supplied import POWER
-from tests.support import ROOT, line, metro, surveyed
+from tests.support import ROOT, metro, surveyed
 
 PLAN = Scenario(line=surveyed(900, 1500, 700, train=metro()), drivable=True)
 RAILWAY = Railway(line=PLAN.line, power=POWER)

@@ -246,6 +246,17 @@ def todays_timetable(railway: Railway) -> Timetable:
     return Timetable(forward=forward, reverse=reverse, headways=before.headways if before else ())
 
 
+def as_estimated(railway: Railway, written: Timetable) -> Timetable:
+    """A timetable as today takes it without logs, which is as written but for rounded times."""
+    line = railway.line.changed(timetable=written)
+    found = estimated_timetable(line) or written
+    for way in ("forward", "reverse"):
+        if (timings := getattr(found, way)) and "rounded" in timings.precision:
+            now = todays_timetable(railway.changed(line=line, recorded=None, power=None))
+            found = found.changed(**{way: timings.changed(running_s=getattr(now, way).running_s)})
+    return found
+
+
 def logged_timetable(railway: Railway, reviewed: Reviewed) -> Timetable:
     """The logs' median times. A segment or direction without logs keeps today's times."""
     # The first call only checks: it refuses logs that are too few to make a timetable.

@@ -15,13 +15,13 @@ from engine import InputError, Line
 from engine.formats.caveats import without_outdated_caveats
 from engine.formats.cells import read_table
 from engine.formats.clock import TYPED_TIME, clock_text, seconds_in
-from engine.formats.rounded_times import estimated_timetable, step_of, with_precision
+from engine.formats.rounded_times import step_of, with_precision
 from engine.formats.tables.columns import PLAIN, TIME, Column, Layout
 from engine.formats.tables.layouts import PRECISION
 from engine.formats.tables.table import Row
 from engine.model.base import Mark
 from engine.model.timetable import Band, Timetable, Timings
-from engine.savings.today import todays_timetable, trip_today
+from engine.savings.today import as_estimated, todays_timetable, trip_today
 from engine.studies.proposal import Bounds
 from pages.shared import current, scenario_form
 from pages.shared.accounts import counts_logs, railway_of
@@ -63,9 +63,8 @@ def _given(railway: SavedRailway) -> Timetable:
     return railway.line.timetable or todays_timetable(railway_of(railway))
 
 
-def _shown(line: Line, given: Timetable) -> Timetable:
-    """The times as the account takes them: whole minutes are shown as their estimates."""
-    return estimated_timetable(line.changed(timetable=given)) or given
+def _shown(railway: SavedRailway, given: Timetable) -> Timetable:
+    return as_estimated(railway_of(railway), given)
 
 
 def _cells(timings: Timings) -> list[dict[str, Any]]:
@@ -95,7 +94,7 @@ def panel() -> Component:
 @or_else(problem)
 def fill(*_: Any) -> Component:
     railway, reverse = current.railway(), submitted()["direction"] == "reverse"
-    timetable = _shown(railway.line, _given(railway))
+    timetable = _shown(railway, _given(railway))
     trip = trip_today(railway_of(railway), reverse)
     timings, own = timetable.timings(reverse), railway_of(railway).bounds.segments
     rows = [
@@ -221,7 +220,7 @@ def save(grids: list[Any], edits: list[Any]) -> Component:
     reverse, kept = submitted()["direction"] == "reverse", railway_of(railway).bounds
     if [row["name"] for row in rows] != railway.line.segment_names(reverse):
         return no_update
-    typed = _typed(given, _shown(railway.line, given), reverse, rows)
+    typed = _typed(given, _shown(railway, given), reverse, rows)
     if not railway.line.timetable and typed.forward.running_s != given.forward.running_s:
         # The owner's own times say more of the way back than the lent ones.
         typed = typed.changed(reverse=None)
@@ -234,7 +233,7 @@ def save(grids: list[Any], edits: list[Any]) -> Component:
     if changed := {name: new for name, (new, old) in parts.items() if new != old}:
         current.change(**changed)
     # This saves again, so after a refusal it would pass for consent to replace a colleague's work.
-    _redraw(_shown(railway.line, typed), reverse)
+    _redraw(_shown(railway, typed), reverse)
     return None
 
 

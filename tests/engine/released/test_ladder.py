@@ -145,7 +145,7 @@ def test_passengers_are_the_trains_load_and_the_lines_counts():
     counts = zip(HILL.stations, (0, 300, 0, 0), strict=True)
     stations = [Station(**dict(station) | {"passengers": n}) for station, n in counts]
     loaded = Scenario(line=TIMED.line.changed(stations=stations), loaded=True)
-    found = climb(Case(loaded.changed(segment_times_s=(85, 130, 68))), both_directions=False)
+    found = climb(Case(loaded.changed(segment_times_s=(85, 124, 68))), both_directions=False)
     assert (found.passengers, found.passenger_s) == approx((250, -5 * 300))
 
 

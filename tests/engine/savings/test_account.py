@@ -73,7 +73,8 @@ def test_retiming_keeps_to_the_bounds_in_both_directions_and_says_where_they_bin
     capped = bounded(0, 0)
     assert capped.measure("retiming").by_direction == approx((0, 0), abs=1e-9)
     assert "greatest supplement binds on 4 of 6" in capped.measure("retiming").note
-    assert min(bounded(0, 100).measure("retiming").by_direction) > 0.1
+    free = dict.fromkeys(("S2 – S3", "S2 – S1"), Bounds(greatest_pct=100))
+    assert min(bounded(0, 100, segments=free).measure("retiming").by_direction) > 0.1
 
 
 def test_bounds_that_cannot_be_kept_leave_retiming_uncounted():

@@ -196,7 +196,8 @@ class Line(Frozen):
 
         A table of restrictions leaves the rest open, unless a source vouches for all of it.
         """
-        source = self.provenance.get("speed_limits", Provenance())
-        if source.mark != "assumed" and not any(row.unconfirmed for row in self.speed_limits):
-            return [True] * (len(self.stations) - 1)
-        return self.covered_by((row for row in self.speed_limits if not row.unconfirmed), reverse)
+        given = [row for row in self.speed_limits if not row.unconfirmed]
+        covered = self.covered_by(given, reverse)
+        is_vouched = self.provenance.get("speed_limits", Provenance()).mark != "assumed"
+        lists_restrictions = 0 < len(given) == len(self.speed_limits) and not any(covered)
+        return [True] * len(covered) if is_vouched and lists_restrictions else covered

@@ -3,22 +3,25 @@
 The samples are Sobol points with a fixed seed, so the same railway always gives the same range.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import repeat
 from statistics import fmean
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.physics.records import Floats
-from engine.savings import gaps
 from engine.savings.assumptions import Assumptions
-from engine.savings.doubt import physics
-from engine.savings.doubt.physics import DEVIATIONS, VARIED, deviation
-from engine.savings.doubt.sketch import Variation
+from engine.savings.doubt.inputs import DEVIATIONS, VARIED, deviation, spreads_of, variation
+from engine.savings.doubt.sketch import Energies, Variation, energies
 from engine.savings.doubt.unknowns import UNKNOWNS
+from engine.savings.gaps import NO_LIMITS
+from engine.savings.measures.base import Measure
 from engine.savings.per_trip import TripAccount
 from engine.savings.spreads import Spreads
+from engine.savings.trip import Trip
 
 # So many trains and tracks are solved. Each then meets so many values of what needs no solving.
 _SOLVED, _EACH = 64, 16
@@ -29,6 +32,8 @@ _NAMES = (*VARIED, *(name for name in Spreads.model_fields if name not in VARIED
 _SMALL = 0.01
 # A net energy under this share of what is braked away is too near zero to divide by.
 _LEAST_NET = 0.3
+# Starting and braking with a fifth in hand wastes about this much of every run.
+_WASTED_S = 4
 # A log misses up to so much of a run's start and stop, which the plan's time has to include.
 _UNSEEN_S = 2
 # A supply's own values move a saving in motion by this share of what they do to equipment's.
@@ -59,8 +64,81 @@ def _points(count: int) -> tuple[Floats, Floats]:
     return shares, np.vectorize(deviation)(shares)
 
 
-def _rows(names: Sequence[str]) -> int:
-    return _SOLVED if len(names) == len(_NAMES) else _ALONE * min(len(names), 2)
+class _Samples:
+    """Values of the spreads that are `varied`. Every other input stays as the account has it."""
+
+    def __init__(self, spreads: Mapping[str, float], varied: Sequence[str]) -> None:
+        self._spreads, self._varied = spreads, varied
+        self._solved = _SOLVED if varied == _NAMES else _ALONE * max(min(len(varied), 2), 1)
+
+    def variations(self, trip: Trip) -> list[Variation]:
+        """The trains and tracks to solve."""
+        names = [name for name in VARIED if name in self._varied and self._spreads[name]]
+        rows = _points(self._solved)[0][:, [_NAMES.index(name) for name in names]].tolist()
+        return [
+            variation(trip, self._spreads, dict(zip(names, row, strict=True)), seed * bool(names))
+            for seed, row in enumerate(rows)
+        ]
+
+    def share(self, name: str) -> Floats:
+        """From 0 to 1, evenly."""
+        is_on = name in self._varied and self._spreads[name] > 0
+        return _points(self._solved * _EACH)[0][:, _NAMES.index(name)] * is_on
+
+    def off(self, name: str) -> Floats:
+        """Normal, and nine times in ten from −1 to 1."""
+        deviations = _points(self._solved * _EACH)[1][:, _NAMES.index(name)]
+        return deviations / DEVIATIONS * (name in self._varied)
+
+    def factor(self, name: str, part: float = 1) -> Floats:
+        return (1 + part * self._spreads[name] / 100) ** self.off(name)
+
+
+class _Change(NamedTuple):
+    """A mean trip's energies as the account has them, and under each sample."""
+
+    usual: Energies
+    varied: Energies
+
+    @property
+    def small(self) -> tuple[Any, Any]:
+        """A gain that hardly counts, before and after."""
+        usual, varied = (_SMALL * (abs(each.cruising) + each.braking) for each in self)
+        return usual, varied
+
+    def of(self, name: str, part: float = 1) -> Floats:
+        """The factor on one of the energies. Adding a small one keeps it tame near zero."""
+        usual, varied = (
+            getattr(each, name) + part * s for each, s in zip(self, self.small, strict=True)
+        )
+        return np.asarray(varied / usual)
+
+    @property
+    def of_today(self) -> Floats:
+        floor = max(_LEAST_NET * self.usual.braking - abs(self.usual.cruising), 0)
+        return np.asarray((abs(self.varied.cruising) + floor) / (abs(self.usual.cruising) + floor))
+
+
+class _Logged(NamedTuple):
+    """The recorded part of a mean trip: its share of the length, its energy and its gain."""
+
+    share: float
+    kwh: float
+    gain_kwh: float
+
+    @classmethod
+    def of(cls, trip: TripAccount, only_without_limits: bool = False) -> "_Logged":
+        assert trip.working
+        ways = zip(trip.today, trip.working.gaps, strict=True)
+        rides = [pair for way, found in ways for pair in zip(way.segments, found, strict=True)]
+        rows = [
+            (ride.length_m, abs(ride.energy_kwh), ride.recorded.gain_kwh)
+            for ride, found in rides
+            if ride.recorded and (NO_LIMITS in found or not only_without_limits)
+        ]
+        metres, kwh, gain_kwh = np.sum([(0, 0, 0), *rows], axis=0)
+        whole_m, count = sum(ride.length_m for ride, _ in rides), len(trip.today)
+        return cls(metres / whole_m, kwh / count, gain_kwh / count)
 
 
 class _Year:
@@ -68,111 +146,85 @@ class _Year:
 
     def __init__(self, trip: TripAccount, given: Assumptions, is_billed: bool) -> None:
         assert trip.working and trip.railway
-        self.trip, self.given, self.working = trip, given, trip.working
-        self.spreads = physics.spreads_of(trip.railway.changed(assumptions=given), trip.working)
+        self._trip, self._given = trip, given
+        self.spreads = spreads_of(trip.railway.changed(assumptions=given), trip.working)
         self.spreads["trips_swing_pct"] *= not is_billed
+        self._logged, self._bounded = _Logged.of(trip), _Logged.of(trip, True)
         ratio, scale = trip.meter_ratio, trip.meter_scale
         # A meter or a bill fixes today's energy, and leaves only the saving's share of it in doubt.
         self._is_anchored = is_billed or ratio == scale
         self._unscaled = ratio / scale if ratio and not is_billed else 1
-        self._logged = self._unlogged = self._logged_kwh = self._bounded = self._bounded_gain = 0.0
-        for today in trip.today:
-            limited = gaps.of_trip(today, trip.railway.line.has_limits(today.scenario.reverse))
-            for ride, has_limits in zip(today.segments, limited, strict=True):
-                part = ride.length_m / sum(s.length_m for s in today.segments) / len(trip.today)
-                if not ride.recorded:
-                    self._unlogged += part
-                    continue
-                self._logged += ride.recorded.gain_kwh / len(trip.today)
-                self._logged_kwh += abs(ride.energy_kwh) / len(trip.today)
-                self._bounded += part * (not has_limits)
-                self._bounded_gain += ride.recorded.gain_kwh / len(trip.today) * (not has_limits)
 
-    def variations(self, names: Sequence[str]) -> list[Variation]:
-        """One for each row of samples in which only these spreads vary."""
-        varied = [name for name in VARIED if name in names and self.spreads[name]]
-        rows = (dict(zip(_NAMES, row, strict=True)) for row in _points(_rows(names))[0].tolist())
-        return [
-            physics.variation(
-                self.working.trips[0],
-                self.spreads,
-                {n: row[n] for n in varied},
-                seed * bool(varied),
-            )
-            for seed, row in enumerate(rows)
-        ]
+    def _cruised_kwh(self, usual_kwh: float, samples: _Samples, change: _Change) -> Floats:
+        """What driving saves in motion on the segments without logs."""
+        if self._trip.plans[0].scenario.method == "cruising":
+            return usual_kwh * change.of("gain")
+        # A timetable with no slack for this train may have some for the true one.
+        before, after = (small * (1 - self._logged.share) for small in change.small)
+        kwh = np.maximum((usual_kwh + before) * change.of("gain") - after, min(usual_kwh, 0))
+        # Coasting takes a share of whatever gain there is. Bad habits add a loss of their own,
+        # even where good regeneration leaves cruising little to lose.
+        habit = samples.factor("driving_swing_pct")
+        wasted = _WASTED_S * change.varied.second * (1 - self._logged.share)
+        loss = np.maximum(usual_kwh * change.of("braking"), wasted)
+        return np.asarray(kwh * np.minimum(habit, 1) + np.maximum(habit - 1, 0) * loss)
 
-    def saved_kwh(self, names: Sequence[str], usual: Floats, solved: Floats) -> Floats:
-        """`usual` and the rows of `solved` are `Energies`: as the account has them, and varied."""
-        shares, deviations = _points(len(solved) * _EACH)
-        solved, small = solved.repeat(_EACH, axis=0), _SMALL * (abs(usual[0]) + usual[3])
-        least = max(_LEAST_NET * usual[3] - abs(usual[0]), 0)
-        floors = np.array([least, small, small / self.working.trips[0].time_s, small])
-        energy, gain, second, braking = ((abs(solved) + floors) / (abs(usual) + floors)).T
+    def _logged_kwh(self, samples: _Samples, change: _Change) -> Floats:
+        """What driving saves in motion on the segments with logs."""
+        logged, bounded, gain = self._logged, self._bounded, change.of("gain")
+        reading = logged.kwh * self.spreads["log_swing_pct"] / 100
+        error = np.hypot(self._trip.doubt_kwh / 2 * DEVIATIONS, reading)
+        kwh = np.maximum(logged.gain_kwh + samples.off("log_swing_pct") * error, 0) * gain
+        kwh += _UNSEEN_S * samples.share("log_swing_pct") * change.varied.second * logged.share
+        # Under their true limits, these drivers would on average gain what cruising ones do.
+        room = np.maximum(bounded.share * change.varied.gain - bounded.gain_kwh * gain, 0)
+        freed = 2 * samples.share("limits_swing_pct") * self.spreads["limits_swing_pct"] / 100
+        return kwh + freed * room
 
-        def off(name: str) -> Floats:
-            return deviations[:, _NAMES.index(name)] / DEVIATIONS * (name in names)
+    def _factor(self, measure: Measure, samples: _Samples, change: _Change) -> Floats:
+        """On what any measure but driving saves."""
+        if measure.key in ("retiming", "time"):
+            second = change.of("second", 1 / self._trip.today[0].time_s)
+            return second * samples.factor("supply_swing_pct", _THROUGH_THE_SUPPLY)
+        return change.of("braking") * samples.factor("supply_swing_pct")
 
-        def factor(name: str, part: float = 1) -> Floats:
-            return (1 + part * self.spreads[name] / 100) ** off(name)
+    def _driving_kwh(self, measure: Measure, samples: _Samples, change: _Change) -> Floats:
+        moving = fmean(measure.by_direction)
+        varied = self._cruised_kwh(moving - self._logged.gain_kwh, samples, change)
+        varied += self._logged_kwh(samples, change)
+        bought = measure.kwh / moving if abs(moving) > change.small[0] else 1
+        kwh = measure.kwh + (varied - moving) * bought
+        return kwh * samples.factor("supply_swing_pct", _THROUGH_THE_SUPPLY)
 
-        planned, unplanned = np.zeros((2, len(solved)))
-        for measure in self.trip.counted:
-            if measure.key in ("retiming", "time"):
-                saved = measure.kwh * second * factor("supply_swing_pct", _THROUGH_THE_SUPPLY)
-            elif measure.key == "driving":
-                moving = fmean(measure.by_direction)
-                doubted = self._driving(moving, gain, small, factor("driving_swing_pct"))
-                doubted = self._by_logs(doubted, gain, off("log_swing_pct"))
-                if "log_swing_pct" in names and self.spreads["log_swing_pct"]:
-                    unseen_s = _UNSEEN_S * shares[:, _NAMES.index("log_swing_pct")]
-                    doubted += unseen_s * solved[:, 2] * (1 - self._unlogged)
-                if "limits_swing_pct" in names:
-                    # Under their true limits, these drivers might gain as much as cruising ones.
-                    room = np.maximum(self._bounded * solved[:, 1] - self._bounded_gain * gain, 0)
-                    part = shares[:, _NAMES.index("limits_swing_pct")]
-                    doubted += 2 * part * room * self.spreads["limits_swing_pct"] / 100
-                bought = measure.kwh / moving if abs(moving) > small else 1
-                saved = measure.kwh + (doubted - moving) * bought
-                saved *= factor("supply_swing_pct", _THROUGH_THE_SUPPLY)
+    def saved_kwh(self, samples: _Samples, usual: Floats, solved: Floats) -> Floats:
+        """`solved` has a row of `Energies` for each of the samples' variations."""
+        change = _Change(Energies(*usual), Energies(*solved.repeat(_EACH, axis=0).T))
+        points = samples.off("adherence_swing_pct") * self.spreads["adherence_swing_pct"]
+        kept = np.clip((self._given.adherence_pct + points) / 100, 0, 1)
+        kwh = np.zeros(len(kept))
+        for measure in self._trip.counted:
+            if measure.key == "driving":
+                kwh += kept * self._driving_kwh(measure, samples, change)
             else:
-                saved = measure.kwh * braking * factor("supply_swing_pct")
-                unplanned += measure.unplanned_kwh * braking * factor("supply_swing_pct")
-            planned += saved
-        points = self.given.adherence_pct + off(name := "adherence_swing_pct") * self.spreads[name]
-        kept = np.clip(points / 100, 0, 1)
-        year = (kept * planned + (1 - kept) * unplanned) * factor("trips_swing_pct")
-        if "mass_swing_pct" in names:
-            # What a far meter shows beyond the model may add to the saving in full, or not at all.
-            year *= self._unscaled ** shares[:, _NAMES.index("mass_swing_pct")]
-        return year * self.given.trips_a_year / (energy if self._is_anchored else 1)
-
-    def _driving(self, moving: float, gain: Floats, small: float, habit: Floats) -> Floats:
-        """The gain in motion on the segments without logs, and the logged gain as it stands."""
-        cruised = moving - self._logged
-        if self.trip.plans[0].scenario.method != "cruising":
-            extra = small * self._unlogged
-            return np.maximum((cruised + extra) * gain - extra, min(cruised, 0)) * habit
-        return cruised * gain
-
-    def _by_logs(self, cruised: Floats, gain: Floats, off: Floats) -> Floats:
-        reading = self._logged_kwh * self.spreads["log_swing_pct"] / 100
-        error = np.hypot(self.trip.doubt_kwh / 2 * DEVIATIONS, reading)
-        return cruised + np.maximum(self._logged + off * error, 0) * gain
+                usual_kwh = kept * measure.kwh + (1 - kept) * measure.unplanned_kwh
+                kwh += usual_kwh * self._factor(measure, samples, change)
+        # What a far meter shows beyond the model may add to the saving in full, or not at all.
+        kwh *= self._unscaled ** samples.share("mass_swing_pct") * samples.factor("trips_swing_pct")
+        return kwh * self._given.trips_a_year / (change.of_today if self._is_anchored else 1)
 
 
 def doubt_of(trip: TripAccount, given: Assumptions, is_billed: bool = False) -> Doubt:
     """The 90% range of a year's saving. `is_billed` says that the year is scaled to a bill."""
-    year = _Year(trip, given, is_billed)
-    cases = [_NAMES, *(unknown.spreads for unknown in UNKNOWNS.values())]
-    variations = [year.variations(names) for names in cases]
-    working = year.working
-    solved = physics.energies(working.trips, working.precision, sum(variations, [Variation()]))
-    parts = np.split(solved[1:], np.cumsum([len(each) for each in variations])[:-1])
-    together, *alone = (
-        year.saved_kwh(names, solved[0], part) for names, part in zip(cases, parts, strict=True)
-    )
-    central = year.saved_kwh((), solved[0], solved[:1])[0]
+    assert trip.working
+    year, trips = _Year(trip, given, is_billed), trip.working.trips
+    cases = [
+        _Samples(year.spreads, names)
+        for names in ((), _NAMES, *(u.spreads for u in UNKNOWNS.values()))
+    ]
+    variations = [samples.variations(trips[0]) for samples in cases]
+    solved = energies(trips, trip.working.precision, [how for each in variations for how in each])
+    parts = np.split(solved, np.cumsum([len(each) for each in variations])[:-1])
+    (central, *_), together, *alone = map(year.saved_kwh, cases, repeat(solved[0]), parts)
     # Squares about the central figure count a one-sided doubt, such as level track, in full.
     squares = {
         key: float(np.mean((kwh - central) ** 2)) for key, kwh in zip(UNKNOWNS, alone, strict=True)

@@ -1,5 +1,6 @@
-"""A segment on a coarse grid, quick to solve again under another train and track."""
+"""Segments on a coarse grid, quick to solve again under another train and track."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -12,11 +13,15 @@ from engine.physics.cruising import just_in_time
 from engine.physics.envelopes import braking_envelope, max_effort_envelope
 from engine.physics.forces import passages
 from engine.physics.records import Floats, Records
-from engine.savings.trip import SegmentRide
+from engine.savings.gaps import has_gradients, of_trip
+from engine.savings.memory import remembered
+from engine.savings.trip import SegmentRide, Trip
 from engine.solver.optimal import optimum
 from engine.units import GRAVITY, JOULES_PER_KWH
 
 _FEWEST_INTERVALS, _MOST_INTERVALS, _INTERVAL_M, _MOST_LIMITS = 40, 240, 80, 60
+# So many stretches between stations stand for a line, which bounds the time that a range takes.
+_STRETCHES = 8
 _NEAR_S = 0.01
 # A timetable that trains keep every day leaves them about this much over flat-out, at least.
 _LEAST_STRETCH = 1.03
@@ -79,13 +84,10 @@ class Sketch:
     """`precision` is that of the ride's time."""
 
     def __init__(
-        self, ride: SegmentRide, has_gradients: bool, has_limits: bool, precision: str
+        self, ride: SegmentRide, gradients_given: bool, limits_given: bool, precision: str
     ) -> None:
-        self._has_gradients, self._has_limits, self._precision = (
-            has_gradients,
-            has_limits,
-            precision,
-        )
+        self._has_gradients, self._has_limits = gradients_given, limits_given
+        self._precision = precision
         course = self._course = ride.ato.course
         self._stretch = max((ride.time_s - ride.ato.lost_s) / course.flat_out_time, 1)
         fine, (by_interval, by_node) = course.intervals, course.track.limits(course.positions)
@@ -115,7 +117,7 @@ class Sketch:
         for name in ("traction_force", "traction_power", "curve_force", "friction_force"):
             vehicle[name] *= how.mass * how.performance
         for name in ("regen_force", "regen_power"):
-            vehicle[name] *= how.mass * how.regeneration
+            vehicle[name] *= how.mass * (how.performance * how.regeneration) ** 0.5
         vehicle["davis_b"] *= how.mass * how.resistance
         vehicle["auxiliary_power"] = 0
         vehicle["traction_efficiency"] = min(vehicle["traction_efficiency"] * how.efficiency, 1)
@@ -130,8 +132,8 @@ class Sketch:
         pieces = random.normal(size=int(np.clip(length / _SLOPE_M, 2, _MOST_SLOPES)))
         middles = (self._shares[1:] + self._shares[:-1]) / 2
         pieces = -pieces[::-1] if reverse else pieces
-        steepest = _MOST_CLIMB * self._course.flat_out[1] ** 2 / 2 / GRAVITY
-        steepest /= self._course.intervals["length"][0]
+        start_m_s2 = self._course.flat_out[1] ** 2 / 2 / self._course.intervals["length"][0]
+        steepest = _MOST_CLIMB * start_m_s2 / GRAVITY
         slopes = size * min(1, (_STEEP_UP_TO_M / length) ** 0.25) * pieces
         return np.clip(slopes, -steepest, steepest)[(middles * len(pieces)).astype(int)]
 
@@ -196,3 +198,35 @@ class Sketch:
         except CannotRunError:
             # The real train does get there, so this train and track cannot be the true ones.
             return self._solved(Variation(), place, reverse)
+
+
+@remembered(4)
+def energies(
+    trips: tuple[Trip, ...], precision: Sequence[Sequence[str]], variations: Sequence[Variation]
+) -> Floats:
+    """A mean trip's `Energies`, in a row for each variation.
+
+    Stretches are picked at even steps of a weight that grows with their length, so that a long one
+    is never missed, and each then counts for the steps that fell on it.
+    """
+    line, count = trips[0].scenario.line, len(trips[0].segments)
+    sizes = np.sqrt([ride.length_m for ride in trips[0].segments])
+    picked, weights = np.arange(count), np.ones(count)
+    if count > _STRETCHES:
+        order, step = sizes.argsort(kind="stable"), sizes.sum() / _STRETCHES
+        hits = order[sizes[order].cumsum().searchsorted((np.arange(_STRETCHES) + 0.5) * step)]
+        picked, times = np.unique(hits, return_counts=True)
+        weights = times * step / sizes[picked]
+    found = np.zeros((len(variations), len(Energies._fields)))
+    for way, trip in enumerate(trips):
+        reverse = trip.scenario.reverse
+        gradients = of_trip(trip, has_gradients(line, reverse))
+        limits = of_trip(trip, line.has_limits(reverse))
+        for place, weight in zip(picked.tolist(), weights, strict=True):
+            index = count - 1 - place if way else place
+            sketch = Sketch(
+                trip.segments[index], gradients[index], limits[index], precision[way][index]
+            )
+            solved = {how: sketch.energies(how, place, reverse) for how in set(variations)}
+            found += weight * np.array([solved[how] for how in variations])
+    return found / len(trips)

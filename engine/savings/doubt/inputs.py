@@ -1,4 +1,4 @@
-"""How a trip's energies change under other trains, tracks and times that the data allows."""
+"""What a railway's data leaves of each spread, and the trains and tracks that lie within them."""
 
 from collections.abc import Mapping, Sequence
 from statistics import NormalDist
@@ -7,10 +7,8 @@ import numpy as np
 
 from engine.model.base import Provenance
 from engine.model.train import Train
-from engine.physics.records import Floats
 from engine.savings import gaps
-from engine.savings.doubt.sketch import Sketch, Variation
-from engine.savings.memory import remembered
+from engine.savings.doubt.sketch import Variation
 from engine.savings.railway import Railway
 from engine.savings.spreads import Spreads
 from engine.savings.trip import Trip
@@ -25,8 +23,6 @@ _LEFT = {"assumed": 1, "inferred": 0.5, "published": 0.25}
 _STAND_IN_MASS = 5
 # The default spread of the load is too wide for a tram, and is cut to this share of its mass.
 _MOST_LOAD = 0.1
-# So many stretches between stations stand for a line, which bounds the time that a range takes.
-_STRETCHES = 8
 # Real timetables lie about this far over flat-out.
 _USUAL_STRETCH = 1.04, 1.24
 
@@ -75,10 +71,8 @@ def spreads_of(railway: Railway, working: Working) -> dict[str, float]:
     left["receptivity_swing_pct"] *= not working.power and train.max_regen_force_n != 0
     left["supply_swing_pct"] = _LEFT[working.power.supply.mark] if working.power else 0
     first, precision = working.trips[0], {each for way in working.precision for each in way}
-    reverse, logged = (
-        first.scenario.reverse,
-        [r.recorded for t in working.trips for r in t.segments],
-    )
+    logged = [ride.recorded for trip in working.trips for ride in trip.segments]
+    reverse = first.scenario.reverse
     applies = {
         "gradient_swing_permille": not all(gaps.of_trip(first, gaps.has_gradients(line, reverse))),
         "limits_swing_pct": not all(gaps.of_trip(first, line.has_limits(reverse))),
@@ -102,16 +96,14 @@ def deviation(share: float) -> float:
 def within(centre: float, spread: float, share: float) -> float:
     """A share that is normal about its centre, but never leaves 0 to 1."""
     usual = NormalDist(centre, spread / DEVIATIONS)
-    return usual.inv_cdf(
-        usual.cdf(0) + min(max(share, 1e-6), 1 - 1e-6) * (usual.cdf(1) - usual.cdf(0))
-    )
+    return centre + usual.stdev * deviation(usual.cdf(0) + share * (usual.cdf(1) - usual.cdf(0)))
 
 
 def variation(
     trip: Trip, spreads: Mapping[str, float], shares: Mapping[str, float], seed: int
 ) -> Variation:
     """`shares` place some inputs within their spreads, from 0 to 1. The rest stay as they are."""
-    train, shares = trip.scenario.train, {n: s for n, s in shares.items() if spreads[n]}
+    train = trip.scenario.train
     assert train
 
     def off(name: str) -> float:
@@ -135,37 +127,3 @@ def variation(
         time_s=off("time_swing_s"),
         seed=seed,
     )
-
-
-@remembered(4)
-def energies(
-    trips: tuple[Trip, ...], precision: Sequence[Sequence[str]], variations: Sequence[Variation]
-) -> Floats:
-    """A mean trip's `Energies`, in a row for each variation.
-
-    Stretches are picked at even steps of a weight that grows with their length, so that a long one
-    is never missed, and each then counts for the steps that fell on it.
-    """
-    line, count = trips[0].scenario.line, len(trips[0].segments)
-    sizes = np.sqrt([ride.length_m for ride in trips[0].segments])
-    picked, weights = np.arange(count), np.ones(count)
-    if count > _STRETCHES:
-        order, step = sizes.argsort(kind="stable"), sizes.sum() / _STRETCHES
-        hits = order[sizes[order].cumsum().searchsorted((np.arange(_STRETCHES) + 0.5) * step)]
-        picked, times = np.unique(hits, return_counts=True)
-        weights = times * step / sizes[picked]
-    found = np.zeros((len(variations), 4))
-    for way, trip in enumerate(trips):
-        reverse = trip.scenario.reverse
-        known = [
-            gaps.of_trip(trip, has(line, reverse))
-            for has in (gaps.has_gradients, type(line).has_limits)
-        ]
-        for place, weight in zip(picked.tolist(), weights, strict=True):
-            index = count - 1 - place if way else place
-            sketch = Sketch(
-                trip.segments[index], known[0][index], known[1][index], precision[way][index]
-            )
-            solved = {how: sketch.energies(how, place, reverse) for how in set(variations)}
-            found += weight * np.array([solved[how] for how in variations])
-    return found / len(trips)

@@ -32,8 +32,8 @@ _NAMES = (*VARIED, *(name for name in Spreads.model_fields if name not in VARIED
 _SMALL = 0.01
 # A net energy under this share of what is braked away is too near zero to divide by.
 _LEAST_NET = 0.3
-# Starting and braking with a fifth in hand wastes about this much of every run.
-_WASTED_S = 4
+# Starting and braking with an eighth in hand wastes about this much of a metro's run.
+_WASTED_S = 2.5
 # A log misses up to so much of a run's start and stop, which the plan's time has to include.
 _UNSEEN_S = 2
 # A supply's own values move a saving in motion by this share of what they do to equipment's.

@@ -186,6 +186,11 @@ def _placed(samples: Samples) -> Mask | None:
     """Which samples say where the train is, by the odometer or else by position."""
     if samples.odometer_m is not None:
         return np.isfinite(samples.odometer_m)
+    return positioned(samples)
+
+
+def positioned(samples: Samples) -> Mask | None:
+    """Which samples have a latitude and a longitude."""
     if samples.latitude is None or samples.longitude is None:
         return None
     # A receiver without a fix writes 0, 0.

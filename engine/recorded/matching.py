@@ -1,4 +1,4 @@
-"""Which stops are which stations, by their spacing."""
+"""Which stops are which stations, by their spacing, and by their positions where there are any."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.model.line import Line
 from engine.recorded.kernels.alignment import STRAY, Whole, align
+from engine.recorded.locating import Located, locate
 from engine.recorded.model import Key
 from engine.recorded.stops import Movement
 
@@ -26,6 +27,8 @@ _MOST_READINGS = 5
 # A log is of this line if more than the first share of its distance matches. A weak match that
 # covers less than the second share is taken for chance.
 _MOST, _SOME = 0.7, 0.35
+# Between two stops that positions have settled, the line's length may be off by about this share.
+_SURVEY = 0.08
 
 
 class _Gauge(NamedTuple):
@@ -66,19 +69,26 @@ class Placed:
 
 @dataclass(frozen=True)
 class Match:
-    """Movements that follow one another, and the likely ways to read them, best first."""
+    """Movements that follow one another, and the likely ways to read them, best first.
+
+    It is `located` where positions have decided it, and not spacing alone.
+    """
 
     readings: list[list[Placed]]
     sure: bool
+    located: bool = False
 
 
 class _Matcher:
-    def __init__(self, line: Line, movements: Sequence[Movement]) -> None:
+    def __init__(self, line: Line, movements: Sequence[Movement], where: Located) -> None:
         posts = np.array([[stop.post_m for stop in line.stops(way)] for way in (False, True)])
         self._stops = np.abs(posts - posts[:, :1])
         self._movements = movements
         self.metres = np.array([movement.metres for movement in movements])
         self._doubts = np.array([movement.doubt_m for movement in movements])
+        self._places, self._at_station = where.costs, where.at_station
+        between = where.at_station[1:] & where.at_station[:-1]
+        self._doubts = np.hypot(self._doubts, _SURVEY * self.metres * between)
         waits = [0, *(b.start_s - a.end_s for a, b in pairwise(movements))]
         self._parted = (np.array(waits) > _LONGEST_HALT_S).astype(float)
 
@@ -92,7 +102,8 @@ class _Matcher:
         found = []
         for gauge in gauges:
             track = self._doubts[part], gauge.astray_m, self._parted[part], self._stops
-            cost, runs = align(self.metres[part] * gauge.scale, *track, barred)
+            places = self._places[part.start : part.stop + 1]
+            cost, runs = align(self.metres[part] * gauge.scale, *track, barred, places)
             runs[:, :2] += part.start
             found.append((cost + gauge.cost, runs, gauge))
         return min(found, key=lambda entry: entry[0])
@@ -115,6 +126,16 @@ class _Matcher:
             found.append(runs)
         return -least, found
 
+    def is_located(self, chain: Whole) -> bool:
+        """Whether the positions of at least two of its stops say which stations they are."""
+        return int(self._at_station[np.append(chain[0, 0], chain[:, 1] + 1)].sum()) >= 2
+
+    def scale(self, chains: Sequence[Whole]) -> float:
+        """The usual factor from the log's distances to the line's, along these runs."""
+        stops, runs = self._stops.ravel(), np.concatenate(chains).tolist()
+        factors = [(stops[b] - stops[a]) / self.metres[i : j + 1].sum() for i, j, a, b in runs]
+        return float(np.clip(np.median(factors), _SCALES[0], _SCALES[-1]))
+
     def placed(self, runs: Whole, scale: float) -> list[Placed]:
         count = self._stops.shape[1]
         return [
@@ -129,12 +150,16 @@ class _Matcher:
         ]
 
 
-def matches(line: Line, movements: Sequence[Movement]) -> Iterator[Match]:
+def matches(
+    line: Line, movements: Sequence[Movement], where: Located | None = None
+) -> Iterator[Match]:
     """Movements that appear in no match are not of this line."""
     if not movements:
         return
-    matcher, count = _Matcher(line, movements), len(movements)
-    gauge = matcher.best(slice(0, min(count, _ENOUGH_FOR_SCALE)), _GAUGES)[2]
+    where = where or locate(line, movements)
+    matcher, count = _Matcher(line, movements, where), len(movements)
+    first = min(int(where.at_station.argmax()), count - 1)
+    gauge = matcher.best(slice(first, min(count, first + _ENOUGH_FOR_SCALE)), _GAUGES)[2]
     chains = matcher.chains(matcher.best(slice(0, count), [gauge])[1])
     # In a short log, another reading may come with another gauge.
     gauges = _GAUGES if count <= _SHORT_LOG and len(chains) == 1 else [gauge]
@@ -142,7 +167,15 @@ def matches(line: Line, movements: Sequence[Movement]) -> Iterator[Match]:
     shares = np.array([matcher.metres[c[0, 0] : c[-1, 1] + 1].sum() for c in chains])
     shares /= matcher.metres.sum()
     strong = np.array([evidence > _CLEAR + math.log(count) for evidence, _ in weighed], bool)
+    settled = list(filter(matcher.is_located, chains))
+    scale = matcher.scale(settled) if settled else gauge.scale
     for (evidence, readings), share, is_strong in zip(weighed, shares, strong, strict=True):
+        if matcher.is_located(readings[0]):
+            # Only a line that comes back along itself can leave the direction open.
+            best, *others = (matcher.placed(runs, scale) for runs in readings)
+            turned = [runs for runs in others if runs[0].reverse != best[0].reverse]
+            yield Match([best, *(runs for runs in turned if len(runs) == len(best))], True, True)
+            continue
         # A few runs cannot be strong evidence, but each must add some.
         is_fair = evidence > len(readings[0]) - STRAY
         trusted = is_strong or (is_fair and max(share, shares[strong].sum()) > _MOST)

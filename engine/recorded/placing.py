@@ -9,7 +9,9 @@ from engine.errors import InputError, located
 from engine.formats.reading import AmbiguousError, Reading
 from engine.formats.tables.columns import slug
 from engine.model.line import Line
+from engine.physics.records import Floats
 from engine.recorded.cleaning import Trace, summed, traces
+from engine.recorded.locating import locate
 from engine.recorded.logbook import MOST_ROWS, Log
 from engine.recorded.matching import Match, Placed, matches
 from engine.recorded.model import Doubt, Option, Report, Sketch
@@ -24,6 +26,7 @@ LONGEST_GAP_S = 15.0
 _GAP_WORTH_SAYING_S = 5.0
 # A run is scaled to its segment's length. Past this, that would falsify its speeds.
 _STRETCH_SHARE, _STRETCH_M = 0.04, 20
+_WORN_SHARE = 0.03
 _MOST_NOTES, _MOST_DOUBTS = 100, 20
 
 
@@ -43,6 +46,12 @@ def readable_traces(
 
 def _when(movement: Movement) -> str:
     return movement.trace.samples.when(movement.start_s)
+
+
+def _away(metres: Floats) -> str:
+    """The usual distance of those stops that are away from every station."""
+    usual = float(np.median(metres[metres > 0]))
+    return f"about {usual / 1000:,.1f} km" if usual > 1000 else f"about {round(usual, -1):.0f} m"
 
 
 def _sketch(found: Sequence[Trace], points: int) -> Sketch:
@@ -74,6 +83,7 @@ class Placing:
         self._say = self.reading.notices.append
         self._doubts: list[Doubt] = []
         self._whole: list[Movement] = []
+        self._away_m: list[float] = []
         self.traces, self._fault = readable_traces(log, self.reading, rows, lenient)
         self._metres = sum(trace.length_m for trace in self.traces)
         self._seconds = sum(np.ptp(trace.times) for trace in self.traces)
@@ -131,6 +141,21 @@ class Placing:
         )
         return options[answer][1] if answer in options else []
 
+    def _length(self, run: Placed) -> float:
+        stops = self._line.stops(run.reverse)
+        return abs(stops[run.destination].post_m - stops[run.origin].post_m)
+
+    def _compare_lengths(self, runs: list[Placed]) -> None:
+        """Lengths that a feed gives as the crow flies are short of the track's."""
+        metres = sum(movement.metres for run in runs for movement in run.movements)
+        if runs and abs(excess := metres / sum(map(self._length, runs)) - 1) > _WORN_SHARE:
+            more, speeds = ("longer", "low") if excess > 0 else ("shorter", "high")
+            self._say(
+                f"The runs from {_when(runs[0].movements[0])} are {abs(excess):.0%} {more} than "
+                f"the line says. Unless the wheel is worn, correct the posts: runs are scaled to "
+                f"them, so speeds and energies come out {speeds}."
+            )
+
     def _is_trusted(self, run: Placed) -> bool:
         worst = max(run.movements, key=lambda movement: movement.gap_s)
         times = worst.trace.times[worst.rows]
@@ -139,8 +164,7 @@ class Placing:
         if worst.gap_s > max(LONGEST_GAP_S, min(2 * LONGEST_GAP_S, 2.1 * usual)):
             self._say(f"Left out the run {self._name(run)}: it has a gap, with {gap}.")
             return False
-        stops = self._line.stops(run.reverse)
-        length = abs(stops[run.destination].post_m - stops[run.origin].post_m)
+        length = self._length(run)
         if abs(run.measured_m - length) > _STRETCH_SHARE * length + _STRETCH_M:
             self._say(
                 f"Left out the run {self._name(run)} from {_when(run.movements[0])}: it is "
@@ -156,14 +180,24 @@ class Placing:
         whole = [movement for movement in found if movement.whole]
         self._whole += whole
         matched: set[int] = set()
-        for match in matches(self._line, whole):
+        where, by_position = locate(self._line, whole), []
+        self._away_m += where.away_m.tolist()
+        for match in matches(self._line, whole, where):
             runs = self._settled(match)
+            by_position += runs * match.located
             matched |= {id(m) for run in runs or match.readings[0] for m in run.movements}
             yield from filter(self._is_trusted, runs)
+        self._compare_lengths(by_position)
+        numbers = {id(movement): number for number, movement in enumerate(whole)}
         for (is_whole, is_matched), group in groupby(found, lambda m: (m.whole, id(m) in matched)):
             moves = list(group)
             why = "its stops fit no stations" if is_whole else "the log begins or ends in motion"
             if not is_matched:
+                if (
+                    is_whole
+                    and (away := where.away_m[numbers[id(moves[0])] :][: len(moves) + 1]).any()
+                ):
+                    why = f"it stops {_away(away)} from the nearest station"
                 metres = sum(movement.metres for movement in moves)
                 self._say(f"Left out {metres:,.0f} m from {_when(moves[0])}: {why}.")
 
@@ -181,6 +215,11 @@ class Placing:
             return f"{covers}, but it is not clear between which stations."
         if self._doubts or any("Left out the run" in note for note in self.reading.notices):
             return f"{covers}, but all its runs were left out."
+        if any(self._away_m):
+            return (
+                f"{covers}, but stops {_away(np.array(self._away_m))} from the nearest station of "
+                f"{self._line.name}. Check the line, and its stations' coordinates."
+            )
         spacing = ", ".join(f"{movement.metres:,.0f}" for movement in self._whole[:5])
         return (
             f"{covers}, but its stops, {spacing}{' …' * (len(self._whole) > 5)} m apart, fit no "

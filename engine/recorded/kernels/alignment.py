@@ -48,12 +48,14 @@ def align(
     parted: Floats,
     stops: Floats,
     barred: NDArray[np.bool_],
+    places: Floats | None = None,
 ) -> tuple[float, Whole]:
     """The least cost, and its runs as rows of: first and last movement, first and last state.
 
     `astray` is how far trains stop from the line's posts. `parted` is 1 where a movement cannot
     belong to the run before. `stops` has the stations' positions for each direction. A run may not
-    start from a state that is `barred` for one of its movements.
+    start from a state that is `barred` for one of its movements. `places` has, for each stop and
+    each station of the line, what it costs a run to begin or end there.
     """
     count, stations = len(metres), stops.shape[1]
     lost = 2 * stations
@@ -92,6 +94,9 @@ def align(
                     # A gap in the log may hide stops, which then were not skipped.
                     if to > at + 1 and variance < (0.1 * length) ** 2:
                         total += _FIRST_SKIPPED + _NEXT_SKIPPED * (to - at - 2)
+                    if places is not None:
+                        total += places[i, stations - 1 - at if way else at]
+                        total += places[last + 1, stations - 1 - to if way else to]
                     end = way * stations + to
                     if total < arrived[last + 1, end]:
                         arrived[last + 1, end] = total

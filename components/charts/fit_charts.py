@@ -1,4 +1,4 @@
-"""A fitted train against its record."""
+"""A fitted train against its record, or against its meter."""
 
 from collections.abc import Sequence
 
@@ -9,6 +9,7 @@ from components.charts.base import Figure, axis, salient
 from components.layout import Component, plain_table
 from components.theme import ACCENT, MODE_COLOURS, MUTED
 from engine.operation.identification import PARAMETERS, Identified
+from engine.recorded.calibration.model import Calibrated
 from engine.units import KMH_PER_M_S
 
 
@@ -41,6 +42,24 @@ def fit_chart(found: Identified) -> Figure:
         axis("Command (%)", domain=[0, 0.22], range=[-105, 105]),
         yaxis2=charts.speed_axis(domain=[0.28, 1]),
     )
+
+
+def meter_chart(found: Calibrated) -> Figure:
+    """Each unseen run's energy by the model against the meter. A right model is on the diagonal."""
+    metered = [run.metered_kwh for run in found.runs]
+    before, after = [run.before_kwh for run in found.runs], [run.after_kwh for run in found.runs]
+    ends = [min(0, *metered), 1.05 * max(metered)]
+    hover = {
+        "text": [charts.plain(f"{run.name}, {run.began}") for run in found.runs],
+        "hovertemplate": "%{text}<br>Meter %{x:.2f} kWh, model %{y:.2f} kWh",
+    }
+    equal = {"line": {"dash": "dash"}, "hoverinfo": "skip"}
+    traces = [
+        charts.dots("Before", metered, before, MUTED, 8, marker={"symbol": "circle-open"}, **hover),
+        charts.dots("Calibrated", metered, after, ACCENT, 8, **hover),
+        charts.line("Equal to the meter", ends, ends, MUTED, 1, **equal),
+    ]
+    return charts.figure(traces, axis("Meter (kWh a run)"), axis("Model (kWh a run)"))
 
 
 def estimates_table(found: Identified) -> Component:

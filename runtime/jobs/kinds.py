@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, RootModel
 
 from engine.errors import InputError
 from engine.model.result import Result
@@ -13,6 +13,7 @@ from engine.model.scenario import Scenario
 from engine.operation.identification import Identification, Identified
 from engine.operation.traffic import Simulated, Traffic
 from engine.physics.grid import expected_nodes
+from engine.recorded.calibration.model import Calibrated
 from engine.recorded.logbook import Review
 from engine.recorded.model import Reviewed
 from engine.savings.improvements import RailwayStudy
@@ -41,6 +42,16 @@ class Kind:
     path: str = ""
 
 
+class Fitting(RootModel[Identification | Review]):
+    """Identify fits a train to a record of its speed, or to the meter in some logs."""
+
+
+class Fitted(RootModel[Identified | Calibrated]):
+    @property
+    def version(self) -> int:
+        return self.root.version
+
+
 KINDS = {
     "optimize": Kind(Scenario, Result, lambda scenario: [scenario], "/"),
     "compare": Kind(Comparison, Compared, Comparison.scenarios),
@@ -51,7 +62,7 @@ KINDS = {
     "traffic": Kind(
         Traffic, Simulated, lambda traffic: [traffic.scenario] * traffic.service.trains
     ),
-    "identify": Kind(Identification, Identified, lambda task: [task.scenario]),
+    "identify": Kind(Fitting, Fitted, lambda task: [task.root.scenario]),
     "power": Kind(RailwayStudy, Improved, RailwayStudy.scenarios),
     "recorded": Kind(Review, Reviewed, lambda review: [review.scenario]),
 }

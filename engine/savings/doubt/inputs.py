@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.model.base import Provenance
 from engine.model.train import Train
+from engine.recorded.calibration import CALIBRATED
 from engine.savings import gaps
 from engine.savings.doubt.sketch import Variation
 from engine.savings.railway import Railway
@@ -14,7 +15,6 @@ from engine.savings.spreads import Spreads
 from engine.savings.trip import Trip
 from engine.savings.working import Working
 
-CALIBRATED = "Calibrated to the meter"
 # A spread holds nine values in ten, which is this many standard deviations.
 DEVIATIONS = NormalDist().inv_cdf(0.95)
 # The share of a spread that is left in a value with each mark.

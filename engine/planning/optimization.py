@@ -70,9 +70,12 @@ class Optimization:
 
     Building one raises InputError for a run that cannot be made. To cancel, stop iterating.
     If it is `watched`, a drivable optimum shows the solver's iterations before its ride.
+    `courses` stand in for the scenario's own, as where recorded runs bound them.
     """
 
-    def __init__(self, scenario: Scenario, watched: bool = False) -> None:
+    def __init__(
+        self, scenario: Scenario, watched: bool = False, courses: Sequence[Course] = ()
+    ) -> None:
         started, self._watched = time.perf_counter(), watched
         self.notices: list[str] = []
         scenario = journey.settled(with_train(scenario, self.notices), self.notices)
@@ -83,7 +86,7 @@ class Optimization:
         if scenario.line.tunnels and (train := scenario.train) and not train.tunnel_drag:
             self.notices.append(f"{train.name} has no tunnel data, so air drag doubles in tunnels.")
         self.scenario, self._recipe = resolve(scenario)
-        self.courses = courses_of(scenario)
+        self.courses = list(courses) or courses_of(scenario)
         self._atos = [Ato(course) for course in self.courses if scenario.drivable]
         # A ride is slower than its plan, so a drivable run's least times are the ridden ones.
         self.least = [ato.flat_out.time_s for ato in self._atos] or [

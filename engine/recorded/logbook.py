@@ -16,7 +16,8 @@ from engine.errors import InputError, located
 from engine.formats.tables.sheets import ZIP, is_workbook
 from engine.formats.tables.survey import updated
 from engine.formats.text import read_start
-from engine.model.base import Frozen, Name
+from engine.model.base import Frozen, Name, optional
+from engine.model.line import SpeedLimit
 from engine.model.scenario import Scenario
 
 MOST_LOGS = 2000
@@ -81,8 +82,11 @@ def _check_limits(logs: int, size: int, rows: int = 0) -> None:
 
 
 class Logbook(Frozen):
+    """`removed` are inferred restrictions of which the user has said that they are none."""
+
     version: Literal[1] = 1
     logs: tuple[Log, ...] = ()
+    removed: tuple[SpeedLimit, ...] = optional(())
 
     @model_validator(mode="after")
     def _is_within_limits(self) -> Self:
@@ -96,6 +100,8 @@ class Logbook(Frozen):
         digest = hashlib.sha256()
         for log in self.logs:
             digest.update(f"{log.packed} {sorted(log.answers.items())}".encode())
+        for row in self.removed:
+            digest.update(f"{row.span} {row.limit_kmh}".encode())
         return digest.hexdigest()[:16]
 
     def answered(self, name: str, answers: Mapping[str, str]) -> Self:
@@ -125,13 +131,15 @@ class Review(Frozen):
     """Logs to judge with the scenario's line and train.
 
     `reverse` is the direction of stops that fit both. A `lenient` review goes on past a log that
-    cannot be read, and reports it.
+    cannot be read, and reports it. With `full_braking`, a plan may brake harder than the runs do
+    where limits are not given.
     """
 
     scenario: Scenario
     logbook: Logbook
     reverse: bool | None = None
     lenient: bool = False
+    full_braking: bool = optional(False)
 
 
 def _members(data: bytes, size: int) -> Iterator[tuple[str, bytes]]:

@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from engine.model.base import Frozen
+from engine.model.base import Frozen, optional
+from engine.model.line import SpeedLimit
 from engine.model.result import Series
 from engine.model.scenario import Scenario
 
@@ -47,6 +48,7 @@ class RecordedRun(Between):
     """One logged run, with net energies. Its optimum and drivable plan take the same time as it.
 
     `held_s` is how long it stood at signals, and `dwell_s` how long at the station after it.
+    `drawn_kwh` is the model's energy before what braking returns.
     """
 
     log: int
@@ -60,6 +62,7 @@ class RecordedRun(Between):
     optimum_kwh: float
     plan_kwh: float
     manner: Manner
+    drawn_kwh: float | None = optional(None)
 
     @property
     def held(self) -> bool:
@@ -75,6 +78,19 @@ class RecordedRun(Between):
         return self.model_kwh - self.plan_kwh
 
 
+class Bound(Frozen):
+    """What plans keep to between two stations whose limits are not given.
+
+    `speed_kmh` is the most at each of `places_m`, which are metres from the start. `braking_m_s2`
+    is the runs' usual braking, unless plans may brake in full. `limits` are the inferred ones.
+    """
+
+    places_m: Series
+    speed_kmh: Series
+    braking_m_s2: float | None
+    limits: tuple[SpeedLimit, ...]
+
+
 class Reference(Between):
     """What the runs between two stations are held against. `plan` is for their median time."""
 
@@ -86,6 +102,7 @@ class Reference(Between):
     curve_kwh: Series
     plan_time_s: float
     plan: Manner
+    bound: Bound | None = optional(None)
 
     @property
     def length_m(self) -> float:
@@ -140,7 +157,10 @@ class Report(Frozen):
 
 
 class Reviewed(Frozen):
-    """A finished review. Its scenario and the logbook's fingerprint tell when it is out of date."""
+    """A finished review. Its scenario and the logbook's fingerprint tell when it is out of date.
+
+    `limits` are the inferred ones that wait for the user to confirm or remove them.
+    """
 
     version: Literal[1] = 1
     scenario: Scenario
@@ -149,6 +169,8 @@ class Reviewed(Frozen):
     runs: tuple[RecordedRun, ...]
     references: tuple[Reference, ...]
     notices: tuple[str, ...] = ()
+    limits: tuple[SpeedLimit, ...] = optional(())
+    full_braking: bool = optional(False)
 
     @property
     def simulated(self) -> bool:

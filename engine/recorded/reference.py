@@ -47,7 +47,7 @@ def _distinct(times: Floats) -> Floats:
 
 
 def reference(
-    course: Course, key: Key, times: Floats, usual_s: float
+    course: Course, key: Key, times: Floats, usual_s: float, ato: Ato | None = None
 ) -> tuple[Reference, Floats, Floats]:
     """The reference, and in kWh the optimum and the drivable plan at each of the times."""
     from scipy.interpolate import PchipInterpolator
@@ -69,7 +69,7 @@ def reference(
         kwh: Floats = smooth(np.sqrt(np.clip(seconds, least, knots[-1]) - least))
         return kwh
 
-    ato = Ato(course)
+    ato = ato or Ato(course)
     plan = ato.optimal(usual_s)
     others = _distinct(_spread(times, _PLANS))
     rides = [plan, *map(ato.optimal, others[np.abs(others - usual_s) > _SAME_TIME_S])]

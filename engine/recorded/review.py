@@ -1,25 +1,22 @@
 """Review a logbook: the one path that the page, the command line and the reports share."""
 
-from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator
-from functools import cache, partial
 from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import Any, cast
 
-import numpy as np
-
 from engine.errors import InputError, located
 from engine.physics.course import Course
 from engine.planning.optimization import with_train
-from engine.recorded.force import fit_run
+from engine.recorded.bounds import Planner
+from engine.recorded.envelope import Runs
+from engine.recorded.force import Fit, fit_run
 from engine.recorded.logbook import Logbook, Review, content, unpacked
 from engine.recorded.manner import manner_of
 from engine.recorded.matching import Placed
 from engine.recorded.meter import metered
-from engine.recorded.model import Key, RecordedRun, Reference, Reviewed
+from engine.recorded.model import Key, RecordedRun, Reviewed
 from engine.recorded.placing import Placing
-from engine.recorded.reference import course_of, reference
 from engine.recorded.samples import counted
 from engine.recorded.segments import model_error_pct
 from engine.units import JOULES_PER_KWH
@@ -40,12 +37,13 @@ def logbook_of(paths: Iterable[Path], answers: dict[str, str] | None = None) -> 
         return Logbook().with_logs(unpacked(files, answers or {}))
 
 
-def _measured(course: Course, run: Placed, after: Placed | None) -> dict[str, Any]:
+def _measured(course: Course, run: Placed, fits: list[Fit], after: Placed | None) -> dict[str, Any]:
     """The fields of a `RecordedRun` that its own samples give."""
     first, last = run.movements[0], run.movements[-1]
-    samples, fits = first.trace.samples, fit_run(course, run.movements)
+    samples = first.trace.samples
     held = sum(max(0.0, b.start_s - a.end_s) for a, b in pairwise(run.movements))
     joules = sum(fit.energies.sum() for fit in fits) + course.train.auxiliary_power_w * held
+    drawn = sum(fit.energies.clip(0).sum() for fit in fits)
     by_meter, began = metered(samples, first.start_s, last.end_s), samples.when(first.start_s)
     dwell = None
     if after and (after.reverse, after.origin) == (run.reverse, run.destination):
@@ -59,13 +57,13 @@ def _measured(course: Course, run: Placed, after: Placed | None) -> dict[str, An
         "held_s": round(held, 1) if len(fits) > 1 else None,
         "dwell_s": dwell,
         "model_kwh": round(joules / JOULES_PER_KWH, 4),
+        "drawn_kwh": round(drawn / JOULES_PER_KWH, 4),
         "metered_kwh": by_meter and round(by_meter / JOULES_PER_KWH, 4),
         "manner": manner_of(fits, course.length),
     }
 
 
-def _notices(runs: list[RecordedRun], references: list[Reference]) -> Iterator[str]:
-    least = {found.key: found.flat_out_time_s for found in references}
+def _notices(runs: list[RecordedRun], least: dict[Key, float]) -> Iterator[str]:
     if fast := sum(run.time_s < least[run.key] - _TIME_IN_DOUBT_S for run in runs):
         yield (
             f"{counted(fast, 'run')} took less time than this train needs flat-out, and "
@@ -82,11 +80,10 @@ def reviewing(review: Review) -> Generator[tuple[float, str], None, Reviewed]:
     """Yield the share of the work that is done and what is being done, then return the review."""
     notices: list[str] = []
     scenario, logs = with_train(review.scenario, notices), review.logbook.logs
-    course = cache(partial(course_of, scenario))
     size, done = sum(log.size for log in logs) or 1, 0.0
     reports = []
     measured: list[dict[str, Any]] = []
-    between: dict[Key, list[dict[str, Any]]] = defaultdict(list)
+    between: dict[Key, Runs] = {}
     for index, log in enumerate(logs):
         yield _FITTING * done / size, f"Reading {log.name}"
         placing = Placing(scenario.line, log, review.reverse, lenient=review.lenient)
@@ -97,22 +94,25 @@ def reviewing(review: Review) -> Generator[tuple[float, str], None, Reviewed]:
                 f"The logs are past the limit of {MOST_RUNS:,} runs. Review fewer at once."
             )
         for count, (run, after) in enumerate(zip_longest(placed, placed[1:]), 1):
-            measured.append(_measured(course(run.key), run, after) | {"log": index})
-            between[run.key].append(measured[-1])
+            if run.key not in between:
+                between[run.key] = Runs.on(scenario, run.key)
+            same = between[run.key]
+            fits = fit_run(same.course, run.movements)
+            measured.append(_measured(same.course, run, fits, after) | {"log": index})
+            same.add_fitted(measured[-1], fits)
             fitted = done + log.size * count / len(placed)
             yield _FITTING * fitted / size, f"Fitting the runs of {log.name}"
         done += log.size
+    planner = Planner(scenario, list(between.values()), review.full_braking, review.logbook.removed)
     references = []
-    for count, (key, group) in enumerate(sorted(between.items())):
-        yield _FITTING + (1 - _FITTING) * count / len(between), f"Planning {course(key).name}"
-        times = np.array([fields["time_s"] for fields in group])
-        free = [fields["time_s"] for fields in group if fields["held_s"] is None]
-        found, optima, plans = reference(course(key), key, times, float(np.median(free or times)))
-        references.append(found)
-        for fields, best, plan in zip(group, optima.round(4), plans.round(4), strict=True):
-            fields |= {"optimum_kwh": best, "plan_kwh": plan}
+    for count, key in enumerate(sorted(between)):
+        yield (
+            _FITTING + (1 - _FITTING) * count / len(between),
+            f"Planning {between[key].course.name}",
+        )
+        references.append(planner.reference(between[key]))
     runs = [RecordedRun(**fields) for fields in measured]
-    notices += _notices(runs, references)
+    notices += _notices(runs, {key: each.course.flat_out_time for key, each in between.items()})
     return Reviewed(
         scenario=scenario,
         fingerprint=review.logbook.fingerprint,
@@ -120,6 +120,8 @@ def reviewing(review: Review) -> Generator[tuple[float, str], None, Reviewed]:
         runs=runs,
         references=references,
         notices=notices,
+        limits=planner.limits,
+        full_braking=review.full_braking,
     )
 
 

@@ -16,7 +16,7 @@ from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Scenario
 from engine.physics.course import Course
 from engine.physics.records import Floats
 from engine.planning import scoring
-from engine.planning.optimization import Optimization, optimize
+from engine.planning.optimization import Optimization
 from engine.recorded.segments import RecordedSegment
 from engine.savings.runs import with_excess
 from engine.studies.slack import share_slack
@@ -167,7 +167,8 @@ class Trip:
 
     def result(self) -> Result:
         """The same ride, with all its yardsticks."""
-        found = optimize(self.scenario.changed(segment_times_s=self.times_s))
+        scenario = self.scenario.changed(segment_times_s=self.times_s)
+        found = Optimization(scenario, courses=[ride.ato.course for ride in self.segments]).result()
         return with_excess(found, [ride.excess_kwh for ride in self.segments])
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from commands import sources, terminal
 from commands.terminal import printable
-from engine import CannotRunError, InputError, Line, Scenario, Train, load_train
+from engine import CannotRunError, InputError, Line, Scenario, SpeedLimit, Train
 from engine.formats import native
 from engine.library import BUNDLED
 from engine.model.result import MODES
@@ -15,6 +15,7 @@ from engine.recorded import findings
 from engine.recorded.advice import advice
 from engine.recorded.findings import Change
 from engine.recorded.inference import inferred_line
+from engine.recorded.limits import with_limits
 from engine.recorded.logbook import Logbook, Review
 from engine.recorded.model import Doubt, RecordedRun, Reviewed
 from engine.recorded.placing import NONE
@@ -29,6 +30,8 @@ from engine.wording import number
 _INFERRED = "inferred"
 _SUMMED = ("time_s", "energy_kwh", "optimum_energy_kwh", "plan_energy_kwh", "model_energy_kwh")
 
+Limits = list[tuple[SpeedLimit, str]]
+
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -42,7 +45,11 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--against", metavar="LOG", nargs="+", type=Path, default=[], help="later logs, to compare")
     add("--trips", type=float, metavar="N", help="a day each way; default: the timetable's, or 200")
     add("--drivers", action="store_true", help="show the drivers' labels")
-    add("--write-line", type=Path, metavar="FILE.json", help="with the median times as timetable")
+    add("--full-braking", action="store_true", help="plans may brake harder than the runs do")
+    add("--confirm-limits", action="store_true", help="take the inferred speed limits as given")
+    add(
+        "--write-line", type=Path, metavar="FILE.json", help="with median times and inferred limits"
+    )
     add("--json", action="store_true", help="print JSON instead of a table")
 
 
@@ -53,10 +60,16 @@ def _question(doubt: Doubt) -> str:
 
 
 def reviewed_of(scenario: Scenario, logbook: Logbook, reverse: bool) -> Reviewed:
-    """Review the logs and print their notices. It is an error if none holds a usable run."""
-    review = Review(scenario=scenario, logbook=logbook, reverse=reverse)
+    return _checked(_reviewed(Review(scenario=scenario, logbook=logbook, reverse=reverse)))
+
+
+def _reviewed(review: Review) -> Reviewed:
     with terminal.progress("Reviewing") as advance:
-        reviewed = review_logs(review, lambda done: advance(done, 1))
+        return review_logs(review, lambda done: advance(done, 1))
+
+
+def _checked(reviewed: Reviewed) -> Reviewed:
+    """Print a review's notices. It is an error if no log holds a usable run."""
     failures = []
     for log in reviewed.logs:
         questions = [_question(doubt) for doubt in log.doubts if doubt.answer is None]
@@ -72,9 +85,12 @@ def reviewed_of(scenario: Scenario, logbook: Logbook, reverse: bool) -> Reviewed
 def _line_and_train(args: argparse.Namespace, logbook: Logbook) -> tuple[Line, Train | None]:
     if args.line != _INFERRED:
         return sources.line_and_train(args, last=False)
-    line = inferred_line(logbook)
+    train = sources.train_of(args)
+    line = inferred_line(logbook, train=train)
     terminal.notice(line.description)
-    return line, load_train(args.train, terminal.notice) if args.train else None
+    # The review infers the limits again, wherever the tables give none.
+    tabled = args.with_files and sources.with_tables(line.changed(speed_limits=()), args)
+    return tabled or line, train
 
 
 def run(args: argparse.Namespace) -> None:
@@ -82,18 +98,31 @@ def run(args: argparse.Namespace) -> None:
     logbook = first.with_logs(logbook_of(args.against, sources.answers_of(args)).logs)
     line, train = _line_and_train(args, logbook)
     scenario = Scenario(line=line, train=train, point_mass=args.point_mass)
-    reviewed = reviewed_of(scenario, logbook, args.reverse)
+    review = Review(
+        scenario=scenario, logbook=logbook, reverse=args.reverse, full_braking=args.full_braking
+    )
+    reviewed = inferred = _reviewed(review)
+    if args.confirm_limits and inferred.limits:
+        line = with_limits(line, inferred.limits, confirmed=inferred.limits)
+        review = review.changed(scenario=scenario.changed(line=line))
+        reviewed = _reviewed(review)
+    _checked(reviewed)
     change = None
     if args.against:
         earlier = [run for run in reviewed.runs if run.log < len(first.logs)]
         change = findings.compare(reviewed, earlier, reviewed.runs[len(earlier) :])
     if args.write_line:
-        timed = line.changed(timetable=logged_timetable(_railway(reviewed, args), reviewed))
+        timetable = logged_timetable(_railway(reviewed, args), reviewed)
+        timed = with_limits(line, reviewed.limits).changed(timetable=timetable)
         terminal.write(args.write_line, native.to_text(timed).encode())
-    (_print_json if args.json else _print_tables)(reviewed, change, args)
+    (_print_json if args.json else _print_tables)(
+        reviewed, findings.limit_rows(inferred), change, args
+    )
 
 
-def _print_json(reviewed: Reviewed, change: Change | None, args: argparse.Namespace) -> None:
+def _print_json(
+    reviewed: Reviewed, limits: Limits, change: Change | None, args: argparse.Namespace
+) -> None:
     segments = [findings.entry(reviewed, run, args.drivers) for run in reviewed.runs]
     total = {name: round(sum(entry[name] for entry in segments), 4) for name in _SUMMED}
     total |= {"runs": len(segments), "held": sum(run.held for run in reviewed.runs)}
@@ -102,7 +131,7 @@ def _print_json(reviewed: Reviewed, change: Change | None, args: argparse.Namesp
     ranking = [
         recorded.reference.model_dump(include={"number", "name", "reverse"})
         | {"runs": recorded.runs, "gain_kwh": recorded.gain_kwh, "gain_kwh_a_year": yearly}
-        | {"advice": advice(recorded)}
+        | {"advice": advice(recorded), "bounded_by_runs": bool(recorded.reference.bound)}
         for recorded, yearly in _ranked(reviewed, args)
     ]
     logs = [
@@ -110,7 +139,19 @@ def _print_json(reviewed: Reviewed, change: Change | None, args: argparse.Namesp
         for log in reviewed.logs
     ]
     found = {"segments": segments, "total": total, "ranking": ranking, "logs": logs}
+    found["inferred_limits"] = [
+        row.model_dump(include={"start_m", "end_m", "limit_kmh"})
+        | {"kind": kind.lower(), "unconfirmed": not args.confirm_limits}
+        for row, kind in limits
+    ]
+    terminal.notice(*filter(None, [_bounding(reviewed)]))
     print(json.dumps(found | ({"comparison": vars(change)} if change else {})))
+
+
+def _bounding(reviewed: Reviewed) -> str:
+    said = findings.bounding(reviewed)
+    flags = "Use --with LIMITS.csv or --confirm-limits"
+    return said and f"{said} {flags}{'' if reviewed.full_braking else ', or allow --full-braking'}."
 
 
 def _railway(reviewed: Reviewed, args: argparse.Namespace) -> Railway:
@@ -125,7 +166,7 @@ def _ranked(reviewed: Reviewed, args: argparse.Namespace) -> list[tuple[Recorded
 
 
 def _run_cells(reviewed: Reviewed, run: RecordedRun, with_driver: bool) -> list[str]:
-    held = f"held {run.held_s:.0f} s at a signal" if run.held else ""
+    held = f"held {run.halt} at a signal" if run.held else ""
     driver = run.labels.get("driver", "") if with_driver else ""
     return [
         run.began,
@@ -137,7 +178,9 @@ def _run_cells(reviewed: Reviewed, run: RecordedRun, with_driver: bool) -> list[
     ]
 
 
-def _print_tables(reviewed: Reviewed, change: Change | None, args: argparse.Namespace) -> None:
+def _print_tables(
+    reviewed: Reviewed, limits: Limits, change: Change | None, args: argparse.Namespace
+) -> None:
     figures = ["Time\ns", "In motion\nkWh", "Plan\nkWh", "Optimum\nkWh", "Coasting\nof time"]
     rows = [_run_cells(reviewed, run, args.drivers) for run in reviewed.runs]
     runs = terminal.table(["Began", "Run", *figures, ""], rows, slice(2, -1), tight=True)
@@ -150,8 +193,14 @@ def _print_tables(reviewed: Reviewed, change: Change | None, args: argparse.Name
     console = terminal.console()
     console.print(f"{printable(reviewed.scenario.line.name)}: recorded runs")
     console.print(runs, ranking)
+    if limits:
+        rows = [[kind, *map(number, (*row.span, row.limit_kmh))] for row, kind in limits]
+        title = "Inferred limit\n" + ("taken as given" if args.confirm_limits else "unconfirmed")
+        console.print(terminal.table([title, "From\npost", "To\npost", "Limit\nkm/h"], rows))
     console.print(f"{findings.headline(reviewed.runs)}.", style="bold")
     console.print(findings.basis(reviewed.runs))
+    if bounding := _bounding(reviewed):
+        console.print(bounding)
     with suppress(CannotRunError):
         year = account(_railway(reviewed, args))
         console.print(f"{sentences.of_driving(year)}, against {year.trip.baseline_name}.")

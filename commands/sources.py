@@ -36,14 +36,16 @@ def _show(text: str) -> None:
     print(f"Read: {terminal.printable(text)}", file=sys.stderr)
 
 
-def _read(sources: Sequence[str], args: argparse.Namespace) -> Line | Train:
+def _read(
+    sources: Sequence[str], args: argparse.Namespace, base: Line | None = None
+) -> Line | Train:
     # A GTFS feed may list other stops for the way back, so `--reverse` reads that direction.
     direction = {"direction": "1"} if getattr(args, "reverse", False) else {}
     # All of a command's files share the answers, and the record of which were used.
     reading = Reading(direction | answers_of(args), heard=args.heard)
     with terminal.waiting("Reading") as status:
         item = library.read(
-            sources, reading, lambda share, text: status.update(f"{text} {share:.0%}")
+            sources, reading, lambda share, text: status.update(f"{text} {share:.0%}"), base
         )
     if all(map(library.is_bundled, sources)):
         return item
@@ -66,11 +68,20 @@ def line_or_train(args: argparse.Namespace) -> Line | Train:
     return item
 
 
+def train_of(args: argparse.Namespace) -> Train | None:
+    return library.as_train(_read([args.train], args), args.train) if args.train else None
+
+
+def with_tables(line: Line, args: argparse.Namespace) -> Line:
+    """A line that came from no file, with what `--with` adds to it."""
+    return library.as_line(_read(args.with_files, args, line), line.name).changed(name=line.name)
+
+
 def line_and_train(args: argparse.Namespace, last: bool = True) -> tuple[Line, Train | None]:
     """Unless these are the `last` files to be read, the caller warns of unused answers."""
     sources = [args.line, *args.with_files]
     line = library.as_line(_read(sources, args), args.line)
-    train = library.as_train(_read([args.train], args), args.train) if args.train else None
+    train = train_of(args)
     if not all(map(library.is_bundled, [*sources, args.train or args.line])):
         _show(summary.sentence(line))
         _show(summary.sentence(train or line.train or library.load_train(library.DEFAULT_TRAIN)))

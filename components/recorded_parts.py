@@ -9,7 +9,17 @@ from components.charts import recorded_charts
 from components.charts.base import graph
 from components.controls import fields
 from components.controls.grids import WRAPPED, grid, number_column, text_column
-from components.layout import Component, card, folded, hint, notices, tile
+from components.layout import (
+    Component,
+    card,
+    folded,
+    hint,
+    notices,
+    plain_table,
+    scrolling,
+    small_button,
+    tile,
+)
 from components.savings import measure_tile
 from engine.model.result import MODES
 from engine.recorded import findings
@@ -17,9 +27,9 @@ from engine.recorded.advice import advice
 from engine.recorded.model import Between, Doubt, RecordedRun, Report, Reviewed
 from engine.recorded.placing import NONE
 from engine.recorded.samples import counted
-from engine.recorded.segments import RecordedSegment, model_error_pct
+from engine.recorded.segments import RecordedSegment, model_error
 from engine.savings import Account
-from engine.wording import amount, clock, number, signed
+from engine.wording import amount, clock, number
 
 RANKING = [
     text_column("name", "Segment", 105, 2, **WRAPPED),
@@ -28,6 +38,7 @@ RANKING = [
     text_column("advice", "Advice", 150, 4, **WRAPPED),
 ]
 _SHOWN_NOTES, _SHOWN_LOGS = 4, 3
+_SHOWN_LIMITS = 100
 
 
 def key_text(between: Between) -> str:
@@ -38,7 +49,7 @@ def tiles(
     reviewed: Reviewed, ranking: Sequence[RecordedSegment], account: Account | None
 ) -> list[Component]:
     runs = reviewed.runs
-    held, error = sum(run.held for run in runs), model_error_pct(runs)
+    held, error = sum(run.held for run in runs), model_error(runs)
     segments = 2 * (len(reviewed.scenario.line.stations) - 1)
     covered = sum(not recorded.reference.skipped for recorded in ranking)
     logs = counted(len({run.log for run in runs}), "log")
@@ -48,10 +59,8 @@ def tiles(
         tile("Runs between stations", f"{len(runs):,}", f"From {logs}; {held:,} held at a signal"),
         tile("Segments covered", f"{covered} of {segments}", "Counting both directions"),
         tile("These runs, in motion", used, "By the model: no log has a meter")
-        if error is None
-        else tile(
-            "Model against the meter", f"{signed(error, 1)}%", "Runs show the meter's energy"
-        ),
+        if not error
+        else tile("Model against the meter", error, "Runs show the meter's energy"),
     ]
 
 
@@ -83,15 +92,40 @@ def segment_words(recorded: RecordedSegment | None) -> list[Component]:
     ]
 
 
+def limits_list(reviewed: Reviewed) -> list[Component]:
+    """A button's id holds its row's place in `Reviewed.limits`."""
+    listed = findings.limit_rows(reviewed)
+    rows: list[list[Any]] = [["Kind", "Posts, m", "km/h", "Decision"]]
+    for row, kind in listed[:_SHOWN_LIMITS]:
+        posts, index = " to ".join(map(number, row.span)), reviewed.limits.index(row)
+        buttons = [
+            small_button(
+                verb,
+                {"limit": index, "verb": verb},
+                **{"aria-label": f"{verb} the {kind.lower()} from post {posts}"},
+            )
+            for verb in ("Confirm", "Remove")[: 1 + (row in reviewed.restrictions)]
+        ]
+        rows.append([kind, posts, number(row.limit_kmh), html.Div(buttons, className="row")])
+    more = len(listed) - _SHOWN_LIMITS
+    return [
+        scrolling(plain_table(rows), "limits-table", "Inferred limits"),
+        hint(f"And {more:,} more, which appear as these are settled.") if more > 0 else None,
+    ]
+
+
 def runs_grid(reviewed: Reviewed, runs: Sequence[RecordedRun], drivers: bool) -> Component:
     rows = [findings.entry(reviewed, run, drivers) for run in runs]
+    rows = [
+        row | {"halt": run.halt} if run.held else row for row, run in zip(rows, runs, strict=True)
+    ]
     columns = [
         text_column("began", "Began", 160, 1),
         text_column("log", "Log", 240, 3),
         text_column("driver", "Driver", 110, 1),
         text_column("train", "Train", 80, 1),
         number_column("time_s", "Time s", ",.0f", minWidth=70),
-        number_column("held_s", "Held at a signal s", ",.0f"),
+        text_column("halt", "Held at a signal", 100, 1),
         number_column("metered_energy_kwh", "Meter kWh", ",.2f"),
         number_column("model_energy_kwh", "Model kWh", ",.2f"),
         number_column("plan_energy_kwh", "Plan kWh", ",.2f"),

@@ -45,10 +45,16 @@ def _bundled(name: str) -> Line | Train:
 
 
 def read(
-    sources: Sequence[Origin], reading: Reading, progress: Progress | None = None
+    sources: Sequence[Origin],
+    reading: Reading,
+    progress: Progress | None = None,
+    base: Line | None = None,
 ) -> Line | Train:
-    """Reads one line or train. `reading` keeps what was understood and assumed."""
-    first, is_alone = sources[0], len(sources) == 1
+    """Reads one line or train. `reading` keeps what was understood and assumed.
+
+    With a `base`, the files add to that line.
+    """
+    first, is_alone = sources[0], len(sources) == 1 and not base
     if is_alone and is_bundled(first):
         return GENERIC_TRAINS.get(str(first).lower()) or _bundled(str(first).lower())
     # This is imported late, because a run on a bundled line needs none of the readers.
@@ -56,7 +62,7 @@ def read(
 
     given = [files.File(str(source), _path(source)) for source in sources]
     with located(str(first) if is_alone else ""):
-        item = files.read_all(given, reading, progress)
+        item = files.read_all(given, reading, progress, base)
     if is_alone:
         reading.notices = [f"{first}: {notice}" for notice in reading.notices]
     return item

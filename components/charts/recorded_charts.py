@@ -7,6 +7,7 @@ import numpy as np
 from components.charts import base as charts
 from components.charts.base import Figure, Trace, axis, plain
 from components.theme import ACCENT, MODE_COLOURS, MUTED, SERIES_COLOURS
+from engine.model.line import SpeedLimit
 from engine.model.result import MODES
 from engine.recorded.model import PLACES, Doubt, RecordedRun, Reference, Report
 
@@ -28,12 +29,20 @@ def _held(groups: Groups) -> list[RecordedRun]:
     return [run for runs in groups.values() for run in runs if run.held]
 
 
-def speed_band(reference: Reference, groups: Groups) -> Figure:
+def speed_band(
+    reference: Reference, groups: Groups, restrictions: Sequence[SpeedLimit] = ()
+) -> Figure:
     """Each group as the band of all its runs, with their median. The plan lies over them."""
     posts = np.interp(PLACES, (0, 1), reference.posts_m).round(1).tolist()
     hover = {"hovertemplate": "%{y:.0f} km/h"}
     limit = {"line": {"dash": "dot", "shape": "hvh"}}
-    traces = [charts.line("Limit", posts, reference.limit_kmh, MUTED, 1.2, **limit, **hover)]
+    title = "Inferred limit" if reference.bound else "Limit"
+    traces = [charts.line(title, posts, reference.limit_kmh, MUTED, 1.2, **limit, **hover)]
+    here = [row for row in restrictions if row.span[0] < max(posts) and row.span[1] > min(posts)]
+    for row in here:
+        box = np.repeat(row.span, 2).tolist(), [0, row.limit_kmh, row.limit_kmh, 0]
+        legend = {"legendgroup": "restriction", "showlegend": row is here[0]}
+        traces.append(charts.area("Inferred restriction", *box, MUTED, 0.25, **legend))
     for name, runs, colour in _free(groups):
         low, middle, high = np.quantile([run.manner.speed_kmh for run in runs], (0, 0.5, 1), axis=0)
         outline = [*posts, *posts[::-1]], [*low.tolist(), *high[::-1].tolist()]

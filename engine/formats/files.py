@@ -186,9 +186,12 @@ def name_for(draft: Draft, given: Sequence[File]) -> str:
 
 
 def read_all(
-    given: Sequence[File], reading: Reading, progress: Progress | None = None
+    given: Sequence[File],
+    reading: Reading,
+    progress: Progress | None = None,
+    base: Line | None = None,
 ) -> Line | Train:
-    found = parse_all(given, reading, progress=progress)
+    found = parse_all(given, reading, base, progress)
     return assemble(found, name_for(found, given), reading) if isinstance(found, dict) else found
 
 

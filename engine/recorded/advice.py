@@ -6,9 +6,12 @@ import numpy as np
 
 from engine.model.scenario import Scenario
 from engine.operation.training import Exercise
+from engine.planning.optimization import with_train
+from engine.recorded.envelope import braking_at
+from engine.recorded.limits import with_limits
 from engine.recorded.model import PLACES
 from engine.recorded.reference import narrowed
-from engine.recorded.segments import RecordedSegment
+from engine.recorded.segments import RecordedSegment, drawn_kwh, is_base
 
 # A log is too noisy to show a difference from the plan that is smaller than these.
 _LEAST_GAIN, _LEAST_M, _LEAST_KMH, _LEAST_PULL = 0.02, 50, 4, 0.9
@@ -38,6 +41,7 @@ def _overruns(recorded: RecordedSegment) -> Iterator[tuple[float, float]]:
 def _faults(recorded: RecordedSegment) -> Iterator[tuple[float, str]]:
     """Yield each piece of advice after a rough weight, by which the most costly is said first."""
     plan, length = recorded.reference.plan, recorded.reference.length_m
+    bound = recorded.reference.bound
     manners = [run.manner for run in recorded.free]
 
     def usual(field: str) -> float:
@@ -64,27 +68,40 @@ def _faults(recorded: RecordedSegment) -> Iterator[tuple[float, str]]:
         does = f"{most('take', 'takes')} it {pulls} times"
         yield 0.05 * (pulls - plan.pulls), f"Take power only {often}: {does}."
     if (pull := usual("pulling_m_s2") / max(plan.pulling_m_s2, 0.01)) < _LEAST_PULL:
-        yield (1 - pull) / 2, f"Start with full power: {most('use', 'uses')} {pull:.0%} of it."
+        power = "the power of the briskest runs" if bound else "full power"
+        yield (1 - pull) / 2, f"Start with {power}: {most('use', 'uses')} {pull:.0%} of it."
     if (early := plan.braking_m - usual("braking_m")) > least:
         does = f"{most('begin', 'begins')} {round(early, -1):,.0f} m earlier"
-        yield early / length, f"Brake firmly from {_post(recorded, plan.braking_m)}: {does}."
+        how = "as usual, but" if bound and bound.braking_m_s2 else "firmly"
+        yield early / length, f"Brake {how} from {_post(recorded, plan.braking_m)}: {does}."
 
 
 def advice(recorded: RecordedSegment) -> list[str]:
     """Tell the drivers of a segment what to change, beginning with their most costly habit."""
-    if recorded.gain_kwh <= _LEAST_GAIN * abs(recorded.energy_kwh):
+    net, drawn = abs(recorded.energy_kwh), drawn_kwh(recorded.free) / recorded.runs
+    if recorded.gain_kwh <= _LEAST_GAIN * (net if is_base(net, drawn) else drawn):
+        if recorded.reference.bound:
+            return ["No gain within the speeds that were run: confirm the limits, or add runs."]
         return ["Driven about as well as the plan."]
     said = [text for _, text in sorted(_faults(recorded), reverse=True)]
     return said[:_MOST_SENTENCES] or ["No one habit stands out: follow the plan's speeds."]
 
 
 def exercise(scenario: Scenario, recorded: RecordedSegment) -> Exercise:
-    """The segment at today's running time, to practise against its worst habit."""
+    """The segment at today's running time, to practise against its worst habit.
+
+    Where limits are not given, it has the inferred ones and the runs' usual braking.
+    """
     found = recorded.reference
     seconds = round(
         max(recorded.median_time_s, found.plan_time_s, _TIME_TO_DRIVE * found.flat_out_time_s)
     )
     worst = advice(recorded)[0]
+    if bound := found.bound:
+        train = with_train(scenario, []).train
+        assert train
+        line = with_limits(scenario.line, bound.limits)
+        scenario = scenario.changed(line=line, train=braking_at(train, bound.braking_m_s2))
     return Exercise(
         name=f"{found.name[:120]}: {worst.partition(':')[0].rstrip('.')}"[:200],
         scenario=narrowed(scenario, found.key).timed(run_time_s=seconds),

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.driving.ato import Ato
+from engine.driving.ato import EARLY_S, Ato
 from engine.model.line import SpeedLimit, Stretch
 from engine.model.scenario import Scenario
 from engine.physics.course import Course, courses_of
@@ -58,14 +58,16 @@ class Planner:
             course = bound_to(course_of(self._limited, runs.key), bound)
             # Near the bound a tenth of a second is worth much, so a plan gets none that a run lost
             # between the nodes.
-            times = np.where(free, np.minimum(times, runs.own_times()), times)
+            times = np.where(free, np.minimum(times, runs.times_on(course)), times)
         usual_s, ato = float(np.median(times[free] if free.any() else times)), Ato(course)
-        found, optima, plans = reference(course, runs.key, times, usual_s, ato)
+        found, optima, plans = reference(course, runs.key, times, usual_s, ato if bound else None)
         if bound:
             # A plan that arrives later is no rival, so such a run is its own plan.
             own = np.array([fields["model_kwh"] for fields in runs.fields])
-            plans = np.where(times < ato.flat_out.time_s, own, plans)
-            optima = np.where(times < course.flat_out_time, own, np.minimum(optima, plans))
+            plans = np.where(times <= ato.flat_out.time_s + EARLY_S, own, plans)
+            optima = np.where(
+                times <= course.flat_out_time + EARLY_S, own, np.minimum(optima, plans)
+            )
         for fields, best, plan in zip(runs.fields, optima.round(4), plans.round(4), strict=True):
             fields |= {"optimum_kwh": best, "plan_kwh": plan}
         return found.changed(bound=bound)
@@ -106,6 +108,20 @@ def bounded(reviewed: Reviewed) -> Reviewed:
     return _planned_again(reviewed.model_dump_json())
 
 
+def _as_slow_as_seen(reviewed: Reviewed, course: Course) -> list[SpeedLimit]:
+    """The inferred limits for a way that has no runs, with nothing taken off for a train's length.
+
+    Only runs of both ways show where a restriction ends, since that length may be assumed.
+    """
+    back = course.track.post(0) - course.track.post(course.track.train_length)
+    return [
+        row.changed(start_m=row.span[0] + min(back, 0), end_m=row.span[1] + max(back, 0))
+        if row in reviewed.restrictions
+        else row
+        for row in reviewed.limits
+    ]
+
+
 def bounded_courses(scenario: Scenario, reviewed: Reviewed) -> list[Course]:
     """The scenario's courses, under the bound of the review's runs where limits are not given.
 
@@ -115,22 +131,20 @@ def bounded_courses(scenario: Scenario, reviewed: Reviewed) -> list[Course]:
     scenario, reviewed = with_train(scenario, []), bounded(reviewed)
     line, reverse = scenario.line, scenario.reverse
     courses, given = courses_of(scenario), limits_given(line, reverse)
-    bounds = [(found, found.bound) for found in reviewed.references if found.bound]
-    if not bounds:
-        return courses
-    limited = courses_of(scenario.changed(line=with_limits(line, reviewed.limits)))
+    bounds = {found.key: found.bound for found in reviewed.references if found.bound}
+    logged, unlogged = (
+        scenario.changed(line=with_limits(line, limits))
+        for limits in (reviewed.limits, _as_slow_as_seen(reviewed, courses[0]))
+    )
 
     def kept(course: Course) -> Course:
-        rates = []
-        for found, bound in bounds:
-            if found.key == (reverse, course.number, 0):
-                return bound_to(course, bound)
-            number = (
-                course.number if found.reverse == reverse else len(line.stations) - course.number
-            )
-            if 0 <= number - found.number <= found.skipped and bound.braking_m_s2:
-                rates.append(bound.braking_m_s2)
-        return replace(course, train=braking_at(course.train, min(rates, default=None)))
+        number = course.number
+        if own := bounds.get((reverse, number, 0)):
+            return bound_to(courses_of(logged, (number,))[0], own)
+        seen = {reverse: number, not reverse: len(line.stations) - number}
+        near = [b for (way, n, skipped), b in bounds.items() if 0 <= seen[way] - n <= skipped]
+        rate = min(filter(None, (bound.braking_m_s2 for bound in near)), default=None)
+        course = courses_of(unlogged, (number,))[0] if near else course
+        return replace(course, train=braking_at(course.train, rate))
 
-    pairs = zip(courses, limited, strict=True)
-    return [plain if given[plain.number - 1] else kept(course) for plain, course in pairs]
+    return [course if given[course.number - 1] else kept(course) for course in courses]

@@ -1,4 +1,4 @@
-"""The runs between two stations as an envelope: the most that any of them did at each place."""
+"""The runs between two stations as an envelope: how fast they have been at each place."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -23,6 +23,7 @@ from engine.units import GRAVITY, KMH_PER_M_S
 _BRAKING_M_S2 = 0.25
 # A plan may always move at a walk, or it could never pass the place where a lone run stood.
 _WALK_M_S = 1.0
+_HIGH = 0.9
 
 
 @dataclass(eq=False)
@@ -71,8 +72,7 @@ class Runs:
 
     @property
     def envelope(self) -> Floats:
-        fastest: Floats = np.max(self.speeds, axis=0)
-        return fastest
+        return high(np.array(self.speeds))
 
     @property
     def free(self) -> list[Floats]:
@@ -89,9 +89,17 @@ class Runs:
             rates.append(np.quantile(slowing[braked], 0.5, weights=shed, method="inverted_cdf"))
         return round(max(float(np.median(rates)), _BRAKING_M_S2), 3)
 
-    def own_times(self) -> Floats:
-        """What each run's speeds take at the nodes, which miss the creeping at a platform."""
-        return np.array([self.course.totals(passable(self.course, v))[0] for v in self.speeds])
+    def times_on(self, course: Course) -> Floats:
+        """What each run's speeds would take on the bounded course, which knows no creeping."""
+        places = course.positions - course.positions[0]
+        runs = (passable(course, speeds_at(places, self.places, v)) for v in self.speeds)
+        return np.array([course.totals(np.minimum(v, course.flat_out))[0] for v in runs])
+
+
+def high(values: Floats, axis: int = 0) -> Floats:
+    """The highest, leaving out a tenth of many: those are a log's noise, or drivers who speed."""
+    found: Floats = np.quantile(values, _HIGH, axis=axis, method="higher")
+    return found
 
 
 def speeds_at(places: Floats, metres: Floats, speeds: Floats) -> Floats:

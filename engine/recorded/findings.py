@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from engine.errors import InputError
+from engine.model.line import SpeedLimit
 from engine.model.result import MODES
 from engine.recorded.model import RecordedRun, Reviewed
 from engine.recorded.samples import counted
-from engine.recorded.segments import RecordedSegment, all_recorded_segments, model_error_pct
-from engine.wording import number, signed
+from engine.recorded.segments import RecordedSegment, all_recorded_segments, drawn_kwh, model_error
+from engine.wording import number, share
 
 # A difference is taken as real beyond this many standard errors.
 _SURE = 2
@@ -25,12 +26,12 @@ def ranked(
     Where some trips call at a station and others pass it, they are shared as the logs have them.
     """
 
-    def share(recorded: RecordedSegment) -> float:
+    def part(recorded: RecordedSegment) -> float:
         same_way = (s for s in segments if s.reference.reverse == recorded.reference.reverse)
         covering = (s for s in same_way if 0 <= recorded.number - s.number <= s.reference.skipped)
         return recorded.runs / sum(s.runs for s in covering)
 
-    yearly = [(each, each.gain_kwh * share(each) * trips_a_year) for each in segments]
+    yearly = [(each, each.gain_kwh * part(each) * trips_a_year) for each in segments]
     return sorted(yearly, key=lambda pair: -pair[1])
 
 
@@ -43,12 +44,12 @@ def headline(runs: Sequence[RecordedRun]) -> str:
     used, gain = sum(run.model_kwh for run in free), sum(run.gain_kwh for run in free)
     if gain <= 0:
         return "These runs use no more than the drivable plan at the same times"
-    share = f"{gain / used:.1%}" if used > gain else f"{number(gain, 1)} kWh"
-    return f"Driving to the plan would save {share} on these runs, at the same running times"
+    saved = share(gain, used, drawn_kwh(free))
+    return f"Driving to the plan would save {saved} on these runs, at the same running times"
 
 
 def basis(runs: Sequence[RecordedRun]) -> str:
-    free, error = [run for run in runs if not run.held], model_error_pct(runs)
+    free, error = [run for run in runs if not run.held], model_error(runs)
     said = (
         f"By the model, {counted(len(free), 'run')} took "
         f"{number(sum(run.model_kwh for run in free), 1)} kWh in motion, where the "
@@ -57,9 +58,32 @@ def basis(runs: Sequence[RecordedRun]) -> str:
     )
     if held := len(runs) - len(free):
         said += f" This leaves out {counted(held, 'run')} that a signal held."
-    if error is not None:
-        said += f" Against the meter, the model's error is {signed(error, 1)}%."
+    if error:
+        said += f" Against the meter, the model's error is {error}."
     return said
+
+
+def bounding(reviewed: Reviewed) -> str:
+    """What holds the plans back where limits are not given, and what would free them."""
+    bounded = [each for each in all_recorded_segments(reviewed) if each.reference.bound]
+    if not bounded:
+        return ""
+    said = (
+        f"Speed limits are not given for {counted(len(bounded), 'logged segment')}, so no plan "
+        "there is faster at any place than the runs were"
+    )
+    said += "." if reviewed.full_braking else ", or brakes harder than they usually do."
+    if not reviewed.full_braking and 2 * sum(each.runs == 1 for each in bounded) > len(bounded):
+        said += " A single run is then its own plan, and gains about nothing."
+        if len(reviewed.references) < 2 * (len(reviewed.scenario.line.stations) - 1):
+            said += " The year's saving also counts the segments without runs, taken as cruised."
+    return f"{said} To see more of the gain, add runs, give the limits, or confirm inferred ones."
+
+
+def limit_rows(reviewed: Reviewed) -> list[tuple[SpeedLimit, str]]:
+    """The inferred limits, each with its kind. The restrictions come first."""
+    speeds = [(row, "Line speed") for row in reviewed.limits if row not in reviewed.restrictions]
+    return [(row, "Restriction") for row in reviewed.restrictions] + speeds
 
 
 @dataclass(frozen=True)

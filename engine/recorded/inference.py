@@ -10,11 +10,18 @@ from engine.errors import InputError
 from engine.formats.files import name_of
 from engine.formats.reading import Reading
 from engine.model.line import MOST_STATIONS, Line, SpeedLimit, Station
+from engine.model.scenario import Scenario
 from engine.model.timetable import Timetable, Timings
+from engine.model.train import Train
+from engine.planning.optimization import with_train
+from engine.recorded.envelope import Runs
+from engine.recorded.force import fit_run
+from engine.recorded.limits import FROM_RUNS
 from engine.recorded.logbook import Logbook
-from engine.recorded.placing import readable_traces
+from engine.recorded.model import Key
+from engine.recorded.placing import Placing, readable_traces
+from engine.recorded.restrictions import inferred_limits
 from engine.recorded.stops import Movement, movements
-from engine.units import KMH_PER_M_S
 
 # Stations lie further apart than this. A shorter movement is a train drawing up.
 _SHORTEST_M = 150
@@ -22,7 +29,8 @@ _LAYOVER_S = 900
 # The user waits for the answer, so only the first rows of the first logs are searched.
 _LOGS, _ROWS = 20, 20_000
 _MIRRORED, _SAME_SHARE, _SAME_M = 3, 0.02, 15
-_LIMIT_STEP_KMH = 5
+# A station lies amid the positions that were logged this near to a start or a stop.
+_STANDING_M, _STANDING_S = 10, 30
 
 Leg = list[Movement]
 
@@ -73,9 +81,39 @@ def _trips(legs: list[Leg]) -> Iterator[list[Leg]]:
         yield legs[first:end][: MOST_STATIONS - 1]
 
 
-def inferred_line(logbook: Logbook, lenient: bool = False) -> Line:
-    """The longest trip in one direction: a station wherever it stood, and its own times."""
-    trips, top = [], 0.0
+def _coordinates(movement: Movement, at_end: bool = False) -> dict[str, float]:
+    trace, samples = movement.trace, movement.trace.samples
+    if samples.latitude is None or samples.longitude is None:
+        return {}
+    near = np.abs(trace.distances - movement.start_m - at_end * movement.metres) < _STANDING_M
+    near &= np.abs(trace.times - (movement.end_s if at_end else movement.start_s)) < _STANDING_S
+    near &= np.isfinite(samples.latitude) & np.isfinite(samples.longitude)
+    found = {"latitude": samples.latitude[near], "longitude": samples.longitude[near]}
+    # One of the values is taken, since a mean across the date line lies on the far side.
+    middle = near.sum() // 2
+    return {name: round(np.sort(values)[middle], 6) for name, values in found.items() if near.any()}
+
+
+def _limits(scenario: Scenario, logbook: Logbook, trip: list[Leg]) -> list[SpeedLimit]:
+    """From all the runs that fit the new line, and from its own trip where none is sure to."""
+    logs = logbook.logs[:_LOGS]
+    placed = [Placing(scenario.line, log, False, _ROWS, lenient=True).runs for log in logs]
+    found = [(run.key, list(run.movements)) for runs in placed for run in runs]
+    logged = {key for key, _ in found}
+    found += [((False, n, 0), leg) for n, leg in enumerate(trip, 1) if (False, n, 0) not in logged]
+    groups: dict[Key, Runs] = {}
+    for key, leg in found:
+        runs = groups[key] = groups.get(key) or Runs.on(scenario, key)
+        runs.add_fitted({"held_s": 0 if leg[1:] else None}, fit_run(runs.course, leg))
+    return inferred_limits(scenario.line, list(groups.values()))
+
+
+def inferred_line(logbook: Logbook, lenient: bool = False, train: Train | None = None) -> Line:
+    """The longest trip in one direction: a station wherever it stood, and its own times.
+
+    Its limits are those that the runs show, with the length of `train` allowed for.
+    """
+    trips = []
     for log in logbook.logs[:_LOGS]:
         for trace in readable_traces(log, Reading(log.answers), _ROWS, lenient)[0]:
             # Across a gap that nothing measures, the spacing would be a guess.
@@ -83,27 +121,28 @@ def inferred_line(logbook: Logbook, lenient: bool = False) -> Line:
             for trip in _trips(_legs(whole)) if whole else ():
                 if all(m.doubt_m < 0.1 * _metres(leg) for leg in trip for m in leg):
                     trips.append((sum(map(_metres, trip)), log.name, trip))
-            top = max([top, *(np.quantile(trace.speeds[m.rows], 0.98) for m in whole)])
     if not trips:
         raise InputError("No log has an unbroken trip from stop to stop, so no line can be made.")
-    length, name, trip = max(trips, key=lambda entry: entry[0])
+    _, name, trip = max(trips, key=lambda entry: entry[0])
     posts = np.cumsum([0, *map(_metres, trip)]).round().tolist()
-    limit = _LIMIT_STEP_KMH * math.ceil(top * KMH_PER_M_S / _LIMIT_STEP_KMH)
+    places = [*(_coordinates(leg[0]) for leg in trip), _coordinates(trip[-1][-1], at_end=True)]
     timings = Timings(
         running_s=[round(leg[-1].end_s - leg[0].start_s) for leg in trip],
         dwell_s=[max(0, round(b[0].start_s - a[-1].end_s)) for a, b in pairwise(trip)],
+        precision=["approximate"] * len(trip),
     )
-    return Line(
+    line = Line(
         name=f"Line of {name_of(name)[:150]}",
         description=(
             "Inferred from a ride. A station stands wherever the train stood, so remove those that "
-            "were signals. The limit is the highest speed seen, and the track is taken as level."
+            f"were signals. {FROM_RUNS}"
         ),
         source=name,
         stations=[
-            Station(name=f"Stop {n}", post_m=post, mark="inferred")
-            for n, post in enumerate(posts, 1)
+            Station(name=f"Stop {n}", post_m=post, mark="inferred", **place)
+            for n, (post, place) in enumerate(zip(posts, places, strict=True), 1)
         ],
-        speed_limits=[SpeedLimit(start_m=0, end_m=round(length), limit_kmh=limit, mark="inferred")],
         timetable=Timetable(forward=timings, mark="inferred", note="The times of one ride."),
     )
+    scenario = with_train(Scenario(line=line, train=train), [])
+    return line.changed(speed_limits=_limits(scenario, logbook, trip))

@@ -54,7 +54,7 @@ def is_restriction(row: SpeedLimit, rows: Iterable[SpeedLimit]) -> bool:
 def outside(rows: Sequence[SpeedLimit], stretches: Iterable[Stretch]) -> list[SpeedLimit]:
     """What is left of the rows when these stretches are cut out."""
     for stretch in stretches:
-        left = []
+        left: list[SpeedLimit] = []
         for row in rows:
             ends = (row.span[0], stretch.span[0]), (stretch.span[1], row.span[1])
             pieces = (row.changed(start_m=a, end_m=b) for a, b in ends if a < b)

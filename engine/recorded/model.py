@@ -9,6 +9,7 @@ from engine.model.base import Frozen, optional
 from engine.model.line import SpeedLimit
 from engine.model.result import Series
 from engine.model.scenario import Scenario
+from engine.recorded.limits import given, is_restriction
 
 # Where a run's speed is kept, as shares of its length. They lie closer near the stops.
 PLACES = np.interp(np.arange(101), (0, 4, 12, 88, 96, 100), (0, 0.004, 0.05, 0.95, 0.996, 1))
@@ -67,6 +68,13 @@ class RecordedRun(Between):
     @property
     def held(self) -> bool:
         return self.held_s is not None
+
+    @property
+    def halt(self) -> str:
+        """How long it stood, in words. A train may be brought to a stand and go straight on."""
+        if self.held_s is None:
+            return ""
+        return f"{self.held_s:,.0f} s" if self.held_s >= 1 else "a moment"
 
     @property
     def energy_kwh(self) -> float:
@@ -175,6 +183,12 @@ class Reviewed(Frozen):
     @property
     def simulated(self) -> bool:
         return any(self.logs[log].simulated for log in {run.log for run in self.runs})
+
+    @cached_property
+    def restrictions(self) -> list[SpeedLimit]:
+        """Those of `limits` that lie under a line speed."""
+        rows = [*given(self.scenario.line), *self.limits]
+        return [row for row in self.limits if is_restriction(row, rows)]
 
     @cached_property
     def _references(self) -> dict[Key, Reference]:

@@ -47,9 +47,12 @@ def _distinct(times: Floats) -> Floats:
 
 
 def reference(
-    course: Course, key: Key, times: Floats, usual_s: float, ato: Ato | None = None
+    course: Course, key: Key, times: Floats, usual_s: float, bounded: Ato | None = None
 ) -> tuple[Reference, Floats, Floats]:
-    """The reference, and in kWh the optimum and the drivable plan at each of the times."""
+    """The reference, and in kWh the optimum and the drivable plan at each of the times.
+
+    `bounded` is the course's ATO, where runs bound it.
+    """
     from scipy.interpolate import PchipInterpolator
 
     least = course.flat_out_time
@@ -69,9 +72,11 @@ def reference(
         kwh: Floats = smooth(np.sqrt(np.clip(seconds, least, knots[-1]) - least))
         return kwh
 
-    ato = ato or Ato(course)
+    ato = bounded or Ato(course)
     plan = ato.optimal(usual_s)
-    others = _distinct(_spread(times, _PLANS))
+    # Runs crowd near their own bound, where the plan's excess falls steeply.
+    wanted, count = (times[times > ato.flat_out.time_s], _OPTIMA) if bounded else (times, _PLANS)
+    others = _distinct(_spread(wanted, count))
     rides = [plan, *map(ato.optimal, others[np.abs(others - usual_s) > _SAME_TIME_S])]
     ridden_s, ridden_kwh = np.array(sorted((ride.time_s, ride.energy_kwh) for ride in rides)).T
     excess = np.interp(times, ridden_s, np.maximum(ridden_kwh - best(ridden_s), 0))

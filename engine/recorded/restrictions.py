@@ -10,7 +10,7 @@ from engine.model.line import Line, SpeedLimit, Stretch
 from engine.physics.forces import passages
 from engine.physics.records import Floats
 from engine.recorded.cleaning import stretches
-from engine.recorded.envelope import Runs, acceleration, braking, passable
+from engine.recorded.envelope import Runs, acceleration, braking, high, passable
 from engine.recorded.limits import given, lies_in, limits_given, outside, overlap_m, unconfirmed
 from engine.units import GRAVITY, KMH_PER_M_S
 
@@ -22,6 +22,7 @@ _PULLING_M_S2, _PULLING_SHARE = 0.12, 0.7
 # A train that keeps a limit does so for this long. A shorter pause is a change of notch.
 _KEPT_S = 4.0
 _SHORTEST_M = 10
+_POSTS = 300
 
 
 class _Level(NamedTuple):
@@ -42,11 +43,13 @@ def _levels(runs: Runs) -> list[_Level]:
     gaining = acceleration(course, speeds) + GRAVITY * course.slope.clip(None, 0)
     pulling = (gaining > _PULLING_M_S2) | (force > _PULLING_SHARE * most) & (most > 0)
     braked = braking(course, speeds)
+    # Between braking and power lies the floor of a dip, however short it is.
+    pulling[1:] &= ~braked[:-1]
     levels: list[_Level] = []
     for first, last in stretches(~(pulling | braked)).tolist():
         top = float(speeds[first : last + 1].max())
-        # Between braking and power lies the floor of a dip, however short it is.
-        if seconds[first:last].sum() < _KEPT_S and not _is_dip(speeds, first, last, top):
+        is_dip = braked[first - 1 : first].any() and pulling[last : last + 1].any()
+        if seconds[first:last].sum() < _KEPT_S and not is_dip:
             continue
         if levels:
             before, ramp = levels[-1], slice(levels[-1].last, first)
@@ -57,10 +60,6 @@ def _levels(runs: Runs) -> list[_Level]:
                 first, top = levels.pop().first, max(top, before.speed)
         levels.append(_Level(first, last, top))
     return levels
-
-
-def _is_dip(speeds: Floats, first: int, last: int, top: float) -> bool:
-    return bool(min(speeds[: first + 1].max(), speeds[last:].max()) > top + _STEP_M_S)
 
 
 def _row(start: float, end: float, speed: float) -> SpeedLimit:
@@ -85,28 +84,27 @@ def _slow_places(runs: Runs) -> Iterator[SpeedLimit]:
         yield _row(posts[0], posts[1], speed)
 
 
-def _fastest(groups: Sequence[Runs], start: float, end: float) -> tuple[Floats, Floats]:
-    """Posts from start to end, and the highest speed of any run at each."""
-    posts = np.linspace(start, end, 2 + min(int((end - start) / 2), 5000))
-    speeds = np.zeros(len(posts))
+def _passing(groups: Sequence[Runs], posts: Floats) -> Floats:
+    """A row for each run that passes some of these rising posts, with its speed at each, or 0."""
+    rows = []
     for runs in groups:
-        if min(runs.ends) < end and max(runs.ends) > start:
-            order = np.argsort(runs.posts)
-            own = np.interp(posts, runs.posts[order], runs.envelope[order], left=0, right=0)
-            speeds = np.maximum(speeds, own)
-    return posts, speeds
+        if min(runs.ends) < posts[-1] and max(runs.ends) > posts[0]:
+            order = np.argsort(own := runs.posts)
+            rows += [np.interp(posts, own[order], v[order], left=0, right=0) for v in runs.speeds]
+    return np.array(rows)
 
 
 def _unrefuted(row: SpeedLimit, groups: Sequence[Runs]) -> Iterator[SpeedLimit]:
     """The part of a slow place at which the runs of the other direction are no faster."""
-    (posts, speeds), level = _fastest(groups, *row.span), row.limit_kmh / KMH_PER_M_S
-    slow = speeds < level + _STEP_M_S
-    if 2 * slow.sum() > len(slow):
-        level = max(level, float(np.quantile(speeds[slow], 0.75)))
-        kept = np.flatnonzero(speeds <= level + _SAME_M_S)
-        level = max(level, float(np.quantile(speeds[kept], 0.9)))
-        if round(posts[kept[0]]) < round(posts[kept[-1]]):
-            yield _row(round(posts[kept[0]]), round(posts[kept[-1]]), level)
+    posts = np.linspace(*row.span, _POSTS).round()
+    speeds = _passing(groups, posts)
+    fastest = high(speeds)
+    slow = fastest < row.limit_kmh / KMH_PER_M_S + _STEP_M_S
+    if slow.mean() > 0.5:
+        level = float(high(high(speeds[:, slow], axis=1)))
+        kept = posts[fastest <= level + _SAME_M_S].tolist()
+        if kept and kept[0] < kept[-1]:
+            yield _row(kept[0], kept[-1], level)
 
 
 def _restrictions(groups: Sequence[Runs]) -> list[SpeedLimit]:
@@ -116,8 +114,8 @@ def _restrictions(groups: Sequence[Runs]) -> list[SpeedLimit]:
         twin = next((other for other in rows if _are_alike(row, other)), None)
         if twin:
             rows.remove(twin)
-            top = max(row.limit_kmh, twin.limit_kmh)
-            row = twin.changed(end_m=max(row.end_m, twin.end_m), limit_kmh=top)
+            longer = max(row, twin, key=lambda each: each.end_m - each.start_m)
+            row = longer.changed(start_m=twin.start_m, end_m=max(row.end_m, twin.end_m))
         rows.append(row)
     return rows
 
@@ -129,7 +127,7 @@ def _are_alike(one: SpeedLimit, other: SpeedLimit) -> bool:
 
 
 def _line_speeds(line: Line, groups: Sequence[Runs]) -> list[SpeedLimit]:
-    """The highest speed on each logged segment whose limits are not given."""
+    """The runs' top speed on each logged segment whose limits are not given."""
     count = len(line.stations) - 1
     logged = set()
     for reverse, number, skipped in (runs.key for runs in groups):
@@ -140,24 +138,28 @@ def _line_speeds(line: Line, groups: Sequence[Runs]) -> list[SpeedLimit]:
     ):
         if index in logged and not known:
             start, end = sorted(station.post_m for station in pair)
-            rows.append(_row(start, end, _fastest(groups, start, end)[1].max()))
+            tops = _passing(groups, np.linspace(start, end, _POSTS)).max(axis=1)
+            rows.append(_row(start, end, float(high(tops))))
     return rows
 
 
 def inferred_limits(
     line: Line, groups: Sequence[Runs], removed: Sequence[SpeedLimit] = ()
 ) -> list[SpeedLimit]:
-    """The limits that wait to be confirmed: the runs', and elsewhere the line's unconfirmed ones."""
+    """The limits to be confirmed: the runs', and elsewhere the line's unconfirmed ones."""
     groups = [runs for runs in groups if not runs.given]
-    speeds = _line_speeds(line, groups)
+    speeds, known = _line_speeds(line, groups), given(line)
 
     def is_news(row: SpeedLimit) -> bool:
         near = row.limit_kmh + _STEP_M_S * KMH_PER_M_S
-        settled = [other for other in (*given(line), *removed) if other.limit_kmh < near]
-        under = any(overlap_m(row, top) > 0 and top.limit_kmh > row.limit_kmh for top in speeds)
+        settled = [other for other in (*known, *removed) if other.limit_kmh < near]
+        under = any(overlap_m(row, top) > 0 and top.limit_kmh >= near for top in speeds)
         return under and not lies_in(row, settled)
 
-    rows = [*speeds, *filter(is_news, _restrictions(groups)), *outside(unconfirmed(line), speeds)]
+    rows = [*filter(is_news, _restrictions(groups)), *outside(unconfirmed(line), speeds)]
+    for top in speeds:
+        # To confirm a line speed must not lower a limit that is given for a part of its segment.
+        rows += outside([top], (row for row in known if row.limit_kmh >= top.limit_kmh))
     return sorted(rows, key=lambda row: (row.span[0], -row.limit_kmh))
 
 

@@ -18,8 +18,9 @@ from engine.recorded.meter import metered
 from engine.recorded.model import Key, RecordedRun, Reviewed
 from engine.recorded.placing import Placing
 from engine.recorded.samples import counted
-from engine.recorded.segments import model_error_pct
+from engine.recorded.segments import against_meter, is_base
 from engine.units import JOULES_PER_KWH
+from engine.wording import kwh
 
 MOST_RUNS = 25_000
 _SKETCHED_POINTS = 60_000
@@ -69,10 +70,13 @@ def _notices(runs: list[RecordedRun], least: dict[Key, float]) -> Iterator[str]:
             f"{counted(fast, 'run')} took less time than this train needs flat-out, and "
             "flat-out is their optimum. Check the train and the speed limits."
         )
-    if abs(model_error_pct(runs) or 0) > _METER_IN_DOUBT_PCT:
+    model, meter, drawn = against_meter(runs) or (0, 0, 0)
+    if abs(model - meter) > _METER_IN_DOUBT_PCT / 100 * (meter if is_base(meter, drawn) else drawn):
         yield (
-            "The model and the meter are far apart. Check the train, its load, the meter's unit, "
-            "and whether the meter counts what braking returns."
+            f"Warning: the model gives {kwh(model)} where the meter reads {kwh(meter)}, so no gain "
+            "here can be trusted yet. Check the load, the meter's unit, and whether it counts what "
+            "braking returns. Then calibrate the train, on the Identify page or with "
+            "review --calibrate TRAIN.json."
         )
 
 

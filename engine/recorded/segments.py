@@ -11,11 +11,15 @@ from functools import cached_property
 import numpy as np
 
 from engine.errors import InputError
-from engine.model.timetable import Timetable, Timings
+from engine.model.timetable import Precision, Timetable, Timings
 from engine.physics.records import Floats
 from engine.recorded.model import PLACES, RecordedRun, Reference, Reviewed
 from engine.recorded.samples import counted
 from engine.units import KMH_PER_M_S
+from engine.wording import share, signed
+
+# The median of fewer runs is no more than an approximate running time.
+_RUNS_FOR_A_TIME = 3
 
 
 @dataclass(frozen=True)
@@ -115,11 +119,35 @@ def by_driver(reviewed: Reviewed) -> list[tuple[str, int, float]]:
     return [(label, len(kwh), float(np.mean(kwh))) for label, kwh in sorted(gains.items())]
 
 
+def drawn_kwh(runs: Iterable[RecordedRun]) -> float:
+    """What the runs take by the model, before what braking returns."""
+    return sum(run.drawn_kwh or max(run.model_kwh, 0) for run in runs)
+
+
+def is_base(net_kwh: float, drawn: float) -> bool:
+    """Whether a net energy is far enough above zero for a percentage of it to mean something."""
+    return share(0, net_kwh, drawn).endswith("%")
+
+
+def against_meter(runs: Iterable[RecordedRun]) -> tuple[float, float, float] | None:
+    """The kWh of the runs that have a meter: net by the model, net by the meter, and drawn."""
+    metered = [run for run in runs if run.metered_kwh is not None]
+    model, meter = (sum(getattr(r, name) for r in metered) for name in ("model_kwh", "metered_kwh"))
+    return (model, meter, drawn_kwh(metered)) if metered else None
+
+
 def model_error_pct(runs: Iterable[RecordedRun]) -> float | None:
-    """How far the model lies above the meter, over the runs that have one."""
-    pairs = [(run.model_kwh, run.metered_kwh) for run in runs if run.metered_kwh is not None]
-    model, meter = np.sum(pairs, axis=0) if pairs else (0, 0)
-    return float(100 * (model - meter) / abs(meter)) if meter else None
+    """How far the model lies above the meter. None without one, or if it nets about nothing."""
+    model, meter, drawn = against_meter(runs) or (0, 0, 0)
+    return 100 * (model - meter) / meter if is_base(meter, drawn) else None
+
+
+def model_error(runs: Sequence[RecordedRun]) -> str:
+    """The same in words, and in kWh where a percentage would mislead. Empty without a meter."""
+    if (error := model_error_pct(runs)) is not None:
+        return f"{signed(error, 1)}%"
+    found = against_meter(runs)
+    return f"{signed(found[0] - found[1], 2)} kWh" if found else ""
 
 
 def _timings(reviewed: Reviewed, reverse: bool, before: Timings | None) -> Timings | None:
@@ -131,7 +159,13 @@ def _timings(reviewed: Reviewed, reverse: bool, before: Timings | None) -> Timin
         return None
     dwells = dict(enumerate(before.dwell_s if before else (), start=1))
     dwells |= {each.number: each.dwell_s for each in logged if each.dwell_s is not None}
+    own = reviewed.scenario.line.timetable
+    known = (before.precision if before else ()) or (own.timings(reverse).precision if own else ())
+    precision: list[Precision] = list(known)
+    for each in logged if known else ():
+        precision[each.number - 1] = "exact" if each.runs >= _RUNS_FOR_A_TIME else "approximate"
     return Timings(
+        precision=precision,
         running_s=[running[number] for number in range(1, count + 1)],
         dwell_s=[dwells[n] for n in range(1, count)] if len(dwells) == count - 1 else (),
         trips_a_day=before and before.trips_a_day,

@@ -36,12 +36,12 @@ from engine.reports import sentences
 from engine.savings import Account, account
 from engine.savings.today import logged_timetable
 from engine.savings.trip import any_recorded
-from pages.recorded import log_desk
+from pages.recorded import limits, log_desk
 from pages.recorded.log_desk import SHOWN, reviewed_of, watcher
 from pages.shared import current, prices
 from pages.shared.accounts import railway_of
 from pages.shared.callbacks import in_browser, on_change, on_click
-from pages.shared.logbook import changes_since, kept_review
+from pages.shared.logbook import changes_since, job_review, kept_review
 from pages.shared.notes import go_to, notify, send_csv
 from pages.shared.watcher import Shown, show
 from runtime.jobs.running import View
@@ -58,7 +58,7 @@ _GROUPS = Input("group-kind", "value"), Input("group-a", "value"), Input("group-
 _DRIVERS = Input("recorded-drivers", "checked")
 
 
-def _results() -> list[Component]:
+def _results(full_braking: bool) -> list[Component]:
     uses = [
         small_button("Use the median times as timetable", "recorded-timetable"),
         download_button("All runs as CSV", "recorded-download"),
@@ -77,6 +77,7 @@ def _results() -> list[Component]:
             graph("recorded-band", 320),
             extra=html.Div([segment, practise], className="row recorded-head"),
         ),
+        limits.limits_card(full_braking),
         columns(
             card("Energy against running time", graph("recorded-cloud", 260)),
             card("Driving modes", graph("recorded-modes", 260)),
@@ -106,6 +107,9 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     shown, _ = watcher.opening(railway, address)
     if shown["status"] in ("empty", "finished") and not address.get("run"):
         shown = _latest(railway, shown)
+    last = job_review(shown["id"]) if shown["id"] and shown["status"] == "finished" else None
+    last = last or kept_review(railway)
+    results = _results(bool(last and last.full_braking))
     comparing = [
         html.H2("Compare two groups"),
         fields.select("group-kind", "Grouped by", {}, None),
@@ -135,7 +139,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         ),
         html.Div(id="recorded-notices", className="notices if-finished"),
         html.Div(id="recorded-doubts", className="stack if-finished"),
-        html.Div(_results(), id="recorded-results", className="stack if-finished", hidden=True),
+        html.Div(results, id="recorded-results", className="stack if-finished", hidden=True),
         log_desk.logs_card(),
         html.Div(id="log-others", className="stack if-finished"),
     )
@@ -162,7 +166,7 @@ def _notices(reviewed: Reviewed, changes: list[str]) -> Iterator[str]:
     if unjudged and reviewed.runs:
         more = " and more" * (len(unjudged) > 3)
         yield f"Not judged: {', '.join(unjudged[:3])}{more}. The logs below say why."
-    yield from reviewed.notices
+    yield from filter(None, (*reviewed.notices, findings.bounding(reviewed)))
 
 
 @callback(Output("recorded-drawn", "data"), Input(watcher.shown, "data"), current.INPUT)
@@ -188,6 +192,9 @@ def draw(shown: Shown, _: Any) -> Any:
         "recorded-notices": {"children": notices(_notices(reviewed, changes))},
         "recorded-doubts": {"children": log_desk.doubts(reviewed)},
         "recorded-results": {"hidden": not judged},
+        "recorded-limits": {"hidden": not reviewed.limits},
+        "limits-list": {"children": recorded_parts.limits_list(reviewed)},
+        "limits-remove": {"disabled": not reviewed.restrictions},
         "recorded-groups": {"hidden": not findings.groups(reviewed)},
         "recorded-tiles": {"children": recorded_parts.tiles(reviewed, ranking, year)},
         "recorded-ranking": {"rowData": rows, "style": {"height": grid_height(2 * len(rows))}},
@@ -275,12 +282,13 @@ def segment(key: str, kind: str, first: Any, second: Any, drivers: bool, shown: 
     own = {name: [run for run in runs if run.key == reference.key] for name, runs in groups.items()}
     runs = [run for run in reviewed.runs if run.key == reference.key]
     recorded = _recorded(reviewed, key)
+    band = recorded_charts.speed_band(reference, own, reviewed.restrictions)
     show(
         {
             "recorded-change": {"children": change},
             "recorded-advice": {"children": recorded_parts.segment_words(recorded)},
             "recorded-exercise": {"disabled": recorded is None},
-            "recorded-band": {"figure": recorded_charts.speed_band(reference, own)},
+            "recorded-band": {"figure": band},
             "recorded-cloud": {"figure": recorded_charts.energy_cloud(reference, own)},
             "recorded-modes": {"figure": recorded_charts.mode_shares(reference, own)},
             "recorded-table": {"children": recorded_parts.runs_grid(reviewed, runs, drivers)},

@@ -23,17 +23,17 @@ from engine.recorded.placing import readable_traces
 from engine.recorded.samples import counted
 from pages.shared import current
 from pages.shared.callbacks import on_change, on_click, outputs
-from pages.shared.logbook import dropped_logs, kept_review, logbook_of
+from pages.shared.logbook import dropped_logs, job_review, kept_review, logbook_of
 from pages.shared.notes import go_to, notify, send_file
 from pages.shared.scenario_form import Values
 from pages.shared.uploads import drop_zone
 from pages.shared.watcher import Shown, Watcher, refusing
 from runtime.storage import railways
 from runtime.storage.railways import SavedRailway
-from runtime.storage.results import saved_result
 
 watcher = Watcher("recorded")
 SHOWN = State(watcher.shown, "data")
+FULL_BRAKING = "recorded-full-braking"
 
 _MENUS = "log"
 _ROWS_FOR_MENUS = 3000
@@ -44,7 +44,7 @@ _CHOSEN = State("log-choice", "value")
 def reviewed_of(shown: Shown) -> Reviewed:
     """The review on screen: a job's, or else the railway's own."""
     run_id = shown["id"]
-    if found := saved_result(run_id, Reviewed) if run_id else kept_review(current.railway()):
+    if found := job_review(run_id) if run_id else kept_review(current.railway()):
         return found
     raise InputError("This review has been removed. Reload the page.")
 
@@ -96,19 +96,23 @@ def _scenario(railway: SavedRailway) -> Scenario:
     return Scenario(line=railway.line, train=railway.train, loaded=railway.loaded)
 
 
-def _keep(logbook: Logbook) -> None:
-    """Save the logs. Their review starts in a later callback, as saving may copy the railway."""
-    current.change(logs=logbook)
+def review_again() -> None:
+    """The review starts in a later callback, as saving may have copied the railway."""
     set_props("log-review", {"data": time.time()})
+
+
+def _keep(logbook: Logbook) -> None:
+    current.change(logs=logbook)
+    review_again()
 
 
 def _add(logs: Iterable[Log]) -> None:
     """Add logs to the railway's. Real ones replace the examples, which would falsify a review."""
-    kept, added = logbook_of(current.railway()).logs, tuple(logs)
+    kept, added = logbook_of(current.railway()), tuple(logs)
     is_real = not all(log.simulated for log in added)
-    staying = [log for log in kept if not (log.simulated and is_real)]
+    staying = [log for log in kept.logs if not (log.simulated and is_real)]
     with located():
-        _keep(Logbook(logs=staying).with_logs(added))
+        _keep(kept.changed(logs=staying).with_logs(added))
 
 
 @callback(Output("log-count", "children"), current.INPUT)
@@ -153,10 +157,11 @@ def download_examples() -> None:
     Output(watcher.refusal, "children"),
     Input(watcher.launch, "n_clicks"),
     Input("log-review", "data"),
+    State(FULL_BRAKING, "checked"),
     current.STATE,
 )
 @refusing()
-def launch(clicks: int | None, wanted: Any, _: Any) -> None:
+def launch(clicks: int | None, wanted: Any, full_braking: bool, _: Any) -> None:
     if not (clicks or wanted):
         return
     railway = current.railway()
@@ -165,7 +170,13 @@ def launch(clicks: int | None, wanted: Any, _: Any) -> None:
         raise InputError("Drop some logs first, or try the example.")
     # The examples are known to set out forward. For other logs, the user settles any doubt.
     reverse = False if all(log.simulated for log in logbook.logs) else None
-    review = Review(scenario=_scenario(railway), logbook=logbook, reverse=reverse, lenient=True)
+    review = Review(
+        scenario=_scenario(railway),
+        logbook=logbook,
+        reverse=reverse,
+        lenient=True,
+        full_braking=bool(full_braking),
+    )
     name = f"Recorded runs · {railway.name} · {counted(len(logbook.logs), 'log')}"
     watcher.start(name, review.model_dump_json())
 
@@ -243,12 +254,12 @@ def answer_doubt(_: Any, shown: Shown) -> None:
 @on_click("log-remove", "log-clear", _CHOSEN)
 def remove(name: str) -> None:
     everything = dash.ctx.triggered_id == "log-clear"
-    logs = logbook_of(current.railway()).logs
-    kept = [] if everything else [log for log in logs if log.name != name]
+    logbook = logbook_of(current.railway())
+    kept = [] if everything else [log for log in logbook.logs if log.name != name]
     what = "the logs" if everything else f"“{name}”"
-    current.remove(what, logs=Logbook(logs=kept) if kept else None, recorded=None)
+    current.remove(what, logs=logbook.changed(logs=kept) if kept else None, recorded=None)
     if kept:
-        set_props("log-review", {"data": time.time()})
+        review_again()
     else:
         go_to("/recorded")
 
@@ -256,9 +267,12 @@ def remove(name: str) -> None:
 @on_click("log-infer")
 def infer() -> None:
     railway = current.railway()
-    logbook = logbook_of(railway)
+    # The new line has posts of its own, so what was removed from the old one does not apply.
+    logbook = logbook_of(railway).changed(removed=())
     with located():
-        line = inferred_line(logbook, lenient=True).changed(train=railway.train)
+        line = inferred_line(logbook, lenient=True, train=railway.train).changed(
+            train=railway.train
+        )
     key = railways.create(line)
     railways.change(key, "", {}, logs=logbook)
     notify(f"“{line.name}” is a new railway. {line.description}")

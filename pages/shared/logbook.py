@@ -5,6 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import cast
 
+from engine.recorded.bounds import bounded
 from engine.recorded.logbook import Log, Logbook, content, unpacked
 from engine.recorded.model import Reviewed
 from runtime.storage import railways, uploads
@@ -24,7 +25,13 @@ def logbook_of(railway: SavedRailway) -> Logbook:
 
 @lru_cache(maxsize=2)
 def _kept(key: str, _: str) -> Reviewed | None:
-    return railways.get(key).part("recorded", Reviewed)
+    kept = railways.get(key).part("recorded", Reviewed)
+    return kept and bounded(kept)
+
+
+def job_review(job: str) -> Reviewed:
+    """A finished job's review. An earlier release may have made it, without the runs' bound."""
+    return bounded(saved_result(job, Reviewed))
 
 
 def kept_review(railway: SavedRailway) -> Reviewed | None:
@@ -44,7 +51,7 @@ def review_of_todays_logs(railway: SavedRailway, job: str) -> Reviewed | None:
     """A job whose page was left before it ended has not handed its review to the railway yet."""
     fingerprint, kept = logbook_of(railway).fingerprint, kept_review(railway)
     if job and not (kept and kept.fingerprint == fingerprint):
-        kept = saved_result(job, Reviewed)
+        kept = job_review(job)
     return kept if kept and kept.fingerprint == fingerprint else None
 
 

@@ -197,7 +197,9 @@ def _print_tables(
         rows = [[kind, *map(number, (*row.span, row.limit_kmh))] for row, kind in limits]
         title = "Inferred limit\n" + ("taken as given" if args.confirm_limits else "unconfirmed")
         console.print(terminal.table([title, "From\npost", "To\npost", "Limit\nkm/h"], rows))
-    console.print(f"{findings.headline(reviewed.runs)}.", style="bold")
+    console.print(
+        f"{findings.awaiting_limits(reviewed) or findings.headline(reviewed.runs)}.", style="bold"
+    )
     console.print(findings.basis(reviewed.runs))
     if bounding := _bounding(reviewed):
         console.print(bounding)

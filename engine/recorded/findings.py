@@ -63,6 +63,14 @@ def basis(runs: Sequence[RecordedRun]) -> str:
     return said
 
 
+def awaiting_limits(reviewed: Reviewed) -> str:
+    """A headline for runs that are all their own plans for want of limits, and else nothing."""
+    segments = all_recorded_segments(reviewed)
+    if segments and all(each.reference.bound and not each.gain_kwh for each in segments):
+        return "These runs show no gain until their speed limits are known"
+    return ""
+
+
 def bounding(reviewed: Reviewed) -> str:
     """What holds the plans back where limits are not given, and what would free them."""
     bounded = [each for each in all_recorded_segments(reviewed) if each.reference.bound]

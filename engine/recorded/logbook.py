@@ -94,9 +94,14 @@ class Logbook(Frozen):
         _check_limits(len(logs), sum(log.size for log in logs), sum(log.rows for log in logs))
         return self
 
-    @cached_property
+    @property
     def fingerprint(self) -> str:
         """A hash that changes with any log or answer."""
+        return self._fingerprint
+
+    # `changed` would take a cached value with a public name for a field.
+    @cached_property
+    def _fingerprint(self) -> str:
         digest = hashlib.sha256()
         for log in self.logs:
             digest.update(f"{log.packed} {sorted(log.answers.items())}".encode())

@@ -184,9 +184,13 @@ class Reviewed(Frozen):
     def simulated(self) -> bool:
         return any(self.logs[log].simulated for log in {run.log for run in self.runs})
 
-    @cached_property
+    @property
     def restrictions(self) -> list[SpeedLimit]:
         """Those of `limits` that lie under a line speed."""
+        return self._restrictions
+
+    @cached_property
+    def _restrictions(self) -> list[SpeedLimit]:
         rows = [*given(self.scenario.line), *self.limits]
         return [row for row in self.limits if is_restriction(row, rows)]
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.model.line import Line, SpeedLimit, Stretch
+from engine.physics.course import Course
 from engine.physics.forces import passages
 from engine.physics.records import Floats
 from engine.recorded.cleaning import stretches
@@ -22,27 +23,34 @@ _PULLING_M_S2, _PULLING_SHARE = 0.12, 0.7
 # A train that keeps a limit does so for this long. A shorter pause is a change of notch.
 _KEPT_S = 4.0
 _SHORTEST_M = 10
-_POSTS = 300
+# Where a signal held every run, the place at which they are this slow is the signal.
+_HALTING_M_S = 2.5
+_POSTS, _MOST_ASKED = 300, 40
 
 
 class _Level(NamedTuple):
-    """Nodes `first` to `last`, between two ramps of an envelope, and the top speed there."""
+    """Nodes `first` to `last`, between two ramps, and the top speed there."""
 
     first: int
     last: int
     speed: float
 
 
-def _levels(runs: Runs) -> list[_Level]:
-    """Cut the envelope where it brakes to a lower speed, or takes power for a higher one.
+def _levels(course: Course, speeds: Floats) -> list[_Level]:
+    """Cut a run where it brakes to a lower speed, or takes power for a higher one.
 
     Coasting makes no cut, nor does power that only makes up for it.
     """
-    course, speeds = runs.course, passable(runs.course, runs.envelope)
+    speeds = passable(course, speeds)
     force, seconds, _, _, most = passages(course.vehicle, course.intervals, speeds)
     gaining = acceleration(course, speeds) + GRAVITY * course.slope.clip(None, 0)
     pulling = (gaining > _PULLING_M_S2) | (force > _PULLING_SHARE * most) & (most > 0)
     braked = braking(course, speeds)
+    for marked in (pulling, braked):
+        for first, last in stretches(marked):
+            # A ramp that changes the speed so little is noise, unless it lasts.
+            is_noise = abs(speeds[last] - speeds[first]) < _SAME_M_S
+            marked[first:last] = not is_noise or seconds[first:last].sum() > _KEPT_S
     # Between braking and power lies the floor of a dip, however short it is.
     pulling[1:] &= ~braked[:-1]
     levels: list[_Level] = []
@@ -68,11 +76,20 @@ def _row(start: float, end: float, speed: float) -> SpeedLimit:
 
 
 def _slow_places(runs: Runs) -> Iterator[SpeedLimit]:
-    """Where no run is faster than a level, and most are clearly faster somewhere else."""
-    envelope, places, free = runs.envelope, runs.places, runs.free
-    for first, last, speed in _levels(runs):
-        slowed = sum(v[first : last + 1].max() < v.max() - _STEP_M_S for v in free)
-        if speed > envelope.max() - _STEP_M_S or 2 * slowed <= len(free):
+    """Where no run is faster than a level, and most are clearly faster somewhere else.
+
+    Some must also keep a level of their own there, or it is only where a run that brakes meets one
+    that coasts.
+    """
+    envelope, places, free = runs.envelope, runs.places, runs.free or runs.speeds
+    asked = free[:: 1 + len(free) // _MOST_ASKED]
+    lows = [[at for at in _levels(runs.course, v) if at.speed < v.max() - _STEP_M_S] for v in asked]
+    for first, last, speed in _levels(runs.course, envelope):
+        if not runs.free and min(v[first : last + 1].min() for v in asked) < _HALTING_M_S:
+            continue
+        slowed = sum(v[first : last + 1].max() < v.max() - _STEP_M_S for v in asked)
+        kept = sum(any(at.first <= last and first <= at.last for at in own) for own in lows)
+        if speed > envelope.max() - _STEP_M_S or 2 * slowed <= len(asked) or 4 * kept < len(asked):
             continue
         # A level that the train reaches from a stop, or leaves for one, holds up to that stop.
         start = 0 if envelope[: first + 1].max() < speed + _SAME_M_S else places[first]
@@ -166,7 +183,7 @@ def inferred_limits(
 def without(runs: Runs, removed: Sequence[Stretch]) -> Floats:
     """The envelope, with each removed restriction and its ramps raised to the speed beside it."""
     envelope, posts = runs.envelope, runs.posts
-    levels, lifted = _levels(runs) if removed else [], envelope.copy()
+    levels, lifted = _levels(runs.course, envelope) if removed else [], envelope.copy()
     for index, (first, last, speed) in enumerate(levels):
         level = Stretch(start_m=posts[first], end_m=posts[last])
         if not any(lies_in(row, [level]) or lies_in(level, [row]) for row in removed):

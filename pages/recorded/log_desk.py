@@ -8,6 +8,7 @@ from typing import Any
 
 import dash
 from dash import ALL, Input, Output, State, callback, clientside_callback, dcc, html, set_props
+from dash.exceptions import PreventUpdate
 
 from components import recorded_parts
 from components.controls import columns, fields
@@ -44,6 +45,9 @@ _CHOSEN = State("log-choice", "value")
 def reviewed_of(shown: Shown) -> Reviewed:
     """The review on screen: a job's, or else the railway's own."""
     run_id = shown["id"]
+    # A new review may have started while the last one was being drawn.
+    if run_id and shown["status"] != "finished":
+        raise PreventUpdate
     if found := job_review(run_id) if run_id else kept_review(current.railway()):
         return found
     raise InputError("This review has been removed. Reload the page.")

@@ -2,8 +2,8 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import choose, press
 from engine import load_line
-from tests.browser.steps import downloaded, go_to, headline, traces
-from tests.engine.recorded.rides import table
+from tests.browser.steps import downloaded, go_to, headline, traces, upload
+from tests.engine.recorded.rides import ride, table
 from tests.engine.recorded.simulator import drive, recorder
 
 
@@ -47,3 +47,32 @@ def test_a_log_is_asked_about_its_columns_and_its_stops(visit):
     choose(page, "Where it ran", "Reading 1: D – E")
     expect(headline(page)).to_contain_text("Driving to the plan saves")
     expect(page.locator("#recorded-ranking")).to_contain_text("D – E")
+
+
+def test_inferred_limits_are_removed_and_confirmed(visit):
+    page = visit("/recorded")
+    upload(page, "ride.csv", ride((1500, 2000, 8), (3500, 4000, 11), top=22))
+    press(page, "Make a line from these logs")
+    page.wait_for_url("**/recorded?railway=*")
+    choose(page, "Where it ran", "Reading 1: Stop 1 – Stop 2")
+    expect(headline(page)).to_contain_text("no gain until their speed limits are known")
+    assert "Inferred restriction" in [trace["name"] for trace in traces(page, "recorded-band")]
+    rows = page.locator("#limits-list tbody tr")
+    expect(rows).to_have_count(3)
+
+    page.get_by_text("Plans may brake harder").click()
+    expect(headline(page)).to_contain_text("Driving to the plan saves")
+    rows.first.get_by_role("button", name="Remove").click()
+    expect(rows).to_have_count(2)
+    page.reload()
+    expect(rows).to_have_count(2)
+    expect(page.get_by_label("Plans may brake harder")).to_be_checked()
+
+    rows.last.get_by_role("button", name="Confirm").click()
+    expect(rows).to_have_count(1)
+    expect(rows).to_contain_text("Restriction")
+    press(page, "Confirm all")
+    expect(rows).to_have_count(0)
+    expect(headline(page)).to_contain_text("Driving to the plan saves")
+    expect(page.locator("#recorded-limits")).to_be_hidden()
+    expect(page.get_by_text("has no result")).to_have_count(0)

@@ -7,6 +7,7 @@ import numpy as np
 from engine import Scenario
 from engine.recorded.logbook import Log, Logbook, Review
 from engine.recorded.review import review_logs
+from engine.recorded.samples import Samples
 from tests.engine.recorded import simulator
 from tests.support import line, metro
 
@@ -47,10 +48,24 @@ def file_of(samples, **more):
     return table(",".join(columns), *texts)
 
 
-def review(*files, on=LINE, answers=None, reverse=None):
+def ride(*slow, top=28.0):
+    """7 km at 0.7 m/s² either way, keeping to each (from, to, m/s)."""
+    metres = np.linspace(0, 7000, 70_001)
+    squares = np.full(len(metres), top**2)
+    for start, end, speed in [(0, 0, 0), (7000, 7000, 0), *slow]:
+        away = np.maximum(start - metres, metres - end).clip(0)
+        squares = np.minimum(squares, speed**2 + 1.4 * away)
+    speeds = np.sqrt(squares)
+    times = 20 + np.append(0, np.cumsum(0.2 / (speeds[1:] + speeds[:-1])))
+    seconds = np.arange(times[-1] + 20)
+    return file_of(Samples(seconds, np.interp(seconds, times, speeds)))
+
+
+def review(*files, on=LINE, answers=None, reverse=None, train=TRAIN, removed=(), **options):
     logs = [Log.of(f"log{n}.csv", data, answers=answers or {}) for n, data in enumerate(files, 1)]
-    scenario = Scenario(line=on, train=TRAIN, point_mass=True)
-    return review_logs(Review(scenario=scenario, logbook=Logbook(logs=logs), reverse=reverse))
+    scenario = Scenario(line=on, train=train, point_mass=not train.length_m)
+    logbook = Logbook(logs=logs, removed=removed)
+    return review_logs(Review(scenario=scenario, logbook=logbook, reverse=reverse, **options))
 
 
 def calls_of(reviewed):

@@ -19,4 +19,19 @@ def test_a_ride_makes_a_line_with_its_timetable(sensor):
     assert {row.mark for row in (*found.stations, *found.speed_limits, found.timetable)} == {
         "inferred"
     }
+    assert found.timetable.forward.precision == ("approximate",) * 6
+    assert not any(found.has_limits())
+    assert any(row.span == approx((3000, 3400), abs=50) for row in found.speed_limits)
     assert calls_of(review(data, on=found)) == [row[:2] for row in made.truth]
+
+
+def test_stations_lie_where_the_log_has_them():
+    def inferred(sensor):
+        return inferred_line(Logbook(logs=[Log.of("ride.csv", file_of(sensor(journey())))]))
+
+    # The simulator lays the line along a circle of 4 km around 47° N, 19° E.
+    for stop, true in zip(inferred(positions).stations, LINE.stations, strict=True):
+        east = np.radians(stop.longitude - 19) * np.cos(np.radians(47))
+        place = 6_371_000 * complex(east, np.radians(stop.latitude - 47))
+        assert abs(place - 4000 * np.exp(1j * true.post_m / 4000)) < 10
+    assert {stop.latitude for stop in inferred(phone).stations} == {None}

@@ -165,7 +165,9 @@ def test_a_meter_that_leaves_out_what_braking_returns_is_doubted_until_that_is_g
     made = journey()
     steps = np.diff(sampled(made)[4] / 3.6e6, prepend=0)
     taken = {"Energy consumed (kWh)": np.cumsum(steps.clip(0))}
-    assert "what braking returns" in review(file_of(recorder(made), **taken)).notices[0]
+    (warning,) = review(file_of(recorder(made), **taken)).notices
+    for said in ("Warning", "what braking returns", "Identify", "--calibrate"):
+        assert said in warning
     both = taken | {"Energy regenerated (kWh)": np.cumsum(-steps.clip(None, 0))}
     assert_true_to(review(file_of(recorder(made), **both)), made, 0.002)
 
@@ -214,3 +216,19 @@ def test_the_example_shows_what_a_course_gains():
     assert yearly[0][1] == approx(
         1000 * max(recorded.gain_kwh for recorded in all_recorded_segments(reviewed))
     )
+
+
+def test_no_percentage_is_of_a_net_energy_near_zero():
+    descent = line(2000, limits=[(0, 2000, 72)], gradients=[(0, 2000, -12.5)])
+    made = drive(descent, TRAIN, (0, 1))
+    meter = {"Energy (kWh)": 500 + sampled(made)[4] / 3.6e6}
+    reviewed = review(file_of(recorder(made), **meter), on=descent, reverse=False)
+    (run,) = reviewed.runs
+    assert 0 < run.metered_kwh < 0.1 * run.drawn_kwh
+    assert "%" not in findings.headline(reviewed.runs) + findings.basis(reviewed.runs)
+    assert model_error_pct(reviewed.runs) is None
+    assert not reviewed.notices
+    nearly = run.changed(model_kwh=0.05, plan_kwh=0.04)
+    assert "0.01 kWh" in findings.headline([nearly])
+    (recorded,) = all_recorded_segments(reviewed, [nearly])
+    assert advice(recorded) == ["Driven about as well as the plan."]

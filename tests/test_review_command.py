@@ -94,7 +94,7 @@ def test_an_inferred_line_takes_tables_and_answers(obeyed, review, tmp_path):
     assert "Line of ride" in out
     assert "would save" in out
     assert "Inferred limit" not in out
-    (tmp_path / "tram.csv").write_text("Name,Tram\nMass (t),40\nTop speed (km/h),70\n")
+    (tmp_path / "tram.csv").write_text("Empty mass,40 t\nMaximum speed,70 km/h\nPower,400 kW\n")
     words = "inferred", "later.csv", "--train", "tram.csv"
     assert "generic=tram" in review(*words)[2]
     status, _, said = review(*words, "--answer", "generic=tram")

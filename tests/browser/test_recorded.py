@@ -51,7 +51,7 @@ def test_a_log_is_asked_about_its_columns_and_its_stops(visit):
 
 def test_inferred_limits_are_removed_and_confirmed(visit):
     page = visit("/recorded")
-    upload(page, "ride.csv", ride((1500, 2000, 8), (3500, 4000, 11), top=22))
+    upload(page, "ride.csv", ride((1500, 2000, 8), (3500, 4000, 11), top=22, rate=0.5))
     press(page, "Make a line from these logs")
     page.wait_for_url("**/recorded?railway=*")
     choose(page, "Where it ran", "Reading 1: Stop 1 – Stop 2")
@@ -60,7 +60,7 @@ def test_inferred_limits_are_removed_and_confirmed(visit):
     rows = page.locator("#limits-list tbody tr")
     expect(rows).to_have_count(3)
 
-    page.get_by_text("Plans may brake harder").click()
+    page.get_by_label("Plans may brake harder").check()
     expect(headline(page)).to_contain_text("Driving to the plan saves")
     rows.first.get_by_role("button", name="Remove").click()
     expect(rows).to_have_count(2)

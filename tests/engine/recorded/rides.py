@@ -48,13 +48,13 @@ def file_of(samples, **more):
     return table(",".join(columns), *texts)
 
 
-def ride(*slow, top=28.0):
-    """7 km at 0.7 m/s² either way, keeping to each (from, to, m/s)."""
+def ride(*slow, top=28.0, rate=0.7):
+    """7 km, with one rate for power and braking, keeping to each (from, to, m/s)."""
     metres = np.linspace(0, 7000, 70_001)
     squares = np.full(len(metres), top**2)
     for start, end, speed in [(0, 0, 0), (7000, 7000, 0), *slow]:
         away = np.maximum(start - metres, metres - end).clip(0)
-        squares = np.minimum(squares, speed**2 + 1.4 * away)
+        squares = np.minimum(squares, speed**2 + 2 * rate * away)
     speeds = np.sqrt(squares)
     times = 20 + np.append(0, np.cumsum(0.2 / (speeds[1:] + speeds[:-1])))
     seconds = np.arange(times[-1] + 20)

@@ -4,8 +4,9 @@ import argparse
 import json
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from commands import sources, terminal
+from commands import calibration, sources, terminal
 from commands.terminal import printable
 from engine import CannotRunError, InputError, Line, Scenario, SpeedLimit, Train
 from engine.formats import native
@@ -50,6 +51,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--write-line", type=Path, metavar="FILE.json", help="with median times and inferred limits"
     )
+    calibration.add_flags(parser)
     add("--json", action="store_true", help="print JSON instead of a table")
 
 
@@ -115,14 +117,18 @@ def run(args: argparse.Namespace) -> None:
         timetable = logged_timetable(_railway(reviewed, args), reviewed)
         timed = with_limits(line, reviewed.limits).changed(timetable=timetable)
         terminal.write(args.write_line, native.to_text(timed).encode())
-    (_print_json if args.json else _print_tables)(
-        reviewed, findings.limit_rows(inferred), change, args
-    )
+    limits = findings.limit_rows(inferred)
+    if not args.json:
+        _print_tables(reviewed, limits, change, args)
+    fitted = calibration.run(review, args)
+    if args.json:
+        found = _document(reviewed, limits, change, args)
+        print(json.dumps(found | ({"calibration": fitted} if fitted else {})))
 
 
-def _print_json(
+def _document(
     reviewed: Reviewed, limits: Limits, change: Change | None, args: argparse.Namespace
-) -> None:
+) -> dict[str, Any]:
     segments = [findings.entry(reviewed, run, args.drivers) for run in reviewed.runs]
     total = {name: round(sum(entry[name] for entry in segments), 4) for name in _SUMMED}
     total |= {"runs": len(segments), "held": sum(run.held for run in reviewed.runs)}
@@ -145,7 +151,7 @@ def _print_json(
         for row, kind in limits
     ]
     terminal.notice(*filter(None, [_bounding(reviewed)]))
-    print(json.dumps(found | ({"comparison": vars(change)} if change else {})))
+    return found | ({"comparison": vars(change)} if change else {})
 
 
 def _bounding(reviewed: Reviewed) -> str:

@@ -75,11 +75,18 @@ def _logs(truth: Truth, random: Generator) -> list[Log]:
     return logs
 
 
-def as_known(truth: Truth, seed: int) -> tuple[Railway, dict[str, str]]:
-    """The railway that a user would enter, and the state of each part. Nobody knows receptivity."""
+def as_known(truth: Truth, seed: int, informed: bool = False) -> tuple[Railway, dict[str, str]]:
+    """The railway that a user would enter, and the state of each part.
+
+    An `informed` user has every part, and the receptivity too. Nobody knows the future adherence.
+    """
     random = np.random.default_rng((seed, 2))
     known = {part: str(random.choice(list(p), p=list(p.values()))) for part, p in _KNOWN.items()}
+    known = {part: next(iter(states)) for part, states in _KNOWN.items()} if informed else known
+    receptivity = {"receptivity": Provenance(mark="inferred")} if informed else {}
     line = Line(
+        receptivity=truth.line.receptivity if informed else 1,
+        provenance=receptivity,
         name="As known",
         stations=truth.line.stations,
         speed_limits=truth.line.speed_limits if known["limits"] == "given" else (),

@@ -30,9 +30,11 @@ class Trial:
         return self.central / self.true - 1
 
 
-def trial(seed: int, most_segments: int = 10, track: Path | None = None) -> Trial:
+def trial(
+    seed: int, most_segments: int = 10, track: Path | None = None, informed: bool = False
+) -> Trial:
     truth = true_railway(seed, most_segments, track)
-    railway, known = as_known(truth, seed)
+    railway, known = as_known(truth, seed, informed)
     found = account(railway)
     before, after = (
         [[s.time_s for s in t.segments] for t in trips]

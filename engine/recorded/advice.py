@@ -11,7 +11,8 @@ from engine.recorded.envelope import braking_at
 from engine.recorded.limits import with_limits
 from engine.recorded.model import PLACES
 from engine.recorded.reference import narrowed
-from engine.recorded.segments import RecordedSegment, drawn_kwh, is_base
+from engine.recorded.segments import RecordedSegment, drawn_kwh
+from engine.wording import is_base
 
 # A log is too noisy to show a difference from the plan that is smaller than these.
 _LEAST_GAIN, _LEAST_M, _LEAST_KMH, _LEAST_PULL = 0.02, 50, 4, 0.9

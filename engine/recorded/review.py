@@ -18,9 +18,9 @@ from engine.recorded.meter import metered
 from engine.recorded.model import Key, RecordedRun, Reviewed
 from engine.recorded.placing import Placing
 from engine.recorded.samples import counted
-from engine.recorded.segments import against_meter, is_base
+from engine.recorded.segments import against_meter
 from engine.units import JOULES_PER_KWH
-from engine.wording import kwh
+from engine.wording import is_base, kwh
 
 MOST_RUNS = 25_000
 _SKETCHED_POINTS = 60_000

@@ -16,7 +16,7 @@ from engine.physics.records import Floats
 from engine.recorded.model import PLACES, RecordedRun, Reference, Reviewed
 from engine.recorded.samples import counted
 from engine.units import KMH_PER_M_S
-from engine.wording import share, signed
+from engine.wording import is_base, signed
 
 # The median of fewer runs is no more than an approximate running time.
 _RUNS_FOR_A_TIME = 3
@@ -122,11 +122,6 @@ def by_driver(reviewed: Reviewed) -> list[tuple[str, int, float]]:
 def drawn_kwh(runs: Iterable[RecordedRun]) -> float:
     """What the runs take by the model, before what braking returns."""
     return sum(run.drawn_kwh or max(run.model_kwh, 0) for run in runs)
-
-
-def is_base(net_kwh: float, drawn: float) -> bool:
-    """Whether a net energy is far enough above zero for a percentage of it to mean something."""
-    return share(0, net_kwh, drawn).endswith("%")
 
 
 def against_meter(runs: Iterable[RecordedRun]) -> tuple[float, float, float] | None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.model.line import Line
 from engine.physics.records import Floats
+from engine.recorded import limits
 from engine.savings.railway import Railway
 from engine.savings.trip import SAME_TIME_S, Trip
 from engine.savings.working import Working
@@ -96,7 +97,7 @@ def with_gaps(railway: Railway, working: Working) -> Working:
     """Today's working, with the gaps that hold each segment at its time."""
     found = []
     for way, trip in enumerate(working.trips):
-        limited = of_trip(trip, railway.line.has_limits(trip.scenario.reverse))
+        limited = of_trip(trip, limits.limits_given(railway.line, trip.scenario.reverse))
         slow, row = unpadded_s(railway, trip), []
         for index, ride in enumerate(trip.segments):
             holds = {
@@ -138,8 +139,10 @@ def notices(railway: Railway, working: Working) -> Iterator[str]:
     def where(count: int) -> str:
         return "" if count == total else f" on {count} of {total} segments"
 
-    if counts[NO_LIMITS]:
-        part = " from end to end" * any(not row.unconfirmed for row in railway.line.speed_limits)
+    rides = [ride for trip in working.trips for ride in trip.segments]
+    # Where runs bound the plan, the review's own sentence says more.
+    if counts[NO_LIMITS] > sum(bool(r.recorded and r.recorded.reference.bound) for r in rides):
+        part = " from end to end" * bool(limits.given(railway.line))
         yield (
             f"Speed limits are not given{part}{where(counts[NO_LIMITS])}. What looks like slack "
             "may be a restriction, so no retiming is counted there until they are."
@@ -170,5 +173,5 @@ def notices(railway: Railway, working: Working) -> Iterator[str]:
             "taken as padding or a restriction, and is no saving. If it has no reason, give the "
             "segment a greatest supplement on the Timetable page."
         )
-    if railway.line.timetable and not all(r.recorded for t in working.trips for r in t.segments):
+    if railway.line.timetable and not all(ride.recorded for ride in rides):
         yield from railway.line.timetable.caveats

@@ -17,9 +17,12 @@ from engine.model.result import Result
 from engine.model.scenario import Scenario
 from engine.model.timetable import Timetable, Timings
 from engine.planning.optimization import Optimization, with_train
-from engine.recorded.model import Reviewed
+from engine.recorded.bounds import bounded, bounded_courses
+from engine.recorded.findings import bounding
+from engine.recorded.model import RecordedRun, Reviewed
 from engine.recorded.segments import (
     RecordedSegment,
+    against_meter,
     median_timetable,
     model_error_pct,
     recorded_segments,
@@ -85,7 +88,8 @@ def fits(judged: Reviewed | Result, scenario: Scenario) -> bool:
 
 def _not_kept(trips: Sequence[Trip], times: Sequence[Sequence[float]]) -> Iterator[str]:
     changes = [
-        (ride.time_s - seconds, ride.name)
+        # A ride under the runs' own bound is a little slower than they were, and that is no fault.
+        (0 if ride.recorded and ride.recorded.reference.bound else ride.time_s - seconds, ride.name)
         for trip, row in zip(trips, times, strict=True)
         for ride, seconds in zip(trip.segments, row, strict=True)
     ]
@@ -102,9 +106,11 @@ def _not_kept(trips: Sequence[Trip], times: Sequence[Sequence[float]]) -> Iterat
         )
 
 
-def _with_meter(source: Source, error: float | None) -> Source:
-    if error is None:
+def _with_meter(source: Source, runs: Sequence[RecordedRun]) -> Source:
+    if not against_meter(runs):
         return source
+    if (error := model_error_pct(runs)) is None:
+        return source.noting("The logs' meter is not used, as it nets too little to compare with.")
     if not 1 / _CREDIBLE_FACTOR < 1 + error / 100 < _CREDIBLE_FACTOR:
         return source.noting(
             "The logs' meter is too far from the model to be used. Check its unit and the train."
@@ -153,8 +159,11 @@ def with_logs(source: Source, trips: Sequence[Trip], reviewed: Reviewed) -> Sour
     found = Source(name, "inferred", note, doubt_kwh=2 * _standard_error_kwh(used) / len(trips))
     if reviewed.simulated:
         found = replace(found, mark="assumed", notices=(_SIMULATED,))
-    error = model_error_pct(run for each in used for run in each.free)
-    return _with_meter(found.noting(*source.notices), error)
+    found = found.noting(*source.notices, *filter(None, [bounding(reviewed)]))
+    return _with_meter(found, [run for each in used for run in each.free])
+
+
+_bounded = remembered(2)(bounded)
 
 
 class _Driven(NamedTuple):
@@ -168,8 +177,8 @@ class _Driven(NamedTuple):
 
 @remembered(6)
 def _driven(scenario: Scenario, supplement_pct: float, reviewed: Reviewed | None) -> _Driven:
-    run, reverse = Optimization(scenario), scenario.reverse
-    timetable = estimated_timetable(scenario.line)
+    run = Optimization(scenario, courses=bounded_courses(scenario, reviewed) if reviewed else ())
+    timetable, reverse = estimated_timetable(scenario.line), scenario.reverse
     timings = timetable and timetable.timings(reverse)
     fastest = Trip.fastest(run)
     cruised = fastest.scenario.changed(method="cruising")
@@ -199,6 +208,7 @@ def today(railway: Railway) -> Today:
     """How a railway is driven today. The rides are kept for the latest few states of a railway."""
     scenario, given, timetable = railway.scenario, assumed(railway), railway.line.timetable
     reviewed = railway.recorded if railway.recorded and fits(railway.recorded, scenario) else None
+    reviewed = reviewed and _bounded(reviewed)
     ways = [solved(scenario, turned) for turned in (False, True)[: 1 + given.both_directions]]
     driven = [_driven(way, given.supplement_pct, reviewed) for way in ways]
     trips, times, precision, notices = zip(*driven, strict=True)

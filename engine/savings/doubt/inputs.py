@@ -65,7 +65,9 @@ def spreads_of(railway: Railway, working: Working) -> dict[str, float]:
     left["load_swing"] = _LEFT["published"] if is_counted else _left_in(train, ["payload_kg"])
     left["receptivity_swing_pct"] = _left(line.provenance.get("receptivity"))
     if any(source.note.startswith(CALIBRATED) for source in train.provenance.values()):
-        # The meter has weighed the train with its load, and has seen what braking returns.
+        # A meter shows the total, load and regeneration included. But a wrong mass then passes as
+        # another resistance, and that decides what coasting saves.
+        left["resistance_swing_pct"] = max(left["resistance_swing_pct"], left["mass_swing_pct"])
         for name in ("mass_swing_pct", "load_swing", "receptivity_swing_pct"):
             left[name] = min(left[name], _LEFT["published"])
     left["receptivity_swing_pct"] *= not working.power and train.max_regen_force_n != 0
@@ -75,7 +77,7 @@ def spreads_of(railway: Railway, working: Working) -> dict[str, float]:
     reverse = first.scenario.reverse
     applies = {
         "gradient_swing_permille": not all(gaps.of_trip(first, gaps.has_gradients(line, reverse))),
-        "limits_swing_pct": not all(gaps.of_trip(first, line.has_limits(reverse))),
+        "limits_swing_pct": any(gaps.NO_LIMITS in each for each in working.gaps[0]),
         "supplement_swing_pct": "assumed" in precision,
         "time_swing_s": bool(precision - {"assumed", "exact"}),
         "driving_swing_pct": not all(logged),

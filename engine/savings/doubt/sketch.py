@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.driving.ato import Ato
 from engine.errors import CannotRunError
-from engine.physics.course import Course
+from engine.physics.course import Course, courses_of
 from engine.physics.cruising import just_in_time
 from engine.physics.envelopes import braking_envelope, max_effort_envelope
 from engine.physics.forces import passages
 from engine.physics.records import Floats, Records
-from engine.savings.gaps import has_gradients, of_trip
+from engine.recorded.limits import limits_given
+from engine.savings.gaps import has_gradients
 from engine.savings.memory import remembered
-from engine.savings.trip import SegmentRide, Trip
+from engine.savings.trip import Trip
 from engine.solver.optimal import optimum
 from engine.units import GRAVITY, JOULES_PER_KWH
 
@@ -81,15 +83,20 @@ class _Varied(Course):
 
 
 class Sketch:
-    """`precision` is that of the ride's time."""
+    """A ride of a trip. `precision` is that of its time."""
 
-    def __init__(
-        self, ride: SegmentRide, gradients_given: bool, limits_given: bool, precision: str
-    ) -> None:
-        self._has_gradients, self._has_limits = gradients_given, limits_given
-        self._precision = precision
-        course = self._course = ride.ato.course
-        self._stretch = max((ride.time_s - ride.ato.lost_s) / course.flat_out_time, 1)
+    def __init__(self, trip: Trip, index: int, precision: str) -> None:
+        ride, line, self._reverse = trip.segments[index], trip.scenario.line, trip.scenario.reverse
+        self._has_gradients = has_gradients(line, self._reverse)[ride.number - 1]
+        self._has_limits = limits_given(line, self._reverse)[ride.number - 1]
+        # The two directions of one stretch draw the same numbers, and so meet the same track.
+        self._place = len(line.stations) - ride.number if self._reverse else ride.number
+        course, seconds, self._precision = ride.ato.course, ride.time_s - ride.ato.lost_s, precision
+        if ride.recorded and not self._has_limits:
+            # The runs' bound stands in for limits, and here those are sampled instead.
+            (course,) = courses_of(trip.scenario, (ride.number,))
+            seconds = ride.recorded.time_s - Ato(course).lost_s
+        self._course, self._stretch = course, max(seconds / course.flat_out_time, 1)
         fine, (by_interval, by_node) = course.intervals, course.track.limits(course.positions)
         changes = np.flatnonzero(np.diff(by_interval))[:_MOST_LIMITS] + 1
         count = int(np.clip(course.length / _INTERVAL_M, _FEWEST_INTERVALS, _MOST_INTERVALS))
@@ -127,22 +134,20 @@ class Sketch:
         same = course.number, course.name, course.track, train
         return _Varied(*same, vehicle, mass, self._positions, forces=forces, limits=self._limits)
 
-    def _slopes(self, size: float, random: np.random.Generator, reverse: bool) -> Floats:
+    def _slopes(self, size: float, random: np.random.Generator) -> Floats:
         length = self._course.length
         pieces = random.normal(size=int(np.clip(length / _SLOPE_M, 2, _MOST_SLOPES)))
         middles = (self._shares[1:] + self._shares[:-1]) / 2
-        pieces = -pieces[::-1] if reverse else pieces
+        pieces = -pieces[::-1] if self._reverse else pieces
         start_m_s2 = self._course.flat_out[1] ** 2 / 2 / self._course.intervals["length"][0]
         steepest = _MOST_CLIMB * start_m_s2 / GRAVITY
         slopes = size * min(1, (_STEEP_UP_TO_M / length) ** 0.25) * pieces
         return np.clip(slopes, -steepest, steepest)[(middles * len(pieces)).astype(int)]
 
-    def _restricted(
-        self, free: _Varied, flat_out_s: float, random: np.random.Generator, reverse: bool
-    ) -> Floats:
+    def _restricted(self, free: _Varied, flat_out_s: float, random: np.random.Generator) -> Floats:
         """Limits that lengthen flat-out to this time: a lower line speed, and one restriction."""
         everywhere, place, half = random.uniform((0, 0.1, 0.03), (1.3, 0.9, 0.15))
-        is_inside = abs((1 - self._shares if reverse else self._shares) - place) < half
+        is_inside = abs((1 - self._shares if self._reverse else self._shares) - place) < half
         depth, top = np.where(is_inside, 1, min(everywhere, 1)), free.flat_out.max()
         no_floor = np.zeros(len(depth))
 
@@ -156,11 +161,12 @@ class Sketch:
 
         return limits(just_in_time(delay, 1 - _LOWEST_LIMIT, 0, flat_out_s / 200))
 
-    def _solved(self, how: Variation, place: int, reverse: bool) -> Energies:
-        # The two directions of one stretch draw the same numbers, and so meet the same track.
-        slopes, limits, times = (np.random.default_rng((how.seed, place, n)) for n in range(3))
+    def _solved(self, how: Variation) -> Energies:
+        slopes, limits, times = (
+            np.random.default_rng((how.seed, self._place, n)) for n in range(3)
+        )
         is_hilly = how.slope and not self._has_gradients
-        course = self._varied(how, self._slopes(how.slope, slopes, reverse) if is_hilly else 0)
+        course = self._varied(how, self._slopes(how.slope, slopes) if is_hilly else 0)
         free_s, seconds = course.flat_out_time, self._time_s
         slowed = how.restricted * (not self._has_limits)
         if self._precision == "assumed":
@@ -172,7 +178,7 @@ class Sketch:
                 seconds += how.time_s * (1 + times.normal()) / 2**0.5
             flat_out_s = free_s + slowed * max(seconds / how.usual_stretch - free_s, 0)
         if flat_out_s > 1.005 * free_s:
-            course = replace(course, limits=self._restricted(course, flat_out_s, limits, reverse))
+            course = replace(course, limits=self._restricted(course, flat_out_s, limits))
         seconds = max(seconds, course.flat_out_time * min(self._stretch, _LEAST_STRETCH))
 
         def delay(top: float) -> float:
@@ -191,13 +197,12 @@ class Sketch:
         joules = cruising + auxiliaries, gain, second, braking
         return Energies(*(value / JOULES_PER_KWH for value in joules))
 
-    def energies(self, how: Variation, place: int, reverse: bool) -> Energies:
-        """`place` numbers the stretch between two stations, the same in both directions."""
+    def energies(self, how: Variation) -> Energies:
         try:
-            return self._solved(how, place, reverse)
+            return self._solved(how)
         except CannotRunError:
             # The real train does get there, so this train and track cannot be the true ones.
-            return self._solved(Variation(), place, reverse)
+            return self._solved(Variation())
 
 
 @remembered(4)
@@ -209,7 +214,7 @@ def energies(
     Stretches are picked at even steps of a weight that grows with their length, so that a long one
     is never missed, and each then counts for the steps that fell on it.
     """
-    line, count = trips[0].scenario.line, len(trips[0].segments)
+    count = len(trips[0].segments)
     sizes = np.sqrt([ride.length_m for ride in trips[0].segments])
     picked, weights = np.arange(count), np.ones(count)
     if count > _STRETCHES:
@@ -219,14 +224,9 @@ def energies(
         weights = times * step / sizes[picked]
     found = np.zeros((len(variations), len(Energies._fields)))
     for way, trip in enumerate(trips):
-        reverse = trip.scenario.reverse
-        gradients = of_trip(trip, has_gradients(line, reverse))
-        limits = of_trip(trip, line.has_limits(reverse))
         for place, weight in zip(picked.tolist(), weights, strict=True):
             index = count - 1 - place if way else place
-            sketch = Sketch(
-                trip.segments[index], gradients[index], limits[index], precision[way][index]
-            )
-            solved = {how: sketch.energies(how, place, reverse) for how in set(variations)}
+            sketch = Sketch(trip, index, precision[way][index])
+            solved = {how: sketch.energies(how) for how in set(variations)}
             found += weight * np.array([solved[how] for how in variations])
     return found / len(trips)

@@ -4,9 +4,9 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import cycle
 
 from benchmarks.blind.trial import Trial, held_pct, median_errors_pct, trial
+from benchmarks.cases import SHARED
 from benchmarks.timing import Rows
 from engine.wording import signed
-from tests.support import TTOBENCH
 
 RAILWAYS = 240
 _TTOBENCH_EVERY = 5
@@ -28,7 +28,7 @@ def _figures(trials: list[Trial]) -> str:
 
 
 def measure() -> Rows:
-    found = cycle(sorted(TTOBENCH.glob("tracks/*.json")))
+    found = cycle(sorted(SHARED.glob("data/ttobench/tracks/*.json")))
     tracks = [None if seed % _TTOBENCH_EVERY else next(found, None) for seed in range(RAILWAYS)]
     with ProcessPoolExecutor() as pool:
         trials, informed = (

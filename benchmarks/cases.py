@@ -1,8 +1,12 @@
 """Inputs for the benchmarks."""
 
+import os
+from pathlib import Path
 from typing import Any
 
 from engine import Line, load_line
+
+SHARED = Path(os.environ.get("COASTLINE_SHARED", Path(__file__).parents[2] / "shared"))
 
 
 def repeated_milan(copies: int) -> Line:

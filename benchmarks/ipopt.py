@@ -6,10 +6,8 @@ Both are timed by their least processor time, which other work on the machine di
 """
 
 import csv
-import os
 from collections.abc import Callable, Sequence
 from itertools import product
-from pathlib import Path
 from statistics import geometric_mean
 from time import process_time
 from timeit import repeat
@@ -18,6 +16,7 @@ from typing import Any
 import casadi
 import numpy as np
 
+from benchmarks.cases import SHARED
 from benchmarks.timing import Rows
 from engine import Scenario, load_line, load_train
 from engine.formats.documents.journey import read_journey
@@ -33,7 +32,6 @@ from engine.solver.optimal import optimum
 from engine.units import KMH_PER_M_S
 from engine.warming import warm_up
 
-SHARED = Path(os.environ.get("COASTLINE_SHARED", Path(__file__).parents[2] / "shared"))
 _DATA = SHARED / "data"
 _TTOBENCH = _DATA / "ttobench"
 _JOURNEYS = (

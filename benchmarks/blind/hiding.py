@@ -8,6 +8,7 @@ from engine import Line, Scenario, Timetable, Timings, Train
 from engine.model.base import Provenance
 from engine.model.generic_trains import GENERIC_TRAINS, completed
 from engine.physics.stepping import POSITION, SPEED, TIME
+from engine.recorded.limits import with_limits
 from engine.recorded.logbook import Log, Logbook, Review
 from engine.recorded.review import review_logs
 from engine.savings import Railway
@@ -99,4 +100,9 @@ def as_known(truth: Truth, seed: int, informed: bool = False) -> tuple[Railway, 
     if known["driving"] == "hidden":
         return Railway(line=line), known
     review = Review(scenario=Scenario(line=line), logbook=Logbook(logs=_logs(truth, random)))
-    return Railway(line=line, recorded=review_logs(review)), known
+    reviewed = review_logs(review)
+    # Every other user confirms the limits that the logs suggest.
+    if reviewed.limits and random.random() < 0.5:
+        line = with_limits(line, reviewed.limits, confirmed=reviewed.limits)
+        reviewed = review_logs(review.changed(scenario=Scenario(line=line)))
+    return Railway(line=line, recorded=reviewed), known

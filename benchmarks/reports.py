@@ -22,7 +22,7 @@ def measure() -> Rows:
     priced = seconds(
         lambda: account(Railway(line=milan, assumptions=Assumptions(tariff=next(serial)))).summary()
     )
-    yield "The same, once only a price has changed", f"{priced:.3f} s", "0.05 s"
+    yield "Both, once only a price has changed", f"{priced:.3f} s", "0.05 s"
     for kind, label in REPORTS.items():
         taken = seconds(partial(report, found, kind), 1)
         yield f"{label}, first in its process", f"{taken:.1f} s", "5 s"

@@ -1,6 +1,6 @@
 """Building blocks of a page."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -52,6 +52,13 @@ def problem(message: Component, title: str = "") -> Component:
 
 def notices(texts: Iterable[str]) -> list[Component]:
     return [html.P(text, className="notice") for text in texts]
+
+
+def remarks(texts: Sequence[str]) -> Component:
+    """Many notices on one subject, in one box."""
+    if len(texts) < 2:
+        return next(iter(notices(texts)), None)
+    return html.Ul([html.Li(text) for text in texts], className="notice")
 
 
 def plain_table(rows: list[list[Any]], kind: str = "") -> Component:

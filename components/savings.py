@@ -13,8 +13,8 @@ from components.layout import (
     columns,
     folded,
     hint,
-    notices,
     plain_table,
+    remarks,
     scrolling,
     tile,
 )
@@ -122,8 +122,8 @@ def summary(account: Account, said: Statement) -> list[Component]:
     """What a presentation shows under its headline."""
     caption = hint(f"{said.waterfall.caption} {said.marks}")
     return [
-        html.Div(notices(said.remarks), className="notices"),
         tiles(said, "savings"),
+        html.Div(remarks(said.remarks), className="notices"),
         card(said.ladder.title, waterfall(account, said), caption),
     ]
 

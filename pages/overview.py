@@ -17,8 +17,8 @@ from components.layout import (
     heading,
     hint,
     link_button,
-    notices,
     problem,
+    remarks,
     small_button,
 )
 from components.result_parts import sources
@@ -47,8 +47,8 @@ def _next_step(railway: SavedRailway, found: Account, said: Statement) -> Compon
         title, label, path = "Bring your own railway", "Upload a line", "/lines"
         text = "Drop a spreadsheet or a GTFS feed, or change anything here to work on a copy."
     elif said.doubts.rows:
-        what, _, title, share = said.doubts.text[1]
-        text = f"{what}: {share} of the doubt in the saving, and more than anything else."
+        *_, title, share = said.doubts.text[1]
+        text = f"This would narrow the range most: it bears on {share} of the doubt in the saving."
         label, path = "Take this step", doubts.places(railway, found)[0]
     words = html.Div([html.P("Next step", className="eyebrow"), html.H2(title), html.P(text)])
     return html.Section([words, link_button(label, path, "filled")], className="card next-step")
@@ -147,7 +147,7 @@ def show_saving(_: Any) -> tuple[Component, Component]:
     top = html.Div([heading(said.conclusion, said.caveat, level=html.H2), more], className="saving")
     boundaries = savings.table_card(boundary_table(found))
     doubt = html.Div(id="overview-next", className="stack awaited")
-    return [top, *notices(said.remarks), savings.tiles(said, "overview"), doubt], boundaries
+    return [top, savings.tiles(said, "overview"), remarks(said.remarks), doubt], boundaries
 
 
 @callback(*outputs("overview-tiles", "overview-next"), Input("overview-tiles", "id"), current.STATE)

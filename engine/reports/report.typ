@@ -63,7 +63,9 @@
 #text(soft, said.subtitle)
 #block(above: 14pt, below: 12pt, text(18pt, weight: "bold", par(leading: 0.5em, said.conclusion)))
 #text(10pt, said.caveat)
-#for remark in said.remarks { block(fill: rgb("#fdf5dd"), inset: 7pt, width: 100%, spacing: 7pt, remark) }
+#if said.remarks.len() > 0 {
+  block(fill: rgb("#fdf5dd"), inset: 7pt, width: 100%, spacing: 7pt, stack(spacing: 7pt, ..said.remarks))
+}
 
 #v(3pt)
 #tiles(said.figures, 2, 16pt)
@@ -79,10 +81,10 @@
 #whole("The range", figures(said.cases, 22%, bold: 2))
 #if said.doubts.shares.len() > 0 {
   whole(said.doubts.title, table(
-    columns: (1.3fr, 1fr, auto, 1.2fr),
+    columns: (2.2fr, 0.9fr, auto, 1.7fr),
     align: (x, _) => horizon + if x == 2 { right } else { left },
     stroke: (_, y) => (bottom: 0.4pt + edge),
-    inset: (x: 4pt, y: 4pt),
+    inset: (x: 4pt, y: 3pt),
     ..said.doubts.rows.slice(1).zip(said.doubts.shares).map((((label, spread, step, share), pct)) => (
       stack(spacing: 4pt, strong(label), text(6.5pt, soft)[Spread: #spread]),
       rect(width: pct / said.doubts.shares.first() * 99% + 1%, height: 9pt, fill: accent),
@@ -90,6 +92,7 @@
       text(7.5pt, step),
     )).flatten(),
   ))
+  block(above: 6pt, text(6.5pt, soft)[Each input lies within its spread nine times in ten, and so does the saving within its range.])
 }
 #for part in said.details { whole(part.title, figures(part.rows, 22%)) }
 #for way in said.directions {

@@ -16,11 +16,9 @@ class Spreads(Settings):
     """
 
     adherence_swing_pct: float = _spread(20, "adherence", "Points either way.")
+    coasting_swing_pct: float = _spread(70, "coasting", "Of the gain that drivers have already.")
     driving_swing_pct: float = _spread(
-        100,
-        "today's driving",
-        "Of the gain on cruising: drivers coast already, or do worse.",
-        most=500,
+        100, "bad habits", "Of the gain, which uneven driving may add to.", most=500
     )
     log_swing_pct: float = _spread(1.5, "a log's energy", "Beside the scatter of its runs.")
     mass_swing_pct: float = _spread(35, "mass", "Forces and power follow it.")

@@ -17,8 +17,8 @@ from components.layout import (
     heading,
     hint,
     link_button,
-    notices,
     problem,
+    remarks,
     with_sidebar,
 )
 from components.result_parts import describe
@@ -104,13 +104,25 @@ def _failed(cause: str) -> tuple[Any, ...]:
 )
 @or_else(_failed, _TITLES)
 def show(*_: Any) -> tuple[Any, ...]:
-    found, given = _proposal(), railway_of(current.railway())
+    given = railway_of(current.railway())
     year = account(_retimed().changed(assumptions=given.assumptions))
+    if not (retiming := year.measure("retiming")).counted:
+        why = html.Div(remarks(year.trip.notices), className="unretimed")
+        return (
+            why,
+            "No retiming can be counted yet",
+            retiming.note,
+            None,
+            no_update,
+            no_update,
+            None,
+        )
+    found = _proposal()
     off = ["Retiming is switched off in Savings, so the saving does not count it."]
     return (
-        notices([*off * ("retiming" in given.plan.off), *found.notices]),
+        remarks([*off * ("retiming" in given.plan.off), *found.notices]),
         proposal_parts.headline(found),
-        year.measure("retiming").note,
+        retiming.note,
         proposal_parts.tiles(found, year),
         *proposal_parts.charts(found),
         proposal_parts.table(found),

@@ -32,9 +32,9 @@ def test_what_is_set_once_reaches_every_page_and_a_colleague(visit):
 
     go_to(page, "Overview")
     expect(headline(page)).to_have_text(re.compile(r"Eskisehir \(copy"))
-    expect(page.get_by_text("Set your tariff")).to_be_visible()
+    expect(page.locator("#overview-assumed")).to_contain_text("Tariff")
     set_field(page, "Tariff", "0,31")
-    expect(page.get_by_role("heading", name="Add recorded runs")).to_be_visible()
+    expect(page.locator("#overview-assumed")).not_to_contain_text("Tariff")
     go_to(page, "Optimize")
     expect(page.locator("#run-facts")).to_contain_text("today's timetable")
     press(page, "Optimize")

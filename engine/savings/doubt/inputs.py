@@ -80,7 +80,7 @@ def spreads_of(railway: Railway, working: Working) -> dict[str, float]:
         "limits_swing_pct": any(gaps.NO_LIMITS in each for each in working.gaps[0]),
         "supplement_swing_pct": "assumed" in precision,
         "time_swing_s": bool(precision - {"assumed", "exact"}),
-        "driving_swing_pct": not all(logged),
+        **dict.fromkeys(("coasting_swing_pct", "driving_swing_pct"), not all(logged)),
         "log_swing_pct": any(logged),
     }
     given = railway.assumptions

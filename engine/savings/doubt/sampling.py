@@ -162,12 +162,14 @@ class _Year:
         # A timetable with no slack for this train may have some for the true one.
         before, after = (small * (1 - self._logged.share) for small in change.small)
         kwh = np.maximum((usual_kwh + before) * change.of("gain") - after, min(usual_kwh, 0))
-        # Coasting takes a share of whatever gain there is. Bad habits add a loss of their own,
-        # even where good regeneration leaves cruising little to lose.
-        habit = samples.factor("driving_swing_pct")
+        # One throw says whether drivers do better than cruising or worse. Coasting takes a share of
+        # the gain. Bad habits add a loss of their own, even where cruising has little to lose.
+        off = samples.off("driving_swing_pct")
+        coasted = np.clip(-off * self.spreads["coasting_swing_pct"] / 100, 0, 1)
         wasted = _WASTED_S * change.varied.second * (1 - self._logged.share)
         loss = np.maximum(usual_kwh * change.of("braking"), wasted)
-        return np.asarray(kwh * np.minimum(habit, 1) + np.maximum(habit - 1, 0) * loss)
+        more = np.maximum(samples.factor("driving_swing_pct") - 1, 0)
+        return np.asarray(kwh * (1 - coasted) + more * loss)
 
     def _logged_kwh(self, samples: _Samples, change: _Change) -> Floats:
         """What driving saves in motion on the segments with logs."""

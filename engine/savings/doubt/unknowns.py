@@ -15,7 +15,9 @@ _TRAIN = ("mass", "performance", "resistance", "efficiency", "regeneration", "au
 
 UNKNOWNS = {
     "driving": Unknown(
-        "How trains are driven today", "Add a week of recorder logs", ("driving_swing_pct",)
+        "How trains are driven today",
+        "Add a week of recorder logs",
+        ("coasting_swing_pct", "driving_swing_pct"),
     ),
     "logs": Unknown("The recorded runs", "Add more runs, from a recorder", ("log_swing_pct",)),
     "train": Unknown(

@@ -53,16 +53,16 @@ def test_one_spread_alone_is_the_range():
     assert ends(KNOWN, **CERTAIN | {"adherence_swing_pct": 10}) == approx(
         [70 / 80, 90 / 80], rel=3e-3
     )
-    assert ends(driving, **CERTAIN | {"driving_swing_pct": 100}) == approx([0.5, 2], rel=0.01)
+    assert ends(driving, **CERTAIN | {"coasting_swing_pct": 70}) == approx([0.3, 1], abs=0.01)
     # Mass scales every force, and so the saving.
     assert ends(driving, **CERTAIN | {"mass_swing_pct": 30}) == approx([1 / 1.3, 1.3], rel=0.03)
 
 
 def test_independent_spreads_add_as_squares_and_are_ranked_so():
-    given = CERTAIN | {"driving_swing_pct": 4, "trips_swing_pct": 3}
+    given = CERTAIN | {"adherence_swing_pct": 0.04 * 80, "trips_swing_pct": 3}
     found = account(KNOWN.driving_alone().changed(assumptions=Assumptions(**given)))
     assert ends(KNOWN.driving_alone(), **given) == approx([1 / 1.05, 1.05], rel=3e-3)
-    assert found.unknowns == approx({"driving": 64, "service": 36}, abs=2)
+    assert found.unknowns == approx({"adherence": 64, "service": 36}, abs=2)
 
 
 @pytest.mark.parametrize(
@@ -155,14 +155,15 @@ def test_more_recorded_runs_narrow_the_range():
     scenario = Scenario(line=yizhuang(), point_mass=True)
     logbook = logbook_of(sorted((DATA / "recorded" / "simulated").glob("*-*.csv")))
     every = review_logs(Review(scenario=scenario, logbook=logbook))
-    one_way = Assumptions(both_directions=False)
-    widths = []
+    widths, shares = [], []
     for count in (1, 13, len(every.runs)):
         some = every.changed(runs=every.runs[:count])
-        railway = Railway(line=scenario.line, recorded=some, point_mass=True, assumptions=one_way)
-        found = account(railway)
-        widths.append((found.cases[1].kwh - found.cases[0].kwh) / found.saving.kwh)
-    assert widths == sorted(widths, reverse=True)
+        found = account(Railway(line=scenario.line, recorded=some, point_mass=True))
+        widths.append(found.cases[1].kwh - found.cases[0].kwh)
+        shares.append(widths[-1] / found.saving.kwh)
+    # The later logs have worse drivers and so a greater saving, which the shares allow for.
+    assert shares == sorted(shares, reverse=True)
+    assert max(widths[1:]) < 0.85 * widths[0]
 
 
 @pytest.mark.slow

@@ -11,6 +11,7 @@ from commands.terminal import printable
 from engine import CannotRunError, InputError, Line, Scenario, SpeedLimit, Train
 from engine.formats import native
 from engine.library import BUNDLED
+from engine.model.generic_trains import GENERIC_TRAINS
 from engine.model.result import MODES
 from engine.recorded import findings
 from engine.recorded.advice import advice
@@ -87,7 +88,10 @@ def _checked(reviewed: Reviewed) -> Reviewed:
 def _line_and_train(args: argparse.Namespace, logbook: Logbook) -> tuple[Line, Train | None]:
     if args.line != _INFERRED:
         return sources.line_and_train(args, last=False)
-    train = sources.train_of(args)
+    # Logs have no train, so to name a generic kind for none is to choose that one.
+    train = sources.train_of(args) or GENERIC_TRAINS.get(
+        sources.answers_of(args).get("generic", "")
+    )
     line = inferred_line(logbook, train=train)
     terminal.notice(line.description)
     # The review infers the limits again, wherever the tables give none.

@@ -99,6 +99,10 @@ def test_an_inferred_line_takes_tables_and_answers(obeyed, review, tmp_path):
     assert "generic=tram" in review(*words)[2]
     status, _, said = review(*words, "--answer", "generic=tram")
     assert (status, "generic=tram" in said) == (0, False)
+    named, answered = (
+        review(*words[:2], *how)[1] for how in (("--train", "tram"), ("--answer", "generic=tram"))
+    )
+    assert answered == named
 
 
 @needs_data

@@ -97,10 +97,21 @@ class Sketch:
             (course,) = courses_of(trip.scenario, (ride.number,))
             seconds = ride.recorded.time_s - Ato(course).lost_s
         self._course, self._stretch = course, max(seconds / course.flat_out_time, 1)
-        fine, (by_interval, by_node) = course.intervals, course.track.limits(course.positions)
-        changes = np.flatnonzero(np.diff(by_interval))[:_MOST_LIMITS] + 1
-        count = int(np.clip(course.length / _INTERVAL_M, _FEWEST_INTERVALS, _MOST_INTERVALS))
-        nodes = np.union1d(np.linspace(0, len(fine), count + 1).round().astype(int), changes)
+        try:
+            count = np.clip(course.length / _INTERVAL_M, _FEWEST_INTERVALS, _MOST_INTERVALS)
+            self._lay_out(int(count))
+        except CannotRunError:
+            # A train that only just gets through may not on a coarse grid.
+            self._lay_out(len(course.intervals))
+
+    def _lay_out(self, count: int) -> None:
+        """So many intervals, and a node wherever a limit or a neutral section begins or ends."""
+        course, fine = self._course, self._course.intervals
+        by_interval, by_node = course.track.limits(course.positions)
+        limits = np.flatnonzero(np.diff(by_interval)) + 1
+        neutral = np.flatnonzero(np.diff(fine["live"])) + 1
+        evenly = np.linspace(0, len(fine), count + 1).round().astype(int)
+        nodes = np.unique(np.concatenate((evenly, limits[:_MOST_LIMITS], neutral)))
         self._positions, self._limits = course.positions[nodes], by_node[nodes]
         self._forces = fine[nodes[:-1]]
         lengths = self._forces["length"] = np.diff(self._positions)

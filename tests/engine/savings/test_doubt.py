@@ -2,13 +2,16 @@
 
 import subprocess
 import sys
+from contextlib import suppress
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from benchmarks.blind.trial import held_pct, trial
-from engine import Scenario, Timetable, Timings, load_line, load_train
+from engine import CannotRunError, Scenario, Stretch, Timetable, Timings, load_line, load_train
 from engine.model.base import Provenance
+from engine.model.settings import bounds_of
 from engine.planning.optimization import Optimization
 from engine.recorded.logbook import Review
 from engine.recorded.review import logbook_of, review_logs
@@ -17,9 +20,10 @@ from engine.reports.statement import statement
 from engine.savings import Assumptions, Plan, Railway, account
 from engine.savings.doubt.unknowns import UNKNOWNS
 from engine.savings.spreads import Spreads
+from runtime.storage.railways import Given
 from tests.engine.savings.railways import random_railway
 from tests.reading_reports import pdf_pages, sheets_of, slides_text
-from tests.support import DATA, ROOT, TTOBENCH, line, metro, needs_data, surveyed
+from tests.support import DATA, ROOT, TTOBENCH, line, metro, needs_data, surveyed, train
 
 CERTAIN = dict.fromkeys(Spreads.model_fields, 0)
 TIMES = Timetable(forward=Timings(running_s=(83, 118, 71), dwell_s=(25, 25)))
@@ -108,6 +112,48 @@ def test_nothing_saved_is_nothing_in_doubt_and_a_loss_has_a_range_too():
     assert ([case.kwh for case in idle.cases], idle.unknowns) == ([0, 0], {})
     hurried = account(KNOWN.planning(Scenario(line=KNOWN.line, method="flat-out"), 0, None))
     assert hurried.cases[0].kwh < hurried.saving.kwh < hurried.cases[1].kwh < 0
+
+
+def awkward(seed):
+    """Short and long segments, steep hills, a neutral section, and any of the account's options."""
+    random = np.random.default_rng(seed)
+    lengths = random.choice([3, 40, 400, 2500, 30_000], random.integers(1, 4)).tolist()
+    end, middle = sum(lengths), lengths[0] / 2
+    track = line(
+        *lengths,
+        limits=[(middle, middle + 5, random.choice([5, 40]))] * random.integers(2),
+        gradients=[(0, end / 2, random.choice([-60, 0, 25, 70]))],
+        neutral_sections=[Stretch(start_m=middle, end_m=1.05 * middle)] * random.integers(2),
+        receptivity=random.choice([0, 0.5, 1]),
+        train=random.choice([metro(), train(), load_train("tram"), load_train("intercity")]),
+    )
+    widest = {name: bounds_of(field)["le"] for name, field in Spreads.model_fields.items()}
+    given = Assumptions(
+        both_directions=random.integers(2),
+        supplement_pct=random.choice([0, 2, 10, 500]),
+        **(widest if seed % 2 else {}),
+    )
+    plan = Plan(added_time_pct=random.choice([0, 5]))
+    return Railway(line=track, assumptions=given, plan=plan, reverse=random.integers(2))
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error")
+def test_any_railway_that_has_an_account_has_a_range_around_it():
+    accounts = []
+    for seed in range(14):
+        with suppress(CannotRunError):
+            accounts.append(account(awkward(seed)))
+    assert len(accounts) > 7
+    for found in accounts:
+        low, high = (case.kwh for case in found.cases)
+        assert np.isfinite([low, high]).all()
+        assert low - 1e-3 <= found.saving.kwh <= high + 1e-3
+
+
+def test_the_stored_spreads_open():
+    stored = Given.model_validate_json((ROOT / "tests/stored/v4/given.json").read_text())
+    assert ends(KNOWN.driving_alone(), **CERTAIN | stored.values) == approx([0.5, 1], abs=0.01)
 
 
 @pytest.mark.slow

@@ -36,6 +36,7 @@ _LIVE_PART = "NOT deleted AND kind = ? AND parent = ? AND name = ?"
 WORDS = {
     "bounds": "bounds on the slack",
     "given": "service and prices",
+    "logs": "logs",
     "plan": "measures",
     "recorded": "recorded runs",
     "supply": "power supply",

@@ -20,7 +20,8 @@ import pytest
 from engine import InputError, Optimization, Result, load_line, load_train
 from runtime.errors import StorageError
 from runtime.jobs.kinds import KINDS
-from runtime.storage.archive import export_workspace, import_workspace
+from runtime.storage.archive import _PARTS, export_workspace, import_workspace
+from runtime.storage.railways import WORDS
 from runtime.storage.workspace import Workspace
 
 STORED = Path(__file__).parent.parent / "stored" / "v1"
@@ -173,3 +174,7 @@ def test_a_read_only_folder_still_opens():
         os.seteuid(me)
         folder.chmod(0o700)
         shutil.rmtree(folder)
+
+
+def test_every_part_of_a_railway_has_a_name_for_the_list_of_what_was_deleted():
+    assert set(WORDS) == set(_PARTS)

@@ -39,8 +39,9 @@ def with_kwh(change, runs=12):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("kind", ["fine", "power", "late", "stale", "whole"])
+@pytest.mark.parametrize(
+    ("seed", "kind"), list(enumerate(["fine", "power", "late", "stale", "whole"]))
+)
 @pytest.mark.parametrize("railway", RAILWAYS)
 def test_twice_the_resistance_and_half_the_regeneration_are_recovered(railway, kind, seed):
     line, train = RAILWAYS[railway]

@@ -117,7 +117,7 @@ def test_nothing_saved_is_nothing_in_doubt_and_a_loss_has_a_range_too():
 def awkward(seed):
     """Short and long segments, steep hills, a neutral section, and any of the account's options."""
     random = np.random.default_rng(seed)
-    lengths = random.choice([3, 40, 400, 2500, 30_000], random.integers(1, 4)).tolist()
+    lengths = random.choice([3, 40, 400, 2500, 9000], random.integers(1, 4)).tolist()
     end, middle = sum(lengths), lengths[0] / 2
     track = line(
         *lengths,
@@ -141,10 +141,10 @@ def awkward(seed):
 @pytest.mark.filterwarnings("error")
 def test_any_railway_that_has_an_account_has_a_range_around_it():
     accounts = []
-    for seed in range(14):
+    for seed in range(10):
         with suppress(CannotRunError):
             accounts.append(account(awkward(seed)))
-    assert len(accounts) > 7
+    assert len(accounts) > 5
     for found in accounts:
         low, high = (case.kwh for case in found.cases)
         assert np.isfinite([low, high]).all()

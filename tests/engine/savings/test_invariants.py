@@ -38,7 +38,7 @@ def test_a_plan_equal_to_today_saves_nothing_and_a_dearer_one_shows_a_loss(kind)
         same = account(railway.planning(drivable(railway, method="cruising"), 0, None))
         assert (same.measure("driving").counted, same.saving.kwh) == (True, approx(0, abs=1e-3))
     dearer = account(railway.planning(drivable(railway, method="flat-out"), 0, None))
-    assert statement(dearer).conclusion.startswith("Costs")
+    assert statement(dearer, with_range=False).conclusion.startswith("Costs")
     for way, now in enumerate(dearer.trip.today):
         flat_out = optimize(drivable(railway, method="flat-out", reverse=bool(way))).total
         saved = sum(measure.by_direction[way] for measure in dearer.measures)

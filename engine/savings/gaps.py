@@ -164,7 +164,7 @@ def notices(railway: Railway, working: Working) -> Iterator[str]:
         (ride.supplement_pct, ride.name)
         for trip, way in zip(working.trips, working.gaps, strict=True)
         for ride, found, padded in zip(trip.segments, way, padded_s(railway, trip), strict=True)
-        if padded or (SLOW in found and NO_LIMITS not in found)
+        if not ride.recorded and (padded or (SLOW in found and NO_LIMITS not in found))
     ]
     if slow:
         more = f", as are {len(slow) - 1} more" if len(slow) > 2 else ", as is one more"

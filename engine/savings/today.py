@@ -119,6 +119,7 @@ def _with_meter(source: Source, runs: Sequence[RecordedRun]) -> Source:
     said = f"model is {abs(error):.1f}% {'above' if error > 0 else 'below'} the logs' meter"
     if abs(error) <= _NEAR_PCT:
         found = replace(source, meter_scale=ratio, meter_ratio=ratio)
+        said = said if abs(error) >= 0.05 else "model agrees with the logs' meter"
         return found.noting(f"The {said}, so its year is scaled to the meter.")
     # More resistance and less regeneration raise a meter alike, but only one raises the saving.
     return replace(source, meter_scale=min(ratio, 1), meter_ratio=ratio).noting(

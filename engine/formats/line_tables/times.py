@@ -128,10 +128,15 @@ def timetable_of(table: Table, stops: list[Row], shared: Conventions) -> list[Ro
     times = _TimeReader(table, stops, shared)
     running, back = times.running("running_s"), times.running("running_back_s")
     dwells = times.dwells("dwell_s")
+    precision: list[Cell] | None = None
     if table.fields & {"arrival_s", "departure_s"}:
         by_clock, stands = times.by_the_clock(dwells)
         if running is None:
             running, dwells = by_clock, stands
+            # Whole minutes are left unmarked, since they are then estimated as rounded times.
+            is_rounded = all(isinstance(run, float) and run % 60 == 0 for run in running)
+            if dwells is None and len(running) > 1 and not is_rounded:
+                precision = ["hidden dwell"] * len(running)
         elif dwells is None and stands:
             dwells = stands
     if running is None and back is None:
@@ -140,6 +145,7 @@ def timetable_of(table: Table, stops: list[Row], shared: Conventions) -> list[Ro
     columns = {
         "running_s": running or back,
         "dwell_s": dwells,
+        "precision": precision,
         "running_back_s": back,
         "dwell_back_s": times.dwells("dwell_back_s") or (back and dwells),
     }

@@ -55,6 +55,25 @@ def test_a_gap_leaves_retiming_uncounted_and_says_what_it_needs(railway, needs, 
     assert (found.trip.baseline_mark == "published") == (needs == "the speed limits")
 
 
+@pytest.mark.parametrize(
+    ("clock", "said"),
+    [
+        (("06:00:00", "06:01:43", "06:03:55", "06:05:31"), "dwell from running time"),
+        (("06:00", "06:02", "06:04", "06:05"), "rounded"),
+    ],
+)
+def test_a_table_with_one_time_at_each_station_is_not_retimed(tmp_path, clock, said):
+    rows = [
+        f"S{n},{post},{at}"
+        for n, (post, at) in enumerate(zip((0, 1000, 2400, 3300), clock, strict=True))
+    ]
+    (file := tmp_path / "line.csv").write_text("\n".join(["Station,Post (m),Departure", *rows]))
+    limits = [SpeedLimit(start_m=0, end_m=3300, limit_kmh=80)]
+    found = account(Railway(line=load_line(file, str).changed(speed_limits=limits), train=metro()))
+    assert not found.measure("retiming").counted
+    assert any(said in notice for notice in found.notices)
+
+
 def test_only_the_segments_with_a_gap_keep_their_times():
     half = EVEN.changed(speed_limits=[SpeedLimit(start_m=0, end_m=4500, limit_kmh=80)])
     found = account(timed(UNEVEN, half))

@@ -32,7 +32,7 @@ from components.layout import (
     with_sidebar,
 )
 from engine.reports import REPORTS, report
-from engine.reports.statement import statement
+from engine.reports.statement import Statement, statement
 from engine.savings import Account, Assumptions, Plan
 from engine.savings.spreads import Spreads
 from engine.supply.power import USUAL_MOVE_S
@@ -127,11 +127,8 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     )
 
 
-def _digest(found: Account) -> str:
-    said, spreads = (
-        statement(found, False),
-        [getattr(found.assumptions, n) for n in Spreads.model_fields],
-    )
+def _digest(found: Account, said: Statement) -> str:
+    spreads = [getattr(found.assumptions, name) for name in Spreads.model_fields]
     shown = said.ladder.text, said.costs.text, said.assumptions, said.inputs, spreads
     return sha256(repr(shown).encode()).hexdigest()
 
@@ -154,7 +151,8 @@ def show(drivers: bool, _: Any) -> tuple[Any, ...]:
     railway = current.railway()
     said = statement(found := account_of(railway, drivers), with_range=False)
     parts = savings.summary(found, said), savings.details(said)
-    return f"{railway.name} · {said.subtitle}", said.conclusion, said.caveat, *parts, _digest(found)
+    title = f"{railway.name} · {said.subtitle}"
+    return title, said.conclusion, said.caveat, *parts, _digest(found, said)
 
 
 @callback(
@@ -201,7 +199,7 @@ def add_time(pct: Any) -> None:
 )
 def export(drivers: bool, shown: str | None) -> None:
     found, kind = account_of(current.railway(), drivers), ctx.triggered_id["report"]
-    if shown and _digest(found) != shown:
+    if shown and _digest(found, statement(found, with_range=False)) != shown:
         notify(_CHANGED, "yellow")
         go_to()
         return

@@ -67,10 +67,13 @@ def test_a_git_url_installs_what_the_wheel_holds(source, site, tmp_path):
     assert (site / "coastline" / "py.typed").exists()
 
 
-def test_released_modules_import_where_it_is_installed(site, tmp_path):
+@pytest.mark.parametrize(
+    "names", sorted(ROOT.glob("tests/stored/engine-*.txt")), ids=lambda p: p.stem
+)
+def test_released_modules_import_where_it_is_installed(site, tmp_path, names):
     script = f"""
 from importlib import import_module
-for module, *names in map(str.split, open({str(ROOT / "tests/stored/engine-1.1.txt")!r})):
+for module, *names in map(str.split, open({str(names)!r})):
     found = import_module("coastline." + module)
     for name in names:
         getattr(found, name.partition("(")[0].partition(".")[0])

@@ -10,7 +10,7 @@ from dash.development.base_component import Component as DashComponent
 from pydantic import BaseModel
 
 from components.layout import Component
-from engine.model.settings import bounds_of
+from engine.model.settings import bounds_of, unit_of
 
 _HELP_BELOW = ["label", "input", "description", "error"]
 
@@ -135,7 +135,7 @@ def settings_form(
     def field_of(name: str) -> Component:
         field, field_id = model.model_fields[name], id_of(name, "value")
         value, label = values.get(name, field.default), field.title or name
-        help_text, extra = field.description or "", field.json_schema_extra
+        help_text = field.description or ""
         if field.annotation is bool:
             return switch(id_of(name, "checked"), label, value, help_text)
         if field.annotation is str:
@@ -143,7 +143,7 @@ def settings_form(
         if get_origin(field.annotation) is Literal:
             labels = {choice: choice.capitalize() for choice in get_args(field.annotation)}
             return select(field_id, label, labels, value, help_text)
-        limits, unit = bounds_of(field), str(extra["unit"]) if isinstance(extra, dict) else ""
+        limits, unit = bounds_of(field), unit_of(field)
         bounds = limits["ge"], limits["le"]
         return number(field_id, label, value, unit, help_text, bounds, debounce=debounce)
 

@@ -28,6 +28,10 @@ def departure(title: str, help_text: str) -> Any:
     return setting(True, title, help_text, exclude_if=bool)
 
 
+def unit_of(field: FieldInfo) -> str:
+    return str(extra["unit"]) if isinstance(extra := field.json_schema_extra, dict) else ""
+
+
 def bounds_of(field: FieldInfo) -> dict[str, Any]:
     return {key: getattr(m, key) for m in field.metadata for key in ("ge", "le") if hasattr(m, key)}
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import pairwise, zip_longest
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from engine.errors import InputError, located
 from engine.physics.course import Course
@@ -18,7 +18,7 @@ from engine.recorded.meter import metered
 from engine.recorded.model import Key, RecordedRun, Reviewed
 from engine.recorded.placing import Placing
 from engine.recorded.samples import counted
-from engine.recorded.segments import against_meter
+from engine.recorded.segments import NEAR_METER_PCT, against_meter
 from engine.units import JOULES_PER_KWH
 from engine.wording import is_base, kwh
 
@@ -26,9 +26,10 @@ MOST_RUNS = 25_000
 _SKETCHED_POINTS = 60_000
 # A run may beat flat-out by this much through the error of its times alone.
 _TIME_IN_DOUBT_S = 4.0
-_METER_IN_DOUBT_PCT = 15
 # Fitting the runs takes this share of the progress bar, and planning takes the rest.
 _FITTING = 0.8
+
+Outcome = TypeVar("Outcome")
 
 
 def logbook_of(paths: Iterable[Path], answers: dict[str, str] | None = None) -> Logbook:
@@ -71,7 +72,7 @@ def _notices(runs: list[RecordedRun], least: dict[Key, float]) -> Iterator[str]:
             "flat-out is their optimum. Check the train and the speed limits."
         )
     model, meter, drawn = against_meter(runs) or (0, 0, 0)
-    if abs(model - meter) > _METER_IN_DOUBT_PCT / 100 * (meter if is_base(meter, drawn) else drawn):
+    if abs(model - meter) > NEAR_METER_PCT / 100 * (meter if is_base(meter, drawn) else drawn):
         yield (
             f"Warning: the model gives {kwh(model)} where the meter reads {kwh(meter)}, so no gain "
             "here can be trusted yet. Check the load, the meter's unit, and whether it counts what "
@@ -129,11 +130,17 @@ def reviewing(review: Review) -> Generator[tuple[float, str], None, Reviewed]:
     )
 
 
-def review_logs(review: Review, advance: Callable[[float], object] = float) -> Reviewed:
-    """Run a review to its end. `advance` hears the share of the work that is done."""
-    work = reviewing(review)
+def finished(
+    work: Generator[tuple[float, str], None, Outcome], advance: Callable[[float], object]
+) -> Outcome:
+    """Run work to its end. `advance` hears the share of it that is done."""
     try:
         while True:
             advance(next(work)[0])
     except StopIteration as end:
-        return cast(Reviewed, end.value)
+        return cast(Outcome, end.value)
+
+
+def review_logs(review: Review, advance: Callable[[float], object] = float) -> Reviewed:
+    """Run a review to its end. `advance` hears the share of the work that is done."""
+    return finished(reviewing(review), advance)

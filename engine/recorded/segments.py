@@ -19,7 +19,9 @@ from engine.units import KMH_PER_M_S
 from engine.wording import is_base, signed
 
 # The median of fewer runs is no more than an approximate running time.
-_RUNS_FOR_A_TIME = 3
+LEAST_RUNS = 3
+# A meter this near the model scales the year. One that is further off calls for calibration.
+NEAR_METER_PCT = 15
 
 
 @dataclass(frozen=True)
@@ -158,7 +160,7 @@ def _timings(reviewed: Reviewed, reverse: bool, before: Timings | None) -> Timin
     known = (before.precision if before else ()) or (own.timings(reverse).precision if own else ())
     precision: list[Precision] = list(known)
     for each in logged if known else ():
-        precision[each.number - 1] = "exact" if each.runs >= _RUNS_FOR_A_TIME else "approximate"
+        precision[each.number - 1] = "exact" if each.runs >= LEAST_RUNS else "approximate"
     return Timings(
         precision=precision,
         running_s=[running[number] for number in range(1, count + 1)],

@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from engine.model.result import Result
+from engine.model.settings import unit_of
 from engine.planning.tables import marked_values
 from engine.reports.sentences import duration
 from engine.reports.table import Column, Table, decimals
@@ -135,7 +136,7 @@ def detail_tables(account: Account) -> list[Table]:
 
 def _spread(name: str, value: float, is_named: bool) -> str:
     field = Spreads.model_fields[name]
-    unit = str(extra["unit"]) if isinstance(extra := field.json_schema_extra, dict) else ""
+    unit = unit_of(field)
     what = str(field.title).removeprefix("Spread of ")
     return f"{what} " * is_named + f"{float(f'{value:.2g}'):g}{_SPREAD_UNITS.get(name, unit)}"
 
@@ -217,7 +218,7 @@ def _unused(account: Account) -> set[str]:
 
 def _assumed(assumed: Assumptions, name: str) -> list[str]:
     field, value = Assumptions.model_fields[name], getattr(assumed, name)
-    unit = str(extra["unit"]) if isinstance(extra := field.json_schema_extra, dict) else ""
+    unit = unit_of(field)
     if isinstance(value, bool):
         shown = "yes" if value else "no"
     elif isinstance(value, str):

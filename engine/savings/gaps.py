@@ -10,14 +10,13 @@ import numpy as np
 from engine.model.line import Line
 from engine.physics.records import Floats
 from engine.recorded import limits
+from engine.recorded.segments import LEAST_RUNS
 from engine.savings.railway import Railway
 from engine.savings.trip import SAME_TIME_S, Trip
 from engine.savings.working import Working
 from engine.wording import listed
 
 NO_LIMITS, FEW_RUNS, TOO_TIGHT, SLOW = "no limits", "few runs", "too tight", "slow"
-# One or two runs show that day's traffic as much as the segment's usual time.
-LEAST_RUNS = 3
 
 # Each gap that holds a segment at today's time: what such segments have, and what would free them.
 _GAPS = {
@@ -82,11 +81,6 @@ def padded_s(railway: Railway, trip: Trip) -> tuple[float | None, ...]:
     return tuple(usual if usual and now > _PADDED * usual else None for now, usual in pairs)
 
 
-def of_trip(trip: Trip, by_segment: Sequence[bool]) -> list[bool]:
-    """A trip's own, from flags for the whole line in its direction."""
-    return [by_segment[ride.number - 1] for ride in trip.segments]
-
-
 def has_gradients(line: Line, reverse: bool = False) -> list[bool]:
     """For each segment in the order of travel. Track that is only taken as level has none."""
     rows = (row for row in line.gradients if row.gradient_permille or row.mark != "assumed")
@@ -97,11 +91,11 @@ def with_gaps(railway: Railway, working: Working) -> Working:
     """Today's working, with the gaps that hold each segment at its time."""
     found = []
     for way, trip in enumerate(working.trips):
-        limited = of_trip(trip, limits.limits_given(railway.line, trip.scenario.reverse))
+        limited = limits.limits_given(railway.line, trip.scenario.reverse)
         slow, row = unpadded_s(railway, trip), []
         for index, ride in enumerate(trip.segments):
             holds = {
-                NO_LIMITS: not limited[index],
+                NO_LIMITS: not limited[ride.number - 1],
                 working.precision[way][index] if working.precision else "exact": True,
                 TOO_TIGHT: ride.time_s > working.scheduled_s[way][index] + SAME_TIME_S,
                 SLOW: slow[index] is not None,

@@ -21,6 +21,8 @@ from engine.recorded.bounds import bounded, bounded_courses
 from engine.recorded.findings import bounding
 from engine.recorded.model import RecordedRun, Reviewed
 from engine.recorded.segments import (
+    LEAST_RUNS,
+    NEAR_METER_PCT,
     RecordedSegment,
     against_meter,
     median_timetable,
@@ -28,7 +30,7 @@ from engine.recorded.segments import (
     recorded_segments,
 )
 from engine.savings import gaps
-from engine.savings.gaps import FEW_RUNS, LEAST_RUNS
+from engine.savings.gaps import FEW_RUNS
 from engine.savings.memory import remembered
 from engine.savings.railway import Railway
 from engine.savings.runs import solved
@@ -37,8 +39,6 @@ from engine.savings.trip import MOST_STRETCH, SAME_TIME_S, SegmentRide, Trip
 from engine.savings.working import Working
 from engine.supply.model import NOT_FOR_AC
 
-# A meter this near the model scales the year. One that is further off calls for calibration.
-_NEAR_PCT = 15
 # A meter that is further than this factor from the model is counting something else.
 _CREDIBLE_FACTOR = 3
 # Until a segment's own runs show their scatter, their gain is taken to scatter by the greater of
@@ -117,7 +117,7 @@ def _with_meter(source: Source, runs: Sequence[RecordedRun]) -> Source:
         )
     ratio = 1 / (1 + error / 100)
     said = f"model is {abs(error):.1f}% {'above' if error > 0 else 'below'} the logs' meter"
-    if abs(error) <= _NEAR_PCT:
+    if abs(error) <= NEAR_METER_PCT:
         found = replace(source, meter_scale=ratio, meter_ratio=ratio)
         said = said if abs(error) >= 0.05 else "model agrees with the logs' meter"
         return found.noting(f"The {said}, so its year is scaled to the meter.")
@@ -272,7 +272,4 @@ def logged_timetable(railway: Railway, reviewed: Reviewed) -> Timetable:
     """The logs' median times. A segment or direction without logs keeps today's times."""
     # The first call only checks: it refuses logs that are too few to make a timetable.
     median_timetable(reviewed, railway.line.timetable)
-    now = todays_timetable(railway.changed(recorded=reviewed))
-    logged = median_timetable(reviewed, now)
-    ways = (logged.timings(w).changed(precision=now.timings(w).precision) for w in (False, True))
-    return logged.changed(**dict(zip(("forward", "reverse"), ways, strict=True)))
+    return median_timetable(reviewed, todays_timetable(railway.changed(recorded=reviewed)))

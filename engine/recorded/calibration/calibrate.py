@@ -1,6 +1,6 @@
 """Calibrate a train to its meter: the one path that the page and the command share."""
 
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from functools import cache, partial
 from itertools import compress
 from typing import cast
@@ -22,6 +22,7 @@ from engine.recorded.logbook import Review
 from engine.recorded.meter import LONGEST_GAP_S, has_meter
 from engine.recorded.placing import Placing
 from engine.recorded.reference import course_of
+from engine.recorded.review import finished
 from engine.recorded.samples import counted
 from engine.units import JOULES_PER_KWH
 
@@ -195,9 +196,4 @@ def calibrating(review: Review) -> Generator[Progress, None, Calibrated]:
 
 def calibrate(review: Review, advance: Callable[[float], object] = float) -> Calibrated:
     """Run a calibration to its end. `advance` hears the share of the work that is done."""
-    work: Iterator[Progress] = calibrating(review)
-    try:
-        while True:
-            advance(next(work)[0])
-    except StopIteration as end:
-        return cast(Calibrated, end.value)
+    return finished(calibrating(review), advance)

@@ -65,7 +65,8 @@ def _version(item: Line | Train) -> int:
     if isinstance(item, Line):
         times = item.timetable
         if (
-            any(station.latitude is not None for station in item.stations)
+            item.service
+            or any(station.latitude is not None for station in item.stations)
             or any(limit.unconfirmed for limit in item.speed_limits)
             or (
                 times

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from engine.model.base import Frozen, Mark, Name, Provenance, Text, check_marked_fields, optional
+from engine.model.service import ServiceYear, Trips
 from engine.model.timetable import Timetable
 from engine.model.train import Train
 
@@ -107,6 +108,7 @@ class Line(Frozen):
     provenance: dict[str, Provenance] = {}
     train: Train | None = None
     timetable: Timetable | None = optional(None)
+    service: ServiceYear | None = optional(None)
 
     @field_validator("stations")
     @classmethod
@@ -161,6 +163,22 @@ class Line(Frozen):
                     f"for {count - 1} stations between the termini"
                 )
         return self
+
+    @model_validator(mode="after")
+    def _service_fits(self) -> Self:
+        for _, row in self.service.rows() if self.service else ():
+            if row.calls and row.calls[-1] > len(self.stations):
+                raise ValueError(
+                    f"service: calls at station {row.calls[-1]} of {len(self.stations)}"
+                )
+        return self
+
+    def trip_m(self, row: Trips, reverse: bool) -> float:
+        """How far one of a service's trips runs in this direction, with its branch."""
+        stops, calls = self.stops(reverse)[:: -1 if reverse else 1], row.calls
+        ends = (1, len(stops)) if calls is None else calls or (1, 1)
+        on_line = abs(stops[ends[-1] - 1].post_m - stops[ends[0] - 1].post_m)
+        return on_line + sum(segment.length_m for segment in row.branch)
 
     @property
     def length_m(self) -> float:

@@ -76,7 +76,7 @@ class Today(NamedTuple):
 
 def _physics(scenario: Scenario) -> tuple[object, ...]:
     words = {"name", "description", "source", "provenance"}
-    track = scenario.line.model_dump(exclude=words | {"train", "timetable"})
+    track = scenario.line.model_dump(exclude=words | {"train", "timetable", "service"})
     train = with_train(scenario, []).model_dump(include={"train"}, exclude={"train": words})
     return track, train, scenario.loaded, scenario.point_mass
 

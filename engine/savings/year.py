@@ -112,6 +112,12 @@ class Account:
         return self._priced(kwh, start.peak_kw)
 
     @property
+    def train_km(self) -> float:
+        """In a year."""
+        length_m = fmean(sum(s.length_m for s in trip.segments) for trip in self.trip.plans)
+        return length_m / 1e3 * self.assumptions.trips_a_year
+
+    @property
     def saving(self) -> Yearly:
         """The one total: the sum of the counted measures."""
         return self.yearly(*self.trip.counted)
@@ -196,7 +202,6 @@ class Account:
     def summary(self) -> dict[str, Any]:
         """What `coastline report --json` prints. A direction that is not counted has None."""
         ways = [trip.scenario.reverse for trip in self.trip.plans]
-        length_m = fmean(sum(s.length_m for s in trip.segments) for trip in self.trip.plans)
         low, high = self.cases
 
         def a_trip(measure: Measure) -> list[float | None]:
@@ -205,7 +210,7 @@ class Account:
         return {
             "today": {
                 "kwh_a_year": self.today.kwh,
-                "train_km_a_year": length_m / 1e3 * self.assumptions.trips_a_year,
+                "train_km_a_year": self.train_km,
                 "kwh_a_trip": a_trip(self.trip.start),
                 "boundary": self.boundary,
             },

@@ -4,12 +4,12 @@ import os
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from engine.errors import InputError
-from engine.formats.reading import Progress, Reading
+from engine.formats.reading import AmbiguousError, Progress, Reading
 from engine.model.line import Line
 
 FeedFile = Path | IO[bytes]
@@ -17,6 +17,16 @@ FeedFile = Path | IO[bytes]
 LARGEST_FEED_BYTES = 500 * 2**20
 
 _TELLING = {"stop_times.txt", "stops.txt", "trips.txt", "routes.txt", "agency.txt"}
+
+
+class FeedRoute(NamedTuple):
+    """A route of a feed, as a line with its reader's notices, or with why it cannot be read."""
+
+    route: str
+    name: str
+    line: Line | None
+    notices: tuple[str, ...] = ()
+    reason: str = ""
 
 
 def is_feed(source: FeedFile) -> bool:
@@ -52,3 +62,25 @@ def read(source: FeedFile, name: str, reading: Reading, progress: Progress | Non
 
     with opened(source, reading, progress) as feed:
         return line_of(feed, name, reading)
+
+
+def routes(
+    source: FeedFile, name: str, reading: Reading, progress: Progress | None = None
+) -> Iterator[FeedRoute]:
+    """Every route that runs on rails. A route that cannot be read does not stop the rest."""
+    from engine.formats.gtfs.line import line_of, route_of
+
+    with opened(source, reading, progress) as feed:
+        with suppress(AmbiguousError):
+            route_of(feed, reading)
+        for route, label in reading.asked[-1].options.items():
+            own = Reading({**reading.answers, "route": route})
+            try:
+                try:
+                    line = line_of(feed, name, own)
+                except AmbiguousError as open_:
+                    first = {open_.question.key: next(iter(open_.question.options))}
+                    line = line_of(feed, name, own := Reading({**own.answers, **first}))
+                yield FeedRoute(route, line.name, line, tuple(own.notices))
+            except InputError as error:
+                yield FeedRoute(route, label, None, reason=str(error))

@@ -4,7 +4,7 @@ The samples are Sobol points with a fixed seed, so the same railway always gives
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from itertools import repeat
 from statistics import fmean
@@ -45,13 +45,15 @@ class Doubt:
     """The year's saving in kWh, before any scaling to a meter or a bill.
 
     `shares_pct` says what the doubt comes from, the greatest part first. `spreads` are those that
-    are left after what the data says.
+    are left after what the data says. `samples` has the saving with nothing varied, with
+    everything, and with each unknown alone.
     """
 
     low_kwh: float
     high_kwh: float
     shares_pct: dict[str, float]
     spreads: dict[str, float]
+    samples: Sequence[Floats] = field(default=(), compare=False, repr=False)
 
 
 @cache
@@ -226,7 +228,17 @@ def doubt_of(trip: TripAccount, given: Assumptions, is_billed: bool = False) -> 
     variations = [samples.variations(trips[0]) for samples in cases]
     solved = energies(trips, trip.working.precision, [how for each in variations for how in each])
     parts = np.split(solved, np.cumsum([len(each) for each in variations])[:-1])
-    (central, *_), together, *alone = map(year.saved_kwh, cases, repeat(solved[0]), parts)
+    return _doubt(list(map(year.saved_kwh, cases, repeat(solved[0]), parts)), year.spreads)
+
+
+def added(doubts: Sequence[tuple[Doubt, float]]) -> Doubt:
+    """The doubt of a sum of savings, each with its scale. They are added sample by sample."""
+    scaled = ([scale * kwh for kwh in doubt.samples] for doubt, scale in doubts)
+    return _doubt([np.sum(case, axis=0) for case in zip(*scaled, strict=True)], {})
+
+
+def _doubt(samples: list[Floats], spreads: dict[str, float]) -> Doubt:
+    (central, *_), together, *alone = samples
     # Squares about the central figure count a one-sided doubt, such as level track, in full.
     squares = {
         key: float(np.mean((kwh - central) ** 2)) for key, kwh in zip(UNKNOWNS, alone, strict=True)
@@ -237,4 +249,4 @@ def doubt_of(trip: TripAccount, given: Assumptions, is_billed: bool = False) -> 
         key: 100 * squares[key] / total for key in ranked if squares[key] > 1e-6 * total + 1e-9
     }
     low, high = np.quantile(together, (0.05, 0.95))
-    return Doubt(float(min(low, central)), float(max(high, central)), shares, year.spreads)
+    return Doubt(float(min(low, central)), float(max(high, central)), shares, spreads, samples)

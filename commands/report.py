@@ -3,10 +3,9 @@
 import argparse
 import json
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
-from commands import power, scenario_flags, sources, terminal
+from commands import account_flags, power, scenario_flags, sources, terminal
 from engine import METHODS, InputError, Optimization, Result, Scenario, reports
 from engine.errors import located
 from engine.planning.optimization import with_train
@@ -21,34 +20,24 @@ from engine.supply.power import EquipmentPrices, Power
 from engine.warming import warm_for
 
 _TODAY = "today"
-_ENDINGS = ".pdf, .pptx or .xlsx"
 _PRICES = ("inverter_kw", "storage_kw", "storage_kwh")
 _ONLY_FOR_TODAY = ("add_time", "supply", "log", "without", "json", *(f"price_{n}" for n in _PRICES))
-# Each assumption becomes a flag, but for these two, which the scenario's flags already give.
-_ASSUMED = [name for name in Assumptions.model_fields if name not in ("supplement_pct", "loaded")]
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
     scenario_flags.add_scenario(parser)
     add = parser.add_argument
-    add_files = partial(add, type=Path, default=[], metavar="FILE")
-    add_files("--output", "-o", action="append", help=f"ending in {_ENDINGS}; may be repeated")
-    add("--json", action="store_true", help="print the account as JSON")
+    account_flags.add_outputs(parser)
     add("--baseline", help=f"{_TODAY} (default), {', '.join(BASELINES)}, or a saved run's id")
     add("--add-time", type=float, metavar="PERCENT", help="count a longer journey than today's")
     add("--without", action="append", metavar="KEY", help="switch a measure off, such as retiming")
-    add_files("--log", nargs="+", action="extend", help="recorded runs, as today")
+    text = "recorded runs, as today"
+    add("--log", type=Path, default=[], metavar="FILE", nargs="+", action="extend", help=text)
     add("--drivers", action="store_true", help="list the logs' drivers in the report")
     power.add_supply(parser)
     for name in _PRICES:
         add(f"--price-{name.replace('_', '-')}", type=float, metavar="VALUE", help="installed")
-    for name in _ASSUMED:
-        field = Assumptions.model_fields[name]
-        flag, text = f"--{name.replace('_', '-')}", f"{field.title}; default {field.default}"
-        if field.annotation is bool:
-            add(flag, action=argparse.BooleanOptionalAction, help=text)
-        else:
-            add(flag, metavar="VALUE", help=text)
+    account_flags.add_assumptions(parser)
 
 
 def _baseline(name: str) -> Baseline:
@@ -61,20 +50,10 @@ def _baseline(name: str) -> Baseline:
         return saved_result(name, Result)
 
 
-def _assumptions(args: argparse.Namespace) -> Assumptions:
-    given = {name: getattr(args, name) for name in _ASSUMED}
-    assumed = Assumptions(**{name: value for name, value in given.items() if value is not None})
-    if assumed.scale_to_bill and not assumed.last_bill_kwh:
-        raise InputError("--scale-to-bill needs --last-bill-kwh")
-    return assumed
-
-
 def _loaded(plan: Scenario, passengers: float) -> Scenario:
     train = with_train(plan, []).train
     assert train
-    provenance = {name: mark for name, mark in train.provenance.items() if name != "payload_kg"}
-    load = passengers * train.passenger_mass_kg
-    return plan.changed(train=train.changed(payload_kg=load, provenance=provenance))
+    return plan.changed(train=account_flags.loaded(train, passengers))
 
 
 def _recorded(plan: Scenario, args: argparse.Namespace) -> Reviewed | None:
@@ -148,7 +127,7 @@ def _of_today(plan: Scenario, assumed: Assumptions, args: argparse.Namespace) ->
 
 
 def _account(args: argparse.Namespace) -> Account:
-    assumed, plan = _assumptions(args), scenario_flags.scenario_of(args)
+    assumed, plan = account_flags.assumptions_of(args), scenario_flags.scenario_of(args)
     if args.drivers and not args.log:
         raise InputError("--drivers needs --log")
     baseline = args.baseline or _TODAY
@@ -165,12 +144,9 @@ def _account(args: argparse.Namespace) -> Account:
 
 
 def run(args: argparse.Namespace) -> None:
-    kinds = {path: path.suffix.lower()[1:] for path in args.output}
+    kinds = account_flags.outputs_of(args)
     if not (kinds or args.json):
         raise InputError("Give -o FILE, or --json")
-    for path, kind in kinds.items():
-        if kind not in reports.REPORTS:
-            raise InputError(f"{path}: should end in {_ENDINGS}")
     found = _account(args)
     said = statement(found)
     for path, kind in kinds.items():

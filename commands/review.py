@@ -3,6 +3,7 @@
 import argparse
 import json
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,7 @@ from engine.recorded.review import logbook_of, review_logs
 from engine.recorded.segments import RecordedSegment, all_recorded_segments, model_error_pct
 from engine.reports import sentences
 from engine.savings import Assumptions, Railway, account
-from engine.savings.service import assumed
+from engine.savings.service import trips_over
 from engine.savings.today import logged_timetable
 from engine.wording import number
 
@@ -171,8 +172,8 @@ def _railway(reviewed: Reviewed, args: argparse.Namespace) -> Railway:
 
 
 def _ranked(reviewed: Reviewed, args: argparse.Namespace) -> list[tuple[RecordedSegment, float]]:
-    year = assumed(_railway(reviewed, args))
-    return findings.ranked(all_recorded_segments(reviewed), year.trips_a_day * year.days_a_year)
+    trips = partial(trips_over, _railway(reviewed, args))
+    return findings.ranked(all_recorded_segments(reviewed), trips)
 
 
 def _run_cells(reviewed: Reviewed, run: RecordedRun, with_driver: bool) -> list[str]:

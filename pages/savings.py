@@ -33,7 +33,7 @@ from components.layout import (
 )
 from engine.reports import REPORTS, report
 from engine.reports.statement import Statement, statement
-from engine.savings import Account, Assumptions, Plan
+from engine.savings import Account, Plan
 from engine.savings.spreads import Spreads
 from engine.supply.power import USUAL_MOVE_S
 from pages.shared import current, doubts, prices
@@ -59,8 +59,6 @@ _CHANGED = (
 
 def _fields(railway: SavedRailway, address: dict[str, Any]) -> list[Component]:
     line, train = railway.line, railway.train
-    timetabled = Assumptions().on(line)
-    counted = f"The timetable has {timetabled.trips_a_day:g}; an empty field takes that."
     form = f"/trains/edit?train={key}" if (key := trains.key_of(train)) else "/railway"
     load = [
         f"The train carries {train.payload_kg / train.passenger_mass_kg:,.0f} passengers. ",
@@ -73,9 +71,8 @@ def _fields(railway: SavedRailway, address: dict[str, Any]) -> list[Component]:
     demand = ["demand_charge"] * railway.has("supply")
     sections = {
         "Service": [
-            *prices.form(railway, "trips_a_day"),
-            hint(counted) if timetabled.timetabled_trips else None,
-            *prices.form(railway, "days_a_year", "both_directions"),
+            *prices.year_form(railway),
+            *prices.form(railway, "both_directions"),
             *([] if line.timetable else prices.form(railway, "supplement_pct")),
             *(prices.form(railway, "loaded") if line.has_passenger_counts else []),
             html.P(load, className="hint"),

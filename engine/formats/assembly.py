@@ -10,15 +10,17 @@ from pydantic import BaseModel, ValidationError
 from engine.errors import causes
 from engine.formats.caveats import without_outdated_caveats
 from engine.formats.cells import Checker, DraftError
-from engine.formats.draft import CAVEAT, TIMES, TRIPS, TRIPS_BACK, Draft
+from engine.formats.draft import CAVEAT, TIMES, TRIPS, TRIPS_BACK, YEAR, YEAR_CAVEAT, Draft
 from engine.formats.reading import Reading
 from engine.formats.rounded_times import with_precision
+from engine.formats.service_assembly import service_of
 from engine.formats.summary import doubts
 from engine.formats.tables.columns import name_key
 from engine.formats.tables.layouts import GRADIENTS, SPEED_LIMITS, STRETCHES
 from engine.formats.tables.notations import clock, is_time
 from engine.formats.tables.table import Row
 from engine.model.line import SHORTEST_SEGMENT_M, Curve, Line, Station, Stretch
+from engine.model.service import ServiceYear
 from engine.model.timetable import Band, Timetable, Timings
 from engine.model.train import TractionPoint, Train, TunnelDrag
 
@@ -229,6 +231,18 @@ def timetable_of(check: Checker, segments: int) -> Timetable | None:
     return check.model(Timetable, "service", index, values)
 
 
+def _service(check: Checker, stations: list[Station | None]) -> ServiceYear | None:
+    rows = [row for _, row in check.rows("service")]
+    said = next((row for row in rows if row["input"] == YEAR), {})
+    about = {name: said[name] for name in ("mark", "note") if name in said}
+    caveats = [row["words"] for row in rows if row["input"] == YEAR_CAVEAT and "words" in row]
+    # The timetable's rows keep the names that the stations had when the line was opened.
+    runs = [row for _, row in check.rows("timetable")]
+    earlier = [row.get("from") for row in runs[:1]] + [row.get("to") for row in runs]
+    names = [station and station.name for station in stations]
+    return None if check.faults else service_of(check, names, earlier, caveats=caveats, **about)
+
+
 def _coverage(line: Line) -> Iterator[str]:
     low, high = sorted((line.stations[0].post_m, line.stations[-1].post_m))
     for rows, name, meaning in (
@@ -255,6 +269,7 @@ def assemble(draft: Draft, name: str, reading: Reading | None = None) -> Line | 
     if "segments" in draft or "stations" in draft:
         track = _segments(check) if "segments" in draft else _posts(check, reading)
         track["timetable"] = timetable_of(check, len(track["stations"]) - 1)
+        track["service"] = _service(check, track["stations"])
         item = check.whole(Line, "line", {"name": name, **track, "train": item})
     if check.faults or item is None:
         raise DraftError(sorted(check.faults, key=lambda f: (f.table, f.row or 0)))

@@ -16,6 +16,7 @@ from engine.formats.tables.sheets import UNCALCULATED, tidy
 from engine.formats.tables.table import LETTERS, PLACE, Row
 
 _MOST_SHOWN = 5
+_NO_PROPERTIES = ("provenance", "train", "timetable", "service")
 
 
 @dataclass(frozen=True)
@@ -131,7 +132,7 @@ class Checker:
             if row["input"] == FORMAT_VERSION:
                 if row.get("value", VERSION) > VERSION:
                     self.fault(table, index, "value", "is from a newer Coastline: upgrade it")
-            elif name is None or name in indices or name in ("provenance", "train", "timetable"):
+            elif name is None or name in indices or name in _NO_PROPERTIES:
                 cause = f"{row['input']!r} is not known, or is given twice"
                 self.fault(table, index, "input", cause)
             elif name in WORDED:

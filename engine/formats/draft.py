@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from engine.formats.clock import clock_text
+from engine.formats.service_table import rows_of
 from engine.formats.tables import layouts
 from engine.formats.tables.columns import Column, Layout
 from engine.formats.tables.layouts import LAYOUTS, TRACK_LAYOUTS
@@ -22,6 +23,7 @@ FORMAT_VERSION = "Format version"
 VERSION = 3
 PROPERTY_TABLES = ("line", "train", "service")
 TIMES, TRIPS, TRIPS_BACK, CAVEAT = "Times", "Trips a day", "Trips a day back", "Caveat"
+YEAR, YEAR_CAVEAT = "Service", "Caveat of the service"
 SERVICE_ROWS = tuple({"input": name} for name in (TIMES, TRIPS, TRIPS_BACK))
 
 # Few lines need these columns. Each group is shown where it is used, and came with this version.
@@ -31,7 +33,7 @@ _RARE = {
     (layouts.UNCONFIRMED.field,): 3,
     (layouts.PRECISION.field, layouts.PRECISION_BACK.field): 3,
 }
-_SUBJECTS = {TIMES: "timetable"} | {
+_SUBJECTS = {TIMES: "timetable", YEAR: "trips"} | {
     field.title: name
     for model in (Line, Train)
     for name, field in model.model_fields.items()
@@ -99,6 +101,17 @@ def _timetable(line: Line) -> Draft:
     }
 
 
+def _with_service(line: Line, times: Draft) -> Draft:
+    if not (service := line.service):
+        return times
+    about = [
+        {"input": YEAR, "mark": service.mark, "note": service.note},
+        *({"input": YEAR_CAVEAT, "words": caveat} for caveat in service.caveats),
+    ]
+    trips = rows_of(service, (station.name for station in line.stations))
+    return times | {"trips": trips, "service": [*times.get("service", ()), *about]}
+
+
 def _uses(rows: list[Row], fields: tuple[str, ...]) -> bool:
     return any(row.get(field) is not None for row in rows for field in fields)
 
@@ -110,7 +123,7 @@ def columns_shown(layout: Layout, rows: list[Row]) -> list[Column]:
 
 def version_of(draft: Draft) -> int:
     """The oldest version of a workbook that can hold the draft, so that older releases read it."""
-    if any(row.get("input") == CAVEAT for row in draft.get("service", ())):
+    if draft.get("trips") or any(row.get("input") == CAVEAT for row in draft.get("service", ())):
         return 3
     rows = [row for table in draft.values() for row in table]
     least = 2 if {"timetable", "neutral_sections"} & set(draft) else 1
@@ -138,4 +151,4 @@ def draft_of(item: Line | Train) -> Draft:
     if not item.neutral_sections:
         del track["neutral_sections"]
     train = draft_of(item.train) if item.train else {}
-    return {**track, **_timetable(item), "line": _properties(item), **train}
+    return {**track, **_with_service(item, _timetable(item)), "line": _properties(item), **train}

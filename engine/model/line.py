@@ -1,6 +1,6 @@
 """A line: stations and track, placed by post (metres along the line, in either order)."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from engine.model.base import Frozen, Mark, Name, Provenance, Text, check_marked_fields, optional
-from engine.model.service import ServiceYear, Trips
+from engine.model.service import KindOfDay, ServiceYear, Trips
 from engine.model.timetable import Timetable
 from engine.model.train import Train
 
@@ -173,12 +173,27 @@ class Line(Frozen):
                 )
         return self
 
-    def trip_m(self, row: Trips, reverse: bool) -> float:
-        """How far one of a service's trips runs in this direction, with its branch."""
+    def trip_m(self, row: Trips, reverse: bool, part: Collection[int] = ()) -> float:
+        """How far one of a service's trips runs in this direction, with its branch.
+
+        With a `part`, only those segments count. They are numbered in the line's order.
+        """
         stops, calls = self.stops(reverse)[:: -1 if reverse else 1], row.calls
         ends = (1, len(stops)) if calls is None else calls or (1, 1)
-        on_line = abs(stops[ends[-1] - 1].post_m - stops[ends[0] - 1].post_m)
-        return on_line + sum(segment.length_m for segment in row.branch)
+        numbers = (n for n in range(ends[0], ends[-1]) if n in part or not part)
+        on_line = sum(abs(stops[n].post_m - stops[n - 1].post_m) for n in numbers)
+        return on_line + sum(segment.length_m for segment in row.branch if not part)
+
+    def day_m(
+        self, day: KindOfDay, ways: Collection[bool] = (False, True), part: Collection[int] = ()
+    ) -> float:
+        """The train-metres of one such day. `ways` says of each direction if it is the reverse."""
+        return sum(
+            row.trips_a_day * self.trip_m(row, reverse, part)
+            for row in day.trips
+            for reverse in row.ways
+            if reverse in ways
+        )
 
     @property
     def length_m(self) -> float:

@@ -52,7 +52,7 @@ def _halves(scenario: Scenario) -> list[Ato]:
     """Split the first segment at a signal, so that one example shows a train being held."""
     first, second = scenario.line.stations[:2]
     signal = Station(name="Signal", post_m=0.4 * first.post_m + 0.6 * second.post_m)
-    line = scenario.line.changed(stations=(first, signal, second), timetable=None)
+    line = scenario.line.changed(stations=(first, signal, second), timetable=None, service=None)
     return list(map(Ato, courses_of(Scenario(line=line, train=scenario.train))))
 
 

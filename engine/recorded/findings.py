@@ -1,6 +1,6 @@
 """What a review comes to: where most is to gain, and how two groups of runs differ."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,9 +19,9 @@ _SURE = 2
 
 
 def ranked(
-    segments: Sequence[RecordedSegment], trips_a_year: float
+    segments: Sequence[RecordedSegment], trips_a_year: float | Callable[[RecordedSegment], float]
 ) -> list[tuple[RecordedSegment, float]]:
-    """Rank segments by the kWh that each could save in a year, given the trips each way.
+    """Rank segments by the kWh that each could save in a year, given the trips over it.
 
     Where some trips call at a station and others pass it, they are shared as the logs have them.
     """
@@ -31,7 +31,8 @@ def ranked(
         covering = (s for s in same_way if 0 <= recorded.number - s.number <= s.reference.skipped)
         return recorded.runs / sum(s.runs for s in covering)
 
-    yearly = [(each, each.gain_kwh * part(each) * trips_a_year) for each in segments]
+    trips = trips_a_year if callable(trips_a_year) else lambda _: trips_a_year
+    yearly = [(each, each.gain_kwh * part(each) * trips(each)) for each in segments]
     return sorted(yearly, key=lambda pair: -pair[1])
 
 

@@ -27,7 +27,9 @@ def narrowed(scenario: Scenario, key: Key) -> Scenario:
     if skipped:
         stops = line.stations[::-1] if reverse else line.stations
         stops = stops[:number] + stops[number + skipped :]
-        line = line.changed(stations=stops[::-1] if reverse else stops, timetable=None)
+        line = line.changed(
+            stations=stops[::-1] if reverse else stops, timetable=None, service=None
+        )
     kept = {name: getattr(scenario, name) for name in ("train", "point_mass")}
     loaded = scenario.loaded and line.has_passenger_counts
     return Scenario(line=line, reverse=reverse, segments=(number,), loaded=loaded, **kept)

@@ -1,17 +1,21 @@
 """What an owner says of a railway's year: how much it runs, and what energy and measures cost."""
 
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from pydantic import Field, model_validator
 
+from engine.errors import InputError
 from engine.model.line import Line
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, GREATEST_SUPPLEMENT_PCT
+from engine.model.service import DAYS_A_YEAR, Trips
 from engine.model.settings import Settings, setting
 from engine.model.timetable import MOST_TRIPS_A_DAY
 from engine.savings.spreads import Spreads
 
 _PRICE: dict[str, Any] = {"ge": 0, "le": 100_000}
 _AMOUNT: dict[str, Any] = {"ge": 0, "le": 1e12}
+_SWITCHES = {"trips_a_day": "timetabled_trips", "days_a_year": "timetabled_days"}
 
 
 class Prices(Settings):
@@ -52,6 +56,7 @@ class Assumptions(Spreads, Prices):
     timetabled_trips: bool = setting(
         True, "Trips from the timetable", "Where the line's timetable counts them."
     )
+    timetabled_days: bool = setting(True, "Days from the service", "Where the line has one.")
     demand_charge: float = setting(
         0, "Demand charge", "A month, on the 15-minute peak at the substations.", "/kW", **_PRICE
     )
@@ -86,10 +91,10 @@ class Assumptions(Spreads, Prices):
 
     @model_validator(mode="before")
     @classmethod
-    def _given_trips_count(cls, values: Any) -> Any:
-        if isinstance(values, dict) and "trips_a_day" in values:
-            return {"timetabled_trips": False, **values}
-        return values
+    def _what_is_given_counts(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        return {switch: False for name, switch in _SWITCHES.items() if name in values} | values
 
     @property
     def trips_a_year(self) -> float:
@@ -101,9 +106,28 @@ class Assumptions(Spreads, Prices):
         swing = self.adherence_swing_pct
         return [min(max(self.adherence_pct + points, 0), 100) / 100 for points in (-swing, swing)]
 
-    def on(self, line: Line, reverse: bool = False) -> "Assumptions":
-        """With the trips a day of the line's timetable, unless the owner has given a number."""
+    def _served(self, line: Line, ways: Sequence[bool], part: Collection[int]) -> "Assumptions":
+        """A mean day's train-km, as so many trips from end to end."""
+        assert line.service
+        days, found = line.service.days_a_year, self
+        if self.timetabled_days:
+            found = found.changed(days_a_year=min(days, DAYS_A_YEAR + 1))
+        if not self.timetabled_trips:
+            return found
+        year_m = sum(day.days_a_year * line.day_m(day, ways, part) for day in line.service.days)
+        whole_m = sum(line.trip_m(Trips(trips_a_day=1), way, part) for way in ways)
+        if (trips := year_m / whole_m / (days or 1)) > MOST_TRIPS_A_DAY:
+            raise InputError(f"Service: is past the limit of {MOST_TRIPS_A_DAY:,} trips a day")
+        return found.changed(trips_a_day=trips)
+
+    def on(self, line: Line, reverse: bool = False, part: Collection[int] = ()) -> "Assumptions":
+        """With the trips and days of the line's service, else the trips of its timetable.
+
+        A number that the owner has given stays. `part` is as for `Line.trip_m`.
+        """
         ways = (False, True) if self.both_directions else (reverse,)
+        if line.service:
+            return self._served(line, ways, part)
         counts = [line.timetable.timings(way).trips_a_day for way in ways] if line.timetable else []
         known = [count for count in counts if count is not None]
         if not known and line.timetable and (bands := line.timetable.headways):

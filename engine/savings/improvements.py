@@ -6,8 +6,9 @@ from hashlib import sha256
 
 from engine.savings.measures.base import Measure
 from engine.savings.measures.equipment import measure_of
-from engine.savings.per_trip import measured, stages
+from engine.savings.per_trip import measured
 from engine.savings.railway import Railway
+from engine.savings.stages import stages
 from engine.savings.today import today
 from engine.supply.billing import BRIEF
 from engine.supply.power import Addition, Power

@@ -1,6 +1,6 @@
 """What today takes and each measure saves on one trip. Prices play no part yet."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
@@ -10,13 +10,17 @@ from engine.model.base import Mark
 from engine.model.result import Result
 from engine.physics.account import energy_account
 from engine.recorded.segments import by_driver
-from engine.savings.measures import MEASURES
 from engine.savings.measures.base import Measure
+from engine.savings.mix import TODAY, Mix, mix_of
 from engine.savings.railway import Railway
+from engine.savings.stages import stages
 from engine.savings.today import today
 from engine.savings.trip import SAME_TIME_S, Trip, any_recorded, on_board
 from engine.savings.working import Working
 from engine.supply.power import Power
+
+# A kWh in motion is from so much to so much at the substations. Near zero, the ratio runs wild.
+_BOUGHT_RANGE = 0.5, 2
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ class TripAccount:
     working: Working | None = None
     railway: Railway | None = None
     meter_ratio: float | None = None
+    in_motion_mix_kwh: float = 0
 
     @property
     def counted(self) -> tuple[Measure, ...]:
@@ -80,12 +85,33 @@ def measured(measure: Measure, now: Working, before: Working, after: Working) ->
     )
 
 
-def stages(railway: Railway, working: Working) -> Iterator[tuple[Measure, Working, Working]]:
-    """Each measure, with how the railway works before it and after it."""
-    for changes in MEASURES:
-        for measure, after in changes(railway, working):
-            yield replace(measure, counted=bool(after)), working, after or working
-            working = after or working
+def _mixed(measure: Measure, moving_kwh: float, standing_kwh: float, is_bought: bool) -> Measure:
+    """`moving_kwh` is the year's for each whole trip, and `standing_kwh` what standing adds."""
+    whole_kwh = fmean(measure.by_direction)
+    # The supply is solved for whole trips, and is taken to treat the others alike.
+    bought = np.clip(measure.kwh / whole_kwh, *_BOUGHT_RANGE) if is_bought and whole_kwh else 1
+    kwh = round(float((moving_kwh - whole_kwh) * bought + standing_kwh), 9) * measure.counted
+    unplanned = np.clip(measure.unplanned_kwh / measure.kwh, 0, 1) if measure.kwh else 0
+    unplanned_kwh = measure.unplanned_kwh + kwh * float(unplanned)
+    return replace(measure, kwh=measure.kwh + kwh, unplanned_kwh=unplanned_kwh, mix_kwh=kwh)
+
+
+def _with_mix(trip: TripAccount, mix: Mix) -> TripAccount:
+    """Each trip of the year counts over its own segments, at its own times and load."""
+    assert trip.working
+    working, is_bought = trip.working, bool(trip.power)
+    trips = mix.train_m / fmean(sum(s.length_m for s in way.segments) for way in trip.today)
+    standing_kwh = mix.standing_kwh / trips - (working.on_the_train_kwh - working.in_motion_kwh)
+    passengers = mix.passenger_m / mix.train_m
+    return replace(
+        trip,
+        start=_mixed(trip.start, mix.kwh[TODAY] / trips, standing_kwh, is_bought),
+        measures=tuple(_mixed(m, mix.kwh[m.key] / trips, 0, is_bought) for m in trip.measures),
+        in_motion_mix_kwh=mix.kwh[TODAY] / trips - working.in_motion_kwh,
+        passengers=round(passengers, 9),
+        passenger_s=trip.passenger_s + trip.extra_time_s * (passengers - trip.passengers),
+        notices=(*trip.notices, *mix.notices),
+    )
 
 
 def _moved_s(today: Trip, plan: Trip) -> float:
@@ -106,7 +132,7 @@ def trip_account(railway: Railway, names_drivers: bool = False) -> TripAccount:
     extra_s = fmean(b.time_s - a.time_s for a, b in zip(old.trips, new.trips, strict=True))
     passengers = fmean(on_board(first.trips[0].scenario))
     named = railway.recorded if names_drivers and any_recorded(first.trips) else None
-    return TripAccount(
+    found = TripAccount(
         baseline_name=source.name,
         baseline_mark=source.mark,
         start=replace(start, unplanned_kwh=kwh, unplanned_peak_kw=peak_kw),
@@ -131,3 +157,5 @@ def trip_account(railway: Railway, names_drivers: bool = False) -> TripAccount:
         railway=railway,
         meter_ratio=source.meter_ratio,
     )
+    mix = mix_of(railway, steps)
+    return _with_mix(found, mix) if mix else found

@@ -3,8 +3,8 @@
 from math import isclose
 
 from engine.errors import CannotRunError
-from engine.savings.per_trip import stages
 from engine.savings.railway import Railway
+from engine.savings.stages import stages
 from engine.savings.today import today
 from engine.savings.trip import SegmentRide
 from engine.studies.proposal import Proposal

@@ -8,6 +8,7 @@ from typing import Any
 
 from engine import wording
 from engine.errors import InputError
+from engine.model.service import ServiceYear
 from engine.savings.assumptions import Assumptions
 from engine.savings.doubt.sampling import Doubt, doubt_of
 from engine.savings.doubt.unknowns import UNKNOWNS
@@ -110,6 +111,21 @@ class Account:
         start, given = self.trip.start, self.assumptions
         kwh = given.last_bill_kwh / self.scale if self.is_scaled else start.kwh * given.trips_a_year
         return self._priced(kwh, start.peak_kw)
+
+    @property
+    def in_motion_mix_kwh(self) -> float:
+        """The part of today's `mix_kwh` that is taken in motion."""
+        return self.trip.in_motion_mix_kwh
+
+    @property
+    def service(self) -> ServiceYear | None:
+        """The line's service as it is counted, with its days scaled to any that the owner gave."""
+        given, service = self.assumptions, self.trip.plans[0].scenario.line.service
+        if not (service and given.timetabled_trips):
+            return None
+        scale = given.days_a_year / (service.days_a_year or 1)
+        days = [day.changed(days_a_year=round(day.days_a_year * scale, 9)) for day in service.days]
+        return service.changed(days=days)
 
     @property
     def train_km(self) -> float:

@@ -77,7 +77,7 @@ def _with_empty_tables(draft: Draft) -> Draft:
         ]
         empty = {layout.key: [] for layout in TRACK_LAYOUTS}
     times = {"timetable": draft.get("timetable") or runs}
-    return empty | {"headways": [], "service": list(SERVICE_ROWS)} | draft | times
+    return empty | {"headways": [], "trips": [], "service": list(SERVICE_ROWS)} | draft | times
 
 
 def grids(shown: Opened) -> Component:

@@ -115,9 +115,10 @@ def _improvements() -> list[Component]:
 def layout(railway: SavedRailway, **address: Any) -> Component:
     shown, _ = watcher.opening(railway, address)
     service, sections = power_form.sections(railway)
-    sections["Service and prices"] = prices.form(
-        railway, "trips_a_day", "days_a_year", "tariff", "demand_charge"
-    )
+    sections["Service and prices"] = [
+        *prices.year_form(railway),
+        *prices.form(railway, "tariff", "demand_charge"),
+    ]
     parts = _service(), _account(), _improvements(), supply_editor.editor(railway)
     panels = dict(zip(_TABS, parts, strict=True))
     tab = "improvements" if address.get("run") else "service"

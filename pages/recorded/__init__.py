@@ -118,7 +118,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     ]
     controls = [
         *log_desk.controls(),
-        *prices.form(railway, "trips_a_day", "days_a_year"),
+        *prices.year_form(railway),
         html.Div(comparing, id="recorded-groups", className="fields if-finished", hidden=True),
     ]
     example = dmc.Button("Try the simulated example", id="recorded-example")

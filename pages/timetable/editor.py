@@ -114,6 +114,8 @@ def fill(*_: Any) -> Component:
     trips = fields.number(
         {"today": "trips"}, "Trips a day, this way", timings.trips_a_day, debounce=True
     )
+    # A service has its own trips, so this number would play no part.
+    trips = html.Div(trips, hidden=bool(railway.line.service))
     mark = fields.select({"today": "mark"}, "These times are", _MARKS, timetable.mark)
     panels = {
         "Running and dwell times": editable_grid(

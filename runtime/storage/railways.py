@@ -31,7 +31,7 @@ FIRST = BUNDLED[0]
 OWN = "own:"
 OF_RUN = "run:"
 
-_IN_THE_LINE = ("train", "timetable")
+_IN_THE_LINE = ("train", "timetable", "service")
 _LIVE_PART = "NOT deleted AND kind = ? AND parent = ? AND name = ?"
 WORDS = {
     "bounds": "bounds on the slack",
@@ -203,7 +203,7 @@ def swap_part(db: sqlite3.Connection, part_id: str, deleted: float) -> None:
 
 
 def change(key: str, editor: str, seen: Mapping[str, str], **parts: Any) -> SavedRailway:
-    """Save `line`, `train`, `timetable` or other parts by name. None removes a part.
+    """Save `line`, `train`, `timetable`, `service` or other parts by name. None removes a part.
 
     `editor` is an id of the page that asks, and `seen` the edits that the page has read. A railway
     that cannot change is copied first, under the editor's id, so that one page makes one copy.

@@ -13,6 +13,7 @@ from engine.formats.line_tables.placing import number
 from engine.formats.line_tables.sorting import Kinds, gives_stations, sorted_out
 from engine.formats.line_tables.times import fitted
 from engine.formats.reading import Reading
+from engine.formats.service_table import labels_of, stations_named
 from engine.formats.tables.columns import Layout, has_word, name_key
 from engine.formats.tables.layouts import SPEED_LIMITS, STATIONS, STRETCHES
 from engine.formats.tables.sheets import Sheet
@@ -137,6 +138,10 @@ def _onto_the_line(draft: Draft, lead: LinePart, added: Draft, reading: Reading)
             draft |= {"headways": [], "service": []}
         draft["stations"] = lead.stations
         unmark(draft, "stations")
+        labels = labels_of(row.get("name") for row in lead.stations)
+        if stations_named(draft.get("trips", ())) - set(map(name_key, labels)):
+            del draft["trips"]
+            lead.table.notice("The service is left out, as it names stations that the table lacks.")
     elif len(pairs) > 1:
         lead.table.notice(f"The tables were laid on the line by the {len(pairs)} stations in both.")
         return overlay.moved(added, pairs)

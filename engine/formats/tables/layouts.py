@@ -19,6 +19,7 @@ from engine.formats.tables.columns import (
     Layout,
 )
 from engine.model import line
+from engine.model.service import MOST_KINDS_OF_DAY, MOST_ROWS_A_DAY
 from engine.model.timetable import Precision
 from engine.model.train import MOST_TRACTION_POINTS
 
@@ -174,6 +175,25 @@ HEADWAYS = Layout(
     ),
     100,
 )
+TRIPS_TABLE = Layout(
+    "trips",
+    "Service",
+    (
+        Column("day", "Kind of day"),
+        Column("days_a_year", "Days a year", "", PLAIN),
+        Column("period", "Period"),
+        Column("trips_a_day", "Trips each way", "", PLAIN, required=True),
+        Column("way", "Direction", choices=("both", "forward", "reverse")),
+        Column("from", "From"),
+        Column("to", "To"),
+        Column("passes", "Passes"),
+        Column("running_pct", "Percent slower", "", PLAIN),
+        Column("passengers", "Passengers", "", PLAIN),
+        Column("express_s", "Express times"),
+        Column("branch", "Branch"),
+    ),
+    MOST_KINDS_OF_DAY * MOST_ROWS_A_DAY,
+)
 TRACTION = Layout(
     "traction_curve",
     "Traction curve",
@@ -195,7 +215,7 @@ TUNNEL_DRAG = Layout(
 LINE = Layout("line", "About the line", _PROPERTIES, 30)
 TRAIN = Layout("train", "About the train", _PROPERTIES, 40)
 
-SERVICE = Layout("service", "About the timetable", _PROPERTIES, 30)
+SERVICE = Layout("service", "About the timetable", _PROPERTIES, 50)
 
 # Each kind of stretch, by the table that lists it. The layout's key is the line's field.
 STRETCHES: dict[Layout, type[line.Stretch]] = {
@@ -206,7 +226,7 @@ STRETCHES: dict[Layout, type[line.Stretch]] = {
     NEUTRAL_SECTIONS: line.Stretch,
 }
 TRACK_LAYOUTS = (STATIONS, *STRETCHES)
-TIME_LAYOUTS = (TIMETABLE, HEADWAYS, SERVICE)
+TIME_LAYOUTS = (TIMETABLE, HEADWAYS, TRIPS_TABLE, SERVICE)
 TRAIN_LAYOUTS = (TRAIN, TRACTION, TUNNEL_DRAG)
 LAYOUTS = {
     layout.key: layout for layout in (SEGMENTS, *TRACK_LAYOUTS, *TIME_LAYOUTS, LINE, *TRAIN_LAYOUTS)

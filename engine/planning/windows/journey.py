@@ -54,7 +54,9 @@ def _with_stops(scenario: Scenario, notices: list[str]) -> Scenario:
     if tuple(served) != stations:
         if scenario.keep_timetable or scenario.segment_times_s:
             raise InputError("This journey has stops of its own, which segment times do not fit.")
-        line = line.changed(stations=served[:: -1 if scenario.reverse else 1], timetable=None)
+        line = line.changed(
+            stations=served[:: -1 if scenario.reverse else 1], timetable=None, service=None
+        )
     segments = tuple(range(served.index(first) + 1, served.index(last) + 1))
     if scenario.segments not in ((), segments):
         raise InputError("A journey sets where the run starts and ends, so choose no segments.")

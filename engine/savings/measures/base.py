@@ -15,6 +15,7 @@ class Measure:
 
     `kwh` is saved on a mean trip that is driven as planned, at the account's boundary, and
     `unplanned_kwh` on any other. `by_direction` is in motion. Today's own energy has this form too.
+    `mix_kwh` is the part of `kwh` that the year's short turns, expresses and periods add.
     """
 
     label: str
@@ -30,6 +31,7 @@ class Measure:
     unplanned_kwh: float = 0
     unplanned_peak_kw: float = 0
     equipment: Inverter | Storage | None = None
+    mix_kwh: float = 0
 
 
 # A measure, and how the railway works after it, which is None if the measure is not counted.

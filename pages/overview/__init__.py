@@ -27,6 +27,7 @@ from engine.reports.listings import boundary_table
 from engine.reports.statement import Statement, statement
 from engine.savings import Account
 from engine.supply.power import Power
+from pages.overview import service
 from pages.shared import current, doubts, exports, notes, prices
 from pages.shared.accounts import account_of
 from pages.shared.callbacks import on_change, on_click, or_else, outputs
@@ -36,7 +37,7 @@ from runtime.storage.railways import SavedRailway
 
 dash.register_page(__name__, path="/railway", name="Overview", group="Railway", order=0)
 
-_SERVICE = ("trips_a_day", "days_a_year", "tariff", "currency", "co2_g_per_kwh")
+_PRICES = ("tariff", "currency", "co2_g_per_kwh")
 
 
 def _next_step(railway: SavedRailway, found: Account, said: Statement) -> Component:
@@ -57,12 +58,13 @@ def _next_step(railway: SavedRailway, found: Account, said: Statement) -> Compon
 def _assumed(railway: SavedRailway) -> Component:
     counted = railway.assumptions.on(railway.line).timetabled_trips
     known = {*railway.given.values, "currency", *["trips_a_day"] * counted}
+    names = _PRICES if railway.line.service else (*prices.YEAR, *_PRICES)
     timetable = railway.line.timetable
     listed = {
         "Line": railway_parts.assumed_inputs(railway.line),
         "Train": railway_parts.assumed_inputs(railway.train),
         "Timetable": ["Running times"] * (not timetable or timetable.mark == "assumed"),
-        "Service and prices": [prices.TITLES[name] for name in _SERVICE if name not in known],
+        "Service and prices": [prices.TITLES[name] for name in names if name not in known],
     }
     left = {part: " · ".join(names) for part, names in listed.items() if names}
     return railway_parts.pairs(left) if left else hint("Nothing: every input has a source.")
@@ -103,7 +105,8 @@ def layout(railway: SavedRailway, **_: Any) -> Component:
         heading(railway.name, line.description, "overview"),
         html.Div(id="overview-saving", className="stack"),
         columns(*_glance(railway), kind="glance"),
-        card("Service and prices", html.Div(prices.form(railway, *_SERVICE), className="across")),
+        service.panel(railway),
+        card("Prices", html.Div(prices.form(railway, *_PRICES), className="across")),
         html.Div(id="overview-boundaries"),
         card("Profile", graph("line-profile", 420, line_charts.profile(line))),
         drop_zone(

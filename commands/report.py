@@ -8,6 +8,7 @@ from pathlib import Path
 from commands import account_flags, power, scenario_flags, sources, terminal
 from engine import METHODS, InputError, Optimization, Result, Scenario, reports
 from engine.errors import located
+from engine.formats.text import read_bytes
 from engine.planning.optimization import with_train
 from engine.planning.windows.table import left_out
 from engine.recorded.model import Reviewed
@@ -16,12 +17,15 @@ from engine.savings import Account, Assumptions, Plan, Railway, account
 from engine.savings.measures.base import SWITCHED_OFF
 from engine.savings.yardsticks import BASELINES, Baseline, account_of, savings
 from engine.studies.proposal import SegmentBounds
+from engine.studies.restrictions import Restriction, between_posts
+from engine.studies.variants import Variant, read_variant
 from engine.supply.power import EquipmentPrices, Power
 from engine.warming import warm_for
 
 _TODAY = "today"
 _PRICES = ("inverter_kw", "storage_kw", "storage_kwh")
-_ONLY_FOR_TODAY = ("add_time", "supply", "log", "without", "json", *(f"price_{n}" for n in _PRICES))
+_ONLY_FOR_TODAY: tuple[str, ...] = ("add_time", "supply", "log", "variant", "without", "json")
+_ONLY_FOR_TODAY += tuple(f"price_{name}" for name in _PRICES)
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -34,6 +38,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     text = "recorded runs, as today"
     add("--log", type=Path, default=[], metavar="FILE", nargs="+", action="extend", help=text)
     add("--drivers", action="store_true", help="list the logs' drivers in the report")
+    text = "count a variant from the What-if page; may be repeated"
+    add("--variant", type=Path, default=[], metavar="FILE", action="append", help=text)
     power.add_supply(parser)
     for name in _PRICES:
         add(f"--price-{name.replace('_', '-')}", type=float, metavar="VALUE", help="installed")
@@ -67,6 +73,14 @@ def _recorded(plan: Scenario, args: argparse.Namespace) -> Reviewed | None:
     return reviewed_of(judged, logbook_of(args.log, sources.answers_of(args)), args.reverse)
 
 
+def _variant(path: Path, plan: Scenario) -> Variant:
+    with located(str(path)):
+        variant = read_variant(read_bytes(path))
+        if (limit := variant.restriction) and not Restriction.of(limit, plan).length_m:
+            raise InputError(f"restriction: the line has no track {between_posts(limit)}")
+    return variant
+
+
 def _priced(supplied: Power | None, currency: str, args: argparse.Namespace) -> Power | None:
     given = {n: price for n in _PRICES if (price := getattr(args, f"price_{n}")) is not None}
     if given and not supplied:
@@ -93,8 +107,9 @@ def _without_effect(found: Account, args: argparse.Namespace) -> Iterator[str]:
     if (args.aim or args.spread is not None) and args.synchronize is None:
         yield "--aim and --spread play no part without --synchronize."
     for measure in found.measures:
-        is_asked = (measure.changes_time or measure.equipment) and measure.note != SWITCHED_OFF
-        if is_asked and not measure.counted:
+        is_variant = found.trip.railway and found.trip.railway.variant(measure.key)
+        is_asked = measure.changes_time or measure.equipment or is_variant
+        if is_asked and not measure.counted and measure.note != SWITCHED_OFF:
             yield f"Not counted: {measure.label}. {measure.note}"
 
 
@@ -108,6 +123,7 @@ def _of_today(plan: Scenario, assumed: Assumptions, args: argparse.Namespace) ->
         recorded=_recorded(plan, args),
         bounds=_bounds(args),
         plan=Plan(off=args.without or ()),
+        variants=[_variant(path, plan) for path in args.variant],
     )
     terminal.notice(*left_out(plan, "The saving"))
     with located(args.line):

@@ -28,7 +28,8 @@ def basis(railway: Railway) -> str:
     now = today(railway).working
     # As JSON, a default of 3 is the same as the 3.0 that a job reads back.
     parts = railway.model_dump_json(
-        include={"power", "plan", "bounds"}, exclude={"power": {"prices"}}
+        include={"power", "plan", "bounds", "variants"},
+        exclude={"power": {"prices"}, "variants": {"__all__": {"cost", "currency"}}},
     )
     dwells = [list(map(float, way)) for way in now.service.dwells_s]
     held = parts, now.service.headways, dwells, [trip.energy_kwh for trip in now.trips]

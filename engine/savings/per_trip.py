@@ -13,6 +13,7 @@ from engine.recorded.segments import by_driver
 from engine.savings.measures.base import Measure
 from engine.savings.mix import TODAY, Mix, mix_of
 from engine.savings.railway import Railway
+from engine.savings.refitting import unplanned
 from engine.savings.stages import stages
 from engine.savings.today import today
 from engine.savings.trip import SAME_TIME_S, Trip, any_recorded, on_board
@@ -71,9 +72,9 @@ class TripAccount:
 
 
 def measured(measure: Measure, now: Working, before: Working, after: Working) -> Measure:
-    """Fill in what a measure saves. Equipment also saves on trips that are driven as `now`."""
-    unplanned = (replace(now, equipment=working.equipment) for working in (before, after))
-    old, new, old_unplanned, new_unplanned = (w.takes() for w in (before, after, *unplanned))
+    """Fill in what a measure saves. Variants and equipment also save on trips driven as `now`."""
+    old, new = before.takes(), after.takes()
+    old_unplanned, new_unplanned = (unplanned(now, working).takes() for working in (before, after))
     pairs = zip(before.trips, after.trips, strict=True)
     return replace(
         measure,

@@ -15,6 +15,7 @@ from engine.recorded.model import Reviewed
 from engine.savings.assumptions import Assumptions
 from engine.savings.runs import excess_kwh
 from engine.studies.proposal import SegmentBounds
+from engine.studies.variants import Variant, VariantList
 from engine.supply.power import Power
 
 MOST_ADDED_TIME_PCT = 50
@@ -40,6 +41,7 @@ class Railway(Frozen):
     """Only the line is required, if it has a train. Its timetable is a part of the line.
 
     `segments` narrows the account to a part of the line, counted in the direction `reverse`.
+    Each of the `variants` is a measure, unless the plan switches it off.
     """
 
     line: Line
@@ -52,6 +54,7 @@ class Railway(Frozen):
     point_mass: bool = False
     reverse: bool = False
     segments: tuple[int, ...] = ()
+    variants: VariantList = optional(())
 
     @property
     def scenario(self) -> Scenario:
@@ -71,7 +74,16 @@ class Railway(Frozen):
     def driving_alone(self) -> Self:
         """With driving as the only measure. It is counted first, so its saving stays the same."""
         power = self.power and self.power.changed(planned=())
-        return self.changed(plan=Plan(off=("retiming", "dwells")), power=power)
+        return self.changed(plan=Plan(off=("retiming", "dwells")), power=power, variants=())
+
+    def variant_alone(self, variant: Variant) -> Self:
+        """With a variant as the only measure, so that trains are driven as they are today."""
+        plan = Plan(off=("driving", "retiming", "dwells"))
+        return self.driving_alone().changed(plan=plan, variants=[variant])
+
+    def variant(self, key: str) -> Variant | None:
+        """The variant behind a measure's key, if that is one's."""
+        return next((variant for variant in self.variants if variant.key == key), None)
 
     def planning(self, scenario: Scenario, added_time_pct: float, run: Result | None) -> Self:
         """With a scenario's track, train and way of driving. `run` is its result, if searched for.

@@ -191,6 +191,8 @@ class Account:
         given, railway = self.assumptions, self.trip.railway
         if measure.equipment and railway and railway.power:
             return railway.power.prices.in_currency(measure.equipment, given.currency)
+        if railway and (variant := railway.variant(measure.key)):
+            return variant.cost_in(given.currency)
         name = "programme" if measure.key == "driving" else measure.key
         return float(getattr(given, f"{name}_cost", 0))
 

@@ -10,17 +10,16 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from engine.errors import CannotRunError, InputError
-from engine.model.base import Frozen
-from engine.model.line import SpeedLimit
+from engine.model.base import Frozen, optional
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Choice, Scenario
 from engine.model.train import Train
 from engine.physics.records import Floats
 from engine.planning.optimization import Optimization
 from engine.search.methods import REGISTRIES
+from engine.studies.restrictions import Restriction as Restriction
 
 MOST_SWEEP_POINTS = 15
 _ROOM_FOR_LOAD = 0.5
-_SLIDER_STEP_M = 10
 
 
 @dataclass(frozen=True)
@@ -34,6 +33,9 @@ class Lever:
     span: Callable[[Scenario, Train], tuple[float, float]]
     nudge: Callable[[float], tuple[float, float]]
 
+    def reading(self, value: float) -> str:
+        return f"{value:,.4g} {self.unit}".replace(" %", "%")
+
 
 def _share(part: float) -> Callable[[float], tuple[float, float]]:
     return lambda value: (value * (1 - part), value * (1 + part))
@@ -43,13 +45,13 @@ def _by(amount: float) -> Callable[[float], tuple[float, float]]:
     return lambda value: (value - amount, value + amount)
 
 
-def _riders(train: Train) -> float:
+def riders(train: Train) -> float:
     return train.payload_kg / train.passenger_mass_kg
 
 
 def _load_span(_: Scenario, train: Train) -> tuple[float, float]:
     room = _ROOM_FOR_LOAD * train.mass_kg / train.passenger_mass_kg
-    return 0, round(max(2 * _riders(train), room), -1)
+    return 0, round(max(2 * riders(train), room), -1)
 
 
 def _has_own_times(scenario: Scenario) -> bool:
@@ -85,7 +87,7 @@ LEVERS = {
         _by(2),
     ),
     "passengers": Lever(
-        "Passenger load", "people", 1, lambda s, t: _riders(t), _load_span, _by(100)
+        "Passenger load", "people", 1, lambda s, t: riders(t), _load_span, _by(100)
     ),
     "top_speed": Lever(
         "Top speed",
@@ -129,28 +131,6 @@ LEVERS = {
 }
 
 
-class Restriction(Frozen):
-    """An added speed limit, whose ends count from the first stop in the direction of travel."""
-
-    from_m: float = Field(ge=0)
-    to_m: float = Field(ge=0)
-    limit_kmh: float = Field(ge=1, le=1000)
-
-    def imposed_on(self, scenario: Scenario) -> Scenario:
-        stops, line = scenario.line.stops(scenario.reverse), scenario.line
-        along = [abs(stop.post_m - stops[0].post_m) for stop in stops]
-        near, far = sorted((self.from_m, self.to_m))
-        place = f"The restriction from {near:,.0f} to {far:,.0f} m"
-        if far > along[-1] + _SLIDER_STEP_M:
-            raise InputError(f"{place} passes the end of the line, at {along[-1]:,.0f} m.")
-        if not any(near < along[n] and far > along[n - 1] for n in scenario.segment_numbers):
-            raise InputError(f"{place} lies on none of the chosen segments.")
-        sign = 1 if stops[-1].post_m > stops[0].post_m else -1
-        start, end = (stops[0].post_m + sign * distance for distance in (self.from_m, self.to_m))
-        limit = SpeedLimit(start_m=start, end_m=end, limit_kmh=self.limit_kmh)
-        return scenario.changed(line=line.changed(speed_limits=(*line.speed_limits, limit)))
-
-
 def starting_case(scenario: Scenario) -> Scenario:
     """The scenario for the optimal solver, with its train set and a total time as a supplement."""
     run = Optimization(scenario.changed(method="optimal", **dict.fromkeys(REGISTRIES, Choice())))
@@ -171,7 +151,10 @@ def _derated(train: Train, share: float) -> Train:
 
 
 class Study(Frozen):
-    """A starting case, and changes to it. A lever that is not named stays where it was."""
+    """A starting case, and changes to it. A lever that is not named stays where it was.
+
+    `restriction` adds a speed limit, and `lift` raises those that are lower than its own.
+    """
 
     version: Literal[1] = 1
     scenario: Scenario
@@ -179,6 +162,7 @@ class Study(Frozen):
     train: Train | None = None
     restriction: Restriction | None = None
     hold_timetable: bool = False
+    lift: Restriction | None = optional(None)
 
     @model_validator(mode="after")
     def _levers_exist(self) -> Self:
@@ -202,6 +186,9 @@ class Study(Frozen):
     def value(self, lever: str) -> float:
         return self.levers.get(lever, self.start(lever))
 
+    def moves(self, lever: str) -> bool:
+        return lever in self.levers and round(self.levers[lever], 9) != self.start(lever)
+
     def moved(self, **levers: float) -> Self:
         return self.changed(levers=self.levers | levers)
 
@@ -214,11 +201,12 @@ class Study(Frozen):
 
     def _differences(self) -> list[str]:
         parts = [
-            f"{LEVERS[n].label} {v:,.4g} {LEVERS[n].unit}".replace(" %", "%")
+            f"{LEVERS[n].label} {LEVERS[n].reading(v)}"
             for n, v in self.levers.items()
-            if v != self.start(n)
+            if self.moves(n)
         ]
         parts += [self.train.name] if self.train else []
+        parts += [f"limits raised to {self.lift.limit_kmh:g} km/h"] if self.lift else []
         parts += [f"restriction to {self.restriction.limit_kmh:g} km/h"] if self.restriction else []
         parts += ["timetable held"] if self.hold_timetable else []
         return parts
@@ -229,7 +217,7 @@ class Study(Frozen):
             max_speed_kmh=self.value("top_speed"),
             auxiliary_power_w=1e3 * self.value("auxiliaries"),
         )
-        if self.value("regeneration") == self.start("regeneration"):
+        if not self.moves("regeneration"):
             return train
         if train.max_regen_force_n == 0:
             # A train without an electric brake is given one as strong as its traction.
@@ -252,14 +240,18 @@ class Study(Frozen):
         stretches = 1 + np.minimum(shares, GREATEST_SUPPLEMENT_PCT / 100)
         return scenario.timed(segment_times_s=(_least_times(scenario) * stretches).tolist())
 
+    def untimed_case(self) -> Scenario:
+        """The scenario with its train and track changed, and its times as they were."""
+        line = self.scenario.line.changed(receptivity=self.value("receptivity") / 100)
+        case = self.scenario.changed(line=line, train=self._changed_train())
+        case = self.lift.lifted_on(case) if self.lift else case
+        return self.restriction.imposed_on(case) if self.restriction else case
+
     def case(self) -> Scenario:
         """The scenario with every change made."""
         if not self.is_moved:
             return self.scenario
-        line = self.scenario.line.changed(receptivity=self.value("receptivity") / 100)
-        case = self.scenario.changed(line=line, train=self._changed_train())
-        case = self._scheduled(self.restriction.imposed_on(case) if self.restriction else case)
-        delay = self.value("delay")
+        case, delay = self._scheduled(self.untimed_case()), self.value("delay")
         if not self.hold_timetable and not delay:
             return case
         timed = self._scheduled(self.scenario) if self.hold_timetable else case

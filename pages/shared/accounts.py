@@ -7,6 +7,7 @@ from functools import lru_cache
 from engine.savings import Account, Plan, Railway, account
 from engine.savings.today import fits
 from engine.studies.proposal import SegmentBounds
+from engine.studies.variants import Variants
 from engine.supply.power import Power
 from pages.shared import logbook
 from runtime.storage import railways
@@ -27,6 +28,7 @@ def _railway(key: str, edits: str, job: str) -> Railway:
         bounds=saved.part("bounds", SegmentBounds) or SegmentBounds(),
         plan=saved.part("plan", Plan) or Plan(),
         point_mass=bool(recorded and recorded.scenario.point_mass),
+        variants=(saved.part("variants", Variants) or Variants()).variants,
     )
 
 

@@ -18,6 +18,7 @@ from engine.recorded.logbook import Logbook
 from engine.recorded.model import Reviewed
 from engine.savings import Plan
 from engine.studies.proposal import SegmentBounds
+from engine.studies.variants import Variants
 from engine.supply.power import Power
 from runtime.jobs.kinds import KINDS
 from runtime.storage.exercises import Link
@@ -48,6 +49,7 @@ _PARTS: dict[str, type[BaseModel]] = {
     "logs": Logbook,
     "recorded": Reviewed,
     "supply": Power,
+    "variants": Variants,
 }
 _EXPORTED_ITEMS = (
     "SELECT id, kind, name, parent, created, document FROM items WHERE NOT deleted "

@@ -40,6 +40,7 @@ WORDS = {
     "plan": "measures",
     "recorded": "recorded runs",
     "supply": "power supply",
+    "variants": "variants",
 }
 
 Model = TypeVar("Model", bound=BaseModel)

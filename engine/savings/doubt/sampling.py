@@ -17,6 +17,7 @@ from engine.savings.assumptions import Assumptions
 from engine.savings.doubt.inputs import DEVIATIONS, VARIED, deviation, spreads_of, variation
 from engine.savings.doubt.sketch import Energies, Variation, energies
 from engine.savings.doubt.unknowns import UNKNOWNS
+from engine.savings.doubt.variants import replaced_kwh, saves_braking
 from engine.savings.gaps import NO_LIMITS
 from engine.savings.measures.base import Measure
 from engine.savings.per_trip import TripAccount
@@ -148,7 +149,7 @@ class _Year:
 
     def __init__(self, trip: TripAccount, given: Assumptions, is_billed: bool) -> None:
         assert trip.working and trip.railway
-        self._trip, self._given = trip, given
+        self._trip, self._given, self._variant = trip, given, trip.railway.variant
         self.spreads = spreads_of(trip.railway.changed(assumptions=given), trip.working)
         self.spreads["trips_swing_pct"] *= not is_billed
         self._logged, self._bounded = _Logged.of(trip), _Logged.of(trip, True)
@@ -190,6 +191,9 @@ class _Year:
         if measure.key in ("retiming", "time"):
             second = change.of("second", 1 / self._trip.today[0].time_s)
             return second * samples.factor("supply_swing_pct", _THROUGH_THE_SUPPLY)
+        if variant := self._variant(measure.key):
+            size = change.of("braking") if saves_braking(variant) else change.of_today
+            return size * samples.factor("supply_swing_pct", _THROUGH_THE_SUPPLY)
         return change.of("braking") * samples.factor("supply_swing_pct")
 
     def _driving_kwh(self, measure: Measure, samples: _Samples, change: _Change) -> Floats:
@@ -212,6 +216,8 @@ class _Year:
             else:
                 usual_kwh = kept * measure.kwh + (1 - kept) * measure.unplanned_kwh
                 kwh += usual_kwh * self._factor(measure, samples, change)
+            if variant := self._variant(measure.key):
+                kwh += replaced_kwh(variant, self._trip, samples.factor)
         # What a far meter shows beyond the model may add to the saving in full, or not at all.
         kwh *= self._unscaled ** samples.share("mass_swing_pct") * samples.factor("trips_swing_pct")
         return kwh * self._given.trips_a_year / (change.of_today if self._is_anchored else 1)

@@ -1,0 +1,111 @@
+"""Run a variant of the railway, such as another train, with every time as it is."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from engine.driving.ato import ON_TIME_S, Ato
+from engine.errors import CannotRunError
+from engine.model.scenario import Scenario
+from engine.physics.course import courses_of
+from engine.recorded.bounds import bounded_courses
+from engine.recorded.limits import limits_given
+from engine.recorded.model import Reviewed
+from engine.savings.measures.base import SWITCHED_OFF, Change, Measure
+from engine.savings.memory import remembered
+from engine.savings.railway import Railway
+from engine.savings.refitting import refitted
+from engine.savings.today import fits
+from engine.savings.trip import Trip
+from engine.savings.working import Working
+from engine.studies.variants import Variant
+
+_SUPPLY_DECIDES = "the supply decides how much braking energy the line takes"
+
+Atos = tuple[Ato, ...]
+
+
+@remembered(16)
+def _atos(scenario: Scenario, top_kmh: float, reviewed: Reviewed | None) -> Atos:
+    """Where limits are not given, no train runs faster than today's can, or than the logs show."""
+    assert scenario.train
+    capped = scenario.train.changed(max_speed_kmh=min(scenario.train.max_speed_kmh, top_kmh))
+    held = scenario.changed(train=capped)
+    unknown = bounded_courses(held, reviewed) if reviewed else courses_of(held)
+    given = limits_given(scenario.line, scenario.reverse)
+    pairs = zip(unknown if held == scenario else courses_of(scenario), unknown, strict=True)
+    return tuple(Ato(free if given[free.number - 1] else bound) for free, bound in pairs)
+
+
+def _check_times(before: Working, atos: Sequence[Atos]) -> None:
+    """A train that arrives late takes less energy, and that must not pass as a saving."""
+    today, planned = [], []
+    for trip, way, scheduled in zip(before.trips, atos, before.scheduled_s, strict=True):
+        for ride, ato, scheduled_s in zip(trip.segments, way, scheduled, strict=True):
+            today.append((ato.flat_out.time_s - max(scheduled_s, ride.flat_out_time_s), ride.name))
+            planned.append((ato.flat_out.time_s - ride.time_s, ride.name))
+    for whose, lacks, remedy in (
+        ("today's", today, "It needs a slower timetable."),
+        ("the plan's", planned, "It keeps today's, so switch off the measures that change them."),
+    ):
+        if late := [lack for lack in lacks if lack[0] > ON_TIME_S]:
+            most_s, name = max(late)
+            raise CannotRunError(
+                f"It cannot keep {whose} time on {len(late)} of {len(lacks)} segments; {name} "
+                f"lacks most, {most_s:.1f} s. {remedy}"
+            )
+
+
+def _after(variant: Variant, railway: Railway, before: Working) -> Working:
+    recorded = railway.recorded
+    reviewed = recorded if recorded and fits(recorded, railway.scenario) else None
+
+    def atos_of(trip: Trip, scenario: Scenario) -> Atos:
+        top_kmh = min(ride.ato.course.train.max_speed_kmh for ride in trip.segments)
+        # The way of driving is left out of the cache's key, since the courses are the same.
+        return _atos(scenario.changed(method="optimal"), top_kmh, reviewed)
+
+    scenarios = [variant.made_on(trip.scenario) for trip in before.trips]
+    atos = list(map(atos_of, before.trips, scenarios))
+    _check_times(before, atos)
+    trips = map(refitted, before.trips, scenarios, atos, before.scheduled_s)
+    return replace(before, trips=tuple(trips))
+
+
+def _check_rivals(variant: Variant, counted: Sequence[Variant]) -> None:
+    for other in counted:
+        if shared := [subject for subject in variant.subjects if subject in other.subjects]:
+            raise CannotRunError(
+                f"It needs “{other.name}” switched off, which also changes the {shared[0]}."
+            )
+
+
+def _effective(variant: Variant, before: Working) -> tuple[Variant, str]:
+    """What is left of a variant on this railway, and a note that says what must be done."""
+    if not (before.power and "receptivity" in variant.levers):
+        return variant, f"{variant.in_words()} Running times stay."
+    if len(variant.subjects) == 1 and not (variant.lift or variant.restriction):
+        raise CannotRunError(f"It needs a line without a supply, since {_SUPPLY_DECIDES}.")
+    levers = {name: value for name, value in variant.levers.items() if name != "receptivity"}
+    left, note = _effective(variant.changed(levers=levers), before)
+    return left, f"{note} Its receptivity is left out, since {_SUPPLY_DECIDES}."
+
+
+def changes(railway: Railway, before: Working) -> Iterator[Change]:
+    """In the order of keeping, but another train first, since the others then change that one."""
+    counted: list[Variant] = []
+    for variant in sorted(railway.variants, key=lambda variant: not variant.train):
+        measure = Measure(
+            f"Variant: {variant.name}", SWITCHED_OFF, by_drivers=False, key=variant.key
+        )
+        if variant.key in railway.plan.off:
+            yield measure, None
+            continue
+        try:
+            effective, note = _effective(variant, before)
+            _check_rivals(effective, counted)
+            before = _after(effective, railway, before)
+        except CannotRunError as error:
+            yield replace(measure, note=str(error)), None
+        else:
+            counted.append(effective)
+            yield replace(measure, note=note), before

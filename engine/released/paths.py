@@ -53,7 +53,10 @@ NAMES = {
     "drivable.run": {"Run": "AtoRide"},
     "formats.datasheet.effort": {"Table": "EffortTable"},
     "formats.gtfs": {"Source": "FeedFile"},
-    "formats.gtfs.feed": {"opened": "formats.gtfs:opened"},
+    "formats.gtfs.feed": {
+        "opened": "formats.gtfs:opened",
+        **_now_in("formats.gtfs.cells", "refuse numbers seconds"),
+    },
     "formats.gtfs.trips": {"Trip": "FeedTrip", "Window": "Repetition"},
     "formats.line_tables.parts": {"Part": "LinePart"},
     "formats.tables.numbers": {"Units": "formats.units:Units"},

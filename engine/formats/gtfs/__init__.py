@@ -1,15 +1,16 @@
-"""One route of a GTFS feed, as a line with its timetable."""
+"""The routes of a GTFS feed, each as a line with its timetable and its year of service."""
 
 import os
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 from engine.errors import InputError
-from engine.formats.reading import AmbiguousError, Progress, Reading
+from engine.formats.gtfs.route import FeedRoute as FeedRoute
+from engine.formats.reading import Progress, Reading
 from engine.model.line import Line
 
 FeedFile = Path | IO[bytes]
@@ -17,16 +18,6 @@ FeedFile = Path | IO[bytes]
 LARGEST_FEED_BYTES = 500 * 2**20
 
 _TELLING = {"stop_times.txt", "stops.txt", "trips.txt", "routes.txt", "agency.txt"}
-
-
-class FeedRoute(NamedTuple):
-    """A route of a feed, as a line with its reader's notices, or with why it cannot be read."""
-
-    route: str
-    name: str
-    line: Line | None
-    notices: tuple[str, ...] = ()
-    reason: str = ""
 
 
 def is_feed(source: FeedFile) -> bool:
@@ -67,20 +58,12 @@ def read(source: FeedFile, name: str, reading: Reading, progress: Progress | Non
 def routes(
     source: FeedFile, name: str, reading: Reading, progress: Progress | None = None
 ) -> Iterator[FeedRoute]:
-    """Every route that runs on rails. A route that cannot be read does not stop the rest."""
-    from engine.formats.gtfs.line import line_of, route_of
+    """Every route that runs on rails. A route that cannot be read does not stop the rest.
 
-    with opened(source, reading, progress) as feed:
-        with suppress(AmbiguousError):
-            route_of(feed, reading)
-        for route, label in reading.asked[-1].options.items():
-            own = Reading({**reading.answers, "route": route})
-            try:
-                try:
-                    line = line_of(feed, name, own)
-                except AmbiguousError as open_:
-                    first = {open_.question.key: next(iter(open_.question.options))}
-                    line = line_of(feed, name, own := Reading({**own.answers, **first}))
-                yield FeedRoute(route, line.name, line, tuple(own.notices))
-            except InputError as error:
-                yield FeedRoute(route, label, None, reason=str(error))
+    Open questions take their defaults, and an answer applies to each route that it fits.
+    """
+    from engine.formats.gtfs.network import Steps, routes_of
+
+    steps = Steps(progress)
+    with opened(source, reading, steps.reading) as feed:
+        yield from routes_of(feed, name, reading, steps)

@@ -4,7 +4,8 @@ import numpy as np
 
 from engine.errors import InputError, located
 from engine.formats.caveats import STRAIGHT
-from engine.formats.gtfs.feed import Feed, numbers
+from engine.formats.gtfs.cells import numbers
+from engine.formats.gtfs.feed import Feed
 from engine.formats.gtfs.trips import FeedTrip
 from engine.formats.reading import Reading
 from engine.formats.units import named
@@ -97,8 +98,10 @@ def _likely_unit(travelled: Floats, lengths: Floats, winding: tuple[float, float
     return min(fitting, key=lambda unit: max(fitting[unit], fitting[unit] ** -4), default=None)
 
 
-def _unit(feed: Feed, trip: FeedTrip, reading: Reading) -> str | None:
-    """Returns None where the distances fit no unit, so that the shape is measured instead."""
+def unit_of(feed: Feed, trip: FeedTrip, reading: Reading) -> str | None:
+    """Returns None where no distances fit a unit, so that the shape is measured instead."""
+    if not np.all(np.diff(trip.travelled) > 0):
+        return None
     unit = None
     if not reading.answer("distance_unit"):
         straight = apart(trip.places[:-1], trip.places[1:])
@@ -118,7 +121,7 @@ def _unit(feed: Feed, trip: FeedTrip, reading: Reading) -> str | None:
 
 def measured(feed: Feed, trip: FeedTrip, reading: Reading) -> tuple[Floats, Provenance]:
     """Returns each stop's metres from the first, and how they were found."""
-    if np.all(np.diff(trip.travelled) > 0) and (unit := _unit(feed, trip, reading)):
+    if unit := unit_of(feed, trip, reading):
         posts = trip.travelled * _UNITS[unit]
         note = f"From the feed's distances, in {_UNIT_NAMES[unit]}."
         source = Provenance(mark="published", note=note)

@@ -3,27 +3,45 @@
 import csv
 import io
 import zipfile
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Container, Iterator, Mapping
 from contextlib import suppress
 from pathlib import PurePosixPath
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, located
-from engine.formats.clock import SERVICE_TIME, seconds_in
 from engine.formats.reading import Progress, Reading
 from engine.formats.text import CODE_PAGES, decode, unicode_form
-from engine.physics.records import Floats
 
 LARGEST_UNPACKED_BYTES = 4 * 2**30
-MOST_KEPT_ROWS = 500_000
+MOST_KEPT_ROWS = 2_000_000
 
 _NEEDED = ("routes.txt", "trips.txt", "stop_times.txt", "stops.txt")
 _CHUNK_ROWS = 100_000
 _HEADING_BYTES = 10_000
 _LONGEST_ROW_BYTES = 2**20
+
+
+class _Every:
+    def __contains__(self, value: object) -> bool:
+        return True
+
+
+# Stands for all values of a column, where it is not yet known which will be wanted.
+EVERY = _Every()
+
+
+class _TooManyRowsError(InputError):
+    pass
+
+
+class _Held(NamedTuple):
+    """The rows of a table that several readers want, and where each value of its key stands."""
+
+    rows: pd.DataFrame
+    places: dict[Any, Any]
 
 
 class _Watched(io.RawIOBase):
@@ -55,15 +73,25 @@ def _headings(start: str) -> tuple[int, str, list[str]]:
     return 0, ",", []
 
 
-def _kept(chunks: Iterator[pd.DataFrame], wanted: dict[str, Collection[str]]) -> list[pd.DataFrame]:
+def _trimmed(column: pd.Series) -> pd.Series:
+    """Equal cells share one string, which is quicker to trim and smaller to keep."""
+    codes, distinct = pd.factorize(column.to_numpy())
+    cells = np.array([cell.strip() for cell in distinct], object)
+    return pd.Series(cells[codes], column.index, object)
+
+
+def _kept(
+    chunks: Iterator[pd.DataFrame], wanted: Mapping[str, Container[str]]
+) -> list[pd.DataFrame]:
     parts = []
     for chunk in chunks:
         for column, values in wanted.items():
-            codes, distinct = pd.factorize(chunk[column])
+            codes, distinct = pd.factorize(chunk[column].to_numpy())
             chunk = chunk[np.array([cell.strip() in values for cell in distinct], bool)[codes]]
-        parts.append(chunk)
+        rows = pd.DataFrame({column: _trimmed(chunk[column]) for column in chunk})
+        parts.append(rows[(rows.to_numpy() != "").any(axis=1)])
         if sum(map(len, parts)) > MOST_KEPT_ROWS:
-            raise InputError(f"is past the limit of {MOST_KEPT_ROWS:,} rows for one route")
+            raise _TooManyRowsError(f"is past the limit of {MOST_KEPT_ROWS:,} rows for one route")
     return parts
 
 
@@ -88,12 +116,18 @@ class Feed:
     ) -> None:
         self._package, self._reading, self._progress = package, reading, progress
         self._members = _members(package, reading)
+        self._expected: dict[str, Container[str]] = {}
+        self._held: dict[tuple[str, ...], _Held | InputError | None] = {}
         if sum(member.file_size for member in self._members.values()) > LARGEST_UNPACKED_BYTES:
             raise InputError(
                 f"unpacks to more than the limit of {LARGEST_UNPACKED_BYTES // 2**30} GB for a feed"
             )
         if any(member.flag_bits & 1 for member in self._members.values()):
             raise InputError("is locked with a password; pack it again without one")
+
+    def expect(self, **values: Container[str]) -> None:
+        """Tables that are wanted by these columns are read once, for all of these values."""
+        self._expected, self._held = values, {}
 
     def table(
         self,
@@ -106,20 +140,56 @@ class Feed:
 
         An optional column that is not there is blank, and a table that is not there has no rows.
         """
-        needed = [*wanted, *required]
         with located(name):
+            if len(wanted) == 1:
+                ((column, values),) = wanted.items()
+                if held := self._held_for(name, required, optional, column, values):
+                    found = [held.places[value] for value in values if value in held.places]
+                    return held.rows.take(np.sort(np.concatenate([np.zeros(0, int), *found])))
+            return self._read(name, required, optional, wanted)
+
+    def _held_for(
+        self,
+        name: str,
+        required: Collection[str],
+        optional: Collection[str],
+        column: str,
+        values: Collection[str],
+    ) -> _Held | None:
+        """None where the values were not expected, or where all the expected rows are too many."""
+        expected = self._expected.get(column)
+        if expected is None or not all(value in expected for value in values):
+            return None
+        if (key := (name, column, *required, *optional)) not in self._held:
             try:
-                parts = _kept(self._chunks(name, "utf-8-sig", needed, optional), wanted)
-            except UnicodeDecodeError as error:
-                page = self._code_page(name, error)
-                try:
-                    parts = _kept(self._chunks(name, page, needed, optional), wanted)
-                except UnicodeDecodeError:
-                    raise InputError(f"is not {CODE_PAGES[page]}; save it as UTF-8") from None
+                rows = self._read(name, required, optional, {column: expected})
+                self._held[key] = _Held(rows, rows.groupby(column, sort=False).indices)
+            except _TooManyRowsError:
+                self._held[key] = None
+            except InputError as error:
+                self._held[key] = error
+        if isinstance(held := self._held[key], InputError):
+            raise held
+        return held
+
+    def _read(
+        self,
+        name: str,
+        required: Collection[str],
+        optional: Collection[str],
+        wanted: Mapping[str, Container[str]],
+    ) -> pd.DataFrame:
+        needed = [*wanted, *required]
+        try:
+            parts = _kept(self._chunks(name, "utf-8-sig", needed, optional), wanted)
+        except UnicodeDecodeError as error:
+            page = self._code_page(name, error)
+            try:
+                parts = _kept(self._chunks(name, page, needed, optional), wanted)
+            except UnicodeDecodeError:
+                raise InputError(f"is not {CODE_PAGES[page]}; save it as UTF-8") from None
         rows = pd.concat(parts) if parts else pd.DataFrame()
-        rows = rows.reindex(columns=[*needed, *optional], fill_value="").astype(object)
-        rows = rows.map(str.strip)
-        return rows[(rows != "").any(axis=1)]
+        return rows.reindex(columns=[*needed, *optional], fill_value="").astype(object)
 
     def _code_page(self, name: str, error: UnicodeDecodeError) -> str:
         """Guesses the code page from the rows around the first byte that is not UTF-8."""
@@ -176,26 +246,3 @@ class Feed:
                     yield chunk
             except pd.errors.ParserError:
                 raise InputError("has a quotation mark that is never closed") from None
-
-
-def refuse(column: pd.Series, wrong: Any, cause: str) -> None:
-    """Raise for the first of a column's cells that is `wrong`, if there is one."""
-    for row, cell in column[wrong].head(1).items():
-        raise InputError(f"row {row}, {column.name}: {cell[:40]!r} {cause}")
-
-
-def numbers(column: pd.Series, blank: bool = False) -> Floats:
-    """A `blank` cell is allowed only on request, and gives NaN. Decimal commas are read."""
-    # In 1,050 the comma could as well group thousands, so it stays, and is refused.
-    pointed = column.str.replace(r",(?!\d{3}$)", ".", regex=True)
-    values = pd.to_numeric(pointed, errors="coerce").to_numpy(float)
-    refuse(column, ~np.isfinite(values) & ((column != "") | (not blank)), "should be a number")
-    return values
-
-
-def seconds(column: pd.Series, blank: bool = False) -> Floats:
-    """Counts from the midnight that starts the day of service, so 25:10:00 follows 23:50:00."""
-    codes, distinct = pd.factorize(column)
-    values = np.array([seconds_in(text, SERVICE_TIME) for text in distinct], float)[codes]
-    refuse(column, np.isnan(values) & ((column != "") | (not blank)), "should be like 25:10:00")
-    return values

@@ -1,4 +1,4 @@
-"""The trips of one route on one day: where each calls, when, and how often it runs."""
+"""The trips of one route: where each calls, when, and how often it runs."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,12 +10,14 @@ import pandas as pd
 
 from engine.errors import InputError, located
 from engine.formats.clock import DAY_S
-from engine.formats.gtfs.feed import Feed, numbers, refuse, seconds
+from engine.formats.gtfs.cells import numbers, refuse, seconds
+from engine.formats.gtfs.feed import Feed
 from engine.formats.reading import Reading
 from engine.formats.tables.sheets import tidy
 from engine.physics.records import Floats
 
-_MOST_DEPARTURES = 20_000
+_MOST_DEPARTURES = 500_000
+_NO_TRIP = "stop_times.txt: no trip of this route calls at two stops"
 
 
 class Stop(NamedTuple):
@@ -53,6 +55,7 @@ class FeedTrip:
     approximate: tuple[int, ...] = ()
     step_s: int = 0
     has_rounded_dwells: bool = False
+    service: str = ""
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -65,7 +68,9 @@ class FeedTrip:
     @cached_property
     def starts(self) -> Floats:
         """Every time of the day at which it leaves its first stop."""
-        return np.concatenate([np.arange(*w) for w in self.windows] or [self.departures[:1]])
+        if not self.windows:
+            return self.departures[:1]
+        return np.concatenate([np.arange(*window) for window in self.windows])
 
 
 def _stops(feed: Feed, ids: set[str]) -> dict[str, Stop]:
@@ -99,58 +104,88 @@ def _windows(feed: Feed, ids: set[str]) -> dict[str, list[Repetition]]:
             raise InputError(f"is past the limit of {_MOST_DEPARTURES:,} trips for one route")
     windows: dict[str, list[Repetition]] = {}
     for key, *window in zip(rows["trip_id"], starts, ends, headways, strict=True):
-        windows.setdefault(key, []).append(Repetition(*window))
+        if (repetition := Repetition(*window)) not in windows.setdefault(key, []):
+            windows[key].append(repetition)
     return windows
 
 
-def _clock(arrivals: Floats, departures: Floats) -> Floats:
+def _clock(arrivals: Floats, departures: Floats, trips: np.ndarray) -> Floats:
     """Fills a missing arrival or departure from the other, and counts on past midnight."""
     times = np.column_stack((arrivals, departures))
     times = np.where(np.isnan(times), times[:, ::-1], times).ravel()
     known = ~np.isnan(times)
-    times[known] += DAY_S * np.cumsum(np.diff(times[known], prepend=0) < -DAY_S / 2)
+    midnights = np.cumsum(np.diff(times[known], prepend=0) < -DAY_S / 2)
+    owners = trips.repeat(2)[known]
+    times[known] += DAY_S * (midnights - midnights[np.searchsorted(owners, owners)])
     return times.reshape(-1, 2).T
+
+
+def _differs(*columns: np.ndarray) -> np.ndarray:
+    """Whether each row differs from the one before, and then True for the end of the table."""
+    changes = np.any([column[1:] != column[:-1] for column in columns], axis=0)
+    differs: np.ndarray = np.r_[True, changes, True]
+    return differs
+
+
+def _in_order(rows: pd.DataFrame, trips: np.ndarray) -> np.ndarray:
+    """The places of the rows, by trip and then by sequence. A row that is repeated counts once."""
+    order = numbers(rows["stop_sequence"])
+    at = np.lexsort((order, trips))
+    is_new = _differs(trips[at], order[at])[:-1]
+    if not is_new.all():
+        twice = np.isin(np.arange(len(rows)), at[~is_new]) & ~rows.duplicated()
+        refuse(rows["stop_sequence"], twice, "is given twice for one trip")
+    return at[is_new]
 
 
 def trips_of(feed: Feed, listed: pd.DataFrame, reading: Reading) -> list[FeedTrip]:
     """Returns those of the `listed` trips that call at two stops or more, in the feed's order."""
+    listed = listed.drop_duplicates("trip_id")
     ids = set(listed["trip_id"])
     needed = ("stop_id", "stop_sequence", "arrival_time", "departure_time")
     further = ("shape_dist_traveled", "pickup_type", "drop_off_type", "timepoint")
     rows = feed.table("stop_times.txt", needed, further, trip_id=ids)
-    stops, windows = _stops(feed, set(rows["stop_id"])), _windows(feed, ids)
+    if rows.empty:
+        raise InputError(_NO_TRIP)
+    stop, stop_ids = pd.factorize(rows["stop_id"].to_numpy())
+    stops, windows = _stops(feed, set(stop_ids)), _windows(feed, ids)
+    trip = pd.Index(listed["trip_id"], object).get_indexer(pd.Index(rows["trip_id"], object))
     with located("stop_times.txt"):
         refuse(rows["stop_id"], ~rows["stop_id"].isin(stops), "is not in stops.txt")
-        order = numbers(rows["stop_sequence"])
-        twice = rows.assign(order=order).duplicated(["trip_id", "order"])
-        refuse(rows["stop_sequence"], twice & ~rows.duplicated(), "is given twice for one trip")
+        at = _in_order(rows, trip)
         arrivals, departures = (seconds(rows[column], blank=True) for column in needed[2:])
         travelled = numbers(rows["shape_dist_traveled"], blank=True)
-    is_closed = ((rows["pickup_type"] == "1") & (rows["drop_off_type"] == "1")).to_numpy()
-    is_approximate = (rows["timepoint"] == "0").to_numpy()
-    calls, called = rows.groupby("trip_id").indices, [stops[key] for key in rows["stop_id"]]
-    trips, passed = [], set()
-    for trip in listed.drop_duplicates("trip_id").itertuples():
-        if (at := calls.get(trip.trip_id)) is None:
-            continue
-        at = at[np.unique(order[at], return_index=True)[1]]
-        # Where nobody may board or alight and no time is spent, the feed marks a passing point.
-        passes = is_closed[at] & ~(departures[at] > arrivals[at])
-        passes[[0, -1]] = False
-        passed |= {called[row].name for row in at[passes]}
-        at = at[~passes]
-        # Some feeds give one call two rows: one to arrive, and one to leave.
-        moves = np.array([called[a] is not called[b] for a, b in pairwise(at)], bool)
-        at, leaving = at[np.r_[True, moves]], at[np.r_[moves, True]]
-        if len(at) > 1:
-            arrives, leaves = _clock(arrivals[at], departures[leaving])
-            about = trip.trip_id, trip.direction_id, trip.shape_id, tuple(called[r] for r in at)
-            repeats = tuple(windows.get(trip.trip_id, ()))
-            approximate = tuple(np.flatnonzero(is_approximate[at]).tolist())
-            trips.append(FeedTrip(*about, arrives, leaves, travelled[at], repeats, approximate))
+    # Where nobody may board or alight and no time is spent, the feed marks a passing point.
+    is_closed = (rows[["pickup_type", "drop_off_type"]].to_numpy() == "1").all(axis=1)
+    ends = _differs(trip[at])
+    passes = (is_closed & ~(departures > arrivals))[at] & ~ends[:-1] & ~ends[1:]
+    passed, at = {stops[key].name for key in stop_ids[np.unique(stop[at[passes]])]}, at[~passes]
+    # Some feeds give one call two rows: one to arrive, and one to leave.
+    moves = _differs(trip[at], stop[at])
+    at, leaving = at[moves[:-1]], at[moves[1:]]
+    arrives, leaves = _clock(arrivals[at], departures[leaving], trip[at])
+    called, travelled = [stops[key] for key in stop_ids[stop[at]]], travelled[at]
+    is_approximate = rows["timepoint"].to_numpy()[at] == "0"
+    edges = np.searchsorted(trip[at], np.arange(len(listed) + 1)).tolist()
+    trips = [
+        FeedTrip(
+            row.trip_id,
+            row.direction_id,
+            row.shape_id,
+            tuple(called[start:end]),
+            arrives[start:end],
+            leaves[start:end],
+            travelled[start:end],
+            tuple(windows.get(row.trip_id, ())),
+            tuple(is_approximate[start:end].nonzero()[0].tolist()),
+            service=getattr(row, "service_id", ""),
+        )
+        for row, (start, end) in zip(listed.itertuples(), pairwise(edges), strict=True)
+        if end - start > 1
+    ]
     if not trips:
-        raise InputError("stop_times.txt: no trip of this route and service calls at two stops")
-    if passed := passed - {name for trip in trips for name in trip.names}:
+        raise InputError(_NO_TRIP)
+    if passed := passed - {stop.name for stop in called}:
         reading.notices.append(
             f"Trains pass {', '.join(sorted(passed))} without taking or leaving anyone, "
             "so the line has no stop there."

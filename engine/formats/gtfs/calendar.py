@@ -1,0 +1,172 @@
+"""The dates on which services run, and which of the feed's dates stand for a year.
+
+A date is its number, as `date.toordinal` gives it, and a weekday counts from 0 for Monday.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date
+from itertools import groupby
+
+import numpy as np
+
+from engine.errors import located
+from engine.formats.gtfs.cells import dates, refuse
+from engine.formats.gtfs.feed import Feed
+from engine.model.service import DAYS_A_YEAR
+
+WEEK = 7
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+# A date outside these only says "always", as 99991231 does.
+_EARLIEST, _LATEST = date(1990, 1, 1).toordinal(), date(2098, 12, 31).toordinal()
+# Nobody plans further ahead, so a longer feed only repeats its last timetable.
+_LONGEST_DAYS = 3 * 366
+# A date at either end with less than this share of its weekday's trips is not fully in the feed.
+_THIN = 0.35
+_MOST_LISTED_DATES = 3
+
+
+def weekday(days: np.ndarray) -> np.ndarray:
+    found: np.ndarray = (days - 1) % WEEK
+    return found
+
+
+def written(day: int) -> str:
+    return date.fromordinal(day).isoformat()
+
+
+def regular(counts: np.ndarray) -> list[int]:
+    """The weekdays on which something runs at least half as often as on any other."""
+    found: list[int] = np.flatnonzero(counts >= counts.max() / 2).tolist()
+    return found
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+
+
+def named(weekdays: Collection[int]) -> str:
+    """As a planner says them: "Monday to Thursday", or "Saturday and Sunday"."""
+    if len(weekdays) == WEEK:
+        return "Every day"
+    words = []
+    for runs, group in groupby(range(WEEK), weekdays.__contains__):
+        row = [_WEEKDAYS[day] for day in group] if runs else []
+        words += [f"{row[0]} to {row[-1]}"] if len(row) > 2 else row
+    return _listed(words)
+
+
+class Calendar:
+    """`trips` says how many trips each service has."""
+
+    def __init__(self, feed: Feed, trips: Mapping[str, int]) -> None:
+        self._trips = trips
+        self._weeks: dict[str, list[tuple[int, int, np.ndarray]]] = {}
+        self._added: dict[str, np.ndarray] = {}
+        self._removed: dict[str, np.ndarray] = {}
+        self._read_weeks(feed)
+        self._read_exceptions(feed)
+        self._covered = self._span(trips)
+
+    def _read_weeks(self, feed: Feed) -> None:
+        days, ends = [day.lower() for day in _WEEKDAYS], ["start_date", "end_date"]
+        rows = feed.table("calendar.txt", [*days, *ends], service_id=self._trips.keys())
+        with located("calendar.txt"):
+            for day in days:
+                refuse(rows[day], ~rows[day].isin(["", "0", "1"]), "should be 0 or 1")
+            firsts, lasts = (dates(rows[end]).clip(_EARLIEST, _LATEST).tolist() for end in ends)
+        weeks = zip(firsts, lasts, rows[days].to_numpy() == "1", strict=True)
+        for service, week in zip(rows["service_id"], weeks, strict=True):
+            if week[0] <= week[1] and week[2].any():
+                self._weeks.setdefault(service, []).append(week)
+
+    def _read_exceptions(self, feed: Feed) -> None:
+        columns = ("date", "exception_type")
+        rows = feed.table("calendar_dates.txt", columns, service_id=self._trips.keys())
+        with located("calendar_dates.txt"):
+            days, kinds = dates(rows["date"]).clip(_EARLIEST, _LATEST), rows["exception_type"]
+            refuse(kinds, ~kinds.isin(["1", "2"]), "should be 1 to add a date, or 2 to remove it")
+        for (service, kind), at in rows.groupby(["service_id", "exception_type"]).indices.items():
+            (self._added if kind == "1" else self._removed)[service] = days[at]
+
+    def _range(self, services: Iterable[str]) -> np.ndarray:
+        """Every date from the first to the last that these services name."""
+        ends = []
+        for service in services:
+            ends += [end for week in self._weeks.get(service, ()) for end in week[:2]]
+            if service in self._added:
+                ends += [self._added[service].min(), self._added[service].max()]
+        return np.arange(min(ends, default=0), max(ends, default=-1) + 1)
+
+    def _is_valid(self, service: str, days: np.ndarray) -> np.ndarray:
+        """Whether it would run on each of these successive dates, if none were removed."""
+        valid = np.zeros(len(days), bool)
+        for first, last, runs in self._weeks.get(service, ()):
+            within = slice(*np.searchsorted(days, (first, last + 1)))
+            valid[within] |= runs[weekday(days[within])]
+        return valid | np.isin(days, self._added[service]) if service in self._added else valid
+
+    def runs(self, service: str, days: np.ndarray) -> np.ndarray:
+        """Whether it runs on each of these successive dates."""
+        valid = self._is_valid(service, days)
+        return valid & ~np.isin(days, self._removed[service]) if service in self._removed else valid
+
+    def described(self, service: str) -> str:
+        days = self._range([service])
+        if not len(running := days[self.runs(service, days)]):
+            return "on no date"
+        if len(running) <= _MOST_LISTED_DATES and not self._weeks.get(service):
+            return f"on {_listed([written(day) for day in running])}"
+        usual = regular(np.bincount(weekday(running), minlength=WEEK))
+        days = np.arange(running[0], running[-1] + 1)
+        is_sparse = len(running) < np.isin(weekday(days), usual).sum() / 2
+        what = f"on {len(running)} dates" if is_sparse else named(usual).replace("Every", "every")
+        if running[-1] > _LATEST - WEEK:
+            return f"{what}, from {written(running[0])}"
+        return f"{what}, {' to '.join(dict.fromkeys(map(written, running[[0, -1]])))}"
+
+    def _complete(self, services: Collection[str]) -> np.ndarray:
+        """The dates of these services, without those at either end on which few are valid."""
+        days = self._range(services)
+        running, valid = np.zeros((2, len(days)))
+        for service in services:
+            if len(own := self._range([service])):
+                running[own - days[0]] += self._trips[service] * self.runs(service, own)
+                valid[own - days[0]] += self._trips[service] * self._is_valid(service, own)
+        if not running.any():
+            return days[:0]
+        if len(days) <= WEEK:
+            return days
+        week = np.ones(WEEK)
+        weekly = np.convolve(running, week, "valid")
+        is_busy = np.convolve(weekly >= _THIN * weekly.max(), week) > 0
+        usual = np.array([np.median(running[is_busy & (weekday(days) == n)]) for n in range(WEEK)])
+        # A date that was removed is in the feed all the same: it is known that nothing runs.
+        is_thin = valid < _THIN * usual[weekday(days)]
+        whole = np.flatnonzero(np.convolve(is_thin, week, "valid") == 0)
+        return days[whole[0] : whole[-1] + WEEK] if len(whole) else days
+
+    def _span(self, services: Collection[str]) -> np.ndarray:
+        """Of a feed without a real end, the year of its last timetable that lists most holidays."""
+        days = self._complete(services)
+        if len(days) <= _LONGEST_DAYS:
+            return days
+        starts = [week[0] for service in services for week in self._weeks.get(service, ())]
+        first = max((start for start in starts if start <= days[-1]), default=days[0])
+        listed = [each[s] for each in (self._added, self._removed) for s in services if s in each]
+        special = np.intersect1d(np.concatenate([days[:0], *listed]), days)
+        if len(special := special[special > first - DAYS_A_YEAR]):
+            within_a_year = np.searchsorted(special, special + DAYS_A_YEAR) - np.arange(
+                len(special)
+            )
+            first = special[within_a_year.argmax()]
+        return days[days >= min(first, days[-DAYS_A_YEAR])][:DAYS_A_YEAR]
+
+    def counted(self, services: Collection[str]) -> np.ndarray:
+        """The dates that stand for a year of these services. None, if they never run."""
+        if any(self.runs(service, self._covered).any() for service in services):
+            return self._covered
+        if not len(own := self._span(services)):
+            return own
+        # A few dates beside the rest of the feed are still only a part of a year.
+        both = np.r_[own, self._covered]
+        return np.arange(both.min(), both.max() + 1) if np.ptp(both) < _LONGEST_DAYS else own

@@ -8,7 +8,7 @@ from engine.formats.workbook import draft_sheets, write_sheets
 from engine.library import load_line
 from engine.model.service import BranchSegment, KindOfDay, ServiceYear, Trips
 from engine.model.timetable import Timetable, Timings
-from tests.support import line
+from tests.support import ROOT, line
 
 NAMES = ("Loop", "=A; B", "Mill", "12", "Loop")
 BRANCH = [BranchSegment(length_m=1200.5, running_s=95), BranchSegment(length_m=800)]
@@ -47,8 +47,24 @@ def test_a_service_survives_a_line_file_and_a_workbook(timetable, tmp_path):
     (tmp_path / "l.xlsx").write_bytes(write_sheets(draft_sheets(draft_of(given))))
     assert version_of(draft_of(given)) == 3
     for name in ("l.json", "l.xlsx"):
-        found = load_line(tmp_path / name)
+        found = load_line(tmp_path / name, str)
         assert (found.service, found.timetable) == (SERVICE, timetable)
+
+
+@pytest.mark.parametrize("name", ["service.json", "service.xlsx"])
+def test_the_stored_samples_open_whole(name):
+    assert load_line(ROOT / "tests/stored/v4" / name, str).service == SERVICE
+
+
+def test_a_table_of_other_stations_leaves_out_a_service_that_names_the_old_ones(tmp_path):
+    (tmp_path / "l.json").write_text(native.to_text(served()))
+    (tmp_path / "s.csv").write_text("Station,Post (m)\nLoop,0\nMill,1900\nEnd,4300\n")
+    notices = []
+    found = load_line(
+        tmp_path / "l.json", notices.append, {"stations": "table"}, [tmp_path / "s.csv"]
+    )
+    assert found.service is None
+    assert "The service is left out" in " ".join(notices)
 
 
 def test_a_renamed_station_keeps_its_trips():

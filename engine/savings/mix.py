@@ -6,7 +6,7 @@ expresses, branches and periods then make each of those a little more or less th
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from itertools import product
 from statistics import fmean
 from typing import NamedTuple
 
@@ -18,9 +18,11 @@ from engine.model.service import ServiceYear, Trips
 from engine.physics.records import Floats
 from engine.savings import other_trips
 from engine.savings.gaps import TOO_TIGHT
+from engine.savings.measures.base import Measure
 from engine.savings.memory import forgetting, remembered
 from engine.savings.other_trips import Key, OffTheLine, Period
 from engine.savings.railway import Railway
+from engine.savings.refitting import unplanned
 from engine.savings.service import counted_service, part_of
 from engine.savings.stages import Stage, stages
 from engine.savings.today import today
@@ -30,31 +32,37 @@ from engine.units import JOULES_PER_KWH
 
 # Today's own energy goes under this key, beside the measures' savings.
 TODAY = ""
-_USUAL = (0.0, None)
+_USUAL = Period(0, None)
 
 Picked = NDArray[np.bool_]
 
 
 class _Way(NamedTuple):
-    """One direction, segment by segment: kWh in motion by key, and what retiming moves."""
+    """One direction, segment by segment. `moved_s` is what retiming adds to each.
+
+    `kwh` is in motion, with a column for trips that are driven as planned and one for the others.
+    """
 
     kwh: dict[str, Floats]
     moved_s: Floats
-    too_tight: Floats
+    too_tight: int
+    measures: dict[str, Measure]
 
 
 def _ways(steps: Sequence[Stage]) -> list[_Way]:
-    def energies(trip: Trip) -> Floats:
-        return np.array([ride.energy_kwh for ride in trip.segments])
-
     first, found = steps[0].before, []
-    for way, trip in enumerate(first.trips):
-        ends = {s.measure.key: (s.before.trips[way], s.after.trips[way]) for s in steps}
-        saved = {key: energies(old) - energies(new) for key, (old, new) in ends.items()}
-        old, new = ends["retiming"]
-        tight = np.array([TOO_TIGHT in gaps for gaps in first.gaps[way]])
-        moved_s = np.subtract(new.times_s, old.times_s)
-        found.append(_Way({TODAY: energies(trip), **saved}, moved_s, tight))
+    measures = {step.measure.key: step.measure for step in steps}
+
+    def energies(working: Working, way: int) -> Floats:
+        trips = working.trips[way], unplanned(first, working).trips[way]
+        return np.array([[ride.energy_kwh for ride in trip.segments] for trip in trips]).T
+
+    for way, gaps in enumerate(first.gaps):
+        kwh = {m.key: energies(before, way) - energies(after, way) for m, before, after in steps}
+        _, before, after = next(step for step in steps if step.measure.key == "retiming")
+        moved_s = np.subtract(after.trips[way].times_s, before.trips[way].times_s)
+        tight = sum(TOO_TIGHT in each for each in gaps)
+        found.append(_Way({TODAY: energies(first, way), **kwh}, moved_s, tight, measures))
     return found
 
 
@@ -84,23 +92,24 @@ def _retimed_kwh(saved_kwh: Floats, moved_s: Floats) -> float:
     return max(float(saved_kwh.sum() - max(moved_s.sum(), 0) * worth), 0)
 
 
-@dataclass
-class Mix:
-    """A year's sums: kWh in motion by key, kWh while standing, and metres with their passengers."""
+def _run(way: _Way, runs: Picked | slice = slice(None)) -> dict[str, Floats]:
+    """The kWh of one trip over the segments that `runs` picks."""
+    found = {key: kwh[runs].sum(axis=0) for key, kwh in way.kwh.items()}
+    if len(moved_s := way.moved_s[runs]) < len(way.moved_s):
+        found["retiming"][0] = _retimed_kwh(way.kwh["retiming"][runs, 0], moved_s)
+    return found
 
-    kwh: dict[str, float] = field(default_factory=lambda: defaultdict(float))
-    standing_kwh: float = 0
-    train_m: float = 0
-    passenger_m: float = 0
-    notices: list[str] = field(default_factory=list)
 
-    def add(self, count: float, way: _Way, runs: Picked | slice = slice(None)) -> None:
-        """So many trips over the segments that `runs` picks."""
-        is_part = len(way.moved_s[runs]) < len(way.moved_s)
-        for key, kwh in way.kwh.items():
-            is_retimed = is_part and key == "retiming"
-            each = _retimed_kwh(kwh[runs], way.moved_s[runs]) if is_retimed else kwh[runs].sum()
-            self.kwh[key] += count * float(each)
+class Mix(NamedTuple):
+    """What each of the year's whole trips takes or saves beyond a real one, in kWh.
+
+    `moving_kwh` has a pair for each key: driven as planned, and not. `passengers` is a mean.
+    """
+
+    moving_kwh: dict[str, Floats]
+    standing_kwh: float
+    passengers: float
+    notices: tuple[str, ...]
 
 
 def _stops_at(railway: Railway, row: Trips, trip: Trip) -> Picked:
@@ -135,39 +144,58 @@ def _rows(service: ServiceYear, working: Working) -> Iterator[tuple[float, Trips
 
 
 def mix_of(railway: Railway, steps: Sequence[Stage]) -> Mix | None:
-    """None where every trip of the year is a whole one."""
+    """None where the year has no service, or no trip."""
     if not (service := counted_service(railway)):
         return None
-    first, found = steps[0].before, Mix()
+    first = steps[0].before
     rows = list(_rows(service, first))
     railways, legs = other_trips.of(railway, rows, first.trips)
-    solved = {Period(*_USUAL): _ways(steps), **_others(railways)}
+    solved = {_USUAL: _ways(steps), **_others(railways)}
+    runs = [(count, _run(solved[key][0])) for key, count in legs.items()]
+    sums = np.zeros(3)
+    for (count, row), (way, trip) in product(rows, enumerate(first.trips)):
+        if (reverse := trip.scenario.reverse) in row.ways:
+            own = solved[Period(*row.condition)][way]
+            runs.append((count, _run(own, _stops_at(railway, row, trip))))
+            metres = railway.line.trip_m(row, reverse, part_of(railway))
+            riders = fmean(on_board(trip.scenario)) if row.passengers is None else row.passengers
+            standing_s = _standing_s(railway, row, trip, first.service.dwells_s[way])
+            sums += count * np.array([metres, metres * riders, standing_s])
+    train_m, passenger_m, standing_s = sums.tolist()
+    if not train_m:
+        return None
+    trips = train_m / fmean(sum(s.length_m for s in trip.segments) for trip in first.trips)
+    runs += [(-trips / len(first.trips), _run(way)) for way in solved[_USUAL]]
+    moving = {
+        key: np.round(sum(count * run.get(key, 0) for count, run in runs) / trips, 9)
+        for key in solved[_USUAL][0].kwh
+    }
+    standing_s = standing_s / trips - fmean(map(sum, first.service.dwells_s))
     train = first.trips[0].scenario.train
     assert train
-    for count, row in rows:
-        for way, trip in enumerate(first.trips):
-            if (reverse := trip.scenario.reverse) not in row.ways:
-                continue
-            runs, own = _stops_at(railway, row, trip), solved[Period(*row.condition)]
-            found.add(count, own[way], runs)
-            standing_s = _standing_s(railway, row, trip, first.service.dwells_s[way])
-            found.standing_kwh += count * standing_s * train.auxiliary_power_w / JOULES_PER_KWH
-            metres = count * railway.line.trip_m(row, reverse, part_of(railway))
-            riders = fmean(on_board(trip.scenario)) if row.passengers is None else row.passengers
-            found.train_m += metres
-            found.passenger_m += metres * riders
-    for key, count in legs.items():
-        found.add(count, solved[key][0])
-    found.notices = list(_notices(service, first, solved))
-    return found if found.train_m else None
+    standing_kwh = round(standing_s * train.auxiliary_power_w / JOULES_PER_KWH, 9)
+    notices = tuple(_notices(service, first, solved))
+    return Mix(moving, standing_kwh, round(passenger_m / train_m, 9), notices)
+
+
+def _left_out(solved: dict[Key, list[_Way]]) -> Iterator[str]:
+    """A variant may keep the whole trip's times, and yet not an express's or a period's."""
+    for key, own in solved[_USUAL][0].measures.items():
+        others = (ways[0].measures[key] for ways in solved.values() if key in ways[0].measures)
+        lacking = [other.note for other in others if not other.counted]
+        if own.counted and key.startswith("variant:") and lacking:
+            yield f"{own.label} is not counted on some of the year's trips. {lacking[0]}"
 
 
 def _notices(service: ServiceYear, first: Working, solved: dict[Key, list[_Way]]) -> Iterator[str]:
     yield from service.caveats
-    if any_recorded(first.trips) and any(row.condition != _USUAL for _, row in service.rows()):
+    yield from _left_out(solved)
+    if any_recorded(first.trips) and any(
+        Period(*row.condition) != _USUAL for _, row in service.rows()
+    ):
         yield "The recorded runs stand for every period, so no period's own time or load is used."
-    tight = {key: sum(way.too_tight.sum() for way in ways) for key, ways in solved.items()}
-    usual = tight[Period(*_USUAL)]
+    tight = {key: sum(way.too_tight for way in ways) for key, ways in solved.items()}
+    usual = tight[_USUAL]
     legs = [bool(tight.pop(key)) for key in solved if not isinstance(key, Period)]
     if max(tight.values()) > usual:
         yield "In some periods this train cannot keep all the times. Those runs count as flat-out."

@@ -86,31 +86,25 @@ def measured(measure: Measure, now: Working, before: Working, after: Working) ->
     )
 
 
-def _mixed(measure: Measure, moving_kwh: float, standing_kwh: float, is_bought: bool) -> Measure:
-    """`moving_kwh` is the year's for each whole trip, and `standing_kwh` what standing adds."""
-    whole_kwh = fmean(measure.by_direction)
-    # The supply is solved for whole trips, and is taken to treat the others alike.
-    bought = np.clip(measure.kwh / whole_kwh, *_BOUGHT_RANGE) if is_bought and whole_kwh else 1
-    kwh = round(float((moving_kwh - whole_kwh) * bought + standing_kwh), 9) * measure.counted
-    unplanned = np.clip(measure.unplanned_kwh / measure.kwh, 0, 1) if measure.kwh else 0
-    unplanned_kwh = measure.unplanned_kwh + kwh * float(unplanned)
-    return replace(measure, kwh=measure.kwh + kwh, unplanned_kwh=unplanned_kwh, mix_kwh=kwh)
-
-
 def _with_mix(trip: TripAccount, mix: Mix) -> TripAccount:
     """Each trip of the year counts over its own segments, at its own times and load."""
-    assert trip.working
-    working, is_bought = trip.working, bool(trip.power)
-    trips = mix.train_m / fmean(sum(s.length_m for s in way.segments) for way in trip.today)
-    standing_kwh = mix.standing_kwh / trips - (working.on_the_train_kwh - working.in_motion_kwh)
-    passengers = mix.passenger_m / mix.train_m
+
+    def mixed(measure: Measure, standing_kwh: float = 0) -> Measure:
+        whole_kwh, bought = fmean(measure.by_direction), 1
+        if trip.power and whole_kwh:
+            # The supply is solved for whole trips, and is taken to treat the others alike.
+            bought = np.clip(measure.kwh / whole_kwh, *_BOUGHT_RANGE)
+        more = (mix.moving_kwh[measure.key] * bought + standing_kwh) * measure.counted
+        kwh, unplanned_kwh = np.add(more, (measure.kwh, measure.unplanned_kwh)).tolist()
+        return replace(measure, kwh=kwh, unplanned_kwh=unplanned_kwh, mix_kwh=float(more[0]))
+
     return replace(
         trip,
-        start=_mixed(trip.start, mix.kwh[TODAY] / trips, standing_kwh, is_bought),
-        measures=tuple(_mixed(m, mix.kwh[m.key] / trips, 0, is_bought) for m in trip.measures),
-        in_motion_mix_kwh=mix.kwh[TODAY] / trips - working.in_motion_kwh,
-        passengers=round(passengers, 9),
-        passenger_s=trip.passenger_s + trip.extra_time_s * (passengers - trip.passengers),
+        start=mixed(trip.start, mix.standing_kwh),
+        measures=tuple(map(mixed, trip.measures)),
+        in_motion_mix_kwh=float(mix.moving_kwh[TODAY][0]),
+        passengers=mix.passengers,
+        passenger_s=trip.passenger_s + trip.extra_time_s * (mix.passengers - trip.passengers),
         notices=(*trip.notices, *mix.notices),
     )
 

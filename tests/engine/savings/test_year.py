@@ -6,6 +6,7 @@ from engine import InputError
 from engine.model.service import BranchSegment, KindOfDay, ServiceYear, Trips
 from engine.model.timetable import Timetable, Timings
 from engine.savings import Assumptions, Plan, Railway, account
+from engine.studies.variants import Variant
 from tests.engine.savings.railways import random_railway
 from tests.support import line, metro
 
@@ -107,6 +108,27 @@ def test_retiming_never_credits_a_short_turn_with_a_longer_journey(first):
     best = alone(track(LENGTHS[own], times[own], DWELLS[first : first + 1], **limits), 10)
     retimed = [each.yearly(each.measure("retiming")).kwh for each in (found, best)]
     assert 0 < retimed[0] <= retimed[1]
+
+
+def test_a_variant_reaches_periods_expresses_and_branches():
+    lighter = TRAIN.changed(name="Lighter", mass_kg=0.8 * TRAIN.mass_kg)
+    rows = (
+        Trips(trips_a_day=20, running_pct=3, passengers=600),
+        Trips(trips_a_day=10, calls=(1, 4), express_s=[230]),
+        Trips(trips_a_day=5, calls=(1, 2), branch=[BranchSegment(length_m=900, running_s=85)]),
+    )
+    of = served(track(), *rows)
+    found = account(Railway(line=of, variants=[Variant(name="Light", train=lighter)]))
+    assert found.plan.kwh == pytest.approx(year(of.changed(train=lighter)).plan.kwh, rel=1e-4)
+    assert "not counted on some" not in " ".join(found.notices)
+
+
+def test_a_variant_that_cannot_keep_an_expresss_time_says_so():
+    of = served(track(times=(90, 150, 110)), Trips(trips_a_day=9, calls=(1, 4), express_s=[200]))
+    found = account(Railway(line=of, variants=[Variant(name="Slow", levers={"top_speed": 55})]))
+    assert found.measure("variant:Slow").counted
+    assert found.yearly(found.measure("variant:Slow")).kwh == pytest.approx(0, abs=1)
+    assert "Slow is not counted on some of the year's trips. It cannot keep" in str(found.notices)
 
 
 def test_given_trips_and_days_override_the_service():

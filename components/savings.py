@@ -1,6 +1,7 @@
 """A savings statement on the screen."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from dash import dcc, html
 
@@ -19,16 +20,18 @@ from components.layout import (
     tile,
 )
 from components.theme import ACCENT, MUTED
-from engine.reports import statement
-from engine.reports.statement import Profile, Statement
+from engine.reports import colours
+from engine.reports.appendix import cases_of, costs_of, saves
+from engine.reports.profile import Profile
+from engine.reports.statement import Statement
 from engine.reports.table import Table
-from engine.reports.waterfall import Fall
+from engine.reports.waterfall import Fall, placed
 from engine.savings import Account
 from engine.savings.measures.base import SWITCHED_OFF, Measure
 from engine.wording import amount
 
 # The reports' colours are for white paper; these read on a dark page too.
-_ON_SCREEN = {statement.ACCENT: ACCENT, statement.GREY: MUTED}
+_ON_SCREEN = {colours.ACCENT: ACCENT, colours.GREY: MUTED}
 
 
 def _bar(fall: Fall) -> Component:
@@ -48,21 +51,32 @@ def _switch(measure: Measure) -> Component:
 
 
 def waterfall(account: Account, said: Statement) -> Component:
-    """A table with a bar in each row, which stays legible at any width and to a screen reader."""
+    """A table with a bar in each row, which stays legible at any width and to a screen reader.
+
+    The bars show only the saving: beside today's energy, they would be slivers.
+    """
     (what, *units), today, *rows, plan, (total, *sums) = said.ladder.text
-    (first, *falls, last), (_, _, *money, _), *costs = said.waterfall.falls, *said.costs.text
-    counted = zip(falls, rows, costs, strict=True)
-    body = [_row(today[0], first.note, first, [*today[1:], "", ""])]
+    (first, *_, last), (_, _, *money, _), *costs = said.waterfall.falls, *said.costs.text
+    saved = [(action.kind, action.saving.kwh) for action in said.actions]
+    saved.append(("saving" if account.saving.kwh >= 0 else "cost", account.saving.kwh))
+    *falls, whole = placed([("", kind, 0, kwh) for kind, kwh in saved]).falls
+    counted = zip(said.actions, falls, rows, costs, strict=True)
+
+    def row_of(head: Component, note: str, fall: Fall | None, *cells: str) -> Component:
+        return _row(head, note, fall, [*cells, *[""] * (len(units) + len(money) - len(cells))])
+
+    body = [row_of(today[0], first.note, None, *today[1:])]
     for measure in account.measures:
-        fall, row, cost = next(counted) if measure.counted else (None, [], [])
-        cells = [*row[1:], *cost[2:4]] or ["Not counted", *[""] * 4]
-        body.append(_row(_switch(measure), measure.note, fall, cells))
-    body.append(_row(plan[0], last.note, last, [*plan[1:], "", ""]))
+        shown: tuple[Any, ...] = None, "Not counted"
+        if measure.counted:
+            action, fall, row, cost = next(counted)
+            shown = (fall, *row[1:]) if action.saves else (None, "Nothing", "", "")
+            shown += tuple(cost[2:4])
+        body.append(row_of(_switch(measure), measure.note, *shown))
+    body.append(row_of(plan[0], last.note, None, *plan[1:]))
+    foot = row_of(total, "", whole, *sums) if saves(said) else row_of(total, "", None, "Nothing")
     head = html.Tr([html.Th(what), html.Td(className="fall"), *map(html.Th, (*units, *money))])
-    return html.Table(
-        [html.Thead(head), html.Tbody(body), html.Tfoot(_row(total, "", None, [*sums, "", ""]))],
-        className="waterfall" + " cut" * bool(said.waterfall.caption),
-    )
+    return html.Table([html.Thead(head), html.Tbody(body), html.Tfoot(foot)], className="waterfall")
 
 
 def profile_chart(profile: Profile) -> Figure:
@@ -106,7 +120,7 @@ def doubt_chart(said: Statement, paths: Sequence[str]) -> Component:
 
 
 def range_table(said: Statement) -> Component:
-    return _table(said.cases)
+    return _table(cases_of(said).text) if saves(said) else hint("Nothing is saved.")
 
 
 def measure_tile(account: Account, measure: Measure) -> Component:
@@ -120,7 +134,9 @@ def measure_tile(account: Account, measure: Measure) -> Component:
 
 def summary(account: Account, said: Statement) -> list[Component]:
     """What a presentation shows under its headline."""
-    caption = hint(f"{said.waterfall.caption} {said.marks}")
+    caption = hint(
+        f"The bars show only the saving, from zero. These figures are simulated. {said.marks}"
+    )
     return [
         tiles(said, "savings"),
         html.Div(remarks(said.remarks), className="notices"),
@@ -137,15 +153,15 @@ def table_card(table: Table) -> Component:
 
 
 def details(said: Statement) -> list[Component]:
-    listings = {way.title: [_table(way.text)] for way in said.directions}
+    listings = {way.title: [_table(way.without_zeros().text)] for way in said.directions}
+    chart = graph("typical-chart", 260, profile_chart(said.profile))
     listings["Where the inputs come from"] = [_table(said.inputs, "marked")]
     return [
         card("What the doubt comes from", html.Div(id="savings-doubts", className="awaited")),
         columns(
-            card(said.profile.title, graph("typical-chart", 260, profile_chart(said.profile))),
+            card(said.profile.title, chart, hint(said.profile.caption)),
             card("The range", html.Div(hint("It follows in a moment."), id="savings-range")),
-            *map(table_card, said.details),
-            *map(table_card, [said.costs] * any(row[-1] for row in said.costs.rows)),
+            *(table_card(table) for table in (*said.details, costs_of(said)) if table.rows),
             kind="pairs-of-cards",
         ),
         card(

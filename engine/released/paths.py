@@ -75,9 +75,11 @@ NAMES = {
         "all_habits": "all_recorded_segments",
         "habits": "recorded_segments",
     },
-    "reports.listings": {"ladder_table": "year_table"},
+    "reports.listings": {"ladder_table": "year_table"}
+    | _now_in("reports.assumed", "assumption_rows input_rows"),
     "reports.sentences": {"of_the_proposal": "same_timetable"},
-    "reports.statement": _now_in(_LADDER, "as_ladder"),
+    "reports.statement": _now_in(_LADDER, "as_ladder")
+    | _now_in("reports.colours", "INK SOFT ACCENT PALE GREY RUST"),
     "search": _now_in("search.optimizers", "OPTIMIZERS Optimizer"),
     "studies.savings": _now_in("savings.assumptions", "Prices"),
     "supply.billing": {"Part": "Period", "Timing": "Synchronized"},

@@ -1,15 +1,16 @@
-"""A savings report as a PDF, slides or a workbook. None needs a browser or a network."""
+"""The savings of a line or a network as a PDF, slides or a workbook. None needs a browser."""
 
 from engine.errors import InputError
 from engine.reports.statement import as_account
 from engine.reports.statement import statement as statement_of
 from engine.savings import Account
+from engine.savings.network import NetworkAccount
 from engine.savings.yardsticks import Savings
 
 REPORTS = {"pdf": "PDF report", "pptx": "Slides", "xlsx": "Workbook"}
 
 
-def report(savings: Savings | Account, kind: str) -> tuple[bytes, list[str]]:
+def report(savings: Savings | Account | NetworkAccount, kind: str) -> tuple[bytes, list[str]]:
     """The file, and notices for the user. `kind` is a key of REPORTS."""
     # Imported late: their libraries are large, and most runs never report.
     if kind == "pdf":
@@ -23,5 +24,5 @@ def report(savings: Savings | Account, kind: str) -> tuple[bytes, list[str]]:
     if kind == "xlsx":
         from engine.reports import workbook
 
-        return workbook.write(as_account(savings)), []
+        return workbook.write(as_account(savings) if isinstance(savings, Savings) else savings), []
     raise InputError(f"a report is one of {', '.join(REPORTS)}, not {kind!r}")

@@ -3,19 +3,18 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
-from statistics import fmean
 from typing import Any
 
 from engine.model.result import Result
 from engine.model.settings import unit_of
-from engine.planning.tables import marked_values
+from engine.reports.actions import Action, Subject, accounts_of, actions_of, total
+from engine.reports.premises import share
 from engine.reports.sentences import duration
 from engine.reports.table import Column, Table, decimals
-from engine.savings import Account, Assumptions
+from engine.savings import Account
 from engine.savings.doubt.unknowns import UNKNOWNS
-from engine.savings.measures.base import Measure
 from engine.savings.spreads import Spreads
-from engine.savings.trip import Trip, any_recorded, on_board
+from engine.savings.trip import Trip, any_recorded
 from engine.savings.working import IN_MOTION
 from engine.savings.year import Yearly
 from engine.wording import amount
@@ -40,38 +39,43 @@ def _amounts(*headings: str) -> list[Column]:
     return [Column("Measure"), *(Column(heading, amount) for heading in headings)]
 
 
-def _years(account: Account) -> Iterator[tuple[str, Yearly]]:
+def _years(found: Subject) -> Iterator[tuple[str, Yearly]]:
     """The baseline, each counted measure's change to it, the plan and the saving."""
-    yield account.trip.start.label, account.today
-    for measure in account.trip.counted:
-        yield measure.label, Yearly(*(-value for value in astuple(account.yearly(measure))))
-    yield PLAN, account.plan
-    yield "Saved in all", account.saving
+
+    def taken_off(saving: Yearly) -> Yearly:
+        return Yearly(*(-value for value in astuple(saving)))
+
+    yield accounts_of(found)[0].trip.start.label, found.today
+    for action in actions_of(found):
+        yield action.label, taken_off(action.saving)
+    yield PLAN, total([found.today, taken_off(found.saving)])
+    yield "Saved in all", found.saving
 
 
-def year_table(account: Account) -> Table:
-    units = (f"MWh {account.boundary}", f"Money ({account.assumptions.currency})", "CO₂ (t)")
+def year_table(account: Subject) -> Table:
+    first = accounts_of(account)[0]
+    units = (f"MWh {account.boundary}", f"Money ({first.assumptions.currency})", "CO₂ (t)")
     return Table(
-        f"A year, from {'today' if account.trip.today else 'the baseline'} to the plan",
+        f"A year, from {'today' if first.trip.today else 'the baseline'} to the plan",
         _amounts(*units),
         [[name, y.kwh / 1e3, y.money, y.co2_kg / 1e3] for name, y in _years(account)],
     )
 
 
-def _return(account: Account, measure: Measure) -> list[Any]:
-    cost, money = account.cost(measure), account.yearly(measure).money
-    if not cost:
-        return [money, "Not given" if cost == 0 else "Needs a price", None, None]
-    return [money, cost, account.payback(measure) or "Never", account.present_value(money, cost)]
+def returns(action: Action) -> tuple[float | str, float | str | None]:
+    """The cells for its cost and its payback."""
+    if not action.cost:
+        return "Not given" if action.cost == 0 else "Needs a price", None
+    return action.cost, action.payback or "Never"
 
 
-def cost_table(account: Account) -> Table:
+def cost_table(account: Subject) -> Table:
     """Each measure pays for itself or not: none borrows another's saving."""
-    currency = account.assumptions.currency
+    currency = accounts_of(account)[0].assumptions.currency
     names = "Saves a year", "Cost", "Net present value"
     saves, cost, value = (Column(f"{name} ({currency})", amount) for name in names)
     columns = [Column("Measure"), saves, cost, Column("Payback", duration), value]
-    rows = [[measure.label, *_return(account, measure)] for measure in account.trip.counted]
+    rows = [[a.label, a.saving.money, *returns(a), a.value] for a in actions_of(account)]
     return Table("Cost and payback", columns, rows)
 
 
@@ -131,7 +135,7 @@ def detail_tables(account: Account) -> list[Table]:
     if trip.drivers:
         columns = [Column("Driver"), decimals("Runs", 0), decimals("Over the plan (kWh a run)", 2)]
         tables.append(Table("By driver", columns, trip.drivers))
-    return tables
+    return [table for table in map(Table.without_zeros, tables) if table.rows]
 
 
 def _spread(name: str, value: float, is_named: bool) -> str:
@@ -141,17 +145,16 @@ def _spread(name: str, value: float, is_named: bool) -> str:
     return f"{what} " * is_named + f"{float(f'{value:.2g}'):g}{_SPREAD_UNITS.get(name, unit)}"
 
 
-def doubt_table(account: Account) -> Table:
-    """Each unknown with its spread, as the data has left it."""
-    rows, doubt = [], account.doubt
-    for key, share in doubt.shares_pct.items() if doubt else ():
+def doubt_table(account: Subject) -> Table:
+    """Each unknown with its spread, as the data has left it on the line where it is widest."""
+    rows, doubts = [], [each.doubt for each in accounts_of(account) if each.doubt]
+    for key, pct in account.unknowns.items() if doubts else ():
         label, step, names = UNKNOWNS[key]
-        left = {name: doubt.spreads[name] for name in names if doubt and doubt.spreads[name]}
-        spreads = ", ".join(_spread(name, value, len(names) > 1) for name, value in left.items())
-        rows.append([label, spreads, step, share])
+        left = {name: max(doubt.spreads[name] for doubt in doubts) for name in names}
+        spreads = (_spread(name, value, len(names) > 1) for name, value in left.items() if value)
+        rows.append([label, ", ".join(spreads), step, pct])
     columns = [*map(Column, ("Unknown", "Spread", "What would narrow it"))]
-    shares = Column("Share of the doubt", lambda pct: f"{pct:.0f}%" if pct >= 0.5 else "Under 1%")
-    return Table("What the doubt comes from", [*columns, shares], rows)
+    return Table("What the doubt comes from", [*columns, Column("Share of the doubt", share)], rows)
 
 
 def _recorded(today: Sequence[Trip], index: int) -> list[tuple[Column, list[Any]]]:
@@ -202,63 +205,3 @@ def direction_tables(account: Account) -> Iterator[Table]:
             [Column("Segment"), *(column for column, _ in figures)],
             list(zip(names, *(values for _, values in figures), strict=True)),
         )
-
-
-def _unused(account: Account) -> set[str]:
-    """The assumptions that play no part in this account, or that another row shows."""
-    given, unused = account.assumptions, {"timetabled_trips", "supplement_pct", "loaded"}
-    unused |= set() if account.trip.power else {"demand_charge"}
-    spreads = set(Spreads.model_fields)
-    of_a_baseline = {"passengers", "load_swing", "adherence_swing_pct"}
-    unused |= spreads | of_a_baseline if account.trip.today else spreads - of_a_baseline
-    unused |= set() if given.last_bill_kwh else {"last_bill_kwh", "scale_to_bill"}
-    costs = ("retiming_cost", "time_cost", "dwells_cost")
-    return unused | {name for name in costs if not getattr(given, name)}
-
-
-def _assumed(assumed: Assumptions, name: str) -> list[str]:
-    field, value = Assumptions.model_fields[name], getattr(assumed, name)
-    unit = unit_of(field)
-    if isinstance(value, bool):
-        shown = "yes" if value else "no"
-    elif isinstance(value, str):
-        shown = value
-    else:
-        is_money = unit.startswith("/") or name.endswith("_cost")
-        shown = f"{value:,.12g} {assumed.currency * is_money}{unit}".replace(" %", "%").strip()
-    note = (field.description or "") if value == field.default else "Entered by the user."
-    return [field.title or name, shown, "assumed", note]
-
-
-def assumption_rows(account: Account) -> list[list[str]]:
-    trip, assumed, unused = account.trip, account.assumptions, _unused(account)
-    scenario = trip.plans[0].scenario
-    rows = {name: _assumed(assumed, name) for name, _ in assumed if name not in unused}
-    if (timetable := scenario.line.timetable) and assumed.timetabled_trips:
-        rows["trips_a_day"][2:] = timetable.mark, "In each direction, from the timetable."
-    if scenario.train and trip.passengers == fmean(on_board(scenario)):
-        source = scenario.train.provenance.get("payload_kg")
-        mark = source.mark if source else "assumed"
-        note = "The train's load" + (", with the line's counts." if scenario.loaded else ".")
-        rows["passengers"] = ["Passengers on board", f"{trip.passengers:,.0f}", mark, note]
-    if trip.working and (dwells := [s for way in trip.working.service.dwells_s for s in way]):
-        note = "A mean. From the logs, else as given or timetabled, else assumed."
-        rows["dwell"] = ["Dwell", f"{fmean(dwells):,.0f} s", "assumed", note]
-    baseline = ["Baseline", trip.baseline_name, trip.baseline_mark, trip.start.note]
-    return [["Assumption", "Value", "Mark", "Note"], baseline, *rows.values()]
-
-
-def input_rows(account: Account) -> list[list[str]]:
-    trip, scenario = account.trip, account.trip.plans[0].scenario
-    assert scenario.train
-    rows = [["Of", "Input", "Value", "Mark", "Note"]]
-    if (timetable := scenario.line.timetable) and trip.today:
-        ways = "both ways" if timetable.reverse else "mirrored"
-        rows.append(["Line", "Timetable", ways, timetable.mark, timetable.note])
-    for of, item in (("Line", scenario.line), ("Train", scenario.train)):
-        rows += [[of, *list(value.values())[1:]] for value in marked_values(item)]
-    if trip.power:
-        supply = trip.power.supply
-        size = f"{len(supply.substations)} at {supply.nominal_v:,g} V"
-        rows.append(["Supply", "Substations", size, supply.mark, supply.name])
-    return rows

@@ -1,47 +1,37 @@
 """The report as a PDF. Typst gets the statement as data, so no name is ever read as markup."""
 
-import io
 import json
-import warnings
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 import typst
-from matplotlib.backends.backend_svg import FigureCanvasSVG
-from matplotlib.figure import Figure
 from matplotlib.font_manager import findSystemFonts
 from matplotlib.ft2font import FT2Font
+from matplotlib.ticker import MaxNLocator
 
-from engine.reports.statement import COLOURS, GREY, SOFT, Profile, Statement
-from engine.reports.table import Table
+from engine.reports import colours
+from engine.reports.appendix import cases_of, costs_of, saves
+from engine.reports.decision import decision_of
+from engine.reports.profile import Profile
+from engine.reports.statement import Statement
+from engine.reports.table import Table, is_zeros
+from engine.reports.waterfall import Fall, placed
 
 # Matplotlib ships DejaVu Sans, so a server without fonts still sets Latin, Greek and Cyrillic.
 _FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 _TEMPLATE = Path(__file__).with_name("report.typ")
-
-
-def _profile_chart(profile: Profile) -> str:
-    figure = Figure(figsize=(7, 2.3), layout="constrained")
-    axes = figure.subplots()
-    for name, speeds, colour, weight in profile.curves():
-        axes.plot(profile.distance_m, speeds, color=colour, linewidth=weight, label=name)
-    axes.set(xmargin=0.005, ylim=(0, 1.25 * max(profile.flat_out_kmh)))
-    axes.set_xlabel("Distance (m)", color=SOFT, fontsize=8)
-    axes.set_ylabel("Speed (km/h)", color=SOFT, fontsize=8)
-    axes.legend(frameon=False, fontsize=8, ncols=3, loc="upper left")
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.spines[["left", "bottom"]].set_color(GREY)
-    axes.tick_params(colors=SOFT, labelsize=8, length=2)
-    with warnings.catch_warnings(action="ignore"):
-        FigureCanvasSVG(figure).print_svg(text := io.StringIO())
-    return text.getvalue()
+_NO_FONT = (
+    "Some characters in names appear as boxes, because the server has no font for them. "
+    "Install one, such as Noto Sans CJK, or use the slides or the workbook."
+)
 
 
 def _unprintable(text: str) -> set[str]:
     """The characters that no font on this machine has."""
-    missing = {character for character in text if character.isprintable()}
+    missing = {character for character in set(text) if character.isprintable()}
     for path in (str(_FONTS / "DejaVuSans.ttf"), *findSystemFonts()):
         try:
             font = FT2Font(path)
@@ -53,25 +43,102 @@ def _unprintable(text: str) -> set[str]:
     return missing
 
 
-def write(said: Statement) -> tuple[bytes, list[str]]:
-    def shown(table: Table) -> dict[str, Any]:
-        return {"title": table.title, "rows": table.shortened()}
+def _chart(profile: Profile) -> dict[str, Any]:
+    """Points and ticks are shares of the chart's width and height."""
+    length = profile.distance_m[-1]
+    top = 1.1 * max(max(speeds) for _, speeds, _, _ in profile.curves())
 
-    data = asdict(said) | {
-        "ladder": shown(said.ladder),
-        "costs": shown(said.costs),
-        "doubts": shown(said.doubts) | {"shares": [row[-1] for row in said.doubts.rows]},
-        "details": [shown(table) for table in said.details],
-        "directions": [shown(table) for table in said.directions],
-        "colours": COLOURS,
-    }
-    notices = []
-    if _unprintable(json.dumps(data, ensure_ascii=False)):
-        notices.append(
-            "Some characters in names appear as boxes, because the server has no font for them. "
-            "Install one, such as Noto Sans CJK, or use the slides or the workbook."
+    def ticks(end: float, count: int) -> list[tuple[float, str]]:
+        values = MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(0, end)
+        return [(value / end, f"{value:,g}") for value in values if value <= end]
+
+    curves = [
+        (
+            name,
+            colour,
+            weight,
+            [(x / length, y / top) for x, y in zip(profile.distance_m, speeds, strict=True)],
         )
-    data |= {"remarks": [*said.remarks, *notices], "chart": _profile_chart(said.profile)}
+        for name, speeds, colour, weight in profile.curves()
+    ]
+    said = {"title": profile.title, "caption": profile.caption}
+    return said | {"curves": curves, "across": ticks(length, 10), "up": ticks(top, 5)}
+
+
+def _listed(table: Table) -> dict[str, Any]:
+    return {"title": table.title, "rows": table.without_zeros().shortened() if table.rows else []}
+
+
+def _barred(table: Table, falls: Sequence[Fall], **more: Any) -> dict[str, Any]:
+    """A table with a bar and a note in each row. Rows beyond the bars have neither."""
+    heading, *rows = table.text
+    bars = [*map(asdict, falls), *[None] * (len(rows) - len(falls))]
+    kept = [(row, bar) for row, bar in zip(rows, bars, strict=True) if not is_zeros(row[1:])]
+    return {"title": table.title, "heading": heading, "rows": kept, **more}
+
+
+def _ranking(table: Table) -> dict[str, Any]:
+    """The network's own row has no bar, which would dwarf the lines'."""
+    lines = table.rows[:-1]
+    bars = [("", "saving" if row[1] >= 0 else "cost", 0, row[1]) for row in lines]
+    falls = placed([*bars, *(("", "", row[2], row[3]) for row in lines)]).falls
+    rows = [
+        row if any(row[1:4]) else [row[0], "Nothing", None, None, row[4], None, None]
+        for row in table.rows
+    ]
+    ranges = [(fall.left, fall.right) for fall in falls[len(lines) :]]
+    return _barred(replace(table, rows=rows), falls[: len(lines)], ranges=ranges)
+
+
+def _doubts(table: Table) -> dict[str, Any]:
+    falls = placed([(f"Spread: {row[1]}", "saving", 0, row[3]) for row in table.rows]).falls
+    rows = [[row[0], row[3]] for row in table.rows]
+    return _barred(Table(table.title, table.columns[::3], rows), falls)
+
+
+def _first_page(said: Statement) -> dict[str, Any]:
+    """A line's page in a network's report is the first page of its own."""
+    decision = decision_of(said)
+    words = ("name", "title", "subtitle", "date", "conclusion", "caveat", "simulated")
+    return {name: getattr(said, name) for name in words} | {
+        "figures": [asdict(figure) for figure in said.figures] * saves(said),
+        "measures": _barred(decision.measures, decision.bars.falls, total=decision.has_total),
+        "premises": [asdict(premise) for premise in said.premises],
+        "remarks": decision.remarks,
+        "later": decision.later,
+        "chart": _chart(said.profile),
+    }
+
+
+def _data(said: Statement) -> dict[str, Any]:
+    return _first_page(said) | {
+        "lines": [_first_page(line) for line in said.lines],
+        "ranking": _ranking(said.ranking),
+        "unread": _listed(said.unread),
+        "ladder": _barred(said.ladder, said.waterfall.falls, total=saves(said)),
+        "costs": _listed(costs_of(said)),
+        "cases": _listed(cases_of(said)),
+        "doubts": _doubts(said.doubts),
+        "details": [_listed(table) for table in said.details],
+        "directions": [_listed(table) for table in said.directions],
+        **{name: getattr(said, name) for name in ("uncounted", "assumptions", "inputs", "notes")},
+        "marks": said.marks,
+        "kinds": colours.COLOURS,
+        "colours": [
+            colours.INK,
+            colours.SOFT,
+            colours.ACCENT,
+            colours.WASH,
+            colours.EDGE,
+            colours.NOTICE,
+        ],
+    }
+
+
+def write(said: Statement) -> tuple[bytes, list[str]]:
+    data = _data(said)
+    notices = [_NO_FONT] if _unprintable(json.dumps(data, ensure_ascii=False)) else []
+    data["remarks"] = [*data["remarks"], *notices]
     return typst.compile(
         str(_TEMPLATE), font_paths=[str(_FONTS)], sys_inputs={"data": json.dumps(data)}
     ), notices

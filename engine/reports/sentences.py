@@ -1,12 +1,14 @@
 """What a savings report says in words."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import get_args
 
 from engine import wording
 from engine.model.base import Mark
+from engine.reports.actions import Subject, accounts_of, is_nil
 from engine.savings import Account
+from engine.savings.network import NetworkAccount
 from engine.savings.yardsticks import BASELINES
 from engine.savings.year import Yearly
 from engine.wording import amount
@@ -23,16 +25,20 @@ def duration(years: float | None) -> str:
     return f"{years * 12:.1f} months" if years * 12 >= 1 else "Under a month"
 
 
-def _saves(account: Account, yearly: Yearly) -> str:
+def _saves(found: Subject, yearly: Yearly) -> str:
     mwh, money = amount(abs(yearly.kwh) / 1e3), amount(abs(yearly.money))
     verb = "saves" if yearly.kwh >= 0 else "costs"
-    return f"{verb} {mwh} MWh and {money} {account.assumptions.currency} a year"
+    return f"{verb} {mwh} MWh and {money} {accounts_of(found)[0].assumptions.currency} a year"
 
 
-def conclusion(account: Account) -> str:
-    trip, extra_s = account.trip, account.trip.extra_time_s
+def conclusion(account: Subject) -> str:
     saves = _saves(account, account.saving)
     said = saves[0].upper() + saves[1:]
+    if isinstance(account, NetworkAccount):
+        count, keeps = len(account.lines), all(each.trip.keeps_time for each in account.accounts)
+        timing = "at today's journey times" if keeps else "with changed journey times"
+        return f"{said} on {count} {'line' if count == 1 else 'lines'}, {timing}"
+    trip, extra_s = account.trip, account.trip.extra_time_s
     timing = f"for {wording.seconds(abs(extra_s))} {'more' if extra_s > 0 else 'less'} a trip"
     if trip.today:
         return f"{said} at today's journey time" if trip.keeps_time else f"{said}, {timing}"
@@ -40,19 +46,28 @@ def conclusion(account: Account) -> str:
     return f"{said} against {name}, {'with no added time' if trip.keeps_time else timing}"
 
 
-def same_timetable(account: Account) -> list[str]:
+def same_timetable(account: Subject) -> list[str]:
     """What stands beside the one total, so that nobody expects it without a new timetable."""
-    if not any(measure.changes_timetable for measure in account.trip.counted):
+    if not any(m.changes_timetable for each in accounts_of(account) for m in each.trip.counted):
         return ["It needs no change of timetable."]
+    if is_nil(account.same_timetable):
+        return ["With no change of timetable, the plan saves nothing."]
     return [f"With no change of timetable, the plan {_saves(account, account.same_timetable)}."]
 
 
-def caveat(account: Account) -> str:
-    trip, pct = account.trip, account.share_pct
-    if trip.today:
+def baseline(found: Subject) -> str:
+    names = {each.trip.baseline_name for each in accounts_of(found)}
+    return names.pop() if len(names) == 1 else "each line as it runs today"
+
+
+def caveat(account: Subject) -> str:
+    trips, pct = [each.trip for each in accounts_of(account)], account.share_pct
+    trip = trips[0]
+    if trip.today or isinstance(account, NetworkAccount):
         energy = f"today's {amount(account.today.kwh / 1e3)} MWh {account.boundary}"
         part = f"{abs(pct):.1f}% of" if pct and abs(pct) <= 100 else "counted from"
-        said = f"That is {part} {energy}, against {trip.baseline_name} ({trip.baseline_mark})."
+        mark = " (assumed)" * all(each.baseline_mark == "assumed" for each in trips)
+        said = f"That is {part} {energy}, against {baseline(account)}{mark}."
         return " ".join([said, *same_timetable(account)])
     if trip.keeps_time:
         return "Trips take no longer, so all of the difference comes from the way of driving."
@@ -65,6 +80,18 @@ def caveat(account: Account) -> str:
             f"would save that much. Better driving buys {1 - share:.0%} ({by_driving})."
         )
     return f"The change in running time saves {by_time}, and the way of driving saves {by_driving}."
+
+
+def simulated(found: Subject) -> str:
+    """What a reader must know before trusting any figure."""
+    accounts = accounts_of(found)
+    tariffs = sorted({each.assumptions.tariff for each in accounts})
+    tariff = " to ".join(dict.fromkeys(f"{price:g}" for price in (tariffs[0], tariffs[-1])))
+    return (
+        "These figures are simulated: they come from a model of the trains and the track, and no "
+        f"trial has confirmed them. Money is at {tariff} {accounts[0].assumptions.currency} a kWh, "
+        "and the range leaves out any change in that price."
+    )
 
 
 def at_equal_time(account: Account) -> list[str]:
@@ -120,20 +147,22 @@ def marks(found: Iterable[str]) -> str:
     return f"Inputs: {', '.join(f'{counts[mark]} {mark}' for mark in order if counts[mark])}."
 
 
-def notes(account: Account) -> list[str]:
-    assumed, scenario = account.assumptions, account.trip.plans[0].scenario
-    return [
-        f"The year has {assumed.trips_a_year:,.0f} trips, of which {assumed.adherence_pct:g}% "
-        "are driven as planned.",
+def notes(account: Subject) -> list[str]:
+    accounts = accounts_of(account)
+    scenarios = [(each.trip.today or each.trip.plans)[0].scenario for each in accounts]
+    said = [
+        f"The year has {amount(account.train_km)} train-km.",
         "Energy in motion is net of what braking returns. On the train, it adds the auxiliaries "
         "while standing between the termini. Bought, it adds the supply's losses and the braking "
         "energy that goes unused.",
-        *account.trip.notes,
-        "The plan is simulated, not measured. Yearly figures are rounded to three digits, and add "
-        "up exactly in the workbook.",
-        *(
-            f"Source of {item.name}: {item.source.rstrip('.')}."
-            for item in (scenario.line, scenario.train)
-            if item and item.source
-        ),
+        *(note for each in accounts for note in each.trip.notes),
+        "Yearly figures are rounded to three digits, and add up exactly in the workbook.",
     ]
+    named: dict[str, dict[str, None]] = defaultdict(dict)
+    for item in (item for scenario in scenarios for item in (scenario.line, scenario.train)):
+        if item and item.source:
+            named[item.source.rstrip(".")][item.name] = None
+    for source, names in named.items():
+        of = wording.listed(names) if len(names) <= 3 else f"{len(names)} lines and trains"
+        said.append(f"Source of {of}: {source}.")
+    return list(dict.fromkeys(said))

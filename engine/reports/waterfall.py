@@ -1,11 +1,10 @@
-"""Where the bars of an account's waterfall lie, for the page, the PDF and the slides alike."""
+"""Where the bars of a report lie, for the page, the PDF and the slides alike. No scale is cut."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
-from engine.savings import Account
-from engine.wording import amount, three_digits
+from engine.reports.actions import Subject, accounts_of, actions_of
 
 
 @dataclass(frozen=True)
@@ -20,7 +19,7 @@ class Fall:
 
 @dataclass(frozen=True)
 class Waterfall:
-    """The chart's width stands for `span_mwh`, from `start_mwh` on."""
+    """The chart's width stands for `span_mwh`, from `start_mwh` on, which is 0 or below."""
 
     falls: Sequence[Fall] = ()
     start_mwh: float = 0
@@ -28,26 +27,26 @@ class Waterfall:
     caption: str = ""
 
 
-def waterfall_of(account: Account) -> Waterfall:
-    first, measures = account.trip.start, account.trip.counted
-    changes = [-account.yearly(measure).kwh / 1e3 for measure in measures]
-    levels = list(accumulate(changes, initial=account.today.kwh / 1e3))
-    least, most = min(levels), max(*levels, 0)
-    # Steps of a few percent would be slivers on a scale from 0, so it starts higher, and says so.
-    is_cut = 0 < most - least < least / 4 and three_digits(2 * least - most) < least
-    start = three_digits(2 * least - most) if is_cut else min(least, 0)
-    span = most - start or 1
-
-    def fall(note: str, kind: str, *ends: float) -> Fall:
-        return Fall(note, kind, *sorted(max(end - start, 0) / span for end in ends))
-
-    pairs = zip(measures, changes, strict=True)
-    kinds = ("cost" if mwh > 0 else "time" if m.changes_time else "saving" for m, mwh in pairs)
-    planned = f"With {account.assumptions.adherence_pct:g}% of trips driven as planned."
+def placed(bars: Sequence[tuple[str, str, float, float]]) -> Waterfall:
+    """Each bar is its note, its kind and its two ends in MWh."""
+    ends = [0, *(end for bar in bars for end in bar[2:])]
+    start, span = min(ends), max(ends) - min(ends) or 1
     falls = [
-        fall(first.note, "level", 0, levels[0]),
-        *map(fall, (measure.note for measure in measures), kinds, levels, levels[1:]),
-        fall(planned, "level", 0, levels[-1]),
+        Fall(note, kind, *sorted((end - start) / span for end in both))
+        for note, kind, *both in bars
     ]
-    caption = f"The scale starts at {amount(start)} MWh, so that the measures can be seen."
-    return Waterfall(falls, start, span, caption if is_cut else "")
+    return Waterfall(falls, start, span)
+
+
+def waterfall_of(account: Subject) -> Waterfall:
+    """From today down to the plan, true to scale."""
+    accounts, actions = accounts_of(account), actions_of(account)
+    changes = (-action.saving.kwh / 1e3 for action in actions)
+    levels = list(accumulate(changes, initial=account.today.kwh / 1e3))
+    todays = {each.trip.start.note for each in accounts}
+    shares = {each.assumptions.adherence_pct for each in accounts}
+    today = todays.pop() if len(todays) == 1 else "Each line as it runs now."
+    plan = f"With {shares.pop():g}% of trips driven as planned." if len(shares) == 1 else ""
+    ends = zip(actions, pairwise(levels), strict=True)
+    steps = [(action.note, action.kind, before, after) for action, (before, after) in ends]
+    return placed([(today, "level", 0, levels[0]), *steps, (plan, "level", 0, levels[-1])])

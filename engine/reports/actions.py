@@ -1,0 +1,120 @@
+"""The measures as a board sees them: what must be done, with its saving, cost and payback.
+
+A line is reported as a network of one, so each measure is added up over the lines that count it.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+from itertools import takewhile
+
+from engine.savings import Account
+from engine.savings.measures.base import SWITCHED_OFF, Measure
+from engine.savings.network import NetworkAccount
+from engine.savings.year import Yearly
+from engine.wording import amount
+
+Subject = Account | NetworkAccount
+_OnLines = list[tuple[Account, Measure]]
+
+
+@dataclass(frozen=True)
+class Action:
+    """`cost` is 0 if none was given, and None if its price is in another currency.
+
+    `kind` is its bar's. `payback` is in years, and `value` is the net present value.
+    """
+
+    label: str
+    note: str
+    kind: str
+    saving: Yearly
+    cost: float | None = 0
+    payback: float | None = None
+    value: float | None = None
+
+    @property
+    def saves(self) -> bool:
+        """Whether it changes the year by enough to be printed."""
+        return not is_nil(self.saving)
+
+
+def is_nil(yearly: Yearly) -> bool:
+    return not (round(yearly.kwh / 1e3, 2) or round(yearly.money, 2))
+
+
+def accounts_of(found: Subject) -> list[Account]:
+    """The one that saves most comes first."""
+    return [line.account for line in found.ranked] if isinstance(found, NetworkAccount) else [found]
+
+
+def name_of(account: Account) -> str:
+    return account.trip.plans[0].scenario.line.name
+
+
+def total(years: Sequence[Yearly]) -> Yearly:
+    return Yearly(*map(sum, zip(*map(astuple, years), strict=True)))
+
+
+def sentences_of(text: str) -> list[str]:
+    return re.split(r"(?<=\.) (?=[A-Z])", text)
+
+
+def _by_measure(found: Subject, counted: bool) -> list[_OnLines]:
+    groups: dict[tuple[str, str], _OnLines] = defaultdict(list)
+    for account in accounts_of(found):
+        for measure in account.measures:
+            # Every measure makes its group, which keeps them in the order of counting.
+            groups[measure.key, measure.label] += [(account, measure)] * (
+                measure.counted == counted
+            )
+    return [group for group in groups.values() if group]
+
+
+def _where(found: Subject, group: _OnLines) -> str:
+    count = len(accounts_of(found))
+    if len(group) == count:
+        return ""
+    return f", on {name_of(group[0][0]) if len(group) == 1 else f'{len(group)} of {count} lines'}"
+
+
+def _note(group: _OnLines) -> str:
+    """What the lines' notes begin with alike, or else the first line's as an example."""
+    in_step = zip(*(sentences_of(measure.note) for _, measure in group), strict=False)
+    shared = [first for first, *_ in takewhile(lambda each: len(set(each)) == 1, in_step)]
+    account, measure = group[0]
+    return " ".join(shared) or f"On {name_of(account)}, for example: {measure.note}"
+
+
+def _action(found: Subject, group: _OnLines) -> Action:
+    first, measure = group[0]
+    saving, note = total([account.yearly(each) for account, each in group]), _note(group)
+    label = measure.label + _where(found, group)
+    kind = "cost" if saving.kwh < 0 else "time" if measure.changes_time else "saving"
+    if measure.key == "driving" and (upkeep := sum(a.assumptions.running_cost for a, _ in group)):
+        note += f" Its upkeep of {amount(upkeep)} {first.assumptions.currency} a year is taken off."
+    costs = [account.cost(each) for account, each in group]
+    priced = [(a, a.yearly(m).money, c) for (a, m), c in zip(group, costs, strict=True) if c]
+    if not priced:
+        return Action(label, note, kind, saving, None if None in costs else 0)
+    if len(priced) < len(group):
+        note = f"Cost and payback are for {len(priced)} of these {len(group)} lines. {note}"
+    money, cost = sum(money for _, money, _ in priced), sum(cost for *_, cost in priced)
+    value = sum(account.present_value(*figures) for account, *figures in priced)
+    return Action(label, note, kind, saving, cost, cost / money if money > 0 else None, value)
+
+
+def actions_of(found: Subject) -> list[Action]:
+    """The counted measures, in the order in which they are counted."""
+    return [_action(found, group) for group in _by_measure(found, True)]
+
+
+def uncounted(found: Subject) -> list[str]:
+    """Those that lack something come before those that the owner has switched off."""
+    said = []
+    for group in _by_measure(found, False):
+        for note in dict.fromkeys(measure.note for _, measure in group):
+            alike = [(account, measure) for account, measure in group if measure.note == note]
+            said.append(f"Not counted: {alike[0][1].label}{_where(found, alike)}. {note}")
+    return sorted(said, key=lambda text: text.endswith(SWITCHED_OFF))

@@ -1,0 +1,49 @@
+"""What a network's report says of its lines: their ranking, their notices, and the unread."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from engine.reports.actions import Subject, accounts_of, name_of
+from engine.reports.table import Column, Table
+from engine.savings.network import NetworkAccount
+from engine.wording import amount, number
+
+
+def ranking_table(network: NetworkAccount) -> Table:
+    """The last row is the network, whose range is not the sum of the lines' ranges."""
+    accounts = accounts_of(network)
+    named: list[tuple[str, Subject]] = [(name_of(each), each) for each in accounts]
+    rows = []
+    for name, each in (*named, ("The network", network)):
+        low, high = (case.kwh / 1e3 for case in each.cases)
+        saving, today = each.saving, each.today.kwh / 1e3
+        rows.append([name, saving.kwh / 1e3, low, high, today, each.share_pct, saving.money])
+    energies = (Column(f"{name} (MWh)", amount) for name in ("Saves", "Low", "High", "Today"))
+    share = Column("Share", lambda pct: f"{number(pct, 1)}%")
+    money = Column(f"Saves ({accounts[0].assumptions.currency})", amount)
+    return Table(
+        "The lines, by what they save a year", [Column("Line"), *energies, share, money], rows
+    )
+
+
+def unread_table(network: NetworkAccount) -> Table:
+    columns = [*map(Column, ("Route", "Name", "Why it could not be read"))]
+    return Table("Routes that are not counted", columns, network.unread)
+
+
+def remarks_of(network: NetworkAccount, remarks: Sequence[Sequence[str]]) -> list[str]:
+    """Each of the ranked lines' remarks once, those that most lines share first."""
+    names = defaultdict(list)
+    for account, own in zip(accounts_of(network), remarks, strict=True):
+        for remark in dict.fromkeys(own):
+            names[remark].append(name_of(account))
+    count, said = len(remarks), []
+    if unread := len(network.unread):
+        said.append(
+            f"{unread} of {count + unread} routes could not be read, and "
+            f"{'is' if unread == 1 else 'are'} not counted."
+        )
+    for remark, on in sorted(names.items(), key=lambda item: -len(item[1])):
+        where = f"{on[0]}: " if len(on) == 1 else f"On {len(on)} of {count} lines: "
+        said.append(where * (len(on) < count) + remark)
+    return said

@@ -1,0 +1,99 @@
+"""The speed chart: one typical segment, as it is driven today and to the plan in the same time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine import wording
+from engine.model.result import Motion, SegmentResult
+from engine.reports.colours import ACCENT, GREY, RUST
+from engine.savings import gaps
+from engine.savings.per_trip import TripAccount
+from engine.savings.trip import SAME_TIME_S, SegmentRide
+from engine.units import KMH_PER_M_S
+
+_POINTS = 300
+
+
+@dataclass(frozen=True)
+class Profile:
+    """`title` says what the chart shows, and `caption` how to read it."""
+
+    title: str
+    distance_m: list[float]
+    flat_out_kmh: list[float]
+    planned_kmh: list[float]
+    today_kmh: list[float] = field(default_factory=list)
+    caption: str = ""
+
+    def curves(self) -> list[tuple[str, list[float], str, float]]:
+        """Each with its name, speeds, colour and weight. Flat-out stands in where no today is."""
+        today, flat_out = ("Today", self.today_kmh, RUST), ("Flat-out", self.flat_out_kmh, GREY)
+        return [
+            (*(today if self.today_kmh else flat_out), 1.5),
+            ("Planned", self.planned_kmh, ACCENT, 2.5),
+        ]
+
+
+def _typical(segments: Sequence[SegmentRide | SegmentResult]) -> int:
+    """The one that is nearest to the median in both length and slack."""
+    figures = np.array([(s.length_m, s.time_s / s.flat_out_time_s) for s in segments])
+    return int(np.abs(np.log(figures / np.median(figures, axis=0)) * (1, 5)).sum(axis=1).argmin())
+
+
+def _drawn(
+    title: str, caption: str, planned: SegmentRide | SegmentResult, today: SegmentRide | None = None
+) -> Profile:
+    nodes = np.array(planned.route.position_m)
+    kept = nodes[np.unique(np.linspace(0, len(nodes) - 1, _POINTS).astype(int))]
+
+    def kmh(segment: SegmentRide | SegmentResult, run: Motion) -> list[float]:
+        speeds = np.interp(kept, segment.route.position_m, run.speed_m_s) * KMH_PER_M_S
+        return speeds.round(2).tolist()
+
+    curves = kmh(planned, planned.flat_out), kmh(planned, planned.trajectory)
+    now = kmh(today, today.trajectory) if today else []
+    return Profile(title, (kept - nodes[0]).round(1).tolist(), *curves, now, caption)
+
+
+def _against_flat_out(segments: Sequence[SegmentResult]) -> Profile:
+    planned = segments[_typical(segments)]
+    caption = (
+        f"{planned.name} is typical. The plan takes {wording.seconds(planned.time_s)} and "
+        f"{wording.kwh(planned.energy_kwh)}, where cruising in the same time takes "
+        f"{wording.kwh(planned.cruising_energy_kwh)}. Flat-out is quicker, at "
+        f"{wording.seconds(planned.flat_out_time_s)}."
+    )
+    return _drawn(f"This is how the plan drives {planned.name}", caption, planned)
+
+
+def profile_of(trip: TripAccount) -> Profile:
+    """The plan is ridden in today's time, so that no retiming or added time flatters it."""
+    if not (trip.working and trip.railway):
+        return _against_flat_out(trip.plans[0].segments)  # type: ignore[arg-type]
+    rides, plan = trip.today[0].segments, trip.railway.plan
+    usual = [
+        ride
+        for ride, found in zip(rides, trip.working.gaps[0], strict=True)
+        if ride.time_s > ride.flat_out_time_s + SAME_TIME_S
+        and not {gaps.TOO_TIGHT, gaps.SLOW} & set(found)
+    ]
+    choice = [ride for ride in usual if ride.recorded] or usual or rides
+    today = choice[_typical(choice)]
+    planned = SegmentRide.ridden(today.ato, today.time_s, plan.method)
+    saved = today.recorded.gain_kwh if today.recorded else today.energy_kwh - planned.energy_kwh
+    saved -= plan.shortfall_kwh[rides.index(today)] if plan.shortfall_kwh else 0
+    gain = f"{'saves' if saved > 0 else 'costs'} {wording.number(abs(saved), 2)} kWh"
+    gain = gain if round(saved, 2) else "saves nothing"
+    how = "as a typical recorded run does" if today.recorded else "at a steady speed"
+    why = "is typical in length and slack" if usual else "stands in, as no segment has usual slack"
+    caption = (
+        f"{today.name}, {today.length_m:,.0f} m, {why}. "
+        f"Both runs take {wording.seconds(today.time_s)}. Today's is driven {how}, and takes "
+        f"{wording.number(today.energy_kwh, 2)} kWh in motion."
+    )
+    if saved > 0 and plan.method == "optimal":
+        caption += " The plan gathers speed early, and coasts where it can."
+    title = f"On a typical segment, the plan {gain} in the same time"
+    return _drawn(title, caption, planned, today)

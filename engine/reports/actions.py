@@ -24,6 +24,7 @@ class Action:
     """`cost` is 0 if none was given, and None if its price is in another currency.
 
     `kind` is its bar's. `payback` is in years, and `value` is the net present value.
+    It `is_priced` if every line that counts it has given a cost.
     """
 
     label: str
@@ -33,6 +34,7 @@ class Action:
     cost: float | None = 0
     payback: float | None = None
     value: float | None = None
+    is_priced: bool = False
 
     @property
     def saves(self) -> bool:
@@ -98,11 +100,12 @@ def _action(found: Subject, group: _OnLines) -> Action:
     priced = [(a, a.yearly(m).money, c) for (a, m), c in zip(group, costs, strict=True) if c]
     if not priced:
         return Action(label, note, kind, saving, None if None in costs else 0)
-    if len(priced) < len(group):
+    if not (is_priced := len(priced) == len(group)):
         note = f"Cost and payback are for {len(priced)} of these {len(group)} lines. {note}"
     money, cost = sum(money for _, money, _ in priced), sum(cost for *_, cost in priced)
     value = sum(account.present_value(*figures) for account, *figures in priced)
-    return Action(label, note, kind, saving, cost, cost / money if money > 0 else None, value)
+    payback = cost / money if money > 0 else None
+    return Action(label, note, kind, saving, cost, payback, value, is_priced)
 
 
 def actions_of(found: Subject) -> list[Action]:

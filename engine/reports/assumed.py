@@ -43,6 +43,7 @@ def _unused(account: Account) -> set[str]:
     unused = {name for name in optional if not getattr(given, name)}
     for names, is_used in (
         (["demand_charge"], trip.power),
+        (["trips_a_day", "days_a_year"], not account.service),
         (["scale_to_bill"], account.is_scaled),
         (["both_directions"], not given.both_directions),
         (["passengers", *Spreads.model_fields], not trip.today),
@@ -96,6 +97,10 @@ def input_rows(account: Account) -> list[list[str]]:
     if (timetable := scenario.line.timetable) and trip.today:
         ways = "both ways" if timetable.reverse else "mirrored"
         rows.append(["Line", "Timetable", ways, timetable.mark, timetable.note])
+    if service := account.service:
+        rows.append(
+            ["Line", "Service", f"{service.days_a_year:.0f} days", service.mark, service.note]
+        )
     for of, item in (("Line", scenario.line), ("Train", scenario.train)):
         rows += [[of, *list(value.values())[1:]] for value in marked_values(item)]
     if trip.power:

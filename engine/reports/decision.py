@@ -14,7 +14,7 @@ from engine.savings.measures.base import NEEDS_A_SUPPLY, SWITCHED_OFF
 from engine.wording import amount
 
 _MOST_MEASURES, _MOST_REMARKS, _MOST_LETTERS = 6, 4, 750
-_LONGEST_NOTE = 220
+_LONGEST_NOTE = 260
 
 
 @dataclass(frozen=True)
@@ -31,15 +31,13 @@ class Decision:
     later: list[str]
 
 
-def together(label: str, note: str, actions: Sequence[Action]) -> Action:
-    """It has a cost only if each of them has, since none may borrow another's saving."""
+def _together(label: str, note: str, actions: Sequence[Action]) -> Action:
+    """It has a cost only if each of them is priced, since none may borrow another's saving."""
     saving = total([action.saving for action in actions])
     kind = "cost" if saving.kwh < 0 else "saving"
-    if not all(action.cost for action in actions):
+    if not all(action.is_priced for action in actions):
         return Action(label, note, kind, saving)
-    cost = sum(action.cost or 0 for action in actions)
-    rates = [(action.cost or 0) / action.payback for action in actions if action.payback]
-    money = sum(rates) + sum(a.saving.money for a in actions if not a.payback)
+    cost, money = sum(action.cost or 0 for action in actions), saving.money
     return Action(label, note, kind, saving, cost, cost / money if money > 0 else None)
 
 
@@ -48,7 +46,7 @@ def _foremost(actions: Sequence[Action]) -> list[Action]:
     if len(actions) <= _MOST_MEASURES:
         return list(actions)
     least = sorted(actions, key=lambda action: -abs(action.saving.kwh))[_MOST_MEASURES - 1 :]
-    rest = together(f"{len(least)} smaller measures", "The appendix lists each of them.", least)
+    rest = _together(f"{len(least)} smaller measures", "The appendix lists each of them.", least)
     return [*(action for action in actions if action not in least), rest]
 
 
@@ -56,11 +54,13 @@ def _row(action: Action, is_sum: bool) -> list[object]:
     cost, payback = returns(action) if action.cost or not is_sum else (None, None)
     mwh = action.saving.kwh / 1e3
     saved = (mwh, action.saving.money) if action.saves else ("Nothing", None)
-    return [action.label, *saved, cost, payback]
+    return [action.label, *saved, cost, payback or ("–" if cost else None)]
 
 
 def _gist(note: str) -> str:
-    return shorten(" ".join(sentences_of(note)[:2]), _LONGEST_NOTE, placeholder="…")
+    """Which bounds hold a retiming back is for planners, who find it in the appendix."""
+    said = (sentence for sentence in sentences_of(note) if "supplement binds" not in sentence)
+    return shorten(" ".join(said), _LONGEST_NOTE, placeholder="…")
 
 
 def _in_front(remarks: Sequence[str]) -> list[str]:
@@ -74,7 +74,7 @@ def _in_front(remarks: Sequence[str]) -> list[str]:
 def decision_of(said: Statement) -> Decision:
     actions = [action for action in said.actions if action.saves or action.cost]
     shown = _foremost(actions)
-    shown += [together("In all", "", actions)] if len(actions) > 1 else []
+    shown += [_together("In all", "", actions)] if len(actions) > 1 else []
     money = [Column(f"{name} ({said.currency})", amount) for name in ("Saves a year", "Cost")]
     columns = [Column("Measure"), Column("MWh a year", amount), *money, Column("Payback", duration)]
     rows = [_row(action, action not in actions) for action in shown]

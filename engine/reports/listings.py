@@ -13,6 +13,7 @@ from engine.reports.sentences import duration
 from engine.reports.table import Column, Table, decimals
 from engine.savings import Account
 from engine.savings.doubt.unknowns import UNKNOWNS
+from engine.savings.service import part_of
 from engine.savings.spreads import Spreads
 from engine.savings.trip import Trip, any_recorded
 from engine.savings.working import IN_MOTION
@@ -20,6 +21,7 @@ from engine.savings.year import Yearly
 from engine.wording import amount
 
 PLAN = "The plan"
+_SERVICE = ("Days a year", "Trips a day", "Train-km a year")
 _SPREAD_UNITS = {
     **{f"{name}_swing_pct": " points" for name in ("adherence", "receptivity", "supplement")},
     "driving_swing_pct": "% of the gain",
@@ -84,22 +86,24 @@ def boundary_table(account: Account) -> Table:
     working = account.trip.working
     assert working
     moving, on_the_train = working.in_motion_kwh, working.on_the_train_kwh
+    # Each row has a whole trip's kWh, and what the year's other trips add to that.
+    mix_kwh, moving_mix_kwh = account.trip.start.mix_kwh, account.in_motion_mix_kwh
     rows = {
-        "In motion": moving,
-        "+ Auxiliaries while standing": on_the_train - moving,
-        "On the train": on_the_train,
+        "In motion": (moving, moving_mix_kwh),
+        "+ Auxiliaries while standing": (on_the_train - moving, mix_kwh - moving_mix_kwh),
+        "On the train": (on_the_train, mix_kwh),
     }
     if supply := account.supply_kwh:
         bought = "Bought" if working.power else "Bought, on an assumed supply"
-        rows |= {"+ Unused braking energy": supply[0], "+ Losses in the supply": supply[1]}
-        rows[bought] = on_the_train + sum(supply)
+        rows["+ Unused braking energy"], rows["+ Losses in the supply"] = ((s, 0) for s in supply)
+        rows[bought] = on_the_train + sum(supply), mix_kwh
     ways, yearly = len(working.trips), account.assumptions.trips_a_year * account.scale / 1e3
     a_trip = decimals(f"A trip{' each way' * (ways > 1)} (kWh)", 1 if abs(moving) >= 50 else 2)
     unknown = [] if supply else [["Bought", "Needs a supply", None]]
     return Table(
         "Today, from energy in motion to energy bought",
         [Column("Boundary"), a_trip, Column("A year (MWh)", amount)],
-        [[name, ways * kwh, yearly * kwh] for name, kwh in rows.items()] + unknown,
+        [[name, ways * kwh, yearly * (kwh + mix)] for name, (kwh, mix) in rows.items()] + unknown,
     )
 
 
@@ -107,8 +111,8 @@ def trip_table(account: Account) -> Table:
     trip = account.trip
     headings = [f"To {_ends(plan)[1]}, {IN_MOTION} (kWh)" for plan in trip.plans]
     rows: list[list[Any]] = [
-        [measure.label, *(sign * kwh for kwh in measure.by_direction), sign * 2 * measure.kwh]
-        for sign, measure in ((1, trip.start), *((-1, measure) for measure in trip.counted))
+        [m.label, *(sign * kwh for kwh in (*m.by_direction, 2 * (m.kwh - m.mix_kwh)))]
+        for sign, m in ((1, trip.start), *((-1, measure) for measure in trip.counted))
     ]
     rows.append([PLAN, *map(sum, zip(*(row[1:] for row in rows), strict=True))])
     if trip.power:
@@ -126,8 +130,24 @@ def demand_table(account: Account) -> Table:
     return Table("The demand charge", columns, rows)
 
 
+def service_table(account: Account) -> Table:
+    """Trips are those of the counted directions together. It has no rows without a service."""
+    columns = [Column("Kind of day"), *(decimals(name, 0) for name in _SERVICE)]
+    part = part_of(account.trip.railway) if account.trip.railway else ()
+    rows: list[list[Any]] = []
+    scenarios = [trip.scenario for trip in account.trip.plans]
+    line, ways = scenarios[0].line, [scenario.reverse for scenario in scenarios]
+    for day in account.service.days if account.service else ():
+        trips = sum(row.trips_a_day for row in day.trips for way in row.ways if way in ways)
+        km = day.days_a_year * line.day_m(day, ways, part) / 1e3
+        rows += [[day.name, day.days_a_year, trips, km]] * bool(km)
+    if len(rows) > 1:
+        rows.append(["The year", sum(row[1] for row in rows), None, sum(row[3] for row in rows)])
+    return Table("The year's service", columns, rows)
+
+
 def detail_tables(account: Account) -> list[Table]:
-    trip, tables = account.trip, [trip_table(account)]
+    trip, tables = account.trip, [service_table(account), trip_table(account)]
     if trip.working:
         tables.append(boundary_table(account))
     if trip.power and account.assumptions.demand_charge:

@@ -107,6 +107,7 @@ def _first_page(said: Statement) -> dict[str, Any]:
         "remarks": decision.remarks,
         "later": decision.later,
         "chart": _chart(said.profile),
+        "service": _listed(said.service),
     }
 
 

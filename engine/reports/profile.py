@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,7 +14,11 @@ from engine.savings.per_trip import TripAccount
 from engine.savings.trip import SAME_TIME_S, SegmentRide
 from engine.units import KMH_PER_M_S
 
-_POINTS = 300
+Segment = TypeVar("Segment", SegmentRide, SegmentResult)
+
+_POINTS, _TRIED = 300, 7
+# Times differ far less than lengths do, so they weigh more.
+_WEIGHT_OF_SLACK = 5
 
 
 @dataclass(frozen=True)
@@ -36,16 +41,19 @@ class Profile:
         ]
 
 
-def _typical(segments: Sequence[SegmentRide | SegmentResult]) -> int:
-    """The one that is nearest to the median in both length and slack."""
-    figures = np.array([(s.length_m, s.time_s / s.flat_out_time_s) for s in segments])
-    return int(np.abs(np.log(figures / np.median(figures, axis=0)) * (1, 5)).sum(axis=1).argmin())
+def _most_typical(
+    segments: Sequence[Segment],
+) -> list[Segment]:
+    """The few that are nearest to the median in both length and slack, the nearest first."""
+    figures = np.log([(s.length_m, s.time_s / s.flat_out_time_s) for s in segments])
+    apart = np.abs(figures - np.median(figures, axis=0)) @ (1, _WEIGHT_OF_SLACK)
+    return [segments[index] for index in apart.argsort(kind="stable")[:_TRIED]]
 
 
 def _drawn(
     title: str, caption: str, planned: SegmentRide | SegmentResult, today: SegmentRide | None = None
 ) -> Profile:
-    nodes = np.array(planned.route.position_m)
+    nodes = np.unique(np.round(planned.route.position_m, 1))
     kept = nodes[np.unique(np.linspace(0, len(nodes) - 1, _POINTS).astype(int))]
 
     def kmh(segment: SegmentRide | SegmentResult, run: Motion) -> list[float]:
@@ -58,7 +66,7 @@ def _drawn(
 
 
 def _against_flat_out(segments: Sequence[SegmentResult]) -> Profile:
-    planned = segments[_typical(segments)]
+    planned = _most_typical(segments)[0]
     caption = (
         f"{planned.name} is typical. The plan takes {wording.seconds(planned.time_s)} and "
         f"{wording.kwh(planned.energy_kwh)}, where cruising in the same time takes "
@@ -79,15 +87,21 @@ def profile_of(trip: TripAccount) -> Profile:
         if ride.time_s > ride.flat_out_time_s + SAME_TIME_S
         and not {gaps.TOO_TIGHT, gaps.SLOW} & set(found)
     ]
-    choice = [ride for ride in usual if ride.recorded] or usual or rides
-    today = choice[_typical(choice)]
-    planned = SegmentRide.ridden(today.ato, today.time_s, plan.method)
-    saved = today.recorded.gain_kwh if today.recorded else today.energy_kwh - planned.energy_kwh
-    saved -= plan.shortfall_kwh[rides.index(today)] if plan.shortfall_kwh else 0
+
+    def ridden(today: SegmentRide) -> tuple[float, SegmentRide, SegmentRide]:
+        planned = SegmentRide.ridden(today.ato, today.time_s, plan.method)
+        kwh = today.recorded.gain_kwh if today.recorded else today.energy_kwh - planned.energy_kwh
+        return kwh - (plan.shortfall_kwh or [0] * len(rides))[rides.index(today)], today, planned
+
+    # Of those, the one that saves most nearly what the whole trip saves for each metre.
+    driving = next(measure for measure in trip.measures if measure.key == "driving")
+    mean_kwh_m = driving.by_direction[0] / sum(ride.length_m for ride in rides)
+    tried = map(ridden, _most_typical([ride for ride in usual if ride.recorded] or usual or rides))
+    saved, today, planned = min(tried, key=lambda t: abs(t[0] / t[1].length_m - mean_kwh_m))
     gain = f"{'saves' if saved > 0 else 'costs'} {wording.number(abs(saved), 2)} kWh"
     gain = gain if round(saved, 2) else "saves nothing"
     how = "as a typical recorded run does" if today.recorded else "at a steady speed"
-    why = "is typical in length and slack" if usual else "stands in, as no segment has usual slack"
+    why = "is typical of the line" if usual else "stands in, as no segment has usual slack"
     caption = (
         f"{today.name}, {today.length_m:,.0f} m, {why}. "
         f"Both runs take {wording.seconds(today.time_s)}. Today's is driven {how}, and takes "

@@ -33,12 +33,13 @@
 ))
 
 #let figures(part) = if part.rows.len() > 1 {
-  whole(part.title, listing(part.rows, (1fr, ..(18%,) * (part.rows.first().len() - 1))))
+  whole(part.title, listing(part.rows, (1fr, ..(if part.rows.first().len() > 4 { 17% } else { 22% },) * (part.rows.first().len() - 1))))
 }
 
 #let bar(fall, range) = block(width: 100%, height: 11pt, {
   let between(left, right, body) = place(horizon, dx: left * 100%, box(width: (right - left) * 100% + 0.6pt, body))
-  between(fall.left, fall.right, rect(width: 100%, height: 11pt, fill: rgb(said.kinds.at(fall.kind))))
+  let colour = rgb(said.kinds.at(fall.kind)).lighten(if range == none { 0% } else { 45% })
+  between(fall.left, fall.right, rect(width: 100%, height: 11pt, fill: colour))
   if range != none {
     between(..range, rect(width: 100%, height: 5pt, stroke: (x: 0.7pt + ink)))
     between(..range, line(length: 100%, stroke: 0.7pt + ink))
@@ -50,14 +51,14 @@
   columns: (..widths, ..(auto,) * (part.heading.len() - 1)),
   align: (x, y) => (if y == 0 { bottom } else { horizon }) + if x > 1 { right } else { left },
   stroke: rules(part.rows.len(), total),
-  inset: (x: 4pt, y: pad),
+  inset: (x, _) => (left: if x > 1 { 8pt } else { 4pt }, right: 4pt, y: pad),
   table.header(..(part.heading.first(), "", ..part.heading.slice(1)).map(cell => text(7pt, soft, weight: "bold", cell.replace(" (", "\n(").replace("MWh ", "MWh\n")))),
   ..part.rows.enumerate().map(((n, ((label, ..cells), fall))) => {
     let is-total = total and n == part.rows.len() - 1
     let shown(cell) = if is-total { text(accent, strong(cell)) } else { cell }
     let note = if fall != none and fall.note != "" { (text(7.5pt, soft, fall.note),) } else { () }
     let range = part.at("ranges", default: ()).at(n, default: none)
-    (stack(spacing: 5pt, strong(shown(label)), ..note), if fall != none { bar(fall, range) } else { [] }, ..cells.map(shown))
+    (stack(spacing: 5pt, strong(shown(label)), ..note), if fall != none and part.rows.len() > 1 { bar(fall, range) } else { [] }, ..cells.map(shown))
   }).flatten().map(table.cell.with(breakable: false)),
 )
 
@@ -92,9 +93,9 @@
 }
 
 // What is too long for a page is set wider and scaled down, so that it stays one page.
-#let one-page(body) = layout(room => {
+#let one-page(body, greatest: 100) = layout(room => {
   let at(factor) = block(width: room.width / factor, body)
-  let factors = range(100, 20, step: -4).map(pct => pct / 100)
+  let factors = range(greatest, 10, step: -3).map(pct => pct / 100)
   let factor = factors.find(f => measure(at(f)).height * f <= room.height)
   place(scale(factor * 100%, origin: top + left, reflow: true, at(factor)))
 })
@@ -111,11 +112,11 @@
     text(8pt, soft, figure.detail),
   )))
   whole(of.measures.title, if of.measures.rows.len() > 0 {
-    barred(of.measures, total: of.measures.total)
+    barred(of.measures, widths: (1fr, if of.measures.total { 60pt } else { 0pt }), total: of.measures.total)
   } else [No measure that is counted saves anything, so there is nothing to decide yet.])
 }
 
-#one-page({
+#one-page(greatest: 106, {
   decision(said, text(10pt, accent, weight: "bold", said.title), 20pt)
   let count = said.premises.len()
   if count > 0 {
@@ -150,28 +151,29 @@
 #aside(stack(spacing: 6pt, ..said.uncounted))
 #figures(said.costs)
 #figures(said.cases)
+
+#for (rank, of) in said.lines.enumerate(start: 1) {
+  pagebreak()
+  one-page({
+    decision(of, heading[#rank. #of.name], 15pt)
+    speeds(of.chart, height: 95pt)
+    figures(of.service)
+    remarks(of.remarks)
+  })
+}
+
+#pagebreak()
+= Appendix
+#if said.later.len() > 0 [
+  == More notices
+  #text(8pt, list(..said.later))
+]
 #if said.doubts.rows.len() > 0 {
   whole(said.doubts.title, {
     barred(said.doubts, widths: (2fr, 1fr), pad: 4pt)
     aside[Each input lies within its spread nine times in ten, and so does the saving within its range.]
   })
 }
-
-#for (rank, of) in said.lines.enumerate(start: 1) {
-  pagebreak()
-  one-page({
-    decision(of, heading[#rank. #of.name], 15pt)
-    speeds(of.chart, height: 105pt)
-    remarks(of.remarks)
-  })
-}
-
-#if said.lines.len() > 0 { pagebreak() } else { v(26pt, weak: true) }
-= Appendix
-#if said.later.len() > 0 [
-  == More notices
-  #text(8pt, list(..said.later))
-]
 #for part in said.details { figures(part) }
 #for way in said.directions {
   heading(level: 2, way.title)

@@ -71,6 +71,7 @@ class Statement:
     actions: list[Action] = field(default_factory=list)
     premises: list[Premise] = field(default_factory=list)
     ranged: Table = _NO_TABLE
+    service: Table = _NO_TABLE
     ranking: Table = _NO_TABLE
     unread: Table = _NO_TABLE
     lines: list["Statement"] = field(default_factory=list)
@@ -139,6 +140,7 @@ def _of_a_line(account: Account, with_range: bool) -> Statement:
         profile=profile_of(trip),
         segments=directions[0].text,
         directions=directions,
+        service=listings.service_table(account),
         details=listings.detail_tables(account),
         assumptions=assumed.assumption_rows(account),
         inputs=assumed.input_rows(account),

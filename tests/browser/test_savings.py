@@ -33,7 +33,7 @@ def test_the_page_its_reports_and_a_colleagues_phone_agree(visit):
     assert conclusion.endswith("more a trip")
     assert rows == ladder_lines(downloaded(page, "Workbook"))
     for text in (
-        pdf_pages(downloaded(page, "PDF report"))[0],
+        " ".join(pdf_pages(downloaded(page, "PDF report"))[:2]),
         slides_text(downloaded(page, "Slides")),
     ):
         assert all(part in text for part in (conclusion, "700,000", *(row[1] for row in rows)))

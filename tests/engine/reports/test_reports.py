@@ -4,13 +4,14 @@ import pytest
 from pytest import approx
 
 from engine import Scenario, Station, load_line, load_train, optimize
-from engine.reports import pdf, report
+from engine.reports import REPORTS, pdf, report
 from engine.reports.statement import statement
 from engine.reports.table import Column, Table
 from engine.savings import Assumptions, Plan, Railway, account
 from engine.savings.yardsticks import savings
 from engine.wording import amount
-from tests.reading_reports import ladder_lines, pdf_pages, shapes_of, sheets_of, slides_text
+from tests.engine.reports.boards import assert_is_for_a_board
+from tests.reading_reports import ladder_lines, pdf_pages, sheets_of, slides_text
 from tests.support import DATA, TTOBENCH, line, metro, needs_data
 
 ONE_WAY = Assumptions(both_directions=False, load_swing=0)
@@ -25,22 +26,24 @@ def assert_reports_agree(found):
     document, deck, book = (report(found, kind)[0] for kind in ("pdf", "pptx", "xlsx"))
     pages, slides, sheets = pdf_pages(document), slides_text(deck), sheets_of(book)
     lines = ladder_lines(book)
-    assert lines == [(label, " ".join(cells)) for label, *cells in said.ladder.text[1:]]
+    assert lines == [
+        (label, " ".join(cells)) for label, *cells in said.ladder.without_zeros().text[1:]
+    ]
     for label, figures in lines:
-        assert re.search(f"{label}.*?{figures}", pages[0])
+        assert re.search(f"{label}.*?{figures}", pages[1])
         assert f"{label} {figures}" in slides
-    for text in (said.conclusion, said.subtitle, *said.remarks, *(f.value for f in said.figures)):
+    first = (said.conclusion, said.subtitle, said.date, said.simulated, *said.remarks)
+    for text in (*first, *(each.value for each in (*said.figures, *said.premises))):
         assert text in pages[0]
         assert text in slides
     assert f"{amount(sheets['Savings']['B3'].value)} MWh" == said.figures[0].value
-    for row in said.costs.text[1:]:
-        assert all(" ".join(row).strip() in text for text in (" ".join(pages), slides))
+    for label, *figures, _ in said.costs.text[1:]:
+        assert all(re.search(f"{label}.*?{' '.join(figures)}", text) for text in (pages[0], slides))
     listed = {row[0] for row in sheets["Both directions"].values}
     for way in said.directions:
         assert way.title in listed
         assert all(" ".join(way.text[-1]) in text for text in (" ".join(pages), slides))
-    bars = next(shape.chart for shape in shapes_of(deck) if shape.has_chart).series[1].values
-    assert bars == approx([abs(row[1]) for row in said.ladder.rows[:-1]])
+    assert_is_for_a_board(document, deck, book)
     return pages, sheets
 
 
@@ -48,7 +51,7 @@ def test_milan():
     found = account(Railway(line=load_line("milan"), plan=Plan(added_time_pct=2)))
     pages, sheets = assert_reports_agree(found)
     assert all(text in pages[0] for text in ("Milan metro train", "against cruising", "assumed"))
-    assert min(map(len, pages)) > 1400
+    assert min(map(len, pages)) > 1000
     for plan, name in zip(found.trip.plans, ("Results", "Results, return"), strict=True):
         heading, *rows = sheets[name].values
         assert sum(row[heading.index("energy_kwh")] for row in rows) == approx(plan.energy_kwh)
@@ -113,7 +116,9 @@ def test_a_descent_shows_no_share_that_reads_as_an_error(permille):
 
 def test_a_year_without_trips_is_still_reported():
     found = of(named("A", "B"), ONE_WAY.changed(days_a_year=0))
-    assert "Saves 0 MWh" in slides_text(report(found, "pptx")[0])
+    files = [report(found, kind)[0] for kind in REPORTS]
+    assert "Saves 0 MWh" in slides_text(files[1])
+    assert_is_for_a_board(*files)
 
 
 def test_a_long_table_keeps_its_total_and_says_what_is_left_out():

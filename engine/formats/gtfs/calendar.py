@@ -13,6 +13,7 @@ from engine.errors import located
 from engine.formats.gtfs.cells import dates, refuse
 from engine.formats.gtfs.feed import Feed
 from engine.model.service import DAYS_A_YEAR
+from engine.physics.records import Floats
 
 WEEK = 7
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -21,7 +22,9 @@ _EARLIEST, _LATEST = date(1990, 1, 1).toordinal(), date(2098, 12, 31).toordinal(
 # Nobody plans further ahead, so a longer feed only repeats its last timetable.
 _LONGEST_DAYS = 3 * 366
 # A date at either end with less than this share of its weekday's trips is not fully in the feed.
-_THIN = 0.35
+_THIN = 0.2
+# In a feed of less than a year, so are those with less than half, if they are few enough.
+_HALF, _MOST_HALF_DATES = 0.5, 0.4
 _MOST_LISTED_DATES = 3
 
 
@@ -55,8 +58,38 @@ def named(weekdays: Collection[int]) -> str:
     return _listed(words)
 
 
+def _whole_weeks(days: np.ndarray, running: Floats, valid: Floats, share: float) -> slice:
+    """From the first to the last week in which every date has this share of its usual trips.
+
+    A date that was removed is in the feed all the same, so it is judged by the `valid` trips.
+    """
+    week = np.ones(WEEK)
+    weekly = np.convolve(running, week, "valid")
+    is_busy = np.convolve(weekly >= share * weekly.max(), week) > 0
+    usual = np.array([np.median(running[is_busy & (weekday(days) == n)]) for n in range(WEEK)])
+    is_thin = valid < share * usual[weekday(days)]
+    whole = np.flatnonzero(np.convolve(is_thin, week, "valid") == 0)
+    return slice(whole[0], whole[-1] + WEEK) if len(whole) else slice(None)
+
+
+def _complete(days: np.ndarray, running: Floats, valid: Floats) -> np.ndarray:
+    """The dates without those at either end on which only a part of the service is in the feed."""
+    if len(days) <= WEEK:
+        return days
+    kept = _whole_weeks(days, running, valid, _THIN)
+    days, running, valid = days[kept], running[kept], valid[kept]
+    if len(days) < DAYS_A_YEAR:
+        fuller = days[_whole_weeks(days, running, valid, _HALF)]
+        return fuller if len(fuller) >= (1 - _MOST_HALF_DATES) * len(days) else days
+    # A year and a few months would count one season twice.
+    if len(days) < 1.5 * DAYS_A_YEAR:
+        first = np.convolve(running, np.ones(DAYS_A_YEAR), "valid").argmax()
+        return days[first : first + DAYS_A_YEAR]
+    return days
+
+
 class Calendar:
-    """`trips` says how many trips each service has."""
+    """`trips` says how many trips each service has. `covered` are the dates that they fill."""
 
     def __init__(self, feed: Feed, trips: Mapping[str, int]) -> None:
         self._trips = trips
@@ -65,7 +98,7 @@ class Calendar:
         self._removed: dict[str, np.ndarray] = {}
         self._read_weeks(feed)
         self._read_exceptions(feed)
-        self._covered = self._span(trips)
+        self.covered = self._span(trips)
 
     def _read_weeks(self, feed: Feed) -> None:
         days, ends = [day.lower() for day in _WEEKDAYS], ["start_date", "end_date"]
@@ -124,30 +157,19 @@ class Calendar:
             return f"{what}, from {written(running[0])}"
         return f"{what}, {' to '.join(dict.fromkeys(map(written, running[[0, -1]])))}"
 
-    def _complete(self, services: Collection[str]) -> np.ndarray:
-        """The dates of these services, without those at either end on which few are valid."""
+    def _daily(self, services: Collection[str]) -> tuple[np.ndarray, Floats, Floats]:
+        """These services' dates, the trips that run on each, and those that are valid."""
         days = self._range(services)
         running, valid = np.zeros((2, len(days)))
         for service in services:
             if len(own := self._range([service])):
                 running[own - days[0]] += self._trips[service] * self.runs(service, own)
                 valid[own - days[0]] += self._trips[service] * self._is_valid(service, own)
-        if not running.any():
-            return days[:0]
-        if len(days) <= WEEK:
-            return days
-        week = np.ones(WEEK)
-        weekly = np.convolve(running, week, "valid")
-        is_busy = np.convolve(weekly >= _THIN * weekly.max(), week) > 0
-        usual = np.array([np.median(running[is_busy & (weekday(days) == n)]) for n in range(WEEK)])
-        # A date that was removed is in the feed all the same: it is known that nothing runs.
-        is_thin = valid < _THIN * usual[weekday(days)]
-        whole = np.flatnonzero(np.convolve(is_thin, week, "valid") == 0)
-        return days[whole[0] : whole[-1] + WEEK] if len(whole) else days
+        return (days if running.any() else days[:0]), running, valid
 
     def _span(self, services: Collection[str]) -> np.ndarray:
-        """Of a feed without a real end, the year of its last timetable that lists most holidays."""
-        days = self._complete(services)
+        """Where the feed has no real end, it is a year of the last timetable, with its holidays."""
+        days = _complete(*self._daily(services))
         if len(days) <= _LONGEST_DAYS:
             return days
         starts = [week[0] for service in services for week in self._weeks.get(service, ())]
@@ -162,11 +184,11 @@ class Calendar:
         return days[days >= min(first, days[-DAYS_A_YEAR])][:DAYS_A_YEAR]
 
     def counted(self, services: Collection[str]) -> np.ndarray:
-        """The dates that stand for a year of these services. None, if they never run."""
-        if any(self.runs(service, self._covered).any() for service in services):
-            return self._covered
+        """The dates that stand for a year of these services. There are none if they never run."""
+        if any(self.runs(service, self.covered).any() for service in services):
+            return self.covered
         if not len(own := self._span(services)):
             return own
         # A few dates beside the rest of the feed are still only a part of a year.
-        both = np.r_[own, self._covered]
+        both = np.r_[own, self.covered]
         return np.arange(both.min(), both.max() + 1) if np.ptp(both) < _LONGEST_DAYS else own

@@ -1,24 +1,19 @@
-"""Which of a route's trips run on each date, and the few kinds of day that those dates make."""
+"""Which of a route's trips run on each date, and on each kind of day."""
 
-from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.formats.gtfs.calendar import WEEK, Calendar, named, regular, weekday, written
+from engine.formats.gtfs.calendar import WEEK, Calendar, weekday, written
+from engine.formats.gtfs.kinds import sorted_dates
 from engine.formats.gtfs.trips import FeedTrip
 from engine.model.service import DAYS_A_YEAR
 from engine.physics.records import Floats
 
 HOURS = 24
 _HOUR_S = 3600
-# Days are alike if their calls at stations, hour by hour, differ by no more than this share.
-_ALIKE = 0.02
-# A holiday takes another weekday's name if it is this much like it, and more than like its own.
-_RESEMBLING = 0.15
 # A route that rests this many days in a row has a season, or is closed for works.
 _LONG_REST_DAYS = 14
-_OTHER_DAYS = "Other days"
 
 
 class Kind(NamedTuple):
@@ -51,10 +46,6 @@ def _weights(dates: np.ndarray) -> Floats:
         return np.full(len(dates), DAYS_A_YEAR / len(dates))
     weights: Floats = DAYS_A_YEAR / WEEK / np.bincount(weekday(dates))[weekday(dates)]
     return weights
-
-
-def _difference(one: Floats, other: Floats) -> float:
-    return float(abs(one - other).sum() / max(one.sum(), other.sum()))
 
 
 class RouteDays:
@@ -106,41 +97,12 @@ class RouteDays:
         others = day[~np.isin(self._identity[day], self._identity[own])] if days.any() else day[:0]
         return [self.trips[number] for number in np.sort(np.r_[own, others])]
 
-    def _sorted(self) -> dict[str, np.ndarray]:
-        """For each kind of day, which of the dates on which something runs are of that kind."""
-        if not self.is_known:
-            return {named(range(WEEK)): np.ones(self._is_running.sum(), bool)}
-        calls = self.hourly * np.array([len(trip.stops) for trip in self.trips])[:, None]
-        profiles = [calls[running].sum(axis=0) for running in self._running]
-        weekdays, rosters = weekday(self.dates)[self._is_running], self._roster[self._is_running]
-        groups: list[tuple[Floats, list[int]]] = []
-        for day in regular(np.bincount(weekdays, self._weights[self._is_running], WEEK)):
-            # Of rosters that are as common as each other, the smaller is likely a holiday's.
-            counts = Counter(rosters[weekdays == day].tolist())
-            usual = profiles[max(counts, key=lambda each: (counts[each], profiles[each].sum()))]
-            alike = [days for first, days in groups if _difference(first, usual) <= _ALIKE]
-            if alike:
-                alike[0].append(day)
-            else:
-                groups.append((usual, [day]))
-
-        def name(day: int, roster: int) -> str:
-            differences = {named(days): _difference(u, profiles[roster]) for u, days in groups}
-            own = next((named(days) for _, days in groups if day in days), _OTHER_DAYS)
-            nearest = min(differences, key=lambda each: (differences[each], each != own))
-            return nearest if differences[nearest] <= _RESEMBLING else own
-
-        pairs = list(zip(weekdays.tolist(), rosters.tolist(), strict=True))
-        names = {pair: name(*pair) for pair in set(pairs)}
-        found = np.array([names[pair] for pair in pairs])
-        order = [*(named(days) for _, days in groups), _OTHER_DAYS]
-        return {kind: found == kind for kind in order if kind in found}
-
     def kinds(self) -> list[Kind]:
-        rosters, weights = self._roster[self._is_running], self._weights[self._is_running]
+        calls = self.hourly * np.array([len(trip.stops) for trip in self.trips])[:, None]
+        profiles = np.array([calls[running].sum(axis=0) for running in self._running])
         kinds = []
-        for name, dates in self._sorted().items():
-            days = np.bincount(rosters[dates], weights[dates])
+        for name, dates in sorted_dates(self.dates, self._roster, profiles).items():
+            days = np.bincount(self._roster[dates], self._weights[dates])
             shares = np.zeros(len(self.trips))
             for roster in np.flatnonzero(days):
                 shares[self._running[roster]] += days[roster] / days.sum()

@@ -119,24 +119,35 @@ def unit_of(feed: Feed, trip: FeedTrip, reading: Reading) -> str | None:
     return reading.ask("distance_unit", question, _UNIT_NAMES, unit)
 
 
-def measured(feed: Feed, trip: FeedTrip, reading: Reading) -> tuple[Floats, Provenance]:
-    """Returns each stop's metres from the first, and how they were found."""
-    if unit := unit_of(feed, trip, reading):
-        posts = trip.travelled * _UNITS[unit]
-        note = f"From the feed's distances, in {_UNIT_NAMES[unit]}."
-        source = Provenance(mark="published", note=note)
-    elif (drawn := _along_shape(feed, trip)) is not None:
-        posts, source = drawn, Provenance(mark="inferred", note="Measured along the feed's shapes.")
-    else:
-        posts = _running(trip.places)
-        source = Provenance(mark="inferred", note="Measured in straight lines between the stops.")
-        reading.caveat(
-            f"{STRAIGHT}, since the feed has no usable distances or shapes. Where the track "
-            "bends they are too short."
-        )
+def _checked(trip: FeedTrip, posts: Floats) -> Floats:
     for number in np.flatnonzero(~(np.diff(posts) >= SHORTEST_SEGMENT_M))[:1]:
         raise InputError(
             f"trip {trip.id}: no distance can be found from {trip.names[number]} to "
             f"{trip.names[number + 1]}; check their places in stops.txt, or shape_dist_traveled"
         )
-    return np.round(posts - posts[0], 3), source
+    return np.round(posts - posts[0], 3)
+
+
+def along_track(feed: Feed, trip: FeedTrip, reading: Reading) -> tuple[Floats, Provenance] | None:
+    """As `measured`, but None where the feed has no usable distances or shape."""
+    if unit := unit_of(feed, trip, reading):
+        note = f"From the feed's distances, in {_UNIT_NAMES[unit]}."
+        return _checked(trip, trip.travelled * _UNITS[unit]), Provenance(
+            mark="published", note=note
+        )
+    if (drawn := _along_shape(feed, trip)) is None:
+        return None
+    source = Provenance(mark="inferred", note="Measured along the feed's shapes.")
+    return _checked(trip, drawn), source
+
+
+def measured(feed: Feed, trip: FeedTrip, reading: Reading) -> tuple[Floats, Provenance]:
+    """Returns each stop's metres from the first, and how they were found."""
+    if found := along_track(feed, trip, reading):
+        return found
+    reading.caveat(
+        f"{STRAIGHT}, since the feed has no usable distances or shapes. Where the track "
+        "bends they are too short."
+    )
+    source = Provenance(mark="inferred", note="Measured in straight lines between the stops.")
+    return _checked(trip, _running(trip.places)), source

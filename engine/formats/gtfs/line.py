@@ -8,7 +8,7 @@ from engine.errors import InputError, located
 from engine.formats.caveats import MIRRORED
 from engine.formats.gtfs import patterns, times
 from engine.formats.gtfs.days import RouteDays
-from engine.formats.gtfs.distances import measured, unit_of
+from engine.formats.gtfs.distances import along_track, measured, unit_of
 from engine.formats.gtfs.feed import Feed
 from engine.formats.gtfs.listing import Listing, route_of, service_of
 from engine.formats.gtfs.placing import Shown
@@ -26,10 +26,12 @@ _NOT_IN_GTFS = {
 }
 _OTHER = {"0": "1", "1": "0"}
 
+# The trips of direction "0" and "1", as far as there are any.
+_Ways = dict[str, list[FeedTrip]]
+_Posts = dict[str, Floats]
 
-def _full_trips(
-    ways: dict[str, list[FeedTrip]], reading: Reading
-) -> tuple[dict[str, list[FeedTrip]], str]:
+
+def _full_trips(ways: _Ways, reading: Reading) -> tuple[_Ways, str]:
     """Returns each direction's trips over the whole line, and a note if only one has any."""
     fullest = {way: patterns.patterns(trips)[0][0] for way, trips in ways.items()}
     leading = next(iter(ways))
@@ -42,7 +44,7 @@ def _full_trips(
         if patterns.turns_back(full[0], back[0]):
             return dict(sorted({leading: full, other: back}.items())), ""
     if other not in ways:
-        reading.caveat(f"{MIRRORED}, since the feed has no trips that way.")
+        reading.caveat(f"{MIRRORED}, since the feed has no trips that way on that day.")
         return {leading: full}, f"No trip runs in direction {other}."
     note = f"Direction {other} calls at other stops ({patterns.ends(fullest[other])})."
     reading.caveat(
@@ -59,9 +61,7 @@ def _coordinates(stop: Stop) -> dict[str, float]:
     return place if is_placed else {}
 
 
-def _stations(
-    full: dict[str, list[FeedTrip]], posts: dict[str, Floats], mark: str
-) -> list[Station]:
+def _stations(full: _Ways, posts: _Posts, mark: str) -> list[Station]:
     back = posts["1"][-1] - posts["1"][::-1] if "1" in posts else posts["0"]
     out = posts.get("0", back)
     stops = full["0"][0].stops if "0" in full else full["1"][0].stops[::-1]
@@ -79,9 +79,36 @@ def _stations(
     ]
 
 
-def _timetable(
-    shown: Shown, ways: dict[str, list[FeedTrip]], about: str, one_way: str, reading: Reading
-) -> Timetable:
+def _posts(feed: Feed, best: dict[str, FeedTrip], reading: Reading) -> tuple[_Posts, Provenance]:
+    """A direction that only straight lines can measure takes the other's lengths, if better."""
+    found = {way: along_track(feed, trip, reading) for way, trip in best.items()}
+    posts: _Posts = {}
+    sources: list[Provenance] = []
+    for way, trip in best.items():
+        if not found[way] and (other := found.get(_OTHER[way])):
+            posts[way] = other[0][-1] - other[0][::-1]
+            note = f"{other[1].note} Direction {way} has the lengths of the other."
+            sources.insert(0, Provenance(mark="inferred", note=note))
+        else:
+            posts[way], source = found[way] or measured(feed, trip, reading)
+            sources.append(source)
+    return posts, min(sources, key=lambda source: source.mark == "published")
+
+
+def _shown(
+    feed: Feed, full: _Ways, ways: _Ways, preferred: str | None, reading: Reading
+) -> tuple[Shown, Provenance]:
+    """Takes the times of the `preferred` service where it has full trips."""
+    best = {way: patterns.best_measured(group) for way, group in full.items()}
+    (posts, source), usual = _posts(feed, best, reading), {}
+    for way, group in full.items():
+        own = [trip for trip in group if trip.service == preferred]
+        usual[way] = times.representative(own or group, ways[way], posts[way])
+    unit = next(filter(None, (unit_of(feed, trip, reading) for trip in best.values())), None)
+    return Shown(usual, posts, unit, times.dwell_for(list(usual.values()), reading)), source
+
+
+def _timetable(shown: Shown, ways: _Ways, about: str, one_way: str, reading: Reading) -> Timetable:
     """`ways` has all the day's trips, and `about` says which day that is."""
     timings = {}
     for way, trip in shown.trips.items():
@@ -119,21 +146,14 @@ def route_line(listing: Listing, route: pd.Series, name: str, reading: Reading) 
 
     ways = patterns.directions(days.day_of(service), reading)
     full, one_way = _full_trips(ways, reading)
-    posts, sources, usual = {}, [], {}
-    for way, group in full.items():
-        posts[way], source = measured(feed, patterns.best_measured(group), reading)
-        sources.append(source)
-        # Whoever asks for a lesser service wants its own times, and not the day's commonest.
-        own = [trip for trip in group if trip.service == service != days.services[0]]
-        usual[way] = times.representative(own or group, ways[way], posts[way])
-    unit = unit_of(feed, patterns.best_measured(group), reading)
-    shown = Shown(usual, posts, unit, times.dwell_for(list(usual.values()), reading))
-    source = min(sources, key=lambda source: source.mark == "published")
+    # Whoever asks for a lesser service wants its own times, and not the day's commonest.
+    lesser = service if service != days.services[0] else None
+    shown, source = _shown(feed, full, ways, lesser, reading)
     with located():
         about = f"Route {route.name}, service {service} ({label})"
         line = Line(
             **listing.credit(route, name),
-            stations=_stations(full, posts, source.mark),
+            stations=_stations(full, shown.posts, source.mark),
             timetable=_timetable(shown, ways, about, one_way, reading),
             provenance={"stations": source, **_NOT_IN_GTFS},
         )

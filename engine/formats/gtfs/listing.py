@@ -106,7 +106,7 @@ class Listing:
         """Lets these routes share one reading of each large table."""
         trips = self._trips_of(routes)
         ids = {column: set(trips[column]) for column in ("trip_id", "shape_id")}
-        self.feed.expect(**ids, stop_id=EVERY)
+        self.feed.expect(**ids, **({"stop_id": EVERY} if len(routes) > 1 else {}))
 
     def trains_of(self, route: pd.Series, reading: Reading) -> pd.DataFrame:
         """The route's rows of trips.txt, without replacement buses."""
@@ -138,6 +138,11 @@ class Listing:
                 peers = self.routes.index[self.routes["agency_id"] == agency]
                 self._calendars[agency] = self._calendar(peers)
         return self._calendars[agency] or self._calendar([str(route.name)])
+
+    def never_runs(self, route: pd.Series) -> bool:
+        """Whether the feed has dates, and none of them for this route."""
+        calendar, trips = self.calendar_of(route), self._trips_of([str(route.name)])
+        return len(calendar.covered) > 0 and not len(calendar.counted(set(trips["service_id"])))
 
     def credit(self, route: pd.Series, fallback: str) -> dict[str, str]:
         """The name, description and source of the route's line."""

@@ -67,6 +67,8 @@ def _read(listing: Listing, route: pd.Series, name: str, reading: Reading) -> Fe
         own = Reading(answers, notices=[*notices], heard=reading.heard)
         try:
             line = route_line(listing, route, name, own).changed(name=name)
+            if listing.never_runs(route):
+                raise InputError("The feed's calendar gives it no date on which it runs.")
             return FeedRoute(key, name, line, tuple(dict.fromkeys(reading.notices + own.notices)))
         except AmbiguousError as error:
             if (asked := error.question.key) not in answers:

@@ -91,12 +91,14 @@ def directions(trips: list[FeedTrip], reading: Reading) -> dict[str, list[FeedTr
     ways = "10" if model.direction == "1" else "01"
     ways = min(ways, ways[::-1], key=wrong) if is_said else ways
     if mistaken := wrong(ways):
-        lack = "does not give each trip's direction"
-        fault = f"gives the wrong direction for {mistaken} of the day's trips" if is_said else lack
-        reading.caveat(
-            f"The feed {fault}, so that was told from the order of its stops.",
-            f"Direction {ways[0]} starts at {model.names[0]}.",
+        text = (
+            f"The feed gives {mistaken} of the day's trips the wrong direction, so theirs was told "
+            "from the order of their stops."
+            if is_said
+            else "The feed does not give each trip's direction, so that was told from the order "
+            "of its stops."
         )
+        reading.caveat(text, f"Direction {ways[0]} starts at {model.names[0]}.")
     found: dict[str, list[FeedTrip]] = {}
     for trip, way in zip(trips, told(ways), strict=True):
         found.setdefault(way, []).append(trip)

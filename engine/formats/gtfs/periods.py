@@ -6,8 +6,10 @@ from engine.formats.gtfs.days import HOURS
 from engine.physics.records import Floats
 
 _MIDDAY, _RUSH_HOURS = range(10, 16), (6, 7, 8, 9, 16, 17, 18, 19)
-# A peak hour has this many times the trips of a midday hour, and more than one more each way.
-_BUSIER, _FEWEST_MORE = 1.2, 2.5
+# A day has a peak if an hour has this many times the trips of midday, and over one more each way.
+_BUSIER, _FEWEST_MORE = 1.1, 2.5
+# The peak then has the hours that rise this share of the way from midday to the busiest.
+_SHOULDER = 0.35
 # Running times that differ by less than this percentage are the same.
 _SAME_PCT = 1.0
 # Each further running time costs the account a solve, so it must bring the year's this much nearer.
@@ -20,18 +22,15 @@ def peak_hours(trips: Floats, running_pct: Floats) -> np.ndarray:
     Both arguments have a value for each hour: its trips, and their mean running time.
     """
     hours, has_trips = np.arange(HOURS), trips > 0
-    usual = has_trips & np.isin(hours, _MIDDAY)
-    usual = usual if usual.any() else has_trips
-    base = float(
-        np.quantile(trips[usual], 0.5, method="lower" if usual[_MIDDAY].any() else "higher")
-    )
-    busier: np.ndarray = trips >= max(_BUSIER * base, base + _FEWEST_MORE)
-    if busier.any():
+    midday = trips[has_trips & np.isin(hours, _MIDDAY)]
+    base = np.median(midday if len(midday) else trips[has_trips])
+    if trips.max() >= max(_BUSIER * base, base + _FEWEST_MORE):
+        busier: np.ndarray = trips >= base + _SHOULDER * (trips.max() - base)
         return busier
     is_rush = np.isin(hours, _RUSH_HOURS)
-    if not (calm := has_trips & ~is_rush).any():
-        return busier
-    return has_trips & is_rush & (running_pct >= np.median(running_pct[calm]) + _SAME_PCT)
+    calm = running_pct[has_trips & ~is_rush]
+    usual_pct = np.median(calm) if len(calm) else np.inf
+    return has_trips & is_rush & (running_pct >= usual_pct + _SAME_PCT)
 
 
 def few_running_times(running_pct: Floats, train_km: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Where a pattern of stops lies on the line, and how long its trips take there."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from engine.errors import InputError
 from engine.formats.caveats import STRAIGHT
 from engine.formats.gtfs import patterns
-from engine.formats.gtfs.distances import apart, measured
+from engine.formats.gtfs.distances import along_track, apart
 from engine.formats.gtfs.feed import Feed
 from engine.formats.gtfs.trips import FeedTrip
 from engine.formats.reading import Reading
@@ -120,14 +121,14 @@ class Placer:
     def _measured(self, trips: list[FeedTrip]) -> tuple[Floats, bool]:
         """The legs' lengths, and whether they are only straight lines or guesses."""
         trip, unit = patterns.best_measured(trips), self._shown.unit
-        reading = Reading({"distance_unit": unit} if unit else {})
-        try:
-            return np.diff(measured(self._feed, trip, reading)[0]), bool(reading.caveats)
-        except InputError:
-            # One odd trip must not stop the route, nor go uncounted.
-            usual = float(np.median(np.diff(self._posts[0])))
-            straight = np.nan_to_num(apart(trip.places[:-1], trip.places[1:]), nan=usual)
-            return np.maximum(straight, SHORTEST_SEGMENT_M), True
+        # One odd trip must not stop the route, nor go uncounted.
+        with suppress(InputError):
+            reading = Reading({"distance_unit": unit} if unit else {})
+            if found := along_track(self._feed, trip, reading):
+                return np.diff(found[0]), False
+        usual = float(np.median(np.diff(self._posts[0])))
+        straight = np.nan_to_num(apart(trip.places[:-1], trip.places[1:]), nan=usual)
+        return np.maximum(straight, SHORTEST_SEGMENT_M), True
 
     def _part_of_the_line(self, trip: FeedTrip) -> _Stretch | None:
         """Most trips call at a row of the line's own stations, and need no measuring."""

@@ -22,9 +22,10 @@ from engine.physics.records import Floats
 
 # A day with more rows than can be read has its rarest merged, up to this share of its train-km.
 _READABLE_ROWS, _MOST_MERGED = 24, 0.02
+_LITTLE_OFF_THE_LINE = 0.01
 
 # Each pattern, with the numbers of its trips among the route's.
-Placed = list[tuple[Pattern, list[int]]]
+_Placed = list[tuple[Pattern, list[int]]]
 
 
 @dataclass(frozen=True)
@@ -41,17 +42,23 @@ class _Row:
     def metres(self) -> float:
         return self.trips_a_day * float(self.pattern.lengths.sum())
 
+    @property
+    def branch_metres(self) -> float:
+        return self.trips_a_day * float(self.pattern.lengths[self.pattern.branch].sum())
 
-def _periods(kind: Kind, days: RouteDays, placed: Placed) -> dict[str, np.ndarray]:
-    running_pct = np.zeros(len(days.trips))
+
+def _periods(kind: Kind, days: RouteDays, placed: _Placed) -> dict[str, np.ndarray]:
+    """A short trip counts as a part of a long one, so that runs from the depot make no peak."""
+    running_pct, metres = np.zeros((2, len(days.trips)))
     for pattern, numbers in placed:
-        running_pct[numbers] = pattern.running_pct
-    trips = kind.shares @ days.hourly
-    peak = peak_hours(trips, kind.shares * running_pct @ days.hourly / np.maximum(trips, 1e-9))
+        running_pct[numbers], metres[numbers] = pattern.running_pct, pattern.lengths.sum()
+    shares = kind.shares * metres / np.average(metres, weights=kind.shares * metres)
+    trips = shares @ days.hourly
+    peak = peak_hours(trips, shares * running_pct @ days.hourly / np.maximum(trips, 1e-9))
     return {"Peak": peak, "Off-peak": ~peak} if peak.any() else {"": np.ones(HOURS, bool)}
 
 
-def _rows(kind: Kind, days: RouteDays, placed: Placed) -> list[_Row]:
+def _rows(kind: Kind, days: RouteDays, placed: _Placed) -> list[_Row]:
     rows = []
     for period, hours in _periods(kind, days, placed).items():
         counts = kind.shares * (days.hourly @ hours)
@@ -110,22 +117,30 @@ def _paired(rows: list[Trips]) -> list[Trips]:
     return sorted(paired, key=lambda row: row.period != "Peak")
 
 
-def _placed(placer: Placer, days: RouteDays, kinds: list[Kind]) -> Placed:
+def _placed(placer: Placer, days: RouteDays, kinds: list[Kind]) -> _Placed:
     groups: dict[tuple[str, ...], list[int]] = {}
     for number in np.flatnonzero(sum(kind.shares for kind in kinds)).tolist():
         groups.setdefault(days.trips[number].names, []).append(number)
     return [(placer.placed([days.trips[n] for n in group]), group) for group in groups.values()]
 
 
-def _caveats(days: RouteDays, placed: Placed) -> list[str]:
+def _caveats(days: RouteDays, yearly: list[tuple[float, _Row]]) -> list[str]:
     caveats = days.caveats()
     if days.duplicates:
         caveats.append(
             f"Duplicate trips were left out: up to {days.duplicates:,} a day have the stops and "
             "times of another."
         )
-    if any(pattern.is_rough for pattern, _ in placed):
-        caveats.append("Some lengths off the line are straight lines, which are too short.")
+    total = sum(count * row.metres for count, row in yearly)
+    off = sum(count * row.branch_metres for count, row in yearly) / total
+    if off >= _LITTLE_OFF_THE_LINE:
+        is_rough = any(row.pattern.is_rough for _, row in yearly)
+        caveats.append(
+            f"{off:.0%} of the train-km are on branches, or call at stops that the line lacks. "
+            "They count with their own lengths and times."
+            + is_rough
+            * " Some of those lengths are straight lines, which are too short."
+        )
     return caveats
 
 
@@ -144,10 +159,12 @@ def service_year(
     placed = _placed(Placer(feed, line, shown), days, kinds)
     every = [_rows(kind, days, placed) for kind in kinds]
     kept = list(zip(kinds, map(_merged, every), strict=True))
-    yearly = [(r.running_pct, kind.days_a_year * r.metres) for kind, rows in kept for r in rows]
-    running_pct = iter(few_running_times(*np.array(yearly).T).tolist())
+    yearly = [(kind.days_a_year, row) for kind, rows in kept for row in rows]
+    weighed = np.array([(row.running_pct, count * row.metres) for count, row in yearly])
+    running_pct = iter(few_running_times(*weighed.T).tolist())
     # Rounding the running total keeps the sum of the days.
     days_a_year = np.diff(np.cumsum([0, *(kind.days_a_year for kind in kinds)]).round(2)).round(2)
+    is_whole = len(days.dates) >= DAYS_A_YEAR
     year = ServiceYear(
         days=[
             KindOfDay(
@@ -157,13 +174,9 @@ def service_year(
             )
             for (kind, rows), count in zip(kept, days_a_year, strict=True)
         ],
-        mark="published"
-        if len(days.dates) >= DAYS_A_YEAR
-        else "inferred"
-        if days.is_known
-        else "assumed",
+        mark="published" if is_whole else "inferred" if days.is_known else "assumed",
         note=_note(days, len(yearly) < sum(map(len, every))),
-        caveats=_caveats(days, placed),
+        caveats=_caveats(days, yearly),
     )
     reading.notices += year.caveats
     told = (f"{d.name}, {d.days_a_year:.0f} days of {d.trip_count:,.0f} trips" for d in year.days)

@@ -76,8 +76,9 @@ def _recorded(plan: Scenario, args: argparse.Namespace) -> Reviewed | None:
 def _variant(path: Path, plan: Scenario) -> Variant:
     with located(str(path)):
         variant = read_variant(read_bytes(path))
-        if (limit := variant.restriction) and not Restriction.of(limit, plan).length_m:
-            raise InputError(f"restriction: the line has no track {between_posts(limit)}")
+        for name, limit in (("lift", variant.lift), ("restriction", variant.restriction)):
+            if limit and not Restriction.of(limit, plan).length_m:
+                raise InputError(f"{name}: the line has no track {between_posts(limit)}")
     return variant
 
 

@@ -11,6 +11,7 @@ from engine.model.scenario import Scenario
 from engine.recorded.limits import given, outside, overlap_m
 
 _SLIDER_STEP_M = 10
+_TOUCHING_M = 0.001
 
 
 def between_posts(limit: SpeedLimit) -> str:
@@ -21,25 +22,32 @@ def imposed(line: Line, limit: SpeedLimit) -> Line:
     return line.changed(speed_limits=(*line.speed_limits, limit))
 
 
+def _reaches(stretch: SpeedLimit, row: SpeedLimit) -> bool:
+    """A limit that only touches the stretch stays, but one at a single post within it does not."""
+    return overlap_m(row, stretch) >= min(_TOUCHING_M, row.span[1] - row.span[0])
+
+
 def lifted(line: Line, to: SpeedLimit) -> Line:
     """The line with its lower limits on this stretch raised. Beyond its ends they stay.
 
     Only a given limit can be lifted, since nobody knows what holds trains back elsewhere.
     """
-    lower = [row for row in given(line) if row.limit_kmh < to.limit_kmh and overlap_m(row, to) > 0]
+    lower = [row for row in given(line) if row.limit_kmh < to.limit_kmh and _reaches(to, row)]
     if not lower:
         raise CannotRunError(
             f"There is no limit to lift: none under {to.limit_kmh:g} km/h is given "
             f"{between_posts(to)}."
         )
-    (start, end), kept = to.span, [row for row in line.speed_limits if row not in lower]
-    raised = [
-        row.changed(
-            start_m=max(row.span[0], start), end_m=min(row.span[1], end), limit_kmh=to.limit_kmh
+    rows = [row for row in line.speed_limits if row not in lower]
+    for row in lower:
+        # A sliver that is left over would hold trains back as much as the whole limit did.
+        start, end = (
+            cut if side * (own - cut) > _SLIDER_STEP_M else own
+            for side, own, cut in zip((-1, 1), row.span, to.span, strict=True)
         )
-        for row in lower
-    ]
-    return line.changed(speed_limits=(*kept, *outside(lower, [to]), *raised))
+        raised = row.changed(start_m=start, end_m=end, limit_kmh=to.limit_kmh)
+        rows += [raised, *outside([row], [raised])] if start < end else [raised]
+    return line.changed(speed_limits=rows)
 
 
 def _along(scenario: Scenario) -> list[float]:

@@ -122,7 +122,9 @@ class Variant(Frozen):
     def made_on(self, scenario: Scenario) -> Scenario:
         """The scenario with its train and track changed. Its stations may be any of the line's."""
         case = self._study(scenario).untimed_case()
-        line = lifted(case.line, self.lift) if self.lift else case.line
+        # Another train also runs on a branch, where the stretch to be lifted does not lie.
+        lifts = self.lift and (Restriction.of(self.lift, case).length_m or not self.subjects)
+        line = lifted(case.line, self.lift) if self.lift and lifts else case.line
         return case.changed(line=imposed(line, self.restriction) if self.restriction else line)
 
     def _steps(self) -> Iterator[str]:

@@ -1,11 +1,11 @@
 """The What-if page: move a lever, and see the whole line re-optimized against the starting case."""
 
 from typing import Any
+from urllib.parse import quote
 
 import dash
 import dash_mantine_components as dmc
 from dash import (
-    ALL,
     MATCH,
     Input,
     Output,
@@ -16,6 +16,7 @@ from dash import (
     dcc,
     html,
     no_update,
+    set_props,
 )
 
 from components import study_parts
@@ -23,7 +24,7 @@ from components.charts import study_charts
 from components.charts.base import graph
 from components.controls import fields
 from components.controls.grids import grid, grid_height
-from components.controls.levers import restriction, sliders
+from components.controls.levers import lift, restriction, sliders
 from components.layout import (
     Component,
     card,
@@ -41,15 +42,16 @@ from engine import InputError, optimize
 from engine.errors import located
 from engine.savings.assumptions import Prices
 from engine.savings.equal_time import at_equal_time
-from engine.studies.what_if import LEVERS, MOST_SWEEP_POINTS, Restriction, Study, Sweep, Swept
+from engine.studies.what_if import LEVERS, MOST_SWEEP_POINTS, Study, Sweep, Swept
 from pages.shared import current, prices
 from pages.shared.accounts import railway_of
-from pages.shared.callbacks import on_change, or_else, outputs
+from pages.shared.callbacks import in_browser, on_change, or_else, outputs
 from pages.shared.notes import delete, go_to
-from pages.shared.scenario_form import submitted
 from pages.shared.watcher import Watcher
 from pages.tasks.sweep import sweep_view
+from pages.what_if.controls import controls, study_of
 from pages.what_if.starting_case import departures, origin_of, pinned
+from pages.what_if.variants import variants_card
 from runtime.storage import studies, trains
 from runtime.storage.railways import SavedRailway
 from runtime.storage.results import finished_runs, saved_result
@@ -58,15 +60,12 @@ dash.register_page(__name__, path="/what-if", name="What-if", group="Plan", orde
 
 watcher = Watcher("what-if")
 _NO_LEVER = "none"
-
-
-def _controls(kind: type) -> list[Any]:
-    levers, toggles = kind({"lever": ALL}, "value"), kind({"toggle": ALL}, "checked")
-    return [State("study-origin", "data"), levers, toggles]
+_TOGGLES = ("lift", "restriction", "hold")
 
 
 def _sidebar(railway: SavedRailway, study: Study, start: str) -> list[Component]:
     starts = {"": railway.name}
+    starts |= {f"variant/{v.name}": f"Variant: {v.name}" for v in railway_of(railway).variants}
     starts |= {f"study/{saved.id}": f"Scenario: {saved.name}" for saved in studies.every()}
     starts |= {f"run/{key}": f"Run: {name}" for key, name in finished_runs(railway.key).items()}
     others = {"": "As at the start"} | {key: train.name for key, train in trains.every().items()}
@@ -85,10 +84,12 @@ def _sidebar(railway: SavedRailway, study: Study, start: str) -> list[Component]
         ),
         folded(
             {
-                "Temporary restriction": restriction(study),
+                "Lift a restriction": lift(study),
+                "Impose a restriction": restriction(study),
                 "Prices": prices.form(railway, *Prices.model_fields),
             },
-            ["Temporary restriction"] * bool(study.restriction),
+            ["Lift a restriction"] * bool(study.lift)
+            + ["Impose a restriction"] * bool(study.restriction),
         ),
     ]
 
@@ -145,6 +146,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         html.Div(id="study-problem", role="alert", className="ending"),
         html.Div(id="study-tiles", className="tiles"),
         card("Speed and distance", graph("study-chart", 380)),
+        variants_card(railway, origin),
         card("Change on each segment", grid("study-segments", study_parts.CHANGE_COLUMNS, [])),
         _sweep_card(),
         card(
@@ -157,45 +159,29 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     return watcher.page(shown, content)
 
 
-def _study(origin: str) -> Study:
-    """The study that the controls describe."""
-    start, levers, toggles = pinned(origin)[0], submitted("lever"), submitted("toggle")
-    key = levers["train"]
-    train = start.train if key == "pinned" else trains.get(key) if key else None
-    ends = dict(zip(("from_m", "to_m"), (1e3 * km for km in levers["where"]), strict=True))
-    limit = Restriction(**ends, limit_kmh=levers["limit"]) if toggles["restricted"] else None
-    study = Study(
-        scenario=start.scenario,
-        train=train,
-        restriction=limit,
-        hold_timetable=toggles["hold"],
-    )
-    return study.moved(
-        **{name: levers[name] for name in LEVERS if levers[name] != study.start(name)}
-    )
-
-
 @on_change(Input("study-start", "value"))
 def restart(start: str) -> None:
-    go_to(f"/what-if?start={start}")
+    go_to(f"/what-if?start={quote(start)}")
 
 
 @on_change(
     Output("study-sliders", "children"),
     Output({"lever": "train"}, "value"),
-    Output({"toggle": "restricted"}, "checked"),
-    Output({"toggle": "hold"}, "checked"),
+    *(Output({"toggle": name}, "checked") for name in _TOGGLES),
     Input({"lever": "train"}, "value"),
     Input("study-reset", "n_clicks"),
-    *_controls(State),
+    *controls(State),
 )
 def reset(_: str, __: int, origin: str) -> tuple[Any, ...]:
-    """Another train brings its own values for the levers that belong to a train."""
-    study = _study(origin)
+    """Another train brings its own values for a train's levers, and carries the same passengers."""
+    study = study_of(origin)
     if ctx.triggered_id == "study-reset":
-        return sliders(Study(scenario=study.scenario)), "", False, False
-    kept = {name: study.value(name) for name in ("supplement", "receptivity", "delay")}
-    return sliders(study.changed(levers=kept)), no_update, no_update, no_update
+        set_props("study-lifted", {"value": None})
+        return sliders(Study(scenario=study.scenario)), "", *[False] * len(_TOGGLES)
+    kept = {
+        name: study.value(name) for name in ("supplement", "passengers", "receptivity", "delay")
+    }
+    return sliders(study.changed(levers=kept)), no_update, *[no_update] * len(_TOGGLES)
 
 
 def _kept_on_screen(cause: str) -> tuple[Any, ...]:
@@ -209,12 +195,12 @@ def _kept_on_screen(cause: str) -> tuple[Any, ...]:
     Output("study-chart", "figure"),
     Output("study-segments", "rowData"),
     Output("study-segments", "style"),
-    *_controls(Input),
+    *controls(Input),
     current.INPUT,
 )
 @or_else(_kept_on_screen, prices.TITLES)
 def answer(origin: str, *_: Any) -> tuple[Any, ...]:
-    study, start, railway = _study(origin), pinned(origin)[1], railway_of(current.railway())
+    study, start, railway = study_of(origin), pinned(origin)[1], railway_of(current.railway())
     changed = optimize(study.case()) if study.is_moved else start
     rows = study_parts.change_rows(start, changed, railway.assumptions)
     return (
@@ -237,7 +223,7 @@ def answer(origin: str, *_: Any) -> tuple[Any, ...]:
     current.INPUT,
     State("study-name", "value"),
     State("study-grid", "selectedRows"),
-    *_controls(State),
+    *controls(State),
 )
 def keep(*args: Any) -> tuple[Any, ...]:
     name, ticked, origin = args[-5:-2]
@@ -245,7 +231,7 @@ def keep(*args: Any) -> tuple[Any, ...]:
         with located():
             priced = current.railway().assumptions
             if ctx.triggered_id == "study-save":
-                study = _study(origin)
+                study = study_of(origin)
                 studies.save(name, study, pinned(origin)[1].total, optimize(study.case()).total)
     except InputError as error:
         return no_update, no_update, str(error) if ctx.triggered_id == "study-save" else None
@@ -261,12 +247,12 @@ def keep(*args: Any) -> tuple[Any, ...]:
 
 @watcher.launches(
     *(State(f"sweep-{name}", "value") for name in ("first", "second", "points")),
-    *_controls(State),
+    *controls(State),
     titles={"points": "Points"},
 )
 def launch(first: str, second: str, points: int, origin: str) -> None:
     sweep = Sweep(
-        study=_study(origin),
+        study=study_of(origin),
         levers=[first] if second == _NO_LEVER else [first, second],
         points=points,
     )
@@ -281,6 +267,12 @@ def draw_sweep(run_id: str) -> dict[str, Any]:
     return sweep_view(saved_result(run_id, Swept))
 
 
+in_browser(
+    "chosen => chosen ? [JSON.parse(chosen), true] : Array(2).fill(dash_clientside.no_update)",
+    Output({"lever": "lift-where"}, "value"),
+    Output({"toggle": "lift"}, "checked", allow_duplicate=True),
+    Input("study-lifted", "value"),
+)
 clientside_callback(
     "value => [value].flat().map(part => "
     "Number(part.toFixed(2)).toLocaleString('en')).join(' to ')",

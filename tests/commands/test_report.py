@@ -6,6 +6,7 @@ from commands import main
 from engine.formats import native
 from engine.model.timetable import Timetable, Timings
 from engine.savings import Railway, account
+from engine.studies.variants import Variant, variant_text
 from engine.wording import amount
 from tests.engine.savings.supplied import SUPPLY
 from tests.reading_reports import ladder_lines, sheets_of
@@ -129,3 +130,21 @@ def test_a_flag_that_the_account_cannot_count_gets_a_notice(reported, supply):
     said, _ = reported(TIMED, *flags)
     assert "--demand-charge plays no part" in said
     assert "Not counted: Storage at West. It needs a DC supply" in said
+
+
+def test_a_variant_file_is_a_measure_or_says_why_not(reported, summary, tmp_path):
+    def flags(**changes):
+        (file := tmp_path / "variant.json").write_text(variant_text(Variant(name="V", **changes)))
+        return "--variant", file
+
+    pumps = flags(levers={"auxiliaries": 12}, cost=1e5)
+    (measure,) = (m for m in summary(TIMED, *pumps)["measures"] if m["key"] == "variant:V")
+    assert measure["kwh_a_trip"] == pytest.approx([18 * 260 / 3600] * 2, rel=1e-3)
+    assert measure["payback_years"] == pytest.approx(1e5 / measure["money_a_year"])
+    assert "a variant named “V” already" in reported(TIMED, *pumps, *pumps)[0]
+    said, _ = reported(TIMED, *flags(levers={"top_speed": 30}))
+    assert "Not counted: Variant: V. It cannot keep today's time" in said
+    far = {"start_m": 9000, "end_m": 9500, "limit_kmh": 60}
+    said, status = reported(TIMED, *flags(restriction=far))
+    assert status == 2
+    assert "variant.json: restriction: the line has no track between posts 9,000" in said

@@ -1,13 +1,17 @@
 """What a variant's saving adds to the range."""
 
 from collections.abc import Callable
-from math import isclose
 from statistics import fmean
+
+import numpy as np
 
 from engine.physics.records import Floats
 from engine.savings.per_trip import TripAccount
 from engine.studies.variants import Variant
 from engine.units import JOULES_PER_KWH
+
+# The figure of a train that a lever sets.
+_FIGURES = {"regeneration": "regen_efficiency", "auxiliaries": "auxiliary_power_w"}
 
 
 def saves_braking(variant: Variant) -> bool:
@@ -24,21 +28,27 @@ def replaced_kwh(
     If today's train is heavier than assumed, a new one of a given mass saves all of that too.
     Errors in the figures that both trains share cancel. `factor` gives a spread's samples.
     """
-    now, old = trip.working, trip.today[0].scenario.train
-    assert now and old
-    new = variant.train or old
-    auxiliary_w = 1e3 * variant.levers.get("auxiliaries", new.auxiliary_power_w / 1e3)
-    running_s, standing_s = (
-        fmean(t.time_s for t in now.trips),
-        fmean(map(sum, now.service.dwells_s)),
-    )
-    auxiliary_kwh = old.auxiliary_power_w * (running_s + standing_s) / JOULES_PER_KWH
+    now, scenario = trip.working, trip.today[0].scenario
+    assert now and scenario.train
+    old, new = scenario.train, variant.train or scenario.train
+    seconds = fmean(way.time_s for way in now.trips) + fmean(map(sum, now.service.dwells_s))
+    auxiliary_kwh = old.auxiliary_power_w * seconds / JOULES_PER_KWH
     traction_kwh = abs(now.on_the_train_kwh - auxiliary_kwh)
-    error: Floats | float = 0
-    if new.mass_kg != old.mass_kg:
-        error += traction_kwh * (factor("mass_swing_pct") - 1)
-    if new.traction_efficiency != old.traction_efficiency:
-        error += traction_kwh * (1 / factor("efficiency_swing_pct") - 1)
-    if not isclose(auxiliary_w, old.auxiliary_power_w):
-        error += auxiliary_kwh * (factor("auxiliaries_swing_pct") - 1)
+    returned_kwh = trip.drawn_kwh - now.in_motion_kwh
+
+    def more(name: str, share: float = 0) -> Floats:
+        """How much greater the true figure is. One that is a `share` never passes 1."""
+        return np.minimum(factor(f"{name}_swing_pct"), 1 / share if share else np.inf) - 1
+
+    errors = {
+        "mass_kg": traction_kwh * more("mass"),
+        "traction_efficiency": -traction_kwh * more("efficiency", old.traction_efficiency),
+        "regen_efficiency": -returned_kwh * more("regeneration", old.regen_efficiency),
+        "auxiliary_power_w": auxiliary_kwh * more("auxiliaries"),
+    }
+    levered = {_FIGURES.get(name) for name in variant.levers}
+    replaced = [n for n in errors if n in levered or getattr(old, n) != getattr(new, n)]
+    error = sum(errors[name] for name in replaced)
+    if "receptivity" in variant.levers:
+        return error - returned_kwh * more("receptivity", scenario.line.receptivity)
     return error

@@ -6,6 +6,7 @@ from dataclasses import replace
 from engine.driving.ato import ON_TIME_S, Ato
 from engine.errors import CannotRunError
 from engine.model.scenario import Scenario
+from engine.model.train import Train
 from engine.physics.course import courses_of
 from engine.recorded.bounds import bounded_courses
 from engine.recorded.limits import limits_given
@@ -19,7 +20,9 @@ from engine.savings.trip import Trip
 from engine.savings.working import Working
 from engine.studies.variants import Variant
 
-_SUPPLY_DECIDES = "the supply decides how much braking energy the line takes"
+_SUPPLY_DECIDES = (
+    "It needs its receptivity left out: the supply decides how much braking energy the line takes."
+)
 
 Atos = tuple[Ato, ...]
 
@@ -55,7 +58,20 @@ def _check_times(before: Working, atos: Sequence[Atos]) -> None:
             )
 
 
+def _check_train(variant: Variant, today: Train) -> None:
+    """A train file that is silent on its losses has none, and would seem to save all of today's."""
+    if not (new := variant.train):
+        return
+    if today.auxiliary_power_w and not (new.auxiliary_power_w or "auxiliaries" in variant.levers):
+        raise CannotRunError(f"It needs the auxiliary power of “{new.name}”, which has none.")
+    if today.traction_efficiency < new.traction_efficiency == 1:
+        raise CannotRunError(f"It needs the traction efficiency of “{new.name}”, which is 100%.")
+
+
 def _after(variant: Variant, railway: Railway, before: Working) -> Working:
+    if before.power and "receptivity" in variant.levers:
+        raise CannotRunError(_SUPPLY_DECIDES)
+    _check_train(variant, before.trips[0].segments[0].course.train)
     recorded = railway.recorded
     reviewed = recorded if recorded and fits(recorded, railway.scenario) else None
 
@@ -79,17 +95,6 @@ def _check_rivals(variant: Variant, counted: Sequence[Variant]) -> None:
             )
 
 
-def _effective(variant: Variant, before: Working) -> tuple[Variant, str]:
-    """What is left of a variant on this railway, and a note that says what must be done."""
-    if not (before.power and "receptivity" in variant.levers):
-        return variant, f"{variant.in_words()} Running times stay."
-    if len(variant.subjects) == 1 and not (variant.lift or variant.restriction):
-        raise CannotRunError(f"It needs a line without a supply, since {_SUPPLY_DECIDES}.")
-    levers = {name: value for name, value in variant.levers.items() if name != "receptivity"}
-    left, note = _effective(variant.changed(levers=levers), before)
-    return left, f"{note} Its receptivity is left out, since {_SUPPLY_DECIDES}."
-
-
 def changes(railway: Railway, before: Working) -> Iterator[Change]:
     """In the order of keeping, but another train first, since the others then change that one."""
     counted: list[Variant] = []
@@ -101,11 +106,10 @@ def changes(railway: Railway, before: Working) -> Iterator[Change]:
             yield measure, None
             continue
         try:
-            effective, note = _effective(variant, before)
-            _check_rivals(effective, counted)
-            before = _after(effective, railway, before)
+            _check_rivals(variant, counted)
+            before = _after(variant, railway, before)
         except CannotRunError as error:
             yield replace(measure, note=str(error)), None
         else:
-            counted.append(effective)
-            yield replace(measure, note=note), before
+            counted.append(variant)
+            yield replace(measure, note=f"{variant.in_words()} Running times stay."), before

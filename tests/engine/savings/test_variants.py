@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from engine import Scenario, SpeedLimit
+from engine.model.service import BranchSegment, KindOfDay, ServiceYear, Trips
 from engine.model.timetable import Timetable, Timings
 from engine.recorded.example import example_logs
 from engine.savings import Assumptions, Plan, Railway, account
@@ -11,7 +12,7 @@ from engine.savings.measures.base import SWITCHED_OFF
 from engine.savings.spreads import Spreads
 from engine.studies.variants import Variant
 from engine.supply.power import Addition
-from tests.engine.savings.railways import judged, random_railway
+from tests.engine.savings.railways import judged
 from tests.engine.savings.supplied import POWER
 from tests.support import line, metro, surveyed, train
 
@@ -98,9 +99,7 @@ def test_lost_time_is_no_saving():
 def test_a_variant_that_only_retiming_is_too_fast_for_says_so():
     times = Timetable(forward=Timings(running_s=[80, 128]), mark="published")
     railway = Railway(line=surveyed(700, 1500, timetable=times, train=TODAY))
-    slower = Variant(name="Slower", levers={"top_speed": 42})
     faster = railway.changed(plan=Plan(segment_times_s=[68, 140]))
-    assert "today's time" in counting(slower, railway=faster).measure(slower.key).note
     slower = Variant(name="Slower", restriction=SpeedLimit(start_m=0, end_m=600, limit_kmh=40))
     assert "the plan's time on 1 of 4" in counting(slower, railway=faster).measure(slower.key).note
     assert account(faster.variant_alone(slower)).measure(slower.key).counted
@@ -123,6 +122,16 @@ def test_a_higher_top_speed_earns_nothing_where_limits_are_not_given():
     assert saved_kwh(known, variant) > 1000
 
 
+@pytest.mark.parametrize(
+    ("silent", "needs"),
+    [({"auxiliary_power_w": 0}, "auxiliary power"), ({"traction_efficiency": 1}, "efficiency")],
+)
+def test_a_train_whose_losses_are_not_given_is_not_counted(silent, needs):
+    measure = counting(NEW.changed(train=LIGHT.changed(**silent))).measure(NEW.key)
+    assert not measure.counted
+    assert needs in measure.note
+
+
 def test_a_lift_needs_a_given_limit():
     guessed = OPEN.changed(speed_limits=[SLOW.changed(unconfirmed=True)])
     for track in (OPEN, guessed):
@@ -140,15 +149,31 @@ def test_a_lift_holds_on_a_line_without_some_stations():
     assert found.plan.kwh == approx(account(RAILWAY.changed(line=express(OPEN))).plan.kwh)
 
 
+def test_a_year_with_a_peak_an_express_and_a_branch_is_that_of_the_railway_as_built():
+    branch = [BranchSegment(length_m=1200, running_s=110)]
+    rows = [
+        Trips(trips_a_day=50),
+        Trips(trips_a_day=40, passengers=350, running_pct=4),
+        Trips(trips_a_day=20, calls=[1, 4], express_s=[240]),
+        Trips(trips_a_day=30, calls=[1, 2], branch=branch),
+    ]
+    service = ServiceYear(days=[KindOfDay(name="Every day", days_a_year=365, trips=rows)])
+    both = NEW.changed(lift=LIFT.lift, train=LIGHT.changed(auxiliary_power_w=3e4))
+    found = account(RAILWAY.changed(line=LINE.changed(service=service)).variant_alone(both))
+    built = OPEN.changed(
+        service=service,
+        train=both.train.changed(payload_kg=15e3),
+        speed_limits=[*OPEN.speed_limits, RAISED],
+    )
+    assert found.plan.kwh == approx(account(Railway(line=built)).today.kwh)
+
+
 def test_receptivity_counts_only_without_a_supply():
     railway = RAILWAY.changed(line=LINE.changed(receptivity=0.5))
     takes_all = Variant(name="Takes all", levers={"receptivity": 100})
     assert counting(takes_all, railway=railway).plan.kwh == approx(account(RAILWAY).plan.kwh)
     supplied = railway.changed(power=POWER)
     assert "supply decides" in counting(takes_all, railway=supplied).measure(takes_all.key).note
-    mixed = counting(NEW.changed(levers=takes_all.levers), railway=supplied)
-    assert "receptivity is left out" in mixed.measure(NEW.key).note
-    assert mixed.saving == counting(NEW, railway=supplied).saving
 
 
 def test_of_two_trains_the_first_counts_and_other_variants_change_that_one():
@@ -162,23 +187,18 @@ def test_of_two_trains_the_first_counts_and_other_variants_change_that_one():
     assert swapped.saving == counting(other).saving
 
 
-@pytest.mark.parametrize("limits", [True, False])
-def test_with_logs_the_runs_keep_their_excess(limits):
-    railway = random_railway(1, logs=True) if limits else without_limits()
-    today = railway.line.train
-    same = Variant(name="Same", train=today)
+@pytest.mark.parametrize("track", [surveyed, line])
+def test_with_logs_the_runs_keep_their_excess(track):
+    scenario = Scenario(line=track(900, 1300, train=TODAY), train=TODAY)
+    railway = Railway(line=scenario.line, recorded=judged(scenario, example_logs(scenario)))
+    same = Variant(name="Same", train=TODAY)
     assert counting(same, railway=railway).measure(same.key).unplanned_kwh == approx(0, abs=1e-6)
     dark = Variant(name="Dark", levers={"auxiliaries": 0})
     found = counting(dark, railway=railway)
     seconds = sum(trip.time_s for trip in found.trip.today) / 2
     seconds += sum(map(sum, found.trip.working.service.dwells_s)) / 2
-    kwh, measure = today.auxiliary_power_w * seconds / 3.6e6, found.measure(dark.key)
+    kwh, measure = TODAY.auxiliary_power_w * seconds / 3.6e6, found.measure(dark.key)
     assert (measure.kwh, measure.unplanned_kwh) == approx((kwh, kwh), rel=2e-3)
-
-
-def without_limits():
-    scenario = Scenario(line=line(900, 1300, train=TODAY), train=TODAY)
-    return Railway(line=scenario.line, recorded=judged(scenario, example_logs(scenario)))
 
 
 def test_a_cost_in_another_currency_gives_no_payback():

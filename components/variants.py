@@ -66,7 +66,7 @@ def _as_measure(column: Column, whole: Account | None) -> Component:
     measure = whole and whole.measure(variant.key)
     is_on = bool(measure and measure.note != SWITCHED_OFF)
     label, action = ("Leave it out", "leave") if is_on else ("Count it", "count")
-    said = None
+    said: Component = None
     if whole and measure and measure.counted:
         kwh = whole.yearly(measure).kwh
         said = f"{'Saves' if kwh >= 0 else 'Costs'} {amount(abs(kwh) / 1e3)} MWh a year"

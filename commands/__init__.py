@@ -12,6 +12,7 @@ COMMANDS = {
     "serve": "run the dashboard (the default)",
     "optimize": "optimize a line and print the result",
     "report": "write a year's savings as a PDF, slides or a workbook",
+    "network": "rank and add up the savings of all rail routes in a GTFS feed",
     "review": "judge recorded runs against the optimum",
     "flow": "solve a DC supply for a file of loads",
     "power": "measure a service at the substations, and synchronize it",

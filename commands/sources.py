@@ -10,9 +10,11 @@ from engine.formats import summary
 from engine.formats.reading import Reading
 
 
-def add_flags(parser: argparse.ArgumentParser) -> None:
+def add_flags(
+    parser: argparse.ArgumentParser,
+    help_text: str = "a further table of the same line; may be repeated",
+) -> None:
     add = parser.add_argument
-    help_text = "a further table of the same line; may be repeated"
     add("--with", action="append", default=[], dest="with_files", metavar="FILE", help=help_text)
     help_text = "settle what a file leaves open, as its error message suggests"
     add("--answer", action="append", default=[], metavar="KEY=VALUE", help=help_text)
@@ -68,13 +70,18 @@ def line_or_train(args: argparse.Namespace) -> Line | Train:
     return item
 
 
+def named_train(source: str, args: argparse.Namespace) -> Train:
+    return library.as_train(_read([source], args), source)
+
+
 def train_of(args: argparse.Namespace) -> Train | None:
-    return library.as_train(_read([args.train], args), args.train) if args.train else None
+    return named_train(args.train, args) if args.train else None
 
 
-def with_tables(line: Line, args: argparse.Namespace) -> Line:
-    """A line that came from no file, with what `--with` adds to it."""
-    return library.as_line(_read(args.with_files, args, line), line.name).changed(name=line.name)
+def with_tables(line: Line, args: argparse.Namespace, tables: Sequence[str] = ()) -> Line:
+    """A line that is already at hand, with what these tables, or else all of `--with`, add."""
+    found = _read(tables or args.with_files, args, line)
+    return library.as_line(found, line.name).changed(name=line.name)
 
 
 def line_and_train(args: argparse.Namespace, last: bool = True) -> tuple[Line, Train | None]:

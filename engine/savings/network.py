@@ -1,15 +1,31 @@
 """Several railways as one network: their accounts ranked, and added up."""
 
-from dataclasses import astuple, dataclass
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import astuple, dataclass, fields, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from engine.errors import InputError
+from engine.errors import InputError, located
+from engine.savings.assumptions import Assumptions
 from engine.savings.doubt.sampling import Doubt, added
 from engine.savings.doubt.unknowns import UNKNOWNS
 from engine.savings.year import Account, Yearly
+
+# These assumptions are amounts for a whole railway. Each cost pays for the measure beside it.
+COSTS = {
+    "programme_cost": "driving",
+    "running_cost": "driving",
+    "retiming_cost": "retiming",
+    "time_cost": "time",
+    "dwells_cost": "dwells",
+}
+_MOST_REASONS = 5
+_FAULT = "Its account failed on a fault in Coastline. The log has the details."
+
+Found = TypeVar("Found")
 
 
 class NetworkLine(NamedTuple):
@@ -23,6 +39,45 @@ class Unread(NamedTuple):
     route: str
     name: str
     reason: str
+
+
+def attempt(route: str, name: str, work: Callable[[], Found]) -> Found | Unread:
+    """Do some work on one line. Whatever stops it must not stop the other lines."""
+    try:
+        with located():
+            return work()
+    except InputError as error:
+        return Unread(route, name, str(error))
+    except Exception:
+        logging.getLogger(__name__).exception("The account of route %r failed", route)
+        return Unread(route, name, _FAULT)
+
+
+def shared_out(amount: float, weights: Sequence[float]) -> list[float]:
+    """Parts that add up to the amount. Where nothing weighs anything, they are equal."""
+    total = sum(weights)
+    return [amount * (weight / total if total else 1 / len(weights)) for weight in weights]
+
+
+def cost_weights(name: str, lines: Sequence[tuple[float, Sequence[str]]]) -> list[float]:
+    """Each line has its train-km and the keys of its counted measures.
+
+    A cost falls on the lines that count its measure, or on all if none does.
+    """
+    taking = [train_km * (COSTS[name] in counted) for train_km, counted in lines]
+    return taking if any(taking) else [train_km for train_km, _ in lines]
+
+
+class _WithoutRange(Account):
+    doubt = None
+
+
+def _summary(account: Account, with_range: bool) -> dict[str, Any]:
+    if with_range:
+        return account.summary()
+    found = _WithoutRange(**{f.name: getattr(account, f.name) for f in fields(account)}).summary()
+    found["saving"] |= {"low_kwh_a_year": None, "high_kwh_a_year": None}
+    return found | {"unknowns": []}
 
 
 def _sum(years: list[Yearly]) -> Yearly:
@@ -39,9 +94,26 @@ class NetworkAccount:
 
     def __post_init__(self) -> None:
         if not self.lines:
-            raise InputError("The network has no line that can be counted.")
+            reasons = (f" {each.name}: {each.reason}" for each in self.unread[:_MOST_REASONS])
+            raise InputError(f"No line of the network can be counted.{''.join(reasons)}")
         if len(found := {each.assumptions.currency for each in self.accounts}) > 1:
             raise InputError(f"The lines are priced in {' and '.join(sorted(found))}: choose one.")
+
+    def sharing(self, given: Assumptions) -> Self:
+        """With the costs and the bill of `given` taken as the whole network's, and shared out.
+
+        Costs are shared by train-km. The bill is shared by energy, so all lines scale alike.
+        """
+        sizes = [(each.train_km, [m.key for m in each.trip.counted]) for each in self.accounts]
+        parts = {n: shared_out(getattr(given, n), cost_weights(n, sizes)) for n in COSTS}
+        if given.last_bill_kwh:
+            bought = [max(each.bought_kwh, 0) for each in self.accounts]
+            parts["last_bill_kwh"] = shared_out(given.last_bill_kwh, bought)
+        lines = []
+        for number, (route, each) in enumerate(self.lines):
+            own = each.assumptions.changed(**{name: parts[name][number] for name in parts})
+            lines.append(NetworkLine(route, replace(each, assumptions=own)))
+        return replace(self, lines=tuple(lines))
 
     @property
     def accounts(self) -> list[Account]:
@@ -85,9 +157,11 @@ class NetworkAccount:
     def cases(self) -> tuple[Yearly, Yearly]:
         """The ends of the total's 90% range, priced as the lines' own ends are."""
         lows, highs = zip(*(each.cases for each in self.accounts), strict=True)
-        ends = np.array([astuple(_sum(list(end))) for end in (lows, highs)])
+        least, most = (np.array(astuple(_sum(list(end)))) for end in (lows, highs))
+        # Money and CO₂ rise in a straight line with the energy, also beyond the lines' own ends.
+        slopes = (most - least) / ((most - least)[0] or 1)
         low, high = (
-            Yearly(kwh, *(float(np.interp(kwh, ends[:, 0], column)) for column in ends.T[1:]))
+            Yearly(*(least + (kwh - least[0]) * slopes).tolist())
             for kwh in (self.doubt.low_kwh, self.doubt.high_kwh)
         )
         return low, high
@@ -96,11 +170,11 @@ class NetworkAccount:
     def unknowns(self) -> dict[str, float]:
         return self.doubt.shares_pct
 
-    def summary(self) -> dict[str, Any]:
-        """What `coastline network --json` prints."""
-        low, high = self.cases
+    def summary(self, with_ranges: bool = True) -> dict[str, Any]:
+        """What `coastline network --json` prints. Without the ranges, their ends are None."""
+        low_kwh, high_kwh = [case.kwh for case in self.cases] if with_ranges else (None, None)
         return {
-            "lines": [{"route": route, **account.summary()} for route, account in self.ranked],
+            "lines": [{"route": r, **_summary(each, with_ranges)} for r, each in self.ranked],
             "today": {
                 "kwh_a_year": self.today.kwh,
                 "train_km_a_year": self.train_km,
@@ -109,15 +183,15 @@ class NetworkAccount:
             "saving": {
                 "kwh_a_year": self.saving.kwh,
                 "share_pct": self.share_pct,
-                "low_kwh_a_year": low.kwh,
-                "high_kwh_a_year": high.kwh,
+                "low_kwh_a_year": low_kwh,
+                "high_kwh_a_year": high_kwh,
                 "same_timetable_kwh_a_year": self.same_timetable.kwh,
                 "money_a_year": self.saving.money,
                 "currency": self.accounts[0].assumptions.currency,
             },
             "unknowns": [
                 {"key": key, "share_pct": pct, "step": UNKNOWNS[key].step}
-                for key, pct in self.unknowns.items()
+                for key, pct in (self.unknowns if with_ranges else {}).items()
             ],
             "unread": [each._asdict() for each in self.unread],
         }

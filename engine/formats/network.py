@@ -1,0 +1,101 @@
+"""All rail routes of a feed as the lines of a network, and further files for some of them."""
+
+import io
+from collections import Counter
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from engine.errors import InputError, located
+from engine.formats import files, gtfs
+from engine.formats.files import File
+from engine.formats.gtfs import FeedFile, FeedRoute
+from engine.formats.reading import AmbiguousError, Progress, Reading
+from engine.formats.tables.columns import name_key
+from engine.model.line import Line
+
+MOST_LINES = 100
+
+_PUBLISHER = "feed_publisher_name"
+_LONGEST_NAME = 150
+
+
+def source_of(file: File) -> FeedFile:
+    return file.source if isinstance(file.source, Path) else io.BytesIO(file.source)
+
+
+def listed_routes(feed: File, reading: Reading) -> dict[str, str]:
+    """The name of each rail route, by its id. This reads no trip, and so is quick."""
+    from engine.formats.gtfs.line import route_of
+
+    if not gtfs.is_feed(source_of(feed)):
+        raise InputError("is not a GTFS feed")
+    with gtfs.opened(source_of(feed), reading, None) as opened:
+        with suppress(AmbiguousError):
+            route_of(opened, asking := Reading())
+        return asking.asked[-1].options
+
+
+def network_name(feed: File, reading: Reading) -> str:
+    """The feed's one agency, or else its publisher, or else the file's name."""
+    with gtfs.opened(source_of(feed), reading, None) as opened:
+        for table, column in (("agency.txt", "agency_name"), ("feed_info.txt", _PUBLISHER)):
+            names = set(opened.table(table, (), [column])[column]) - {""}
+            if len(names) == 1:
+                return str(names.pop())[:_LONGEST_NAME]
+    return files.name_of(feed.name)
+
+
+def check_count(lines: int, advice: str) -> None:
+    if lines > MOST_LINES:
+        raise InputError(f"{lines:,} lines are past a network's limit of {MOST_LINES}. {advice}")
+
+
+def _chosen(feed: File, route: str, label: str, reading: Reading) -> FeedRoute:
+    own = Reading({**reading.answers, "route": route}, heard=reading.heard)
+    try:
+        line = gtfs.read(source_of(feed), files.name_of(feed.name), own)
+    except InputError as error:
+        return FeedRoute(route, label, None, reason=str(error))
+    return FeedRoute(route, line.name, line, tuple(own.notices))
+
+
+def _told_apart(route: FeedRoute) -> FeedRoute:
+    name = f"{route.name[:_LONGEST_NAME]} ({route.route[:40]})"
+    return route._replace(name=name, line=route.line and route.line.changed(name=name))
+
+
+def read_routes(
+    feed: File,
+    reading: Reading,
+    progress: Progress | None = None,
+    only: Mapping[str, str] | None = None,
+) -> list[FeedRoute]:
+    """Every rail route, or `only` these, each with its name. No two lines get the same name."""
+    if only:
+        found = [_chosen(feed, route, label, reading) for route, label in only.items()]
+    else:
+        found = list(gtfs.routes(source_of(feed), files.name_of(feed.name), reading, progress))
+    names = Counter(route.name for route in found)
+    return [_told_apart(route) if names[route.name] > 1 else route for route in found]
+
+
+def station_names(line: Line) -> set[str]:
+    return {name_key(station.name) for station in line.stations}
+
+
+def described_routes(
+    file: File, lines: Mapping[str, Line], answers: Mapping[str, str]
+) -> list[str]:
+    """The routes that have every station which a table names, where it names two or more.
+
+    Posts alone fit any line that is long enough, so a table without names speaks of none.
+    """
+    with located(file.name):
+        sheets = files.sheets_of(file.data, Reading(answers))
+    cells = (cell for sheet in sheets for row in sheet.rows.values() for cell in row)
+    stations = {route: station_names(line) for route, line in lines.items()}
+    named = {name_key(c) for c in cells if isinstance(c, str)} & set().union(*stations.values())
+    # A post or a limit must not pass for a station that is named by a number.
+    named = {name for name in named if not name.isdigit()}
+    return [route for route in lines if len(named) > 1 and named <= stations[route]]

@@ -28,6 +28,7 @@ from runtime.storage.workspace import Workspace
 
 TRAINEES, ATTEMPTS_EACH, BETWEEN_ATTEMPTS_S = 30, 8, 5
 PLANNERS, JOBS_EACH = 10, 3
+_OF_ONE_LINE = [kind for kind in KINDS if kind != "network"]
 _PASSWORD = "benchmark"
 _OUTAGE_S = 3
 _MOST_TRIES = 30
@@ -84,7 +85,7 @@ def _planner(server: Server, space: Workspace, number: int) -> dict[str, str]:
     client = _persistently(partial(Client, server.url, _PASSWORD))
     endings: dict[str, str] = {}
     for job in range(number * JOBS_EACH, (number + 1) * JOBS_EACH):
-        kind = list(KINDS)[job % len(KINDS)]
+        kind = _OF_ONE_LINE[job % len(_OF_ONE_LINE)]
         for _ in range(2):
             run_id = _persistently(partial(client.start, kind, "ankaray&segments=1,2"))
             with suppress(TimeoutError):
@@ -147,7 +148,7 @@ def _lesson(title: str, server: Server, space: Workspace, faults: Callable[[], N
         f"{title}: {PLANNERS * JOBS_EACH} jobs of {len({run.kind for run in saved})} kinds",
         f"{len(saved)} saved, {fates['interrupted']} interrupted, {fates['failed']} failed, "
         f"{len(told - {run.id for run in saved})} lost, {len(hung)} hung, in {taken:.0f} s",
-        f"{len(KINDS)} kinds; none failed, lost or hung",
+        f"{len(_OF_ONE_LINE)} kinds; none failed, lost or hung",
     )
     slow = np.percentile(np.concatenate(waits), 95)
     yield f"{title}: a trainee's request, 95th percentile", f"{slow:.2f} s", ""

@@ -16,7 +16,7 @@ from engine.formats.gtfs import FeedRoute
 from engine.formats.reading import Reading
 from engine.reports.statement import statement
 from engine.savings import Assumptions, Railway
-from engine.savings.network import NetworkAccount, Unread
+from engine.savings.network import NetworkAccount, unread_of
 from engine.savings.network_work import stages
 from engine.savings.ranking import Ranking, ranking
 
@@ -138,10 +138,9 @@ def _account(args: argparse.Namespace) -> NetworkAccount:
     }
     _tell({each.route: _readers_notices(each, each.route in tables) for each in read})
     sources.warn_of_unused(args)
-    unread = [Unread(each.route, each.name, each.reason) for each in read if not each.line]
     name = network.network_name(feed, reading)
     with terminal.progress("Working out the lines") as advance, located(feed.name):
-        for stage in stages(name, railways, unread, given, not args.no_ranges):
+        for stage in stages(name, railways, unread_of(read), given, not args.no_ranges):
             done = len(railways) - stage.waiting + len(stage.ranged)
             advance(done, len(railways) * (1 if args.no_ranges else 2))
     assert stage.found

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 import numpy as np
 
 from engine.errors import InputError, located
+from engine.formats.gtfs import FeedRoute
 from engine.savings.assumptions import Assumptions
 from engine.savings.doubt.sampling import Doubt, added
 from engine.savings.doubt.unknowns import UNKNOWNS
@@ -23,7 +24,7 @@ COSTS = {
     "dwells_cost": "dwells",
 }
 _MOST_REASONS = 5
-_FAULT = "Its account failed on a fault in Coastline. The log has the details."
+_FAULT = "It failed on a fault in Coastline. The log has the details."
 
 Found = TypeVar("Found")
 
@@ -41,6 +42,15 @@ class Unread(NamedTuple):
     reason: str
 
 
+def unread_of(routes: Sequence[FeedRoute]) -> list[Unread]:
+    return [Unread(each.route, each.name, each.reason) for each in routes if not each.line]
+
+
+def none_counted(unread: Sequence[Unread]) -> InputError:
+    reasons = (f" {each.name}: {each.reason.rstrip('.')}." for each in unread[:_MOST_REASONS])
+    return InputError(f"The network has no line that can be counted.{''.join(reasons)}")
+
+
 def attempt(route: str, name: str, work: Callable[[], Found]) -> Found | Unread:
     """Do some work on one line. Whatever stops it must not stop the other lines."""
     try:
@@ -49,7 +59,7 @@ def attempt(route: str, name: str, work: Callable[[], Found]) -> Found | Unread:
     except InputError as error:
         return Unread(route, name, str(error))
     except Exception:
-        logging.getLogger(__name__).exception("The account of route %r failed", route)
+        logging.getLogger(__name__).exception("The work on %r failed", name)
         return Unread(route, name, _FAULT)
 
 
@@ -94,8 +104,7 @@ class NetworkAccount:
 
     def __post_init__(self) -> None:
         if not self.lines:
-            reasons = (f" {each.name}: {each.reason}" for each in self.unread[:_MOST_REASONS])
-            raise InputError(f"No line of the network can be counted.{''.join(reasons)}")
+            raise none_counted(self.unread)
         if len(found := {each.assumptions.currency for each in self.accounts}) > 1:
             raise InputError(f"The lines are priced in {' and '.join(sorted(found))}: choose one.")
 

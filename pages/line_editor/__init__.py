@@ -39,14 +39,13 @@ from engine.formats.assembly import assemble
 from engine.formats.cells import DraftError
 from engine.formats.reading import AmbiguousError, Reading
 from engine.formats.tables.layouts import TRAIN_LAYOUTS
-from engine.model.generic_trains import GENERIC_TRAINS
-from pages.line_editor import drafts
-from pages.shared import current
+from pages.line_editor import drafts, feed_routes
+from pages.shared import current, train_choices
 from pages.shared.callbacks import on_change, on_click, outputs
 from pages.shared.notes import go_to
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.uploads import drop_zone
-from runtime.storage import railways, trains, uploads
+from runtime.storage import trains, uploads
 from runtime.storage.runs import checked_name
 
 dash.register_page(__name__, path="/lines/edit", name="Edit", group="Railway", listed=False)
@@ -135,16 +134,16 @@ def _stopped(error: InputError, source: Values, reading: Reading) -> list[Compon
             f"Add these tables to {railway.name}", f"/lines/edit?{address}", size="xs"
         )
         said.append(html.Div(link))
-    return [*columns.questions(reading, "answer", False), *said]
+    return [
+        *feed_routes.offer(source, reading),
+        *columns.questions(reading, "answer", False),
+        *said,
+    ]
 
 
 def _train_choices(shown: drafts.Opened) -> dict[str, str]:
     labels = {drafts.IN_THE_TABLES: "The one in the files"} if "train" in shown.draft else {}
-    known = trains.every()
-    every = known | {
-        key: train for key, train in GENERIC_TRAINS.items() if train not in known.values()
-    }
-    return labels | {key: f"{t.name}, {summary.facts(t)['Mass']}" for key, t in every.items()}
+    return labels | train_choices.labels(train_choices.every())
 
 
 @callback(
@@ -173,9 +172,10 @@ def read(source: Values, _: list[str], name: str | None, __: Any) -> tuple[Any, 
         return _stopped(error, source, reading), samples, aside, None, *[no_update] * 3, "hidden"
     samples = columns.samples(reading, "answer", next(iter(changed), ""))
     choices = _train_choices(shown)
-    train = reading.answers.get(_CHOSEN_TRAIN)
+    feed_routes.note(source, shown, reading)
+    train = reading.answers.get(_CHOSEN_TRAIN) or feed_routes.usual_train(shown.name, reading)
     return (
-        [],
+        feed_routes.offer(source, reading),
         [html.Div(notices(reading.notices), className="notices"), samples],
         _aside(source, reading, False),
         drafts.grids(shown),
@@ -206,7 +206,7 @@ def _assembled(name: str, train_key: str | None, reading: Reading) -> Line | Tra
     with located():
         item = assemble(draft, checked_name(name), reading)
     if is_other and train_key:
-        return item.changed(train=GENERIC_TRAINS.get(train_key) or trains.get(train_key))
+        return item.changed(train=train_choices.get(train_key))
     return item
 
 
@@ -275,7 +275,10 @@ def save(name: str, train_key: str, source: Values) -> None:
         is_edit = source["replace"] and source["train"] and trains.is_own(source["train"])
         key = trains.replace(trains.get(source["train"]), item) if is_edit else trains.create(item)
         return go_to(f"/lines?train={key}")
-    key = current.change(line=item).key if source["replace"] else railways.create(item)
+    if source["replace"]:
+        key = current.change(line=item).key
+    else:
+        key = feed_routes.create(item, source["upload"])
     return go_to(f"/{'railway' if ctx.triggered_id == 'editor-save' else ''}?railway={key}")
 
 

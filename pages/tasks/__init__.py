@@ -1,6 +1,16 @@
 """What background jobs compute, by kind of run, and what they draw on the way."""
 
-from pages.tasks import compare, identify, optimize, power, review, sweep, trade_off, traffic
+from pages.tasks import (
+    compare,
+    identify,
+    network,
+    optimize,
+    power,
+    review,
+    sweep,
+    trade_off,
+    traffic,
+)
 from runtime.jobs.running import Task
 
 TASKS: dict[str, Task] = {
@@ -12,4 +22,5 @@ TASKS: dict[str, Task] = {
     "identify": identify.fit,
     "power": power.power,
     "recorded": review.review,
+    "network": network.network,
 }

@@ -22,6 +22,7 @@ from engine.studies.comparison import Compared, Comparison
 from engine.studies.trade_off import TradeOff
 from engine.studies.what_if import LEVERS, Sweep, Swept
 from engine.supply.study import Improved
+from runtime.jobs.network import NetworkResult, NetworkStudy
 
 # Work is counted in steps of one train over one interval. This many take two cores ten minutes.
 MOST_STEPS = 1e10
@@ -65,6 +66,7 @@ KINDS = {
     "identify": Kind(Fitting, Fitted, lambda task: [task.root.scenario]),
     "power": Kind(RailwayStudy, Improved, RailwayStudy.scenarios),
     "recorded": Kind(Review, Reviewed, lambda review: [review.scenario]),
+    "network": Kind(NetworkStudy, NetworkResult, NetworkStudy.scenarios),
 }
 
 

@@ -22,7 +22,10 @@ from engine.studies.variants import Variants
 from engine.supply.power import Power
 from runtime.jobs.kinds import KINDS
 from runtime.storage.exercises import Link
+from runtime.storage.feeds import ORIGIN, Origin
 from runtime.storage.items import new_id
+from runtime.storage.networks import KIND as NETWORK
+from runtime.storage.networks import SavedNetwork
 from runtime.storage.railways import PART, Given
 from runtime.storage.runs import SavedRun, Status, insert
 from runtime.storage.studies import SavedStudy
@@ -40,6 +43,7 @@ _READERS: dict[str, Callable[[str], object]] = {
     "exercise": Exercise.model_validate_json,
     "attempt": Attempt.model_validate_json,
     "link": Link.model_validate_json,
+    NETWORK: SavedNetwork.model_validate_json,
 }
 # The parts of a railway, by name.
 _PARTS: dict[str, type[BaseModel]] = {
@@ -50,6 +54,7 @@ _PARTS: dict[str, type[BaseModel]] = {
     "recorded": Reviewed,
     "supply": Power,
     "variants": Variants,
+    ORIGIN: Origin,
 }
 _EXPORTED_ITEMS = (
     "SELECT id, kind, name, parent, created, document FROM items WHERE NOT deleted "
@@ -183,7 +188,12 @@ def _add_items(db: Any, entries: list[_Item]) -> Iterator[bool]:
             (keys[item.id], item.kind, item.name, parent, item.created, item.document),
         )
 
-    for item in sorted((e for e in entries if e.kind != PART), key=lambda e: bool(e.parent)):
+    # What points to other items comes after them, since they may be given new ids.
+    wholes = (entry for entry in entries if entry.kind != PART)
+    for item in sorted(wholes, key=lambda e: bool(e.parent) or e.kind == NETWORK):
+        if item.kind == NETWORK:
+            network = SavedNetwork.model_validate_json(item.document).rekeyed(keys)
+            item = item.changed(document=network.model_dump_json())
         if twin := _twin(db, item, parts[item.id]):
             keys[item.id], is_new = twin, _restored(db, "items", twin)
         else:

@@ -37,6 +37,7 @@ WORDS = {
     "bounds": "bounds on the slack",
     "given": "service and prices",
     "logs": "logs",
+    "origin": "origin in a feed",
     "plan": "measures",
     "recorded": "recorded runs",
     "supply": "power supply",

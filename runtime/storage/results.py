@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 from pydantic import BaseModel
 
 from engine import Optimization, Result, Scenario, load_line
+from engine.errors import located
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT
 from runtime.storage.workspace import workspace
 
@@ -54,12 +55,13 @@ def saved_result(run_id: str, model: type[Model]) -> Model:
 
 
 def saved_scenario(run_id: str) -> Scenario:
-    """A run's inputs are a scenario, or hold one."""
+    """A run's inputs are a scenario, or hold one. A network's do not."""
     if run_id == EXAMPLE:
         return example().scenario
     inputs = json.loads(workspace().runs.inputs(run_id))
     inputs = inputs.get("study", inputs)
-    return Scenario.model_validate(inputs.get("scenario", inputs))
+    with located("This run is not of one line"):
+        return Scenario.model_validate(inputs.get("scenario", inputs))
 
 
 def finished_runs(railway: str = "") -> dict[str, str]:

@@ -11,7 +11,7 @@ GROUPS = {
     "Plan": ["Optimize", "What-if", "Timetable", "Traffic", "Power"],
     "Compare": ["Methods", "Trade-off", "Papers"],
     "Train": ["Cab", "Exercises"],
-    "Present": ["Savings", "Saved runs"],
+    "Present": ["Savings", "Network", "Saved runs"],
 }
 TRACES = "id => document.querySelector(`#${id} .js-plotly-plot`)?.data"
 

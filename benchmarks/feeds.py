@@ -10,7 +10,7 @@ from benchmarks.dashboard import COMMAND, ROOT
 from benchmarks.timing import Rows, seconds
 
 _SHARED = Path(os.environ.get("COASTLINE_SHARED", ROOT.parent / "shared"))
-_HYDERABAD = _SHARED / "data" / "gtfs" / "hyderabad-metro.zip"
+HYDERABAD = _SHARED / "data" / "gtfs" / "hyderabad-metro.zip"
 _ROUTES, _TRIPS, _STOPS = 600, 300, 30
 
 
@@ -51,10 +51,10 @@ def _convert(feed: Path, folder: str, route: str) -> float:
 def measure() -> Rows:
     with tempfile.TemporaryDirectory() as folder:
         label = "Hyderabad's feed to a saved line, with start-up"
-        if _HYDERABAD.exists():
-            yield label, f"{seconds(lambda: _convert(_HYDERABAD, folder, 'RED'), 3):.1f} s", "2 s"
+        if HYDERABAD.exists():
+            yield label, f"{seconds(lambda: _convert(HYDERABAD, folder, 'RED'), 3):.1f} s", "2 s"
         else:
-            yield label, f"skipped: no {_HYDERABAD}", "2 s"
+            yield label, f"skipped: no {HYDERABAD}", "2 s"
         city, memory = Path(folder, "city.zip"), []
         size = write_city(city)
         time = seconds(lambda: memory.append(_convert(city, folder, "R0")), 1)

@@ -68,7 +68,7 @@ def _lines(network: SavedNetwork, lines: list[SavedRailway]) -> list[Component]:
         )
         for line in lines
     ]
-    others = {r.key: r.name for r in railways.every() if r.own and r.key not in network.keys}
+    others = {r.key: r.name for r in railways.every() if r.own and r.key not in network.railway_keys}
     adding = fields.select("network-add", "Add a railway", others, None, searchable=True)
     for_all = fields.select(
         {"network-train": ""},
@@ -128,7 +128,7 @@ def assume(_: Any, key: str) -> None:
         before = _value(networks.lines_of(network), name)
         value = None if value in ("", None) else getattr(Assumptions(**{name: value}), name)
         if value != before:
-            every = dict.fromkeys(network.keys, value)
+            every = dict.fromkeys(network.railway_keys, value)
             shares = _shares(network, name, value) if name in COSTS and value else every
             networks.assume(key, name, shares)
             _edited()

@@ -143,7 +143,7 @@ def save_network(name: object, routes: Sequence[FeedRoute], trains: Mapping[str,
             saved = railways.saved_in(db, "1 ORDER BY created")
             known = _known(db, line, [each for each in saved if each.key not in used])
             if known:
-                first = next((each for each in known if each.key in network.keys), known[0])
+                first = next((each for each in known if each.key in network.railway_keys), known[0])
                 key, notices = first.key, notices + _refresh(db, first, line)
             elif line.train:
                 key = _create(db, line.changed(name=_unused(line.name, saved)), _origin_of(line))

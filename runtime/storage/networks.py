@@ -45,7 +45,7 @@ class SavedNetwork(Frozen):
     unread: tuple[Unread, ...] = ()
 
     @property
-    def keys(self) -> list[str]:
+    def railway_keys(self) -> list[str]:
         return [member.railway for member in self.members]
 
     def rekeyed(self, keys: Mapping[str, str]) -> Self:
@@ -68,7 +68,7 @@ def _get(db: sqlite3.Connection, key: str) -> SavedNetwork:
 
 
 def _lines(db: sqlite3.Connection, network: SavedNetwork) -> list[SavedRailway]:
-    return [line for key in network.keys for line in railways.saved_in(db, "id = ?", key)]
+    return [line for key in network.railway_keys for line in railways.saved_in(db, "id = ?", key)]
 
 
 def every() -> list[SavedNetwork]:
@@ -116,7 +116,7 @@ def joined(
     db: sqlite3.Connection, network: SavedNetwork, members: Iterable[Member]
 ) -> SavedNetwork:
     """A railway that joins takes the prices that the lines share, where it has none of its own."""
-    new = {m.railway: m for m in members if m.railway not in network.keys}
+    new = {m.railway: m for m in members if m.railway not in network.railway_keys}
     first, *others = [_given(db, line) for line in _lines(db, network)] or [{}]
     shared = {n: first[n] for n in SHARED if n in first}
     shared = {n: v for n, v in shared.items() if all(other.get(n) == v for other in others)}

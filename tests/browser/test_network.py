@@ -22,14 +22,13 @@ def enter(page, label, value):
         page.keyboard.press("Enter")
 
 
-@pytest.mark.usefixtures("server")
 def test_a_feed_becomes_a_network_whose_lines_agree_with_their_own_pages(visit):
     page = visit("/lines")
     upload(page, "bay.zip", feed(agency=AGENCY))
     page.get_by_role("link", name="Make a network of them").click()
     expect(headline(page)).to_have_text("3 rail routes in bay.zip")
-    choose(page, "Train for all lines", "Generic metro train, 200 t")
-    choose(page, "B", "Generic tram, 40 t")
+    choose(page, "Train for all lines", "Generic metro train, 225 t")
+    choose(page, "B", "Generic tram, 48 t")
     press(page, "Save and work out")
     worked_out(page, "2 lines save")
     rows = page.locator(".ranking tbody tr")

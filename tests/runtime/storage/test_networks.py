@@ -62,7 +62,7 @@ def test_a_newer_feed_brings_its_times_and_takes_nothing_from_the_owner():
 
     again, notices = drop(feed(slower_s=6))
     a, b = own()
-    assert (again, networks.get(key).keys) == (key, [a.key, b.key])
+    assert (again, networks.get(key).railway_keys) == (key, [a.key, b.key])
     assert (a.name, a.train, a.assumptions.tariff) == ("Airport line", METRO, 0.3)
     assert (a.line.speed_limits, a.line.timetable.forward.running_s) == (limits, (99, 127))
     assert b.line.timetable == typed
@@ -70,7 +70,7 @@ def test_a_newer_feed_brings_its_times_and_takes_nothing_from_the_owner():
 
 
 def test_another_service_of_a_route_is_the_same_railway():
-    key = networks.get(drop(A=METRO, B=TRAM).key).keys[0]
+    key = networks.get(drop(A=METRO, B=TRAM).key).railway_keys[0]
     sunday = gtfs.read(io.BytesIO(feed()), "bay", Reading({"route": "A", "service": "sunday"}))
     assert feeds.save_route(sunday, is_as_read=True).key == key
     assert railways.get(key).line.timetable.forward.running_s == (102, 130)

@@ -11,6 +11,7 @@ ROUTES = {
     "bus": (3, ["Harbour", "Zoo"], [900], [201]),
     "X": (1, [], [], []),
 }
+NORTH_M = {"Harbour": 0, "Market": 950, "Airport": 2400, "Zoo": 1700, "North": 680, "South": 0}
 TRIPS = {"week": 4, "sunday": 2}
 
 
@@ -29,7 +30,8 @@ def feed(routes=ROUTES, agency="Bay Rail", slower_s=0):
             "sunday,0,0,0,0,0,0,1,20250101,20251231",
         ],
         "routes": ["route_id,route_type", *(f"{key},{kind}" for key, (kind, *_) in routes.items())],
-        "stops": ["stop_id,stop_name", *(f"{name},{name}" for name in names)],
+        "stops": ["stop_id,stop_name,stop_lat,stop_lon"]
+        + [f"{name},{name},{48 + NORTH_M[name] / 111_195},9" for name in names],
         "trips": ["route_id,service_id,trip_id,direction_id"],
         "stop_times": [
             "trip_id,stop_id,stop_sequence,arrival_time,departure_time,shape_dist_traveled"

@@ -1,16 +1,14 @@
 """All rail routes of a feed as the lines of a network, and further files for some of them."""
 
 import io
-from collections import Counter
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 
 from engine.errors import InputError, located
 from engine.formats import files, gtfs
 from engine.formats.files import File
 from engine.formats.gtfs import FeedFile, FeedRoute
-from engine.formats.reading import AmbiguousError, Progress, Reading
+from engine.formats.reading import Progress, Reading
 from engine.formats.tables.columns import name_key
 from engine.model.line import Line
 
@@ -25,15 +23,16 @@ def source_of(file: File) -> FeedFile:
 
 
 def listed_routes(feed: File, reading: Reading) -> dict[str, str]:
-    """The name of each rail route, by its id. This reads no trip, and so is quick."""
-    from engine.formats.gtfs.line import route_of
+    """The name of each rail route, by its id. This reads no stop times, and so is quick."""
+    from engine.formats.gtfs.listing import Listing, label_of
 
     if not gtfs.is_feed(source_of(feed)):
         raise InputError("is not a GTFS feed")
     with gtfs.opened(source_of(feed), reading, None) as opened:
-        with suppress(AmbiguousError):
-            route_of(opened, asking := Reading())
-        return asking.asked[-1].options
+        routes = Listing(opened).routes
+    if routes.empty:
+        raise InputError("routes.txt: no route runs on rails")
+    return {str(key): label_of(route) for key, route in routes.iterrows()}
 
 
 def network_name(feed: File, reading: Reading) -> str:
@@ -60,24 +59,16 @@ def _chosen(feed: File, route: str, label: str, reading: Reading) -> FeedRoute:
     return FeedRoute(route, line.name, line, tuple(own.notices))
 
 
-def _told_apart(route: FeedRoute) -> FeedRoute:
-    name = f"{route.name[:_LONGEST_NAME]} ({route.route[:40]})"
-    return route._replace(name=name, line=route.line and route.line.changed(name=name))
-
-
 def read_routes(
     feed: File,
     reading: Reading,
     progress: Progress | None = None,
     only: Mapping[str, str] | None = None,
 ) -> list[FeedRoute]:
-    """Every rail route, or `only` these, each with its name. No two lines get the same name."""
+    """Every rail route, or `only` these, each with its name."""
     if only:
-        found = [_chosen(feed, route, label, reading) for route, label in only.items()]
-    else:
-        found = list(gtfs.routes(source_of(feed), files.name_of(feed.name), reading, progress))
-    names = Counter(route.name for route in found)
-    return [_told_apart(route) if names[route.name] > 1 else route for route in found]
+        return [_chosen(feed, route, label, reading) for route, label in only.items()]
+    return list(gtfs.routes(source_of(feed), files.name_of(feed.name), reading, progress))
 
 
 def station_names(line: Line) -> set[str]:

@@ -45,7 +45,9 @@ watcher = _Watcher(KIND)
 def _usual(railway: SavedRailway) -> SavedNetwork | None:
     """That of the railway on screen, or else the newest."""
     newest = networks.every()[::-1]
-    return next((each for each in newest if railway.key in each.railway_keys), next(iter(newest), None))
+    return next(
+        (each for each in newest if railway.key in each.railway_keys), next(iter(newest), None)
+    )
 
 
 def _page(network: SavedNetwork | None, shown: Shown, opened: str) -> Component:

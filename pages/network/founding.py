@@ -1,5 +1,6 @@
 """A new network: from the rail routes of a dropped feed, or from railways that are here."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ from components.controls import columns, fields
 from components.layout import Component, alone, card, heading, hint, link_button, problem
 from engine import InputError
 from engine.errors import located
+from engine.formats import files
 from engine.formats import network as formats
 from engine.formats.files import File
 from engine.formats.reading import AmbiguousError, Reading
@@ -111,6 +113,19 @@ def answer(_: Any, upload: str) -> None:
         go_to()
 
 
+@on_change(Input({"route-answer": ALL, "shown": ALL}, "value"), State("feed-upload", "data"))
+def answer_for_routes(_: Any, upload: str) -> None:
+    uploads.answer(upload, columns.chosen("route-answer"))
+
+
+def _open_question(feed: File, route: str, reading: Reading) -> list[Component]:
+    """What stops one route may be a question that stops them all, such as the unit of distances."""
+    own = Reading({**reading.answers, "route": route})
+    with suppress(InputError):
+        files.read_all([feed], own)
+    return columns.questions(own, "route-answer", False)
+
+
 def _open(key: str) -> None:
     """The network is saved by now, so it opens even if no job can start."""
     try:
@@ -145,7 +160,7 @@ def group(name: str, keys: list[str]) -> None:
     ],
 )
 @refusing()
-def save(upload: str, name: str, for_all: str | None, own: list[str | None]) -> None:
+def save(upload: str, name: str, for_all: str | None, own: list[str | None]) -> Component:
     feed, reading = _feed(upload)
     with located(feed.name):
         listed = formats.listed_routes(feed, reading)
@@ -154,6 +169,8 @@ def save(upload: str, name: str, for_all: str | None, own: list[str | None]) -> 
         read = formats.read_routes(feed, reading, partial(uploads.tell_progress, upload))
     wanted = [each for each in read if chosen.get(each.route) != _LEFT_OUT]
     if not any(each.line for each in wanted):
+        if wanted and (asked := _open_question(feed, wanted[0].route, reading)):
+            return [*asked, hint("Answer this, and save again.")]
         raise none_counted(unread_of(wanted))
     known = {
         key: train_choices.get(key) for key in set(chosen.values()) if key and key != _LEFT_OUT
@@ -163,6 +180,7 @@ def save(upload: str, name: str, for_all: str | None, own: list[str | None]) -> 
     if notices:
         notify(" ".join(notices), "yellow")
     _open(key)
+    return None
 
 
 @on_change(

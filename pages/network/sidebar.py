@@ -68,7 +68,9 @@ def _lines(network: SavedNetwork, lines: list[SavedRailway]) -> list[Component]:
         )
         for line in lines
     ]
-    others = {r.key: r.name for r in railways.every() if r.own and r.key not in network.railway_keys}
+    others = {
+        r.key: r.name for r in railways.every() if r.own and r.key not in network.railway_keys
+    }
     adding = fields.select("network-add", "Add a railway", others, None, searchable=True)
     for_all = fields.select(
         {"network-train": ""},

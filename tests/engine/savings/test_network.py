@@ -53,5 +53,5 @@ def test_a_line_that_fails_is_listed_and_stops_no_other(monkeypatch):
     assert list(reasons) == ["steep", "rupees", "faulty"]
     assert "EUR and INR" in reasons["rupees"]
     assert "fault in Coastline" in reasons["faulty"]
-    with pytest.raises(InputError, match="no line that can be counted. Test line"):
+    with pytest.raises(InputError, match=r"no line that can be counted\. Test line"):
         network_account("None", {"steep": railways["steep"]})

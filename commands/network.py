@@ -11,14 +11,14 @@ from commands import account_flags, sources, terminal
 from engine import InputError, Line, Train, library, reports
 from engine.errors import located
 from engine.formats import network
-from engine.formats.files import File, leave_gaps_to_assembly
+from engine.formats.files import File
 from engine.formats.gtfs import FeedRoute
 from engine.formats.reading import Reading
 from engine.reports.statement import statement
 from engine.savings import Assumptions, Railway
 from engine.savings.network import NetworkAccount, unread_of
 from engine.savings.network_work import stages
-from engine.savings.ranking import Ranking, ranking
+from engine.savings.ranking import Ranking, by_text, ranking
 
 _MOST_NAMED = 12
 
@@ -98,21 +98,9 @@ def _lines(
     return lines
 
 
-def _tell(notices: Mapping[str, Iterable[str]]) -> None:
-    """What is said of several routes is said once."""
-    about = defaultdict(list)
-    for route, texts in notices.items():
-        for text in texts:
-            about[text].append(route)
-    for text, routes in about.items():
+def _tell(notices: Iterable[tuple[str, Iterable[str]]]) -> None:
+    for text, routes in by_text(notices).items():
         terminal.notice(text, about=_named(routes))
-
-
-def _readers_notices(route: FeedRoute, has_tables: bool) -> list[str]:
-    reading = Reading(notices=list(route.notices))
-    if has_tables:
-        leave_gaps_to_assembly(reading)
-    return reading.notices
 
 
 def _railway(line: Line, train: Train | None, given: Assumptions, is_loaded: bool) -> Railway:
@@ -136,7 +124,7 @@ def _account(args: argparse.Namespace) -> NetworkAccount:
         route: _railway(line, trains.get(route) or trains.get(""), given, is_loaded)
         for route, line in _lines(read, tables, args).items()
     }
-    _tell({each.route: _readers_notices(each, each.route in tables) for each in read})
+    _tell((each.route, network.notices_beyond_track(each)) for each in read)
     sources.warn_of_unused(args)
     name = network.network_name(feed, reading)
     with terminal.progress("Working out the lines") as advance, located(feed.name):
@@ -178,5 +166,5 @@ def run(args: argparse.Namespace) -> None:
         _print_json(found, not args.no_ranges)
     else:
         ranked = ranking(found, () if args.no_ranges else [line.route for line in found.lines])
-        _tell({line.route: line.notices for line in ranked.lines})
+        _tell((line.route, line.notices) for line in ranked.lines)
         _print_ranking(ranked)

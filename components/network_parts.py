@@ -1,13 +1,12 @@
 """A network's ranking on the screen."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from dash import dcc, html
 
 from components.layout import Component, card, hint, plain_table, tile
 from engine.savings.network import Unread
-from engine.savings.ranking import Ranking, Standing
+from engine.savings.ranking import Ranking, Standing, by_text
 from engine.wording import amount, listed, number
 
 _MOST_NAMED = 4
@@ -30,9 +29,9 @@ def _tiles(ranked: Ranking) -> Component:
         )
 
     share = "No share" if total.share_pct is None else f"{number(total.share_pct, 1)}%"
-    today = f"Of {amount(total.today.kwh / 1e3)} MWh, for {amount(total.train_km)} train-km"
+    today = f"Of {amount(total.today.kwh / 1e3)} MWh a year"
     tiles = [
-        saved(f"Energy saved a year, {ranked.boundary}", "kwh", 1e3, "MWh"),
+        saved("Energy saved a year", "kwh", 1e3, "MWh"),
         saved("Money saved a year", "money", 1, ranked.currency),
         saved("CO₂ avoided a year", "co2_kg", 1e3, "t"),
         tile("Share of today's energy", share, today),
@@ -57,14 +56,10 @@ def _table(ranked: Ranking, paths: Mapping[str, str]) -> Component:
         cells = [html.Td(cell or "…" * (not line.cases)) for cell in line.cells()[1:]]
         return html.Tr([html.Th(head, scope="row"), html.Td(bar, className="fall"), *cells])
 
-    body = [
-        row(
-            [dcc.Link(line.name, href=paths[line.route], className="link"), html.Small(line.train)],
-            _bar(line, min(ends), max(ends)),
-            line,
-        )
-        for line in ranked.lines
-    ]
+    body = []
+    for line in ranked.lines:
+        link = dcc.Link(short_name(line.name, ranked.name), paths[line.route], className="link")
+        body.append(row([link, html.Small(line.train)], _bar(line, min(ends), max(ends)), line))
     what, *figures = map(html.Th, ranked.headings)
     head = html.Thead(html.Tr([what, html.Td(className="fall"), *figures]))
     foot = html.Tfoot(row(ranked.total.name, None, ranked.total))
@@ -76,16 +71,18 @@ def some_of(names: Sequence[str]) -> str:
     return listed([*names[: _MOST_NAMED - 1], f"{more} more"] if more > 1 else names)
 
 
-def _notices(ranked: Ranking) -> Component:
-    about = defaultdict(list)
-    for line in ranked.lines:
-        for text in line.notices:
-            about[text].append(line.name)
+def short_name(line: str, network: str) -> str:
+    """A feed's lines all begin with the name of their agency, which the network has too."""
+    return line.removeprefix(f"{network} ")
+
+
+def notices_table(notices: Sequence[tuple[str, Sequence[str]]], network: str) -> Component:
+    """`notices` has each line's name and texts. What is said of several lines is said once."""
     rows = [
-        ["All lines" if len(names) == len(ranked.lines) > 1 else some_of(names), text]
-        for text, names in sorted(about.items(), key=lambda entry: -len(entry[1]))
+        ["All lines" if len(names) == len(notices) > 1 else some_of(names), text]
+        for text, names in by_text((short_name(n, network), t) for n, t in notices).items()
     ]
-    return card("Notices", plain_table([["Line", "Notice"], *rows], "of-lines")) if rows else None
+    return plain_table([["Line", "Notice"], *rows], "of-lines") if rows else None
 
 
 def unread_card(unread: Sequence[Unread]) -> Component:
@@ -95,9 +92,10 @@ def unread_card(unread: Sequence[Unread]) -> Component:
 
 def ranking(ranked: Ranking, paths: Mapping[str, str]) -> list[Component]:
     """`paths` lead from each route to its Savings page."""
+    notices = notices_table([(line.name, line.notices) for line in ranked.lines], ranked.name)
     return [
         _tiles(ranked),
         card("The lines, by saving", _table(ranked, paths), hint(_CAPTION)),
         unread_card(ranked.unread),
-        _notices(ranked),
+        card("Notices", notices) if notices is not None else None,
     ]

@@ -71,6 +71,12 @@ def read_routes(
     return list(gtfs.routes(source_of(feed), files.name_of(feed.name), reading, progress))
 
 
+def notices_beyond_track(route: FeedRoute) -> list[str]:
+    """Without the notice that a feed has no track data, which the account gives where it holds."""
+    files.leave_gaps_to_assembly(reading := Reading(notices=list(route.notices)))
+    return reading.notices
+
+
 def station_names(line: Line) -> set[str]:
     return {name_key(station.name) for station in line.stations}
 

@@ -1,6 +1,7 @@
 """A network's figures without its rides, so that they can be stored, sent and shown at once."""
 
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Iterable
 
 from engine.model.base import Frozen
 from engine.savings.doubt.unknowns import UNKNOWNS
@@ -48,6 +49,7 @@ class LineStanding(Standing):
 class Ranking(Frozen):
     """`lines` begin with the greatest saving. `doubt` names the greatest unknown, and its step."""
 
+    name: str
     lines: tuple[LineStanding, ...]
     total: Standing
     unread: tuple[Unread, ...]
@@ -63,11 +65,20 @@ class Ranking(Frozen):
     @property
     def conclusion(self) -> str:
         saving, count = self.total.saving, len(self.lines)
-        lines = "One line saves" if count == 1 else f"{count} lines save"
+        lines = "1 line" if count == 1 else f"{count} lines"
         return (
-            f"{lines} {amount(saving.kwh / 1e3)} MWh and {amount(saving.money)} {self.currency} "
+            f"{lines} could save {amount(saving.kwh / 1e3)} MWh and {amount(saving.money)} {self.currency} "
             "a year"
         )
+
+
+def by_text(notices: Iterable[tuple[str, Iterable[str]]]) -> dict[str, list[str]]:
+    """From the notices of each line to the lines of each notice, the commonest first."""
+    lines = defaultdict(list)
+    for line, texts in notices:
+        for text in texts:
+            lines[text].append(line)
+    return dict(sorted(lines.items(), key=lambda entry: -len(entry[1])))
 
 
 def _figures(found: Account | NetworkAccount, with_range: bool) -> dict[str, object]:
@@ -99,6 +110,7 @@ def ranking(found: NetworkAccount, ranged: Collection[str]) -> Ranking:
     """Only the `ranged` routes are asked for their range, and the total once they all are."""
     is_whole = all(line.route in ranged for line in found.lines)
     return Ranking(
+        name=found.name,
         lines=[_line(route, each, route in ranged) for route, each in found.ranked],
         total=Standing(name="All lines", **_figures(found, is_whole)),
         unread=found.unread,

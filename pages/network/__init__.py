@@ -8,7 +8,7 @@ import dash
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 
 from components.layout import Component, download_button, hint, with_sidebar
-from components.network_parts import unread_card
+from components.network_parts import notices_table, unread_card
 from engine import InputError
 from engine.reports import REPORTS
 from pages.network import founding, sidebar, study
@@ -50,15 +50,23 @@ def _usual(railway: SavedRailway) -> SavedNetwork | None:
     )
 
 
+def _as_read(network: SavedNetwork) -> Component:
+    notices = {member.railway: member.notices for member in network.members}
+    lines = [(line.name, notices[line.key]) for line in networks.lines_of(network)]
+    if (table := notices_table(lines, network.name)) is None:
+        return None
+    return html.Details([html.Summary("How the feed was read"), table], className="card as-read")
+
+
 def _page(network: SavedNetwork | None, shown: Shown, opened: str) -> Component:
     """A saved run outlives its network, and is then shown without the network's settings."""
     exports = [download_button(label, {"network-report": kind}) for kind, label in REPORTS.items()]
     actions = [
-        *watcher.actions("Work out the network"),
+        *watcher.actions("Work it out"),
         html.Div(exports, className="row if-finished"),
     ]
     waiting = watcher.empty(
-        "Not worked out yet", "Press Work out the network, to rank its lines and add them up."
+        "Not worked out yet", "Press Work it out, to rank the lines and add them up."
     )
     content = with_sidebar(
         sidebar.controls(network, opened) if network else [hint("This network was deleted.")],
@@ -71,6 +79,7 @@ def _page(network: SavedNetwork | None, shown: Shown, opened: str) -> Component:
         waiting,
         html.Div(unread_card(network.unread if network else ()), className="if-empty"),
         html.Div(id="network-ranking", className="stack if-live"),
+        _as_read(network) if network else None,
     )
     return watcher.page(shown, content)
 
@@ -87,7 +96,7 @@ def layout(
     saved = networks.get(network) if network else _usual(railway)
     if not saved or address.get("new"):
         return founding.start_page()
-    last = next(iter(study.runs_of(saved)), None)
+    last = next((each for each in study.runs_of(saved) if each.status != "cancelled"), None)
     shown = watcher.state(last.id, last.status) if last else watcher.state(None, "empty")
     return _page(saved, watcher.state(None, "missing") if run else shown, address.get("open", ""))
 
@@ -100,7 +109,7 @@ def launch(key: str) -> None:
 
 def view(run_id: str) -> View:
     result = saved_result(run_id, NetworkResult)
-    ranked, lead = result.ranking, "Against today's driving."
+    ranked, lead = result.ranking, f"Energy is counted {result.ranking.boundary}, against today."
     if ranked.unread:
         count = len(ranked.unread)
         lead += f" {count} of {count + len(ranked.lines)} routes could not be counted."
@@ -128,7 +137,7 @@ def mark_outdated(shown: Shown, _: Any, key: str) -> Component:
     run_id = finished_id(shown)
     if not (run_id and (changes := _changes(key, saved_result(run_id, NetworkResult)))):
         return None
-    said = [html.Strong(_OUTDATED), f" {' '.join(changes)} Work out the network again."]
+    said = [html.Strong(_OUTDATED), f" {' '.join(changes)} Work it out again."]
     return html.P(said, className="notice")
 
 

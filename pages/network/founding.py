@@ -36,14 +36,14 @@ def _drop_zone(title: str) -> Component:
 
 
 def start_page() -> Component:
-    own = {each.key: each.name for each in railways.every() if each.own}
+    known = {each.key: each.name for each in railways.every()}
     grouping = [
         dmc.TextInput(id="group-name", label="Name", value="My network"),
-        fields.multi_select("group-railways", "Railways", own, []),
+        fields.multi_select("group-railways", "Railways", known, []),
+        hint("A bundled railway never changes, so a copy of it joins."),
         html.Div(id="group-refusal", role="alert"),
         html.Div(dmc.Button("Make the network", id="group-save")),
     ]
-    none = hint("You have none yet. Bring one in on Lines and trains, or duplicate a bundled one.")
     return alone(
         heading(
             "What does the whole network save?",
@@ -51,8 +51,8 @@ def start_page() -> Component:
         ),
         _drop_zone("Drop a city's GTFS feed here, or click to choose it"),
         card(
-            "Or group railways of your own",
-            html.Div(grouping, className="fields founding") if own else none,
+            "Or group railways that are here",
+            html.Div(grouping, className="fields founding"),
         ),
     )
 
@@ -128,11 +128,12 @@ def _open_question(feed: File, route: str, reading: Reading) -> list[Component]:
 
 def _open(key: str) -> None:
     """The network is saved by now, so it opens even if no job can start."""
+    network = networks.get(key)
     try:
-        study.start(networks.get(key))
+        study.start(network)
     except InputError as error:
         notify(str(error), "red")
-    go_to(f"/network?network={key}")
+    go_to(f"/network?network={key}&railway={networks.lines_of(network)[0].key}")
 
 
 @on_click(

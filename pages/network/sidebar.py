@@ -10,6 +10,7 @@ from dash import ALL, Input, State, ctx, html, set_props
 
 from components.controls import columns, fields
 from components.layout import Component, folded, hint, link_button, small_button
+from components.network_parts import short_name
 from engine import InputError
 from engine.savings import Assumptions
 from engine.savings.network import COSTS, cost_weights, shared_out
@@ -54,7 +55,11 @@ def _lines(network: SavedNetwork, lines: list[SavedRailway]) -> list[Component]:
         html.Div(
             [
                 fields.select(
-                    {"network-train": line.key}, line.name, labels, own[line.key], **columns.WIDE
+                    {"network-train": line.key},
+                    short_name(line.name, network.name),
+                    labels,
+                    own[line.key],
+                    **columns.WIDE,
                 ),
                 dmc.ActionIcon(
                     "×",
@@ -68,9 +73,7 @@ def _lines(network: SavedNetwork, lines: list[SavedRailway]) -> list[Component]:
         )
         for line in lines
     ]
-    others = {
-        r.key: r.name for r in railways.every() if r.own and r.key not in network.railway_keys
-    }
+    others = {r.key: r.name for r in railways.every() if r.key not in network.railway_keys}
     adding = fields.select("network-add", "Add a railway", others, None, searchable=True)
     for_all = fields.select(
         {"network-train": ""},
@@ -80,7 +83,7 @@ def _lines(network: SavedNetwork, lines: list[SavedRailway]) -> list[Component]:
         placeholder=_MIXED,
         **columns.WIDE,
     )
-    return [for_all, *rows, html.Div(adding, hidden=not others)]
+    return [for_all, *rows, adding]
 
 
 def controls(network: SavedNetwork, opened: str = "") -> list[Component]:
@@ -99,7 +102,7 @@ def controls(network: SavedNetwork, opened: str = "") -> list[Component]:
     }
     return [
         fields.select("network-choice", "Network", known, network.id),
-        link_button("New network, or a newer feed", "/network?new=1", size="xs"),
+        link_button("New network or feed", "/network?new=1", size="xs"),
         for_all,
         folded(sections, ["Lines and their trains"] if opened or not lines else ["Prices"]),
     ]
@@ -118,7 +121,7 @@ def _shares(network: SavedNetwork, name: str, amount: float) -> dict[str, float]
         if set(keys) <= {each.key for each in result.counted.values()}:
             weights = cost_weights(name, [sizes.get(key, (0, ())) for key in keys])
             return dict(zip(keys, shared_out(amount, weights), strict=True))
-    raise InputError("Work out the network first: a cost is shared by the lines' train-km.")
+    raise InputError("Work the network out first: a cost is shared by the lines' train-km.")
 
 
 @on_change(Input(field_id("network", ALL), "value"), KEY)

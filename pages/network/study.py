@@ -2,7 +2,7 @@
 
 from hashlib import sha256
 
-from components.network_parts import some_of
+from components.network_parts import short_name, some_of
 from engine import InputError, __version__
 from engine.savings.network import Unread
 from pages.shared.accounts import railway_of
@@ -61,9 +61,10 @@ def changes_since(network: SavedNetwork, result: NetworkResult) -> list[str]:
     """Sentences on what a result no longer shows."""
     then = {each.key: each.digest for each in result.counted.values()}
     lines = networks.lines_of(network)
-    changed = [line.name for line in lines if then.get(line.key) not in (None, _digest(line))]
-    joined = [line.name for line in lines if line.key not in then]
-    said = [f"{some_of(changed)} changed." if changed else ""]
-    said += [f"{some_of(joined)} joined." if joined else ""]
-    said += ["A line was taken out."] * bool(then.keys() - {line.key for line in lines})
-    return [*filter(None, said), *["It was renamed."] * (network.name != result.name)]
+    names = {line.key: short_name(line.name, network.name) for line in lines}
+    changed = [names[line.key] for line in lines if then.get(line.key) not in (None, _digest(line))]
+    joined = [name for key, name in names.items() if key not in then]
+    said = [f"Changed: {some_of(changed)}." if changed else ""]
+    said += [f"Added: {some_of(joined)}." if joined else ""]
+    said += ["A line was taken out."] * bool(then.keys() - names.keys())
+    return [*filter(None, said), *["It was renamed."] * (network.name != result.ranking.name)]

@@ -17,9 +17,7 @@ _SAVINGS, _RANGES = 0.25, 0.6
 
 def ranking_view(ranked: Ranking, counted: Mapping[str, Counted], waiting: int = 0) -> View:
     paths = {route: f"/savings?railway={each.key}" for route, each in counted.items()}
-    headline = (
-        f"So far, {ranked.conclusion.replace('One', 'one')}" if waiting else ranked.conclusion
-    )
+    headline = f"{'So far, ' * bool(waiting)}{ranked.conclusion}"
     return {
         "network-headline": {"children": headline},
         "network-ranking": {"children": network_parts.ranking(ranked, paths)},
@@ -54,8 +52,6 @@ def network(inputs: str) -> Work:
         yield Step(done, "Writing the reports.", partial(_view, study, stage))
         reports[kind] = _report(stage.found, kind)
     result = NetworkResult(
-        network=study.network,
-        name=study.name,
         counted=study.counted,
         ranking=ranking(stage.found, stage.ranged),
         reports=reports,

@@ -46,8 +46,6 @@ class NetworkResult(Frozen):
     """The reports are written by the job, so that a download holds up no web server."""
 
     version: Literal[1] = 1
-    network: str
-    name: str
     counted: dict[str, Counted]
     ranking: Ranking
     reports: dict[str, Report]

@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 from engine.errors import InputError
 from engine.formats import native
 from engine.formats.gtfs import FeedRoute
-from engine.formats.network import station_names
+from engine.formats.network import notices_beyond_track, station_names
 from engine.model.base import Frozen
 from engine.model.line import Line
 from engine.model.train import Train
@@ -137,8 +137,8 @@ def save_network(name: object, routes: Sequence[FeedRoute], trains: Mapping[str,
     with workspace().database.transaction(locked=True) as db:
         named = networks.saved_in(db, "name = ?", name := checked_name(name))
         network = named[0] if named else SavedNetwork(name=name)
-        for route, line in ((each.route, each.line) for each in routes if each.line):
-            line = line.changed(train=trains.get(route))
+        for route, line in ((each, each.line) for each in routes if each.line):
+            line = line.changed(train=trains.get(route.route))
             used = [member.railway for member in members]
             saved = railways.saved_in(db, "1 ORDER BY created")
             known = _known(db, line, [each for each in saved if each.key not in used])
@@ -149,6 +149,8 @@ def save_network(name: object, routes: Sequence[FeedRoute], trains: Mapping[str,
                 key = _create(db, line.changed(name=_unused(line.name, saved)), _origin_of(line))
             else:
                 raise InputError(f"Choose a train for all lines, or one for {line.name}.")
-            members.append(Member(railway=key, route=route))
+            members.append(
+                Member(railway=key, route=route.route, notices=notices_beyond_track(route))
+            )
         network = networks.joined(db, network, members).changed(unread=unread_of(routes))
         return Taken(networks.write(db, network), notices)

@@ -29,10 +29,11 @@ SHARED = (
 
 
 class Member(Frozen):
-    """`railway` is a saved railway's key, and `route` its id in the feed that it came from."""
+    """`railway` is a saved railway's key. `route` and `notices` are from reading its feed."""
 
     railway: str
     route: str = optional("")
+    notices: tuple[str, ...] = optional(())
 
 
 class SavedNetwork(Frozen):
@@ -116,23 +117,30 @@ def joined(
     db: sqlite3.Connection, network: SavedNetwork, members: Iterable[Member]
 ) -> SavedNetwork:
     """A railway that joins takes the prices that the lines share, where it has none of its own."""
-    new = {m.railway: m for m in members if m.railway not in network.railway_keys}
+    listed = {member.railway: member for member in (*network.members, *members)}
     first, *others = [_given(db, line) for line in _lines(db, network)] or [{}]
     shared = {n: first[n] for n in SHARED if n in first}
     shared = {n: v for n, v in shared.items() if all(other.get(n) == v for other in others)}
-    for key in new:
-        if not (found := railways.saved_in(db, "id = ?", key)):
-            raise InputError("Only a railway of your own can join a network.")
-        _assume(db, found[0], shared | _given(db, found[0]))
-    return network.changed(members=(*network.members, *new.values()))
+    for key in listed.keys() - network.railway_keys:
+        for line in railways.saved_in(db, "id = ?", key):
+            _assume(db, line, shared | _given(db, line))
+    return network.changed(members=list(listed.values()))
+
+
+def _member(key: str) -> Member:
+    """Prices must reach every line, so a railway that cannot change joins as a copy."""
+    railway = railways.get(key)
+    return Member(railway=(railway if railway.own else railways.duplicate(railway)).key)
 
 
 def create(name: object, keys: Sequence[str]) -> str:
     if not keys:
         raise InputError("Choose at least one railway.")
-    with workspace().database.transaction(locked=True) as db:
+    with workspace().database.transaction() as db:
         empty = SavedNetwork(name=_free_name(db, name))
-        return write(db, joined(db, empty, (Member(railway=key) for key in keys)))
+    members = list(map(_member, keys))
+    with workspace().database.transaction(locked=True) as db:
+        return write(db, joined(db, empty, members))
 
 
 def _change(key: str, change: Callable[[sqlite3.Connection, SavedNetwork], SavedNetwork]) -> None:
@@ -145,7 +153,9 @@ def rename(key: str, name: object) -> None:
 
 
 def add(key: str, railway: str) -> None:
-    _change(key, lambda db, network: joined(db, network, [Member(railway=railway)]))
+    if railway not in get(key).railway_keys:
+        member = _member(railway)
+        _change(key, lambda db, network: joined(db, network, [member]))
 
 
 def take_out(key: str, railway: str) -> None:

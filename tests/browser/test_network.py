@@ -30,9 +30,9 @@ def test_a_feed_becomes_a_network_whose_lines_agree_with_their_own_pages(visit):
     choose(page, "Train for all lines", "Generic metro train, 225 t")
     choose(page, "B", "Generic tram, 48 t")
     press(page, "Save and work out")
-    worked_out(page, "2 lines save")
+    worked_out(page, "2 lines could save")
     rows = page.locator(".ranking tbody tr")
-    expect(rows).to_contain_text([f"{AGENCY} AGeneric metro train", f"{AGENCY} BGeneric tram"])
+    expect(rows).to_contain_text(["AGeneric metro train", "BGeneric tram"])
     expect(page.locator(".ranking .whisker")).to_have_count(2)
     expect(page.locator(".card", has_text="Not counted")).to_contain_text(f"{AGENCY} X")
     violations = Axe().run(page).response["violations"]
@@ -42,8 +42,8 @@ def test_a_feed_becomes_a_network_whose_lines_agree_with_their_own_pages(visit):
     expect(page.locator("#network-outdated")).to_contain_text("out of date")
     press(page, "Costs")
     enter(page, "Cost of driving to the plan", 33_000)
-    press(page, "Work out the network")
-    worked_out(page, "2 lines save")
+    press(page, "Work it out")
+    worked_out(page, "2 lines could save")
     assert downloaded(page, "PDF report").startswith(b"%PDF")
 
     *_, mwh, _, ends, money = rows.first.locator("td").all_inner_texts()
@@ -65,7 +65,7 @@ def test_a_feed_becomes_a_network_whose_lines_agree_with_their_own_pages(visit):
     press(page, "Save")
     expect(page.get_by_text("was here already")).to_be_visible()
     go_to(page, "Network")
-    expect(page.locator("#network-outdated")).to_contain_text(f"{AGENCY} A changed.")
+    expect(page.locator("#network-outdated")).to_contain_text("Changed: A.")
 
     press(page, "Lines and their trains")
     press(page, f"Take out {AGENCY} B")
@@ -74,4 +74,4 @@ def test_a_feed_becomes_a_network_whose_lines_agree_with_their_own_pages(visit):
     choose(page, "Railways", f"{AGENCY} B")
     page.keyboard.press("Escape")
     press(page, "Make the network")
-    worked_out(page, "One line saves")
+    worked_out(page, "1 line could save")

@@ -83,7 +83,7 @@ def test_a_table_or_a_train_reaches_only_its_route(run):
 def test_the_ranking_is_printed_and_the_report_written(run, tmp_path):
     out, _ = run("network bay.zip -o bay.pdf")
     assert out.index("Bay Rail A") < out.index("Bay Rail B") < out.index("All lines")
-    assert "2 lines save" in out
+    assert "2 lines could save" in out
     assert (tmp_path / "bay.pdf").read_bytes().startswith(b"%PDF")
 
 

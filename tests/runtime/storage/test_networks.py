@@ -101,8 +101,8 @@ def test_a_railway_that_joins_takes_the_shared_prices_but_keeps_its_own():
     assert [each.key for each in networks.lines_of(networks.get(key))] == [first]
     trash.restore(third)
     assert len(networks.lines_of(networks.get(key))) == 2
-    with pytest.raises(InputError, match="of your own"):
-        networks.add(key, "milan")
+    networks.add(key, "ankaray")
+    assert (own()[-1].name, own()[-1].assumptions.currency) == ("Ankaray (copy)", "CHF")
     with pytest.raises(InputError, match="named Mine already"):
         networks.create("Mine", [second])
 

@@ -66,10 +66,8 @@ class Ranking(Frozen):
     def conclusion(self) -> str:
         saving, count = self.total.saving, len(self.lines)
         lines = "1 line" if count == 1 else f"{count} lines"
-        return (
-            f"{lines} could save {amount(saving.kwh / 1e3)} MWh and {amount(saving.money)} {self.currency} "
-            "a year"
-        )
+        money = f"{amount(saving.money)} {self.currency}"
+        return f"{lines} could save {amount(saving.kwh / 1e3)} MWh and {money} a year"
 
 
 def by_text(notices: Iterable[tuple[str, Iterable[str]]]) -> dict[str, list[str]]:

@@ -34,7 +34,9 @@ def test_a_feed_becomes_a_network_whose_lines_agree_with_their_own_pages(visit):
     rows = page.locator(".ranking tbody tr")
     expect(rows).to_contain_text(["AGeneric metro train", "BGeneric tram"])
     expect(page.locator(".ranking .whisker")).to_have_count(2)
-    expect(page.locator(".card", has_text="Not counted")).to_contain_text(f"{AGENCY} X")
+    expect(page.locator("#network-ranking .card", has_text="Not counted")).to_contain_text(
+        f"{AGENCY} X"
+    )
     violations = Axe().run(page).response["violations"]
     assert [each["id"] for each in violations if each["impact"] in ("serious", "critical")] == []
 

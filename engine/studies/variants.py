@@ -122,9 +122,10 @@ class Variant(Frozen):
     def made_on(self, scenario: Scenario) -> Scenario:
         """The scenario with its train and track changed. Its stations may be any of the line's."""
         case = self._study(scenario).untimed_case()
-        # Another train also runs on a branch, where the stretch to be lifted does not lie.
-        lifts = self.lift and (Restriction.of(self.lift, case).length_m or not self.subjects)
-        line = lifted(case.line, self.lift) if self.lift and lifts else case.line
+        line = case.line
+        # A trip on a branch never meets the stretch, and needs no limit there.
+        if self.lift and Restriction.of(self.lift, case).length_m:
+            line = lifted(line, self.lift)
         return case.changed(line=imposed(line, self.restriction) if self.restriction else line)
 
     def _steps(self) -> Iterator[str]:

@@ -166,6 +166,7 @@ def test_a_year_with_a_peak_an_express_and_a_branch_is_that_of_the_railway_as_bu
         speed_limits=[*OPEN.speed_limits, RAISED],
     )
     assert found.plan.kwh == approx(account(Railway(line=built)).today.kwh)
+    assert not [notice for notice in found.notices if "Variant" in notice]
 
 
 def test_receptivity_counts_only_without_a_supply():

@@ -110,7 +110,8 @@ def _railway(line: Line, train: Train | None, given: Assumptions, is_loaded: boo
     return Railway(line=line, train=train, assumptions=given)
 
 
-def _account(args: argparse.Namespace) -> NetworkAccount:
+def _account(args: argparse.Namespace) -> tuple[NetworkAccount, list[str]]:
+    """With the notices that were given on reading the feed."""
     given, feed = account_flags.assumptions_of(args), File(str(args.feed), args.feed)
     if not os.path.isfile(args.feed):  # noqa: PTH113
         raise InputError(f"{args.feed}: no such file")
@@ -132,7 +133,7 @@ def _account(args: argparse.Namespace) -> NetworkAccount:
             done = len(railways) - stage.waiting + len(stage.ranged)
             advance(done, len(railways) * (1 if args.no_ranges else 2))
     assert stage.found
-    return stage.found
+    return stage.found, [text for each in read for text in each.notices]
 
 
 def _print_json(found: NetworkAccount, with_ranges: bool) -> None:
@@ -155,7 +156,7 @@ def run(args: argparse.Namespace) -> None:
     kinds = account_flags.outputs_of(args)
     if kinds and args.no_ranges:
         raise InputError("A report needs its ranges: leave out --no-ranges or -o")
-    found = _account(args)
+    found, told = _account(args)
     for each in found.unread:
         terminal.notice(f"Not counted: {each.reason}", about=each.route)
     for path, kind in kinds.items():
@@ -166,5 +167,8 @@ def run(args: argparse.Namespace) -> None:
         _print_json(found, not args.no_ranges)
     else:
         ranked = ranking(found, () if args.no_ranges else [line.route for line in found.lines])
-        _tell((line.route, line.notices) for line in ranked.lines)
+        _tell(
+            (line.route, [n for n in line.notices if not any(t.startswith(n) for t in told)])
+            for line in ranked.lines
+        )
         _print_ranking(ranked)

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import astuple, dataclass, fields, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -64,9 +65,10 @@ def attempt(route: str, name: str, work: Callable[[], Found]) -> Found | Unread:
 
 
 def shared_out(amount: float, weights: Sequence[float]) -> list[float]:
-    """Parts that add up to the amount. Where nothing weighs anything, they are equal."""
-    total = sum(weights)
-    return [amount * (weight / total if total else 1 / len(weights)) for weight in weights]
+    """Parts in hundredths that add up to the amount. Without any weight, they are equal."""
+    ends = np.cumsum(weights if any(weights) else [1] * len(weights))
+    marks = [0, *np.minimum((amount * ends[:-1] / ends[-1]).round(2), amount).tolist(), amount]
+    return [round(after - before, 2) for before, after in pairwise(marks)]
 
 
 def cost_weights(name: str, lines: Sequence[tuple[float, Sequence[str]]]) -> list[float]:

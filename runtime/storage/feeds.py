@@ -23,6 +23,7 @@ from runtime.storage import items, networks, railways
 from runtime.storage.networks import Member, SavedNetwork
 from runtime.storage.railways import SavedRailway
 from runtime.storage.runs import checked_name
+from runtime.storage.trains import put_on
 from runtime.storage.workspace import workspace
 
 ORIGIN = "origin"
@@ -78,22 +79,21 @@ def _create(db: sqlite3.Connection, line: Line, origin: Origin | None) -> str:
 
 
 def _refresh(db: sqlite3.Connection, saved: SavedRailway, line: Line) -> list[str]:
-    """Returns notices of what was kept."""
-    parts: dict[str, object] = {"train": line.train} if line.train else {}
-    origin, kept = _origin(db, saved.key), []
-    digests = dict(origin.digests) if origin else {}
-    for part in _FROM_THE_FEED if _has_same_stations(saved.line, line) else ():
-        now, new = _digest(saved.line, part), _digest(line, part)
-        if getattr(saved.line, part) is None or now in (digests.get(part), new):
-            parts[part], digests[part] = getattr(line, part), new
-        else:
-            kept.append(part)
+    """Take the feed's times and the chosen train. Returns a notice of what was kept instead."""
+    origin = _origin(db, saved.key) or Origin(name=line.name, digests={})
+    digests, parts, kept = dict(origin.digests), {}, []
     if not _has_same_stations(saved.line, line):
         kept = ["stations", *_FROM_THE_FEED]
-    parts = {name: new for name, new in parts.items() if new != getattr(saved.line, name)}
+    for part in () if kept else _FROM_THE_FEED:
+        now, new = getattr(saved.line, part), getattr(line, part)
+        if now and _digest(saved.line, part) not in (digests.get(part), _digest(line, part)):
+            kept.append(part)
+        elif now != new:
+            parts[part], digests[part] = new, _digest(line, part)
     if parts:
-        origin = Origin(name=origin.name if origin else line.name, digests=digests)
-        railways.write(db, saved, items.new_id(), **parts, origin=origin)
+        railways.write(db, saved, items.new_id(), **parts, origin=origin.changed(digests=digests))
+    if line.train:
+        put_on(db, railways.saved_in(db, "id = ?", saved.key)[0], line.train)
     return [f"{saved.name} keeps its own {listed(kept)}, where the feed differs."] if kept else []
 
 

@@ -11,7 +11,7 @@ from engine.model.scenario import Setting
 from engine.model.train import Train
 from engine.savings import Assumptions
 from engine.savings.network import Unread
-from runtime.storage import items, railways
+from runtime.storage import items, railways, trains
 from runtime.storage.railways import Given, SavedRailway
 from runtime.storage.runs import checked_name
 from runtime.storage.workspace import workspace
@@ -179,5 +179,5 @@ def use_train(key: str, train: Train, only: str = "") -> None:
     """On every line, or `only` on the railway with this key."""
     with workspace().database.transaction(locked=True) as db:
         for line in _lines(db, _get(db, key)):
-            if only in ("", line.key) and line.line.train != train:
-                railways.write(db, line, items.new_id(), train=train)
+            if only in ("", line.key):
+                trains.put_on(db, line, train)

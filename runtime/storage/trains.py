@@ -1,10 +1,14 @@
 """The trains that a page can offer: saved by themselves, or as the train of a railway."""
 
+import sqlite3
+
 from engine.errors import InputError
 from engine.formats import native
-from engine.library import BUNDLED
+from engine.library import BUNDLED, load_train
+from engine.model.generic_trains import GENERIC_TRAINS
 from engine.model.train import Train
 from runtime.storage import items, railways
+from runtime.storage.railways import SavedRailway
 from runtime.storage.results import saved_scenario
 from runtime.storage.workspace import workspace
 
@@ -49,6 +53,17 @@ def get(key: str) -> Train:
 def create(train: Train) -> str:
     """Save a train and return its key. An equal train that is here already is not saved again."""
     return key_of(train) or workspace().items.save(KIND, train.name, native.to_text(train))
+
+
+def put_on(db: sqlite3.Connection, railway: SavedRailway, train: Train) -> None:
+    """A train that ran only there, such as a calibrated one, is saved by itself and not lost."""
+    if (before := railway.line.train) == train:
+        return
+    railways.write(db, railway, items.new_id(), train=train)
+    known = [*GENERIC_TRAINS.values(), *map(load_train, BUNDLED)]
+    known += (railways.parsed(item.document) for item in items.select(db, KIND, "1"))
+    if before and before not in known + [each.line.train for each in railways.saved_in(db)]:
+        items.put(db, KIND, before.name, native.to_text(before))
 
 
 def replace(before: Train, after: Train) -> str:

@@ -21,6 +21,7 @@ PATHS = [
     "/trains/edit",
     "/timetable",
     "/savings",
+    "/network",
     "/cab",
     "/cab/card",
     "/exercises",

@@ -72,8 +72,3 @@ def test_a_feed_becomes_a_network_whose_lines_agree_with_their_own_pages(visit):
     press(page, "Lines and their trains")
     press(page, f"Take out {AGENCY} B")
     expect(page.locator("#network-outdated")).to_contain_text("A line was taken out.")
-    page.get_by_role("link", name="New network").click()
-    choose(page, "Railways", f"{AGENCY} B")
-    page.keyboard.press("Escape")
-    press(page, "Make the network")
-    worked_out(page, "1 line could save")

@@ -9,6 +9,7 @@ from benchmarks.dashboard import free_port, serving
 from benchmarks.services import Redis, eventually, kill
 from engine import InputError, Scenario, load_line
 from runtime.jobs import remote
+from runtime.jobs.network import NetworkResult
 from runtime.storage.workspace import Workspace
 from tests.runtime.serving_support import ENDLESS, QUICK, awaited, certificate, program, search
 
@@ -18,6 +19,17 @@ SCENARIO = Scenario(line=load_line("cbtc")).model_dump_json()
 @pytest.fixture(autouse=True)
 def _needs_redis():
     program("redis-server")
+
+
+def network_of(client, space, *railways):
+    """Group railways on the Network page, and give the ranking that a worker finds."""
+    client.open("/network?new=1")
+    client.set("group-railways", value=railways)
+    run_id = client.press("group-save")["sideUpdate"]["job-request"]["data"]
+    assert awaited(client, run_id, "status") == "finished"
+    result = NetworkResult.model_validate_json(space.runs.result(run_id))
+    assert result.reports["pdf"].data.startswith(b"%PDF")
+    return result.ranking
 
 
 def test_two_workers_through_a_restart_of_redis_and_a_death(tmp_path):
@@ -32,6 +44,9 @@ def test_two_workers_through_a_restart_of_redis_and_a_death(tmp_path):
             # The busy worker must hold none of these back.
             for run_id in [client.start("optimize", **QUICK) for _ in range(3)]:
                 assert awaited(client, run_id, "status") == "finished"
+            assert [line.name for line in network_of(client, space, "cbtc").lines] == [
+                f"{load_line('cbtc').name} (copy)"
+            ]
 
             ending = client.start("optimize", **search(generations=20))
             queued = client.start("optimize", **QUICK)

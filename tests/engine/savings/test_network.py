@@ -5,7 +5,7 @@ from pytest import approx
 
 from engine import InputError
 from engine.savings import Assumptions, Railway, account, network_work
-from engine.savings.network import cost_weights
+from engine.savings.network import cost_weights, shared_out
 from engine.savings.network_work import network_account, stages
 from tests.support import line, metro
 
@@ -31,6 +31,14 @@ def test_a_cost_falls_on_the_lines_that_count_its_measure():
     lines = [(10, ["driving"]), (30, ["driving", "retiming"])]
     assert cost_weights("retiming_cost", lines) == [0, 30]
     assert cost_weights("programme_cost", lines) == cost_weights("time_cost", lines) == [10, 30]
+
+
+@pytest.mark.parametrize(
+    ("weights", "parts"),
+    [([1, 1, 1], [33.33, 33.34, 33.33]), ([0, 3, 1, 0], [0, 75, 25, 0]), ([0, 0], [50, 50])],
+)
+def test_an_amount_is_shared_out_to_the_cent(weights, parts):
+    assert shared_out(100, weights) == parts
 
 
 def test_a_line_that_fails_is_listed_and_stops_no_other(monkeypatch):

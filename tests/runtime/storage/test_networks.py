@@ -12,12 +12,12 @@ from engine.formats.network import read_routes
 from engine.formats.reading import Reading
 from engine.model.generic_trains import GENERIC_TRAINS
 from runtime.jobs.network import NetworkResult, NetworkStudy
-from runtime.storage import feeds, networks, railways, trash
+from runtime.storage import feeds, networks, railways, trains, trash
 from runtime.storage.archive import export_workspace, import_workspace
 from runtime.storage.railways import Given
 from runtime.storage.workspace import workspace
 from tests.networks import feed
-from tests.support import ROOT, line
+from tests.support import ROOT, line, metro
 
 METRO, TRAM = GENERIC_TRAINS["metro"], GENERIC_TRAINS["tram"]
 EDITOR = "a" * 16
@@ -30,8 +30,8 @@ def _fresh_workspace():
     workspace.cache_clear()
 
 
-def drop(data=None, name="Bay", **trains):
-    return feeds.save_network(name, read_routes(File("bay.zip", data or feed()), Reading()), trains)
+def drop(data=None, name="Bay", **chosen):
+    return feeds.save_network(name, read_routes(File("bay.zip", data or feed()), Reading()), chosen)
 
 
 def own():
@@ -107,14 +107,21 @@ def test_a_railway_that_joins_takes_the_shared_prices_but_keeps_its_own():
         networks.create("Mine", [second])
 
 
+def test_a_train_for_all_lines_loses_no_train_that_ran_on_only_one():
+    key, _ = drop(A=metro(), B=TRAM)
+    networks.use_train(key, METRO)
+    assert [each.train for each in own()] == [METRO, METRO]
+    assert [train for card, train in trains.every().items() if trains.is_alone(card)] == [metro()]
+
+
 def test_an_imported_network_follows_a_railway_that_is_added_beside_an_edited_one():
     drop(A=METRO, B=TRAM)
     export_workspace(workspace(), exported := io.BytesIO())
     change(own()[0], train=TRAM)
     for _ in range(2):
         import_workspace(workspace(), exported)
-    trains = [[each.train for each in networks.lines_of(found)] for found in networks.every()]
-    assert sorted(trains, key=lambda pair: pair[0].name) == [[METRO, TRAM], [TRAM, TRAM]]
+    found = [[each.train for each in networks.lines_of(one)] for one in networks.every()]
+    assert sorted(found, key=lambda pair: pair[0].name) == [[METRO, TRAM], [TRAM, TRAM]]
 
 
 def test_a_stored_network_opens_whole():

@@ -132,9 +132,8 @@ def along_track(feed: Feed, trip: FeedTrip, reading: Reading) -> tuple[Floats, P
     """As `measured`, but None where the feed has no usable distances or shape."""
     if unit := unit_of(feed, trip, reading):
         note = f"From the feed's distances, in {_UNIT_NAMES[unit]}."
-        return _checked(trip, trip.travelled * _UNITS[unit]), Provenance(
-            mark="published", note=note
-        )
+        source = Provenance(mark="published", note=note)
+        return _checked(trip, trip.travelled * _UNITS[unit]), source
     if (drawn := _along_shape(feed, trip)) is None:
         return None
     source = Provenance(mark="inferred", note="Measured along the feed's shapes.")

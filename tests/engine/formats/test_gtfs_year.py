@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from itertools import pairwise
 
 import pytest
 from pytest import approx
@@ -102,7 +103,7 @@ def test_random_patterns_keep_their_train_km_whichever_service_is_shown(most_row
         service, is_back = rng.choice("ab"), rng.random() < 0.5
         among = "ABCDE" if service == "a" else "BCD"
         stops = sorted(rng.sample(among, rng.randint(2, len(among))), reverse=is_back)
-        legs = [abs(posts[a] - posts[b]) for a, b in zip(stops, stops[1:], strict=False)]
+        legs = [abs(posts[a] - posts[b]) for a, b in pairwise(stops)]
         running = [41 + leg // 20 for leg in legs]
         feed.trip(stops, 700 * number, running, legs, direction=int(is_back), service_id=service)
         metres += sum(legs) * {"a": 261, "b": 104}[service]
@@ -175,10 +176,8 @@ def test_a_direction_without_distances_takes_the_others():
 def city():
     feed = Dated().week()
     for key, kind in (("twin", 1), ("broken", 0), ("idle", 2), ("empty", 2), ("bus", 3)):
-        name = "M1" if key == "twin" else key
-        feed.tables["routes"].append(
-            {"route_id": key, "route_short_name": name, "route_type": kind}
-        )
+        feed.tables["routes"].append({"route_id": key, "route_type": kind})
+    feed.set("routes", "route_short_name", "M1", route_id="twin")
     for key, service in (("twin", "sa"), ("broken", "wk"), ("idle", "never"), ("bus", "wk")):
         trip = feed.trip("ABC", 0, [95, 130], LENGTHS, dwell=0, route_id=key, service_id=service)
         if key in ("broken", "bus"):

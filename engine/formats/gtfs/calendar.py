@@ -8,6 +8,7 @@ from datetime import date
 from itertools import groupby
 
 import numpy as np
+import pandas as pd
 
 from engine.errors import located
 from engine.formats.gtfs.cells import dates, refuse
@@ -26,6 +27,9 @@ _THIN = 0.2
 # In a feed of less than a year, so are those with less than half, if they are few enough.
 _HALF, _MOST_HALF_DATES = 0.5, 0.4
 _MOST_LISTED_DATES = 3
+# What each cell of a weekday means, and each type of exception. Some programs write 1 as 1.0.
+_RUNS = {"": False, "0": False, "0.0": False, "1": True, "1.0": True}
+_ADDS = {"1": True, "1.0": True, "2": False, "2.0": False}
 
 
 def weekday(days: np.ndarray) -> np.ndarray:
@@ -56,6 +60,12 @@ def named(weekdays: Collection[int]) -> str:
         row = [_WEEKDAYS[day] for day in group] if runs else []
         words += [f"{row[0]} to {row[-1]}"] if len(row) > 2 else row
     return _listed(words)
+
+
+def _is_set(column: pd.Series, meanings: dict[str, bool], cause: str) -> np.ndarray:
+    refuse(column, ~column.isin(meanings), cause)
+    is_set: np.ndarray = column.map(meanings).to_numpy(bool)
+    return is_set
 
 
 def _whole_weeks(days: np.ndarray, running: Floats, valid: Floats, share: float) -> slice:
@@ -96,6 +106,7 @@ class Calendar:
         self._weeks: dict[str, list[tuple[int, int, np.ndarray]]] = {}
         self._added: dict[str, np.ndarray] = {}
         self._removed: dict[str, np.ndarray] = {}
+        self._listed: set[str] = set()
         self._read_weeks(feed)
         self._read_exceptions(feed)
         self.covered = self._span(trips)
@@ -103,11 +114,11 @@ class Calendar:
     def _read_weeks(self, feed: Feed) -> None:
         days, ends = [day.lower() for day in _WEEKDAYS], ["start_date", "end_date"]
         rows = feed.table("calendar.txt", [*days, *ends], service_id=self._trips.keys())
+        self._listed.update(rows["service_id"])
         with located("calendar.txt"):
-            for day in days:
-                refuse(rows[day], ~rows[day].isin(["", "0", "1"]), "should be 0 or 1")
+            runs = np.column_stack([_is_set(rows[day], _RUNS, "should be 0 or 1") for day in days])
             firsts, lasts = (dates(rows[end]).clip(_EARLIEST, _LATEST).tolist() for end in ends)
-        weeks = zip(firsts, lasts, rows[days].to_numpy() == "1", strict=True)
+        weeks = zip(firsts, lasts, runs, strict=True)
         for service, week in zip(rows["service_id"], weeks, strict=True):
             if week[0] <= week[1] and week[2].any():
                 self._weeks.setdefault(service, []).append(week)
@@ -116,10 +127,13 @@ class Calendar:
         columns = ("date", "exception_type")
         rows = feed.table("calendar_dates.txt", columns, service_id=self._trips.keys())
         with located("calendar_dates.txt"):
-            days, kinds = dates(rows["date"]).clip(_EARLIEST, _LATEST), rows["exception_type"]
-            refuse(kinds, ~kinds.isin(["1", "2"]), "should be 1 to add a date, or 2 to remove it")
-        for (service, kind), at in rows.groupby(["service_id", "exception_type"]).indices.items():
-            (self._added if kind == "1" else self._removed)[service] = days[at]
+            days = dates(rows["date"]).clip(_EARLIEST, _LATEST)
+            cause = "should be 1 to add a date, or 2 to remove it"
+            adds = _is_set(rows["exception_type"], _ADDS, cause)
+        for service, at in rows.groupby("service_id").indices.items():
+            for found, own in ((self._added, at[adds[at]]), (self._removed, at[~adds[at]])):
+                if len(own):
+                    found[service] = days[own]
 
     def _range(self, services: Iterable[str]) -> np.ndarray:
         """Every date from the first to the last that these services name."""
@@ -142,6 +156,9 @@ class Calendar:
         """Whether it runs on each of these successive dates."""
         valid = self._is_valid(service, days)
         return valid & ~np.isin(days, self._removed[service]) if service in self._removed else valid
+
+    def lists(self, service: str) -> bool:
+        return any(service in each for each in (self._listed, self._added, self._removed))
 
     def described(self, service: str) -> str:
         days = self._range([service])

@@ -124,16 +124,21 @@ class RouteDays:
                 f"The feed gives the route no dates, so service {self.services[0][:200]} was "
                 "taken to run on every day of the year."
             ]
+        found = []
         if not self.is_known:
-            return [
+            found.append(
                 f"The feed covers less than a week, {self.span}, so every day of the year was "
                 "taken to be like that."
-            ]
-        found = []
-        if count < DAYS_A_YEAR:
+            )
+        elif count < DAYS_A_YEAR:
             found.append(
                 f"The feed covers {count} days, {self.span}, which were scaled to a year. Seasons "
                 "and holidays outside them are not known."
+            )
+        if unlisted := [service for service in self.services if not self.calendar.lists(service)]:
+            found.append(
+                "The feed's calendar lacks some services, so their trips were not counted: "
+                f"{', '.join(unlisted)[:200]}."
             )
         at = np.flatnonzero(self._is_running)
         if np.diff(np.r_[-1, at, count]).max() > _LONG_REST_DAYS:

@@ -134,13 +134,13 @@ def _caveats(days: RouteDays, yearly: list[tuple[float, _Row]]) -> list[str]:
     total = sum(count * row.metres for count, row in yearly)
     off = sum(count * row.branch_metres for count, row in yearly) / total
     if off >= _LITTLE_OFF_THE_LINE:
-        is_rough = any(row.pattern.is_rough for _, row in yearly)
-        caveats.append(
+        text = (
             f"{off:.0%} of the train-km are on branches, or call at stops that the line lacks. "
             "They count with their own lengths and times."
-            + is_rough
-            * " Some of those lengths are straight lines, which are too short."
         )
+        if any(row.pattern.is_rough for _, row in yearly):
+            text += " Some of those lengths are straight lines, which are too short."
+        caveats.append(text)
     return caveats
 
 

@@ -89,6 +89,7 @@ def test_services_are_described_by_the_dates_that_run():
         "y": "on 2026-01-11",
         "z": "on no date",
     }
+    assert "their trips were not counted: z." in feed.notices
 
 
 @pytest.mark.parametrize("last", [20260111, 20260114, 20260203])

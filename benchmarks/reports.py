@@ -7,6 +7,7 @@ from benchmarks.timing import Rows, seconds
 from engine import load_line
 from engine.reports import REPORTS, report
 from engine.savings import Assumptions, Railway, account
+from engine.savings.network import NetworkAccount, NetworkLine
 
 
 def measure() -> Rows:
@@ -26,3 +27,7 @@ def measure() -> Rows:
     for kind, label in REPORTS.items():
         taken = seconds(partial(report, found, kind), 1)
         yield f"{label}, first in its process", f"{taken:.1f} s", "5 s"
+    network = NetworkAccount("Forty", tuple(NetworkLine(f"{n}", found) for n in range(40)))
+    for kind, label in REPORTS.items():
+        taken = seconds(partial(report, network, kind), 1)
+        yield f"{label} of 40 such lines, once their ranges are known", f"{taken:.1f} s", "10 s"

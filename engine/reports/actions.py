@@ -3,6 +3,7 @@
 A line is reported as a network of one, so each measure is added up over the lines that count it.
 """
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -18,13 +19,16 @@ from engine.wording import amount
 Subject = Account | NetworkAccount
 _OnLines = list[tuple[Account, Measure]]
 
+_LONGEST_NAME = 60
+
 
 @dataclass(frozen=True)
 class Action:
     """`cost` is 0 if none was given, and None if its price is in another currency.
 
     `kind` is its bar's. `payback` is in years, and `value` is the net present value.
-    It `is_priced` if every line that counts it has given a cost.
+    It `is_priced` if every line that counts it has given a cost. `paybacks` are those lines' own,
+    and infinite where it never pays.
     """
 
     label: str
@@ -35,6 +39,7 @@ class Action:
     payback: float | None = None
     value: float | None = None
     is_priced: bool = False
+    paybacks: Sequence[float] = ()
 
     @property
     def saves(self) -> bool:
@@ -51,8 +56,15 @@ def accounts_of(found: Subject) -> list[Account]:
     return [line.account for line in found.ranked] if isinstance(found, NetworkAccount) else [found]
 
 
+def brief(name: str) -> str:
+    """A long name keeps both its ends, since a network's lines often begin alike."""
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[-half:]}"
+
+
 def name_of(account: Account) -> str:
-    return account.trip.plans[0].scenario.line.name
+    """As a sentence or a ranking has it."""
+    return brief(account.trip.plans[0].scenario.line.name)
 
 
 def total(years: Sequence[Yearly]) -> Yearly:
@@ -105,7 +117,8 @@ def _action(found: Subject, group: _OnLines) -> Action:
     money, cost = sum(money for _, money, _ in priced), sum(cost for *_, cost in priced)
     value = sum(account.present_value(*figures) for account, *figures in priced)
     payback = cost / money if money > 0 else None
-    return Action(label, note, kind, saving, cost, payback, value, is_priced)
+    each = [cost / money if money > 0 else math.inf for _, money, cost in priced]
+    return Action(label, note, kind, saving, cost, payback, value, is_priced, each)
 
 
 def actions_of(found: Subject) -> list[Action]:

@@ -1,29 +1,34 @@
-"""The tables that follow the decision, in the PDF and on the slides."""
+"""The tables that follow the decision, without what says nothing to a report's reader."""
 
-from engine.reports.actions import is_nil
+from dataclasses import replace
+
 from engine.reports.statement import Statement
-from engine.reports.table import Table
+from engine.reports.table import Table, is_zeros
+from engine.wording import amount
 
 
 def saves(said: Statement) -> bool:
-    return any(not is_nil(action.saving) for action in said.actions)
+    """Whether any measure changes the year."""
+    return any(action.saves for action in said.actions)
 
 
 def cases_of(said: Statement) -> Table:
-    """The range without a case that only repeats another, and in words where one is nothing."""
-    rows = [
-        row
-        for row in said.ranged.rows
-        if row in said.ranged.rows[:3] or row[1:] != said.ranged.rows[1][1:]
-    ]
+    """The low, expected and high case, and any further one that differs from the expected."""
+    rows = said.ranged.rows if saves(said) else []
     shown = [
-        row if round(row[1], 2) or round(row[2], 2) else [row[0], "Nothing", None, None]
-        for row in rows
+        [row[0], "Nothing", None, None] if is_zeros(map(amount, row[1:])) else row
+        for index, row in enumerate(rows)
+        if index < 3 or row[1:] != rows[1][1:]
     ]
-    return Table(said.ranged.title, said.ranged.columns, shown if saves(said) else [])
+    return replace(said.ranged, rows=shown)
 
 
 def costs_of(said: Statement) -> Table:
     """Only the measures that have a cost, since no other has a payback or a present value."""
-    rows = [row for row, action in zip(said.costs.rows, said.actions, strict=False) if action.cost]
-    return Table(said.costs.title, said.costs.columns, rows)
+    return replace(said.costs, rows=[row for row in said.costs.rows if row[-1] is not None])
+
+
+def doubts_of(said: Statement) -> Table:
+    """Without the steps, which tell the dashboard's user what to enter."""
+    columns, *rows = ([*row[:2], *row[3:]] for row in (said.doubts.columns, *said.doubts.rows))
+    return Table(said.doubts.title, columns, rows)

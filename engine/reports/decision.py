@@ -57,10 +57,15 @@ def _row(action: Action, is_sum: bool) -> list[object]:
     return [action.label, *saved, cost, payback or ("–" if cost else None)]
 
 
-def _gist(note: str) -> str:
-    """Which bounds hold a retiming back is for planners, who find it in the appendix."""
-    said = (sentence for sentence in sentences_of(note) if "supplement binds" not in sentence)
-    return shorten(" ".join(said), _LONGEST_NOTE, placeholder="…")
+def _gist(action: Action) -> str:
+    """Which bounds hold a retiming back is for planners, who find it on a later page."""
+    said = (each for each in sentences_of(action.note) if "supplement binds" not in each)
+    note = shorten(" ".join(said), _LONGEST_NOTE, placeholder="…")
+    if len(action.paybacks) < 2:
+        return note
+    # A network's payback would hide a line on which the measure does not pay.
+    ends = dict.fromkeys(duration(end(action.paybacks)).lower() for end in (min, max))
+    return f"{note} Payback by line: {' to '.join(ends)}."
 
 
 def _in_front(remarks: Sequence[str]) -> list[str]:
@@ -78,10 +83,10 @@ def decision_of(said: Statement) -> Decision:
     money = [Column(f"{name} ({said.currency})", amount) for name in ("Saves a year", "Cost")]
     columns = [Column("Measure"), Column("MWh a year", amount), *money, Column("Payback", duration)]
     rows = [_row(action, action not in actions) for action in shown]
-    bars = placed([(_gist(a.note), a.kind, 0, a.saving.kwh / 1e3) for a in shown])
+    bars = placed([(_gist(a), a.kind, 0, a.saving.kwh / 1e3) for a in shown])
     # A measure that only lacks data is a step to decide on. One that nobody asked for is not.
     lacking = [text for text in said.uncounted if not text.endswith((SWITCHED_OFF, NEEDS_A_SUPPLY))]
-    front = _in_front([*said.remarks, *lacking])
+    front = _in_front([*said.remarks, *(lacking if actions else said.uncounted)])
     later = [remark for remark in said.remarks if remark not in front]
     more = [f"The appendix has {len(later)} more {'notices' if later[1:] else 'notice'}."]
     table = Table("What must be done", columns, rows)

@@ -29,11 +29,12 @@ def _passenger_time(found: Subject) -> Figure:
         return Figure("Passenger time", "None lost", "Trips take no longer")
     if not any(each.assumptions.adherence_pct for each in changed):
         return Figure("Passenger time", "None lost", "No trip is driven as planned")
-    trip, hours = changed[0].trip, sum(each.passenger_hours for each in changed)
+    trip = max((each.trip for each in changed), key=lambda trip: abs(trip.extra_time_s))
+    hours = sum(each.passenger_hours for each in changed)
     seconds, is_longer = wording.seconds(abs(trip.extra_time_s)), trip.extra_time_s > 0
     if not any(each.trip.passengers for each in changed):
         label = f"Passenger time {'lost' if is_longer else 'gained'} a trip"
-        return Figure(label, seconds, "The train is counted empty")
+        return Figure(label, "Up to " * (len(accounts) > 1) + seconds, "Trains are counted empty")
     took = "The same time" if trip.keeps_time else f"{seconds} {'more' if is_longer else 'less'}"
     detail = f"{took} a planned trip, with {trip.passengers:,.0f} on board"
     return Figure(

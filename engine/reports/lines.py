@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from engine.reports.actions import Subject, accounts_of, name_of
-from engine.reports.table import Column, Table
+from engine.reports.table import Column, Table, decimals
 from engine.savings.network import NetworkAccount
-from engine.wording import amount, number
+from engine.wording import amount
 
 
 def ranking_table(network: NetworkAccount) -> Table:
@@ -19,7 +19,7 @@ def ranking_table(network: NetworkAccount) -> Table:
         saving, today = each.saving, each.today.kwh / 1e3
         rows.append([name, saving.kwh / 1e3, low, high, today, each.share_pct, saving.money])
     energies = (Column(f"{name} (MWh)", amount) for name in ("Saves", "Low", "High", "Today"))
-    share = Column("Share", lambda pct: f"{number(pct, 1)}%")
+    share = decimals("Share (%)", 1)
     money = Column(f"Saves ({accounts[0].assumptions.currency})", amount)
     return Table(
         "The lines, by what they save a year", [Column("Line"), *energies, share, money], rows

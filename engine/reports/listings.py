@@ -21,7 +21,6 @@ from engine.savings.year import Yearly
 from engine.wording import amount
 
 PLAN = "The plan"
-_SERVICE = ("Days a year", "Trips a day", "Train-km a year")
 _SPREAD_UNITS = {
     **{f"{name}_swing_pct": " points" for name in ("adherence", "receptivity", "supplement")},
     "driving_swing_pct": "% of the gain",
@@ -87,23 +86,26 @@ def boundary_table(account: Account) -> Table:
     assert working
     moving, on_the_train = working.in_motion_kwh, working.on_the_train_kwh
     # Each row has a whole trip's kWh, and what the year's other trips add to that.
-    mix_kwh, moving_mix_kwh = account.trip.start.mix_kwh, account.in_motion_mix_kwh
+    mix, moving_mix = account.trip.start.mix_kwh, account.in_motion_mix_kwh
+    # With a supply, what they add beyond motion is not known in parts, and counts as its losses.
+    train_mix = moving_mix if working.power else mix
     rows = {
-        "In motion": (moving, moving_mix_kwh),
-        "+ Auxiliaries while standing": (on_the_train - moving, mix_kwh - moving_mix_kwh),
-        "On the train": (on_the_train, mix_kwh),
+        "In motion": (moving, moving_mix),
+        "+ Auxiliaries while standing": (on_the_train - moving, train_mix - moving_mix),
+        "On the train": (on_the_train, train_mix),
     }
     if supply := account.supply_kwh:
         bought = "Bought" if working.power else "Bought, on an assumed supply"
-        rows["+ Unused braking energy"], rows["+ Losses in the supply"] = ((s, 0) for s in supply)
-        rows[bought] = on_the_train + sum(supply), mix_kwh
+        rows["+ Unused braking energy"] = supply[0], 0
+        rows["+ Losses in the supply"] = supply[1], mix - train_mix
+        rows[bought] = on_the_train + sum(supply), mix
     ways, yearly = len(working.trips), account.assumptions.trips_a_year * account.scale / 1e3
     a_trip = decimals(f"A trip{' each way' * (ways > 1)} (kWh)", 1 if abs(moving) >= 50 else 2)
     unknown = [] if supply else [["Bought", "Needs a supply", None]]
     return Table(
         "Today, from energy in motion to energy bought",
         [Column("Boundary"), a_trip, Column("A year (MWh)", amount)],
-        [[name, ways * kwh, yearly * (kwh + mix)] for name, (kwh, mix) in rows.items()] + unknown,
+        [[name, ways * kwh, yearly * (kwh + more)] for name, (kwh, more) in rows.items()] + unknown,
     )
 
 
@@ -131,8 +133,10 @@ def demand_table(account: Account) -> Table:
 
 
 def service_table(account: Account) -> Table:
-    """Trips are those of the counted directions together. It has no rows without a service."""
-    columns = [Column("Kind of day"), *(decimals(name, 0) for name in _SERVICE)]
+    """It has no rows where no service is counted."""
+    both = ", both ways" * (len(account.trip.plans) > 1)
+    figures = ("Days a year", f"Trips a day{both}", "Train-km a year")
+    columns = [Column("Kind of day"), *(decimals(name, 0) for name in figures)]
     part = part_of(account.trip.railway) if account.trip.railway else ()
     rows: list[list[Any]] = []
     scenarios = [trip.scenario for trip in account.trip.plans]

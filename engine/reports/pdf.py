@@ -46,7 +46,7 @@ def _unprintable(text: str) -> set[str]:
 def _chart(profile: Profile) -> dict[str, Any]:
     """Points and ticks are shares of the chart's width and height."""
     length = profile.distance_m[-1]
-    top = 1.1 * max(max(speeds) for _, speeds, _, _ in profile.curves())
+    top = 10 * (max(max(speeds) for _, speeds, _, _ in profile.curves()) // 10 + 1)
 
     def ticks(end: float, count: int) -> list[tuple[float, str]]:
         values = MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(0, end)
@@ -62,7 +62,7 @@ def _chart(profile: Profile) -> dict[str, Any]:
         for name, speeds, colour, weight in profile.curves()
     ]
     said = {"title": profile.title, "caption": profile.caption}
-    return said | {"curves": curves, "across": ticks(length, 10), "up": ticks(top, 5)}
+    return said | {"curves": curves, "across": ticks(length, 10), "up": ticks(top, 7)}
 
 
 def _listed(table: Table) -> dict[str, Any]:

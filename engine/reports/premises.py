@@ -41,6 +41,11 @@ def _train(account: Account) -> str:
     )
 
 
+def _load(account: Account) -> str:
+    passengers = round(account.trip.passengers)
+    return f"{passengers:,} passengers are on board" if passengers else "Trains run empty"
+
+
 def _gradients(account: Account) -> str:
     known = has_gradients(_scenario(account).line)
     where = f" on {known.count(False)} of {len(known)} segments" * any(known)
@@ -64,7 +69,7 @@ _ASSUMED: dict[str, Callable[[Account], str]] = {
     "driving": lambda _: "Trains hold a steady speed, and never coast",
     "logs": lambda a: f"{a.trip.baseline_name} stand for the whole year",
     "train": _train,
-    "load": lambda a: f"{a.trip.passengers:,.0f} passengers are on board",
+    "load": _load,
     "receptivity": lambda a: f"{_scenario(a).line.receptivity:.0%} of what braking returns is used",
     "gradients": _gradients,
     "limits": lambda _: "No speed limit applies but those that were given",
@@ -88,7 +93,7 @@ _STEPS = {
 }
 
 
-def step_of(key: str) -> str:
+def _step(key: str) -> str:
     return _STEPS.get(key, f"{UNKNOWNS[key].step}.")
 
 
@@ -113,8 +118,8 @@ def premises_of(found: Subject) -> list[Premise]:
     else:
         ranked = [("adherence", "In the range"), ("load", "In the range")]
         note = accounts_of(found)[0].trip.start.note.rstrip(".")
-        first = [Premise("The baseline", note, "Not in the range", step_of("driving"))]
+        first = [Premise("The baseline", note, "Not in the range", _step("driving"))]
     return first + [
-        Premise(UNKNOWNS[key].label, _value(found, key), part, step_of(key))
+        Premise(UNKNOWNS[key].label, _value(found, key), part, _step(key))
         for key, part in ranked[:_MOST]
     ]

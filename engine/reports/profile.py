@@ -109,5 +109,6 @@ def profile_of(trip: TripAccount) -> Profile:
     )
     if saved > 0 and plan.method == "optimal":
         caption += " The plan gathers speed early, and coasts where it can."
+    caption += "" if driving.counted else " Driving to the plan is not counted in the saving."
     title = f"On a typical segment, the plan {gain} in the same time"
     return _drawn(title, caption, planned, today)

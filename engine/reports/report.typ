@@ -14,6 +14,8 @@
     counter(page).display("1 / 1", both: true),
   )),
 )
+// A word that is wider than its column may break anywhere.
+#show regex("\\w{24,}"): word => word.text.clusters().join(sym.zws)
 #show heading.where(level: 1): it => block(below: 12pt, sticky: true, text(15pt, accent, it.body))
 #show heading.where(level: 2): it => block(above: 20pt, below: 8pt, sticky: true, text(11pt, it.body))
 
@@ -101,8 +103,8 @@
 })
 
 #let decision(of, name, size) = {
-  grid(columns: (1fr, auto), gutter: 14pt, name, text(soft, of.date))
-  block(above: 7pt, text(soft, of.subtitle))
+  name
+  block(above: 8pt, text(soft, grid(columns: (1fr, auto), gutter: 14pt, of.subtitle, of.date)))
   block(above: 18pt, below: 13pt, text(size, weight: "bold", par(leading: 0.5em, of.conclusion)))
   block(below: 13pt, text(10pt, of.caveat))
   cards((1fr, 1fr), of.figures.map(figure => stack(
@@ -135,14 +137,14 @@
 #pagebreak()
 #if said.lines.len() > 0 {
   heading(said.ranking.title)
-  text(8pt, barred(said.ranking, widths: (1.3fr, 1fr), pad: if said.lines.len() > 12 { 2pt } else { 6pt }, total: true))
+  text(8pt, barred(said.ranking, widths: (1.7fr, 1fr), pad: if said.lines.len() > 12 { 2.4pt } else { 6pt }, total: true))
   aside[Each bar is a line's saving, and its whisker the 90% range. The lines share their unknowns, so their errors do not cancel in the network's range.]
   if said.unread.rows.len() > 1 {
     heading(level: 2, said.unread.title)
     listing(said.unread.rows, (1fr, 2fr, 4fr).slice(-said.unread.rows.first().len()), numbers: false)
   }
 } else {
-  heading[Where the saving comes from]
+  heading[Today and the plan]
   speeds(said.chart)
 }
 
@@ -162,7 +164,7 @@
   })
 }
 
-#pagebreak()
+#if said.lines.len() > 0 { pagebreak() } else { v(30pt, weak: true) }
 = Appendix
 #if said.later.len() > 0 [
   == More notices

@@ -28,7 +28,10 @@ def duration(years: float | None) -> str:
 def _saves(found: Subject, yearly: Yearly) -> str:
     mwh, money = amount(abs(yearly.kwh) / 1e3), amount(abs(yearly.money))
     verb = "saves" if yearly.kwh >= 0 else "costs"
-    return f"{verb} {mwh} MWh and {money} {accounts_of(found)[0].assumptions.currency} a year"
+    # Upkeep or a demand charge can turn the money the other way.
+    paid = "saves" if yearly.money > 0 else "costs"
+    link = f"but {paid}" if yearly.money and paid != verb else "and"
+    return f"{verb} {mwh} MWh {link} {money} {accounts_of(found)[0].assumptions.currency} a year"
 
 
 def conclusion(account: Subject) -> str:
@@ -151,7 +154,8 @@ def notes(account: Subject) -> list[str]:
     accounts = accounts_of(account)
     scenarios = [(each.trip.today or each.trip.plans)[0].scenario for each in accounts]
     said = [
-        f"The year has {amount(account.train_km)} train-km.",
+        f"The year has {amount(account.train_km)} train-km."
+        + " Each line bears the costs that are listed as assumptions." * (len(accounts) > 1),
         "Energy in motion is net of what braking returns. On the train, it adds the auxiliaries "
         "while standing between the termini. Bought, it adds the supply's losses and the braking "
         "energy that goes unused.",

@@ -15,13 +15,13 @@ from pptx.enum.chart import (
 from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.util import Inches, Pt
 
-from engine.reports.colours import ACCENT, INK, SOFT, WASH
+from engine.reports.colours import ACCENT, INK, SOFT, WASH, WHITE
 from engine.reports.profile import Profile
 
 # In inches.
 WIDTH, HEIGHT, MARGIN = 13.333, 7.5, 0.7
 BODY, TOP, BOTTOM = WIDTH - 2 * MARGIN, 1.5, 6.8
-_GAP, _WHITE = 0.15, "#ffffff"
+_GAP = 0.15
 # A letter is about this many points wide, and a line this many high, for each point of its size.
 _LETTER, _LINE = 0.58, 1.25
 
@@ -46,6 +46,10 @@ def _rgb(colour: str) -> Any:
 def _fill(shape: Any, colour: str) -> None:
     shape.fill.solid()
     shape.fill.fore_color.rgb = _rgb(colour)
+
+
+def backdrop(slide: Any) -> None:
+    _fill(slide.background, ACCENT)
 
 
 def height_of(paragraphs: Sequence[Words], width: float, gap: float = 0) -> float:
@@ -108,7 +112,7 @@ def table(
     def words(r: int, c: int) -> list[Words]:
         note = notes[r - 1] if notes and r and not c else ""
         is_bold = not r or (bool(notes) and not c)
-        said = Words(rows[r][c] or " ", size, INK if r else _WHITE, is_bold)
+        said = Words(rows[r][c] or " ", size, INK if r else WHITE, is_bold)
         return [said, *[Words(note, 0.8 * size)] * bool(note)]
 
     def heights() -> list[float]:
@@ -119,13 +123,15 @@ def table(
 
     while sum(heights()) > BOTTOM - top and size > 6:
         size -= 0.5
+    # A table with notes is its slide's message, and may take more room.
+    air = min(max(BOTTOM - top - sum(heights()), 0) / len(rows), 0.45 if notes else 0.05)
     grid = shapes.add_table(len(rows), len(widths), *box(MARGIN, top, BODY, 1)).table
     for column, width in zip(grid.columns, inches, strict=True):
         column.width = Inches(width)
     for r, (row, height) in enumerate(zip(grid.rows, heights(), strict=True)):
-        row.height = Inches(height)
+        row.height = Inches(height + air * bool(r))
         for c, cell in enumerate(row.cells):
-            _fill(cell, ACCENT if r == 0 else WASH if r % 2 == 0 else _WHITE)
+            _fill(cell, ACCENT if r == 0 else WASH if r % 2 == 0 else WHITE)
             cell.vertical_anchor = MSO_ANCHOR.MIDDLE
             align = PP_ALIGN.RIGHT if numbers and c else PP_ALIGN.LEFT
             say(cell.text_frame, *words(r, c), align=align)
@@ -154,7 +160,7 @@ def bars(shapes: Any, found: Sequence[Bar], height: float) -> None:
     data.categories = [bar.label for bar in found]
     data.add_series("MWh a year", values)
     data.add_series("Room for figures", [room] * len(found))
-    chart = _chart(shapes, XL_CHART_TYPE.BAR_STACKED, data, min(height, 1.1 * len(found) + 0.4))
+    chart = _chart(shapes, XL_CHART_TYPE.BAR_STACKED, data, min(height, 1.3 * len(found) + 0.4))
     scale, names = chart.value_axis, chart.category_axis
     scale.minimum_scale, scale.maximum_scale, scale.visible = least, most + room, False
     names.reverse_order, names.major_tick_mark = True, XL_TICK_MARK.NONE
@@ -164,7 +170,7 @@ def bars(shapes: Any, found: Sequence[Bar], height: float) -> None:
     unseen.format.fill.background()
     for bar, point, beside in zip(found, drawn.points, unseen.points, strict=True):
         _fill(point.format, bar.colour)
-        say(beside.data_label.text_frame, Words(bar.figures, 15, INK))
+        say(beside.data_label.text_frame, Words(f" {bar.figures}", 16, INK))
         beside.data_label.text_frame.word_wrap = False
         beside.data_label.position = XL_LABEL_POSITION.INSIDE_BASE
 

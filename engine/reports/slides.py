@@ -3,15 +3,14 @@
 import io
 import math
 from collections.abc import Sequence
-from textwrap import shorten
 from typing import Any
 
 from pptx import Presentation
 from pptx.util import Inches
 
 from engine.reports import shapes as draw
-from engine.reports.appendix import cases_of, costs_of, saves
-from engine.reports.colours import ACCENT, COLOURS, GREY, INK, PALE
+from engine.reports.appendix import cases_of, costs_of, doubts_of, saves
+from engine.reports.colours import ACCENT, COLOURS, GREY, INK, PALE, WHITE
 from engine.reports.decision import Decision, decision_of
 from engine.reports.sentences import duration
 from engine.reports.shapes import BODY, BOTTOM, HEIGHT, MARGIN, TOP, WIDTH, Bar, Words
@@ -20,7 +19,7 @@ from engine.reports.table import Table
 from engine.wording import amount
 
 _TITLE_ONLY = 5
-_ROWS_ON_A_SLIDE, _LINES_IN_A_CHART, _LETTERS_ON_A_SLIDE = 16, 10, 1700
+_ROWS_ON_A_SLIDE, _LINES_IN_A_CHART, _LETTERS_ON_A_SLIDE = 16, 10, 2300
 _CAPTION = 0.75
 
 
@@ -32,11 +31,19 @@ class _Deck:
         about.title, about.author = said.title[:255], "Coastline"
         about.last_modified_by = about.comments = ""
 
-    def slide(self, title: str, caption: str = "") -> Any:
-        shapes = self.file.slides.add_slide(self.file.slide_layouts[_TITLE_ONLY]).shapes
-        heading = shapes.title
-        heading.left, heading.top, heading.width, heading.height = draw.box(MARGIN, 0.3, BODY, 1.1)
-        draw.say(heading.text_frame, *draw.fitted([Words(title, 26, INK, True)], BODY, 1))
+    def _titled(self, title: Words, top: float) -> Any:
+        slide = self.file.slides.add_slide(self.file.slide_layouts[_TITLE_ONLY])
+        heading = slide.shapes.title
+        heading.left, heading.top, heading.width, heading.height = draw.box(MARGIN, top, BODY, 1.1)
+        draw.say(heading.text_frame, *draw.fitted([title], BODY, 1))
+        return slide
+
+    def divider(self, title: str, text: str) -> None:
+        draw.backdrop(slide := self._titled(Words(title, 40, WHITE, True), 2.6))
+        draw.text(slide.shapes, 3.7, 0.6, Words(text, 20, WHITE))
+
+    def slide(self, title: str, caption: str = "", top: float = 0.3) -> Any:
+        shapes = self._titled(Words(title, 26, INK, True), top).shapes
         if caption:
             draw.text(shapes, BOTTOM - _CAPTION + 0.1, _CAPTION, Words(caption, 14))
         footer = (
@@ -56,7 +63,7 @@ class _Deck:
         for index in range(count):
             part = rows[index * len(rows) // count : (index + 1) * len(rows) // count]
             shapes = self.slide(f"{title} ({index + 1} of {count})" if count > 1 else title)
-            draw.table(shapes, [heading, *part], shares, 13 if widths else 16, not widths)
+            draw.table(shapes, [heading, *part], shares, 13 if widths else 18, not widths)
 
     def paragraphs(self, title: str, texts: Sequence[str]) -> None:
         slides: list[list[str]] = []
@@ -69,27 +76,21 @@ class _Deck:
 
 
 def _headline(deck: _Deck, said: Statement) -> None:
-    shapes = deck.slide(said.conclusion)
-    draw.text(
-        shapes,
-        TOP - 0.1,
-        1.45,
-        Words(said.title, 16, ACCENT, True),
-        Words(said.subtitle, 13),
-        Words(said.caveat, 16, INK),
-    )
+    shapes = deck.slide(said.conclusion, top=1.1)
+    draw.text(shapes, 0.35, 0.75, Words(said.title, 16, ACCENT, True), Words(said.subtitle, 12))
+    draw.text(shapes, 2.2, 0.8, Words(said.caveat, 17, INK))
     tiles = [
         (Words(f.label, 15, bold=True), Words(f.value, 34, ACCENT, True), Words(f.detail, 14))
         for f in said.figures
     ]
     if saves(said):
-        draw.cards(shapes, tiles, 2, TOP + 1.5, BOTTOM)
+        draw.cards(shapes, tiles, 2, 3.15, BOTTOM)
 
 
 def _measures(shapes: Any, decision: Decision, top: float = TOP) -> None:
     if decision.measures.rows:
         notes = [fall.note for fall in decision.bars.falls]
-        draw.table(shapes, decision.measures.text, (4.6, 1, 1.3, 1.2, 1.3), 18, True, notes, top)
+        draw.table(shapes, decision.measures.text, (4.6, 1.1, 1.5, 1.3, 1.6), 17, True, notes, top)
 
 
 def _first_step(said: Statement) -> str:
@@ -126,7 +127,7 @@ def _ranking(deck: _Deck, ranking: Table) -> None:
     *lines, whole = ranking.rows
     bars = [
         Bar(
-            shorten(name, 45, placeholder="…"),
+            name,
             mwh,
             COLOURS["saving" if mwh >= 0 else "cost"],
             f"{amount(mwh)} MWh ({amount(low)} to {amount(high)})",
@@ -166,9 +167,7 @@ def _premises(deck: _Deck, said: Statement) -> None:
 
 
 def _appendix(deck: _Deck, said: Statement, decision: Decision) -> None:
-    draw.text(
-        deck.slide("Appendix"), TOP, 1, Words("The figures, and how they were worked out.", 18)
-    )
+    deck.divider("Appendix", "The figures, and how they were worked out")
     deck.paragraphs("More notices", decision.later)
     deck.table(said.unread.title, said.unread.text, (1, 2, 5))
     deck.table(said.ranking.title, said.ranking.without_zeros().text)
@@ -179,8 +178,8 @@ def _appendix(deck: _Deck, said: Statement, decision: Decision) -> None:
         _measures(shapes, decision_of(line), TOP + 0.9)
     for table in (said.ladder, costs_of(said), cases_of(said), *said.details, *said.directions):
         deck.table(table.title, table.without_zeros().shortened())
-    doubts = [[row[0], row[1], row[3]] for row in said.doubts.text if row]
-    deck.table(said.doubts.title, doubts or [[]], (1.6, 4, 1))
+    doubts = doubts_of(said)
+    deck.table(doubts.title, doubts.text, (1.9, 4, 1))
     steps = (f"{action.label}: {action.note}" for action in said.actions)
     deck.paragraphs("How this was worked out", [*steps, *said.uncounted, *said.notes, said.marks])
     deck.table("Assumptions", said.assumptions, (1.3, 1.2, 0.6, 4))
@@ -198,13 +197,14 @@ def write(said: Statement) -> bytes:
             _ranking(deck, said.ranking)
     shapes = deck.slide(said.profile.title, said.profile.caption)
     draw.speeds(shapes, said.profile, BOTTOM - TOP - _CAPTION)
-    if saves(said) and said.ranged.rows:
+    if len({row[1] for row in said.cases[1:4]}) > 1:
         _range(deck, said)
     if said.premises:
         _premises(deck, said)
-    cautions = (Words(said.simulated, 20, INK), *(Words(text, 17) for text in decision.remarks))
-    shapes = deck.slide("These figures are simulated, so a pilot should confirm them")
-    draw.text(shapes, TOP, BOTTOM - TOP, *cautions)
+    shapes = deck.slide("A pilot should confirm these figures first")
+    draw.cards(shapes, [[Words(said.simulated, 19, INK)]], 1, TOP, TOP + 1.5)
+    if decision.remarks:
+        draw.text(shapes, TOP + 1.8, 3.5, *(Words(text, 17) for text in decision.remarks))
     _appendix(deck, said, decision)
     deck.file.save(file := io.BytesIO())
     return file.getvalue()

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from engine.reports import assumed, lines, listings, sentences
-from engine.reports.actions import Action, Subject, accounts_of, actions_of, name_of, uncounted
+from engine.reports.actions import Action, Subject, accounts_of, actions_of, brief, uncounted
 from engine.reports.colours import COLOURS
 from engine.reports.figures import Figure, case_table, figures_of, range_cases
 from engine.reports.premises import Premise, premises_of
@@ -97,7 +97,7 @@ def _stated(found: Subject, name: str, with_range: bool, **own: Any) -> Statemen
     actions, costs, today = actions_of(found), listings.cost_table(found), date.today()
     marked = own["assumptions"][1:] + own["inputs"][1:]
     return Statement(
-        name=name,
+        name=brief(name),
         title=f"{name}: savings from energy-efficient driving",
         date=f"{today.day} {today:%B %Y}",
         conclusion=sentences.conclusion(found),
@@ -134,7 +134,7 @@ def _of_a_line(account: Account, with_range: bool) -> Statement:
     remarks = sentences.at_equal_time(account) + sentences.against_the_bill(account)
     return _stated(
         account,
-        name_of(account),
+        scenario.line.name,
         with_range,
         subtitle=f"{scenario.train.name} · {plan}, against {trip.baseline_name} · {ways}",
         profile=profile_of(trip),

@@ -10,7 +10,7 @@ from engine.formats.workbook import draft_sheets, write_sheets
 from engine.model.result import Result
 from engine.planning.tables import control_table, segment_table, trajectory_table
 from engine.reports.actions import Subject, accounts_of
-from engine.reports.appendix import cases_of
+from engine.reports.appendix import cases_of, doubts_of
 from engine.reports.statement import Statement, statement
 from engine.reports.table import Column, Table, is_zeros
 from engine.savings import Account
@@ -48,7 +48,7 @@ def _tables(said: Statement) -> dict[str, Table]:
         "Ladder": Table("", [*said.ladder.columns, Column("Note")], ladder),
         "Cost and payback": Table("", years, costs).without_zeros(),
         **{table.title.split(",")[0]: table for table in said.details},
-        "Doubt": said.doubts,
+        "Doubt": doubts_of(said),
         "Both directions": _stacked(
             "Direction", [(way.title, way) for way in said.directions]
         ).without_zeros(),
@@ -73,7 +73,9 @@ def _by_line(lines: Sequence[Statement]) -> dict[str, Table]:
     parts = defaultdict(list)
     for line in lines:
         for name, table in _tables(line).items():
-            parts[f"{name[:22]}, by line"].append((line.name, table))
+            # One trip's headings name the termini, and "Both directions" has its totals.
+            if name != "One trip":
+                parts[f"{name}, by line"].append((line.name, table))
     return {name: _stacked("Line", tables) for name, tables in parts.items()}
 
 

@@ -30,8 +30,8 @@ def counted(name, lengths, plan=None, changes=(), **given):
 
 @pytest.fixture(scope="module")
 def network():
-    short = counted("Short", [700], programme_cost=1000)
-    long = counted("=Long #1", [900, 1400], programme_cost=3000, adherence_pct=60)
+    short = counted("Short", [700], programme_cost=10_000)
+    long = counted("=Long #1", [900, 1400], programme_cost=30_000, adherence_pct=60)
     unread = (Unread("X", "Airport", "It has one stop."),)
     return NetworkAccount("Town", (NetworkLine("S", short), NetworkLine("L", long)), unread)
 
@@ -43,7 +43,9 @@ def test_a_network_has_the_decision_its_ranking_and_a_page_for_each_line(network
     money = sum(each.yearly(each.measure("driving")).money for each in (short, long))
     assert f"Saves {amount((short.saving.kwh + long.saving.kwh) / 1e3)} MWh" in first
     assert f"{date.today():%B %Y}" in first
-    assert f"{amount(money)} 4,000 {12 * 4000 / money:.1f} months" in first
+    assert f"{amount(money)} 40,000 {12 * 40_000 / money:.1f} months" in first
+    paybacks = sorted(12 * each.payback(each.measure("driving")) for each in (short, long))
+    assert "Payback by line: {:.1f} months to {:.1f} months".format(*paybacks) in first
     assert "1 of 3 routes could not be read" in first
     assert ranking.index("=Long #1") < ranking.index("Short")
     for text in (ranking, slides_text(deck)):
@@ -64,6 +66,14 @@ def test_a_cost_on_one_line_borrows_no_saving_from_another(network):
     said = statement(found, with_range=False)
     assert said.actions[0].payback == approx(short.payback(short.measure("driving")))
     assert "for 1 of these 2 lines" in said.actions[0].note
+
+
+def test_upkeep_that_outweighs_the_saving_is_no_saving_of_money(network):
+    short = network.accounts[0]
+    dear = short.assumptions.changed(running_cost=short.saving.money + 500)
+    said = statement(replace(short, assumptions=dear), with_range=False)
+    assert "MWh but costs 500 EUR a year" in said.conclusion
+    assert decision_of(said).measures.text[1][-1] == "Never"
 
 
 def test_the_assumptions_that_matter_most_have_their_values(network):
@@ -88,7 +98,7 @@ def test_the_decision_stays_one_page_however_much_there_is_to_say(network):
     assert sum(row[1] for row in rows) == approx(whole[1])
     front, *rest = pdf_pages(pdf.write(said)[0])
     assert all(text in front for text in ("25 smaller measures", "Warning", decision.remarks[-1]))
-    assert rest[0].startswith("Where the saving comes from")
+    assert rest[0].startswith("Today and the plan")
     deck = slides.write(said)
     assert titles_of(deck).index("Appendix") <= 8
     for text in (" ".join([front, *rest]), slides_text(deck)):

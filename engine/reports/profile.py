@@ -10,6 +10,7 @@ from engine import wording
 from engine.model.result import Motion, SegmentResult
 from engine.reports.colours import ACCENT, GREY, RUST
 from engine.savings import gaps
+from engine.savings.memory import remembered
 from engine.savings.per_trip import TripAccount
 from engine.savings.trip import SAME_TIME_S, SegmentRide
 from engine.units import KMH_PER_M_S
@@ -19,6 +20,8 @@ Segment = TypeVar("Segment", SegmentRide, SegmentResult)
 _POINTS, _TRIED = 300, 7
 # Times differ far less than lengths do, so they weigh more.
 _WEIGHT_OF_SLACK = 5
+# A page asks again after every change of a price.
+_ridden = remembered(2 * _TRIED)(SegmentRide.ridden)
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,7 @@ def profile_of(trip: TripAccount) -> Profile:
     ]
 
     def ridden(today: SegmentRide) -> tuple[float, SegmentRide, SegmentRide]:
-        planned = SegmentRide.ridden(today.ato, today.time_s, plan.method)
+        planned = _ridden(today.ato, today.time_s, plan.method)
         kwh = today.recorded.gain_kwh if today.recorded else today.energy_kwh - planned.energy_kwh
         return kwh - (plan.shortfall_kwh or [0] * len(rides))[rides.index(today)], today, planned
 

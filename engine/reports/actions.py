@@ -8,12 +8,13 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
-from itertools import takewhile
+from itertools import starmap, takewhile
 
 from engine.savings import Account
 from engine.savings.measures.base import SWITCHED_OFF, Measure
 from engine.savings.network import NetworkAccount
 from engine.savings.year import Yearly
+from engine.supply.power import EquipmentPrices
 from engine.wording import amount
 
 Subject = Account | NetworkAccount
@@ -101,6 +102,11 @@ def _note(group: _OnLines) -> str:
     return " ".join(shared) or f"On {name_of(account)}, for example: {measure.note}"
 
 
+def _has_default_price(account: Account, measure: Measure) -> bool:
+    equipment = measure.equipment
+    return bool(equipment and account.cost(measure) == EquipmentPrices().of(equipment))
+
+
 def _action(found: Subject, group: _OnLines) -> Action:
     first, measure = group[0]
     saving, note = total([account.yearly(each) for account, each in group]), _note(group)
@@ -108,6 +114,8 @@ def _action(found: Subject, group: _OnLines) -> Action:
     kind = "cost" if saving.kwh < 0 else "time" if measure.changes_time else "saving"
     if measure.key == "driving" and (upkeep := sum(a.assumptions.running_cost for a, _ in group)):
         note += f" Its upkeep of {amount(upkeep)} {first.assumptions.currency} a year is taken off."
+    if any(starmap(_has_default_price, group)):
+        note += " Its price is assumed."
     costs = [account.cost(each) for account, each in group]
     priced = [(a, a.yearly(m).money, c) for (a, m), c in zip(group, costs, strict=True) if c]
     if not priced:

@@ -46,7 +46,7 @@ def _foremost(actions: Sequence[Action]) -> list[Action]:
     if len(actions) <= _MOST_MEASURES:
         return list(actions)
     least = sorted(actions, key=lambda action: -abs(action.saving.kwh))[_MOST_MEASURES - 1 :]
-    rest = _together(f"{len(least)} smaller measures", "The appendix lists each of them.", least)
+    rest = _together(f"{len(least)} smaller measures", "Later pages list each of them.", least)
     return [*(action for action in actions if action not in least), rest]
 
 

@@ -41,7 +41,7 @@
 #let bar(fall, range) = block(width: 100%, height: 11pt, {
   let between(left, right, body) = place(horizon, dx: left * 100%, box(width: (right - left) * 100% + 0.6pt, body))
   let colour = rgb(said.kinds.at(fall.kind)).lighten(if range == none { 0% } else { 45% })
-  between(fall.left, fall.right, rect(width: 100%, height: 11pt, fill: colour))
+  if fall.left < fall.right { between(fall.left, fall.right, rect(width: 100%, height: 11pt, fill: colour)) }
   if range != none {
     between(..range, rect(width: 100%, height: 5pt, stroke: (x: 0.7pt + ink)))
     between(..range, line(length: 100%, stroke: 0.7pt + ink))

@@ -21,7 +21,7 @@ from engine.reports.profile import Profile
 # In inches.
 WIDTH, HEIGHT, MARGIN = 13.333, 7.5, 0.7
 BODY, TOP, BOTTOM = WIDTH - 2 * MARGIN, 1.5, 6.8
-_GAP = 0.15
+GAP = 0.15
 # A letter is about this many points wide, and a line this many high, for each point of its size.
 _LETTER, _LINE = 0.58, 1.25
 
@@ -84,11 +84,11 @@ def text(shapes: Any, top: float, height: float, *paragraphs: Words) -> None:
 def cards(
     shapes: Any, found: Sequence[Sequence[Words]], across: int, top: float, end: float
 ) -> None:
-    width = (BODY + _GAP) / across - _GAP
-    height = (end - top + _GAP) / -(-len(found) // across) - _GAP
+    width = (BODY + GAP) / across - GAP
+    height = (end - top + GAP) / -(-len(found) // across) - GAP
     for index, paragraphs in enumerate(found):
         row, column = divmod(index, across)
-        place = MARGIN + column * (width + _GAP), top + row * (height + _GAP)
+        place = MARGIN + column * (width + GAP), top + row * (height + GAP)
         card = shapes.add_textbox(*box(*place, width, height))
         _fill(card, WASH)
         frame = card.text_frame

@@ -88,9 +88,19 @@ def _headline(deck: _Deck, said: Statement) -> None:
 
 
 def _measures(shapes: Any, decision: Decision, top: float = TOP) -> None:
-    if decision.measures.rows:
-        notes = [fall.note for fall in decision.bars.falls]
-        draw.table(shapes, decision.measures.text, (4.6, 1.1, 1.5, 1.3, 1.6), 17, True, notes, top)
+    """A table, or cards where there is only one measure."""
+    (headings, *rows), notes = decision.measures.text, [fall.note for fall in decision.bars.falls]
+    if len(rows) > 1:
+        draw.table(shapes, [headings, *rows], (4.6, 1.1, 1.5, 1.3, 1.6), 17, True, notes, top)
+    elif rows:
+        (label, *cells), middle = rows[0], (top + BOTTOM) / 2
+        draw.cards(shapes, [(Words(label, 26, INK, True), Words(notes[0], 19))], 1, top, middle)
+        figures = [
+            (Words(heading, 14, bold=True), Words(cell, 22, ACCENT, True))
+            for heading, cell in zip(headings[1:], cells, strict=True)
+            if cell
+        ]
+        draw.cards(shapes, figures, len(figures), middle + draw.GAP, BOTTOM - 0.5)
 
 
 def _first_step(said: Statement) -> str:
@@ -166,6 +176,14 @@ def _premises(deck: _Deck, said: Statement) -> None:
     draw.cards(deck.slide(title), cards, 1, TOP, TOP + (BOTTOM - TOP) * len(cards) / 3)
 
 
+def _cautions(deck: _Deck, said: Statement, decision: Decision) -> None:
+    shapes = deck.slide("A pilot should confirm these figures first")
+    size, height = (19, 1.5) if decision.remarks else (26, 4)
+    draw.cards(shapes, [[Words(said.simulated, size, INK)]], 1, TOP, TOP + height)
+    if decision.remarks:
+        draw.text(shapes, TOP + 1.8, 3.5, *(Words(text, 17) for text in decision.remarks))
+
+
 def _appendix(deck: _Deck, said: Statement, decision: Decision) -> None:
     deck.divider("Appendix", "The figures, and how they were worked out")
     deck.paragraphs("More notices", decision.later)
@@ -182,7 +200,7 @@ def _appendix(deck: _Deck, said: Statement, decision: Decision) -> None:
     deck.table(doubts.title, doubts.text, (1.9, 4, 1))
     steps = (f"{action.label}: {action.note}" for action in said.actions)
     deck.paragraphs("How this was worked out", [*steps, *said.uncounted, *said.notes, said.marks])
-    deck.table("Assumptions", said.assumptions, (1.3, 1.2, 0.6, 4))
+    deck.table("Assumptions", said.assumptions, (1.6, 1.3, 0.85, 3.6))
     deck.table("Where the inputs come from", said.inputs, (0.5, 2.4, 0.9, 0.8, 4.2))
 
 
@@ -195,16 +213,13 @@ def write(said: Statement) -> bytes:
         _year(deck, said)
         if len(said.lines) > 1:
             _ranking(deck, said.ranking)
-    shapes = deck.slide(said.profile.title, said.profile.caption)
-    draw.speeds(shapes, said.profile, BOTTOM - TOP - _CAPTION)
+        shapes = deck.slide(said.profile.title, said.profile.caption)
+        draw.speeds(shapes, said.profile, BOTTOM - TOP - _CAPTION)
     if len({row[1] for row in said.cases[1:4]}) > 1:
         _range(deck, said)
     if said.premises:
         _premises(deck, said)
-    shapes = deck.slide("A pilot should confirm these figures first")
-    draw.cards(shapes, [[Words(said.simulated, 19, INK)]], 1, TOP, TOP + 1.5)
-    if decision.remarks:
-        draw.text(shapes, TOP + 1.8, 3.5, *(Words(text, 17) for text in decision.remarks))
+    _cautions(deck, said, decision)
     _appendix(deck, said, decision)
     deck.file.save(file := io.BytesIO())
     return file.getvalue()

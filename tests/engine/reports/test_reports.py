@@ -38,7 +38,8 @@ def assert_reports_agree(found):
         assert text in slides
     assert f"{amount(sheets['Savings']['B3'].value)} MWh" == said.figures[0].value
     for label, *figures, _ in said.costs.text[1:]:
-        assert all(re.search(f"{label}.*?{' '.join(figures)}", text) for text in (pages[0], slides))
+        assert re.search(f"{label}.*?{' '.join(figures)}", pages[0])
+        assert re.search(".*?".join((label, *figures)), slides)
     listed = {row[0] for row in sheets["Both directions"].values}
     for way in said.directions:
         assert way.title in listed

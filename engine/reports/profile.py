@@ -44,9 +44,7 @@ class Profile:
         ]
 
 
-def _most_typical(
-    segments: Sequence[Segment],
-) -> list[Segment]:
+def _most_typical(segments: Sequence[Segment]) -> list[Segment]:
     """The few that are nearest to the median in both length and slack, the nearest first."""
     figures = np.log([(s.length_m, s.time_s / s.flat_out_time_s) for s in segments])
     apart = np.abs(figures - np.median(figures, axis=0)) @ (1, _WEIGHT_OF_SLACK)

@@ -112,7 +112,8 @@ def _first_step(said: Statement) -> str:
     most = (
         "saves most" if sum(action.saves for action in said.actions) > 1 else "is the one measure"
     )
-    return f"“{first.label}” {most}, and {pays if first.cost else 'has yet to be costed'}"
+    unpriced = "is costed only in part" if first.cost else "has yet to be costed"
+    return f"“{first.label}” {most}, and {pays if first.is_priced else unpriced}"
 
 
 def _year(deck: _Deck, said: Statement) -> None:
@@ -147,8 +148,9 @@ def _ranking(deck: _Deck, ranking: Table) -> None:
     caption = "Each line's saving in a year, with its 90% range."
     if rest := lines[_LINES_IN_A_CHART:]:
         caption += f" {len(rest)} more save {amount(sum(row[1] for row in rest))} MWh together."
-    title = f"{lines[0][0]} saves most: {amount(lines[0][1])} of {amount(whole[1])} MWh"
-    deck.bars(title, caption, bars)
+    (name, most, *_), in_all = lines[0], amount(whole[1])
+    title = f"{name} saves most: {amount(most)}{f' of {in_all}' * (most <= whole[1])} MWh"
+    deck.bars(title if most > 0 else "No line saves energy", caption, bars)
 
 
 def _range(deck: _Deck, said: Statement) -> None:

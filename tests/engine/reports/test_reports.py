@@ -67,7 +67,9 @@ def test_hyderabad_is_a_little_over_its_ideal_figures():
     assert 1 < today / 221.7 < 1.04
     assert 1 < (today - driving) / 205.7 < 1.04
     assert found.measure("retiming").note == "It needs the speed limits."
-    assert found.assumptions.trips_a_day == (213 + 212) / 2
+    *days, year = statement(found).service.rows
+    assert [day[2] for day in days] == [425, 397, 323]
+    assert year[3] == approx(4_111_000, rel=1e-3)
     assert_reports_agree(found)
 
 

@@ -50,10 +50,7 @@ def start_page() -> Component:
             "A network ranks its lines by their saving, and adds them up with one set of prices.",
         ),
         _drop_zone("Drop a city's GTFS feed here, or click to choose it"),
-        card(
-            "Or group railways that are here",
-            html.Div(grouping, className="fields founding"),
-        ),
+        card("Or group railways that are here", html.Div(grouping, className="fields founding")),
     )
 
 

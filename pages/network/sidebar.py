@@ -83,7 +83,7 @@ def _lines(network: SavedNetwork, lines: list[SavedRailway]) -> list[Component]:
         placeholder=_MIXED,
         **columns.WIDE,
     )
-    return [for_all, *rows, adding]
+    return [for_all, adding, *rows]
 
 
 def controls(network: SavedNetwork, opened: str = "") -> list[Component]:

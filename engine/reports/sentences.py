@@ -153,9 +153,11 @@ def marks(found: Iterable[str]) -> str:
 def notes(account: Subject) -> list[str]:
     accounts = accounts_of(account)
     scenarios = [(each.trip.today or each.trip.plans)[0].scenario for each in accounts]
+    has_costs = any(each.cost(measure) for each in accounts for measure in each.trip.counted)
+    is_shared = has_costs and len(accounts) > 1
     said = [
         f"The year has {amount(account.train_km)} train-km."
-        + " Each line bears the costs that are listed as assumptions." * (len(accounts) > 1),
+        + " A measure's cost is the sum of the lines' shares of it." * is_shared,
         "Energy in motion is net of what braking returns. On the train, it adds the auxiliaries "
         "while standing between the termini. Bought, it adds the supply's losses and the braking "
         "energy that goes unused.",

@@ -44,7 +44,7 @@ class Assumptions(Spreads, Prices):
     days_a_year: float = setting(360, "Days a year", "Days with this service.", ge=0, le=366)
     both_directions: bool = setting(True, "Both directions", "The return trip is computed too.")
     adherence_pct: float = setting(
-        80, "Driven as planned", "The other trips save nothing.", "%", ge=0, le=100
+        80, "Driven as planned", "The other trips save nothing by driving.", "%", ge=0, le=100
     )
     passengers: float = setting(
         200,

@@ -212,15 +212,15 @@ class Account:
         given = self.assumptions
         said = list(self.trip.notices)
         if not is_euro(given.currency) and given.tariff == Assumptions().tariff:
-            said.append(f"The tariff is the default, in euros. Give yours in {given.currency}.")
+            said.append(f"The tariff is the default, in euros, and no price in {given.currency}.")
         if unpriced := [m.label for m in self.trip.counted if self.cost(m) is None]:
             said.append(f"{'; '.join(unpriced)}: a payback needs its price in {given.currency}.")
         return said
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self, with_range: bool = True) -> dict[str, Any]:
         """What `coastline report --json` prints. A direction that is not counted has None."""
         ways = [trip.scenario.reverse for trip in self.trip.plans]
-        low, high = self.cases
+        low_kwh, high_kwh = [case.kwh for case in self.cases] if with_range else (None, None)
 
         def a_trip(measure: Measure) -> list[float | None]:
             return list(map(dict(zip(ways, measure.by_direction, strict=True)).get, (False, True)))
@@ -248,8 +248,8 @@ class Account:
             "saving": {
                 "kwh_a_year": self.saving.kwh,
                 "share_pct": self.share_pct,
-                "low_kwh_a_year": low.kwh,
-                "high_kwh_a_year": high.kwh,
+                "low_kwh_a_year": low_kwh,
+                "high_kwh_a_year": high_kwh,
                 "same_timetable_kwh_a_year": self.same_timetable.kwh,
                 "money_a_year": self.saving.money,
                 "currency": self.assumptions.currency,
@@ -257,7 +257,7 @@ class Account:
             },
             "unknowns": [
                 {"key": key, "share_pct": pct, "step": UNKNOWNS[key].step}
-                for key, pct in self.unknowns.items()
+                for key, pct in (self.unknowns if with_range else {}).items()
             ],
             "notices": self.notices,
         }

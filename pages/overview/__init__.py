@@ -148,7 +148,7 @@ def show_saving(_: Any) -> tuple[Component, Component]:
     said = statement(found := account_of(current.railway()), with_range=False)
     more = link_button("See the measures", "/savings", size="xs")
     top = html.Div([heading(said.conclusion, said.caveat, level=html.H2), more], className="saving")
-    boundaries = savings.table_card(boundary_table(found))
+    boundaries = savings.table_card(boundary_table(found).without_zeros())
     doubt = html.Div(id="overview-next", className="stack awaited")
     return [top, savings.tiles(said, "overview"), remarks(said.remarks), doubt], boundaries
 

@@ -136,7 +136,7 @@ def along_track(feed: Feed, trip: FeedTrip, reading: Reading) -> tuple[Floats, P
         return _checked(trip, trip.travelled * _UNITS[unit]), source
     if (drawn := _along_shape(feed, trip)) is None:
         return None
-    source = Provenance(mark="inferred", note="Measured along the feed's shapes.")
+    source = Provenance(mark="inferred", note="Taken along the feed's shapes.")
     return _checked(trip, drawn), source
 
 
@@ -148,5 +148,5 @@ def measured(feed: Feed, trip: FeedTrip, reading: Reading) -> tuple[Floats, Prov
         f"{STRAIGHT}, since the feed has no usable distances or shapes. Where the track "
         "bends they are too short."
     )
-    source = Provenance(mark="inferred", note="Measured in straight lines between the stops.")
+    source = Provenance(mark="inferred", note="Taken as straight lines between the stops.")
     return _checked(trip, _running(trip.places)), source

@@ -1,7 +1,7 @@
 """The savings of a line or a network as a PDF, slides or a workbook. None needs a browser."""
 
 from engine.errors import InputError
-from engine.reports.statement import as_account
+from engine.reports.statement import as_account, on_paper
 from engine.reports.statement import statement as statement_of
 from engine.savings import Account
 from engine.savings.network import NetworkAccount
@@ -16,11 +16,11 @@ def report(savings: Savings | Account | NetworkAccount, kind: str) -> tuple[byte
     if kind == "pdf":
         from engine.reports import pdf
 
-        return pdf.write(statement_of(savings))
+        return pdf.write(on_paper(statement_of(savings)))
     if kind == "pptx":
         from engine.reports import slides
 
-        return slides.write(statement_of(savings)), []
+        return slides.write(on_paper(statement_of(savings))), []
     if kind == "xlsx":
         from engine.reports import workbook
 

@@ -6,7 +6,15 @@ from datetime import date
 from typing import Any
 
 from engine.reports import assumed, lines, listings, sentences
-from engine.reports.actions import Action, Subject, accounts_of, actions_of, brief, uncounted
+from engine.reports.actions import (
+    Action,
+    Subject,
+    accounts_of,
+    actions_of,
+    brief,
+    sentences_of,
+    uncounted,
+)
 from engine.reports.colours import COLOURS
 from engine.reports.figures import Figure, case_table, figures_of, range_cases
 from engine.reports.premises import Premise, premises_of
@@ -21,6 +29,7 @@ from engine.wording import amount
 
 # Slides and workbooks cannot hold these characters, so they become spaces.
 _UNWRITABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_HOW_TO = re.compile(r" on the [A-Z][a-z]+ page\b")
 _NO_TABLE = Table("", (), ())
 
 
@@ -174,3 +183,10 @@ def statement(savings: Savings | Subject, with_range: bool = True) -> Statement:
     if isinstance(savings, NetworkAccount):
         return _writable(_of_a_network(savings, with_range))
     return _writable(_of_a_line(as_account(savings), with_range))
+
+
+def on_paper(said: Statement) -> Statement:
+    """Without the sentences that send a user to a page, since a paper's reader has none."""
+    kept = ([s for s in sentences_of(text) if not _HOW_TO.search(s)] for text in said.remarks)
+    remarks = [" ".join(each) for each in kept if each]
+    return replace(said, remarks=remarks, lines=[on_paper(line) for line in said.lines])

@@ -11,7 +11,7 @@ from engine.model.result import Result
 from engine.planning.tables import control_table, segment_table, trajectory_table
 from engine.reports.actions import Subject, accounts_of
 from engine.reports.appendix import cases_of, doubts_of
-from engine.reports.statement import Statement, statement
+from engine.reports.statement import Statement, on_paper, statement
 from engine.reports.table import Column, Table, is_zeros
 from engine.savings import Account
 
@@ -107,7 +107,7 @@ def _own_sheets(account: Account) -> dict[str, Sheet]:
 
 
 def write(account: Subject) -> bytes:
-    said = statement(account)
+    said = on_paper(statement(account))
     tables = _tables(said) | _by_line(said.lines)
     sheets = {"Savings": _summary(account, said)}
     sheets |= {name: (table.headings, table.rows) for name, table in tables.items() if table.rows}

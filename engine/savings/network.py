@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import astuple, dataclass, fields, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple, Self, TypeVar
@@ -78,18 +78,6 @@ def cost_weights(name: str, lines: Sequence[tuple[float, Sequence[str]]]) -> lis
     """
     taking = [train_km * (COSTS[name] in counted) for train_km, counted in lines]
     return taking if any(taking) else [train_km for train_km, _ in lines]
-
-
-class _WithoutRange(Account):
-    doubt = None
-
-
-def _summary(account: Account, with_range: bool) -> dict[str, Any]:
-    if with_range:
-        return account.summary()
-    found = _WithoutRange(**{f.name: getattr(account, f.name) for f in fields(account)}).summary()
-    found["saving"] |= {"low_kwh_a_year": None, "high_kwh_a_year": None}
-    return found | {"unknowns": []}
 
 
 def _sum(years: list[Yearly]) -> Yearly:
@@ -185,7 +173,7 @@ class NetworkAccount:
         """What `coastline network --json` prints. Without the ranges, their ends are None."""
         low_kwh, high_kwh = [case.kwh for case in self.cases] if with_ranges else (None, None)
         return {
-            "lines": [{"route": r, **_summary(each, with_ranges)} for r, each in self.ranked],
+            "lines": [{"route": r, **each.summary(with_ranges)} for r, each in self.ranked],
             "today": {
                 "kwh_a_year": self.today.kwh,
                 "train_km_a_year": self.train_km,

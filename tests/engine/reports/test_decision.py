@@ -36,6 +36,15 @@ def network():
     return NetworkAccount("Town", (NetworkLine("S", short), NetworkLine("L", long)), unread)
 
 
+def test_a_paper_keeps_a_notice_and_drops_its_way_to_a_page():
+    timetable = Timetable(forward=Timings(running_s=[85, 85, 85, 245]))
+    found = counted("Padded", [900] * 4, changes={"timetable": timetable})
+    assert "on the Timetable page" in str(statement(found, with_range=False).remarks)
+    text = " ".join(" ".join(pdf_pages(report(found, "pdf")[0])).split())
+    assert "far slower than its neighbours" in text
+    assert "Timetable page" not in text
+
+
 def test_a_network_has_the_decision_its_ranking_and_a_page_for_each_line(network):
     document, deck, book = files = [report(network, kind)[0] for kind in REPORTS]
     assert_is_for_a_board(*files)

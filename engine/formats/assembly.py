@@ -213,7 +213,8 @@ def timetable_of(check: Checker, segments: int) -> Timetable | None:
         if (bands or any(trips)) and not check.faults:
             check.fault("timetable", None, None, "trips and headways need running times too")
         return None
-    if len(rows) != segments and not check.faults:
+    # A line without stations is refused later, in better words.
+    if len(rows) != segments > 0 and not check.faults:
         cause = f"has {len(rows)} rows for the line's {segments} segments; give each segment one"
         check.fault("timetable", None, None, cause)
     forward, back = _timings(check, rows, "", trips[0]), _timings(check, rows, "_back", trips[1])

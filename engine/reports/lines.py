@@ -1,11 +1,11 @@
 """What a network's report says of its lines: their ranking, their notices, and the unread."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 from engine.reports.actions import Subject, accounts_of, name_of
 from engine.reports.table import Column, Table, decimals
 from engine.savings.network import NetworkAccount
+from engine.savings.ranking import by_text
 from engine.wording import amount
 
 
@@ -33,17 +33,14 @@ def unread_table(network: NetworkAccount) -> Table:
 
 def remarks_of(network: NetworkAccount, remarks: Sequence[Sequence[str]]) -> list[str]:
     """Each of the ranked lines' remarks once, those that most lines share first."""
-    names = defaultdict(list)
-    for account, own in zip(accounts_of(network), remarks, strict=True):
-        for remark in dict.fromkeys(own):
-            names[remark].append(name_of(account))
+    names = map(name_of, accounts_of(network))
     count, said = len(remarks), []
     if unread := len(network.unread):
         said.append(
             f"{unread} of {count + unread} routes could not be read, and "
             f"{'is' if unread == 1 else 'are'} not counted."
         )
-    for remark, on in sorted(names.items(), key=lambda item: -len(item[1])):
+    for remark, on in by_text(zip(names, remarks, strict=True)).items():
         where = f"{on[0]}: " if len(on) == 1 else f"On {len(on)} of {count} lines: "
         said.append(where * (len(on) < count) + remark)
     return said

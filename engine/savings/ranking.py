@@ -74,7 +74,7 @@ def by_text(notices: Iterable[tuple[str, Iterable[str]]]) -> dict[str, list[str]
     """From the notices of each line to the lines of each notice, the commonest first."""
     lines = defaultdict(list)
     for line, texts in notices:
-        for text in texts:
+        for text in dict.fromkeys(texts):
             lines[text].append(line)
     return dict(sorted(lines.items(), key=lambda entry: -len(entry[1])))
 

@@ -14,7 +14,7 @@ from engine.formats import network
 from engine.formats.files import File
 from engine.formats.gtfs import FeedRoute
 from engine.formats.reading import Reading
-from engine.reports.statement import statement
+from engine.reports.sentences import remarks
 from engine.savings import Assumptions, Railway
 from engine.savings.network import NetworkAccount, unread_of
 from engine.savings.network_work import stages
@@ -139,7 +139,7 @@ def _account(args: argparse.Namespace) -> tuple[NetworkAccount, list[str]]:
 def _print_json(found: NetworkAccount, with_ranges: bool) -> None:
     summary = found.summary(with_ranges)
     for printed, (_, account) in zip(summary["lines"], found.ranked, strict=True):
-        printed["notices"] = statement(account, with_ranges).remarks
+        printed["notices"] = remarks(account)
     print(json.dumps(summary))
 
 

@@ -12,6 +12,13 @@ WRAPPED: dict[str, Any] = {"wrapText": True, "autoHeight": True, "cellClass": "w
 
 _ROW_PX = 34
 _HEADER_PX = 46
+_OPTIONS = {
+    "rowHeight": _ROW_PX,
+    "headerHeight": _HEADER_PX,
+    "animateRows": False,
+    # A screen reader needs every column, also those that are scrolled out of sight.
+    "suppressColumnVirtualisation": True,
+}
 
 
 def text_column(field: str, heading: str, width: int = 130, flex: float = 2, **more: Any) -> Column:
@@ -59,7 +66,6 @@ def grid(
         columnDefs=columns,
         rowData=rows,
         defaultColDef={"wrapHeaderText": True, "suppressMovable": True, "resizable": False},
-        dashGridOptions={"rowHeight": _ROW_PX, "headerHeight": _HEADER_PX, "animateRows": False}
-        | options,
+        dashGridOptions=_OPTIONS | options,
         **{"style": {"height": grid_height(shown, most_rows)}} | props,
     )

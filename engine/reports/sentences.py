@@ -150,6 +150,11 @@ def marks(found: Iterable[str]) -> str:
     return f"Inputs: {', '.join(f'{counts[mark]} {mark}' for mark in order if counts[mark])}."
 
 
+def remarks(account: Account) -> list[str]:
+    """What stands beside a line's headline."""
+    return at_equal_time(account) + against_the_bill(account) + account.notices
+
+
 def notes(account: Subject) -> list[str]:
     accounts = accounts_of(account)
     scenarios = [(each.trip.today or each.trip.plans)[0].scenario for each in accounts]

@@ -140,7 +140,6 @@ def _of_a_line(account: Account, with_range: bool) -> Statement:
     if len(scenario.segment_numbers) < (count := len(scenario.line.stations) - 1):
         ways = f"{len(scenario.segment_numbers)} of {count} segments, {ways}"
     directions = list(listings.direction_tables(account))
-    remarks = sentences.at_equal_time(account) + sentences.against_the_bill(account)
     return _stated(
         account,
         scenario.line.name,
@@ -153,7 +152,7 @@ def _of_a_line(account: Account, with_range: bool) -> Statement:
         details=listings.detail_tables(account),
         assumptions=assumed.assumption_rows(account),
         inputs=assumed.input_rows(account),
-        remarks=remarks + account.notices,
+        remarks=sentences.remarks(account),
     )
 
 

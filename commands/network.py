@@ -16,6 +16,7 @@ from engine.formats.gtfs import FeedRoute
 from engine.formats.reading import Reading
 from engine.reports.sentences import remarks
 from engine.savings import Assumptions, Railway
+from engine.savings.ahead import spare_cores
 from engine.savings.network import NetworkAccount, unread_of
 from engine.savings.network_work import stages
 from engine.savings.ranking import Ranking, by_text, ranking
@@ -129,7 +130,9 @@ def _account(args: argparse.Namespace) -> tuple[NetworkAccount, list[str]]:
     sources.warn_of_unused(args)
     name = network.network_name(feed, reading)
     with terminal.progress("Working out the lines") as advance, located(feed.name):
-        for stage in stages(name, railways, unread_of(read), given, not args.no_ranges):
+        for stage in stages(
+            name, railways, unread_of(read), given, not args.no_ranges, spare_cores()
+        ):
             done = len(railways) - stage.waiting + len(stage.ranged)
             advance(done, len(railways) * (1 if args.no_ranges else 2))
     assert stage.found

@@ -16,7 +16,8 @@ from engine.formats.tables.columns import Layout
 from engine.formats.tables.table import Row
 
 _WIDE = {"input": 2.4, "words": 2, "note": 3, "name": 2, "from": 2, "to": 2}
-_WIDE |= {"precision": 1.3, "precision_back": 1.3, "day": 2, "passengers": 1.3}
+_WIDE |= {"precision": 1.3, "precision_back": 1.3}
+_LEAST_PX = {"day": 150, "passengers": 116, "days_a_year": 76, "running_pct": 88}
 # These facts are not listed, since the menus over the columns already show them.
 _GOES_WITHOUT_SAYING = re.compile(r"olumn [A-Z]+ \(.*\) → |Encoding: UTF|Cells are separated")
 
@@ -38,7 +39,7 @@ def editable_grid(
         text_column(
             column.field,
             column.heading,
-            96,
+            _LEAST_PX.get(column.field, 96),
             _WIDE.get(column.field, 1),
             editable=column.field not in fixed,
             sortable=False,

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from engine.savings.ahead import RangesAhead
 from engine.savings.assumptions import Assumptions
 from engine.savings.network import NetworkAccount, NetworkLine, Unread, attempt
 from engine.savings.railway import Railway
@@ -31,10 +32,14 @@ def stages(
     unread: Sequence[Unread] = (),
     whole: Assumptions | None = None,
     with_ranges: bool = True,
+    cores: int = 0,
 ) -> Iterator[Stage]:
-    """The network after each step, with the lines so far. The last stage has them all."""
+    """The network after each step, with the lines so far. The last stage has them all.
+
+    So many spare `cores` work out ranges ahead. That forks, which a job's process must not do.
+    """
     lines: list[NetworkLine] = []
-    failed = list(unread)
+    failed, ahead = list(unread), RangesAhead(cores * with_ranges)
 
     def so_far() -> NetworkAccount:
         return NetworkAccount(name, tuple(lines), tuple(failed))
@@ -46,10 +51,12 @@ def stages(
             failed.append(found)
         else:
             lines.append(NetworkLine(route, found))
+            ahead.start(route, found)
     lines[:] = so_far().sharing(whole).lines if whole else lines
     ranged: frozenset[str] = frozenset()
     for line in so_far().ranked if with_ranges else ():
         yield Stage(so_far(), 0, ranged)
+        ahead.hand_to(*line)
         ends = partial(getattr, line.account, "cases")
         if isinstance(fault := attempt(line.route, railways[line.route].line.name, ends), Unread):
             failed.append(fault)

@@ -27,6 +27,15 @@ def test_the_ends_of_the_total_are_priced_at_the_tariff():
         assert case.money == approx(0.25 * case.kwh - 1000)
 
 
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_ranges_that_are_worked_out_ahead_are_the_same():
+    billed = Assumptions(last_bill_kwh=5e6, scale_to_bill=True)
+    tracks = {str(metres): line(metres, train=metro()) for metres in (700, 1300, 1900)}
+    railways = {name: Railway(line=track, assumptions=billed) for name, track in tracks.items()}
+    ahead, plain = (list(stages("Three", railways, (), billed, True, n))[-1] for n in (1, 0))
+    assert ahead.found.summary() == plain.found.summary()
+
+
 def test_a_cost_falls_on_the_lines_that_count_its_measure():
     lines = [(10, ["driving"]), (30, ["driving", "retiming"])]
     assert cost_weights("retiming_cost", lines) == [0, 30]

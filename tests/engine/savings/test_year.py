@@ -5,7 +5,10 @@ import pytest
 from engine import InputError
 from engine.model.service import BranchSegment, KindOfDay, ServiceYear, Trips
 from engine.model.timetable import Timetable, Timings
+from engine.recorded.segments import all_recorded_segments
+from engine.reports.listings import boundary_table
 from engine.savings import Assumptions, Plan, Railway, account
+from engine.savings.service import trips_over
 from engine.studies.variants import Variant
 from tests.engine.savings.railways import random_railway
 from tests.support import line, metro
@@ -161,6 +164,37 @@ def test_logs_stand_for_every_period():
     assert peak.trip.baseline_name.endswith("runs")
     assert figures(peak) == figures(plain)
     assert "stand for every period" in " ".join(peak.notices)
+
+
+def test_with_a_supply_the_mix_is_bought_at_the_whole_trips_ratio():
+    railway = random_railway(2, timetable=True, supply=True)
+    rows = Trips(trips_a_day=100), Trips(trips_a_day=100, calls=(1, 3), express_s=[260])
+    mixed = railway.changed(line=served(railway.line, *rows))
+    whole = railway.changed(line=served(railway.line, Trips(trips_a_day=200)))
+    bought, moving = (
+        [
+            account(each.changed(**more)).today.kwh / account(each).train_km
+            for each in (mixed, whole)
+        ]
+        for more in ({}, {"power": None})
+    )
+    assert bought[0] / bought[1] == pytest.approx(moving[0] / moving[1], rel=0.01)
+    assert bought[0] != pytest.approx(bought[1], rel=0.03)
+    found = account(mixed)
+    assert boundary_table(found).rows[-1][2] == pytest.approx(found.today.kwh / 1e3)
+    assert found.trip.working.service.headways == {300: 1}
+
+
+def test_a_recorded_segments_year_counts_the_trips_that_run_over_it():
+    railway = random_railway(1, logs=True)
+    rows = Trips(trips_a_day=10), Trips(trips_a_day=5, calls=(1, 2), way="reverse")
+    railway = railway.changed(line=served(railway.line, *rows, days=100))
+    counts = {
+        (each.reference.reverse, each.number): trips_over(railway, each)
+        for each in all_recorded_segments(railway.recorded)
+    }
+    assert counts.pop((True, 3)) == pytest.approx(1500)
+    assert list(counts.values()) == pytest.approx([1000] * 5)
 
 
 def test_a_service_must_fit_its_line_and_a_year():

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Iterable
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from engine.model.base import Frozen, Mark, Name, Provenance, Text, check_marked_fields, optional
+from engine.model.geography import MAP_CREDIT, MOST_PATH_POINTS, PathPoint
 from engine.model.service import KindOfDay, ServiceYear, Trips
 from engine.model.timetable import Timetable
 from engine.model.train import Train
@@ -63,10 +64,14 @@ class Stretch(Frozen):
 
 
 class SpeedLimit(Stretch):
-    """An `unconfirmed` limit was read off recorded runs. Trains keep it, but it is not given."""
+    """An `unconfirmed` limit was read off recorded runs. Trains keep it, but it is not given.
+
+    `way` is the direction in which it holds. Forward is the order of the line's stations.
+    """
 
     limit_kmh: float = Field(ge=1, le=1000)
     unconfirmed: bool = optional(False)
+    way: Literal["both", "forward", "reverse"] = optional("both")
 
 
 class Gradient(Stretch):
@@ -109,6 +114,13 @@ class Line(Frozen):
     train: Train | None = None
     timetable: Timetable | None = optional(None)
     service: ServiceYear | None = optional(None)
+    # The forward track, in the order of the stations.
+    path: tuple[PathPoint, ...] = optional((), max_length=MOST_PATH_POINTS)
+    bridges: tuple[Stretch, ...] = optional((), max_length=MOST_STRETCHES)
+    # Where a map had a gap, and the way was found along its tracks.
+    mended: tuple[Stretch, ...] = optional((), max_length=MOST_STRETCHES)
+    voltage_v: float | None = optional(None, gt=0, le=100_000)
+    frequency_hz: float | None = optional(None, ge=0, le=100)
 
     @field_validator("stations")
     @classmethod
@@ -198,6 +210,20 @@ class Line(Frozen):
     @property
     def length_m(self) -> float:
         return abs(self.stations[-1].post_m - self.stations[0].post_m)
+
+    @property
+    def places(self) -> tuple[PathPoint, ...]:
+        """Its path, or else the stations that have coordinates."""
+        return self.path or tuple(
+            (station.post_m, station.latitude, station.longitude)
+            for station in self.stations
+            if station.latitude is not None and station.longitude is not None
+        )
+
+    @property
+    def map_credit(self) -> str:
+        """What must stand wherever this line is shown or exported."""
+        return MAP_CREDIT * (MAP_CREDIT in self.source)
 
     @property
     def has_passenger_counts(self) -> bool:

@@ -73,6 +73,9 @@ class SpeedLimit(Stretch):
     unconfirmed: bool = optional(False)
     way: Literal["both", "forward", "reverse"] = optional("both")
 
+    def holds(self, reverse: bool) -> bool:
+        return self.way != ("forward" if reverse else "reverse")
+
 
 class Gradient(Stretch):
     """Positive where the track climbs toward higher posts."""
@@ -160,6 +163,17 @@ class Line(Frozen):
         return self
 
     @model_validator(mode="after")
+    def _path_follows_the_stations(self) -> Self:
+        sign = 1 if self.stations[-1].post_m > self.stations[0].post_m else -1
+        for number, (before, point) in enumerate(pairwise(self.path), start=2):
+            if sign * (point[0] - before[0]) < 0:
+                raise ValueError(
+                    f"path: point {number} (post {point[0]:,g} m) turns back; "
+                    "its posts must run in the order of the stations"
+                )
+        return self
+
+    @model_validator(mode="after")
     def _timetable_fits(self) -> Self:
         count = len(self.stations) - 1
         for direction in ("forward", "reverse") if self.timetable else ():
@@ -233,6 +247,10 @@ class Line(Frozen):
         """The stations in the order of travel, each at the post where trains stop that way."""
         return tuple(s.on_the_way_back() for s in self.stations[::-1]) if reverse else self.stations
 
+    def limits(self, reverse: bool = False) -> list[SpeedLimit]:
+        """The speed limits that hold in this direction."""
+        return [row for row in self.speed_limits if row.holds(reverse)]
+
     def segment_names(self, reverse: bool = False) -> list[str]:
         return [f"{a.name} – {b.name}" for a, b in pairwise(self.stops(reverse))]
 
@@ -245,18 +263,19 @@ class Line(Frozen):
             else:
                 edges += [start, end]
         lengths = np.diff(edges, prepend=0) * (np.arange(len(edges)) % 2)
-        posts = [station.post_m for station in self.stations]
+        posts = [station.post_m for station in self.stops(reverse)]
         so_far = np.interp(posts, edges, lengths.cumsum()) if edges else np.zeros(len(posts))
         covered: list[bool] = (np.diff(so_far) / np.diff(posts) >= _COVERED).tolist()
-        return covered[::-1] if reverse else covered
+        return covered
 
     def has_limits(self, reverse: bool = False) -> list[bool]:
         """For each segment in the order of travel, whether its speed limits are given.
 
         A table of restrictions leaves the rest open, unless a source vouches for all of it.
         """
-        given = [row for row in self.speed_limits if not row.unconfirmed]
+        rows = self.limits(reverse)
+        given = [row for row in rows if not row.unconfirmed]
         covered = self.covered_by(given, reverse)
         is_vouched = self.provenance.get("speed_limits", Provenance()).mark != "assumed"
-        lists_restrictions = 0 < len(given) == len(self.speed_limits) and not any(covered)
+        lists_restrictions = 0 < len(given) == len(rows) and not any(covered)
         return [True] * len(covered) if is_vouched and lists_restrictions else covered

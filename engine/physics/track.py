@@ -85,7 +85,7 @@ class Track:
         listed_first = self.stops[-1:] if reverse else self.stops[:1]
         self._datum = line.altitude_m - self.slope.integral(listed_first)[0]
 
-        limits = [(*self.span(row), row.limit_kmh / KMH_PER_M_S) for row in line.speed_limits]
+        limits = [(*self.span(row), row.limit_kmh / KMH_PER_M_S) for row in line.limits(reverse)]
         self._limits = np.array(limits).reshape(-1, 3)
         self._limits[:, 1] = np.round(self._limits[:, 1] + self.train_length, DECIMALS)
         curves = np.array([self.span(row) for row in line.curves]).ravel()

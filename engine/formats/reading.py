@@ -75,3 +75,17 @@ class Reading:
         if answer is None or answer not in options:
             raise AmbiguousError(question)
         return answer
+
+    def choose(
+        self, key: str, options: dict[str, str], where: str, default: str | None = None
+    ) -> str:
+        """The only option needs no answer, but an answer that names none is never passed over."""
+        default = next(iter(options)) if len(options) == 1 else default
+        given = self.answer(key) or default
+        wrong = f"There is no {key} {given[:40]!r}. " if given and given not in options else ""
+        named = [f"{name} ({label})" for name, label in options.items()]
+        more = f"; and {len(named) - _MOST_LISTED} more" if len(named) > _MOST_LISTED else ""
+        listed = f" {where} has {'; '.join(named[:_MOST_LISTED])}{more}."
+        # A page shows the labels in its menu, so only a question that is still open lists them.
+        text = f"{wrong}Which {key} is meant?{'' if given in options else listed}"
+        return self.ask(key, text, options, default)

@@ -22,22 +22,6 @@ _REPLACEMENT = re.compile(
 _NAMES = ["route_short_name", "route_long_name"]
 # GTFS gives a trip no type of its own, but feeds that mix buses with trains add one.
 _TRIP_TYPES, _TRIP_NAMES = ["trip_route_type", "route_type"], ["trip_headsign", "trip_short_name"]
-_MOST_NAMED = 12
-
-
-def _chosen(
-    reading: Reading, key: str, options: dict[str, str], where: str, default: str | None = None
-) -> str:
-    """The only option needs no answer, but an answer that names none is never passed over."""
-    default = next(iter(options)) if len(options) == 1 else default
-    given = reading.answer(key) or default
-    wrong = f"There is no {key} {given[:40]!r}. " if given and given not in options else ""
-    named = [f"{name} ({label})" for name, label in options.items()]
-    more = f"; and {len(named) - _MOST_NAMED} more" if len(named) > _MOST_NAMED else ""
-    listed = f" {where} has {'; '.join(named[:_MOST_NAMED])}{more}."
-    # A page shows the labels in its menu, so only a question that is still open lists them.
-    text = f"{wrong}Which {key} is meant?{'' if given in options else listed}"
-    return reading.ask(key, text, options, default)
 
 
 def _routes(feed: Feed) -> pd.DataFrame:
@@ -62,7 +46,7 @@ def route_of(feed: Feed, reading: Reading) -> pd.Series:
     # A city's few lines would be lost among its buses.
     offered = on_rails | (routes.index == reading.answer("route")) | (not on_rails.any())
     labels = {str(key): label_of(route) for key, route in routes[offered].iterrows()}
-    chosen = _chosen(reading, "route", labels, "The feed")
+    chosen = reading.choose("route", labels, "The feed")
     if not on_rails[chosen] and routes["route_type"][chosen]:
         reading.notices.append(f"The feed says that route {chosen} does not run on rails.")
     return routes.loc[chosen]
@@ -76,7 +60,7 @@ def service_of(
     calendar = days.calendar if days else Calendar(feed, counts.to_dict())
     services = days.services if days else list(counts.index)
     labels = {service: calendar.described(service) for service in services}
-    chosen = _chosen(reading, "service", labels, "The route", services[0])
+    chosen = reading.choose("service", labels, "The route", services[0])
     return chosen, labels[chosen]
 
 

@@ -12,7 +12,8 @@ from components.controls.grids import grid, text_column
 from components.layout import Component, hint
 from engine.formats.draft import columns_shown, subject_of
 from engine.formats.reading import Reading
-from engine.formats.tables.columns import Layout
+from engine.formats.tables.columns import Column, Layout
+from engine.formats.tables.layouts import DIRECTION
 from engine.formats.tables.table import Row
 
 _WIDE = {"input": 2.4, "words": 2, "note": 3, "name": 2, "from": 2, "to": 2}
@@ -22,8 +23,9 @@ _LEAST_PX = {"day": 150, "passengers": 116, "days_a_year": 76, "running_pct": 88
 _GOES_WITHOUT_SAYING = re.compile(r"olumn [A-Z]+ \(.*\) → |Encoding: UTF|Cells are separated")
 
 
-def _chosen_from(choices: tuple[str, ...], blank: str) -> dict[str, Any]:
-    editor = {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": choices}}
+def _chosen_from(column: Column, blank: str) -> dict[str, Any]:
+    blank = "both" if column is DIRECTION else blank
+    editor = {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": column.choices}}
     return editor | {"valueFormatter": {"function": f"params.value || {json.dumps(blank)}"}}
 
 
@@ -47,9 +49,9 @@ def editable_grid(
             cellDataType=False,
             valueSetter={"function": "setCell(params)"},
             **({"type": "numericColumn"} if column.quantity else {}),
-            **(_chosen_from(column.choices, unchosen) if column.choices else {}),
+            **(_chosen_from(column, unchosen) if column.choices else {}),
         )
-        for column in columns_shown(layout, rows)
+        for column in columns_shown(layout, rows, DIRECTION)
     ]
     options = {
         "stopEditingWhenCellsLoseFocus": True,

@@ -144,6 +144,12 @@ def _outside(row: Stretch, other: Stretch) -> list[Stretch]:
     ]
 
 
+def _path(check: Checker, sign: int) -> list[tuple[float, ...]]:
+    """The points go by their posts, so they turn round where the stations have."""
+    points = [tuple(row.values()) for _, row in check.rows("path")]
+    return points[::-1] if points and sign * (points[-1][0] - points[0][0]) < 0 else points
+
+
 def _posts(check: Checker, reading: Reading) -> Row:
     stations = _models(check, Station, "stations")
     listed = list(stations.items())
@@ -160,6 +166,8 @@ def _posts(check: Checker, reading: Reading) -> Row:
             track[layout.key] = list(rows.values())
         else:
             track[layout.key] = without_overlaps(check, reading, layout.key, rows)
+    track |= {key: list(_models(check, Stretch, key).values()) for key in ("bridges", "mended")}
+    track["path"] = _path(check, sign)
     if any(row.get("start_m", 0) > row.get("end_m", 0) for _, row in check.rows("gradients")):
         reading.notices.append(
             "Where a gradient's posts descend, it was read as climbing from its start to its end."
@@ -245,11 +253,16 @@ def _service(check: Checker, stations: list[Station | None]) -> ServiceYear | No
 
 
 def _coverage(line: Line) -> Iterator[str]:
-    low, high = sorted((line.stations[0].post_m, line.stations[-1].post_m))
-    for rows, name, meaning in (
-        (line.speed_limits, "speed limit", "the train's top speed applies"),
-        (line.gradients, "gradient", "the track is level"),
+    ways = {"forward ": False, "reverse ": True} if line.has_one_way_limits else {"": False}
+    for rows, reverse, name, meaning in (
+        *(
+            (line.limits(back), back, f"{way}speed limit", "the train's top speed applies")
+            for way, back in ways.items()
+        ),
+        (line.gradients, False, "gradient", "the track is level"),
     ):
+        stops = line.stops(reverse)
+        low, high = sorted((stops[0].post_m, stops[-1].post_m))
         reached, gaps = low, []
         for start, end in [*sorted(row.span for row in rows), (high, high)]:
             if min(start, high) > reached + _GAP_M:

@@ -13,7 +13,7 @@ from engine.formats.tables.columns import Column, Layout
 from engine.formats.tables.layouts import LAYOUTS, TRACK_LAYOUTS
 from engine.formats.tables.table import Row
 from engine.model.base import Provenance
-from engine.model.line import Curve, Line, SpeedLimit, Station, Stretch
+from engine.model.line import MAP_FIELDS, Curve, Line, SpeedLimit, Station, Stretch
 from engine.model.train import Train
 
 Draft = dict[str, list[Row]]
@@ -25,14 +25,17 @@ PROPERTY_TABLES = ("line", "train", "service")
 TIMES, TRIPS, TRIPS_BACK, CAVEAT = "Times", "Trips a day", "Trips a day back", "Caveat"
 YEAR, YEAR_CAVEAT = "Service", "Caveat of the service"
 SERVICE_ROWS = tuple({"input": name} for name in (TIMES, TRIPS, TRIPS_BACK))
+SUPPLY_ROWS = tuple({"input": Line.model_fields[n].title} for n in ("voltage_v", "frequency_hz"))
 
 # Few lines need these columns. Each group is shown where it is used, and came with this version.
-_RARE = {
-    (layouts.REVERSE_OFFSET.field,): 2,
-    (layouts.LATITUDE.field, layouts.LONGITUDE.field): 3,
-    (layouts.UNCONFIRMED.field,): 3,
-    (layouts.PRECISION.field, layouts.PRECISION_BACK.field): 3,
-}
+_RARE = (
+    ((layouts.REVERSE_OFFSET,), 2),
+    ((layouts.LATITUDE, layouts.LONGITUDE), 3),
+    ((layouts.UNCONFIRMED,), 3),
+    ((layouts.DIRECTION,), 3),
+    ((layouts.PRECISION, layouts.PRECISION_BACK), 3),
+)
+_OF_A_MAP = {Line.model_fields[name].title for name in MAP_FIELDS}
 _SUBJECTS = {TIMES: "timetable", YEAR: "trips"} | {
     field.title: name
     for model in (Line, Train)
@@ -52,6 +55,7 @@ def _row(item: Any) -> Row:
         row["reverse_offset_m"] = item.reverse_offset_m or None
     if isinstance(item, SpeedLimit):
         row["unconfirmed"] = "yes" if item.unconfirmed else None
+        row["way"] = None if item.way == "both" else item.way
     if isinstance(item, Stretch):
         row["start_m"], row["end_m"] = item.span
     return row
@@ -66,7 +70,8 @@ def _properties(item: Line | Train) -> list[Row]:
         elif field.title:
             source: Provenance | None = item.provenance.get(name)
             number = None if isinstance(value, tuple) else value
-            rows.append({"input": field.title, "value": number, **(dict(source) if source else {})})
+            if name not in MAP_FIELDS or source or number is not None:
+                rows.append({"input": field.title, "value": number, **dict(source or {})})
     return rows
 
 
@@ -112,22 +117,23 @@ def _with_service(line: Line, times: Draft) -> Draft:
     return times | {"trips": trips, "service": [*times.get("service", ()), *about]}
 
 
-def _uses(rows: list[Row], fields: tuple[str, ...]) -> bool:
-    return any(row.get(field) is not None for row in rows for field in fields)
+def _uses(rows: list[Row], columns: tuple[Column, ...]) -> bool:
+    return any(row.get(column.field) is not None for row in rows for column in columns)
 
 
-def columns_shown(layout: Layout, rows: list[Row]) -> list[Column]:
-    unused = {field for fields in _RARE if not _uses(rows, fields) for field in fields}
-    return [column for column in layout.columns if column.field not in unused]
+def columns_shown(layout: Layout, rows: list[Row], *always: Column) -> list[Column]:
+    unused = [column for group, _ in _RARE if not _uses(rows, group) for column in group]
+    return [column for column in layout.columns if column in always or column not in unused]
 
 
 def version_of(draft: Draft) -> int:
     """The oldest version of a workbook that can hold the draft, so that older releases read it."""
-    if draft.get("trips") or any(row.get("input") == CAVEAT for row in draft.get("service", ())):
-        return 3
     rows = [row for table in draft.values() for row in table]
+    has_new_table = any(draft.get(key) for key in ("trips", *MAP_FIELDS))
+    if has_new_table or {row.get("input") for row in rows} & {CAVEAT, *_OF_A_MAP}:
+        return 3
     least = 2 if {"timetable", "neutral_sections"} & set(draft) else 1
-    return max([least, *(version for fields, version in _RARE.items() if _uses(rows, fields))])
+    return max([least, *(version for group, version in _RARE if _uses(rows, group))])
 
 
 def subject_of(row: Row) -> str | None:
@@ -143,6 +149,16 @@ def unmark(draft: Draft, changed: str) -> None:
         ]
 
 
+def _of_the_map(line: Line) -> Draft:
+    fields = [column.field for column in layouts.PATH.columns]
+    tables = {
+        "bridges": list(map(_row, line.bridges)),
+        "mended": list(map(_row, line.mended)),
+        "path": [dict(zip(fields, point, strict=True)) for point in line.path],
+    }
+    return {key: rows for key, rows in tables.items() if rows}
+
+
 def draft_of(item: Line | Train) -> Draft:
     if isinstance(item, Train):
         curve, drag = (list(map(_row, rows)) for rows in (item.traction_curve, item.tunnel_drag))
@@ -150,5 +166,6 @@ def draft_of(item: Line | Train) -> Draft:
     track = {layout.key: list(map(_row, getattr(item, layout.key))) for layout in TRACK_LAYOUTS}
     if not item.neutral_sections:
         del track["neutral_sections"]
+    track |= _of_the_map(item)
     train = draft_of(item.train) if item.train else {}
     return {**track, **_with_service(item, _timetable(item)), "line": _properties(item), **train}

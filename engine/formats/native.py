@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from engine.errors import InputError
 from engine.formats.documents import readable_json
-from engine.model.line import Line
+from engine.model.line import MAP_FIELDS, Line
 from engine.model.train import Train
 
 VERSION = 3
@@ -68,6 +68,8 @@ def _version(item: Line | Train) -> int:
             item.service
             or any(station.latitude is not None for station in item.stations)
             or any(limit.unconfirmed for limit in item.speed_limits)
+            or item.has_one_way_limits
+            or any(getattr(item, f) not in (None, ()) or f in item.provenance for f in MAP_FIELDS)
             or (
                 times
                 and (times.caveats or times.forward.precision or times.timings(True).precision)

@@ -17,6 +17,7 @@ from engine.formats.tables.values import Conventions
 
 _WIDEST_COLUMN = 60
 _OF_A_REPORT = "Trajectory"
+_OF_TRACK = (*TRACK_LAYOUTS, *layouts.MAP_LAYOUTS)
 
 
 def _own_layout(sheet: Sheet) -> Layout | None:
@@ -27,7 +28,7 @@ def _own_layout(sheet: Sheet) -> Layout | None:
     header = find_header(sheet, layout)
     is_whole = all(column.field in header.matches for column in layout.columns if column.required)
     has_no_more = len(header.matches) == sum(cell is not None for cell in sheet.rows[header.row])
-    return layout if is_whole and (has_no_more or layout not in TRACK_LAYOUTS) else None
+    return layout if is_whole and (has_no_more or layout not in _OF_TRACK) else None
 
 
 def own_sheets(sheets: Sequence[Sheet]) -> dict[Layout, Sheet]:
@@ -35,7 +36,7 @@ def own_sheets(sheets: Sequence[Sheet]) -> dict[Layout, Sheet]:
     pairs = [(layout, sheet) for sheet in sheets if (layout := _own_layout(sheet))]
     found = dict(pairs)
     files = [found[layout].file for layout in (LINE, TRAIN) if layout in found]
-    kept = [*TRACK_LAYOUTS, *layouts.TIME_LAYOUTS, LINE] if LINE in found else []
+    kept = [*_OF_TRACK, *layouts.TIME_LAYOUTS, LINE] if LINE in found else []
     kept += layouts.TRAIN_LAYOUTS if TRAIN in found else ()
     return {layout: sheet for layout, sheet in pairs if sheet.file in files and layout in kept}
 

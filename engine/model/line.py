@@ -17,6 +17,8 @@ MOST_STATIONS = 500
 MOST_STRETCHES = 20_000
 LONGEST_LINE_M = 2_000_000
 SHORTEST_SEGMENT_M = 1.0
+# What a map adds to a line. A file that holds any of these is of version 3.
+MAP_FIELDS = ("path", "bridges", "mended", "voltage_v", "frequency_hz")
 _TIGHTEST_RADIUS_M = 10
 # Tables often stop short of a platform, so rows that cover this share of a segment describe it.
 _COVERED = 0.9
@@ -118,12 +120,14 @@ class Line(Frozen):
     timetable: Timetable | None = optional(None)
     service: ServiceYear | None = optional(None)
     # The forward track, in the order of the stations.
-    path: tuple[PathPoint, ...] = optional((), max_length=MOST_PATH_POINTS)
-    bridges: tuple[Stretch, ...] = optional((), max_length=MOST_STRETCHES)
+    path: tuple[PathPoint, ...] = optional((), max_length=MOST_PATH_POINTS, title="Path")
+    bridges: tuple[Stretch, ...] = optional((), max_length=MOST_STRETCHES, title="Bridges")
     # Where a map had a gap, and the way was found along its tracks.
-    mended: tuple[Stretch, ...] = optional((), max_length=MOST_STRETCHES)
-    voltage_v: float | None = optional(None, gt=0, le=100_000)
-    frequency_hz: float | None = optional(None, ge=0, le=100)
+    mended: tuple[Stretch, ...] = optional((), max_length=MOST_STRETCHES, title="Mended gaps")
+    voltage_v: float | None = optional(None, gt=0, le=100_000, title="Supply voltage, V")
+    frequency_hz: float | None = optional(
+        None, ge=0, le=100, title="Supply frequency, Hz (0 is DC)"
+    )
 
     @field_validator("stations")
     @classmethod
@@ -238,6 +242,10 @@ class Line(Frozen):
     def map_credit(self) -> str:
         """What must stand wherever this line is shown or exported."""
         return MAP_CREDIT * (MAP_CREDIT in self.source)
+
+    @property
+    def has_one_way_limits(self) -> bool:
+        return any(row.way != "both" for row in self.speed_limits)
 
     @property
     def has_passenger_counts(self) -> bool:

@@ -199,7 +199,7 @@ def show_progress(_: int, source: Values) -> tuple[float, str]:
 
 
 def _assembled(name: str, train_key: str | None, reading: Reading) -> Line | Train:
-    draft = {key: rows or [] for key, rows in submitted("table").items()}
+    draft = {key: rows or [] for key, rows in (submitted("table") | submitted("kept")).items()}
     is_other = drafts.Opened(draft, name).is_line and train_key != drafts.IN_THE_TABLES
     for unused in TRAIN_LAYOUTS if is_other else ():
         draft.pop(unused.key, None)
@@ -267,6 +267,7 @@ def check(name: str, train_key: str | None, tables: list[Any], *more: Any) -> tu
     State("editor-train", "value"),
     State("editor-source", "data"),
     State(TABLES, "rowData"),
+    State({"kept": ALL}, "data"),
     State({"settled": ALL}, "value"),
 )
 def save(name: str, train_key: str, source: Values) -> None:

@@ -5,13 +5,14 @@ from functools import partial
 from itertools import pairwise
 
 import dash_mantine_components as dmc
+from dash import dcc
 
 from components.controls import editable
 from components.layout import Component, card
 from engine import Line, Train, templates
 from engine.errors import located
 from engine.formats import files
-from engine.formats.draft import PROPERTY_TABLES, SERVICE_ROWS, Draft, draft_of
+from engine.formats.draft import PROPERTY_TABLES, SERVICE_ROWS, SUPPLY_ROWS, Draft, draft_of
 from engine.formats.reading import Reading
 from engine.formats.tables.layouts import LAYOUTS, TRACK_LAYOUTS, TRAIN_LAYOUTS
 from runtime.storage import railways, trains, uploads
@@ -76,17 +77,22 @@ def _with_empty_tables(draft: Draft) -> Draft:
             {"from": a.get("name"), "to": b.get("name")} for a, b in pairwise(draft["stations"])
         ]
         empty = {layout.key: [] for layout in TRACK_LAYOUTS}
-    times = {"timetable": draft.get("timetable") or runs}
-    return empty | {"headways": [], "trips": [], "service": list(SERVICE_ROWS)} | draft | times
+    filled = {"timetable": draft.get("timetable") or runs}
+    if about := draft.get("line"):
+        listed = {row["input"] for row in about}
+        filled["line"] = [*about, *(row for row in SUPPLY_ROWS if row["input"] not in listed)]
+    return empty | {"headways": [], "trips": [], "service": list(SERVICE_ROWS)} | draft | filled
 
 
 def grids(shown: Opened) -> Component:
     """A tab for each table. A grid's id is `{"table": its key}`."""
     draft = _with_empty_tables(shown.draft) if shown.is_line else shown.draft
+    # A path is too long to edit by hand, or to send with every edit, so it waits for the save.
+    path = dcc.Store(id={"kept": "path"}, data=draft.pop("path", []))
     tabs, panels = [], []
     for key in filter(draft.__contains__, LAYOUTS):
         fixed = ("input",) if key in PROPERTY_TABLES else ()
         grid = editable.editable_grid({"table": key}, LAYOUTS[key], draft[key], fixed)
         tabs.append(dmc.TabsTab(LAYOUTS[key].title, value=key, **{"data-tab": key}))
         panels.append(dmc.TabsPanel(grid, value=key))
-    return card("", dmc.Tabs([dmc.TabsList(tabs), *panels], value=tabs[0].value))
+    return card("", dmc.Tabs([dmc.TabsList(tabs), *panels], value=tabs[0].value), path)

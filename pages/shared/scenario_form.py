@@ -36,7 +36,7 @@ _SCHEDULES = {
     "segment_times_s": "The run's own segment times",
 }
 _SWITCHES = ("loaded", "point_mass", "share_slack", "drivable")
-_VALUE_PROPS = ("value", "checked", "rowData")
+_VALUE_PROPS = ("value", "checked", "rowData", "data")
 
 
 def defaults(railway: SavedRailway) -> Values:

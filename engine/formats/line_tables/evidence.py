@@ -6,6 +6,7 @@ from itertools import groupby, pairwise, permutations
 
 from engine.formats.clock import DAY_S
 from engine.formats.line_tables import vocabulary as words
+from engine.formats.line_tables.directions import doubt_directions, find_direction
 from engine.formats.line_tables.positions import find_positions, seems_cumulative
 from engine.formats.line_tables.vocabulary import MEANING, MEANINGS
 from engine.formats.tables import columns, notations
@@ -204,6 +205,7 @@ def weigh(table: Table, kind: Layout | None, is_alone: bool) -> None:
         is_guess = source.is_numeric and not (source.by_name or source.answered or source.unit)
         if is_guess and has_word(source.heading, words.LABEL_WORDS):
             source.meaning = source.doubt = None
+    find_direction(table, kind)
     _choose_group(table)
     _find_names(table)
     _check_coordinates(table)
@@ -211,6 +213,7 @@ def weigh(table: Table, kind: Layout | None, is_alone: bool) -> None:
     find_positions(table, is_alone)
     _find_values(table, kind)
     _find_times(table)
+    doubt_directions(table)
 
 
 def _offered(table: Table, source: Source) -> list[Column]:

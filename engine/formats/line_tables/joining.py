@@ -2,14 +2,16 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, groupby
 
 from engine.errors import InputError
 from engine.formats.draft import Draft, unmark
 from engine.formats.line_tables import overlay
 from engine.formats.line_tables import vocabulary as words
+from engine.formats.line_tables.directions import not_replaced, with_directions
 from engine.formats.line_tables.parts import LinePart, part_of
 from engine.formats.line_tables.placing import number
+from engine.formats.line_tables.restationing import carry_over
 from engine.formats.line_tables.sorting import Kinds, gives_stations, sorted_out
 from engine.formats.line_tables.times import fitted
 from engine.formats.reading import Reading
@@ -22,6 +24,8 @@ from engine.formats.tables.table import Row
 from engine.formats.tables.values import Conventions
 
 _BOTH, _LINE = "all", "line"
+# Under this key a limit keeps its table, until the stations that its direction goes by are settled.
+_TABLE = "_table"
 
 
 def _names_other_things(table: Table, kind: Layout | None) -> bool:
@@ -129,9 +133,7 @@ def _onto_the_line(draft: Draft, lead: LinePart, added: Draft, reading: Reading)
     options = {_LINE: "the line's own", "table": "those of the table"}
     question = lead.table.about("Its stations differ from the line's. Which stations hold?")
     if reading.ask("stations", question, options, _LINE if is_known else None) != _LINE:
-        back = [(there, here) for here, there in pairs]
-        if len(pairs) > 1:
-            draft |= overlay.moved({key: draft[key] for key in added if key in draft}, sorted(back))
+        carry_over(draft, lead.stations, lead.table)
         if times := fitted(draft.pop("timetable", []), lead.stations, reading, False):
             draft["timetable"] = times
         else:
@@ -203,6 +205,9 @@ def _parts(tables: list[Table], kinds: Kinds, stations: list[Row]) -> Iterator[L
 def _add(draft: Draft, parts: list[LinePart], reading: Reading) -> None:
     listed = [draft.get("stations", []), *(part.stations for part in parts)]
     lead = next((part for part in parts if part.stations), None)
+    for part in parts:
+        for row in part.stretches.get(SPEED_LIMITS.key, ()):
+            row[_TABLE] = part.table
     added = {layout.key: _of_one_kind(parts, layout, reading) for layout in STRETCHES}
     if lead and draft.get("stations"):
         added = _onto_the_line(draft, lead, added, reading)
@@ -211,10 +216,16 @@ def _add(draft: Draft, parts: list[LinePart], reading: Reading) -> None:
     elif not draft.get("stations"):
         raise InputError("has no table of stations or segments")
     draft["stations"] = _with_coordinates(draft["stations"], *listed)
+    limits = added[SPEED_LIMITS.key]
+    added[SPEED_LIMITS.key] = [
+        row
+        for table, rows in groupby(limits, lambda row: row.pop(_TABLE))
+        for row in with_directions(table, list(rows), draft["stations"], listed)
+    ]
     for layout in STRETCHES:
         if rows := added[layout.key]:
             before = draft.get(layout.key, [])
-            kept = list(overlay.uncovered(before, rows))
+            kept = not_replaced(before, rows)
             if kept != before:
                 reading.notices.append(f"The new {layout.title.lower()} replace the line's own.")
             draft[layout.key] = [*kept, *rows]

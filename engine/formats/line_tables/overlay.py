@@ -33,13 +33,20 @@ def shared_posts(these: Sequence[Row], those: Sequence[Row]) -> list[tuple[float
     return pairs if all(runs_one_way(posts) for posts in zip(*pairs, strict=True)) else []
 
 
+def is_turned(these: Sequence[Row], those: Sequence[Row]) -> bool:
+    """Whether two lists of stations run against each other, by their names or else their posts."""
+    series = posts_of(these), posts_of(those), [post for _, post in shared_posts(these, those)]
+    falling = sum(len(posts) > 1 and posts[-1] < posts[0] for posts in series)
+    return bool(these) and falling % 2 == 1
+
+
 def differ(pairs: Sequence[tuple[float, float]]) -> bool:
     return any(abs(here - there) > _SAME_POST_M for here, there in pairs)
 
 
 def _each_post(stretches: Draft, change: Callable[[float], float]) -> Draft:
     def changed(row: Row) -> Row:
-        return row | {end: change(row[end]) for end in _ENDS if posts_of([row], end)}
+        return row | {end: change(row[end]) for end in (*_ENDS, "post_m") if posts_of([row], end)}
 
     return {key: list(map(changed, rows)) for key, rows in stretches.items()}
 

@@ -156,6 +156,8 @@ def stretches_of(table: Table, placed: Placed, kind: Layout | None) -> Draft:
     found: dict[Layout, list[Row]] = {}
     for layout in STRETCHES:
         field = value_of(layout)
+        if field == "limit_kmh" and "way" in table.fields and not placed.are_stretches:
+            raise table.lacks("end of each limit, which its direction needs", "End (m)")
         if field and any(field in row for row in placed.rows):
             found[layout] = _stretches(table, placed, field)
         elif not field and layout is kind and placed.are_stretches:

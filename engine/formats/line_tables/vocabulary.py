@@ -61,6 +61,15 @@ REMARK_WORDS = (
     "note|notes|remark|comment|reason|source|type|bemerkung|kommentar|grund|remarque|motif|observ|"
     "nota|notas|motivo|açıklama|备注|说明"
 )
+BOTH_WAYS = (
+    "both|both ways|both directions|all|either|bidirectional|up/down|up and down|beide|les deux|"
+    "ambos|entrambi|her iki yön|双向|上下行"
+)
+OPPOSITE_WAYS = (
+    "forward/reverse|forwards/backwards|fwd/rev|up/down|inbound/outbound|northbound/southbound|"
+    "eastbound/westbound|nb/sb|eb/wb|increasing/decreasing|hin/rück|aller/retour|pair/impair|"
+    "ida/vuelta|andata/ritorno|pari/dispari|gidiş/dönüş|上行/下行"
+)
 _SLOPE = (
     "gradient|grade|grad|slope|inclin|rise|rising|climb|uphill|neigung|steigung|pente|rampe|"
     "décliv|pendiente|rampa|rasante|pendenza|eğim|坡"
@@ -128,8 +137,7 @@ DEPARTURE = Column("departure_s", "Departure time", "", CLOCK, words=(_DEPARTURE
 GROUP = Column(
     "group",
     "Line or track",
-    "line|line name|route|track|direction|linie|gleis|richtung|ligne|voie|sens|línea|vía|sentido|"
-    "线路|方向|行别",
+    "line|line name|route|track|linie|gleis|ligne|voie|línea|vía|线路",
 )
 
 # Where a heading has the words of several, the earliest holds.
@@ -164,6 +172,7 @@ MEANINGS = (
     layouts.LATITUDE,
     layouts.LONGITUDE,
     layouts.UNCONFIRMED,
+    layouts.DIRECTION,
     GROUP,
     layouts.MARK,
 )

@@ -19,6 +19,7 @@ from engine.formats.tables.columns import (
     Layout,
 )
 from engine.model import line
+from engine.model.geography import MOST_PATH_POINTS
 from engine.model.service import MOST_KINDS_OF_DAY, MOST_ROWS_A_DAY
 from engine.model.timetable import Precision
 from engine.model.train import MOST_TRACTION_POINTS
@@ -81,6 +82,12 @@ LONGITUDE = Column(
     DEGREES,
 )
 UNCONFIRMED = Column("unconfirmed", "Unconfirmed", choices=("yes", "no"))
+DIRECTION = Column(
+    "way",
+    "Direction",
+    "dir|richtung|fahrtrichtung|sens|sentido|direzione|yön|方向|行别",
+    choices=("both", "forward", "reverse"),
+)
 PRECISION = Column("precision", "Precision", choices=get_args(Precision))
 PRECISION_BACK = replace(PRECISION, field="precision_back", title="Precision back")
 _PROPERTIES = (
@@ -126,7 +133,7 @@ SPEED_LIMITS = _of_stretches(
     "Limits",
     "limit|speed|hız|velocità|限速|geschw|vitesse|velocidad",
     replace(_LIMIT, required=True),
-    last=(UNCONFIRMED,),
+    last=(UNCONFIRMED, DIRECTION),
 )
 GRADIENTS = _of_stretches(
     "gradients",
@@ -149,6 +156,14 @@ NEUTRAL_SECTIONS = _of_stretches(
     "Neutral sections",
     "neutr|dead section|dead zone|phase break|phase gap|schutzstrecke|trennstelle|"
     "sectionnement|分相",
+)
+BRIDGES = _of_stretches("bridges", "Bridges", "")
+MENDED = _of_stretches("mended", "Mended gaps", "")
+PATH = Layout(
+    "path",
+    "Path",
+    tuple(replace(c, required=True) for c in (STATIONS.column("post_m"), LATITUDE, LONGITUDE)),
+    MOST_PATH_POINTS,
 )
 TIMETABLE = Layout(
     "timetable",
@@ -226,8 +241,11 @@ STRETCHES: dict[Layout, type[line.Stretch]] = {
     NEUTRAL_SECTIONS: line.Stretch,
 }
 TRACK_LAYOUTS = (STATIONS, *STRETCHES)
+# Only our own workbook has these, so that an owner's "Cambridge stations" is never one of them.
+MAP_LAYOUTS = (BRIDGES, MENDED, PATH)
 TIME_LAYOUTS = (TIMETABLE, HEADWAYS, TRIPS_TABLE, SERVICE)
 TRAIN_LAYOUTS = (TRAIN, TRACTION, TUNNEL_DRAG)
 LAYOUTS = {
-    layout.key: layout for layout in (SEGMENTS, *TRACK_LAYOUTS, *TIME_LAYOUTS, LINE, *TRAIN_LAYOUTS)
+    layout.key: layout
+    for layout in (SEGMENTS, *TRACK_LAYOUTS, *MAP_LAYOUTS, *TIME_LAYOUTS, LINE, *TRAIN_LAYOUTS)
 }

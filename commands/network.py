@@ -10,7 +10,7 @@ from pathlib import Path
 from commands import account_flags, sources, terminal
 from engine import InputError, Line, Train, library, reports
 from engine.errors import located
-from engine.formats import network
+from engine.formats import files, network
 from engine.formats.files import File
 from engine.formats.gtfs import FeedRoute
 from engine.formats.reading import Reading
@@ -27,7 +27,8 @@ _MOST_NAMED = 12
 def add_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("feed", type=Path, metavar="FEED", help="a GTFS feed")
-    sources.add_flags(parser, "a further table of one route, also as ROUTE=FILE; may be repeated")
+    text = "a map or terrain for all routes, or a table of one, also as ROUTE=FILE; may be repeated"
+    sources.add_flags(parser, text)
     text = "for all routes, or as ROUTE=NAME for one; may be repeated"
     add("--train", action="append", default=[], metavar="NAME|FILE", help=text)
     text = "count only this route; may be repeated"
@@ -86,6 +87,17 @@ def _route_of(path: str, lines: Mapping[str, Line], args: argparse.Namespace) ->
     return fitting[0]
 
 
+def _laid(read: list[FeedRoute], given: list[File], reading: Reading) -> list[FeedRoute]:
+    own = Reading(reading.answers, heard=reading.heard)
+    with terminal.waiting("Reading") as status:
+        geodata = files.read_geodata(
+            given, own, lambda share, text: status.update(f"{text} {share:.0%}")
+        )
+        laid = [network.laid_on(route, geodata, own) for route in read]
+    terminal.notice(*own.notices)
+    return laid
+
+
 def _lines(
     read: list[FeedRoute], tables: dict[str, list[str]], args: argparse.Namespace
 ) -> dict[str, Line]:
@@ -121,6 +133,8 @@ def _account(args: argparse.Namespace) -> tuple[NetworkAccount, list[str]]:
     trains, tables = _trains(args, routes), _by_route("--with", args.with_files, routes)
     with terminal.waiting("Reading"), located(feed.name):
         read = network.read_routes(feed, reading, only=routes if args.route else None)
+    geographic, others = files.geodata_apart([File(path, Path(path)) for path in tables[""]])
+    read, tables[""] = _laid(read, geographic, reading), [file.name for file in others]
     is_loaded = args.passengers is not None
     railways = {
         route: _railway(line, trains.get(route) or trains.get(""), given, is_loaded)

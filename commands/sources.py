@@ -12,7 +12,7 @@ from engine.formats.reading import Reading
 
 def add_flags(
     parser: argparse.ArgumentParser,
-    help_text: str = "a further table of the same line; may be repeated",
+    help_text: str = "a table, a map or terrain for the same line; may be repeated",
 ) -> None:
     add = parser.add_argument
     add("--with", action="append", default=[], dest="with_files", metavar="FILE", help=help_text)

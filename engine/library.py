@@ -77,7 +77,7 @@ def load(
     """A bundled line, or the line or train in a file.
 
     `notify` hears of anything assumed or passed over. `answers` settles what is ambiguous.
-    `with_files` are further tables of the same line.
+    `with_files` are further tables, a map or terrain for the same line.
     """
     reading = Reading(answers or {})
     item = read([source, *with_files], reading)

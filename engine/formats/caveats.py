@@ -16,7 +16,7 @@ def without_outdated_caveats(line: Line) -> Line:
     holds = {
         DWELL: bool({*out.precision, *back.precision} - {"exact"}),
         MIRRORED: back.running_s == out.running_s[::-1],
-        STRAIGHT: any(station.mark == "inferred" for station in line.stations),
+        STRAIGHT: not line.path and any(station.mark == "inferred" for station in line.stations),
     }
     outdated = tuple(opening for opening, is_true in holds.items() if not is_true)
     kept = [caveat for caveat in timetable.caveats if not caveat.startswith(outdated)]

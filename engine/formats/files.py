@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePath
@@ -12,9 +13,10 @@ from engine.formats import datasheet, documents, gtfs, native
 from engine.formats.assembly import assemble
 from engine.formats.documents import Document, foreign, railtoolkit, ttobench
 from engine.formats.draft import Draft, draft_of
+from engine.formats.laying import Geodata, is_geodata
 from engine.formats.line_tables.sorting import speaks_of_track
 from engine.formats.reading import Progress, Reading
-from engine.formats.tables.layouts import TRAIN_LAYOUTS
+from engine.formats.tables.layouts import LINE, TRAIN_LAYOUTS
 from engine.formats.tables.sheets import ZIP, Sheet, text_sheet, workbook_sheets
 from engine.formats.text import check_size, decode, read_bytes
 from engine.formats.workbook import draft_sheets, is_report, own_sheets, read_draft, write_sheets
@@ -30,7 +32,7 @@ EXPORTS = {
 
 _YAML = re.compile(r"^(%YAML|schema(_version)?:|paths:|trains:|vehicles:)", re.MULTILINE)
 _LONGEST_NAME = 200
-_NO_TRACK = "GTFS has no gradients"
+_NO_TRACK = "GTFS has no "
 
 MOST_FILES = 20
 
@@ -103,16 +105,22 @@ def _opened(file: File, reading: Reading, progress: Progress | None) -> Content:
     raise InputError(foreign.what_it_seems(document))
 
 
-def _opened_among_others(file: File, reading: Reading, progress: Progress | None) -> Content:
-    """Opens one of several files, and puts its name before every notice and error."""
+@contextmanager
+def _named(file: File, reading: Reading) -> Iterator[None]:
+    """Puts the name of one of several files before every notice and error."""
     said = [(texts, len(texts)) for texts in (reading.understood, reading.notices)]
-    name = PurePath(file.name).name
     with located(file.name):
+        yield
+    for texts, before in said:
+        texts[before:] = [f"{PurePath(file.name).name}: {text}" for text in texts[before:]]
+
+
+def _opened_among_others(file: File, reading: Reading, progress: Progress | None) -> Content:
+    with _named(file, reading):
         found = _opened(file, reading, progress)
         if isinstance(found, list) and not any(sheet.rows for sheet in found):
             raise InputError("is empty")
-    for texts, before in said:
-        texts[before:] = [f"{name}: {text}" for text in texts[before:]]
+    name = PurePath(file.name).name
     return [replace(sheet, file=name) for sheet in found] if isinstance(found, list) else found
 
 
@@ -136,6 +144,39 @@ def leave_gaps_to_assembly(reading: Reading) -> None:
     reading.notices[:] = [text for text in reading.notices if _NO_TRACK not in text]
 
 
+def geodata_apart(given: Sequence[File]) -> tuple[list[File], list[File]]:
+    """Returns the maps and the terrain, and all other files."""
+    found = [file for file in given if is_geodata(file.name, file.source)]
+    return found, [file for file in given if file not in found]
+
+
+def read_geodata(
+    given: Sequence[File], reading: Reading, progress: Progress | None, is_alone: bool = False
+) -> Geodata:
+    geodata = Geodata()
+    for file in given:
+        with nullcontext() if is_alone else _named(file, reading):
+            geodata.add(file.name, file.source, reading, progress)
+    return geodata
+
+
+def _are_a_line(sheets: list[Sheet], geodata: Geodata, reading: Reading) -> bool:
+    """Tables add to a map's line, unless they are a whole line or have coordinates themselves."""
+    if not geodata.railmap or LINE in own_sheets(sheets):
+        return True
+    with suppress(InputError):
+        stations = read_draft(sheets, Reading(reading.answers)).get("stations", ())
+        return any(row.get("latitude") is not None for row in stations)
+    return False
+
+
+def _laid(line: Line | None, geodata: Geodata, reading: Reading) -> Line:
+    line = geodata.with_terrain(geodata.with_map(line, reading), reading)
+    leave_gaps_to_assembly(reading)
+    reading.notices += (each.note for each in line.provenance.values() if _NO_TRACK in each.note)
+    return line
+
+
 def parse_all(
     given: Sequence[File],
     reading: Reading,
@@ -144,14 +185,16 @@ def parse_all(
 ) -> Line | Train | Draft:
     """Files of one line, or of one train. Tables give a draft, whose cells are still to be checked.
 
-    Tables and a train add to `base`, or to a line among the files. Messages name the file only
-    where there is more than one thing to tell apart.
+    A map, then terrain, then tables and a train add to `base`, or to a line among the files.
+    Messages name the file only where there is more than one thing to tell apart.
     """
-    if len(given) > MOST_FILES:
-        raise InputError(f"{len(given)} files are past the limit of {MOST_FILES}")
-    opener = _opened if len(given) == 1 and not base else _opened_among_others
+    geographic, others = geodata_apart(given)
+    if len(others) > MOST_FILES:
+        raise InputError(f"{len(others)} files are past the limit of {MOST_FILES}")
+    is_alone = len(given) == 1 and not base
+    opener = _opened if is_alone else _opened_among_others
     line, train, sheets = base, None, []
-    for file in given:
+    for file in others:
         found = opener(file, reading, progress)
         if isinstance(found, list):
             sheets += found
@@ -167,6 +210,13 @@ def parse_all(
         if listed and train:
             raise InputError("two trains are given; leave one out")
         train = train or listed
+    if geographic:
+        geodata = read_geodata(geographic, reading, progress, is_alone)
+        if sheets and not line and _are_a_line(sheets, geodata, reading):
+            draft, sheets = read_draft(sheets, reading), []
+            item = assemble(draft, name_for(draft, others), Reading(reading.answers))
+            line, train = (item, train) if isinstance(item, Line) else (None, item)
+        line = _laid(line, geodata, reading)
     if not sheets and (line or train):
         return line.changed(train=train) if line and train else line or train  # type: ignore[return-value]
     leave_gaps_to_assembly(reading)

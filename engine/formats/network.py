@@ -6,8 +6,10 @@ from pathlib import Path
 
 from engine.errors import InputError, located
 from engine.formats import files, gtfs
+from engine.formats.caveats import STRAIGHT
 from engine.formats.files import File
 from engine.formats.gtfs import FeedFile, FeedRoute
+from engine.formats.laying import MAP_ROUTE, Geodata
 from engine.formats.reading import Progress, Reading
 from engine.formats.tables.columns import name_key
 from engine.model.line import Line
@@ -69,6 +71,25 @@ def read_routes(
     if only:
         return [_chosen(feed, route, label, reading) for route, label in only.items()]
     return list(gtfs.routes(source_of(feed), files.name_of(feed.name), reading, progress))
+
+
+def laid_on(route: FeedRoute, geodata: Geodata, reading: Reading) -> FeedRoute:
+    """A route that the map or the terrain does not describe goes without it, and is told why."""
+    if not (line := route.line):
+        return route
+    own = Reading(reading.answers, heard=reading.heard)
+    try:
+        line = geodata.with_map(line, own, f"{MAP_ROUTE}:{route.route}")
+    except InputError as error:
+        own.notices.append(f"The map was not laid on this line. {error}")
+    try:
+        line = geodata.with_terrain(line, own)
+    except InputError as error:
+        own.notices.append(f"The terrain was not laid on this line. {error}")
+    # What the feed said of its straight lines ends with them.
+    outdated = (STRAIGHT,) if line.stations != route.line.stations else ()
+    kept = (text for text in route.notices if not text.startswith(outdated))
+    return route._replace(line=line, notices=(*kept, *own.notices))
 
 
 def notices_beyond_track(route: FeedRoute) -> list[str]:

@@ -113,7 +113,7 @@ def _aside(source: Values, reading: Reading, is_unreadable: bool) -> list[Compon
         if is_unreadable
         else drop_zone(
             "Add files here",
-            "Limits, gradients, times or a train. Unsaved cell edits are reset.",
+            "A map, terrain, limits, gradients, times or a train. Unsaved cell edits are reset.",
             then,
             source["upload"],
         )

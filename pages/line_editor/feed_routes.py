@@ -10,6 +10,7 @@ from components.layout import Component, link_button
 from engine import InputError, Line, Train
 from engine.formats import gtfs
 from engine.formats.assembly import assemble
+from engine.formats.files import File, geodata_apart
 from engine.formats.network import source_of
 from engine.formats.reading import Reading
 from pages.line_editor.drafts import Opened
@@ -24,10 +25,8 @@ def _routes(reading: Reading) -> int:
     return next((len(asked.options) for asked in reading.asked if asked.key == "route"), 0)
 
 
-def _is_feed_alone(source: dict[str, str], reading: Reading) -> bool:
-    return (
-        bool(_routes(reading)) and not source["line"] and len(uploads.files(source["upload"])) == 1
-    )
+def _is_one_feed(source: dict[str, str], given: list[File]) -> bool:
+    return not source["line"] and len(given) == 1 and gtfs.is_feed(source_of(given[0]))
 
 
 def _digest(line: Line | Train) -> str:
@@ -36,14 +35,16 @@ def _digest(line: Line | Train) -> str:
 
 def note(source: dict[str, str], shown: Opened, reading: Reading) -> None:
     """Remember what the feed gave, to tell on saving whether the user has changed it."""
-    if _is_feed_alone(source, reading):
+    if _routes(reading) and _is_one_feed(source, uploads.files(source["upload"])):
         with suppress(InputError):
             uploads.answer(source["upload"], {_AS_READ: _digest(assemble(shown.draft, shown.name))})
 
 
 def offer(source: dict[str, str], reading: Reading) -> list[Component]:
     """The way to take all the rail routes of a feed at once."""
-    if (count := _routes(reading)) < 2 or not _is_feed_alone(source, reading):
+    if (count := _routes(reading)) < 2:
+        return []
+    if not _is_one_feed(source, geodata_apart(uploads.files(source["upload"]))[1]):
         return []
     path = f"/network?{urlencode({'upload': source['upload']})}"
     said = html.Span(f"This feed has {count:,} routes. Choose one, or take them all at once.")

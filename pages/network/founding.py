@@ -9,6 +9,7 @@ from dash import ALL, Input, Output, State, dcc, html
 
 from components.controls import columns, fields
 from components.layout import Component, alone, card, heading, hint, link_button, problem
+from components.network_parts import some_of
 from engine import InputError
 from engine.errors import located
 from engine.formats import files
@@ -32,7 +33,10 @@ _AGAIN = (
 
 
 def _drop_zone(title: str) -> Component:
-    return drop_zone(title, "Every route that runs on rails becomes a railway.", "/network")
+    text = (
+        "Every route on rails becomes a railway. A map and terrain dropped with it give the track."
+    )
+    return drop_zone(title, text, "/network")
 
 
 def start_page() -> Component:
@@ -54,18 +58,22 @@ def start_page() -> Component:
     )
 
 
-def _feed(upload: str) -> tuple[File, Reading]:
-    feed, *others = uploads.files(upload)
-    if others:
-        raise InputError("Drop the feed alone. Tables can then be added to each of its lines.")
-    return feed, Reading(uploads.answers(upload))
+def _feed(upload: str) -> tuple[File, list[File], Reading]:
+    """The feed, and the map and terrain that came with it."""
+    geographic, others = files.geodata_apart(uploads.files(upload))
+    if len(others) != 1:
+        raise InputError(
+            "Drop one feed, with a map and terrain if you have them. Tables can then be added to "
+            "each of its lines."
+        )
+    return others[0], geographic, Reading(uploads.answers(upload))
 
 
 def feed_page(upload: str) -> Component:
     """Only the list of routes is read for this page, so it opens at once."""
     reading, kept = Reading(), dcc.Store(id="feed-upload", data=upload)
     try:
-        feed, reading = _feed(upload)
+        feed, geographic, reading = _feed(upload)
         with located(feed.name):
             routes = formats.listed_routes(feed, reading)
             formats.check_count(len(routes), "Bring in some on Lines and trains, and group them.")
@@ -91,10 +99,12 @@ def feed_page(upload: str) -> Component:
     buttons = [dmc.Button("Save and work out", id="feed-save"), link_button("Cancel", "/network")]
     progress = [hint("Reading", id="feed-step"), dmc.Progress(id="feed-share", value=0)]
     count = "One rail route" if len(routes) == 1 else f"{len(routes)} rail routes"
+    names = some_of([file.name for file in geographic])
+    laid = f" The track comes from {names}, where they describe it." if geographic else ""
     return alone(
         kept,
         dcc.Interval(id="feed-tick", interval=500, disabled=True),
-        heading(f"{count} in {feed.name}", "Each becomes a railway of one network."),
+        heading(f"{count} in {feed.name}", f"Each becomes a railway of one network.{laid}"),
         html.Div(progress, id="feed-progress", className="hidden"),
         card("The network", html.Div(general, className="columns"), hint(_AGAIN)),
         card("A train for each route, where it differs", html.Div(each, className="routes")),
@@ -159,12 +169,13 @@ def group(name: str, keys: list[str]) -> None:
 )
 @refusing()
 def save(upload: str, name: str, for_all: str | None, own: list[str | None]) -> Component:
-    feed, reading = _feed(upload)
+    feed, geographic, reading = _feed(upload)
+    progress = partial(uploads.tell_progress, upload)
     with located(feed.name):
         listed = formats.listed_routes(feed, reading)
         formats.check_count(len(listed), "")
         chosen = {route: key or for_all for route, key in zip(listed, own, strict=True)}
-        read = formats.read_routes(feed, reading, partial(uploads.tell_progress, upload))
+        read = formats.read_routes(feed, reading, progress)
     wanted = [each for each in read if chosen.get(each.route) != _LEFT_OUT]
     if not any(each.line for each in wanted):
         if wanted and (asked := _open_question(feed, wanted[0].route, reading)):
@@ -174,7 +185,9 @@ def save(upload: str, name: str, for_all: str | None, own: list[str | None]) -> 
         key: train_choices.get(key) for key in set(chosen.values()) if key and key != _LEFT_OUT
     }
     trains = {route: known[key] for route, key in chosen.items() if key in known}
-    key, notices = feeds.save_network(name, wanted, trains)
+    geodata = files.read_geodata(geographic, reading, progress)
+    laid = [formats.laid_on(route, geodata, reading) for route in wanted]
+    key, notices = feeds.save_network(name, laid, trains)
     if notices:
         notify(" ".join(notices), "yellow")
     _open(key)

@@ -1,6 +1,7 @@
 """Save a feed's routes as railways. A route that is here already is brought up to date instead.
 
 Only the timetable and the service are ever replaced, and only while they are still the feed's.
+A railway that has no track data yet also takes that of a map or terrain.
 """
 
 import json
@@ -8,10 +9,11 @@ import sqlite3
 from collections.abc import Mapping, Sequence
 from hashlib import sha256
 from itertools import count
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from engine.errors import InputError
 from engine.formats import native
+from engine.formats.caveats import without_outdated_caveats
 from engine.formats.gtfs import FeedRoute
 from engine.formats.network import notices_beyond_track, station_names
 from engine.model.base import Frozen
@@ -29,6 +31,7 @@ from runtime.storage.workspace import workspace
 ORIGIN = "origin"
 # What a feed gives, each with the fields that hold its figures.
 _FROM_THE_FEED = {"timetable": {"forward", "reverse", "headways"}, "service": {"days"}}
+_TRACK = ("speed_limits", "gradients", "curves", "tunnels", "neutral_sections")
 
 
 class Origin(Frozen):
@@ -78,14 +81,29 @@ def _create(db: sqlite3.Connection, line: Line, origin: Origin | None) -> str:
     return key
 
 
+def _is_bare(db: sqlite3.Connection, saved: SavedRailway) -> bool:
+    """Whether it has nothing of its own that a map's posts would move."""
+    has_track = any(getattr(saved.line, rows) for rows in _TRACK)
+    parts = {part.name for part in items.select(db, railways.PART, "parent = ?", saved.key)}
+    is_placed = parts - {ORIGIN, "given", "plan"}
+    return not (has_track or is_placed or saved.line.has_passenger_counts)
+
+
 def _refresh(db: sqlite3.Connection, saved: SavedRailway, line: Line) -> list[str]:
     """Take the feed's times and the chosen train. Returns a notice of what was kept instead."""
     origin = _origin(db, saved.key) or Origin(name=line.name, digests={})
-    digests, parts, kept = dict(origin.digests), {}, []
+    digests, parts, kept = dict(origin.digests), dict[str, Any](), []
     if not _has_same_stations(saved.line, line):
         kept = ["stations", *_FROM_THE_FEED]
-    for part in () if kept else _FROM_THE_FEED:
-        now, new = getattr(saved.line, part), getattr(line, part)
+    elif any(getattr(line, rows) not in ((), getattr(saved.line, rows)) for rows in _TRACK):
+        if _is_bare(db, saved):
+            own = ("name", "description", "receptivity", "train", *_FROM_THE_FEED)
+            parts["line"] = line.changed(**{field: getattr(saved.line, field) for field in own})
+        else:
+            kept = ["track"]
+    for part in () if "stations" in kept else _FROM_THE_FEED:
+        on_its_track = parts.get("line", saved.line).changed(**{part: getattr(line, part)})
+        now, new = getattr(saved.line, part), getattr(without_outdated_caveats(on_its_track), part)
         if now and _digest(saved.line, part) not in (digests.get(part), _digest(line, part)):
             kept.append(part)
         elif now != new:

@@ -16,18 +16,19 @@ from pathlib import Path
 from typing import IO, Any
 
 from engine.errors import InputError
-from engine.formats import gtfs
 from engine.formats.files import File
+from engine.formats.maps.opening import LARGEST_MAP_BYTES
 from engine.formats.tables.survey import updated
 from runtime.errors import storing_in
 from runtime.settings import private_folder
 from runtime.storage.workspace import workspace
 
-LARGEST_DROP_BYTES = gtfs.LARGEST_FEED_BYTES
+# A map is the largest file of all. Each reader has a limit of its own.
+LARGEST_DROP_BYTES = LARGEST_MAP_BYTES
 MOST_FILES = 2000
 KEPT_DAYS = 7
 
-_MOST_KEPT_BYTES = 4 * LARGEST_DROP_BYTES
+_MOST_KEPT_BYTES = 2 * LARGEST_DROP_BYTES
 _CHUNK_BYTES = 2**20
 _LONGEST_NAME = 200
 _ID = re.compile(r"[0-9a-f]{32}")
@@ -99,7 +100,7 @@ def receive(sizes: Sequence[tuple[str, int]], stream: IO[bytes], after: str = ""
         raise InputError("No file was sent.")
     if sum(size for _, size in sizes) > LARGEST_DROP_BYTES:
         raise InputError(
-            f"The files are larger than the limit of {LARGEST_DROP_BYTES // 2**20} MB."
+            f"The files are larger than the limit of {LARGEST_DROP_BYTES // 2**20:,} MB."
         )
     folder = _root() / secrets.token_hex(16)
     try:

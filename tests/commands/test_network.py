@@ -5,6 +5,7 @@ from pytest import approx
 
 from commands import main
 from engine.formats.network import MOST_LINES
+from tests.bay_map import railmap, tile
 from tests.networks import ROUTES, feed
 
 BY_POST = "From (m),To (m),Speed limit (km/h)\n0,800,55\n"
@@ -29,6 +30,15 @@ def run(tmp_path, monkeypatch, capsys):
 
 def by_route(found):
     return {line.pop("route"): line for line in found["lines"]}
+
+
+def test_a_map_and_terrain_give_a_line_of_the_network_what_they_give_it_alone(run, tmp_path):
+    (tmp_path / "map.json").write_bytes(railmap())
+    (tmp_path / "N48E009.hgt").write_bytes(tile())
+    flags = "--json --with N48E009.hgt --with map.json"
+    found = by_route(run(f"network bay.zip --no-ranges --route A {flags}")[0])["A"]
+    assert found["today"] == run(f"report bay.zip --answer route=A {flags}")[0]["today"]
+    assert found["today"]["train_km_a_year"] == approx(2 * 1356 * 2.446, rel=0.005)
 
 
 @pytest.mark.parametrize("flags", ["", "--train tram --tariff 0.3 --passengers 50"])

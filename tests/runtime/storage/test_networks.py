@@ -7,8 +7,8 @@ from pytest import approx
 
 from engine import InputError, SpeedLimit, Timings
 from engine.formats import gtfs
-from engine.formats.files import File
-from engine.formats.network import read_routes
+from engine.formats.files import File, read_geodata
+from engine.formats.network import laid_on, read_routes
 from engine.formats.reading import Reading
 from engine.model.generic_trains import GENERIC_TRAINS
 from runtime.jobs.network import NetworkResult, NetworkStudy
@@ -16,6 +16,7 @@ from runtime.storage import feeds, networks, railways, trains, trash
 from runtime.storage.archive import export_workspace, import_workspace
 from runtime.storage.railways import Given
 from runtime.storage.workspace import workspace
+from tests.bay_map import railmap
 from tests.networks import feed
 from tests.support import ROOT, line, metro
 
@@ -49,6 +50,20 @@ def test_a_feed_is_saved_whole_or_not_at_all():
     network = networks.get(drop(A=METRO, B=TRAM).key)
     assert [each.train for each in networks.lines_of(network)] == [METRO, TRAM]
     assert [each.route for each in network.unread] == ["X"]
+
+
+def test_a_map_that_comes_later_is_laid_on_the_railways_that_have_no_track_of_their_own():
+    drop(A=METRO, B=TRAM)
+    geodata = read_geodata([File("bay.json", railmap())], Reading(), None)
+    routes = read_routes(File("bay.zip", feed()), Reading())
+    laid = [laid_on(route, geodata, Reading()) for route in routes]
+    limits = (SpeedLimit(start_m=0, end_m=500, limit_kmh=60),)
+    change(b := own()[1], line=b.line.changed(speed_limits=limits))
+    _, notices = feeds.save_network("Bay", laid, {})
+    assert own()[0].line == laid[0].line.changed(train=METRO) and own()[0].line.map_credit
+    assert own()[1].line.speed_limits == limits and "keeps its own track" in notices[0]
+    drop()
+    assert own()[0].line == laid[0].line.changed(train=METRO)
 
 
 def test_a_newer_feed_brings_its_times_and_takes_nothing_from_the_owner():

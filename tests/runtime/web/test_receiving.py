@@ -47,7 +47,7 @@ def test_a_further_drop_adds_files_and_keeps_the_answers(drop):
     [
         ({"sizes": [["a.csv", 99]]}, 400, "did not arrive whole"),
         ({"sizes": [["a.csv", -1]]}, 400, "did not arrive whole"),
-        ({"sizes": [["a.zip", 600 * 2**20]]}, 400, "limit of 500 MB"),
+        ({"sizes": [["a.zip", 3 * 2**30]]}, 400, "limit of 2,048 MB"),
         ({"after": ".."}, 400, "are gone"),
         ({"kind": "text/plain"}, 415, MEDIA_TYPE),
     ],

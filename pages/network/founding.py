@@ -33,9 +33,7 @@ _AGAIN = (
 
 
 def _drop_zone(title: str) -> Component:
-    text = (
-        "Every route on rails becomes a railway. A map and terrain dropped with it give the track."
-    )
+    text = "Every route on rails becomes a railway. Drop a map and terrain with it."
     return drop_zone(title, text, "/network")
 
 

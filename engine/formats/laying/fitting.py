@@ -71,9 +71,7 @@ class Fit:
         has_way_back = any(station.reverse_offset_m for station in line.stations)
         for reverse in (False, True)[: 1 + (has_way_back and not is_straight)]:
             own, found = lengths_of(line, reverse), np.diff((self.posts, self.posts_back)[reverse])
-            for at in np.flatnonzero(
-                _differ(found, own, slip)
-            ):
+            for at in np.flatnonzero(_differ(found, own, slip)):
                 name = line.segment_names(reverse)[-1 - at if reverse else at]
                 yield f"{name} is {found[at]:,.0f} m on the map, and {own[at]:,.0f} m {whose}"
 

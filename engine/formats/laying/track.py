@@ -71,8 +71,9 @@ def _stations(fit: Fit, origin: float, sign: int) -> list[Station]:
 def _path(fit: Fit, origin: float, sign: int) -> list[PathPoint]:
     path, first, last = np.array(fit.track.places), fit.posts[0], fit.posts[-1]
     posts = np.r_[first, path[(path[:, 0] > first) & (path[:, 0] < last), 0], last]
-    north, east = (np.interp(posts, path[:, 0], column).round(7) for column in path.T[1:])
-    return list(zip((origin + sign * (posts - first)).round(3), north, east, strict=True))
+    places = (np.interp(posts, path[:, 0], column).round(7) for column in path.T[1:])
+    moved = (origin + sign * (posts - first)).round(3)
+    return list(map(tuple, np.column_stack((moved, *places)).tolist()))
 
 
 def _stretches(fit: Fit, stations: list[Station], sign: int) -> dict[str, list[Row]]:
@@ -82,7 +83,7 @@ def _stretches(fit: Fit, stations: list[Station], sign: int) -> dict[str, list[R
     back = sorted((old.on_the_way_back().post_m, new.on_the_way_back().post_m) for old, new in both)
     found = {key: _moved(getattr(line, key), out, back) for key in (*_SHARED, *_ONLY_OWN)}
     shift, ends = (
-        [(first, origin), (first + 1000, origin + sign * 1000)],
+        [(first, origin), (first + 1, origin + sign)],
         (fit.posts, fit.posts_back),
     )
     for key in (*_SHARED, "mended"):

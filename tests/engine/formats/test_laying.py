@@ -104,7 +104,7 @@ def test_straight_lengths_lose_their_caveat():
 
 def test_routes_that_fit_differently_are_shown_and_the_one_of_its_name_is_taken():
     both = File("bay.json", railmap({1: ("A", DETOUR), 3: ("D", DIRECT)}))
-    with pytest.raises(AmbiguousError, match=r"Several tracks fit.* 2,51\d m, .*map_route=1"):
+    with pytest.raises(AmbiguousError, match=r"Several tracks fit.*2,51\d m, .*map_route=1"):
         read(both, base=own_line())
     assert read(both, base=own_line(), map_route="none")[0] == own_line()
     for base, answers in ((own_line(), {"map_route": "1"}), (own_line().changed(name="Bay A"), {})):

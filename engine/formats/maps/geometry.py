@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 from engine.formats.maps.railmap import Stop
 from engine.physics.records import Floats
 
-METRES_A_DEGREE = 6_371_008.8 * np.pi / 180
+# The ellipsoid of WGS 84. A sphere would be up to 0.5% out.
+METRES_A_DEGREE = 6_378_137 * np.pi / 180
+_ECCENTRICITY_SQUARED = 0.00669438
 
 
 def points_of(stops: Iterable[Stop]) -> Floats:
@@ -18,8 +20,11 @@ def points_of(stops: Iterable[Stop]) -> Floats:
 def step_m(start: ArrayLike, end: ArrayLike) -> np.ndarray:
     """From one point to another in metres, as a complex number: east, and north."""
     start, end = np.asarray(start), np.asarray(end)
-    east = (end[..., 1] - start[..., 1]) * np.cos(np.radians((start[..., 0] + end[..., 0]) / 2))
-    return np.asarray(METRES_A_DEGREE * (east + 1j * (end[..., 0] - start[..., 0])))
+    latitude = np.radians((start[..., 0] + end[..., 0]) / 2)
+    squeeze = 1 - _ECCENTRICITY_SQUARED * np.sin(latitude) ** 2
+    east = (end[..., 1] - start[..., 1]) * np.cos(latitude)
+    north = (end[..., 0] - start[..., 0]) * (1 - _ECCENTRICITY_SQUARED) / squeeze
+    return np.asarray(METRES_A_DEGREE / np.sqrt(squeeze) * (east + 1j * north))
 
 
 def apart_m(start: ArrayLike, end: ArrayLike) -> Floats:

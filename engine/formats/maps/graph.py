@@ -12,7 +12,7 @@ from engine.formats.maps.railmap import RailMap, Track
 from engine.physics.records import Floats
 
 WIDEST_GAP_M = 50
-_MARGIN_M = 3000
+_MARGIN_M, _LONGEST_SPIKE_M = 3000, 25
 # What a metre costs, against one of the route's own ways.
 _OTHER_WAY, _SIDING, _WRONG_SIDE = 4, 1.5, 1.2
 # A gap in the track itself is crossed only where there is no other way for this far.
@@ -44,6 +44,14 @@ def _near(railmap: RailMap, stops: Floats, ways: Collection[int]) -> list[Track]
     return [t for t in tracks if t.id in ways or t.tags.get("railway") not in tags.OUT_OF_USE]
 
 
+def _without_spikes(points: Floats) -> Floats:
+    """A node that is out of place makes a way double back for a few metres."""
+    steps = step_m(points[:-1], points[1:])
+    turns_back = np.abs(np.angle(steps[1:] * steps[:-1].conj())) > _SHARPEST_ON_PLAIN_TRACK
+    is_short = np.minimum(np.abs(steps[1:]), np.abs(steps[:-1])) < _LONGEST_SPIKE_M
+    return np.delete(points, 1 + np.flatnonzero(turns_back & is_short), axis=0)
+
+
 def _weight(passage: Passage, ways: Collection[int]) -> float:
     said = passage.track.tags
     against = "backward" if passage.along else "forward"
@@ -57,7 +65,7 @@ class Graph:
     """Tracks join where they share a point. An edge runs one way, so most tracks have two."""
 
     def __init__(self, railmap: RailMap, stops: Floats, ways: Collection[int]) -> None:
-        tracks = _near(railmap, stops, ways)
+        tracks = [t._replace(points=_without_spikes(t.points)) for t in _near(railmap, stops, ways)]
         drawn = np.concatenate([np.empty((0, 2)), *(track.points for track in tracks)])
         places, nodes = np.unique(drawn[:, 0] + 1j * drawn[:, 1], return_inverse=True)
         self.points = np.column_stack((places.real, places.imag))

@@ -107,7 +107,7 @@ def line_of(railmap: RailMap, reading: Reading) -> Line:
     """Asks which route is meant."""
     if not railmap.routes:
         raise InputError(
-            "has tracks but no route on rails; add a feed or a line whose stops it can join"
+            "has track, but no route on rails with its stops; add them, or a feed that has them"
         )
     # An extract also holds routes that merely touch it.
     usable = [r for r in railmap.routes if len(r.stops) > 1 or r.id == reading.answer("route")]

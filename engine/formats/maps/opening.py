@@ -2,24 +2,29 @@
 
 import bz2
 import io
+import json
 import re
 import zipfile
 import zlib
 from contextlib import suppress
 from pathlib import Path, PurePath
+from typing import Any
 
 from engine.errors import InputError
-from engine.formats.documents import parse_json
-from engine.formats.maps import overpass
+from engine.formats.maps import drawn_routes, overpass
+from engine.formats.maps.drawings import geojson_shapes, kml_shapes
 from engine.formats.maps.elements import railmap_of
 from engine.formats.maps.railmap import RailMap
 from engine.formats.reading import Progress, Reading
 from engine.formats.tables.sheets import ZIP
 from engine.formats.text import read_start, unicode_form
+from engine.model.geography import MAP_CREDIT
 
 Source = Path | bytes
 
 LARGEST_MAP_BYTES = 2 * 2**30
+# Packed XML is read at a few MB a second.
+LARGEST_PACKED_MAP_BYTES = 200 * 2**20
 # JSON and KML are held in memory whole, at about ten times their size.
 LARGEST_TEXT_MAP_BYTES = 100 * 2**20
 
@@ -30,6 +35,12 @@ _XML_ROOT = re.compile(
 )
 _OVERPASS = re.compile(r'"osm3s"\s*:|"elements"\s*:\s*\[\s*\{[^{]*"(node|way|relation)"')
 _GEOJSON = re.compile(r'"type"\s*:\s*"(Feature(Collection)?|(Multi)?LineString)"')
+_FROM_OSM = re.compile(rb'(?i)openstreetmap|"osm_id"|"@?id" *: *"(way|relation)/')
+# What a document of the wrong shape raises, or a damaged zip.
+_MALFORMED = (
+    *(LookupError, TypeError, ValueError, AttributeError, OverflowError, RuntimeError),
+    *(zipfile.BadZipFile, zlib.error, EOFError),
+)
 _LABELS = {"json": "Overpass JSON", "geojson": "GeoJSON", "kml": "KML", "kmz": "KMZ"}
 
 
@@ -80,19 +91,53 @@ def is_map(name: str, source: Source) -> bool:
     return _format(source) is not None
 
 
-def _check_size(size: int, most: int, advice: str) -> None:
+def _check_size(size: int, most: int, advice: str = "take a smaller area, or an .osm.pbf") -> None:
     if size > most:
-        raise InputError(f"is larger than the limit of {most // 2**20:,} MB for {advice}")
+        raise InputError(f"is larger than the limit of {most // 2**20:,} MB for its kind; {advice}")
 
 
-def _read(form: str, name: str, source: Source, progress: Progress) -> RailMap:
+def _unpacked(source: Source) -> bytes:
+    with _zipped(source) as package, package.open(_kml_in(package) or "") as packed:
+        return packed.read(LARGEST_TEXT_MAP_BYTES + 1)
+
+
+def _parsed(data: bytes) -> dict[str, Any]:
+    try:
+        document: dict[str, Any] = json.loads(data)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: is not valid JSON ({error.msg})") from None
+    return document
+
+
+def _text_map(form: str, name: str, source: Source, reading: Reading) -> RailMap:
+    data = _unpacked(source) if form == "kmz" else _start(source, LARGEST_TEXT_MAP_BYTES)
+    _check_size(len(data), LARGEST_TEXT_MAP_BYTES)
+    if form == "json":
+        return railmap_of(overpass.elements_of(_parsed(data)), name)
+    shapes = geojson_shapes(_parsed(data)) if form == "geojson" else kml_shapes(data)
+    origin = MAP_CREDIT if _FROM_OSM.search(data) else f"{_LABELS[form]} file"
+    return drawn_routes.railmap_of(shapes, name, origin, reading)
+
+
+def _read(form: str, name: str, source: Source, reading: Reading, progress: Progress) -> RailMap:
     size = source.stat().st_size if isinstance(source, Path) else len(source)
-    _check_size(size, LARGEST_TEXT_MAP_BYTES, "such a map; take a smaller area, or an .osm.pbf")
-    if form != "json":
-        raise InputError("is a kind of map that cannot be read")
-    data = _start(source, LARGEST_TEXT_MAP_BYTES)
-    document = parse_json(data.decode(unicode_form(data)))
-    return railmap_of(overpass.elements_of(document), name)
+    if form not in _LABELS:
+        # This is imported late, since only these formats need osmium.
+        from engine.formats.maps.extract import elements_of
+
+        is_packed = form in ("osm.bz2", "osm.gz")
+        most = LARGEST_PACKED_MAP_BYTES if is_packed else LARGEST_MAP_BYTES
+        _check_size(size, most, "take a region's .osm.pbf, or only its railways")
+        return railmap_of(elements_of(source, form, size, progress), name)
+    _check_size(size, LARGEST_TEXT_MAP_BYTES)
+    try:
+        return _text_map(form, name, source, reading)
+    except InputError:
+        raise
+    except _MALFORMED as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"is not valid {_LABELS[form]} ({cause[:200]})") from None
 
 
 def read_map(
@@ -102,7 +147,10 @@ def read_map(
     if not (form := _format(source)):
         raise InputError("is not a map")
     stem = PurePath(name).name.partition(".")[0].strip()[:200] or "Map"
-    railmap = _read(form, stem, source, progress or (lambda share, text: None))
+    progress = progress or (lambda share, text: None)
+    progress(0, "Reading the map")
+    railmap = _read(form, stem, source, reading, progress)
+    progress(1, "Reading the map")
     if not railmap.tracks:
         raise InputError(
             "holds no railway track; a query must ask for the ways and their nodes too"

@@ -39,7 +39,8 @@ def run(args: argparse.Namespace) -> None:
         # Imported here, since pandas is slow to load and only this flag needs it.
         from engine.formats.csv_text import to_csv
 
-        terminal.write(args.trajectory, to_csv(trajectory_table(result), for_spreadsheet=False))
+        table, credit = trajectory_table(result), result.scenario.line.map_credit
+        terminal.write(args.trajectory, to_csv(table, for_spreadsheet=False, credit=credit))
     (_print_json if args.json else _print_table)(result)
 
 

@@ -151,8 +151,8 @@ def _document(
     ]
     found = {"segments": segments, "total": total, "ranking": ranking, "logs": logs}
     found["inferred_limits"] = [
-        row.model_dump(include={"start_m", "end_m", "limit_kmh"})
-        | {"kind": kind.lower(), "unconfirmed": not args.confirm_limits}
+        row.model_dump(include={"start_m", "end_m", "limit_kmh", "way"})
+        | {"kind": kind.removesuffix(row.way_text).lower(), "unconfirmed": not args.confirm_limits}
         for row, kind in limits
     ]
     terminal.notice(*filter(None, [_bounding(reviewed)]))

@@ -20,8 +20,13 @@ from engine.units import KMH_PER_M_S
 _SKETCH = (300, 64)
 
 
-def _track(line: Line) -> tuple[Track, Floats, Floats]:
-    """The track, the places where it changes, and the limit in km/h from each to the next."""
+def _track(line: Line, reverse: bool = False) -> tuple[Track, Floats, Floats]:
+    """The track, the places where it changes, and the limit in km/h from each to the next.
+
+    The limits of the way back are also given by the distance from the first station.
+    """
+    if reverse:
+        line = line.changed(speed_limits=[row.changed(way="both") for row in line.limits(True)])
     # A train too fast to cap any limit reveals the line's own. Where the line gives none, the
     # real train's top speed is shown.
     train = line.train or load_train(DEFAULT_TRAIN)
@@ -36,8 +41,22 @@ def _row(name: str, curve: Curve, colour: str, **axes: str) -> Trace:
     return charts.line(name, x.round(4).tolist(), y.round(2).tolist(), colour, 1.8, **axes)
 
 
+def _limit_rows(line: Line) -> list[Trace]:
+    def row(name: str, reverse: bool, colour: str) -> Trace:
+        _, nodes, limits = _track(line, reverse)
+        return _row(name, steps(nodes / 1e3, limits), colour)
+
+    if not line.has_one_way_limits:
+        return [filled(row("Limit (km/h)", False, ACCENT), 0.12)]
+    first, last = (charts.plain(line.stations[at].name) for at in (0, -1))
+    out = filled(row(f"Limit toward {last}", False, ACCENT), 0.12)
+    back = row(f"Limit toward {first}", True, MODE_COLOURS["brake"])
+    back["line"] |= {"dash": "dot"}
+    return [out | {"showlegend": True}, back | {"showlegend": True}]
+
+
 def profile(line: Line) -> Figure:
-    track, nodes, limits = _track(line)
+    track, nodes, _ = _track(line)
     km = nodes / 1e3
 
     def bars(name: str, rows: Sequence[Stretch], colour: str) -> Trace:
@@ -46,21 +65,26 @@ def profile(line: Line) -> Figure:
         return charts.line(name, x, y, colour, 9, xaxis="x2", yaxis="y4", hoverinfo="skip")
 
     curved = [row for row in line.curves if row.start_radius_m or row.end_radius_m]
-    has_neutral = bool(line.neutral_sections)
+    rare = {
+        "Neutral": (line.neutral_sections, MODE_COLOURS["brake"]),
+        "Bridges": (line.bridges, ACCENT),
+        "Mended": (line.mended, MODE_COLOURS["power"]),
+    }
+    more = [name for name, (rows, _) in rare.items() if rows]
     slopes = steps(km, track.slope.felt(nodes, 0.0) * 1e3)
     stations = station_axis(
         {stop / 1e3: s.name for stop, s in zip(track.stops, line.stations, strict=True)}
     )
     gradient = _row("Gradient (‰)", slopes, MODE_COLOURS["power"], xaxis="x2", yaxis="y2")
+    below = [
+        filled(gradient, 0.12),
+        _row("Altitude (m)", (km, track.altitude(nodes)), MUTED, xaxis="x2", yaxis="y3"),
+        bars("Curves", curved, MODE_COLOURS["coast"]),
+        bars("Tunnels", line.tunnels, MUTED),
+        *(bars(name, *rare[name]) for name in more),
+    ]
     return charts.figure(
-        [
-            filled(_row("Limit (km/h)", steps(km, limits), ACCENT), 0.12),
-            filled(gradient, 0.12),
-            _row("Altitude (m)", (km, track.altitude(nodes)), MUTED, xaxis="x2", yaxis="y3"),
-            bars("Curves", curved, MODE_COLOURS["coast"]),
-            bars("Tunnels", line.tunnels, MUTED),
-            *[bars("Neutral", line.neutral_sections, MODE_COLOURS["brake"])] * has_neutral,
-        ],
+        [*_limit_rows(line), *(trace | {"showlegend": False} for trace in below)],
         stations,
         axis("Limit (km/h)", domain=[0.68, 1], rangemode="tozero"),
         xaxis2=distance_axis("Distance from the first station (km)", stations, "y4")
@@ -68,19 +92,20 @@ def profile(line: Line) -> Figure:
         yaxis2=axis("Gradient (‰)", domain=[0.41, 0.63], anchor="x2"),
         yaxis3=axis(
             "Altitude (m)",
-            domain=[0.18 if has_neutral else 0.14, 0.36],
+            domain=[0.14 + 0.03 * len(more), 0.36],
             anchor="x2",
             zeroline=False,
         ),
         yaxis4=axis(
-            domain=[0, 0.13 if has_neutral else 0.1],
+            domain=[0, 0.1 + 0.03 * len(more)],
             anchor="x2",
             type="category",
-            categoryarray=["Tunnels", "Curves", *["Neutral"] * has_neutral],
-            range=[-0.5, 1.5 + has_neutral],
+            categoryarray=["Tunnels", "Curves", *more],
+            range=[-0.5, 1.5 + len(more)],
             dtick=1,
         ),
-        showlegend=False,
+        showlegend=line.has_one_way_limits,
+        legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 0.68, "yanchor": "top"},
     )
 
 

@@ -39,6 +39,7 @@ def speed_band(
     title = "Inferred limit" if reference.bound else "Limit"
     traces = [charts.line(title, posts, reference.limit_kmh, MUTED, 1.2, **limit, **hover)]
     here = [row for row in restrictions if row.span[0] < max(posts) and row.span[1] > min(posts)]
+    here = [row for row in here if row.holds(reference.key[0])]
     for row in here:
         box = np.repeat(row.span, 2).tolist(), [0, row.limit_kmh, row.limit_kmh, 0]
         legend = {"legendgroup": "restriction", "showlegend": row is here[0]}

@@ -63,7 +63,8 @@ def restriction(study: Study) -> list[Component]:
 def lift(study: Study) -> list[Component]:
     """A slider is too coarse to hit a short restriction, so the line's lowest are listed too."""
     top_kmh = study.start("top_speed")
-    rows = (Restriction.of(row, study.scenario) for row in given(study.scenario.line))
+    own = (row for row in given(study.scenario.line) if row.holds(study.scenario.reverse))
+    rows = (Restriction.of(row, study.scenario) for row in own)
     slow = [row for row in rows if row.length_m and row.limit_kmh < top_kmh]
     lowest = sorted(slow, key=lambda row: (row.limit_kmh, row.from_m))[:_MOST_LISTED]
     labels = {

@@ -13,8 +13,13 @@ def _inert(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
 
 
-def to_csv(table: "pd.DataFrame", for_spreadsheet: bool = True) -> bytes:
-    """Writes UTF-8. Excel recognizes that only by a byte-order mark, so it gets one."""
+def to_csv(table: "pd.DataFrame", for_spreadsheet: bool = True, credit: str = "") -> bytes:
+    """Writes UTF-8. Excel recognizes that only by a byte-order mark, so it gets one.
+
+    CSV has no comments, so a map's `credit` is the first cell of a last column.
+    """
+    if credit:
+        table = table.assign(map_credit=[credit * (row == 0) for row in range(len(table))])
     texts = {name: table[name].map(_inert) for name in table.select_dtypes(exclude="number")}
     text = table.assign(**texts).to_csv(index=False, lineterminator="\n")
     return text.encode("utf-8-sig" if for_spreadsheet else "utf-8")

@@ -78,6 +78,14 @@ class SpeedLimit(Stretch):
     def holds(self, reverse: bool) -> bool:
         return self.way != ("forward" if reverse else "reverse")
 
+    def shares_a_way(self, other: "SpeedLimit") -> bool:
+        return {self.way, other.way} != {"forward", "reverse"}
+
+    @property
+    def way_text(self) -> str:
+        """What follows its name in a sentence or a list."""
+        return "" if self.way == "both" else f", {self.way} only"
+
 
 class Gradient(Stretch):
     """Positive where the track climbs toward higher posts."""

@@ -38,7 +38,7 @@ class Planner:
         self._limited = scenario.changed(line=with_limits(scenario.line, self.limits))
 
     def _bound(self, runs: Runs) -> Bound:
-        speeds = without(runs, self._removed)
+        speeds = without(runs, [row for row in self._removed if row.holds(runs.key[0])])
         speeds = braked_late(runs.course, speeds) if self._full_braking else speeds
         segment = Stretch(start_m=runs.ends[0], end_m=runs.ends[1])
         behind = runs.course.track.train_length

@@ -92,7 +92,8 @@ def bounding(reviewed: Reviewed) -> str:
 def limit_rows(reviewed: Reviewed) -> list[tuple[SpeedLimit, str]]:
     """The inferred limits, each with its kind. The restrictions come first."""
     speeds = [(row, "Line speed") for row in reviewed.limits if row not in reviewed.restrictions]
-    return [(row, "Restriction") for row in reviewed.restrictions] + speeds
+    rows = [(row, "Restriction") for row in reviewed.restrictions] + speeds
+    return [(row, kind + row.way_text) for row, kind in rows]
 
 
 @dataclass(frozen=True)

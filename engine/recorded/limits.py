@@ -48,7 +48,8 @@ def lies_in(row: Stretch, others: Iterable[Stretch]) -> bool:
 
 def is_restriction(row: SpeedLimit, rows: Iterable[SpeedLimit]) -> bool:
     """Whether it lies under a higher limit among these. If not, it is a line speed."""
-    return lies_in(row, (other for other in rows if other.limit_kmh > row.limit_kmh))
+    higher = (other for other in rows if other.limit_kmh > row.limit_kmh)
+    return lies_in(row, (other for other in higher if row.shares_a_way(other)))
 
 
 def outside(rows: Sequence[SpeedLimit], stretches: Iterable[Stretch]) -> list[SpeedLimit]:

@@ -143,15 +143,15 @@ def _are_alike(one: SpeedLimit, other: SpeedLimit) -> bool:
     return overlap_m(one, other) > 0 and apart < _STEP_M_S
 
 
-def _line_speeds(line: Line, groups: Sequence[Runs]) -> list[SpeedLimit]:
+def _line_speeds(line: Line, groups: Sequence[Runs], back: bool) -> list[SpeedLimit]:
     """The runs' top speed on each logged segment whose limits are not given."""
     count = len(line.stations) - 1
     logged = set()
     for reverse, number, skipped in (runs.key for runs in groups):
         logged |= {count - n if reverse else n - 1 for n in range(number, number + skipped + 1)}
-    rows = []
+    rows, order = [], -1 if back else 1
     for index, (pair, known) in enumerate(
-        zip(pairwise(line.stations), limits_given(line), strict=True)
+        zip(pairwise(line.stops(back)[::order]), limits_given(line, back)[::order], strict=True)
     ):
         if index in logged and not known:
             start, end = sorted(station.post_m for station in pair)
@@ -160,12 +160,15 @@ def _line_speeds(line: Line, groups: Sequence[Runs]) -> list[SpeedLimit]:
     return rows
 
 
-def inferred_limits(
-    line: Line, groups: Sequence[Runs], removed: Sequence[SpeedLimit] = ()
+def _inferred(
+    line: Line, groups: Sequence[Runs], removed: Sequence[SpeedLimit], back: bool
 ) -> list[SpeedLimit]:
-    """The limits to be confirmed: the runs', and elsewhere the line's unconfirmed ones."""
-    groups = [runs for runs in groups if not runs.given]
-    speeds, known = _line_speeds(line, groups), given(line)
+    """What is inferred for one direction, from the runs of both."""
+    speeds = _line_speeds(line, groups, back)
+    known, waiting, removed = (
+        [row.changed(way="both") for row in rows if row.holds(back)]
+        for rows in (given(line), unconfirmed(line), removed)
+    )
 
     def is_news(row: SpeedLimit) -> bool:
         near = row.limit_kmh + _STEP_M_S * KMH_PER_M_S
@@ -173,10 +176,26 @@ def inferred_limits(
         under = any(overlap_m(row, top) > 0 and top.limit_kmh >= near for top in speeds)
         return under and not lies_in(row, settled)
 
-    rows = [*filter(is_news, _restrictions(groups)), *outside(unconfirmed(line), speeds)]
+    rows = [*filter(is_news, _restrictions(groups)), *outside(waiting, speeds)]
     for top in speeds:
         # To confirm a line speed must not lower a limit that is given for a part of its segment.
         rows += outside([top], (row for row in known if row.limit_kmh >= top.limit_kmh))
+    return rows
+
+
+def inferred_limits(
+    line: Line, groups: Sequence[Runs], removed: Sequence[SpeedLimit] = ()
+) -> list[SpeedLimit]:
+    """The limits to be confirmed: the runs', and elsewhere the line's unconfirmed ones.
+
+    Where the directions differ in what is given, each gets only what it lacks.
+    """
+    groups = [runs for runs in groups if not runs.given]
+    rows = out = _inferred(line, groups, removed, False)
+    if line.has_one_way_limits or limits_given(line) != limits_given(line, True)[::-1]:
+        back = _inferred(line, groups, removed, True)
+        rows = [row if row in back else row.changed(way="forward") for row in out]
+        rows += [row.changed(way="reverse") for row in back if row not in out]
     return sorted(rows, key=lambda row: (row.span[0], -row.limit_kmh))
 
 

@@ -19,7 +19,7 @@ from engine.savings.trip import Trip, on_board
 
 # A branch is laid this far beyond the line's posts, where nothing that is given by post holds.
 _ASIDE_M = 10_000
-_TRACK = ("speed_limits", "gradients", "curves", "tunnels", "neutral_sections")
+_TRACK = ("speed_limits", "gradients", "curves", "tunnels", "neutral_sections", "bridges", "mended")
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def described(key: Key, railway: Railway) -> str:
 
 
 def _bare(railway: Railway, trip: Trip, passengers: float | None) -> Railway:
-    """Without prices, logs or supply, none of which changes energy in motion."""
+    """Without prices, logs, supply or path, none of which changes energy in motion."""
     given, train = railway.assumptions, trip.scenario.train
     assert train
     if passengers is not None:
@@ -69,7 +69,7 @@ def _bare(railway: Railway, trip: Trip, passengers: float | None) -> Railway:
         supplement_pct=given.supplement_pct,
         loaded=given.loaded and passengers is None,
     )
-    line = railway.line.changed(service=None)
+    line = railway.line.changed(service=None, path=())
     return railway.changed(line=line, train=train, assumptions=assumed, recorded=None, power=None)
 
 

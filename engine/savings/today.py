@@ -13,6 +13,7 @@ import numpy as np
 
 from engine.formats.rounded_times import estimated_timetable
 from engine.model.base import Mark
+from engine.model.line import MAP_FIELDS
 from engine.model.result import Result
 from engine.model.scenario import Scenario
 from engine.model.timetable import Timetable, Timings
@@ -76,7 +77,7 @@ class Today(NamedTuple):
 
 def _physics(scenario: Scenario) -> tuple[object, ...]:
     words = {"name", "description", "source", "provenance"}
-    track = scenario.line.model_dump(exclude=words | {"train", "timetable", "service"})
+    track = scenario.line.model_dump(exclude=words | {"train", "timetable", "service", *MAP_FIELDS})
     train = with_train(scenario, []).model_dump(include={"train"}, exclude={"train": words})
     return track, train, scenario.loaded, scenario.point_mass
 

@@ -18,7 +18,6 @@ from engine.savings.railway import Railway
 from engine.savings.service import assumed
 from engine.savings.today import today
 from engine.savings.working import BOUGHT, IN_MOTION, ON_THE_TRAIN
-from engine.supply.model import assumed_supply
 from engine.supply.power import Power, is_euro
 
 _MONTHS = 12
@@ -65,7 +64,7 @@ class Account:
         railway = self.trip.railway
         if not (railway and (self.trip.power or self.assumptions.last_bill_kwh)):
             return None
-        power = railway.power or Power(supply=assumed_supply(railway.line))
+        power = railway.power or Power.assumed(railway.line)
         return today(railway.changed(power=power)).working.supply_kwh()
 
     @property

@@ -15,7 +15,7 @@ _TOUCHING_M = 0.001
 
 
 def between_posts(limit: SpeedLimit) -> str:
-    return "between posts {:,.0f} and {:,.0f} m".format(*limit.span)
+    return "between posts {:,.0f} and {:,.0f} m".format(*limit.span) + limit.way_text
 
 
 def imposed(line: Line, limit: SpeedLimit) -> Line:
@@ -24,7 +24,8 @@ def imposed(line: Line, limit: SpeedLimit) -> Line:
 
 def _reaches(stretch: SpeedLimit, row: SpeedLimit) -> bool:
     """A limit that only touches the stretch stays, but one at a single post within it does not."""
-    return overlap_m(row, stretch) >= min(_TOUCHING_M, row.span[1] - row.span[0])
+    is_within = overlap_m(row, stretch) >= min(_TOUCHING_M, row.span[1] - row.span[0])
+    return is_within and row.shares_a_way(stretch)
 
 
 def lifted(line: Line, to: SpeedLimit) -> Line:
@@ -39,6 +40,10 @@ def lifted(line: Line, to: SpeedLimit) -> Line:
             f"{between_posts(to)}."
         )
     rows = [row for row in line.speed_limits if row not in lower]
+    if to.way != "both":
+        other = "forward" if to.way == "reverse" else "reverse"
+        rows += [row.changed(way=other) for row in lower if row.way == "both"]
+        lower = [row.changed(way=to.way) for row in lower]
     for row in lower:
         # A sliver that is left over would hold trains back as much as the whole limit did.
         start, end = (

@@ -181,10 +181,23 @@ def typical_supply(nominal_v: int, posts_m: Iterable[float]) -> Supply:
     )
 
 
+def is_alternating(line: Line) -> bool:
+    """By its frequency, or else by a voltage that no DC railway has."""
+    if line.frequency_hz is None:
+        return (line.voltage_v or 0) > HIGHEST_DC_V
+    return line.frequency_hz > 0
+
+
+def _usual_voltage(line: Line) -> int:
+    """The standard voltage that is nearest the line's own, or else one that suits its stops."""
+    if (own := line.voltage_v) and not is_alternating(line):
+        return min(_TYPICAL, key=lambda nominal: abs(math.log(nominal / own)))
+    return 750 if line.length_m < _URBAN_SEGMENT_M * (len(line.stations) - 1) else 3000
+
+
 def assumed_supply(line: Line, nominal_v: int | None = None) -> Supply:
     """A plausible supply, with evenly spaced substations from one terminus to the other."""
-    is_urban = line.length_m < _URBAN_SEGMENT_M * (len(line.stations) - 1)
-    nominal_v = nominal_v or (750 if is_urban else 3000)
+    nominal_v = nominal_v or _usual_voltage(line)
     spans = min(math.ceil(line.length_m / _TYPICAL[nominal_v][0]), MOST_SUBSTATIONS - 1)
     first, last = line.stations[0].post_m, line.stations[-1].post_m
     posts = (round(first + (last - first) * i / spans) for i in range(spans + 1))

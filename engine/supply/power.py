@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from engine.model.base import Frozen, optional
 from engine.model.line import Line, Post
 from engine.model.settings import Settings, setting
-from engine.supply.model import Inverter, Storage, Supply
+from engine.supply.model import Inverter, Storage, Supply, assumed_supply, is_alternating
 from engine.supply.service import Driven
 
 Aim = Literal["energy", "peak"]
@@ -89,6 +89,11 @@ class Power(Frozen):
         if cause := self.supply.threshold_fault(self.inverter, self.storage):
             raise ValueError(cause)
         return self
+
+    @classmethod
+    def assumed(cls, line: Line) -> Self:
+        """For a railway that has saved none."""
+        return cls(supply=assumed_supply(line), alternating=is_alternating(line))
 
     def site_of(self, addition: Addition) -> int:
         """The index of the nearest substation. Of two at one post, it is the one in service."""

@@ -230,7 +230,8 @@ def open_tab(shown: Shown, focus: Values | None, tab: str) -> list[Component]:
 @on_click(*(f"save-{name}" for name in DOWNLOADS), State(watcher.shown, "data"))
 def download(shown: Shown) -> None:
     name = ctx.triggered_id.removeprefix("save-")
-    send_csv(DOWNLOADS[name][1](_opened(shown)[0]), f"coastline-{name}")
+    result = _opened(shown)[0]
+    send_csv(DOWNLOADS[name][1](result), f"coastline-{name}", result.scenario.line.map_credit)
 
 
 clientside_callback(

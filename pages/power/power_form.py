@@ -7,7 +7,6 @@ from dash import Input, State, ctx
 
 from components.controls import fields
 from components.layout import Component
-from engine.supply.model import assumed_supply
 from engine.supply.power import AIMS, USUAL_MOVE_S, Addition, Power
 from pages.shared import current
 from pages.shared.callbacks import every_field, field_id, on_change, saving_field
@@ -52,7 +51,7 @@ TITLES = {path.rpartition(".")[2]: label for path, (label, _, _) in _NUMBERS.ite
 
 def power_of(railway: SavedRailway) -> Power:
     """The railway's own, or else an assumed one."""
-    return railway.part(PART, Power) or Power(supply=assumed_supply(railway.line))
+    return railway.part(PART, Power) or Power.assumed(railway.line)
 
 
 def _values(power: Power, currency: str) -> Values:

@@ -317,4 +317,5 @@ def adopt_times(shown: Shown) -> None:
 def download(drivers: bool, shown: Shown) -> None:
     reviewed = reviewed_of(shown)
     rows = [findings.entry(reviewed, run, drivers) for run in reviewed.runs]
-    send_csv(rows, "simulated-runs" if reviewed.simulated else "recorded-runs")
+    name = "simulated-runs" if reviewed.simulated else "recorded-runs"
+    send_csv(rows, name, reviewed.scenario.line.map_credit)

@@ -1,6 +1,6 @@
 """Open a page on the railway that its address names, or else on the last one, under the header."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 from urllib.parse import quote
@@ -11,6 +11,7 @@ from dash import ClientsideFunction, Input, Output, State, clientside_callback, 
 from components.header import exercise_header, header, railway_chooser
 from components.layout import Component, alone, empty_state, link_button
 from engine.errors import InputError, located
+from engine.model.line import Line
 from pages.shared import current, scenario_form
 from pages.shared.callbacks import in_browser
 from runtime.storage import exercises, railways
@@ -18,6 +19,8 @@ from runtime.storage.items import new_id
 from runtime.storage.railways import SavedRailway
 from runtime.web import trainees
 from runtime.web.access import last_railway, remember_railway
+
+_OF_MANY_RAILWAYS = ("/lines", "/network", "/runs")
 
 
 def _usual_railway(address: Mapping[str, Any]) -> SavedRailway:
@@ -47,7 +50,10 @@ def _failed(error: InputError, railway: SavedRailway) -> Component:
     return alone(state)
 
 
-def _page(railway: SavedRailway, top: Component, content: Component) -> list[Component]:
+def _page(
+    railway: SavedRailway, top: Component, content: Component, shown: Iterable[Line]
+) -> list[Component]:
+    credit = max((line.map_credit for line in shown), default="")
     return [
         dcc.Store(id=current.STORE, data=current.opened(railway)),
         dcc.Store(id="choice-defaults", data=scenario_form.defaults(railway)),
@@ -55,6 +61,7 @@ def _page(railway: SavedRailway, top: Component, content: Component) -> list[Com
         top,
         # The key makes React build the page anew, with no state left from the last one.
         html.Main(content, key=new_id()),
+        html.Footer(f"Map data {credit}", className="credit") if credit else None,
     ]
 
 
@@ -73,7 +80,7 @@ def _exercise_page(layout: Callable[..., Component], address: Mapping[str, Any])
         content = alone(empty_state("Not here", str(error)))
     way_back = link_button("← Exercises", f"/exercises?open={quote(exercise)}", size="xs")
     top = exercise_header(scenario, None if key or trainees.is_trainee() else way_back)
-    return _page(railway, top, content)
+    return _page(railway, top, content, [scenario.line] if scenario else [])
 
 
 def framed(page: Mapping[str, Any], layout: Callable[..., Component]) -> Callable[..., Component]:
@@ -96,7 +103,8 @@ def framed(page: Mapping[str, Any], layout: Callable[..., Component]) -> Callabl
         if not address.get("exercise"):
             remember_railway(railway.key)
         top = header(list(dash.page_registry.values()), page, railway_chooser(railway, known))
-        return _page(railway, top, content)
+        shown = known if page["path"] in _OF_MANY_RAILWAYS else [railway]
+        return _page(railway, top, content, (each.line for each in shown))
 
     return open_page
 

@@ -23,12 +23,12 @@ def send_file(data: bytes, name: str) -> None:
     set_props("download", {"data": dcc.send_bytes(data, name)})
 
 
-def send_csv(table: Any, name: str) -> None:
+def send_csv(table: Any, name: str, credit: str = "") -> None:
     """Takes a data frame, or its rows."""
     # Imported late: the server starts without pandas.
     from pandas import DataFrame
 
-    send_file(to_csv(DataFrame(table)), f"{name}.csv")
+    send_file(to_csv(DataFrame(table), credit=credit), f"{name}.csv")
 
 
 def delete(what: str, *ids: str) -> None:

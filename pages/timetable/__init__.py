@@ -143,7 +143,7 @@ def bound(least: Any, greatest: Any, step: str) -> None:
 def take() -> None:
     found = _proposal()
     if ctx.triggered_id == "slack-download":
-        return send_csv(found.rows(), "coastline-timetable")
+        return send_csv(found.rows(), "coastline-timetable", found.scenario.line.map_credit)
     name = f"{describe(found.scenario)} · Proposed timetable"
     run_id = start_run("optimize", name, found.scenario.model_dump_json())
     return go_to(f"/?railway={current.key()}&run={run_id}")

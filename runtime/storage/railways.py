@@ -17,7 +17,7 @@ from engine.errors import InputError, located
 from engine.formats import native
 from engine.library import BUNDLED, DEFAULT_TRAIN, load_line, load_train
 from engine.model.base import Frozen
-from engine.model.line import Line
+from engine.model.line import MAP_FIELDS, Line
 from engine.model.scenario import Scenario, Setting
 from engine.model.train import Train
 from engine.savings import Assumptions
@@ -115,7 +115,7 @@ class SavedRailway:
 
     def changes_since(self, scenario: Scenario) -> list[str]:
         """The parts that differ from those that a run was made with."""
-        bare = dict.fromkeys(_IN_THE_LINE) | {"name": self.line.name}
+        bare = dict.fromkeys((*_IN_THE_LINE, *MAP_FIELDS)) | {"name": self.line.name}
         then = scenario.line
         differs = {"line": then.model_copy(update=bare) != self.line.model_copy(update=bare)}
         differs["train"] = then.train != self.line.train

@@ -283,7 +283,7 @@ def _changes(rows: list[list[Any]]) -> list[list[Any]]:
 
 
 def _about(item: Line | Train, stem: str) -> Document:
-    description = item.name
+    description, credit = item.name, isinstance(item, Line) and item.map_credit
     if isinstance(item, Line):
         names = [station.name for station in item.stations]
         description += BEFORE_STOPS + json.dumps(names, ensure_ascii=False)
@@ -292,6 +292,7 @@ def _about(item: Line | Train, stem: str) -> Document:
         "description": description,
         "created by": AUTHOR,
         "library version": "TTOBench v1.5",
+        **({"license": credit} if credit else {}),
     }
 
 
@@ -343,9 +344,10 @@ def track_text(line: Line, stem: str = "") -> tuple[str, list[str]]:
     """`stem` is the name of the file to be written, without its ending: the id must equal it."""
     steps = _Steps(line)
     top = line.train.max_speed_kmh if line.train else _NO_LIMIT_KMH
-    spans = [(a, max(b, a + _POINT_M)) for a, b in map(steps.span, line.speed_limits)]
+    forward = line.limits()
+    spans = [(a, max(b, a + _POINT_M)) for a, b in map(steps.span, forward)]
     limits = [
-        [a, min((line.speed_limits[i].limit_kmh for i in covering), default=top)]
+        [a, min((forward[i].limit_kmh for i in covering), default=top)]
         for a, _, covering in steps.pieces(spans)
     ]
     slopes = [
@@ -363,7 +365,7 @@ def track_text(line: Line, stem: str = "") -> tuple[str, list[str]]:
         document |= _written_table("curvatures", _curvatures(line, steps))
     if tunnels := _tunnels(line, steps):
         document |= _written_table("tunnels", tunnels)
-    stretches = (*line.speed_limits, *line.gradients, *line.curves, *line.tunnels)
+    stretches = (*forward, *line.gradients, *line.curves, *line.tunnels)
     lost = {
         "the train, which is a file of its own": line.train,
         "the timetable": line.timetable,
@@ -371,6 +373,9 @@ def track_text(line: Line, stem: str = "") -> tuple[str, list[str]]:
         "the stations' coordinates": any(stop.latitude is not None for stop in line.stations),
         "which limits are unconfirmed": any(row.unconfirmed for row in line.speed_limits),
         "neutral sections": line.neutral_sections,
+        "the path on the map": line.path,
+        "bridges and mended gaps": line.bridges or line.mended,
+        "the supply's voltage": line.voltage_v,
         "an altitude below sea level": line.altitude_m < 0,
         "passenger counts": line.has_passenger_counts,
         "the line's receptivity": line.receptivity < 1,
@@ -379,6 +384,9 @@ def track_text(line: Line, stem: str = "") -> tuple[str, list[str]]:
         ),
     }
     notices = _left_out(lost)
+    if line.has_one_way_limits:
+        ends = f"{line.stations[0].name} to {line.stations[-1].name}"
+        notices.append(f"TTOBench has one set of limits, so the file has those from {ends}.")
     if any(tunnel.cross_section_m2 is None for tunnel in line.tunnels):
         notices.append(f"A tunnel without a cross section was given {_USUAL_TUNNEL_M2} m².")
     return readable_json(document) + "\n", notices

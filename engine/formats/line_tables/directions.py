@@ -14,8 +14,8 @@ from engine.formats.tables.table import Row
 OTHER_WAY = {"forward": "reverse", "reverse": "forward"}
 
 _BOTH = set(map(name_key, words.BOTH_WAYS.split("|")))
-_PAIRS = [tuple(map(name_key, pair.split("/"))) for pair in words.OPPOSITE_WAYS.split("|")]
-_OPPOSITE = dict(_PAIRS) | {b: a for a, b in _PAIRS}
+_PAIRS = [list(map(name_key, pair.split("/"))) for pair in words.OPPOSITE_WAYS.split("|")]
+_OPPOSITE = {a: b for pair in _PAIRS for a, b in (pair, pair[::-1])}
 _MOST_WORDS = 12
 
 

@@ -5,10 +5,12 @@ import json
 
 import openpyxl
 import pytest
+from pandas import DataFrame
 from pydantic import ValidationError
 
 from engine import InputError, load_line
 from engine.formats import files
+from engine.formats.csv_text import to_csv
 from engine.formats.reading import AmbiguousError
 from tests.engine.formats.test_round_trip import STORED, returned
 from tests.engine.formats.test_what_is_known import laid_on
@@ -114,3 +116,8 @@ def test_directions_at_single_posts_are_not_guessed():
         laid_on(line(900), table)
     with pytest.raises(InputError, match="no column gives the end of each limit"):
         laid_on(line(900), table, **{"table.C": "direction"})
+
+
+def test_a_csv_file_has_the_credit_once_in_a_column_of_its_own():
+    text = to_csv(DataFrame({"a": [1, 2]}), False, load_line(SAMPLE).map_credit).decode()
+    assert text == 'a,map_credit\n1,"© OpenStreetMap contributors, ODbL"\n2,\n'

@@ -210,3 +210,14 @@ def test_advice_and_its_exercise_keep_to_what_the_runs_show():
     (course,) = courses_of(exercise(reviewed.scenario, segments[2]).scenario)
     assert np.interp(3200, course.positions, course.flat_out) < 45 / 3.6
     assert course.train.max_deceleration_m_s2 < 0.7
+
+
+def test_only_the_direction_that_lacks_limits_is_given_inferred_ones():
+    back = [row.changed(way="reverse") for row in LIMITED.speed_limits]
+    reviewed, bare = obeying(LONG.changed(speed_limits=back)), obeying()
+    assert [row.changed(way="forward") for row in bare.limits] == list(reviewed.limits)
+    assert findings.limit_rows(reviewed)[0][1] == "Restriction, forward only"
+    confirmed = with_limits(reviewed.scenario.line, reviewed.limits, reviewed.limits)
+    assert (confirmed.has_limits(), confirmed.limits(reverse=True)) == ([True], back)
+    out = [row.changed(way="forward") for row in back]
+    assert not obeying(LONG.changed(speed_limits=out)).limits

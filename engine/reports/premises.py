@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from engine.formats.terrain import terrain_gradients
 from engine.model.scenario import Scenario
 from engine.model.train import Train
 from engine.reports.actions import Subject, accounts_of, name_of
@@ -47,8 +48,10 @@ def _load(account: Account) -> str:
 
 
 def _gradients(account: Account) -> str:
-    known = has_gradients(_scenario(account).line)
+    known = has_gradients(line := _scenario(account).line)
     where = f" on {known.count(False)} of {len(known)} segments" * any(known)
+    if terrain_gradients(line):
+        return "The track follows the terrain" + f", and is level{where}" * (not all(known))
     return f"The track is level{where}"
 
 

@@ -7,6 +7,7 @@ from statistics import median_low
 
 import numpy as np
 
+from engine.formats.terrain import terrain_gradients
 from engine.model.line import Line
 from engine.physics.records import Floats
 from engine.recorded import limits
@@ -36,6 +37,8 @@ _SLOW = 1.2
 _SLOW_AT_THE_END, _RECOVERY_S = 1.1, 20
 _NEIGHBOURS, _PADDED = 4, 1.6
 _MOST_ROUNDING_S, _SAME_S = 45, 1e-6
+# Like any inferred value, the terrain's gradients keep half of the spread.
+_LEFT_BY_TERRAIN = 0.5
 
 
 def runnable_s(times_s: Floats, flat_out_s: Floats, is_estimate: Sequence[bool]) -> Floats:
@@ -85,6 +88,14 @@ def has_gradients(line: Line, reverse: bool = False) -> list[bool]:
     """For each segment in the order of travel. Track that is only taken as level has none."""
     rows = (row for row in line.gradients if row.gradient_permille or row.mark != "assumed")
     return line.covered_by(rows, reverse)
+
+
+def gradient_doubt(line: Line, reverse: bool = False) -> list[float]:
+    """For each segment in the order of travel, the share of the gradients' spread that is left."""
+    rough = set(terrain_gradients(line))
+    own = line.model_copy(update={"gradients": [r for r in line.gradients if r not in rough]})
+    pairs = zip(has_gradients(own, reverse), has_gradients(line, reverse), strict=True)
+    return [0 if surveyed else _LEFT_BY_TERRAIN if known else 1 for surveyed, known in pairs]
 
 
 def with_gaps(railway: Railway, working: Working) -> Working:
@@ -143,6 +154,8 @@ def notices(railway: Railway, working: Working) -> Iterator[str]:
         )
     if not railway.line.gradients:
         yield "No gradients are given, so the track is taken as level."
+    elif terrain_gradients(railway.line):
+        yield "Gradients come from the terrain, not from a survey, so the range keeps some doubt."
     words = {
         "rounded": "are rounded to whole or half minutes, so the true ones were estimated",
         "approximate": "are approximate",

@@ -30,7 +30,11 @@ class Spreads(Settings):
     load_swing: float = _spread(100, "load", "Passengers more or fewer on board.", "", 5000)
     receptivity_swing_pct: float = _spread(40, "receptivity", "Points, without a supply.")
     gradient_swing_permille: float = _spread(
-        12, "gradients", "Their mean size is up to this, where none are given.", "‰", 50
+        12,
+        "gradients",
+        "Their mean size is up to this where none are given, or half with terrain.",
+        "‰",
+        50,
     )
     limits_swing_pct: float = _spread(
         100, "limits", "Of the unusual slack that limits may take, where none are given."

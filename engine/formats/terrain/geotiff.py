@@ -86,7 +86,7 @@ def _placing(keys: dict[str, Any]) -> tuple[float, float, float, float]:
         (across, turn, _, west), (other_turn, up, _, north) = keys["ModelTransformation"][:2]
         if not turn and not other_turn:
             return north, west, -up, across
-    elif "ModelPixelScale" in keys and np.shape(keys.get("ModelTiepoint")) == (6,):
+    elif "ModelPixelScale" in keys and np.shape(keys.get("ModelTiepoint", ())) == (6,):
         column, row, _, longitude, latitude, _ = keys["ModelTiepoint"]
         across, down = keys["ModelPixelScale"][:2]
         return latitude + row * down, longitude - column * across, down, across

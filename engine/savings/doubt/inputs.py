@@ -74,9 +74,9 @@ def spreads_of(railway: Railway, working: Working) -> dict[str, float]:
     left["supply_swing_pct"] = _LEFT[working.power.supply.mark] if working.power else 0
     first, precision = working.trips[0], {each for way in working.precision for each in way}
     logged = [ride.recorded for trip in working.trips for ride in trip.segments]
-    surveyed = gaps.has_gradients(line, first.scenario.reverse)
+    doubted = gaps.gradient_doubt(line, first.scenario.reverse)
     applies = {
-        "gradient_swing_permille": not all(surveyed[ride.number - 1] for ride in first.segments),
+        "gradient_swing_permille": any(doubted[ride.number - 1] for ride in first.segments),
         "limits_swing_pct": any(gaps.NO_LIMITS in each for each in working.gaps[0]),
         "supplement_swing_pct": "assumed" in precision,
         "time_swing_s": bool(precision - {"assumed", "exact"}),

@@ -15,7 +15,7 @@ from engine.physics.envelopes import braking_envelope, max_effort_envelope
 from engine.physics.forces import passages
 from engine.physics.records import Floats, Records
 from engine.recorded.limits import limits_given
-from engine.savings.gaps import has_gradients
+from engine.savings.gaps import gradient_doubt
 from engine.savings.memory import remembered
 from engine.savings.trip import Trip
 from engine.solver.optimal import optimum
@@ -87,7 +87,7 @@ class Sketch:
 
     def __init__(self, trip: Trip, index: int, precision: str) -> None:
         ride, line, self._reverse = trip.segments[index], trip.scenario.line, trip.scenario.reverse
-        self._has_gradients = has_gradients(line, self._reverse)[ride.number - 1]
+        self._gradient_doubt = gradient_doubt(line, self._reverse)[ride.number - 1]
         self._has_limits = limits_given(line, self._reverse)[ride.number - 1]
         # The two directions of one stretch draw the same numbers, and so meet the same track.
         self._place = len(line.stations) - ride.number if self._reverse else ride.number
@@ -176,8 +176,8 @@ class Sketch:
         slopes, limits, times = (
             np.random.default_rng((how.seed, self._place, n)) for n in range(3)
         )
-        is_hilly = how.slope and not self._has_gradients
-        course = self._varied(how, self._slopes(how.slope, slopes) if is_hilly else 0)
+        slope = how.slope * self._gradient_doubt
+        course = self._varied(how, self._slopes(slope, slopes) if slope else 0)
         free_s, seconds = course.flat_out_time, self._time_s
         slowed = how.restricted * (not self._has_limits)
         if self._precision == "assumed":

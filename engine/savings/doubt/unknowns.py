@@ -29,7 +29,7 @@ UNKNOWNS = {
     "receptivity": Unknown(
         "How much braking energy is used", "Describe the power supply", ("receptivity_swing_pct",)
     ),
-    "gradients": Unknown("The gradients", "Add the gradients", ("gradient_swing_permille",)),
+    "gradients": Unknown("The gradients", "Add surveyed gradients", ("gradient_swing_permille",)),
     "limits": Unknown("The speed limits", "Add or confirm the speed limits", ("limits_swing_pct",)),
     "timetable": Unknown(
         "Today's running times",

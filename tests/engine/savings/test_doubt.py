@@ -11,6 +11,7 @@ from pytest import approx
 from benchmarks.blind.trial import held_pct, trial
 from engine import CannotRunError, Scenario, Stretch, Timetable, Timings, load_line, load_train
 from engine.model.base import Provenance
+from engine.model.line import Gradient
 from engine.model.settings import bounds_of
 from engine.planning.optimization import Optimization
 from engine.recorded.logbook import Review
@@ -101,6 +102,18 @@ def test_each_kind_of_data_narrows_the_range_and_leaves_the_ranking():
     first, second, third = (account(each).unknowns for each in steps)
     assert set(first) - set(second) == {"gradients", "limits"}
     assert third["train"] < second["train"] / 4
+
+
+def test_the_terrains_gradients_keep_half_of_their_spread():
+    level = Gradient(start_m=0, end_m=3100, gradient_permille=0, mark="inferred")
+    source = {"gradients": Provenance(mark="inferred", note="From the terrain of SRTM")}
+    rough, unknown = (
+        KNOWN.changed(line=KNOWN.line.changed(**values)).driving_alone()
+        for values in ({"gradients": [level], "provenance": source}, {"gradients": []})
+    )
+    low, high = ends(rough, **CERTAIN | {"gradient_swing_permille": 12})
+    assert low < high
+    assert [low, high] == approx(ends(unknown, **CERTAIN | {"gradient_swing_permille": 6}))
 
 
 def test_a_train_that_only_stands_in_is_the_first_thing_to_mend():

@@ -14,6 +14,7 @@ from components.result_parts import sources
 from engine import templates
 from engine.formats import datasheet
 from pages import overview
+from pages.lines.from_the_map import from_the_map
 from pages.shared import current, exports, notes
 from pages.shared.callbacks import on_click
 from pages.shared.uploads import drop_zone
@@ -29,7 +30,7 @@ TEMPLATES = {
 }
 
 
-def _gallery() -> list[Component]:
+def _gallery(railway: SavedRailway) -> list[Component]:
     buttons = [
         link_button("Type in a new line", "/lines/edit", size="xs"),
         link_button("New train", "/trains/edit", size="xs"),
@@ -47,6 +48,7 @@ def _gallery() -> list[Component]:
             "/lines/edit",
         ),
         html.Div(buttons, className="row"),
+        from_the_map(railway.line),
         html.H2("Railways", className="section"),
         shelf((each.line, f"/railway?railway={each.key}", each.own) for each in railways.every()),
         html.H2("Trains", className="section"),
@@ -83,7 +85,7 @@ def _train(railway: SavedRailway, key: str) -> list[Component]:
 def layout(railway: SavedRailway, line: str = "", train: str = "", **_: Any) -> Component:
     if line:
         return overview.layout(railway)
-    return alone(*(_train(railway, train) if train else _gallery()))
+    return alone(*(_train(railway, train) if train else _gallery(railway)))
 
 
 @on_click({"template": ALL})

@@ -4,10 +4,10 @@ import json
 import re
 from math import cos, radians
 
+from engine.formats.maps.tags import IN_USE, ROUTES
 from engine.model.line import Line
 
-_URBAN = "tram|light_rail|subway|monorail|funicular"
-_TRACKS = f"{_URBAN}|narrow_gauge|rail"
+_MAIN_LINE = ("train", "railway")
 # About 2 km, since track strays from its stations, and a gap is mended along tracks nearby.
 _MARGIN_DEG = 0.02
 
@@ -19,13 +19,14 @@ def _quoted(text: str) -> str:
 
 
 def _query(within: str, trains: bool, *first: str) -> str:
-    routes = _URBAN + "|train" * trains
+    routes = "|".join(kind for kind in ROUTES if trains or kind not in _MAIN_LINE)
+    tracks = "|".join(IN_USE)
     steps = (
         "[out:json][timeout:180]",
         *first,
         f'relation["type"="route"]["route"~"^({routes})$"]({within})->.routes',
         'relation["type"="route_master"](br.routes)->.pairs',
-        f'way["railway"~"^({_TRACKS})$"]({within})->.tracks',
+        f'way["railway"~"^({tracks})$"]({within})->.tracks',
         "(.routes; .tracks;)",
         "(._; >; .pairs;)",
         "out body",

@@ -32,7 +32,7 @@ class Spreads(Settings):
     gradient_swing_permille: float = _spread(
         12,
         "gradients",
-        "Their mean size is up to this where none are given, or half with terrain.",
+        "Mean size, at most, where none are given. Terrain halves it.",
         "‰",
         50,
     )

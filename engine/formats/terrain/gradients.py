@@ -7,33 +7,20 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.formats.reading import Reading
+from engine.formats.terrain.following import track_heights
 from engine.formats.terrain.grid import Terrain
-from engine.formats.terrain.ground import STEP_M, Ground, ground_under
-from engine.formats.terrain.profile import (
-    SMOOTHING_M,
-    Mask,
-    Span,
-    bends,
-    inside,
-    runs,
-    smoothed,
-    straightened,
-)
+from engine.formats.terrain.ground import Ground, ground_under
+from engine.formats.terrain.profile import SMOOTHING_M, Mask, bends, inside, runs
 from engine.model.base import Provenance
 from engine.model.line import MOST_STRETCHES, Gradient, Line
 from engine.physics.records import Floats
 from engine.wording import listed
 
-LONGEST_VOID_M = 500
 STEEPEST_PERMILLE = 100
-# Between stations farther apart than this, the track may lie far from the straight line.
-LONGEST_STRAIGHT_M = 2000
-UNDERGROUND_SHARE = 0.8
-# Heights this near a portal or an abutment are mixed with the hill's or the valley's.
-_MARGIN_M = 60
 _LONGEST_TEXT = 2000
 # A note of provenance that starts so tells the terrain's gradients from surveyed ones.
 _FROM_TERRAIN = "From the terrain"
+_NO_SURVEY = "It is no survey."
 
 
 def _is_from_terrain(line: Line, field: str) -> bool:
@@ -54,54 +41,6 @@ def _own_gradients(line: Line) -> list[Gradient]:
 def _where(posts: Floats, mask: Mask) -> str:
     parts = [f"{posts[run][0]:,.0f} to {posts[run][-1]:,.0f} m" for run in runs(mask)]
     return f"from post {listed(parts[:3] + [f'{len(parts) - 3} more places'] * (len(parts) > 3))}"
-
-
-def _underground(line: Line, posts: Floats) -> Mask:
-    """Tunnels that hold a station, whose depth no terrain tells. All, if the line is mostly so."""
-    tunnels = inside(posts, (row.span for row in line.tunnels), STEP_M / 2)
-    if tunnels.mean() >= UNDERGROUND_SHARE:
-        return np.ones(len(posts), bool)
-    stations = inside(posts, ((each.post_m, each.post_m) for each in line.stations), STEP_M / 2)
-    for run in runs(tunnels):
-        tunnels[run] = stations[run].any()
-    return tunnels
-
-
-def _off_the_ground(line: Line) -> list[Span]:
-    """Where the track runs straight, whatever the ground does."""
-    spans = [row.span for row in (*line.tunnels, *line.bridges)]
-    posts = [] if line.path else sorted(place[0] for place in line.places)
-    far = (pair for pair in pairwise(posts) if pair[1] - pair[0] > LONGEST_STRAIGHT_M)
-    return spans + [(start + SMOOTHING_M, end - SMOOTHING_M) for start, end in far]
-
-
-def _track_heights(line: Line, ground: Ground, reading: Reading) -> Floats:
-    """The track's heights at the ground's posts, and NaN where they stay unknown."""
-    posts, spans = ground.posts, _off_the_ground(line)
-    is_off, is_near = inside(posts, spans), inside(posts, spans, _MARGIN_M)
-    is_void, underground = np.isnan(ground.heights), _underground(line, posts)
-    blank = is_void & ~is_off & ~underground
-    for run in runs(blank):
-        blank[run] = np.ptp(posts[run]) > LONGEST_VOID_M
-    heights = np.full(len(posts), np.nan)
-    for run in runs(~blank & ~underground):
-        # A straight run needs ground at both ends, and a short piece is all noise.
-        firm = run.start + np.flatnonzero(~is_void[run] & ~is_off[run])
-        if len(firm) and np.ptp(posts[firm]) >= 2 * SMOOTHING_M:
-            part = slice(firm[0], firm[-1] + 1)
-            rough = straightened(posts[part], ground.heights[part], (is_void | is_near)[part])
-            heights[part] = straightened(posts[part], smoothed(posts[part], rough), is_off[part])
-    causes = {
-        "The line runs underground": underground,
-        "The terrain has no heights": blank,
-        "Too little of the track lies on known ground": np.isnan(heights) & ~underground & ~blank,
-    }
-    reading.notices += [
-        f"{cause} {_where(posts, mask)}, so the terrain gives no gradients there."
-        for cause, mask in causes.items()
-        if mask.any()
-    ]
-    return heights
 
 
 def _slopes(posts: Floats, heights: Floats) -> Iterator[tuple[float, float, float]]:
@@ -149,16 +88,27 @@ def _tiles(names: Sequence[str]) -> str:
     return f"the tile{'s' * (len(names) > 1)} {listed(names)}"
 
 
-def _credited(line: Line, rows: list[Gradient], altitude_m: float, credit: str) -> Line:
+def _beyond(ground: Ground, rows: Sequence[Gradient]) -> list[Gradient]:
+    """The parts of these rows that no file covers."""
+    spans = [ground.posts[run][[0, -1]].round(1) for run in runs(~ground.is_covered)]
+    return [
+        row.changed(start_m=start, end_m=end)
+        for low, high in spans
+        for row in rows
+        if (start := max(row.span[0], low)) < (end := min(row.span[1], high))
+    ]
+
+
+def _credited(line: Line, rows: list[Gradient], altitude_m: float | None, credit: str) -> Line:
     own = _own_gradients(line)
-    note = f"{_FROM_TERRAIN} of {credit}, smoothed over {SMOOTHING_M} m. It is no survey."
+    note = f"{_FROM_TERRAIN} of {credit}, smoothed over {SMOOTHING_M} m. {_NO_SURVEY}"
     source = Provenance(mark="inferred", note=note[:_LONGEST_TEXT])
     marks = {"gradients": source}
     if own and (before := line.provenance.get("gradients")):
         # The line's own rows keep their note, also when terrain is laid again.
-        kept = f"{note} {before.note.rpartition('It is no survey.')[2].strip()}".strip()
+        kept = f"{note} {before.note.rpartition(_NO_SURVEY)[2].strip()}".strip()
         marks["gradients"] = source.changed(note=kept[:_LONGEST_TEXT])
-    if not line.altitude_m or _is_from_terrain(line, "altitude_m"):
+    if altitude_m is not None and (not line.altitude_m or _is_from_terrain(line, "altitude_m")):
         line, marks["altitude_m"] = line.changed(altitude_m=round(altitude_m, 1)), source
     sources = line.source if credit in line.source else f"{line.source} Terrain: {credit}.".strip()
     return line.changed(
@@ -168,33 +118,44 @@ def _credited(line: Line, rows: list[Gradient], altitude_m: float, credit: str) 
     )
 
 
+def _laid(line: Line, ground: Ground, is_given: Mask, reading: Reading) -> Line:
+    posts, earlier = ground.posts, _beyond(ground, terrain_gradients(line))
+    is_open = ~is_given & ~inside(posts, (row.span for row in earlier), 0.1)
+    heights, causes = track_heights(line, ground)
+    reading.notices += [
+        f"{cause} {_where(posts, mask & is_open)}, so the terrain gives no gradients there."
+        for cause, mask in causes.items()
+        if (mask & is_open).any()
+    ]
+    reading.notices += _warnings(line, ground.tiles(is_open & ~ground.is_covered))
+    rows = earlier + _rows(posts, np.where(is_open, heights, np.nan), reading)
+    if not rows:
+        return line.changed(gradients=_own_gradients(line)) if terrain_gradients(line) else line
+    credit = listed(dict.fromkeys(terrain.credit for terrain in ground.used))
+    share = sum(row.end_m - row.start_m for row in rows) / line.length_m
+    reading.understood.append(f"Terrain: gradients for {share:.0%} of the line, from {credit}")
+    # Unknown track counts as level, so the first station is as high as the first known track.
+    onward = heights[:: 1 if line.stations[0].post_m < line.stations[-1].post_m else -1]
+    first = next((h for h in onward[: 1 if earlier else None] if not np.isnan(h)), None)
+    return _credited(line, rows, first, credit)
+
+
 def with_terrain(line: Line, terrains: Sequence[Terrain], reading: Reading) -> Line:
-    """The line with the terrain's gradients. Its own stay; an earlier terrain's go."""
+    """The line's own gradients stay, and an earlier terrain's where these files do not reach."""
     ground = ground_under(line, terrains)
-    if not len(posts := ground.posts):
+    if not len(ground.posts):
         raise InputError("the line has no coordinates, so terrain cannot be laid on it; add a map")
     if not ground.used:
-        raise InputError(
-            f"the terrain does not cover the line, which needs {_tiles(ground.missing)}"
-        )
+        needed = _tiles(ground.tiles(~ground.is_covered))
+        raise InputError(f"the terrain does not cover the line, which needs {needed}")
     own = _own_gradients(line)
     # Tables often leave level track out, so the line's own rows speak for all that lies between.
     edges = [post for row in own for post in row.span]
-    is_given = inside(posts, [(min(edges), max(edges))] if own else [], 0.1)
+    is_given = inside(ground.posts, [(min(edges), max(edges))] if own else [], 0.1)
     # Inferred rows of its own could not be told from the terrain's afterwards.
     if is_given.mean() > 0.99 or any(row.mark == "inferred" for row in own):
         reading.notices.append("The line has gradients of its own, so the terrain was not used.")
         return line
-    heights = _track_heights(line, ground, reading)
-    rows = _rows(posts, np.where(is_given, np.nan, heights), reading)
-    reading.notices += _warnings(line, ground.missing)
-    if not rows:
-        return line
-    credit = listed(dict.fromkeys(terrain.credit for terrain in ground.used))
-    share = sum(row.end_m - row.start_m for row in rows) / line.length_m
-    reading.understood.append(
-        f"Terrain: gradients for {share:.0%} of the line, from {credit}"
-        + "; the line's own stay" * bool(own)
-    )
-    is_rising = line.stations[0].post_m < line.stations[-1].post_m
-    return _credited(line, rows, heights[~np.isnan(heights)][0 if is_rising else -1], credit)
+    if own:
+        reading.notices.append(f"The line's own gradients stay, {_where(ground.posts, is_given)}.")
+    return _laid(line, ground, is_given, reading)

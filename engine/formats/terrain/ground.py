@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.errors import located
 from engine.formats.terrain.grid import Terrain
+from engine.formats.terrain.profile import Mask
 from engine.formats.terrain.srtm import tile_name
 from engine.model.line import Line
 from engine.physics.records import Floats
@@ -16,12 +17,18 @@ STEP_M = 20
 
 @dataclass(frozen=True)
 class Ground:
-    """Heights at evenly rising posts, NaN where unknown, and the tiles that no file covers."""
+    """Samples at evenly rising posts. A height is NaN in a void, and where no file covers it."""
 
     posts: Floats
+    latitudes: Floats
+    longitudes: Floats
     heights: Floats
+    is_covered: Mask
     used: list[Terrain]
-    missing: list[str]
+
+    def tiles(self, under: Mask) -> list[str]:
+        corners = np.unique(np.floor(self.latitudes[under]) + 1j * np.floor(self.longitudes[under]))
+        return sorted(tile_name(corner.real, corner.imag) for corner in corners)
 
 
 def _samples(line: Line) -> tuple[Floats, Floats, Floats]:
@@ -33,16 +40,6 @@ def _samples(line: Line) -> tuple[Floats, Floats, Floats]:
     even = np.linspace(start, end, int((end - start) / STEP_M) + 2)
     longitudes = np.unwrap(longitudes, period=360)
     return even, np.interp(even, posts, latitudes), np.interp(even, posts, longitudes)
-
-
-def _tiles(latitudes: Floats, longitudes: Floats) -> list[str]:
-    corners = np.unique(np.floor(latitudes) + 1j * np.floor(longitudes))
-    return sorted(tile_name(corner.real, corner.imag) for corner in corners)
-
-
-def tiles_needed(line: Line) -> list[str]:
-    """The SRTM tiles under a line, such as N50E019. A line without coordinates has none."""
-    return _tiles(*_samples(line)[1:])
 
 
 def ground_under(line: Line, terrains: Sequence[Terrain]) -> Ground:
@@ -57,4 +54,10 @@ def ground_under(line: Line, terrains: Sequence[Terrain]) -> Ground:
                 heights[wanted] = grid.heights(latitudes[wanted], longitudes[wanted])
             is_covered |= wanted
             used.append(terrain)
-    return Ground(posts, heights, used, _tiles(latitudes[~is_covered], longitudes[~is_covered]))
+    return Ground(posts, latitudes, longitudes, heights, is_covered, used)
+
+
+def tiles_needed(line: Line) -> list[str]:
+    """The SRTM tiles under a line, such as N50E019. A line without coordinates has none."""
+    bare = ground_under(line, ())
+    return bare.tiles(~bare.is_covered)

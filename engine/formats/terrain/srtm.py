@@ -54,8 +54,8 @@ def _heights(source: Source, member: str, side: int, rows: Indices, columns: Ind
     first, count = int(rows.min()), int(np.ptp(rows)) + 1
     try:
         with opened(source) as file, ZipFile(file).open(member) if member else file as tile:
-            # Only a zipped file that is read to its end is checked for damage.
             tile.seek(2 * side * first)
+            # A zipped file is checked for damage only when it is read to its end.
             band = np.frombuffer(tile.read(-1 if member else 2 * side * count), ">i2")
     except (BadZipFile, zlib.error, EOFError, RuntimeError, OSError):
         raise InputError(_DAMAGED) from None

@@ -9,9 +9,11 @@ import pytest
 import tifffile
 
 from engine.errors import InputError
+from engine.formats.maps import read_map, route_line
 from engine.formats.reading import Reading
 from engine.formats.terrain import is_terrain, read_terrain, tiles_needed, with_terrain
 from engine.model.line import Gradient, Line, Station, Stretch, Tunnel
+from tests.support import DATA, needs_data
 
 # The tests' lines run east at 60 km a degree, so a cell of 3 arc seconds is 50 m.
 DEGREE_M = 60_000
@@ -127,6 +129,9 @@ def test_a_line_crosses_tiles_and_a_missing_one_is_named():
     half, notices = laid(line)
     assert rows(half) == about((0, 3000, 20))
     assert "Add the tile N50E020" in notices
+    mended, notices = laid(half, ("N50E020.hgt", east))
+    assert (rows(mended), mended.altitude_m) == (about((0, 3000, 20), (3000, 6000, 20)), 1240)
+    assert "tile" not in notices
     with pytest.raises(InputError, match="needs the tile S34W071"):
         laid(line_at(-33.5, -70.9))
 
@@ -156,7 +161,8 @@ def test_track_runs_straight_under_a_hill_and_over_a_valley(size, field, kind):
 )
 def test_underground_gradients_stay_unknown(tunnels, posts, known):
     tunnels = [Tunnel(start_m=start, end_m=end) for start, end in tunnels]
-    line, notices = laid(line_at(posts=posts, tunnels=tunnels))
+    # What the terrain gave before a map told of the tunnels must go.
+    line, notices = laid(laid(line_at(posts=posts))[0].changed(tunnels=tunnels))
     assert rows(line) == about(*known)
     assert "runs underground" in notices
 
@@ -202,6 +208,19 @@ def test_a_line_without_coordinates_is_refused():
     assert tiles_needed(line) == []
     with pytest.raises(InputError, match="no coordinates"):
         laid(line)
+
+
+@needs_data
+def test_krakows_tram_4_loses_the_terrains_noise_and_keeps_its_fall():
+    folder = DATA / "maps"
+    railmap = read_map("krakow.json", folder / "krakow-trams.json", Reading())
+    tram = route_line(railmap, "223307", Reading())
+    tiles = [(name, folder / f"{name}.hgt.zip") for name in tiles_needed(tram)]
+    start, end, slope = rows(laid(tram, *tiles)[0]).T
+    rises = (end - start) * slope / 1e3
+    assert (end - start).sum() == pytest.approx(tram.length_m, abs=1)
+    assert rises.clip(0).sum() < 50
+    assert rises.sum() == pytest.approx(-5, abs=8)
 
 
 def geotiff(keys=(), step=1 / 1200, void=None, tags=(), **options):

@@ -9,8 +9,8 @@ from pathlib import Path
 from benchmarks.dashboard import COMMAND, ROOT
 from benchmarks.timing import Rows, seconds
 
-_SHARED = Path(os.environ.get("COASTLINE_SHARED", ROOT.parent / "shared"))
-HYDERABAD = _SHARED / "data" / "gtfs" / "hyderabad-metro.zip"
+SHARED = Path(os.environ.get("COASTLINE_SHARED", ROOT.parent / "shared"))
+HYDERABAD = SHARED / "data" / "gtfs" / "hyderabad-metro.zip"
 _ROUTES, _TRIPS, _STOPS = 600, 300, 30
 
 
@@ -37,10 +37,10 @@ def write_city(path: Path) -> int:
         return feed.getinfo("stop_times.txt").file_size
 
 
-def _convert(feed: Path, folder: str, route: str) -> float:
+def convert(feed: Path, folder: str, *answers: str) -> float:
     """In a process of its own, whose greatest memory in MB is returned."""
-    answers = ["--answer", f"route={route}", "--answer", "service=WK"]
-    command = [*COMMAND, "convert", str(feed), f"{folder}/line.json", *answers]
+    flags = [f"--answer={answer}" for answer in answers]
+    command = [*COMMAND, "convert", str(feed), f"{folder}/line.json", *flags]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
@@ -52,11 +52,12 @@ def measure() -> Rows:
     with tempfile.TemporaryDirectory() as folder:
         label = "Hyderabad's feed to a saved line, with start-up"
         if HYDERABAD.exists():
-            yield label, f"{seconds(lambda: _convert(HYDERABAD, folder, 'RED'), 3):.1f} s", "2 s"
+            time = seconds(lambda: convert(HYDERABAD, folder, "route=RED", "service=WK"), 3)
+            yield label, f"{time:.1f} s", "2 s"
         else:
             yield label, f"skipped: no {HYDERABAD}", "2 s"
         city, memory = Path(folder, "city.zip"), []
         size = write_city(city)
-        time = seconds(lambda: memory.append(_convert(city, folder, "R0")), 1)
+        time = seconds(lambda: memory.append(convert(city, folder, "route=R0", "service=WK")), 1)
         label = f"A feed with {size / 2**20:.0f} MB of stop times to a saved line"
         yield label, f"{time:.1f} s, {memory[0]:.0f} MB", ""

@@ -36,7 +36,8 @@ def _kept(element: Any) -> Tags:
 
 def _railways(file: Any, elements: Elements, progress: Progress) -> dict[int, tuple[Tags, Any]]:
     """Adds the stops and the routes, and returns each way's tags and nodes."""
-    ways, points = {}, 0
+    ways: dict[int, tuple[Tags, Any]] = {}
+    points = 0
     found: Iterator[Any] = iter(
         osmium.FileProcessor(file).with_filter(osmium.filter.TagFilter(*_WANTED))
     )

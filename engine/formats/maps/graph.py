@@ -1,5 +1,7 @@
 """The tracks round some stops, as straight edges that a train can take one after another."""
 
+import cmath
+import math
 from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,10 +18,10 @@ _MARGIN_M, _LONGEST_SPIKE_M = 3000, 25
 # What a metre costs, against one of the route's own ways.
 _OTHER_WAY, _SIDING, _WRONG_SIDE = 4, 1.5, 1.2
 # A gap in the track itself is crossed only where there is no other way for this far.
-_GAP_COST_M = 1500
+_GAP_COST_M = 500
 # A sharper turn than this, in radians, is a reversal at a switch or a turn at a crossing.
-_SHARPEST = np.radians(60)
-_SHARPEST_ON_PLAIN_TRACK = np.radians(120)
+_SHARPEST = math.radians(60)
+_SHARPEST_ON_PLAIN_TRACK = math.radians(120)
 
 
 class Passage(NamedTuple):
@@ -114,7 +116,7 @@ class Graph:
             yield from ((node, other) for other in near.tolist() if other != node)
 
     def _turn(self, edge: int, then: int) -> float:
-        return abs(float(np.angle(self._bearings[then] / self._bearings[edge])))
+        return abs(cmath.phase(self._bearings[then] / self._bearings[edge]))
 
     def onward(self, edge: int) -> list[int]:
         """The edges that a train can take next without reversing."""

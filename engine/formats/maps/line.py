@@ -54,9 +54,14 @@ def _run_of(railmap: RailMap, route: Route, which: str) -> tuple[Run, Sequence[S
         with suppress(InputError):
             if not (other := run_through(railmap, ordered, route.ways)).reversals:
                 run, stops = other, ordered
-                notices.append(f"{which} lists its stops out of order, so they follow the track.")
+                notices.append(
+                    f"{which} lists stops out of order or twice. "
+                    "Each was taken once, along the track."
+                )
     if not run:
         raise refusal
+    if not route.ways:
+        notices.append(f"{which} lists no ways, so it takes the shortest way along the tracks.")
     if route.stops_missing:
         notices.append(
             f"{which} lists stops that the file lacks, and they were left out: "

@@ -78,6 +78,7 @@ def _format(source: Source) -> str | None:
                 return _kml_in(package) and "kmz"
         if start.startswith(b"BZh"):
             inside = bz2.BZ2Decompressor().decompress(start, _TELLING_BYTES)
+            # One that is cut short gives nothing, and is refused in better words as a map.
             return "osm.bz2" if not inside or _text_format(inside) == "osm" else None
         if start.startswith(b"\x1f\x8b"):
             inside = zlib.decompressobj(wbits=31).decompress(start, _TELLING_BYTES)

@@ -10,12 +10,14 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.formats.maps.geometry import apart_m, points_of
-from engine.formats.maps.graph import Graph
+from engine.formats.maps.graph import Graph, Passage
 from engine.formats.maps.railmap import RailMap, Stop
 from engine.formats.maps.run import Run
 from engine.model.line import MOST_STATIONS, SHORTEST_SEGMENT_M
 
 FURTHEST_STOP_M = 200
+# A route's stop that is drawn on a track may be on the wrong one, but no further off than this.
+_NEXT_TRACK_M = 60
 # Costs are in metres of the route's own track.
 _COST_BESIDE, _COST_OF_REVERSING = 10, 1500
 # The cheapest place to stop may lead nowhere, so those that cost this much more are kept too.
@@ -81,10 +83,12 @@ def _next_calls(
     return [call for call in found.values() if call.cost < best + _KEPT_COST]
 
 
-def _places(graph: Graph, stop: Stop, reach_m: float) -> dict[int, tuple[float, float]]:
-    if places := graph.beside(np.array(stop[1:]), reach_m):
-        return places
-    raise InputError(f"the map has no track within {FURTHEST_STOP_M} m of {stop}")
+def _places(graph: Graph, stop: Stop, has_ways: bool) -> dict[int, tuple[float, float]]:
+    if not (places := graph.beside(np.array(stop[1:]), FURTHEST_STOP_M)):
+        raise InputError(f"the map has no track within {FURTHEST_STOP_M} m of {stop}")
+    if has_ways and any(away < 0.1 for away, _ in places.values()):
+        return {edge: place for edge, place in places.items() if place[0] <= _NEXT_TRACK_M}
+    return places
 
 
 def _run(graph: Graph, last: _Call) -> Run:
@@ -92,7 +96,8 @@ def _run(graph: Graph, last: _Call) -> Run:
     while calls[-1].before:
         calls.append(calls[-1].before)
     calls.reverse()
-    points, passages = [graph.point_on(calls[0].edge, calls[0].share)], []
+    points = [graph.point_on(calls[0].edge, calls[0].share)]
+    passages: list[Passage] = []
     stops, reversals = [0], []
     for before, call in pairwise(calls):
         if call.edges[0] != before.edge:
@@ -123,10 +128,10 @@ def run_through(railmap: RailMap, stops: Sequence[Stop], ways: Collection[int] =
     if not 2 <= len(stops) <= MOST_STATIONS:
         raise InputError(f"a line needs 2 to {MOST_STATIONS} stops, and the map gives {len(stops)}")
     graph = Graph(railmap, points_of(stops), ways)
-    first = _places(graph, stops[0], FURTHEST_STOP_M)
+    first = _places(graph, stops[0], bool(ways))
     calls = [_Call(_COST_BESIDE * away, edge, share) for edge, (away, share) in first.items()]
     for start, end in pairwise(stops):
-        calls = _next_calls(graph, calls, _places(graph, end, FURTHEST_STOP_M))
+        calls = _next_calls(graph, calls, _places(graph, end, bool(ways)))
         if not calls:
             raise InputError(
                 f"no track leads from {start} to {end}; one is missing, or is one-way against it"

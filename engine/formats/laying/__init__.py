@@ -13,6 +13,8 @@ from engine.model.line import Line
 MAP_ROUTE = "map_route"
 
 _ADD_COORDINATES = "Add a table of its stations with their latitudes and longitudes."
+# A page reads its files again after every answer, and a country's map takes minutes.
+_last_read: dict[object, tuple[maps.RailMap, Reading]] = {}
 
 
 def is_geodata(name: str, source: bytes | Path) -> bool:
@@ -21,6 +23,22 @@ def is_geodata(name: str, source: bytes | Path) -> bool:
         if isinstance(source, bytes) or source.is_file():
             return terrain.is_terrain(name, source) or maps.is_map(name, source)
     return False
+
+
+def _read_map(
+    name: str, source: bytes | Path, reading: Reading, progress: Progress | None
+) -> maps.RailMap:
+    if isinstance(source, bytes):
+        return maps.read_map(name, source, reading, progress)
+    about = source.stat()
+    key = name, about.st_ino, about.st_size, about.st_mtime_ns
+    if not (found := _last_read.get(key)):
+        _last_read.clear()
+        said = Reading()
+        found = _last_read[key] = maps.read_map(name, source, said, progress), said
+    reading.understood += found[1].understood
+    reading.notices += found[1].notices
+    return found[0]
 
 
 @dataclass
@@ -38,7 +56,7 @@ class Geodata:
         elif self.railmap:
             raise InputError("is a second map; give one that covers the whole line")
         else:
-            self.railmap = maps.read_map(name, source, reading, progress)
+            self.railmap = _read_map(name, source, reading, progress)
 
     def with_map(self, line: Line | None, reading: Reading, key: str = MAP_ROUTE) -> Line:
         """Without a line, the map gives one. `key` is that of the question which track is meant."""

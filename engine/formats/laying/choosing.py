@@ -13,6 +13,7 @@ from engine.formats.laying.fitting import FARTHEST_M, Fit, fit_of, places_of
 from engine.formats.laying.track import laid
 from engine.formats.reading import Reading
 from engine.model.line import Line
+from engine.physics.records import Floats
 
 _TRACKS, _NONE = "tracks", "none"
 _MOST_TRIED, _MOST_DOUBTS = 12, 3
@@ -23,7 +24,7 @@ class _Candidate:
 
     def __init__(self, key: str, label: str, fit: Fit, said: Reading, is_named: bool) -> None:
         self.key, self.label, self.fit, self.said, self.is_named = key, label, fit, said, is_named
-        self.doubts = list(islice(fit.doubts(), _MOST_DOUBTS))
+        self.doubts = list(islice(fit.doubts(may_wind=is_named and not fit.passed), _MOST_DOUBTS))
 
     @property
     def rank(self) -> tuple[object, ...]:
@@ -33,19 +34,14 @@ class _Candidate:
         return bool(self.doubts), not self.is_named, self.fit.passed, not has_way_back, gap_m
 
 
-def _nearby(line: Line, railmap: maps.RailMap) -> list[maps.Route]:
-    """The routes that stop near half of the line's stations or more. The rest may be signals."""
-    places = places_of(line)
-    places = places[~np.isnan(places[:, 0])]
-    shares = []
-    for route in (route for route in railmap.routes if route.stops):
-        stops = np.array([(stop.latitude, stop.longitude) for stop in route.stops])
-        gaps = apart(places[:, None], stops[None])
-        is_near = gaps.min(axis=1) <= FARTHEST_M
-        order = np.diff(gaps.argmin(axis=1)[is_near])
-        if is_near.mean() >= 0.5 and np.sign(order).sum() >= 0:
-            shares.append(((not _is_named(line, route), -is_near.mean()), route))
-    return [route for _, route in sorted(shares, key=lambda pair: pair[0])]
+def _is_near(places: Floats, route: maps.Route) -> bool:
+    """Whether it stops at the termini, and at half of all stations. The rest may be signals."""
+    if not route.stops:
+        return False
+    gaps = apart(places[:, None], np.array([stop[1:] for stop in route.stops])[None])
+    is_near = gaps.min(axis=1) <= FARTHEST_M
+    goes_along = np.sign(np.diff(gaps.argmin(axis=1)[is_near])).sum() >= 0
+    return bool(is_near[0] and is_near[-1] and is_near.mean() >= 0.5 and goes_along)
 
 
 def _is_named(line: Line, route: maps.Route) -> bool:
@@ -53,7 +49,11 @@ def _is_named(line: Line, route: maps.Route) -> bool:
 
 
 def _relations(line: Line, railmap: maps.RailMap, reading: Reading) -> Iterator[_Candidate]:
-    for route in _nearby(line, railmap)[:_MOST_TRIED]:
+    places = places_of(line)
+    near = [r for r in railmap.routes if _is_near(places[~np.isnan(places[:, 0])], r)]
+    asked_for = reading.answers.values()
+    near.sort(key=lambda r: (r.id not in asked_for, not _is_named(line, r), len(r.stops)))
+    for route in near[:_MOST_TRIED]:
         said = Reading(reading.answers, heard=reading.heard)
         try:
             track = maps.route_line(railmap, route.id, said)
@@ -61,7 +61,7 @@ def _relations(line: Line, railmap: maps.RailMap, reading: Reading) -> Iterator[
             # The tracks may still join the line's own stations, and else they give the refusal.
             continue
         if fit := fit_of(line, track):
-            yield _Candidate(str(route.id), route.label, fit, said, _is_named(line, route))
+            yield _Candidate(route.id, route.label, fit, said, _is_named(line, route))
 
 
 def _along_the_tracks(line: Line, railmap: maps.RailMap, reading: Reading) -> _Candidate:

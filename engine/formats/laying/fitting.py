@@ -60,18 +60,22 @@ class Fit:
         length = self.posts[-1] - self.posts[0]
         return f"{length:,.0f} m, stations within {np.ceil(self.gaps_m.max()):.0f} m{passing}"
 
-    def doubts(self) -> Iterator[str]:
+    def doubts(self, may_wind: bool) -> Iterator[str]:
+        """A track that `may_wind` is believed, however much longer than a straight line it is."""
         line = self.line
         if self.gaps_m[far := int(self.gaps_m.argmax())] > NEAR_M:
             yield f"{line.stations[far].name} is {self.gaps_m[far]:.0f} m from the track"
         caveats = line.timetable.caveats if line.timetable else ()
         is_straight = any(caveat.startswith(STRAIGHT) for caveat in caveats)
-        slip, whose = (_WINDING, "straight") if is_straight else (_AS_MEASURED, "on the line")
+        whose = "in a straight line" if is_straight else "on the line"
         # Without offsets, the line says nothing of its way back.
         has_way_back = any(station.reverse_offset_m for station in line.stations)
-        for reverse in (False, True)[: 1 + (has_way_back and not is_straight)]:
+        for reverse in (False, True)[: 1 + has_way_back]:
             own, found = lengths_of(line, reverse), np.diff((self.posts, self.posts_back)[reverse])
-            for at in np.flatnonzero(_differ(found, own, slip)):
+            is_off = _differ(found, own, _AS_MEASURED)
+            if is_straight:
+                is_off &= (found < own) | (_differ(found, own, _WINDING) & (not may_wind))
+            for at in np.flatnonzero(is_off):
                 name = line.segment_names(reverse)[-1 - at if reverse else at]
                 yield f"{name} is {found[at]:,.0f} m on the map, and {own[at]:,.0f} m {whose}"
 

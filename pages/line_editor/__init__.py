@@ -257,6 +257,8 @@ def check(name: str, train_key: str | None, tables: list[Any], *more: Any) -> tu
     )
     verdict, is_ready = _verdict(item)
     shown = [*editable.questions(reading, "settled"), verdict, *notices(reading.notices)]
+    if isinstance(item, Line) and item.map_credit:
+        shown.append(hint(f"Track data {item.map_credit}"))
     return shown, [], preview, "", not is_ready, not is_ready
 
 

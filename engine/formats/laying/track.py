@@ -116,6 +116,7 @@ def laid(fit: Fit, how: str, reading: Reading) -> Line:
     provenance["stations"] = Provenance(mark=stations[0].mark, note=how[:_LONGEST_TEXT])
     credit = "" if line.map_credit else track.map_credit
     reading.notices[:] = [text for text in reading.notices if STRAIGHT not in text]
+    reading.understood[:] = [text for text in reading.understood if "Lengths: " not in text]
     line = line.changed(
         stations=stations,
         path=_path(fit, origin, sign),

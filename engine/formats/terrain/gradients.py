@@ -20,6 +20,7 @@ STEEPEST_PERMILLE = 100
 _LONGEST_TEXT = 2000
 # A note of provenance that starts so tells the terrain's gradients from surveyed ones.
 _FROM_TERRAIN = "From the terrain"
+_CREDIT = "Gradients from the terrain of"
 _NO_SURVEY = "It is no survey."
 
 
@@ -28,8 +29,9 @@ def _is_from_terrain(line: Line, field: str) -> bool:
 
 
 def terrain_gradients(line: Line) -> list[Gradient]:
-    rows = line.gradients if _is_from_terrain(line, "gradients") else ()
-    return [row for row in rows if row.mark == "inferred"]
+    """Editing one gradient takes the table's note away, but the line's source still tells."""
+    has_terrain = _is_from_terrain(line, "gradients") or _CREDIT in line.source
+    return [row for row in line.gradients if has_terrain and row.mark == "inferred"]
 
 
 def _own_gradients(line: Line) -> list[Gradient]:
@@ -110,11 +112,12 @@ def _credited(line: Line, rows: list[Gradient], altitude_m: float | None, credit
         marks["gradients"] = source.changed(note=kept[:_LONGEST_TEXT])
     if altitude_m is not None and (not line.altitude_m or _is_from_terrain(line, "altitude_m")):
         line, marks["altitude_m"] = line.changed(altitude_m=round(altitude_m, 1)), source
-    sources = line.source if credit in line.source else f"{line.source} Terrain: {credit}.".strip()
+    if (said := f"{_CREDIT} {credit}.") not in line.source:
+        sources = f"{line.source.rstrip('. ')}. {said}" if line.source else said
+        line = line.changed(source=sources[:_LONGEST_TEXT])
     return line.changed(
         gradients=sorted(own + rows, key=lambda row: row.span),
         provenance=line.provenance | marks,
-        source=sources[:_LONGEST_TEXT],
     )
 
 

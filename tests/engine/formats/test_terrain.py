@@ -11,7 +11,13 @@ import tifffile
 from engine.errors import InputError
 from engine.formats.maps import read_map, route_line
 from engine.formats.reading import Reading
-from engine.formats.terrain import is_terrain, read_terrain, tiles_needed, with_terrain
+from engine.formats.terrain import (
+    is_terrain,
+    read_terrain,
+    terrain_gradients,
+    tiles_needed,
+    with_terrain,
+)
 from engine.model.line import Gradient, Line, Station, Stretch, Tunnel
 from tests.support import DATA, needs_data
 
@@ -74,7 +80,8 @@ def test_a_plane_gives_one_gradient_to_its_very_ends():
     assert rows(line).tolist() == [[0, 6000, 20]]
     assert line.altitude_m == 100
     assert {line.gradients[0].mark, *(p.mark for p in line.provenance.values())} == {"inferred"}
-    assert line.source == "Terrain: SRTM (NASA)."
+    assert line.source == "Gradients from the terrain of SRTM (NASA)."
+    assert terrain_gradients(line.changed(provenance={})) == list(line.gradients)
     assert laid(line)[0] == line
 
 

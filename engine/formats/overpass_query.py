@@ -4,7 +4,7 @@ import json
 import re
 from math import cos, radians
 
-from engine.formats.maps.tags import IN_USE, ROUTES
+from engine.formats.maps.tags import IN_USE, ROUTES, STOPS
 from engine.model.line import Line
 
 _MAIN_LINE = ("train", "railway")
@@ -20,15 +20,16 @@ def _quoted(text: str) -> str:
 
 def _query(within: str, trains: bool, *first: str) -> str:
     routes = "|".join(kind for kind in ROUTES if trains or kind not in _MAIN_LINE)
-    tracks = "|".join(IN_USE)
+    tracks, stops = "|".join(IN_USE), "|".join(STOPS)
     steps = (
         "[out:json][timeout:180]",
         *first,
         f'relation["type"="route"]["route"~"^({routes})$"]({within})->.routes',
         'relation["type"="route_master"](br.routes)->.pairs',
         f'way["railway"~"^({tracks})$"]({within})->.tracks',
+        f'node["railway"~"^({stops})$"]({within})->.stops',
         "(.routes; .tracks;)",
-        "(._; >; .pairs;)",
+        "(._; >; .pairs; .stops;)",
         "out body",
     )
     return "\n".join(f"{step};" for step in steps)

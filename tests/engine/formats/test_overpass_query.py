@@ -19,7 +19,7 @@ def test_a_places_name_stays_one_string():
 
 def test_the_box_runs_south_west_north_east_with_the_same_margin_in_metres():
     placed = line(900).changed(path=[(0, 60, -3), (900, 59.9, -2.9)])
-    assert around(placed).count("(59.880,-3.040,60.020,-2.860)") == 2
+    assert around(placed).count("(59.880,-3.040,60.020,-2.860)") == 3
     assert around(line(900)) == ""
 
 

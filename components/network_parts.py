@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from dash import dcc, html
 
+from components.charts import map_chart
 from components.layout import Component, card, hint, plain_table, tile
 from engine.savings.network import Unread
 from engine.savings.ranking import Ranking, Standing, by_text
@@ -90,12 +91,13 @@ def unread_card(unread: Sequence[Unread]) -> Component:
     return card("Not counted", plain_table(rows, "of-lines")) if unread else None
 
 
-def ranking(ranked: Ranking, paths: Mapping[str, str]) -> list[Component]:
+def ranking(ranked: Ranking, paths: Mapping[str, str], has_map: bool) -> list[Component]:
     """`paths` lead from each route to its Savings page."""
     notices = notices_table([(line.name, line.notices) for line in ranked.lines], ranked.name)
     return [
         _tiles(ranked),
         card("The lines, by saving", _table(ranked, paths), hint(_CAPTION)),
+        card("Map", map_chart.frame("network-map")) if has_map else None,
         unread_card(ranked.unread),
         card("Notices", notices) if notices is not None else None,
     ]

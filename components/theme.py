@@ -4,12 +4,13 @@ from typing import Any
 
 from dash import html
 
+from engine.reports import colours
+
 FONT = "Inter, 'Segoe UI', -apple-system, Roboto, 'Helvetica Neue', Arial, sans-serif"
 
 ACCENT = "#1596ab"
 MUTED = "#8793a0"
-# After Okabe and Ito, whose hues stay apart for colour-blind readers.
-MODE_COLOURS = {"power": "#d55e00", "hold": "#e6a800", "coast": "#1f83c9", "brake": "#cc79a7"}
+MODE_COLOURS = colours.MODE_COLOURS
 SERIES_COLOURS = (
     "#1f83c9", "#d55e00", "#009e73", "#cc79a7", "#e6a800", "#7a68c9",
     "#56b4e9", "#a0662e", "#7f9a1f", "#e0506a", "#4d7f86", "#a85bb5",

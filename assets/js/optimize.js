@@ -22,6 +22,13 @@
       toggle(row ? Number(row[1]) : null);
     },
 
+    // Emptying the click lets a second one on the same point through.
+    chooseOnMap(click, figure) {
+      const index = figure.layout.meta.indexOf(click.points[0].customdata);
+      if (index >= 0) toggle(index);
+      return null;
+    },
+
     mark(shown, focus) {
       run = shown.id;
       zoomed = focus && focus.run === run ? focus.index : null;

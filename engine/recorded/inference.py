@@ -9,7 +9,9 @@ import numpy as np
 from engine.errors import InputError
 from engine.formats.files import name_of
 from engine.formats.reading import Reading
+from engine.model.geography import PathPoint
 from engine.model.line import MOST_STATIONS, Line, SpeedLimit, Station
+from engine.model.paths import path_of
 from engine.model.scenario import Scenario
 from engine.model.timetable import Timetable, Timings
 from engine.model.train import Train
@@ -17,6 +19,7 @@ from engine.planning.optimization import with_train
 from engine.recorded.envelope import Runs
 from engine.recorded.force import fit_run
 from engine.recorded.limits import FROM_RUNS
+from engine.recorded.locating import believed
 from engine.recorded.logbook import Logbook
 from engine.recorded.model import Key
 from engine.recorded.placing import Placing, readable_traces
@@ -31,6 +34,8 @@ _LOGS, _ROWS = 20, 20_000
 _MIRRORED, _SAME_SHARE, _SAME_M = 3, 0.02, 15
 # A station lies amid the positions that were logged this near to a start or a stop.
 _STANDING_M, _STANDING_S = 10, 30
+# A receiver wanders by about this much, so a finer path would only draw its noise.
+_PATH_M = 8
 
 Leg = list[Movement]
 
@@ -94,6 +99,21 @@ def _coordinates(movement: Movement, at_end: bool = False) -> dict[str, float]:
     return {name: round(np.sort(values)[middle], 6) for name, values in found.items() if near.any()}
 
 
+def _path(trip: list[Leg], stations: Sequence[Station]) -> tuple[PathPoint, ...]:
+    """The stations' places, and the positions that are believed on the way between them."""
+    spots, way = believed(trip[0][0].trace)
+    north = np.arctan2(spots[:, 2], np.hypot(spots[:, 0], spots[:, 1]))
+    places = np.degrees(np.column_stack((north, np.arctan2(spots[:, 1], spots[:, 0]))))
+    rows = [np.array([(s.post_m, s.latitude, s.longitude) for s in stations], float)]
+    for leg, (first, last) in zip(trip, pairwise(stations), strict=True):
+        ends = leg[0].start_m, leg[-1].start_m + leg[-1].metres
+        moving = (way > ends[0] + _STANDING_M) & (way < ends[1] - _STANDING_M)
+        posts = np.interp(way[moving], ends, (first.post_m, last.post_m))
+        rows.append(np.column_stack((posts, places[moving])))
+    every = np.concatenate(rows)
+    return path_of(every[:, 0], every[:, 1:], _PATH_M) if len(way) else ()
+
+
 def _limits(scenario: Scenario, logbook: Logbook, trip: list[Leg]) -> list[SpeedLimit]:
     """From all the runs that fit the new line, and from its own trip where none is sure to."""
     logs = logbook.logs[:_LOGS]
@@ -145,4 +165,6 @@ def inferred_line(logbook: Logbook, lenient: bool = False, train: Train | None =
         timetable=Timetable(forward=timings, mark="inferred", note="The times of one ride."),
     )
     scenario = with_train(Scenario(line=line, train=train), [])
-    return line.changed(speed_limits=_limits(scenario, logbook, trip))
+    return line.changed(
+        speed_limits=_limits(scenario, logbook, trip), path=_path(trip, line.stations)
+    )

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.model.line import Line
+from engine.model.paths import points_of
 from engine.physics.records import Floats
 from engine.recorded.cleaning import Mask, Trace, positioned
 from engine.recorded.stops import Movement
 
-_EARTH_RADIUS_M = 6_371_000
 # A position is believed if those this far along the track, ahead or behind, lie about that far
 # from it. One that has jumped or frozen, as in a tunnel, fails that.
 _CHECKS_M, _CHECK_SHARE, _CHECK_M = (60, 180), 0.25, 12
@@ -40,25 +40,18 @@ class Located:
     away_m: Floats
 
 
-def _points(latitude: Floats, longitude: Floats) -> Floats:
-    """Metres from the Earth's centre, whose differences hold near a pole or the date line too."""
-    north, east = np.radians(latitude), np.radians(longitude)
-    axes = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
-    return _EARTH_RADIUS_M * np.stack(axes, axis=-1)
-
-
 def _apart(first: Floats, second: Floats) -> Floats:
     metres: Floats = np.linalg.norm(first - second, axis=-1)
     return metres
 
 
-def _believed(trace: Trace) -> tuple[Floats, Floats]:
+def believed(trace: Trace) -> tuple[Floats, Floats]:
     """The positions that agree with the way travelled, and how far along that way each is."""
     samples = trace.samples
     if (known := positioned(samples)) is None:
         return _NOWHERE
     assert samples.latitude is not None and samples.longitude is not None
-    points = _points(samples.latitude[known], samples.longitude[known])
+    points = points_of(samples.latitude[known], samples.longitude[known])
     way = np.maximum.accumulate(trace.distances)[known]
     agree = np.ones((2, len(way)), bool)
     for metres in _CHECKS_M:
@@ -74,7 +67,7 @@ def _surveyed(line: Line) -> tuple[Floats, Floats]:
     """The points and posts of stations with coordinates, but for any that its neighbours belie."""
     given = [(s.latitude, s.longitude, s.post_m) for s in line.stations if s.latitude is not None]
     latitude, longitude, posts = np.reshape(np.array(given, float), (-1, 3)).T
-    points = _points(latitude, longitude)
+    points = points_of(latitude, longitude)
     fits = _apart(points[1:], points[:-1]) < 1.5 * np.abs(np.diff(posts)) + _AWAY_M
     kept = np.append(fits, False) | np.append(False, fits) if fits.any() else slice(None)
     return points[kept], posts[kept]
@@ -83,7 +76,7 @@ def _surveyed(line: Line) -> tuple[Floats, Floats]:
 def locate(line: Line, movements: Sequence[Movement]) -> Located:
     """The movements follow one another in one trace."""
     count, (stations, known_posts) = len(movements) + 1, _surveyed(line)
-    points, way = _believed(movements[0].trace) if movements and len(stations) else _NOWHERE
+    points, way = believed(movements[0].trace) if movements and len(stations) else _NOWHERE
     if not len(way):
         return Located(
             np.zeros((count, len(line.stations))), np.zeros(count, bool), np.zeros(count)

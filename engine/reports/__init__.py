@@ -1,6 +1,7 @@
 """The savings of a line or a network as a PDF, slides or a workbook. None needs a browser."""
 
 from engine.errors import InputError
+from engine.reports.map.colouring import for_report
 from engine.reports.statement import as_account, on_paper
 from engine.reports.statement import statement as statement_of
 from engine.savings import Account
@@ -12,17 +13,18 @@ REPORTS = {"pdf": "PDF report", "pptx": "Slides", "xlsx": "Workbook"}
 
 def report(savings: Savings | Account | NetworkAccount, kind: str) -> tuple[bytes, list[str]]:
     """The file, and notices for the user. `kind` is a key of REPORTS."""
+    found = as_account(savings) if isinstance(savings, Savings) else savings
     # Imported late: their libraries are large, and most runs never report.
     if kind == "pdf":
         from engine.reports import pdf
 
-        return pdf.write(on_paper(statement_of(savings)))
+        return pdf.write(on_paper(statement_of(found)), for_report(found))
     if kind == "pptx":
         from engine.reports import slides
 
-        return slides.write(on_paper(statement_of(savings))), []
+        return slides.write(on_paper(statement_of(found)), for_report(found)), []
     if kind == "xlsx":
         from engine.reports import workbook
 
-        return workbook.write(as_account(savings) if isinstance(savings, Savings) else savings), []
+        return workbook.write(found), []
     raise InputError(f"a report is one of {', '.join(REPORTS)}, not {kind!r}")

@@ -15,6 +15,8 @@ from matplotlib.ticker import MaxNLocator
 from engine.reports import colours
 from engine.reports.appendix import cases_of, costs_of, saves
 from engine.reports.decision import decision_of
+from engine.reports.map.colouring import Colouring
+from engine.reports.map.sheet import sheet_of
 from engine.reports.profile import Profile
 from engine.reports.statement import Statement
 from engine.reports.table import Table, is_zeros
@@ -63,6 +65,17 @@ def _chart(profile: Profile) -> dict[str, Any]:
     ]
     said = {"title": profile.title, "caption": profile.caption}
     return said | {"curves": curves, "across": ticks(length, 10), "up": ticks(top, 7)}
+
+
+def _map(colouring: Colouring) -> dict[str, Any]:
+    sheet = sheet_of(colouring, 820, 620 if len(colouring.lines) > 1 else 440)
+    return {
+        name: getattr(sheet, name) for name in ("title", "width", "height", "legend", "credit")
+    } | {
+        "strokes": [(key, piece.tolist()) for key, pieces in sheet.strokes for piece in pieces],
+        "stops": [(stop.x, stop.y, stop.size) for stop in sheet.stops],
+        "labels": sheet.labels,
+    }
 
 
 def _listed(table: Table) -> dict[str, Any]:
@@ -136,8 +149,9 @@ def _data(said: Statement) -> dict[str, Any]:
     }
 
 
-def write(said: Statement) -> tuple[bytes, list[str]]:
+def write(said: Statement, colouring: Colouring | None = None) -> tuple[bytes, list[str]]:
     data = _data(said)
+    data["map"] = colouring and _map(colouring)
     notices = [_NO_FONT] if _unprintable(json.dumps(data, ensure_ascii=False)) else []
     data["remarks"] = [*data["remarks"], *notices]
     return typst.compile(

@@ -88,6 +88,32 @@
   aside(chart.caption)
 })
 
+// `unit` is the length of one of the sheet's pixels.
+#let map(sheet, unit: 0.6pt) = if sheet != none { whole("Along the track", {
+  set text(12 * unit, soft)
+  let pen((_, colour, width, dashed, opacity)) = (
+    paint: rgb(colour).transparentize(100% - opacity * 100%),
+    thickness: width * unit,
+    join: "round",
+    dash: if dashed { (4 * unit, 3 * unit) },
+  )
+  block(width: sheet.width * unit, height: sheet.height * unit, {
+    for (key, points) in sheet.strokes {
+      let (first, ..rest) = points.map(((x, y)) => (x * unit, y * unit))
+      place(curve(stroke: pen(key), curve.move(first), ..rest.map(curve.line)))
+    }
+    for (x, y, size) in sheet.stops {
+      place(dx: (x - size / 2) * unit, dy: (y - size / 2) * unit, circle(radius: size / 2 * unit, fill: white, stroke: 1.3 * unit + ink))
+    }
+    for (name, x, y, bold, dx, dy, side) in sheet.labels {
+      let body = align(horizon + (right, center, left).at(side + 1), if bold { text(ink, strong(name)) } else { name })
+      place(dx: (x + dx + (side - 1) * 500) * unit, dy: (y + dy - 7) * unit, box(width: 1000 * unit, height: 14 * unit, body))
+    }
+  })
+  let keys = sheet.legend.map(key => box(box(baseline: -2.5pt, line(length: 14pt, stroke: pen(key))) + h(4pt) + key.first()))
+  aside((strong(sheet.title), ..keys, box(sheet.credit)).join(h(9pt, weak: true)))
+}) }
+
 #let cards(columns, cells) = grid(columns: columns, gutter: 6pt, fill: wash, inset: 10pt, ..cells)
 
 #let remarks(texts) = if texts.len() > 0 {
@@ -147,6 +173,7 @@
   heading[Today and the plan]
   speeds(said.chart)
 }
+#map(said.map)
 
 #heading(level: 2, said.ladder.title)
 #barred(said.ladder, widths: (1.5fr, 1fr), total: said.ladder.total)

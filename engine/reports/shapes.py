@@ -39,17 +39,17 @@ def box(*inches: float) -> list[int]:
     return [Inches(value) for value in inches]
 
 
-def _rgb(colour: str) -> Any:
+def rgb(colour: str) -> Any:
     return RGBColor.from_string(colour[1:])
 
 
-def _fill(shape: Any, colour: str) -> None:
+def fill(shape: Any, colour: str) -> None:
     shape.fill.solid()
-    shape.fill.fore_color.rgb = _rgb(colour)
+    shape.fill.fore_color.rgb = rgb(colour)
 
 
 def backdrop(slide: Any) -> None:
-    _fill(slide.background, ACCENT)
+    fill(slide.background, ACCENT)
 
 
 def height_of(paragraphs: Sequence[Words], width: float, gap: float = 0) -> float:
@@ -65,7 +65,7 @@ def say(frame: Any, *paragraphs: Words, align: Any = PP_ALIGN.LEFT, gap: float =
         paragraph.alignment, paragraph.space_before = align, Pt(gap * size * bool(index))
         run = paragraph.add_run()
         run.text = text
-        run.font.size, run.font.bold, run.font.color.rgb = Pt(size), bold, _rgb(colour)
+        run.font.size, run.font.bold, run.font.color.rgb = Pt(size), bold, rgb(colour)
 
 
 def fitted(paragraphs: Sequence[Words], width: float, height: float, gap: float = 0) -> list[Words]:
@@ -90,7 +90,7 @@ def cards(
         row, column = divmod(index, across)
         place = MARGIN + column * (width + GAP), top + row * (height + GAP)
         card = shapes.add_textbox(*box(*place, width, height))
-        _fill(card, WASH)
+        fill(card, WASH)
         frame = card.text_frame
         frame.auto_size, frame.vertical_anchor = MSO_AUTO_SIZE.NONE, MSO_ANCHOR.MIDDLE
         frame.margin_left = frame.margin_right = Inches(0.3)
@@ -131,7 +131,7 @@ def table(
     for r, (row, height) in enumerate(zip(grid.rows, heights(), strict=True)):
         row.height = Inches(height + air * bool(r))
         for c, cell in enumerate(row.cells):
-            _fill(cell, ACCENT if r == 0 else WASH if r % 2 == 0 else WHITE)
+            fill(cell, ACCENT if r == 0 else WASH if r % 2 == 0 else WHITE)
             cell.vertical_anchor = MSO_ANCHOR.MIDDLE
             align = PP_ALIGN.RIGHT if numbers and c else PP_ALIGN.LEFT
             say(cell.text_frame, *words(r, c), align=align)
@@ -140,7 +140,7 @@ def table(
 def _chart(shapes: Any, kind: Any, data: Any, height: float) -> Any:
     chart = shapes.add_chart(kind, *box(MARGIN, TOP, BODY, height), data).chart
     chart.has_title, chart.has_legend, chart.value_axis.has_major_gridlines = False, False, False
-    chart.font.size, chart.font.color.rgb = Pt(16), _rgb(SOFT)
+    chart.font.size, chart.font.color.rgb = Pt(16), rgb(SOFT)
     return chart
 
 
@@ -169,7 +169,7 @@ def bars(shapes: Any, found: Sequence[Bar], height: float) -> None:
     drawn.invert_if_negative = False
     unseen.format.fill.background()
     for bar, point, beside in zip(found, drawn.points, unseen.points, strict=True):
-        _fill(point.format, bar.colour)
+        fill(point.format, bar.colour)
         say(beside.data_label.text_frame, Words(f" {bar.figures}", 16, INK))
         beside.data_label.text_frame.word_wrap = False
         beside.data_label.position = XL_LABEL_POSITION.INSIDE_BASE
@@ -189,4 +189,4 @@ def speeds(shapes: Any, profile: Profile, height: float) -> None:
         say(axis.axis_title.text_frame, Words(title, 16))
     chart.category_axis.maximum_scale = profile.distance_m[-1]
     for series, (_, _, colour, weight) in zip(chart.series, profile.curves(), strict=True):
-        series.format.line.color.rgb, series.format.line.width = _rgb(colour), Pt(1.6 * weight)
+        series.format.line.color.rgb, series.format.line.width = rgb(colour), Pt(1.6 * weight)

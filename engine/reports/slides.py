@@ -8,10 +8,13 @@ from typing import Any
 from pptx import Presentation
 from pptx.util import Inches
 
+from engine.reports import map_shapes
 from engine.reports import shapes as draw
 from engine.reports.appendix import cases_of, costs_of, doubts_of, saves
 from engine.reports.colours import ACCENT, COLOURS, GREY, INK, PALE, WHITE
 from engine.reports.decision import Decision, decision_of
+from engine.reports.map.colouring import Colouring
+from engine.reports.map.sheet import sheet_of
 from engine.reports.sentences import duration
 from engine.reports.shapes import BODY, BOTTOM, HEIGHT, MARGIN, TOP, WIDTH, Bar, Words
 from engine.reports.statement import Statement
@@ -186,8 +189,17 @@ def _cautions(deck: _Deck, said: Statement, decision: Decision) -> None:
         draw.text(shapes, TOP + 1.8, 3.5, *(Words(text, 17) for text in decision.remarks))
 
 
+def _speeds(deck: _Deck, said: Statement) -> None:
+    shapes = deck.slide(said.profile.title, said.profile.caption)
+    draw.speeds(shapes, said.profile, BOTTOM - TOP - _CAPTION)
+
+
+def _map(deck: _Deck, colouring: Colouring) -> None:
+    sheet = sheet_of(colouring, *map_shapes.ROOM)
+    map_shapes.draw(deck.slide(sheet.title), sheet)
+
+
 def _appendix(deck: _Deck, said: Statement, decision: Decision) -> None:
-    deck.divider("Appendix", "The figures, and how they were worked out")
     deck.paragraphs("More notices", decision.later)
     deck.table(said.unread.title, said.unread.text, (1, 2, 5))
     deck.table(said.ranking.title, said.ranking.without_zeros().text)
@@ -206,8 +218,10 @@ def _appendix(deck: _Deck, said: Statement, decision: Decision) -> None:
     deck.table("Where the inputs come from", said.inputs, (0.5, 2.4, 0.9, 0.8, 4.2))
 
 
-def write(said: Statement) -> bytes:
+def write(said: Statement, colouring: Colouring | None = None) -> bytes:
     deck, decision = _Deck(said), decision_of(said)
+    # A ranking and a map leave no room among the eight for the speed chart.
+    is_full = len(said.lines) > 1 and colouring is not None
     _headline(deck, said)
     if decision.measures.rows:
         _measures(deck.slide(_first_step(said)), decision)
@@ -215,13 +229,18 @@ def write(said: Statement) -> bytes:
         _year(deck, said)
         if len(said.lines) > 1:
             _ranking(deck, said.ranking)
-        shapes = deck.slide(said.profile.title, said.profile.caption)
-        draw.speeds(shapes, said.profile, BOTTOM - TOP - _CAPTION)
+    if colouring:
+        _map(deck, colouring)
+    if saves(said) and not is_full:
+        _speeds(deck, said)
     if len({row[1] for row in said.cases[1:4]}) > 1:
         _range(deck, said)
     if said.premises:
         _premises(deck, said)
     _cautions(deck, said, decision)
+    deck.divider("Appendix", "The figures, and how they were worked out")
+    if saves(said) and is_full:
+        _speeds(deck, said)
     _appendix(deck, said, decision)
     deck.file.save(file := io.BytesIO())
     return file.getvalue()

@@ -6,13 +6,17 @@ from typing import Any
 
 import dash
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
+from dash.exceptions import PreventUpdate
 
+from components.charts import map_chart
 from components.layout import Component, download_button, hint, with_sidebar
 from components.network_parts import notices_table, unread_card
 from engine import InputError
 from engine.reports import REPORTS
+from engine.reports.map.colouring import by_line
 from pages.network import founding, sidebar, study
 from pages.network.study import KIND
+from pages.shared import maps
 from pages.shared.callbacks import on_click
 from pages.shared.notes import notify, send_file
 from pages.shared.watcher import Shown, Watcher, finished_id, refusing, visible_run
@@ -113,12 +117,20 @@ def view(run_id: str) -> View:
     if ranked.unread:
         count = len(ranked.unread)
         lead += f" {count} of {count + len(ranked.lines)} routes could not be counted."
-    return ranking_view(ranked, result.counted) | {
+    return ranking_view(ranked, result.counted, has_map=bool(result.outlines)) | {
         "network-lead": {"children": f"{lead} {ranked.doubt}"}
     }
 
 
 watcher.draws(view)
+
+
+@callback(*maps.outputs("network-map"), maps.width("network-map"), Input(watcher.shown, "data"))
+def draw_map(width: int | None, shown: Shown) -> tuple[Any, ...]:
+    run_id = finished_id(shown)
+    if not (width and run_id and (result := saved_result(run_id, NetworkResult)).outlines):
+        raise PreventUpdate
+    return map_chart.drawn(by_line(result.ranking, result.outlines), width, 640)
 
 
 def _changes(key: str, result: NetworkResult) -> list[str]:

@@ -18,22 +18,23 @@ from dash import (
 from dash.exceptions import PreventUpdate
 
 from components import result_parts
-from components.charts import speed_chart
+from components.charts import map_chart, speed_chart
 from components.charts.base import graph
 from components.charts.convergence import Convergence
 from components.controls import fields
 from components.controls.grids import grid_height
 from components.layout import Component, card, columns, folded, notices, play_button, with_sidebar
 from components.result_tabs import DOWNLOADS, TABS, details
-from engine import InputError, Result, Scenario, wording
+from engine import InputError, Line, Result, Scenario, wording
 from engine.errors import located
 from engine.model.result import Figures, SegmentResult
 from engine.planning.optimization import drivable_optimum_kwh
+from engine.reports.map.colouring import by_mode, has_map
 from engine.savings.equal_time import at_equal_time
 from engine.search.methods import resolve
 from pages.optimize import method_form, windows
 from pages.optimize.example import example_id, result_of
-from pages.shared import current, scenario_form
+from pages.shared import current, maps, scenario_form
 from pages.shared.accounts import railway_of
 from pages.shared.callbacks import in_browser, on_click, outputs
 from pages.shared.notes import send_csv
@@ -64,31 +65,33 @@ def _controls(railway: SavedRailway, values: Values, saved: Scenario | None) -> 
     ]
 
 
-def _charts() -> list[Component]:
+def _charts(line: Line) -> list[Component]:
     whole = dmc.Button("Whole line", id="whole-line", variant="light", size="compact-xs")
     slider = dmc.Slider(
         id="replay", min=0, max=1, value=1, label=None, updatemode="drag", thumbLabel="Generation"
     )
-    return [
-        card(
-            "Speed and distance",
-            html.Div(
-                id="line-strip",
-                className="strip if-finished",
-                role="group",
-                **{"aria-label": "Segments"},
-            ),
-            graph("speed-chart", 390),
-            html.Div(
-                [play_button("replay-play", "Replay"), slider, html.Span(id="replay-caption")],
-                id="replay-bar",
-                className="replay if-finished",
-            ),
-            extra=html.Div(
-                [html.Span(id="run-facts", className="hint"), whole], className="row if-finished"
-            ),
-            kind="if-live",
+    speeds = card(
+        "Speed and distance",
+        html.Div(
+            id="line-strip",
+            className="strip if-finished",
+            role="group",
+            **{"aria-label": "Segments"},
         ),
+        graph("speed-chart", 390),
+        html.Div(
+            [play_button("replay-play", "Replay"), slider, html.Span(id="replay-caption")],
+            id="replay-bar",
+            className="replay if-finished",
+        ),
+        extra=html.Div(
+            [html.Span(id="run-facts", className="hint"), whole], className="row if-finished"
+        ),
+        kind="if-live",
+    )
+    on_map = card("Map", map_chart.frame("run-map"), kind="if-finished") if has_map(line) else None
+    return [
+        html.Div([speeds, on_map], className="beside-map if-live"),
         columns(
             card("Fitness", graph("fitness-chart", 190)),
             card("Energy", graph("energy-chart", 190)),
@@ -121,7 +124,7 @@ def layout(railway: SavedRailway, train: str = "", **address: Any) -> Component:
         watcher.empty("This run cannot be made", cause) if cause else None,
         html.Div(id="result-tiles", className="tiles if-finished"),
         html.Div(id="result-notices", className="notices if-finished"),
-        *_charts(),
+        *_charts(railway.line),
         windows.costs(),
         details(),
     )
@@ -215,6 +218,21 @@ def draw(shown: Shown, focus: Values | None, step: int) -> tuple[Any, ...]:
     return speed, curves.fitness(), energy, curves.caption(), *slider, bar
 
 
+@callback(*maps.outputs("run-map"), maps.width("run-map"), SHOWN, FOCUS)
+def draw_map(width: int | None, shown: Shown, focus: Values | None) -> tuple[Any, ...]:
+    result, index = _opened(shown, focus)
+    line = result.scenario.line
+    if not (width and has_map(line)):
+        raise PreventUpdate
+    # The map numbers segments in the line's order, whichever way the run goes.
+    numbers = [s.number for s in result.segments]
+    numbers = [len(line.stations) - n for n in numbers] if result.scenario.reverse else numbers
+    selected = None if index is None else numbers[index]
+    figure, *rest = map_chart.drawn(by_mode(result), width, 400, selected)
+    figure["layout"]["meta"] = numbers
+    return figure, *rest
+
+
 @callback(
     [Output(f"tab-{name}", "children") for name in TABS],
     SHOWN,
@@ -244,6 +262,12 @@ in_browser(
     ClientsideFunction("zoom", "choose"),
     Input("segment-grid", "cellClicked"),
     Input("whole-line", "n_clicks"),
+)
+in_browser(
+    ClientsideFunction("zoom", "chooseOnMap"),
+    Output("run-map", "clickData"),
+    Input("run-map", "clickData"),
+    State("run-map", "figure"),
 )
 in_browser(
     ClientsideFunction("replay", "step"),

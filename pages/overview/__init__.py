@@ -27,7 +27,7 @@ from engine.reports.listings import boundary_table
 from engine.reports.statement import Statement, statement
 from engine.savings import Account
 from engine.supply.power import Power
-from pages.overview import service
+from pages.overview import map_card, service
 from pages.shared import current, doubts, exports, notes, prices
 from pages.shared.accounts import account_of
 from pages.shared.callbacks import on_change, on_click, or_else, outputs
@@ -104,6 +104,7 @@ def layout(railway: SavedRailway, **_: Any) -> Component:
     return alone(
         heading(railway.name, line.description, "overview"),
         html.Div(id="overview-saving", className="stack"),
+        map_card.panel(line),
         columns(*_glance(railway), kind="glance"),
         service.panel(railway),
         card("Prices", html.Div(prices.form(railway, *_PRICES), className="across")),

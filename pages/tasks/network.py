@@ -5,6 +5,7 @@ from functools import partial
 
 from components import network_parts
 from engine.reports import REPORTS, report
+from engine.reports.map.colouring import outlines
 from engine.savings.network import NetworkAccount, Unread, attempt
 from engine.savings.network_work import Stage, stages
 from engine.savings.ranking import Ranking, ranking
@@ -15,12 +16,14 @@ from runtime.jobs.running import Outcome, Step, View, Work
 _SAVINGS, _RANGES = 0.25, 0.6
 
 
-def ranking_view(ranked: Ranking, counted: Mapping[str, Counted], waiting: int = 0) -> View:
+def ranking_view(
+    ranked: Ranking, counted: Mapping[str, Counted], waiting: int = 0, has_map: bool = False
+) -> View:
     paths = {route: f"/savings?railway={each.key}" for route, each in counted.items()}
     headline = f"{'So far, ' * bool(waiting)}{ranked.conclusion}"
     return {
         "network-headline": {"children": headline},
-        "network-ranking": {"children": network_parts.ranking(ranked, paths)},
+        "network-ranking": {"children": network_parts.ranking(ranked, paths, has_map)},
     }
 
 
@@ -55,5 +58,6 @@ def network(inputs: str) -> Work:
         counted=study.counted,
         ranking=ranking(stage.found, stage.ranged),
         reports=reports,
+        outlines=outlines(stage.found),
     )
     return Outcome(result.model_dump_json(), {"text": result.ranking.conclusion})

@@ -5,7 +5,8 @@ from typing import Literal
 from pydantic import ConfigDict, Field
 
 from engine.formats.network import MOST_LINES
-from engine.model.base import Frozen
+from engine.model.base import Frozen, optional
+from engine.model.line import Line
 from engine.model.scenario import Scenario
 from engine.savings import Railway
 from engine.savings.network import Unread
@@ -49,3 +50,5 @@ class NetworkResult(Frozen):
     counted: dict[str, Counted]
     ranking: Ranking
     reports: dict[str, Report]
+    # By route, the lines that the map can show.
+    outlines: dict[str, Line] = optional({})

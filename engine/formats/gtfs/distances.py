@@ -1,5 +1,7 @@
 """How far a trip's stops are from its first: as the feed says, along its shape, or straight."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from engine.errors import InputError, located
@@ -10,7 +12,9 @@ from engine.formats.gtfs.trips import FeedTrip
 from engine.formats.reading import Reading
 from engine.formats.units import named
 from engine.model.base import Provenance
+from engine.model.geography import PathPoint
 from engine.model.line import SHORTEST_SEGMENT_M
+from engine.model.paths import path_of
 from engine.physics.records import Floats
 
 _METRES_A_DEGREE = 6_371_008.8 * np.pi / 180
@@ -71,7 +75,8 @@ def _projected(places: Floats, shape: Floats) -> Floats | None:
     return posts if gaps.max() <= _FARTHEST_FROM_SHAPE_M and _rises(posts) else None
 
 
-def _along_shape(feed: Feed, trip: FeedTrip) -> Floats | None:
+def _on_shape(feed: Feed, trip: FeedTrip) -> tuple[Floats, Floats] | None:
+    """The trip's shape in the order of travel, and how far along it each stop is."""
     if not trip.shape or np.isnan(trip.places).any():
         return None
     columns = ("shape_pt_sequence", "shape_pt_lat", "shape_pt_lon")
@@ -84,8 +89,28 @@ def _along_shape(feed: Feed, trip: FeedTrip) -> Floats | None:
         order, *degrees = (numbers(rows[column]) for column in columns)
     shape = np.column_stack(degrees)[np.argsort(order)]
     # Some feeds draw one shape for both directions.
-    posts = _projected(trip.places, shape)
-    return _projected(trip.places, shape[::-1]) if posts is None else posts
+    for drawn in (shape, shape[::-1]):
+        if (posts := _projected(trip.places, drawn)) is not None:
+            return drawn, posts
+    return None
+
+
+def _along_shape(feed: Feed, trip: FeedTrip) -> Floats | None:
+    return found[1] if (found := _on_shape(feed, trip)) else None
+
+
+def path_along(feed: Feed, trip: FeedTrip, posts: Floats) -> tuple[PathPoint, ...]:
+    """The shape from stop to stop, stretched so that each stop is at its one of `posts`."""
+    # A shape that only the picture needs is no reason to refuse a feed.
+    with suppress(InputError):
+        if found := _on_shape(feed, trip):
+            (shape, stops), along = found, _running(found[0])
+            marks = np.union1d(stops, along[(along > stops[0]) & (along < stops[-1])])
+            north = np.interp(marks, along, shape[:, 0])
+            east = np.interp(marks, along, np.unwrap(shape[:, 1], period=360))
+            places = np.column_stack((north, (east + 180) % 360 - 180))
+            return path_of(np.interp(marks, stops, posts), places)
+    return ()
 
 
 def _likely_unit(travelled: Floats, lengths: Floats, winding: tuple[float, float]) -> str | None:

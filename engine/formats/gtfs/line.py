@@ -2,13 +2,14 @@
 
 from statistics import median_low
 
+import numpy as np
 import pandas as pd
 
 from engine.errors import InputError, located
 from engine.formats.caveats import MIRRORED
 from engine.formats.gtfs import patterns, times
 from engine.formats.gtfs.days import RouteDays
-from engine.formats.gtfs.distances import along_track, measured, unit_of
+from engine.formats.gtfs.distances import along_track, measured, path_along, unit_of
 from engine.formats.gtfs.feed import Feed
 from engine.formats.gtfs.listing import Listing, route_of, service_of
 from engine.formats.gtfs.placing import Shown
@@ -16,6 +17,7 @@ from engine.formats.gtfs.trips import FeedTrip, Stop, trips_of
 from engine.formats.gtfs.year import service_year
 from engine.formats.reading import Reading
 from engine.model.base import Provenance
+from engine.model.geography import PathPoint
 from engine.model.line import MOST_STATIONS, Line, Station
 from engine.model.timetable import Timetable
 from engine.physics.records import Floats
@@ -77,6 +79,16 @@ def _stations(full: _Ways, posts: _Posts, mark: str) -> list[Station]:
         )
         for stop, post, offset in zip(stops, out, offsets, strict=True)
     ]
+
+
+def _path(feed: Feed, full: _Ways, line: Line) -> tuple[PathPoint, ...]:
+    """The forward shape, or else that of the way back."""
+    posts = np.array([station.post_m for station in line.stations])
+    paths = (
+        path_along(feed, patterns.best_measured(group), posts if way == "0" else posts[::-1])
+        for way, group in full.items()
+    )
+    return next(filter(None, paths), ())
 
 
 def _posts(feed: Feed, best: dict[str, FeedTrip], reading: Reading) -> tuple[_Posts, Provenance]:
@@ -158,7 +170,8 @@ def route_line(listing: Listing, route: pd.Series, name: str, reading: Reading) 
             provenance={"stations": source, **_NOT_IN_GTFS},
         )
         reading.understood.append(f"Lengths: {source.note}")
-        line = line.changed(service=service_year(feed, line, shown, days, reading))
+        year = service_year(feed, line, shown, days, reading)
+        line = line.changed(service=year, path=_path(feed, full, line))
     reading.notices.append(
         "GTFS has no gradients or speed limits, so level track and the train's top speed are "
         "assumed. Add them from a table of your own."

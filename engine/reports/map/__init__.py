@@ -1,0 +1,1 @@
+"""A railway as a picture. `colouring` says what is shown, and `sheet` where. Others only render."""

@@ -1,0 +1,199 @@
+"""Lay a colouring on a sheet: north up, in true proportions, in pixels from the top left."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.model.line import Line
+from engine.model.paths import EARTH_RADIUS_M, corners, points_of
+from engine.physics.records import Floats
+from engine.reports.map.colouring import INFERRED, MENDED, SCALE, Band, Coloured, Colouring, Key
+from engine.reports.map.labels import Label, placed
+
+# Room for names beside and above the track, and for the scale bar below it.
+_BESIDE, _ABOVE, _FOOT, _LEAST_HEIGHT = 100, 34, 26, 200
+_FINEST, _SAME_STOP = 0.25, 12
+_LONGEST_NAME, _LONGEST_TAG, _MOST_TAGS = 30, 16, 3
+# With more lines than this, only termini are shown.
+_FEW_LINES = 4
+
+
+class Course(NamedTuple):
+    """A line on the sheet. Its posts rise."""
+
+    posts: Floats
+    xy: Floats
+
+    def at(self, posts: Floats) -> Floats:
+        return np.column_stack([np.interp(posts, self.posts, values) for values in self.xy.T])
+
+    def between(self, *ends: float) -> Floats:
+        """It has no points where the line has no coordinates."""
+        start, end = np.clip(sorted(ends), self.posts[0], self.posts[-1])
+        inner = self.posts[self.posts.searchsorted(start, "right") : self.posts.searchsorted(end)]
+        return self.at(np.r_[start, inner, end] if start < end else inner[:0]).round(1)
+
+
+class Stop(NamedTuple):
+    name: str
+    x: float
+    y: float
+    is_terminus: bool
+    tags: tuple[str, ...]
+
+    @property
+    def size(self) -> float:
+        return 10 if self.is_terminus else 6
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`strokes` are in the order of drawing. The last stroke and label are the scale bar's."""
+
+    title: str
+    width: float
+    height: float
+    courses: list[Course]
+    strokes: list[tuple[Key, list[Floats]]]
+    stops: list[Stop]
+    labels: list[Label]
+    legend: list[Key]
+    credit: str
+
+
+def _printable(text: str, most: int = 300) -> str:
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def _projected(lines: Sequence[Line]) -> list[Course]:
+    """Metres east and south of the middle. The stereographic projection keeps shapes."""
+    places = [np.array(sorted(line.places)) for line in lines]
+    spots = [points_of(each[:, 1], each[:, 2]) / EARTH_RADIUS_M for each in places]
+    x, y, z = np.concatenate(spots).mean(axis=0)
+    north, east = np.degrees((np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)))
+    axes = points_of(np.array([0, north - 90, north]), np.array([east + 90, east, east]))
+    courses = []
+    for line, each, spot in zip(lines, places, spots, strict=True):
+        seen = spot @ axes.T
+        flat = 2 * seen[:, :2] / np.maximum(1 + seen[:, 2:] / EARTH_RADIUS_M, 0.01)
+        whole = Course(each[:, 0], flat)
+        start, end = sorted((line.stations[0].post_m, line.stations[-1].post_m))
+        posts = np.unique(whole.posts.clip(start, end))
+        courses.append(Course(posts, whole.at(posts)))
+    return courses
+
+
+def _bands(coloured: Coloured, rest: Key) -> Iterator[Band]:
+    """From end to end without a gap, with neighbours of one colour as one."""
+    bands, reached = [], -np.inf
+    for start, end, key in sorted((min(a, b), max(a, b), key) for a, b, key in coloured.bands):
+        bands += [Band(reached, start, rest)] * int(start > reached) + [Band(start, end, key)]
+        reached = end
+    for key, group in groupby((*bands, Band(reached, np.inf, rest)), lambda band: band.key):
+        alike = list(group)
+        yield Band(alike[0].start_m, alike[-1].end_m, key)
+
+
+def _strokes(colouring: Colouring, courses: Sequence[Course]) -> list[tuple[Key, list[Floats]]]:
+    pieces: dict[Key, list[Floats]] = defaultdict(list)
+    for coloured, course in zip(colouring.lines, courses, strict=True):
+        mended = (Band(*row.span, MENDED) for row in coloured.line.mended)
+        for start, end, key in (*mended, *_bands(coloured, colouring.rest)):
+            if len(piece := course.between(start, end)):
+                pieces[key].append(piece)
+    return list(pieces.items())
+
+
+def _legend(colouring: Colouring, drawn: Sequence[Key]) -> list[Key]:
+    shown = {key._replace(dashed=False) for key in drawn} | {INFERRED for k in drawn if k.dashed}
+    every = dict.fromkeys((*colouring.keys, INFERRED, colouring.rest, MENDED))
+    return [key for key in every if key in shown]
+
+
+def _stops_of(coloured: Coloured, course: Course) -> Iterator[Stop]:
+    """Those that lie where the line has coordinates."""
+    stations = coloured.line.stations
+    posts = np.array([station.post_m for station in stations])
+    spots = course.at(posts).round(1).tolist()
+    known = np.flatnonzero(np.abs(posts - posts.clip(course.posts[0], course.posts[-1])) < 1)
+    for index in known.tolist():
+        is_terminus = index in (0, len(stations) - 1)
+        tags = (coloured.tag,) if is_terminus and coloured.tag else ()
+        x, y = spots[index]
+        yield Stop(stations[index].name, x, y, is_terminus, tags)
+
+
+def _stops(lines: Sequence[Coloured], courses: Sequence[Course]) -> list[Stop]:
+    """Termini come first, from the top line down. A station that lines share is there once."""
+    every = [stop for pair in zip(lines, courses, strict=True) for stop in _stops_of(*pair)]
+    found: dict[str, list[Stop]] = defaultdict(list)
+    for stop in sorted(every, key=lambda stop: stop.is_terminus)[::-1]:
+        alike = found[stop.name]
+        for index, other in enumerate(alike):
+            if np.hypot(other.x - stop.x, other.y - stop.y) < _SAME_STOP:
+                alike[index] = other._replace(tags=tuple(dict.fromkeys(other.tags + stop.tags)))
+                break
+        else:
+            alike.append(stop)
+    stops = [s for alike in found.values() for s in alike]
+    termini = [stop for stop in stops if stop.is_terminus]
+    return termini + [stop for stop in stops if not stop.is_terminus and len(lines) <= _FEW_LINES]
+
+
+def _label(stop: Stop) -> Label:
+    named = [_printable(tag, _LONGEST_TAG) for tag in stop.tags[:_MOST_TAGS]]
+    ending = f" ({', '.join(named + ['…'] * (len(stop.tags) > _MOST_TAGS))})" * bool(named)
+    return Label(_printable(stop.name, _LONGEST_NAME) + ending, stop.x, stop.y, stop.is_terminus)
+
+
+def spaced(piece: Floats, step: float) -> Floats:
+    """Points along a piece, at most this far apart, and half as far from its ends."""
+    along = np.r_[0, np.linalg.norm(np.diff(piece, axis=0), axis=1).cumsum()]
+    count = int(along[-1] / step) + 1
+    return Course(along, piece).at((np.arange(count) + 0.5) * along[-1] / count)
+
+
+def _scale(per_metre: float, width: float, height: float) -> tuple[Floats, Label]:
+    most = min(width / 4, 150) / per_metre
+    power = 10 ** np.floor(np.log10(most))
+    metres = max(step * power for step in (1, 2, 5) if step * power <= most or step == 1)
+    left, right, y = 4, 4 + metres * per_metre, height - 8
+    text = f"{metres / 1e3:,g} km" if metres >= 1e3 else f"{metres:g} m"
+    bar = np.array([(left, y - 5), (left, y), (right, y), (right, y - 5)])
+    return bar, Label(f"{text} · North is up", right, y, dx=7, dy=-3, side=1)
+
+
+def sheet_of(colouring: Colouring, width: float, most_height: float) -> Sheet:
+    """It is only as high as the railway needs. Every line must have a map."""
+    lines = [coloured.line for coloured in colouring.lines]
+    flat = _projected(lines)
+    every = np.concatenate([course.xy for course in flat])
+    size, middle = np.maximum(np.ptp(every, axis=0), 1), (every.min(0) + every.max(0)) / 2
+    room = width - 2 * min(_BESIDE, width / 7), most_height - 2 * _ABOVE - _FOOT
+    per_metre = float((room / size).min())
+    height = round(max(size[1] * per_metre + 2 * _ABOVE + _FOOT, _LEAST_HEIGHT))
+    courses = []
+    for posts, metres in flat:
+        xy = (metres - middle) * per_metre + (width / 2, (height - _FOOT) / 2)
+        kept = corners(posts, xy, _FINEST)
+        courses.append(Course(posts[kept], xy[kept]))
+    strokes, stops = _strokes(colouring, courses), _stops(colouring.lines, courses)
+    track = np.concatenate([spaced(course.xy, 2) for course in courses])
+    labels = placed(map(_label, stops), track, width, height - _FOOT + 6)
+    bar, length = _scale(per_metre, width, height)
+    return Sheet(
+        _printable(colouring.title),
+        width,
+        height,
+        courses,
+        [*strokes, (SCALE, [bar])],
+        stops[::-1],
+        [*labels, length],
+        _legend(colouring, [key for key, _ in strokes]),
+        max(line.map_credit for line in lines),
+    )

@@ -19,7 +19,7 @@ def clock(seconds):
     return f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
-def feed(routes=ROUTES, agency="Bay Rail", slower_s=0):
+def feed(routes=ROUTES, agency="Bay Rail", slower_s=0, shape=()):
     """In each direction, four trips on six days of the week and two slower ones on Sundays."""
     names = sorted({name for _, stations, *_ in routes.values() for name in stations})
     tables = {
@@ -49,6 +49,11 @@ def feed(routes=ROUTES, agency="Bay Rail", slower_s=0):
                 f"{trip},{stop},{order},{clock(time)},{clock(time + 25)},{post}"
                 for order, (stop, time, post) in enumerate(calls)
             )
+    if shape:
+        head, *trips = tables["trips"]
+        tables["trips"] = [f"{head},shape_id", *(f"{trip},S" for trip in trips)]
+        tables["shapes"] = ["shape_id,shape_pt_sequence,shape_pt_lat,shape_pt_lon"]
+        tables["shapes"] += (f"S,{n},{north},{east}" for n, (north, east) in enumerate(shape))
     with zipfile.ZipFile(file := io.BytesIO(), "w") as package:
         for name, rows in tables.items():
             package.writestr(f"{name}.txt", "\n".join(rows))

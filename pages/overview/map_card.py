@@ -40,9 +40,9 @@ def panel(line: Line) -> Component:
             clearButtonProps={"aria-label": "Whole line"},
             **style,
         ),
-        html.Div(id="map-selected", className="row", role="status"),
     ]
-    return card("Map", html.Div(choices, className="map-choices"), map_chart.frame(_MAP))
+    selected = html.Div(id="map-selected", className="row", role="status")
+    return card("Map", html.Div(choices, className="map-choices"), map_chart.frame(_MAP), selected)
 
 
 def _colouring(railway: SavedRailway, by: str) -> colouring.Colouring:

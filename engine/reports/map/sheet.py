@@ -174,7 +174,7 @@ def sheet_of(colouring: Colouring, width: float, most_height: float) -> Sheet:
     flat = _projected(lines)
     every = np.concatenate([course.xy for course in flat])
     size, middle = np.maximum(np.ptp(every, axis=0), 1), (every.min(0) + every.max(0)) / 2
-    room = width - 2 * min(_BESIDE, width / 7), most_height - 2 * _ABOVE - _FOOT
+    room = width - 2 * min(_BESIDE, width / 10), most_height - 2 * _ABOVE - _FOOT
     per_metre = float((room / size).min())
     height = round(max(size[1] * per_metre + 2 * _ABOVE + _FOOT, _LEAST_HEIGHT))
     courses = []

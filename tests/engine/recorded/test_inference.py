@@ -25,13 +25,20 @@ def test_a_ride_makes_a_line_with_its_timetable(sensor):
     assert calls_of(review(data, on=found)) == [row[:2] for row in made.truth]
 
 
-def test_stations_lie_where_the_log_has_them():
+def test_stations_and_the_path_lie_where_the_log_has_them():
     def inferred(sensor):
         return inferred_line(Logbook(logs=[Log.of("ride.csv", file_of(sensor(journey())))]))
 
     # The simulator lays the line along a circle of 4 km around 47° N, 19° E.
-    for stop, true in zip(inferred(positions).stations, LINE.stations, strict=True):
-        east = np.radians(stop.longitude - 19) * np.cos(np.radians(47))
-        place = 6_371_000 * complex(east, np.radians(stop.latitude - 47))
-        assert abs(place - 4000 * np.exp(1j * true.post_m / 4000)) < 10
-    assert {stop.latitude for stop in inferred(phone).stations} == {None}
+    def off_m(post_m, latitude, longitude):
+        east = np.radians(longitude - 19) * np.cos(np.radians(47))
+        place = 6_371_000 * complex(east, np.radians(latitude - 47))
+        return abs(place - 4000 * np.exp(1j * post_m / 4000))
+
+    line = inferred(positions)
+    for stop, true in zip(line.stations, LINE.stations, strict=True):
+        assert off_m(true.post_m, stop.latitude, stop.longitude) < 10
+    posts, *degrees = np.array(line.path).T
+    for post in np.arange(0, line.length_m, 50):
+        assert off_m(post, *(np.interp(post, posts, each) for each in degrees)) < 30
+    assert inferred(phone).places == ()

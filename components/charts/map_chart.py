@@ -27,10 +27,10 @@ def _stroke(key: Key, pieces: Sequence[Floats]) -> Trace:
 
 def _targets(colouring: Colouring, sheet: Sheet) -> Trace:
     """Plotly's pointer finds only points, so unseen ones lie all along each segment."""
-    spots, step = [], 8 if len(sheet.courses) == 1 else 16
-    for (line, _, notes, _), course in zip(colouring.lines, sheet.courses, strict=True):
+    spots, step = [], 8 if len(sheet.alignments) == 1 else 16
+    for (line, _, notes, _), alignment in zip(colouring.lines, sheet.alignments, strict=True):
         for index, name in enumerate(line.segment_names()):
-            if len(piece := course.between(*segment_posts(line, index + 1))):
+            if len(piece := alignment.between(*segment_posts(line, index + 1))):
                 text = "<br>".join(map(plain, filter(None, (name, *notes[index : index + 1]))))
                 spots += [(*xy, text, index + 1) for xy in spaced(piece, step).round(1).tolist()]
     x, y, texts, numbers = zip(*spots, strict=True)
@@ -84,7 +84,7 @@ def drawn(
     strokes = list(sheet.strokes)
     if selected:
         ends = segment_posts(colouring.lines[0].line, selected)
-        strokes.insert(0, (_SELECTED, [sheet.courses[0].between(*ends)]))
+        strokes.insert(0, (_SELECTED, [sheet.alignments[0].between(*ends)]))
     figure = charts.figure(
         [*(_stroke(*stroke) for stroke in strokes), _stops(sheet), _targets(colouring, sheet)],
         {"visible": False, "range": [0, sheet.width]},

@@ -6,6 +6,7 @@ import numpy as np
 from pptx.enum.dml import MSO_LINE
 from pptx.enum.shapes import MSO_SHAPE
 from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
+from pptx.oxml.ns import qn
 from pptx.util import Pt
 
 from engine.physics.records import Floats
@@ -25,18 +26,24 @@ def _box(left: float, top: float, right: float, bottom: float) -> list[int]:
     return [*map(Pt, _CORNER + np.array([left, top])), Pt(right - left), Pt(bottom - top)]
 
 
+def _without_shadow(shape: Any) -> None:
+    """LibreOffice draws the theme's shadow for as long as a shape has a style."""
+    shape.element.remove(shape.element.find(qn("p:style")))
+
+
 def _stroke(shapes: Any, key: Key, piece: Floats) -> None:
     first, *rest = ((_CORNER + piece) * Pt(1)).tolist()
     shape = shapes.build_freeform(*first).add_line_segments(rest, close=False).convert_to_shape()
     shape.fill.background()
-    shape.shadow.inherit = False
+    _without_shadow(shape)
     shape.line.color.rgb, shape.line.width = rgb(key.colour), Pt(key.width)
     shape.line.color.brightness = 1 - key.opacity
     shape.line.dash_style = MSO_LINE.SQUARE_DOT if key.dashed else MSO_LINE.SOLID
 
 
 def _name(shapes: Any, label: Label) -> None:
-    frame = shapes.add_textbox(*_box(*label.box)).text_frame
+    # A wider font than was allowed for must not break the name in two.
+    frame = shapes.add_textbox(*_box(*label._replace(text=f"{label.text}mm").box)).text_frame
     frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = 0
     frame.auto_size, frame.vertical_anchor = MSO_AUTO_SIZE.NONE, MSO_ANCHOR.MIDDLE
     align = (PP_ALIGN.RIGHT, PP_ALIGN.CENTER, PP_ALIGN.LEFT)[label.side + 1]
@@ -51,7 +58,7 @@ def draw(shapes: Any, sheet: Sheet) -> None:
         x, y, half = stop.x, stop.y, stop.size / 2
         dot = shapes.add_shape(MSO_SHAPE.OVAL, *_box(x - half, y - half, x + half, y + half))
         fill(dot, WHITE)
-        dot.shadow.inherit = False
+        _without_shadow(dot)
         dot.line.color.rgb, dot.line.width = rgb(INK), Pt(1.3)
     labels, left = list(sheet.labels), sheet.width + 14
     for row, key in enumerate(sheet.legend, 1):

@@ -89,7 +89,7 @@
 })
 
 // `unit` is the length of one of the sheet's pixels.
-#let map(sheet, unit: 0.6pt) = if sheet != none { whole("Along the track", {
+#let map(sheet, unit: 0.6pt) = if sheet != none { whole("On the map", {
   set text(12 * unit, soft)
   let pen((_, colour, width, dashed, opacity)) = (
     paint: rgb(colour).transparentize(100% - opacity * 100%),
@@ -173,13 +173,13 @@
   heading[Today and the plan]
   speeds(said.chart)
 }
-#map(said.map)
 
 #heading(level: 2, said.ladder.title)
 #barred(said.ladder, widths: (1.5fr, 1fr), total: said.ladder.total)
 #aside(stack(spacing: 6pt, ..said.uncounted))
 #figures(said.costs)
 #figures(said.cases)
+#map(said.map)
 
 #for (rank, of) in said.lines.enumerate(start: 1) {
   pagebreak()

@@ -3,8 +3,9 @@
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import choose, press
+from engine import Line, load_train
+from engine.formats.files import export
 from tests.browser.steps import go_to, headline, upload
-from tests.networks import feed
 
 
 def click_last_segment(page):
@@ -16,8 +17,13 @@ def click_last_segment(page):
 
 def test_a_click_on_the_map_selects_a_segment(visit):
     page = visit("/lines")
-    routes = {"M": (1, ["Harbour", "Market", "Airport"], [1000, 1500], [93, 121])}
-    upload(page, "map.zip", feed(routes, agency="Map Rail"))
+    places = {"Harbour": 0, "Market": 1000, "Airport": 2500}
+    stations = [
+        {"name": name, "post_m": post, "latitude": post / 111_195, "longitude": 9}
+        for name, post in places.items()
+    ]
+    line = Line(name="Drawn", stations=stations, train=load_train("tram"))
+    upload(page, "drawn.json", export(line, "json")[0])
     press(page, "Save")
     expect(page.locator(".map-legend")).to_contain_text("kWh in motion")
     expect(page.locator("#overview-next")).to_contain_text("Next step")

@@ -1,7 +1,7 @@
 """What a map shows: which stretch of which line has which colour, and what the colours mean."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -34,6 +34,11 @@ class Key(NamedTuple):
     opacity: float = 1
 
 
+NOT_GIVEN, NOT_RUN = Key("Not given", _SLATE, 2), Key("Not in this run", _SLATE, 2)
+MENDED = Key("Mended gap", "#e0506a", 15, opacity=0.3)
+INFERRED, SCALE = Key("Only inferred", _SLATE, dashed=True), Key("Scale", _SLATE, 1.5)
+
+
 class Band(NamedTuple):
     start_m: float
     end_m: float
@@ -56,11 +61,7 @@ class Colouring:
     title: str
     lines: Sequence[Coloured]
     keys: Sequence[Key]
-    rest: Key = field(default=Key("Not in this run", _SLATE, 2))
-
-
-NOT_GIVEN, MENDED = Key("Not given", _SLATE, 2), Key("Mended gap", "#e0506a", 15, opacity=0.3)
-INFERRED, SCALE = Key("Only inferred", _SLATE, dashed=True), Key("Scale", _SLATE, 1.5)
+    rest: Key = NOT_RUN
 
 
 def has_map(line: Line) -> bool:
@@ -122,7 +123,7 @@ def _uppermost(rows: Sequence[Stretch], keys: Sequence[Key]) -> list[Band]:
 
 def by_limit(line: Line) -> Colouring:
     """The lowest limit that holds forward."""
-    rows = [row for row in line.speed_limits if row.way != "reverse"]
+    rows = line.limits()
     classes = _classes((row.limit_kmh for row in rows), _LIMITS, lambda kmh: f"{kmh:.0f}")
     guessed = {row: row.unconfirmed or row.mark == "inferred" for row in rows}
     rows.sort(key=lambda row: (-row.limit_kmh, not guessed[row]))

@@ -40,13 +40,15 @@ class Label(NamedTuple):
 def _width(letter: str) -> float:
     if letter in "mwMW" or east_asian_width(letter) in "WF":
         return 1
-    return 0.38 if letter in "fijlrtIJ .,'-()/" else 0.74 if letter.isupper() else 0.63
+    return 0.38 if letter in "fijlrtIJ .,'-()/" else 0.74 if letter.isupper() else 0.64
 
 
-def placed(wanted: Iterable[Label], track: Floats, width: float, height: float) -> list[Label]:
+def placed(
+    wanted: Iterable[Label], track: Floats, width: float, height: float, insist: bool
+) -> list[Label]:
     """The first get the best places. One that has no room is left out.
 
-    `track` has points that lie close together. Only a bold name may cover some, as a last resort.
+    `track` has points that lie close together. With `insist`, a bold name may cover some.
     """
     shape = int(width // _CELL) + 1, int(height // _CELL) + 1
     rails, names, found = np.zeros(shape, bool), np.zeros(shape, bool), []
@@ -72,7 +74,7 @@ def placed(wanted: Iterable[Label], track: Floats, width: float, height: float) 
         )
         covered = {each: rails[cells(each, _CLEAR)].sum() for each in filter(is_free, tried)}
         best = min(covered, key=covered.__getitem__, default=None)
-        if best and (label.bold or not covered[best]):
+        if best and ((insist and label.bold) or not covered[best]):
             names[cells(best, _CLEAR)] = True
             found.append(best)
     return found

@@ -17,12 +17,12 @@ from engine.reports.map.labels import Label, placed
 # Room for names beside and above the track, and for the scale bar below it.
 _BESIDE, _ABOVE, _FOOT, _LEAST_HEIGHT = 100, 34, 26, 200
 _FINEST, _SAME_STOP = 0.25, 12
-_LONGEST_NAME, _LONGEST_TAG, _MOST_TAGS = 30, 16, 3
-# With more lines than this, only termini are shown.
-_FEW_LINES = 4
+_LONGEST_NAME, _LONGEST_TAGS = 28, 18
+# With more lines than this, lines are thinner, and only termini are shown.
+_FEW_LINES, _THIN = 4, 3
 
 
-class Course(NamedTuple):
+class Alignment(NamedTuple):
     """A line on the sheet. Its posts rise."""
 
     posts: Floats
@@ -57,7 +57,7 @@ class Sheet:
     title: str
     width: float
     height: float
-    courses: list[Course]
+    alignments: list[Alignment]
     strokes: list[tuple[Key, list[Floats]]]
     stops: list[Stop]
     labels: list[Label]
@@ -70,22 +70,22 @@ def _printable(text: str, most: int = 300) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
-def _projected(lines: Sequence[Line]) -> list[Course]:
+def _projected(lines: Sequence[Line]) -> list[Alignment]:
     """Metres east and south of the middle. The stereographic projection keeps shapes."""
     places = [np.array(sorted(line.places)) for line in lines]
     spots = [points_of(each[:, 1], each[:, 2]) / EARTH_RADIUS_M for each in places]
     x, y, z = np.concatenate(spots).mean(axis=0)
     north, east = np.degrees((np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)))
     axes = points_of(np.array([0, north - 90, north]), np.array([east + 90, east, east]))
-    courses = []
+    alignments = []
     for line, each, spot in zip(lines, places, spots, strict=True):
         seen = spot @ axes.T
         flat = 2 * seen[:, :2] / np.maximum(1 + seen[:, 2:] / EARTH_RADIUS_M, 0.01)
-        whole = Course(each[:, 0], flat)
+        whole = Alignment(each[:, 0], flat)
         start, end = sorted((line.stations[0].post_m, line.stations[-1].post_m))
         posts = np.unique(whole.posts.clip(start, end))
-        courses.append(Course(posts, whole.at(posts)))
-    return courses
+        alignments.append(Alignment(posts, whole.at(posts)))
+    return alignments
 
 
 def _bands(coloured: Coloured, rest: Key) -> Iterator[Band]:
@@ -99,12 +99,14 @@ def _bands(coloured: Coloured, rest: Key) -> Iterator[Band]:
         yield Band(alike[0].start_m, alike[-1].end_m, key)
 
 
-def _strokes(colouring: Colouring, courses: Sequence[Course]) -> list[tuple[Key, list[Floats]]]:
+def _strokes(
+    colouring: Colouring, alignments: Sequence[Alignment]
+) -> list[tuple[Key, list[Floats]]]:
     pieces: dict[Key, list[Floats]] = defaultdict(list)
-    for coloured, course in zip(colouring.lines, courses, strict=True):
+    for coloured, alignment in zip(colouring.lines, alignments, strict=True):
         mended = (Band(*row.span, MENDED) for row in coloured.line.mended)
         for start, end, key in (*mended, *_bands(coloured, colouring.rest)):
-            if len(piece := course.between(start, end)):
+            if len(piece := alignment.between(start, end)):
                 pieces[key].append(piece)
     return list(pieces.items())
 
@@ -115,12 +117,12 @@ def _legend(colouring: Colouring, drawn: Sequence[Key]) -> list[Key]:
     return [key for key in every if key in shown]
 
 
-def _stops_of(coloured: Coloured, course: Course) -> Iterator[Stop]:
+def _stops_of(coloured: Coloured, alignment: Alignment) -> Iterator[Stop]:
     """Those that lie where the line has coordinates."""
     stations = coloured.line.stations
     posts = np.array([station.post_m for station in stations])
-    spots = course.at(posts).round(1).tolist()
-    known = np.flatnonzero(np.abs(posts - posts.clip(course.posts[0], course.posts[-1])) < 1)
+    spots = alignment.at(posts).round(1).tolist()
+    known = np.flatnonzero(np.abs(posts - posts.clip(alignment.posts[0], alignment.posts[-1])) < 1)
     for index in known.tolist():
         is_terminus = index in (0, len(stations) - 1)
         tags = (coloured.tag,) if is_terminus and coloured.tag else ()
@@ -128,9 +130,9 @@ def _stops_of(coloured: Coloured, course: Course) -> Iterator[Stop]:
         yield Stop(stations[index].name, x, y, is_terminus, tags)
 
 
-def _stops(lines: Sequence[Coloured], courses: Sequence[Course]) -> list[Stop]:
+def _stops(lines: Sequence[Coloured], alignments: Sequence[Alignment]) -> list[Stop]:
     """Termini come first, from the top line down. A station that lines share is there once."""
-    every = [stop for pair in zip(lines, courses, strict=True) for stop in _stops_of(*pair)]
+    every = [stop for pair in zip(lines, alignments, strict=True) for stop in _stops_of(*pair)]
     found: dict[str, list[Stop]] = defaultdict(list)
     for stop in sorted(every, key=lambda stop: stop.is_terminus)[::-1]:
         alike = found[stop.name]
@@ -146,8 +148,7 @@ def _stops(lines: Sequence[Coloured], courses: Sequence[Course]) -> list[Stop]:
 
 
 def _label(stop: Stop) -> Label:
-    named = [_printable(tag, _LONGEST_TAG) for tag in stop.tags[:_MOST_TAGS]]
-    ending = f" ({', '.join(named + ['…'] * (len(stop.tags) > _MOST_TAGS))})" * bool(named)
+    ending = f" ({_printable(', '.join(stop.tags), _LONGEST_TAGS)})" * bool(stop.tags)
     return Label(_printable(stop.name, _LONGEST_NAME) + ending, stop.x, stop.y, stop.is_terminus)
 
 
@@ -155,11 +156,11 @@ def spaced(piece: Floats, step: float) -> Floats:
     """Points along a piece, at most this far apart, and half as far from its ends."""
     along = np.r_[0, np.linalg.norm(np.diff(piece, axis=0), axis=1).cumsum()]
     count = int(along[-1] / step) + 1
-    return Course(along, piece).at((np.arange(count) + 0.5) * along[-1] / count)
+    return Alignment(along, piece).at((np.arange(count) + 0.5) * along[-1] / count)
 
 
 def _scale(per_metre: float, width: float, height: float) -> tuple[Floats, Label]:
-    most = min(width / 4, 150) / per_metre
+    most = min(width / 4, 160) / per_metre
     power = 10 ** np.floor(np.log10(most))
     metres = max(step * power for step in (1, 2, 5) if step * power <= most or step == 1)
     left, right, y = 4, 4 + metres * per_metre, height - 8
@@ -172,28 +173,32 @@ def sheet_of(colouring: Colouring, width: float, most_height: float) -> Sheet:
     """It is only as high as the railway needs. Every line must have a map."""
     lines = [coloured.line for coloured in colouring.lines]
     flat = _projected(lines)
-    every = np.concatenate([course.xy for course in flat])
+    every = np.concatenate([alignment.xy for alignment in flat])
     size, middle = np.maximum(np.ptp(every, axis=0), 1), (every.min(0) + every.max(0)) / 2
     room = width - 2 * min(_BESIDE, width / 10), most_height - 2 * _ABOVE - _FOOT
     per_metre = float((room / size).min())
     height = round(max(size[1] * per_metre + 2 * _ABOVE + _FOOT, _LEAST_HEIGHT))
-    courses = []
+    alignments = []
     for posts, metres in flat:
         xy = (metres - middle) * per_metre + (width / 2, (height - _FOOT) / 2)
         kept = corners(posts, xy, _FINEST)
-        courses.append(Course(posts[kept], xy[kept]))
-    strokes, stops = _strokes(colouring, courses), _stops(colouring.lines, courses)
-    track = np.concatenate([spaced(course.xy, 2) for course in courses])
-    labels = placed(map(_label, stops), track, width, height - _FOOT + 6)
+        alignments.append(Alignment(posts[kept], xy[kept]))
+    strokes, stops = _strokes(colouring, alignments), _stops(colouring.lines, alignments)
+    track = np.concatenate([spaced(alignment.xy, 2) for alignment in alignments])
+    is_few = len(lines) <= _FEW_LINES
+    labels = placed(map(_label, stops), track, width, height - _FOOT + 6, insist=is_few)
+    legend = _legend(colouring, [key for key, _ in strokes])
+    if not is_few:
+        strokes = [(k if k == MENDED else k._replace(width=_THIN), xy) for k, xy in strokes]
     bar, length = _scale(per_metre, width, height)
     return Sheet(
         _printable(colouring.title),
         width,
         height,
-        courses,
+        alignments,
         [*strokes, (SCALE, [bar])],
         stops[::-1],
         [*labels, length],
-        _legend(colouring, [key for key, _ in strokes]),
+        legend,
         max(line.map_credit for line in lines),
     )

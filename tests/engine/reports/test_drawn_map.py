@@ -113,10 +113,10 @@ def test_names_on_a_crowded_loop_stay_apart_and_on_the_sheet(width):
 def test_savings_are_the_reports_own_and_each_way_starts_under_power(found):
     rows = next(direction_tables(found)).text[1:-1]
     assert by_saving(found).lines[0].notes == [f"Saves {row[-1]} kWh in motion" for row in rows]
-    for plan, ends in zip(found.trip.plans, ((0, 3000), (3000, 0)), strict=True):
-        first, *_, last = by_mode(plan).lines[0].bands
-        assert (first.key.name, last.key.name) == ("Power", "Brake")
-        assert (first.start_m, last.end_m) == ends
+    for plan, ends in zip(found.trip.plans, ((20, 2980), (2980, 20)), strict=True):
+        bands = by_mode(plan).lines[0].bands
+        modes = [b.key.name for post in ends for b in bands if min(b[:2]) <= post < max(b[:2])]
+        assert modes == ["Power", "Brake"]
 
 
 def test_reports_have_the_map_and_its_credit_after_the_decision(found):

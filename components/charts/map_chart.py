@@ -65,8 +65,7 @@ def _legend(sheet: Sheet) -> list[Component]:
         )
         return html.Span([html.I(style={"borderTop": style}), key.name])
 
-    credit = html.Small(sheet.credit) if sheet.credit else None
-    return [html.Strong(sheet.title), *map(row, sheet.legend), credit]
+    return [html.Strong(sheet.title), *map(row, sheet.legend)]
 
 
 def frame(name: str) -> Component:

@@ -18,7 +18,7 @@ from engine.reports.shapes import BODY, BOTTOM, MARGIN, TOP, Words, fill, rgb, s
 
 # A pixel of the sheet is a point of the slide. The legend stands to the right.
 _LEGEND, _ROW, _TOP = 150, 22, 72 * TOP - 20
-ROOM = 72 * BODY - _LEGEND, 72 * BOTTOM - _TOP
+WIDTH, HEIGHT = 72 * BODY - _LEGEND, 72 * BOTTOM - _TOP
 _CORNER = np.array([72 * MARGIN, _TOP])
 
 
@@ -64,7 +64,5 @@ def draw(shapes: Any, sheet: Sheet) -> None:
     for row, key in enumerate(sheet.legend, 1):
         _stroke(shapes, key, np.array([(left, row * _ROW), (left + 22, row * _ROW)]))
         labels.append(Label(key.name, left + 30, row * _ROW, side=1))
-    if sheet.credit:
-        labels.append(Label(sheet.credit, sheet.width + _LEGEND, sheet.height - 11, side=-1))
     for label in labels:
         _name(shapes, label)

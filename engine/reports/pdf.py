@@ -69,9 +69,7 @@ def _chart(profile: Profile) -> dict[str, Any]:
 
 def _map(colouring: Colouring) -> dict[str, Any]:
     sheet = sheet_of(colouring, 820, 620 if len(colouring.lines) > 1 else 440)
-    return {
-        name: getattr(sheet, name) for name in ("title", "width", "height", "legend", "credit")
-    } | {
+    return {name: getattr(sheet, name) for name in ("title", "width", "height", "legend")} | {
         "strokes": [(key, piece.tolist()) for key, pieces in sheet.strokes for piece in pieces],
         "stops": [(stop.x, stop.y, stop.size) for stop in sheet.stops],
         "labels": sheet.labels,

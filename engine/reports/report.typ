@@ -111,7 +111,7 @@
     }
   })
   let keys = sheet.legend.map(key => box(box(baseline: -2.5pt, line(length: 14pt, stroke: pen(key))) + h(4pt) + key.first()))
-  aside((strong(sheet.title), ..keys, box(sheet.credit)).join(h(9pt, weak: true)))
+  aside((strong(sheet.title), ..keys).join(h(9pt, weak: true)))
 }) }
 
 #let cards(columns, cells) = grid(columns: columns, gutter: 6pt, fill: wash, inset: 10pt, ..cells)

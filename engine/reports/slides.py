@@ -195,7 +195,7 @@ def _speeds(deck: _Deck, said: Statement) -> None:
 
 
 def _map(deck: _Deck, colouring: Colouring) -> None:
-    sheet = sheet_of(colouring, *map_shapes.ROOM)
+    sheet = sheet_of(colouring, map_shapes.WIDTH, map_shapes.HEIGHT, map_shapes.HEIGHT)
     map_shapes.draw(deck.slide(sheet.title), sheet)
 
 

@@ -2,10 +2,10 @@
 
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import choose, press
+from benchmarks.dashboard import press
 from engine import Line, load_train
 from engine.formats.files import export
-from tests.browser.steps import go_to, headline, upload
+from tests.browser.steps import headline, upload
 
 
 def click_last_segment(page):
@@ -29,9 +29,7 @@ def test_a_click_on_the_map_selects_a_segment(visit):
     expect(page.locator("#overview-next")).to_contain_text("Next step")
     click_last_segment(page)
     expect(page.locator("#map-selected")).to_contain_text("1,500 m · Saves")
-    choose(page, "Colour by", "Speed limit")
-    expect(page.locator(".map-legend")).to_contain_text("Not given")
-
-    go_to(page, "Optimize")
+    page.get_by_role("link", name="See how it is driven").click()
+    expect(page.locator("#line-strip button")).to_have_text(["2"])
     click_last_segment(page)
     expect(headline(page)).to_contain_text("Market – Airport")

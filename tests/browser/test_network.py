@@ -46,6 +46,7 @@ def test_a_feed_becomes_a_network_whose_lines_agree_with_their_own_pages(visit):
     enter(page, "Cost of driving to the plan", 33_000)
     press(page, "Work it out")
     worked_out(page, "2 lines could save")
+    expect(page.locator("#network-map")).to_contain_text("Airport (A)")
     assert downloaded(page, "PDF report").startswith(b"%PDF")
 
     *_, mwh, _, ends, money = rows.first.locator("td").all_inner_texts()

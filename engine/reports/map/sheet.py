@@ -15,7 +15,9 @@ from engine.reports.map.colouring import INFERRED, MENDED, SCALE, Band, Coloured
 from engine.reports.map.labels import Label, placed
 
 # Room for names beside and above the track, and for the scale bar below it.
-_BESIDE, _ABOVE, _FOOT, _LEAST_HEIGHT = 100, 34, 26, 200
+_BESIDE, _ABOVE, _FOOT = 100, 34, 26
+# On a narrower sheet, the credit needs a row of its own.
+_ONE_ROW, _ROW = 620, 16
 _FINEST, _SAME_STOP = 0.25, 12
 _LONGEST_NAME, _LONGEST_TAGS = 28, 18
 # With more lines than this, lines are thinner, and only termini are shown.
@@ -52,7 +54,7 @@ class Stop(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """`strokes` are in the order of drawing. The last stroke and label are the scale bar's."""
+    """`strokes` are in the order of drawing. The last is the scale bar."""
 
     title: str
     width: float
@@ -62,7 +64,6 @@ class Sheet:
     stops: list[Stop]
     labels: list[Label]
     legend: list[Key]
-    credit: str
 
 
 def _printable(text: str, most: int = 300) -> str:
@@ -169,7 +170,9 @@ def _scale(per_metre: float, width: float, height: float) -> tuple[Floats, Label
     return bar, Label(f"{text} · North is up", right, y, dx=7, dy=-3, side=1)
 
 
-def sheet_of(colouring: Colouring, width: float, most_height: float) -> Sheet:
+def sheet_of(
+    colouring: Colouring, width: float, most_height: float, least_height: float = 200
+) -> Sheet:
     """It is only as high as the railway needs. Every line must have a map."""
     lines = [coloured.line for coloured in colouring.lines]
     flat = _projected(lines)
@@ -177,7 +180,7 @@ def sheet_of(colouring: Colouring, width: float, most_height: float) -> Sheet:
     size, middle = np.maximum(np.ptp(every, axis=0), 1), (every.min(0) + every.max(0)) / 2
     room = width - 2 * min(_BESIDE, width / 10), most_height - 2 * _ABOVE - _FOOT
     per_metre = float((room / size).min())
-    height = round(max(size[1] * per_metre + 2 * _ABOVE + _FOOT, _LEAST_HEIGHT))
+    height = round(max(size[1] * per_metre + 2 * _ABOVE + _FOOT, least_height))
     alignments = []
     for posts, metres in flat:
         xy = (metres - middle) * per_metre + (width / 2, (height - _FOOT) / 2)
@@ -191,6 +194,9 @@ def sheet_of(colouring: Colouring, width: float, most_height: float) -> Sheet:
     if not is_few:
         strokes = [(k if k == MENDED else k._replace(width=_THIN), xy) for k, xy in strokes]
     bar, length = _scale(per_metre, width, height)
+    if credit := max(line.map_credit for line in lines):
+        height += _ROW * (width < _ONE_ROW)
+        labels.append(Label(credit, width - 2, height - 11, side=-1))
     return Sheet(
         _printable(colouring.title),
         width,
@@ -200,5 +206,4 @@ def sheet_of(colouring: Colouring, width: float, most_height: float) -> Sheet:
         stops[::-1],
         [*labels, length],
         legend,
-        max(line.map_credit for line in lines),
     )

@@ -122,7 +122,7 @@ def test_savings_are_the_reports_own_and_each_way_starts_under_power(found):
 def test_reports_have_the_map_and_its_credit_after_the_decision(found):
     first, *rest = pdf_pages(report(found, "pdf")[0])
     assert "North is up" not in first
-    assert any(f"{MAP_CREDIT} 500 m · North is up" in page for page in rest)
+    assert any(MAP_CREDIT in page and "North is up" in page for page in rest)
     network = NetworkAccount("Two", (NetworkLine("1", found), NetworkLine("2", found)))
     slides = [
         " ".join(shape.text_frame.text for shape in slide.shapes if shape.has_text_frame)

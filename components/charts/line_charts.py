@@ -89,7 +89,9 @@ def profile(line: Line) -> Figure:
         axis("Limit (km/h)", domain=[0.68, 1], rangemode="tozero"),
         xaxis2=distance_axis("Distance from the first station (km)", stations, "y4")
         | {"hoverformat": ".3f"},
-        yaxis2=axis("Gradient (‰)", domain=[0.41, 0.63], anchor="x2"),
+        yaxis2=axis(
+            "Gradient (‰)", domain=[0.41, 0.6 if line.has_one_way_limits else 0.63], anchor="x2"
+        ),
         yaxis3=axis(
             "Altitude (m)",
             domain=[0.14 + 0.03 * len(more), 0.36],

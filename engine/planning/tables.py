@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from engine.model.base import Mark, Provenance
-from engine.model.line import Line
+from engine.model.line import MAP_FIELDS, Line
 from engine.model.result import Figures, Result
 from engine.model.scenario import Scenario
 from engine.model.train import Train
@@ -107,7 +107,8 @@ def marked_values(item: Line | Train) -> Iterator[dict[str, Any]]:
     """Each value that is in use, with its mark. A value that nobody marked is assumed."""
     for name, field in type(item).model_fields.items():
         value = getattr(item, name)
-        if not field.title or (not value and name not in item.provenance):
+        # What a map adds is no assumption of the model's, so it is listed only with a source.
+        if not field.title or ((not value or name in MAP_FIELDS) and name not in item.provenance):
             continue
         source = item.provenance.get(name, Provenance())
         marks: Counter[Mark] = Counter([source.mark])

@@ -24,10 +24,11 @@ def _one_way_words(source: Source) -> set[str]:
 
 
 def _speaks_of_directions(source: Source) -> bool:
+    """Whether its cells are words such as up and down."""
+    if source.is_numeric or (source.by_name and source.meaning is not words.GROUP):
+        return False
     found = _one_way_words(source)
-    return source.meaning is DIRECTION or (
-        source.meaning in (None, words.GROUP) and bool(found) and found <= set(_OPPOSITE)
-    )
+    return bool(found) and found <= set(_OPPOSITE)
 
 
 def _candidate(table: Table) -> Source | None:
@@ -35,7 +36,7 @@ def _candidate(table: Table) -> Source | None:
     return table.source("way") or next(sources, None)
 
 
-def find_direction(table: Table, kind: Layout | None) -> None:
+def find_direction(table: Table, kind: Layout | None, is_alone: bool) -> None:
     """Only a list of limits has directions. In another table, they choose which rows are meant."""
     source, fields = _candidate(table), table.fields
     if not source or source.answered:
@@ -44,9 +45,12 @@ def find_direction(table: Table, kind: Layout | None) -> None:
     has_limits |= any(other.is_in(LIMIT) for other in table.spare)
     has_ends = {"start_m", "end_m"} <= fields or (table.is_paired and not fields & words.POSITIONS)
     is_list = has_limits and has_ends and fields & words.VALUES <= {"limit_kmh"}
-    if is_list and table.answer("rows") is None:
+    has_other_group = table.source("group") not in (None, source)
+    if is_list and not is_alone and (has_other_group or table.answer("rows") is None):
         source.meaning, source.doubt = DIRECTION, None
-    elif source.meaning is DIRECTION and table.source("group"):
+    elif source.meaning is DIRECTION and not source.by_name:
+        source.meaning = None
+    elif source.meaning is DIRECTION and has_other_group:
         table.doubt(source, "may tell the tracks apart", [words.GROUP])
     elif source.meaning is DIRECTION:
         source.meaning = words.GROUP
@@ -56,8 +60,10 @@ def doubt_directions(table: Table) -> None:
     """Limits must not be taken for both directions unseen, where a column says otherwise."""
     if "limit_kmh" not in table.fields or table.source("way"):
         return
-    for source in (s for s in table.sources if not s.answered and _one_way_words(s)):
-        if DIRECTION.unit_in(source.heading) is None and not _speaks_of_directions(source):
+    for source in (s for s in table.sources if not s.answered):
+        # Beside a radius, a "Direction" is more likely left or right.
+        is_headed = DIRECTION.unit_in(source.heading) is not None and "radius_m" not in table.fields
+        if not (_one_way_words(source) if is_headed else _speaks_of_directions(source)):
             continue
         if source.meaning is words.GROUP:
             table.notice(f"Its limits hold in both directions, whatever {source.named} says.")

@@ -205,7 +205,7 @@ def weigh(table: Table, kind: Layout | None, is_alone: bool) -> None:
         is_guess = source.is_numeric and not (source.by_name or source.answered or source.unit)
         if is_guess and has_word(source.heading, words.LABEL_WORDS):
             source.meaning = source.doubt = None
-    find_direction(table, kind)
+    find_direction(table, kind, is_alone)
     _choose_group(table)
     _find_names(table)
     _check_coordinates(table)

@@ -206,6 +206,8 @@ def _stations(stops: list[Row]) -> list[Row]:
 def _stops(table: Table, placed: Placed, needs_stops: bool) -> list[Row]:
     if table.fields & (words.NAMES | {"stops"}):
         stops = stops_of(table, placed)
+    elif needs_stops and "way" in table.fields:
+        raise InputError(table.about("has limits by direction, so add a table of the stations"))
     elif needs_stops:
         is_list = not table.fields & words.VALUES or bool(table.fields & words.TIMES)
         stops = unnamed_stops(placed, is_list or _stops_at_each_row(table, placed.rows))

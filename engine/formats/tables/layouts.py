@@ -86,6 +86,8 @@ DIRECTION = Column(
     "way",
     "Direction",
     "dir|richtung|fahrtrichtung|sens|sentido|direzione|yön|方向|行别",
+    words=("direction|richtung|sentido|direzione",),
+    but="curve|turn|bogen|curva|slope|gradient|neigung",
     choices=("both", "forward", "reverse"),
 )
 PRECISION = Column("precision", "Precision", choices=get_args(Precision))

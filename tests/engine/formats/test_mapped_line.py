@@ -88,9 +88,9 @@ def test_a_one_way_limit_replaces_only_its_direction():
     ]
 
 
-@pytest.mark.parametrize("head", [HEAD, HEAD.replace("Direction", "Track")])
-def test_up_and_down_are_asked_once(head):
-    table = f"{head}0,400,40,Up\n400,0,50,DOWN\n400,900,60,Both\n"
+@pytest.mark.parametrize("title", ["Direction", "Direction of travel", "Track", "Applies to"])
+def test_up_and_down_are_asked_once(title):
+    table = f"{HEAD.replace('Direction', title)}0,400,40,Up\n400,0,50,DOWN\n400,900,60,Both\n"
     with pytest.raises(AmbiguousError, match="Which way do the limits marked 'Up' hold"):
         laid_on(line(900), table)
     found = laid_on(line(900), table, **{"table.direction-up": "reverse"})
@@ -99,6 +99,12 @@ def test_up_and_down_are_asked_once(head):
         (0, 400, 50, "forward"),
         (400, 900, 60, "both"),
     ]
+
+
+def test_one_line_is_chosen_from_a_table_of_several_and_keeps_its_directions():
+    rows = ["0,400,40,forward,Red", "0,900,50,both,Red", "0,400,45,both,Blue", "0,900,55,both,Blue"]
+    found = laid_on(line(900), "\n".join([f"{HEAD[:-1]},Line", *rows]), **{"table.rows": "Red"})
+    assert limits(found) == [(0, 400, 40, "forward"), (0, 900, 50, "both")]
 
 
 def test_an_empty_direction_may_repeat_the_one_above():

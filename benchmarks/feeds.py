@@ -6,10 +6,10 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from benchmarks.dashboard import COMMAND, ROOT
+from benchmarks.cases import SHARED
+from benchmarks.dashboard import COMMAND
 from benchmarks.timing import Rows, seconds
 
-SHARED = Path(os.environ.get("COASTLINE_SHARED", ROOT.parent / "shared"))
 HYDERABAD = SHARED / "data" / "gtfs" / "hyderabad-metro.zip"
 _ROUTES, _TRIPS, _STOPS = 600, 300, 30
 

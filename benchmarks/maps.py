@@ -6,7 +6,8 @@ from pathlib import Path
 
 import osmium
 
-from benchmarks.feeds import SHARED, convert
+from benchmarks.cases import SHARED
+from benchmarks.feeds import convert
 from benchmarks.timing import Rows, seconds
 
 KRAKOW = SHARED / "data" / "maps" / "krakow-trams.json"

@@ -35,7 +35,7 @@ class Drawn:
         listed = [("node", self.node(point)["id"], role) for point in stops.values() if role]
         listed += [("way", way, "") for way in ways]
         members = [dict(zip(("type", "ref", "role"), each, strict=True)) for each in listed]
-        number, tags = len(self.relations) + 1, {"route": "tram", "ref": "1", "name": "Tram 1"}
+        number, tags = len(self.relations) + 1, {"route": "tram", "ref": "7", "name": "Tram 7"}
         self.relations.append({"type": "relation", "id": number, "members": members, "tags": tags})
 
     @property

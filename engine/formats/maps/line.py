@@ -109,15 +109,26 @@ def route_line(railmap: RailMap, route_id: str, reading: Reading) -> Line:
 
 
 def line_of(railmap: RailMap, reading: Reading) -> Line:
-    """Asks which route is meant."""
+    """Asks which route is meant. The answer is its id, or else its number."""
     if not railmap.routes:
         raise InputError(
             "has track, but no route on rails with its stops; add them, or a feed that has them"
         )
+    given = reading.answer("route")
     # An extract also holds routes that merely touch it.
-    usable = [r for r in railmap.routes if len(r.stops) > 1 or r.id == reading.answer("route")]
+    usable = [route for route in railmap.routes if len(route.stops) > 1 or route.id == given]
     labels = {route.id: route.label for route in usable or railmap.routes}
-    return route_line(railmap, reading.choose("route", labels, "The map"), reading)
+    numbered = [route for route in usable if given and route.ref == given]
+    if given in labels or not numbered:
+        return route_line(railmap, reading.choose("route", labels, "The map"), reading)
+    longest = max(numbered, key=lambda route: len(route.stops))
+    if others := [
+        f"{r.id} ({r.label})" for r in numbered if r.id not in (longest.id, longest.back)
+    ]:
+        reading.notices.append(
+            f"Route {given} was taken as {longest.label}. The map also has {_listed(others)}."
+        )
+    return route_line(railmap, longest.id, reading)
 
 
 def _stop(station: Station) -> Stop:

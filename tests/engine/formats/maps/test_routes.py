@@ -188,6 +188,7 @@ def test_the_way_back_has_its_own_lengths_and_limits_though_its_stops_differ():
     assert [route.back for route in railmap.routes] == ["2", "1"]
     with pytest.raises(AmbiguousError, match="Which route"):
         maps.line_of(railmap, Reading())
+    assert maps.line_of(railmap, Reading({"route": "7"})) == line
 
 
 def test_given_stations_are_joined_both_ways_without_a_route():

@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePath
@@ -16,7 +16,7 @@ from engine.formats.draft import Draft, draft_of
 from engine.formats.laying import Geodata, is_geodata
 from engine.formats.line_tables.sorting import speaks_of_track
 from engine.formats.reading import Progress, Reading
-from engine.formats.tables.layouts import LINE, TRAIN_LAYOUTS
+from engine.formats.tables.layouts import TRAIN_LAYOUTS
 from engine.formats.tables.sheets import ZIP, Sheet, text_sheet, workbook_sheets
 from engine.formats.text import check_size, decode, read_bytes
 from engine.formats.workbook import draft_sheets, is_report, own_sheets, read_draft, write_sheets
@@ -160,16 +160,6 @@ def read_geodata(
     return geodata
 
 
-def _are_a_line(sheets: list[Sheet], geodata: Geodata, reading: Reading) -> bool:
-    """Tables add to a map's line, unless they are a whole line or have coordinates themselves."""
-    if not geodata.railmap or LINE in own_sheets(sheets):
-        return True
-    with suppress(InputError):
-        stations = read_draft(sheets, Reading(reading.answers)).get("stations", ())
-        return any(row.get("latitude") is not None for row in stations)
-    return False
-
-
 def _laid(line: Line | None, geodata: Geodata, reading: Reading) -> Line:
     line = geodata.with_terrain(geodata.with_map(line, reading), reading)
     leave_gaps_to_assembly(reading)
@@ -212,7 +202,7 @@ def parse_all(
         train = train or listed
     if geographic:
         geodata = read_geodata(geographic, reading, progress, is_alone)
-        if sheets and not line and _are_a_line(sheets, geodata, reading):
+        if sheets and not line and geodata.lies_on(sheets, reading):
             draft, sheets = read_draft(sheets, reading), []
             item = assemble(draft, name_for(draft, others), Reading(reading.answers))
             line, train = (item, train) if isinstance(item, Line) else (None, item)

@@ -97,8 +97,8 @@ def feed_page(upload: str) -> Component:
     buttons = [dmc.Button("Save and work out", id="feed-save"), link_button("Cancel", "/network")]
     progress = [hint("Reading", id="feed-step"), dmc.Progress(id="feed-share", value=0)]
     count = "One rail route" if len(routes) == 1 else f"{len(routes)} rail routes"
-    names = some_of([file.name for file in geographic])
-    laid = f" The track comes from {names}, where they describe it." if geographic else ""
+    names = [file.name for file in geographic]
+    laid = f" The track comes from {some_of(names)}, where they describe it." if names else ""
     return alone(
         kept,
         dcc.Interval(id="feed-tick", interval=500, disabled=True),

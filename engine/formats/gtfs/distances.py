@@ -46,7 +46,7 @@ def _rises(posts: Floats) -> bool:
     return bool(np.all(np.diff(posts) >= SHORTEST_SEGMENT_M))
 
 
-def _projected(places: Floats, shape: Floats) -> Floats | None:
+def projected(places: Floats, shape: Floats) -> Floats | None:
     """The nearest points of the shape that keep the stops' order, which matters on a loop."""
     steps, along = _offsets(shape[:-1], shape[1:]), _running(shape)
     squares = np.maximum((steps**2).sum(axis=1), 1e-9)
@@ -90,7 +90,7 @@ def _on_shape(feed: Feed, trip: FeedTrip) -> tuple[Floats, Floats] | None:
     shape = np.column_stack(degrees)[np.argsort(order)]
     # Some feeds draw one shape for both directions.
     for drawn in (shape, shape[::-1]):
-        if (posts := _projected(trip.places, drawn)) is not None:
+        if (posts := projected(trip.places, drawn)) is not None:
             return drawn, posts
     return None
 

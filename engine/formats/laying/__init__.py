@@ -7,12 +7,14 @@ from pathlib import Path
 from engine.errors import InputError
 from engine.formats import maps, terrain
 from engine.formats.reading import Progress, Reading
+from engine.formats.tables.layouts import LINE
+from engine.formats.tables.sheets import Sheet
+from engine.formats.workbook import own_sheets, read_draft
 from engine.model.line import Line
 
 # The key of the question which track is meant, since `route` is a feed's own.
 MAP_ROUTE = "map_route"
 
-_ADD_COORDINATES = "Add a table of its stations with their latitudes and longitudes."
 # A page reads its files again after every answer, and a country's map takes minutes.
 _last_read: dict[object, tuple[maps.RailMap, Reading]] = {}
 
@@ -58,10 +60,17 @@ class Geodata:
         else:
             self.railmap = _read_map(name, source, reading, progress)
 
+    def lies_on(self, sheets: list[Sheet], reading: Reading) -> bool:
+        """Tables add to a map's line, unless they are a whole line or have coordinates."""
+        if not self.railmap or LINE in own_sheets(sheets):
+            return True
+        with suppress(InputError):
+            stations = read_draft(sheets, Reading(reading.answers)).get("stations", ())
+            return any(row.get("latitude") is not None for row in stations)
+        return False
+
     def with_map(self, line: Line | None, reading: Reading, key: str = MAP_ROUTE) -> Line:
         """Without a line, the map gives one. `key` is that of the question which track is meant."""
-        from engine.formats.laying.choosing import on_its_track
-
         if line and not self.railmap:
             return line
         if not self.railmap:
@@ -73,14 +82,12 @@ class Geodata:
         for end in (end for end in (line.stations[0], line.stations[-1]) if end.latitude is None):
             raise InputError(
                 f"A map cannot be laid on {line.name}, since {end.name} has no coordinates. "
-                + _ADD_COORDINATES
+                "Add a table of its stations with their latitudes and longitudes."
             )
+        # This is imported late because it loads pandas.
+        from engine.formats.laying.choosing import on_its_track
+
         return on_its_track(line, self.railmap, reading, key)
 
     def with_terrain(self, line: Line, reading: Reading) -> Line:
-        if self.terrains and not line.places:
-            raise InputError(
-                f"Terrain cannot be laid on {line.name}, since it has no coordinates. "
-                + _ADD_COORDINATES
-            )
         return terrain.with_terrain(line, self.terrains, reading) if self.terrains else line

@@ -9,7 +9,7 @@ import numpy as np
 from engine.errors import InputError, located
 from engine.formats import maps
 from engine.formats.gtfs.distances import apart
-from engine.formats.laying.fitting import FARTHEST_M, Fit, fit_of, places_of
+from engine.formats.laying.fitting import FARTHEST_M, Fit, fit_of, has_way_back, places_of
 from engine.formats.laying.track import laid
 from engine.formats.reading import Reading
 from engine.model.line import Line
@@ -28,10 +28,8 @@ class _Candidate:
 
     @property
     def rank(self) -> tuple[object, ...]:
-        track = self.fit.track
-        has_way_back = any(station.reverse_offset_m for station in track.stations)
-        gap_m = float(self.fit.gaps_m.mean())
-        return bool(self.doubts), not self.is_named, self.fit.passed, not has_way_back, gap_m
+        is_mirrored, gap_m = not has_way_back(self.fit.track), float(self.fit.gaps_m.mean())
+        return bool(self.doubts), not self.is_named, self.fit.passed, is_mirrored, gap_m
 
 
 def _is_near(places: Floats, route: maps.Route) -> bool:

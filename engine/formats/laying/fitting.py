@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.formats.caveats import STRAIGHT
-from engine.formats.gtfs.distances import _projected, apart
+from engine.formats.gtfs.distances import apart, projected
 from engine.model.line import SHORTEST_SEGMENT_M, Line
 from engine.physics.records import Floats
 
@@ -24,6 +24,11 @@ def lengths_of(line: Line, reverse: bool = False) -> Floats:
     posts = [stop.post_m for stop in line.stops(reverse)]
     lengths: Floats = abs(np.diff(posts[::-1] if reverse else posts))
     return lengths
+
+
+def has_way_back(line: Line) -> bool:
+    """Without offsets, a line says nothing of its way back."""
+    return any(station.reverse_offset_m for station in line.stations)
 
 
 def places_of(line: Line) -> Floats:
@@ -68,9 +73,7 @@ class Fit:
         caveats = line.timetable.caveats if line.timetable else ()
         is_straight = any(caveat.startswith(STRAIGHT) for caveat in caveats)
         whose = "in a straight line" if is_straight else "on the line"
-        # Without offsets, the line says nothing of its way back.
-        has_way_back = any(station.reverse_offset_m for station in line.stations)
-        for reverse in (False, True)[: 1 + has_way_back]:
+        for reverse in (False, True) if has_way_back(line) else (False,):
             own, found = lengths_of(line, reverse), np.diff((self.posts, self.posts_back)[reverse])
             is_off = _differ(found, own, _AS_MEASURED)
             if is_straight:
@@ -92,7 +95,7 @@ def fit_of(line: Line, track: Line) -> Fit | None:
     """None unless the track passes all the stations, in their order."""
     places, path = places_of(line), np.array(track.places)
     known = ~np.isnan(places[:, 0])
-    if (along := _projected(places[known], path[:, 1:])) is None:
+    if (along := projected(places[known], path[:, 1:])) is None:
         return None
     drawn = np.r_[0, apart(path[:-1, 1:], path[1:, 1:]).cumsum()]
     feet = np.column_stack([np.interp(along, drawn, column) for column in path.T])

@@ -18,7 +18,7 @@ from dash import (
 from dash.exceptions import PreventUpdate
 
 from components import result_parts
-from components.charts import map_chart, speed_chart
+from components.charts import speed_chart
 from components.charts.base import graph
 from components.charts.convergence import Convergence
 from components.controls import fields
@@ -29,10 +29,9 @@ from engine import InputError, Line, Result, Scenario, wording
 from engine.errors import located
 from engine.model.result import Figures, SegmentResult
 from engine.planning.optimization import drivable_optimum_kwh
-from engine.reports.map.colouring import by_mode, has_map
 from engine.savings.equal_time import at_equal_time
 from engine.search.methods import resolve
-from pages.optimize import method_form, windows
+from pages.optimize import method_form, run_map, windows
 from pages.optimize.example import example_id, result_of
 from pages.shared import current, maps, scenario_form
 from pages.shared.accounts import railway_of
@@ -89,9 +88,8 @@ def _charts(line: Line) -> list[Component]:
         ),
         kind="if-live",
     )
-    on_map = card("Map", map_chart.frame("run-map"), kind="if-finished") if has_map(line) else None
     return [
-        html.Div([speeds, on_map], className="beside-map if-live"),
+        html.Div([speeds, run_map.panel(line)], className="beside-map if-live"),
         columns(
             card("Fitness", graph("fitness-chart", 190)),
             card("Energy", graph("energy-chart", 190)),
@@ -218,19 +216,9 @@ def draw(shown: Shown, focus: Values | None, step: int) -> tuple[Any, ...]:
     return speed, curves.fitness(), energy, curves.caption(), *slider, bar
 
 
-@callback(*maps.outputs("run-map"), maps.width("run-map"), SHOWN, FOCUS)
+@callback(*maps.outputs(run_map.MAP), maps.width(run_map.MAP), SHOWN, FOCUS)
 def draw_map(width: int | None, shown: Shown, focus: Values | None) -> tuple[Any, ...]:
-    result, index = _opened(shown, focus)
-    line = result.scenario.line
-    if not (width and has_map(line)):
-        raise PreventUpdate
-    # The map numbers segments in the line's order, whichever way the run goes.
-    numbers = [s.number for s in result.segments]
-    numbers = [len(line.stations) - n for n in numbers] if result.scenario.reverse else numbers
-    selected = None if index is None else numbers[index]
-    figure, *rest = map_chart.drawn(by_mode(result), width, 400, selected)
-    figure["layout"]["meta"] = numbers
-    return figure, *rest
+    return run_map.drawn(*_opened(shown, focus), width)
 
 
 @callback(
@@ -262,12 +250,6 @@ in_browser(
     ClientsideFunction("zoom", "choose"),
     Input("segment-grid", "cellClicked"),
     Input("whole-line", "n_clicks"),
-)
-in_browser(
-    ClientsideFunction("zoom", "chooseOnMap"),
-    Output("run-map", "clickData"),
-    Input("run-map", "clickData"),
-    State("run-map", "figure"),
 )
 in_browser(
     ClientsideFunction("replay", "step"),

@@ -46,12 +46,12 @@ def _width(letter: str) -> float:
 def placed(
     wanted: Iterable[Label], track: Floats, width: float, height: float, insist: bool
 ) -> list[Label]:
-    """The first get the best places. One that has no room is left out.
+    """The first get the best places. One is left out if it has no room, or its station has one.
 
     `track` has points that lie close together. With `insist`, a bold name may cover some.
     """
     shape = int(width // _CELL) + 1, int(height // _CELL) + 1
-    rails, names, found = np.zeros(shape, bool), np.zeros(shape, bool), []
+    rails, names, found = np.zeros(shape, bool), np.zeros(shape, bool), list[Label]()
     rails[tuple((track // _CELL).astype(int).T)] = True
 
     def cells(label: Label, margin: float = 0) -> tuple[slice, slice]:
@@ -66,6 +66,8 @@ def placed(
         return is_inside and not names[cells(label)].any()
 
     for label in wanted:
+        if any((label.x, label.y) == (other.x, other.y) for other in found):
+            continue
         tried = (
             label._replace(dx=east * step, dy=south * (step + _LINE / 2 - 2), side=east)
             for reach in _REACHES[: 3 if label.bold else 2]

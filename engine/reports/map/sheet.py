@@ -148,9 +148,13 @@ def _stops(lines: Sequence[Coloured], alignments: Sequence[Alignment]) -> list[S
     return termini + [stop for stop in stops if not stop.is_terminus and len(lines) <= _FEW_LINES]
 
 
-def _label(stop: Stop) -> Label:
-    ending = f" ({_printable(', '.join(stop.tags), _LONGEST_TAGS)})" * bool(stop.tags)
-    return Label(_printable(stop.name, _LONGEST_NAME) + ending, stop.x, stop.y, stop.is_terminus)
+def _labels(stops: Sequence[Stop]) -> Iterator[Label]:
+    """A terminus is tried with its lines' tags, and then without them."""
+    for stop in stops:
+        label = Label(_printable(stop.name, _LONGEST_NAME), stop.x, stop.y, stop.is_terminus)
+        if tags := _printable(", ".join(stop.tags), _LONGEST_TAGS):
+            yield label._replace(text=f"{label.text} ({tags})")
+        yield label
 
 
 def spaced(piece: Floats, step: float) -> Floats:
@@ -188,10 +192,9 @@ def sheet_of(
         alignments.append(Alignment(posts[kept], xy[kept]))
     strokes, stops = _strokes(colouring, alignments), _stops(colouring.lines, alignments)
     track = np.concatenate([spaced(alignment.xy, 2) for alignment in alignments])
-    is_few = len(lines) <= _FEW_LINES
-    labels = placed(map(_label, stops), track, width, height - _FOOT + 6, insist=is_few)
+    labels = placed(_labels(stops), track, width, height - _FOOT + 6, insist=len(lines) == 1)
     legend = _legend(colouring, [key for key, _ in strokes])
-    if not is_few:
+    if len(lines) > _FEW_LINES:
         strokes = [(k if k == MENDED else k._replace(width=_THIN), xy) for k, xy in strokes]
     bar, length = _scale(per_metre, width, height)
     if credit := max(line.map_credit for line in lines):

@@ -43,7 +43,12 @@ def _row(name: str, curve: Curve, colour: str, **axes: str) -> Trace:
 
 def _limit_rows(line: Line) -> list[Trace]:
     def row(name: str, reverse: bool, colour: str) -> Trace:
-        _, nodes, limits = _track(line, reverse)
+        track, nodes, limits = _track(line, reverse)
+        if reverse:
+            # The way back may end short of a terminus, and has no limit beyond its own stops.
+            posts = [stop.post_m for stop in line.stops(True)]
+            nodes = nodes.clip(*track.span(Stretch(start_m=posts[0], end_m=posts[-1])))
+            limits, nodes = limits[np.diff(nodes) > 0], np.unique(nodes)
         return _row(name, steps(nodes / 1e3, limits), colour)
 
     if not line.has_one_way_limits:
@@ -89,9 +94,7 @@ def profile(line: Line) -> Figure:
         axis("Limit (km/h)", domain=[0.68, 1], rangemode="tozero"),
         xaxis2=distance_axis("Distance from the first station (km)", stations, "y4")
         | {"hoverformat": ".3f"},
-        yaxis2=axis(
-            "Gradient (‰)", domain=[0.41, 0.6 if line.has_one_way_limits else 0.63], anchor="x2"
-        ),
+        yaxis2=axis("Gradient (‰)", domain=[0.41, 0.63], anchor="x2"),
         yaxis3=axis(
             "Altitude (m)",
             domain=[0.14 + 0.03 * len(more), 0.36],
@@ -107,7 +110,7 @@ def profile(line: Line) -> Figure:
             dtick=1,
         ),
         showlegend=line.has_one_way_limits,
-        legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 0.68, "yanchor": "top"},
+        legend={"orientation": "h", "x": 1, "xanchor": "right", "y": -0.16, "yanchor": "top"},
     )
 
 

@@ -111,8 +111,8 @@ def layout(railway: SavedRailway, **_: Any) -> Component:
         html.Div(id="overview-boundaries"),
         card("Profile", graph("line-profile", 420, line_charts.profile(line))),
         drop_zone(
-            "Add tables to this line",
-            "Gradients, limits, curves or a timetable. You check them before they are saved.",
+            "Add files to this line",
+            "A map, terrain, or tables of track and times. You check them before they are saved.",
             doubts.line_editor(railway),
         ),
         card(

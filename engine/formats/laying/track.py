@@ -9,6 +9,7 @@ from engine.formats.laying.fitting import Fit
 from engine.formats.line_tables import overlay
 from engine.formats.reading import Reading
 from engine.formats.tables.table import Row
+from engine.formats.terrain import terrain_gradients
 from engine.model.base import Provenance
 from engine.model.geography import PathPoint
 from engine.model.line import Line, Station, Stretch
@@ -98,6 +99,20 @@ def _stretches(fit: Fit, stations: list[Station], sign: int) -> dict[str, list[R
     return found
 
 
+def _without_surface_gradients(line: Line, reading: Reading) -> Line:
+    """Terrain that was laid before the map knew nothing of its tunnels and bridges."""
+    surface = set(terrain_gradients(line))
+    if not (surface and (line.tunnels or line.bridges)):
+        return line
+    reading.notices.append(
+        "The gradients from the terrain were taken off, since the map has tunnels or bridges. "
+        "They need the tiles again."
+    )
+    own = [row for row in line.gradients if row not in surface]
+    marks = {key: each for key, each in line.provenance.items() if own or key != "gradients"}
+    return line.changed(gradients=own, provenance=marks)
+
+
 def laid(fit: Fit, how: str, reading: Reading) -> Line:
     """The first station keeps its post, and posts rise or fall as they did."""
     line, track = fit.line, fit.track
@@ -125,4 +140,4 @@ def laid(fit: Fit, how: str, reading: Reading) -> Line:
         **{field: getattr(supply, field) for field in _SUPPLY},
         **_stretches(fit, stations, sign),
     )
-    return without_outdated_caveats(line)
+    return without_outdated_caveats(_without_surface_gradients(line, reading))

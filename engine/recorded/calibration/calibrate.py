@@ -8,6 +8,7 @@ from typing import cast
 import numpy as np
 
 from engine.errors import InputError
+from engine.formats.terrain import terrain_gradients
 from engine.model.base import Provenance
 from engine.model.scenario import Scenario
 from engine.model.train import Train
@@ -79,8 +80,8 @@ def _explained(
     line, davis = scenario.line, prior.davis(values)
     train = prior.train.changed(**dict(zip(DAVIS, davis.tolist(), strict=True)))
     course = cache(partial(course_of, scenario.changed(train=train)))
-    # Tables of gradients often leave level track out, so any row means that they are known.
-    known = bool(line.gradients)
+    # Tables of gradients often leave level track out, so one surveyed row speaks for all.
+    known = len(line.gradients) > len(terrain_gradients(line))
     return [Explained(run, run.motion(course(run.placed.key)), davis, known) for run in runs]
 
 

@@ -54,6 +54,14 @@ def test_a_feed_keeps_its_times_and_takes_the_track_in_any_order_of_files():
     assert "GTFS has no" not in str([reading.notices, line.provenance])
 
 
+def test_a_map_with_a_bridge_takes_off_the_terrain_that_was_laid_before_it():
+    hilly, _ = read(FEED, TILE, route="A")
+    line, reading = read(MAP, base=hilly)
+    assert hilly.gradients and not line.gradients
+    assert "need the tiles again" in str(reading.notices)
+    assert read(MAP, TILE, base=hilly)[0].gradients == read(FEED, MAP, TILE, route="A")[0].gradients
+
+
 def test_tables_come_last_and_win():
     table = File("limits.csv", b"From (m),To (m),Speed limit (km/h)\n100,300,25\n")
     line, _ = read(table, MAP, FEED, route="A", service="week")

@@ -96,7 +96,7 @@ def layout(
         html.Div(id="editor-verdict", className="fields", role="status"),
         html.Div(id="editor-columns", className="fields"),
         html.Div(
-            card("Preview", graph("editor-preview", 480)),
+            card("Preview", graph("editor-preview", 560)),
             id="editor-preview-card",
             className="hidden",
         ),

@@ -109,7 +109,7 @@ def layout(railway: SavedRailway, **_: Any) -> Component:
         service.panel(railway),
         card("Prices", html.Div(prices.form(railway, *_PRICES), className="across")),
         html.Div(id="overview-boundaries"),
-        card("Profile", graph("line-profile", 420, line_charts.profile(line))),
+        card("Profile", graph("line-profile", 560, line_charts.profile(line))),
         drop_zone(
             "Add files to this line",
             "A map, terrain, or tables of track and times. You check them before they are saved.",

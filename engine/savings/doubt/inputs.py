@@ -75,6 +75,7 @@ def spreads_of(railway: Railway, working: Working) -> dict[str, float]:
     first, precision = working.trips[0], {each for way in working.precision for each in way}
     logged = [ride.recorded for trip in working.trips for ride in trip.segments]
     doubted = gaps.gradient_doubt(line, first.scenario.reverse)
+    left["gradient_swing_permille"] = max(doubted)
     applies = {
         "gradient_swing_permille": any(doubted[ride.number - 1] for ride in first.segments),
         "limits_swing_pct": any(gaps.NO_LIMITS in each for each in working.gaps[0]),

@@ -87,7 +87,9 @@ class Sketch:
 
     def __init__(self, trip: Trip, index: int, precision: str) -> None:
         ride, line, self._reverse = trip.segments[index], trip.scenario.line, trip.scenario.reverse
-        self._gradient_doubt = gradient_doubt(line, self._reverse)[ride.number - 1]
+        # The spread is that of the least known segment.
+        doubted = gradient_doubt(line, self._reverse)
+        self._gradient_doubt = doubted[ride.number - 1] / (max(doubted) or 1)
         self._has_limits = limits_given(line, self._reverse)[ride.number - 1]
         # The two directions of one stretch draw the same numbers, and so meet the same track.
         self._place = len(line.stations) - ride.number if self._reverse else ride.number

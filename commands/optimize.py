@@ -61,6 +61,8 @@ def _print_json(result: Result) -> None:
     if kept := result.timekeeping:
         printed["windows"] = window_records(result)
         printed |= {"departures_s": kept.departures_s, "windows_cost_kwh": kept.cost_kwh}
+    if credit := result.scenario.line.map_credit:
+        printed["map_credit"] = credit
     print(json.dumps(printed))
 
 

@@ -219,6 +219,7 @@ class Account:
     def summary(self, with_range: bool = True) -> dict[str, Any]:
         """What `coastline report --json` prints. A direction that is not counted has None."""
         ways = [trip.scenario.reverse for trip in self.trip.plans]
+        credit = self.trip.plans[0].scenario.line.map_credit
         low_kwh, high_kwh = [case.kwh for case in self.cases] if with_range else (None, None)
 
         def a_trip(measure: Measure) -> list[float | None]:
@@ -259,6 +260,7 @@ class Account:
                 for key, pct in (self.unknowns if with_range else {}).items()
             ],
             "notices": self.notices,
+            **({"map_credit": credit} if credit else {}),
         }
 
 

@@ -117,9 +117,9 @@ def on_its_track(line: Line, railmap: maps.RailMap, reading: Reading, key: str) 
             f"The map's route runs on for {beyond:,.0f} m beyond the line. That part is left out, "
             "though what is said of the route includes it."
         )
-    how = f"Measured on the map, along relation {answer}."
+    how = f"Taken from the map, along relation {answer}."
     if answer == _TRACKS:
-        how = "Measured on the map, by the shortest way along its tracks."
+        how = "Taken from the map, by the shortest way along its tracks."
         reading.notices.append(
             "The line was laid on the shortest way along the map's tracks from station to "
             "station, and not on one of its routes. Check that trains go this way."

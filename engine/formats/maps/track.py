@@ -95,7 +95,7 @@ def line_along(
     shares = _tagged(out, posts[-1]), _tagged(home, back.calls_m[-1])
     supply = _supply(forward, reading)
     provenance = {
-        "stations": Provenance(mark="published", note="Measured along the map's track."),
+        "stations": Provenance(mark="published", note="Taken along the map's track."),
         "speed_limits": _about_limits(*shares, [forward, *back.runs], reading),
         "curves": Provenance(mark="inferred", note="From the shape of the map's track."),
     } | {key: Provenance(mark="published", note="Tagged in the map.") for key in list(supply)[:1]}

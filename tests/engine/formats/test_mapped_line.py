@@ -12,9 +12,10 @@ from engine import InputError, load_line
 from engine.formats import files
 from engine.formats.csv_text import to_csv
 from engine.formats.reading import AmbiguousError
+from engine.savings import Railway, account
 from tests.engine.formats.test_round_trip import STORED, returned
 from tests.engine.formats.test_what_is_known import laid_on
-from tests.support import line
+from tests.support import line, metro
 
 SAMPLE = STORED / "v4/mapped.json"
 HEAD = "Start (m),End (m),Limit (km/h),Direction\n"
@@ -122,6 +123,11 @@ def test_directions_at_single_posts_are_not_guessed():
         laid_on(line(900), table)
     with pytest.raises(InputError, match="no column gives the end of each limit"):
         laid_on(line(900), table, **{"table.C": "direction"})
+
+
+def test_an_account_of_a_mapped_line_has_the_credit():
+    railway = Railway(line=load_line(SAMPLE), train=metro())
+    assert "OpenStreetMap" in account(railway).summary(with_range=False)["map_credit"]
 
 
 def test_a_csv_file_has_the_credit_once_in_a_column_of_its_own():

@@ -16,8 +16,8 @@ _OPTIONS = {
     "rowHeight": _ROW_PX,
     "headerHeight": _HEADER_PX,
     "animateRows": False,
-    # A screen reader needs every column, also those that are scrolled out of sight.
-    "suppressColumnVirtualisation": True,
+    # Otherwise a grid far down the page has no cells for a screen reader until it is scrolled to.
+    "suppressContentVisibilityAuto": True,
 }
 
 

@@ -110,7 +110,8 @@ class Track:
         count = 1 if first == last else _CLOTHOID_PIECES
         for index, (a, b) in enumerate(pairwise(np.linspace(start, end, count + 1))):
             if curvature := abs(first + (last - first) * (index + 0.5) / count):
-                yield min(a, b), max(a, b), curve_resistance(1 / curvature)
+                # The formula jumps at 300 m, and a last digit must not decide the side.
+                yield min(a, b), max(a, b), curve_resistance(round(1 / curvature, 6))
 
     def post(self, position: float) -> float:
         return self._origin + self._sign * position

@@ -126,6 +126,13 @@ def test_any_line(line, kind):
     assert figures(back, line.train) == approx(figures(line, line.train), rel=2e-4, abs=2e-3)
 
 
+def test_a_transition_through_a_radius_of_300_m_is_the_same_from_either_end():
+    stations = [Station(name="A", post_m=0), Station(name="B", post_m=-50)]
+    curve = Curve(start_m=0, end_m=-46.8, start_radius_m=None, end_radius_m=25)
+    line = Line(name="L", stations=stations, curves=[curve])
+    assert figures(returned(line, "xlsx"), metro()) == approx(figures(line, metro()))
+
+
 def test_a_formula_in_a_name_is_exported_as_text():
     line = Line(name="L", stations=[Station(name="=1+1", post_m=0), Station(name="B", post_m=900)])
     cell = openpyxl.load_workbook(io.BytesIO(files.export(line, "xlsx")[0]))["Stations"]["A2"]

@@ -7,13 +7,13 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from itertools import starmap, takewhile
 
 from engine.savings import Account
 from engine.savings.measures.base import SWITCHED_OFF, Measure
 from engine.savings.network import NetworkAccount
-from engine.savings.year import Yearly
+from engine.savings.year import Yearly, total
 from engine.supply.power import EquipmentPrices
 from engine.wording import amount
 
@@ -66,10 +66,6 @@ def brief(name: str) -> str:
 def name_of(account: Account) -> str:
     """As a sentence or a ranking has it."""
     return brief(account.trip.plans[0].scenario.line.name)
-
-
-def total(years: Sequence[Yearly]) -> Yearly:
-    return Yearly(*map(sum, zip(*map(astuple, years), strict=True)))
 
 
 def sentences_of(text: str) -> list[str]:

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from textwrap import shorten
 
-from engine.reports.actions import Action, sentences_of, total
+from engine.reports.actions import Action, sentences_of
 from engine.reports.listings import returns
 from engine.reports.sentences import duration
 from engine.reports.statement import Statement
 from engine.reports.table import Column, Table
 from engine.reports.waterfall import Waterfall, placed
 from engine.savings.measures.base import NEEDS_A_SUPPLY, SWITCHED_OFF
+from engine.savings.year import total
 from engine.wording import amount
 
 _MOST_MEASURES, _MOST_REMARKS, _MOST_LETTERS = 6, 4, 750

@@ -7,7 +7,7 @@ from typing import Any
 
 from engine.model.result import Result
 from engine.model.settings import unit_of
-from engine.reports.actions import Action, Subject, accounts_of, actions_of, total
+from engine.reports.actions import Action, Subject, accounts_of, actions_of
 from engine.reports.premises import share
 from engine.reports.sentences import duration
 from engine.reports.table import Column, Table, decimals
@@ -17,7 +17,7 @@ from engine.savings.service import part_of
 from engine.savings.spreads import Spreads
 from engine.savings.trip import Trip, any_recorded
 from engine.savings.working import IN_MOTION
-from engine.savings.year import Yearly
+from engine.savings.year import Yearly, total
 from engine.wording import amount
 
 PLAN = "The plan"

@@ -14,7 +14,7 @@ from engine.formats.gtfs import FeedRoute
 from engine.savings.assumptions import Assumptions
 from engine.savings.doubt.sampling import Doubt, added
 from engine.savings.doubt.unknowns import UNKNOWNS
-from engine.savings.year import Account, Yearly
+from engine.savings.year import Account, Yearly, total
 
 # These assumptions are amounts for a whole railway. Each cost pays for the measure beside it.
 COSTS = {
@@ -80,10 +80,6 @@ def cost_weights(name: str, lines: Sequence[tuple[float, Sequence[str]]]) -> lis
     return taking if any(taking) else [train_km for train_km, _ in lines]
 
 
-def _sum(years: list[Yearly]) -> Yearly:
-    return Yearly(*np.sum([astuple(year) for year in years], axis=0).tolist())
-
-
 @dataclass(frozen=True)
 class NetworkAccount:
     """Its lines share one currency. The total has the names that a line's `Account` has."""
@@ -124,15 +120,15 @@ class NetworkAccount:
 
     @property
     def today(self) -> Yearly:
-        return _sum([each.today for each in self.accounts])
+        return total(each.today for each in self.accounts)
 
     @property
     def saving(self) -> Yearly:
-        return _sum([each.saving for each in self.accounts])
+        return total(each.saving for each in self.accounts)
 
     @property
     def same_timetable(self) -> Yearly:
-        return _sum([each.same_timetable for each in self.accounts])
+        return total(each.same_timetable for each in self.accounts)
 
     @property
     def train_km(self) -> float:
@@ -156,7 +152,7 @@ class NetworkAccount:
     def cases(self) -> tuple[Yearly, Yearly]:
         """The ends of the total's 90% range, priced as the lines' own ends are."""
         lows, highs = zip(*(each.cases for each in self.accounts), strict=True)
-        least, most = (np.array(astuple(_sum(list(end)))) for end in (lows, highs))
+        least, most = (np.array(astuple(total(end))) for end in (lows, highs))
         # Money and CO₂ rise in a straight line with the energy, also beyond the lines' own ends.
         slopes = (most - least) / ((most - least)[0] or 1)
         low, high = (

@@ -1,5 +1,6 @@
 """A year of the railway: energy, money and CO₂, against the bill and each measure's cost."""
 
+from collections.abc import Iterable
 from dataclasses import astuple, dataclass
 from functools import cached_property
 from operator import sub
@@ -32,6 +33,10 @@ class Yearly:
     co2_kg: float
     peak_kw: float
     demand: float
+
+
+def total(years: Iterable[Yearly]) -> Yearly:
+    return Yearly(*map(sum, zip(*map(astuple, years), strict=True)))
 
 
 @dataclass(frozen=True)

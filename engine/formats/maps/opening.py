@@ -33,7 +33,7 @@ _START_BYTES, _TELLING_BYTES = 2**20, 2**16
 _XML_ROOT = re.compile(
     r"\s*(?:<\?[^>]*>\s*|<!--(?s:.*?)-->\s*|<!DOCTYPE[^>]*>\s*)*+<(?:\w+:)?(\w+)"
 )
-_OVERPASS = re.compile(r'"osm3s"\s*:|"elements"\s*:\s*\[\s*\{[^{]*"(node|way|relation)"')
+_OVERPASS = re.compile(r'"osm3s"\s*:|"elements"\s*:\s*\[\s*\{(?s:.*?)"(node|way|relation)"')
 _GEOJSON = re.compile(r'"type"\s*:\s*"(Feature(Collection)?|(Multi)?LineString)"')
 _FROM_OSM = re.compile(rb'(?i)openstreetmap|"osm_id"|"@?id" *: *"(way|relation)/')
 # What a document of the wrong shape raises, or a damaged zip.

@@ -1,5 +1,7 @@
 """A map and terrain laid on a line, against a railway whose track is known by hand."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -66,6 +68,11 @@ def test_tables_come_last_and_win():
     table = File("limits.csv", b"From (m),To (m),Speed limit (km/h)\n100,300,25\n")
     line, _ = read(table, MAP, FEED, route="A", service="week")
     assert [limit_at(line, post) for post in (200, 1500)] == [25, 60] and line.path
+
+
+def test_a_map_is_known_whatever_the_order_of_its_keys():
+    resaved = File("bay.json", json.dumps(json.loads(railmap()), sort_keys=True).encode())
+    assert read(resaved, route="1")[0] == read(MAP, route="1")[0]
 
 
 def test_a_map_alone_asks_for_its_route():

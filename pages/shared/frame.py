@@ -20,7 +20,8 @@ from runtime.storage.railways import SavedRailway
 from runtime.web import trainees
 from runtime.web.access import last_railway, remember_railway
 
-_OF_MANY_RAILWAYS = ("/lines", "/network", "/runs")
+# The Network page is not among them, since its map carries the credit of its own lines.
+_OF_MANY_RAILWAYS = ("/lines", "/runs")
 
 
 def _usual_railway(address: Mapping[str, Any]) -> SavedRailway:

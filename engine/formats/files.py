@@ -51,6 +51,11 @@ class File:
         return read_bytes(self.source) if isinstance(self.source, Path) else check_size(self.source)
 
 
+def source_of(file: File) -> gtfs.FeedFile:
+    """As a feed is opened, without reading a file on disk whole."""
+    return file.source if isinstance(file.source, Path) else io.BytesIO(file.source)
+
+
 def name_of(file_name: str) -> str:
     return PurePath(file_name).stem.strip()[:_LONGEST_NAME] or "Unnamed"
 
@@ -85,8 +90,7 @@ DOCUMENTS: list[tuple[Callable[[Document], bool], Callable[..., Line | Train]]] 
 
 def _opened(file: File, reading: Reading, progress: Progress | None) -> Content:
     """Tells the format mainly by the content, since a file's ending is often wrong."""
-    feed = file.source if isinstance(file.source, Path) else io.BytesIO(file.source)
-    if gtfs.is_feed(feed):
+    if gtfs.is_feed(feed := source_of(file)):
         return gtfs.read(feed, name_of(file.name), reading, progress)
     if file.data.startswith(ZIP):
         return workbook_sheets(file.data, reading)

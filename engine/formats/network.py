@@ -1,14 +1,12 @@
 """All rail routes of a feed as the lines of a network, and further files for some of them."""
 
-import io
 from collections.abc import Mapping
-from pathlib import Path
 
 from engine.errors import InputError, located
 from engine.formats import files, gtfs
 from engine.formats.caveats import STRAIGHT
-from engine.formats.files import File
-from engine.formats.gtfs import FeedFile, FeedRoute
+from engine.formats.files import File, source_of
+from engine.formats.gtfs import FeedRoute
 from engine.formats.laying import MAP_ROUTE, Geodata
 from engine.formats.reading import Progress, Reading
 from engine.formats.tables.columns import name_key
@@ -18,10 +16,6 @@ MOST_LINES = 100
 
 _PUBLISHER = "feed_publisher_name"
 _LONGEST_NAME = 150
-
-
-def source_of(file: File) -> FeedFile:
-    return file.source if isinstance(file.source, Path) else io.BytesIO(file.source)
 
 
 def listed_routes(feed: File, reading: Reading) -> dict[str, str]:

@@ -86,7 +86,7 @@ def boundary_table(account: Account) -> Table:
     assert working
     moving, on_the_train = working.in_motion_kwh, working.on_the_train_kwh
     # Each row has a whole trip's kWh, and what the year's other trips add to that.
-    mix, moving_mix = account.trip.start.mix_kwh, account.in_motion_mix_kwh
+    mix, moving_mix = account.trip.start.mix_kwh, account.trip.in_motion_mix_kwh
     # With a supply, what they add beyond motion is not known in parts, and counts as its losses.
     train_mix = moving_mix if working.power else mix
     rows = {

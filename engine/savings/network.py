@@ -13,7 +13,7 @@ from engine.errors import InputError, located
 from engine.formats.gtfs import FeedRoute
 from engine.savings.assumptions import Assumptions
 from engine.savings.doubt.sampling import Doubt, added
-from engine.savings.doubt.unknowns import UNKNOWNS
+from engine.savings.summary import totals
 from engine.savings.year import Account, Yearly, total
 
 # These assumptions are amounts for a whole railway. Each cost pays for the measure beside it.
@@ -167,26 +167,8 @@ class NetworkAccount:
 
     def summary(self, with_ranges: bool = True) -> dict[str, Any]:
         """What `coastline network --json` prints. Without the ranges, their ends are None."""
-        low_kwh, high_kwh = [case.kwh for case in self.cases] if with_ranges else (None, None)
         return {
             "lines": [{"route": r, **each.summary(with_ranges)} for r, each in self.ranked],
-            "today": {
-                "kwh_a_year": self.today.kwh,
-                "train_km_a_year": self.train_km,
-                "boundary": self.boundary,
-            },
-            "saving": {
-                "kwh_a_year": self.saving.kwh,
-                "share_pct": self.share_pct,
-                "low_kwh_a_year": low_kwh,
-                "high_kwh_a_year": high_kwh,
-                "same_timetable_kwh_a_year": self.same_timetable.kwh,
-                "money_a_year": self.saving.money,
-                "currency": self.accounts[0].assumptions.currency,
-            },
-            "unknowns": [
-                {"key": key, "share_pct": pct, "step": UNKNOWNS[key].step}
-                for key, pct in (self.unknowns if with_ranges else {}).items()
-            ],
+            **totals(self, self.accounts[0].assumptions.currency, with_ranges),
             "unread": [each._asdict() for each in self.unread],
         }

@@ -30,6 +30,7 @@ class TripAccount:
 
     Another baseline than today has no `today` and no `working`. With `power`, energy is measured
     at its substations. `passenger_s` is what all on board of a planned trip lose together.
+    `in_motion_mix_kwh` is the part of today's `mix_kwh` that is taken in motion.
     """
 
     baseline_name: str

@@ -12,11 +12,11 @@ from engine.errors import InputError
 from engine.model.service import ServiceYear
 from engine.savings.assumptions import Assumptions
 from engine.savings.doubt.sampling import Doubt, doubt_of
-from engine.savings.doubt.unknowns import UNKNOWNS
 from engine.savings.measures.base import Measure
 from engine.savings.per_trip import TripAccount, trip_account
 from engine.savings.railway import Railway
 from engine.savings.service import assumed
+from engine.savings.summary import totals
 from engine.savings.today import today
 from engine.savings.working import BOUGHT, IN_MOTION, ON_THE_TRAIN
 from engine.supply.power import Power, is_euro
@@ -115,11 +115,6 @@ class Account:
         start, given = self.trip.start, self.assumptions
         kwh = given.last_bill_kwh / self.scale if self.is_scaled else start.kwh * given.trips_a_year
         return self._priced(kwh, start.peak_kw)
-
-    @property
-    def in_motion_mix_kwh(self) -> float:
-        """The part of today's `mix_kwh` that is taken in motion."""
-        return self.trip.in_motion_mix_kwh
 
     @property
     def service(self) -> ServiceYear | None:
@@ -225,18 +220,13 @@ class Account:
         """What `coastline report --json` prints. A direction that is not counted has None."""
         ways = [trip.scenario.reverse for trip in self.trip.plans]
         credit = self.trip.plans[0].scenario.line.map_credit
-        low_kwh, high_kwh = [case.kwh for case in self.cases] if with_range else (None, None)
+        shared = totals(self, self.assumptions.currency, with_range)
 
         def a_trip(measure: Measure) -> list[float | None]:
             return list(map(dict(zip(ways, measure.by_direction, strict=True)).get, (False, True)))
 
         return {
-            "today": {
-                "kwh_a_year": self.today.kwh,
-                "train_km_a_year": self.train_km,
-                "kwh_a_trip": a_trip(self.trip.start),
-                "boundary": self.boundary,
-            },
+            "today": shared["today"] | {"kwh_a_trip": a_trip(self.trip.start)},
             "measures": [
                 {
                     "key": measure.key,
@@ -250,20 +240,8 @@ class Account:
                 }
                 for measure in self.measures
             ],
-            "saving": {
-                "kwh_a_year": self.saving.kwh,
-                "share_pct": self.share_pct,
-                "low_kwh_a_year": low_kwh,
-                "high_kwh_a_year": high_kwh,
-                "same_timetable_kwh_a_year": self.same_timetable.kwh,
-                "money_a_year": self.saving.money,
-                "currency": self.assumptions.currency,
-                "passenger_hours_a_year": self.passenger_hours,
-            },
-            "unknowns": [
-                {"key": key, "share_pct": pct, "step": UNKNOWNS[key].step}
-                for key, pct in (self.unknowns if with_range else {}).items()
-            ],
+            "saving": shared["saving"] | {"passenger_hours_a_year": self.passenger_hours},
+            "unknowns": shared["unknowns"],
             "notices": self.notices,
             **({"map_credit": credit} if credit else {}),
         }

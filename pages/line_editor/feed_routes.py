@@ -10,8 +10,7 @@ from components.layout import Component, link_button
 from engine import InputError, Line, Train
 from engine.formats import gtfs
 from engine.formats.assembly import assemble
-from engine.formats.files import File, geodata_apart
-from engine.formats.network import source_of
+from engine.formats.files import File, geodata_apart, source_of
 from engine.formats.reading import Reading
 from pages.line_editor.drafts import Opened
 from pages.shared.notes import notify

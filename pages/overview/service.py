@@ -31,10 +31,12 @@ _HELP = (
 
 def _shown(railway: SavedRailway) -> ServiceYear:
     """A line without a service is lent one row, from the trips and days that count now."""
+    if railway.line.service:
+        return railway.line.service
     now = assumed(railway_of(railway))
     trips = Trips(trips_a_day=round(now.trips_a_day, 2))
     day = KindOfDay(name=EVERY_DAY, days_a_year=now.days_a_year, trips=[trips])
-    return railway.line.service or ServiceYear(days=[day])
+    return ServiceYear(days=[day])
 
 
 def panel(railway: SavedRailway) -> Component:

@@ -16,6 +16,7 @@ from engine.formats import native
 from engine.formats.caveats import without_outdated_caveats
 from engine.formats.gtfs import FeedRoute
 from engine.formats.network import notices_beyond_track, station_names
+from engine.formats.tables.layouts import STRETCHES
 from engine.model.base import Frozen
 from engine.model.line import Line
 from engine.model.train import Train
@@ -31,7 +32,7 @@ from runtime.storage.workspace import workspace
 ORIGIN = "origin"
 # What a feed gives, each with the fields that hold its figures.
 _FROM_THE_FEED = {"timetable": {"forward", "reverse", "headways"}, "service": {"days"}}
-_TRACK = ("speed_limits", "gradients", "curves", "tunnels", "neutral_sections")
+_TRACK = [layout.key for layout in STRETCHES]
 
 
 class Origin(Frozen):

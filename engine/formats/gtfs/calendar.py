@@ -15,6 +15,7 @@ from engine.formats.gtfs.cells import dates, refuse
 from engine.formats.gtfs.feed import Feed
 from engine.model.service import DAYS_A_YEAR
 from engine.physics.records import Floats
+from engine.wording import listed
 
 WEEK = 7
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -47,10 +48,6 @@ def regular(counts: np.ndarray) -> list[int]:
     return found
 
 
-def _listed(words: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
-
-
 def named(weekdays: Collection[int]) -> str:
     """As a planner says them: "Monday to Thursday", or "Saturday and Sunday"."""
     if len(weekdays) == WEEK:
@@ -59,7 +56,7 @@ def named(weekdays: Collection[int]) -> str:
     for runs, group in groupby(range(WEEK), weekdays.__contains__):
         row = [_WEEKDAYS[day] for day in group] if runs else []
         words += [f"{row[0]} to {row[-1]}"] if len(row) > 2 else row
-    return _listed(words)
+    return listed(words) if words else ""
 
 
 def _is_set(column: pd.Series, meanings: dict[str, bool], cause: str) -> np.ndarray:
@@ -165,7 +162,7 @@ class Calendar:
         if not len(running := days[self.runs(service, days)]):
             return "on no date"
         if len(running) <= _MOST_LISTED_DATES and not self._weeks.get(service):
-            return f"on {_listed([written(day) for day in running])}"
+            return f"on {listed(map(written, running))}"
         usual = regular(np.bincount(weekday(running), minlength=WEEK))
         days = np.arange(running[0], running[-1] + 1)
         is_sparse = len(running) < np.isin(weekday(days), usual).sum() / 2
@@ -191,8 +188,8 @@ class Calendar:
             return days
         starts = [week[0] for service in services for week in self._weeks.get(service, ())]
         first = max((start for start in starts if start <= days[-1]), default=days[0])
-        listed = [each[s] for each in (self._added, self._removed) for s in services if s in each]
-        special = np.intersect1d(np.concatenate([days[:0], *listed]), days)
+        excepted = [each[s] for each in (self._added, self._removed) for s in services if s in each]
+        special = np.intersect1d(np.concatenate([days[:0], *excepted]), days)
         if len(special := special[special > first - DAYS_A_YEAR]):
             within_a_year = np.searchsorted(special, special + DAYS_A_YEAR) - np.arange(
                 len(special)

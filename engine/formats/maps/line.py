@@ -137,20 +137,16 @@ def _stop(station: Station) -> Stop:
     return Stop(station.name, station.latitude, station.longitude)
 
 
-def line_through(
-    railmap: RailMap, stations: Sequence[Station], reading: Reading, route_id: str | None = None
-) -> Line:
-    """The line along the tracks through these stations, keeping to a route's ways where it can."""
-    stops, route = list(map(_stop, stations)), railmap.route(route_id) if route_id else None
-    forward = run_through(railmap, stops, route.ways if route else ())
+def line_through(railmap: RailMap, stations: Sequence[Station], reading: Reading) -> Line:
+    """The line along the tracks through these stations."""
+    stops = list(map(_stop, stations))
+    forward = run_through(railmap, stops)
     reading.notices += _repairs(forward, stops, "The line")
-    back = None
-    with suppress(InputError):
-        back = route and _by_relation(railmap, route, forward, stops, reading)
     try:
-        back = back or way_back.whole(run_through(railmap, stops[::-1]))
+        back = way_back.whole(run_through(railmap, stops[::-1]))
     except InputError as cause:
         back = _mirror(forward, cause, reading)
-    name = route.label if route else railmap.name
     with located():
-        return line_along(forward, back, stations, reading, name=name, source=railmap.source)
+        return line_along(
+            forward, back, stations, reading, name=railmap.name, source=railmap.source
+        )

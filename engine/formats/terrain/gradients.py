@@ -10,13 +10,16 @@ from engine.formats.reading import Reading
 from engine.formats.terrain.following import track_heights
 from engine.formats.terrain.grid import Terrain
 from engine.formats.terrain.ground import Ground, ground_under
-from engine.formats.terrain.profile import SMOOTHING_M, Mask, bends, inside, runs
+from engine.formats.terrain.profile import SMOOTHING_M, Mask, inside, runs
 from engine.model.base import Provenance
 from engine.model.line import MOST_STRETCHES, Gradient, Line
+from engine.model.paths import corners
 from engine.physics.records import Floats
 from engine.wording import listed
 
 STEEPEST_PERMILLE = 100
+# The rows follow the smoothed heights to within this.
+_TOLERANCE_M = 0.1
 _LONGEST_TEXT = 2000
 # A note of provenance that starts so tells the terrain's gradients from surveyed ones.
 _FROM_TERRAIN = "From the terrain"
@@ -48,7 +51,7 @@ def _where(posts: Floats, mask: Mask) -> str:
 def _slopes(posts: Floats, heights: Floats) -> Iterator[tuple[float, float, float]]:
     for run in runs(~np.isnan(heights)):
         if run.stop - run.start > 1:
-            for a, b in pairwise(run.start + np.array(bends(posts[run], heights[run]))):
+            for a, b in pairwise(run.start + corners(posts[run], heights[run, None], _TOLERANCE_M)):
                 rise = 1e3 * (heights[b] - heights[a]) / (posts[b] - posts[a])
                 yield round(posts[a], 1), round(posts[b], 1), round(rise, 2)
 

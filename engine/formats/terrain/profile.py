@@ -12,7 +12,6 @@ Span = tuple[float, float]
 
 # Less smoothing leaves noise that passes for hills, and more removes real ones.
 SMOOTHING_M = 200
-_TOLERANCE_M = 0.1
 
 
 def runs(mask: Mask) -> list[slice]:
@@ -50,16 +49,3 @@ def smoothed(posts: Floats, heights: Floats) -> Floats:
     weight, offset, spread = (summed(np.ones(len(posts)), power) for power in range(3))
     fitted = spread * summed(heights, 0) - offset * summed(heights, 1)
     return fitted / (weight * spread - offset**2)
-
-
-def bends(posts: Floats, heights: Floats) -> list[int]:
-    """The few samples between which straight lines stay close to all the heights."""
-    found, ahead = [0], [len(posts) - 1]
-    while ahead:
-        ends, part = [found[-1], ahead[-1]], slice(found[-1], ahead[-1])
-        off = np.abs(heights[part] - np.interp(posts[part], posts[ends], heights[ends]))
-        if off.max() > _TOLERANCE_M:
-            ahead.append(found[-1] + int(off.argmax()))
-        else:
-            found.append(ahead.pop())
-    return found

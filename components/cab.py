@@ -8,8 +8,9 @@ from dash import html
 
 from components.layout import Component
 from components.theme import MODE_COLOURS
+from engine.operation.drives import LONGEST_DRIVE_STEPS, NOTCHES
 from engine.operation.riding import guard_of
-from engine.operation.training import LONGEST_DRIVE_STEPS, NOTCHES, Lesson
+from engine.operation.training import Lesson
 from engine.physics import stepping
 from engine.physics.forces import REGEN_FADE_M_S
 from engine.physics.records import Record

@@ -14,7 +14,8 @@ from components.result_parts import describe, timing
 from components.rides import ride_chart
 from components.theme import MUTED, SERIES_COLOURS, tint
 from engine.operation.classroom import SCORES, HandedIn, best, by_trainee, progress, trainee_key
-from engine.operation.training import Exercise, Lesson
+from engine.operation.exercise import Exercise
+from engine.operation.training import Lesson
 
 Class = Mapping[str, Sequence[HandedIn]]
 

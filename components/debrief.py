@@ -9,8 +9,10 @@ from components.charts.base import graph
 from components.layout import Component, card, columns, notices, plain_table, tile
 from components.rides import ride_chart
 from engine.operation.classroom import SCORES
+from engine.operation.drives import WEIGHTS, Score
+from engine.operation.exercise import Attempt
 from engine.operation.riding import Ride
-from engine.operation.training import OFF_THE_PLATFORM_M, WEIGHTS, Attempt, Lesson, Score, in_words
+from engine.operation.training import OFF_THE_PLATFORM_M, Lesson, in_words
 from engine.wording import clock, number
 
 _KEPT_BACK = "The plan and the coaching appear here once the instructor closes the examination."

@@ -42,8 +42,9 @@ def warm_for(scenario: Scenario) -> None:
 def _warm_everything() -> None:
     # Imported late: a single run on the command line needs none of these.
     from engine.operation.card import cards
+    from engine.operation.drives import Drive
     from engine.operation.traffic import Convoy, Traffic, simulate
-    from engine.operation.training import Drive, lessons
+    from engine.operation.training import lessons
     from engine.recorded import warming as recorded
     from engine.supply import flow
 

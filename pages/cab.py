@@ -24,7 +24,9 @@ from components.layout import (
 from engine import InputError
 from engine.errors import located
 from engine.operation.classroom import trainee_key
-from engine.operation.training import Drive, Exercise, judged
+from engine.operation.drives import Drive
+from engine.operation.exercise import Exercise
+from engine.operation.training import judged
 from pages.shared import attempts, scenario_form
 from pages.shared.callbacks import in_browser, on_change, or_else
 from runtime.storage import exercises

@@ -35,7 +35,7 @@ from engine.operation.classroom import (
     trainee_key,
     utc,
 )
-from engine.operation.training import Exercise
+from engine.operation.exercise import Exercise
 from engine.planning.optimization import Optimization
 from engine.studies.what_if import Restriction, Study, starting_case
 from pages.shared import scenario_form

@@ -7,7 +7,8 @@ from datetime import UTC, datetime
 from typing import Any
 
 from engine.formats.workbook import write_sheets
-from engine.operation.training import Attempt, Score
+from engine.operation.drives import Score
+from engine.operation.exercise import Attempt
 
 SCORES = {
     "energy": "Energy",

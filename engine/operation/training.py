@@ -3,17 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
 
 from engine.driving.ato import Ato
 from engine.driving.ride import AtoRide
 from engine.errors import CannotRunError, InputError
-from engine.model.base import Frozen, Name, optional
 from engine.model.result import Trajectory
 from engine.model.scenario import Scenario
+from engine.operation.drives import Drive, Score
+from engine.operation.exercise import Attempt, Exercise
 from engine.operation.riding import Ride, guard_of
 from engine.physics import stepping
 from engine.physics.course import Course
@@ -25,86 +24,11 @@ from engine.solver.optimal import optimum
 from engine.units import JOULES_PER_KWH, KMH_PER_M_S
 from engine.wording import number, seconds, signed
 
-NOTCHES = 5
-MOST_SEGMENTS = 30
-LONGEST_DRIVE_STEPS = 72_000
-WEIGHTS = {"energy": 30, "punctuality": 25, "stop": 20, "overspeed": 15, "comfort": 10}
 _OVERSPEED_M_S = 0.3
 _SAME_PLACE_M = 10
 _TRACTION_DONE = 0.95
 # Between these distances from the mark, all points fade away.
 OFF_THE_PLATFORM_M = 30, 60
-
-
-class Drive(Frozen):
-    """One segment as the lever was moved: pairs of a step and the notch from that step on."""
-
-    steps: int = Field(ge=1, le=LONGEST_DRIVE_STEPS)
-    moves: tuple[tuple[int, int], ...] = Field(min_length=1, max_length=20_000)
-
-    @model_validator(mode="after")
-    def _is_a_levers_work(self) -> Self:
-        steps, notches = np.array(self.moves).T
-        if steps[0] != 0 or (np.diff(steps) <= 0).any() or np.abs(notches).max() > NOTCHES:
-            raise ValueError(
-                f"moves should start at step 0, rise, and stay within {NOTCHES} notches"
-            )
-        return self
-
-    def commands(self) -> Floats:
-        steps, notches = np.array(self.moves).T
-        commands: Floats = notches[steps.searchsorted(np.arange(self.steps), "right") - 1] / NOTCHES
-        return commands
-
-
-class Score(Frozen):
-    """Points from 0 to 100 under the keys of WEIGHTS, and what they stand on."""
-
-    name: str
-    points: dict[str, float]
-    time_s: float
-    delay_s: float
-    energy_kwh: float
-    optimum_kwh: float
-    stop_error_m: float
-    overspeed_s: float
-    emergency_brakes: int
-
-    @property
-    def total(self) -> float:
-        return sum(self.points[key] * weight for key, weight in WEIGHTS.items()) / 100
-
-
-class Exercise(Frozen):
-    version: Literal[1] = 1
-    name: Name
-    scenario: Scenario
-    advice: bool = True
-    conditions: str = ""
-
-    @model_validator(mode="after")
-    def _can_be_sat_through(self) -> Self:
-        if len(self.scenario.segment_numbers) > MOST_SEGMENTS:
-            raise ValueError(f"choose at most {MOST_SEGMENTS} segments")
-        return self
-
-
-class Attempt(Frozen):
-    """A trainee's drives and scores. The `browser` that handed it in may reopen its debrief."""
-
-    version: Literal[1] = 1
-    trainee: Name
-    advice: bool
-    drives: tuple[Drive, ...]
-    scores: tuple[Score, ...]
-    browser: str = optional("", max_length=64)
-
-    @property
-    def total(self) -> float:
-        return sum(score.total for score in self.scores) / len(self.scores)
-
-    def points(self, key: str) -> float:
-        return sum(score.points[key] for score in self.scores) / len(self.scores)
 
 
 def _points(value: float, full_up_to: float, none_from: float) -> float:
@@ -318,3 +242,7 @@ def lessons(scenario: Scenario) -> list[Lesson]:
         # Each segment's share of the time is known only once the run is solved.
         run.result()
     return list(map(Lesson, run.courses, run.schedule))
+
+
+def lessons_of(exercise: Exercise) -> list[Lesson]:
+    return lessons(exercise.scenario)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.model.scenario import Scenario
-from engine.operation.training import Exercise
+from engine.operation.exercise import Exercise
 from engine.planning.optimization import with_train
 from engine.recorded.envelope import braking_at
 from engine.recorded.limits import with_limits

@@ -50,6 +50,10 @@ MODULES = {
 
 # By old module, old name: new name, after `module:` where it lies in another module.
 NAMES = {
+    "operation.training": {
+        **_now_in("operation.drives", "LONGEST_DRIVE_STEPS NOTCHES WEIGHTS"),
+        **_now_in("operation.exercise", "MOST_SEGMENTS"),
+    },
     "drivable.run": {"Run": "AtoRide"},
     "formats.datasheet.effort": {"Table": "EffortTable"},
     "formats.gtfs": {"Source": "FeedFile"},

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import Field, model_validator
 
 from engine.errors import InputError
+from engine.model.driver import WhoDrives
 from engine.model.line import Line
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, GREATEST_SUPPLEMENT_PCT
 from engine.model.service import DAYS_A_YEAR, Trips
@@ -37,7 +38,7 @@ class Prices(Settings):
         return kwh * self.co2_g_per_kwh / 1e3
 
 
-class Assumptions(Spreads, Prices):
+class Assumptions(WhoDrives, Spreads, Prices):
     trips_a_day: float = setting(
         200, "Trips a day", "In each direction.", ge=0, le=MOST_TRIPS_A_DAY
     )

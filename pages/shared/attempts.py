@@ -11,7 +11,8 @@ from engine import InputError, Scenario
 from engine.errors import located
 from engine.model.base import Frozen, Name
 from engine.operation.classroom import HandedIn
-from engine.operation.training import Drive, Lesson, judged, lessons
+from engine.operation.drives import Drive
+from engine.operation.training import Lesson, judged, lessons
 from runtime.errors import StorageError
 from runtime.storage import exercises
 from runtime.web import trainees

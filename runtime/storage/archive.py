@@ -13,7 +13,7 @@ from pydantic import BaseModel, Field
 from engine.errors import InputError, located
 from engine.formats import native
 from engine.model.base import Frozen, Name
-from engine.operation.training import Attempt, Exercise
+from engine.operation.exercise import Attempt, Exercise
 from engine.recorded.logbook import Logbook
 from engine.recorded.model import Reviewed
 from engine.savings import Plan

@@ -12,7 +12,7 @@ from pydantic import Field
 from engine.errors import InputError
 from engine.model.base import Frozen
 from engine.operation.classroom import HandedIn
-from engine.operation.training import Attempt, Exercise
+from engine.operation.exercise import Attempt, Exercise
 from runtime.storage.items import put, select
 from runtime.storage.workspace import workspace
 

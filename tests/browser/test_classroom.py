@@ -10,7 +10,8 @@ from pytest import approx
 from benchmarks.dashboard import choose, press, serving
 from components.cab import cab_data
 from engine import Scenario, load_line
-from engine.operation.training import Drive, lessons
+from engine.operation.drives import Drive
+from engine.operation.training import lessons
 from tests.browser.steps import downloaded, fill, headline, traces
 from tests.support import line, metro
 

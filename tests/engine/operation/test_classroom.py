@@ -5,7 +5,8 @@ from openpyxl import load_workbook
 
 from components.debrief import facts
 from engine.operation.classroom import SCORES, HandedIn, by_trainee, class_workbook, ranked
-from engine.operation.training import Attempt, Drive, Score
+from engine.operation.drives import Drive, Score
+from engine.operation.exercise import Attempt
 
 
 def score(points, **values):

@@ -5,7 +5,9 @@ import pytest
 from pytest import approx
 
 from engine import CannotRunError, Scenario, load_line, optimize
-from engine.operation.training import Attempt, Drive, Exercise, Lesson, in_words, judged, lessons
+from engine.operation.drives import Drive
+from engine.operation.exercise import Attempt, Exercise
+from engine.operation.training import Lesson, in_words, judged, lessons
 from engine.physics import stepping
 from tests.support import ROOT, line, metro
 

@@ -57,9 +57,14 @@ const outbox = (() => {
     if (again) timer = setTimeout(flush, RETRY_MS);
   }
 
-  function add(attempt) {
-    // It starts with the time, so that attempts arrive in their order.
-    const token = [Date.now(), ...crypto.getRandomValues(new Uint32Array(3))].join("-");
+  // It starts with the time, so that attempts arrive in their order.
+  const newToken = () => [Date.now(), ...crypto.getRandomValues(new Uint32Array(3))].join("-");
+
+  const start = async () => newToken();
+
+  function abandon() {}
+
+  function add({ token = newToken(), pace, paused, ...attempt }) {
     const letter = { ...attempt, token };
     waiting.set(token, letter);
     stored((storage) => storage.setItem(NAME + token, JSON.stringify(letter)));
@@ -67,5 +72,5 @@ const outbox = (() => {
     flush();
   }
 
-  return { add, flush };
+  return { start, abandon, add, flush };
 })();

@@ -45,21 +45,14 @@ def panel(advice: bool = True) -> Component:
                 html.Div(id=f"cab-{key}", className="tile-value"),
             ]
         )
-        for key, label in _READOUTS.items()
+        for key, label in (_READOUTS | ({} if advice else {"time": "Time to arrive"})).items()
     ]
-    keys = (
-        "↑ more power · ↓ more brake · Space coast · P pause. The dashed line is the braking curve."
-    )
-    keys += " The ring is the optimal run." * advice
+    keys = f"↑ more power · ↓ more brake · Space coast{' · P pause' * advice}. "
+    keys += "The dashed line is the braking curve." + " The ring is the optimal run." * advice
+    pause = html.Button("Pause", id="cab-pause", className="link-button xs") if advice else None
     return html.Section(
         [
-            html.Div(
-                [
-                    html.H2("Cab", id="cab-segment"),
-                    html.Button("Pause", id="cab-pause", className="link-button xs"),
-                ],
-                className="card-head",
-            ),
+            html.Div([html.H2("Cab", id="cab-segment"), pause], className="card-head"),
             html.Div(id="cab-advice", className="advice"),
             html.Canvas(id="cab-track", role="img", **{"aria-label": "The track ahead"}),
             html.Canvas(id="cab-dial", role="img", **{"aria-label": "Speedometer"}),
@@ -81,7 +74,13 @@ def _fields(record: Record) -> dict[str, Any]:
 
 
 def _advice(lesson: Lesson) -> dict[str, Any]:
+    # The clock is held against the advised drive, stretched to end on schedule.
+    model = lesson.model_ride
+    passing = np.interp(lesson.course.positions, model.positions, model.trace[:, stepping.TIME])
+    due = passing * lesson.schedule / model.time_s
+    due[[0, -1]] = 0, lesson.schedule
     return {
+        "due": due.round(2).tolist(),
         "advised": lesson.advised.round(3).tolist(),
         "phases": [
             {"mode": m, "first": a, "last": b, "colour": MODE_COLOURS[m]}
@@ -95,13 +94,10 @@ def _advice(lesson: Lesson) -> dict[str, Any]:
 
 
 def _lesson(lesson: Lesson) -> dict[str, Any]:
-    course, vehicle, model = lesson.course, _fields(lesson.course.vehicle), lesson.model_ride
+    """What follows from the track, the train and the schedule alone."""
+    course, vehicle = lesson.course, _fields(lesson.course.vehicle)
     for name in ("curve_speed", "curve_force"):
         vehicle[name] = vehicle[name][: vehicle["curve_points"]]
-    # The clock is held against the advised drive, stretched to end on schedule.
-    passing = np.interp(course.positions, model.positions, model.trace[:, stepping.TIME])
-    due = passing * lesson.schedule / model.time_s
-    due[[0, -1]] = 0, lesson.schedule
     return {
         "name": course.name,
         "destination": course.track.stations[course.number].name,
@@ -123,11 +119,11 @@ def _lesson(lesson: Lesson) -> dict[str, Any]:
         "gradients": (1e3 * course.slope).round(1).tolist(),
         "altitudes": course.track.altitude(course.positions).round(2).tolist(),
         "neutral": course.track.neutral,
-        "due": due.round(2).tolist(),
+        "schedule": lesson.schedule,
     }
 
 
 def cab_data(lessons: Sequence[Lesson], advice: bool = True) -> dict[str, Any]:
     """Without `advice`, the plan does not reach the browser."""
     drives = [_lesson(each) | (_advice(each) if advice else {}) for each in lessons]
-    return {"lessons": drives, "notches": NOTCHES}
+    return {"lessons": drives, "notches": NOTCHES, "examination": not advice}

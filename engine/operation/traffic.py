@@ -1,6 +1,6 @@
 """Trains in a row under moving block. Each knows the line only as far as its movement authority."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from time import process_time
 from typing import Literal, Self
@@ -27,13 +27,13 @@ from engine.units import JOULES_PER_KWH
 MOST_TRAINS = 20
 MOST_TRAIN_HOURS = 24
 MOST_GENETIC_TRAIN_HOURS = 6
-_CYCLE_STEPS = 10
+CYCLE_STEPS = 10
 _REPLAN_CYCLES = 4
 _OFF_PLAN_S = 0.7
 # A standing train waits for this much room, so as not to creep after its leader.
 _ROOM_TO_START_M = 15.0
 _MOST_SAMPLES = 1200
-_NO_LEADER_M = 1e9
+NO_LEADER_M = 1e9
 
 Replanning = Literal["bisection", "genetic"]
 
@@ -175,12 +175,12 @@ class _Train:
     def authority(self, time: float) -> float:
         """How far the train may go, by the leader's last report. A leader that arrives is gone."""
         if self._leader is None or time >= self._leader[-1, 0]:
-            return _NO_LEADER_M
+            return NO_LEADER_M
         head = self._leader[max(int(self._leader[:, 0].searchsorted(time, "right")) - 1, 0), 1]
         return float(head) - self._service.train_length_m - self._service.margin_m
 
     def stand(self, course: Course, position: float, start: float, end: float) -> None:
-        times = np.append(np.arange(start, end, _CYCLE_STEPS * STEP_S), end)
+        times = np.append(np.arange(start, end, CYCLE_STEPS * STEP_S), end)
         self.log.rows.append(
             np.array([(time, position, 0, self.authority(time)) for time in times])
         )
@@ -225,7 +225,7 @@ class _Train:
             if halt < end and speed == 0 and halt - state["position"] < _ROOM_TO_START_M:
                 last = node
             aim = plan if halt >= end else _to_a_halt(course, plan, max(last, 0))
-            trace = follow(*track, guard, aim, response, state, _CYCLE_STEPS)[1:]
+            trace = follow(*track, guard, aim, response, state, CYCLE_STEPS)[1:]
             over = float(Ride(course, trace, 0).over_the_limit.max())
             self.log.over_limit = max(self.log.over_limit, over)
             self.log.rows.append(
@@ -249,7 +249,12 @@ def _to_a_halt(course: Course, plan: Floats, node: int) -> Floats:
 
 
 def _journey(
-    run: Optimization, service: Convoy, index: int, leader: Floats | None, seed: int | None
+    run: Optimization,
+    service: Convoy,
+    index: int,
+    leader: Floats | None,
+    seed: int | None,
+    flat_out: bool = False,
 ) -> tuple[Journey, _Log]:
     train, courses = _Train(service, leader, seed), run.courses
     extra = [
@@ -258,12 +263,13 @@ def _journey(
     ]
     now = due = index * service.headway_s
     while train.authority(now) < courses[0].positions[0] + service.secure_section_m:
-        now += _CYCLE_STEPS * STEP_S
+        now += CYCLE_STEPS * STEP_S
     train.stand(courses[0], courses[0].positions[0], now, now + extra[0])
     now += extra[0]
     for course, seconds, longer in zip(courses, run.schedule, extra[1:], strict=True):
         clear = max(now, leader[-1, 0]) if leader is not None else now
-        arrival = train.run(course, now, due + seconds, clear + 3 * seconds + 300)
+        aim = now if flat_out else due + seconds
+        arrival = train.run(course, now, aim, clear + 3 * seconds + 300)
         lateness, due = arrival - due - seconds, due + seconds + service.dwell_s
         now = max(due, arrival + service.dwell_s) + longer
         train.stand(course, course.positions[-1], arrival, now)
@@ -304,6 +310,18 @@ def timetable_of(traffic: Traffic) -> Optimization:
     assert scenario.train
     train = scenario.train.changed(length_m=traffic.service.train_length_m)
     return Optimization(scenario.changed(train=train, point_mass=False))
+
+
+def behind_leader(traffic: Traffic, flat_out: bool = False) -> Callable[[float], Floats]:
+    """The second train's authority in each second from a time on, until the leader is gone.
+
+    A leader that runs `flat_out` keeps the same departures, and shows nothing of a plan.
+    """
+    leader = _journey(timetable_of(traffic), traffic.service, 0, None, None, flat_out)[1].table()
+    follower, cycle = _Train(traffic.service, leader, None), CYCLE_STEPS * STEP_S
+    return lambda start: np.array(
+        [follower.authority(time) for time in np.arange(start, leader[-1, 0], cycle)]
+    )
 
 
 def simulate(traffic: Traffic) -> Iterator[Simulated]:

@@ -1,8 +1,10 @@
-"""Driver training: the plan that a trainee is shown, and the official score of a drive."""
+"""Driver training: an exercise's lessons, each with its advised drive, its replay and its score."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from math import ceil
 
 import numpy as np
 
@@ -11,9 +13,13 @@ from engine.driving.ride import AtoRide
 from engine.errors import CannotRunError, InputError
 from engine.model.result import Trajectory
 from engine.model.scenario import Scenario
-from engine.operation.drives import Drive, Score
+from engine.operation.authority import Authority
+from engine.operation.drives import Drive, Replayed, Score, lateness_of
 from engine.operation.exercise import Attempt, Exercise
+from engine.operation.findings import Trip, energy_findings, in_words, why_atp_braked
+from engine.operation.marking import OFF_THE_PLATFORM_M, marked
 from engine.operation.riding import Ride, guard_of
+from engine.operation.traffic import CYCLE_STEPS, Convoy, Traffic, behind_leader
 from engine.physics import stepping
 from engine.physics.course import Course
 from engine.physics.records import Floats
@@ -22,25 +28,23 @@ from engine.planning import scoring
 from engine.planning.optimization import Optimization
 from engine.solver.optimal import optimum
 from engine.units import JOULES_PER_KWH, KMH_PER_M_S
-from engine.wording import number, seconds, signed
 
-_OVERSPEED_M_S = 0.3
-_SAME_PLACE_M = 10
-_TRACTION_DONE = 0.95
-# Between these distances from the mark, all points fade away.
-OFF_THE_PLATFORM_M = 30, 60
-
-
-def _points(value: float, full_up_to: float, none_from: float) -> float:
-    return float(np.interp(value, (full_up_to, none_from), (100, 0)))
+__all__ = ["OFF_THE_PLATFORM_M", "Lesson", "in_words", "judged", "lessons", "lessons_of"]
 
 
 @dataclass(frozen=True)
 class Lesson:
-    """One segment of an exercise."""
+    """One segment of an exercise.
+
+    With `dwell_steps` it follows the one before on the same clock. The doors then close after
+    that dwell, and not before `departure_step`.
+    """
 
     course: Course
     schedule: float
+    departure_step: int = 0
+    dwell_steps: int | None = None
+    authority: Authority | None = None
 
     @cached_property
     def ghost(self) -> Trajectory:
@@ -48,14 +52,17 @@ class Lesson:
         return scoring.trajectory(self.course, optimum([self.course], self.schedule).speeds[0])
 
     @cached_property
+    def _ato(self) -> Ato:
+        return Ato(self.course)
+
+    @cached_property
     def _best(self) -> AtoRide:
         """The drivable optimum, which `optimize` also gives for a drivable scenario."""
-        ato = Ato(self.course)
         try:
-            return ato.optimal(self.schedule)
+            return self._ato.optimal(self.schedule)
         except CannotRunError:
             # An exercise that ATO cannot finish must still open, for its attempts' debriefs.
-            return ato.ride(np.array(self.ghost.speed_m_s))
+            return self._ato.ride(np.array(self.ghost.speed_m_s))
 
     @cached_property
     def advised(self) -> Floats:
@@ -91,138 +98,64 @@ class Lesson:
 
     def replay(self, drive: Drive) -> Ride:
         course, state = self.course, standing_at(self.course.positions[0])
-        track = course.vehicle, course.intervals, course.positions, guard_of(course)
-        trace = replay(*track, response_record(course.train), state, drive.commands())
-        return Ride(course, trace, int(state["trips"]))
+        if self.authority:
+            trace = self.authority.replay(state, drive.commands(), drive.late_steps)
+        else:
+            track = course.vehicle, course.intervals, course.positions, guard_of(course)
+            trace = replay(*track, response_record(course.train), state, drive.commands())
+        return Replayed(course, trace, int(state["trips"]), drive)
 
-    def _against_optimum(self, ridden: Ride) -> tuple[float, float]:
-        """The optimum at the ride's own time, in kWh, and the ride's excess over it in percent."""
-        course = self.course
-        best = optimum([course], max(ridden.time_s, course.flat_out_time)).speeds[0]
-        kwh = course.totals(best)[1] / JOULES_PER_KWH
-        # Net energy may be near zero on a descent, and is then no base for a percentage.
-        base = max(abs(kwh), 0.25 * course.energy_scale / JOULES_PER_KWH)
-        return kwh, 100 * (ridden.energy_kwh - kwh) / base
+    def authority_m(self, ridden: Ride) -> Floats | None:
+        """Where the train must be able to stop, by row of the trace. None with no train ahead.
+
+        As in Traffic, it is shown no further than the secure section beyond the stop.
+        """
+        if not self.authority:
+            return None
+        ends = self.authority.by_row(len(ridden.trace), lateness_of(ridden)[0])
+        return ends.clip(max=self.course.positions[-1] + self.authority.convoy.secure_section_m)
+
+    @cached_property
+    def _slack(self) -> float:
+        return max(0.0, self.schedule - self._ato.ride(self.course.flat_out).time_s)
 
     def score(self, ridden: Ride) -> Score:
-        course, delay, error = self.course, ridden.time_s - self.schedule, ridden.stop_error_m
-        optimum_kwh, excess = self._against_optimum(ridden)
-        # No drive with delays and a jerk limit reaches the optimum; the advised one sets the mark.
-        unavoidable = self._against_optimum(self.model_ride)[1]
-        overspeed = STEP_S * int((ridden.over_the_limit > _OVERSPEED_M_S).sum())
-        roughness = np.abs(ridden.jerks).sum() / max(np.abs(self.model_ride.jerks).sum(), 1e-9)
-        points = {
-            "energy": _points(excess - unavoidable, 2, 40),
-            "punctuality": _points(abs(delay), 2, max(12, 0.1 * self.schedule)),
-            "stop": _points(abs(error), 0.5, 10),
-            "overspeed": 0 if ridden.emergency_brakes else _points(overspeed, 0, 10),
-            "comfort": 0 if ridden.emergency_brakes else _points(roughness, 1.5, 5),
-        }
-        # A train that is left far from its platform has not made the run, however thriftily.
-        made = _points(abs(error), *OFF_THE_PLATFORM_M) / 100
-        return Score(
-            name=course.name,
-            points={key: value * made for key, value in points.items()},
-            time_s=ridden.time_s,
-            delay_s=delay,
-            energy_kwh=ridden.energy_kwh,
-            optimum_kwh=optimum_kwh,
-            stop_error_m=error,
-            overspeed_s=overspeed,
-            emergency_brakes=ridden.emergency_brakes,
-        )
+        return marked(ridden, self.model_ride, self.schedule, self._slack)
 
-    def _spending(self, ridden: Ride, place: float) -> Floats:
-        """In kWh: traction before and after a place, what was not returned, and auxiliaries."""
-        drawn = ridden.trace[:, stepping.TRACTION_ENERGY]
-        before = float(np.interp(place, ridden.positions, drawn))
-        auxiliaries = self.course.train.auxiliary_power_w * ridden.time_s
-        rest = ridden.trace[-1, stepping.ENERGY] - drawn[-1] - auxiliaries
-        return np.array([before, drawn[-1] - before, rest, auxiliaries]) / JOULES_PER_KWH
-
-    def _trip(self, ridden: Ride) -> tuple[int, float] | None:
-        """The step at which ATP first took over, and the speed that was permitted there."""
+    def _trip(self, ridden: Ride) -> Trip | None:
         if not ridden.emergency_brakes:
             return None
-        squares = np.square(guard_of(self.course))
-        permitted = np.sqrt(np.interp(ridden.positions, self.course.positions, squares))
+        nodes, squares = self.course.positions, np.square(guard_of(self.course))
+        permitted = by_track = np.sqrt(np.interp(ridden.positions, nodes, squares))
+        overrun = np.zeros(len(permitted), bool)
+        if self.authority:
+            ends = self.authority.by_row(len(permitted), lateness_of(ridden)[0])
+            permitted = np.minimum(by_track, self.authority.permitted(ridden.positions, ends))
+            overrun = (ridden.positions > ends) & (ridden.speeds > 0)
         excess = ridden.speeds - permitted
-        row = int((excess >= min(stepping.ATP_MARGIN_M_S, excess.max())).argmax())
-        return row, float(permitted[row])
+        row = int((overrun | (excess >= min(stepping.ATP_MARGIN_M_S, excess.max()))).argmax())
+        return Trip(row, float(permitted[row]), bool(permitted[row] < by_track[row]))
 
     def emergency(self, ridden: Ride) -> str:
         """Why ATP braked, and what to do instead. Empty where it did not."""
-        if not (trip := self._trip(ridden)):
-            return ""
-        (row, permitted), start = trip, self.course.positions[0]
-        limit = ridden.speeds[row] - ridden.over_the_limit[row]
-        remedy = (
-            "Brake sooner, and stay under the dashed braking curve"
-            if permitted < limit - _OVERSPEED_M_S
-            else "Ease off before you reach the limit"
-        )
-        return (
-            f"ATP applied the emergency brake at {ridden.positions[row] - start:,.0f} m: you ran "
-            f"at {ridden.speeds[row] * KMH_PER_M_S:.0f} km/h where "
-            f"{permitted * KMH_PER_M_S:.0f} km/h was permitted. {remedy}."
-        )
-
-    def _interruption(self, ridden: Ride, cut_off: int) -> tuple[str, float] | None:
-        """What interrupted a drive, and where, so that restarting is not called late coasting."""
-        start = self.course.positions[0]
-        if trip := self._trip(ridden):
-            place = float(ridden.positions[trip[0]])
-            return f"Emergency brake at {place - start:,.0f} m, with the power around it", place
-        halts = (ridden.speeds == 0) & (ridden.positions > start + _SAME_PLACE_M)
-        if halts[:cut_off].any():
-            place = float(ridden.positions[halts.argmax()])
-            return f"Stopped at {place - start:,.0f} m and started again", place
-        return None
+        return why_atp_braked(ridden, trip) if (trip := self._trip(ridden)) else ""
 
     def findings(self, ridden: Ride) -> list[tuple[str, float]]:
         """Where energy went, against the advised drive. The amounts add up to the difference."""
-        start = self.course.positions[0]
-        # Coasting begins where nearly all traction is done: a last dab of power does not count.
-        drawn = [run.trace[:, stepping.TRACTION_ENERGY] for run in (self.model_ride, ridden)]
-        rows = [joules.searchsorted(_TRACTION_DONE * joules[-1]) for joules in drawn]
-        cut_offs = [float(self.model_ride.positions[rows[0]]), float(ridden.positions[rows[1]])]
-        advised, own = cut_offs
-        coasted = (
-            f"Coasted {abs(own - advised):,.0f} m {'late' if own > advised else 'early'}"
-            if abs(own - advised) > _SAME_PLACE_M
-            else "Power around the coasting point"
-        )
-        cause, own = self._interruption(ridden, int(rows[1])) or (coasted, own)
-        place = min(advised, own)
-        before, after, regenerated, auxiliaries = (
-            self._spending(ridden, place) - self._spending(self.model_ride, place)
-        ).tolist()
-        found = [
-            (cause, after),
-            (
-                f"Used {'more' if before > 0 else 'less'} power over the first "
-                f"{place - start:,.0f} m",
-                before,
-            ),
-            (f"Braking returned {'less' if regenerated > 0 else 'more'} to the line", regenerated),
-            (
-                f"Auxiliaries ran {seconds(abs(ridden.time_s - self.model_ride.time_s))} "
-                f"{'longer' if auxiliaries > 0 else 'less'}",
-                auxiliaries,
-            ),
-        ]
-        return sorted(found, key=lambda finding: -abs(finding[1]))
+        return energy_findings(ridden, self.model_ride, self._trip(ridden))
 
 
-def in_words(findings: list[tuple[str, float]]) -> list[str]:
-    said = [
-        f"{what}: {signed(kwh, 1 if abs(kwh) >= 1 else 2)} kWh"
-        for what, kwh in findings
-        if abs(kwh) >= 0.01
-    ]
-    total = sum(kwh for _, kwh in findings)
-    difference = f"{number(abs(total), 2)} kWh {'more' if total > 0 else 'less'} than"
-    return [*said, f"In all, {difference if round(total, 2) else 'the same as'} the advised drive."]
+def _on_one_clock(plan: Sequence[Lesson], drives: Sequence[Drive]) -> list[Drive]:
+    """The drives, each with the lateness that those before it leave, whatever it claims."""
+    timed, arrival = [], 0
+    for lesson, drive in zip(plan, drives, strict=False):
+        carried, waited = 0, 0
+        if lesson.dwell_steps is not None:
+            carried = max(0, arrival + lesson.dwell_steps - lesson.departure_step)
+            waited = drive.waited_steps
+        timed.append(drive.changed(carried_steps=carried, waited_steps=waited))
+        arrival = lesson.departure_step + carried + waited + drive.steps
+    return timed
 
 
 def judged(
@@ -231,6 +164,7 @@ def judged(
     """Replay and score the segments that have been driven so far."""
     if len(drives) > len(plan):
         raise InputError("The segments changed during the drive. Start again.")
+    drives = _on_one_clock(plan, drives)
     rides = list(map(Lesson.replay, plan, drives))
     scores = tuple(map(Lesson.score, plan, rides))
     return Attempt(trainee=trainee, advice=advice, drives=tuple(drives), scores=scores), rides
@@ -244,5 +178,54 @@ def lessons(scenario: Scenario) -> list[Lesson]:
     return list(map(Lesson, run.courses, run.schedule))
 
 
+def _behind(lesson: Lesson, convoy: Convoy, ends_from: Callable[[float], Floats]) -> Lesson:
+    """The lesson with the earliest arrival at which the train ahead does not check its drive.
+
+    The train leaves once it has room. It then takes up to twice its running time, and stands at
+    the platform for what is needed beyond that.
+    """
+    ends = ends_from(convoy.headway_s + lesson.departure_step * STEP_S)
+    authority = Authority.over(lesson.course, convoy, ends)
+    room = lesson.course.positions[0] + convoy.secure_section_m
+    held = int((authority.ends_m > room).argmax())
+
+    def eased(seconds: int) -> Lesson:
+        return replace(lesson, schedule=lesson.schedule + seconds) if seconds else lesson
+
+    def is_clear(ridden: Ride, held: int) -> bool:
+        return not authority.checks(ridden, held * CYCLE_STEPS)
+
+    if not is_clear(lesson.model_ride, held):
+        more = range(ceil(lesson.schedule))
+        lesson = eased(bisect_left(more, True, key=lambda s: is_clear(eased(s).model_ride, held)))
+        waits = range(len(authority.ends_m))
+        held = bisect_left(waits, True, held, key=lambda s: is_clear(lesson.model_ride, s))
+    return replace(
+        lesson,
+        departure_step=lesson.departure_step + held * CYCLE_STEPS,
+        authority=replace(authority, ends_m=authority.ends_m[held:]),
+    )
+
+
 def lessons_of(exercise: Exercise) -> list[Lesson]:
-    return lessons(exercise.scenario)
+    """An exercise's lessons, with its dwells and its train ahead.
+
+    Time that the train ahead costs moves the rest of the timetable, and is no lateness.
+    """
+    plan, convoy = lessons(exercise.scenario), exercise.ahead
+    if not (exercise.dwells_s or convoy):
+        return plan
+    dwells = exercise.dwells_s
+    if convoy:
+        dwells = dwells or (convoy.dwell_s,) * (len(plan) - 1)
+        # A leader that drove to the plan would show it to an examination's candidates.
+        traffic = Traffic(scenario=exercise.scenario, service=convoy)
+        ends_from = behind_leader(traffic, flat_out=not exercise.advice)
+    run: list[Lesson] = []
+    for lesson, dwell in zip(plan, (None, *dwells), strict=True):
+        if dwell is not None:
+            steps = round(dwell / STEP_S)
+            arrival = run[-1].departure_step + round(run[-1].schedule / STEP_S)
+            lesson = replace(lesson, departure_step=arrival + steps, dwell_steps=steps)
+        run.append(_behind(lesson, convoy, ends_from) if convoy else lesson)
+    return run

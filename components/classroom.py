@@ -11,22 +11,47 @@ from components.charts.base import Figure, axis, plain
 from components.controls.grids import grid, number_column, text_column, time_column
 from components.layout import Component, plain_table
 from components.result_parts import describe, timing
+from components.results import best_score
 from components.rides import ride_chart
 from components.theme import MUTED, SERIES_COLOURS, tint
-from engine.operation.classroom import SCORES, HandedIn, best, by_trainee, progress, trainee_key
+from engine.operation.classroom import SCORES, by_trainee, outcome, progress, trainee_key
+from engine.operation.entries import ABANDONED, FLAGGED, Entry, HandedIn, handed_in
 from engine.operation.exercise import Exercise
 from engine.operation.training import Lesson
+from engine.wording import seconds
 
-Class = Mapping[str, Sequence[HandedIn]]
+Class = Mapping[str, Sequence[Entry]]
 
 MOST_OVERLAID = 8
 _ROWS: dict[str, Any] = {"getRowId": "params.data.id"}
 
 
+def _run_through(exercise: Exercise) -> str:
+    if not (dwells := exercise.dwells_s):
+        return ""
+    span = " to ".join(dict.fromkeys(f"{dwell:.0f}" for dwell in (min(dwells), max(dwells))))
+    return f"One run through, with dwells of {span} s."
+
+
+def _ahead(exercise: Exercise) -> str:
+    if not (convoy := exercise.ahead):
+        return ""
+    held = f", and is held for {seconds(convoy.delay_s)} at station {convoy.delayed_at}"
+    return f"A train runs {seconds(convoy.headway_s)} ahead{held if convoy.delay_s else ''}."
+
+
 def about(exercise: Exercise) -> str:
-    examination = "" if exercise.advice else "An examination, without advice."
-    route = f"{describe(exercise.scenario)}, {timing(exercise.scenario)}."
-    return " ".join(filter(None, [route, exercise.conditions, examination]))
+    most, mark = exercise.most_attempts, exercise.pass_mark
+    said = [
+        f"{describe(exercise.scenario)}, {timing(exercise.scenario)}.",
+        exercise.conditions,
+        _run_through(exercise),
+        _ahead(exercise),
+        "" if exercise.advice else "An examination, in real time and without advice.",
+        f"At most {most} attempt{'s' * (most > 1)}: every start counts." if most else "",
+        "" if mark is None else f"The pass mark is {mark:g}.",
+    ]
+    return " ".join(filter(None, said))
 
 
 def qr_code(link: str) -> Component:
@@ -37,33 +62,41 @@ def qr_code(link: str) -> Component:
     return html.Img(src=picture, alt="The link as a QR code", className="qr-code")
 
 
-def own_attempts(attempts: Sequence[HandedIn], cab: str) -> Component:
-    rows = [
-        [
-            dcc.Link(f"Attempt {number}", href=f"{cab}&attempt={each.id}", className="link"),
-            f"{each.attempt.total:.0f}",
-        ]
-        for number, each in enumerate(attempts, start=1)
-    ]
-    return plain_table([["Your debriefs", "Score"], *rows], "numbers") if rows else None
+def own_attempts(entries: Sequence[Entry], cab: str, with_scores: bool) -> Component:
+    def row(place: int, each: Entry) -> list[Component]:
+        if not isinstance(each, HandedIn):
+            return [f"Attempt {place}", each.result]
+        link = dcc.Link(f"Attempt {place}", href=f"{cab}&attempt={each.id}", className="link")
+        said = [f"{each.attempt.total:.0f}" * with_scores, each.result]
+        return [link, " · ".join(filter(None, said)) or "Handed in"]
+
+    rows = [row(place, each) for place, each in enumerate(entries, start=1)]
+    return plain_table([["Your attempts", "Result"], *rows], "numbers") if rows else None
 
 
 def leaderboard(ranking: Class) -> Component:
-    rows = [
-        [
-            f"{rank}. {name}",
-            *(f"{each.attempt.total:.1f}" for each in (best(own), own[-1])),
-            len(own),
-        ]
-        for rank, (name, own) in enumerate(ranking.items(), start=1)
-    ]
-    table = plain_table([["Trainee", "Best", "Latest", "Attempts"], *rows], "numbers")
-    return html.Div(table, className="leaders", tabIndex=0)
+    rows: list[list[Any]] = [["Trainee", "Best", "Latest", "Attempts", "Result"]]
+    for rank, (name, own) in enumerate(ranking.items(), start=1):
+        latest = best_score(handed_in(own)[-1:])
+        rows.append([f"{rank}. {name}", best_score(own), latest, len(own), outcome(own)])
+    if not any(row[-1] for row in rows[1:]):
+        rows = [row[:-1] for row in rows]
+    return html.Div(plain_table(rows, "numbers"), className="leaders", tabIndex=0)
 
 
-def attempt_rows(attempts: Sequence[HandedIn]) -> list[dict[str, Any]]:
+def _scored(each: HandedIn) -> dict[str, Any]:
+    comment = each.review.comment and f"“{each.review.comment}”"
+    return {
+        "remarks": f"{each.remarks} {comment}".strip(),
+        "score": round(each.attempt.total, 1),
+        "advice": "On" if each.attempt.advice else "Off",
+        **{key: round(each.attempt.points(key), 1) for key in SCORES},
+    }
+
+
+def attempt_rows(entries: Sequence[Entry]) -> list[dict[str, Any]]:
     """Newest first. An attempt's number counts those of its trainee."""
-    rows = [
+    rows: list[dict[str, Any]] = [
         {
             "id": each.id,
             "href": f"/cab?exercise={each.exercise}&attempt={each.id}",
@@ -71,11 +104,10 @@ def attempt_rows(attempts: Sequence[HandedIn]) -> list[dict[str, Any]]:
             "exercise": each.title,
             "number": number,
             "created": each.created,
-            "score": round(each.attempt.total, 1),
-            "advice": "On" if each.attempt.advice else "Off",
-            **{key: round(each.attempt.points(key), 1) for key in SCORES},
+            "result": each.result,
+            **(_scored(each) if isinstance(each, HandedIn) else {"remarks": each.remarks}),
         }
-        for name, own in by_trainee(attempts).items()
+        for name, own in by_trainee(entries).items()
         for number, each in enumerate(own, start=1)
     ]
     return sorted(rows, key=lambda row: -row["created"])
@@ -87,7 +119,9 @@ def attempts_grid(grid_id: str, first: str, selectable: bool = False) -> Compone
         text_column(first, first.capitalize(), cellRenderer="RunLink"),
         number_column("number", "Attempt", ".0f", minWidth=90),
         number_column("score", "Score", ".1f", minWidth=76),
-        time_column("created", "Handed in"),
+        text_column("result", "Result", 110, 1),
+        time_column("created", "When"),
+        text_column("remarks", "Remarks and comment", 280, 4, tooltipField="remarks"),
         text_column("advice", "Advice", 80, 1),
         *(
             number_column(key, label, ".0f", minWidth=max(84, 10 * len(label.split()[-1])))
@@ -104,6 +138,10 @@ def class_grid(grid_id: str, trainees: Class) -> Component:
         *(number_column(name, name, ".0f", minWidth=100) for name in ("Exercises", "Attempts")),
         *(number_column(f"{n} score", f"{n} score") for n in ("First", "Latest", "Best")),
         text_column("Weakest part", "Weakest part"),
+        *(
+            number_column(n, n, ".0f", minWidth=104)
+            for n in ("Exercises passed", ABANDONED, FLAGGED)
+        ),
     ]
     rows = [progress(name, own) | {"id": trainee_key(name)} for name, own in trainees.items()]
     rows.sort(key=lambda row: row["id"])
@@ -121,8 +159,8 @@ def class_progress(trainees: Class) -> Figure:
     traces = [
         charts.line(
             plain(name),
-            list(range(1, len(own) + 1)),
-            [round(each.attempt.total, 1) for each in own],
+            [place for place, each in enumerate(own, start=1) if isinstance(each, HandedIn)],
+            [round(each.attempt.total, 1) for each in handed_in(own)],
             colour,
             mode="lines+markers",
         )

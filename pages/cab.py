@@ -25,11 +25,13 @@ from engine import InputError
 from engine.errors import located
 from engine.operation.classroom import trainee_key
 from engine.operation.drives import Drive
+from engine.operation.entries import HandedIn
 from engine.operation.exercise import Exercise
 from engine.operation.training import judged
-from pages.shared import attempts, scenario_form
+from pages.shared import attempts, reviewing, scenario_form
 from pages.shared.callbacks import in_browser, on_change, or_else
 from runtime.storage import exercises
+from runtime.storage.attempts import entries_from
 from runtime.storage.railways import SavedRailway
 from runtime.web import trainees
 from runtime.web.access import visitor
@@ -61,19 +63,23 @@ def _task(opened: Opened) -> Exercise:
 
 def _debrief_page(opened: Opened, attempt_id: str) -> Component:
     handed = attempts.opened(opened["exercise"], attempt_id)
-    advice = "with advice" if handed.attempt.advice else "without advice"
+    lead = f"{handed.title}, not handed in."
+    if isinstance(handed, HandedIn):
+        lead = f"{handed.title}, driven {'with' if handed.attempt.advice else 'without'} advice."
     back = link_button("Back to the cab", f"/cab?{urlencode(opened)}", size="xs")
     return alone(
         html.Div(back, className="row") if _as_trainee(opened) else None,
-        heading(handed.attempt.trainee, f"{handed.title}, driven {advice}."),
+        heading(handed.trainee, lead),
         *attempts.debrief_of(handed, _as_trainee(opened)),
+        None if _as_trainee(opened) else reviewing.form(handed),
     )
 
 
 def _stores(opened: Opened) -> list[Component]:
     whose = {"data-exercise": opened.get("exercise", "")}
     line = html.P(id="cab-outbox", hidden=True, role="status", className="notice", **whose)
-    return [dcc.Store(id="cab-exercise", data=opened), dcc.Store(id="cab-handed"), line]
+    news = [dcc.Store(id=f"cab-{name}") for name in ("started", "handed", "flushed")]
+    return [dcc.Store(id="cab-exercise", data=opened), *news, line]
 
 
 def _name_field() -> Component:
@@ -94,7 +100,7 @@ def _cab(opened: Opened, task: Exercise | None, choice: list[Component]) -> Comp
     controls = [
         html.Div(_name_field(), hidden=not task),
         *choice,
-        fields.select("cab-pace", "Pace", PACES, "1"),
+        fields.select("cab-pace", "Pace", PACES, "1", disabled=examination),
         helped,
         html.Div(id="cab-own"),
     ]
@@ -147,7 +153,7 @@ def layout(
 @or_else(lambda cause: (dash.no_update, problem(cause)), scenario_form.TITLES)
 def prepare(opened: Opened, *_: Any) -> tuple[Any, Component]:
     task = _task(opened)
-    return cab.cab_data(attempts.plan_of(task.scenario), task.advice) | opened, None
+    return cab.cab_data(attempts.plan_of(task), task.advice) | opened, None
 
 
 @on_change(
@@ -169,7 +175,7 @@ def judge(moves: list[Any] | None, handed: str | None, opened: Opened) -> list[C
         # An examination has no debrief between stations.
         if not task.advice:
             return []
-        plan = attempts.plan_of(task.scenario)
+        plan = attempts.plan_of(task)
         attempt, rides = judged(plan, [Drive(**drive) for drive in moves], "Unnamed", True)
     return debrief(attempt, plan, rides)
 
@@ -178,16 +184,26 @@ def judge(moves: list[Any] | None, handed: str | None, opened: Opened) -> list[C
     Output("cab-own", "children"),
     Input("cab-trainee", "value"),
     Input("cab-handed", "data"),
+    Input("cab-started", "data"),
     State("cab-exercise", "data"),
 )
 @for_trainees
-def list_own(name: str, _: Any, opened: Opened) -> Component:
+def list_own(name: str, _handed: Any, _started: Any, opened: Opened) -> Component:
     trainees.check(exercise := opened.get("exercise", ""))
-    made_here = exercises.attempts_from(exercise, visitor()) if exercise else []
-    own = [each for each in made_here if trainee_key(each.attempt.trainee) == trainee_key(name)]
-    return own_attempts(own, f"/cab?{urlencode(opened)}")
+    if not exercise:
+        return None
+    made_here = entries_from(exercise, visitor())
+    own = [each for each in made_here if trainee_key(each.trainee) == trainee_key(name)]
+    return own_attempts(own, f"/cab?{urlencode(opened)}", not attempts.is_sealed(exercise))
 
 
+# A closed exercise has no cab, and still takes an attempt that was started in time.
+in_browser(
+    "opened => { if (opened.exercise) outbox.flush(); return null; }",
+    Output("cab-flushed", "data"),
+    Input("cab-exercise", "data"),
+    prevent_initial_call=False,
+)
 in_browser(
     ClientsideFunction("cab", "set"),
     Output("cab-drives", "data"),

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from engine.model.base import Frozen, Name, optional
+from engine.model.base import Frozen, Name, Text, optional
 from engine.model.scenario import Scenario
 from engine.operation.drives import Drive, Score
 from engine.operation.traffic import Convoy
@@ -25,16 +25,23 @@ class Exercise(Frozen):
     conditions: str = ""
     dwells_s: tuple[float, ...] = optional(())
     ahead: Convoy | None = optional(None)
+    most_attempts: int | None = optional(None, ge=1, le=100)
+    pass_mark: float | None = optional(None, ge=0, le=100)
 
     @model_validator(mode="after")
     def _can_be_sat_through(self) -> Self:
         if len(self.scenario.segment_numbers) > MOST_SEGMENTS:
             raise ValueError(f"choose at most {MOST_SEGMENTS} segments")
+        if self.advice and self.most_attempts:
+            raise ValueError("only an examination limits the attempts: switch the advice off")
         return self
 
 
 class Attempt(Frozen):
-    """A trainee's drives and scores. The `browser` that handed it in may reopen its debrief."""
+    """A trainee's drives and scores. The `browser` that handed it in may reopen its debrief.
+
+    `pace` is the highest that was used. `invigilation` writes the flags and the notes.
+    """
 
     version: Literal[1] = 1
     trainee: Name
@@ -42,6 +49,10 @@ class Attempt(Frozen):
     drives: tuple[Drive, ...]
     scores: tuple[Score, ...]
     browser: str = optional("", max_length=64)
+    pace: float = optional(1, ge=1, le=1000)
+    paused: bool = optional(False)
+    flags: tuple[str, ...] = optional(())
+    notes: tuple[str, ...] = optional(())
 
     @property
     def total(self) -> float:
@@ -49,3 +60,30 @@ class Attempt(Frozen):
 
     def points(self, key: str) -> float:
         return sum(score.points[key] for score in self.scores) / len(self.scores)
+
+
+class Start(Frozen):
+    """A departure that has not been handed in. Its `attempt` will have this id, and replace it.
+
+    `at` and `overdue_at` are on the server's clock. `driven` is as far as an abandoned drive got.
+    """
+
+    version: Literal[1] = 1
+    attempt: str
+    trainee: Name
+    browser: str
+    at: float
+    overdue_at: float
+    abandoned: bool = False
+    driven: Attempt | None = None
+    flags: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+class Review(Frozen):
+    """The instructor's word on an attempt. One that is `accepted` counts in spite of its flags."""
+
+    version: Literal[1] = 1
+    attempt: str = ""
+    comment: Text = ""
+    accepted: bool = False

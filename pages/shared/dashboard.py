@@ -10,8 +10,8 @@ import dash
 
 from engine.warming import compile_once, warm_up_server
 from pages.shared import shell
-from pages.shared.attempts import accept_attempts
 from pages.shared.frame import framed
+from pages.shared.handing_in import accept_attempts
 from runtime import settings
 from runtime.storage.results import example
 from runtime.storage.workspace import workspace

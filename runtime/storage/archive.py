@@ -13,7 +13,7 @@ from pydantic import BaseModel, Field
 from engine.errors import InputError, located
 from engine.formats import native
 from engine.model.base import Frozen, Name
-from engine.operation.exercise import Attempt, Exercise
+from engine.operation.exercise import Attempt, Exercise, Review, Start
 from engine.recorded.logbook import Logbook
 from engine.recorded.model import Reviewed
 from engine.savings import Plan
@@ -42,6 +42,8 @@ _READERS: dict[str, Callable[[str], object]] = {
     "study": SavedStudy.model_validate_json,
     "exercise": Exercise.model_validate_json,
     "attempt": Attempt.model_validate_json,
+    "start": Start.model_validate_json,
+    "review": Review.model_validate_json,
     "link": Link.model_validate_json,
     NETWORK: SavedNetwork.model_validate_json,
 }
@@ -200,8 +202,8 @@ def _add_items(db: Any, entries: list[_Item]) -> Iterator[bool]:
             is_new = True
             for each in (item, *parts[item.id]):
                 add(each)
-        # To a user, a link is a part of its exercise.
-        if item.kind != "link":
+        # To a user, a link is a part of its exercise, and a review of its attempt.
+        if item.kind not in ("link", "review"):
             yield is_new
 
 

@@ -1,22 +1,21 @@
-"""Instructors' exercises, the links that open them, and their trainees' attempts."""
+"""Instructors' exercises, and the links that open them."""
 
 import hashlib
 import hmac
 import secrets
 import sqlite3
+import time
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import Field
 
 from engine.errors import InputError
-from engine.model.base import Frozen
-from engine.operation.classroom import HandedIn
-from engine.operation.exercise import Attempt, Exercise
+from engine.model.base import Frozen, optional
+from engine.operation.exercise import Exercise
+from engine.operation.invigilation import Closing
 from runtime.storage.items import put, select
 from runtime.storage.workspace import workspace
-
-MOST_ATTEMPTS = 5000
 
 
 class Link(Frozen):
@@ -25,13 +24,24 @@ class Link(Frozen):
     version: Literal[1] = 1
     key: str = Field(default_factory=lambda: secrets.token_hex(16), pattern=r"^[0-9a-f]{32}$")
     closed: bool = False
+    # Earlier releases kept no time of closing, which then reads as the beginning of time.
+    closed_at: float = optional(0)
+    reopened: tuple[Closing, ...] = optional(())
+
+    @property
+    def closings(self) -> list[Closing]:
+        return [*self.reopened, *[(self.closed_at, float("inf"))] * self.closed]
+
+    def with_closed(self, closed: bool) -> Self:
+        if closed == self.closed:
+            return self
+        if closed:
+            return self.changed(closed=True, closed_at=time.time())
+        reopened = (*self.reopened, (self.closed_at, time.time()))
+        return self.changed(closed=False, closed_at=0, reopened=reopened)
 
 
-class ClosedError(InputError):
-    """The exercise takes no attempts now, and may do so again."""
-
-
-def _id(*parts: str) -> str:
+def id_of(*parts: str) -> str:
     return hashlib.sha256(":".join(parts).encode()).hexdigest()[:16]
 
 
@@ -54,23 +64,24 @@ def save(exercise: Exercise) -> str:
     return workspace().items.save("exercise", exercise.name, exercise.model_dump_json())
 
 
-def _link(db: sqlite3.Connection, exercise: str) -> Link | None:
+def link_in(db: sqlite3.Connection, exercise: str) -> Link | None:
     clause = "id = ? AND parent IN (SELECT id FROM items WHERE id = ? AND NOT deleted)"
-    found = select(db, "link", clause, _id("link", exercise), exercise)
+    found = select(db, "link", clause, id_of("link", exercise), exercise)
     return Link.model_validate_json(found[0].document) if found else None
 
 
 def link(exercise: str) -> Link | None:
     with workspace().database.transaction() as db:
-        return _link(db, str(exercise))
+        return link_in(db, str(exercise))
 
 
-def change_link(exercise: str, **values: Any) -> Link:
+def change_link(exercise: str, closed: bool | None = None, **values: Any) -> Link:
     """An exercise gets its link, and so its key, when this is first called."""
     get(exercise)
     with workspace().database.transaction(locked=True) as db:
-        changed = (_link(db, exercise) or Link()).changed(**values)
-        put(db, "link", "Link", changed.model_dump_json(), _id("link", exercise), exercise)
+        changed = (link_in(db, exercise) or Link()).changed(**values)
+        changed = changed if closed is None else changed.with_closed(closed)
+        put(db, "link", "Link", changed.model_dump_json(), id_of("link", exercise), exercise)
     return changed
 
 
@@ -82,55 +93,3 @@ def opens(exercise: str, key: str) -> bool:
 def is_closed(exercise: str) -> bool:
     found = link(exercise)
     return found is not None and found.closed
-
-
-def _count(db: sqlite3.Connection, exercise: str) -> int:
-    query = "SELECT count(*) FROM items WHERE kind = 'attempt' AND parent = ? AND NOT deleted"
-    return int(db.execute(query, (str(exercise),)).fetchone()[0])
-
-
-def count(exercise: str) -> int:
-    with workspace().database.transaction() as db:
-        return _count(db, exercise)
-
-
-def hand_in(exercise: str, attempt: Attempt, token: str) -> str:
-    """The attempt's id. One that is sent again, with the same token, is kept once."""
-    attempt_id = _id("attempt", exercise, token)
-    with workspace().database.transaction(locked=True) as db:
-        if db.execute("SELECT 1 FROM items WHERE id = ?", (attempt_id,)).fetchone():
-            return attempt_id
-        if (found := _link(db, exercise)) and found.closed:
-            raise ClosedError("The instructor has closed this exercise.")
-        if _count(db, exercise) >= MOST_ATTEMPTS:
-            raise ClosedError(f"This exercise is full: it takes {MOST_ATTEMPTS:,} attempts.")
-        return put(db, "attempt", attempt.trainee, attempt.model_dump_json(), attempt_id, exercise)
-
-
-def _attempts(exercise: str, clause: str, *values: str) -> list[HandedIn]:
-    title = get(exercise).name
-    with workspace().database.transaction() as db:
-        items = select(
-            db, "attempt", f"parent = ? AND {clause} ORDER BY created", exercise, *values
-        )
-    return [
-        HandedIn(item.id, exercise, title, item.created, Attempt.model_validate_json(item.document))
-        for item in items
-    ]
-
-
-def attempts(exercise: str) -> list[HandedIn]:
-    """An exercise's attempts, oldest first."""
-    return _attempts(exercise, "1")
-
-
-def attempts_from(exercise: str, browser: str) -> list[HandedIn]:
-    return _attempts(exercise, "json_extract(document, '$.browser') = ?", browser)
-
-
-def attempt(exercise: str, attempt_id: str) -> HandedIn | None:
-    return next(iter(_attempts(exercise, "id = ?", attempt_id)), None)
-
-
-def every_attempt() -> list[HandedIn]:
-    return [each for exercise in names() for each in attempts(exercise)]

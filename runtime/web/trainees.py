@@ -14,7 +14,7 @@ from runtime import settings
 from runtime.storage import exercises
 from runtime.web.access import has_password, set_cookie
 
-CAB, HAND_IN = "/cab", "/_attempts"
+CAB, START, ABANDON, HAND_IN = "/cab", "/_starts", "/_abandoned", "/_attempts"
 STALE = "This link no longer opens an exercise. Ask your instructor for the new one."
 
 _CHALLENGE = {"WWW-Authenticate": 'Basic realm="Coastline", charset="UTF-8"'}
@@ -79,7 +79,7 @@ def _is_cabs_call(callbacks: Mapping[str, Any]) -> bool:
 
 def _is_cabs(callbacks: Mapping[str, Any]) -> bool:
     path = request.path
-    if (request.method, path) in (("GET", CAB), ("POST", HAND_IN)):
+    if path in {"GET": [CAB], "POST": [START, ABANDON, HAND_IN]}.get(request.method, []):
         return request.args.get("exercise") in _held()
     if request.method == "POST":
         return path == "/_dash-update-component" and _is_cabs_call(callbacks)

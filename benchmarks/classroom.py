@@ -17,7 +17,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 import psutil
-import requests
+from requests import RequestException, Response
 
 from benchmarks.client import PATIENCE_S, Client, RefusedError
 from benchmarks.dashboard import Server, serving
@@ -36,27 +36,37 @@ _MOST_TRIES = 30
 Answer = TypeVar("Answer")
 
 
-def set_exercise(instructor: Client, name: str, advice: bool = True) -> str:
+def set_exercise(instructor: Client, name: str, advice: bool = True, **typed: Any) -> str:
     """On Ankaray's first segment. Gives the path of its link."""
     instructor.open("/exercises?railway=ankaray&segments=1")
-    instructor.set({"task": "name"}, value=name)
+    for field, value in {"name": name, **typed}.items():
+        instructor.set({"task": field}, value=value)
     instructor.set("task-advice", checked=advice)
     instructor.open(instructor.press("task-create")["sideUpdate"]["go-to"]["data"][0])
     return str(instructor.page["task-link"]["value"]).removeprefix(instructor.url)
 
 
-def hand_in(trainee: Client, link: str, name: str, number: int, **more: Any) -> requests.Response:
-    """Each number gives another drive, with a token of its own."""
+def tell(client: Client, link: str, path: str, name: str, number: int, **more: Any) -> Response:
+    """Each name and number has a token of its own."""
+    letter = {"token": f"{name}-{number:016}"} | more
+    return client.post(path, letter, dict(parse_qsl(urlsplit(link).query)))
+
+
+def start(client: Client, link: str, name: str, number: int) -> Response:
+    return tell(client, link, "/_starts", name, number, trainee=name)
+
+
+def hand_in(client: Client, link: str, name: str, number: int, **more: Any) -> Response:
+    """Each number gives another drive."""
     moves = [(0, 5), (150 + number % 40, 0), (560, -3)]
-    attempt = {"token": f"{name}-{number:016}", "trainee": name, "advice": True}
-    attempt |= {"drives": [{"steps": 900, "moves": moves}]} | more
-    return trainee.post("/_attempts", attempt, dict(parse_qsl(urlsplit(link).query)))
+    attempt = {"trainee": name, "advice": True, "drives": [{"steps": 900, "moves": moves}]} | more
+    return tell(client, link, "/_attempts", name, number, **attempt)
 
 
 def _persistently(ask: Callable[[], Answer]) -> Answer:
     """As the cab does, and as a planner would, while the server or Redis is away."""
     for _ in range(_MOST_TRIES):
-        with suppress(requests.RequestException, RefusedError):
+        with suppress(RequestException, RefusedError):
             return ask()
         time.sleep(1)
     return ask()
@@ -69,6 +79,7 @@ def _trainee(server: Server, link: str, number: int) -> tuple[set[str], list[flo
     _persistently(partial(client.open, link, drawn=True))
 
     def send(attempt: int) -> None:
+        start(client, link, f"Trainee {number}", attempt)
         handed = hand_in(client, link, f"Trainee {number}", attempt).json()["id"]
         confirmed.add(handed)
         client.set("cab-handed", data=handed)

@@ -3,6 +3,8 @@
 import importlib.util
 import json
 import os
+import sqlite3
+from contextlib import closing
 from itertools import accumulate, pairwise
 from pathlib import Path
 
@@ -168,3 +170,13 @@ def assert_keeps_the_rules(result):
             drawn, *spent = dict(account).values()
             assert drawn == pytest.approx(sum(spent), abs=1e-6)
             assert drawn - account.returned_kwh == pytest.approx(net, abs=1e-6)
+
+
+def backdate_starts(folder, seconds):
+    """As if every start that a server holds had been made that much earlier."""
+    moved = ", ".join(
+        f"'$.{at}', json_extract(document, '$.{at}') - :s" for at in ("at", "overdue_at")
+    )
+    with closing(sqlite3.connect(folder / "coastline.sqlite3", timeout=20)) as db, db:
+        query = f"UPDATE items SET document = json_set(document, {moved}) WHERE kind = 'start'"
+        db.execute(query, {"s": seconds})

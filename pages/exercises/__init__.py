@@ -1,7 +1,7 @@
 """The Exercises page: an instructor sets an exercise, shares its link, and follows the attempts."""
 
 from typing import Any
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlencode
 
 import dash
 import dash_mantine_components as dmc
@@ -14,19 +14,14 @@ from components.layout import (
     Component,
     card,
     columns,
-    dialog,
     download_button,
     empty_state,
-    folded,
     heading,
     hint,
     link_button,
-    notices,
     small_button,
     with_sidebar,
 )
-from components.result_parts import describe
-from engine import InputError, Scenario
 from engine.operation.classroom import (
     SCORES,
     best,
@@ -37,24 +32,14 @@ from engine.operation.classroom import (
     utc,
 )
 from engine.operation.entries import FLAGGED, Entry, HandedIn, handed_in
-from engine.operation.exercise import Exercise
-from engine.operation.traffic import Convoy
-from engine.planning.optimization import Optimization
-from engine.studies.what_if import Restriction, Study, starting_case
-from engine.supply.power import DEFAULT_DWELL_S
 from pages.exercises.setting import form
 from pages.exercises.sharing import KEY, sharing
 from pages.shared import scenario_form
 from pages.shared.attempts import plan_of
-from pages.shared.callbacks import in_browser, on_change, on_click, outputs
-from pages.shared.notes import delete, go_to, notify, send_csv, send_file
-from pages.shared.scenario_form import Values, submitted
-from pages.shared.watcher import refusing
-from runtime import settings
-from runtime.errors import StorageError
+from pages.shared.callbacks import on_change, on_click, outputs
+from pages.shared.notes import delete, go_to, send_csv, send_file
 from runtime.storage import attempts, exercises
 from runtime.storage.railways import SavedRailway
-from runtime.web.access import home, is_loopback
 
 dash.register_page(__name__, path="/exercises", name="Exercises", group="Train", order=1)
 

@@ -25,6 +25,7 @@ PATHS = [
     "/cab",
     "/cab/card",
     "/exercises",
+    "/exercises/results",
     "/lines",
     "/lines?line=eskisehir",
     "/lines/edit",

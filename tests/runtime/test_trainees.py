@@ -5,17 +5,18 @@ import json
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import requests
 
-from benchmarks.classroom import hand_in, set_exercise
+from benchmarks.classroom import hand_in, set_exercise, start, tell
 from benchmarks.client import ROUTER, Client
 from benchmarks.dashboard import serving
 from runtime.storage.archive import import_workspace
 from runtime.storage.workspace import Workspace
 from runtime.web.trainees import STALE
-from tests.support import ROOT
+from tests.support import ROOT, backdate_starts
 
 PASSWORD = "secret"
 STORED = ROOT / "tests" / "stored"
@@ -57,6 +58,11 @@ def holder(server, link):
     return client
 
 
+def rows(instructor, link):
+    instructor.open("/exercises?open=" + re.search(r"exercise=(\w+)", link)[1], drawn=True)
+    return instructor.page["task-attempts"]["rowData"][::-1]
+
+
 def test_a_key_is_refused_every_route_page_and_callback_but_the_cabs(server, instructor):
     link = set_exercise(instructor, "Examination", advice=False)
     trainee, query = holder(server, link), link.partition("?")[2]
@@ -77,6 +83,8 @@ def test_a_key_is_refused_every_route_page_and_callback_but_the_cabs(server, ins
         ("GET", "/_dash-layout"),
         ("GET", "/_dash-dependencies"),
         ("GET", "/_dash-component-suites/x/x"),
+        ("POST", "/_starts"),
+        ("POST", "/_abandoned"),
         ("POST", "/_attempts"),
     }
 
@@ -135,7 +143,8 @@ def test_an_attempt_is_kept_once_and_its_debrief_is_its_trainees(server, instruc
     assert "Advised" in str(instructor.open(row["href"]))
 
     own = f"{link}&attempt={first}"
-    assert "advised" not in str(ana.open(own)).lower()
+    sealed = str(ana.open(own)).lower()
+    assert [word for word in ("advised", "optimum", "score", "comfort") if word in sealed] == []
     instructor.open("/exercises")
     instructor.press("task-close")
     assert "Advised" in str(ana.open(own))
@@ -154,6 +163,13 @@ def test_closing_renewing_and_deleting(server, instructor):
     instructor.open("/exercises")
     instructor.press("task-close")
     assert hand_in(trainee, link, "Ana", 2).ok
+    assert start(trainee, link, "Ana", 4).ok
+    assert hand_in(trainee, link, "Ana", 4, pace=8, paused=True).ok
+    assert [(row["result"], row["remarks"]) for row in rows(instructor, link)] == [
+        ("", ""),
+        ("Flagged", "It may have been driven while the exercise was closed."),
+        ("", "Driven at up to 8 times the pace. Paused."),
+    ]
 
     instructor.press("task-renew-confirm")
     instructor.open("/exercises")
@@ -185,3 +201,64 @@ def test_stored_exercises_keep_their_links_and_figures(server, instructor):
     key = json.loads(items.all("link", exercise.id)[0].document)["key"]
     assert key == "0123456789abcdef" * 2
     assert requests.get(f"{server.url}{old_link}&key={key}").ok
+
+
+def test_the_limit_holds_against_many_tabs_and_other_spellings(server, instructor):
+    link = set_exercise(instructor, "Limited", advice=False, most_attempts=2)
+    tabs = [Client(server.url, path=link) for _ in range(6)]
+    with ThreadPoolExecutor(6) as pool:
+        answers = list(pool.map(start, tabs, [link] * 6, ["Ana", "ana ", "ANA"] * 2, range(6)))
+    assert sorted(each.status_code for each in answers) == [200] * 2 + [409] * 4
+
+    ben = Client(server.url, path=link)
+    assert [start(ben, link, "Ben", 1).ok for _ in range(3)] == [True] * 3
+    tell(ben, link, "/_abandoned", "Ben", 1)
+    assert "is over" in start(ben, link, "Ben", 1).text
+    assert start(ben, link, "Ben", 2).ok
+    assert "no attempt left" in start(ben, link, "Ben", 3).text
+    assert start(ben, link, "Benn", 1).ok
+    backdate_starts(server.folder, 90)
+    assert hand_in(ben, link, "Benn", 1, trainee="Cem").ok
+    *_, abandoned, running, renamed = rows(instructor, link)
+    assert (abandoned["result"], running["result"]) == ("Abandoned", "Under way")
+    assert (renamed["trainee"], renamed["result"]) == ("Benn", "Flagged")
+    assert "had started as Ben" in renamed["remarks"]
+
+    instructor.set("task-attempts", selectedRows=[abandoned])
+    instructor.press("task-discard")
+    assert start(ben, link, "Ben", 3).ok
+    instructor.press("undo")
+    backdate_starts(server.folder, 600)
+    own = [row["result"] for row in rows(instructor, link) if row["trainee"] == "Ben"]
+    assert own == ["Abandoned"] * 3
+
+
+def test_a_pause_is_flagged_and_a_server_that_was_away_is_not(server, instructor):
+    link = set_exercise(instructor, "Timed", advice=False, pass_mark=0)
+    ana = Client(server.url, path=link)
+    for number in (1, 2):
+        start(ana, link, "Ana", number)
+    backdate_starts(server.folder, 90 + 300)
+    assert hand_in(ana, link, "Ana", 1, waited_s=0).status_code == 425
+    assert hand_in(ana, link, "Ana", 1, waited_s=0, asked_again=True).ok
+    instructor.press("task-close")
+    assert hand_in(ana, link, "Ana", 2, waited_s=300).ok
+    paused, delayed = rows(instructor, link)
+    assert (paused["result"], delayed["result"]) == ("Flagged", "Passed")
+    assert "paused: 1:30 of driving" in paused["remarks"]
+    assert "waited 5:00 for the server" in delayed["remarks"]
+
+
+def test_the_form_sets_dwells_and_a_train_ahead(server, instructor):
+    def submit(segments, **typed):
+        instructor.open(f"/exercises?railway=ankaray&segments={segments}")
+        instructor.set("task-ahead", checked=True)
+        for name, value in typed.items():
+            instructor.set({"task": name}, value=value)
+        return instructor.press("task-create")
+
+    assert "follow one another" in str(submit("1,3"))
+    assert "only an examination" in str(submit("1,2", most_attempts=1))
+    assert "Pass mark" in str(submit("1,2", pass_mark=101))
+    page = str(instructor.open(submit("1,2", dwell_s=25)["sideUpdate"]["go-to"]["data"][0]))
+    assert "with dwells of 25 s. A train runs 75 s ahead, and is held for 60 s at station 2" in page

@@ -55,7 +55,7 @@ def test_a_restart_a_reload_and_a_faster_clock_leave_their_trace(visit, server):
     assert "ATP had braked" in next(csv.DictReader(text.splitlines()))["remarks"]
     instructor.locator("#task-attempts .ag-row[row-index='0'] a").click()
     fill(instructor, "Comment", "Seen <live>.")
-    instructor.get_by_text("Accept it in spite of its flags").click()
+    instructor.get_by_label("Accept it in spite of its flags").check()
     press(instructor, "Save the review")
     expect(instructor.locator("#cab-verdict")).to_contain_text("Passed.")
     instructor.goto(address)

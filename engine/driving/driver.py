@@ -16,21 +16,21 @@ ORDER = np.dtype(layout("start", "action", "speed", "until"))
 # A node on a braking curve: its speed there, where the curve ends, and the speed at that end.
 CURVE = np.dtype(layout("speed", "until", "final"))
 ON_THE_PLATFORM_M = 2.0
-_UNDER_A_LIMIT_M_S = 0.15
+UNDER_A_LIMIT_M_S = 0.15
 _CREEPING_M_S2 = 0.2
 # The driver closes a gap in speed over this share of the plain regulator's horizon.
 _KEENNESS = 0.6
 
 
 @compiled
-def _lever(
+def lever(
     vehicle: Record, interval: Record, response: Record, state: Record, order: Record, limit: float
 ) -> float:
     ahead, wait = _KEENNESS * horizon(response), lag(response, state["acceleration"])
     speed = max(0.0, state["speed"] + state["acceleration"] * wait)
     left = order["until"] - state["position"] - (state["speed"] + speed) / 2 * wait
     resistance, pull, hold = efforts(vehicle, interval, state["speed"])
-    inertia, top = interval["inertia"], limit - _UNDER_A_LIMIT_M_S
+    inertia, top = interval["inertia"], limit - UNDER_A_LIMIT_M_S
     most = inertia * (top - speed) / ahead + resistance
     force = inertia * (order["speed"] - speed) / ahead + resistance
     if order["action"] == BRAKE and order["speed"] == 0:
@@ -38,7 +38,7 @@ def _lever(
             return -1.0
         force = inertia * (-speed * speed / (2 * left) if speed else _CREEPING_M_S2) + resistance
     elif order["action"] == BRAKE and left > 0:
-        aim = order["speed"] - _UNDER_A_LIMIT_M_S
+        aim = order["speed"] - UNDER_A_LIMIT_M_S
         evenly = (aim * aim - speed * speed) / (2 * max(left - aim * ahead / 2, speed * ahead / 2))
         force = min(0.0, inertia * evenly + resistance)
     elif order["action"] == COAST:
@@ -117,7 +117,7 @@ def drive_card(
                 order["start"], order["action"] = posts[post], BRAKE
                 order["speed"], order["until"] = curves[due]["final"], curves[due]["until"]
             post += 1
-        command = _lever(vehicle, intervals[node], response, state, order, limits[node])
+        command = lever(vehicle, intervals[node], response, state, order, limits[node])
         step(vehicle, intervals, positions, guard, response, state, command)
         log(trace, row, state, command)
         if state["speed"] == 0 and state["position"] > positions[-1] - ON_THE_PLATFORM_M:

@@ -16,8 +16,8 @@ from engine.units import KMH_PER_M_S
 
 # The coasting line is timed with these shifts, as shares of the plan's mean squared speed.
 _SHIFTS = np.array([-1.2, -0.7, -0.4, -0.2, -0.08, 0, 0.08, 0.2, 0.4, 0.7, 1.2])
-# The aim is moved within these bounds, until the mean arrival is this near.
-_AIMS_S, _NEAR_S, _MOST_AIMS = np.array([-3, 3]), 0.15, 4
+# The aim is moved within these shares of the time, until the mean arrival is this near.
+_AIMS, _NEAR_S, _MOST_AIMS = np.array([0.94, 1.06]), 0.15, 4
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def advised(manual: Manual, plan: Plan, people: Records) -> tuple[Told, Drives]:
             break
         # A last dab of power makes the time jump, so later corrections are smaller.
         aim = told.seconds - late_s / (1 + trial)
-        told = told._replace(seconds=float(np.clip(aim, *(plan.seconds + _AIMS_S))))
+        told = told._replace(seconds=float(np.clip(aim, *(plan.seconds * _AIMS))))
     return min(tried)[2:]
 
 

@@ -148,8 +148,8 @@ class _Chooser:
         cues = self._coasting_where_neutral(sorted(cues))
         return cues, Told.of(self.plan.seconds, *cues)
 
-    def _timed(self, family: _Family) -> Iterator[tuple[list[Cue], Told]]:
-        """The cards nearest to the schedule, as one cue moves: by post, and by speed."""
+    def _timed(self, family: _Family, aim_s: float) -> Iterator[tuple[list[Cue], Told]]:
+        """The cards nearest to the usual person's aim, as one cue moves: by post, and by speed."""
         posts = self.posts[(self.posts > family.first) & (self.posts < family.last)].tolist()
 
         @cache
@@ -157,12 +157,12 @@ class _Chooser:
             return self.manual.ride(self._told(family, cue)[1])
 
         def around(cues: list[Cue]) -> list[Cue]:
-            early = bisect_left(cues, True, key=lambda cue: ride(cue).time_s <= self.plan.seconds)
+            early = bisect_left(cues, True, key=lambda cue: ride(cue).time_s <= aim_s)
             return cues[max(early - 1, 0) : early + 1]
 
         def nearest(cues: list[Cue]) -> Iterator[tuple[list[Cue], Told]]:
             if cues:
-                best = min(cues, key=lambda cue: abs(ride(cue).time_s - self.plan.seconds))
+                best = min(cues, key=lambda cue: abs(ride(cue).time_s - aim_s))
                 yield self._told(family, best)
 
         by_post = around([family.moving._replace(start=post) for post in posts])
@@ -177,12 +177,16 @@ class _Chooser:
         return -card.drives.made.sum(), max(round(off_s, 1), 0), cost
 
     def best(self) -> Chosen:
-        found: list[Chosen] = []
-        for families in (self._as_planned(), self._simpler()):
-            cards = (card for family in families for card in self._timed(family))
+        found, aim_s = list[Chosen](), self.plan.seconds
+        for families in (self._as_planned, self._as_planned, self._simpler):
+            cards = (card for family in families() for card in self._timed(family, aim_s))
             found += [Chosen(cues, told, self.manual.drives(told, self.people)) for cues, told in cards]
-            if found and self._rank(min(found, key=self._rank))[:2] == (-len(self.people), 0):
-                break
+            if best := min(found, key=self._rank, default=None):
+                if self._rank(best)[:2] == (-len(self.people), 0):
+                    break
+                # Under low limits the slow lose more than the quick gain, and the aim allows for it.
+                slower_s = best.drives.times_s.mean() - self.manual.ride(best.told).time_s
+                aim_s = self.plan.seconds - float(slower_s)
         return min(found, key=self._rank)
 
 

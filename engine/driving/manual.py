@@ -22,6 +22,8 @@ from engine.units import JOULES_PER_KWH
 
 # Whoever counts on all of the brakes has nothing left to correct with.
 _MOST_BRAKING = 0.97
+# People know where their usual braking would overrun, and use these shares of it there.
+_CARE = (1, 0.92, 0.75, 0.5)
 # People keep this much more momentum than just gets a train over a climb or a neutral section.
 _MOMENTUM = 1.1
 # A drive that takes this many times its time, and two minutes, has stalled.
@@ -83,7 +85,7 @@ class Manual:
     def __init__(self, course: Course, braking_pct: float) -> None:
         self.course, self._braking = course, braking_pct / 100
         self.response = response_record(course.train)
-        self._ceilings: dict[bytes, Floats] = {}
+        self._ceilings: dict[tuple[float, float], Floats] = {}
 
     def _loaded(self, load: float) -> Records:
         intervals = self.course.intervals.copy()
@@ -91,10 +93,10 @@ class Manual:
         intervals["steady_force"] += load * (intervals["steady_force"] - self.course.train.davis_a)
         return intervals
 
-    def _ceiling(self, person: np.void, intervals: Records) -> Floats:
-        if (key := person.tobytes()) not in self._ceilings:
-            course, share = self.course, min(self._braking * person["braking"], _MOST_BRAKING)
-            limits = course.node_limits
+    def _ceiling(self, person: np.void, intervals: Records, care: float = 1) -> Floats:
+        share = min(self._braking * person["braking"], _MOST_BRAKING) * care
+        if (key := (share, person["load"])) not in self._ceilings:
+            course, limits = self.course, self.course.node_limits
             floor = np.minimum(course.floor, limits) * share
             self._ceilings[key] = braking_envelope(
                 course.vehicle, intervals, limits, floor, share, 0.0
@@ -117,20 +119,25 @@ class Manual:
         same = course.number, course.name, course.track, course.train
         return _Held(*same, vehicle, course.mass, course.positions, limits=limits)
 
-    def ride(self, told: Told, person: np.void = USUAL[0], delay_s: float = 0) -> AtoRide:
-        """One person's drive. `delay_s` is how late they set off, which its trace leaves out."""
+    def ride(self, told: Told, person: np.void = USUAL[0]) -> AtoRide:
+        for care in _CARE:
+            if is_made(ride := self._ride(told, person, care)):
+                break
+        return ride
+
+    def _ride(self, told: Told, person: np.void, care: float) -> AtoRide:
         course, state = self.course, standing_at(self.course.positions[0])
         intervals = self._loaded(person["load"]) if person["load"] else course.intervals
-        bounds = np.array([guard_of(course), self._ceiling(person, intervals), self.floor])
+        bounds = np.array([guard_of(course), self._ceiling(person, intervals, care), self.floor])
         seconds = max(told.seconds, course.flat_out_time / self._braking)
         trace = np.empty((int((_PATIENCE * seconds + 120) / STEP_S), TRACE_COLUMNS))
         track = course.vehicle, intervals, course.positions, course.interval_limits, bounds
         room = trace, np.zeros(1, SAID)[0], np.zeros(4, ORDER)
-        last = drive(*track, self.response, state, person, *told[1:], told.seconds - delay_s, *room)
+        last = drive(*track, self.response, state, person, *told[1:], told.seconds, *room)
         return AtoRide(course, trace[: last + 1], int(state["trips"]))
 
-    def drives(self, told: Told, people: Records, delay_s: float = 0) -> Drives:
-        rides = (self.ride(told, person, delay_s) for person in people)
+    def drives(self, told: Told, people: Records) -> Drives:
+        rides = (self.ride(told, person) for person in people)
         rows = [(r.time_s, r.trace[-1, ENERGY] / JOULES_PER_KWH, is_made(r)) for r in rides]
         return Drives(*np.array(rows).T)
 

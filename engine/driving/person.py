@@ -16,7 +16,6 @@ from engine.physics.forces import regen_limit
 from engine.physics.modes import BRAKE, COAST, HOLD, POWER
 from engine.physics.records import Floats, Record, Records, layout
 from engine.physics.stepping import efforts, log, speed_at, step
-from engine.physics.tracking import lag
 from engine.units import KMH_PER_M_S
 
 # People see a cue coming, and start to move this long before it.
@@ -57,12 +56,17 @@ def people(count: int, seed: int = 0) -> Records:
 @compiled
 def _reach(vehicle: Record, interval: Record, response: Record, state: Record) -> tuple[float, float]:
     """Where the brakes would bite if they were applied a step from now, and the speed there."""
-    wait = lag(response, max(state["acceleration"], 0.0))
-    speed = state["speed"] + state["acceleration"] * wait
-    wait += efforts(vehicle, interval, speed)[2] / (2 * response["jerk"] * interval["inertia"])
+    resistance, _, hold = efforts(vehicle, interval, state["speed"])
+    force, rate = state["force"], response["jerk"] * interval["inertia"]
+    held = response["step"] + response["delay"]
+    released = max(force, 0.0) / rate
+    wait = held + released + max(hold + min(force, 0.0), 0.0) / (2 * rate)
     if state["engaged"] >= 0:
         wait += response["dead_time"] if state["engaged"] else response["start_up"]
-    return state["position"] + speed * (wait + response["step"]), speed
+    # A ramp of force does as much as a step halfway through it.
+    impulse = force * (held + released / 2 if force > 0 else wait) - resistance * wait
+    speed = max(state["speed"] + impulse / interval["inertia"], 0.0)
+    return state["position"] + max(speed, state["speed"]) * wait, speed
 
 
 @compiled

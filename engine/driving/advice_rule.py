@@ -62,7 +62,9 @@ def _shift(table: Floats, shifts: Floats, place: tuple[int, float], left: float)
     for row in range(1, len(shifts)):
         faster = _read(table, TO_GO + row, place)
         if faster <= left:
-            return shifts[row] - (shifts[row] - shifts[row - 1]) * (left - faster) / (slower - faster)
+            return shifts[row] - (shifts[row] - shifts[row - 1]) * (left - faster) / (
+                slower - faster
+            )
         slower = faster
     return shifts[-1]
 

@@ -10,6 +10,7 @@ from engine.driving.curves import curves_of
 from engine.driving.regulator import follow
 from engine.driving.ride import AtoRide
 from engine.errors import CannotRunError
+from engine.model.driver import WhoDrives
 from engine.physics.course import Course
 from engine.physics.cruising import capped, cruising, just_in_time
 from engine.physics.records import Floats
@@ -32,6 +33,8 @@ _MOST_SOLUTIONS = 4
 
 class Ato:
     """The train's ATO on one course. Reuse it, since it caches its braking curves."""
+
+    who = WhoDrives()
 
     def __init__(self, course: Course) -> None:
         self.course = course

@@ -92,7 +92,7 @@ class _Chooser:
                 fastest = np.interp(start, self.places, self.course.flat_out)
                 speed = min(fastest, max(cue.speed for cue in cues))
                 due = start - speed * lag(self.manual.response, _PULLING_M_S2)
-                off = float(self.posts[max(self.posts.searchsorted(due) - 1, 0)])
+                off = float(self.posts[max(int(self.posts.searchsorted(due)) - 1, 0)])
                 on = float(self.posts[self.posts.searchsorted(end - 1e-6)])
                 resumed = [cue for cue in cues if cue.start <= on][-1]._replace(start=on)
                 outside = [cue for cue in cues if not off <= cue.start <= on]
@@ -104,8 +104,8 @@ class _Chooser:
         speeds = self.plan.speeds
         for first, meets, _ in electric_braking(self.manual.held, speeds):
             (speed,) = _round_speeds(speeds[meets], 1, 1)
-            until = np.interp(-speed, -speeds[first : meets + 1], self.places[first : meets + 1])
-            start, until = self._post(self.places[first]), self._post(until)
+            reached = np.interp(-speed, -speeds[first : meets + 1], self.places[first : meets + 1])
+            start, until = self._post(self.places[first]), self._post(float(reached))
             if start < until < self.end:
                 yield from (Cue(start, BRAKE, speed, until), Cue(until, COAST))
 
@@ -115,7 +115,9 @@ class _Chooser:
         longest = max(kept, key=lambda pull: self.places[pull.last] - self.places[pull.first])
         for pull in kept:
             top = speeds[pull.first : pull.last + 1].max()
-            (speed,) = _round_speeds(pull.held, step, step) if pull.held else _round_speeds(top, 2, 2)
+            (speed,) = (
+                _round_speeds(pull.held, step, step) if pull.held else _round_speeds(top, 2, 2)
+            )
             start = self._post(self.places[pull.first]) if pull.first else self.start
             cues.append(Cue(start, POWER, speed))
             if pull is longest:
@@ -172,7 +174,9 @@ class _Chooser:
 
     def _rank(self, card: Chosen) -> tuple[float, ...]:
         late_s = card.drives.times_s - self.plan.seconds
-        off_s = max(abs(late_s.mean()) - _CLOSE_S, abs(late_s.mean()) + 2 * late_s.std() - _PUNCTUAL_S)
+        off_s = max(
+            abs(late_s.mean()) - _CLOSE_S, abs(late_s.mean()) + 2 * late_s.std() - _PUNCTUAL_S
+        )
         cost = card.drives.energy_kwh(self.plan) + self.price * len(card.cues)
         return -card.drives.made.sum(), max(round(off_s, 1), 0), cost
 
@@ -180,18 +184,20 @@ class _Chooser:
         found, aim_s = list[Chosen](), self.plan.seconds
         for families in (self._as_planned, self._as_planned, self._simpler):
             cards = (card for family in families() for card in self._timed(family, aim_s))
-            found += [Chosen(cues, told, self.manual.drives(told, self.people)) for cues, told in cards]
+            found += [
+                Chosen(cues, told, self.manual.drives(told, self.people)) for cues, told in cards
+            ]
             if best := min(found, key=self._rank, default=None):
                 if self._rank(best)[:2] == (-len(self.people), 0):
                     break
-                # Under low limits the slow lose more than the quick gain, and the aim allows for it.
+                # Under low limits the slow lose more than the quick gain, so the aim moves.
                 slower_s = best.drives.times_s.mean() - self.manual.ride(best.told).time_s
                 aim_s = self.plan.seconds - float(slower_s)
         return min(found, key=self._rank)
 
 
 def _by_speed(trace: Floats, cue: Cue, posts: Floats) -> list[Cue]:
-    """Cues to coast at the whole speeds around that of a drive at a cue's post, if it still rises."""
+    """Cues to coast at whole speeds near a drive's speed at a cue's post, if it still rises."""
     row = min(int(trace[:, POSITION].searchsorted(cue.start)), len(trace) - 1)
     rising = np.diff(trace[: row + 1, SPEED]) > _RISING_M_S2 * trace[1, TIME]
     if not rising[-1:].all():

@@ -15,7 +15,15 @@ from engine.physics.envelopes import braking_envelope
 from engine.physics.forces import passages
 from engine.physics.modes import POWER
 from engine.physics.records import UNLIMITED, Floats, Records
-from engine.physics.stepping import ENERGY, POSITION, TIME, STEP_S, TRACE_COLUMNS, response_record, standing_at
+from engine.physics.stepping import (
+    ENERGY,
+    POSITION,
+    STEP_S,
+    TIME,
+    TRACE_COLUMNS,
+    response_record,
+    standing_at,
+)
 from engine.physics.supervision import guard_of
 from engine.solver.optimal import optimum
 from engine.units import JOULES_PER_KWH

@@ -10,7 +10,7 @@ from statistics import NormalDist
 import numpy as np
 
 from engine.driving.advice_rule import advise
-from engine.driving.driver import ON_THE_PLATFORM_M, ORDER, lever
+from engine.driving.driver import ON_THE_PLATFORM_M, lever
 from engine.physics.compiled import compiled
 from engine.physics.forces import regen_limit
 from engine.physics.modes import BRAKE, COAST, HOLD, POWER
@@ -54,7 +54,9 @@ def people(count: int, seed: int = 0) -> Records:
 
 
 @compiled
-def _reach(vehicle: Record, interval: Record, response: Record, state: Record) -> tuple[float, float]:
+def _reach(
+    vehicle: Record, interval: Record, response: Record, state: Record
+) -> tuple[float, float]:
     """Where the brakes would bite if they were applied a step from now, and the speed there."""
     resistance, _, hold = efforts(vehicle, interval, state["speed"])
     force, rate = state["force"], response["jerk"] * interval["inertia"]
@@ -144,7 +146,11 @@ def drive(
         if len(cues):
             while current < len(cues) - 1 and _is_due(cues[current + 1], state, person):
                 current += 1
-            action, speed, until = cues[current]["action"], cues[current]["speed"], cues[current]["until"]
+            action, speed, until = (
+                cues[current]["action"],
+                cues[current]["speed"],
+                cues[current]["until"],
+            )
         else:
             left = seconds - state["time"]
             advise(positions, table, shifts, response, state, said, left, USUAL_REACTION_S)

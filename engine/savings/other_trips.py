@@ -68,6 +68,7 @@ def _bare(railway: Railway, trip: Trip, passengers: float | None) -> Railway:
         both_directions=given.both_directions or bool(railway.supplied),
         supplement_pct=given.supplement_pct,
         loaded=given.loaded and passengers is None,
+        **dict(given.who_drives),
     )
     line = railway.line.changed(service=None, path=())
     return railway.changed(line=line, train=train, assumptions=assumed, recorded=None, power=None)
@@ -117,6 +118,7 @@ def _leg(railway: Railway, trips: Sequence[Trip], key: Leg, given: float) -> Rai
     stopping = Trip(trip.scenario, trip.segments[passed])
     supplement = 100 * (stopping.time_s / stopping.flat_out_time_s * given - 1)
     assumed = Assumptions(
+        **dict(bare.assumptions.who_drives),
         both_directions=False,
         supplement_pct=0 if key.is_timed else min(max(supplement, 0), GREATEST_SUPPLEMENT_PCT),
     )

@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.driving.crew import Crew
 from engine.formats.rounded_times import estimated_timetable
 from engine.model.base import Mark
+from engine.model.driver import WhoDrives
 from engine.model.line import MAP_FIELDS
 from engine.model.result import Result
 from engine.model.scenario import Scenario
@@ -96,8 +98,9 @@ def _not_kept(trips: Sequence[Trip], times: Sequence[Sequence[float]]) -> Iterat
     ]
     if lacking := [change for change in changes if change[0] > SAME_TIME_S]:
         most, name = max(lacking)
+        who = "This train" if trips[0].segments[0].ato.who.driver == "ato" else "A person"
         yield (
-            f"This train cannot keep today's time on {len(lacking)} of {len(changes)} segments; "
+            f"{who} cannot keep today's time on {len(lacking)} of {len(changes)} segments; "
             f"{name} lacks most, {most:.1f} s. They count at their flat-out time."
         )
     if (slowest := min(changes))[0] < -SAME_TIME_S:
@@ -178,7 +181,10 @@ class _Driven(NamedTuple):
 
 
 @remembered(6)
-def _driven(scenario: Scenario, supplement_pct: float, reviewed: Reviewed | None) -> _Driven:
+def _driven(
+    scenario: Scenario, supplement_pct: float, reviewed: Reviewed | None, who: WhoDrives
+) -> _Driven:
+    """Times are worked out from the ATO's flat-out, so that they are the same whoever drives."""
     run = Optimization(scenario, courses=bounded_courses(scenario, reviewed) if reviewed else ())
     timetable, reverse = estimated_timetable(scenario.line), scenario.reverse
     timings = timetable and timetable.timings(reverse)
@@ -200,9 +206,12 @@ def _driven(scenario: Scenario, supplement_pct: float, reviewed: Reviewed | None
     times = gaps.runnable_s(np.array(given), flat_out, [p == "rounded" for p in precision]).tolist()
     rides = []
     for ride, seconds in zip(fastest.segments, times, strict=True):
-        recorded = logged.get(ride.number)
-        ridden = SegmentRide.ridden(ride.ato, seconds, "optimal" if recorded else "cruising")
-        rides.append(ridden.as_recorded(recorded) if recorded else ridden)
+        driver = ride.ato if who.driver == "ato" else Crew(ride.ato.course, who)
+        if recorded := logged.get(ride.number):
+            ridden = SegmentRide.ridden(ride.ato, seconds, "optimal").as_recorded(recorded)
+            rides.append(replace(ridden, ato=driver))
+        else:
+            rides.append(SegmentRide.ridden(driver, seconds, "cruising"))
     return _Driven(Trip(cruised, tuple(rides)), tuple(times), precision, run.notices)
 
 
@@ -212,7 +221,7 @@ def today(railway: Railway) -> Today:
     reviewed = railway.recorded if railway.recorded and fits(railway.recorded, scenario) else None
     reviewed = reviewed and _bounded(reviewed)
     ways = [solved(scenario, turned) for turned in (False, True)[: 1 + given.both_directions]]
-    driven = [_driven(way, given.supplement_pct, reviewed) for way in ways]
+    driven = [_driven(way, given.supplement_pct, reviewed, given.who_drives) for way in ways]
     trips, times, precision, notices = zip(*driven, strict=True)
     service = service_of(railway, trips)
     working = Working(trips, times, service, railway.supplied, precision=precision)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.driving.ato import Ato
-from engine.model.result import Motion, Result, Route, Trajectory
+from engine.model.result import Motion, Result, Route, SegmentResult, Trajectory
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Scenario
 from engine.physics.course import Course
 from engine.physics.records import Floats
@@ -29,7 +29,10 @@ _CREEP_M_S = 0.1
 
 @dataclass(frozen=True, eq=False)
 class SegmentRide:
-    """A segment in its scheduled time. `excess_kwh` is energy that its speeds do not show."""
+    """A segment in its scheduled time. `ato` is the ATO, or the `Crew` that drives in its place.
+
+    Its speeds show neither `excess_kwh`, nor `spread_kwh`, which people take over the usual one.
+    """
 
     ato: Ato
     time_s: float
@@ -38,13 +41,15 @@ class SegmentRide:
     energy_kwh: float
     excess_kwh: float = 0
     recorded: RecordedSegment | None = None
+    spread_kwh: float = 0
 
     @classmethod
     def ridden(cls, ato: Ato, seconds: float, method: str) -> "SegmentRide":
         """Flat-out where the time is too short, and never past the greatest supplement."""
         seconds = max(min(seconds, ato.flat_out.time_s * MOST_STRETCH), ato.flat_out.time_s)
         run = ato.cruising(seconds) if method == "cruising" else ato.optimal(seconds)
-        return cls(ato, seconds, run.course, run.speeds, run.energy_kwh)
+        spread = run.energy_kwh - run.course.totals(run.speeds)[1] / JOULES_PER_KWH
+        return cls(ato, seconds, run.course, run.speeds, run.energy_kwh, spread_kwh=spread)
 
     def as_recorded(self, recorded: RecordedSegment) -> "SegmentRide":
         """Turn the plan for the runs' mean time into a ride that takes their mean energy.
@@ -62,7 +67,7 @@ class SegmentRide:
         speeds = plan + np.clip(recorded.gain_kwh / max(apart_kwh, 1e-6), 0, 1) * (typical - plan)
         excess = recorded.energy_kwh - course.totals(speeds)[1] / JOULES_PER_KWH
         changed = replace(self, speeds=speeds, energy_kwh=recorded.energy_kwh)
-        return replace(changed, excess_kwh=excess, recorded=recorded)
+        return replace(changed, excess_kwh=excess, recorded=recorded, spread_kwh=0)
 
     def with_excess(self, kwh: float) -> "SegmentRide":
         return replace(self, energy_kwh=self.energy_kwh + kwh, excess_kwh=self.excess_kwh + kwh)
@@ -166,10 +171,15 @@ class Trip:
         return Trip(self.scenario, tuple(map(SegmentRide.with_excess, self.segments, excess_kwh)))
 
     def result(self) -> Result:
-        """The same ride, with all its yardsticks."""
+        """The same energies, with all their yardsticks. The speeds are an ATO's."""
         scenario = self.scenario.changed(segment_times_s=self.times_s)
         found = Optimization(scenario, courses=[ride.ato.course for ride in self.segments]).result()
-        return with_excess(found, [ride.excess_kwh for ride in self.segments])
+        return with_excess(found, list(map(_over_the_ato_kwh, self.segments, found.segments)))
+
+
+def _over_the_ato_kwh(ride: SegmentRide, ridden: SegmentResult) -> float:
+    is_ato = ride.ato.who.driver == "ato"
+    return ride.excess_kwh if is_ato else ride.energy_kwh - ridden.energy_kwh
 
 
 def any_recorded(trips: Iterable[Trip]) -> bool:

@@ -21,7 +21,7 @@ _OTHER_LOSSES = 0.05
 def _day(
     trips: tuple[Trip, ...], service: Service, supply: Supply, offset_s: float | None
 ) -> SuppliedDay:
-    loads = [TripLoad.of(trip, [ride.excess_kwh for ride in trip.segments]) for trip in trips]
+    loads = [TripLoad.of(t, [r.excess_kwh + r.spread_kwh for r in t.segments]) for t in trips]
     forward, reverse = (0, 1) if trips[1].scenario.reverse else (1, 0)
     dwells = service.dwells_s[forward], service.dwells_s[reverse]
     day = periods((loads[forward], loads[reverse]), dwells, service.headways, offset_s)

@@ -3,21 +3,39 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
+from engine.driving.ato import Ato
 from engine.savings.gaps import padded_s
 from engine.savings.measures.base import SWITCHED_OFF, Change, Measure
 from engine.savings.memory import remembered
 from engine.savings.railway import Railway
-from engine.savings.trip import SegmentRide, Trip
+from engine.savings.trip import SAME_TIME_S, SegmentRide, Trip
 from engine.savings.working import Working
 
 _measure = partial(Measure, "Drive to the plan", key="driving")
+_FOLLOWING = {
+    "ato": ("The ATO", "follows the best plan that the train can keep"),
+    "advice": ("Drivers", "follow live advice"),
+    "card": ("Drivers", "follow the driver's card"),
+}
+
+
+def _logged_gain_kwh(now: SegmentRide, best: SegmentRide, by_ato_kwh: float) -> float:
+    """Runs are judged against an ATO's plan. Those that beat a person's have nothing to gain."""
+    if now.ato.who.driver == "ato":
+        return by_ato_kwh
+    if best.time_s > now.time_s + SAME_TIME_S:
+        return 0
+    ato = SegmentRide.ridden(Ato(now.ato.course), now.time_s, "optimal")
+    return float(np.clip(by_ato_kwh - (best.energy_kwh - ato.energy_kwh), 0, by_ato_kwh))
 
 
 def _unearned_kwh(now: SegmentRide, best: SegmentRide, unpadded_s: float | None) -> float:
     """What the best ride seems to gain on today's, and no plan can save."""
     gain = now.energy_kwh - best.energy_kwh
     if now.recorded:
-        return gain - now.recorded.gain_kwh
+        return gain - _logged_gain_kwh(now, best, now.recorded.gain_kwh)
     if unpadded_s is None:
         return 0
     cruising, optimal = (
@@ -51,8 +69,9 @@ def changes(railway: Railway, before: Working) -> list[Change]:
     plan = railway.plan
     if "driving" in plan.off:
         return [(_measure(SWITCHED_OFF), None)]
-    how = "cruise" if plan.method == "cruising" else "follow the best plan that the train can keep"
-    note = f"Drivers or the ATO {how}, at today's times between stations."
+    who, how = _FOLLOWING[railway.assumptions.driver]
+    how = ("cruises" if who == "The ATO" else "cruise") if plan.method == "cruising" else how
+    note = f"{who} {how}, at today's times between stations."
     if shortfall := sum(plan.shortfall_kwh):
         note += f" It allows for the {shortfall:,.2f} kWh a trip by which the search fell short."
     shortfalls = plan.shortfall_kwh, plan.shortfall_kwh[::-1]

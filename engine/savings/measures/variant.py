@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from engine.driving.ato import ON_TIME_S, Ato
+from engine.driving.crew import driver_of
 from engine.errors import CannotRunError
+from engine.model.driver import WhoDrives
 from engine.model.scenario import Scenario
 from engine.model.train import Train
 from engine.physics.course import courses_of
@@ -28,7 +30,7 @@ Atos = tuple[Ato, ...]
 
 
 @remembered(16)
-def _atos(scenario: Scenario, top_kmh: float, reviewed: Reviewed | None) -> Atos:
+def _atos(scenario: Scenario, top_kmh: float, reviewed: Reviewed | None, who: WhoDrives) -> Atos:
     """Where limits are not given, no train runs faster than today's can, or than the logs show."""
     assert scenario.train
     capped = scenario.train.changed(max_speed_kmh=min(scenario.train.max_speed_kmh, top_kmh))
@@ -36,7 +38,7 @@ def _atos(scenario: Scenario, top_kmh: float, reviewed: Reviewed | None) -> Atos
     unknown = bounded_courses(held, reviewed) if reviewed else courses_of(held)
     given = limits_given(scenario.line, scenario.reverse)
     pairs = zip(unknown if held == scenario else courses_of(scenario), unknown, strict=True)
-    return tuple(Ato(free if given[free.number - 1] else bound) for free, bound in pairs)
+    return tuple(driver_of(free if given[free.number - 1] else bound, who) for free, bound in pairs)
 
 
 def _check_times(before: Working, atos: Sequence[Atos]) -> None:
@@ -78,7 +80,9 @@ def _after(variant: Variant, railway: Railway, before: Working) -> Working:
     def atos_of(trip: Trip, scenario: Scenario) -> Atos:
         top_kmh = min(ride.ato.course.train.max_speed_kmh for ride in trip.segments)
         # The way of driving is left out of the cache's key, since the courses are the same.
-        return _atos(scenario.changed(method="optimal"), top_kmh, reviewed)
+        return _atos(
+            scenario.changed(method="optimal"), top_kmh, reviewed, railway.assumptions.who_drives
+        )
 
     scenarios = [variant.made_on(trip.scenario) for trip in before.trips]
     atos = list(map(atos_of, before.trips, scenarios))

@@ -7,7 +7,6 @@ from pytest import approx
 from engine import Scenario
 from engine.operation.drives import Drive
 from engine.operation.exercise import Exercise
-from engine.operation.riding import ride
 from engine.operation.traffic import Convoy, Traffic, simulate
 from engine.operation.training import Lesson, judged, lessons, lessons_of
 from engine.physics.stepping import COMMAND

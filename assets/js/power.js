@@ -3,9 +3,8 @@
   const dash = (window.dash_clientside ??= {});
   const SECONDS_A_SECOND = 8;
   const LEFT = 58;
-  let scene = null;
 
-  function draw({ frames, stride, substations, posts, volts, marks, greatest, colours, time }) {
+  function draw({ frames, stride, substations, posts, volts, marks, greatest, colours }, time) {
     const pen = easel("power-scene");
     const [drawing, returning, ...tracks] = colours;
     const [busbars, trains] = frames[Math.floor(time)];
@@ -48,38 +47,16 @@
         pen.arc(x(post), y(v), 2, 0, 7, colour, 4);
       }
     }
-    document.getElementById("power-clock").textContent = `${Math.floor(time) * stride} s`;
-    document.getElementById("power-time").value = Math.floor(time);
-    document.getElementById("power-play").classList.toggle("playing", scene.playing);
+    return `${Math.floor(time) * stride} s`;
   }
-
-  document.addEventListener("input", ({ target }) => {
-    if (target.id === "power-time" && scene) Object.assign(scene, { playing: false, time: Number(target.value) });
-  });
-  document.addEventListener("click", ({ target }) => {
-    if (target.closest("#power-play") && scene) scene.playing = !scene.playing;
-  });
 
   dash.power = {
     play(data) {
       if (!data) return;
-      const playing = scene?.playing ?? !matchMedia("(prefers-reduced-motion: reduce)").matches;
-      const mine = (scene = { ...data, time: 0, playing });
-      const holder = document.getElementById("power-slider");
-      holder.innerHTML = `<input id="power-time" type="range" max="${data.frames.length - 1}" aria-label="Time">`;
-      let before = performance.now();
-      let shown = "";
-      requestAnimationFrame(function frame(now) {
-        const canvas = document.getElementById("power-scene");
-        if (scene !== mine || !canvas || !document.getElementById("power-time")) return;
-        const passed = (Math.max(now - before, 0) * SECONDS_A_SECOND) / 1000 / scene.stride;
-        if (scene.playing) scene.time = (scene.time + passed) % scene.frames.length;
-        before = now;
-        const state = [Math.floor(scene.time), scene.playing, canvas.clientWidth, document.documentElement.dataset.mantineColorScheme].join();
-        if (canvas.clientWidth && state !== shown) draw(scene);
-        shown = state;
-        requestAnimationFrame(frame);
-      });
+      const [last, pace] = [data.frames.length - 1, SECONDS_A_SECOND / data.stride];
+      // A scene that was paused stays so when its figures change.
+      const playing = players.get("power")?.playing;
+      player("power", { last, pace, playing, loops: true, draw: (time) => draw(data, time) });
     },
   };
 })();

@@ -2,9 +2,9 @@
 (() => {
   const dash = (window.dash_clientside ??= {});
   const PLAYBACK_S = 40;
-  let scene = null;
 
-  function draw({ trains, stations, length, time }) {
+  function draw(scene, time, playing) {
+    const { trains, stations, length } = scene;
     const pen = easel("traffic-scene");
     const [start, end] = [stations[0][0] - length, stations.at(-1)[0] + length];
     const running = trains.filter(({ times }) => time >= times[0] && time <= times.at(-1));
@@ -12,7 +12,7 @@
     // On a long line the view travels with the trains, or they would be specks.
     const span = Math.min(end - start, 6000);
     const middle = heads.length ? (Math.min(...heads) + Math.max(...heads)) / 2 : time ? end : start;
-    scene.middle += (middle - scene.middle) * (scene.playing ? 0.08 : 1);
+    scene.middle += (middle - scene.middle) * (playing ? 0.08 : 1);
     const from = Math.max(start, Math.min(scene.middle - span / 2, end - span));
     const x = (metres) => 10 + ((metres - from) / span) * (pen.width - 20);
     const rail = 62;
@@ -34,36 +34,15 @@
       pen.line([[x(heads[index] - length), rail - 8], [head, rail - 8]], colour, 13);
       pen.text(name, x(heads[index] - length / 2), rail - 27, "--ink");
     });
-    document.getElementById("traffic-clock").textContent = `${Math.round(time)} s`;
-    document.getElementById("traffic-time").value = (1000 * time) / scene.last;
-    document.getElementById("traffic-play").classList.toggle("playing", scene.playing);
+    return `${Math.round(time)} s`;
   }
-
-  document.addEventListener("input", ({ target }) => {
-    if (target.id === "traffic-time" && scene) Object.assign(scene, { playing: false, time: (target.value * scene.last) / 1000 });
-  });
-  document.addEventListener("click", ({ target }) => {
-    if (!target.closest("#traffic-play") || !scene) return;
-    Object.assign(scene, { playing: !scene.playing, time: scene.time < scene.last ? scene.time : 0 });
-  });
 
   dash.traffic = {
     play(data) {
       if (!data) return;
       const last = Math.max(...data.trains.map(({ times }) => times.at(-1)));
-      const playing = !matchMedia("(prefers-reduced-motion: reduce)").matches;
-      const mine = (scene = { ...data, last, time: 0, middle: 0, playing });
-      const holder = document.getElementById("traffic-slider");
-      holder.innerHTML = '<input id="traffic-time" type="range" max="1000" aria-label="Time">';
-      let before = performance.now();
-      requestAnimationFrame(function frame(now) {
-        if (scene !== mine || !document.getElementById("traffic-time")) return;
-        if (scene.playing) scene.time = Math.min(last, scene.time + (Math.max(now - before, 0) * last) / PLAYBACK_S / 1000);
-        scene.playing &&= scene.time < last;
-        before = now;
-        draw(scene);
-        requestAnimationFrame(frame);
-      });
+      const scene = { ...data, middle: 0 };
+      player("traffic", { last, pace: last / PLAYBACK_S, draw: (...moment) => draw(scene, ...moment) });
     },
   };
 })();

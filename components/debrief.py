@@ -1,21 +1,22 @@
 """The debrief of a drive."""
 
 from collections.abc import Sequence
-from typing import Any
+from statistics import fmean
 
 from dash import html
 
-from components.charts.base import graph
-from components.layout import Component, card, columns, notices, plain_table, tile
-from components.rides import ride_chart
+from components.layout import Component, card, columns, hint, notices, plain_table, tile
+from components.replay import replay
 from engine.operation.classroom import SCORES
+from engine.operation.coaching import Tip, coaching, lost_points
 from engine.operation.drives import WEIGHTS, Score
 from engine.operation.exercise import Attempt
 from engine.operation.riding import Ride
 from engine.operation.training import OFF_THE_PLATFORM_M, Lesson, in_words
-from engine.wording import clock, number
+from engine.wording import clock, listed, number
 
 _KEPT_BACK = "The plan and the coaching appear here once the instructor closes the examination."
+_PRAISE = "Well driven. No part of the score is clearly below the advised drive's."
 
 
 def facts(score: Score) -> list[list[str]]:
@@ -41,6 +42,44 @@ def _warnings(lesson: Lesson, ridden: Ride) -> list[str]:
     )
 
 
+def _tip(tip: Tip) -> Component:
+    parts = listed(SCORES[part].lower() for part in tip.parts).capitalize() if tip.parts else ""
+    lost = f"{parts}: {number(tip.lost, 1)} points lost. " if parts else ""
+    remedy = html.P([html.Strong("Next time: "), tip.remedy])
+    return html.Li([html.P([html.Strong(lost), tip.seen]), remedy])
+
+
+def _coached(lesson: Lesson, ridden: Ride, score: Score) -> Component:
+    if tips := coaching(lesson, ridden, score):
+        return html.Ol(list(map(_tip, tips)), className="coaching")
+    return html.P(_PRAISE, className="notice good")
+
+
+def _segment(index: int, lesson: Lesson, ridden: Ride, score: Score, with_plan: bool) -> Component:
+    if with_plan:
+        lead = [_coached(lesson, ridden, score)]
+        said = html.Ul(list(map(html.Li, in_words(lesson.findings(ridden)))), className="findings")
+        energy = html.Details([html.Summary("Where the energy went"), said])
+    else:
+        lead, energy = notices(_warnings(lesson, ridden)), hint(_KEPT_BACK)
+    beside = html.Div([*lead, plain_table(facts(score)), energy], className="stack")
+    return card(
+        f"{score.name}: {score.total:.0f} points",
+        columns(beside, replay(f"debrief-{index}", lesson, ridden, with_plan), kind="debrief"),
+    )
+
+
+def _costliest(attempt: Attempt) -> str:
+    """Over several segments, the part that lost most, and where to look first."""
+    losses = [lost_points(score) for score in attempt.scores]
+    means = {part: fmean(lost[part] for lost in losses) for part in WEIGHTS}
+    part = max(means, key=means.__getitem__)
+    if len(losses) == 1 or means[part] < 1:
+        return ""
+    worst = min(attempt.scores, key=lambda score: score.points[part])
+    return f"{SCORES[part]} cost the most, {means[part]:.1f} points, and above all on {worst.name}."
+
+
 def debrief(
     attempt: Attempt, lessons: Sequence[Lesson], rides: Sequence[Ride], with_plan: bool = True
 ) -> list[Component]:
@@ -49,27 +88,12 @@ def debrief(
         tile(label, f"{attempt.points(key):.0f}", f"Counts {WEIGHTS[key]}%")
         for key, label in SCORES.items()
     ]
-    parts = [
-        html.H2("Debrief", className="section"),
-        html.Div(tiles, id="cab-scores", className="tiles narrow"),
-    ]
     driven = list(enumerate(zip(lessons, rides, attempt.scores, strict=False)))
     # Between stations only the latest segment is drawn; after the last, all are.
-    for index, (lesson, ridden, score) in driven if len(rides) == len(lessons) else driven[-1:]:
-        planned: dict[str, Sequence[Any]] = {
-            "Optimum": [lesson.ghost.speed_m_s],
-            "Advised": [lesson.advised],
-        }
-        origin = lesson.course.positions[0]
-        figure = ride_chart([ridden], planned if with_plan else {}, "Your drive", origin)
-        chart = graph(f"debrief-{index}", 300, figure)
-        said = in_words(lesson.findings(ridden)) if with_plan else [_KEPT_BACK]
-        words = html.Ul([html.Li(text) for text in said], className="findings")
-        parts.append(
-            card(
-                f"{score.name}: {score.total:.0f} points",
-                *notices(_warnings(lesson, ridden)),
-                columns(chart, html.Div([plain_table(facts(score)), words])),
-            )
-        )
-    return parts
+    shown = driven if len(rides) == len(lessons) else driven[-1:]
+    return [
+        html.H2("Debrief", className="section"),
+        html.P(_costliest(attempt), className="lead"),
+        html.Div(tiles, id="cab-scores", className="tiles narrow"),
+        *(_segment(index, *drive, with_plan) for index, drive in shown),
+    ]

@@ -149,6 +149,16 @@ def class_grid(grid_id: str, trainees: Class) -> Component:
     return grid(grid_id, columns, rows, options, 8, selectedRows=rows[:1], **_ROWS)
 
 
+def _scores(entries: Sequence[Entry], exercise: str = "") -> tuple[list[int], list[float]]:
+    """The numbers and the scores of those that were handed in, for one exercise or for all."""
+    totals = {
+        number: round(each.attempt.total, 1)
+        for number, each in enumerate(entries, start=1)
+        if isinstance(each, HandedIn) and exercise in ("", each.exercise)
+    }
+    return list(totals), list(totals.values())
+
+
 def _scores_chart(traces: list[charts.Trace], attempts: int, **layout: Any) -> Figure:
     across = axis("Attempt", dtick=attempts // 12 + 1, range=[0.7, attempts + 0.3])
     return charts.figure(traces, across, axis("Score", range=[-4, 104], zeroline=False), **layout)
@@ -157,29 +167,21 @@ def _scores_chart(traces: list[charts.Trace], attempts: int, **layout: Any) -> F
 def class_progress(trainees: Class) -> Figure:
     """A legend of a whole class would cover the chart, so then the names show on hovering."""
     traces = [
-        charts.line(
-            plain(name),
-            [place for place, each in enumerate(own, start=1) if isinstance(each, HandedIn)],
-            [round(each.attempt.total, 1) for each in handed_in(own)],
-            colour,
-            mode="lines+markers",
-        )
+        charts.line(plain(name), *_scores(own), colour, mode="lines+markers")
         for (name, own), colour in zip(trainees.items(), cycle(SERIES_COLOURS))
     ]
     most = max(map(len, trainees.values()), default=1)
     return _scores_chart(traces, most, showlegend=len(traces) <= MOST_OVERLAID)
 
 
-def trainee_progress(attempts: Sequence[HandedIn]) -> Figure:
+def trainee_progress(entries: Sequence[Entry]) -> Figure:
     """One trainee's scores in their order, coloured by exercise."""
-    numbers = range(1, len(attempts) + 1)
-    totals = [round(each.attempt.total, 1) for each in attempts]
-    traces = [charts.line("", list(numbers), totals, MUTED, 1, showlegend=False, hoverinfo="skip")]
-    titles = {each.exercise: each.title for each in attempts}
+    numbers, totals = _scores(entries)
+    traces = [charts.line("", numbers, totals, MUTED, 1, showlegend=False, hoverinfo="skip")]
+    titles = {each.exercise: each.title for each in handed_in(entries)}
     for (exercise, title), colour in zip(titles.items(), cycle(SERIES_COLOURS)):
-        own = [n for n in numbers if attempts[n - 1].exercise == exercise]
-        traces.append(charts.dots(plain(title), own, [totals[n - 1] for n in own], colour, 11))
-    return _scores_chart(traces, len(attempts), showlegend=True)
+        traces.append(charts.dots(plain(title), *_scores(entries, exercise), colour, 11))
+    return _scores_chart(traces, len(entries), showlegend=True)
 
 
 def overlay(lesson: Lesson, segment: int, attempts: Mapping[str, HandedIn]) -> Figure:

@@ -83,16 +83,12 @@ def _said(entry: Entry) -> Component:
 
 def trainee_sheet(own: Sequence[Entry]) -> Component:
     """One trainee in one exercise, with a row for each attempt."""
-    rows: list[list[Component]] = [
-        ["Attempt", "When (UTC)", "Result", "Score", *SCORES.values(), "Remarks and comment"]
-    ]
+    rows: list[list[Component]] = [["Attempt", "When (UTC)", "Result", "Score", "In detail"]]
     for place, each in enumerate(own, start=1):
-        points = ["–"] * (1 + len(SCORES))
+        detail = _said(each)
         if isinstance(each, HandedIn):
-            points = [
-                f"{each.attempt.total:.1f}",
-                *(f"{each.attempt.points(k):.0f}" for k in SCORES),
-            ]
-        when = f"{utc(each.created):%Y-%m-%d %H:%M}"
-        rows.append([place, html.Time(when), each.result or "–", *points, _said(each)])
+            points = (f"{label} {each.attempt.points(key):.0f}" for key, label in SCORES.items())
+            detail = [html.Div(" · ".join(points)), *detail]
+        when = html.Time(f"{utc(each.created):%Y-%m-%d %H:%M}")
+        rows.append([place, when, each.result or "–", best_score([each]), detail])
     return _table(rows, "Attempts")

@@ -6,11 +6,13 @@ A flag keeps an attempt from passing until the instructor accepts it. A note onl
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from engine.operation.drives import Drive
 from engine.operation.exercise import Attempt, Exercise, Start
+from engine.operation.training import Lesson
 from engine.physics.stepping import STEP_S
 from engine.wording import clock
 
-# Clocks drift, a request takes a moment, and a trainee may draw breath at a station.
+# Clocks drift, a request takes a moment, and a trainee may rest where the clock stops at a station.
 _DRIFT = 0.02
 _SOONER_S, _LATER_S, _AT_A_STATION_S = 1, 10, 60
 
@@ -18,10 +20,19 @@ _SOONER_S, _LATER_S, _AT_A_STATION_S = 1, 10, 60
 Closing = tuple[float, float]
 
 
+def driven_s(plan: Sequence[Lesson], drives: Sequence[Drive]) -> float:
+    """The time on the cab's clock. In a run with dwells it also runs at the platforms."""
+    if plan[-1].dwell_steps is None:
+        return STEP_S * sum(drive.steps for drive in drives)
+    due = plan[-1].departure_step - plan[0].departure_step
+    return STEP_S * (due + drives[-1].late_steps + drives[-1].steps)
+
+
 def longest_s(exercise: Exercise, driven_s: float) -> float:
     """The most time that this much driving takes on the wall clock, without a pause."""
-    stations = len(exercise.scenario.segment_numbers) - 1
-    return driven_s * (1 + _DRIFT) + _LATER_S + sum(exercise.dwells_s) + stations * _AT_A_STATION_S
+    on_one_clock = exercise.dwells_s or exercise.ahead
+    rests = 0 if on_one_clock else len(exercise.scenario.segment_numbers) - 1
+    return driven_s * (1 + _DRIFT) + _LATER_S + rests * _AT_A_STATION_S
 
 
 @dataclass(frozen=True)
@@ -30,14 +41,11 @@ class Sitting:
 
     exercise: Exercise
     attempt: Attempt
+    driven_s: float
     start: Start | None
     arrived: float
     waited_s: float = 0
     closings: Sequence[Closing] = ()
-
-    @property
-    def driven_s(self) -> float:
-        return STEP_S * sum(drive.steps for drive in self.attempt.drives)
 
     @property
     def _wall_s(self) -> float:

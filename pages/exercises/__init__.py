@@ -191,7 +191,7 @@ def show_trainee(chosen: list[Any] | None) -> tuple[str, Figure, list[Any], Comp
         (a for a in attempts.every_entry() if trainee_key(a.trainee) == chosen[0]["id"]),
         key=lambda each: each.created,
     )
-    name, chart = chosen[0]["Trainee"], classroom.trainee_progress(handed_in(own))
+    name, chart = chosen[0]["Trainee"], classroom.trainee_progress(own)
     address = f"/exercises/results?{urlencode({'trainee': name})}"
     return name, chart, classroom.attempt_rows(own), link_button("Result sheet", address, size="xs")
 

@@ -12,7 +12,7 @@ from engine.errors import located
 from engine.model.base import Frozen, Name
 from engine.operation.drives import Drive
 from engine.operation.exercise import Attempt, Start
-from engine.operation.invigilation import Closing, Sitting, longest_s
+from engine.operation.invigilation import Closing, Sitting, driven_s, longest_s
 from engine.operation.training import judged
 from pages.shared.attempts import plan_of
 from runtime.errors import StorageError
@@ -51,7 +51,8 @@ class _AskAgainError(InputError):
 
 def _start(exercise: str) -> str:
     sent, task = _Started.model_validate_json(request.get_data()), exercises.get(exercise)
-    patience_s = longest_s(task, _PATIENCE * sum(lesson.schedule for lesson in plan_of(task)))
+    scheduled_s = sum(lesson.schedule for lesson in plan_of(task)) + sum(task.dwells_s)
+    patience_s = longest_s(task, _PATIENCE * scheduled_s)
     now = time.time()
     start = Start(
         attempt=attempts.attempt_id(exercise, sent.token),
@@ -81,7 +82,9 @@ def _hand_in(exercise: str) -> str:
     made = made.changed(browser=visitor(), pace=sent.pace, paused=sent.paused)
 
     def invigilate(start: Start | None, closings: list[Closing]) -> Attempt:
-        sitting = Sitting(task, made, start, arrived, sent.waited_s or 0, closings)
+        sitting = Sitting(
+            task, made, driven_s(plan, made.drives), start, arrived, sent.waited_s or 0, closings
+        )
         if sitting.seems_paused and sent.waited_s is not None and not sent.asked_again:
             raise _AskAgainError("Send it again.")
         return sitting.invigilated()

@@ -262,3 +262,15 @@ def test_the_form_sets_dwells_and_a_train_ahead(server, instructor):
     assert "Pass mark" in str(submit("1,2", pass_mark=101))
     page = str(instructor.open(submit("1,2", dwell_s=25)["sideUpdate"]["go-to"]["data"][0]))
     assert "with dwells of 25 s. A train runs 75 s ahead, and is held for 60 s at station 2" in page
+
+
+def test_a_full_disk_uses_up_no_attempt(server, instructor):
+    link = set_exercise(instructor, "Full", advice=False, most_attempts=1)
+    ana, database = Client(server.url, path=link), Workspace(server.folder).database
+    with database.transaction() as db:
+        db.execute("CREATE TRIGGER f BEFORE INSERT ON items BEGIN SELECT RAISE(FAIL, 'full'); END")
+    refused = start(ana, link, "Ana", 1)
+    with database.transaction() as db:
+        db.execute("DROP TRIGGER f")
+    assert (refused.status_code, refused.json()) == (507, {"error": "The server cannot save."})
+    assert start(ana, link, "Ana", 2).ok

@@ -4,20 +4,20 @@ from dataclasses import replace
 import pytest
 from openpyxl import load_workbook
 
-from engine import Scenario
+from engine import Scenario, load_line
 from engine.operation.classroom import class_workbook, outcome, ranked
 from engine.operation.drives import Drive
 from engine.operation.entries import Unfinished
 from engine.operation.exercise import Exercise, Review, Start
-from engine.operation.invigilation import Sitting
+from engine.operation.invigilation import Sitting, driven_s
+from engine.operation.training import judged, lessons_of
 from tests.engine.operation.test_classroom import handed
 from tests.support import line, metro
 
 EXAMINATION = Exercise(name="Exam", scenario=Scenario(line=line(900), train=metro()), advice=False)
 START = Start(attempt="a", trainee="Ana", browser="", at=1000, overdue_at=1300)
-# 100 s of driving.
-ATTEMPT = handed(0, "Ana", 80).attempt.changed(drives=[Drive(steps=1000, moves=[(0, 1)])])
-HONEST = Sitting(EXAMINATION, ATTEMPT, START, arrived=1101)
+ATTEMPT = handed(0, "Ana", 80).attempt
+HONEST = Sitting(EXAMINATION, ATTEMPT, driven_s=100, start=START, arrived=1101)
 
 
 @pytest.mark.parametrize(
@@ -41,6 +41,15 @@ HONEST = Sitting(EXAMINATION, ATTEMPT, START, arrived=1101)
 def test_an_examination_is_judged_by_the_servers_clock(changes, flag):
     flags = replace(HONEST, **changes).invigilated().flags
     assert [flag in each for each in flags] == [True] * bool(flag)
+
+
+@pytest.mark.parametrize(("dwells", "seconds"), [((), 200), ((120,), 200 + 120 + 70)])
+def test_time_at_a_platform_is_driven_where_the_clock_runs_on(dwells, seconds):
+    scenario = Scenario(line=load_line("ankaray"), segments=[1, 2])
+    plan = lessons_of(EXAMINATION.changed(scenario=scenario, dwells_s=dwells))
+    drive = Drive(steps=1000, moves=[(0, 1)], waited_steps=700)
+    attempt, _ = judged(plan, [drive, drive], "Ana", False)
+    assert driven_s(plan, attempt.drives) == pytest.approx(seconds)
 
 
 def test_a_flagged_attempt_passes_and_leads_only_once_it_is_accepted():

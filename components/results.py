@@ -5,15 +5,15 @@ from urllib.parse import quote
 
 from dash import dcc, html
 
-from components.charts.base import graph
+from components.debrief import facts
 from components.layout import Component, card, columns, hint, notices, plain_table, scrolling
-from components.rides import ride_chart
+from components.replay import replay
 from engine.operation.classroom import SCORES, best, in_alphabet, outcome, utc
 from engine.operation.entries import ABANDONED, PASSED, Entry, HandedIn, handed_in
 from engine.operation.exercise import Attempt
 from engine.operation.riding import Ride
 from engine.operation.training import Lesson
-from engine.wording import clock, number, signed
+from engine.wording import clock, number
 
 _KEPT_BACK = (
     "Your points, the plan and the coaching appear once the instructor closes the examination."
@@ -35,23 +35,29 @@ def verdict(entry: Entry) -> list[Component]:
     ]
 
 
+def _driven(index: int, lesson: Lesson, ridden: Ride, *beside: Component) -> Component:
+    tripped = notices(filter(None, [lesson.emergency(ridden)]))
+    words = html.Div([*tripped, *beside], className="stack")
+    chart = replay(f"debrief-{index}", lesson, ridden, with_plan=False)
+    return card(lesson.course.name, columns(words, chart, kind="debrief"))
+
+
 def receipt(attempt: Attempt, lessons: Sequence[Lesson], rides: Sequence[Ride]) -> list[Component]:
     """In place of the debrief while an examination is open: only what the cab itself showed."""
     parts = [html.H2("Debrief", className="section"), hint(_KEPT_BACK, id="cab-receipt")]
-    for index, (lesson, ridden) in enumerate(zip(lessons, rides, strict=True)):
-        score = attempt.scores[index]
-        facts = [
-            ["Measure", "Result"],
-            ["Energy", f"{number(score.energy_kwh, 2)} kWh"],
-            ["Running time", clock(score.time_s)],
-            ["Against the schedule", f"{signed(score.delay_s, 1)} s"],
-            ["Against the mark", f"{signed(score.stop_error_m, 1)} m"],
-            ["Over the limit", f"{score.overspeed_s:.1f} s"],
-        ]
-        figure = ride_chart([ridden], {}, "Your drive", lesson.course.positions[0])
-        shown = columns(graph(f"receipt-{index}", 300, figure), html.Div(plain_table(facts)))
-        parts.append(card(score.name, *notices(filter(None, [lesson.emergency(ridden)])), shown))
+    for index, score in enumerate(attempt.scores):
+        rows = [row for row in facts(score) if row[0] in ("Measure", "Arrival", "Stop", "Speed")]
+        table = plain_table([*rows, ["Energy", f"{number(score.energy_kwh, 2)} kWh"]])
+        parts.append(_driven(index, lessons[index], rides[index], table))
     return parts
+
+
+def cut_short(lessons: Sequence[Lesson], rides: Sequence[Ride]) -> list[Component]:
+    """An abandoned drive has no arrival and no stop, so it is shown without a score."""
+    return [
+        _driven(index, lessons[index], ridden, hint(f"Driven for {clock(ridden.time_s)}."))
+        for index, ridden in enumerate(rides)
+    ]
 
 
 def best_score(own: Sequence[Entry]) -> str:

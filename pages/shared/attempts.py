@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from components.debrief import debrief
 from components.layout import Component
-from components.results import receipt, verdict
+from components.results import cut_short, receipt, verdict
 from engine import InputError
 from engine.operation.entries import Entry, HandedIn
 from engine.operation.exercise import Exercise
@@ -43,7 +43,9 @@ def debrief_of(entry: Entry, for_trainee: bool) -> list[Component]:
     attempt = entry.attempt if isinstance(entry, HandedIn) else entry.start.driven
     if attempt is None:
         return verdict(entry)
-    plan = plan_of(exercises.get(entry.exercise))[: len(attempt.drives)]
+    plan = plan_of(exercises.get(entry.exercise))
     rides = list(map(Lesson.replay, plan, attempt.drives))
+    if not isinstance(entry, HandedIn):
+        return [*verdict(entry), *cut_short(plan, rides)]
     show = receipt if for_trainee and is_sealed(entry.exercise) else debrief
     return [*verdict(entry), *show(attempt, plan, rides)]

@@ -8,12 +8,18 @@ from dash import html
 
 from components.layout import Component
 from components.theme import MODE_COLOURS
-from engine.operation.drives import LONGEST_DRIVE_STEPS, NOTCHES
+from engine.driving import advice_rule as rule
+from engine.driving.advice import Adviser
+from engine.model.driver import USUAL_BRAKING_PCT
+from engine.operation.authority import USUAL_SPEED_SHARE, Authority
+from engine.operation.drives import LONGEST_DRIVE_STEPS, LONGEST_WAIT_STEPS, NOTCHES
 from engine.operation.riding import guard_of
+from engine.operation.traffic import CYCLE_STEPS
 from engine.operation.training import Lesson
 from engine.physics import stepping
 from engine.physics.forces import REGEN_FADE_M_S
 from engine.physics.records import Record
+from engine.physics.tracking import horizon
 
 _READOUTS = {
     "distance": "To the stop",
@@ -26,6 +32,7 @@ _READOUTS = {
 _INTERVAL_FIELDS = ["inertia", "steady_force", "drag", "acceleration", "deceleration", "live"]
 # A drive ends by itself after this many times its schedule.
 _PATIENCE = 5
+_AT_THE_PLATFORM_M = 5
 
 
 def panel(advice: bool = True) -> Component:
@@ -53,7 +60,11 @@ def panel(advice: bool = True) -> Component:
     return html.Section(
         [
             html.Div([html.H2("Cab", id="cab-segment"), pause], className="card-head"),
-            html.Div(id="cab-advice", className="advice"),
+            html.Div(
+                [html.Div(id="cab-now"), html.Div(id="cab-next")],
+                id="cab-advice",
+                className="advice",
+            ),
             html.Canvas(id="cab-track", role="img", **{"aria-label": "The track ahead"}),
             html.Canvas(id="cab-dial", role="img", **{"aria-label": "Speedometer"}),
             html.Div(readouts, className="readouts"),
@@ -73,13 +84,47 @@ def _fields(record: Record) -> dict[str, Any]:
     return {name: record[name].tolist() for name in record.dtype.names}
 
 
-def _advice(lesson: Lesson) -> dict[str, Any]:
+def _told(lesson: Lesson, braking_pct: float) -> dict[str, Any]:
+    """The tables of live advice, and the figures of its rule."""
+    told = Adviser(lesson.course, lesson.schedule, braking_pct).told
+    return {
+        "seconds": told.seconds,
+        "table": told.table.round(4).tolist(),
+        "shifts": told.shifts.tolist(),
+        "rule": {
+            "late": rule.LATE_S,
+            "tooSlow": rule.TOO_SLOW_M_S,
+            "holding": rule.HOLDING_M_S,
+            "shown": rule.SHOWN_M_S,
+            "lasting": rule.LASTING_S,
+            "overbraked": rule.OVERBRAKED,
+            "foresight": rule.FORESIGHT_S,
+            "foresightStep": rule.FORESIGHT_STEP_S,
+            "brakingLead": horizon(stepping.response_record(lesson.course.train)) / 2,
+        },
+    }
+
+
+def _ahead(authority: Authority) -> dict[str, Any]:
+    return {
+        "ends": authority.ends_m.tolist(),
+        "stopping": [row.tolist() for row in authority.stopping],
+        "cycle": CYCLE_STEPS,
+        "usual": USUAL_SPEED_SHARE,
+        "length": authority.convoy.train_length_m,
+        "margin": authority.convoy.margin_m,
+        "secure": authority.convoy.secure_section_m,
+    }
+
+
+def _advice(lesson: Lesson, braking_pct: float) -> dict[str, Any]:
     # The clock is held against the advised drive, stretched to end on schedule.
     model = lesson.model_ride
     passing = np.interp(lesson.course.positions, model.positions, model.trace[:, stepping.TIME])
     due = passing * lesson.schedule / model.time_s
     due[[0, -1]] = 0, lesson.schedule
     return {
+        "told": _told(lesson, braking_pct),
         "due": due.round(2).tolist(),
         "advised": lesson.advised.round(3).tolist(),
         "phases": [
@@ -93,7 +138,7 @@ def _advice(lesson: Lesson) -> dict[str, Any]:
     }
 
 
-def _lesson(lesson: Lesson) -> dict[str, Any]:
+def _lesson(lesson: Lesson, first_departure: int) -> dict[str, Any]:
     """What follows from the track, the train and the schedule alone."""
     course, vehicle = lesson.course, _fields(lesson.course.vehicle)
     for name in ("curve_speed", "curve_force"):
@@ -111,6 +156,7 @@ def _lesson(lesson: Lesson) -> dict[str, Any]:
             "atpMargin": stepping.ATP_MARGIN_M_S,
             "emergencyBraking": stepping.EMERGENCY_BRAKING,
             "regenFade": REGEN_FADE_M_S,
+            "platform": _AT_THE_PLATFORM_M,
         },
         "most_steps": min(
             int((_PATIENCE * lesson.schedule + 60) / stepping.STEP_S), LONGEST_DRIVE_STEPS
@@ -120,10 +166,23 @@ def _lesson(lesson: Lesson) -> dict[str, Any]:
         "altitudes": course.track.altitude(course.positions).round(2).tolist(),
         "neutral": course.track.neutral,
         "schedule": lesson.schedule,
+        "departure": lesson.departure_step - first_departure,
+        "dwell": lesson.dwell_steps,
+        "ahead": lesson.authority and _ahead(lesson.authority),
     }
 
 
-def cab_data(lessons: Sequence[Lesson], advice: bool = True) -> dict[str, Any]:
+def cab_data(
+    lessons: Sequence[Lesson], advice: bool = True, braking_pct: float = USUAL_BRAKING_PCT
+) -> dict[str, Any]:
     """Without `advice`, the plan does not reach the browser."""
-    drives = [_lesson(each) | (_advice(each) if advice else {}) for each in lessons]
-    return {"lessons": drives, "notches": NOTCHES, "examination": not advice}
+    drives = [
+        _lesson(each, lessons[0].departure_step) | (_advice(each, braking_pct) if advice else {})
+        for each in lessons
+    ]
+    return {
+        "lessons": drives,
+        "notches": NOTCHES,
+        "longestWait": LONGEST_WAIT_STEPS,
+        "examination": not advice,
+    }

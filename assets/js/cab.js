@@ -1,23 +1,24 @@
-// The cab: lever, clock, advice and readouts. The engine replays the recorded moves for the score.
+// The cab: its lever and its clock. The engine replays the recorded moves for the score.
 (() => {
   const dash = (window.dash_clientside ??= {});
-  const AT_THE_PLATFORM_M = 5;
-  const VERBS = { power: "Power", hold: "Hold speed", coast: "Coast", brake: "Brake" };
   let cab = null;
 
-  const say = (id, words) => (document.getElementById(`cab-${id}`).textContent = words);
-  const notchName = (notch) => (notch ? `${notch > 0 ? "P" : "B"}${Math.abs(notch)}` : "Coast");
-
   const typedName = () => document.getElementById("cab-trainee").value.trim().slice(0, 200);
-  const clock = (seconds) => `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
 
   // One of these clocks stops while a computer sleeps, and the other can be set back.
   const [opened, openedOn] = [performance.now(), Date.now()];
   const wallClock = () => Math.max(performance.now() - opened, Date.now() - openedOn);
 
+  // `cab.clock` counts the steps of the run. After a dwell, `doors` is the step at which they close.
   function board(index, message) {
-    const train = new SteppedTrain(cab.lessons[index]);
-    Object.assign(cab, { index, train, message, moves: [], notch: 0, advised: cab.notches, owed: 0, phase: "ready" });
+    const lesson = cab.lessons[index];
+    const train = new SteppedTrain(lesson);
+    const prompter = lesson.told && new Prompter(train, cab.notches);
+    Object.assign(cab, { index, train, prompter, message, moves: [], notch: 0, waited: 0 });
+    if (lesson.dwell === null) {
+      Object.assign(cab, { phase: "ready", owed: 0, clock: 0, doors: 0 });
+      train.listen();
+    } else cab.doors = Math.max(lesson.departure, cab.clock + lesson.dwell);
   }
 
   // The server hears of every start. An examination waits for its answer.
@@ -38,7 +39,7 @@
     else started.then((token) => use({ exercise, key, token })).catch(() => {});
   }
 
-  const driveSoFar = ({ train, moves }) => ({ steps: train.commands.length, moves });
+  const driveSoFar = ({ train, moves, waited }) => ({ steps: train.commands.length, moves, waited_steps: waited });
 
   function leave() {
     if (cab?.started && cab.phase !== "done") {
@@ -70,90 +71,45 @@
     cab.notch = Math.max(-cab.notches, Math.min(cab.notches, notch));
   }
 
-  // Rounded twice, so that a small negative value does not read "-0.0".
-  const fixed = (value, digits) => Number(value.toFixed(digits)).toFixed(digits);
-
-  // The notch that would bring the train onto the advised profile, a moment from now.
-  function advisedNotch({ train, notches, advised }) {
-    const { lesson, response } = train;
-    const wait = response.delay + 0.3 + Math.abs(train.acceleration) / (2 * response.jerk);
-    const speed = Math.max(0, train.speed + train.acceleration * wait);
-    const position = train.position + ((train.speed + speed) / 2) * wait;
-    const end = lesson.positions.at(-1);
-    if (position > end - 0.1 || (speed === 0 && end - position < AT_THE_PLATFORM_M)) return -notches;
-    const aim = Math.min(end, position + Math.max(2 * speed, 1));
-    const toProfile = (train.speedAt(lesson.advised, aim) ** 2 - speed ** 2) / (2 * (aim - position));
-    const wanted = Math.min(toProfile, (lesson.limits[train.node] - 0.2 - speed) / 2);
-    const { inertia, resistance, pull, hold } = train.efforts();
-    const force = inertia * wanted + resistance;
-    const exact = Math.max(-notches, Math.min(notches, (notches * force) / (force > 0 ? pull : hold)));
-    return Math.abs(exact - advised) > 0.7 ? Math.round(exact) || 0 : advised;
-  }
-
-  function advice({ train, advised }) {
-    const { positions, phases } = train.lesson;
-    // Blips in the plan are no use to a driver.
-    const lasting = phases.filter(({ first, last }) => positions[last] - positions[first] > 10);
-    const next = lasting.find(({ first, mode }, i) => positions[first] > train.position && mode !== lasting[i - 1]?.mode);
-    const ahead = next && `${VERBS[next.mode]} in ${Math.round((positions[next.first] - train.position) / 5) * 5} m`;
-    return `Lever: ${notchName(advised)} · ${ahead || "Stop at the mark"}`;
+  // At a platform the clock runs on. Power takes the train away only once the doors have closed.
+  function stands() {
+    const { train } = cab;
+    if (train.commands.length) return false;
+    if (cab.clock < cab.doors) return true;
+    cab.waited = Math.min(cab.clock - cab.doors, cab.longestWait);
+    train.lateSteps = cab.doors + cab.waited - train.lesson.departure;
+    train.listen();
+    return train.lesson.dwell !== null && cab.notch <= 0;
   }
 
   function advance() {
     const { train, moves } = cab;
-    if (moves.at(-1)?.[1] !== cab.notch) moves.push([train.commands.length, cab.notch]);
-    train.step(cab.notch / cab.notches);
-    if (train.lesson.advised) cab.advised = advisedNotch(cab);
+    const standing = stands();
+    cab.clock += 1;
     cab.wasHelped ||= cab.helped;
     cab.topPace = Math.max(cab.topPace, cab.pace);
-    const beyond = train.position - train.lesson.positions.at(-1);
-    const arrived = train.speed === 0 && beyond > -Math.min(AT_THE_PLATFORM_M, train.lesson.length / 2);
+    if (standing) return;
+    if (moves.at(-1)?.[1] !== cab.notch) moves.push([train.commands.length, cab.notch]);
+    train.step(cab.notch / cab.notches);
+    cab.prompter?.update();
+    const arrived = train.speed === 0 && train.isAtPlatform();
     const { live, resistance } = train.efforts();
     const stranded = !arrived && train.speed === 0 && !live && resistance >= 0;
-    if (!arrived && !stranded && train.commands.length < train.lesson.most_steps) return;
+    if (arrived || stranded || train.commands.length >= train.lesson.most_steps) finish(stranded);
+  }
+
+  function finish(stranded) {
     cab.drives.push(driveSoFar(cab));
-    const miss = fixed(Math.abs(beyond), 1);
+    const beyond = cab.train.position - cab.train.lesson.positions.at(-1);
+    const miss = Math.abs(beyond).toFixed(1);
     const stop = stranded
       ? "Stranded in a neutral section, where there is no power to start again."
       : `Stopped ${Number(miss) ? `${miss} m ${beyond > 0 ? "past" : "short of"}` : "at"} the mark.`;
-    const more = cab.index + 1 < cab.lessons.length;
-    if (more || !cab.exercise) dash.set_props("cab-drives", { data: [...cab.drives] });
+    const next = cab.lessons[cab.index + 1];
+    if (next || !cab.exercise) dash.set_props("cab-drives", { data: [...cab.drives] });
     else handIn();
-    if (more) board(cab.index + 1, `${stop} Apply power to go on.`);
+    if (next) board(cab.index + 1, next.dwell === null ? `${stop} Apply power to go on.` : stop);
     else Object.assign(cab, { phase: "done", message: `${stop} The debrief follows below.` });
-  }
-
-  // An examination has no plan to be early or late against, but only the arrival.
-  function timekeeping({ time, position, lesson }) {
-    const late = Math.round(time - (lesson.due ? interpolate(position, lesson.positions, lesson.due) : lesson.schedule));
-    if (late < 0) return lesson.due ? `${-late} s early` : clock(-late);
-    return late ? `${late} s late` : "On time";
-  }
-
-  function show() {
-    const { train, helped, phase } = cab;
-    const { lesson } = train;
-    const position = train.position + (phase === "driving" ? train.speed * cab.owed : 0);
-    cabView.speedometer(train);
-    cabView.trackAhead(train, position, helped);
-    const left = lesson.positions.at(-1) - train.position;
-    say("segment", `${lesson.name} (${cab.index + 1} of ${cab.lessons.length})`);
-    say("distance", `${fixed(left, Math.abs(left) < 20 ? 1 : 0)} m`);
-    say("time", timekeeping(train));
-    say("clock", clock(Math.floor(train.time)));
-    say("schedule", clock(Math.round(lesson.schedule)));
-    say("energy", `${fixed(train.energy / 3.6e6, 1)} kWh`);
-    say("gradient", `${fixed(lesson.gradients[train.node], 0)}‰`);
-    const driving = helped ? advice(cab) : cab.examination ? "Examination: the clock runs until you arrive." : "Advice is off.";
-    const words = { driving, paused: "Paused. Press P to go on." }[phase] ?? cab.message;
-    say("advice", train.emergency ? "Emergency brake: ATP is stopping the train." : words);
-    const panel = document.getElementById("cab");
-    Object.assign(panel.dataset, { phase, notch: cab.notch, advised: helped ? cab.advised : "" });
-    for (const button of panel.querySelectorAll("button[data-notch]")) {
-      const notch = Number(button.dataset.notch);
-      button.setAttribute("aria-pressed", notch === cab.notch);
-      button.classList.toggle("advised", helped && phase === "driving" && notch === cab.advised);
-    }
   }
 
   function keepTime(now) {
@@ -167,10 +123,10 @@
     }
   }
 
-  function begin({ lessons, notches, examination, exercise, key, helped, pace }) {
+  function begin({ lessons, notches, longestWait, examination, exercise, key, helped, pace }) {
     leave();
     const record = { drives: [], wasHelped: false, topPace: 1, paused: false };
-    const mine = (cab = { lessons, notches, examination, exercise, key, helped, pace, ...record });
+    const mine = (cab = { lessons, notches, longestWait, examination, exercise, key, helped, pace, ...record });
     board(0, "Apply power to depart: press ↑, or move the lever.");
     const tick = (now) => {
       if (cab === mine && !document.getElementById("cab")) leave();
@@ -180,7 +136,7 @@
     const timer = examination && setInterval(() => tick() || clearInterval(timer), 1000);
     requestAnimationFrame(function frame(now) {
       if (!tick(now)) return;
-      show();
+      cabPanel.show(cab);
       requestAnimationFrame(frame);
     });
   }

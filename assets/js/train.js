@@ -1,9 +1,48 @@
-// The time-stepped train. It mirrors engine/physics/stepping.py, and a test holds the two together.
+// The time-stepped train. It mirrors engine/physics/stepping.py and engine/operation/authority.py,
+// and a test holds them together.
 class SteppedTrain {
   constructor(lesson) {
     Object.assign(this, lesson.constants, { lesson, vehicle: lesson.vehicle, response: lesson.response });
     Object.assign(this, { position: lesson.positions[0], speed: 0, acceleration: 0, force: 0 });
     Object.assign(this, { engaged: 0, wait: 0, energy: 0, node: 0, emergency: false, commands: [] });
+    Object.assign(this, { guard: lesson.guard, authority: Infinity, overrun: false, lateSteps: 0 });
+  }
+
+  // By how long it departed late.
+  get late() {
+    return this.lateSteps * this.response.step;
+  }
+
+  // About how long a new command takes to undo the acceleration.
+  get lag() {
+    return this.response.delay + Math.abs(this.acceleration) / (2 * this.response.jerk);
+  }
+
+  after(wait) {
+    const speed = Math.max(0, this.speed + this.acceleration * wait);
+    return { wait, speed, position: this.position + ((this.speed + speed) / 2) * wait };
+  }
+
+  isAtPlatform(position = this.position) {
+    return this.lesson.positions.at(-1) - position < Math.min(this.platform, this.lesson.length / 2);
+  }
+
+  // The speed from which the brakes are sure to stop the train by a place.
+  permitted(position, end) {
+    const squared = (place) => interpolate(place, ...this.lesson.ahead.stopping);
+    return Math.sqrt(Math.max(squared(end) - squared(position), 0));
+  }
+
+  // Takes the authority of this second from the train ahead.
+  listen() {
+    const { ahead, guard } = this.lesson;
+    if (!ahead) return;
+    const second = Math.floor(this.commands.length / ahead.cycle) + Math.floor(this.lateSteps / ahead.cycle);
+    this.authority = ahead.ends[second] ?? ahead.ends.at(-1);
+    const end = interpolate(this.authority, ...ahead.stopping);
+    this.guard = guard.map((speed, node) => Math.min(speed, Math.sqrt(Math.max(end - ahead.stopping[1][node], 0))));
+    this.overrun = this.position > this.authority;
+    this.emergency ||= this.overrun && this.speed > 0;
   }
 
   get time() {
@@ -38,8 +77,8 @@ class SteppedTrain {
     return force * x * x * (3 - 2 * x);
   }
 
-  efforts() {
-    const { speed, vehicle, node } = this;
+  efforts(node = this.node, speed = this.speed) {
+    const { vehicle } = this;
     const [inertia, steady, drag, gain, loss, live = 1] = this.lesson.intervals[node];
     const resistance = steady + (vehicle.davis_b + drag * speed) * speed;
     const pull = Math.min(live * this.tractionLimit(speed), inertia * gain + resistance);
@@ -85,8 +124,9 @@ class SteppedTrain {
       this.node += 1;
     }
     const { inertia, resistance, live, pull, hold } = this.efforts();
-    const command = this.delayed(lever);
-    this.emergency ||= speed > this.speedAt(lesson.guard, this.position) + this.atpMargin;
+    if (lesson.ahead && this.commands.length % lesson.ahead.cycle === 0) this.listen();
+    const command = this.delayed(this.overrun ? -1 : lever);
+    this.emergency ||= speed > this.speedAt(this.guard, this.position) + this.atpMargin;
     if (this.emergency) Object.assign(this, { force: -this.emergencyBraking * hold, engaged: -1, wait: 0 });
     else {
       this.respond(command * (command > 0 ? pull : hold), inertia);

@@ -18,7 +18,9 @@ from engine.physics.records import Floats, Record
 # Where a descent all but overcomes the brakes, the curve must still rise away from its end.
 _LEAST_BRAKING_M_S2 = 0.05
 # A driver who is this near to having to brake for the train ahead is checked by it.
-CHECKED_WITHIN_S = 4.0
+_CHECKED_WITHIN_S = 4.0
+# The share of a braking curve's speeds from which a person's usual braking stops the train.
+USUAL_SPEED_SHARE = (USUAL_BRAKING_PCT / 100) ** 0.5
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,8 @@ class Authority:
     def checks(self, ridden: Ride, late_steps: int = 0) -> bool:
         """Whether a ride nears braking for the secure section, where Traffic's ATO halts."""
         halts = self.by_row(len(ridden.trace), late_steps) - self.convoy.secure_section_m
-        soon = ridden.positions + CHECKED_WITHIN_S * ridden.speeds
-        usual = np.sqrt(USUAL_BRAKING_PCT / 100) * self.permitted(soon, halts)
+        soon = ridden.positions + _CHECKED_WITHIN_S * ridden.speeds
+        usual = USUAL_SPEED_SHARE * self.permitted(soon, halts)
         return bool(((ridden.speeds > usual) & (halts < self.course.positions[-1])).any())
 
     def replay(self, state: Record, commands: Floats, late_steps: int) -> Floats:

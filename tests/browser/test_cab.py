@@ -1,0 +1,151 @@
+"""The cab's scripts, held to the engine."""
+
+from itertools import groupby
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from pytest import approx
+
+from benchmarks.dashboard import choose
+from components.cab import cab_data
+from engine import Scenario, load_line
+from engine.driving.advice import Adviser
+from engine.driving.ato import Ato
+from engine.operation.drives import Drive
+from engine.operation.exercise import Exercise
+from engine.operation.riding import guard_of
+from engine.operation.traffic import Convoy
+from engine.operation.training import judged, lessons, lessons_of
+from engine.physics import stepping
+from tests.support import line, metro
+
+THREE_STOPS = Scenario(line=line(700, 500), train=metro(), supplement_pct=20)
+MILAN = Scenario(line=load_line("milan"), segments=[6], drivable=True)
+# Reads the cab as a driver does: power and coasting from its words, and the marked notch where
+# they leave the strength open. Frames come at a fixed step, whatever the machine's speed.
+BY_THE_ADVICE = """() => new Promise(done => {
+    const cab = document.getElementById("cab"), shown = [];
+    const text = id => document.getElementById(`cab-${id}`).textContent;
+    const press = notch => cab.querySelector(`[data-notch="${notch}"]`).click();
+    let now = performance.now(), drives;
+    dash_clientside.set_props = (_, {data}) => drives = data;
+    const frames = new MessageChannel();
+    window.requestAnimationFrame = frame => {
+        if (cab.dataset.phase === "done") return done({drives, shown});
+        const words = text("now"), marked = cab.querySelector(".advised")?.dataset.notch;
+        shown.push([words, text("next"), text("clock")]);
+        press(/^(Apply power|Doors)/.test(words) ? 5 : words.startsWith("Coast") ? 0 : marked);
+        frames.port1.onmessage = () => frame(now += 25);
+        frames.port2.postMessage(0);
+    };
+})"""
+
+
+def cab_with(visit, data):
+    page = visit("/cab?railway=ankaray&segments=1")
+    expect(page.locator("#cab-advice")).to_contain_text("Apply power")
+    choose(page, "Pace", "8 times as fast")
+    page.evaluate("data => dash_clientside.set_props('cab-data', {data})", data)
+    expect(page.locator("#cab-segment")).to_contain_text(data["lessons"][0]["name"])
+    return page
+
+
+def driven_by_the_advice(visit, plan):
+    """The engine's scores, and what the cab showed every 0.2 s."""
+    seen = cab_with(visit, cab_data(plan)).evaluate(BY_THE_ADVICE)
+    attempt, _ = judged(plan, [Drive(**drive) for drive in seen["drives"]], "Ana", True)
+    for score in attempt.scores:
+        assert (score.emergency_brakes, score.overspeed_s) == (0, 0)
+        assert abs(score.delay_s) < 2 and abs(score.stop_error_m) < 1
+    return attempt, seen["shown"]
+
+
+def test_live_advice_alone_drives_a_segment(visit):
+    (lesson,) = lessons(MILAN)
+    attempt, shown = driven_by_the_advice(visit, [lesson])
+    (score,) = attempt.scores
+    assert score.energy_kwh < Ato(lesson.course).cruising(score.time_s).energy_kwh
+    cues = [list(same) for _, same in groupby(shown, lambda seen: seen[0].split()[0])]
+    assert min(map(len, cues[1:-1])) >= 10
+    coasting = next(cue for cue in reversed(cues) if cue[0][0] == "Coast")
+    countdown = int(coasting[10][1].removeprefix("Then brake in ").removesuffix(" s"))
+    assert countdown == approx(0.2 * (len(coasting) - 10), abs=2)
+
+
+def test_a_run_behind_a_train_keeps_one_clock_and_waits_for_its_doors(visit):
+    ahead = Convoy(headway_s=70, delay_s=10)
+    plan = lessons_of(Exercise(name="Run", scenario=THREE_STOPS, dwells_s=(15,), ahead=ahead))
+    assert plan[0].schedule > lessons(THREE_STOPS)[0].schedule + 5
+    attempt, shown = driven_by_the_advice(visit, plan)
+    # The driver asked for power all through the dwell.
+    doors = [words for words, *_ in shown if words.startswith("Doors")]
+    assert (0.2 * len(doors), doors[-1]) == (approx(15, abs=2), "Doors close in 1 s")
+    assert not [words for words, *_ in shown if "train ahead" in words]
+    minutes, seconds = map(int, shown[-1][2].split(":"))
+    arrival = plan[1].departure_step - plan[0].departure_step + attempt.drives[1].late_steps
+    assert 60 * minutes + seconds == approx((arrival + attempt.drives[1].steps) / 10, abs=1.2)
+
+
+def test_an_examination_catches_up_with_the_wall_clock(visit):
+    page = cab_with(visit, cab_data(lessons(THREE_STOPS), advice=False))
+    page.keyboard.press("ArrowUp")
+    page.keyboard.press("p")
+    # As after a minute in a hidden tab, or with the computer's lid closed.
+    page.evaluate("() => { const now = Date.now; Date.now = () => now() + 60000; }")
+    page.evaluate("() => new Promise(requestAnimationFrame)")
+    assert page.locator("#cab-clock").inner_text() >= "1:00"
+    expect(page.locator("#cab")).to_have_attribute("data-advised", "")
+
+
+def advised_drive(lesson, late_s, deaf_s):
+    """The commands of one who follows the engine's advice, except while deaf, and that advice."""
+    course, adviser = lesson.course, Adviser(lesson.course, lesson.schedule)
+    track = course.vehicle, course.intervals, course.positions, guard_of(course)
+    state, command, rows = stepping.standing_at(course.positions[0]), 1.0, []
+    while state["time"] < 5 or (state["speed"] > 0 and len(rows) < 3000):
+        stepping.step(*track, stepping.response_record(course.train), state, command)
+        said = adviser.advice(state, late_s)
+        rows.append((command, [said.action, said.speed_kmh, said.then, said.in_s]))
+        if not deaf_s[0] < state["time"] < deaf_s[1]:
+            hold = 0.4 * (state["speed"] * 3.6 < said.speed_kmh - 1)
+            command = {"power": 1.0, "hold": hold, "coast": 0.0, "brake": -0.9}[said.action]
+    return map(list, zip(*rows, strict=True))
+
+
+def test_the_browser_and_the_engine_give_the_same_advice(visit):
+    script = """([lesson, late, commands]) => {
+        const train = Object.assign(new SteppedTrain(lesson), {lateSteps: 10 * late});
+        const adviser = new Adviser(train);
+        return commands.map(command => {
+            train.step(command);
+            const {action, speed} = adviser.advise(), next = adviser.foresee();
+            return [action, Math.round(3.6 * speed), next?.action, next?.seconds];
+        });
+    }"""
+    slow = line(3000, limits=[(1200, 1500, 40)], gradients=[(1800, 2400, 15)])
+    page, heard = visit("/runs"), set()
+    for scenario in (MILAN, Scenario(line=slow, train=metro(), supplement_pct=15)):
+        (lesson,) = lessons(scenario)
+        data = cab_data([lesson])["lessons"][0]
+        for late_s, deaf_s in ((0, (0, 0)), (6, (0, 0)), (0, (12, 24))):
+            commands, ours = advised_drive(lesson, late_s, deaf_s)
+            assert page.evaluate(script, [data, late_s, commands]) == ours
+            heard |= {action for action, *_ in ours}
+    assert heard == {"power", "hold", "coast", "brake"}
+
+
+def test_the_browser_and_the_engine_take_the_same_steps_behind_a_train(visit):
+    lesson = lessons_of(Exercise(name="Behind", scenario=THREE_STOPS, ahead=Convoy(delay_s=90)))[0]
+    creeping = [(step, 1 if step % 60 else -1) for step in range(600, 2400, 20)]
+    drive = Drive(steps=2400, moves=[(0, 5), (150, 0), *creeping], waited_steps=37)
+    script = """([lesson, commands]) => {
+        const train = Object.assign(new SteppedTrain(lesson), {lateSteps: 37});
+        return commands.map(c => (train.step(c), [train.position, train.speed, train.energy]));
+    }"""
+    data = cab_data([lesson])["lessons"][0]
+    theirs = visit("/runs").evaluate(script, [data, drive.commands().tolist()])
+    ridden = lesson.replay(drive)
+    assert "train ahead" in lesson.emergency(ridden)
+    assert (ridden.positions > lesson.authority_m(ridden)).any()
+    assert np.array(theirs) == approx(ridden.trace[1:, [1, 2, 5]], rel=1e-9, abs=1e-7)

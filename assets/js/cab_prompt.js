@@ -7,19 +7,23 @@ class Prompter {
   // This many seconds before the braking curve of a train ahead, a driver coasts, and then brakes.
   static EASE_S = 3.5;
   static BRAKE_S = 1.5;
+  // Within one cue, a marked notch stays at least this long.
+  static NOTCH_S = 1;
 
   constructor(train, notches) {
     const adviser = new Adviser(train);
-    Object.assign(this, { train, notches, adviser, curve: adviser.ceiling.map(Math.sqrt), notch: notches, cue: {} });
+    Object.assign(this, { train, notches, adviser, curve: adviser.ceiling.map(Math.sqrt), notch: notches, moved: 0, cue: {} });
   }
 
   update() {
     const said = this.adviser.advise();
     const cue = this.forTrainAhead(said) ?? this.forTheLine(said);
-    const exact = cue.gain === undefined ? 0 : this.notchFor(cue.gain);
+    const exact = Math.min(cue.gain === undefined ? 0 : this.notchFor(cue.gain), cue.most ?? Infinity);
+    const [{ time }, isNew] = [this.train, cue.kind !== this.cue.kind];
     // The marked notch moves only for a clear difference, so that it does not flicker.
-    if (!exact || Math.abs(exact - this.notch) > 0.7) this.notch = Math.round(exact) || 0;
-    this.cue = { since: cue.kind === this.cue.kind ? this.cue.since : this.train.time, ...cue };
+    const differs = Math.abs(exact - this.notch) > 0.7 && time - this.moved >= Prompter.NOTCH_S;
+    if (isNew || differs) Object.assign(this, { notch: Math.round(exact) || 0, moved: time });
+    this.cue = { since: isNew ? time : this.cue.since, ...cue };
   }
 
   get next() {
@@ -34,6 +38,7 @@ class Prompter {
   }
 
   // A cue's `gain` is the acceleration that it asks for. Without one the train coasts.
+  // `most` is its highest notch.
   forTheLine({ action, speed: advised }) {
     const { train, curve } = this;
     const { position, speed } = train.after(train.lag + 0.3);
@@ -45,12 +50,17 @@ class Prompter {
     if ((action === "brake" && !advised) || halts || (this.cue.kind === "stop" && train.isAtPlatform(position))) {
       return { kind: "stop", words: "Brake to the mark", next: "Then stop", gain: toCurve };
     }
-    if (action === "brake") return { kind: action, words: `Brake to ${kmh(advised)}`, gain: toCurve };
+    if (action === "brake") {
+      // The lower speed is due where its curve ends, which may be nearer than the aim.
+      const ends = train.lesson.positions.find((at, node) => at > position && this.adviser.final[node] < 0);
+      const toEnd = ends < aim ? (advised ** 2 - speed ** 2) / Math.max(2 * (ends - position), speed) : 0;
+      return { kind: action, words: `Brake to ${kmh(advised)}`, gain: Math.min(toCurve, toEnd), most: 0 };
+    }
     const toLimit = (limit - 0.3 - speed) / 2;
     if (action === "coast") {
-      const runsAway = train.efforts().resistance < 0 && toLimit < (this.cue.kind === "descent" ? 0.5 : 0.1);
+      const runsAway = train.efforts().resistance < 0 && toLimit < (this.cue.kind === "descent" ? 1.5 : 0.1);
       if (!runsAway) return { kind: action, words: "Coast" };
-      return { kind: "descent", words: `Hold ${kmh(limit)} on the brake`, gain: Math.min(toLimit, 0) };
+      return { kind: "descent", words: `Hold ${kmh(limit)}`, gain: toLimit, most: 0 };
     }
     const gain = Math.min(toLimit, action === "hold" ? (advised - speed) / 2 : Infinity);
     return { kind: action, words: `${action === "hold" ? "Hold" : "Power to"} ${kmh(advised)}`, gain };
@@ -73,6 +83,6 @@ class Prompter {
       return { kind: "check", words: "Brake for the train ahead", next, gain: Math.min(gain, line) };
     }
     const eases = over(Prompter.EASE_S) || (cue.kind === "ease" && train.time - cue.since < this.adviser.lasting);
-    return eases && action !== "brake" ? { kind: "ease", words: "Coast: train ahead", next } : null;
+    return eases && action !== "brake" ? { kind: "ease", words: "Coast", next: "You are closing on the train ahead" } : null;
   }
 }

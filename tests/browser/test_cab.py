@@ -35,7 +35,7 @@ BY_THE_ADVICE = """() => new Promise(done => {
         if (cab.dataset.phase === "done") return done({drives, shown});
         const words = text("now"), marked = cab.querySelector(".advised")?.dataset.notch;
         shown.push([words, text("next"), text("clock")]);
-        press(/^(Apply power|Doors)/.test(words) ? 5 : words.startsWith("Coast") ? 0 : marked);
+        press(/^(Apply power|Doors)/.test(words) ? 5 : words === "Coast" ? 0 : marked);
         frames.port1.onmessage = () => frame(now += 25);
         frames.port2.postMessage(0);
     };

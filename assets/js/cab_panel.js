@@ -27,7 +27,9 @@ const cabPanel = (() => {
       const words = `Doors close in ${Math.ceil((doors - clock) * train.response.step)} s`;
       return { kind: "wait", words, next: message, notch: 0 };
     }
-    if (!train.commands.length) return { kind: "power", words: "Depart", next: "The doors are closed.", notch: notches };
+    if (doors && !train.commands.length) {
+      return { kind: "power", words: "Depart", next: "The doors are closed.", notch: notches };
+    }
     if (helped) return { ...prompter.cue, next: prompter.next, notch: prompter.notch };
     return { words: examination ? "Examination: the clock runs until you arrive." : "Advice is off." };
   }

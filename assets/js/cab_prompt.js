@@ -12,7 +12,8 @@ class Prompter {
 
   constructor(train, notches) {
     const adviser = new Adviser(train);
-    Object.assign(this, { train, notches, adviser, curve: adviser.ceiling.map(Math.sqrt), notch: notches, moved: 0, cue: {} });
+    Object.assign(this, { train, notches, adviser, curve: adviser.ceiling.map(Math.sqrt), cue: {} });
+    this.update();
   }
 
   update() {
@@ -23,7 +24,7 @@ class Prompter {
     // The marked notch moves only for a clear difference, so that it does not flicker.
     const differs = Math.abs(exact - this.notch) > 0.7 && time - this.moved >= Prompter.NOTCH_S;
     if (isNew || differs) Object.assign(this, { notch: Math.round(exact) || 0, moved: time });
-    this.cue = { since: isNew ? time : this.cue.since, ...cue };
+    this.cue = cue;
   }
 
   get next() {
@@ -82,7 +83,7 @@ class Prompter {
       const line = action === "brake" ? this.forTheLine(this.adviser.said).gain : 0;
       return { kind: "check", words: "Brake for the train ahead", next, gain: Math.min(gain, line) };
     }
-    const eases = over(Prompter.EASE_S) || (cue.kind === "ease" && train.time - cue.since < this.adviser.lasting);
+    const eases = over(Prompter.EASE_S + (cue.kind === "ease" ? this.adviser.lasting : 0));
     return eases && action !== "brake" ? { kind: "ease", words: "Coast", next: "You are closing on the train ahead" } : null;
   }
 }

@@ -43,7 +43,7 @@ const cabView = (() => {
     pen.text("Authority", x(authority) - 6, 32, "--fault", 12, "right");
     const [tail, head] = [x(authority + ahead.margin), x(authority + ahead.margin + ahead.length)];
     pen.area([[tail, y(0)], [tail, y(0) - 18], [head - 8, y(0) - 18], [head, y(0) - 8], [head, y(0)]], "--soft");
-    pen.text("Train ahead", tail, y(0) - 28, "--soft", 12, "left");
+    pen.text("Train ahead", tail, y(0) + 9, "--soft", 12, "left");
   }
 
   function trackAhead(train, position, helped) {

@@ -221,6 +221,8 @@ def lessons_of(exercise: Exercise) -> list[Lesson]:
         # A leader that drove to the plan would show it to an examination's candidates.
         traffic = Traffic(scenario=exercise.scenario, service=convoy)
         ends_from = behind_leader(traffic, flat_out=not exercise.advice)
+    if len(dwells) != len(plan) - 1 or min(dwells, default=0) < 0:
+        raise InputError(f"Give a dwell of 0 s or more for each stop on the way: {len(plan) - 1}.")
     run: list[Lesson] = []
     for lesson, dwell in zip(plan, (None, *dwells), strict=True):
         if dwell is not None:

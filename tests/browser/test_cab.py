@@ -29,7 +29,9 @@ BY_THE_ADVICE = """() => new Promise(done => {
     const text = id => document.getElementById(`cab-${id}`).textContent;
     const press = notch => cab.querySelector(`[data-notch="${notch}"]`).click();
     let now = performance.now(), drives;
+    const {set_props} = dash_clientside;
     dash_clientside.set_props = (_, {data}) => drives = data;
+    window.debrief = () => set_props("cab-drives", {data: drives});
     const frames = new MessageChannel();
     window.requestAnimationFrame = frame => {
         if (cab.dataset.phase === "done") return done({drives, shown});
@@ -42,18 +44,23 @@ BY_THE_ADVICE = """() => new Promise(done => {
 })"""
 
 
-def cab_with(visit, data):
-    page = visit("/cab?railway=ankaray&segments=1")
+def milans_cab(visit):
+    page = visit("/cab?railway=milan&segments=6")
     expect(page.locator("#cab-advice")).to_contain_text("Apply power")
     choose(page, "Pace", "8 times as fast")
+    return page
+
+
+def cab_with(visit, data):
+    page = milans_cab(visit)
     page.evaluate("data => dash_clientside.set_props('cab-data', {data})", data)
     expect(page.locator("#cab-segment")).to_contain_text(data["lessons"][0]["name"])
     return page
 
 
-def driven_by_the_advice(visit, plan):
+def driven_by_the_advice(page, plan):
     """The engine's scores, and what the cab showed every 0.2 s."""
-    seen = cab_with(visit, cab_data(plan)).evaluate(BY_THE_ADVICE)
+    seen = page.evaluate(BY_THE_ADVICE)
     attempt, _ = judged(plan, [Drive(**drive) for drive in seen["drives"]], "Ana", True)
     for score in attempt.scores:
         assert (score.emergency_brakes, score.overspeed_s) == (0, 0)
@@ -63,8 +70,11 @@ def driven_by_the_advice(visit, plan):
 
 def test_live_advice_alone_drives_a_segment(visit):
     (lesson,) = lessons(MILAN)
-    attempt, shown = driven_by_the_advice(visit, [lesson])
+    attempt, shown = driven_by_the_advice(page := milans_cab(visit), [lesson])
     (score,) = attempt.scores
+    assert score.total >= 90
+    page.evaluate("debrief()")
+    expect(page.locator("#cab-scores .tile-value").first).to_have_text(f"{score.total:.0f}")
     assert score.energy_kwh < Ato(lesson.course).cruising(score.time_s).energy_kwh
     cues = [list(same) for _, same in groupby(shown, lambda seen: seen[0].split()[0])]
     assert min(map(len, cues[1:-1])) >= 10
@@ -77,7 +87,7 @@ def test_a_run_behind_a_train_keeps_one_clock_and_waits_for_its_doors(visit):
     ahead = Convoy(headway_s=70, delay_s=10)
     plan = lessons_of(Exercise(name="Run", scenario=THREE_STOPS, dwells_s=(15,), ahead=ahead))
     assert plan[0].schedule > lessons(THREE_STOPS)[0].schedule + 5
-    attempt, shown = driven_by_the_advice(visit, plan)
+    attempt, shown = driven_by_the_advice(cab_with(visit, cab_data(plan)), plan)
     # The driver asked for power all through the dwell.
     doors = [words for words, *_ in shown if words.startswith("Doors")]
     assert (0.2 * len(doors), doors[-1]) == (approx(15, abs=2), "Doors close in 1 s")

@@ -14,7 +14,9 @@ from tests.support import line, metro
 SCENARIO = Scenario(line=line(1200, 900), train=metro(), supplement_pct=20, drivable=True)
 
 
-@pytest.mark.parametrize("more", [{}, {"dwells_s": (20,), "ahead": Convoy(headway_s=120, delay_s=0)}])
+@pytest.mark.parametrize(
+    "more", [{}, {"dwells_s": (20,), "ahead": Convoy(headway_s=120, delay_s=0)}]
+)
 def test_an_examinations_data_is_the_same_whatever_the_plan(monkeypatch, more):
     def sent(advice):
         exercise = Exercise(name="Test", scenario=SCENARIO, advice=advice, **more)

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from engine import Scenario
+from engine import InputError, Scenario
 from engine.operation.drives import Drive
-from engine.operation.exercise import Exercise
+from engine.operation.exercise import Attempt, Exercise
 from engine.operation.traffic import Convoy, Traffic, simulate
 from engine.operation.training import Lesson, judged, lessons, lessons_of
 from engine.physics.stepping import COMMAND
-from tests.support import line, metro
+from tests.support import ROOT, line, metro
 
 SCENARIO = Scenario(line=line(1200, 900, 900), train=metro(), supplement_pct=20)
 CONVOY = Convoy(trains=2, headway_s=75, delay_s=40)
@@ -47,6 +47,12 @@ def test_dwells_put_the_segments_on_one_clock():
     first, second, _ = (lesson.schedule for lesson in lessons(SCENARIO))
     departures = [lesson.departure_step / 10 for lesson in STOPPING]
     assert departures == approx([0, first + 20, first + 20 + second + 30], abs=0.1)
+
+
+@pytest.mark.parametrize("dwells", [(20,), (20, -1)])
+def test_dwells_that_do_not_fit_are_refused(dwells):
+    with pytest.raises(InputError, match="for each stop on the way: 2"):
+        lessons_of(Exercise(name="Run", scenario=SCENARIO, dwells_s=dwells))
 
 
 def test_lateness_is_carried_whatever_a_drive_claims_and_earliness_is_not():
@@ -125,3 +131,12 @@ def test_atp_keeps_a_train_off_the_one_ahead_however_it_is_driven():
         ridden = lesson.replay(Drive(steps=3000, moves=moves))
         assert "behind the train ahead" in lesson.emergency(ridden)
         assert (ridden.positions - lesson.authority_m(ridden))[:1300].max() < 5
+
+
+def test_a_stored_run_behind_a_train_scores_as_it_did():
+    stored = Attempt.model_validate_json((ROOT / "tests/stored/v4/run-attempt.json").read_text())
+    assert stored.drives[1].carried_steps and stored.drives[1].waited_steps
+    again, _ = judged(BEHIND, stored.drives, stored.trainee, stored.advice)
+    for then, now in zip(stored.scores, again.scores, strict=True):
+        assert (now.delay_s, now.energy_kwh) == approx((then.delay_s, then.energy_kwh), abs=1e-3)
+        assert now.points == approx(then.points, abs=0.1)

@@ -23,12 +23,13 @@ from components.layout import (
 )
 from engine import InputError
 from engine.errors import located
+from engine.model.driver import USUAL_BRAKING_PCT
 from engine.operation.classroom import trainee_key
 from engine.operation.drives import Drive
 from engine.operation.entries import HandedIn
 from engine.operation.exercise import Exercise
 from engine.operation.training import judged
-from pages.shared import attempts, reviewing, scenario_form
+from pages.shared import attempts, current, reviewing, scenario_form
 from pages.shared.callbacks import in_browser, on_change, or_else
 from runtime.storage import exercises
 from runtime.storage.attempts import entries_from
@@ -153,7 +154,9 @@ def layout(
 @or_else(lambda cause: (dash.no_update, problem(cause)), scenario_form.TITLES)
 def prepare(opened: Opened, *_: Any) -> tuple[Any, Component]:
     task = _task(opened)
-    return cab.cab_data(attempts.plan_of(task), task.advice) | opened, None
+    # An exercise does not depend on its railway, so it keeps the usual braking.
+    braking = USUAL_BRAKING_PCT if opened else current.railway().assumptions.braking_pct
+    return cab.cab_data(attempts.plan_of(task), task.advice, braking) | opened, None
 
 
 @on_change(

@@ -3,7 +3,6 @@
 from itertools import groupby
 
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 from pytest import approx
 

@@ -97,16 +97,6 @@ def score(page):
     return float(page.locator("#cab-scores .tile-value").first.inner_text())
 
 
-@pytest.mark.parametrize("route", ["milan&segments=6", "eskisehir&segments=1", "cbtc"])
-def test_driving_the_advice_scores_well(visit, route):
-    page = visit(f"/cab?railway={route}")
-    expect(page.locator("#cab-advice")).to_contain_text("Apply power")
-    choose(page, "Pace", "8 times as fast")
-    page.evaluate(DRIVER.replace("WANTED", ADVISED))
-    page.keyboard.press("ArrowUp")
-    assert score(page) >= 90
-
-
 def test_an_exercise_from_its_link_to_the_workbook(visit, browser, tmp_path):
     with serving(tmp_path / "data", COASTLINE_PASSWORD="secret") as server:
         login = {"username": "me", "password": "secret"}

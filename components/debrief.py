@@ -9,26 +9,29 @@ from components.layout import Component, card, columns, hint, notices, plain_tab
 from components.replay import replay
 from engine.operation.classroom import SCORES
 from engine.operation.coaching import Tip, coaching, lost_points
-from engine.operation.drives import WEIGHTS, Score
+from engine.operation.drives import WEIGHTS, Score, lateness_of
 from engine.operation.exercise import Attempt
 from engine.operation.riding import Ride
 from engine.operation.training import OFF_THE_PLATFORM_M, Lesson, in_words
-from engine.wording import clock, listed, number
+from engine.physics.stepping import STEP_S
+from engine.wording import clock, listed, number, seconds
 
 _KEPT_BACK = "The plan and the coaching appear here once the instructor closes the examination."
 _PRAISE = "Well driven. No part of the score is clearly below the advised drive's."
 
 
-def facts(score: Score) -> list[list[str]]:
+def facts(score: Score, left_late_s: float = 0) -> list[list[str]]:
     delay, miss = round(score.delay_s, 1), round(score.stop_error_m, 1)
     arrival = f"{abs(delay)} s {'late' if delay > 0 else 'early'}" if delay else "On time"
     stop = f"{abs(miss):,} m {'past' if miss > 0 else 'short of'}" if miss else "At"
     speed = f"{score.overspeed_s:.1f} s over the limit" if score.overspeed_s else "Within the limit"
     energy = f"{number(score.energy_kwh, 2)} kWh in motion; the optimum at your time is "
+    scheduled = f"{clock(left_late_s + score.time_s - score.delay_s)} was scheduled"
+    left = f", and you left {seconds(left_late_s)} late" if left_late_s else ""
     return [
         ["Measure", "Result"],
         ["Energy", f"{energy}{number(score.optimum_kwh, 2)} kWh"],
-        ["Arrival", f"{arrival}; {clock(score.time_s - score.delay_s)} was scheduled"],
+        ["Arrival", f"{arrival}; {scheduled}{left}"],
         ["Stop", f"{stop} the mark"],
         ["Speed", "Emergency brake" if score.emergency_brakes else speed],
     ]
@@ -62,7 +65,8 @@ def _segment(index: int, lesson: Lesson, ridden: Ride, score: Score, with_plan: 
         energy = html.Details([html.Summary("Where the energy went"), said])
     else:
         lead, energy = notices(_warnings(lesson, ridden)), hint(_KEPT_BACK)
-    beside = html.Div([*lead, plain_table(facts(score)), energy], className="stack")
+    table = plain_table(facts(score, STEP_S * lateness_of(ridden)[0]))
+    beside = html.Div([*lead, table, energy], className="stack")
     return card(
         f"{score.name}: {score.total:.0f} points",
         columns(beside, replay(f"debrief-{index}", lesson, ridden, with_plan), kind="debrief"),

@@ -7,7 +7,7 @@ from components.debrief import debrief
 from components.replay import replay_chart
 from engine import Scenario
 from engine.operation.drives import Drive
-from engine.operation.exercise import Exercise
+from engine.operation.exercise import Attempt, Exercise
 from engine.operation.traffic import Convoy
 from engine.operation.training import judged, lessons, lessons_of
 from tests.support import line, metro
@@ -36,3 +36,12 @@ def test_the_replay_has_the_levers_moves_and_the_authority():
     # The leader stands at 1,200 m. It is 120 m long, and the margin is 30 m.
     assert chart["layout"]["meta"]["authority"][1][-1] == approx(1050, abs=1)
     json.dumps(chart, allow_nan=False)
+
+
+def test_a_late_departure_is_not_taken_off_the_schedule():
+    (lesson,) = lessons(SCENARIO.timed(run_time_s=100))
+    drive = DRIVE.changed(waited_steps=120)
+    ridden = lesson.replay(drive)
+    attempt = Attempt(trainee="Ana", advice=True, drives=[drive], scores=[lesson.score(ridden)])
+    said = "12.0 s late; 1:40 was scheduled, and you left 12.0 s late"
+    assert said in str(debrief(attempt, [lesson], [ridden]))

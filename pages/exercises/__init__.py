@@ -34,6 +34,7 @@ from engine.operation.classroom import (
 from engine.operation.entries import FLAGGED, Entry, HandedIn, handed_in
 from pages.exercises.setting import form
 from pages.exercises.sharing import KEY, sharing
+from pages.exercises.worth import worth
 from pages.shared import scenario_form
 from pages.shared.attempts import plan_of
 from pages.shared.callbacks import on_change, on_click, outputs
@@ -90,6 +91,7 @@ def _whole_class() -> list[Component]:
     if not (trainees := by_trainee(attempts.every_entry())):
         return [empty_state("No trainees yet", "They appear with their first attempt.")]
     return [
+        worth(),
         card(
             "Trainees",
             classroom.class_grid("class-trainees", trainees),

@@ -20,17 +20,18 @@ _KEPT_BACK = "The plan and the coaching appear here once the instructor closes t
 _PRAISE = "Well driven. No part of the score is clearly below the advised drive's."
 
 
-def facts(score: Score, left_late_s: float = 0) -> list[list[str]]:
+def facts(score: Score, left_late_s: float = 0, with_plan: bool = True) -> list[list[str]]:
     delay, miss = round(score.delay_s, 1), round(score.stop_error_m, 1)
     arrival = f"{abs(delay)} s {'late' if delay > 0 else 'early'}" if delay else "On time"
     stop = f"{abs(miss):,} m {'past' if miss > 0 else 'short of'}" if miss else "At"
     speed = f"{score.overspeed_s:.1f} s over the limit" if score.overspeed_s else "Within the limit"
-    energy = f"{number(score.energy_kwh, 2)} kWh in motion; the optimum at your time is "
+    energy = f"{number(score.energy_kwh, 2)} kWh in motion"
+    optimum = f"; the optimum at your time is {number(score.optimum_kwh, 2)} kWh"
     scheduled = f"{clock(left_late_s + score.time_s - score.delay_s)} was scheduled"
     left = f", and you left {seconds(left_late_s)} late" if left_late_s else ""
     return [
         ["Measure", "Result"],
-        ["Energy", f"{energy}{number(score.optimum_kwh, 2)} kWh"],
+        ["Energy", energy + optimum * with_plan],
         ["Arrival", f"{arrival}; {scheduled}{left}"],
         ["Stop", f"{stop} the mark"],
         ["Speed", "Emergency brake" if score.emergency_brakes else speed],
@@ -65,7 +66,7 @@ def _segment(index: int, lesson: Lesson, ridden: Ride, score: Score, with_plan: 
         energy = html.Details([html.Summary("Where the energy went"), said])
     else:
         lead, energy = notices(_warnings(lesson, ridden)), hint(_KEPT_BACK)
-    table = plain_table(facts(score, STEP_S * lateness_of(ridden)[0]))
+    table = plain_table(facts(score, STEP_S * lateness_of(ridden)[0], with_plan))
     beside = html.Div([*lead, table, energy], className="stack")
     return card(
         f"{score.name}: {score.total:.0f} points",

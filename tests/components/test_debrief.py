@@ -21,7 +21,9 @@ def test_without_the_plan_the_debrief_is_the_same_whatever_the_plan():
     attempt, rides = judged(plans[0], [DRIVE], "Ana", False)
     for with_plan in (False, True):
         first, second = (to_json_plotly(debrief(attempt, plan, rides, with_plan)) for plan in plans)
-        assert (first != second) == ("Next time" in first) == with_plan
+        assert (
+            (first != second) == ("Next time" in first) == ("optimum" in first.lower()) == with_plan
+        )
 
 
 def test_the_replay_has_the_levers_moves_and_the_authority():

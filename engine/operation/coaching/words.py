@@ -41,6 +41,6 @@ def how_to_brake(drive: Handling) -> str:
     advised = drive.advised
     notch = notch_name(min(int(np.median(advised.notches)), -1))
     return (
-        f"From {kmh(advised.speed)}, brake {advised.to_go_m:,.0f} m before the mark, at "
-        f"{drive.metres(advised.place)}, and hold about {notch} in one application."
+        f"From {kmh(advised.speed)}, go to {notch} at {drive.metres(advised.place)}, "
+        f"{advised.to_go_m:,.0f} m before the mark, and ease the brake only to meet it."
     )

@@ -70,7 +70,7 @@ def test_doing_as_the_coaching_says_wins_the_points_back():
         (TO_AND_FRO, {}, "energy", "braked away", "Coasted"),
         ([(180, 0)], {"notch": -5, "miss_m": -4}, "stop", "B5 was too hard", "past"),
         ([(150, 0)], {"notch": -1, "miss_m": 3}, "stop", "B1 was too light", "short"),
-        ([(180, 0)], {"notch": -5}, "energy", "hold about B4", "Coasted"),
+        ([(180, 0)], {"notch": -5}, "energy", "go to B4", "Coasted"),
     ],
 )
 def test_a_known_fault_is_named(marks, last, part, named, not_named):

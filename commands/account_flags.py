@@ -3,7 +3,9 @@
 import argparse
 from pathlib import Path
 
+from commands import terminal
 from engine import InputError, Train, reports
+from engine.model.driver import DRIVERS
 from engine.savings import Assumptions
 
 _ENDINGS = ".pdf, .pptx or .xlsx"
@@ -23,6 +25,9 @@ def add_assumptions(parser: argparse.ArgumentParser) -> None:
         flag, text = f"--{name.replace('_', '-')}", f"{field.title}; default {field.default}"
         if field.annotation is bool:
             parser.add_argument(flag, action=argparse.BooleanOptionalAction, help=text)
+        elif name == "driver":
+            text += "; advice and card are a person with live advice or with the card"
+            parser.add_argument(flag, choices=DRIVERS, help=text)
         else:
             parser.add_argument(flag, metavar="VALUE", help=text)
 
@@ -32,6 +37,9 @@ def assumptions_of(args: argparse.Namespace) -> Assumptions:
     assumed = Assumptions(**{name: value for name, value in given.items() if value is not None})
     if assumed.scale_to_bill and not assumed.last_bill_kwh:
         raise InputError("--scale-to-bill needs --last-bill-kwh")
+    has_person = assumed.driver != "ato" or getattr(args, "compare_drivers", False)
+    if args.braking_pct and not has_person:
+        terminal.notice("--braking-pct plays no part without --driver advice or --driver card.")
     return assumed
 
 

@@ -14,6 +14,7 @@ from engine.formats import files, network
 from engine.formats.files import File
 from engine.formats.gtfs import FeedRoute
 from engine.formats.reading import Reading
+from engine.reports.drivers import who_drives
 from engine.reports.sentences import remarks
 from engine.savings import Assumptions, Railway
 from engine.savings.ahead import spare_cores
@@ -189,3 +190,4 @@ def run(args: argparse.Namespace) -> None:
             for line in ranked.lines
         )
         _print_ranking(ranked)
+        print(f"{who_drives(found)}, today and to the plan.")

@@ -12,7 +12,8 @@ from engine.formats.text import read_bytes
 from engine.planning.optimization import with_train
 from engine.planning.windows.table import left_out
 from engine.recorded.model import Reviewed
-from engine.reports.statement import statement
+from engine.reports.drivers import who_drives
+from engine.reports.statement import Statement, statement
 from engine.savings import Account, Assumptions, Plan, Railway, account
 from engine.savings.measures.base import SWITCHED_OFF
 from engine.savings.yardsticks import BASELINES, Baseline, account_of, savings
@@ -25,7 +26,7 @@ from engine.warming import warm_for
 _TODAY = "today"
 _PRICES = ("inverter_kw", "storage_kw", "storage_kwh")
 _ONLY_FOR_TODAY: tuple[str, ...] = ("add_time", "supply", "log", "variant", "without", "json")
-_ONLY_FOR_TODAY += tuple(f"price_{name}" for name in _PRICES)
+_ONLY_FOR_TODAY += ("compare_drivers", *(f"price_{name}" for name in _PRICES))
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -38,6 +39,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     text = "recorded runs, as today"
     add("--log", type=Path, default=[], metavar="FILE", nargs="+", action="extend", help=text)
     add("--drivers", action="store_true", help="list the logs' drivers in the report")
+    text = "set an ATO, live advice and the card side by side; takes some seconds"
+    add("--compare-drivers", action="store_true", help=text)
     text = "count a variant from the What-if page; may be repeated"
     add("--variant", type=Path, default=[], metavar="FILE", action="append", help=text)
     power.add_supply(parser)
@@ -154,10 +157,27 @@ def _account(args: argparse.Namespace) -> Account:
     # Without logs, today is cruising, so both names must give the same figure.
     if baseline in (_TODAY, "cruising"):
         return _of_today(plan, assumed, args)
+    if assumed.driver != "ato":
+        raise InputError(
+            f"--driver {assumed.driver} needs --baseline {_TODAY} or cruising: "
+            "no person drives the runs that another baseline compares"
+        )
     # This only refuses flags such as --headway, which need a supply.
     power.power_of(args)
     against = _baseline(baseline)
     return account_of(savings(scenario_flags.result_of(args, plan), against, assumed))
+
+
+def _print(found: Account, said: Statement) -> None:
+    print(terminal.printable(said.conclusion))
+    if found.doubt:
+        steps = (f"{step[0].lower()}{step[1:]}" for _, _, step, _ in said.doubts.rows[:1])
+        print(f"{said.figures[0].detail}.", *(f"To narrow it most, {step}." for step in steps))
+        print(f"{who_drives(found)}, today and to the plan.")
+    if said.drivers:
+        headings, *rows = said.drivers.side_by_side
+        terminal.console().print(terminal.table(headings, rows, slice(1, None)))
+        print(terminal.printable("\n".join(said.drivers.notes)))
 
 
 def run(args: argparse.Namespace) -> None:
@@ -165,14 +185,13 @@ def run(args: argparse.Namespace) -> None:
     if not (kinds or args.json):
         raise InputError("Give -o FILE, or --json")
     found = _account(args)
-    said = statement(found)
+    said = statement(found, with_drivers=args.compare_drivers)
     for path, kind in kinds.items():
-        data, notices = reports.report(found, kind)
+        data, notices = reports.report(found, kind, args.compare_drivers)
         terminal.write(path, data)
         terminal.notice(*notices)
     terminal.notice(*said.remarks)
-    as_json = json.dumps(found.summary() | {"notices": said.remarks})
-    print(as_json if args.json else terminal.printable(said.conclusion))
-    if found.doubt and not args.json:
-        steps = (f"{step[0].lower()}{step[1:]}" for _, _, step, _ in said.doubts.rows[:1])
-        print(f"{said.figures[0].detail}.", *(f"To narrow it most, {step}." for step in steps))
+    if not args.json:
+        return _print(found, said)
+    drivers = {"drivers": [year.summary() for year in said.drivers.years]} if said.drivers else {}
+    return print(json.dumps(found.summary() | {"notices": said.remarks} | drivers))

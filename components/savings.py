@@ -20,7 +20,7 @@ from components.layout import (
     tile,
 )
 from components.theme import ACCENT, MUTED
-from engine.reports import colours
+from engine.reports import colours, drivers
 from engine.reports.appendix import cases_of, costs_of, saves
 from engine.reports.profile import Profile
 from engine.reports.statement import Statement
@@ -152,11 +152,16 @@ def table_card(table: Table) -> Component:
     return card(table.title, _table(table.text))
 
 
+def drivers_table(comparison: drivers.Comparison) -> list[Component]:
+    return [_table(comparison.side_by_side, "numbers drivers"), hint(" ".join(comparison.notes))]
+
+
 def details(said: Statement) -> list[Component]:
     listings = {way.title: [_table(way.without_zeros().text)] for way in said.directions}
     chart = graph("typical-chart", 260, profile_chart(said.profile))
     listings["Where the inputs come from"] = [_table(said.inputs, "marked")]
     return [
+        card(drivers.TITLE, html.Div(id="savings-comparison", className="awaited")),
         card("What the doubt comes from", html.Div(id="savings-doubts", className="awaited")),
         columns(
             card(said.profile.title, chart, hint(said.profile.caption)),

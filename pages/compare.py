@@ -16,7 +16,7 @@ from components.controls.grids import grid
 from components.layout import Component, card, columns, folded, hint, notices, with_sidebar
 from engine import METHODS, Optimization, Result, wording
 from engine.studies.comparison import MOST_SEEDS, Compared, Comparison, Trial, standings
-from pages.shared import scenario_form
+from pages.shared import scenario_form, who_drives
 from pages.shared.watcher import Shown, Watcher, finished_id, show
 from pages.tasks.compare import comparison_view
 from runtime.storage.railways import SavedRailway
@@ -42,6 +42,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     ticks = html.Div(boxes, className="ticks")
     expert = [*scenario_form.expert_fields(railway, values), scenario_form.seed_field(values)]
     controls = [
+        who_drives.not_theirs(railway),
         *scenario_form.route_fields(railway, values),
         *scenario_form.schedule_fields(railway, values),
         dmc.CheckboxGroup(ticks, id="compare-methods", label="Methods", value=methods),

@@ -32,11 +32,12 @@ from components.layout import (
     with_sidebar,
 )
 from engine.reports import REPORTS, report
+from engine.reports.drivers import comparison_of
 from engine.reports.statement import Statement, statement
 from engine.savings import Account, Plan
 from engine.savings.spreads import Spreads
 from engine.supply.power import USUAL_MOVE_S
-from pages.shared import current, doubts, prices
+from pages.shared import current, doubts, prices, who_drives
 from pages.shared.accounts import account_of, railway_of, switched
 from pages.shared.callbacks import in_browser, on_change, on_click, or_else, outputs
 from pages.shared.notes import go_to, notify, send_file
@@ -90,6 +91,7 @@ def _fields(railway: SavedRailway, address: dict[str, Any]) -> list[Component]:
         str(address.get("open")), []
     )
     return [
+        *who_drives.form(railway),
         *prices.form(railway, "adherence_pct"),
         fields.number(
             "savings-added", "Added time", pct, "%", "Of today's journey.", debounce=True
@@ -164,6 +166,13 @@ def show_range(*_: Any) -> tuple[Any, ...]:
     return savings.figure_tiles(said), savings.range_table(said), doubts.chart(railway, found, said)
 
 
+@callback(*outputs("savings-comparison"), Input("savings-doubts", "children"), current.STATE)
+@or_else(lambda cause: [problem(cause, "The drivers cannot be compared")], _TITLES)
+def show_drivers(*_: Any) -> list[Component]:
+    """It takes longest, so it waits for the range."""
+    return [savings.drivers_table(comparison_of(account_of(current.railway())))]
+
+
 @on_change(Input("savings-pressed", "data"))
 def switch(pressed: dict[str, bool]) -> None:
     """assets/js/shell.js reports the presses, since Dash loses one that a redraw overtakes."""
@@ -200,7 +209,7 @@ def export(drivers: bool, shown: str | None) -> None:
         notify(_CHANGED, "yellow")
         go_to()
         return
-    data, notices = report(found, kind)
+    data, notices = report(found, kind, with_drivers=True)
     send_file(data, f"coastline-savings.{kind}")
     for notice in notices:
         notify(notice, "yellow")

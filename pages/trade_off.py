@@ -18,7 +18,7 @@ from engine.search.methods import resolve
 from engine.search.optimizers.nsga2 import Nsga2
 from engine.search.strategies.zone_speeds import ZoneSpeeds
 from engine.studies.trade_off import Member, TradeOff, member
-from pages.shared import scenario_form
+from pages.shared import scenario_form, who_drives
 from pages.shared.callbacks import every_field, field_id
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import Shown, Watcher, finished_id, show
@@ -49,6 +49,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     zones = fields.settings_form(ZoneSpeeds, typed, _field, _ZONES)
     expert = [*scenario_form.train_fields(railway, values), scenario_form.seed_field(values)]
     controls = [
+        who_drives.not_theirs(railway),
         *scenario_form.route_fields(railway, values),
         *fields.settings_form(Nsga2, typed, _field, SIZE),
         folded({"Zones and comfort": zones, "Train and seed": expert}),

@@ -16,7 +16,7 @@ from engine.model.settings import bounds_of
 from engine.operation.traffic import Convoy, Simulated, Traffic
 from engine.savings.today import today
 from engine.supply.power import DEFAULT_DWELL_S
-from pages.shared import scenario_form
+from pages.shared import scenario_form, who_drives
 from pages.shared.accounts import railway_of
 from pages.shared.callbacks import in_browser
 from pages.shared.scenario_form import submitted
@@ -55,6 +55,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         return fields.settings_form(Convoy, dict(service), lambda name, _: {"service": name}, names)
 
     controls = [
+        who_drives.not_theirs(railway),
         *scenario_form.route_fields(railway, values),
         *form(*(name for name in Convoy.model_fields if name not in _BLOCK)),
         fields.select(

@@ -153,6 +153,8 @@ def climb(case: Case, both_directions: bool = True) -> Climb:
 def a_year(climb: Climb, assumptions: Assumptions) -> Ladder:
     given = assumptions.changed(both_directions=len(climb.plans) > 1)
     railway = climb.railway and climb.railway.changed(assumptions=given)
+    if railway and climb.railway and climb.railway.assumptions.who_drives != given.who_drives:
+        climb = _as_climb(trip_account(railway, bool(climb.drivers)), _LABELS)
     return Ladder(climb, assumed(railway) if railway else given)
 
 

@@ -11,20 +11,27 @@ from engine.savings.yardsticks import Savings
 REPORTS = {"pdf": "PDF report", "pptx": "Slides", "xlsx": "Workbook"}
 
 
-def report(savings: Savings | Account | NetworkAccount, kind: str) -> tuple[bytes, list[str]]:
-    """The file, and notices for the user. `kind` is a key of REPORTS."""
+def report(
+    savings: Savings | Account | NetworkAccount, kind: str, with_drivers: bool = False
+) -> tuple[bytes, list[str]]:
+    """The file, and notices for the user. `kind` is a key of REPORTS.
+
+    `with_drivers` adds a line's three drivers side by side, which takes some seconds.
+    """
     found = as_account(savings) if isinstance(savings, Savings) else savings
     # Imported late: their libraries are large, and most runs never report.
     if kind == "pdf":
         from engine.reports import pdf
 
-        return pdf.write(on_paper(statement_of(found)), for_report(found))
+        return pdf.write(on_paper(statement_of(found, True, with_drivers)), for_report(found))
     if kind == "pptx":
         from engine.reports import slides
 
-        return slides.write(on_paper(statement_of(found)), for_report(found)), []
+        return slides.write(
+            on_paper(statement_of(found, True, with_drivers)), for_report(found)
+        ), []
     if kind == "xlsx":
         from engine.reports import workbook
 
-        return workbook.write(found), []
+        return workbook.write(found, with_drivers), []
     raise InputError(f"a report is one of {', '.join(REPORTS)}, not {kind!r}")

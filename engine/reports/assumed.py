@@ -4,8 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from statistics import fmean
 
+from engine.driving import person
+from engine.model.driver import DRIVERS
 from engine.model.settings import unit_of
 from engine.planning.tables import marked_values
+from engine.reports.drivers import braking
 from engine.savings import Account, Assumptions
 from engine.savings.spreads import Spreads
 from engine.savings.trip import on_board
@@ -34,6 +37,13 @@ _OF_DEFAULTS = {
     "tariff": "A default, in the absence of a contract's price.",
     "co2_g_per_kwh": "The EU-27 mean of 2018 (European Environment Agency).",
 }
+_BETWEEN = "One standard deviation, between drives."
+_PERSON = (
+    ("reaction", f"{person.USUAL_REACTION_S:g} ± {person.REACTION_SPREAD_S:g} s", _BETWEEN),
+    ("speed-keeping", f"±{person.SPEED_SPREAD_KMH:g} km/h", _BETWEEN),
+    ("spread of braking", f"±{person.BRAKING_SPREAD:.0%}", _BETWEEN),
+    ("spread of the load", f"±{person.LOAD_SPREAD:.0%}", _BETWEEN),
+)
 
 
 def _unused(account: Account) -> set[str]:
@@ -65,6 +75,18 @@ def _assumed(assumed: Assumptions, name: str) -> list[str]:
     return [field.title or name, shown, "assumed", note or _NOTES[name]]
 
 
+def _driver_rows(account: Account) -> list[list[str]]:
+    given, trips = account.assumptions, account.trip.today
+    if not trips:
+        return []
+    rows = [["Who drives", DRIVERS[given.driver], "assumed", "Today and to the plan."]]
+    if given.driver != "ato":
+        rate = braking(given, trips[0].scenario.train)
+        rows.append(["A person's braking", rate, "assumed", "Of the full service brake."])
+        rows += [[f"A person's {name}", value, "assumed", note] for name, value, note in _PERSON]
+    return rows
+
+
 def assumption_rows(account: Account) -> list[list[str]]:
     trip, assumed, unused = account.trip, account.assumptions, _unused(account)
     scenario = (trip.today or trip.plans)[0].scenario
@@ -86,7 +108,12 @@ def assumption_rows(account: Account) -> list[list[str]]:
     # A timetable may be published, but the energy that it takes is the model's.
     mark = "assumed" if trip.baseline_mark == "assumed" else "inferred"
     baseline = ["Baseline", trip.baseline_name, mark, trip.start.note]
-    return [["Assumption", "Value", "Mark", "Note"], baseline, *rows.values()]
+    return [
+        ["Assumption", "Value", "Mark", "Note"],
+        baseline,
+        *_driver_rows(account),
+        *rows.values(),
+    ]
 
 
 def input_rows(account: Account) -> list[list[str]]:

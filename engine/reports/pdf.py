@@ -130,6 +130,12 @@ def _data(said: Statement) -> dict[str, Any]:
         "ladder": _barred(said.ladder, said.waterfall.falls, total=saves(said)),
         "costs": _listed(costs_of(said)),
         "cases": _listed(cases_of(said)),
+        "drivers": said.drivers
+        and {
+            "title": said.drivers.table.title,
+            "rows": said.drivers.side_by_side,
+            "notes": said.drivers.notes,
+        },
         "doubts": _doubts(said.doubts),
         "details": [_listed(table) for table in said.details],
         "directions": [_listed(table) for table in said.directions],

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from engine.formats.terrain import terrain_gradients
+from engine.model.driver import DRIVERS
 from engine.model.scenario import Scenario
 from engine.model.train import Train
 from engine.reports.actions import Subject, accounts_of, name_of
@@ -79,6 +80,7 @@ _ASSUMED: dict[str, Callable[[Account], str]] = {
     "timetable": _times,
     "supply": _supply,
     "adherence": lambda a: f"{a.assumptions.adherence_pct:g}% of trips are driven as planned",
+    "person": lambda a: f"{DRIVERS[a.assumptions.driver]} drives as the simulated drivers do",
 }
 # The dashboard's steps tell its user what to enter. A board can only order that it be found out.
 _STEPS = {
@@ -92,7 +94,7 @@ _STEPS = {
     "timetable": "Running times to the second would settle it.",
     "supply": "The supply's own data would settle it.",
     "service": "Last year's energy bill would settle it.",
-    "adherence": "A pilot would settle it.",
+    **dict.fromkeys(("adherence", "person"), "A pilot would settle it."),
 }
 
 

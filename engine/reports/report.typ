@@ -179,6 +179,12 @@
 #aside(stack(spacing: 6pt, ..said.uncounted))
 #figures(said.costs)
 #figures(said.cases)
+#if said.drivers != none {
+  whole(said.drivers.title, {
+    listing(said.drivers.rows, (1fr, 16%, 24%, 22%))
+    aside(said.drivers.notes.join(" "))
+  })
+}
 #map(said.map)
 
 #for (rank, of) in said.lines.enumerate(start: 1) {

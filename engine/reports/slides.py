@@ -200,6 +200,9 @@ def _map(deck: _Deck, colouring: Colouring) -> None:
 
 
 def _appendix(deck: _Deck, said: Statement, decision: Decision) -> None:
+    if said.drivers:
+        deck.table(said.drivers.table.title, said.drivers.side_by_side)
+        deck.paragraphs("How the drivers are compared", said.drivers.notes)
     deck.paragraphs("More notices", decision.later)
     deck.table(said.unread.title, said.unread.text, (1, 2, 5))
     deck.table(said.ranking.title, said.ranking.without_zeros().text)

@@ -16,6 +16,7 @@ from engine.reports.actions import (
     uncounted,
 )
 from engine.reports.colours import COLOURS
+from engine.reports.drivers import Comparison, comparison_of, who_drives
 from engine.reports.figures import Figure, case_table, figures_of, range_cases
 from engine.reports.premises import Premise, premises_of
 from engine.reports.profile import Profile, profile_of
@@ -48,7 +49,8 @@ class Statement:
     belong beside the headline. `cases` is the text of `ranged`, and `segments` that of the first
     direction. `doubts` ranks what the range comes from, and `premises` are the first of those.
 
-    Only a network has `lines`, in the order of its `ranking`, and routes that are `unread`.
+    Only a network has `lines`, in the order of its `ranking`, and routes that are `unread`. Only
+    a line compares `drivers`, and only when it is asked to.
     """
 
     title: str
@@ -84,6 +86,7 @@ class Statement:
     ranking: Table = _NO_TABLE
     unread: Table = _NO_TABLE
     lines: list["Statement"] = field(default_factory=list)
+    drivers: Comparison | None = None
 
 
 def _writable(value: Any) -> Any:
@@ -139,6 +142,7 @@ def _of_a_line(account: Account, with_range: bool) -> Statement:
     ways = "both directions" if len(trip.plans) > 1 else "one direction"
     if len(scenario.segment_numbers) < (count := len(scenario.line.stations) - 1):
         ways = f"{len(scenario.segment_numbers)} of {count} segments, {ways}"
+    ways += f" · {who_drives(account)}" * bool(trip.today)
     directions = list(listings.direction_tables(account))
     return _stated(
         account,
@@ -165,7 +169,7 @@ def _of_a_network(network: NetworkAccount, with_range: bool) -> Statement:
         network.name,
         with_range,
         subtitle=f"{amount(network.train_km)} train-km a year · Drivable plans, against "
-        f"{sentences.baseline(network)}",
+        f"{sentences.baseline(network)} · {who_drives(network)}",
         profile=replace(profile, caption=f"{each[0].name}: {profile.caption}"),
         segments=[],
         assumptions=assumed.merged([line.assumptions for line in each]),
@@ -177,11 +181,15 @@ def _of_a_network(network: NetworkAccount, with_range: bool) -> Statement:
     )
 
 
-def statement(savings: Savings | Subject, with_range: bool = True) -> Statement:
+def statement(
+    savings: Savings | Subject, with_range: bool = True, with_drivers: bool = False
+) -> Statement:
     """The range takes a second or two, so a page first asks for the statement without it."""
     if isinstance(savings, NetworkAccount):
         return _writable(_of_a_network(savings, with_range))
-    return _writable(_of_a_line(as_account(savings), with_range))
+    found = as_account(savings)
+    drivers = comparison_of(found) if with_drivers and found.trip.railway else None
+    return _writable(replace(_of_a_line(found, with_range), drivers=drivers))
 
 
 def on_paper(said: Statement) -> Statement:

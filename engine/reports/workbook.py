@@ -53,6 +53,9 @@ def _tables(said: Statement) -> dict[str, Table]:
             "Direction", [(way.title, way) for way in said.directions]
         ).without_zeros(),
     }
+    if said.drivers:
+        table, notes = said.drivers.table, ([note] for note in said.drivers.notes)
+        tables["Who drives"] = replace(table, rows=[*table.rows, [], *notes])
     for name, (headings, *rows) in (("Assumptions", said.assumptions), ("Inputs", said.inputs)):
         tables[name] = Table("", [*map(Column, headings)], rows)
     return tables
@@ -100,14 +103,16 @@ def _plan_sheets(plan: Result) -> dict[str, Sheet]:
 def _own_sheets(account: Account) -> dict[str, Sheet]:
     plans = [plan if isinstance(plan, Result) else plan.result() for plan in account.trip.plans]
     sheets: dict[str, Sheet] = {}
+    # A result is an ATO's ride, in the plan's times.
+    whose = ", ATO" * (account.assumptions.driver != "ato")
     for plan, way in zip(plans, ("", ", return"), strict=False):
-        sheets |= {name + way: sheet for name, sheet in _plan_sheets(plan).items()}
+        sheets |= {name + whose + way: sheet for name, sheet in _plan_sheets(plan).items()}
     scenario = (account.trip.today or plans)[0].scenario
     return sheets | draft_sheets(draft_of(scenario.line.changed(train=scenario.train)))
 
 
-def write(account: Subject) -> bytes:
-    said = on_paper(statement(account))
+def write(account: Subject, with_drivers: bool = False) -> bytes:
+    said = on_paper(statement(account, with_drivers=with_drivers))
     tables = _tables(said) | _by_line(said.lines)
     sheets = {"Savings": _summary(account, said)}
     sheets |= {name: (table.headings, table.rows) for name, table in tables.items() if table.rows}

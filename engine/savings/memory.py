@@ -2,41 +2,57 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from functools import wraps
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_KEEPS = ContextVar("keeps", default=True)
+_SHELF = ContextVar("shelf", default="own")
 
 
 @contextmanager
-def forgetting() -> Iterator[None]:
-    """Calls in this block use what is kept, and add nothing to it."""
-    token = _KEEPS.set(False)
+def _keeping_on(shelf: str) -> Iterator[None]:
+    token = _SHELF.set(shelf)
     try:
         yield
     finally:
-        _KEEPS.reset(token)
+        _SHELF.reset(token)
+
+
+def forgetting() -> AbstractContextManager[None]:
+    """Calls in this block use what is kept, and add nothing to it."""
+    return _keeping_on("none")
+
+
+def aside() -> AbstractContextManager[None]:
+    """Calls in this block are kept apart, so that they push out nothing of the railway's own."""
+    return _keeping_on("aside")
 
 
 def remembered(most: int) -> Callable[[Function], Function]:
     """Keep the results of the latest calls. Arguments are given by position."""
 
     def decorate(function: Function) -> Function:
-        kept: deque[tuple[tuple[Any, ...], Any]] = deque(maxlen=most)
+        shelves: dict[str, deque[tuple[tuple[Any, ...], Any]]] = {
+            "own": deque(maxlen=most),
+            "aside": deque(maxlen=2 * most),
+            "none": deque(maxlen=0),
+        }
 
         @wraps(function)
         def call(*arguments: Any) -> Any:
-            # Another thread may add a call meanwhile, so the search is in a copy.
-            for known, result in kept.copy():
-                if known == arguments:
-                    return result
+            shelf = _SHELF.get()
+            for name, kept in shelves.items():
+                # Another thread may add a call meanwhile, so the search is in a copy.
+                for known, result in kept.copy():
+                    if known == arguments:
+                        if shelf == "own" != name:
+                            shelves[shelf].appendleft((arguments, result))
+                        return result
             result = function(*arguments)
-            if _KEEPS.get():
-                kept.appendleft((arguments, result))
+            shelves[shelf].appendleft((arguments, result))
             return result
 
         return cast(Function, call)

@@ -167,7 +167,9 @@ class NetworkAccount:
 
     def summary(self, with_ranges: bool = True) -> dict[str, Any]:
         """What `coastline network --json` prints. Without the ranges, their ends are None."""
+        first, *others = {each.assumptions.driver for each in self.accounts}
         return {
+            "driver": None if others else first,
             "lines": [{"route": r, **each.summary(with_ranges)} for r, each in self.ranked],
             **totals(self, self.accounts[0].assumptions.currency, with_ranges),
             "unread": [each._asdict() for each in self.unread],

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from engine.errors import InputError
 from engine.model.base import Frozen, optional
+from engine.model.driver import DriverKind
 from engine.model.line import Line
 from engine.model.result import Result
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Scenario
@@ -70,6 +71,11 @@ class Railway(Frozen):
 
     def both_ways(self) -> Self:
         return self.changed(assumptions=self.assumptions.changed(both_directions=True))
+
+    def driven_by(self, driver: DriverKind, braking_pct: float | None = None) -> Self:
+        """Today and to the plan. `braking_pct` is of the full service brake, for a person."""
+        rate = {} if braking_pct is None else {"braking_pct": braking_pct}
+        return self.changed(assumptions=self.assumptions.changed(driver=driver, **rate))
 
     def driving_alone(self) -> Self:
         """With driving as the only measure. It is counted first, so its saving stays the same."""

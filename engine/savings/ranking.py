@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 
 from engine.model.base import Frozen
+from engine.model.driver import DRIVERS
 from engine.savings.doubt.unknowns import UNKNOWNS
 from engine.savings.network import NetworkAccount, Unread
 from engine.savings.year import Account, Yearly
@@ -38,7 +39,7 @@ class Standing(Frozen):
 
 
 class LineStanding(Standing):
-    """`counted` has the keys of the measures in its saving."""
+    """`counted` has the keys of the measures in its saving. `train` adds a person who drives."""
 
     route: str
     train: str
@@ -85,12 +86,12 @@ def _figures(found: Account | NetworkAccount, with_range: bool) -> dict[str, obj
 
 
 def _line(route: str, found: Account, with_range: bool) -> LineStanding:
-    scenario = found.trip.plans[0].scenario
+    scenario, driver = found.trip.plans[0].scenario, found.assumptions.driver
     assert scenario.train
     return LineStanding(
         route=route,
         name=scenario.line.name,
-        train=scenario.train.name,
+        train=scenario.train.name + f" · {DRIVERS[driver]}" * (driver != "ato"),
         counted=[measure.key for measure in found.trip.counted],
         notices=found.notices,
         **_figures(found, with_range),

@@ -4,9 +4,13 @@ from typing import Any
 
 from engine.model.settings import Settings, setting
 
+_PERSON_PCT = 30
 
-def _spread(default: float, title: str, text: str, unit: str = "%", most: float = 100) -> Any:
-    return setting(default, f"Spread of {title}", text, unit, ge=0, le=most)
+
+def _spread(
+    default: float, title: str, text: str, unit: str = "%", most: float = 100, **more: Any
+) -> Any:
+    return setting(default, f"Spread of {title}", text, unit, ge=0, le=most, **more)
 
 
 class Spreads(Settings):
@@ -43,3 +47,9 @@ class Spreads(Settings):
     time_swing_s: float = _spread(10, "estimated times", "Of each running time.", "s", 120)
     supply_swing_pct: float = _spread(40, "the supply", "Of what dwells and equipment save.")
     trips_swing_pct: float = _spread(10, "the year's trips", "Weekends, short turns, works.")
+    person_swing_pct: float = _spread(
+        _PERSON_PCT,
+        "the person",
+        "Of what driving saves, where people drive.",
+        exclude_if=lambda pct: pct == _PERSON_PCT,
+    )

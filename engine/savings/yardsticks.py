@@ -149,6 +149,8 @@ def trip_savings(
 def yearly(
     result: Result, baseline_name: str, trips: TripSavings, assumptions: Assumptions
 ) -> Savings:
+    if assumptions.driver != "ato":
+        raise InputError("Who drives: a person is counted only against today, with `account`.")
     assumed = assumptions.on(result.scenario.line, result.scenario.reverse)
     cases = [
         trip.kwh * share * assumed.trips_a_year

@@ -225,7 +225,10 @@ class Account:
         def a_trip(measure: Measure) -> list[float | None]:
             return list(map(dict(zip(ways, measure.by_direction, strict=True)).get, (False, True)))
 
+        given = self.assumptions
         return {
+            "driver": given.driver,
+            "braking_pct": None if given.driver == "ato" else given.braking_pct,
             "today": shared["today"] | {"kwh_a_trip": a_trip(self.trip.start)},
             "measures": [
                 {

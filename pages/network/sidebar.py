@@ -15,17 +15,17 @@ from engine import InputError
 from engine.savings import Assumptions
 from engine.savings.network import COSTS, cost_weights, shared_out
 from pages.network import study
-from pages.shared import notes, prices, train_choices
+from pages.shared import notes, prices, train_choices, who_drives
 from pages.shared.callbacks import field_id, on_change, on_click, saving_field
 from runtime.jobs.network import NetworkResult
 from runtime.storage import networks, railways
-from runtime.storage.networks import SHARED, SavedNetwork
+from runtime.storage.networks import PRICES, SavedNetwork
 from runtime.storage.railways import SavedRailway
 from runtime.storage.results import saved_result
 
 KEY = State("network-key", "data")
 _MIXED = "Differs by line"
-_PRICES = "These are saved on every line, so each shows the same on its own Savings page."
+_SAVED = "These are saved on every line, so each shows the same on its own Savings page."
 _COSTS = "For the whole network. Each is shared among the lines by their train-km."
 
 
@@ -46,6 +46,17 @@ def _form(lines: list[SavedRailway], names: Iterable[str]) -> list[Component]:
     for field in form:
         field.placeholder = _MIXED
     return form
+
+
+def _has_no_person(lines: list[SavedRailway]) -> bool:
+    return all(line.assumptions.driver == "ato" for line in lines)
+
+
+def _who_drives(lines: list[SavedRailway]) -> list[Component]:
+    driver = who_drives.choice("network", _value(lines, "driver"), "Who drives all lines")
+    driver.placeholder = _MIXED
+    braking = _form(lines, ["braking_pct"])
+    return [driver, html.Div(braking, id="network-braking", hidden=_has_no_person(lines))]
 
 
 def _lines(network: SavedNetwork, lines: list[SavedRailway]) -> list[Component]:
@@ -96,7 +107,7 @@ def controls(network: SavedNetwork, opened: str = "") -> list[Component]:
     ]
     sections = {
         "Lines and their trains": members,
-        "Prices": [hint(_PRICES), *_form(lines, SHARED)],
+        "Prices": [hint(_SAVED), *_form(lines, PRICES)],
         "Costs": [hint(_COSTS), *_form(lines, COSTS)],
         "Rename or delete": managing,
     }
@@ -104,6 +115,7 @@ def controls(network: SavedNetwork, opened: str = "") -> list[Component]:
         fields.select("network-choice", "Network", known, network.id),
         link_button("New network or feed", "/network?new=1", size="xs"),
         for_all,
+        *_who_drives(lines),
         folded(sections, ["Lines and their trains"] if opened or not lines else ["Prices"]),
     ]
 
@@ -137,6 +149,7 @@ def assume(_: Any, key: str) -> None:
             shares = _shares(network, name, value) if name in COSTS and value else every
             networks.assume(key, name, shares)
             _edited()
+            set_props("network-braking", {"hidden": _has_no_person(networks.lines_of(network))})
         if value is None and (usual := _value(networks.lines_of(network), name)) is not None:
             set_props(ctx.triggered_id, {"value": usual})
 

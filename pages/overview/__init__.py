@@ -28,7 +28,7 @@ from engine.reports.statement import Statement, statement
 from engine.savings import Account
 from engine.supply.power import Power
 from pages.overview import map_card, service
-from pages.shared import current, doubts, exports, notes, prices
+from pages.shared import current, doubts, exports, notes, prices, who_drives
 from pages.shared.accounts import account_of
 from pages.shared.callbacks import on_change, on_click, or_else, outputs
 from pages.shared.uploads import drop_zone
@@ -90,6 +90,7 @@ def _glance(railway: SavedRailway) -> list[Component]:
         card("Timetable", railway_parts.timetable_pairs(line), extra=timetable),
         card("Recorded runs", railway_parts.logs_pairs(logs), extra=recorded),
         card("Power supply", railway_parts.supply_pairs(power), extra=supply),
+        card("Driving", html.Div(who_drives.form(railway), className="fields")),
     ]
 
 

@@ -186,6 +186,8 @@ def draw(shown: Shown, _: Any) -> Any:
     year = None if changes else _account(railway)
     if year and any_recorded(year.trip.today):
         said, lead = sentences.of_driving(year), f"{sentences.of_a_trip(year)} {lead}"
+        if year.assumptions.driver != "ato":
+            lead += " That saving is a person's; the gains below are against an ATO's plan."
     said = findings.awaiting_limits(reviewed) or said
     view: View = {
         "recorded-headline": {"children": with_train(said, reviewed.scenario)},

@@ -28,7 +28,7 @@ def places(railway: SavedRailway, found: Account) -> list[str]:
         "limits": "/recorded" if railway.has("logs") else line_editor(railway),
         "timetable": "/timetable",
         "service": "/savings?open=bill",
-        "adherence": "/savings?open=spreads",
+        **dict.fromkeys(("adherence", "person"), "/savings?open=spreads"),
     }
     return [paths[key] for key in found.unknowns]
 

@@ -124,7 +124,9 @@ def fill(*_: Any) -> Component:
         "Headways": editable_grid({"grid": "bands"}, _BANDS, bands),
     }
     exact = dmc.Button("All times are right to the second", id={"exact": "all"}, variant="default")
-    return [tabs(panels), html.Div([trips, mark, exact], className="toolbar under")]
+    has_person = railway.assumptions.driver != "ato"
+    whose = hint("Flat-out is a person's, as people drive this railway.") if has_person else None
+    return [tabs(panels), whose, html.Div([trips, mark, exact], className="toolbar under")]
 
 
 def _behind(cells: list[Any], shown_s: Sequence[float], times_s: Sequence[float]) -> list[float]:

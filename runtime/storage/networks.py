@@ -17,8 +17,7 @@ from runtime.storage.runs import checked_name
 from runtime.storage.workspace import workspace
 
 KIND = "network"
-# A value for one of these is meant for every line.
-SHARED = (
+PRICES = (
     "tariff",
     "currency",
     "co2_g_per_kwh",
@@ -26,6 +25,8 @@ SHARED = (
     "discount_rate_pct",
     "horizon_years",
 )
+# A value for one of these is meant for every line.
+SHARED = (*PRICES, "driver", "braking_pct")
 
 
 class Member(Frozen):
@@ -116,7 +117,7 @@ def _assume(
 def joined(
     db: sqlite3.Connection, network: SavedNetwork, members: Iterable[Member]
 ) -> SavedNetwork:
-    """A railway that joins takes the prices that the lines share, where it has none of its own."""
+    """A railway that joins takes the lines' prices and driver, where it has none of its own."""
     listed = {member.railway: member for member in (*network.members, *members)}
     first, *others = [_given(db, line) for line in _lines(db, network)] or [{}]
     shared = {n: first[n] for n in SHARED if n in first}

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import press
-from tests.browser.steps import downloaded, fill, headline
+from benchmarks.dashboard import choose, press
+from tests.browser.steps import downloaded, fill, go_to, headline
 from tests.reading_reports import ladder_lines, pdf_pages, slides_text
 
 PHONE = {"width": 390, "height": 844}
@@ -69,3 +69,19 @@ def test_the_old_address_of_a_run_opens_its_railways_account(visit):
     page.goto(f"/savings?baseline=flat-out&run={page.url.partition('run=')[2].partition('&')[0]}")
     expect(page.locator("#savings-title")).to_contain_text("Ankaray")
     expect(headline(page)).to_contain_text("at today's journey time")
+
+
+def test_who_drives_is_one_fact_on_every_page(visit):
+    page = visit("/savings?railway=eskisehir")
+    saves = page.locator(".drivers tr", has_text="Saves (MWh)").locator("td")
+    expect(saves).to_have_count(4)
+    with_the_card = saves.last.inner_text()
+    expect(page.get_by_label("A person's braking")).to_be_hidden()
+    choose(page, "Who drives", "A person with the card")
+    expect(page.locator("#savings-title")).to_contain_text("A person with the card drives")
+    expect(headline(page)).to_contain_text(f"Saves {with_the_card} MWh")
+    expect(page.locator(".drivers tr").last.locator("td").last).to_have_text("Drives now")
+    expect(page.locator("#braking")).to_contain_text("m/s²")
+    go_to(page, "Overview")
+    expect(page.locator("#overview-saving")).to_contain_text(f"Saves {with_the_card} MWh")
+    expect(page.locator("#braking")).to_be_visible()

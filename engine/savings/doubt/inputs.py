@@ -83,6 +83,7 @@ def spreads_of(railway: Railway, working: Working) -> dict[str, float]:
         "time_swing_s": bool(precision - {"assumed", "exact"}),
         **dict.fromkeys(("coasting_swing_pct", "driving_swing_pct"), not all(logged)),
         "log_swing_pct": any(logged),
+        "person_swing_pct": railway.assumptions.driver != "ato",
     }
     given = railway.assumptions
     if given.load_swing == Spreads().load_swing:

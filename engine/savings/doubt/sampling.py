@@ -63,7 +63,10 @@ def _points(count: int) -> tuple[Floats, Floats]:
     # Imported late: it takes half a second, and the central figure does not need it.
     from scipy.stats import qmc
 
-    shares = qmc.Sobol(len(_NAMES), seed=0).random(count)
+    # One more dimension would move every Sobol point, and so the range of railways without people.
+    # The last spread, the person's, has even steps in a shuffled order instead.
+    person = (np.random.default_rng(0).permutation(count) + 0.5) / count
+    shares = np.column_stack((qmc.Sobol(len(_NAMES) - 1, seed=0).random(count), person))
     return shares, np.vectorize(deviation)(shares)
 
 
@@ -202,6 +205,7 @@ class _Year:
         varied += self._logged_kwh(samples, change)
         bought = measure.kwh / moving if abs(moving) > change.small[0] else 1
         kwh = measure.kwh + (varied - moving) * bought
+        kwh *= samples.factor("person_swing_pct")
         return kwh * samples.factor("supply_swing_pct", _THROUGH_THE_SUPPLY)
 
     def saved_kwh(self, samples: _Samples, usual: Floats, solved: Floats) -> Floats:

@@ -43,4 +43,9 @@ UNKNOWNS = {
         "Run a pilot, and count them",
         ("adherence_swing_pct",),
     ),
+    "person": Unknown(
+        "How closely people follow the plan",
+        "Run a pilot, and measure what drivers keep",
+        ("person_swing_pct",),
+    ),
 }

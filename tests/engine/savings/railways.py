@@ -42,7 +42,7 @@ def ridden_logs(scenario, supplements_pct):
 
 
 @cache
-def random_railway(seed, logs=False, timetable=False, supply=False):
+def random_railway(seed, logs=False, timetable=False, supply=False, driver="ato"):
     random = np.random.default_rng(seed)
     lengths = random.permutation([700, 1150, 1600, 2100])[:3] + random.integers(0, 100, 3)
     slope = [(0, int(lengths[0]), random.uniform(-12, 12))]
@@ -71,6 +71,7 @@ def random_railway(seed, logs=False, timetable=False, supply=False):
     )
     scenario = Scenario(line=track, train=train)
     assumed = Assumptions(
+        driver=driver,
         adherence_pct=random.uniform(40, 95),
         tariff=random.uniform(0.1, 0.3),
         demand_charge=random.uniform(0, 10),

@@ -17,6 +17,9 @@ from engine.wording import amount
 from tests.engine.savings.railways import judged, random_railway, ridden_logs
 
 KINDS = [(seed, *data) for seed, data in enumerate(list(product((False, True), repeat=3)) * 2)]
+# With people: from an assumption, a timetable with a supply, and logs.
+KINDS += [(20, False, False, False, "card"), (22, False, True, True, "advice")]
+KINDS += [(23, True, True, False, "card")]
 each_railway = pytest.mark.parametrize("kind", KINDS, ids=str)
 
 

@@ -54,8 +54,8 @@ def _tables(said: Statement) -> dict[str, Table]:
         ).without_zeros(),
     }
     if said.drivers:
-        table, notes = said.drivers.table, ([note] for note in said.drivers.notes)
-        tables["Who drives"] = replace(table, rows=[*table.rows, [], *notes])
+        table, below = said.drivers.table, ([note] for note in said.drivers.notes)
+        tables["Who drives"] = replace(table, rows=[*table.rows, [], *below])
     for name, (headings, *rows) in (("Assumptions", said.assumptions), ("Inputs", said.inputs)):
         tables[name] = Table("", [*map(Column, headings)], rows)
     return tables

@@ -98,7 +98,7 @@ def test_every_report_has_the_same_comparison_and_marks_the_person_assumed():
     pdf, slides, book = (report(found, kind, True)[0] for kind in ("pdf", "pptx", "xlsx"))
     for text in (" ".join(pdf_pages(pdf)), slides_text(slides)):
         assert all(" ".join(row) in text for row in said.drivers.side_by_side[1:])
-    rows = sheets_of(book)["Who drives"][1:4]
+    rows = list(sheets_of(book)["Who drives"].values)[1:4]
     assert [row[2] * 1e3 for row in rows] == approx([y.plan.kwh for y in said.drivers.years])
     assert "Results" not in sheets_of(book)
 

@@ -156,3 +156,16 @@ def test_a_stored_network_opens_whole():
     assert total.saving.money == approx(0.25 * sum(s.saving.kwh for s in result.ranking.lines))
     assert result.ranking.unread == network.unread != ()
     assert result.reports["pdf"].data.startswith(b"%PDF")
+
+
+def test_who_drives_is_kept_by_the_workspace_a_copy_and_a_network():
+    with (ROOT / "tests/stored/v4/driver-workspace.zip").open("rb") as file:
+        import_workspace(workspace(), file)
+    (saved,) = own()
+    key = networks.create("Both", [railways.duplicate(saved).key])
+    networks.add(key, "ankaray")
+    lines = [saved, *networks.lines_of(networks.get(key))]
+    drivers = [(each.assumptions.driver, each.assumptions.braking_pct) for each in lines]
+    assert drivers == [("advice", 80)] * 3
+    assert saved.assumptions.person_swing_pct == 40
+    assert railways.get("ankaray").assumptions.driver == "ato"

@@ -166,11 +166,13 @@ def show_range(*_: Any) -> tuple[Any, ...]:
     return savings.figure_tiles(said), savings.range_table(said), doubts.chart(railway, found, said)
 
 
-@callback(*outputs("savings-comparison"), Input("savings-doubts", "children"), current.STATE)
-@or_else(lambda cause: [problem(cause, "The drivers cannot be compared")], _TITLES)
+@callback(
+    Output("savings-comparison", "children"), Input("savings-doubts", "children"), current.STATE
+)
+@or_else(lambda cause: problem(cause, "The drivers cannot be compared"), _TITLES)
 def show_drivers(*_: Any) -> list[Component]:
     """It takes longest, so it waits for the range."""
-    return [savings.drivers_table(comparison_of(account_of(current.railway())))]
+    return savings.drivers_table(comparison_of(account_of(current.railway())))
 
 
 @on_change(Input("savings-pressed", "data"))

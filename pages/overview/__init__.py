@@ -90,7 +90,6 @@ def _glance(railway: SavedRailway) -> list[Component]:
         card("Timetable", railway_parts.timetable_pairs(line), extra=timetable),
         card("Recorded runs", railway_parts.logs_pairs(logs), extra=recorded),
         card("Power supply", railway_parts.supply_pairs(power), extra=supply),
-        card("Driving", html.Div(who_drives.form(railway), className="fields")),
     ]
 
 
@@ -107,6 +106,7 @@ def layout(railway: SavedRailway, **_: Any) -> Component:
         html.Div(id="overview-saving", className="stack"),
         map_card.panel(line),
         columns(*_glance(railway), kind="glance"),
+        card("Driving", html.Div(who_drives.form(railway), className="across")),
         service.panel(railway),
         card("Prices", html.Div(prices.form(railway, *_PRICES), className="across")),
         html.Div(id="overview-boundaries"),

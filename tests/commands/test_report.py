@@ -156,10 +156,10 @@ def test_the_driver_is_the_accounts_whatever_the_way_to_it(reported, summary):
     own = account(Railway(line=PLAIN).driven_by("card", 80)).summary()
     assert (found["driver"], found["braking_pct"], found["saving"]) == ("card", 80, own["saving"])
     assert found["drivers"][2]["saving_kwh_a_year"] == found["saving"]["kwh_a_year"]
-    said, _ = reported(PLAIN, *flags, "--baseline", "cruising", "--compare-drivers")
+    said, _ = reported(PLAIN, *flags, "--baseline", "cruising")
     assert said.startswith(f"Saves {amount(found['saving']['kwh_a_year'] / 1e3)} MWh")
     assert "A person with the card drives" in said
-    assert "Drives now" in said
+    assert "Drives now" in reported(PLAIN, *flags, "--compare-drivers")[0]
     said, status = reported(PLAIN, *flags, "--baseline", "flat-out")
     assert (status, "--driver card needs --baseline today or cruising" in said) == (2, True)
     assert "--braking-pct plays no part" in reported(PLAIN, "--braking-pct", 80)[0]

@@ -40,7 +40,7 @@ def braking(who: WhoDrives, train: Train | None) -> str:
 
 
 def _notes(found: Account, is_late: bool) -> list[str]:
-    today = "Each driver has their own today, and saves against that."
+    today = "Each driver has their own today, and saves against that, so a share can pass 100%."
     if any_recorded(found.trip.today):
         today = "Where there are recorded runs, they are today for all three."
     late = (

@@ -157,7 +157,8 @@ def detail_tables(account: Account) -> list[Table]:
     if trip.power and account.assumptions.demand_charge:
         tables.append(demand_table(account))
     if trip.drivers:
-        columns = [Column("Driver"), decimals("Runs", 0), decimals("Over the plan (kWh a run)", 2)]
+        plan = "the plan" if account.assumptions.driver == "ato" else "an ATO's plan"
+        columns = [Column("Driver"), decimals("Runs", 0), decimals(f"Over {plan} (kWh a run)", 2)]
         tables.append(Table("By driver", columns, trip.drivers))
     return [table for table in map(Table.without_zeros, tables) if table.rows]
 

@@ -82,6 +82,7 @@ def profile_of(trip: TripAccount) -> Profile:
     if not (trip.working and trip.railway):
         return _against_flat_out(trip.plans[0].segments)  # type: ignore[arg-type]
     rides, plan = trip.today[0].segments, trip.railway.plan
+    logged_kwh = trip.logged_gains_kwh(trip.today[0])
     usual = [
         ride
         for ride, found in zip(rides, trip.working.gaps[0], strict=True)
@@ -91,8 +92,9 @@ def profile_of(trip: TripAccount) -> Profile:
 
     def ridden(today: SegmentRide) -> tuple[float, SegmentRide, SegmentRide]:
         planned = _ridden(today.ato, today.time_s, plan.method)
-        kwh = today.recorded.gain_kwh if today.recorded else today.energy_kwh - planned.energy_kwh
-        return kwh - (plan.shortfall_kwh or [0] * len(rides))[rides.index(today)], today, planned
+        index = rides.index(today)
+        kwh = logged_kwh[index] if today.recorded else today.energy_kwh - planned.energy_kwh
+        return kwh - (plan.shortfall_kwh or [0] * len(rides))[index], today, planned
 
     # Of those, the one that saves most nearly what the whole trip saves for each metre.
     driving = next(measure for measure in trip.measures if measure.key == "driving")

@@ -103,10 +103,12 @@ def _plan_sheets(plan: Result) -> dict[str, Sheet]:
 def _own_sheets(account: Account) -> dict[str, Sheet]:
     plans = [plan if isinstance(plan, Result) else plan.result() for plan in account.trip.plans]
     sheets: dict[str, Sheet] = {}
-    # A result is an ATO's ride, in the plan's times.
-    whose = ", ATO" * (account.assumptions.driver != "ato")
     for plan, way in zip(plans, ("", ", return"), strict=False):
-        sheets |= {name + whose + way: sheet for name, sheet in _plan_sheets(plan).items()}
+        own = _plan_sheets(plan)
+        if account.assumptions.driver != "ato":
+            # A result's speeds and yardsticks are an ATO's. "Both directions" has the person's kWh.
+            own = {f"{name}, ATO": sheet for name, sheet in own.items() if name != "Results"}
+        sheets |= {name + way: sheet for name, sheet in own.items()}
     scenario = (account.trip.today or plans)[0].scenario
     return sheets | draft_sheets(draft_of(scenario.line.changed(train=scenario.train)))
 

@@ -1,7 +1,7 @@
 """One railway with each of the three drivers: the case for buying advice or an ATO."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 from threading import Lock
 from typing import Any
@@ -86,12 +86,14 @@ def _at_the_slowest(railway: Railway, accounts: Iterable[Account]) -> Railway:
 
 
 def _worth(own: Account, other: Account, scale: float) -> tuple[float, float]:
-    """In kWh and money. A bill would scale each driver's year differently, so both take `scale`."""
-    kwh, demand = (
-        scale * (getattr(own.plan, name) / own.scale - getattr(other.plan, name) / other.scale)
-        for name in ("kwh", "demand")
+    """In kWh and money. A bill would make both todays the same, so both years take this `scale`."""
+    before, after = (
+        replace(each, assumptions=each.assumptions.changed(scale_to_bill=False)).plan
+        for each in (own, other)
     )
-    return kwh, own.assumptions.money(kwh) + demand
+    kwh, demand = before.kwh - after.kwh, before.demand - after.demand
+    to_bill = scale / own.trip.meter_scale
+    return to_bill * kwh, to_bill * (own.assumptions.money(kwh) + demand)
 
 
 def compare_drivers(railway: Railway) -> list[DriverYear]:

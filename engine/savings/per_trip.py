@@ -10,7 +10,9 @@ from engine.model.base import Mark
 from engine.model.result import Result
 from engine.physics.account import energy_account
 from engine.recorded.segments import by_driver
+from engine.savings.gaps import padded_s
 from engine.savings.measures.base import Measure
+from engine.savings.measures.driving import planned
 from engine.savings.mix import TODAY, Mix, mix_of
 from engine.savings.railway import Railway
 from engine.savings.refitting import unplanned
@@ -66,6 +68,15 @@ class TripAccount:
             else trip.total.account.drawn_kwh
             for trip in self.today or self.plans
         )
+
+    def logged_gains_kwh(self, way: Trip) -> list[float]:
+        """What this railway's driver gains on the recorded runs of each segment of `way`."""
+        assert self.railway
+        if self.railway.assumptions.driver == "ato" or not any_recorded([way]):
+            return [ride.recorded.gain_kwh if ride.recorded else 0 for ride in way.segments]
+        best = planned(way, "optimal", (), padded_s(self.railway, way))
+        pairs = zip(way.segments, best.segments, strict=True)
+        return [now.energy_kwh - plan.energy_kwh if now.recorded else 0 for now, plan in pairs]
 
     @property
     def keeps_time(self) -> bool:

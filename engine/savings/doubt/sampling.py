@@ -156,6 +156,10 @@ class _Year:
         self.spreads = spreads_of(trip.railway.changed(assumptions=given), trip.working)
         self.spreads["trips_swing_pct"] *= not is_billed
         self._logged, self._bounded = _Logged.of(trip), _Logged.of(trip, True)
+        # Runs are judged against an ATO's plan, and a person keeps only a share of that gain.
+        gain_kwh, self._kept = self._logged.gain_kwh, 1.0
+        if given.driver != "ato" and gain_kwh > 0:
+            self._kept = fmean(sum(trip.logged_gains_kwh(way)) for way in trip.today) / gain_kwh
         ratio, scale = trip.meter_ratio, trip.meter_scale
         # A meter or a bill fixes today's energy, and leaves only the saving's share of it in doubt.
         self._is_anchored = is_billed or ratio == scale
@@ -201,8 +205,8 @@ class _Year:
 
     def _driving_kwh(self, measure: Measure, samples: _Samples, change: _Change) -> Floats:
         moving = fmean(measure.by_direction)
-        varied = self._cruised_kwh(moving - self._logged.gain_kwh, samples, change)
-        varied += self._logged_kwh(samples, change)
+        varied = self._cruised_kwh(moving - self._kept * self._logged.gain_kwh, samples, change)
+        varied += self._kept * self._logged_kwh(samples, change)
         bought = measure.kwh / moving if abs(moving) > change.small[0] else 1
         kwh = measure.kwh + (varied - moving) * bought
         kwh *= samples.factor("person_swing_pct")

@@ -86,6 +86,12 @@ def test_the_range_scales_with_the_persons_gain_and_covers_the_person():
         found = account(railway)
         ends = [case.kwh / found.saving.kwh for case in found.cases]
         assert ends == approx([1 / factor, factor], rel=0.01)
+    logged = random_railway(23, True, True, False, "card").driving_alone()
+    widths = []
+    for driver in ("ato", "card"):
+        found = account(given(logged, driver=driver, **CERTAIN | {"log_swing_pct": 3}))
+        widths.append([case.kwh / found.saving.kwh for case in found.cases])
+    assert widths[1] == approx(widths[0], rel=0.03)
     assert "person" in account(EASY).unknowns
     assert "person" not in account(EASY.driven_by("ato")).unknowns
 

@@ -6,6 +6,8 @@ import pytest
 from pytest import approx
 
 from engine import Scenario, optimize
+from engine.driving.crew import Crew
+from engine.physics.course import courses_of
 from engine.reports.listings import boundary_table
 from engine.reports.statement import statement
 from engine.savings import Plan, account
@@ -44,8 +46,11 @@ def test_a_plan_equal_to_today_saves_nothing_and_a_dearer_one_shows_a_loss(kind)
     assert statement(dearer, with_range=False).conclusion.startswith("Costs")
     for way, now in enumerate(dearer.trip.today):
         flat_out = optimize(drivable(railway, method="flat-out", reverse=bool(way))).total
+        kwh = flat_out.energy_kwh
+        if (who := railway.assumptions.who_drives).driver != "ato":
+            kwh = sum(Crew(course, who).flat_out.energy_kwh for course in courses_of(now.scenario))
         saved = sum(measure.by_direction[way] for measure in dearer.measures)
-        assert saved == approx(now.energy_kwh - flat_out.energy_kwh, rel=1e-6)
+        assert saved == approx(now.energy_kwh - kwh, rel=1e-6)
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind[1]], ids=str)
@@ -87,8 +92,15 @@ def test_a_figure_is_the_same_wherever_it_stands(kind):
     for way, trip in enumerate(now.trips):
         run = optimize(drivable(railway, reverse=bool(way), segment_times_s=trip.times_s))
         equal, proposed = at_equal_time(run, railway), proposal(railway, bool(way))
-        assert (equal.name, equal.baseline_kwh) == ("today", summary["today"]["kwh_a_trip"][way])
-        assert equal.saved_kwh == approx(counted[0]["kwh_a_trip"][way])
+        if railway.assumptions.driver == "ato":
+            assert (equal.name, equal.baseline_kwh) == (
+                "today",
+                summary["today"]["kwh_a_trip"][way],
+            )
+            assert equal.saved_kwh == approx(counted[0]["kwh_a_trip"][way])
+        else:
+            assert (equal.name, equal.baseline_kwh) == ("cruising", run.total.cruising_energy_kwh)
+            assert "Both are an ATO's" in equal.sentence
         before, after = (
             sum(t.energy_kwh for t in ts) for ts in (proposed.today, proposed.proposed)
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, is_dataclass, replace
 from datetime import date
 from typing import Any
 
+from engine.errors import InputError
 from engine.reports import assumed, lines, listings, sentences
 from engine.reports.actions import (
     Action,
@@ -181,6 +182,14 @@ def _of_a_network(network: NetworkAccount, with_range: bool) -> Statement:
     )
 
 
+def _with_drivers(said: Statement, account: Account) -> Statement:
+    """A train that no person can drive still has its report."""
+    try:
+        return replace(said, drivers=comparison_of(account))
+    except InputError as error:
+        return replace(said, remarks=[*said.remarks, f"The drivers cannot be compared. {error}"])
+
+
 def statement(
     savings: Savings | Subject, with_range: bool = True, with_drivers: bool = False
 ) -> Statement:
@@ -188,8 +197,8 @@ def statement(
     if isinstance(savings, NetworkAccount):
         return _writable(_of_a_network(savings, with_range))
     found = as_account(savings)
-    drivers = comparison_of(found) if with_drivers and found.trip.railway else None
-    return _writable(replace(_of_a_line(found, with_range), drivers=drivers))
+    said = _of_a_line(found, with_range)
+    return _writable(_with_drivers(said, found) if with_drivers and found.trip.railway else said)
 
 
 def on_paper(said: Statement) -> Statement:

@@ -27,6 +27,10 @@ def given(railway, **values):
     return railway.changed(assumptions=railway.assumptions.changed(**values))
 
 
+def logged():
+    return random_railway(23, True, True, False, "card").driving_alone()
+
+
 EASY = timed(85, 120).driven_by("card")
 
 
@@ -62,7 +66,7 @@ def test_lateness_does_not_pass_as_a_saving():
 
 
 def test_with_logs_today_is_the_logs_for_all_three():
-    ato, advice, card = compare_drivers(random_railway(23, True, True, False, "card"))
+    ato, advice, card = compare_drivers(logged())
     assert [advice.today.kwh, card.today.kwh] == approx([ato.today.kwh] * 2)
     assert max(advice.driving_kwh, card.driving_kwh) < ato.driving_kwh
 
@@ -86,10 +90,9 @@ def test_the_range_scales_with_the_persons_gain_and_covers_the_person():
         found = account(railway)
         ends = [case.kwh / found.saving.kwh for case in found.cases]
         assert ends == approx([1 / factor, factor], rel=0.01)
-    logged = random_railway(23, True, True, False, "card").driving_alone()
     widths = []
     for driver in ("ato", "card"):
-        found = account(given(logged, driver=driver, **CERTAIN | {"log_swing_pct": 3}))
+        found = account(given(logged(), driver=driver, **CERTAIN | {"log_swing_pct": 3}))
         widths.append([case.kwh / found.saving.kwh for case in found.cases])
     assert widths[1] == approx(widths[0], rel=0.03)
     assert "person" in account(EASY).unknowns

@@ -181,7 +181,7 @@
 #figures(said.cases)
 #if said.drivers != none {
   whole(said.drivers.title, {
-    listing(said.drivers.rows, (1fr, 16%, 24%, 22%))
+    listing(said.drivers.rows, (1fr, 14%, 27%, 25%), size: 7.5pt, pad: 2.2pt, total: true)
     aside(said.drivers.notes.join(" "))
   })
 }

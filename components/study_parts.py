@@ -68,7 +68,7 @@ def headline(start: Result, changed: Result) -> str:
 def lead(study: Study, equal: EqualTime) -> str:
     if not study.is_moved:
         return f"{equal.sentence} It is the starting case: move a slider to change it."
-    return f"{describe(study.scenario)}: {study.in_words()}."
+    return f"{describe(study.scenario)}: {study.in_words()}. {equal.note}".rstrip()
 
 
 def change_tiles(start: Result, changed: Result, prices: Prices) -> list[Component]:

@@ -16,6 +16,8 @@ from engine.units import JOULES_PER_KWH
 MOST_SUBSTATION_SECONDS = 10_000_000
 # A period is repeated until every store ends it within this many joules of where it began.
 _SAME_CHARGE_J = 10.0
+# A coasting train's power is 0 but for rounding, on which an idle line would never settle.
+_ROUNDING_W = 1e-3
 _MOST_PERIODS = 200
 
 
@@ -139,7 +141,8 @@ class Circuit:
         turns = in_turn(
             loads.post_m.argsort(kind="stable"), loads.second, loads.track, loads.seconds
         )
-        rows = *turns, loads.track, loads.post_m, loads.power_w
+        powers = np.where(np.abs(loads.power_w) < _ROUNDING_W, 0.0, loads.power_w)
+        rows = *turns, loads.track, loads.post_m, powers
         buses, trains = self._buses.copy(), np.empty((2, len(loads.second)))
         feeds, charges = np.empty((loads.seconds, count), FEED), np.zeros(count)
         for _ in range(_MOST_PERIODS):

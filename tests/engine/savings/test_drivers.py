@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from engine import InputError, Scenario, optimize
+from engine import InputError, Scenario, load_line, optimize
 from engine.model.timetable import Timetable, Timings
 from engine.reports import report
 from engine.reports.statement import statement
@@ -11,6 +11,7 @@ from engine.savings import Assumptions, Railway, account, compare_drivers
 from engine.savings.memory import aside, remembered
 from engine.savings.spreads import Spreads
 from engine.savings.yardsticks import savings
+from engine.supply.power import Power
 from tests.engine.savings.railways import random_railway
 from tests.reading_reports import pdf_pages, sheets_of, slides_text
 from tests.support import metro, surveyed
@@ -110,6 +111,12 @@ def test_every_report_has_the_same_comparison_and_marks_the_person_assumed():
     rows = list(sheets_of(book)["Who drives"].values)[1:4]
     assert [row[2] * 1e3 for row in rows] == approx([y.plan.kwh for y in said.drivers.years])
     assert "Results" not in sheets_of(book)
+
+
+def test_people_who_coast_without_auxiliaries_leave_a_supply_that_settles():
+    line = load_line("eskisehir")
+    found = account(Railway(line=line, power=Power.assumed(line)).driven_by("card").driving_alone())
+    assert 0 < found.saving.kwh < found.today.kwh
 
 
 def test_a_run_against_flat_out_is_no_persons():

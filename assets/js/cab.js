@@ -134,10 +134,10 @@
       return cab === mine;
     };
     const timer = examination && setInterval(() => tick() || clearInterval(timer), 1000);
-    requestAnimationFrame(function frame(now) {
+    requestAnimationFrame(function cabFrame(now) {
       if (!tick(now)) return;
       cabPanel.show(cab);
-      requestAnimationFrame(frame);
+      requestAnimationFrame(cabFrame);
     });
   }
 

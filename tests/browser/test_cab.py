@@ -31,8 +31,10 @@ BY_THE_ADVICE = """() => new Promise(done => {
     const {set_props} = dash_clientside;
     dash_clientside.set_props = (_, {data}) => drives = data;
     window.debrief = () => set_props("cab-drives", {data: drives});
-    const frames = new MessageChannel();
+    const frames = new MessageChannel(), real = requestAnimationFrame;
     window.requestAnimationFrame = frame => {
+        // The page's other animations keep their own frames.
+        if (frame.name !== "cabFrame") return real(frame);
         if (cab.dataset.phase === "done") return done({drives, shown});
         const words = text("now"), marked = cab.querySelector(".advised")?.dataset.notch;
         shown.push([words, text("next"), text("clock")]);

@@ -63,8 +63,9 @@ class Prompter {
       if (!runsAway) return { kind: action, words: "Coast" };
       return { kind: "descent", words: `Hold ${kmh(limit)}`, gain: toLimit, most: 0 };
     }
-    const gain = Math.min(toLimit, action === "hold" ? (advised - speed) / 2 : Infinity);
-    return { kind: action, words: `${action === "hold" ? "Hold" : "Power to"} ${kmh(advised)}`, gain };
+    // Power names no speed, as coasting mostly begins before the advised one is reached.
+    if (action === "power") return { kind: action, words: "Power", gain: toLimit };
+    return { kind: action, words: `Hold ${kmh(advised)}`, gain: Math.min(toLimit, (advised - speed) / 2) };
   }
 
   forTrainAhead({ action }) {

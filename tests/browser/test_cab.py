@@ -98,6 +98,22 @@ def test_a_run_behind_a_train_keeps_one_clock_and_waits_for_its_doors(visit):
     assert 60 * minutes + seconds == approx((arrival + attempt.drives[1].steps) / 10, abs=1.2)
 
 
+def test_advice_stops_one_who_has_run_up_to_the_train_ahead(visit):
+    lesson = lessons_of(Exercise(name="Behind", scenario=THREE_STOPS, ahead=Convoy()))[0]
+    script = """lesson => {
+        const train = new SteppedTrain(lesson), prompter = new Prompter(train, 5), said = [];
+        while (train.time < 300 && (train.speed || !train.isAtPlatform())) {
+            train.step(train.time < 18 ? 1 : prompter.notch / 5);
+            prompter.update();
+            said.push(train.emergency ? "ATP" : prompter.cue.kind);
+        }
+        return said;
+    }"""
+    said = visit("/runs").evaluate(script, cab_data([lesson])["lessons"][0])
+    assert "ATP" not in said
+    assert said.index("check") < said.index("wait") < said.index("stop")
+
+
 def test_an_examination_catches_up_with_the_wall_clock(visit):
     page = cab_with(visit, cab_data(lessons(THREE_STOPS), advice=False))
     page.keyboard.press("ArrowUp")

@@ -13,7 +13,8 @@ from engine.operation.entries import ABANDONED, PASSED, Entry, HandedIn, handed_
 from engine.operation.exercise import Attempt
 from engine.operation.riding import Ride
 from engine.operation.training import Lesson
-from engine.wording import clock, number
+from engine.physics.stepping import STEP_S
+from engine.wording import clock
 
 _KEPT_BACK = (
     "Your points, the plan and the coaching appear once the instructor closes the examination."
@@ -46,8 +47,8 @@ def receipt(attempt: Attempt, lessons: Sequence[Lesson], rides: Sequence[Ride]) 
     """In place of the debrief while an examination is open: only what the cab itself showed."""
     parts = [html.H2("Debrief", className="section"), hint(_KEPT_BACK, id="cab-receipt")]
     for index, score in enumerate(attempt.scores):
-        rows = [row for row in facts(score) if row[0] in ("Measure", "Arrival", "Stop", "Speed")]
-        table = plain_table([*rows, ["Energy", f"{number(score.energy_kwh, 2)} kWh"]])
+        late_s = STEP_S * attempt.drives[index].late_steps
+        table = plain_table(facts(score, late_s, with_plan=False))
         parts.append(_driven(index, lessons[index], rides[index], table))
     return parts
 

@@ -23,7 +23,6 @@ from components.layout import (
 )
 from engine import InputError
 from engine.errors import located
-from engine.model.driver import USUAL_BRAKING_PCT
 from engine.operation.classroom import trainee_key
 from engine.operation.drives import Drive
 from engine.operation.entries import HandedIn
@@ -154,8 +153,7 @@ def layout(
 @or_else(lambda cause: (dash.no_update, problem(cause)), scenario_form.TITLES)
 def prepare(opened: Opened, *_: Any) -> tuple[Any, Component]:
     task = _task(opened)
-    # An exercise does not depend on its railway, so it keeps the usual braking.
-    braking = USUAL_BRAKING_PCT if opened else current.railway().assumptions.braking_pct
+    braking = (task if opened else current.railway().assumptions).braking_pct
     return cab.cab_data(attempts.plan_of(task), task.advice, braking) | opened, None
 
 

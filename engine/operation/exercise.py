@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from engine.model.base import Frozen, Name, Text, optional
+from engine.model.driver import USUAL_BRAKING_PCT
 from engine.model.scenario import Scenario
 from engine.operation.drives import Drive, Score
 from engine.operation.traffic import Convoy
@@ -15,7 +16,8 @@ MOST_SEGMENTS = 30
 class Exercise(Frozen):
     """With `dwells_s`, one for each stop on the way, the segments are one run on one clock.
 
-    With `ahead`, the first of that convoy's trains runs ahead of the trainee's.
+    With `ahead`, the first of that convoy's trains runs ahead of the trainee's. The advice brakes
+    at `braking_pct` of the full service brake.
     """
 
     version: Literal[1] = 1
@@ -25,6 +27,7 @@ class Exercise(Frozen):
     conditions: str = ""
     dwells_s: tuple[float, ...] = optional(())
     ahead: Convoy | None = optional(None)
+    braking_pct: float = optional(USUAL_BRAKING_PCT, ge=30, le=100)
     most_attempts: int | None = optional(None, ge=1, le=100)
     pass_mark: float | None = optional(None, ge=0, le=100)
 

@@ -16,7 +16,7 @@ from engine.operation.traffic import Convoy
 from engine.planning.optimization import Optimization
 from engine.studies.what_if import Restriction, Study, starting_case
 from engine.supply.power import DEFAULT_DWELL_S
-from pages.shared import scenario_form
+from pages.shared import current, scenario_form
 from pages.shared.attempts import plan_of
 from pages.shared.callbacks import on_click
 from pages.shared.notes import go_to
@@ -135,6 +135,7 @@ def create(advice: bool, through: bool, ahead: bool) -> None:
         scenario=scenario,
         advice=advice,
         conditions=conditions,
+        braking_pct=current.railway().assumptions.braking_pct,
         dwells_s=dwells,
         ahead=convoy if ahead else None,
         **{name: typed[name] for name in ("most_attempts", "pass_mark") if name in typed},

@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from dash import html
 
 from components.layout import Component, hint, plain_table, tile
 from engine import wording
 from engine.operation.card import PUNCTUAL_S, Card, Instruction
-from engine.savings.equal_time import EqualTime
 from engine.wording import kwh
 
 _MEANINGS = {
-    "power": "Power: accelerate to the speed and keep it. Downhill, let the train run up to the "
-    "limit.",
+    "power": "Power: accelerate, and keep the speed if one is given. Downhill, let the train run "
+    "up to the limit.",
     "hold": "Hold: keep the speed, with power or with the brake.",
     "brake": "Brake: slow down evenly, so as to have the speed at the post given, and keep it.",
 }
@@ -28,13 +28,17 @@ def _words(instruction: Instruction) -> tuple[str, str]:
     if by is not None:
         braking = f"Brake to {speed}" if instruction.speed_kmh else "Brake to stop"
         return braking, f"{'by' if instruction.speed_kmh else 'at'} km {_km(by)}"
-    said = {"power": f"Power to {speed}", "hold": f"Hold {speed}", "coast": "Coast"}
+    if instruction.at_kmh:
+        return "Coast", f"near km {_km(instruction.post_m)}"
+    power = f"Power to {speed}" if instruction.reached else "Power"
+    said = {"power": power, "hold": f"Hold {speed}", "coast": "Coast"}
     return said[instruction.action], ""
 
 
 def _instruction(instruction: Instruction) -> Component:
     what, by = _words(instruction)
-    parts = html.Span(f"km {_km(instruction.post_m)}"), html.B(what), html.Span(by) if by else None
+    cue = f"at {instruction.at_kmh} km/h" if instruction.at_kmh else f"km {_km(instruction.post_m)}"
+    parts = html.Span(cue), html.B(what), html.Span(by) if by else None
     return html.Li(parts, className=f"order order-{instruction.action}")
 
 
@@ -53,12 +57,16 @@ def _restrictions(card: Card) -> Component:
 def _time(card: Card) -> list[Component]:
     parts = [html.B(wording.clock(card.scheduled_time_s))]
     if abs(card.delay_s) > PUNCTUAL_S:
-        parts.append(html.Div(f"takes {wording.clock(card.ride.time_s)}", className="off-time"))
+        parts.append(
+            html.Div(
+                f"takes {wording.clock(card.scheduled_time_s + card.delay_s)}", className="off-time"
+            )
+        )
     return parts
 
 
 def table(cards: Sequence[Card]) -> list[Component]:
-    rows: list[list[Component]] = [["Segment", "Time (min:s)", "From each post", "Limits"]]
+    rows: list[list[Component]] = [["Segment", "Time (min:s)", "From each post or speed", "Limits"]]
     rows += [
         [
             card.course.name,
@@ -79,20 +87,19 @@ def table(cards: Sequence[Card]) -> list[Component]:
     ]
 
 
-def tiles(cards: Sequence[Card], equal: EqualTime) -> Component:
-    energy = sum(card.ride.energy_kwh for card in cards)
-    worst = max(cards, key=lambda card: abs(card.delay_s))
-    off = f"{abs(worst.delay_s):.1f} s {'late' if worst.delay_s > 0 else 'early'}"
-    off = off if round(worst.delay_s, 1) else "On time"
-    more = energy - equal.run_kwh
-    lost = f", {wording.number(equal.uneven_kwh, 1)} of them for uneven times, which no card saves"
-    uneven = lost if round(equal.uneven_kwh, 1) else ""
-    plan = f"Over the plan's {kwh(equal.run_kwh)}, which Savings counts on"
-    baseline = f"Which takes {kwh(equal.baseline_kwh)} in motion{uneven}"
+def tiles(cards: Sequence[Card]) -> Component:
+    energy, steady = sum(card.mean_kwh for card in cards), sum(card.steady_kwh for card in cards)
+    by_ato = sum(card.ato_gain_kwh for card in cards)
+    kept = f"{100 * (steady - energy) / by_ato:.0f}%" if round(by_ato, 1) > 0 else "None to keep"
+    within = np.quantile(np.abs([card.delays_s for card in cards]), 0.95)
     found = [
-        tile("Energy by this card", kwh(energy), "In motion, by a simulated driver"),
-        tile("Cost of its simplicity", f"{wording.signed(more, 1)} kWh", plan),
-        tile(f"Against {equal.name}", f"{wording.signed(more - equal.saved_kwh, 1)} kWh", baseline),
-        tile("Furthest from schedule", off, worst.course.name),
+        tile("Energy by this card", kwh(energy), "In motion, as a mean of simulated drivers"),
+        tile(
+            "Against a steady speed",
+            f"{wording.signed(energy - steady, 1)} kWh",
+            f"At which the same drivers take {kwh(steady)}",
+        ),
+        tile("Of an ATO's gain", kept, f"Which is {kwh(by_ato)} on this schedule"),
+        tile("95% of arrivals", f"Within {within:.1f} s", "Early or late, after leaving on time"),
     ]
     return html.Div(found, className="tiles unprinted")

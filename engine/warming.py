@@ -8,7 +8,7 @@ from typing import Any
 
 from engine.library import load_line
 from engine.model.scenario import Choice, Scenario
-from engine.physics.stepping import replay
+from engine.physics.stepping import replay, standing_at
 from engine.planning.optimization import optimize
 from engine.search.methods import resolve
 
@@ -41,6 +41,7 @@ def warm_for(scenario: Scenario) -> None:
 
 def _warm_everything() -> None:
     # Imported late: a single run on the command line needs none of these.
+    from engine.driving.advice import Adviser
     from engine.operation.card import cards
     from engine.operation.drives import Drive
     from engine.operation.traffic import Convoy, Traffic, simulate
@@ -55,6 +56,8 @@ def _warm_everything() -> None:
     flow.warm_up()
     recorded.warm_up()
     cards(_short_run())
+    course = lessons(_short_run())[0].course
+    Adviser(course, 2 * course.flat_out_time).advice(standing_at(course.positions[0]))
     lessons(_short_run())[0].replay(Drive(steps=1, moves=[(0, 1)]))
 
 

@@ -9,23 +9,21 @@ from dash import Input
 from components import drivers_card
 from components.layout import Component, alone, card, heading, notices, problem
 from components.result_parts import describe, timing, with_train
-from engine import InputError, drivable_result
+from engine import InputError
 from engine.errors import located
 from engine.operation.card import cards
 from engine.planning.windows.table import left_out
-from engine.savings.equal_time import at_equal_time
 from pages.shared import scenario_form
-from pages.shared.accounts import railway_of
 from pages.shared.callbacks import in_browser
 from runtime.storage import exercises
 from runtime.storage.railways import SavedRailway
-from runtime.storage.results import solved
 
 dash.register_page(__name__, path="/cab/card", name="Driver's card", group="Train", listed=False)
 
 
 def layout(railway: SavedRailway, exercise: str = "", **address: Any) -> Component:
     values = scenario_form.opening(railway, address) | {"drivable": True}
+    braking = railway.assumptions.braking_pct
     try:
         with located():
             scenario = (
@@ -33,18 +31,17 @@ def layout(railway: SavedRailway, exercise: str = "", **address: Any) -> Compone
                 if exercise
                 else scenario_form.scenario_of(railway, values)
             )
-            found = cards(scenario)
-            equal = at_equal_time(drivable_result(solved(scenario)), railway_of(railway))
+            found = cards(scenario, braking)
     except InputError as error:
         return alone(problem(str(error), "No driver's card"))
     destination = scenario.line.stops(scenario.reverse)[-1].name
     title: Component = with_train(f"Driver's card: {describe(scenario)}", scenario)
-    lead = f"Toward {destination}, {timing(scenario)}."
+    lead = f"Toward {destination}, {timing(scenario)}, with {braking:g}% of the brakes."
     printer = dmc.Button("Print", id="card-print", className="unprinted", size="xs")
     return alone(
         heading(title, lead),
         *notices(left_out(scenario, "The driver's card")),
-        drivers_card.tiles(found, equal),
+        drivers_card.tiles(found),
         card("Segments", *drivers_card.table(found), extra=printer),
     )
 

@@ -22,12 +22,16 @@ _AIMS, _NEAR_S, _MOST_AIMS = np.array([0.94, 1.06]), 0.15, 4
 
 @dataclass(frozen=True)
 class Advice:
-    """`speed_kmh` is the speed to pull to, hold or brake to. `then` follows in `in_s` seconds."""
+    """`speed_kmh` is the speed to pull to, hold or brake to. `then` follows in `in_s` seconds.
+
+    Braking that is `electric` begins early, so that the electric brake alone does most of it.
+    """
 
     action: Mode
     speed_kmh: int
     then: Mode | None = None
     in_s: float | None = None
+    electric: bool = False
 
 
 def _fill_in_braking(table: Floats, course: Course, plan: Floats) -> None:
@@ -96,4 +100,5 @@ class Adviser:
         later = self._said.copy()[0]
         in_s = rule.foresee(course.vehicle, course.intervals, *tables, state, later, left)
         now = MODES[said["action"]], round(said["speed"] * KMH_PER_M_S)
-        return Advice(*now, MODES[later["action"]], in_s) if in_s >= 0 else Advice(*now)
+        then = (MODES[later["action"]], in_s) if in_s >= 0 else (None, None)
+        return Advice(*now, *then, now[0] == "brake" and bool(said["until"]))

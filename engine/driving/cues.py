@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -24,8 +25,11 @@ ROUND_KMH = 5
 # Posts are 10 m apart, and 50 m on a segment that is driven too fast for those.
 _POSTS_M = (10, 50)
 _FAST_KMH = 120
-# A card is punctual if its mean arrival is this near, and its drives this near but for one in 20.
-_CLOSE_S, _PUNCTUAL_S = 1.0, 5.0
+# A card keeps time if its mean arrival is this near, in seconds or as a share of the time.
+_CLOSE_S, _CLOSE_SHARE = 1.0, 0.002
+_PUNCTUAL_S = 5.0
+_AIMS = 2
+_CRAWLING = 1.5
 _PULLING_M_S2 = 1.0
 # Coasting by speed needs a needle that still rises this fast.
 _RISING_M_S2 = 0.15
@@ -49,7 +53,16 @@ class Chosen(NamedTuple):
     drives: Drives
 
 
-class _Family(NamedTuple):
+class Rank(NamedTuple):
+    """The least is the best. `slower_s` is the mean drive's time over the usual person's."""
+
+    faults: int
+    off_s: float
+    cost_kwh: float
+    slower_s: float
+
+
+class Family(NamedTuple):
     """Cues, and one more whose post is still to be found, between two positions."""
 
     cues: list[Cue]
@@ -109,10 +122,13 @@ class _Chooser:
             if start < until < self.end:
                 yield from (Cue(start, BRAKE, speed, until), Cue(until, COAST))
 
-    def _family(self, kept: Sequence[Pull], step: int, braking: Sequence[Cue]) -> _Family:
+    def _longest(self, kept: Sequence[Pull]) -> Pull:
+        return max(kept, key=lambda pull: self.places[pull.last] - self.places[pull.first])
+
+    def _family(self, kept: Sequence[Pull], step: int, braking: Sequence[Cue]) -> Family:
         """A cue to pull and one to coast for each pull. The longest one's end is left to move."""
         speeds, cues = self.plan.speeds, list(braking)
-        longest = max(kept, key=lambda pull: self.places[pull.last] - self.places[pull.first])
+        longest = self._longest(kept)
         for pull in kept:
             top = speeds[pull.first : pull.last + 1].max()
             (speed,) = (
@@ -127,30 +143,38 @@ class _Chooser:
             else:
                 cues.pop()
         last = min((cue.start for cue in cues if cue.start > first), default=np.inf)
-        return _Family(cues, Cue(0, COAST), first, last)
+        return Family(cues, Cue(0, COAST), first, last)
 
-    def _as_planned(self) -> Iterator[_Family]:
+    def _as_planned(self) -> Iterator[Family]:
         braking, every = list(self._electric()), self.pulls
         shortest = min(every[1:], key=lambda pull: pull.last - pull.first, default=None)
         for kept in [every] + [[pull for pull in every if pull is not shortest]] * bool(shortest):
             for step in (1, 0)[: 1 + any(pull.held for pull in kept)]:
                 yield self._family(kept, step, braking)
+        if braking:
+            yield self._family(every, 1, [])
+        if held := self._longest(every).held:
+            # Two round speeds make the plan's one, and the rest of the plan stays as it is.
+            cues, _, first, _ = self._family(every, 1, braking)
+            last = self._post(self.places[self._longest(every).last])
+            lower = Cue(0, POWER, _round_speeds(held, 0, 0)[0])
+            yield Family([*cues, Cue(last, COAST)], lower, first, last)
 
-    def _simpler(self) -> Iterator[_Family]:
+    def _simpler(self) -> Iterator[Family]:
         """One speed and a coast, or two round speeds, for when the plan's shape keeps no time."""
         whole = self.start, np.inf
         steady = cruising(self.manual.held, self.plan.seconds - self.manual.lost_s[0]).max()
         for speed in _round_speeds(steady, 1, 3):
-            yield _Family([Cue(self.start, POWER, speed)], Cue(0, COAST), *whole)
+            yield Family([Cue(self.start, POWER, speed)], Cue(0, COAST), *whole)
         for lower, higher in pairwise(_round_speeds(steady, -1, 2)):
-            yield _Family([Cue(self.start, HOLD, higher)], Cue(0, HOLD, lower), *whole)
+            yield Family([Cue(self.start, HOLD, higher)], Cue(0, HOLD, lower), *whole)
 
-    def _told(self, family: _Family, moving: Cue) -> tuple[list[Cue], Told]:
+    def _told(self, family: Family, moving: Cue) -> tuple[list[Cue], Told]:
         cues = sorted([*family.cues, moving]) if moving.start < self.end else family.cues
         cues = self._coasting_where_neutral(sorted(cues))
         return cues, Told.of(self.plan.seconds, *cues)
 
-    def _timed(self, family: _Family, aim_s: float) -> Iterator[tuple[list[Cue], Told]]:
+    def _timed(self, family: Family, aim_s: float) -> Iterator[tuple[list[Cue], Told]]:
         """The cards nearest to the usual person's aim, as one cue moves: by post, and by speed."""
         posts = self.posts[(self.posts > family.first) & (self.posts < family.last)].tolist()
 
@@ -172,28 +196,37 @@ class _Chooser:
         if by_post and family.moving.action == COAST:
             yield from nearest(around(_by_speed(ride(by_post[-1]).trace, by_post[-1], self.posts)))
 
-    def _rank(self, card: Chosen) -> tuple[float, ...]:
-        late_s = card.drives.times_s - self.plan.seconds
-        off_s = max(
-            abs(late_s.mean()) - _CLOSE_S, abs(late_s.mean()) + 2 * late_s.std() - _PUNCTUAL_S
-        )
-        cost = card.drives.energy_kwh(self.plan) + self.price * len(card.cues)
-        return -card.drives.made.sum(), max(round(off_s, 1), 0), cost
+    def _tried(self, cues: list[Cue], told: Told) -> tuple[Rank, Chosen]:
+        plan, drives = self.plan, self.manual.drives(told, self.people)
+        usual, late_s = self.manual.ride(told), drives.times_s - plan.seconds
+        # A card must not count on the driver to save the train from stalling.
+        slowest = np.minimum(_CRAWLING * self.manual.floor, plan.speeds / _CRAWLING)
+        crawls = (np.interp(self.places, *usual.trace[:, [POSITION, SPEED]].T) < slowest)[
+            2:-2
+        ].any()
+        off_s = abs(late_s.mean()) - max(_CLOSE_S, _CLOSE_SHARE * plan.seconds)
+        # A spread past the punctual costs what that much reserve in the timetable would.
+        reserve_s = max(2 * late_s.std() - _PUNCTUAL_S, 0)
+        cost = drives.energy_kwh(plan) + plan.second_kwh * reserve_s + self.price * len(cues)
+        faults = int(crawls) + int((drives.made == 0).sum())
+        rank = Rank(faults, max(off_s, 0), cost, float(drives.times_s.mean()) - usual.time_s)
+        return rank, Chosen(cues, told, drives)
 
     def best(self) -> Chosen:
-        found, aim_s = list[Chosen](), self.plan.seconds
-        for families in (self._as_planned, self._as_planned, self._simpler):
-            cards = (card for family in families() for card in self._timed(family, aim_s))
-            found += [
-                Chosen(cues, told, self.manual.drives(told, self.people)) for cues, told in cards
-            ]
-            if best := min(found, key=self._rank, default=None):
-                if self._rank(best)[:2] == (-len(self.people), 0):
+        found = list[tuple[Rank, Chosen]]()
+        for families in (self._as_planned, self._simpler):
+            aim_s = self.plan.seconds
+            for _ in range(_AIMS):
+                cards = (card for family in families() for card in self._timed(family, aim_s))
+                if not (tried := [self._tried(*card) for card in cards]):
                     break
+                rank, card = min(tried, key=itemgetter(0))
+                if not (rank.faults or rank.off_s):
+                    return card
+                found.append((rank, card))
                 # Under low limits the slow lose more than the quick gain, so the aim moves.
-                slower_s = best.drives.times_s.mean() - self.manual.ride(best.told).time_s
-                aim_s = self.plan.seconds - float(slower_s)
-        return min(found, key=self._rank)
+                aim_s = self.plan.seconds - rank.slower_s
+        return min(found, key=itemgetter(0))[1]
 
 
 def _by_speed(trace: Floats, cue: Cue, posts: Floats) -> list[Cue]:
@@ -204,8 +237,9 @@ def _by_speed(trace: Floats, cue: Cue, posts: Floats) -> list[Cue]:
         return []
     since = trace[np.flatnonzero(~rising).max(initial=0) + 1 : row + 1]
     places, speeds = since[:, POSITION], since[:, SPEED]
-    top = math.ceil(speeds[-1] * KMH_PER_M_S)
-    wanted = [kmh / KMH_PER_M_S for kmh in range(top - 6, top + 1) if kmh > speeds[0] * KMH_PER_M_S]
+    # A speed near the one from which the train pulls away could be mistaken for it.
+    least, top = speeds[0] * KMH_PER_M_S + ROUND_KMH, math.ceil(speeds[-1] * KMH_PER_M_S)
+    wanted = [kmh / KMH_PER_M_S for kmh in range(math.ceil(least), top + 1)]
     near = (posts[np.abs(posts - np.interp(v, speeds, places)).argmin()] for v in wanted)
     return [Cue(float(post), COAST, at_speed=v) for post, v in zip(near, wanted, strict=True)]
 

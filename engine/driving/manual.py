@@ -34,6 +34,7 @@ _MOST_BRAKING = 0.97
 _CARE = (1, 0.92, 0.75, 0.5)
 # People keep this much more momentum than just gets a train over a climb or a neutral section.
 _MOMENTUM = 1.1
+_LAST_M, _CREEP_M_S = 5.0, 0.4
 # A drive that takes this many times its time, and two minutes, has stalled.
 _PATIENCE = 2
 # Right at flat-out a second is worth almost anything, so a plan keeps this far from it.
@@ -93,6 +94,7 @@ class Manual:
     def __init__(self, course: Course, braking_pct: float) -> None:
         self.course, self._braking = course, braking_pct / 100
         self.response = response_record(course.train)
+        self._limits = np.maximum(course.node_limits - UNDER_A_LIMIT_M_S, course.node_limits / 2)
         self._ceilings: dict[tuple[float, float], Floats] = {}
 
     def _loaded(self, load: float) -> Records:
@@ -104,7 +106,7 @@ class Manual:
     def _ceiling(self, person: np.void, intervals: Records, care: float = 1) -> Floats:
         share = min(self._braking * person["braking"], _MOST_BRAKING) * care
         if (key := (share, person["load"])) not in self._ceilings:
-            course, limits = self.course, self.course.node_limits
+            course, limits = self.course, self._limits
             floor = np.minimum(course.floor, limits) * share
             self._ceilings[key] = braking_envelope(
                 course.vehicle, intervals, limits, floor, share, 0.0
@@ -113,14 +115,14 @@ class Manual:
 
     @cached_property
     def floor(self) -> Floats:
-        return self.course.floor * _MOMENTUM
+        floor, places = self.course.floor * _MOMENTUM, self.course.positions
+        return np.where(places[-1] - places < _LAST_M, np.minimum(floor, _CREEP_M_S), floor)
 
     @cached_property
     def held(self) -> Course:
         """The course under the usual person's highest speeds, for a train without delays."""
         course = self.course
-        limits = np.maximum(course.node_limits - UNDER_A_LIMIT_M_S, course.node_limits / 2)
-        limits = np.minimum(self._ceiling(USUAL[0], course.intervals), limits)
+        limits = self._ceiling(USUAL[0], course.intervals)
         # In a fixed time the auxiliaries use the same, so they are no reason to arrive early.
         vehicle = np.array([course.vehicle])[0]
         vehicle["auxiliary_power"] = 0
@@ -140,7 +142,7 @@ class Manual:
         seconds = max(told.seconds, course.flat_out_time / self._braking)
         trace = np.empty((int((_PATIENCE * seconds + 120) / STEP_S), TRACE_COLUMNS))
         track = course.vehicle, intervals, course.positions, course.interval_limits, bounds
-        room = trace, np.zeros(1, SAID)[0], np.zeros(4, ORDER)
+        room = trace, np.zeros(1, SAID)[0], np.zeros(5, ORDER)
         last = drive(*track, self.response, state, person, *told[1:], told.seconds, *room)
         return AtoRide(course, trace[: last + 1], int(state["trips"]))
 

@@ -91,10 +91,23 @@ def _look_ahead(
 
 @compiled
 def _is_due(cue: Record, state: Record, person: Record) -> bool:
+    early = USUAL_REACTION_S - person["reaction"]
     if cue["at_speed"]:
-        speed = state["speed"] + state["acceleration"] * USUAL_REACTION_S
+        speed = state["speed"] + state["acceleration"] * early
         return speed - person["speed_error"] >= cue["at_speed"]
-    return state["position"] + state["speed"] * USUAL_REACTION_S >= cue["start"]
+    return state["position"] + state["speed"] * early >= cue["start"]
+
+
+@compiled
+def _heed(said: Record, now: float, reaction: float, heeded: Record, noticed: Record) -> None:
+    """Take up the advice, once a change in it is as old as the reaction."""
+    # A held speed is no reason to brake, and ordinary braking they time themselves.
+    is_ordinary = said["action"] == BRAKE and not said["until"]
+    action = POWER if said["action"] == HOLD else COAST if is_ordinary else said["action"]
+    if action != noticed["action"]:
+        noticed["action"], noticed["start"] = action, now + reaction
+    if now >= noticed["start"] - 1e-9:
+        heeded["action"], heeded["speed"], heeded["until"] = action, said["speed"], said["until"]
 
 
 @compiled
@@ -135,32 +148,24 @@ def drive(
     """Follow the cues, or without any the advice to arrive in `seconds`. Gives the last row.
 
     `bounds` has three rows of speeds: ATP's, this person's highest, and their lowest. `said` and
-    four `orders` are room to work in: Numba frees an array of its own while its records are in use.
+    five `orders` are room to work in: Numba frees an array of its own while its records are in use.
     """
     guard, ceiling, floor = bounds[0], bounds[1], bounds[2]
-    order, heeded, braking, said["since"] = orders[0], orders[1], orders[2:], seconds
+    order, heeded, noticed, braking = orders[0], orders[1], orders[2], orders[3:]
     braking["action"][:], braking["until"][:] = BRAKE, -np.inf
-    told, due, current = POWER, 0.0, 0
+    said["since"], current = seconds, 0
     log(trace, 0, state, 0.0)
     for row in range(1, len(trace)):
         if len(cues):
             while current < len(cues) - 1 and _is_due(cues[current + 1], state, person):
                 current += 1
-            action, speed, until = (
-                cues[current]["action"],
-                cues[current]["speed"],
-                cues[current]["until"],
-            )
+            cue = cues[current]
+            heeded["action"], heeded["speed"] = cue["action"], cue["speed"]
+            heeded["until"] = cue["until"]
         else:
             left = seconds - state["time"]
             advise(positions, table, shifts, response, state, said, left, USUAL_REACTION_S)
-            action, speed, until = float(said["action"]), said["speed"], said["until"]
-            # A held speed is no reason to brake, and ordinary braking they time themselves.
-            action = POWER if action == HOLD else COAST if action == BRAKE and not until else action
-        if action != told:
-            told, due = int(action), state["time"] + person["reaction"] * (row > 1)
-        if state["time"] >= due - 1e-9:
-            heeded["action"], heeded["speed"], heeded["until"] = action, speed, until
+            _heed(said, state["time"], person["reaction"], heeded, noticed)
 
         node = state["node"]
         interval, limit = intervals[node], limits[node] + min(person["speed_error"], 0.0)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.physics.course import Course
-from engine.physics.forces import passages
+from engine.physics.forces import force_limits, passages
 from engine.physics.modes import HOLD, modes
 from engine.physics.records import Floats
 
@@ -18,6 +18,7 @@ _SHORTEST_HOLD_S = 6.0
 _LEAST_WORK = 0.01
 _AT_THE_LIMIT_M_S = 0.2
 _SLOWING_M_S2 = 0.05
+_NEARLY_ALL = 0.8
 _FALLING_M_S = 1e-6
 
 
@@ -74,6 +75,7 @@ def electric_braking(course: Course, speeds: Floats) -> list[tuple[int, int, int
         np.diff(speeds) < -_SLOWING_M_S2 * seconds
     )
     early = (speeds < course.ceiling - _AT_THE_LIMIT_M_S)[1:]
+    braking &= ~early | (-force > _NEARLY_ALL * force_limits(course.vehicle, speeds)[2])
     ends = curve_ends(course.ceiling)
     return [
         (first, first + int(np.flatnonzero(early[first:last])[-1]), int(ends[last - 1]))

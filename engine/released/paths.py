@@ -50,6 +50,7 @@ MODULES = {
 
 # By old module, old name: new name, after `module:` where it lies in another module.
 NAMES = {
+    "operation.card": {"ROUND_KMH": "driving.cues:ROUND_KMH", "Family": "driving.cues:Family"},
     "operation.training": {
         **_now_in("operation.drives", "LONGEST_DRIVE_STEPS NOTCHES WEIGHTS"),
         **_now_in("operation.exercise", "MOST_SEGMENTS"),

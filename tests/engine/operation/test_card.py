@@ -19,9 +19,16 @@ def follow(card):
     first = card.instructions[0].post_m
     track = run.vehicle, run.intervals, run.positions, guard_of(run)
     response, state = stepping.response_record(run.train), stepping.standing_at(run.positions[0])
+    orders = list(card.instructions)
     while state["time"] < 10 or (state["speed"] > 0 and state["time"] < 2000):
         gone, speed = state["position"] - run.positions[0], state["speed"]
-        order = [i for i in card.instructions if abs(i.post_m - first) <= gone][-1]
+        while orders[1:] and (
+            3.6 * speed >= orders[1].at_kmh
+            if orders[1].at_kmh
+            else abs(orders[1].post_m - first) <= gone
+        ):
+            orders.pop(0)
+        order = orders[0]
         limit = [r for r in card.limits if abs(r.from_post_m - first) <= gone][-1].limit_kmh / 3.6
         soon, aim = speed + 0.8 * state["acceleration"], order.speed_kmh / 3.6
         interval = run.intervals[state["node"]]
@@ -39,9 +46,11 @@ def follow(card):
 @pytest.mark.parametrize(("reverse", "supplement"), [(False, 10), (True, 25)])
 @pytest.mark.parametrize("name", BUNDLED)
 def test_a_driver_with_only_the_card_is_on_time(name, reverse, supplement):
-    for card in cards(Scenario(line=load_line(name), reverse=reverse, supplement_pct=supplement)):
+    timed = {"reverse": reverse, "supplement_pct": supplement, "drivable": True}
+    for card in cards(Scenario(line=load_line(name), **timed)):
         end = follow(card)
-        assert end["time"] == approx(card.scheduled_time_s, abs=3)
+        assert (end["time"], card.delay_s) == (approx(card.ride.time_s, abs=2), approx(0, abs=1))
+        assert end["time"] == approx(card.scheduled_time_s, abs=3, rel=0.005)
         assert (end["position"], end["trips"]) == (approx(card.course.positions[-1], abs=2), 0)
         drawn = card.ride.trace[-1, stepping.TRACTION_ENERGY]
         assert end["traction_energy"] == approx(drawn, rel=0.05)
@@ -49,7 +58,8 @@ def test_a_driver_with_only_the_card_is_on_time(name, reverse, supplement):
         assert len(card.instructions) <= 8
         limits = {limit.limit_kmh for limit in card.limits}
         assert all(i.speed_kmh % 5 == 0 or i.speed_kmh in limits for i in card.instructions)
-        assert all(i.post_m % 10 == 0 for i in card.instructions[1:])
+        signs = {round(limit.from_post_m, 3) for limit in card.limits}
+        assert all(i.post_m % 10 == 0 or i.post_m in signs for i in card.instructions)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -63,7 +73,9 @@ def test_cards_for_random_lines_keep_time_and_limits(seed):
 
 def test_a_restriction_is_listed_until_the_tail_clears_and_braked_for():
     track = line(2000, limits=[(900, 1000, 30)])
-    (card,) = cards(Scenario(line=track, train=metro(length_m=80), supplement_pct=5))
+    (card,) = cards(
+        Scenario(line=track, train=metro(length_m=80, regen_efficiency=0), supplement_pct=5)
+    )
     assert [(r.from_post_m, r.to_post_m, r.limit_kmh) for r in card.limits] == [
         (0, 900, 72),
         (900, 1080, 30),

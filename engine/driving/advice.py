@@ -57,9 +57,11 @@ def _tables(manual: Manual, seconds: float, plan: Floats) -> Told:
     table = np.zeros((rule.TO_GO + len(shifts), len(plan)))
     _fill_in_braking(table, course, plan)
     table[rule.LINE], table[rule.FLOOR] = plan**2, np.minimum(manual.floor**2, table[rule.CEILING])
-    for first, last, held in pulls(course, plan):
+    for first, last, holds in pulls(course, plan):
         rule.trace_back(course.vehicle, course.intervals, table[rule.LINE], first, last)
-        table[rule.HELD, first:] = held**2 or UNLIMITED
+        table[rule.HELD, first:] = UNLIMITED
+        for node, speed in holds:
+            table[rule.HELD, node:] = speed**2
     rule.time_the_shifts(course.vehicle, course.intervals, table, shifts)
     table[rule.TO_GO :] += manual.lost_s
     return Told(seconds, table=table, shifts=shifts)

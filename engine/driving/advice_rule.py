@@ -24,7 +24,7 @@ LINE, HELD, CEILING, FLOOR, FINAL, UNTIL, TO_GO = range(7)
 SAID = np.dtype([("action", "i8"), *layout("speed", "until", "since")])
 
 # A coasting train is left alone until it would be this late, and this much too slow.
-LATE_S, TOO_SLOW_M_S = 1.5, 0.5
+LATE_S, TOO_SLOW_M_S = 3.0, 0.5
 # A speed is held within this, and the figure that is shown moves in steps of the second.
 HOLDING_M_S, SHOWN_M_S = 0.8, 0.4
 # Nothing is advised that would be over sooner than this.

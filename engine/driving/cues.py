@@ -98,6 +98,9 @@ class _Chooser:
     def _post(self, position: float) -> float:
         return float(self.posts[np.abs(self.posts - position).argmin()])
 
+    def _cue_post(self, node: int) -> float:
+        return self._post(self.places[node]) if node else self.start
+
     def _coasting_where_neutral(self, cues: list[Cue]) -> list[Cue]:
         """Power goes off some time before a neutral section, and comes back after it."""
         for start, end in self.course.track.neutral:
@@ -118,7 +121,7 @@ class _Chooser:
         for first, meets, _ in electric_braking(self.manual.held, speeds):
             (speed,) = _round_speeds(speeds[meets], 1, 1)
             reached = np.interp(-speed, -speeds[first : meets + 1], self.places[first : meets + 1])
-            start, until = self._post(self.places[first]), self._post(float(reached))
+            start, until = self._cue_post(first), self._post(float(reached))
             if start < until < self.end:
                 yield from (Cue(start, BRAKE, speed, until), Cue(until, COAST))
 
@@ -130,18 +133,14 @@ class _Chooser:
         speeds, cues = self.plan.speeds, list(braking)
         longest = self._longest(kept)
         for pull in kept:
-            top = speeds[pull.first : pull.last + 1].max()
-            (speed,) = (
-                _round_speeds(pull.held, step, step) if pull.held else _round_speeds(top, 2, 2)
-            )
-            start = self._post(self.places[pull.first]) if pull.first else self.start
-            cues.append(Cue(start, POWER, speed))
+            # Where the train holds no speed, it is given one that it does not reach.
+            top = _round_speeds(speeds[pull.first : pull.last + 1].max(), 2, 2)[0]
+            held = [(node, _round_speeds(speed, step, step)[0]) for node, speed in pull.holds]
+            pulling = [Cue(self._cue_post(node), POWER, v) for node, v in held or [(pull.first, top)]]
             if pull is longest:
-                first = start
-            elif (end := self._post(self.places[pull.last])) > start:
-                cues.append(Cue(end, COAST))
-            else:
-                cues.pop()
+                cues, first = cues + pulling, pulling[-1].start
+            elif (end := self._cue_post(pull.last)) > pulling[-1].start:
+                cues += [*pulling, Cue(end, COAST)]
         last = min((cue.start for cue in cues if cue.start > first), default=np.inf)
         return Family(cues, Cue(0, COAST), first, last)
 
@@ -149,15 +148,15 @@ class _Chooser:
         braking, every = list(self._electric()), self.pulls
         shortest = min(every[1:], key=lambda pull: pull.last - pull.first, default=None)
         for kept in [every] + [[pull for pull in every if pull is not shortest]] * bool(shortest):
-            for step in (1, 0)[: 1 + any(pull.held for pull in kept)]:
+            for step in (1, 0)[: 1 + any(pull.holds for pull in kept)]:
                 yield self._family(kept, step, braking)
         if braking:
             yield self._family(every, 1, [])
-        if held := self._longest(every).held:
+        if holds := self._longest(every).holds:
             # Two round speeds make the plan's one, and the rest of the plan stays as it is.
             cues, _, first, _ = self._family(every, 1, braking)
-            last = self._post(self.places[self._longest(every).last])
-            lower = Cue(0, POWER, _round_speeds(held, 0, 0)[0])
+            last = self._cue_post(self._longest(every).last)
+            lower = Cue(0, POWER, _round_speeds(holds[-1][1], 0, 0)[0])
             yield Family([*cues, Cue(last, COAST)], lower, first, last)
 
     def _simpler(self) -> Iterator[Family]:

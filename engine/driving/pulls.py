@@ -17,17 +17,18 @@ _SHORTEST_HOLD_S = 6.0
 # A later pull is left out if it does less than this share of the work.
 _LEAST_WORK = 0.01
 _AT_THE_LIMIT_M_S = 0.2
+_ANOTHER_SPEED_M_S = 0.5
 _SLOWING_M_S2 = 0.05
 _NEARLY_ALL = 0.8
 _FALLING_M_S = 1e-6
 
 
 class Pull(NamedTuple):
-    """From one node to another. `held` is a speed under the limit that it keeps, or else 0."""
+    """From one node to another. `holds` has speeds under the limit, each kept from a node on."""
 
     first: int
     last: int
-    held: float
+    holds: tuple[tuple[int, float], ...]
 
 
 def _spans(marked: NDArray[np.bool_]) -> list[list[int]]:
@@ -51,12 +52,18 @@ def pulls(course: Course, speeds: Floats) -> list[Pull]:
             spans.append([first, last])
     holding = (modes(*track) == HOLD) & (speeds < course.ceiling - _AT_THE_LIMIT_M_S)[1:]
 
-    def held(part: slice) -> float:
-        is_held = seconds[part] @ holding[part] >= _SHORTEST_HOLD_S
-        return float(np.median(speeds[1:][part][holding[part]])) if is_held else 0.0
+    def holds(first: int, last: int) -> tuple[tuple[int, float], ...]:
+        found, since = list[tuple[int, float]](), first
+        for start, end in np.add(_spans(holding[first:last]), first).tolist():
+            if seconds[start:end].sum() >= _SHORTEST_HOLD_S:
+                speed = float(np.median(speeds[start:end]))
+                if not found or abs(speed - found[-1][1]) > _ANOTHER_SPEED_M_S:
+                    found.append((since, speed))
+                since = end
+        return tuple(found)
 
     kept = [s for s in spans if s[0] == 0 or work[slice(*s)].sum() > _LEAST_WORK * work.sum()]
-    return [Pull(first, last, held(slice(first, last))) for first, last in kept]
+    return [Pull(first, last, holds(first, last)) for first, last in kept]
 
 
 def curve_ends(ceiling: Floats) -> NDArray[np.intp]:

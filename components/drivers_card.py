@@ -97,7 +97,7 @@ def tiles(cards: Sequence[Card]) -> Component:
         tile(
             "Against a steady speed",
             f"{wording.signed(energy - steady, 1)} kWh",
-            f"At which the same drivers take {kwh(steady)}",
+            "By the same drivers, in the same time",
         ),
         tile("Of an ATO's gain", kept, f"Which is {kwh(by_ato)} on this schedule"),
         tile("95% of arrivals", f"Within {within:.1f} s", "Early or late, after leaving on time"),

@@ -102,5 +102,7 @@ class Adviser:
         later = self._said.copy()[0]
         in_s = rule.foresee(course.vehicle, course.intervals, *tables, state, later, left)
         now = MODES[said["action"]], round(said["speed"] * KMH_PER_M_S)
-        then = (MODES[later["action"]], in_s) if in_s >= 0 else (None, None)
+        then: tuple[Mode | None, float | None] = None, None
+        if in_s >= 0:
+            then = MODES[later["action"]], in_s
         return Advice(*now, *then, now[0] == "brake" and bool(said["until"]))

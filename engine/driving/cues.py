@@ -136,7 +136,9 @@ class _Chooser:
             # Where the train holds no speed, it is given one that it does not reach.
             top = _round_speeds(speeds[pull.first : pull.last + 1].max(), 2, 2)[0]
             held = [(node, _round_speeds(speed, step, step)[0]) for node, speed in pull.holds]
-            pulling = [Cue(self._cue_post(node), POWER, v) for node, v in held or [(pull.first, top)]]
+            pulling = [
+                Cue(self._cue_post(node), POWER, v) for node, v in held or [(pull.first, top)]
+            ]
             if pull is longest:
                 cues, first = cues + pulling, pulling[-1].start
             elif (end := self._cue_post(pull.last)) > pulling[-1].start:

@@ -33,6 +33,7 @@ PUNCTUAL_S = 3.0
 _CARE = (1, 0.83, 0.6)
 _OVERSPEED_M_S = 0.3
 _REACHED_M_S = 0.5
+_SHORTEST_ORDER_M = 9.0
 
 # An order's start, action, speed and end, as `driver.ORDER` has them.
 Order = tuple[float, float, float, float]
@@ -131,7 +132,10 @@ class _Writer:
                 limit = self.limits[positions.searchsorted(place + 1e-6) - 1]
                 orders.append(_order(place, int(action), min(speed, limit)))
         written: list[Order] = []
-        for order in sorted(orders):
+        orders.sort()
+        for order, later in zip(orders, [*(order[0] for order in orders[1:]), np.inf], strict=True):
+            if written and order[1] != BRAKE and later - order[0] < _SHORTEST_ORDER_M:
+                continue
             last = written[-1] if written else _order(0, -1)
             # Braking ends in holding its speed.
             held = last[1] == BRAKE and order[1] != COAST

@@ -89,7 +89,7 @@ def _told(lesson: Lesson, braking_pct: float) -> dict[str, Any]:
     told = Adviser(lesson.course, lesson.schedule, braking_pct).told
     return {
         "seconds": told.seconds,
-        "table": told.table.round(4).tolist(),
+        "table": told.table.tolist(),
         "shifts": told.shifts.tolist(),
         "rule": {
             "late": rule.LATE_S,

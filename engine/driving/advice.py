@@ -89,7 +89,9 @@ class Adviser:
         self, course: Course, seconds: float, braking_pct: float = USUAL_BRAKING_PCT
     ) -> None:
         self._manual = Manual(course, braking_pct)
-        self.told = advised(self._manual, self._manual.plan(seconds), USUAL)[0]
+        told = advised(self._manual, self._manual.plan(seconds), USUAL)[0]
+        # A cab is sent these tables, so they are short, and here just what they are there.
+        self.told = told._replace(table=told.table.round(2))
         self._said = np.zeros(1, rule.SAID)
         self._said["since"] = self.told.seconds
 

@@ -12,6 +12,7 @@ from engine.driving import advice_rule as rule
 from engine.driving.advice import Adviser
 from engine.model.driver import USUAL_BRAKING_PCT
 from engine.operation.authority import USUAL_SPEED_SHARE, Authority
+from engine.operation.coaching.handling import notch_name
 from engine.operation.drives import LONGEST_DRIVE_STEPS, LONGEST_WAIT_STEPS, NOTCHES
 from engine.operation.riding import guard_of
 from engine.operation.traffic import CYCLE_STEPS
@@ -38,7 +39,7 @@ _AT_THE_PLATFORM_M = 5
 def panel(advice: bool = True) -> Component:
     lever = [
         html.Button(
-            f"{'P' if notch > 0 else 'B'}{abs(notch)}" if notch else "Coast",
+            notch_name(notch).capitalize(),
             className="power" if notch > 0 else "brake" if notch else "",
             tabIndex=-1,
             **{"data-notch": notch},

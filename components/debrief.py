@@ -5,18 +5,17 @@ from statistics import fmean
 
 from dash import html
 
-from components.layout import Component, card, columns, hint, notices, plain_table, tile
+from components.layout import Component, card, columns, plain_table, tile
 from components.replay import replay
 from engine.operation.classroom import SCORES
 from engine.operation.coaching import Tip, coaching, lost_points
 from engine.operation.drives import WEIGHTS, Score, lateness_of
 from engine.operation.exercise import Attempt
 from engine.operation.riding import Ride
-from engine.operation.training import OFF_THE_PLATFORM_M, Lesson, in_words
+from engine.operation.training import Lesson, in_words
 from engine.physics.stepping import STEP_S
 from engine.wording import clock, listed, number, seconds
 
-_KEPT_BACK = "The plan and the coaching appear here once the instructor closes the examination."
 _PRAISE = "Well driven. No part of the score is clearly below the advised drive's."
 
 
@@ -38,14 +37,6 @@ def facts(score: Score, left_late_s: float = 0, with_plan: bool = True) -> list[
     ]
 
 
-def _warnings(lesson: Lesson, ridden: Ride) -> list[str]:
-    near, far = OFF_THE_PLATFORM_M
-    missed = f"The train missed the platform: all points fade from {near} to {far} m off the mark."
-    return list(
-        filter(None, [lesson.emergency(ridden), missed * (abs(ridden.stop_error_m) > near)])
-    )
-
-
 def _tip(tip: Tip) -> Component:
     parts = listed(SCORES[part].lower() for part in tip.parts).capitalize() if tip.parts else ""
     lost = f"{parts}: {number(tip.lost, 1)} points lost. " if parts else ""
@@ -59,18 +50,14 @@ def _coached(lesson: Lesson, ridden: Ride, score: Score) -> Component:
     return html.P(_PRAISE, className="notice good")
 
 
-def _segment(index: int, lesson: Lesson, ridden: Ride, score: Score, with_plan: bool) -> Component:
-    if with_plan:
-        lead = [_coached(lesson, ridden, score)]
-        said = html.Ul(list(map(html.Li, in_words(lesson.findings(ridden)))), className="findings")
-        energy = html.Details([html.Summary("Where the energy went"), said])
-    else:
-        lead, energy = notices(_warnings(lesson, ridden)), hint(_KEPT_BACK)
-    table = plain_table(facts(score, STEP_S * lateness_of(ridden)[0], with_plan))
-    beside = html.Div([*lead, table, energy], className="stack")
+def _segment(index: int, lesson: Lesson, ridden: Ride, score: Score) -> Component:
+    said = html.Ul(list(map(html.Li, in_words(lesson.findings(ridden)))), className="findings")
+    energy = html.Details([html.Summary("Where the energy went"), said])
+    table = plain_table(facts(score, STEP_S * lateness_of(ridden)[0]))
+    beside = html.Div([_coached(lesson, ridden, score), table, energy], className="stack")
     return card(
         f"{score.name}: {score.total:.0f} points",
-        columns(beside, replay(f"debrief-{index}", lesson, ridden, with_plan), kind="debrief"),
+        columns(beside, replay(f"debrief-{index}", lesson, ridden, with_plan=True), kind="debrief"),
     )
 
 
@@ -85,9 +72,7 @@ def _costliest(attempt: Attempt) -> str:
     return f"{SCORES[part]} cost the most, {means[part]:.1f} points, and above all on {worst.name}."
 
 
-def debrief(
-    attempt: Attempt, lessons: Sequence[Lesson], rides: Sequence[Ride], with_plan: bool = True
-) -> list[Component]:
+def debrief(attempt: Attempt, lessons: Sequence[Lesson], rides: Sequence[Ride]) -> list[Component]:
     tiles = [tile("Score", f"{attempt.total:.0f}", "Out of 100")]
     tiles += [
         tile(label, f"{attempt.points(key):.0f}", f"Counts {WEIGHTS[key]}%")
@@ -100,5 +85,5 @@ def debrief(
         html.H2("Debrief", className="section"),
         html.P(_costliest(attempt), className="lead"),
         html.Div(tiles, id="cab-scores", className="tiles narrow"),
-        *(_segment(index, *drive, with_plan) for index, drive in shown),
+        *(_segment(index, *drive) for index, drive in shown),
     ]

@@ -5,6 +5,7 @@ from pytest import approx
 
 from components.debrief import debrief
 from components.replay import replay_chart
+from components.results import receipt
 from engine import Scenario
 from engine.operation.drives import Drive
 from engine.operation.exercise import Attempt, Exercise
@@ -19,8 +20,8 @@ DRIVE = Drive(steps=1000, moves=[(0, 5), (220, 0), (760, -4)])
 def test_without_the_plan_the_debrief_is_the_same_whatever_the_plan():
     plans = [lessons(SCENARIO.timed(supplement_pct=pct)) for pct in (5, 30)]
     attempt, rides = judged(plans[0], [DRIVE], "Ana", False)
-    for with_plan in (False, True):
-        first, second = (to_json_plotly(debrief(attempt, plan, rides, with_plan)) for plan in plans)
+    for with_plan, shown in enumerate((receipt, debrief)):
+        first, second = (to_json_plotly(shown(attempt, plan, rides)) for plan in plans)
         assert (
             (first != second) == ("Next time" in first) == ("optimum" in first.lower()) == with_plan
         )

@@ -40,11 +40,6 @@ def test_every_page_and_the_pdf_show_the_same_figures(visit):
     expect(page.locator("#power-storage")).to_contain_text("MWh a year")
     site, promised = page.locator("#power-storage tbody td").all_inner_texts()[:2]
     press(page, "Storage")
-    # The section slides open, and a click on a moving field would miss it.
-    page.get_by_label("Storage planned at").first.hover()
-    expect(
-        page.locator(".mantine-Accordion-panel[style*=overflow]").filter(visible=True)
-    ).to_have_count(0)
     choose(page, "Storage planned at", site)
     expect(page.locator("#power-storage")).to_contain_text(f"{site} (planned)")
 
@@ -90,11 +85,6 @@ def test_every_page_and_the_pdf_show_the_same_figures(visit):
 
     go_to(page, "Power")
     expect(tile(page, "Bought today")).to_contain_text(f"{bought} kWh")
-
-    go_to(page, "Cab")
-    page.get_by_role("link", name="Driver's card").click()
-    expect(tile(page, "Against today")).to_contain_text(f"takes {today} kWh in motion")
-    expect(tile(page, "Cost of its simplicity")).to_contain_text(f"the plan's {plan} kWh")
 
     go_to(page, "Savings")
     expect(headline(page)).to_have_text(conclusion)

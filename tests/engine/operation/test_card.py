@@ -9,6 +9,7 @@ from engine.library import BUNDLED
 from engine.operation.card import cards
 from engine.physics import stepping
 from engine.physics.supervision import guard_of
+from engine.savings import Assumptions, Railway, account
 from tests.engine.driving.rules import random_case
 from tests.support import line, metro
 
@@ -91,3 +92,12 @@ def test_downhill_the_speed_to_power_to_is_not_the_speed_that_coasting_reaches()
     powered = max(i.speed_kmh for i in card.instructions if i.action == "power")
     assert powered < 3.6 * card.ride.speeds.max() - 10
     assert follow(card)["time"] == approx(card.scheduled_time_s, abs=3)
+
+
+def test_the_card_takes_what_the_account_of_a_railway_with_cards_counts_on():
+    tram = load_line("eskisehir")
+    trip = account(Railway(line=tram, assumptions=Assumptions(driver="card"))).trip
+    found = cards(Scenario(line=tram, drivable=True))
+    steady, by_card = (sum(getattr(c, name) for c in found) for name in ("steady_kwh", "mean_kwh"))
+    assert steady == approx(trip.start.by_direction[0])
+    assert steady - by_card == approx(trip.measures[0].by_direction[0])

@@ -85,6 +85,19 @@ def _fields(record: Record) -> dict[str, Any]:
     return {name: record[name].tolist() for name in record.dtype.names}
 
 
+def _vehicle(vehicle: Record) -> dict[str, Any]:
+    """Without the unused ends of its tables, and without the solver's fit."""
+    rows, columns, points = vehicle["loss_speeds"], vehicle["loss_forces"], vehicle["curve_points"]
+    used = {"curve_speed": points, "curve_force": points, "loss_fit": 0}
+    used |= {"loss_speed": rows, "best_braking": rows, "loss_force": columns, "loss": rows}
+    found = {
+        name: vehicle[name][: used[name]] if name in used else vehicle[name]
+        for name in vehicle.dtype.names
+    }
+    found["loss"] = found["loss"][:, :columns]
+    return {name: values.tolist() for name, values in found.items()}
+
+
 def _told(lesson: Lesson, braking_pct: float) -> dict[str, Any]:
     """The tables of live advice, and the figures of its rule."""
     told = Adviser(lesson.course, lesson.schedule, braking_pct).told
@@ -141,9 +154,7 @@ def _advice(lesson: Lesson, braking_pct: float) -> dict[str, Any]:
 
 def _lesson(lesson: Lesson, first_departure: int) -> dict[str, Any]:
     """What follows from the track, the train and the schedule alone."""
-    course, vehicle = lesson.course, _fields(lesson.course.vehicle)
-    for name in ("curve_speed", "curve_force"):
-        vehicle[name] = vehicle[name][: vehicle["curve_points"]]
+    course, vehicle = lesson.course, _vehicle(lesson.course.vehicle)
     return {
         "name": course.name,
         "destination": course.track.stations[course.number].name,

@@ -3,9 +3,12 @@
 from itertools import pairwise
 from typing import Self
 
+import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from engine.model.base import Frozen, Name, Provenance, Text, check_marked_fields
+from engine.model.base import Frozen, Name, Provenance, Text, check_marked_fields, optional
+from engine.model.losses import LossTable
+from engine.units import KMH_PER_M_S
 
 MOST_TRACTION_POINTS = 512
 LIGHTEST_TRAIN_KG = 2000
@@ -24,6 +27,8 @@ class TunnelDrag(Frozen):
 
 
 class Train(Frozen):
+    """A table of `losses` takes the place of the two efficiencies."""
+
     name: Name
     source: Text = ""
     length_m: float = Field(0, ge=0, le=10_000, title="Length, m")
@@ -57,6 +62,7 @@ class Train(Frozen):
     dead_time_s: float = Field(0.4, ge=0, le=5, title="Dead time between traction and braking, s")
     start_up_s: float = Field(0.3, ge=0, le=5, title="Start-up after coasting, s")
     max_jerk_m_s3: float | None = Field(0.8, ge=0.1, le=100, title="Jerk, m/s³")
+    losses: LossTable | None = optional(None, title="Table of losses")
     provenance: dict[str, Provenance] = {}
 
     @field_validator("mass_kg")
@@ -94,5 +100,22 @@ class Train(Frozen):
         fades = self.regen_cutoff_kmh > 0 or 0 in (self.max_regen_force_n, self.max_regen_power_w)
         if self.max_friction_force_n == 0 and fades:
             raise ValueError("the train has no brake at low speed: give max_friction_force_n")
+        if self.losses:
+            self.losses.check_covers(self.max_speed_kmh, self.most_force_n)
         check_marked_fields(self, self.provenance)
         return self
+
+    def most_force_n(self, speed_kmh: float, side: int = 1) -> float:
+        """In traction (1) or electric braking (-1). Without a limit of its own, on level track."""
+        force, power = self.max_traction_force_n, self.max_traction_power_w
+        rate, curve = self.max_acceleration_m_s2, self.traction_curve
+        if side < 0:
+            force, power = self.max_regen_force_n, self.max_regen_power_w
+            rate, curve = self.max_deceleration_m_s2, ()
+        limits = [] if force is None else [force]
+        if curve:
+            speeds, forces = zip(*((p.speed_kmh, p.force_n) for p in curve), strict=True)
+            limits.append(float(np.interp(speed_kmh, speeds, forces)))
+        inertia = self.mass_kg * (1 + self.rotating_mass_share) + self.payload_kg
+        limits = limits or [inertia * (rate or 0)]
+        return min(*limits, np.inf if power is None else power * KMH_PER_M_S / max(speed_kmh, 1e-9))

@@ -165,7 +165,8 @@ class Course:
     def least_energy(self) -> float:
         """A bound that no run's net energy reaches: 0, or what the whole descent could return."""
         height = self.mass * GRAVITY * float(self.slope @ self.intervals["length"])
-        returned = self.vehicle["regen_efficiency"] * self.vehicle["receptivity"]
+        efficiency = 1 if self.train.losses else self.vehicle["regen_efficiency"]
+        returned = efficiency * self.vehicle["receptivity"]
         return min(0.0, height * float(returned))
 
     def halt_before(self, position: float) -> float:

@@ -11,6 +11,7 @@ from engine.physics.records import Floats, Record, Records
 # The electric brake fades over this speed either side of its cut-off, as real drives blend.
 # A step there would leave the solver without a slope.
 REGEN_FADE_M_S = 0.5
+_CREEP_M_S = 1e-3
 
 
 @compiled
@@ -105,11 +106,73 @@ def wheel_force(vehicle: Record, interval: Record, entry: float, leave: float) -
 
 
 @compiled
+def _between(axis: Floats, count: int, value: float) -> tuple[int, float]:
+    """The cell of an axis that holds a value, and its share of that cell, which may pass 1."""
+    low, high = 0, count - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if axis[middle] <= value else (low, middle)
+    return low, (value - axis[low]) / (axis[low + 1] - axis[low])
+
+
+@compiled
+def _loss(vehicle: Record, force: float, row: int, up: float) -> float:
+    column, on = _between(vehicle["loss_force"], vehicle["loss_forces"], force)
+    table = vehicle["loss"]
+    slower = table[row, column] * (1 - on) + table[row, column + 1] * on
+    faster = table[row + 1, column] * (1 - on) + table[row + 1, column + 1] * on
+    return max(0.0, slower * (1 - up) + faster * up)
+
+
+@compiled
+def _by_the_table(vehicle: Record, force: float, speed: float) -> tuple[float, float]:
+    """The drive's part of a wheel force, and its loss. Friction takes what would lose more."""
+    row, up = _between(vehicle["loss_speed"], vehicle["loss_speeds"], speed)
+    if force >= 0:
+        return force, _loss(vehicle, force, row, up)
+    best = vehicle["best_braking"][row] * (1 - up) + vehicle["best_braking"][row + 1] * up
+    most = min(-force, regen_limit(vehicle, speed)[0])
+    least = min(max(-force - vehicle["friction_force"], 0.0), most)
+    most = max(least, min(most, best))
+    with_most, with_least = _loss(vehicle, -most, row, up), _loss(vehicle, -least, row, up)
+    if with_most - most * speed <= with_least - least * speed:
+        return -most, with_most
+    return -least, with_least
+
+
+@compiled
+def exchange(vehicle: Record, force: float, speed: float) -> tuple[float, float, float]:
+    """For each metre: the energy drawn, the energy returned, and the electric brake's work.
+
+    All energy is counted here. The line's receptivity is in the last two. Where it does not take
+    the energy, the braking counts as friction.
+    """
+    taken = vehicle["receptivity"]
+    if not vehicle["loss_speeds"]:
+        electric = min(-force, regen_limit(vehicle, speed)[0]) * taken if force < 0 else 0.0
+        drawn = max(force, 0.0) / vehicle["traction_efficiency"]
+        return drawn, electric * vehicle["regen_efficiency"], electric
+    driven, loss = _by_the_table(vehicle, force, speed)
+    net = driven + loss / max(speed, _CREEP_M_S)
+    if net >= 0:
+        return net, 0.0, max(-driven, 0.0)
+    return 0.0, -net * taken, -driven * taken
+
+
+@compiled
 def regenerated_force(vehicle: Record, force: float, speed: float) -> float:
     """The part of a wheel force that the electric brake takes and the line accepts."""
-    if force >= 0:
-        return 0.0
-    return min(-force, regen_limit(vehicle, speed)[0]) * vehicle["receptivity"]
+    return exchange(vehicle, force, speed)[2]
+
+
+@compiled
+def exchange_in(
+    vehicle: Record, interval: Record, force: float, speed: float
+) -> tuple[float, float, float]:
+    """As `exchange`. In a neutral section the drive is off: nothing returns, and nothing idles."""
+    if not interval["live"] and force <= 0:
+        return 0.0, 0.0, 0.0
+    return exchange(vehicle, force, speed)
 
 
 @compiled
@@ -120,9 +183,7 @@ def passage(
     speed = (entry + leave) / 2
     force = wheel_force(vehicle, interval, entry, leave)
     duration = interval["length"] / speed
-    drawn = max(force, 0.0) / vehicle["traction_efficiency"]
-    returned = regenerated_force(vehicle, force, speed) * vehicle["regen_efficiency"]
-    returned *= interval["live"]
+    drawn, returned, _ = exchange_in(vehicle, interval, force, speed)
     energy = (drawn - returned) * interval["length"] + vehicle["auxiliary_power"] * duration
     return force, duration, energy
 
@@ -149,4 +210,15 @@ def passages(vehicle: Record, intervals: Records, speeds: Floats) -> Floats:
         )
         rows[3, i] = regenerated_force(vehicle, rows[0, i], speed) * intervals[i]["live"]
         rows[4, i] = traction_in(vehicle, intervals[i], speed)[0]
+    return rows
+
+
+@compiled
+def exchanges(vehicle: Record, intervals: Records, speeds: Floats) -> Floats:
+    """The three rows of `exchange`, by interval."""
+    rows = np.empty((3, len(intervals)))
+    for i, interval in enumerate(intervals):
+        force = wheel_force(vehicle, interval, speeds[i], speeds[i + 1])
+        speed = (speeds[i] + speeds[i + 1]) / 2
+        rows[0, i], rows[1, i], rows[2, i] = exchange_in(vehicle, interval, force, speed)
     return rows

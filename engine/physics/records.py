@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.model.losses import LossTable
 from engine.model.train import MOST_TRACTION_POINTS, Train
+from engine.physics.losses import FIT_SHAPE, KEPT_FORCES, KEPT_SPEEDS, grid_of, smooth_fit
 from engine.units import KMH_PER_M_S
 
 Floats = NDArray[np.float64]
@@ -28,6 +30,10 @@ VEHICLE = np.dtype(
         ("curve_points", "i8"),
         ("curve_speed", "f8", MOST_TRACTION_POINTS),
         ("curve_force", "f8", MOST_TRACTION_POINTS),
+        # A table of losses, as `losses` prepares it. Without one, both counts are 0.
+        *(("loss_speeds", "i8"), ("loss_forces", "i8"), ("loss_fit", "f8", FIT_SHAPE)),
+        *(("loss_speed", "f8", KEPT_SPEEDS), ("best_braking", "f8", KEPT_SPEEDS)),
+        *(("loss_force", "f8", KEPT_FORCES), ("loss", "f4", (KEPT_SPEEDS, KEPT_FORCES))),
     ]
 )
 
@@ -70,4 +76,31 @@ def vehicle_record(train: Train, receptivity: float) -> Record:
     for index, point in enumerate(train.traction_curve):
         vehicle["curve_speed"][index] = point.speed_kmh / KMH_PER_M_S
         vehicle["curve_force"][index] = point.force_n
+    if train.losses:
+        _fill_in_losses(vehicle, train, train.losses)
     return vehicle
+
+
+def _fill_in_losses(vehicle: Record, train: Train, table: LossTable) -> None:
+    grid = grid_of(table, train.regen_efficiency)
+    rows, columns = vehicle["loss_speeds"], vehicle["loss_forces"] = grid.losses.shape
+    vehicle["loss_speed"][:rows], vehicle["loss_force"][:columns] = grid.speeds, grid.forces
+    vehicle["loss"][:rows, :columns] = grid.losses
+    # Where more force always returns more, the table's end is no reason to stop.
+    best = grid.best_braking
+    vehicle["best_braking"][:rows] = np.where(best == -grid.forces[0], 2 * best, best)
+    most = (
+        train.most_force_n(0),
+        vehicle["traction_power"],
+        vehicle["regen_force"],
+        vehicle["regen_power"],
+    )
+    top = train.max_speed_kmh / KMH_PER_M_S
+    vehicle["loss_fit"] = smooth_fit(table, train.regen_efficiency, top, most)
+
+
+def without_losses(vehicle: Record) -> Record:
+    """A copy that goes by the two efficiencies."""
+    plain = np.array([vehicle])[0]
+    plain["loss_speeds"] = plain["loss_forces"] = 0
+    return plain

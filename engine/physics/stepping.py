@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.model.train import Train
 from engine.physics.compiled import compiled
-from engine.physics.forces import braking_in, regenerated_force, traction_in
+from engine.physics.forces import braking_in, exchange_in, traction_in
 from engine.physics.records import Floats, Record, Records, layout, or_unlimited
 
 STEP_S = 0.1
@@ -143,13 +143,9 @@ def step(
     state["acceleration"] = acceleration if moving > 0 else 0.0
     if state["speed"] == 0:
         state["emergency"] = 0
-    drawn = max(force, 0.0) * distance / vehicle["traction_efficiency"]
-    returned = regenerated_force(vehicle, force, (speed + state["speed"]) / 2) * distance
-    returned *= interval["live"]
-    state["traction_energy"] += drawn
-    state["energy"] += (
-        drawn - returned * vehicle["regen_efficiency"] + vehicle["auxiliary_power"] * duration
-    )
+    drawn, returned, _ = exchange_in(vehicle, interval, force, (speed + state["speed"]) / 2)
+    state["traction_energy"] += drawn * distance
+    state["energy"] += (drawn - returned) * distance + vehicle["auxiliary_power"] * duration
     state["steps"] += 1
     state["time"] = state["steps"] * duration
 

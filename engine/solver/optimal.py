@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.physics.course import Course
 from engine.physics.envelopes import max_effort_envelope
-from engine.physics.records import Floats, Records
+from engine.physics.records import Floats, Record, Records, without_losses
 from engine.solver.kernels.barrier import descend
 from engine.solver.kernels.gates import deadline_gate
 
@@ -128,6 +128,30 @@ def solve(
     `gates` and `waits` are as `descend` takes them, without the deadline. `start_s` is about how
     long the run will take, where that is well under the deadline.
     """
+    vehicle, problem = courses[0].vehicle, (courses, deadline, gates, waits, start_s, near)
+    if not vehicle["loss_speeds"]:
+        return _solved(vehicle, *problem)
+    # The solver sees a smooth fit of the table, which may mislead it where the table is rough.
+    return min((_solved(each, *problem) for each in (vehicle, without_losses(vehicle))), key=_rank)
+
+
+def _rank(solution: Solution) -> tuple[bool, int, float]:
+    """Keeping the gates comes first, and then the true energy."""
+    gates, runs = solution.gates, zip(solution.courses, solution.iterate().speeds, strict=True)
+    beyond = np.maximum(gates["value"] - gates["high"], gates["low"] - gates["value"])
+    energy = sum(course.totals(speeds)[1] for course, speeds in runs)
+    return not len(solution.path), int((beyond > gates["give"]).sum()), energy
+
+
+def _solved(
+    vehicle: Record,
+    courses: Sequence[Course],
+    deadline: float,
+    gates: Records | None,
+    waits: Floats,
+    start_s: float | None,
+    near: Solution | None,
+) -> Solution:
     intervals = (
         np.concatenate([c.intervals for c in courses]) if courses[1:] else courses[0].intervals
     )
@@ -135,7 +159,7 @@ def solve(
     barriers = _BIASES * (sum(course.energy_scale for course in courses) / len(intervals))
     last = deadline_gate(len(intervals), deadline)
     gates = last if gates is None else np.concatenate((gates, last))
-    problem = courses[0].vehicle, intervals, limits, gates
+    problem = vehicle, intervals, limits, gates
     if near and (warm := _warm_start(courses, deadline, near)):
         start, first = warm
         path, notes = descend(*problem, start, waits, barriers[first:], _CENTRED)

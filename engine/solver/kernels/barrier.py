@@ -27,6 +27,7 @@ from engine.solver.kernels.constraints import (
     log_of_product,
     neutral_strain,
     node_times,
+    price_losses,
     track_rows,
 )
 from engine.solver.kernels.gates import (
@@ -173,6 +174,7 @@ def descend(
         by_interval = trial_slacks[:edge].reshape(ROOMS, count)
         motion = fill_limits(vehicle, track, trial, by_interval)
         fill_works(vehicle, track, motion, penalty, works)
+        losses = price_losses(vehicle, track, motion, works) if vehicle["loss_speeds"] else 0.0
         times = node_times(track, motion[0])
         fill_gates(gates, trial, trial_waits, times, size, gate_works)
         # A gate's hinges are scaled to weigh like an interval's.
@@ -199,7 +201,7 @@ def descend(
             size *= (1 - kept) / loss
             continue
         energy, logs = energy_and_logs(vehicle, track, motion[2], by_interval)
-        energy += vehicle["auxiliary_power"] * times[count]
+        energy += vehicle["auxiliary_power"] * times[count] + losses
         for k in range(len(gate_works)):
             energy += count * trial_slacks[edge + k]
         logs += count * log_of_product(trial_slacks[edge:])
@@ -276,11 +278,12 @@ def merit(
     if not time < deadline:
         return math.inf, time
     fill_works(vehicle, track, motion, _NEUTRAL_PENALTY, works)
+    losses = price_losses(vehicle, track, motion, works) if vehicle["loss_speeds"] else 0.0
     _settle_hinges(works, barrier, slacks[DRIVE:].ravel())
     energy, logs = energy_and_logs(vehicle, track, motion[2], slacks)
     # Each of an interval's two hinges counts from the barrier, and not from 0.
     logs += count * (math.log(deadline - time) + 2 - 2 * math.log(barrier))
-    return energy + vehicle["auxiliary_power"] * time - barrier * logs, time
+    return energy + losses + vehicle["auxiliary_power"] * time - barrier * logs, time
 
 
 def centre(

@@ -14,6 +14,7 @@ import numpy as np
 from engine.physics.compiled import compiled
 from engine.physics.forces import force_limits
 from engine.physics.records import Floats, Record, Records
+from engine.solver.kernels.losses import terms
 
 _LENGTH, _HALF_INVERSE, _INERTIA, _STEADY, _DRAG, _GAIN, _LOSS, _CEILING, _LIVE = range(9)
 _PULL, _HOLD, _FASTER, _SLOWER, _OVER, _UNDER = range(6)
@@ -23,6 +24,8 @@ GRADIENT, DIAGONAL, TIME_GRADIENT, OFF_DIAGONAL, ARRIVING = range(5)
 
 # In a neutral section any train may brake this much. A barrier needs a feasible interior.
 _LEAST_BRAKING_M_S2 = 1e-3
+# Slopes of the losses by speed are taken over this share of it.
+_NUDGE = 1e-6
 
 # Speeds by node, and force limits and forces by interval.
 Motion = tuple[Floats, Floats, Floats]
@@ -98,6 +101,21 @@ def fill_works(
 
 
 @compiled
+def price_losses(vehicle: Record, track: Floats, motion: Motion, works: Floats) -> float:
+    """Under a table of losses, correct the works. Returns what `energy_and_logs` then lacks."""
+    speeds, most, forces = motion
+    count, counted, energy = len(forces), _prices(vehicle, 1.0, 0.0)[0], 0.0
+    for i in range(count):
+        if track[_LIVE, i] > 0:
+            force, length, regen = forces[i], track[_LENGTH, i], most[2, i]
+            speed = (speeds[i] + speeds[i + 1]) / 2
+            returned, lost, wasted, remainder, _, _ = terms(vehicle, force, speed, regen)
+            works[i], works[count + i] = lost * force * length, wasted * (-force - regen) * length
+            energy += ((returned - counted) * force + remainder) * length
+    return energy
+
+
+@compiled
 def node_times(track: Floats, speeds: Floats) -> Floats:
     times, time = np.empty(len(speeds)), 0.0
     for i in range(len(speeds) - 1):
@@ -160,9 +178,12 @@ def _by_force_and_speed(
     penalty: float,
     barrier: float,
 ) -> Floats:
-    """Five rows of derivatives by force (f) and mean speed (s): f, s, ff, fs and ss."""
+    """Rows of derivatives by force (f) and mean speed (s): f, s, ff, fs and ss.
+
+    A sixth has how fast the losses fall with speed.
+    """
     count = track.shape[1]
-    rows, slopes, curves = np.empty((5, count)), hinges[0], hinges[1]
+    rows, slopes, curves = np.empty((6, count)), hinges[0], hinges[1]
     waste_slopes, waste_curves = slopes[count:], curves[count:]
     for i in range(count):
         length, live = track[_LENGTH, i], track[_LIVE, i]
@@ -182,7 +203,55 @@ def _by_force_and_speed(
         rows[2, i] = (lost * length) ** 2 * curves[i] + pull + hold + waste
         rows[3, i] = (hold + waste * live) * most[3, i] - pull * most[1, i]
         rows[4, i] = (hold + waste * live) * most[3, i] ** 2 + pull * most[1, i] ** 2
+        rows[5, i] = 0.0
     return rows
+
+
+@compiled
+def _with_losses(
+    vehicle: Record,
+    track: Floats,
+    motion: Motion,
+    inverses: Floats,
+    bends: Floats,
+    hinges: Floats,
+    barrier: float,
+    rows: Floats,
+) -> None:
+    """Write the rows of `_by_force_and_speed` anew, wherever the drive has power."""
+    speeds, most, forces = motion
+    count = len(forces)
+    for i in range(count):
+        if track[_LIVE, i] == 0:
+            continue
+        force, length, speed = forces[i], track[_LENGTH, i], (speeds[i] + speeds[i + 1]) / 2
+        regen, regen_slope, nudge = most[2, i], most[3, i], _NUDGE * speed
+        now = terms(vehicle, force, speed, regen)
+        later = terms(vehicle, force, speed + nudge, regen + regen_slope * nudge)
+        by_speed = length / nudge
+        # The slopes of each hinge's work, and of the rest, by force and by speed.
+        drive_f, drive_s = now[1] * length, (later[1] - now[1]) * force * by_speed
+        waste_f = -now[2] * length
+        waste_s = (later[2] - now[2]) * (-force - regen) * by_speed + waste_f * regen_slope
+        rest_s = ((later[0] - now[0]) * force + later[3] - now[3]) * by_speed
+        pull, hold = barrier * inverses[_PULL, i], barrier * inverses[_HOLD, i]
+        drive, waste = hinges[0, i], hinges[0, count + i]
+        rows[0, i] = (now[0] + now[4]) * length + drive * drive_f + waste * waste_f + pull - hold
+        rows[1, i] = rest_s + drive * drive_s + waste * waste_s - pull * most[1, i]
+        rows[1, i] -= hold * regen_slope
+        pull, hold, drive, waste = (
+            bends[_PULL, i],
+            bends[_HOLD, i],
+            hinges[1, i],
+            hinges[1, count + i],
+        )
+        rows[2, i] = now[5] * length + drive * drive_f**2 + waste * waste_f**2 + pull + hold
+        rows[3, i] = drive * drive_f * drive_s + waste * waste_f * waste_s
+        rows[3, i] += hold * regen_slope - pull * most[1, i]
+        rows[4, i] = drive * drive_s**2 + waste * waste_s**2
+        rows[4, i] += hold * regen_slope**2 + pull * most[1, i] ** 2
+        # A loss that lasts as long as the interval does is curved as its time is.
+        rows[5, i] = max(-rest_s, 0.0)
 
 
 @compiled
@@ -205,6 +274,8 @@ def linearize(
     speeds, most, _ = motion
     count, davis_b = track.shape[1], vehicle["davis_b"]
     by = _by_force_and_speed(vehicle, track, most, inverses, bends, hinges, penalty, barrier)
+    if vehicle["loss_speeds"]:
+        _with_losses(vehicle, track, motion, inverses, bends, hinges, barrier, by)
     # The derivative of an interval's mean speed by the square at either end.
     shares = np.empty(count + 1)
     for i in range(count + 1):
@@ -220,7 +291,7 @@ def linearize(
         a = a1 * barrier * (inverses[_FASTER, i] - inverses[_SLOWER, i])
         aa = a1 * a1 * (bends[_FASTER, i] + bends[_SLOWER, i])
         # Speed is concave in its square, which bends the time term further.
-        concave = -8 * time_prices[1, i] * time_slope
+        concave = 8 * (by[5, i] - time_prices[1, i] * time_slope)
         s, ss = by[1, i] + time_prices[0, i] * time_slope, by[4, i] + concave * pace / 4
         f, ff, fs = by[0, i], by[2, i], by[3, i]
         slope0[i], slope1[i] = f * f0 + s * s0 - a, f * f1 + s * s1 + a

@@ -1,12 +1,16 @@
 """What a drive loses, against speed and wheel force."""
 
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Self
 
 from pydantic import Field, model_validator
 
 from engine.model.base import Frozen
+
+Row = tuple[float | None, ...]
+# A train's greatest force at a speed, in traction (1) or braking (-1).
+MostForce = Callable[[float, int], float]
 
 MOST_SPEEDS, MOST_FORCES = 200, 400
 # A table may stop this share short of the train's range, since its figures are rounded.
@@ -28,7 +32,7 @@ class LossTable(Frozen):
 
     speeds_kmh: tuple[float, ...] = Field(min_length=2, max_length=MOST_SPEEDS)
     forces_n: tuple[float, ...] = Field(min_length=2, max_length=MOST_FORCES)
-    losses_w: tuple[tuple[float | None, ...], ...]
+    losses_w: tuple[Row, ...]
 
     @model_validator(mode="after")
     def _is_a_grid_of_losses(self) -> Self:
@@ -50,11 +54,42 @@ class LossTable(Frozen):
     def has_braking(self) -> bool:
         return self.forces_n[0] < 0
 
-    def check_covers(self, top_kmh: float, most_n: Callable[[float, int], float]) -> None:
-        """`most_n` gives the train's greatest force at a speed, in traction (1) or braking (-1)."""
+    def scaled(self, speed: float = 1, force: float = 1, loss: float = 1) -> Self:
+        """The speeds, the forces and the losses, each times its factor."""
+        return self.changed(
+            speeds_kmh=[kmh * speed for kmh in self.speeds_kmh],
+            forces_n=[newtons * force for newtons in self.forces_n],
+            losses_w=[[watts and watts * loss for watts in row] for row in self.losses_w],
+        )
+
+    def stretched(self, top_kmh: float, most_n: MostForce) -> Self:
+        """As for a motor of the same efficiency that is just large enough for this range."""
+        sides = (1, -1)[: 1 + self.has_braking]
+        rows = zip(self.speeds_kmh, self.losses_w, strict=True)
+        reaches = {kmh: [self._reach(row, side) for side in sides] for kmh, row in rows}
+        filled = [kmh for kmh, reach in reaches.items() if reach[0]]
+        speed = max(1, top_kmh / filled[-1] * (1 + 1e-9))
+        force = max(
+            most_n(kmh * speed, side) / reach
+            for before, kmh in pairwise((0, *self.speeds_kmh))
+            for side, reach in zip(sides, reaches[kmh], strict=True)
+            if reach and before * speed < top_kmh
+        )
+        return self.scaled(speed, max(1, force), speed * max(1, force))
+
+    def _side(self, row: Row, side: int) -> list[tuple[float, float | None]]:
+        """The forces and losses of traction (1) or braking (-1), from the smallest force up."""
+        cells = zip(self.forces_n, row, strict=True)
+        return sorted((force * side, loss) for force, loss in cells if force * side > 0)
+
+    def _reach(self, row: Row, side: int) -> float:
+        filled = takewhile(lambda cell: cell[1] is not None, self._side(row, side))
+        return max((force for force, _ in filled), default=0)
+
+    def check_covers(self, top_kmh: float, most_n: MostForce) -> None:
         first, last = self.speeds_kmh[0], self.speeds_kmh[-1]
-        if last < top_kmh * (1 - _SHORT) or first > top_kmh * _NEAR_ZERO:
-            lacking = (top_kmh, most_n(top_kmh, 1)) if first <= top_kmh * _NEAR_ZERO else (0, 0)
+        if last < top_kmh * (1 - _SHORT) or first > last * _NEAR_ZERO:
+            lacking = (top_kmh, most_n(top_kmh, 1)) if first <= last * _NEAR_ZERO else (0, 0)
             raise ValueError(
                 f"losses: {cell(lacking[0], round(lacking[1]))} is missing: the table runs from "
                 f"{first:g} to {last:g} km/h, and the train from 0 to {top_kmh:g} km/h"
@@ -65,12 +100,8 @@ class LossTable(Frozen):
             for side in (1, -1)[: (1 + self.has_braking) * (before < top_kmh)]:
                 self._check_row(speed, row, side, most_n(speed, side))
 
-    def _check_row(
-        self, speed: float, row: tuple[float | None, ...], side: int, most: float
-    ) -> None:
-        cells = sorted(
-            (f * side, loss) for f, loss in zip(self.forces_n, row, strict=True) if f * side > 0
-        )
+    def _check_row(self, speed: float, row: Row, side: int, most: float) -> None:
+        cells = self._side(row, side)
         needed, reached = most * (1 - _SHORT), 0.0
         if most and cells[0][0] > cells[-1][0] * _NEAR_ZERO and 0 not in self.forces_n:
             raise ValueError(f"losses: {cell(speed, 0)} is missing, and no force is near it")

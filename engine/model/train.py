@@ -1,7 +1,7 @@
 """A train. Forces and powers are at the wheel; a limit of None means no limit."""
 
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -104,6 +104,17 @@ class Train(Frozen):
             self.losses.check_covers(self.max_speed_kmh, self.most_force_n)
         check_marked_fields(self, self.provenance)
         return self
+
+    def refitted(self, **values: Any) -> Self:
+        """As `changed`, but the table of losses is stretched where the train would outgrow it."""
+        table = values.get("losses", self.losses)
+        if table is None:
+            return self.changed(**values)
+        bare = self.changed(**values | {"losses": None})
+        try:
+            return bare.changed(losses=table)
+        except ValueError:
+            return bare.changed(losses=table.stretched(bare.max_speed_kmh, bare.most_force_n))
 
     def most_force_n(self, speed_kmh: float, side: int = 1) -> float:
         """In traction (1) or electric braking (-1). Without a limit of its own, on level track."""

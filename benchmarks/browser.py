@@ -1,17 +1,18 @@
 """What a user waits for in Chromium, and the memory of the server's processes."""
 
-import tempfile
 from pathlib import Path
 from statistics import median
 
 from playwright.sync_api import Page
 
+from benchmarks.beside import compared, in_turns, servers
 from benchmarks.cases import repeated_milan
-from benchmarks.dashboard import NO_CHROMIUM, choose, chromium, press, serving
+from benchmarks.dashboard import NO_CHROMIUM, choose, chromium, press
 from benchmarks.timing import Rows
 from engine.formats import files
 
 _SETTLE_MS = 1000
+_REPEATS = 7
 
 # Milliseconds from an action in the page until Plotly has drawn other data in a chart.
 _UNTIL_REDRAWN = """chart => new Promise(resolve => {
@@ -33,18 +34,20 @@ def _first_frame(page: Page) -> float:
     return taken
 
 
-def _what_if(page: Page, url: str) -> Rows:
-    page.goto(f"{url}/what-if")
-    page.wait_for_selector("#study-chart .scatterlayer .trace")
+def _nudge(page: Page) -> float:
     nudge = """document.querySelector("[role=slider]").dispatchEvent(
         new KeyboardEvent("keydown", {key: "ArrowRight", bubbles: true}))"""
-    taken = median(until_redrawn(page, nudge, "study-chart") for _ in range(7))
-    yield "What-if slider to redrawn chart, all of Milan", f"{taken:.2f} s", "0.5 s"
-    page.close()
+    return until_redrawn(page, nudge, "study-chart")
 
 
-def _long_line(page: Page, url: str) -> Rows:
-    page.goto(f"{url}/lines")
+def _open(pages: list[Page], path: str, chart: str) -> None:
+    for page in pages:
+        page.goto(path)
+        page.wait_for_selector(f"#{chart} .scatterlayer .trace")
+
+
+def _long_line(page: Page) -> Rows:
+    page.goto("/lines")
     data = files.export(repeated_milan(10), "coastline")[0]
     with page.expect_file_chooser() as chooser:
         page.locator(".dropzone").click()
@@ -57,23 +60,25 @@ def _long_line(page: Page, url: str) -> Rows:
     page.close()
 
 
-def measure() -> Rows:
-    with chromium() as browser, tempfile.TemporaryDirectory() as folder:
+def measure(beside: Path | None = None) -> Rows:
+    with chromium() as browser, servers(beside) as running:
         if browser is None:
             raise SystemExit(NO_CHROMIUM)
-        page = browser.new_page()
-        with serving(Path(folder) / "data") as server:
-            page.goto(server.url)
-            page.wait_for_selector("#speed-chart .scatterlayer .trace")
-            for label in ("Optimal control", "Coast-control GA"):
+        pages = [browser.new_page(base_url=server.url) for server in running]
+        _open(pages, "/what-if", "study-chart")
+        taken = compared(in_turns(_nudge, pages, _REPEATS))
+        yield "What-if slider to redrawn chart, all of Milan", taken, "0.5 s"
+        _open(pages, "/", "speed-chart")
+        for label in ("Optimal control", "Coast-control GA"):
+            for page in pages:
                 choose(page, "Algorithm", label)
-                taken = median(_first_frame(page) for _ in range(7))
-                yield f"Click to first live frame: {label}", f"{taken:.2f} s", "0.5 s"
-            yield from _what_if(browser.new_page(), server.url)
-            yield from _long_line(browser.new_page(), server.url)
-            page.get_by_label("Slow motion").check()
-            press(page, "Optimize")
-            page.wait_for_timeout(3000)
-            processes = [server.process, *server.workers(), *server.jobs()]
-            largest = max(process.memory_info().rss for process in processes)
-            yield "Largest process, resident memory", f"{largest / 2**20:.0f} MB", "400 MB"
+            taken = compared(in_turns(_first_frame, pages, _REPEATS))
+            yield f"Click to first live frame: {label}", taken, "0.5 s"
+        page, server = pages[0], running[0]
+        yield from _long_line(browser.new_page(base_url=server.url))
+        page.get_by_label("Slow motion").check()
+        press(page, "Optimize")
+        page.wait_for_timeout(3000)
+        processes = [server.process, *server.workers(), *server.jobs()]
+        largest = max(process.memory_info().rss for process in processes)
+        yield "Largest process, resident memory", f"{largest / 2**20:.0f} MB", "400 MB"

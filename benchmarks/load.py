@@ -1,6 +1,5 @@
 """Twenty users on one server, on this machine's loopback."""
 
-import tempfile
 import threading
 import time
 from collections import Counter
@@ -10,13 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.beside import compared, servers
 from benchmarks.client import Client
-from benchmarks.dashboard import Server, serving
+from benchmarks.dashboard import Server
 from benchmarks.timing import Rows
 from engine import Result
 from runtime.storage.workspace import Workspace
 
-CLIENTS, JOBS_EACH = 20, 25
+CLIENTS, JOBS_EACH, TURNS = 20, 5, 5
 
 
 def _user(
@@ -54,19 +54,18 @@ def crowd(server: Server, clients: int, jobs_each: int) -> tuple[Counter[str], l
     return fates, [wait for _, waits in users for wait in waits]
 
 
-def measure() -> Rows:
-    with tempfile.TemporaryDirectory() as folder, serving(Path(folder) / "data") as server:
-        started = time.perf_counter()
-        fates, waits = crowd(server, CLIENTS, JOBS_EACH)
-        taken = time.perf_counter() - started
+def measure(beside: Path | None = None) -> Rows:
+    with servers(beside) as running:
+        fates, taken = Counter[str](), 0.0
+        waits: list[list[float]] = [[] for _ in running]
+        for _ in range(TURNS):
+            for server, waited in zip(running, waits, strict=True):
+                started = time.perf_counter()
+                found, seconds = crowd(server, CLIENTS, JOBS_EACH)
+                waited += seconds
+                if server is running[0]:
+                    fates, taken = fates + found, taken + time.perf_counter() - started
     faults = ", ".join(f"{fates[fate]} {fate}" for fate in ("whole", "lost", "hung", "crossed"))
-    yield (
-        f"{CLIENTS * JOBS_EACH} jobs from {CLIENTS} clients",
-        f"{faults}, in {taken:.0f} s",
-        "all whole",
-    )
-    yield (
-        "Callbacks under that load, 95th percentile",
-        f"{np.percentile(waits, 95):.2f} s of {len(waits):,}",
-        "0.5 s",
-    )
+    yield f"{fates.total()} jobs from {CLIENTS} clients", f"{faults}, in {taken:.0f} s", "all whole"
+    slow = compared([float(np.percentile(waited, 95)) for waited in waits])
+    yield f"Callbacks under that load, 95th percentile of {len(waits[0]):,}", slow, "0.5 s"

@@ -18,9 +18,10 @@ import numpy as np
 
 from benchmarks.cases import SHARED
 from benchmarks.timing import Rows
-from engine import Scenario, load_line, load_train
+from engine import Scenario, Train, load_line, load_train
 from engine.formats.documents.journey import read_journey
 from engine.formats.reading import Reading
+from engine.model.losses import LossTable
 from engine.model.window import Window
 from engine.physics.course import Course, courses_of
 from engine.physics.cruising import cruising
@@ -53,6 +54,23 @@ Row = tuple[str, str]
 
 def _least_seconds(work: Callable[[], object], repeats: int) -> float:
     return min(repeat(work, timer=process_time, repeat=repeats, number=1))
+
+
+def _loss_w(speed: Any, force: Any, most_n: float, most_w: float) -> Any:
+    """A made-up drive. IPOPT gets this formula, and `optimal` a table of it."""
+    power = force * speed
+    return most_w * (0.07 * (force / most_n) ** 2 + 0.06 * (power / most_w) ** 2) + 0.04 * power
+
+
+def _with_losses(train: Train) -> Train:
+    most = train.most_force_n(0), train.max_traction_power_w or 0
+    kmh = np.linspace(0, train.max_speed_kmh, 33)
+    forces = np.union1d(
+        *(np.linspace(0, side * train.most_force_n(0, side), 41) for side in (1, -1))
+    )
+    losses = _loss_w(kmh[:, None] / KMH_PER_M_S, abs(forces), *most)
+    table = LossTable(speeds_kmh=kmh.tolist(), forces_n=forces.tolist(), losses_w=losses.tolist())
+    return train.changed(losses=table, traction_efficiency=1, regen_efficiency=1)
 
 
 def _solver(
@@ -98,6 +116,12 @@ def _solver(
     energy = casadi.dot(
         length, pull / vehicle["traction_efficiency"] - regen * vehicle["regen_efficiency"]
     )
+    if course.train.losses:
+        power, most_n = vehicle["traction_power"], vehicle["traction_force"]
+        for force in (pull, regen):
+            energy += (
+                casadi.dot(length / mean, _loss_w(mean, force * weight, most_n, power)) / weight
+            )
     problem = {
         "x": casadi.vertcat(inner, pull, regen),
         "f": energy * count / course.length,
@@ -145,7 +169,7 @@ def _compared(name: str, ours: Callable[[], Floats], *problem: Any) -> tuple[flo
     theirs = min(best[1], _least_seconds(solvers[trials.index(best)], 2))
     result = (
         f"{1e3 * time:.2f} ms against {1e3 * theirs:,.0f} ms: {theirs / time:.0f} times; "
-        f"energies {abs(best[2]) / 3600:.1f} Wh apart"
+        f"IPOPT takes {best[2] / 3600:+.1f} Wh"
     )
     return theirs / time, (
         f"`optimal` against IPOPT: {name}, {len(course.positions):,} nodes",
@@ -162,9 +186,15 @@ def _scenario(track: str, train: str, **values: Any) -> Scenario:
     )
 
 
-def _plain_case(row: dict[str, str]) -> tuple[float, Row]:
-    (course,) = courses_of(_scenario(row["track"], row["train"], segments=[row["segment"]]))
+def _plain_case(row: dict[str, str], losses: bool) -> tuple[float, Row]:
+    scenario = _scenario(row["track"], row["train"], segments=[row["segment"]])
     deadline, name = float(row["run_time_s"]), f"{row['track']}, segment {row['segment']}"
+    if losses and scenario.train:
+        scenario, name = (
+            scenario.changed(train=_with_losses(scenario.train)),
+            f"{name}, with losses",
+        )
+    (course,) = courses_of(scenario)
     return _compared(name, lambda: optimum([course], deadline).speeds[0], course, deadline)
 
 
@@ -191,12 +221,17 @@ def measure() -> Rows:
         yield "`optimal` against IPOPT", f"skipped: TTOBench is not in {_TTOBENCH}", ""
         return
     warm_up()
-    ratios = []
-    for case in csv.DictReader((_TTOBENCH / "optima.csv").read_text().splitlines()):
-        ratio, row = _plain_case(case)
-        ratios.append(ratio)
-        yield *row, "60 times"
-    mean = f"{geometric_mean(ratios):.0f} times as fast"
-    yield "`optimal` against IPOPT, geometric mean", mean, "100 times"
+    for losses, least, usual in ((False, 100, 200), (True, 50, 50)):
+        ratios = []
+        for case in csv.DictReader((_TTOBENCH / "optima.csv").read_text().splitlines()):
+            ratio, row = _plain_case(case, losses)
+            ratios.append(ratio)
+            yield *row, f"{least} times"
+        mean = f"{geometric_mean(ratios):.0f} times as fast"
+        yield (
+            f"`optimal` against IPOPT{' with losses' * losses}, geometric mean",
+            mean,
+            f"{usual} times",
+        )
     for journey in _JOURNEYS:
         yield *_journey_case(*journey), "50 times"

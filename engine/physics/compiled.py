@@ -33,7 +33,7 @@ def _spare_folder() -> str:
     return tempfile.mkdtemp(prefix="coastline-kernels-")
 
 
-def compiled(function: Kernel) -> Kernel:
+def compiled(function: Kernel, fastmath: bool | set[str] = False) -> Kernel:
     """Compile a function, cached on disk and free of the GIL.
 
     It may call kernels of its own package and of the physics only: the cache watches no others.
@@ -42,7 +42,9 @@ def compiled(function: Kernel) -> Kernel:
     # function, so a digest of both packages in the name keeps them fresh.
     function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename).parent)}"
     # Kernels are mostly small steps of long loops, so inlining saves the cost of each call.
-    jit = numba.njit(cache=True, nogil=True, error_model="numpy", forceinline=True)
+    jit = numba.njit(
+        cache=True, nogil=True, error_model="numpy", forceinline=True, fastmath=fastmath
+    )
     try:
         return cast(Kernel, jit(function))
     except RuntimeError:
@@ -50,3 +52,13 @@ def compiled(function: Kernel) -> Kernel:
         folder = os.environ["NUMBA_CACHE_DIR"] = _spare_folder()
         numba.config.CACHE_DIR = folder  # type: ignore[attr-defined]
         return cast(Kernel, jit(function))
+
+
+def fused(function: Kernel) -> Kernel:
+    """As `compiled`, and a product may be added in one rounding, which shortens long chains."""
+    return compiled(function, {"contract"})
+
+
+def summing(function: Kernel) -> Kernel:
+    """As `fused`, and sums may be taken in any order, which lets them use vector instructions."""
+    return compiled(function, {"contract", "reassoc"})

@@ -18,7 +18,8 @@ _CREEP_M_S = 1e-3
 def _force_or_power(force: float, power: float, speed: float) -> tuple[float, float]:
     if force * speed <= power:
         return force, 0.0
-    return power / speed, -power / speed**2
+    pace = 1 / speed
+    return power * pace, -power * pace * pace
 
 
 @compiled
@@ -50,14 +51,19 @@ def traction_limit(vehicle: Record, speed: float) -> tuple[float, float]:
 
 
 @compiled
-def regen_limit(vehicle: Record, speed: float) -> tuple[float, float]:
-    force, slope = _force_or_power(vehicle["regen_force"], vehicle["regen_power"], speed)
-    fade = min(REGEN_FADE_M_S, vehicle["regen_cutoff"])
-    if speed >= vehicle["regen_cutoff"] + fade:
+def _faded(force: float, slope: float, cutoff: float, speed: float) -> tuple[float, float]:
+    fade = min(REGEN_FADE_M_S, cutoff)
+    if speed >= cutoff + fade:
         return force, slope
-    x = max(0.0, (speed - vehicle["regen_cutoff"] + fade) / (2 * fade))
+    x = max(0.0, (speed - cutoff + fade) / (2 * fade))
     share = x * x * (3 - 2 * x)
     return force * share, slope * share + force * 3 * x * (1 - x) / fade
+
+
+@compiled
+def regen_limit(vehicle: Record, speed: float) -> tuple[float, float]:
+    force, slope = _force_or_power(vehicle["regen_force"], vehicle["regen_power"], speed)
+    return _faded(force, slope, vehicle["regen_cutoff"], speed)
 
 
 @compiled
@@ -83,11 +89,20 @@ def force_limits(vehicle: Record, speeds: Floats) -> Floats:
     """Four rows by interval: the limits of traction and regeneration, each with its slope."""
     rows = np.empty((4, len(speeds) - 1))
     force, power = vehicle["traction_force"], vehicle["traction_power"]
+    regen, regen_power, cutoff = (
+        vehicle["regen_force"],
+        vehicle["regen_power"],
+        vehicle["regen_cutoff"],
+    )
     for i in range(len(speeds) - 1):
         speed = (speeds[i] + speeds[i + 1]) / 2
         rows[0, i], rows[1, i] = _force_or_power(force, power, speed)
-        rows[2, i], rows[3, i] = regen_limit(vehicle, speed)
-    # This is a second loop, because searching the table would stop the first from vectorizing.
+        rows[2, i], rows[3, i] = _force_or_power(regen, regen_power, speed)
+    # The fading and the table have loops of their own, which most trains then skip.
+    if cutoff > 0:
+        for i in range(len(speeds) - 1):
+            speed = (speeds[i] + speeds[i + 1]) / 2
+            rows[2, i], rows[3, i] = _faded(rows[2, i], rows[3, i], cutoff, speed)
     if vehicle["curve_points"] > 0:
         for i in range(len(speeds) - 1):
             rows[0, i], rows[1, i] = traction_limit(vehicle, (speeds[i] + speeds[i + 1]) / 2)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.physics.compiled import compiled
+from engine.physics.compiled import fused
 from engine.physics.records import Floats, Record, Records
 from engine.solver.kernels.constraints import (
     DIAGONAL,
@@ -41,6 +41,7 @@ from engine.solver.kernels.gates import (
     price_of_errors,
     stiffen,
 )
+from engine.solver.kernels.tridiagonal import dot
 
 __all__ = ["DIAGONAL", "GRADIENT", "OFF_DIAGONAL", "TIME_GRADIENT", "centre", "descend", "merit"]
 
@@ -63,7 +64,7 @@ _NEUTRAL_PENALTY, _MOST_NEUTRAL_PENALTY, _STRAINED = 30.0, 1e9, 3.0
 _SLOPE, _CURVE, _DRIFT, _FOLLOWS = range(4)
 
 
-@compiled
+@fused
 def _settle_hinges(works: Floats, barrier: float, slacks: Floats) -> None:
     """Set each hinge to the barrier's optimum. Slacks over 0 come first, then over the work."""
     for i, work in enumerate(works):
@@ -72,7 +73,7 @@ def _settle_hinges(works: Floats, barrier: float, slacks: Floats) -> None:
         slacks[i], slacks[len(works) + i] = (large, small) if work > 0 else (small, large)
 
 
-@compiled
+@fused
 def _move_hinges(works: Floats, terms: Floats, size: float, before: Floats, slacks: Floats) -> None:
     others, others_before = slacks[len(works) :], before[len(works) :]
     for i in range(len(works)):
@@ -81,25 +82,22 @@ def _move_hinges(works: Floats, terms: Floats, size: float, before: Floats, slac
         others[i] = hinge - works[i]
 
 
-@compiled
+@fused
 def _eliminate_hinges(inverses: Floats, bends: Floats, barrier: float, terms: Floats) -> float:
     """Fill in each hinge's terms. Returns the gain that their drifts predict."""
     count = terms.shape[1]
-    other_inverses, other_bends, gains = inverses[count:], bends[count:], np.empty(count)
+    other_inverses, other_bends, excesses = inverses[count:], bends[count:], np.empty(count)
     for i in range(count):
         own, other = bends[i], other_bends[i]
         slope, give = barrier * other_inverses[i], 1 / (own + other)
         excess = barrier * inverses[i] + slope - 1
         terms[_SLOPE, i], terms[_CURVE, i] = slope - other * give * excess, own * other * give
         terms[_DRIFT, i], terms[_FOLLOWS, i] = excess * give, other * give
-        gains[i] = excess * excess * give
-    gain = 0.0
-    for i in range(count // 2):
-        gain += gains[2 * i] + gains[2 * i + 1]
-    return gain
+        excesses[i] = excess
+    return dot(excesses, terms[_DRIFT])
 
 
-@compiled
+@fused
 def _greatest_loss(slacks: Floats, inverses: Floats) -> float:
     """The greatest share that a step takes from any slack. A slack that is NaN is ignored."""
     # Positive floats are in the order of their bits, and integers reduce in vector instructions.
@@ -110,7 +108,7 @@ def _greatest_loss(slacks: Floats, inverses: Floats) -> float:
     return np.int64(bits).view(np.float64)
 
 
-@compiled
+@fused
 def _move_duals(
     before: Floats, slacks: Floats, size: float, barrier: float, inverses: Floats, bends: Floats
 ) -> None:
@@ -127,7 +125,7 @@ def _move_duals(
         inverses[i], bends[i] = inverse, dual * inverse
 
 
-@compiled
+@fused
 def descend(
     vehicle: Record,
     intervals: Records,

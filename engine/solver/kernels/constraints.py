@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from engine.physics.compiled import compiled
+from engine.physics.compiled import fused, summing
 from engine.physics.forces import force_limits
 from engine.physics.records import Floats, Record, Records
 from engine.solver.kernels.losses import terms
@@ -24,6 +24,8 @@ GRADIENT, DIAGONAL, TIME_GRADIENT, OFF_DIAGONAL, ARRIVING = range(5)
 
 # In a neutral section any train may brake this much. A barrier needs a feasible interior.
 _LEAST_BRAKING_M_S2 = 1e-3
+# The bits of a float. Each mantissa is under 2, so the product of a batch stays in range.
+_MANTISSA, _ONE, _BATCH = 2**52 - 1, 1023 << 52, 1000
 # Slopes of the losses by speed are taken over this share of it.
 _NUDGE = 1e-6
 
@@ -31,7 +33,7 @@ _NUDGE = 1e-6
 Motion = tuple[Floats, Floats, Floats]
 
 
-@compiled
+@fused
 def track_rows(intervals: Records, limits: Floats) -> Floats:
     """What the solver reads of each interval, in rows, which vector instructions load faster."""
     track = np.empty((9, len(intervals)))
@@ -44,19 +46,25 @@ def track_rows(intervals: Records, limits: Floats) -> Floats:
     return track
 
 
-@compiled
-def _prices(vehicle: Record, live: float, penalty: float) -> tuple[float, float, float]:
+@fused
+def _drive_prices(vehicle: Record) -> tuple[float, float]:
+    """Read before a loop: inside one, a store might change the record, for all a compiler knows."""
+    returned = vehicle["regen_efficiency"] * vehicle["receptivity"]
+    return returned, 1 / vehicle["traction_efficiency"] - returned
+
+
+@fused
+def _prices(drive: tuple[float, float], live: float, penalty: float) -> tuple[float, float, float]:
     """What a joule costs of work at the wheel, and on top of that of traction and of waste.
 
     A neutral section puts the penalty on all traction, and on braking past the friction brake.
     So a start need not keep these, as it must keep the limits.
     """
-    returned = vehicle["regen_efficiency"] * vehicle["receptivity"]
-    lost = 1 / vehicle["traction_efficiency"] - returned
-    return (returned, lost, returned) if live > 0 else (0.0, penalty, penalty)
+    returned, lost = drive
+    return returned * live, lost if live > 0 else penalty, returned if live > 0 else penalty
 
 
-@compiled
+@fused
 def fill_limits(vehicle: Record, track: Floats, squares: Floats, rooms: Floats) -> Motion:
     """Fill in the slack of each limit."""
     speeds = np.empty(len(squares))
@@ -83,16 +91,16 @@ def fill_limits(vehicle: Record, track: Floats, squares: Floats, rooms: Floats) 
     return speeds, most, forces
 
 
-@compiled
+@fused
 def fill_works(
     vehicle: Record, track: Floats, motion: Motion, penalty: float, works: Floats
 ) -> None:
     """Fill in the work under each hinge: all those of traction, then those of waste."""
     _, most, forces = motion
     count, friction = len(forces), vehicle["friction_force"]
-    wastes = works[count:]
+    wastes, drive = works[count:], _drive_prices(vehicle)
     for i in range(count):
-        _, lost, wasted = _prices(vehicle, track[_LIVE, i], penalty)
+        _, lost, wasted = _prices(drive, track[_LIVE, i], penalty)
         regen = most[2, i]
         braking = max(friction, _LEAST_BRAKING_M_S2 * track[_INERTIA, i])
         free = regen if track[_LIVE, i] > 0 else braking
@@ -100,11 +108,11 @@ def fill_works(
         wastes[i] = wasted * (-forces[i] - free) * track[_LENGTH, i]
 
 
-@compiled
+@fused
 def price_losses(vehicle: Record, track: Floats, motion: Motion, works: Floats) -> float:
     """Under a table of losses, correct the works. Returns what `energy_and_logs` then lacks."""
     speeds, most, forces = motion
-    count, counted, energy = len(forces), _prices(vehicle, 1.0, 0.0)[0], 0.0
+    count, counted, energy = len(forces), _drive_prices(vehicle)[0], 0.0
     for i in range(count):
         if track[_LIVE, i] > 0:
             force, length, regen = forces[i], track[_LENGTH, i], most[2, i]
@@ -115,7 +123,7 @@ def price_losses(vehicle: Record, track: Floats, motion: Motion, works: Floats) 
     return energy
 
 
-@compiled
+@fused
 def node_times(track: Floats, speeds: Floats) -> Floats:
     times, time = np.empty(len(speeds)), 0.0
     for i in range(len(speeds) - 1):
@@ -126,23 +134,26 @@ def node_times(track: Floats, speeds: Floats) -> Floats:
     return times
 
 
-@compiled
+@summing
 def log_of_product(factors: Floats) -> float:
-    """A logarithm is dear, so take one only when the product nears the end of a float's range."""
-    total, product = 0.0, 1.0
-    for factor in factors:
-        product *= factor
-        if not 1e-150 < product < 1e150:
-            total, product = total + math.log(product), 1.0
-    return total + math.log(product)
+    """A logarithm is dear, so add up the exponents, and take one for each batch of mantissas."""
+    total, every = 0.0, factors.view(np.int64)
+    for first in range(0, len(factors), _BATCH):
+        exponents, product = 0, 1.0
+        batch = every[first : first + _BATCH]
+        for i in range(len(batch)):
+            exponents += (batch[i] >> 52) - 1023
+            product *= np.int64(batch[i] & _MANTISSA | _ONE).view(np.float64)
+        total += math.log(product) + exponents * math.log(2)
+    return total
 
 
-@compiled
+@summing
 def energy_and_logs(
     vehicle: Record, track: Floats, forces: Floats, rooms: Floats
 ) -> tuple[float, float]:
     """The smoothed energy at the drive, and the sum of the logarithms of all slacks."""
-    products, returned = np.empty(len(forces)), _prices(vehicle, 1.0, 0.0)[0]
+    products, returned = np.empty(len(forces)), _drive_prices(vehicle)[0]
     for i in range(len(forces)):
         products[i] = (
             (rooms[_PULL, i] * rooms[_HOLD, i] * rooms[_FASTER, i] * rooms[_SLOWER, i])
@@ -156,7 +167,7 @@ def energy_and_logs(
     return energy, log_of_product(products)
 
 
-@compiled
+@fused
 def neutral_strain(track: Floats, rooms: Floats) -> float:
     """Above 1 where the train pulls in a neutral section, or brakes past its friction brake."""
     strain = 0.0
@@ -167,7 +178,7 @@ def neutral_strain(track: Floats, rooms: Floats) -> float:
     return strain
 
 
-@compiled
+@fused
 def _by_force_and_speed(
     vehicle: Record,
     track: Floats,
@@ -182,19 +193,19 @@ def _by_force_and_speed(
 
     A sixth has how fast the losses fall with speed.
     """
-    count = track.shape[1]
+    count, drive = track.shape[1], _drive_prices(vehicle)
     rows, slopes, curves = np.empty((6, count)), hinges[0], hinges[1]
     waste_slopes, waste_curves = slopes[count:], curves[count:]
     for i in range(count):
         length, live = track[_LENGTH, i], track[_LIVE, i]
-        returned, lost, wasted = _prices(vehicle, live, penalty)
+        returned, lost, wasted = _prices(drive, live, penalty)
         pull, hold = barrier * inverses[_PULL, i], barrier * inverses[_HOLD, i]
         waste = wasted * length * waste_slopes[i]
         rows[0, i] = (returned + lost * slopes[i]) * length + pull - hold - waste
         rows[1, i] = -pull * most[1, i] - (hold + waste * live) * most[3, i]
     for i in range(count):
         length, live = track[_LENGTH, i], track[_LIVE, i]
-        _, lost, wasted = _prices(vehicle, live, penalty)
+        _, lost, wasted = _prices(drive, live, penalty)
         pull, hold, waste = (
             bends[_PULL, i],
             bends[_HOLD, i],
@@ -203,11 +214,12 @@ def _by_force_and_speed(
         rows[2, i] = (lost * length) ** 2 * curves[i] + pull + hold + waste
         rows[3, i] = (hold + waste * live) * most[3, i] - pull * most[1, i]
         rows[4, i] = (hold + waste * live) * most[3, i] ** 2 + pull * most[1, i] ** 2
+    for i in range(count):
         rows[5, i] = 0.0
     return rows
 
 
-@compiled
+@fused
 def _with_losses(
     vehicle: Record,
     track: Floats,
@@ -254,7 +266,7 @@ def _with_losses(
         rows[5, i] = max(-rest_s, 0.0)
 
 
-@compiled
+@fused
 def linearize(
     vehicle: Record,
     track: Floats,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.physics.compiled import compiled
+from engine.physics.compiled import fused
 from engine.physics.records import UNLIMITED, Floats, Records, layout
 from engine.solver.kernels.constraints import (
     ARRIVING,
@@ -11,7 +11,7 @@ from engine.solver.kernels.constraints import (
     OFF_DIAGONAL,
     TIME_GRADIENT,
 )
-from engine.solver.kernels.tridiagonal import eliminate, factorize, substitute
+from engine.solver.kernels.tridiagonal import dot, eliminate, factorize, substitute
 
 # A gate bounds the time up to a node, with the first `waits` waits, or else its squared speed.
 # Each unit beyond a bound costs `penalty`, which rises up to `most` while the gate is broken by
@@ -40,7 +40,7 @@ def deadline_gate(node: int, deadline: float) -> Records:
     return np.array([gate_row(node, 0, False, -UNLIMITED, deadline, 0, _UNBREAKABLE, 0)], GATE)
 
 
-@compiled
+@fused
 def fill_gates(
     gates: Records, squares: Floats, waits: Floats, times: Floats, size: float, works: Floats
 ) -> None:
@@ -59,7 +59,7 @@ def fill_gates(
         works[2 * k + 1] = gate["penalty"] * (gate["low"] - predicted)
 
 
-@compiled
+@fused
 def price_of_errors(gates: Records) -> float:
     total = 0.0
     for gate in gates:
@@ -67,7 +67,7 @@ def price_of_errors(gates: Records) -> float:
     return total
 
 
-@compiled
+@fused
 def as_predicted(gates: Records, closely: bool) -> bool:
     """Whether the deadline is really kept, and if `closely`, each other gate's prediction too."""
     for gate in gates[:-1]:
@@ -76,7 +76,7 @@ def as_predicted(gates: Records, closely: bool) -> bool:
     return bool(gates[-1]["value"] < gates[-1]["high"])
 
 
-@compiled
+@fused
 def stiffen(gates: Records) -> bool:
     """Raise the penalty of each gate that is broken and uses most of it. Says if any was."""
     raised = False
@@ -90,7 +90,7 @@ def stiffen(gates: Records) -> bool:
     return raised
 
 
-@compiled
+@fused
 def least_weight(gates: Records) -> float:
     """Under a lighter barrier than this, rounding would swamp the slack of a high-priced gate."""
     weight = 0.0
@@ -99,7 +99,7 @@ def least_weight(gates: Records) -> float:
     return weight
 
 
-@compiled
+@fused
 def price_gates(gates: Records, slopes: Floats, base: float, fresh: bool, damping: float) -> Floats:
     """Price the gates by the slopes of their hinges. Returns two prices of time by interval.
 
@@ -116,25 +116,25 @@ def price_gates(gates: Records, slopes: Floats, base: float, fresh: bool, dampin
         price += 0.0 if gate["on_speed"] else gate["price"]
         # Where time has a negative price, its true curvature would send Newton uphill.
         steady = max(abs(price if fresh else last), least)
-        for i in range(gates[k - 1]["node"] if k else 0, gate["node"]):
-            prices[0, i], prices[1, i] = price, steady
+        since = gates[k - 1]["node"] if k else 0
+        first, second = prices[0][since : gate["node"]], prices[1][since : gate["node"]]
+        for i in range(len(first)):
+            first[i], second[i] = price, steady
     return prices
 
 
-@compiled
+@fused
 def _fill_changes(gates: Records, system: Floats, step: Floats, changes: Floats) -> None:
     """What a step of the squares adds to each gate's value."""
     node, before = 0, 0.0
     for k, gate in enumerate(gates):
-        slopes, moves = system[TIME_GRADIENT][node : gate["node"]], step[node:]
-        for i in range(len(slopes)):
-            before += slopes[i] * moves[i]
+        before += dot(system[TIME_GRADIENT][node : gate["node"]], step[node:])
         node = gate["node"]
         later = before + system[ARRIVING, node] * step[node]
         changes[k] = step[node] if gate["on_speed"] else later
 
 
-@compiled
+@fused
 def newton_step(
     system: Floats, gates: Records, curves: Floats, wait_slopes: Floats, wait_bends: Floats
 ) -> tuple[Floats, Floats, float]:
@@ -151,8 +151,9 @@ def newton_step(
             answers[k, node] = 1.0
             gradient[node] += gate["price"]
             continue
+        answer, slopes = answers[k], system[TIME_GRADIENT]
         for i in range(node):
-            answers[k, i] = system[TIME_GRADIENT, i]
+            answer[i] = slopes[i]
         answers[k, node] = system[ARRIVING, node]
         for j in range(gate["waits"]):
             wait_slopes[j] += gate["price"]
@@ -187,6 +188,4 @@ def newton_step(
         rise, answer = rises[k], answers[k]
         for i in range(nodes):
             step[i] -= rise * answer[i]
-    for i in range(nodes):
-        gain -= gradient[i] * step[i]
-    return step, wait_step, gain
+    return step, wait_step, gain - dot(gradient, step)

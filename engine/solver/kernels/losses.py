@@ -4,7 +4,7 @@ Each hinge's price now depends on speed, and a smooth remainder is added: the lo
 and the losses in squared force. docs/solver.md gives the formulation.
 """
 
-from engine.physics.compiled import compiled
+from engine.physics.compiled import fused
 from engine.physics.losses import BRAKING, BRAKING_SQUARED, IDLE, PULLING, PULLING_SQUARED
 from engine.physics.records import Floats, Record
 
@@ -18,14 +18,14 @@ _LEAST_LOST = 1e-6
 Terms = tuple[float, float, float, float, float, float]
 
 
-@compiled
+@fused
 def _fitted(fit: Floats, row: int, speed: float) -> float:
     return fit[row, 0] + speed * (
         fit[row, 1] + speed * (fit[row, 2] + speed * (fit[row, 3] + speed * fit[row, 4]))
     )
 
 
-@compiled
+@fused
 def terms(vehicle: Record, force: float, speed: float, regen: float) -> Terms:
     """`regen` is the electric brake's limit at this speed."""
     fit, pace, taken = vehicle["loss_fit"], 1 / speed, vehicle["receptivity"]

@@ -45,7 +45,7 @@ def assumptions_of(args: argparse.Namespace) -> Assumptions:
 
 def loaded(train: Train, passengers: float) -> Train:
     provenance = {name: mark for name, mark in train.provenance.items() if name != "payload_kg"}
-    return train.changed(payload_kg=passengers * train.passenger_mass_kg, provenance=provenance)
+    return train.refitted(payload_kg=passengers * train.passenger_mass_kg, provenance=provenance)
 
 
 def outputs_of(args: argparse.Namespace) -> dict[Path, str]:

@@ -87,6 +87,15 @@ def table(cards: Sequence[Card]) -> list[Component]:
     ]
 
 
+def _cost_of_orders(cards: Sequence[Card]) -> Component:
+    more = sum(card.ride.energy_kwh - card.optimum_kwh for card in cards)
+    return tile(
+        "Cost of simpler orders",
+        f"{wording.signed(more, 1)} kWh",
+        "At full power, against an ATO's plan for the table of losses, in the same time",
+    )
+
+
 def tiles(cards: Sequence[Card]) -> Component:
     energy, steady = sum(card.mean_kwh for card in cards), sum(card.steady_kwh for card in cards)
     by_ato = sum(card.ato_gain_kwh for card in cards)
@@ -102,4 +111,6 @@ def tiles(cards: Sequence[Card]) -> Component:
         tile("Of an ATO's gain", kept, f"Which is {kwh(by_ato)} on this schedule"),
         tile("95% of arrivals", f"Within {within:.1f} s", "Early or late, after leaving on time"),
     ]
+    if cards[0].course.train.losses:
+        found.append(_cost_of_orders(cards))
     return html.Div(found, className="tiles unprinted")

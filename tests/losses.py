@@ -32,3 +32,11 @@ def rough(seed):
         rng.uniform(1 - noise, 1 + noise)
         * (drive(speed, force) + idle * speed / 20 + part_load * speed * (abs(force) / 1e5) ** 0.3)
     )
+
+
+def as_table(train):
+    """The same train, with its efficiencies in a table, and nonsense in their own fields."""
+    losses = steady(train.traction_efficiency, train.regen_efficiency)
+    braking, pulling = (5e3 * np.ceil(train.most_force_n(0, side) / 5e3) for side in (-1, 1))
+    grid = table(losses, train.max_speed_kmh, (-braking, pulling))
+    return train.changed(losses=grid, traction_efficiency=0.3, regen_efficiency=0.1)

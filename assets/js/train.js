@@ -1,5 +1,5 @@
-// The time-stepped train. It mirrors engine/physics/stepping.py and engine/operation/authority.py,
-// and a test holds them together.
+// The time-stepped train. It mirrors stepping.py and forces.py of engine/physics, and
+// engine/operation/authority.py, and a test holds them together.
 class SteppedTrain {
   constructor(lesson) {
     Object.assign(this, lesson.constants, { lesson, vehicle: lesson.vehicle, response: lesson.response });
@@ -77,6 +77,37 @@ class SteppedTrain {
     return force * x * x * (3 - 2 * x);
   }
 
+  // The drive's part of a wheel force, and its loss. Friction takes what would lose more.
+  byTheTable(force, speed) {
+    const { loss_speed, loss_force, loss, best_braking, friction_force } = this.vehicle;
+    // Between the values on an axis, and past its ends along the last two.
+    const along = (axis, at, value) => {
+      const low = Math.max(axis.findLastIndex((listed, i) => listed <= at && i < axis.length - 1), 0);
+      const share = (at - axis[low]) / (axis[low + 1] - axis[low]);
+      return value(low) * (1 - share) + value(low + 1) * share;
+    };
+    const lost = (driven) =>
+      Math.max(0, along(loss_speed, speed, (row) => along(loss_force, driven, (column) => loss[row][column])));
+    if (force >= 0) return [force, lost(force)];
+    const limit = Math.min(-force, this.regenLimit(speed));
+    const least = Math.min(Math.max(-force - friction_force, 0), limit);
+    const most = Math.max(least, Math.min(limit, along(loss_speed, speed, (row) => best_braking[row])));
+    const electric = lost(-most) - most * speed <= lost(-least) - least * speed ? most : least;
+    return [-electric, lost(-electric)];
+  }
+
+  // For each metre, the energy drawn less the energy returned.
+  exchange(force, speed) {
+    const { loss_speeds, receptivity, traction_efficiency, regen_efficiency } = this.vehicle;
+    if (!loss_speeds) {
+      if (force >= 0) return force / traction_efficiency;
+      return -Math.min(-force, this.regenLimit(speed)) * receptivity * regen_efficiency;
+    }
+    const [driven, loss] = this.byTheTable(force, speed);
+    const net = driven + loss / Math.max(speed, 1e-3);
+    return net >= 0 ? net : net * receptivity;
+  }
+
   efforts(node = this.node, speed = this.speed) {
     const { vehicle } = this;
     const [inertia, steady, drag, gain, loss, live = 1] = this.lesson.intervals[node];
@@ -141,9 +172,7 @@ class SteppedTrain {
     this.position += distance;
     this.acceleration = moving > 0 ? acceleration : 0;
     if (this.speed === 0) this.emergency = false;
-    const regenerated = Math.min(Math.max(-this.force, 0), this.regenLimit((speed + this.speed) / 2));
-    const drawn = Math.max(this.force, 0) / vehicle.traction_efficiency;
-    const returned = live * regenerated * vehicle.receptivity * vehicle.regen_efficiency;
-    this.energy += (drawn - returned) * distance + vehicle.auxiliary_power * duration;
+    const net = live || this.force > 0 ? this.exchange(this.force, (speed + this.speed) / 2) : 0;
+    this.energy += net * distance + vehicle.auxiliary_power * duration;
   }
 }

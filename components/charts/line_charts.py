@@ -30,7 +30,7 @@ def _track(line: Line, reverse: bool = False) -> tuple[Track, Floats, Floats]:
     # A train too fast to cap any limit reveals the line's own. Where the line gives none, the
     # real train's top speed is shown.
     train = line.train or load_train(DEFAULT_TRAIN)
-    track = Track(line, train.changed(max_speed_kmh=1000), False, 0.0)
+    track = Track(line, train.changed(max_speed_kmh=1000, losses=None), False, 0.0)
     nodes = np.union1d(track.changes(0, track.stops[-1]), track.stops)
     limits = track.limits(nodes)[0] * KMH_PER_M_S
     return track, nodes, np.where(limits > 999.9, train.max_speed_kmh, limits)

@@ -8,6 +8,7 @@ from engine.operation.marking import OVERSPEED_M_S
 from engine.operation.riding import Ride
 from engine.physics import stepping
 from engine.physics.records import Floats
+from engine.planning.efficiencies import idle_w
 from engine.units import JOULES_PER_KWH, KMH_PER_M_S
 from engine.wording import number, seconds, signed
 
@@ -30,6 +31,13 @@ def _spending(ridden: Ride, place: float) -> Floats:
     auxiliaries = ridden.course.train.auxiliary_power_w * ridden.time_s
     rest = ridden.trace[-1, stepping.ENERGY] - drawn[-1] - auxiliaries
     return np.array([before, drawn[-1] - before, rest, auxiliaries]) / JOULES_PER_KWH
+
+
+def _pulled(ridden: Ride) -> Floats:
+    """Traction's energy so far, without what the drive loses even while it coasts."""
+    idle = idle_w(ridden.course.train, ridden.speeds[1:]) * stepping.STEP_S
+    steps = np.diff(ridden.trace[:, stepping.TRACTION_ENERGY]) - idle
+    return np.append(0, steps.clip(0).cumsum())
 
 
 def why_atp_braked(ridden: Ride, trip: Trip) -> str:
@@ -67,7 +75,7 @@ def energy_findings(ridden: Ride, model: Ride, trip: Trip | None) -> list[tuple[
     """Where energy went, against the advised drive. The amounts add up to the difference."""
     start = ridden.course.positions[0]
     # Coasting begins where nearly all traction is done: a last dab of power does not count.
-    drawn = [run.trace[:, stepping.TRACTION_ENERGY] for run in (model, ridden)]
+    drawn = [_pulled(model), _pulled(ridden)]
     rows = [joules.searchsorted(_TRACTION_DONE * joules[-1]) for joules in drawn]
     cut_offs = [float(model.positions[rows[0]]), float(ridden.positions[rows[1]])]
     advised, own = cut_offs

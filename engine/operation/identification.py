@@ -128,7 +128,7 @@ def with_parameters(train: Train, values: dict[str, float]) -> Train:
         point.changed(force_n=point.force_n * values.get("traction", 1))
         for point in train.traction_curve
     ]
-    return train.changed(**changes, traction_curve=curve)
+    return train.refitted(**changes, traction_curve=curve)
 
 
 class Replayer:
@@ -224,12 +224,14 @@ def identify(identification: Identification) -> Iterator[tuple[float, Identified
     replayer = (_StretchReplayer if record.starts else Replayer)(identification.scenario, record)
     measured = np.array(record.speed_m_s)
     base = replayer.train
+    # Losses change no speed, and a table of them would be fitted anew at every trial.
+    bare = base.changed(losses=None)
     start = np.array([1 if name in _SCALED else getattr(base, name) for name in PARAMETERS], float)
     start = np.clip(np.nan_to_num(start, nan=np.inf), _LOW, _HIGH)
 
     def speeds(values: Floats) -> Floats:
         named = dict(zip(PARAMETERS, values.tolist(), strict=True))
-        return replayer.speeds(with_parameters(base, named))
+        return replayer.speeds(with_parameters(bare, named))
 
     def cost(vectors: Floats) -> Floats:
         return np.array(

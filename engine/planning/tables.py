@@ -8,9 +8,11 @@ import numpy as np
 
 from engine.model.base import Mark, Provenance
 from engine.model.line import MAP_FIELDS, Line
+from engine.model.losses import LossTable
 from engine.model.result import Figures, Result
 from engine.model.scenario import Scenario
 from engine.model.train import Train
+from engine.planning.efficiencies import train_field
 from engine.units import KMH_PER_M_S
 
 if TYPE_CHECKING:
@@ -110,11 +112,15 @@ def marked_values(item: Line | Train) -> Iterator[dict[str, Any]]:
         # What a map adds is no assumption of the model's, so it is listed only with a source.
         if not field.title or ((not value or name in MAP_FIELDS) and name not in item.provenance):
             continue
+        if isinstance(item, Train) and train_field(item, name) != name:
+            continue
         source = item.provenance.get(name, Provenance())
         marks: Counter[Mark] = Counter([source.mark])
         if isinstance(value, tuple):
             marks = Counter(getattr(row, "mark", source.mark) for row in value) or marks
             shown = f"{len(value)} {'row' if len(value) == 1 else 'rows'}"
+        elif isinstance(value, LossTable):
+            shown = f"{len(value.speeds_kmh)} speeds by {len(value.forces_n)} forces"
         else:
             shown = "no limit" if value is None else f"{value:,.10g}"
         yield {

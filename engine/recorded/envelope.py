@@ -148,7 +148,7 @@ def braking_at(train: Train, rate: float | None) -> Train:
     """The train, braking no harder than this."""
     if rate is None or rate >= (train.max_deceleration_m_s2 or np.inf):
         return train
-    return train.changed(max_deceleration_m_s2=min(rate, 10))
+    return train.refitted(max_deceleration_m_s2=min(rate, 10))
 
 
 def bound_to(course: Course, bound: Bound) -> Course:

@@ -7,6 +7,7 @@ from engine.formats.terrain import terrain_gradients
 from engine.model.driver import DRIVERS
 from engine.model.scenario import Scenario
 from engine.model.train import Train
+from engine.planning.efficiencies import efficiencies
 from engine.reports.actions import Subject, accounts_of, name_of
 from engine.savings import Account
 from engine.savings.doubt.unknowns import UNKNOWNS
@@ -38,9 +39,9 @@ def _train_of(account: Account) -> Train:
 
 def _train(account: Account) -> str:
     train = _train_of(account)
-    return (
-        f"It weighs {train.mass_kg / 1e3:,.0f} t, and is {train.traction_efficiency:.0%} efficient"
-    )
+    efficient = f"{efficiencies(train).traction_efficiency:.0%} efficient"
+    tabled = " at full force, by its table of losses" * bool(train.losses)
+    return f"It weighs {train.mass_kg / 1e3:,.0f} t, and is {efficient}{tabled}"
 
 
 def _load(account: Account) -> str:

@@ -63,7 +63,7 @@ def _bare(railway: Railway, trip: Trip, passengers: float | None) -> Railway:
     given, train = railway.assumptions, trip.scenario.train
     assert train
     if passengers is not None:
-        train = train.changed(payload_kg=passengers * train.passenger_mass_kg)
+        train = train.refitted(payload_kg=passengers * train.passenger_mass_kg)
     assumed = Assumptions(
         both_directions=given.both_directions or bool(railway.supplied),
         supplement_pct=given.supplement_pct,

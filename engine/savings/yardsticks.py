@@ -91,7 +91,7 @@ def _elsewhere(result: Result, turned: bool, riders: float) -> Result:
     train, order = result.scenario.train, -1 if turned else 1
     assert train
     load = max(0.0, train.payload_kg + riders * train.passenger_mass_kg)
-    other = solved(result.scenario, turned).changed(train=train.changed(payload_kg=load))
+    other = solved(result.scenario, turned).changed(train=train.refitted(payload_kg=load))
     least = Optimization(other.changed(supplement_pct=0)).schedule
     times = [
         seconds * min(max(s.time_s / s.flat_out_time_s, 1), 1 + GREATEST_SUPPLEMENT_PCT / 100)

@@ -12,8 +12,8 @@ import numpy as np
 from engine.errors import InputError
 from engine.model.result import Route, Trajectory
 from engine.model.scenario import Scenario
-from engine.physics.forces import force_limits
-from engine.physics.records import Floats, vehicle_record
+from engine.physics.forces import exchanges
+from engine.physics.records import INTERVAL, Floats, Record, vehicle_record
 from engine.supply.flow import Loads
 from engine.units import JOULES_PER_KWH
 
@@ -53,6 +53,15 @@ class Driven(Protocol):
     def segments(self) -> Sequence[DrivenSegment]: ...
 
 
+def _offered(vehicle: Record, run: Trajectory) -> Floats:
+    """By interval, what braking returns for each metre. The vehicle has no resistance."""
+    # On a track whose only resistance is the run's own force, the kernel finds that force again.
+    track = np.zeros(len(run.force_n) - 1, INTERVAL)
+    track["steady_force"], track["length"], track["live"] = run.force_n[:-1], 1, 1
+    offered: Floats = exchanges(vehicle, track, np.array(run.speed_m_s))[1]
+    return offered
+
+
 class TripLoad:
     """One direction's runs, end to end. A train is on the line from first start to last stop."""
 
@@ -79,14 +88,13 @@ class TripLoad:
         numbers = [segment.number for segment in result.segments]
         if numbers[-1] - numbers[0] >= len(numbers):
             raise InputError("a service needs segments that follow one another")
-        stops, vehicle = line.stops(result.scenario.reverse), vehicle_record(train, 1.0)
+        stops = line.stops(result.scenario.reverse)
+        vehicle = vehicle_record(train.changed(davis_b=0), 1.0)
         sign = math.copysign(1, stops[-1].post_m - stops[0].post_m)
         runs = []
         for segment, excess in zip_longest(result.segments, excess_kwh):
             course, positions = segment.trajectory, np.array(segment.route.position_m)
-            limits = force_limits(vehicle, np.array(course.speed_m_s))[2]
-            braked = np.clip(-np.array(course.force_n[:-1]), 0, limits) * np.diff(positions)
-            refused = (1 - line.receptivity) * train.regen_efficiency * braked
+            refused = (1 - line.receptivity) * _offered(vehicle, course) * np.diff(positions)
             energy = JOULES_PER_KWH * np.array(course.energy_kwh) - np.append(0, refused.cumsum())
             if excess:
                 pulled = np.append(0, np.diff(energy).clip(min=1e-6).cumsum())

@@ -17,6 +17,7 @@ from engine.operation.riding import guard_of
 from engine.operation.traffic import Convoy
 from engine.operation.training import judged, lessons, lessons_of
 from engine.physics import stepping
+from tests.losses import rough, table
 from tests.support import line, metro
 
 THREE_STOPS = Scenario(line=line(700, 500), train=metro(), supplement_pct=20)
@@ -160,6 +161,24 @@ def test_the_browser_and_the_engine_give_the_same_advice(visit):
             assert page.evaluate(script, [data, late_s, commands]) == ours
             heard |= {action for action, *_ in ours}
     assert heard == {"power", "hold", "coast", "brake"}
+
+
+def test_the_browser_and_the_engine_count_a_table_of_losses_alike(visit):
+    # This brake loses more than it returns at low speed, and friction alone is too weak.
+    noisy = rough(3)
+    lossy = table(lambda speed, force: noisy(speed, force) + 6e-5 * force**2)
+    train = metro(losses=lossy, max_friction_force_n=50e3, regen_cutoff_kmh=0)
+    track = line(1500, receptivity=0.8, neutral_sections=[{"start_m": 330, "end_m": 380}])
+    (lesson,) = lessons(Scenario(line=track, train=train, supplement_pct=20))
+    drive = Drive(steps=900, moves=[(0, 5), (120, 2), (250, 0), (380, -1), (450, -2), (500, -5)])
+    script = """([lesson, commands]) => {
+        const train = new SteppedTrain(lesson);
+        return commands.map(c => (train.step(c), train.energy));
+    }"""
+    data, ridden = cab_data([lesson])["lessons"][0], lesson.replay(drive)
+    theirs = visit("/runs").evaluate(script, [data, drive.commands().tolist()])
+    assert ridden.positions[-1] > 380 and ridden.speeds[-1] == 0
+    assert theirs == approx(ridden.trace[1:, stepping.ENERGY].tolist(), rel=1e-9)
 
 
 def test_the_browser_and_the_engine_take_the_same_steps_behind_a_train(visit):

@@ -13,6 +13,7 @@ from engine.model.base import Provenance
 from engine.model.scenario import Scenario
 from engine.model.train import Train
 from engine.physics.records import Floats
+from engine.planning.efficiencies import Efficiencies, train_field, with_efficiencies
 from engine.planning.optimization import with_train
 from engine.recorded.calibration import CALIBRATED, verdicts
 from engine.recorded.calibration.fitting import Explained, Misfit
@@ -109,10 +110,13 @@ def _unseen(run: MeteredRun, scenario: Scenario, before_j: float, after_j: float
 def _offered(found: Calibrated, prior: Prior) -> dict[str, Train | None]:
     own = [value for value in found.values if value.field in Train.model_fields]
     marks = {value.field: value.mark for value in own if value.mark}
-    train = prior.train.changed(
+    marks |= {train_field(prior.train, field): mark for field, mark in marks.items()}
+    after = {value.field: value.after for value in own}
+    rated = {field: after.pop(field) for field in Efficiencies._fields}
+    train = with_efficiencies(prior.train, **rated).changed(
         name=prior.train.name.removesuffix(_NAMED)[:180] + _NAMED,
         provenance=prior.train.provenance | marks,
-        **{value.field: value.after for value in own},
+        **after,
     )
     receptivity = found.receptivity
     if receptivity.after == receptivity.before:
@@ -122,8 +126,10 @@ def _offered(found: Calibrated, prior: Prior) -> dict[str, Train | None]:
         return {"train": train}
     mark = marks["regen_efficiency"]
     mark = mark.changed(note=f"{mark.note} It includes the change of the line's receptivity.")
+    rated["regen_efficiency"] = min(round(returned / receptivity.before, 4), 1)
     alone = train.changed(
-        regen_efficiency=min(round(returned / receptivity.before, 4), 1),
+        **rated,
+        losses=with_efficiencies(prior.train, **rated).losses,
         provenance=train.provenance | {"regen_efficiency": mark},
     )
     return {"train": train, "train_alone": alone}

@@ -12,6 +12,7 @@ import numpy as np
 
 from engine.physics.forces import passages
 from engine.physics.records import Floats, vehicle_record
+from engine.planning.efficiencies import Efficiencies, set_efficiencies
 from engine.recorded.calibration.runs import APART_S, MeteredRun
 from engine.recorded.calibration.values import AUXILIARY, EFFICIENCY, LAG, RETURN, Prior
 from engine.recorded.cleaning import summed
@@ -30,6 +31,8 @@ _OUTLIER = 2.0
 _FINEST = 0.5
 # Runs are laid end to end. Those that do not follow on get this pause, longer than any lag.
 _PAUSE_S = 100.0
+# A table's losses are kept to seven digits, so slopes are taken over a step that those show.
+_TABLE_STEP = 1e-3
 
 
 @dataclass(frozen=True)
@@ -84,12 +87,17 @@ class Misfit:
         self.metered = np.array([each.run.net_j or 0.0 for each in explained])
 
     def _so_far(self, values: Floats) -> Floats:
-        vehicle, intervals = self._vehicle, self._intervals.copy()
+        vehicle, intervals = np.array([self._vehicle])[0], self._intervals.copy()
         steady, vehicle["davis_b"], drag = self._prior.davis(values)
         intervals["steady_force"] += steady
         intervals["drag"] += drag
-        vehicle["traction_efficiency"] = values[EFFICIENCY]
-        vehicle["regen_efficiency"] = values[RETURN]
+        braking = values[RETURN]
+        if self._prior.train.losses:
+            # Under a table, a better brake and a more receptive line do not act quite alike.
+            braking = self._prior.shared(values[RETURN])[0]
+            vehicle["receptivity"] = values[RETURN] / (braking or 1)
+        new = Efficiencies(values[EFFICIENCY], braking)
+        set_efficiencies(vehicle, self._prior.efficiencies, new)
         vehicle["auxiliary_power"] = values[AUXILIARY]
         energies = passages(vehicle, intervals, self._speeds)[2]
         return summed(np.maximum(energies, 0) if self._drawn else energies)
@@ -168,7 +176,11 @@ class Misfit:
         first = np.clip(((values - start) / spreads)[free], low + 0.01, high - 0.01)
         # SciPy's first step is as long as its starting point, which therefore must not be near 0.
         fit = least_squares(
-            lambda x: residuals(x - 1), first + 1, bounds=(low + 1, high + 1), ftol=1e-5
+            lambda x: residuals(x - 1),
+            first + 1,
+            bounds=(low + 1, high + 1),
+            ftol=1e-5,
+            diff_step=_TABLE_STEP if self._prior.train.losses else None,
         )
         errors = np.ones(len(start))
         errors[free] = np.sqrt(np.diag(np.linalg.inv(fit.jac.T @ fit.jac)))

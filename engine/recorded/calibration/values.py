@@ -10,6 +10,7 @@ from engine.model.generic_trains import assumed, nearest_kind
 from engine.model.line import Line
 from engine.model.train import Train
 from engine.physics.records import Floats
+from engine.planning.efficiencies import Efficiencies, efficiencies, train_field
 
 # The places in a vector of values. The first two are logarithms of factors: on all resistance, and
 # on air drag besides. RETURN is regeneration efficiency times receptivity, and LAG is the meter's.
@@ -49,11 +50,17 @@ class Prior:
     @cached_property
     def present(self) -> dict[str, float]:
         fields = [field for group in FIELDS.values() for field in group]
-        return {f: getattr(self.line if f == "receptivity" else self.train, f) for f in fields}
+        own = dict(self.train) | self.efficiencies._asdict()
+        return {f: self.line.receptivity if f == "receptivity" else own[f] for f in fields}
+
+    @cached_property
+    def efficiencies(self) -> Efficiencies:
+        return efficiencies(self.train)
 
     def _spread(self, field: str) -> float:
         owner = self.line if field == "receptivity" else self.train
-        return _SPREADS[field] * _BY_MARK[owner.provenance.get(field, Provenance()).mark]
+        source = owner.provenance.get(train_field(self.train, field), Provenance())
+        return _SPREADS[field] * _BY_MARK[source.mark]
 
     @cached_property
     def _davis(self) -> Floats:
@@ -66,9 +73,9 @@ class Prior:
 
     @cached_property
     def start(self) -> Floats:
-        train = self.train
-        returned = train.regen_efficiency * self.line.receptivity
-        return np.array([0, 0, train.traction_efficiency, returned, train.auxiliary_power_w, 0])
+        traction, braking = self.efficiencies
+        returned = braking * self.line.receptivity
+        return np.array([0, 0, traction, returned, self.train.auxiliary_power_w, 0])
 
     @cached_property
     def spreads(self) -> Floats:
@@ -97,9 +104,9 @@ class Prior:
         scaled: Floats = self._davis * np.exp(values[RESISTANCE] + values[DRAG] * np.eye(3)[2])
         return scaled
 
-    def _shared(self, returned: float) -> tuple[float, float]:
+    def shared(self, returned: float) -> tuple[float, float]:
         """Regeneration efficiency and receptivity for their product. The less sure moves more."""
-        efficiency, receptivity = self.train.regen_efficiency, self.line.receptivity
+        efficiency, receptivity = self.efficiencies.regen_efficiency, self.line.receptivity
         if returned == self.start[RETURN]:
             return efficiency, receptivity
         if returned and efficiency and receptivity:
@@ -112,7 +119,7 @@ class Prior:
 
     def fields(self, values: Floats) -> dict[str, float]:
         """The train's and the line's fields for these values. Those that changed are rounded."""
-        shared = self._shared(float(values[RETURN]))
+        shared = self.shared(float(values[RETURN]))
         found = [
             *self.davis(values),
             min(values[EFFICIENCY], 1),

@@ -110,6 +110,11 @@ def caveats(
             "are of drawn energy, and regeneration stays as it was. Add the column of energy "
             "returned, or set the receptivity to 0 if the line takes nothing back."
         )
+    if found.scenario.train and found.scenario.train.losses:
+        yield (
+            "The efficiencies are the means of the train's table of losses at full force. The "
+            "table is scaled to the fitted ones; a meter does not show its shape."
+        )
     if found.receptivity.mark:
         yield (
             "A meter shows only the product of regeneration efficiency and receptivity. Its change "

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.model.base import Provenance
 from engine.model.train import Train
+from engine.planning.efficiencies import train_field
 from engine.recorded.calibration import CALIBRATED
 from engine.savings import gaps
 from engine.savings.doubt.sketch import Variation
@@ -48,7 +49,7 @@ def _left(source: Provenance | None) -> float:
 
 
 def _left_in(train: Train, figures: Sequence[str]) -> float:
-    had = [name for name in figures if getattr(train, name) is not None]
+    had = [train_field(train, name) for name in figures if getattr(train, name) is not None]
     return max((_left(train.provenance.get(name)) for name in had), default=_LEFT["published"])
 
 

@@ -14,6 +14,7 @@ from engine.physics.cruising import just_in_time
 from engine.physics.envelopes import braking_envelope, max_effort_envelope
 from engine.physics.forces import passages
 from engine.physics.records import Floats, Records
+from engine.planning.efficiencies import Efficiencies, efficiencies, resize_losses, set_efficiencies
 from engine.recorded.limits import limits_given
 from engine.savings.gaps import gradient_doubt
 from engine.savings.memory import remembered
@@ -99,6 +100,7 @@ class Sketch:
             (course,) = courses_of(trip.scenario, (ride.number,))
             seconds = ride.recorded.time_s - Ato(course).lost_s
         self._course, self._stretch = course, max(seconds / course.flat_out_time, 1)
+        self._efficiencies = efficiencies(course.train)
         try:
             count = np.clip(course.length / _INTERVAL_M, _FEWEST_INTERVALS, _MOST_INTERVALS)
             self._lay_out(int(count))
@@ -140,8 +142,10 @@ class Sketch:
             vehicle[name] *= how.mass * (how.performance * how.regeneration) ** 0.5
         vehicle["davis_b"] *= how.mass * how.resistance
         vehicle["auxiliary_power"] = 0
-        vehicle["traction_efficiency"] = min(vehicle["traction_efficiency"] * how.efficiency, 1)
-        vehicle["regen_efficiency"] = min(vehicle["regen_efficiency"] * how.regeneration, 1)
+        if train.losses:
+            resize_losses(vehicle, how.mass * how.performance)
+        varied = np.multiply(self._efficiencies, (how.efficiency, how.regeneration))
+        set_efficiencies(vehicle, self._efficiencies, Efficiencies(*np.minimum(varied, 1)))
         if how.receptivity is not None:
             vehicle["receptivity"] = how.receptivity
         same = course.number, course.name, course.track, train

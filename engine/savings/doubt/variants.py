@@ -6,6 +6,7 @@ from statistics import fmean
 import numpy as np
 
 from engine.physics.records import Floats
+from engine.planning.efficiencies import efficiencies
 from engine.savings.per_trip import TripAccount
 from engine.studies.variants import Variant
 from engine.units import JOULES_PER_KWH
@@ -40,14 +41,15 @@ def replaced_kwh(
         """How much greater the true figure is. One that is a `share` never passes 1."""
         return np.minimum(factor(f"{name}_swing_pct"), 1 / share if share else np.inf) - 1
 
+    was, will_be = (dict(train) | efficiencies(train)._asdict() for train in (old, new))
     errors = {
         "mass_kg": traction_kwh * more("mass"),
-        "traction_efficiency": -traction_kwh * more("efficiency", old.traction_efficiency),
-        "regen_efficiency": -returned_kwh * more("regeneration", old.regen_efficiency),
+        "traction_efficiency": -traction_kwh * more("efficiency", was["traction_efficiency"]),
+        "regen_efficiency": -returned_kwh * more("regeneration", was["regen_efficiency"]),
         "auxiliary_power_w": auxiliary_kwh * more("auxiliaries"),
     }
     levered = {_FIGURES.get(name) for name in variant.levers}
-    replaced = [n for n in errors if n in levered or getattr(old, n) != getattr(new, n)]
+    replaced = [n for n in errors if n in levered or was[n] != will_be[n]]
     error = sum(errors[name] for name in replaced)
     if "receptivity" in variant.levers:
         return error - returned_kwh * more("receptivity", scenario.line.receptivity)

@@ -1,19 +1,24 @@
 """Drive to the plan, with every arrival as it is today."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from engine.driving.ato import Ato
+from engine.physics.records import without_losses
+from engine.planning.efficiencies import efficiencies
 from engine.savings.gaps import padded_s
 from engine.savings.measures.base import SWITCHED_OFF, Change, Measure
 from engine.savings.memory import remembered
 from engine.savings.railway import Railway
 from engine.savings.trip import SAME_TIME_S, SegmentRide, Trip
 from engine.savings.working import Working
+from engine.units import JOULES_PER_KWH
 
 _measure = partial(Measure, "Drive to the plan", key="driving")
+_LARGE_SHARE = 0.2
 _FOLLOWING = {
     "ato": ("The ATO", "follows the best plan that the train can keep"),
     "advice": ("Drivers", "follow live advice"),
@@ -65,6 +70,33 @@ def planned(
     return trip.with_excess(unearned).with_excess(shortfall_kwh or [0] * count)
 
 
+@remembered(6)
+def _by_part_force_kwh(plan: Trip) -> float:
+    """What an ATO's plan under a table of losses gains on one made for its mean efficiencies."""
+    gain = 0.0
+    for ride in plan.segments:
+        course = ride.ato.course
+        plain = without_losses(course.vehicle)
+        plain["traction_efficiency"], plain["regen_efficiency"] = efficiencies(course.train)
+        full = SegmentRide.ridden(Ato(replace(course, vehicle=plain)), ride.time_s, "optimal")
+        gain += replace(full.course, vehicle=course.vehicle).totals(full.speeds)[1]
+        gain -= ride.course.totals(ride.speeds)[1]
+    return gain / JOULES_PER_KWH
+
+
+def _part_force_note(today: Sequence[Trip], plans: Sequence[Trip]) -> str:
+    """Today's force is seldom known, and that part of the gain rests on the table's shape."""
+    ato = plans[0].segments[0].ato
+    gain = sum(trip.energy_kwh for trip in today) - sum(trip.energy_kwh for trip in plans)
+    if not ato.course.train.losses or ato.who.driver != "ato" or gain <= 0:
+        return ""
+    share = min(sum(map(_by_part_force_kwh, plans)) / gain, 1)
+    return (
+        f" About {round(share, 1):.0%} of this comes from using part of the force, where the "
+        "table of losses favours it; a train that does so today gains less."
+    ) * (share >= _LARGE_SHARE)
+
+
 def changes(railway: Railway, before: Working) -> list[Change]:
     plan = railway.plan
     if "driving" in plan.off:
@@ -76,5 +108,6 @@ def changes(railway: Railway, before: Working) -> list[Change]:
         note += f" It allows for the {shortfall:,.2f} kWh a trip by which the search fell short."
     shortfalls = plan.shortfall_kwh, plan.shortfall_kwh[::-1]
     unpadded = (padded_s(railway, trip) for trip in before.trips)
-    trips = map(planned, before.trips, [plan.method] * 2, shortfalls, unpadded)
-    return [(_measure(note), replace(before, trips=tuple(trips)))]
+    trips = tuple(map(planned, before.trips, [plan.method] * 2, shortfalls, unpadded))
+    note += _part_force_note(before.trips, trips)
+    return [(_measure(note), replace(before, trips=trips))]

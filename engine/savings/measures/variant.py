@@ -10,6 +10,7 @@ from engine.model.driver import WhoDrives
 from engine.model.scenario import Scenario
 from engine.model.train import Train
 from engine.physics.course import courses_of
+from engine.planning.efficiencies import efficiencies
 from engine.recorded.bounds import bounded_courses
 from engine.recorded.limits import limits_given
 from engine.recorded.model import Reviewed
@@ -66,7 +67,7 @@ def _check_train(variant: Variant, today: Train) -> None:
         return
     if today.auxiliary_power_w and not (new.auxiliary_power_w or "auxiliaries" in variant.levers):
         raise CannotRunError(f"It needs the auxiliary power of “{new.name}”, which has none.")
-    if today.traction_efficiency < new.traction_efficiency == 1:
+    if efficiencies(today).traction_efficiency < efficiencies(new).traction_efficiency == 1:
         raise CannotRunError(f"It needs the traction efficiency of “{new.name}”, which is 100%.")
 
 

@@ -15,6 +15,7 @@ from engine.recorded.review import review_logs
 from engine.savings import Assumptions, Railway
 from engine.supply.model import assumed_supply
 from engine.supply.power import Addition, Power
+from tests.losses import rough, table
 from tests.support import line, metro
 
 
@@ -42,11 +43,12 @@ def ridden_logs(scenario, supplements_pct):
 
 
 @cache
-def random_railway(seed, logs=False, timetable=False, supply=False, driver="ato"):
+def random_railway(seed, logs=False, timetable=False, supply=False, driver="ato", losses=False):
     random = np.random.default_rng(seed)
     lengths = random.permutation([700, 1150, 1600, 2100])[:3] + random.integers(0, 100, 3)
     slope = [(0, int(lengths[0]), random.uniform(-12, 12))]
     train = metro(payload_kg=random.uniform(0, 30e3), auxiliary_power_w=random.uniform(1e4, 8e4))
+    train = train.changed(losses=table(rough(seed)) if losses else None)
     track = line(
         *lengths.tolist(),
         limits=[(0, 9000, 80)],

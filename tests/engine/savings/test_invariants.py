@@ -22,6 +22,8 @@ KINDS = [(seed, *data) for seed, data in enumerate(list(product((False, True), r
 # With people: from an assumption, a timetable with a supply, and logs.
 KINDS += [(20, False, False, False, "card"), (22, False, True, True, "advice")]
 KINDS += [(23, True, True, False, "card")]
+# With a table of losses: an ATO on logs, and people on a timetable with a supply.
+KINDS += [(24, True, False, False, "ato", True), (25, False, True, True, "card", True)]
 each_railway = pytest.mark.parametrize("kind", KINDS, ids=str)
 
 

@@ -32,6 +32,8 @@ _LASTING = {
 _PASSING = {
     "supplement": "The time supplement is left out: add time on the Savings page instead.",
     "delay": "The delay is left out, since it is no lasting change.",
+    "adhesion": "The adhesion is left out, since it does not last all year.",
+    "wind": "The head wind is left out, since it does not blow all year and both ways.",
 }
 _SAME_LOAD = 1e-6
 

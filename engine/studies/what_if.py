@@ -14,9 +14,11 @@ from engine.model.base import Frozen, optional
 from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Choice, Scenario
 from engine.model.train import Train
 from engine.physics.records import Floats
+from engine.planning.efficiencies import efficiencies, with_efficiencies
 from engine.planning.optimization import Optimization
 from engine.search.methods import REGISTRIES
 from engine.studies.restrictions import Restriction as Restriction
+from engine.studies.weather import DRY_PCT, driven_share, in_head_wind, slipping
 
 MOST_SWEEP_POINTS = 15
 _ROOM_FOR_LOAD = 0.5
@@ -107,7 +109,7 @@ LEVERS = {
         "Regeneration efficiency",
         "%",
         1,
-        lambda s, t: 100 * t.regen_efficiency * (t.max_regen_force_n != 0),
+        lambda s, t: 100 * efficiencies(t).regen_efficiency * (t.max_regen_force_n != 0),
         lambda s, t: (0, 100),
         _by(10),
     ),
@@ -128,6 +130,10 @@ LEVERS = {
         _share(0.2),
     ),
     "delay": Lever("Delay to recover", "s", 1, lambda s, t: 0, lambda s, t: (0, 240), _by(15)),
+    "adhesion": Lever(
+        "Adhesion", "%", 0.5, lambda s, t: DRY_PCT, lambda s, t: (2, DRY_PCT), _by(10)
+    ),
+    "wind": Lever("Head wind", "km/h", 1, lambda s, t: 0, lambda s, t: (0, 100), _by(20)),
 }
 
 
@@ -145,9 +151,21 @@ def _derated(train: Train, share: float) -> Train:
         # This train has no force to cut, so its acceleration is cut instead.
         limits.append("max_acceleration_m_s2")
     curve = [point.changed(force_n=share * point.force_n) for point in train.traction_curve]
-    return train.changed(
+    return train.refitted(
         traction_curve=curve, **{n: share * v for n in limits if (v := getattr(train, n))}
     )
+
+
+def _regenerating(train: Train, efficiency: float) -> Train:
+    if train.max_regen_force_n == 0:
+        # A train without an electric brake is given one as strong as its traction.
+        force = train.max_traction_force_n or max(
+            (p.force_n for p in train.traction_curve), default=train.mass_kg
+        )
+        train = train.refitted(
+            max_regen_force_n=force, max_regen_power_w=train.max_traction_power_w
+        )
+    return with_efficiencies(train, regen_efficiency=efficiency)
 
 
 class Study(Frozen):
@@ -212,22 +230,16 @@ class Study(Frozen):
         return parts
 
     def _changed_train(self) -> Train:
-        train = _derated(self._train, self.value("traction") / 100).changed(
+        train = _derated(self._train, self.value("traction") / 100).refitted(
             payload_kg=self.value("passengers") * self._train.passenger_mass_kg,
             max_speed_kmh=self.value("top_speed"),
             auxiliary_power_w=1e3 * self.value("auxiliaries"),
         )
-        if not self.moves("regeneration"):
-            return train
-        if train.max_regen_force_n == 0:
-            # A train without an electric brake is given one as strong as its traction.
-            force = train.max_traction_force_n or max(
-                (p.force_n for p in train.traction_curve), default=train.mass_kg
-            )
-            train = train.changed(
-                max_regen_force_n=force, max_regen_power_w=train.max_traction_power_w
-            )
-        return train.changed(regen_efficiency=self.value("regeneration") / 100)
+        if self.moves("regeneration"):
+            train = _regenerating(train, self.value("regeneration") / 100)
+        if self.moves("adhesion"):
+            train = slipping(train, self.value("adhesion"), driven_share(self._train))
+        return in_head_wind(train, self.value("wind"))
 
     def _scheduled(self, scenario: Scenario) -> Scenario:
         """Apply the lever's supplement. Segments with times of their own keep their shares."""
@@ -311,7 +323,9 @@ class Swept(Frozen):
 
     @property
     def done(self) -> float:
-        expected = len(LEVERS) + self.sweep.points ** len(self.sweep.levers)
+        # A sweep that was stored before a lever was added has no bar for it.
+        bars = len(self.swings) if self.energies_kwh else len(LEVERS)
+        expected = bars + self.sweep.points ** len(self.sweep.levers)
         return (len(self.swings) + len(self.energies_kwh)) / expected
 
 

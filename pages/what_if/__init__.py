@@ -102,7 +102,7 @@ def _sweep_card() -> Component:
         fields.number("sweep-points", f"Points each, 2 to {MOST_SWEEP_POINTS}", 9),
     ]
     refusal, buttons = watcher.actions("Run the sweep")
-    charts = columns(graph("tornado-chart", 380), graph("sweep-chart", 380), kind="if-live")
+    charts = columns(graph("tornado-chart", 450), graph("sweep-chart", 450), kind="if-live")
     lead = (
         "A tornado of every lever, and a curve or a heat map of one or two, from where the "
         "sliders stand."

@@ -1,8 +1,7 @@
 """What people keep of an ATO's gain, and how long their advice and their account take."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -22,7 +21,7 @@ from engine.savings import Assumptions, Railway
 from engine.savings.memory import forgetting
 from engine.savings.per_trip import trip_account
 
-_WAYS: dict[str, tuple[Callable[..., Any], int]] = {
+_WAYS = {
     "live advice": (advised, 80),
     "the card": (chosen, 60),
 }
@@ -49,7 +48,7 @@ def _kept(scenario: Scenario) -> Rows:
         for course, time_s in zip(run.courses, run.schedule, strict=True):
             ato, others = Ato(course), Crew(course, WhoDrives(driver="card"), 200, seed=1)
             by_ato += ato.cruising(time_s).energy_kwh - ato.optimal(time_s).energy_kwh
-            *_, told, _ = choose(others.manual, others.manual.plan(time_s), people(DRIVES))
+            told = choose(others.manual, time_s, people(DRIVES)).told
             times, energies, _ = others.manual.drives(told, others.people)
             gain += others.cruising(times.mean()).energy_kwh - energies.mean()
             delays += abs(times - time_s).tolist()

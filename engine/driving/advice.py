@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.driving import advice_rule as rule
-from engine.driving.manual import Drives, Manual, Plan, Told
+from engine.driving.manual import Followed, Manual, Plan, Told
 from engine.driving.person import USUAL
 from engine.driving.pulls import curve_ends, electric_braking, pulls
 from engine.model.driver import USUAL_BRAKING_PCT
@@ -67,8 +67,8 @@ def _tables(manual: Manual, seconds: float, plan: Floats) -> Told:
     return Told(seconds, table=table, shifts=shifts)
 
 
-def advised(manual: Manual, plan: Plan, people: Records) -> tuple[Told, Drives]:
-    """The advice, aimed so that these people keep the plan's time as a mean, and their drives."""
+def _aimed(manual: Manual, plan: Plan, people: Records) -> Followed:
+    """The advice, aimed so that these people keep the plan's time as a mean."""
     told, tried = _tables(manual, plan.seconds, plan.speeds), []
     for trial in range(_MOST_AIMS):
         drives = manual.drives(told, people)
@@ -79,7 +79,13 @@ def advised(manual: Manual, plan: Plan, people: Records) -> tuple[Told, Drives]:
         # A last dab of power makes the time jump, so later corrections are smaller.
         aim = told.seconds - late_s / (1 + trial)
         told = told._replace(seconds=float(np.clip(aim, *(plan.seconds * _AIMS))))
-    return min(tried)[2:]
+    *_, told, drives = min(tried)
+    return Followed(told, drives, drives.energy_kwh(plan))
+
+
+def advised(manual: Manual, seconds: float, people: Records) -> Followed:
+    tried = (_aimed(manual, plan, people) for plan in manual.plans(seconds))
+    return min(tried, key=lambda each: each.energy_kwh)
 
 
 class Adviser:
@@ -89,7 +95,7 @@ class Adviser:
         self, course: Course, seconds: float, braking_pct: float = USUAL_BRAKING_PCT
     ) -> None:
         self._manual = Manual(course, braking_pct)
-        told = advised(self._manual, self._manual.plan(seconds), USUAL)[0]
+        told = advised(self._manual, seconds, USUAL).told
         # A cab is sent these tables, so they are short, and here just what they are there.
         self.told = told._replace(table=told.table.round(2))
         self._said = np.zeros(1, rule.SAID)

@@ -47,7 +47,7 @@ class Crew(Ato):
         self.who, self.people = who, people(drives, seed)
         self.manual = Manual(course, who.braking_pct)
 
-    def mean(self, told: Told, drives: Drives, seconds: float, kwh: float) -> MeanRide:
+    def _mean(self, told: Told, drives: Drives, seconds: float, kwh: float) -> MeanRide:
         course = self.course
         if not drives.made.all():
             raise CannotRunError(
@@ -58,7 +58,7 @@ class Crew(Ato):
 
     def _as_driven(self, told: Told, drives: Drives) -> MeanRide:
         means = float(drives.times_s.mean()), float(drives.energies_kwh.mean())
-        return self.mean(told, drives, *means)
+        return self._mean(told, drives, *means)
 
     @cached_property
     def flat_out(self) -> MeanRide:
@@ -92,10 +92,9 @@ class Crew(Ato):
         """By live advice, or by the card."""
         if seconds <= self.flat_out.time_s + EARLY_S:
             return self.flat_out
-        plan = self.manual.plan(seconds)
         choose = advised if self.who.driver == "advice" else chosen
-        told, drives = choose(self.manual, plan, self.people)[-2:]
-        return self.mean(told, drives, seconds, drives.energy_kwh(plan))
+        told, drives, kwh = choose(self.manual, seconds, self.people)
+        return self._mean(told, drives, seconds, kwh)
 
 
 def driver_of(course: Course, who: WhoDrives) -> Ato:

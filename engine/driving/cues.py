@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.driving.manual import Drives, Manual, Plan, Told
+from engine.driving.manual import Followed, Manual, Plan, Told
 from engine.driving.pulls import Pull, electric_braking, pulls
 from engine.driving.ride import AtoRide
 from engine.physics.course import Course
@@ -45,12 +45,6 @@ class Cue(NamedTuple):
     speed: float = 0.0
     until: float = 0.0
     at_speed: float = 0.0
-
-
-class Chosen(NamedTuple):
-    cues: list[Cue]
-    told: Told
-    drives: Drives
 
 
 class Rank(NamedTuple):
@@ -170,24 +164,24 @@ class _Chooser:
         for lower, higher in pairwise(_round_speeds(steady, -1, 2)):
             yield Family([Cue(self.start, HOLD, higher)], Cue(0, HOLD, lower), *whole)
 
-    def _told(self, family: Family, moving: Cue) -> tuple[list[Cue], Told]:
+    def _told(self, family: Family, moving: Cue) -> Told:
         cues = sorted([*family.cues, moving]) if moving.start < self.end else family.cues
         cues = self._coasting_where_neutral(sorted(cues))
-        return cues, Told.of(self.plan.seconds, *cues)
+        return Told.of(self.plan.seconds, *cues)
 
-    def _timed(self, family: Family, aim_s: float) -> Iterator[tuple[list[Cue], Told]]:
+    def _timed(self, family: Family, aim_s: float) -> Iterator[Told]:
         """The cards nearest to the usual person's aim, as one cue moves: by post, and by speed."""
         posts = self.posts[(self.posts > family.first) & (self.posts < family.last)].tolist()
 
         @cache
         def ride(cue: Cue) -> AtoRide:
-            return self.manual.ride(self._told(family, cue)[1])
+            return self.manual.ride(self._told(family, cue))
 
         def around(cues: list[Cue]) -> list[Cue]:
             early = bisect_left(cues, True, key=lambda cue: ride(cue).time_s <= aim_s)
             return cues[max(early - 1, 0) : early + 1]
 
-        def nearest(cues: list[Cue]) -> Iterator[tuple[list[Cue], Told]]:
+        def nearest(cues: list[Cue]) -> Iterator[Told]:
             if cues:
                 best = min(cues, key=lambda cue: abs(ride(cue).time_s - aim_s))
                 yield self._told(family, best)
@@ -197,7 +191,7 @@ class _Chooser:
         if by_post and family.moving.action == COAST:
             yield from nearest(around(_by_speed(ride(by_post[-1]).trace, by_post[-1], self.posts)))
 
-    def _tried(self, cues: list[Cue], told: Told) -> tuple[Rank, Chosen]:
+    def _tried(self, told: Told) -> tuple[Rank, Followed]:
         plan, drives = self.plan, self.manual.drives(told, self.people)
         usual, late_s = self.manual.ride(told), drives.times_s - plan.seconds
         # A card must not count on the driver to save the train from stalling.
@@ -208,26 +202,29 @@ class _Chooser:
         off_s = abs(late_s.mean()) - max(_CLOSE_S, _CLOSE_SHARE * plan.seconds)
         # A spread past the punctual costs what that much reserve in the timetable would.
         reserve_s = max(2 * late_s.std() - _PUNCTUAL_S, 0)
-        cost = drives.energy_kwh(plan) + plan.second_kwh * reserve_s + self.price * len(cues)
+        cost = drives.energy_kwh(plan) + plan.second_kwh * reserve_s + self.price * len(told.cues)
         faults = int(crawls) + int((drives.made == 0).sum())
         rank = Rank(faults, max(off_s, 0), cost, float(drives.times_s.mean()) - usual.time_s)
-        return rank, Chosen(cues, told, drives)
+        return rank, Followed(told, drives, drives.energy_kwh(plan))
 
-    def best(self) -> Chosen:
-        found = list[tuple[Rank, Chosen]]()
+    def best(self) -> tuple[Rank, Followed]:
+        found = list[tuple[Rank, Followed]]()
         for families in (self._as_planned, self._simpler):
             aim_s = self.plan.seconds
             for _ in range(_AIMS):
                 cards = (card for family in families() for card in self._timed(family, aim_s))
-                if not (tried := [self._tried(*card) for card in cards]):
+                if not (tried := list(map(self._tried, cards))):
                     break
                 rank, card = min(tried, key=itemgetter(0))
-                if not (rank.faults or rank.off_s):
-                    return card
                 found.append((rank, card))
+                if not (rank.faults or rank.off_s):
+                    # Under a table of losses, holding a speed with the brake may beat the plan.
+                    if self.course.train.losses:
+                        break
+                    return rank, card
                 # Under low limits the slow lose more than the quick gain, so the aim moves.
                 aim_s = self.plan.seconds - rank.slower_s
-        return min(found, key=itemgetter(0))[1]
+        return min(found, key=itemgetter(0))
 
 
 def _by_speed(trace: Floats, cue: Cue, posts: Floats) -> list[Cue]:
@@ -245,6 +242,7 @@ def _by_speed(trace: Floats, cue: Cue, posts: Floats) -> list[Cue]:
     return [Cue(float(post), COAST, at_speed=v) for post, v in zip(near, wanted, strict=True)]
 
 
-def chosen(manual: Manual, plan: Plan, people: Records) -> Chosen:
+def chosen(manual: Manual, seconds: float, people: Records) -> Followed:
     """Of the cards that these people keep time with, the thriftiest."""
-    return _Chooser(manual, plan, people).best()
+    tried = (_Chooser(manual, plan, people).best() for plan in manual.plans(seconds))
+    return min(tried, key=itemgetter(0))[1]

@@ -1,6 +1,6 @@
 """A course as people drive it: their limits, the plan that suits them, and their rides."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,10 +11,11 @@ from engine.driving.driver import ON_THE_PLATFORM_M, ORDER, UNDER_A_LIMIT_M_S
 from engine.driving.person import CUE, USUAL, drive
 from engine.driving.ride import AtoRide
 from engine.physics.course import Course
+from engine.physics.cruising import cruising
 from engine.physics.envelopes import braking_envelope
 from engine.physics.forces import passages
 from engine.physics.modes import POWER
-from engine.physics.records import UNLIMITED, Floats, Records
+from engine.physics.records import UNLIMITED, Floats, Records, without_losses
 from engine.physics.stepping import (
     ENERGY,
     POSITION,
@@ -75,6 +76,14 @@ class Drives(NamedTuple):
         """The mean, in the plan's time: lateness saves nothing, and much haste is not made good."""
         late_s = max(self.times_s.mean() - plan.seconds, -_ROUNDING_S)
         return float(self.energies_kwh.mean() + plan.second_kwh * late_s)
+
+
+class Followed(NamedTuple):
+    """What people were told, their drives, and their mean energy in the time that was asked for."""
+
+    told: Told
+    drives: Drives
+    energy_kwh: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -166,12 +175,22 @@ class Manual:
         to_lose: Floats = np.maximum(trace[-1, TIME] - course.flat_out_time - lost, 0)
         return to_lose
 
-    def plan(self, seconds: float) -> Plan:
-        """The run of least energy with which a person takes about this long."""
+    def plans(self, seconds: float) -> list[Plan]:
+        """Runs of little energy with which a person takes about this long.
+
+        The optimum under a table of losses counts on part of the force, and people use all of it.
+        So the optimum for two efficiencies, and a steady speed, are worth a try too.
+        """
         course = self.held
         deadline = max(seconds - self.lost_s[0], course.flat_out_time + _LEAST_SLACK_S)
         best = optimum([course], deadline)
-        return Plan(seconds, best.speeds[0], (best.second_value or 0) / JOULES_PER_KWH)
+        found = [best.speeds[0]]
+        if course.train.losses:
+            plain = replace(course, vehicle=without_losses(course.vehicle))
+            found += [optimum([plain], deadline).speeds[0], cruising(course, deadline)]
+        return [
+            Plan(seconds, speeds, (best.second_value or 0) / JOULES_PER_KWH) for speeds in found
+        ]
 
 
 def is_made(ride: AtoRide) -> bool:

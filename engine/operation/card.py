@@ -187,7 +187,8 @@ class _Writer:
 
     def card(self) -> Card:
         course, crew, post = self.course, self.crew, self.course.track.post
-        cues, told, drives = chosen(crew.manual, crew.manual.plan(self.time), crew.people)
+        told, drives, _ = chosen(crew.manual, self.time, crew.people)
+        cues = [Cue(*cue) for cue in told.cues.tolist()]
         ride, ato = Ride(course, crew.manual.ride(told).trace, 0), Ato(course)
         edges = course.positions[[*self.changes, -1]].tolist()
         limits = tuple(

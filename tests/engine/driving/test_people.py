@@ -14,6 +14,7 @@ from engine.driving.person import people
 from engine.model.driver import WhoDrives
 from engine.planning.optimization import Optimization
 from tests.engine.driving.rules import random_case
+from tests.losses import table
 from tests.support import line, metro
 
 PROMPT = {"command_delay_s": 0, "dead_time_s": 0, "start_up_s": 0, "max_jerk_m_s3": None}
@@ -49,9 +50,8 @@ def test_other_people_keep_most_of_the_atos_gain_and_their_time(name):
     for course, seconds in segments(line=load_line(name), supplement_pct=10):
         ato, others = Ato(course), Crew(course, WhoDrives(driver="card"), 40, seed=7)
         by_ato += ato.cruising(seconds).energy_kwh - ato.optimal(seconds).energy_kwh
-        plan = others.manual.plan(seconds)
         for way, choose in enumerate((advised, chosen)):
-            told = choose(others.manual, plan, people(16))[-2]
+            told = choose(others.manual, seconds, people(16)).told
             times, energies, made = others.manual.drives(told, others.people)
             assert made.all()
             gains[way] += others.cruising(times.mean()).energy_kwh - energies.mean()
@@ -79,3 +79,11 @@ def test_with_no_time_to_spare_a_plan_saves_nothing():
     crew = Crew(course, WhoDrives(driver="advice"))
     assert crew.flat_out.time_s > seconds
     assert crew.optimal(seconds).energy_kwh == crew.cruising(seconds).energy_kwh
+
+
+@pytest.mark.parametrize("driver", ["advice", "card"])
+def test_under_a_table_of_losses_people_do_not_lose_to_a_steady_speed(driver):
+    descent = line(2500, gradients=[(0, 2500, -12)])
+    ((course, seconds),) = segments(line=descent, train=metro(losses=table()), supplement_pct=10)
+    crew = Crew(course, WhoDrives(driver=driver))
+    assert crew.optimal(seconds).energy_kwh < crew.cruising(seconds).energy_kwh + 0.02

@@ -42,7 +42,8 @@
   dash.replay = {
     step(_clicks, _ticks, paused, value, last) {
       const pressed = dash.callback_context.triggered_id === "replay-play";
-      if (pressed ? !paused : value >= last) return [true, ""];
+      const isLive = document.querySelector(".is-running");
+      if (isLive || (pressed ? !paused : value >= last)) return [true, ""];
       dash.set_props("replay", { value: value >= last ? 0 : value + 1 });
       return [false, "playing"];
     },

@@ -2,15 +2,42 @@
 (() => {
   const dash = (window.dash_clientside = window.dash_clientside || {});
   let shown = {};
-  let serial = 0;
+  let latest = null;
+  let painting = null;
 
   const onScreen = (run) =>
     shown.id === run && shown.status === "running" && document.getElementById(`${shown.kind}-page`);
 
+  // A frame may send null for a trace that never changes. It is then taken from the last frame.
+  function whole(id, props) {
+    if (!props.figure) return props;
+    const data = props.figure.data.map((trace, index) => trace ?? latest.props[id].figure.data[index]);
+    return { ...props, figure: { ...props.figure, data } };
+  }
+
+  // The main chart is painted before the rest of its frame is worked on.
+  function draw(frame) {
+    const parts = Object.entries(frame.props).map(([id, props]) => [id, whole(id, props)]);
+    const main = parts.find(([, props]) => props.figure);
+    latest = { ...frame, props: Object.fromEntries(parts), rest: parts.filter((part) => part !== main) };
+    document.body.classList.add("has-frame");
+    if (main) dash.set_props(...main);
+    painting ||= requestAnimationFrame(() => setTimeout(drawRest));
+  }
+
+  function drawRest() {
+    painting = null;
+    if (!latest || !onScreen(latest.run)) return;
+    if (latest.text) dash.set_props(`${shown.kind}-lead`, { children: latest.text });
+    for (const part of latest.rest) dash.set_props(...part);
+    dash.set_props(`${shown.kind}-progress`, { value: 100 * latest.done });
+    dash.set_props("job-seen", { data: latest.serial });
+  }
+
   dash.runs = {
     show(state) {
       shown = state;
-      serial = 0;
+      latest = null;
       const running = state.status === "running";
       if (state.id && !state.id.startsWith("example")) dash.address.set({ run: state.id, start: null });
       if (running) {
@@ -20,7 +47,7 @@
         dash.set_props(`${state.kind}-lead`, { children: "Starting the job." });
       }
       document.body.classList.remove("has-frame");
-      return [`page is-${state.status}`, !running, running];
+      return [`page is-${state.status}`, !running, running, running ? dash.no_update : state];
     },
 
     receive(news) {
@@ -28,16 +55,11 @@
       if (news.status) {
         shown = { ...shown, status: news.status };
         dash.set_props(`${shown.kind}-shown`, { data: shown });
-      } else if (news.place && !serial) {
+      } else if (news.place && !latest) {
         dash.set_props(`${shown.kind}-headline`, { children: `Waiting: number ${news.place} in the queue` });
         dash.set_props(`${shown.kind}-lead`, { children: "Every core is busy. The job starts by itself." });
-      } else if (news.serial > serial) {
-        serial = news.serial;
-        document.body.classList.add("has-frame");
-        if (news.text) dash.set_props(`${shown.kind}-lead`, { children: news.text });
-        for (const [id, props] of Object.entries(news.props)) dash.set_props(id, props);
-        dash.set_props(`${shown.kind}-progress`, { value: 100 * news.done });
-        dash.set_props("job-seen", { data: serial });
+      } else if (latest ? news.serial > latest.serial : news.serial && !news.partial) {
+        draw(news);
       }
     },
 

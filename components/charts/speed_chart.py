@@ -107,7 +107,7 @@ class Backdrop:
     def of_optimization(cls, optimization: Optimization) -> Self:
         courses = optimization.courses
         numbers, routes = [c.number for c in courses], [scoring.route(c) for c in courses]
-        return cls(optimization.scenario, numbers, routes, [c.flat_out for c in courses])
+        return cls(optimization.scenario, numbers, routes, optimization.flat_out())
 
     @cached_property
     def _top_kmh(self) -> float:

@@ -4,25 +4,20 @@ from collections.abc import Sequence
 from typing import Any
 
 from components.charts import base as charts
-from components.charts.base import Figure, Trace, axis, plain
-from components.charts.speed_chart import SPEED_HOVER, Backdrop, in_kmh, km_along
+from components.charts.base import Curve, Figure, axis, plain
+from components.charts.speed_chart import SPEED_HOVER, Backdrop
 from components.theme import ACCENT, MODE_COLOURS, MUTED
-from engine import Result
 from engine.studies.what_if import LEVERS, Swept, Swing
 
 
-def _speeds(name: str, result: Result, colour: str, width: float) -> Trace:
-    curves = [(km_along(s.route), in_kmh(s.trajectory.speed_m_s)) for s in result.segments]
-    return charts.thinned(name, curves, colour, width, hovertemplate=SPEED_HOVER)
-
-
-def before_and_after(start: Result, changed: Result) -> Figure:
+def before_and_after(backdrop: Backdrop, start: list[Curve], changed: list[Curve]) -> Figure:
+    """The curves are each segment's km/h against km."""
+    hover = {"hovertemplate": SPEED_HOVER}
     traces = [
-        _speeds("Starting case", start, MODE_COLOURS["power"], 1.4),
-        _speeds("What if", changed, ACCENT, 2.4),
+        charts.thinned("Starting case", start, MODE_COLOURS["power"], 1.4, **hover),
+        charts.thinned("What if", changed, ACCENT, 2.4, **hover),
     ]
-    backdrop = Backdrop.of_segments(changed.scenario, changed.segments)
-    return backdrop.figure(traces, changed.scenario.line.name)
+    return backdrop.figure(traces, backdrop.scenario.line.name)
 
 
 def by_segment(

@@ -24,7 +24,9 @@ class _NumberField(DashComponent):
 
     def __init__(self, **props: Any) -> None:
         self._prop_names = list(props)
-        super().__init__(**props)
+        # Dash would try to import the namespace once for each property that it is given.
+        super().__init__()
+        self.__dict__.update(props)
 
 
 def number(

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import repeat, starmap
+from itertools import starmap
 
 from engine.driving.ato import ON_TIME_S as RIDDEN_ON_TIME_S
 from engine.driving.ato import Ato
@@ -13,6 +13,7 @@ from engine.errors import CannotRunError
 from engine.library import DEFAULT_TRAIN, load_train
 from engine.model.result import History, Result, SegmentResult
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT, Scenario
+from engine.physics.cores import in_slices
 from engine.physics.course import Course, courses_of
 from engine.physics.cruising import cruising
 from engine.physics.records import Floats
@@ -37,6 +38,8 @@ from engine.units import JOULES_PER_KWH
 
 # Closer to the schedule than this is on time.
 ON_TIME_S = 0.05
+# Roughly, with the tries that it takes to be on time.
+_STEPS_IN_A_RIDE = 4000
 RIDDEN = "Ridden by ATO"
 _BEHIND = "The ride passes each post a second or two after the plan, and may so miss a window."
 
@@ -47,6 +50,10 @@ def with_train(scenario: Scenario, notices: list[str]) -> Scenario:
         train = load_train(DEFAULT_TRAIN)
         notices.append(f"{scenario.line.name} has no train, so the {train.name} is used.")
     return scenario.changed(train=train)
+
+
+def _untimed(scenario: Scenario) -> dict[str, object]:
+    return dict(scenario) | dict.fromkeys(("supplement_pct", "run_time_s", "segment_times_s"))
 
 
 def _leg(course: Course, speeds: Floats) -> Leg:
@@ -65,16 +72,33 @@ def _ride(ato: Ato, method: str, seconds: float, plan: Floats | None = None) -> 
     return ato.on_time(plan, seconds)
 
 
+def _rides(atos: Sequence[Ato], method: str, times: Sequence[float]) -> list[AtoRide]:
+    """Each segment's ride. They do not depend on each other, so the cores share them."""
+    found = {}
+
+    def ride_some(part: slice) -> None:
+        for index in range(len(atos))[part]:
+            found[index] = _ride(atos[index], method, times[index])
+
+    in_slices(ride_some, len(atos), _STEPS_IN_A_RIDE)
+    return [found[index] for index in range(len(atos))]
+
+
 class Optimization:
     """A scenario, checked and ready. Iterate over it for progress, then ask for the result.
 
     Building one raises InputError for a run that cannot be made. To cancel, stop iterating.
     If it is `watched`, a drivable optimum shows the solver's iterations before its ride.
     `courses` stand in for the scenario's own, as where recorded runs bound them.
+    An earlier run that this is `like` lends its courses and flat-out rides, if they are the same.
     """
 
     def __init__(
-        self, scenario: Scenario, watched: bool = False, courses: Sequence[Course] = ()
+        self,
+        scenario: Scenario,
+        watched: bool = False,
+        courses: Sequence[Course] = (),
+        like: "Optimization | None" = None,
     ) -> None:
         started, self._watched = time.perf_counter(), watched
         self.notices: list[str] = []
@@ -86,8 +110,13 @@ class Optimization:
         if scenario.line.tunnels and (train := scenario.train) and not train.tunnel_drag:
             self.notices.append(f"{train.name} has no tunnel data, so air drag doubles in tunnels.")
         self.scenario, self._recipe = resolve(scenario)
-        self.courses = list(courses) or courses_of(scenario)
-        self._atos = [Ato(course) for course in self.courses if scenario.drivable]
+        self.courses: list[Course]
+        self._atos: list[Ato]
+        if like and _untimed(like.scenario) == _untimed(self.scenario):
+            self.courses, self._atos = like.courses, like._atos
+        else:
+            self.courses = list(courses) or courses_of(scenario)
+            self._atos = [Ato(course) for course in self.courses if scenario.drivable]
         # A ride is slower than its plan, so a drivable run's least times are the ridden ones.
         self.least = [ato.flat_out.time_s for ato in self._atos] or [
             course.flat_out_time for course in self.courses
@@ -124,6 +153,11 @@ class Optimization:
         self._legs = progress.legs
         self._elapsed += time.perf_counter() - started
         return progress
+
+    def flat_out(self) -> list[Floats]:
+        """The flat-out speeds at each course's nodes, as they are ridden if the run is drivable."""
+        ridden = [ato.flat_out.speeds_at(ato.course.positions) for ato in self._atos]
+        return ridden or [course.flat_out for course in self.courses]
 
     def history(self) -> History:
         """The generations so far."""
@@ -223,8 +257,7 @@ class Optimization:
                 last = Progress(step.number + 1, step.expected + 1, step.evaluations, [], RIDDEN)
             # Those optima were for the plan's time, and the ride is scored against its own.
             self._optima = []
-            rides = map(_ride, self._atos, repeat(method), self._allowed())
-            yield replace(last, legs=self._ridden(rides))
+            yield replace(last, legs=self._ridden(_rides(self._atos, method, self._allowed())))
         elif method == "cruising":
             speeds = map(cruising, self.courses, self._deadlines())
             yield Progress(1, 1, count, list(map(_leg, self.courses, speeds)))

@@ -45,7 +45,7 @@ from runtime.storage.results import saved_scenario
 dash.register_page(__name__, path="/", name="Optimize", group="Plan", order=0)
 
 watcher = Watcher("optimize")
-SHOWN, FOCUS = Input(watcher.shown, "data"), Input("focus", "data")
+SHOWN, FOCUS = Input(watcher.ended, "data"), Input("focus", "data")
 _REPLAY_MS = 250
 
 
@@ -202,7 +202,7 @@ def draw(shown: Shown, focus: Values | None, step: int) -> tuple[Any, ...]:
     result, index = _opened(shown, focus)
     figures, segments = _scope(result, index)
     last = len(result.history.generations) - 1
-    fresh = ctx.triggered_id is None or watcher.shown in ctx.triggered_prop_ids.values()
+    fresh = ctx.triggered_id is None or watcher.ended in ctx.triggered_prop_ids.values()
     step, revision = last if fresh else min(step, last), f"{shown['id']}/{index}"
     if step == last:
         speed = speed_chart.finished(result, segments, revision)

@@ -90,7 +90,7 @@ def load_journey(upload: str, direction: str) -> Component:
 @callback(
     Output("window-costs", "children"),
     Output("window-costs", "hidden"),
-    Input("optimize-shown", "data"),
+    Input("optimize-ended", "data"),
 )
 def show_costs(shown: Shown) -> tuple[Component, bool]:
     run_id = finished_id(shown)

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import dash
@@ -64,7 +63,12 @@ def work(set_progress: Callable[[Any], None], run_id: str) -> str:
         set_progress(frame)
         give_way()
 
-    run_job(space.mailbox, str(run_id), TASKS, send, partial(space.runs.ahead_of, str(run_id)))
+    def ahead() -> int:
+        if waiting := space.runs.ahead_of(str(run_id)):
+            give_way()
+        return waiting
+
+    run_job(space.mailbox, str(run_id), TASKS, send, ahead)
     # Saves the outcome, whether or not a browser is still there to ask for it.
     space.runs.get(run_id)
     return run_id

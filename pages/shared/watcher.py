@@ -85,11 +85,15 @@ def refusing(titles: Mapping[str, str] | None = None) -> Decorator:
 
 
 class Watcher:
-    """`shown` holds the id and status of the run on screen; the page's callbacks draw from it."""
+    """`shown` holds the id and status of the run on screen; the page's callbacks draw from it.
+
+    `ended` is a copy that stays as it is while a run runs, so that starting one calls less.
+    """
 
     def __init__(self, kind: str) -> None:
         self.kind = kind
         self.shown = f"{kind}-shown"
+        self.ended = f"{kind}-ended"
         self.launch = f"{kind}-launch"
         self.refusal = f"{kind}-refusal"
         shown = State(self.shown, "data")
@@ -98,6 +102,7 @@ class Watcher:
             Output(f"{kind}-page", "className"),
             Output(f"{kind}-poll", "disabled"),
             Output(self.launch, "loading"),
+            Output(self.ended, "data"),
             Input(self.shown, "data"),
         )
         ending = Output(f"{kind}-ending", "children")
@@ -155,8 +160,9 @@ class Watcher:
 
     def page(self, shown: Shown, content: Component) -> Component:
         poll = dcc.Interval(id=f"{self.kind}-poll", interval=_POLL_MS, disabled=True)
+        stores = [dcc.Store(id=name, data=shown) for name in (self.shown, self.ended)]
         return html.Div(
-            [dcc.Store(id=self.shown, data=shown), poll, content],
+            [*stores, poll, content],
             id=f"{self.kind}-page",
             className=f"page is-{shown['status']}",
         )
@@ -194,6 +200,10 @@ class Watcher:
         run = workspace().runs.get(shown["id"]) if shown["id"] else None
         if run is None:
             return None
+        if shown["status"] == "running":
+            # This call comes as a run starts, so it fetches the first frame sooner than any poll.
+            workspace().runs.await_frame(run.id)
+            self._poll(shown, None)
         if shown["status"] not in _ENDINGS:
             return notices(_outdated(run))
         set_props(f"{self.kind}-headline", {"children": _ENDINGS[run.status]})

@@ -38,7 +38,7 @@ from components.layout import (
     with_sidebar,
 )
 from components.result_parts import describe, with_train
-from engine import InputError, optimize
+from engine import InputError
 from engine.errors import located
 from engine.savings.assumptions import Prices
 from engine.savings.equal_time import at_equal_time
@@ -49,7 +49,8 @@ from pages.shared.callbacks import in_browser, on_change, or_else, outputs
 from pages.shared.notes import delete, go_to
 from pages.shared.watcher import Watcher
 from pages.tasks.sweep import sweep_view
-from pages.what_if.controls import controls, study_of
+from pages.what_if.controls import DRAWN, controls, study_of
+from pages.what_if.solving import Solved, solved
 from pages.what_if.starting_case import departures, origin_of, pinned
 from pages.what_if.variants import variants_card
 from runtime.storage import studies, trains
@@ -141,6 +142,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         _sidebar(railway, pinned(origin)[0], address.get("start", "")),
         [html.Div(saving, className="fields")],
         dcc.Store(id="study-origin", data=origin),
+        dcc.Store(id=DRAWN),
         heading("What if…", "Move a slider.", "study"),
         *notices(departures(origin)),
         html.Div(id="study-problem", role="alert", className="ending"),
@@ -186,29 +188,48 @@ def reset(_: str, __: int, origin: str) -> tuple[Any, ...]:
 
 def _kept_on_screen(cause: str) -> tuple[Any, ...]:
     said = problem(cause, "This cannot be done. The last result that could is shown.")
-    return said, *[no_update] * 6
+    return said, *[no_update] * 5
+
+
+def _both_cases(origin: str) -> tuple[Study, Solved, Solved]:
+    study, start = study_of(origin), pinned(origin)[1]
+    return study, start, solved(study.case()) if study.is_moved else start
 
 
 # These are outputs, not set_props: Dash drops the answer to a call that a newer one replaced.
 @callback(
+    Output("study-chart", "figure"), Output(DRAWN, "data"), State(DRAWN, "data"), *controls(Input)
+)
+@or_else(lambda _: (no_update, ""))
+def draw(drawn: str | None, origin: str, *_: Any) -> tuple[Any, str]:
+    """The chart comes first. `answer` follows it, and also says why a case cannot be run."""
+    start, changed = _both_cases(origin)[1:]
+    figure = study_charts.before_and_after(changed.backdrop, start.speeds, changed.speeds)
+    if drawn != changed.backdrop_id:
+        return figure, changed.backdrop_id
+    patch = dash.Patch()
+    patch["data"][-1] = figure["data"][-1]
+    return patch, changed.backdrop_id
+
+
+@callback(
     *outputs("study-problem", "study-headline", "study-lead", "study-tiles"),
-    Output("study-chart", "figure"),
     Output("study-segments", "rowData"),
     Output("study-segments", "style"),
-    *controls(Input),
+    *controls(State),
+    Input(DRAWN, "data"),
     current.INPUT,
 )
 @or_else(_kept_on_screen, prices.TITLES)
 def answer(origin: str, *_: Any) -> tuple[Any, ...]:
-    study, start, railway = study_of(origin), pinned(origin)[1], railway_of(current.railway())
-    changed = optimize(study.case()) if study.is_moved else start
+    study, before, after = _both_cases(origin)
+    start, changed, railway = before.result(), after.result(), railway_of(current.railway())
     rows = study_parts.change_rows(start, changed, railway.assumptions)
     return (
         None,
         with_train(study_parts.headline(start, changed), changed.scenario),
         study_parts.lead(study, at_equal_time(start, railway)),
         study_parts.change_tiles(start, changed, railway.assumptions),
-        study_charts.before_and_after(start, changed),
         rows,
         {"height": grid_height(len(rows), 8)},
     )
@@ -231,8 +252,8 @@ def keep(*args: Any) -> tuple[Any, ...]:
         with located():
             priced = current.railway().assumptions
             if ctx.triggered_id == "study-save":
-                study = study_of(origin)
-                studies.save(name, study, pinned(origin)[1].total, optimize(study.case()).total)
+                study, start, changed = _both_cases(origin)
+                studies.save(name, study, start.result().total, changed.result().total)
     except InputError as error:
         return no_update, no_update, str(error) if ctx.triggered_id == "study-save" else None
     if ctx.triggered_id == "study-delete" and ticked:

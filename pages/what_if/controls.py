@@ -10,6 +10,9 @@ from pages.shared.scenario_form import submitted
 from pages.what_if.starting_case import pinned
 from runtime.storage import trains
 
+# The id of the chart's backdrop. It is set after each drawing, so what can wait listens to it.
+DRAWN = "study-drawn"
+
 
 def controls(kind: type) -> list[Any]:
     """What a callback takes in order to call `study_of`. The first value is the origin."""

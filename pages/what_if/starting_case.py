@@ -4,12 +4,13 @@ import json
 from functools import lru_cache
 from typing import Any
 
-from engine import METHODS, Result, optimize, wording
+from engine import METHODS, Result, wording
 from engine.planning.windows.table import left_out
 from engine.studies.variants import Variant
 from engine.studies.what_if import Study, Sweep, starting_case
 from pages.shared import scenario_form
 from pages.shared.accounts import railway_of
+from pages.what_if.solving import Solved, solved
 from runtime.storage import railways, studies
 from runtime.storage.results import saved_result
 from runtime.storage.workspace import workspace
@@ -37,8 +38,8 @@ def reopened(origin: str) -> Variant | None:
 
 
 @lru_cache(maxsize=4)
-def pinned(origin: str) -> tuple[Study, Result]:
-    """The study that the page opens with, and the result of its starting case."""
+def pinned(origin: str) -> tuple[Study, Solved]:
+    """The study that the page opens with, and its starting case as solved."""
     kind, key, *choices = json.loads(origin)
     if kind == "study":
         study = studies.get(key).study
@@ -50,7 +51,7 @@ def pinned(origin: str) -> tuple[Study, Result]:
         scenario = scenario_form.scenario_of(railways.get(key), choices[0])
         start, variant = starting_case(scenario), reopened(origin)
         study = variant.reopened(start) if variant else Study(scenario=start)
-    return study, optimize(study.scenario)
+    return study, solved(study.scenario)
 
 
 def departures(origin: str) -> list[str]:

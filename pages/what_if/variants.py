@@ -19,7 +19,7 @@ from pages.shared import current, prices
 from pages.shared.accounts import account_of, railway_of, switched
 from pages.shared.callbacks import on_click, or_else
 from pages.shared.notes import notify, send_file
-from pages.what_if.controls import controls, study_of
+from pages.what_if.controls import DRAWN, controls, study_of
 from pages.what_if.starting_case import reopened
 from runtime.storage.railways import SavedRailway
 
@@ -81,7 +81,9 @@ def _present(origin: str, railway: Railway, **named: Any) -> tuple[Variant, list
         raise InputError(" ".join([str(error), *said])) from None
 
 
-@callback(Output("variant-preview", "children"), *controls(Input), current.STATE)
+@callback(
+    Output("variant-preview", "children"), *controls(State), Input(DRAWN, "data"), current.STATE
+)
 @or_else(str)
 def preview(origin: str, *_: Any) -> str:
     variant, said = _present(origin, railway_of(current.railway()), name="Preview")

@@ -66,13 +66,15 @@ class JobManager(BaseBackgroundCallbackManager):
 
     def get_progress(self, key: str) -> list[Any] | None:
         with suppress(QueueAwayError):
-            if frame := self._mailbox.take("progress", key):
+            # Taking locks the mailbox, and most polls find nothing.
+            if self._mailbox.has("progress", key) and (
+                frame := self._mailbox.take("progress", key)
+            ):
                 return [frame]
         return None
 
     def get_result(self, key: str, job: str | None) -> Any:
-        run = self._runs.get(key)
-        return self.UNDEFINED if run and run.status == "running" else key
+        return self.UNDEFINED if self._runs.is_running(key) else key
 
     def job_running(self, job: str) -> bool:
         """Always true, so that only `get_result` decides when the callback ends."""

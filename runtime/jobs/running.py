@@ -74,12 +74,23 @@ def _heartbeat(mailbox: Mailbox, run_id: str) -> Iterator[None]:
         thread.join()
 
 
+def _partial(frame: Frame, first: Frame) -> Frame:
+    """The frame with None for each trace that is the very one of the first, such as the limits."""
+    view = dict(frame["props"])
+    for name, props in view.items():
+        if "figure" in props and (then := first["props"].get(name, {}).get("figure")):
+            kept = dict(enumerate(then["data"]))
+            data = [None if t is kept.get(i) else t for i, t in enumerate(props["figure"]["data"])]
+            view[name] = props | {"figure": props["figure"] | {"data": data}}
+    return frame | {"props": view, "partial": True}
+
+
 def _watched(
     work: Work, mailbox: Mailbox, run_id: str, send: Callable[[Frame], None], slow: bool
 ) -> Outcome | None:
     """Do the work while sending frames. None means that it was cancelled."""
     due = done = 0.0
-    serial = 0
+    serial, first = 0, None
     while True:
         try:
             step = next(work)
@@ -94,8 +105,10 @@ def _watched(
                 serial += 1
                 frame = {"run": run_id, "serial": serial, "done": step.done, "text": step.text}
                 frame["props"] = step.draw()
-                send(frame)
                 mailbox.post("frame", run_id, frame)
+                # A page that has missed every whole frame gets one by polling.
+                send(_partial(frame, first) if first else frame)
+                first = first or frame
             due = now + max(_FRAME_S, _WORK_PER_DRAWING * (time.monotonic() - now))
         if slow:
             time.sleep(min(1.0, max(0.0, step.done - done) * _SLOW_MOTION_S))
@@ -132,3 +145,4 @@ def run_job(
             ending = {"status": "failed", "message": _FAULT}
         if ending:
             _patiently(mailbox.post, "outcome", run_id, ending)
+    _patiently(mailbox.take, "beat", run_id)

@@ -101,6 +101,8 @@ class SavedRailway:
         return self.assumptions.loaded and self.line.has_passenger_counts
 
     def has(self, name: str) -> bool:
+        if not self.own:
+            return False
         query = f"SELECT 1 FROM items WHERE {_LIVE_PART}"
         with workspace().database.transaction() as db:
             return bool(db.execute(query, (PART, self.key, name)).fetchone())

@@ -22,6 +22,7 @@ DOCUMENT_VERSION = 1
 LONGEST_NAME = 200
 MOST_RUNNING = 60
 MOST_RUNNING_EACH = 5
+_FIRST_FRAME_S, _GLANCE_S = 0.25, 0.003
 NO_WORKER = "No worker is running, so no job can start. Start one with: coastline worker"
 _INTERRUPTED = (
     "The job stopped without a result: its process was killed, the server stopped, or the disk "
@@ -53,6 +54,11 @@ def _is_alive(pid: int) -> bool:
         return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
     except psutil.Error:
         return False
+
+
+def _is_full(running: list[SavedRun], owner: str) -> bool:
+    own = sum(run.owner == owner for run in running)
+    return len(running) >= MOST_RUNNING or own >= MOST_RUNNING_EACH
 
 
 def checked_name(name: object) -> str:
@@ -96,9 +102,8 @@ class Runs:
         """Record a run, and start its job."""
         if self._mailbox.workers() == 0 and not self._mailbox.is_recovering():
             raise InputError(NO_WORKER)
-        running = self._running()
-        own = sum(run.owner == owner for run in running)
-        if len(running) >= MOST_RUNNING or own >= MOST_RUNNING_EACH:
+        # Looking for jobs that have died takes time, and matters only where the queue seems full.
+        if _is_full(self._select("status = 'running'"), owner) and _is_full(self._running(), owner):
             raise InputError(
                 f"The queue is full: it takes {MOST_RUNNING_EACH} jobs from each user, and "
                 f"{MOST_RUNNING} in all. Wait for one to end, or cancel one."
@@ -127,6 +132,15 @@ class Runs:
             if run.status != "running" or (isinstance(error, QueueAwayError) and not error.is_long):
                 return run
             return replace(run, status="interrupted" if away else "failed", message=str(error))
+
+    def is_running(self, run_id: str) -> bool:
+        """Pages ask ten times a second, so a job that beats on this machine saves the database."""
+        with suppress(StorageError):
+            pid = self._mailbox.workers() is None and self._mailbox.read("beat", run_id)
+            if pid and psutil.pid_exists(pid) and not self._mailbox.has("cancel", run_id):
+                return True
+        run = self.get(run_id)
+        return bool(run and run.status == "running")
 
     def all(self) -> list[SavedRun]:
         """Every run, newest first, after recording the ends of jobs that have ended."""
@@ -165,6 +179,13 @@ class Runs:
         with suppress(QueueAwayError):
             return self._mailbox.read("frame", run_id)
         return None
+
+    def await_frame(self, run_id: str) -> None:
+        """Wait a moment for a job's first frame, unless the job has to queue."""
+        deadline = time.monotonic() + (0 if self.ahead_of(run_id) else _FIRST_FRAME_S)
+        with suppress(QueueAwayError):
+            while time.monotonic() < deadline and not self._mailbox.has("frame", run_id):
+                time.sleep(_GLANCE_S)
 
     def rename(self, run_id: str, name: object) -> None:
         with self._database.transaction() as db:

@@ -33,6 +33,10 @@ def test_what_if(visit):
     page.unroute("**/_dash-update-component*")
     expect(headline(page)).to_have_text(re.compile(r"kWh less a trip in motion, and 99 s longer"))
     expect(page.locator(".slider-head").first).to_contain_text("40 %")
+    # Only the last trace was sent, and it is the slower run.
+    *_, start, slower = traces(page, "study-chart")
+    assert (start["name"], slower["name"]) == ("Starting case", "What if")
+    assert max(filter(None, slower["y"])) < 0.9 * max(filter(None, start["y"]))
 
     page.get_by_label("Scenario name").fill("Slow <b>")
     press(page, "Save the scenario")

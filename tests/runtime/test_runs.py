@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from engine import InputError
-from runtime.jobs import manager
+from runtime.jobs import manager, running
 from runtime.jobs.running import Outcome, Step, run_job
 from runtime.storage import runs as runs_module
 from runtime.storage.workspace import Workspace
@@ -33,6 +33,27 @@ def test_a_finished_run_is_there_for_the_next_server(space):
     later = Workspace(space.database.folder).runs
     assert (later.get(run.id).status, later.result(run.id)) == ("finished", '{"seed": 7}')
     assert [frame["text"] for frame in frames] == ["Halfway"]
+
+
+def test_a_trace_that_never_changes_is_sent_once_and_kept_for_a_reload(space, monkeypatch):
+    monkeypatch.setattr(running, "_FRAME_S", 0)
+    monkeypatch.setattr(running, "_WORK_PER_DRAWING", 0)
+    limits, kept = {"y": [80]}, []
+
+    def task(run_id, inputs):
+        for kmh in (50, 60):
+            yield Step(0, "", {"chart": {"figure": {"data": [limits, {"y": [kmh]}]}}}.copy)
+        kept.append(space.runs.frame(run_id))
+        assert space.runs.is_running(run_id)
+        return Outcome(inputs, {})
+
+    run, frames = work(space, task)
+    assert [frame["props"]["chart"]["figure"]["data"] for frame in (*frames, *kept)] == [
+        [limits, {"y": [50]}],
+        [None, {"y": [60]}],
+        [limits, {"y": [60]}],
+    ]
+    assert not space.runs.is_running(run.id)
 
 
 def test_renaming(space):

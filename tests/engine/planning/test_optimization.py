@@ -213,3 +213,15 @@ def test_a_long_search_keeps_a_bounded_history_with_its_first_and_last_generatio
 def test_bad_choices(values, message):
     with pytest.raises(InputError, match=message):
         Optimization(Scenario(line=MILAN, **values))
+
+
+@pytest.mark.parametrize(
+    ("change", "lends"), [({"supplement_pct": 20}, True), ({"reverse": True}, False)]
+)
+def test_a_run_like_an_earlier_one_has_the_result_that_it_has_alone(change, lends):
+    first = Scenario(line=load_line("milan"), segments=(3, 4), supplement_pct=8, drivable=True)
+    earlier = Optimization(first)
+    earlier.result()
+    later = Optimization(first.changed(**change), like=earlier)
+    assert (later.courses is earlier.courses) == lends
+    assert later.result().segments == optimize(first.changed(**change)).segments

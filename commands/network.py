@@ -32,6 +32,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     sources.add_flags(parser, text)
     text = "for all routes, or as ROUTE=NAME for one; may be repeated"
     add("--train", action="append", default=[], metavar="NAME|FILE", help=text)
+    sources.add_losses(parser)
     text = "count only this route; may be repeated"
     add("--route", action="append", default=[], metavar="ID", help=text)
     add("--no-ranges", action="store_true", help="leave out the ranges, which take longest")
@@ -137,10 +138,11 @@ def _account(args: argparse.Namespace) -> tuple[NetworkAccount, list[str]]:
     geographic, others = files.geodata_apart([File(path, Path(path)) for path in tables[""]])
     read, tables[""] = _laid(read, geographic, reading), [file.name for file in others]
     is_loaded = args.passengers is not None
-    railways = {
-        route: _railway(line, trains.get(route) or trains.get(""), given, is_loaded)
-        for route, line in _lines(read, tables, args).items()
-    }
+    railways = {}
+    for route, line in _lines(read, tables, args).items():
+        with located(f"Route {route}"):
+            train = sources.with_losses(trains.get(route) or trains.get(""), line, args)
+        railways[route] = _railway(line, train, given, is_loaded)
     _tell((each.route, network.notices_beyond_track(each)) for each in read)
     sources.warn_of_unused(args)
     name = network.network_name(feed, reading)

@@ -43,6 +43,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("logs", metavar="LOG", nargs="+", type=Path, help="CSV, xlsx, GPX, or a zip of these")
     sources.add_flags(parser)
     add("--train", metavar="NAME|FILE", help="default: the line's own train")
+    sources.add_losses(parser)
     add("--reverse", action="store_true", help="the direction of stops that fit both")
     add("--point-mass", action="store_true", help="ignore the train's length")
     add("--against", metavar="LOG", nargs="+", type=Path, default=[], help="later logs, to compare")
@@ -97,7 +98,7 @@ def _line_and_train(args: argparse.Namespace, logbook: Logbook) -> tuple[Line, T
     terminal.notice(line.description)
     # The review infers the limits again, wherever the tables give none.
     tabled = args.with_files and sources.with_tables(line.changed(speed_limits=()), args)
-    return tabled or line, train
+    return tabled or line, sources.with_losses(train, line, args)
 
 
 def run(args: argparse.Namespace) -> None:

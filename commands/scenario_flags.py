@@ -21,6 +21,7 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
     add("line", metavar="LINE", help=f"{', '.join(BUNDLED)} or a file")
     sources.add_flags(parser)
     add("--train", metavar="NAME|FILE", help="default: the line's own train")
+    sources.add_losses(parser)
     add("--method", default="optimal", choices=METHODS, metavar="NAME", help=", ".join(METHODS))
     add("--segment", type=int, action="append", metavar="N", help="from 1; may be repeated")
     add("--reverse", action="store_true", help="run from the last station to the first")

@@ -21,6 +21,11 @@ def add_flags(
     parser.set_defaults(heard=set())
 
 
+def add_losses(parser: argparse.ArgumentParser) -> None:
+    text = "a table of losses, or the word assumed, in place of the train's two efficiencies"
+    parser.add_argument("--losses", metavar="FILE", help=text)
+
+
 def answers_of(args: argparse.Namespace) -> dict[str, str]:
     for entry in args.answer:
         if "=" not in entry:
@@ -49,8 +54,12 @@ def _read(
         item = library.read(
             sources, reading, lambda share, text: status.update(f"{text} {share:.0%}"), base
         )
-    if all(map(library.is_bundled, sources)):
-        return item
+    if not all(map(library.is_bundled, sources)):
+        _tell(reading, args)
+    return item
+
+
+def _tell(reading: Reading, args: argparse.Namespace) -> None:
     for text in reading.understood:
         _show(text)
     for question in reading.asked:
@@ -59,7 +68,19 @@ def _read(
             answer = f'--answer "{question.key}={chosen}"'
             _show(f"{question.text} Taken as {answer}: {question.options[chosen]}.")
     terminal.notice(*reading.notices)
-    return item
+
+
+def with_losses(train: Train | None, line: Line | None, args: argparse.Namespace) -> Train | None:
+    """With `--losses`, the train that would run, with that table. Else the train as given."""
+    if args.losses is None:
+        return train
+    if not (train := train or (line.train if line else None)):
+        train = library.load_train(library.DEFAULT_TRAIN)
+        terminal.notice(f"No train is given, so the {train.name} is used.")
+    reading = Reading(answers_of(args), heard=args.heard)
+    train = library.read_losses(train, args.losses, reading)
+    _tell(reading, args)
+    return train
 
 
 def line_or_train(args: argparse.Namespace) -> Line | Train:
@@ -88,7 +109,7 @@ def line_and_train(args: argparse.Namespace, last: bool = True) -> tuple[Line, T
     """Unless these are the `last` files to be read, the caller warns of unused answers."""
     sources = [args.line, *args.with_files]
     line = library.as_line(_read(sources, args), args.line)
-    train = train_of(args)
+    train = with_losses(train_of(args), line, args)
     if not all(map(library.is_bundled, [*sources, args.train or args.line])):
         _show(summary.sentence(line))
         _show(summary.sentence(train or line.train or library.load_train(library.DEFAULT_TRAIN)))

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import html
 
-from components.charts import run_charts
+from components.charts import loss_chart, run_charts
 from components.charts.base import graph
 from components.controls.grids import grid
 from components.layout import Component, card, columns, download_button, hint, notices, tabs
@@ -38,6 +38,19 @@ def _energy(_: Result, figures: Figures, segments: Segments) -> Component:
     )
 
 
+def _efficiency(result: Result, _: Figures, segments: Segments) -> Component:
+    train = result.scenario.train
+    if not (train and train.losses):
+        return hint(
+            "This train has the same efficiency at every speed and force. Give it a table of "
+            "losses in its form, under Lines and trains, to see where the plan works on it."
+        )
+    return [
+        graph("efficiency-chart", 460, loss_chart.efficiency_map(train, segments)),
+        hint("Negative forces are electric braking. Friction takes what lies beyond its limit."),
+    ]
+
+
 # A tab is drawn only when it is opened. It is given the result, and what is in view of it.
 TABS: dict[str, tuple[str, Callable[[Result, Figures, Segments], Component]]] = {
     "control": ("Control table", _control),
@@ -51,6 +64,7 @@ TABS: dict[str, tuple[str, Callable[[Result, Figures, Segments], Component]]] = 
         lambda _, __, s: graph("force-chart", 400, run_charts.force_and_power(s)),
     ),
     "energy": ("Energy", _energy),
+    "efficiency": ("Efficiency", _efficiency),
     "inputs": ("Inputs", lambda result, *_: provenance_table(marked_inputs(result.scenario))),
 }
 DOWNLOADS: dict[str, tuple[str, Callable[[Result], Any]]] = {

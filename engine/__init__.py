@@ -7,8 +7,9 @@ from engine.released.finder import old_name
 
 # isort: split
 from engine.errors import CannotRunError, InputError
-from engine.library import load_line, load_train
+from engine.library import load_line, load_train, with_losses
 from engine.model.line import Curve, Gradient, Line, SpeedLimit, Station, Stretch, Tunnel
+from engine.model.losses import LossTable
 from engine.model.result import Result
 from engine.model.scenario import Choice, Scenario
 from engine.model.timetable import Band, Timetable, Timings
@@ -30,6 +31,7 @@ __all__ = [
     "Gradient",
     "InputError",
     "Line",
+    "LossTable",
     "Optimization",
     "Result",
     "Scenario",
@@ -49,4 +51,5 @@ __all__ = [
     "optimize",
     "segment_table",
     "trajectory_table",
+    "with_losses",
 ]

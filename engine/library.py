@@ -10,6 +10,7 @@ from pathlib import Path
 from engine.errors import InputError, located
 from engine.formats import native
 from engine.formats.reading import Progress, Reading
+from engine.model.assumed_losses import ASSUMED, with_assumed_losses
 from engine.model.generic_trains import GENERIC_TRAINS
 from engine.model.line import Line
 from engine.model.train import Train
@@ -111,3 +112,24 @@ def load_line(
 def load_train(source: Origin, notify: Notify = warnings.warn, answers: Answers = None) -> Train:
     """A train file, or the train of a bundled line or a line file."""
     return as_train(load(source, notify, answers), source)
+
+
+def read_losses(train: Train, source: Origin, reading: Reading) -> Train:
+    if source == ASSUMED:
+        return with_assumed_losses(train)
+    if not os.path.exists(source):  # noqa: PTH110
+        raise InputError(f"{source}: no such file, and not the word {ASSUMED}")
+    from engine.formats import files
+
+    return files.read_losses(files.File(str(source), Path(source)), train, reading)
+
+
+def with_losses(
+    train: Train, source: Origin, notify: Notify = warnings.warn, answers: Answers = None
+) -> Train:
+    """The train with the table of losses in a file, or with an assumed one for "assumed"."""
+    reading = Reading(answers or {})
+    train = read_losses(train, source, reading)
+    for notice in reading.notices:
+        notify(f"{source}: {notice}")
+    return train

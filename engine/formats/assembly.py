@@ -7,10 +7,11 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from engine.errors import causes
+from engine.errors import InputError, causes
 from engine.formats.caveats import without_outdated_caveats
-from engine.formats.cells import Checker, DraftError
+from engine.formats.cells import Checker, DraftError, Fault
 from engine.formats.draft import CAVEAT, TIMES, TRIPS, TRIPS_BACK, YEAR, YEAR_CAVEAT, Draft
+from engine.formats.loss_points import Point, table_for
 from engine.formats.reading import Reading
 from engine.formats.rounded_times import with_precision
 from engine.formats.service_assembly import service_of
@@ -49,7 +50,18 @@ def _train(check: Checker, name: str) -> Train | None:
             check.fault("traction_curve", index, "speed_kmh", cause)
     drag = list(_models(check, TunnelDrag, "tunnel_drag").values())
     parts = {"name": name, "traction_curve": list(curve.values()), "tunnel_drag": drag}
-    return check.whole(Train, "train", parts)
+    train: Train | None = check.whole(Train, "train", parts)
+    points = [
+        Point(row["speed_kmh"], row["force_n"], row.get("loss_w"), check.place("losses", index))
+        for index, row in check.rows("losses")
+    ]
+    if not train or check.faults:
+        return None
+    try:
+        return train.changed(losses=table_for(train, points)) if points else train.with_losses(None)
+    except InputError as error:
+        check.faults.append(Fault("losses", None, None, "", str(error)))
+        return None
 
 
 def _check_segment(check: Checker, rows: dict[int, Row], index: int, arrival: str) -> None:

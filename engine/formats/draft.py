@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from engine.formats.clock import clock_text
+from engine.formats.loss_points import points_of
 from engine.formats.service_table import rows_of
 from engine.formats.tables import layouts
 from engine.formats.tables.columns import Column, Layout
@@ -14,6 +15,7 @@ from engine.formats.tables.layouts import LAYOUTS, TRACK_LAYOUTS
 from engine.formats.tables.table import Row
 from engine.model.base import Provenance
 from engine.model.line import MAP_FIELDS, Curve, Line, SpeedLimit, Station, Stretch
+from engine.model.losses import LossTable
 from engine.model.train import Train
 
 Draft = dict[str, list[Row]]
@@ -69,8 +71,8 @@ def _properties(item: Line | Train) -> list[Row]:
             rows.append({"input": WORDED[name], "words": value})
         elif field.title:
             source: Provenance | None = item.provenance.get(name)
-            number = None if isinstance(value, tuple) else value
-            if name not in MAP_FIELDS or source or number is not None:
+            number = None if isinstance(value, tuple | LossTable) else value
+            if name not in (*MAP_FIELDS, "losses") or source or number is not None:
                 rows.append({"input": field.title, "value": number, **dict(source or {})})
     return rows
 
@@ -129,7 +131,7 @@ def columns_shown(layout: Layout, rows: list[Row], *always: Column) -> list[Colu
 def version_of(draft: Draft) -> int:
     """The oldest version of a workbook that can hold the draft, so that older releases read it."""
     rows = [row for table in draft.values() for row in table]
-    has_new_table = any(draft.get(key) for key in ("trips", *MAP_FIELDS))
+    has_new_table = any(draft.get(key) for key in ("trips", "losses", *MAP_FIELDS))
     if has_new_table or {row.get("input") for row in rows} & {CAVEAT, *_OF_A_MAP}:
         return 3
     least = 2 if {"timetable", "neutral_sections"} & set(draft) else 1
@@ -162,7 +164,11 @@ def _of_the_map(line: Line) -> Draft:
 def draft_of(item: Line | Train) -> Draft:
     if isinstance(item, Train):
         curve, drag = (list(map(_row, rows)) for rows in (item.traction_curve, item.tunnel_drag))
-        return {"train": _properties(item), "traction_curve": curve, "tunnel_drag": drag}
+        draft = {"train": _properties(item), "traction_curve": curve, "tunnel_drag": drag}
+        if item.losses:
+            fields = [column.field for column in layouts.LOSSES.columns]
+            draft["losses"] = [dict(zip(fields, p, strict=False)) for p in points_of(item.losses)]
+        return draft
     track = {layout.key: list(map(_row, getattr(item, layout.key))) for layout in TRACK_LAYOUTS}
     if not item.neutral_sections:
         del track["neutral_sections"]

@@ -9,18 +9,20 @@ from functools import cached_property
 from pathlib import Path, PurePath
 
 from engine.errors import InputError, located
-from engine.formats import datasheet, documents, gtfs, native
+from engine.formats import datasheet, documents, gtfs, losses, native
 from engine.formats.assembly import assemble
 from engine.formats.documents import Document, foreign, railtoolkit, ttobench
 from engine.formats.draft import Draft, draft_of
 from engine.formats.laying import Geodata, is_geodata
 from engine.formats.line_tables.sorting import speaks_of_track
+from engine.formats.losses.blocks import Block
 from engine.formats.reading import Progress, Reading
-from engine.formats.tables.layouts import TRAIN_LAYOUTS
+from engine.formats.tables.layouts import TRAIN, TRAIN_LAYOUTS
 from engine.formats.tables.sheets import ZIP, Sheet, text_sheet, workbook_sheets
 from engine.formats.text import check_size, decode, read_bytes
 from engine.formats.workbook import draft_sheets, is_report, own_sheets, read_draft, write_sheets
 from engine.model.line import Line
+from engine.model.losses import MOST_CELLS
 from engine.model.train import Train
 
 # Each export format has a label and a file ending.
@@ -128,19 +130,58 @@ def _opened_among_others(file: File, reading: Reading, progress: Progress | None
     return [replace(sheet, file=name) for sheet in found] if isinstance(found, list) else found
 
 
+def _is_of_track(sheet: Sheet) -> bool:
+    """The template's row for the length, left empty, would pass for a line's headings."""
+    return not datasheet.is_template(sheet) and speaks_of_track(sheet)
+
+
 def _datasheet(
     sheets: list[Sheet], file_name: str, reading: Reading
 ) -> tuple[Train | None, list[Sheet]]:
     """Returns the train that some of the sheets list, and the sheets left for the line."""
     own = list(own_sheets(sheets).values())
     others = [sheet for sheet in sheets if sheet.rows and sheet not in own]
-    listing = [s for s in others if datasheet.is_datasheet([s]) and not speaks_of_track(s)]
+    listing = [s for s in others if datasheet.is_datasheet([s]) and not _is_of_track(s)]
     if not listing or is_report(sheets):
         return None, sheets
-    of_line = list(filter(speaks_of_track, others))
+    of_line = list(filter(_is_of_track, others))
     of_train = [sheet for sheet in others if sheet not in of_line]
     train = datasheet.read(of_train, name_of(listing[0].file or file_name), reading)
     return train, [*own, *of_line]
+
+
+def _losses_apart(sheets: list[Sheet]) -> tuple[list[Block], list[Sheet]]:
+    """Returns the blocks of losses, and all else. An export's own table has its own reader."""
+    own = list(own_sheets(sheets).values())
+    if is_report(sheets):
+        return [], sheets
+    blocks, rest = losses.apart([sheet for sheet in sheets if sheet not in own])
+    return blocks, [*own, *rest]
+
+
+def _owner_of_losses(line: Line | None, sheets: list[Sheet], reading: Reading) -> Train:
+    """The train of the line, or of an exported workbook among the sheets."""
+    own = own_sheets(sheets)
+    draft = read_draft([own[k] for k in TRAIN_LAYOUTS if k in own], reading) if TRAIN in own else {}
+    train = assemble(draft, "Train") if draft else line and line.train
+    if not isinstance(train, Train):
+        raise InputError(
+            "a table of losses needs its train. Give the train's file with it, load it in the "
+            "train's form, or name it with --losses"
+        )
+    return train
+
+
+def read_losses(file: File, train: Train, reading: Reading) -> Train:
+    """The train, with the table of losses that this file holds."""
+    with located(file.name):
+        found = _opened(file, reading, None)
+        if isinstance(found, list):
+            return losses.read(found, file.name, train, reading)
+        other = found.train if isinstance(found, Line) else found
+        if not (other and other.losses):
+            raise InputError("has no table of losses")
+        return train.with_losses(other.losses, other.provenance.get("losses"))
 
 
 def leave_gaps_to_assembly(reading: Reading) -> None:
@@ -200,10 +241,14 @@ def parse_all(
         else:
             train = found
     if sheets:
+        blocks, sheets = _losses_apart(sheets)
         listed, sheets = _datasheet(sheets, given[0].name, reading)
         if listed and train:
             raise InputError("two trains are given; leave one out")
         train = train or listed
+        if blocks:
+            owner = train or _owner_of_losses(line, sheets, reading)
+            train = losses.with_blocks(owner, blocks, given[0].name, reading)
     if geographic:
         geodata = read_geodata(geographic, reading, progress, is_alone)
         if sheets and not line and geodata.lies_on(sheets, reading):
@@ -257,7 +302,10 @@ def export_name(item: Line | Train, kind: str) -> str:
 def export(item: Line | Train, kind: str, stem: str = "") -> tuple[bytes, list[str]]:
     """Returns the file, and notices of what it cannot hold. `stem` is its name's stem."""
     if kind == "xlsx":
-        return write_sheets(draft_sheets(draft_of(item))), []
+        draft = draft_of(item)
+        if len(draft.get("losses", ())) > MOST_CELLS:
+            raise InputError("A workbook cannot hold so large a table of losses; choose JSON.")
+        return write_sheets(draft_sheets(draft)), []
     if kind == "ttobench":
         if isinstance(item, Line):
             text, notices = ttobench.track_text(item, stem)

@@ -62,6 +62,9 @@ def _holds_something_new(value: Any) -> bool:
 
 
 def _version(item: Line | Train) -> int:
+    train = item.train if isinstance(item, Line) else item
+    if train and train.losses:
+        return 3
     if isinstance(item, Line):
         times = item.timetable
         if (

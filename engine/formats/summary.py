@@ -42,7 +42,8 @@ def _minutes(time_s: float) -> str:
 def facts(item: Line | Train) -> dict[str, str]:
     if isinstance(item, Train):
         mass = f"{(item.mass_kg + item.payload_kg) / 1000:,.4g} t"
-        return {"Train": item.name, "Mass": mass, "Top speed": f"{item.max_speed_kmh:.4g} km/h"}
+        found = {"Train": item.name, "Mass": mass, "Top speed": f"{item.max_speed_kmh:.4g} km/h"}
+        return found | ({"Losses": "by its table"} if item.losses else {})
     limit, none = max((row.limit_kmh for row in item.speed_limits), default=None), "not given"
     height = f"{round(height_gained_m(item), 1) + 0:,.1f} m"
     found = {

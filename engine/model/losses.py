@@ -12,7 +12,7 @@ Row = tuple[float | None, ...]
 # A train's greatest force at a speed, in traction (1) or braking (-1).
 MostForce = Callable[[float, int], float]
 
-MOST_SPEEDS, MOST_FORCES = 200, 400
+MOST_SPEEDS, MOST_FORCES, MOST_CELLS = 200, 400, 20_000
 # A table may stop this share short of the train's range, since its figures are rounded.
 _SHORT = 0.02
 # It is drawn on to standstill and to no force from this near, as shares of its range.
@@ -53,6 +53,14 @@ class LossTable(Frozen):
     @property
     def has_braking(self) -> bool:
         return self.forces_n[0] < 0
+
+    @property
+    def extent(self) -> str:
+        speeds, forces = self.speeds_kmh, self.forces_n
+        return (
+            f"{speeds[0]:.4g} to {speeds[-1]:.4g} km/h, "
+            f"{forces[0] / 1e3:,.4g} to {forces[-1] / 1e3:,.4g} kN"
+        )
 
     def scaled(self, speed: float = 1, force: float = 1, loss: float = 1) -> Self:
         """The speeds, the forces and the losses, each times its factor."""
@@ -97,6 +105,9 @@ class LossTable(Frozen):
         for before, speed, row in zip(
             (0, *self.speeds_kmh), self.speeds_kmh, self.losses_w, strict=False
         ):
+            # A table of efficiencies says nothing at standstill, and is drawn on to it.
+            if not speed and set(row) == {None} and len(self.speeds_kmh) > 2:
+                continue
             for side in (1, -1)[: (1 + self.has_braking) * (before < top_kmh)]:
                 self._check_row(speed, row, side, most_n(speed, side))
 

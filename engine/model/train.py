@@ -105,6 +105,11 @@ class Train(Frozen):
         check_marked_fields(self, self.provenance)
         return self
 
+    def with_losses(self, table: LossTable | None, source: Provenance | None = None) -> Self:
+        """With this table, or with none. The mark of the one before goes with it."""
+        marks = {field: mark for field, mark in self.provenance.items() if field != "losses"}
+        return self.changed(losses=table, provenance=marks | ({"losses": source} if source else {}))
+
     def refitted(self, **values: Any) -> Self:
         """As `changed`, but the table of losses is stretched where the train would outgrow it."""
         table = values.get("losses", self.losses)

@@ -30,11 +30,15 @@ def _modelled(field: str, value: Any) -> float:
     return FORM[field].modelled(value)
 
 
-def _checked(build: Callable[[], Train]) -> Train:
+def checked(build: Callable[[], Train]) -> Train:
     try:
         return build()
     except ValidationError as error:
-        raise FormError(*fault_of(error)) from None
+        field, cause = fault_of(error)
+        if cause.startswith("losses: "):
+            field = "losses"
+            cause = f"{cause.removeprefix('losses: ')}. Give a larger table, or remove this one"
+        raise FormError(field, cause) from None
 
 
 def typed_of(train: Train) -> dict[str, Any]:
@@ -46,7 +50,7 @@ def described(kind: str, name: str, typed: Typed, mark: Mark) -> Train:
     """A new train. Each empty field takes the figure of a generic train of this kind."""
     known = {field: _modelled(field, value) for field, value in typed.items() if value != ""}
     sources = dict.fromkeys(known, Provenance(mark=mark))
-    return _checked(lambda: completed(kind, name, known, sources))
+    return checked(lambda: completed(kind, name, known, sources))
 
 
 def edited(train: Train, name: str, typed: Typed, mark: Mark, keep_curve: bool = True) -> Train:
@@ -63,4 +67,4 @@ def edited(train: Train, name: str, typed: Typed, mark: Mark, keep_curve: bool =
     if not keep_curve:
         values["traction_curve"] = ()
         sources.pop("traction_curve", None)
-    return _checked(lambda: Train(**values | {"provenance": sources}))
+    return checked(lambda: Train(**values | {"provenance": sources}))

@@ -61,6 +61,8 @@ def opened(source: dict[str, str], reading: Reading) -> Opened:
         return Opened(draft, name)
     # A train that is already saved is edited in the train form, so its tables are left out.
     of_train = {layout.key: draft.get(layout.key, []) for layout in TRAIN_LAYOUTS}
+    if not of_train["losses"]:
+        del of_train["losses"]
     key = next((key for key, train in trains.every().items() if draft_of(train) == of_train), None)
     if key:
         return Opened({k: rows for k, rows in draft.items() if k not in of_train}, name, key)

@@ -24,9 +24,13 @@ def _cells(sheet: Sheet) -> int:
     return sum(map(len, sheet.rows.values()))
 
 
+def is_template(sheet: Sheet) -> bool:
+    return next(iter(sheet.rows.values()), None) == _HEADINGS
+
+
 def _lists_a_train(sheet: Sheet) -> bool:
     """Whether it has three kinds of figure, of which one is a mass, a force or a power."""
-    if next(iter(sheet.rows.values()), None) == _HEADINGS:
+    if is_template(sheet):
         return True
     grid = upright(split_tables(Grid.of(sheet))[1])
     entries = [entry for entry in entries_of(grid) if entry.has_figure]
@@ -71,4 +75,7 @@ def template() -> bytes:
         note = None if usual is None else f"A metro might have {figure.shown(usual):g}."
         rows.append([figure.title, None, figure.unit, note])
     effort = ["Speed (km/h)", "Tractive effort (kN)"]
-    return write_sheets({"Datasheet": (_HEADINGS, rows), "Tractive effort": (effort, [])})
+    losses = ["Speed (km/h)", "Force (kN)", "Loss (kW)"]
+    return write_sheets(
+        {"Datasheet": (_HEADINGS, rows), "Tractive effort": (effort, []), "Losses": (losses, [])}
+    )

@@ -33,8 +33,8 @@ BRAKE = r"brak|brems|frein|fren|deceler|verzoger|retard|desaceler|yavasla|制动
 RESISTANCE = r"davis|resist|widerstand|\bdrag|direnc|阻力"
 MASS = r"mass(e|a)?\b|masa\b|weight|gewicht|poids|peso|\btar[ae]\b|kutle|agirli|质量|重量|自重"
 _POWER = r"power|leistung|puissance|potencia|potenza|vermogen|\bguc|rating|output|功率"
-_EFFICIENCY = r"efficien|wirkungsgrad|rendement|rendimi?ento|eficiencia|verim|\beta\b|η|效率"
-_REGEN = (
+EFFICIENCY = r"efficien|wirkungsgrad|rendement|rendimi?ento|eficiencia|verim|\beta\b|η|效率"
+REGEN = (
     r"regen|re[ck]uper|ruckspeis|nutzbrems|generator|rigener|geri kazan|rejener|再生|电制动|回馈|"
     rf"(ele[ckt]tri|dynami|\bed?\b).*({BRAKE})|({BRAKE}).*(ele[ckt]tri|dynami)"
 )
@@ -93,13 +93,13 @@ _RULES: tuple[tuple[str, str, str | None], ...] = (
     ("davis_b", _term("b", 1, "linea"), ""),
     ("davis_c", _term("c", 2, "quadrat|cuadrat"), ""),
     ("davis_a", _term("a", 0, "[ck]onstan"), RESISTANCE),
-    ("regen_efficiency", _all(_EFFICIENCY, f"{_REGEN}|{BRAKE}"), None),
-    ("traction_efficiency", _all(_EFFICIENCY), None),
+    ("regen_efficiency", _all(EFFICIENCY, f"{REGEN}|{BRAKE}"), None),
+    ("traction_efficiency", _all(EFFICIENCY), None),
     ("rotating_mass_share", _all("rotat|rotary|rotier|rotant|tournant|girator|iner[tcz]|massen"
                                  r"(faktor|zuschlag)|mass factor|^rho$|doner|回转|旋转"), None),
-    ("regen_cutoff_kmh", _all(_REGEN, rf"{SPEED}|cut ?off|fade"), f"{_REGEN}|cut ?off"),
-    ("max_regen_power_w", _all(f"{_REGEN}|{BRAKE}", _POWER), f"{_REGEN}|{BRAKE}"),
-    ("max_regen_force_n", _all(_REGEN, FORCE), _REGEN),
+    ("regen_cutoff_kmh", _all(REGEN, rf"{SPEED}|cut ?off|fade"), f"{REGEN}|cut ?off"),
+    ("max_regen_power_w", _all(f"{REGEN}|{BRAKE}", _POWER), f"{REGEN}|{BRAKE}"),
+    ("max_regen_force_n", _all(REGEN, FORCE), REGEN),
     ("max_friction_force_n", _all(BRAKE, r"fri[ck]|pneum|mechani|reib|\bair|\bpn|空气"), None),
     ("auxiliary_power_w", _all(r"au[xs]ili|\baux\b|hotel|hilfs|nebenverbr|bordnetz|"
                                "yardimci|辅助"), None),

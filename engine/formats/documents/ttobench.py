@@ -425,5 +425,6 @@ def train_text(train: Train, stem: str = "") -> tuple[str, list[str]]:
     lost = {
         "auxiliary power": train.auxiliary_power_w,
         "the regeneration cut-off": train.regen_cutoff_kmh,
+        "the table of losses": train.losses is not None,
     }
     return readable_json(document) + "\n", _left_out(lost)

@@ -115,6 +115,7 @@ DURATION = Quantity(
 )
 CLOCK = Quantity("s", DURATION.units, DURATION.choices, parse=notations.clock)
 POWER = Quantity("kW", factors("kW", "kW|MW|W"), {"kw": "kW", "mw": "MW", "w": "W"})
+LOSS = Quantity("W", factors("W", "kW|MW|W"), POWER.choices)
 ENERGY = Quantity("kWh", factors("kWh"), {"kwh": "kWh", "mwh": "MWh", "wh": "Wh", "mj": "MJ"})
 # A column that is taken for a speed may be in these, but they do not make it one.
 RARE_SPEEDS = factors("km/h", "km/u|kmh-1|ms-1").keys()

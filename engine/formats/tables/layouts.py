@@ -10,6 +10,7 @@ from engine.formats.tables.columns import (
     FORCE,
     LENGTH,
     LIMIT,
+    LOSS,
     PLAIN,
     POST,
     RADIUS,
@@ -20,6 +21,7 @@ from engine.formats.tables.columns import (
 )
 from engine.model import line
 from engine.model.geography import MOST_PATH_POINTS
+from engine.model.losses import MOST_CELLS
 from engine.model.service import MOST_KINDS_OF_DAY, MOST_ROWS_A_DAY
 from engine.model.timetable import Precision
 from engine.model.train import MOST_TRACTION_POINTS
@@ -229,6 +231,16 @@ TUNNEL_DRAG = Layout(
     ),
     100,
 )
+LOSSES = Layout(
+    "losses",
+    "Table of losses",
+    (
+        Column("speed_kmh", "Speed", "", SPEED, required=True),
+        Column("force_n", "Force", "", FORCE, required=True),
+        Column("loss_w", "Loss", "", LOSS),
+    ),
+    MOST_CELLS,
+)
 LINE = Layout("line", "About the line", _PROPERTIES, 30)
 TRAIN = Layout("train", "About the train", _PROPERTIES, 40)
 
@@ -246,7 +258,7 @@ TRACK_LAYOUTS = (STATIONS, *STRETCHES)
 # Only our own workbook has these, so that an owner's "Cambridge stations" is never one of them.
 MAP_LAYOUTS = (BRIDGES, MENDED, PATH)
 TIME_LAYOUTS = (TIMETABLE, HEADWAYS, TRIPS_TABLE, SERVICE)
-TRAIN_LAYOUTS = (TRAIN, TRACTION, TUNNEL_DRAG)
+TRAIN_LAYOUTS = (TRAIN, TRACTION, TUNNEL_DRAG, LOSSES)
 LAYOUTS = {
     layout.key: layout
     for layout in (SEGMENTS, *TRACK_LAYOUTS, *MAP_LAYOUTS, *TIME_LAYOUTS, LINE, *TRAIN_LAYOUTS)

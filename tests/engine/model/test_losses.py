@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from engine import with_losses
+from engine.physics.losses import grid_of
 from tests import losses
 from tests.support import metro
 
@@ -33,3 +35,13 @@ def test_a_larger_motor_keeps_its_efficiencies(values, is_cut):
     assert shares(train.refitted(**values).losses) == pytest.approx(
         shares(train.losses), nan_ok=True
     )
+
+
+def test_an_assumed_table_has_the_trains_efficiencies_at_its_rated_points():
+    train = with_losses(metro(), "assumed")
+    grid = grid_of(train.losses, 0)
+    # 1 MW at 100 kN in traction, and 800 kW at 70 kN in braking.
+    pulling, braking = grid.at([10], [100e3]).item(), grid.at([8e5 / 70e3], [-70e3]).item()
+    assert (1e6 / (1e6 + pulling), 1 - braking / 8e5) == pytest.approx((0.85, 0.7), abs=1e-3)
+    assert train.provenance["losses"].mark == "assumed"
+    assert not with_losses(metro(max_regen_force_n=0), "assumed").losses.has_braking

@@ -4,12 +4,12 @@ from typing import Any
 
 import dash
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 
 from components import train_parts
 from components.charts import line_charts
 from components.charts.base import graph
-from components.controls import fields
+from components.controls import columns, fields
 from components.layout import (
     Component,
     card,
@@ -17,16 +17,20 @@ from components.layout import (
     heading,
     hint,
     link_button,
+    notices,
     problem,
     with_sidebar,
 )
-from engine import Train
-from engine.formats import datasheet
+from engine import InputError, Train
+from engine.formats import datasheet, files
+from engine.formats.reading import AmbiguousError, Reading
 from engine.model import train_form
+from engine.model.assumed_losses import ASSUMED
 from engine.model.generic_trains import GENERIC_TRAINS
 from pages.shared import current, notes
-from pages.shared.callbacks import on_click
-from runtime.storage import trains
+from pages.shared.callbacks import on_change, on_click
+from pages.train_editor import losses
+from runtime.storage import trains, uploads
 from runtime.storage.railways import SavedRailway
 
 dash.register_page(__name__, path="/trains/edit", name="Train", group="Railway", listed=False)
@@ -42,6 +46,7 @@ _FORM = (
     ("train-form-kind", "value"),
     ("train-form-mark", "value"),
     ("train-form-curve", "checked"),
+    (losses.CHOSEN, "data"),
 )
 
 
@@ -95,6 +100,7 @@ def layout(railway: SavedRailway, train: str = "", kind: str = "", **_: Any) -> 
         heading(f"Edit {before.name}" if before else "New train", _EDIT if before else _NEW),
         html.Div(id="train-form-tiles", className="tiles"),
         card("Traction and resistance", graph("train-form-forces", 420)),
+        losses.losses_card(before),
         card(
             "Have a datasheet?",
             html.Div(other_ways, className="row"),
@@ -108,12 +114,15 @@ def _before(saved: str | None) -> Train | None:
 
 
 def _train(
-    name: str, saved: str | None, values: list[Any], kind: str, mark: Any, keep: bool
+    name: str, saved: str | None, values: list[Any], kind: str, mark: Any, keep: bool, table: Any
 ) -> Train:
     typed = dict(zip(train_form.FORM, values, strict=True))
     if before := _before(saved):
-        return train_form.edited(before, name.strip() or before.name, typed, mark, keep)
-    return train_form.described(kind, name.strip() or "My train", typed, mark)
+        bare = before.with_losses(None)
+        train = train_form.edited(bare, name.strip() or before.name, typed, mark, keep)
+    else:
+        train = train_form.described(kind, name.strip() or "My train", typed, mark)
+    return train_form.checked(lambda: losses.with_chosen(train, table))
 
 
 @callback(
@@ -123,15 +132,20 @@ def _train(
     Output(FIGURES, "placeholder"),
     Output("train-form-tiles", "children"),
     Output("train-form-forces", "figure"),
+    Output("train-form-map", "children"),
+    *losses.BUTTONS_OFF,
     *(Input(*part) for part in _FORM),
     State("train-form-before", "data"),
 )
-def draw(values: list[Any], kind: str, mark: str, keep: bool, saved: str | None) -> tuple[Any, ...]:
+def draw(
+    values: list[Any], kind: str, mark: str, keep: bool, table: Any, saved: str | None
+) -> tuple[Any, ...]:
+    off = table == ASSUMED, not table
     try:
-        train = _train("", saved, values, kind, mark, keep)
+        train = _train("", saved, values, kind, mark, keep, table)
     except train_form.FormError as error:
         wrong, kept = [field == error.field for field in train_form.FORM], [no_update] * len(values)
-        return problem(str(error)), wrong, kept, kept, no_update, no_update
+        return problem(str(error)), wrong, kept, kept, *[no_update] * 3, *off
     return (
         None,
         [False] * len(values),
@@ -139,7 +153,39 @@ def draw(values: list[Any], kind: str, mark: str, keep: bool, saved: str | None)
         ["No limit" if v == "" else f"{v:g}" for v in train_form.typed_of(train).values()],
         train_parts.sense_tiles(train),
         line_charts.train_forces(train),
+        losses.shown(train, table),
+        *off,
     )
+
+
+@on_change(
+    Output(losses.SAID, "children", allow_duplicate=True),
+    Input(losses.FILE, "data"),
+    Input({"loss-answer": ALL, "shown": ALL}, "value"),
+    State("train-form-before", "data"),
+    *(State(*part) for part in _FORM),
+)
+def read_losses(
+    upload: str, _: Any, saved: str | None, values: list[Any], kind: str, mark: str, keep: bool
+) -> Component:
+    changed, reading = columns.chosen("loss-answer"), Reading()
+    # Menus also report that they have been drawn, or taken away.
+    if not changed and ctx.triggered_id != losses.FILE:
+        return no_update
+    try:
+        reading.answers = uploads.answer(upload, changed)
+        train = _train("", saved, values, kind, mark, keep, None)
+        train = files.read_losses(uploads.files(upload)[0], train, reading)
+    except InputError as error:
+        said = (
+            []
+            if isinstance(error, AmbiguousError)
+            else [problem(str(error), "This cannot be read")]
+        )
+    else:
+        set_props(losses.CHOSEN, {"data": losses.chosen_of(train)})
+        said = notices(reading.notices)
+    return [*said, *columns.menus(reading, "loss-answer")]
 
 
 @on_click(
@@ -152,9 +198,17 @@ def draw(values: list[Any], kind: str, mark: str, keep: bool, saved: str | None)
     *(State(*part) for part in _FORM),
 )
 def save(
-    use: bool, is_own: bool, name: str, saved: str, values: Any, kind: str, mark: str, keep: bool
+    use: bool,
+    is_own: bool,
+    name: str,
+    saved: str,
+    values: Any,
+    kind: str,
+    mark: str,
+    keep: bool,
+    table: Any,
 ) -> None:
-    train, before = _train(name, saved, values, kind, mark, keep), _before(saved)
+    train, before = _train(name, saved, values, kind, mark, keep, table), _before(saved)
     replaces = is_own and ctx.triggered_id == "train-form-save"
     key = trains.replace(before, train) if before and replaces else trains.create(train)
     if use and current.railway().line.train != train:

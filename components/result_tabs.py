@@ -47,7 +47,7 @@ def _efficiency(result: Result, _: Figures, segments: Segments) -> Component:
         )
     return [
         graph("efficiency-chart", 460, loss_chart.efficiency_map(train, segments)),
-        hint("Negative forces are electric braking. Friction takes what lies beyond its limit."),
+        hint("The lines join equal efficiencies. Negative forces are the electric brake's."),
     ]
 
 

@@ -31,7 +31,7 @@ def _side(train: Train, side: int) -> tuple[Floats, Floats, Floats]:
     loss = grid_of(train.losses, train.regen_efficiency).at(speeds, side * sizes).T
     power = np.outer(sizes, speeds)
     shares = power / (power + loss) if side > 0 else (1 - loss / power).clip(0)
-    return kmh, side * sizes, np.where(sizes[:, None] <= limits * 1.001, 100 * shares, np.nan)
+    return kmh, side * sizes, np.where(sizes[:, None] <= limits * 1.001, shares, np.nan)
 
 
 def _contours(train: Train, sides: Sequence[int]) -> list[Trace]:
@@ -39,25 +39,25 @@ def _contours(train: Train, sides: Sequence[int]) -> list[Trace]:
     known = np.concatenate([shares[~np.isnan(shares)] for *_, shares in maps])
     # The poorest corners are left to one colour, so that the rest has levels to tell apart.
     low, high = np.percentile(known, [15, 100])
-    step = 1 if high - low < 10 else 2 if high - low < 25 else 5
+    step = 0.01 if high - low < 0.1 else 0.02 if high - low < 0.25 else 0.05
     start = step * (low // step)
     look = {
         "type": "contour",
         "name": "",
-        "contours": {"start": start, "end": max(high, start + step), "size": step},
-        "colorscale": [[0, tint(ACCENT, 0.02)], [1, tint(ACCENT, 0.3)]],
+        "contours": {"start": start, "end": max(high, start + step), "size": step}
+        | {"showlabels": True, "labelformat": ".0%", "labelfont": {"size": 11}},
+        "colorscale": [[0, tint(ACCENT, 0.02)], [1, tint(ACCENT, 0.14)]],
         "line": {"color": tint(MUTED, 0.6), "width": 0.6},
-        "colorbar": {"title": {"text": "Efficiency (%)", "side": "right"}, "thickness": 10},
+        "showscale": False,
         "hoverongaps": False,
-        "hovertemplate": "%{z:.1f}% at %{x:.0f} km/h and %{y:.0f} kN",
+        "hovertemplate": "%{z:.1%} at %{x:.0f} km/h and %{y:.0f} kN",
     }
     return [
         look
         | {
             "x": kmh.round(2).tolist(),
             "y": (forces / 1e3).round(2).tolist(),
-            "z": np.where(np.isnan(shares), None, shares.round(1)).tolist(),  # type: ignore[call-overload]
-            "showscale": forces[-1] > 0,
+            "z": np.where(np.isnan(shares), None, shares.round(4)).tolist(),  # type: ignore[call-overload]
         }
         for kmh, forces, shares in maps
     ]
@@ -97,5 +97,6 @@ def efficiency_map(train: Train, segments: Sequence[SegmentResult] = ()) -> Figu
                 hovertemplate="%{customdata} s near %{x:.0f} km/h and %{y:.0f} kN<extra></extra>",
             )
         )
-    x = axis("Speed (km/h)", range=[0, 1.02 * train.max_speed_kmh], showgrid=False)
-    return charts.figure(traces, x, axis("Force at the wheel (kN)", showgrid=False))
+    bare = {"showgrid": False, "ticks": ""}
+    x = axis("Speed (km/h)", range=[0, 1.02 * train.max_speed_kmh], **bare)
+    return charts.figure(traces, x, axis("Force at the wheel (kN)", **bare))

@@ -42,4 +42,4 @@ def test_a_table_of_losses_is_assumed_then_dropped_and_kept(visit):
     fill(page, "Top speed", 78)
     expect(page.get_by_text("From rest to 78 km/h")).to_be_visible()
     press(page, "Save the train")
-    expect(page.get_by_role("cell", name="0 to 80 km/h, -500 to 500 kN")).to_be_visible()
+    expect(page.get_by_role("cell", name="3 speeds by 4 forces")).to_be_visible()

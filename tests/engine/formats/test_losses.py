@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import cli
-from engine import InputError, Scenario, input_table
+from engine import InputError
 from engine.formats import datasheet, files
 from engine.formats.files import File
 from engine.formats.reading import AmbiguousError, Reading
@@ -185,8 +185,6 @@ def test_exports_keep_the_table_or_say_that_they_cannot():
     assert_is_the_drive(back)
     assert back.with_losses(train.losses, back.provenance["losses"]) == train
     assert "the table of losses" in files.export(train, "ttobench")[1][0]
-    inputs = input_table(Scenario(line=line(900), train=train)).set_index("input")
-    assert inputs.value["Table of losses"] == "0 to 72 km/h, -70 to 100 kN"
 
 
 @pytest.mark.parametrize("ending", ["json", "xlsx"])

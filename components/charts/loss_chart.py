@@ -45,7 +45,7 @@ def _contours(train: Train, sides: Sequence[int]) -> list[Trace]:
         "type": "contour",
         "name": "",
         "contours": {"start": start, "end": max(high, start + step), "size": step}
-        | {"showlabels": True, "labelformat": ".0%", "labelfont": {"size": 11}},
+        | {"showlabels": True, "labelformat": ".0%", "labelfont": {"size": 11, "color": MUTED}},
         "colorscale": [[0, tint(ACCENT, 0.02)], [1, tint(ACCENT, 0.14)]],
         "line": {"color": tint(MUTED, 0.6), "width": 0.6},
         "showscale": False,

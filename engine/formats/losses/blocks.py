@@ -61,6 +61,10 @@ def _words(row: list[Cell]) -> dict[int, str]:
     return {i: cell for i, cell in enumerate(row) if isinstance(cell, str) and not amount_of(cell)}
 
 
+def _is_filled(cell: Cell) -> bool:
+    return cell is not None and any(map(str.isalnum, str(cell)))
+
+
 def _below(sheet: Sheet, number: int) -> Iterator[int]:
     return (each for each in sheet.rows if each > number)
 
@@ -122,7 +126,7 @@ def _fill(
         figures = [bool(amount_of(_at(row, column))) for column in columns]
         if sum(figures) < 2 and not figures[0]:
             # A remark or a subtitle may stand among the rows. Anything else ends them.
-            if sum(cell is not None for cell in row) > 1 and _at(row, speed.column) is not None:
+            if sum(map(_is_filled, row)) > 1 and _is_filled(_at(row, speed.column)):
                 return
             side = labels.side_of(*_words(row).values()) or side
             continue
@@ -140,22 +144,30 @@ def _fill(
         block.spots |= {Spot(number, column) for column in headed}
 
 
+def _goes_on(row: list[Cell], edge: int) -> bool:
+    """Whether the row is the grid's. One with a mistyped figure at its edge is, to be refused."""
+    if amount_of(cell := _at(row, edge)):
+        return True
+    is_corner = cell is None or labels.role_of(str(cell)) or labels.side_of(str(cell))
+    return not is_corner and sum(map(bool, map(amount_of, row))) > 2
+
+
 def _grid(sheet: Sheet, number: int) -> list[Block]:
     """The grid that has one of its axes in this row."""
     head = sheet.rows[number]
     first = next((i for i, cell in enumerate(head) if amount_of(cell)), 0)
     if not first or sum(map(bool, map(amount_of, head))) < 2:
         return []
-    edge, rows, said = first - 1, [], [number, *_titles(sheet, number)]
-    for each in _below(sheet, number):
-        row = sheet.rows[each]
-        if amount_of(_at(row, edge)):
-            rows.append(each)
-        elif rows or any(map(amount_of, row)):
-            break
-        else:
-            said.append(each)
-    if len(rows) < 2:
+    below, said = list(_below(sheet, number)), [number, *_titles(sheet, number)]
+    # The name of the other axis may stand alone, under the corner.
+    if below and not any(map(amount_of, name := sheet.rows[below[0]])) and len(_words(name)) == 1:
+        said.append(below.pop(0))
+    edge = first - 1
+    # A mistyped first figure would else pass for the corner.
+    if edge and below and amount_of(_at(sheet.rows[below[0]], edge - 1)):
+        edge -= bool(labels.role_of(str(head[edge - 1])) and not labels.role_of(str(head[edge])))
+    rows = list(takewhile(lambda each: _goes_on(sheet.rows[each], edge), below))
+    if 2 * sum(bool(amount_of(sheet.rows[each][edge])) for each in rows) <= max(len(rows), 2):
         return []
     beside = [text for each in rows for text in _words(sheet.rows[each][:edge]).values()]
     texts = [*_said(sheet, said), *beside]
@@ -164,7 +176,7 @@ def _grid(sheet: Sheet, number: int) -> list[Block]:
     for each in rows:
         if any(map(amount_of, sheet.rows[each][len(head) :])):
             raise InputError(f"{sheet.place(each)}: has more cells than row {number} has headings")
-        for column in range(first, len(head)):
+        for column in range(edge + 1, len(head)):
             spots = Spot(each, edge), Spot(number, column), Spot(each, column)
             block.triples.append(Triple(*spots, side))
     block.spots = {Spot(row, column) for row in (number, *rows) for column in range(len(head))}

@@ -126,7 +126,7 @@ class BlockReader:
                 loss = value if dimension == "power" else _loss(point, power, value)
                 point = point._replace(loss_w=loss)
             points.append(point)
-        return points
+        return points + (_silent_zeros(points) if dimension == "share" else [])
 
     def _may_be_in(self, cells: list[tuple[Point, Spot]], unit: str) -> bool:
         try:
@@ -155,12 +155,22 @@ class BlockReader:
         # Where forces have both signs, the signs tell the side, whatever a title says.
         is_signed, cells = min(forces) < 0 < max(forces), []
         for triple, speed, force in zip(block.triples, speeds, forces, strict=True):
-            force = 0.0 - abs(force) if triple.side < 0 and not is_signed else force
-            cells.append((Point(speed, force, None, block.place(triple.value)), triple.value))
-        points = self._losses(cells, self._unit_of_values(cells))
-        # A speed has one loss without force, and that is traction's.
-        pairs = zip(points, block.triples, strict=True)
-        return [point for point, each in pairs if point.force_n or each.side >= 0 or is_signed]
+            is_braking = triple.side < 0 and not is_signed
+            # A speed has one loss without force, and that is traction's.
+            if force or not is_braking:
+                force = -abs(force) if is_braking else force
+                cells.append((Point(speed, force, None, block.place(triple.value)), triple.value))
+        return self._losses(cells, self._unit_of_values(cells))
+
+
+def _silent_zeros(points: list[Point]) -> list[Point]:
+    """Efficiencies may start one step from standstill and from no force, which tell nothing."""
+    speeds, forces = (
+        sorted({abs(each) for each in axis}) for axis in list(zip(*points, strict=True))[:2]
+    )
+    starts = [len(axis) > 2 and axis[0] <= 0.51 * axis[1] for axis in (speeds, forces)]
+    standstill = [Point(0, points[0].force_n, None)] * starts[0]
+    return standstill + [Point(speed, 0, None) for speed in speeds] * starts[1]
 
 
 def _loss(point: Point, power: float, efficiency: float) -> float | None:

@@ -22,7 +22,8 @@ _BRAKING = f"{words.BRAKE}|{words.REGEN}|generating"
 def unit_in(text: str, dimension: str) -> str:
     """The first spelling of a unit of this dimension among the words, or nothing."""
     text = re.sub(r"(?i)(?<=m)(_| per |_per_| / )(?=[hs]\b)", "/", text)
-    for word in re.findall(r"%|[^\s_()\[\],;:\\|=%]+", text[:1000]):
+    bracketed = re.findall(r"[(\[]([^()\[\]]{1,20})[)\]]", text)
+    for word in bracketed + re.findall(r"%|[^\s_()\[\],;:\\|=%]+", text[:1000]):
         # A stroke may also part a name from its unit, as in F/kN, or two labels.
         for part in (word, word.partition("/")[2], word.rpartition("/")[0]):
             if spelling(part) in spellings(dimension):

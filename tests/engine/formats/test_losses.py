@@ -67,6 +67,7 @@ FORMS = {
         *([1e3 * loss, v / 3.6, 1e3 * f] for v, f, loss in listed()),
     ],
     "a row of units": [["Speed", "Force", "Losses"], ["km/h", "kN", "kW"], *listed()],
+    "spaced units": [["Speed (km/h)", "Force (k N)", "Loss (k W)"], ["-"] * 3, *listed()],
     "no units": [["Speed", "Force", "Loss"], *listed()],
     "shares": [["Vitesse (km/h)", "Effort (kN)", "Rendement"], *listed(share)],
     "percent": [
@@ -110,6 +111,12 @@ def test_every_form_gives_the_same_losses(form):
     assert train.provenance["losses"] == Provenance(mark="published", note="From drive.csv.")
 
 
+def test_coarse_efficiencies_are_drawn_on_to_standstill_and_to_no_force():
+    rows = [[v, f, 80] for v in (24, 48, 72) for f in (25, 50, 75, 100)]
+    train = read(csv([[*HEAD[:2], "Efficiency (%)"], *rows]))[0]
+    assert grid_of(train.losses, 0.7).at([2], [10e3]).item() == pytest.approx(2 * 10e3 / 4)
+
+
 def test_sheets_are_told_apart_by_their_names():
     data = workbook(Traction=[HEAD, *listed(kw, PULLS)], Bremsen=[HEAD, *listed(kw, BRAKES, -1)])
     assert_is_the_drive(read(data)[0])
@@ -138,6 +145,8 @@ CELL = "the cell at 6 km/h and 20 kN"
         ([[*HEAD[:2], "Efficiency"], *but(1.02, listed(share))], f"row 29, column C: {CELL} gives"),
         ([HEAD, *but("")], f"row 29, column C: {CELL} is empty"),
         ([HEAD, *but("1O.5")], "row 29, column C: '1O.5' is not a"),
+        ([*FORMS["a grid"][:5], ["x", 1, 2, 3], *FORMS["a grid"][5:]], "row 6, column A: 'x' is"),
+        ([["Loss", "x", 0, 100], *grid("", kw, (-70, 0, 100))[1:]], "row 1, column B: 'x' is"),
         ([HEAD, *but("4,5")], "row 29: has more cells than headings"),
         ([HEAD, *(row for row in listed() if row[:2] != [6, 20])], f"{CELL} is empty"),
         ([HEAD, *listed(), [6, 20, 9]], f"row 236, column C: {CELL} is also in row 29"),

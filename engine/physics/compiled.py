@@ -12,6 +12,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from engine.physics.dispatching import Dispatcher
+
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 
@@ -38,20 +40,22 @@ def compiled(function: Kernel, fastmath: bool | set[str] = False) -> Kernel:
 
     It may call kernels of its own package and of the physics only: the cache watches no others.
     """
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
     # Numba misses a change to a callee in another file. It names cache files after the
     # function, so a digest of both packages in the name keeps them fresh.
     function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename).parent)}"
     # Kernels are mostly small steps of long loops, so inlining saves the cost of each call.
-    jit = numba.njit(
-        cache=True, nogil=True, error_model="numpy", forceinline=True, fastmath=fastmath
-    )
+    options = {"nopython": True, "nogil": True, "error_model": "numpy", "forceinline": True}
+    kernel = Dispatcher(function, targetoptions=options | {"fastmath": fastmath})
     try:
-        return cast(Kernel, jit(function))
+        kernel.enable_caching()
     except RuntimeError:
         # Neither the install nor the home folder can be written. Child processes follow suit.
         folder = os.environ["NUMBA_CACHE_DIR"] = _spare_folder()
         numba.config.CACHE_DIR = folder  # type: ignore[attr-defined]
-        return cast(Kernel, jit(function))
+        kernel.enable_caching()
+    return cast(Kernel, kernel)
 
 
 def fused(function: Kernel) -> Kernel:

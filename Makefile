@@ -26,7 +26,7 @@ lint: .venv/tests
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Compiled once here, not by every test process at the same moment.
+# Compiled once here, on two cores, not by every test process at the same moment.
 kernels: .venv/tests
 	$(BIN)/python -m engine.warming
 

@@ -2,7 +2,7 @@
 
 import argparse
 
-from engine.warming import compile_once, warm_up_server
+from engine.warming import warm_up_server
 from runtime.web.first_start import asking_to_wait
 from runtime.web.serving import listen, serve
 
@@ -15,8 +15,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     listener = listen(args.host, args.port)
     with asking_to_wait(listener):
-        compile_once()
-    # Imported late: a taken port is refused before Dash has loaded.
-    from pages.shared.dashboard import dashboard
+        # Imported late: a taken port is refused before Dash has loaded.
+        from pages.shared.dashboard import dashboard
+        from runtime.storage.results import example
 
-    serve(dashboard().server, listener, warm_up_server)
+    serve(dashboard().server, listener, example, warm_up_server)

@@ -7,6 +7,7 @@ any, and each job leaves this one with the libraries and kernels loaded.
 
 import logging
 import os
+import select
 import signal
 import stat
 from collections.abc import Callable
@@ -16,6 +17,10 @@ from pathlib import Path
 
 import psutil
 
+from engine import compiling
+
+# The first page has the cores for this long, unless a job comes sooner.
+_FIRST_PAGE_S = 2
 _is_forked = False
 
 
@@ -46,6 +51,7 @@ def _leave_server() -> None:
 def fork_server(job: Callable[[str], None], prepare: Callable[[], None]) -> tuple[int, int]:
     """Start it, and return its pid and a pipe on which each line starts a job.
 
+    While a first start still compiles, jobs go unprepared, and compile what they lack themselves.
     Jobs outlive a web worker. Once the whole server is gone, the pipe closes and they are ended.
     """
     reader, writer = os.pipe()
@@ -58,12 +64,19 @@ def fork_server(job: Callable[[str], None], prepare: Callable[[], None]) -> tupl
     def serve() -> None:
         os.close(writer)
         _leave_server()
-        prepare()
         # The system then reaps the jobs.
         signal.signal(signal.SIGCHLD, signal.SIG_IGN)
-        with os.fdopen(reader, closefd=False) as lines:
-            for line in lines:
-                _in_child(partial(work, line.strip()))
+        prepare_once = cache(prepare)
+        # Unbuffered, so that no line waits where `select` cannot see it.
+        with os.fdopen(reader, "rb", buffering=0, closefd=False) as lines:
+            while True:
+                is_asked = select.select([lines], [], [], _FIRST_PAGE_S)[0]
+                if is_asked and not (line := lines.readline()):
+                    break
+                if not compiling.under_way():
+                    prepare_once()
+                if is_asked:
+                    _in_child(partial(work, line.decode().strip()))
         for child in psutil.Process().children():
             with suppress(psutil.Error):
                 child.terminate()

@@ -129,6 +129,7 @@ def test_cold_and_read_only_with_no_home_it_serves_and_optimizes(site, tmp_path,
         with dashboard.serving(tmp_path / "data", command) as server:
             assert "Coastline is getting ready" in first_page.result()
             assert "--page" in requests.get(f"{server.url}/assets/css/style.css").text
+            # The other kernels are still being compiled, so the job is forked without them.
             client = Client(server.url)
             run_id = client.start("optimize", "cbtc")
             client.follow(run_id)

@@ -45,20 +45,23 @@ def listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def serve(server: Any, listener: socket.socket, warm_up: Callable[[], None]) -> None:
-    """`warm_up` runs beside the server, once that has had time to show its first page."""
+def serve(
+    server: Any, listener: socket.socket, first: Callable[[], object], rest: Callable[[], None]
+) -> None:
+    """Warm up beside the server: `first` while a browser loads the scripts, and `rest` later."""
 
-    def warm_up_later() -> None:
-        timer = threading.Timer(_FIRST_PAGE_S, warm_up)
-        timer.daemon = True
-        timer.start()
+    def warm_up() -> None:
+        for delay_s, work in ((0, first), (_FIRST_PAGE_S, rest)):
+            timer = threading.Timer(delay_s, work)
+            timer.daemon = True
+            timer.start()
 
     if not settings.may_fork():
         from waitress import serve as serve_with_waitress
 
         # It warns whenever a request has to wait for a thread.
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-        warm_up_later()
+        warm_up()
         serve_with_waitress(
             server,
             sockets=[listener],
@@ -73,7 +76,7 @@ def serve(server: Any, listener: socket.socket, warm_up: Callable[[], None]) -> 
 
     options = {
         "bind": f"fd://{listener.detach()}",
-        "post_worker_init": lambda _: warm_up_later(),
+        "post_worker_init": lambda _: warm_up(),
         "worker_class": "gthread",
         "threads": THREADS,
         "loglevel": "warning",

@@ -78,11 +78,14 @@ def test_a_key_is_refused_every_route_page_and_callback_but_the_cabs(server, ins
         if trainee.session.request(method, f"{server.url}{path}?{query}", json={}).status_code
         not in (401, 403)
     }
-    assert {each for each in admitted if each[1] != "/healthz"} == {
+    assert {(m, re.sub(r"all-\w+", "all", path)) for m, path in admitted if path != "/healthz"} == {
         ("GET", "/cab"),
         ("GET", "/_dash-layout"),
         ("GET", "/_dash-dependencies"),
         ("GET", "/_dash-component-suites/x/x"),
+        ("GET", "/_dash-component-suites/plotly/package_data/plotly.min.js"),
+        ("GET", "/assets/css/all.css"),
+        ("GET", "/assets/js/all.js"),
         ("POST", "/_starts"),
         ("POST", "/_abandoned"),
         ("POST", "/_attempts"),

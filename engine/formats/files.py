@@ -15,9 +15,8 @@ from engine.formats.documents import Document, foreign, railtoolkit, ttobench
 from engine.formats.draft import Draft, draft_of
 from engine.formats.laying import Geodata, is_geodata
 from engine.formats.line_tables.sorting import speaks_of_track
-from engine.formats.losses.blocks import Block
 from engine.formats.reading import Progress, Reading
-from engine.formats.tables.layouts import TRAIN, TRAIN_LAYOUTS
+from engine.formats.tables.layouts import TRAIN_LAYOUTS
 from engine.formats.tables.sheets import ZIP, Sheet, text_sheet, workbook_sheets
 from engine.formats.text import check_size, decode, read_bytes
 from engine.formats.workbook import draft_sheets, is_report, own_sheets, read_draft, write_sheets
@@ -150,28 +149,6 @@ def _datasheet(
     return train, [*own, *of_line]
 
 
-def _losses_apart(sheets: list[Sheet]) -> tuple[list[Block], list[Sheet]]:
-    """Returns the blocks of losses, and all else. An export's own table has its own reader."""
-    own = list(own_sheets(sheets).values())
-    if is_report(sheets):
-        return [], sheets
-    blocks, rest = losses.apart([sheet for sheet in sheets if sheet not in own])
-    return blocks, [*own, *rest]
-
-
-def _owner_of_losses(line: Line | None, sheets: list[Sheet], reading: Reading) -> Train:
-    """The train of the line, or of an exported workbook among the sheets."""
-    own = own_sheets(sheets)
-    draft = read_draft([own[k] for k in TRAIN_LAYOUTS if k in own], reading) if TRAIN in own else {}
-    train = assemble(draft, "Train") if draft else line and line.train
-    if not isinstance(train, Train):
-        raise InputError(
-            "a table of losses needs its train. Give the train's file with it, load it in the "
-            "train's form, or name it with --losses"
-        )
-    return train
-
-
 def read_losses(file: File, train: Train, reading: Reading) -> Train:
     """The train, with the table of losses that this file holds."""
     with located(file.name):
@@ -241,13 +218,13 @@ def parse_all(
         else:
             train = found
     if sheets:
-        blocks, sheets = _losses_apart(sheets)
+        blocks, sheets = losses.apart(sheets)
         listed, sheets = _datasheet(sheets, given[0].name, reading)
         if listed and train:
             raise InputError("two trains are given; leave one out")
         train = train or listed
         if blocks:
-            owner = train or _owner_of_losses(line, sheets, reading)
+            owner = train or losses.owner(line, sheets, reading)
             train = losses.with_blocks(owner, blocks, given[0].name, reading)
     if geographic:
         geodata = read_geodata(geographic, reading, progress, is_alone)

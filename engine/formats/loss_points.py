@@ -51,9 +51,13 @@ def _by_speed(points: Iterable[Point]) -> dict[float, Losses]:
             raise point.fault("has a negative speed; braking is a negative force")
         if (point.loss_w or 0) < 0:
             raise point.fault("gives more than it takes: its loss is negative")
-        if (first := seen.setdefault(point[:2], point)).loss_w != point.loss_w:
+        row = rows.setdefault(point.speed_kmh, {})
+        if point.loss_w is None:
+            row.setdefault(point.force_n, None)
+        elif (first := seen.setdefault(point[:2], point)).loss_w == point.loss_w:
+            row[point.force_n] = point.loss_w
+        else:
             raise point.fault(f"is also in {first.place}, with another value")
-        rows.setdefault(point.speed_kmh, {})[point.force_n] = point.loss_w
     return rows
 
 

@@ -28,6 +28,13 @@ def run(tmp_path, monkeypatch, capsys):
     return command
 
 
+def test_a_table_of_losses_holds_on_every_route(run):
+    words = "network bay.zip --train tram --no-ranges --json"
+    before, after = (run(words + more)[0]["lines"] for more in ("", " --losses assumed"))
+    for old, new in zip(before, after, strict=True):
+        assert 0.001 < abs(new["today"]["kwh_a_year"] / old["today"]["kwh_a_year"] - 1) < 0.2
+
+
 def by_route(found):
     return {line.pop("route"): line for line in found["lines"]}
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import PurePath
 
 from engine.errors import InputError
+from engine.formats.assembly import assemble
 from engine.formats.datasheet.units import amount_of
 from engine.formats.datasheet.words import says
 from engine.formats.loss_points import table_for
@@ -11,8 +12,11 @@ from engine.formats.losses import labels
 from engine.formats.losses.blocks import Block, blocks_of, speaks_of_losses, without
 from engine.formats.losses.figures import BlockReader
 from engine.formats.reading import Reading
+from engine.formats.tables.layouts import TRAIN, TRAIN_LAYOUTS
 from engine.formats.tables.sheets import Sheet
+from engine.formats.workbook import is_report, own_sheets, read_draft
 from engine.model.base import Provenance
+from engine.model.line import Line
 from engine.model.train import Train
 
 _NONE = (
@@ -28,12 +32,27 @@ def _rows(sheet: Sheet) -> list[int]:
 
 def apart(sheets: Sequence[Sheet]) -> tuple[list[Block], list[Sheet]]:
     """Returns the blocks that say that they hold losses, and the sheets without their cells."""
-    found = [block for sheet in filter(speaks_of_losses, sheets) for block in blocks_of(sheet)]
+    # An export's own table has a reader of its own.
+    own = sheets if is_report(sheets) else own_sheets(sheets).values()
+    found = [b for s in sheets if s not in own and speaks_of_losses(s) for b in blocks_of(s)]
     named = [block for block in found if says(labels.VALUE, block.labels[2])]
     rest = [without(sheet, named) for sheet in sheets]
     # A sheet that keeps only the table's titles has nothing more to read.
     kept = [left for left, sheet in zip(rest, sheets, strict=True) if left is sheet or _rows(left)]
     return [block for block in named if block.triples], kept
+
+
+def owner(line: Line | None, sheets: list[Sheet], reading: Reading) -> Train:
+    """The train of the line, or of an exported workbook among the sheets."""
+    own = own_sheets(sheets)
+    draft = read_draft([own[k] for k in TRAIN_LAYOUTS if k in own], reading) if TRAIN in own else {}
+    train = assemble(draft, "Train") if draft else line and line.train
+    if not isinstance(train, Train):
+        raise InputError(
+            "a table of losses needs its train. Give the train's file with it, load it in the "
+            "train's form, or name it with --losses"
+        )
+    return train
 
 
 def with_blocks(train: Train, blocks: Sequence[Block], file_name: str, reading: Reading) -> Train:

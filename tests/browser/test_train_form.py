@@ -32,6 +32,7 @@ def test_a_table_of_losses_is_assumed_then_dropped_and_kept(visit):
     page = visit("/trains/edit")
     press(page, "Assume a table")
     expect(page.get_by_text("This table is assumed.")).to_be_visible()
+    expect(page.locator("#train-form-efficiency .contourlabels text").first).to_contain_text("%")
     rows = [f"{v},{f},{abs(f) * v / 36:.2f}" for v in (0, 40, 80) for f in (-500, 0, 250, 500)]
     upload(page, "drive.csv", "\n".join(["Speed (km/h),Force,Loss (kW)", *rows]).encode())
     page.get_by_label("does not say what its forces are in").filter(visible=True).click()

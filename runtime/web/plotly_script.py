@@ -3,9 +3,9 @@
 Plotly sets up all its kinds as it loads, maps and 3D among them, which is most of its start.
 """
 
-import hashlib
 import pkgutil
 import re
+import zlib
 from functools import cache
 
 from flask import Flask, Response, request
@@ -16,30 +16,27 @@ TRACES = ("bar", "contour", "heatmap", "sankey")
 _FILE = "package_data/plotly.min.js"
 PLOTLY = f"_dash-component-suites/plotly/{_FILE}"
 _LIST = re.compile(rb"\.register\(\[((?:[\w$]+\(\),?){30,})\]\)")
-_TRACE = b'moduleType:"trace",name:"'
-
-
-def _trace_of(script: bytes, module: bytes) -> str:
-    """A listed module follows the one that describes its trace."""
-    at = script.rfind(_TRACE, 0, max(script.find(b"var %s=" % module), 0)) + len(_TRACE)
-    return script[at : at + 40].partition(b'"')[0].decode(errors="replace")
 
 
 def trimmed(script: bytes) -> bytes:
     """A release of Plotly that is laid out otherwise is left whole."""
     if not (listed := _LIST.search(script)):
         return script
-    calls = {call: _trace_of(script, call.removesuffix(b"()")) for call in listed[1].split(b",")}
-    kept = [call for call, trace in calls.items() if trace in TRACES]
-    if sorted(calls[call] for call in kept) != sorted(TRACES):
-        return script
+    names = map(re.escape, listed[1].replace(b"()", b"").split(b","))
+    module, kept = re.compile(rb"var (%s)=" % b"|".join(names)), []
+    for trace in TRACES:
+        # A trace's module is the first listed one after its description.
+        at = script.find(b'moduleType:"trace",name:"%s"' % trace.encode())
+        if at < 0 or not (found := module.search(script, at)):
+            return script
+        kept.append(found[1] + b"()")
     return script[: listed.start(1)] + b",".join(kept) + script[listed.end(1) :]
 
 
 @cache
 def _script() -> tuple[bytes, str]:
     script = trimmed(pkgutil.get_data("plotly", _FILE) or b"")
-    return script, hashlib.sha256(script).hexdigest()
+    return script, str(zlib.crc32(script))
 
 
 def serve_plotly(server: Flask) -> None:

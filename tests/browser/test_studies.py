@@ -56,4 +56,4 @@ def test_what_if(visit):
     page.reload()
     expect(page.get_by_text("matters most, over the ranges")).to_be_visible()
     assert all(all(row) for row in traces(page, "sweep-chart")[0]["z"])
-    assert len(traces(page, "tornado-chart")[0]["y"]) == 8
+    assert len(traces(page, "tornado-chart")[0]["y"]) == 10

@@ -10,6 +10,7 @@ from statistics import median
 from typing import TypeVar
 
 from benchmarks.dashboard import ROOT, Server, serving
+from engine.warming import compile_once
 
 Subject = TypeVar("Subject")
 
@@ -31,6 +32,8 @@ def checkout(name: str | None) -> Iterator[Path | None]:
 @contextmanager
 def servers(beside: Path | None) -> Iterator[list[Server]]:
     """This checkout's dashboard and then the other's, each on an empty data folder."""
+    # Otherwise a first start would still be compiling while it is measured.
+    compile_once()
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         yield [

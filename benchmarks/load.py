@@ -16,7 +16,7 @@ from benchmarks.timing import Rows
 from engine import Result
 from runtime.storage.workspace import Workspace
 
-CLIENTS, JOBS_EACH, TURNS = 20, 5, 5
+CLIENTS, JOBS_EACH = 20, 25
 
 
 def _user(
@@ -55,17 +55,12 @@ def crowd(server: Server, clients: int, jobs_each: int) -> tuple[Counter[str], l
 
 
 def measure(beside: Path | None = None) -> Rows:
-    with servers(beside) as running:
-        fates, taken = Counter[str](), 0.0
-        waits: list[list[float]] = [[] for _ in running]
-        for _ in range(TURNS):
-            for server, waited in zip(running, waits, strict=True):
-                started = time.perf_counter()
-                found, seconds = crowd(server, CLIENTS, JOBS_EACH)
-                waited += seconds
-                if server is running[0]:
-                    fates, taken = fates + found, taken + time.perf_counter() - started
+    with servers(beside) as (own, *others):
+        started = time.perf_counter()
+        fates, waits = crowd(own, CLIENTS, JOBS_EACH)
+        taken = time.perf_counter() - started
+        every = [waits, *(crowd(other, CLIENTS, JOBS_EACH)[1] for other in others)]
     faults = ", ".join(f"{fates[fate]} {fate}" for fate in ("whole", "lost", "hung", "crossed"))
     yield f"{fates.total()} jobs from {CLIENTS} clients", f"{faults}, in {taken:.0f} s", "all whole"
-    slow = compared([float(np.percentile(waited, 95)) for waited in waits])
-    yield f"Callbacks under that load, 95th percentile of {len(waits[0]):,}", slow, "0.5 s"
+    slow = compared([float(np.percentile(each, 95)) for each in every])
+    yield f"Callbacks under that load, 95th percentile of {len(waits):,}", slow, "0.5 s"

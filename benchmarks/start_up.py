@@ -61,10 +61,8 @@ def _with_cached_kernels(browser: Browser, folder: Path, beside: Path | None) ->
         "Start to first chart": (partial(_first_chart, browser, folder), 4),
     }
     if beside:
-        cases["The other's start to first chart"] = (
-            partial(_first_chart, browser, folder, beside),
-            4,
-        )
+        other = partial(_first_chart, browser, folder, beside)
+        cases["The other's start to first chart"] = other, 4
     # In turns, so that a busy moment hits all alike. The first round fills the caches.
     rounds = [[run() for run, _ in cases.values()] for _ in range(1 + _ROUNDS)][1:]
     medians = [median(times) for times in zip(*rounds, strict=True)]

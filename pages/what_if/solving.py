@@ -12,7 +12,8 @@ from components.charts.speed_chart import Backdrop, in_kmh
 from engine import Optimization, Result, Scenario
 from runtime.storage.items import new_id
 
-_latest: deque["Solved"] = deque(maxlen=4)
+# Few are kept, since a case on a line of 230 segments takes 100 MB.
+_latest: deque["Solved"] = deque(maxlen=2)
 
 
 class Solved:

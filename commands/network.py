@@ -5,6 +5,7 @@ import json
 import os
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 
 from commands import account_flags, sources, terminal
@@ -21,8 +22,9 @@ from engine.savings.ahead import spare_cores
 from engine.savings.network import NetworkAccount, unread_of
 from engine.savings.network_work import stages
 from engine.savings.ranking import Ranking, by_text, ranking
+from engine.wording import some_of
 
-_MOST_NAMED = 12
+_named = partial(some_of, most=12)
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -38,11 +40,6 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--no-ranges", action="store_true", help="leave out the ranges, which take longest")
     account_flags.add_outputs(parser)
     account_flags.add_assumptions(parser)
-
-
-def _named(routes: Collection[str]) -> str:
-    more = f" and {len(routes) - _MOST_NAMED} more" if len(routes) > _MOST_NAMED else ""
-    return ", ".join(list(routes)[:_MOST_NAMED]) + more
 
 
 def _by_route(flag: str, entries: Iterable[str], routes: Collection[str]) -> dict[str, list[str]]:

@@ -12,7 +12,7 @@ from components.theme import MARK_COLOURS
 from engine import METHODS, Choice, Line, Result, Scenario, Train, wording
 from engine.model.result import Figures
 from engine.model.scenario import DEFAULT_SUPPLEMENT_PCT
-from engine.planning.tables import control_table, headline_figures, marked_values
+from engine.planning.tables import control_table, headline_figures, marked_inputs, marked_values
 from engine.savings.equal_time import EqualTime
 from engine.search.methods import part
 from engine.wording import kwh
@@ -187,11 +187,6 @@ def sources(*items: Line | Train) -> list[Component]:
         scrolling(provenance_table(rows)),
         hint(items[0].source and f"Source: {items[0].source}"),
     ]
-
-
-def marked_inputs(scenario: Scenario) -> list[dict[str, Any]]:
-    train = scenario.train or scenario.line.train
-    return [*marked_values(scenario.line), *(marked_values(train) if train else ())]
 
 
 def mark_summary(scenario: Scenario) -> str:

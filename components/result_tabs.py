@@ -9,11 +9,12 @@ from components.charts import loss_chart, run_charts
 from components.charts.base import graph
 from components.controls.grids import grid
 from components.layout import Component, card, columns, download_button, hint, notices, tabs
-from components.result_parts import SEGMENT_COLUMNS, control_grid, marked_inputs, provenance_table
+from components.result_parts import SEGMENT_COLUMNS, control_grid, provenance_table
 from engine import Result, wording
 from engine.model.result import Figures, SegmentResult
 from engine.planning import tables
 from engine.planning.optimization import drivable_result
+from engine.planning.tables import marked_inputs
 
 Segments = Sequence[SegmentResult]
 

@@ -14,6 +14,13 @@ def listed(items: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def some_of(items: Iterable[str], most: int, apart: str = ",") -> str:
+    """The first few of many, and how many more there are. Items with commas need `apart` = ";"."""
+    every = list(items)
+    more = f"{apart.strip(',')} and {len(every) - most} more" if every[most:] else ""
+    return f"{apart} ".join(every[:most]) + more
+
+
 def signed(value: float, decimals: int = 0) -> str:
     """Write a number with its sign, unless it rounds to zero."""
     if round(value, decimals) == 0:

@@ -20,6 +20,7 @@ from engine.formats.tables.layouts import TRAIN_LAYOUTS
 from engine.formats.tables.sheets import ZIP, Sheet, text_sheet, workbook_sheets
 from engine.formats.text import check_size, decode, read_bytes
 from engine.formats.workbook import draft_sheets, is_report, own_sheets, read_draft, write_sheets
+from engine.model.base import LONGEST_NAME
 from engine.model.line import Line
 from engine.model.losses import MOST_CELLS
 from engine.model.train import Train
@@ -32,7 +33,6 @@ EXPORTS = {
 }
 
 _YAML = re.compile(r"^(%YAML|schema(_version)?:|paths:|trains:|vehicles:)", re.MULTILINE)
-_LONGEST_NAME = 200
 _NO_TRACK = "GTFS has no "
 
 MOST_FILES = 20
@@ -58,7 +58,7 @@ def source_of(file: File) -> gtfs.FeedFile:
 
 
 def name_of(file_name: str) -> str:
-    return PurePath(file_name).stem.strip()[:_LONGEST_NAME] or "Unnamed"
+    return PurePath(file_name).stem.strip()[:LONGEST_NAME] or "Unnamed"
 
 
 def sheets_of(data: bytes, reading: Reading) -> list[Sheet]:
@@ -248,7 +248,7 @@ def name_for(draft: Draft, given: Sequence[File]) -> str:
     stations = draft.get("stations")
     if len(given) == 1 or not stations:
         return name_of(given[0].name)
-    return f"{stations[0]['name']} – {stations[-1]['name']}"[:_LONGEST_NAME]
+    return f"{stations[0]['name']} – {stations[-1]['name']}"[:LONGEST_NAME]
 
 
 def read_all(

@@ -5,8 +5,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
 Mark = Literal["published", "inferred", "assumed"]
-Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
-Text = Annotated[str, StringConstraints(max_length=2000)]
+LONGEST_NAME, LONGEST_TEXT = 200, 2000
+Name = Annotated[
+    str, StringConstraints(strip_whitespace=True, min_length=1, max_length=LONGEST_NAME)
+]
+Text = Annotated[str, StringConstraints(max_length=LONGEST_TEXT)]
 
 
 def optional(default: Any, **constraints: Any) -> Any:

@@ -19,6 +19,7 @@ from engine.errors import CannotRunError
 from engine.model.driver import USUAL_BRAKING_PCT, WhoDrives
 from engine.model.result import MODES, Mode
 from engine.model.scenario import Scenario
+from engine.operation.marking import OVERSPEED_M_S
 from engine.operation.riding import Ride
 from engine.physics.course import Course
 from engine.physics.envelopes import braking_envelope
@@ -31,7 +32,6 @@ from engine.units import KMH_PER_M_S
 PUNCTUAL_S = 3.0
 # Where even braking would overrun, the card counts on these shares of a person's braking.
 _CARE = (1, 0.83, 0.6)
-_OVERSPEED_M_S = 0.3
 _REACHED_M_S = 0.5
 _SHORTEST_ORDER_M = 9.0
 
@@ -155,7 +155,7 @@ class _Writer:
             trace, added = drive_card(*track, response, state, wished, steps, *writing)
             ride = Ride(course, trace, int(state["trips"]))
             is_made = not ride.emergency_brakes and abs(ride.stop_error_m) <= ON_THE_PLATFORM_M
-            if is_made and ride.over_the_limit.max() <= _OVERSPEED_M_S:
+            if is_made and ride.over_the_limit.max() <= OVERSPEED_M_S:
                 break
         if not is_made:
             raise CannotRunError(

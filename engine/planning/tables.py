@@ -132,6 +132,10 @@ def marked_values(item: Line | Train) -> Iterator[dict[str, Any]]:
         }
 
 
-def input_table(scenario: Scenario) -> "pd.DataFrame":
+def marked_inputs(scenario: Scenario) -> list[dict[str, Any]]:
     train = scenario.train or scenario.line.train
-    return _frame([*marked_values(scenario.line), *(marked_values(train) if train else ())])
+    return [*marked_values(scenario.line), *(marked_values(train) if train else ())]
+
+
+def input_table(scenario: Scenario) -> "pd.DataFrame":
+    return _frame(marked_inputs(scenario))

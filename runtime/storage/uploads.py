@@ -19,6 +19,7 @@ from engine.errors import InputError
 from engine.formats.files import File
 from engine.formats.maps.opening import LARGEST_MAP_BYTES
 from engine.formats.tables.survey import updated
+from engine.model.base import LONGEST_NAME
 from runtime.errors import storing_in
 from runtime.settings import private_folder
 from runtime.storage.workspace import workspace
@@ -30,7 +31,6 @@ KEPT_DAYS = 7
 
 _MOST_KEPT_BYTES = 2 * LARGEST_DROP_BYTES
 _CHUNK_BYTES = 2**20
-_LONGEST_NAME = 200
 _ID = re.compile(r"[0-9a-f]{32}")
 
 
@@ -90,9 +90,9 @@ def receive(sizes: Sequence[tuple[str, int]], stream: IO[bytes], after: str = ""
     kept = dict(enumerate(earlier))
     places = []
     for name, _ in sizes:
-        place = next((n for n in kept if names[n] == name[-_LONGEST_NAME:]), len(names))
+        place = next((n for n in kept if names[n] == name[-LONGEST_NAME:]), len(names))
         if not kept.pop(place, None):
-            names.append(name[-_LONGEST_NAME:])
+            names.append(name[-LONGEST_NAME:])
         places.append(place)
         if len(names) > MOST_FILES:
             raise InputError(f"The files are more than the limit of {MOST_FILES:,}.")

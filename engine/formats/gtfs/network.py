@@ -11,10 +11,10 @@ from engine.formats.gtfs.line import route_line
 from engine.formats.gtfs.listing import Listing, is_replacement
 from engine.formats.gtfs.route import FeedRoute
 from engine.formats.reading import AmbiguousError, Progress, Reading
+from engine.model.base import LONGEST_NAME
 
 # Routes are read together up to this many trips, whose stop times can all be kept in memory.
 _MOST_TRIPS_AT_ONCE = 50_000
-_LONGEST_NAME = 200
 
 
 class Steps:
@@ -41,7 +41,7 @@ def _names(listing: Listing, fallback: str) -> dict[str, str]:
         shared = Counter(names.values())
         for key, name in names.items():
             if shared[name] > 1 and not name.endswith(further[key]):
-                names[key] = f"{name} ({further[key]})"[-_LONGEST_NAME:]
+                names[key] = f"{name} ({further[key]})"[-LONGEST_NAME:]
     return names
 
 

@@ -10,7 +10,7 @@ from engine.formats.line_tables import overlay
 from engine.formats.reading import Reading
 from engine.formats.tables.table import Row
 from engine.formats.terrain import terrain_gradients
-from engine.model.base import Provenance
+from engine.model.base import LONGEST_TEXT, Provenance
 from engine.model.geography import PathPoint
 from engine.model.line import Line, Station, Stretch
 from engine.wording import listed
@@ -19,7 +19,6 @@ from engine.wording import listed
 _SHARED = {"speed_limits": "limits", "curves": "curves", "tunnels": "tunnels", "bridges": "bridges"}
 _ONLY_OWN = ("gradients", "neutral_sections")
 _SUPPLY = ("voltage_v", "frequency_hz")
-_LONGEST_TEXT = 2000
 
 _Pairs = Sequence[tuple[float, float]]
 
@@ -128,7 +127,7 @@ def laid(fit: Fit, how: str, reading: Reading) -> Line:
     taken += () if line.voltage_v else _SUPPLY
     provenance = {key: each for key, each in line.provenance.items() if key not in taken}
     provenance |= {key: each for key, each in track.provenance.items() if key in taken}
-    provenance["stations"] = Provenance(mark=stations[0].mark, note=how[:_LONGEST_TEXT])
+    provenance["stations"] = Provenance(mark=stations[0].mark, note=how[:LONGEST_TEXT])
     credit = "" if line.map_credit else track.map_credit
     reading.notices[:] = [text for text in reading.notices if STRAIGHT not in text]
     reading.understood[:] = [text for text in reading.understood if "Lengths: " not in text]
@@ -136,7 +135,7 @@ def laid(fit: Fit, how: str, reading: Reading) -> Line:
         stations=stations,
         path=_path(fit, origin, sign),
         provenance=provenance,
-        source="; ".join(filter(None, (line.source[: _LONGEST_TEXT - 100], credit))),
+        source="; ".join(filter(None, (line.source[: LONGEST_TEXT - 100], credit))),
         **{field: getattr(supply, field) for field in _SUPPLY},
         **_stretches(fit, stations, sign),
     )

@@ -14,6 +14,7 @@ from engine.formats.maps.railmap import RailMap, Route, Stop, Track, check_point
 from engine.formats.maps.routing import FURTHEST_STOP_M
 from engine.formats.reading import Reading
 from engine.physics.records import Floats
+from engine.wording import some_of
 
 MOST_SHAPES = 10_000
 # Points this close along a line are the platforms of one station. Namesakes may be further apart.
@@ -88,6 +89,6 @@ def railmap_of(shapes: Iterable[Shape], name: str, source: str, reading: Reading
     if routes and (left := sorted({stop.name for stop in stops} - called - {""})):
         reading.notices.append(
             f"Points over {FURTHEST_STOP_M} m from every line, or at another stop, were left out: "
-            f"{', '.join(left[:_MOST_NAMED])}{' and more' * (len(left) > _MOST_NAMED)}."
+            f"{some_of(left, _MOST_NAMED)}."
         )
     return RailMap(name, source, tuple(tracks), paired(routes))

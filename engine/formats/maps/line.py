@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -18,14 +19,10 @@ from engine.formats.maps.track import line_along
 from engine.formats.maps.way_back import WayBack
 from engine.formats.reading import Reading
 from engine.model.line import Line, Station
+from engine.wording import some_of
 
 _BESIDE_M = 15
-_MOST_NAMED = 8
-
-
-def _listed(texts: list[str]) -> str:
-    more = f"; and {len(texts) - _MOST_NAMED} more" if len(texts) > _MOST_NAMED else ""
-    return "; ".join(texts[:_MOST_NAMED]) + more
+_listed = partial(some_of, most=8, apart=";")
 
 
 def _repairs(run: Run, stops: Sequence[Stop], which: str) -> Iterator[str]:

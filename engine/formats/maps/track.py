@@ -16,6 +16,7 @@ from engine.formats.reading import Reading
 from engine.model.base import Mark, Provenance
 from engine.model.geography import MOST_PATH_POINTS, PathPoint
 from engine.model.line import Curve, Line, Station, Stretch, Tunnel
+from engine.wording import some_of
 
 _PATH_TOLERANCE_M = 1.0
 # Below this share the limits must not pass for a full list of restrictions; see `Line.has_limits`.
@@ -71,7 +72,7 @@ def _about_limits(forward: float, reverse: float, runs: list[Run], reading: Read
         reading.notices.append(note)
     texts = {tags.limit_text(p.track.tags, p.along) for run in runs for p in run.passages}
     if words := sorted(repr(text[:40]) for text in texts if text and not tags.limit_kmh(text)):
-        listed = ", ".join(words[:_MOST_NAMED])
+        listed = some_of(words, _MOST_NAMED)
         reading.notices.append(f"These values of maxspeed give no limit: {listed}.")
     is_vouched = min(forward, reverse) >= _VOUCHED
     return Provenance(mark="published" if is_vouched else "assumed", note=note)

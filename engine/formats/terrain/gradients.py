@@ -11,7 +11,7 @@ from engine.formats.terrain.following import track_heights
 from engine.formats.terrain.grid import Terrain
 from engine.formats.terrain.ground import Ground, ground_under
 from engine.formats.terrain.profile import SMOOTHING_M, Mask, inside, runs
-from engine.model.base import Provenance
+from engine.model.base import LONGEST_TEXT, Provenance
 from engine.model.line import MOST_STRETCHES, Gradient, Line
 from engine.model.paths import corners
 from engine.physics.records import Floats
@@ -20,7 +20,6 @@ from engine.wording import listed
 STEEPEST_PERMILLE = 100
 # The rows follow the smoothed heights to within this.
 _TOLERANCE_M = 0.1
-_LONGEST_TEXT = 2000
 # A note of provenance that starts so tells the terrain's gradients from surveyed ones.
 _FROM_TERRAIN = "From the terrain"
 _CREDIT = "Gradients from the terrain of"
@@ -107,17 +106,17 @@ def _beyond(ground: Ground, rows: Sequence[Gradient]) -> list[Gradient]:
 def _credited(line: Line, rows: list[Gradient], altitude_m: float | None, credit: str) -> Line:
     own = _own_gradients(line)
     note = f"{_FROM_TERRAIN} of {credit}, smoothed over {SMOOTHING_M} m. {_NO_SURVEY}"
-    source = Provenance(mark="inferred", note=note[:_LONGEST_TEXT])
+    source = Provenance(mark="inferred", note=note[:LONGEST_TEXT])
     marks = {"gradients": source}
     if own and (before := line.provenance.get("gradients")):
         # The line's own rows keep their note, also when terrain is laid again.
         kept = f"{note} {before.note.rpartition(_NO_SURVEY)[2].strip()}".strip()
-        marks["gradients"] = source.changed(note=kept[:_LONGEST_TEXT])
+        marks["gradients"] = source.changed(note=kept[:LONGEST_TEXT])
     if altitude_m is not None and (not line.altitude_m or _is_from_terrain(line, "altitude_m")):
         line, marks["altitude_m"] = line.changed(altitude_m=round(altitude_m, 1)), source
     if (said := f"{_CREDIT} {credit}.") not in line.source:
         sources = f"{line.source.rstrip('. ')}. {said}" if line.source else said
-        line = line.changed(source=sources[:_LONGEST_TEXT])
+        line = line.changed(source=sources[:LONGEST_TEXT])
     return line.changed(
         gradients=sorted(own + rows, key=lambda row: row.span),
         provenance=line.provenance | marks,

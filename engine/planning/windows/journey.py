@@ -8,6 +8,7 @@ from engine.model.scenario import GREATEST_SUPPLEMENT_PCT, Scenario
 from engine.model.window import Window
 from engine.physics.course import courses_of
 from engine.planning.windows.plan import WindowPlan
+from engine.wording import some_of
 
 _MOST_NAMED = 5
 
@@ -48,9 +49,8 @@ def _with_stops(scenario: Scenario, notices: list[str]) -> Scenario:
     passed = [s for s in stations if along(first) < along(s) < along(last) and s not in stops]
     served = sorted({*stations, *stops} - {*passed}, key=along)
     if passed:
-        more = f" and {len(passed) - _MOST_NAMED} more" if passed[_MOST_NAMED:] else ""
-        names = ", ".join(station.name for station in passed[:_MOST_NAMED])
-        notices.append(f"The journey does not stop at {names}{more}.")
+        names = some_of((station.name for station in passed), _MOST_NAMED)
+        notices.append(f"The journey does not stop at {names}.")
     if tuple(served) != stations:
         if scenario.keep_timetable or scenario.segment_times_s:
             raise InputError("This journey has stops of its own, which segment times do not fit.")

@@ -16,6 +16,7 @@ from engine.planning.windows.problem import Problem, keeps
 from engine.planning.windows.refusal import refusal
 from engine.solver import optimal
 from engine.units import JOULES_PER_KWH
+from engine.wording import some_of
 
 # What a search pays, as a share of the flat-out work: for missing a window by the whole
 # flat-out time, and for each km/h.
@@ -116,11 +117,10 @@ class WindowPlan:
             for w, kind in np.argwhere(np.abs(missed) > KEPT).tolist()
         ]
         if found:
-            more = f"; and {len(found) - _MOST_NAMED} more" if found[_MOST_NAMED:] else ""
             count = int((np.abs(missed) > KEPT).any(axis=1).sum())
             yield (
                 f"This run does not keep {count} of {len(missed)} timing windows: "
-                f"{'; '.join(found[:_MOST_NAMED])}{more}."
+                f"{some_of(found, _MOST_NAMED, ';')}."
             )
         if result.scenario.method == "optimal" and result.total.delay_s < -_SLACK:
             yield (

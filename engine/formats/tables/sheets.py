@@ -19,6 +19,7 @@ from engine.errors import InputError
 from engine.formats.clock import clock_text
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import LENGTH, LIMIT, RARE_SPEEDS, SLOPE
+from engine.formats.tables.spaces import GAP, delimited
 from engine.formats.units import unit_key
 
 Cell = str | float | None
@@ -34,7 +35,7 @@ ZIP = b"PK\x03\x04"
 
 _BOOK = "xl/workbook.xml"
 _TOO_LONG = f"is past the limit of {MOST_ROWS:,} rows"
-_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", GAP: "spaces"}
 _SAMPLE_ROWS = 60
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _FORMULA_TEXT = re.compile(r'="(.*)"|\'([=+\-@].*)')
@@ -112,7 +113,7 @@ def text_sheet(text: str, reading: Reading) -> Sheet:
     if text.count("\n") > 4 * MOST_ROWS:
         raise InputError(_TOO_LONG)
     declared = re.match(r'"?sep=([,;\t|])"?[^\n]*\n', text, re.IGNORECASE)
-    text = text[declared.end() :] if declared else text
+    text = text[declared.end() :] if declared else delimited(text)
     delimiter = declared[1] if declared else _delimiter(text)
     reading.understood.append(f"Cells are separated by {_DELIMITERS[delimiter]}")
 

@@ -129,10 +129,11 @@ def _fitting(above: list[str], rows: list[str]) -> tuple[Cut, Cut, int] | None:
     return None
 
 
-def _other_cells(line: str, cuts: Sequence[Cut], width: int) -> list[str]:
+def _other_cells(line: str, cut: Cut, width: int) -> list[str]:
     """A title or a note, which does not fit the columns, is cut only at its wide gaps."""
-    fitting = (cells for cut in cuts if line and len(cells := cut(line)) == width)
-    return next(fitting, None) or _at_wide_gaps(line)
+    cells = cut(line)
+    fits = len(cells) == width and " ".join(cells).split() == line.split()
+    return cells if line and fits else _at_wide_gaps(line)
 
 
 def delimited(text: str) -> str:
@@ -155,8 +156,11 @@ def delimited(text: str) -> str:
             "in; put two spaces between cells and a dash in an empty one, or save it as CSV"
         )
     of_headings, cut, width = found
-    rows, cuts = set(row_at), [of_headings, *_HEADING_CUTS]
+    cells = {at: cut(lines[at]) for at in row_at}
+    cells |= {at: _other_cells(lines[at], of_headings, width) for at in heading_at}
     return "\n".join(
-        GAP.join(cut(line) if at in rows else _other_cells(line, cuts, width))
+        GAP.join(
+            cells.get(at) or _other_cells(line, cut if at > row_at[0] else _at_wide_gaps, width)
+        )
         for at, line in enumerate(lines)
     )

@@ -14,6 +14,7 @@ from engine.formats.reading import Reading
 from engine.formats.tables.columns import Column
 from engine.formats.tables.numbers import written
 from engine.formats.tables.sheets import Sheet, text_sheet, tidy
+from engine.formats.tables.spaces import delimited
 from engine.formats.tables.survey import Source, Table
 from engine.formats.tables.values import Clue, Conventions, read_column
 from engine.physics.records import Floats
@@ -221,7 +222,7 @@ def _running(joules: Floats) -> Floats:
 
 def read_table(text: str, name: str, reading: Reading) -> Sequence[Samples]:
     """`name` is the sheet's, and is empty for a text file."""
-    text = re.sub(r"\r+\n|\r", "\n", text)
+    text = delimited(re.sub(r"\r+\n|\r", "\n", text))
     table = Table(_sample(text, name, reading), COLUMNS, reading, KEY)
     table.is_sample = True
     if not table.rows:

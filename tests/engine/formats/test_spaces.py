@@ -35,7 +35,7 @@ TABLES = {
     ),
     "a title, units and a total": (
         "Line 4\n\nFrom  To    Length\n            m\nAsh   Elm   900\nElm   Oak   700\nTotal 1600",
-        "Line 4\n\nFrom|To|Length\n||m\nAsh|Elm|900\nElm|Oak|700\nTotal 1600",
+        "Line 4\n\nFrom|To|Length\n||m\nAsh|Elm|900\nElm|Oak|700\nTotal|1600|",
     ),
     "stamps under a comment": (
         "# time speed\n2026-03-09 08:00:00 0.0\n2026-03-09 08:00:01 1.5",

@@ -106,11 +106,31 @@ def load_line(
     answers: Answers = None,
     with_files: Sequence[Origin] = (),
 ) -> Line:
+    """A bundled line by its name, or the line in a table, a feed, a map or a line file.
+
+    Whatever units the file has, the line has posts in m, limits in km/h and gradients in ‰.
+    `notify` hears of anything assumed or passed over, and `answers` settles what the file leaves
+    open, such as `{"route": "RED"}`. `with_files` are further tables, a map or terrain. A file that
+    cannot be read raises InputError, with the place and the cause. See docs/formats.md.
+
+    >>> from coastline import load_line
+    >>> line = load_line("milan")
+    >>> len(line.stations), line.length_m
+    (24, 21973.0)
+    """
     return as_line(load(source, notify, answers, with_files), source)
 
 
 def load_train(source: Origin, notify: Notify = warnings.warn, answers: Answers = None) -> Train:
-    """A train file, or the train of a bundled line or a line file."""
+    """A generic train by its name, the train in a file, or the train of a line.
+
+    The generic ones are "tram", "metro", "suburban" and "intercity", and all their figures are
+    assumed. `notify` and `answers` are as for `load_line`. See docs/trains.md.
+
+    >>> from coastline import load_line, load_train
+    >>> load_train("milan") == load_line("milan").train
+    True
+    """
     return as_train(load(source, notify, answers), source)
 
 
@@ -127,7 +147,15 @@ def read_losses(train: Train, source: Origin, reading: Reading) -> Train:
 def with_losses(
     train: Train, source: Origin, notify: Notify = warnings.warn, answers: Answers = None
 ) -> Train:
-    """The train with the table of losses in a file, or with an assumed one for "assumed"."""
+    """The train with the table of losses in a file, or with an assumed one for "assumed".
+
+    The table gives the drive's loss against speed and force, and takes the place of the two
+    efficiencies: power from the line = force × speed + loss. See docs/trains.md.
+
+    >>> from coastline import load_train, with_losses
+    >>> with_losses(load_train("metro"), "assumed").provenance["losses"].mark
+    'assumed'
+    """
     reading = Reading(answers or {})
     train = read_losses(train, source, reading)
     for notice in reading.notices:

@@ -3,6 +3,7 @@ from hypothesis import HealthCheck, settings
 
 SLOW = (
     "browser/",
+    "manual/",
     "test_install.py",
     "runtime/test_server.py",
     "runtime/test_trainees.py",

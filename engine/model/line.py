@@ -112,6 +112,18 @@ class Tunnel(Stretch):
 
 
 class Line(Frozen):
+    """The track: its stations, and what lies along it by post, in m.
+
+    Limits are in km/h, and the lowest holds. Gradients are in ‰. Track without either is level,
+    and is run at the train's top speed. A line may carry its train, timetable and service.
+    docs/model.md says how each part acts on a train.
+
+    >>> from coastline import Line, Station
+    >>> stations = [Station(name="Harbour", post_m=200), Station(name="Market", post_m=1200)]
+    >>> Line(name="Bay", stations=stations).length_m
+    1000.0
+    """
+
     name: Name
     description: Text = ""
     source: Text = ""

@@ -146,6 +146,17 @@ class History(Frozen):
 
 
 class Result(Frozen):
+    """A finished run: each segment's figures and trajectory, and their `total`.
+
+    Times are in s, without dwell, and energies are in kWh, in motion. A saving in percent is
+    100 × (baseline − energy) / |baseline|. docs/api.md lists the figures.
+
+    >>> from coastline import Scenario, load_line, optimize
+    >>> total = optimize(Scenario(line=load_line("ankaray"), segments=[1])).total
+    >>> total.energy_kwh < total.cruising_energy_kwh < total.flat_out_energy_kwh
+    True
+    """
+
     version: Literal[1] = 1
     scenario: Scenario
     segments: tuple[SegmentResult, ...]

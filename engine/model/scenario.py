@@ -27,6 +27,20 @@ class Choice(Frozen):
 
 
 class Scenario(Frozen):
+    """A line, a train, a schedule and a method: all that one optimization needs.
+
+    Give the time in one way: as `supplement_pct`, where time = flat-out × (1 + supplement / 100);
+    as `run_time_s` over all `segments`, without dwell; as `segment_times_s`; or by
+    `keep_timetable`. The default is a supplement of 10%. Segments count from 1 in the direction
+    of travel. The fields match the options in docs/api.md.
+
+    >>> from coastline import Scenario, load_line, optimize
+    >>> scenario = Scenario(line=load_line("ankaray"), segments=[1], supplement_pct=8)
+    >>> total = optimize(scenario).total
+    >>> round(total.time_s / total.flat_out_time_s, 3)
+    1.08
+    """
+
     line: Line
     train: Train | None = None
     reverse: bool = False

@@ -54,7 +54,15 @@ class Band(Frozen):
 
 
 class Timetable(Frozen):
-    """`caveats` are what its reader had to settle. Every report that rests on it repeats them."""
+    """Running times and dwells in s, for each direction in its order of travel, and headways.
+
+    Without `reverse`, the way back takes the same times. `caveats` are what its reader had to
+    settle, and every report that rests on it repeats them. See docs/formats.md.
+
+    >>> from coastline import Timetable, Timings
+    >>> Timetable(forward=Timings(running_s=[95, 125], dwell_s=[30])).timings(True).running_s
+    (125.0, 95.0)
+    """
 
     forward: Timings
     reverse: Timings | None = None

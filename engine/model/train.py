@@ -27,7 +27,16 @@ class TunnelDrag(Frozen):
 
 
 class Train(Frozen):
-    """A table of `losses` takes the place of the two efficiencies."""
+    """A train, in the units that its fields name. Forces and powers are at the wheel.
+
+    Running resistance follows Davis: `davis_a + davis_b v + davis_c v²` in N, with v in m/s.
+    A limit of None means no limit, and a table of `losses` takes the place of the two
+    efficiencies. docs/model.md has the equation of motion.
+
+    >>> from coastline import load_train
+    >>> load_train("tram").changed(payload_kg=9000).payload_kg
+    9000.0
+    """
 
     name: Name
     source: Text = ""

@@ -12,9 +12,16 @@ _LATEST_S = 7 * 86_400
 
 
 class Window(Frozen):
-    """Times are on the run's clock, which starts at 0 and goes on during dwells.
+    """Bounds on the time in s, and on the speed in km/h, at which a train passes a post.
 
-    At a stop they bound the arrival, or with `departure` the departure.
+    Times are on the run's clock, which starts at 0 and goes on during dwells. At a stop they
+    bound the arrival, or with `departure` the departure. See docs/solver.md.
+
+    >>> from coastline import Scenario, Window, load_line, optimize
+    >>> windows = [Window(post_m=500, greatest_kmh=50)]
+    >>> result = optimize(Scenario(line=load_line("milan"), segments=[1], windows=windows))
+    >>> round(result.timekeeping.passings[0].speed_kmh)
+    50
     """
 
     post_m: Post

@@ -91,6 +91,12 @@ class Optimization:
     If it is `watched`, a drivable optimum shows the solver's iterations before its ride.
     `courses` stand in for the scenario's own, as where recorded runs bound them.
     An earlier run that this is `like` lends its courses and flat-out rides, if they are the same.
+    Each step has a leg for each segment, with its time in s and its energy in J.
+
+    >>> from coastline import Optimization, Scenario, load_line
+    >>> run = Optimization(Scenario(line=load_line("ankaray"), segments=[1, 2], method="coast-ga"))
+    >>> len(next(run).legs), len(run.result().segments)
+    (2, 2)
     """
 
     def __init__(
@@ -323,7 +329,23 @@ class Optimization:
 
 
 def optimize(scenario: Scenario) -> Result:
-    """Run a scenario to its end."""
+    """Find the plan for a scenario, and score it against flat-out, cruising and the optimum.
+
+    The default method minimizes the energy in motion, which is what traction and auxiliaries draw
+    less what braking returns, within every limit and on time. docs/solver.md gives the method.
+    A run that the train cannot make raises CannotRunError.
+
+    Without resistance, 100 t at 1 m/s² cover 1,000 m in 100 s at v = 11.27 m/s, since
+    1000 / v + v = 100. That takes m v² / 2 = 1.76 kWh:
+
+    >>> from coastline import Line, Scenario, Station, Train, optimize
+    >>> rates = {"max_acceleration_m_s2": 1, "max_deceleration_m_s2": 1}
+    >>> train = Train(name="Ideal", mass_kg=100_000, max_speed_kmh=80, davis_a=0, **rates)
+    >>> stations = [Station(name="A", post_m=0), Station(name="B", post_m=1000)]
+    >>> scenario = Scenario(line=Line(name="Level", stations=stations), train=train, run_time_s=100)
+    >>> round(optimize(scenario).total.energy_kwh, 2)
+    1.76
+    """
     return Optimization(scenario).result()
 
 
@@ -346,7 +368,16 @@ def drivable_rides(
 
 
 def drivable_result(result: Result) -> Result:
-    """A result as it is ridden on its own schedule, without a new search."""
+    """A result as it is ridden on its own schedule, without a new search.
+
+    An ATO follows the plan with the train's delays and jerk limit, so every time (s) and energy
+    (kWh) becomes the ride's. See "Drivable plans" in docs/model.md.
+
+    >>> from coastline import Scenario, drivable_result, load_line, optimize
+    >>> ideal = optimize(Scenario(line=load_line("ankaray"), segments=[1]))
+    >>> drivable_result(ideal).total.energy_kwh > ideal.total.energy_kwh
+    True
+    """
     if result.scenario.drivable:
         return result
     if result.scenario.windows and result.scenario.method == "optimal":

@@ -46,13 +46,28 @@ def headline_figures(figures: Figures) -> dict[str, float]:
 
 
 def segment_table(result: Result) -> "pd.DataFrame":
+    """A row for each segment. Each column's name ends in its unit, and energies are in motion.
+
+    >>> from coastline import Scenario, load_line, optimize, segment_table
+    >>> result = optimize(Scenario(line=load_line("ankaray"), segments=[1, 2], run_time_s=160))
+    >>> round(segment_table(result)["time_s"].sum())
+    160
+    """
     return _frame(
         {"segment": s.number, "name": s.name, **headline_figures(s)} for s in result.segments
     )
 
 
 def trajectory_table(result: Result) -> "pd.DataFrame":
-    """A row for each node. Time and energy run on from segment to segment, without dwell."""
+    """A row for each node. Time and energy run on from segment to segment, without dwell.
+
+    Each column's name ends in its unit. Force and mode hold from a node to the next.
+
+    >>> from coastline import Scenario, load_line, optimize, trajectory_table
+    >>> result = optimize(Scenario(line=load_line("ankaray"), segments=[1, 2], run_time_s=160))
+    >>> round(trajectory_table(result)["time_s"].iloc[-1])
+    160
+    """
     parts = []
     before = np.zeros(4)
     for index, segment in enumerate(result.segments):
@@ -85,7 +100,12 @@ def trajectory_table(result: Result) -> "pd.DataFrame":
 
 
 def control_table(result: Result) -> "pd.DataFrame":
-    """Where to power, hold, coast and brake, in metres and seconds from each departure."""
+    """Where to power, hold, coast and brake, in metres and seconds from each departure.
+
+    >>> from coastline import Scenario, control_table, load_line, optimize
+    >>> list(control_table(optimize(Scenario(line=load_line("cbtc"))))["mode"])[-2:]
+    ['coast', 'brake']
+    """
     rows = []
     for segment in result.segments:
         positions, run = segment.route.position_m, segment.trajectory

@@ -78,7 +78,11 @@ def _faults(recorded: RecordedSegment) -> Iterator[tuple[float, str]]:
 
 
 def advice(recorded: RecordedSegment) -> list[str]:
-    """Tell the drivers of a segment what to change, beginning with their most costly habit."""
+    """Tell the drivers of a segment what to change, beginning with their most costly habit.
+
+    A habit is what the median run does otherwise than the plan. There are at most two sentences,
+    with posts in m and speeds in km/h. examples/logs_to_advice.py goes from logs to these.
+    """
     net, drawn = abs(recorded.energy_kwh), drawn_kwh(recorded.free) / recorded.runs
     if recorded.gain_kwh <= _LEAST_GAIN * (net if is_base(net, drawn) else drawn):
         if recorded.reference.bound:

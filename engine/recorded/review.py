@@ -33,7 +33,15 @@ Outcome = TypeVar("Outcome")
 
 
 def logbook_of(paths: Iterable[Path], answers: dict[str, str] | None = None) -> Logbook:
-    """The logs in these files, which may be zips."""
+    """The logs in these files, which may be zips. They are kept whole, and read in the review.
+
+    `answers` settles what a log leaves open, such as a unit. docs/recorded.md says what a log needs.
+
+    >>> from pathlib import Path
+    >>> from coastline.engine.recorded.review import logbook_of
+    >>> [log.name for log in logbook_of([Path("recorder.csv")]).logs]
+    ['recorder.csv']
+    """
     files = (content(str(path), path) for path in paths)
     with located():
         return Logbook().with_logs(unpacked(files, answers or {}))
@@ -142,5 +150,20 @@ def finished(
 
 
 def review_logs(review: Review, advance: Callable[[float], object] = float) -> Reviewed:
-    """Run a review to its end. `advance` hears the share of the work that is done."""
+    """Find the runs between stops in the logs, and set each against the plan for its own time.
+
+    A run's `model_kwh` is its energy in motion, from the force that its speed needs on this track.
+    Its `gain_kwh` is what the drivable plan would save. `advance` hears the share of the work that
+    is done. docs/recorded.md has the method and its accuracy.
+
+    >>> from pathlib import Path
+    >>> from coastline import Scenario, load_line, load_train
+    >>> from coastline.engine.recorded.logbook import Review
+    >>> from coastline.engine.recorded.review import logbook_of, review_logs
+    >>> scenario = Scenario(line=load_line("my-line.xlsx"), train=load_train("tram"))
+    >>> logbook = logbook_of([Path("recorder.csv")])
+    >>> run = review_logs(Review(scenario=scenario, logbook=logbook)).runs[0]
+    >>> run.number, run.model_kwh > run.plan_kwh
+    (1, True)
+    """
     return finished(reviewing(review), advance)

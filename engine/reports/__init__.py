@@ -14,9 +14,17 @@ REPORTS = {"pdf": "PDF report", "pptx": "Slides", "xlsx": "Workbook"}
 def report(
     savings: Savings | Account | NetworkAccount, kind: str, with_drivers: bool = False
 ) -> tuple[bytes, list[str]]:
-    """The file, and notices for the user. `kind` is a key of REPORTS.
+    """An account as the bytes of a file, and notices for the user. `kind` is a key of REPORTS.
 
     `with_drivers` adds a line's three drivers side by side, which takes some seconds.
+    docs/reports.md says what the paper holds.
+
+    >>> from coastline import load_line
+    >>> from coastline.engine.reports import report
+    >>> from coastline.engine.savings import Railway, account
+    >>> pdf, notices = report(account(Railway(line=load_line("ankaray"))), "pdf")
+    >>> pdf[:4]
+    b'%PDF'
     """
     found = as_account(savings) if isinstance(savings, Savings) else savings
     # Imported late: their libraries are large, and most runs never report.

@@ -99,7 +99,7 @@ def _worth(own: Account, other: Account, scale: float) -> tuple[float, float]:
 def compare_drivers(railway: Railway) -> list[DriverYear]:
     """An ATO, live advice and the card, in that order. On a long line it takes some seconds.
 
-    >>> from engine import load_line
+    >>> from coastline import load_line
     >>> ato, advice, card = compare_drivers(Railway(line=load_line("eskisehir")))
     >>> ato.kept_pct, ato.worth_kwh
     (100.0, 0.0)

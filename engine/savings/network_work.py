@@ -76,7 +76,7 @@ def network_account(
 
     The costs and the bill of `whole` are the network's, and replace the railways' own.
 
-    >>> from engine import load_line
+    >>> from coastline import load_line
     >>> railways = {name: Railway(line=load_line(name)) for name in ("cbtc", "ankaray")}
     >>> [line.route for line in network_account("Two lines", railways).ranked]
     ['ankaray', 'cbtc']

@@ -39,10 +39,19 @@ class Plan(Frozen):
 
 
 class Railway(Frozen):
-    """Only the line is required, if it has a train. Its timetable is a part of the line.
+    """A line and its train, with whatever else is known. `account` gives its saving.
 
-    `segments` narrows the account to a part of the line, counted in the direction `reverse`.
-    Each of the `variants` is a measure, unless the plan switches it off.
+    Only the line is required, if it has a train. Its timetable and service are parts of the line.
+    `recorded` comes from `review_logs`, `power` has the supply, and `assumptions` has the driver
+    and the prices. `segments` narrows the account to a part of the line, counted in the direction
+    `reverse`. Each of the `variants` is a measure, unless the plan switches it off.
+    See docs/savings.md.
+
+    >>> from coastline import load_line
+    >>> from coastline.engine.savings import Assumptions, Railway, account
+    >>> unheeded = Railway(line=load_line("cbtc"), assumptions=Assumptions(adherence_pct=0))
+    >>> account(unheeded).saving.kwh
+    0.0
     """
 
     line: Line

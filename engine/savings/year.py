@@ -253,9 +253,14 @@ class Account:
 def account(railway: Railway, names_drivers: bool = False) -> Account:
     """Today, the measures and their year. Energies are in kWh, and money in the tariff's currency.
 
-    >>> from engine import load_line
+    Each measure is counted after those before it, and the saving is their sum. A year of driving
+    to the plan saves (today − plan) on a trip × trips a year × adherence. `boundary` says where the
+    energy is counted, and `cases` has the ends of the 90% range. See docs/savings.md.
+
+    >>> from coastline import load_line
+    >>> from coastline.engine.savings import Railway, account
     >>> found = account(Railway(line=load_line("ankaray")))
-    >>> found.saving.kwh > found.same_timetable.kwh > 0
-    True
+    >>> found.saving.kwh > found.same_timetable.kwh > 0, found.boundary
+    (True, 'on the train')
     """
     return Account(trip_account(railway, names_drivers), assumed(railway))

@@ -100,7 +100,19 @@ def kwh(watts_by_second: Floats) -> float:
 
 
 class Circuit:
-    """A supply, made ready for many periods of loads."""
+    """A supply, made ready for many periods of loads, in W at posts in m.
+
+    A substation is a source U₀ behind a resistance and a diode, and a train is a load of constant
+    power P. One train behind a resistance R in all meets U = (U₀ + √(U₀² − 4 R P)) / 2.
+    See docs/power.md. With 825 V, 0.015 Ω and 1 MW:
+
+    >>> import numpy as np
+    >>> from coastline.engine.supply.flow import Circuit, Loads
+    >>> from coastline.engine.supply.model import typical_supply
+    >>> loads = Loads(1, np.array([0]), np.array([1]), np.array([0.0]), np.array([1e6]))
+    >>> Circuit(typical_supply(750, [0])).flow(loads).volts.round(1).tolist()
+    [806.4]
+    """
 
     def __init__(self, supply: Supply) -> None:
         self.supply = supply

@@ -196,7 +196,17 @@ def _usual_voltage(line: Line) -> int:
 
 
 def assumed_supply(line: Line, nominal_v: int | None = None) -> Supply:
-    """A plausible supply, with evenly spaced substations from one terminus to the other."""
+    """A plausible supply, with evenly spaced substations from one terminus to the other.
+
+    `nominal_v` is 600, 750, 1500 or 3000, and by default suits the line. The trains' voltage
+    limits are those of EN 50163. The spacing and the resistances are assumed. See docs/power.md.
+
+    >>> from coastline import load_line
+    >>> from coastline.engine.supply.model import assumed_supply
+    >>> supply = assumed_supply(load_line("milan"))
+    >>> supply.nominal_v, len(supply.substations)
+    (750.0, 15)
+    """
     nominal_v = nominal_v or _usual_voltage(line)
     spans = min(math.ceil(line.length_m / _TYPICAL[nominal_v][0]), MOST_SUBSTATIONS - 1)
     first, last = line.stations[0].post_m, line.stations[-1].post_m

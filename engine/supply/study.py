@@ -65,6 +65,21 @@ def loaded(power: Power, day: Sequence[Period], found: Sequence[Balance]) -> Loa
 
 
 def under_runs(power: Power, forward: Result, reverse: Result) -> LoadedSupply:
+    """The supply under a service that repeats these two runs, at each headway of the day.
+
+    Its `balance` is in kWh for a trip each way at the busiest headway, where
+    bought = traction + auxiliaries + line and substation losses − braking energy reused.
+    See docs/power.md, and examples/supply.py.
+
+    >>> from coastline import Scenario, load_line, optimize
+    >>> from coastline.engine.supply.power import Power
+    >>> from coastline.engine.supply.study import under_runs
+    >>> line = load_line("ankaray")
+    >>> runs = [optimize(Scenario(line=line, reverse=way)) for way in (False, True)]
+    >>> balance = under_runs(Power.assumed(line), *runs).balance
+    >>> balance.substation_kwh > balance.train_kwh
+    True
+    """
     day = day_of(power, forward, reverse)
     return loaded(power, day, balances(power.supply, day))
 

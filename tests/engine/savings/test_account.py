@@ -1,7 +1,5 @@
 """The account against closed forms and separate runs."""
 
-import doctest
-
 import pytest
 from pytest import approx
 
@@ -9,7 +7,7 @@ from engine import InputError, Scenario, optimize
 from engine.formats.rounded_times import estimated_timetable
 from engine.model.timetable import Band, Timetable, Timings
 from engine.reports.statement import statement
-from engine.savings import Assumptions, Plan, Railway, account, year
+from engine.savings import Assumptions, Plan, Railway, account
 from engine.savings.proposal import proposal
 from engine.savings.today import today, todays_timetable, trip_today
 from engine.studies.proposal import Bounds, SegmentBounds
@@ -35,10 +33,6 @@ def given(railway=TIMED, **values):
 def bounded(least, greatest, **more):
     usual = Bounds(least_pct=least, greatest_pct=greatest)
     return account(TIMED.changed(bounds=SegmentBounds(usual=usual, **more)))
-
-
-def test_the_example_in_the_docstring_runs():
-    assert doctest.testmod(year) == (0, 3)
 
 
 def test_today_on_the_train_is_cruising_and_the_auxiliaries_while_standing():

@@ -35,7 +35,7 @@ Outcome = TypeVar("Outcome")
 def logbook_of(paths: Iterable[Path], answers: dict[str, str] | None = None) -> Logbook:
     """The logs in these files, which may be zips. They are kept whole, and read in the review.
 
-    `answers` settles what a log leaves open, such as a unit. docs/recorded.md says what a log needs.
+    `answers` settles what a log leaves open, such as a unit. See docs/recorded.md.
 
     >>> from pathlib import Path
     >>> from coastline.engine.recorded.review import logbook_of

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.physics.records import Floats
+from engine.recorded.places import EQUATOR_RADIUS_M, placed, steps_between
 from engine.recorded.samples import Samples, counted
 from engine.recorded.spline import Spline
 
@@ -24,8 +25,6 @@ _HARDEST_M_S2 = 3.0
 _LEAST_NOISE_M_S, _LEAST_NOISE_M = 0.1, 0.35
 # The noise of positions is scaled by this, since brief errors bend the fit less than lasting ones.
 _FLEETING = 0.6
-# Satellite positions refer to this ellipsoid, WGS 84.
-_EQUATOR_RADIUS_M, _SQUARED_ECCENTRICITY = 6_378_137, 0.00669438
 _HEADING_S, _SURELY_MOVING_M_S = 3, 1.5
 _NEIGHBOURS_S = 7
 _LONGEST_SMOOTHED_GAP_S = 60
@@ -123,12 +122,7 @@ def _steps_along(samples: Samples) -> tuple[Floats, Mask]:
     """
     from scipy.ndimage import gaussian_filter1d
 
-    assert samples.latitude is not None and samples.longitude is not None
-    times, latitude = samples.time_s, np.radians(samples.latitude)
-    east = np.diff(np.unwrap(np.radians(samples.longitude))) * np.cos(latitude[1:])
-    bulge = 1 - _SQUARED_ECCENTRICITY * np.sin(latitude[1:]) ** 2
-    north = np.diff(latitude) * (1 - _SQUARED_ECCENTRICITY) / bulge
-    steps, seconds = _EQUATOR_RADIUS_M / np.sqrt(bulge) * (east + 1j * north), np.diff(times)
+    times, steps, seconds = samples.time_s, steps_between(samples), np.diff(samples.time_s)
     velocity = steps / seconds
     usual = _around(velocity.real, times) + 1j * _around(velocity.imag, times)
     jumps = _jumps(np.abs(velocity - usual), samples)
@@ -153,7 +147,7 @@ def _grain(samples: Samples) -> float:
     else:
         assert samples.latitude is not None and samples.longitude is not None
         moves = max((samples.latitude, samples.longitude), key=np.ptp)
-        places = _EQUATOR_RADIUS_M * np.radians(moves)
+        places = EQUATOR_RADIUS_M * np.radians(moves)
     sizes = np.unique(np.abs(np.diff(places)).round(2))
     return float(np.diff(sizes).min()) if len(sizes) > 1 else 0.0
 
@@ -182,22 +176,6 @@ def summed(steps: Floats) -> Floats:
     return np.concatenate(([0.0], np.cumsum(steps)))
 
 
-def _placed(samples: Samples) -> Mask | None:
-    """Which samples say where the train is, by the odometer or else by position."""
-    if samples.odometer_m is not None:
-        return np.isfinite(samples.odometer_m)
-    return positioned(samples)
-
-
-def positioned(samples: Samples) -> Mask | None:
-    """Which samples have a latitude and a longitude."""
-    if samples.latitude is None or samples.longitude is None:
-        return None
-    # A receiver without a fix writes 0, 0.
-    nowhere = (samples.latitude == 0) & (samples.longitude == 0)
-    return (np.abs(samples.latitude) <= 90) & (np.abs(samples.longitude) <= 360) & ~nowhere
-
-
 def _steps(samples: Samples) -> tuple[Floats, Mask]:
     return (_steps_along if samples.odometer_m is None else _steps_counted)(samples)
 
@@ -216,10 +194,10 @@ def _from_speeds(samples: Samples, say: Say) -> Trace:
     seconds = np.diff(times)
     steps = seconds * (speeds[1:] + speeds[:-1]) / 2
     doubts = np.where(gaps, np.minimum(0.1 * seconds, 0.5 * speeds.max()) * seconds, 0.0)
-    placed = _placed(samples)
-    if placed is not None and placed.sum() >= FEWEST_SAMPLES:
-        known = gaps & placed[1:] & placed[:-1]
-        way = np.diff(np.interp(times, times[placed], summed(_steps(samples[placed])[0])))
+    fixed = placed(samples)
+    if fixed.sum() >= FEWEST_SAMPLES:
+        known = gaps & fixed[1:] & fixed[:-1]
+        way = np.diff(np.interp(times, times[fixed], summed(_steps(samples[fixed])[0])))
         steps, doubts = np.where(known, way, steps), np.where(known, 0.05 * way, doubts)
     return Trace(samples, speeds, summed(steps), doubts, True, _speed_noise(speeds, times))
 
@@ -289,21 +267,26 @@ def _in_order(samples: Samples, say: Say) -> Iterator[Samples]:
         yield _without(part, repeated, "with a repeated time", say)
 
 
+def has_speeds(samples: Samples) -> bool:
+    """Whether to go by its speeds. Some apps write one now and then only, or nothing but zeros."""
+    speeds, places = samples.speed_m_s, placed(samples).sum()
+    if speeds is None or not places:
+        return speeds is not None
+    return bool(np.isfinite(speeds).sum() > places / 2 and np.nanmax(speeds) > 0)
+
+
 def traces(samples: Samples, say: Say) -> Iterator[Trace]:
     samples = _without(samples, ~np.isfinite(samples.time_s), "without a readable time", say)
-    speeds, placed = samples.speed_m_s, _placed(samples)
-    measured = speeds is not None
-    if speeds is not None and placed is not None and placed.any():
-        # Some apps write a speed now and then only, or nothing but zeros.
-        measured = bool(np.isfinite(speeds).sum() > placed.sum() / 2 and np.nanmax(speeds) > 0)
+    speeds, measured = samples.speed_m_s, has_speeds(samples)
     if speeds is not None and measured:
         usable = np.abs(speeds) <= _FASTEST_M_S
         # A phone that does not know its speed writes -1 m/s.
         usable &= (speeds != -1) | (np.mean(speeds < -1) > 0.01)
         samples = _without(samples, ~usable, "without a usable speed", say)
     else:
-        assert placed is not None
-        samples = _without(samples, ~placed, "without a usable position", say)
+        if speeds is not None:
+            say("The speeds are mostly missing or never above 0, so they come from the places.")
+        samples = _without(samples, ~placed(samples), "without a usable position", say)
     for part in _in_order(samples, say) if len(samples.time_s) > 1 else ():
         everything = np.ones(len(part.time_s), bool)
         if len(part.time_s) < FEWEST_SAMPLES:
@@ -320,6 +303,4 @@ def traces(samples: Samples, say: Say) -> Iterator[Trace]:
 
 def way_of(samples: Samples) -> float:
     """The distance that a log covers, in metres: 0 where it has nothing to tell it by."""
-    if samples.speed_m_s is None and _placed(samples) is None:
-        return 0.0
     return sum(trace.length_m for trace in traces(samples, str))

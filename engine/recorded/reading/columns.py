@@ -1,7 +1,20 @@
 """What a log's columns may be, by their headings, units and cells."""
 
+import re
+
+import numpy as np
+
 from engine.formats.clock import LONGEST_STAMP, STAMP
-from engine.formats.tables.columns import ENERGY, LENGTH, PLAIN, SPEED, Column, Quantity, has_word
+from engine.formats.tables.columns import (
+    ENERGY,
+    LENGTH,
+    PLAIN,
+    SPEED,
+    Column,
+    Quantity,
+    has_word,
+    words_of,
+)
 from engine.formats.tables.columns import POWER as KILOWATTS
 from engine.formats.tables.headings import bracketed, written_unit
 from engine.formats.tables.survey import Source, Table
@@ -12,6 +25,8 @@ _SECONDS = Quantity(
     factors("s", "s|sec|secs|seconds|sek|sn|秒|ms|msec|millis|milliseconds|min|minutes|h|hours"),
     {"s": "seconds", "ms": "milliseconds", "min": "minutes", "h": "hours"},
 )
+_KNOTS = dict.fromkeys(("knots", "knot", "kt", "kts"), 1.852)
+_SPEED = Quantity("km/h", SPEED.units | _KNOTS, SPEED.choices | {"knots": "knots"})
 _WAY = Quantity("m", LENGTH.units, {u: LENGTH.choices[u] for u in ("m", "km", "mi", "ft", "yd")})
 
 TIME = Column(
@@ -25,7 +40,7 @@ SPEED_KMH = Column(
     "speed_kmh",
     "Speed",
     "v|velocity|spd|geschwindigkeit|vitesse|velocidad|velocità|hız|snelheid|速度",
-    SPEED,
+    _SPEED,
 )
 ODOMETER = Column(
     "odometer_m",
@@ -49,10 +64,15 @@ DRIVER = Column("driver", "Driver", "driver id|operator|fahrer|conducteur|conduc
 TRAIN = Column("train", "Train", "train id|train no|train number|unit|vehicle|zug|tren|列车|车次")
 TRIP = Column("trip", "Trip", "trip id|run|run id|journey|fahrt|sefer")
 DATE = Column("date", "Date", "day|datum|fecha|data|tarih|日期")
+# Where these are used, the column of time holds the seconds, and that of the date holds the day.
+YEAR, MONTH, HOUR, MINUTE, MILLISECOND = _PARTS = tuple(
+    Column(title.lower(), title) for title in ("Year", "Month", "Hour", "Minute", "Millisecond")
+)
 
 COLUMNS = (
     *(TIME, SPEED_KMH, ODOMETER, LATITUDE, LONGITUDE),
     *(LEVER, POWER, METER, RETURNED, DRIVER, TRAIN, TRIP, DATE),
+    *_PARTS,
 )
 
 # These words count inside a longer heading. An empty one means that the unit is enough.
@@ -72,6 +92,18 @@ _NOT_MEASURED = (
     "wind|next|remaining|aux|auxiliar|hotel|altitude|height|elevation"
 )
 _TIME_WORDS = "time|timestamp|epoch|unix|utc|elapsed|clock|zeit"
+_STEP_WORDS = "step|steps|timestep|dt|delta|interval|increment|diff|zeitschritt"
+# Of two columns "mm", the one nearer to the hour is the minute.
+_PART_NAMES = (
+    (HOUR, "hour|hours|hr|hh|h|stunde|std|heure|hora|ora|saat|时"),
+    (MINUTE, "minute|minutes|min|mm|mi|mn|m|minuto|dakika|分"),
+    (TIME, "second|seconds|sec|secs|ss|s|sekunde|sek|seconde|segundo|secondo|saniye|秒"),
+    (MILLISECOND, "millisecond|milliseconds|millis|msec|ms|毫秒"),
+    (YEAR, "year|yr|yyyy|yy|y|jahr|année|año|anno|yıl|年"),
+    (MONTH, "month|mon|mo|mm|m|monat|mois|mes|mese|ay|月"),
+    (DATE, "day|date|dd|d|tag|jour|día|giorno|gün|日"),
+)
+_FILLERS = {"gps", "gnss", "utc", "local", "time", "log"}
 _ENOUGH_CELLS = 20
 
 
@@ -96,19 +128,65 @@ def _fits(source: Source, column: Column, words: str) -> bool:
     return by_unit or has_word(source.heading, words)
 
 
-def _find_time(table: Table) -> None:
-    """Two columns of time tell the same, so the first will do."""
-    for source in table.sources:
-        if source.doubt and TIME.answer in source.doubt.options and len(source.doubt.options) == 2:
-            source.doubt = None
-    date = table.source(DATE.field)
-    likely = [s for s in table.sources if (s in table.spare or s is date) and has_stamps(s)]
+def _parts_of_time(table: Table) -> dict[str, Source]:
+    """The columns whose headings name a year, a month and so on, by their fields."""
+    names = {}
+    for source in (s for s in table.sources if s.filled and not s.answered):
+        words = words_of(re.sub(r"[(\[].*", "", source.heading))
+        names[source] = "".join(word for word in words if word not in _FILLERS)
+    found: dict[str, Source] = {}
+    for column, known in _PART_NAMES:
+        fitting = [s for s in names if names[s] in words_of(known) and s not in found.values()]
+        hour = found[HOUR.field].index + 0.5 if HOUR.field in found else 0
+        if fitting:
+            found[column.field] = min(fitting, key=lambda source: abs(source.index - hour))
+    return found
+
+
+def _is_step(source: Source) -> bool:
+    """Whether it seems to hold the time since the row before, or a date, and not a running time."""
+    if has_stamps(source):
+        return 4 * len(set(source.filled)) < len(source.filled)
+    changes = np.sign(np.diff(source.numbers))
+    return bool(4 * abs(changes.sum()) < len(changes))
+
+
+def _likely_times(table: Table) -> list[Source]:
+    """Two columns of time tell the same, so the first will do, unless it is a step."""
+    named, date = table.source(TIME.field), table.source(DATE.field)
+    likely = [named] if named else []
+    likely += [s for s in table.sources if (s in table.spare or s is date) and has_stamps(s)]
     for source in (s for s in table.spare if s.is_numeric and not s.is_in(SPEED)):
         if has_word(source.heading, _TIME_WORDS) or written_unit(source.heading, _SECONDS.units):
             likely.append(source)
     likely += [source for source in table.spare if source.is_named(TIME)]
-    if likely and not table.source(TIME.field):
-        likely[0].meaning = TIME
+    return sorted(likely, key=lambda s: (_is_step(s), has_word(s.heading, _STEP_WORDS)))
+
+
+def _find_time(table: Table) -> None:
+    for source in table.sources:
+        if source.doubt and TIME.answer in source.doubt.options and len(source.doubt.options) == 2:
+            source.doubt = None
+        # An hour or a month means something only among the other parts.
+        if source.meaning in _PARTS and not source.answered:
+            source.meaning = None
+    parts, named = _parts_of_time(table), table.source(TIME.field)
+    likely = [named] if named and named.answered else _likely_times(table)
+    taken = {TIME.field: likely[0]} if likely else {}
+    whole = [s for s in likely if s not in parts.values() and not _is_step(s)]
+    if {HOUR.field, MINUTE.field, TIME.field} <= set(parts):
+        taken = {TIME.field: whole[0]} if whole else parts
+    calendar = (YEAR.field, MONTH.field, DATE.field)
+    if all(field in parts for field in calendar):
+        taken = {field: parts[field] for field in calendar} | taken
+    elif (date := parts.get(DATE.field)) and date in table.spare and has_word(date.heading, "date"):
+        taken |= {} if date in taken.values() else {DATE.field: date}
+    for column in (c for c in COLUMNS if c.field in taken):
+        if (holder := table.source(column.field)) and holder.answered:
+            continue
+        if holder:
+            holder.meaning = None
+        taken[column.field].meaning = column
 
 
 def name_columns(table: Table) -> None:

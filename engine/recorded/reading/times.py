@@ -70,7 +70,12 @@ def from_text(texts: Sequence[str], dates: Sequence[str] | None) -> Times:
                 f"has times without seconds, such as {texts[0][:40]!r}; export them whole"
             )
         return Times(_past_midnight(seconds, 3600, False))
-    midnights, sure = _days(written) if written[-1] else (np.zeros(len(texts)), False)
+    return on_days(seconds, written)
+
+
+def on_days(seconds: Floats, dates: Sequence[str] | None) -> Times:
+    """Joins times of day to their dates, if they have any."""
+    midnights, sure = _days(dates) if dates and dates[-1] else (np.zeros(len(seconds)), False)
     return Times(_past_midnight(seconds + midnights, DAY_S, bool(midnights.any())), True, sure)
 
 

@@ -11,7 +11,7 @@ from pathlib import Path, PurePath
 from engine.errors import InputError, located
 from engine.formats import datasheet, documents, gtfs, losses, native
 from engine.formats.assembly import assemble
-from engine.formats.documents import Document, foreign, railtoolkit, ttobench
+from engine.formats.documents import Document, foreign, osrd, railtoolkit, ttobench
 from engine.formats.draft import Draft, draft_of
 from engine.formats.laying import Geodata, is_geodata
 from engine.formats.line_tables.sorting import speaks_of_track
@@ -84,6 +84,7 @@ def _ttobench(document: Document, name: str, reading: Reading) -> Line | Train:
 DOCUMENTS: list[tuple[Callable[[Document], bool], Callable[..., Line | Train]]] = [
     (native.is_native, _native),
     (railtoolkit.is_railtoolkit, railtoolkit.read),
+    (osrd.is_rolling_stock, osrd.read),
     (ttobench.is_track, _ttobench),
     (ttobench.is_train, _ttobench),
 ]

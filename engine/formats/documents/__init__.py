@@ -1,6 +1,7 @@
 """Parse and write JSON and YAML. The modules beside this read other programs' documents."""
 
 import json
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -105,6 +106,19 @@ def parse_yaml(text: str) -> Document:
     if len(found) != 1 or not isinstance(found[0], dict):
         raise InputError("should hold one YAML document, with named entries")
     return found[0]
+
+
+def number_in(entry: Document, key: str, default: float | None = None) -> float:
+    value = entry.get(key, default)
+    if value is None:
+        raise InputError(f"{key} is missing")
+    try:
+        number = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{key}: {str(value)[:40]!r} should be a number, with a decimal point")
+    return number
 
 
 def readable_json(value: Any, indent: str = "") -> str:

@@ -31,6 +31,8 @@ def what_it_seems(document: dict[str, Any]) -> str:
         return "seems to be a power supply, which goes with a line: give it as --supply"
     if "timing points" in document:
         return "seems to be a TTOBench journey, which goes with a track: give it as --journey"
+    if "track_sections" in document:
+        return f"seems to be OSRD's infrastructure; only its rolling stock is read. {_FOR_A_LINE}"
     if "coordinates" in keys or document.get("type") == "FeatureCollection":
         return f"seems to be a map in GeoJSON, which has no posts or limits. {_FOR_A_LINE}"
     if "post_m" in keys or "mass_kg" in document:

@@ -1,6 +1,5 @@
 """Running paths and rolling stock of the railtoolkit schemas 2022.05 and 2024.07."""
 
-import math
 from itertools import accumulate, pairwise
 from operator import or_
 from statistics import mean
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from engine.errors import InputError, located
-from engine.formats.documents import Document
+from engine.formats.documents import Document, number_in
 from engine.formats.reading import Reading
 from engine.formats.units import STANDARD_GRAVITY
 from engine.model.base import Provenance
@@ -39,19 +38,6 @@ def is_railtoolkit(document: Document) -> bool:
         or "characteristic_sections" in str(document.get("paths"))
         or ("vehicle_type" in str(document.get("vehicles")) and "schema_version" in document)
     )
-
-
-def _number(entry: Document, key: str, default: float | None = None) -> float:
-    value = entry.get(key, default)
-    if value is None:
-        raise InputError(f"{key} is missing")
-    try:
-        number = math.nan if isinstance(value, bool) else float(value)
-    except (TypeError, ValueError, OverflowError):
-        number = math.nan
-    if not math.isfinite(number):
-        raise InputError(f"{key}: {str(value)[:40]!r} should be a number, with a decimal point")
-    return number
 
 
 def _entries(document: Document, key: str, kind: type = dict) -> list[Any]:
@@ -90,7 +76,7 @@ def _sections(path: Document) -> list[Document]:
     for number, given in enumerate(_entries(path, "characteristic_sections", object), start=1):
         with located(f"characteristic_sections, row {number}"):
             row = _named(given, _SECTION)
-            rows.append({key: _number(row, key) for key in ("position", *row)})
+            rows.append({key: number_in(row, key) for key in ("position", *row)})
             first, before, last = (rows[i]["position"] for i in (0, max(number - 2, 0), -1))
             if number > 1 and (last == before or (last - before) * (before - first) < 0):
                 raise InputError("does not lie beyond the row before; sort by position")
@@ -141,11 +127,11 @@ def _vehicle(entry: Document, reading: Reading) -> Document:
         raise InputError(f"vehicle_type should be one of {', '.join(_TYPES)}")
     if unknown := set(entry) - _VEHICLE_KEYS:
         reading.notices.append(f"Vehicle {entry['id']}: passed over {', '.join(sorted(unknown))}.")
-    mass = _number(entry, "mass")
+    mass = number_in(entry, "mass")
     defaults = {"load_limit": 0, "mass_traction": mass, "speed_limit": 1000, "length": None}
     defaults |= {f"{name}_resistance": 0 for name in ("base", "rolling", "air")}
     defaults["rotation_mass"] = _ROTATION["powered" if kind in _POWERED else "hauled"]
-    values = {key: _number(entry, key, default) for key, default in defaults.items()}
+    values = {key: number_in(entry, key, default) for key, default in defaults.items()}
     values["mass"] = mass
     if mass <= 0 or min(values.values()) < 0:
         raise InputError("masses, lengths and coefficients cannot be negative, nor the mass 0")
@@ -200,7 +186,7 @@ def _traction(powered: list[Document]) -> list[Document]:
             for number, given in enumerate(_entries(unit, "tractive_effort", object), start=1):
                 with located(f"tractive_effort, row {number}"):
                     row = _named(given, ("speed", "force"))
-                    rows.append((_number(row, "speed"), _number(row, "force")))
+                    rows.append((number_in(row, "speed"), number_in(row, "force")))
                     if number > 1 and rows[-1][0] <= rows[-2][0]:
                         raise InputError("list each speed once, in rising order")
         curves.append(np.array(rows).T)
@@ -223,7 +209,7 @@ def _train(document: Document, name: str, reading: Reading) -> Train:
         "mass_kg": empty + sum(car["load_limit"] for car in cars),
         "rotating_mass_share": sum(car["rotation_mass"] * car["mass"] for car in cars) / empty - 1,
         "max_speed_kmh": min(car["speed_limit"] for car in cars),
-        "max_deceleration_m_s2": abs(_number(powered[0], "a_braking", usual)),
+        "max_deceleration_m_s2": abs(number_in(powered[0], "a_braking", usual)),
         "traction_curve": _traction(powered),
     }
     values["davis_a"], values["davis_b"], values["davis_c"] = _davis(powered, hauled, passenger)

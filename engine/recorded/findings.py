@@ -136,7 +136,10 @@ def compare(
     later = {each.reference.key: each for each in all_recorded_segments(reviewed, second)}
     pairs = [(earlier[key], later[key]) for key in earlier if key in later]
     if not pairs:
-        raise InputError("The two groups have no segment in common, so they cannot be compared.")
+        raise InputError(
+            "The two groups have no segment in common, so they cannot be compared. Choose groups "
+            "that ran between the same stations, in the same direction."
+        )
     gains = [np.array([run.gain_kwh for run in each.free]) for pair in pairs for each in pair]
     # The variance is pooled, since a segment seldom has runs enough for its own.
     freedom = sum(len(values) - 1 for values in gains)

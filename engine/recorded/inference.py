@@ -22,8 +22,9 @@ from engine.recorded.limits import FROM_RUNS
 from engine.recorded.locating import believed
 from engine.recorded.logbook import Logbook
 from engine.recorded.model import Key
-from engine.recorded.placing import Placing, readable_traces
+from engine.recorded.placing import Placing, readable_traces, why_no_run
 from engine.recorded.restrictions import inferred_limits
+from engine.recorded.samples import counted
 from engine.recorded.stops import Movement, movements
 
 # Stations lie further apart than this. A shorter movement is a train drawing up.
@@ -31,6 +32,7 @@ _SHORTEST_M = 150
 _LAYOVER_S = 900
 # The user waits for the answer, so only the first rows of the first logs are searched.
 _LOGS, _ROWS = 20, 20_000
+_MOST_REASONS = 3
 _MIRRORED, _SAME_SHARE, _SAME_M = 3, 0.02, 15
 # A station lies amid the positions that were logged this near to a start or a stop.
 _STANDING_M, _STANDING_S = 10, 30
@@ -128,21 +130,48 @@ def _limits(scenario: Scenario, logbook: Logbook, trip: list[Leg]) -> list[Speed
     return inferred_limits(scenario.line, list(groups.values()))
 
 
+def _broken(found: Sequence[Movement]) -> str:
+    worst = max((m for m in found if m.whole), key=lambda movement: movement.doubt_m)
+    return (
+        f"It has no sample for {worst.gap_s:,.0f} s from {worst.trace.samples.when(worst.gap[0])}, "
+        "so the distance between its stops is not known. Give a log without such a gap, or one "
+        "with positions or an odometer."
+    )
+
+
+def _no_trip(logbook: Logbook, reasons: Sequence[str]) -> str:
+    said = ["No log has an unbroken trip from stop to stop, so no line can be made."]
+    said += reasons[:_MOST_REASONS] or ["Add a log first."]
+    if more := len(reasons[_MOST_REASONS:]):
+        said.append(f"{counted(more, 'other log')} had none either.")
+    if len(logbook.logs) > _LOGS or any(log.rows > _ROWS for log in logbook.logs):
+        said.append(
+            f"Only the first {_ROWS:,} rows of the first {_LOGS} logs were searched, so give a "
+            "whole trip as a log of its own."
+        )
+    return " ".join(said)
+
+
 def inferred_line(logbook: Logbook, lenient: bool = False, train: Train | None = None) -> Line:
     """The longest trip in one direction: a station wherever it stood, and its own times.
 
     Its limits are those that the runs show, with the length of `train` allowed for.
     """
-    trips = []
+    trips, reasons = [], []
     for log in logbook.logs[:_LOGS]:
-        for trace in readable_traces(log, Reading(log.answers), _ROWS, lenient)[0]:
-            # Across a gap that nothing measures, the spacing would be a guess.
-            whole = [m for m in movements(trace) if m.whole]
-            for trip in _trips(_legs(whole)) if whole else ():
+        reading = Reading(log.answers)
+        found, fault = readable_traces(log, reading, _ROWS, lenient)
+        moves = [movements(trace) for trace in found]
+        for whole in filter(None, ([m for m in each if m.whole] for each in moves)):
+            for trip in _trips(_legs(whole)):
+                # Across a gap that nothing measures, the spacing would be a guess.
                 if all(m.doubt_m < 0.1 * _metres(leg) for leg in trip for m in leg):
                     trips.append((sum(map(_metres, trip)), log.name, trip))
+        every = [movement for each in moves for movement in each]
+        why = why_no_run(found, every, fault, reading.notices) or _broken(every)
+        reasons.append(f"{log.name}: {why}")
     if not trips:
-        raise InputError("No log has an unbroken trip from stop to stop, so no line can be made.")
+        raise InputError(_no_trip(logbook, reasons))
     _, name, trip = max(trips, key=lambda entry: entry[0])
     posts = np.cumsum([0, *map(_metres, trip)]).round().tolist()
     places = [*(_coordinates(leg[0]) for leg in trip), _coordinates(trip[-1][-1], at_end=True)]

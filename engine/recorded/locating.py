@@ -8,7 +8,9 @@ import numpy as np
 from engine.model.line import Line
 from engine.model.paths import points_of
 from engine.physics.records import Floats
-from engine.recorded.cleaning import Mask, Trace, positioned
+from engine.recorded.cleaning import Trace
+from engine.recorded.noise import Mask
+from engine.recorded.places import positioned
 from engine.recorded.stops import Movement
 
 # A position is believed if those this far along the track, ahead or behind, lie about that far
@@ -48,7 +50,7 @@ def _apart(first: Floats, second: Floats) -> Floats:
 def believed(trace: Trace) -> tuple[Floats, Floats]:
     """The positions that agree with the way travelled, and how far along that way each is."""
     samples = trace.samples
-    if (known := positioned(samples)) is None:
+    if not (known := positioned(samples)).any():
         return _NOWHERE
     assert samples.latitude is not None and samples.longitude is not None
     points = points_of(samples.latitude[known], samples.longitude[known])

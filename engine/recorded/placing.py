@@ -10,7 +10,7 @@ from engine.formats.reading import AmbiguousError, Reading
 from engine.formats.tables.columns import slug
 from engine.model.line import Line
 from engine.physics.records import Floats
-from engine.recorded.cleaning import Trace, summed, traces
+from engine.recorded.cleaning import SPARSEST_S, Trace, summed, traces
 from engine.recorded.locating import locate
 from engine.recorded.logbook import MOST_ROWS, Log
 from engine.recorded.matching import Match, Placed, matches
@@ -42,6 +42,34 @@ def readable_traces(
         with located(log.name):
             raise
     return [trace for samples in parts for trace in traces(samples, reading.notices.append)], None
+
+
+def _covers(found: Sequence[Trace]) -> str:
+    metres, seconds = sum(t.length_m for t in found), sum(np.ptp(t.times) for t in found)
+    return f"It covers {metres:,.0f} m in {seconds:,.0f} s"
+
+
+def why_no_run(
+    found: Sequence[Trace], moves: Sequence[Movement], fault: InputError | None, notes: list[str]
+) -> str:
+    """Why a log has no movement from stop to stop, and what to do. It is empty if there is one."""
+    if isinstance(fault, AmbiguousError):
+        return "It cannot be read before a question about its columns is answered."
+    if fault:
+        return f"It cannot be read: {fault}."
+    if not found:
+        causes = [note for note in notes if note.startswith("Left out")][-2:]
+        advice = f"Give a log with a sample at least every {SPARSEST_S} s, and check its times."
+        return " ".join(["It has too few samples that can be trusted.", *causes, advice])
+    if any(movement.whole for movement in moves):
+        return ""
+    why = "the train never gets under way. Check the columns and units of speed and place"
+    if moves:
+        ends = {"begins": moves[0].rows.start == 0}
+        ends["ends"] = moves[-1].rows.stop == len(moves[-1].trace.times)
+        cut = " and ".join(end for end in ends if ends[end]) or "breaks off"
+        why = f"it {cut} in motion. Record from before the train starts until it stands again"
+    return f"{_covers(found)}, but has no run from stop to stop: {why}."
 
 
 def _when(movement: Movement) -> str:
@@ -82,7 +110,7 @@ class Placing:
         self.reading = Reading(log.answers)
         self._say = self.reading.notices.append
         self._doubts: list[Doubt] = []
-        self._whole: list[Movement] = []
+        self._moves: list[Movement] = []
         self._away_m: list[float] = []
         self.traces, self._fault = readable_traces(log, self.reading, rows, lenient)
         self._metres = sum(trace.length_m for trace in self.traces)
@@ -178,7 +206,7 @@ class Placing:
     def _runs_of(self, trace: Trace) -> Iterator[Placed]:
         found = movements(trace)
         whole = [movement for movement in found if movement.whole]
-        self._whole += whole
+        self._moves += found
         matched: set[int] = set()
         where, by_position = locate(self._line, whole), []
         self._away_m += where.away_m.tolist()
@@ -202,27 +230,23 @@ class Placing:
                 self._say(f"Left out {metres:,.0f} m from {_when(moves[0])}: {why}.")
 
     def verdict(self) -> str:
-        if isinstance(self._fault, AmbiguousError):
-            return "It cannot be read before a question about its columns is answered."
-        if self._fault:
-            return f"It cannot be read: {self._fault}."
-        if not self.traces:
-            return "It has too few samples that can be trusted."
-        covers = f"It covers {self._metres:,.0f} m in {self._seconds:,.0f} s"
-        if not self._whole:
-            return f"{covers}, but has no run from stop to stop, so it cannot be judged."
+        if why := why_no_run(self.traces, self._moves, self._fault, self.reading.notices):
+            return why
+        covers, whole = _covers(self.traces), [m for m in self._moves if m.whole]
         if any(doubt.answer is None for doubt in self._doubts):
             return f"{covers}, but it is not clear between which stations."
-        if self._doubts or any("Left out the run" in note for note in self.reading.notices):
-            return f"{covers}, but all its runs were left out."
+        left_out = [note for note in self.reading.notices if "Left out the run" in note]
+        if self._doubts or left_out:
+            why = left_out[0] if left_out else "Its stops were answered as not on this line."
+            return f"{covers}, but all its runs were left out. {why}"
         if any(self._away_m):
             return (
                 f"{covers}, but stops {_away(np.array(self._away_m))} from the nearest station of "
                 f"{self._line.name}. Check the line, and its stations' coordinates."
             )
-        spacing = ", ".join(f"{movement.metres:,.0f}" for movement in self._whole[:5])
+        spacing = ", ".join(f"{movement.metres:,.0f}" for movement in whole[:5])
         return (
-            f"{covers}, but its stops, {spacing}{' …' * (len(self._whole) > 5)} m apart, fit no "
+            f"{covers}, but its stops, {spacing}{' …' * (len(whole) > 5)} m apart, fit no "
             f"stations of {self._line.name}. Check the line, and the unit of speed."
         )
 

@@ -101,7 +101,11 @@ def _revealed(scenario: Scenario, name: str, runs: Sequence[Placed]) -> Identifi
     lengths = np.cumsum([1.2 * len(stretch.times) for stretch in found])
     found = found[: lengths.searchsorted(LONGEST_RECORD_S)]
     if len(found) < 3:
-        raise InputError("Without a lever, a fit needs several runs with coasting or full power.")
+        raise InputError(
+            "Without a lever, a fit needs several runs with coasting or full power, and these logs "
+            f"have {len(found)} of the 3 such stretches that it takes. Add more logs, or one with "
+            "a column for the lever."
+        )
     steps = np.concatenate([np.diff(s.times, prepend=s.times[0] - 1) for s in found])
     record = Recording(
         name=name,

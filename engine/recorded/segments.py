@@ -176,7 +176,8 @@ def median_timetable(reviewed: Reviewed, before: Timetable | None) -> Timetable:
     )
     if not (known := forward or reverse):
         raise InputError(
-            "A timetable needs a run that no signal held on every segment of one direction."
+            "A timetable needs a run that no signal held on every segment of one direction. "
+            "Add logs of the other segments, or give the line a timetable for them."
         )
     kind = "simulated" if reviewed.simulated else "recorded"
     runs = counted(sum(not run.held for run in reviewed.runs), f"{kind} run")

@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.physics.records import Floats
 from engine.recorded.cleaning import SPARSEST_S, Say, has_speeds, stretches, summed
+from engine.recorded.noise import FEWEST_SAMPLES
 from engine.recorded.places import POSITIONS, fresh, placed, steps_between, witnesses
 from engine.recorded.samples import Samples
 
@@ -99,6 +100,17 @@ def _disagreement(comparison: _Comparison, log: Samples) -> str | None:
     return f"for a minute or more from {log.when(comparison.starts_s[min(firsts)])}"
 
 
+def _frozen(parts: Sequence[Samples]) -> set[str]:
+    """The places that stay the same throughout a log whose train moves."""
+    return {
+        name
+        for log in parts
+        if log.speed_m_s is not None and (log.speed_m_s > _MOVING_M_S).sum() > FEWEST_SAMPLES
+        for name, witness in witnesses(log).items()
+        if placed(witness).any() and not fresh(witness[placed(witness)]).any()
+    }
+
+
 def _scaled(log: Samples, factor: float) -> Samples:
     assert log.speed_m_s is not None
     # A phone writes -1 for a speed that it does not know, in any unit.
@@ -115,6 +127,8 @@ def checked(parts: list[Samples], read_in: str | None, say: Say) -> list[Samples
         say(f"The speeds were read in {unit}, not in {read_in}, to agree with {found[0].witness}.")
         parts = [_scaled(log, M_S_PER_UNIT[unit] / M_S_PER_UNIT[read_in]) for log in parts]
         found = list(_comparisons(parts))
+    for name in sorted(_frozen(parts)):
+        say(f"Warning: the speeds show a ride, but {name} never moved. The speeds were used.")
     used = "speeds" if measured else "odometer's readings"
     for comparison in found:
         if how := _disagreement(comparison, parts[0]):

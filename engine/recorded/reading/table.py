@@ -15,7 +15,8 @@ from engine.formats.tables.spaces import delimited
 from engine.formats.tables.survey import Source, Table
 from engine.formats.units import unit_key
 from engine.physics.records import Floats
-from engine.recorded.cleaning import FEWEST_SAMPLES, way_of
+from engine.recorded.cleaning import way_of
+from engine.recorded.noise import FEWEST_SAMPLES
 from engine.recorded.reading import columns
 from engine.recorded.reading.agreement import M_S_PER_UNIT, checked, unit_shown
 from engine.recorded.reading.cells import Cells

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from engine.errors import InputError, located
+from engine.formats.clock import DAY_S
 from engine.formats.tables.survey import Source
 from engine.recorded.cleaning import SPARSEST_S
 from engine.recorded.reading import columns, times
@@ -58,7 +59,7 @@ def read_times(log: Cells) -> times.Times:
     is_long = columns.TIME.quantity and columns.TIME.quantity.all_units.get(source.unit, 0) > 1
     found = None if is_long and np.nanmax(values, initial=0) < 2 else times.from_numbers(values)
     if found and found.clock:
-        return found
+        return found if found.dated else times.on_days(found.seconds % DAY_S, _dates(log))
     steps = np.abs(np.diff(values[np.isfinite(values)]))
     step = np.median(steps[steps > 0]) if steps.any() else 1
     seconds = log.numbers(columns.TIME, "s" if 0.04 < step <= SPARSEST_S else None)

@@ -55,6 +55,43 @@ def test_times_however_they_are_written(heading, cells):
     assert times - times[0] == approx(SECONDS, abs=0.02)
 
 
+@pytest.mark.parametrize(
+    ("headings", "pattern", "last"),
+    [
+        ("Year,Month,Day,Hour,Minute,Second", "%Y,%m,%d,%H,%M,%S", "2026-03-10 00:04:39"),
+        ("YY,MM,DD,hh,mm,ss,ms", "%y,%m,%d,%H,%M,%S,800", "2026-03-10 00:04:40"),
+        ("Tag,Monat,Jahr,Stunde,Minute,Sekunde", "%d,%b,%Y,%H,%M,%S.2", "2026-03-10 00:04:39"),
+        ("Date,GPS hour,GPS min,GPS sec", "%d.%m.%Y,%H,%M,%S", "2026-03-10 00:04:39"),
+        ("Hours,Minutes,Seconds", "%H,%M,%S", "00:04:39"),
+        ("Day,h,m,s", "%d,%H,%M,%S", "00:04:39"),
+        ("Year,Month,Day,Time", "%Y,%m,%d,%H:%M:%S", "2026-03-10 00:04:39"),
+        ("UTC date,UTC time", "%Y/%m/%d,%H:%M:%S", "2026-03-10 00:04:39"),
+        ("Date,Logged", "%Y-%m-%d 00:00:00,%H:%M:%S", "2026-03-10 00:04:39"),
+        ("Date,Time", "%Y%m%d,%H%M%S", "2026-03-10 00:04:39"),
+        ("Hour,Timestamp", "%H,%Y-%m-%d %H:%M:%S", "2026-03-10 00:04:39"),
+    ],
+)
+def test_a_time_in_several_columns(headings, pattern, last):
+    log = read(table(f"{headings},Speed (m/s)", written(pattern), SPEEDS))
+    assert log.time_s - log.time_s[0] == approx(SECONDS)
+    assert log.when(log.time_s[-1]) == last
+
+
+@pytest.mark.parametrize(
+    ("headings", "steps"),
+    [
+        ("Time step (s),Total time (s)", [0.5] * 400),
+        ("Time (s),Cumulative time (s)", [0] + [0.5] * 399),
+        ("dt [ms],t [s]", 500 + SECONDS % 3),
+        ("Timestep,Elapsed time", SECONDS),
+        ("Time,Total time", ["00:00:01"] * 400),
+    ],
+)
+def test_the_total_time_is_taken_and_not_the_step(headings, steps):
+    log = read(table(f"{headings},Speed (m/s)", steps, SECONDS / 2, SPEEDS))
+    assert log.time_s == approx(SECONDS / 2)
+
+
 def test_short_steps_in_hours_are_no_fractions_of_a_day():
     times = read(table("Time (h),Speed (m/s)", SECONDS / 2 / 3600, SPEEDS)).time_s
     assert times - times[0] == approx(SECONDS / 2, abs=0.02)

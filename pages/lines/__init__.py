@@ -43,7 +43,7 @@ def _gallery(railway: SavedRailway) -> list[Component]:
         ),
         drop_zone(
             "Drop the files of a line or a train here, or click to choose them",
-            "CSV, Excel, a GTFS feed, a map, terrain, TTOBench, railtoolkit or Coastline. "
+            "CSV, Excel, a GTFS feed, a map, terrain, TTOBench, railtoolkit, OSRD or Coastline. "
             "Several make one line, and a city's feed can make a network.",
             "/lines/edit",
         ),

@@ -45,7 +45,7 @@ def _spans(log: Samples, witness: Samples) -> tuple[Floats, Floats]:
     times, values, witness = log.time_s[known], values[known], witness[known]
     seconds = np.abs(np.diff(times))
     steps = seconds * (values[1:] + values[:-1]) / 2 if has_speeds(log) else np.diff(values)
-    clock, way, gaps = summed(seconds), summed(np.abs(steps)), summed(seconds > SPARSEST_S)
+    clock, way, gaps = map(summed, (seconds, np.abs(steps), 1.0 * (seconds > SPARSEST_S)))
     # A place that is rounded or seldom renewed is right at the moment when it changes.
     rows = np.flatnonzero(placed(witness))
     rows = rows[fresh(witness[rows])]

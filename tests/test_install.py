@@ -87,6 +87,15 @@ print(optimal.optimum is solver.optimal.optimum)
     assert said.strip() == b"True"
 
 
+def test_the_examples_import_only_what_is_installed(site, tmp_path):
+    """tests/manual runs them. Here that would compile every kernel a second time."""
+    examples = "".join(path.read_text() for path in ROOT.glob("examples/*.py"))
+    imports = [line for line in examples.splitlines() if line.startswith(("from ", "import "))]
+    environment = os.environ | {"PYTHONPATH": str(site)}
+    command = [sys.executable, "-B", "-c", "\n".join(imports)]
+    assert imports and subprocess.call(command, cwd=tmp_path, env=environment) == 0
+
+
 def test_the_import_leaves_a_users_own_modules_alone(site, tmp_path):
     (tmp_path / "engine.py").write_text("MINE = 1")
     (tmp_path / "components").mkdir()

@@ -9,7 +9,7 @@ from engine.errors import located
 from engine.formats.reading import Reading
 from engine.formats.text import read_bytes
 from engine.supply.files import read_supply
-from engine.supply.findings import reach_text
+from engine.supply.findings import reach_text, verdict
 from engine.supply.flow import Circuit, kwh
 from engine.supply.loads_file import read_loads
 from engine.supply.model import Supply
@@ -61,3 +61,5 @@ def run(args: argparse.Namespace) -> None:
     print(f"Burnt in braking: {burnt} kWh. Asked for and not delivered: {short} kWh.")
     if loads.seconds:
         print(f"Voltage at the trains: {flow.volts.min():,.1f} to {flow.volts.max():,.1f} V.")
+        post_m = flow.loads.post_m[flow.volts.argmin()]
+        print(verdict(supply, flow.volts.min(), post_m, flow.volts.max()).text)

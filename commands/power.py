@@ -151,6 +151,7 @@ def run(args: argparse.Namespace) -> None:
         terminal.write(args.loads, loads_file.to_csv(last.service.loads()))
     terminal.notice(*findings.shortfall_texts(last.balance))
     if args.json:
+        terminal.notice(*findings.voltage_warnings(power.supply, last.balance))
         print(json.dumps({name: side.entry() for name, side in sides.items()}))
     else:
         _print_tables(power, line.name, sides)

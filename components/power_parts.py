@@ -59,8 +59,7 @@ def lead(now: LoadedSupply, source: Source) -> str:
 def warnings(now: LoadedSupply, line: Line) -> list[str]:
     supply, balance = now.power.supply, now.whole_day
     texts = [findings.reach_text(supply, line.stations[0].post_m, line.stations[-1].post_m)]
-    if supply.limits and balance.lowest_v < supply.limits.lowest_v:
-        texts.append(findings.voltage_text(supply, balance))
+    texts += findings.voltage_warnings(supply, balance)
     texts += findings.shortfall_texts(balance)
     return [text for text in texts if text]
 
@@ -68,6 +67,8 @@ def warnings(now: LoadedSupply, line: Line) -> list[str]:
 def tiles(now: LoadedSupply, working: Working) -> list[Component]:
     balance, limits = now.whole_day, now.power.supply.limits
     standard = f"EN 50163 asks for {limits.lowest_v:,} V" if limits else "not a standard voltage"
+    if findings.is_held_up(now.power.supply, balance.lowest_v):
+        standard = "held up by cutting traction"
     bought, on_the_train = kwh(2 * working.takes()[0]), kwh(2 * working.on_the_train_kwh)
     burnt = (
         f"{kwh(balance.burnt_kwh)} are burnt" if balance.regenerates else "The train returns none"

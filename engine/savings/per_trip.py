@@ -20,6 +20,7 @@ from engine.savings.stages import stages
 from engine.savings.today import today
 from engine.savings.trip import SAME_TIME_S, Trip, any_recorded, on_board
 from engine.savings.working import Working
+from engine.supply.findings import voltage_warnings
 from engine.supply.power import Power
 
 # A kWh in motion is from so much to so much at the substations. Near zero, the ratio runs wild.
@@ -131,8 +132,10 @@ def trip_account(railway: Railway, names_drivers: bool = False) -> TripAccount:
     now = today(railway)
     first, source, steps = now.working, now.source, list(stages(railway, now.working))
     last, (kwh, peak_kw), note = steps[-1][-1], first.takes(), source.note
+    notices = source.notices
     if first.power:
         note += f" {first.day.bill(first.power).note}"
+        notices += tuple(voltage_warnings(first.power.supply, first.day.balance))
     energies = tuple(trip.energy_kwh for trip in first.trips)
     start = Measure("Today", note, kwh, energies, peak_kw, by_drivers=False)
     _, old, new = next(step for step in steps if step[0].changes_time)
@@ -153,7 +156,7 @@ def trip_account(railway: Railway, names_drivers: bool = False) -> TripAccount:
         doubt_kwh=source.doubt_kwh * ("driving" not in railway.plan.off),
         meter_scale=source.meter_scale,
         drivers=by_driver(named) if named else (),
-        notices=source.notices,
+        notices=notices,
         notes=(
             "Each measure is counted after the ones before it, so that nothing counts twice. Today "
             "and the plan go through the same train, with its delays and jerk limit.",

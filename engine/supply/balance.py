@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
+from pydantic import Field
 
 from engine.model.base import Frozen
 from engine.physics.records import Floats
 from engine.supply.flow import Circuit, Flow, kwh
+from engine.supply.model import TEMPORARY_S
 from engine.supply.service import RegularService
 from engine.units import JOULES_PER_KWH
 
@@ -64,6 +66,8 @@ class Balance(Purchase):
     highest_v: float
     substations: tuple[Purchase, ...]
     shortfalls: tuple[Shortfall, ...]
+    # Whether a train stays above the highest permanent voltage for longer than EN 50163 allows.
+    stays_high: bool = Field(False, exclude=True)
 
     @property
     def needed_kwh(self) -> float:
@@ -116,6 +120,16 @@ def _shortfalls(flow: Flow) -> Iterator[Shortfall]:
             )
 
 
+def _stays_high(flow: Flow) -> bool:
+    """A service's loads list each trip second by second, one track's after the other's."""
+    if not (limits := flow.supply.limits):
+        return False
+    high = np.flatnonzero(flow.volts.round() > limits.permanent_v)
+    first, last = high[:-TEMPORARY_S], high[TEMPORARY_S:]
+    tracks = flow.loads.track
+    return bool(np.any((last - first == TEMPORARY_S) & (tracks[first] == tracks[last])))
+
+
 def balance_of(flow: Flow, service: RegularService) -> Balance:
     """Each item comes from its own currents, so that closing is a check and not a definition."""
     short, burnt = kwh(flow.short_w), kwh(flow.burnt_w)
@@ -135,6 +149,7 @@ def balance_of(flow: Flow, service: RegularService) -> Balance:
         lowest_v=flow.volts.min(),
         lowest_post_m=flow.loads.post_m[flow.volts.argmin()],
         highest_v=flow.volts.max(),
+        stays_high=_stays_high(flow),
         substations=tuple(substations),
         shortfalls=tuple(shortfalls[:_MOST_SHORTFALLS]),
     )
@@ -163,6 +178,7 @@ def combined(
     return min(balances, key=lambda balance: balance.lowest_v).changed(
         **merged(balances),
         highest_v=max(balance.highest_v for balance in balances),
+        stays_high=any(balance.stays_high for balance in balances),
         substations=[merged(purchases) for purchases in by_substation],
     )
 

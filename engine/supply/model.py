@@ -26,11 +26,14 @@ Volts = Annotated[float, Field(gt=0, le=1e5)]
 
 
 class VoltageLimits(NamedTuple):
+    """The highest permanent voltage may be passed for `TEMPORARY_S`, up to the temporary one."""
+
     lowest_v: float
     permanent_v: float
     temporary_v: float
 
 
+TEMPORARY_S = 300
 EN_50163 = {
     600: VoltageLimits(400, 720, 800),
     750: VoltageLimits(500, 900, 1000),

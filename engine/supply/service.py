@@ -14,6 +14,7 @@ from engine.model.result import Route, Trajectory
 from engine.model.scenario import Scenario
 from engine.physics.forces import exchanges
 from engine.physics.records import INTERVAL, Floats, Record, vehicle_record
+from engine.physics.track import Track
 from engine.supply.flow import Loads
 from engine.units import JOULES_PER_KWH
 
@@ -53,11 +54,11 @@ class Driven(Protocol):
     def segments(self) -> Sequence[DrivenSegment]: ...
 
 
-def _offered(vehicle: Record, run: Trajectory) -> Floats:
+def _offered(vehicle: Record, run: Trajectory, live: Floats) -> Floats:
     """By interval, what braking returns for each metre. The vehicle has no resistance."""
     # On a track whose only resistance is the run's own force, the kernel finds that force again.
     track = np.zeros(len(run.force_n) - 1, INTERVAL)
-    track["steady_force"], track["length"], track["live"] = run.force_n[:-1], 1, 1
+    track["steady_force"], track["length"], track["live"] = run.force_n[:-1], 1, live
     offered: Floats = exchanges(vehicle, track, np.array(run.speed_m_s))[1]
     return offered
 
@@ -91,10 +92,12 @@ class TripLoad:
         stops = line.stops(result.scenario.reverse)
         vehicle = vehicle_record(train.changed(davis_b=0), 1.0)
         sign = math.copysign(1, stops[-1].post_m - stops[0].post_m)
+        track = Track(line, train, result.scenario.reverse, 0.0) if line.neutral_sections else None
         runs = []
         for segment, excess in zip_longest(result.segments, excess_kwh):
             course, positions = segment.trajectory, np.array(segment.route.position_m)
-            refused = (1 - line.receptivity) * _offered(vehicle, course) * np.diff(positions)
+            live = track.live(positions) if track else np.ones(len(positions) - 1)
+            refused = (1 - line.receptivity) * _offered(vehicle, course, live) * np.diff(positions)
             energy = JOULES_PER_KWH * np.array(course.energy_kwh) - np.append(0, refused.cumsum())
             if excess:
                 pulled = np.append(0, np.diff(energy).clip(min=1e-6).cumsum())

@@ -91,6 +91,20 @@ def test_the_lines_receptivity_does_not_reach_the_circuit(receptivity):
     assert part.braking_kwh > 1
 
 
+def test_no_braking_energy_is_offered_in_a_neutral_section():
+    dead = [{"start_m": 760, "end_m": 840}]
+    live, whole, part = (
+        [TripLoad.of(run).braking_kwh for run in both_ways(on, method="flat-out")]
+        for on in (
+            line(900, train=metro()),
+            line(900, train=metro(), neutral_sections=dead),
+            line(900, train=metro(), neutral_sections=dead, receptivity=0.4),
+        )
+    )
+    assert whole[0] < 0.9 * live[0]
+    assert part == approx(whole, rel=1e-4)
+
+
 def test_descending_posts_give_the_same_balance():
     rising = short_runs()[0].scenario.line
     stations = [Station(name=s.name, post_m=9000 - s.post_m) for s in rising.stations]

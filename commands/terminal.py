@@ -1,10 +1,13 @@
 """What the command line shows. Results go to standard output, and all else to standard error."""
 
+import os
+import secrets
+import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from rich import box
 from rich.console import Console
@@ -73,8 +76,39 @@ def with_progress(optimization: Optimization) -> Result:
     return optimization.result()
 
 
-def write(path: Path, data: bytes) -> None:
+@contextmanager
+def _replacing(path: Path) -> Iterator[IO[bytes]]:
+    draft = path.with_name(f".coastline-{secrets.token_hex(4)}")
     try:
-        path.write_bytes(data)
+        with draft.open("xb") as file:
+            if path.exists():
+                shutil.copymode(path, draft)
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _can_be_replaced(path: Path) -> bool:
+    """A pipe or `/dev/stdout` cannot, nor can a file that is protected or whose folder is."""
+    if not path.exists():
+        return True
+    is_stream = not path.is_file() or str(path).startswith(("/dev/std", "/dev/fd/", "/proc/"))
+    return not is_stream and all(os.access(p, os.W_OK) for p in (path, path.resolve().parent))
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[IO[bytes]]:
+    """The file appears whole or not at all, and an older one stays until then."""
+    try:
+        with _replacing(path.resolve()) if _can_be_replaced(path) else path.open("wb") as file:
+            yield file
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def write(path: Path, data: bytes) -> None:
+    with writing(path) as file:
+        file.write(data)

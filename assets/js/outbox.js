@@ -64,12 +64,12 @@ const outbox = (() => {
       if (id || status === 400) forget(name);
       return !id && !refusal;
     }
-    const { id, refusal } = await postAttempt(letter);
+    const { id, refusal, error } = await postAttempt(letter);
     if (id) {
       forget(name);
       if (say(letter, `Handed in for ${letter.trainee}.`, "sent")) dash_clientside.set_props("cab-handed", { data: id });
     } else if (refusal) say(letter, `Not handed in. ${refusal} ${KEPT}, and is sent again when you next open the exercise.`, "kept");
-    else say(letter, `The server is away. ${KEPT}, and is sent again by itself.`, "kept");
+    else say(letter, `${error ?? "The server is away."} ${KEPT}, and is sent again by itself.`, "kept");
     return !id && !refusal;
   }
 

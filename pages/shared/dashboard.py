@@ -18,9 +18,10 @@ from runtime.storage.workspace import workspace
 from runtime.web import scripts, trainees
 from runtime.web.access import protect
 from runtime.web.first_start import say_if_compiling
+from runtime.web.health import answer_health
 from runtime.web.plotly_script import serve_plotly
 from runtime.web.receiving import accept_uploads
-from runtime.web.serving import under_prefix
+from runtime.web.serving import share_one_heap, under_prefix
 
 _PAGES = Path(__file__).parent.parent
 _ASSETS = _PAGES.parent / "assets"
@@ -72,13 +73,13 @@ def dashboard() -> dash.Dash:
         suppress_callback_exceptions=True,
         background_callback_manager=space.manager,
         on_error=shell.report,
-        health_endpoint="healthz",
     )
     _import_pages()
     _write_index(app, prefix)
     app.layout = shell.layout()
     for_keys = partial(trainees.refusal, app.callback_map)
     protect(app.server, space.secret_key(), app.csp_hashes, for_keys)
+    answer_health(app.server)
     accept_attempts(app.server)
     accept_uploads(app.server)
     serve_plotly(app.server)
@@ -89,4 +90,5 @@ def dashboard() -> dash.Dash:
     gc.freeze()
     # This may fork, so no thread may be at work yet.
     space.runner.open(space.manager.job, prepare=warm_up_server)
+    share_one_heap()
     return app

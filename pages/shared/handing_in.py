@@ -93,7 +93,7 @@ def _hand_in(exercise: str) -> str:
     return attempt
 
 
-_STATUSES = {StorageError: 507, attempts.ClosedError: 409, _AskAgainError: 425}
+_STATUSES = {attempts.ClosedError: 409, _AskAgainError: 425}
 
 
 def _receive(take: Callable[[str], str]) -> tuple[Response, int]:
@@ -103,10 +103,10 @@ def _receive(take: Callable[[str], str]) -> tuple[Response, int]:
     try:
         with located():
             return jsonify(id=take(request.args.get("exercise", ""))), 200
+    except StorageError as error:
+        return jsonify(error=error.public_text), 507
     except InputError as error:
-        status = _STATUSES.get(type(error), 400)
-        # The cause names a folder on the server, which is not a trainee's to see.
-        return jsonify(error="The server cannot save." if status == 507 else str(error)), status
+        return jsonify(error=str(error)), _STATUSES.get(type(error), 400)
 
 
 def accept_attempts(server: Flask) -> None:

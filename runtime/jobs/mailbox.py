@@ -2,9 +2,7 @@
 
 from typing import Any, Literal, Protocol
 
-import diskcache
-
-from runtime.errors import StorageError, storing_in
+from runtime.errors import StorageError
 
 # `ticket` holds a job's inputs until it starts, and `outcome` its result until that is saved.
 # `frame` keeps the latest frame for a page that reloads; `progress` is a copy that is read once.
@@ -53,30 +51,3 @@ class Mailbox(Protocol):
 
     def is_recovering(self) -> bool:
         """Whether it has only just started, so that workers and jobs have yet to report."""
-
-
-class DiskMailbox:
-    def __init__(self, cache: diskcache.Cache) -> None:
-        self._cache = cache
-
-    def post(self, note: Note, run_id: str, value: Any) -> None:
-        with storing_in(self._cache.directory):
-            self._cache.set(f"{note}:{run_id}", value, expire=LIFE_S[note], retry=True)
-
-    def has(self, note: Note, run_id: str) -> bool:
-        with storing_in(self._cache.directory):
-            return f"{note}:{run_id}" in self._cache
-
-    def read(self, note: Note, run_id: str) -> Any:
-        with storing_in(self._cache.directory):
-            return self._cache.get(f"{note}:{run_id}", retry=True)
-
-    def take(self, note: Note, run_id: str) -> Any:
-        with storing_in(self._cache.directory):
-            return self._cache.pop(f"{note}:{run_id}", retry=True)
-
-    def workers(self) -> None:
-        return None
-
-    def is_recovering(self) -> bool:
-        return False

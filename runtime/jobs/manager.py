@@ -66,10 +66,7 @@ class JobManager(BaseBackgroundCallbackManager):
 
     def get_progress(self, key: str) -> list[Any] | None:
         with suppress(QueueAwayError):
-            # Taking locks the mailbox, and most polls find nothing.
-            if self._mailbox.has("progress", key) and (
-                frame := self._mailbox.take("progress", key)
-            ):
+            if frame := self._mailbox.take("progress", key):
                 return [frame]
         return None
 

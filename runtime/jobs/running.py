@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from engine.errors import InputError, located
+from runtime.errors import StorageError
 from runtime.jobs.mailbox import Mailbox, QueueAwayError
 
 _BEAT_S = 1.0
@@ -20,6 +21,7 @@ _QUEUE_POLL_S = 0.06
 _WORK_PER_DRAWING = 4
 _SLOW_MOTION_S = 6.0
 _RETRY_S = 0.5
+_WAIT_FOR_ROOM_S = 24 * 3600
 _FAULT = "The job failed on a fault in Coastline. The server's log has the details."
 
 Frame = dict[str, Any]
@@ -54,6 +56,16 @@ def _patiently(call: Callable[..., Any], *arguments: Any) -> Any:
         time.sleep(_RETRY_S)
 
 
+def _once_there_is_room(post: Callable[[], None]) -> None:
+    """Only a job waits for a full disk. A request is refused at once."""
+    deadline = time.monotonic() + _WAIT_FOR_ROOM_S
+    while time.monotonic() < deadline:
+        with suppress(StorageError):
+            return post()
+        time.sleep(_RETRY_S)
+    return post()
+
+
 @contextmanager
 def _heartbeat(mailbox: Mailbox, run_id: str) -> Iterator[None]:
     stop = threading.Event()
@@ -64,7 +76,7 @@ def _heartbeat(mailbox: Mailbox, run_id: str) -> Iterator[None]:
             with suppress(InputError):
                 beat()
 
-    _patiently(beat)
+    _once_there_is_room(partial(_patiently, beat))
     thread = threading.Thread(target=keep_beating, daemon=True)
     thread.start()
     try:
@@ -98,8 +110,8 @@ def _watched(
             outcome: Outcome = end.value
             return outcome
         if (now := time.monotonic()) >= due:
-            # While Redis is away, the work goes on unwatched.
-            with suppress(QueueAwayError):
+            # While Redis is away or the disk is full, the work goes on unwatched.
+            with suppress(StorageError):
                 if mailbox.has("cancel", run_id):
                     return None
                 serial += 1
@@ -143,6 +155,12 @@ def run_job(
         except Exception:
             logging.getLogger(__name__).exception("Run %s failed", run_id)
             ending = {"status": "failed", "message": _FAULT}
+        hand_in = partial(_patiently, mailbox.post, "outcome", run_id, ending)
         if ending:
-            _patiently(mailbox.post, "outcome", run_id, ending)
+            with suppress(StorageError):
+                hand_in()
+                ending = None
     _patiently(mailbox.take, "beat", run_id)
+    if ending:
+        # Without its heartbeat, the run shows as interrupted meanwhile, and holds up no other.
+        _once_there_is_room(hand_in)

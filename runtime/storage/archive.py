@@ -3,7 +3,7 @@
 import json
 import zipfile
 import zlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import IO, Any, Literal
@@ -20,6 +20,7 @@ from engine.savings import Plan
 from engine.studies.proposal import SegmentBounds
 from engine.studies.variants import Variants
 from engine.supply.power import Power
+from engine.wording import listed
 from runtime.jobs.kinds import KINDS
 from runtime.storage.exercises import Link
 from runtime.storage.feeds import ORIGIN, Origin
@@ -58,6 +59,16 @@ _PARTS: dict[str, type[BaseModel]] = {
     "variants": Variants,
     ORIGIN: Origin,
 }
+# What users call the kinds of item that are not a part of another, for one and for several.
+_NOUNS = {
+    "line": ("railway", "railways"),
+    NETWORK: ("network", "networks"),
+    "train": ("train", "trains"),
+    "run": ("run", "runs"),
+    "study": ("study", "studies"),
+    "exercise": ("exercise", "exercises"),
+    "attempt": ("attempt", "attempts"),
+}
 _EXPORTED_ITEMS = (
     "SELECT id, kind, name, parent, created, document FROM items WHERE NOT deleted "
     "AND parent NOT IN (SELECT id FROM items WHERE deleted) ORDER BY parent != ''"
@@ -95,7 +106,9 @@ class _Item(_Entry):
         read(self.document)
 
 
-def export_workspace(space: Workspace, file: IO[bytes]) -> None:
+def export_workspace(space: Workspace, file: IO[bytes]) -> str:
+    """Say what was exported, such as "2 railways and 1 run"."""
+    counts: Counter[str] = Counter()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as package:
         package.writestr(_MANIFEST, json.dumps({"format": FORMAT, "version": VERSION}))
         for run in space.runs.all():
@@ -106,10 +119,16 @@ def export_workspace(space: Workspace, file: IO[bytes]) -> None:
             if documents:
                 fields = {n: value for n, value in vars(run).items() if n in _Run.model_fields}
                 package.writestr(f"runs/{run.id}.json", json.dumps(fields | dict(documents)))
+                counts["run"] += 1
         with space.database.transaction() as db:
             items = [dict(row) for row in db.execute(_EXPORTED_ITEMS)]
         for item in items:
             package.writestr(f"items/{item['id']}.json", json.dumps(item))
+            counts[item["kind"]] += 1
+    if not counts:
+        raise InputError(f"Nothing is saved in {space.database.folder}, so nothing was exported.")
+    said = [f"{n:,} {nouns[n > 1]}" for kind, nouns in _NOUNS.items() if (n := counts[kind])]
+    return listed(said) if said else "the settings of built-in railways"
 
 
 def _entries(file: IO[bytes]) -> Iterator[_Run | _Item]:

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from runtime.errors import StorageError
@@ -72,9 +72,43 @@ def _view_as_migrated(connection: sqlite3.Connection) -> None:
         connection.execute(f"CREATE TEMP VIEW {table} AS SELECT *, {added} FROM main.{table}")
 
 
+def _empty() -> sqlite3.Connection:
+    """Stands in for a file that cannot be made yet: it holds nothing, and takes nothing."""
+    connection = sqlite3.connect(":memory:")
+    _migrate(connection)
+    connection.execute("PRAGMA query_only = ON")
+    return connection
+
+
 class Database:
     def __init__(self, folder: Path) -> None:
-        self.folder = folder
+        self.folder, self.path = folder, folder / "coastline.sqlite3"
+
+    def exists(self) -> bool:
+        """A file that could not be filled stays empty."""
+        return self.path.is_file() and self.path.stat().st_size > 0
+
+    def _opened(self, stack: ExitStack) -> tuple[sqlite3.Connection, Exception | None]:
+        """A connection, and why it can only be read, if so."""
+        connection, version = None, None
+        try:
+            private_folder(self.folder)
+            connection = sqlite3.connect(self.path, timeout=_BUSY_TIMEOUT_S)
+            stack.callback(connection.close)
+            if (version := _version(connection)) > VERSION:
+                raise StorageError(
+                    f"{self.path} was saved by a newer Coastline: upgrade to open it."
+                )
+            if version < VERSION:
+                _migrate(connection)
+            return connection, None
+        except (sqlite3.OperationalError, OSError) as error:
+            if not self.exists():
+                return stack.enter_context(closing(_empty())), error
+            if connection is None or version is None:
+                raise
+            _view_as_migrated(connection)
+            return connection, error
 
     @contextmanager
     def transaction(self, locked: bool = False) -> Iterator[sqlite3.Connection]:
@@ -84,20 +118,10 @@ class Database:
         """
         unwritable = None
         try:
-            path = private_folder(self.folder) / "coastline.sqlite3"
-            with closing(sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S)) as connection:
+            with ExitStack() as stack:
+                connection, unwritable = self._opened(stack)
                 connection.row_factory = sqlite3.Row
                 connection.execute("PRAGMA foreign_keys = ON")
-                if (version := _version(connection)) > VERSION:
-                    raise StorageError(
-                        f"{path} was saved by a newer Coastline: upgrade to open it."
-                    )
-                try:
-                    if version < VERSION:
-                        _migrate(connection)
-                except sqlite3.OperationalError as error:
-                    unwritable = error
-                    _view_as_migrated(connection)
                 with connection:
                     if locked:
                         connection.execute("BEGIN IMMEDIATE")

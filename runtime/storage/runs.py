@@ -12,7 +12,7 @@ from typing import Any, Literal
 import psutil
 
 from engine.errors import InputError
-from runtime.errors import StorageError
+from runtime.errors import StorageError, check_room
 from runtime.jobs.mailbox import SILENCE_S, Mailbox, QueueAwayError
 from runtime.storage.database import Database
 
@@ -28,6 +28,7 @@ _INTERRUPTED = (
     "The job stopped without a result: its process was killed, the server stopped, or the disk "
     "is full."
 )
+_AWAITS_ROOM = "This run is saved once there is room."
 _NEVER_STARTED = "The job never started: the server stopped before it could."
 
 
@@ -100,6 +101,7 @@ class Runs:
         railway: str = "",
     ) -> str:
         """Record a run, and start its job."""
+        check_room(self._database.folder)
         if self._mailbox.workers() == 0 and not self._mailbox.is_recovering():
             raise InputError(NO_WORKER)
         # Looking for jobs that have died takes time, and matters only where the queue seems full.
@@ -123,15 +125,21 @@ class Runs:
 
     def get(self, run_id: str) -> SavedRun | None:
         run = self._stored(run_id)
+        if run is None:
+            return None
         try:
-            return self._stored(run_id) if run and self._settled(run) else run
+            if self._settled(run):
+                return self._stored(run_id)
+            if run.status == "running":
+                check_room(self._database.folder)
+            return run
+        except QueueAwayError as error:
+            cause = str(error) if error.is_long else ""
         except StorageError as error:
-            # The outcome is saved once there is room, or once Redis is back.
-            assert run
-            away = isinstance(error, QueueAwayError)
-            if run.status != "running" or (isinstance(error, QueueAwayError) and not error.is_long):
-                return run
-            return replace(run, status="interrupted" if away else "failed", message=str(error))
+            cause = f"{error} {_AWAITS_ROOM}"
+        # The record stays as it is, so the outcome is saved once that can be done.
+        is_held_up = cause and run.status == "running"
+        return replace(run, status="interrupted", message=cause) if is_held_up else run
 
     def is_running(self, run_id: str) -> bool:
         """Pages ask ten times a second, so a job that beats on this machine saves the database."""
@@ -157,8 +165,11 @@ class Runs:
         """How many jobs have to end before this one's turn."""
         with suppress(QueueAwayError):
             earlier, slots = self._earlier(run_id), self._mailbox.workers() or self._slots
-            # A dead job at the head of the queue would block it for ever.
-            ended = sum(map(self._settled, earlier[:slots]))
+            # A dead job at the head of the queue would block it for ever. On a full disk its end
+            # cannot be recorded, and the queue waits.
+            ended = 0
+            with suppress(StorageError):
+                ended = sum(map(self._settled, earlier[:slots]))
             return max(0, len(earlier) - ended - slots + 1)
         return 0
 

@@ -1,44 +1,23 @@
 """The one data folder of this server, with the services that stand on it."""
 
-import atexit
 import os
 import secrets
-import shutil
-import sqlite3
 import tempfile
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import diskcache
-
 from runtime import settings
-from runtime.jobs.mailbox import DiskMailbox, Mailbox
+from runtime.jobs.disk_mailbox import DiskMailbox
+from runtime.jobs.mailbox import Mailbox
 from runtime.jobs.manager import JobManager, LocalRunner
 from runtime.settings import private_folder
 from runtime.storage.database import Database
 from runtime.storage.items import Items
 from runtime.storage.runs import Runs
 
-_LARGEST_JOB_CACHE_BYTES = 512 * 2**20
 _SECRET_BYTES = 32
-
-
-def _job_cache(folder: Path) -> diskcache.Cache:
-    try:
-        # diskcache unpickles what it reads, so nobody else may write to its folder.
-        jobs = private_folder(private_folder(folder) / "jobs")
-        jobs.chmod(0o700)
-        notes = diskcache.Cache(str(jobs), size_limit=_LARGEST_JOB_CACHE_BYTES)
-    except (OSError, sqlite3.DatabaseError):
-        # A full or read-only folder still shows what it holds. mkdtemp's folder is private.
-        spare, maker = tempfile.mkdtemp(prefix="coastline-"), os.getpid()
-        atexit.register(lambda: shutil.rmtree(spare, True) if os.getpid() == maker else None)
-        notes = diskcache.Cache(spare, size_limit=_LARGEST_JOB_CACHE_BYTES)
-    # The server forks its workers next, and each must open a connection of its own.
-    notes.close()
-    return notes
 
 
 class Workspace:
@@ -54,7 +33,7 @@ class Workspace:
             self.mailbox = mailbox = RedisMailbox(address)
             self.runner = RemoteRunner(address, mailbox)
         else:
-            self.mailbox = DiskMailbox(_job_cache(folder))
+            self.mailbox = DiskMailbox(folder)
             self.runner = LocalRunner(self.mailbox, settings.may_fork())
         self.database = Database(folder)
         self.items = Items(self.database)

@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 from flask import Flask, Response, after_this_request, g, request
 
 from runtime import settings
+from runtime.web.health import HEALTH
 
 LARGEST_REQUEST_BYTES = 96 * 2**20
 WIDE_OPEN = (
@@ -21,7 +22,6 @@ WIDE_OPEN = (
 _COOKIE = "coastline_user"
 _RAILWAY_COOKIE = "coastline_railway"
 _COOKIE_LIFE_S = 365 * 24 * 3600
-_HEALTH = "/healthz"
 
 
 def is_loopback(host: str) -> bool:
@@ -94,7 +94,7 @@ def _refusal(without_password: Callable[[], Response | None]) -> Response | None
         )
     if not settings.password() and (not listens_here or settings.public_url()):
         warn_wide_open()
-    return None if request.path == _HEALTH or has_password() else without_password()
+    return None if request.path == HEALTH or has_password() else without_password()
 
 
 def protect(

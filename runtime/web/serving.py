@@ -1,6 +1,8 @@
 """Serve the dashboard: with gunicorn, or with waitress where forking is unsafe."""
 
+import ctypes
 import logging
+import platform
 import socket
 import threading
 from collections.abc import Callable
@@ -15,6 +17,13 @@ THREADS = 8
 _MOST_CONNECTIONS = 400
 _HIGHEST_PORT = 65535
 _FIRST_PAGE_S = 3
+_M_ARENA_MAX = -8
+
+
+def share_one_heap() -> None:
+    """glibc gives each thread a heap of its own, so what one request frees, the next cannot use."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def under_prefix(application: Any, prefix: str) -> Any:

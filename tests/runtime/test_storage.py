@@ -163,12 +163,11 @@ def test_a_read_only_folder_still_opens():
     try:
         before = contents(opened(folder))
         (folder / "coastline.sqlite3").chmod(0o444)
-        shutil.rmtree(folder / "jobs")
         folder.chmod(0o555)
         os.seteuid(me or NOBODY)
         space = Workspace(folder)
         assert (contents(space), len(space.secret_key())) == (before, 64)
-        with pytest.raises(StorageError, match="readonly"):
+        with pytest.raises(StorageError, match="Permission denied"):
             space.runs.create("optimize", "New", "{}")
     finally:
         os.seteuid(me)

@@ -2,6 +2,7 @@
 
 import ctypes
 import logging
+import os
 import platform
 import socket
 import threading
@@ -18,6 +19,7 @@ _MOST_CONNECTIONS = 400
 _HIGHEST_PORT = 65535
 _FIRST_PAGE_S = 3
 _M_ARENA_MAX = -8
+_IN_MEMORY = "/dev/shm"
 
 
 def share_one_heap() -> None:
@@ -91,6 +93,8 @@ def serve(
         "loglevel": "warning",
         "graceful_timeout": 3,
         "keepalive": 75,
+        # Its file of heartbeats is kept in memory, so that it starts on a full disk too.
+        "worker_tmp_dir": _IN_MEMORY if os.access(_IN_MEMORY, os.W_OK) else None,
         "control_socket_disable": True,
     }
 

@@ -130,5 +130,6 @@ def test_a_newer_database_is_left_alone(space):
 
 
 def test_the_folders_are_private(space):
+    space.runs.create("optimize", "First", "{}")
     for folder in (space.database.folder, space.database.folder / "jobs"):
         assert stat.S_IMODE(folder.stat().st_mode) == 0o700

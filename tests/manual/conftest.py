@@ -14,6 +14,8 @@ from commands import main
 from engine import Scenario, load_line, load_train
 from engine.recorded.example import example_logs
 from engine.templates import posts_workbook
+from runtime.storage import railways
+from runtime.storage.workspace import workspace
 from tests import bay_map, networks
 from tests.drawn_maps import Drawn
 from tests.engine.planning.windows.test_journey import START, journey
@@ -71,3 +73,12 @@ def _named_files(tmp_path_factory):
 def users_folder(_named_files, tmp_path, monkeypatch):
     monkeypatch.chdir(folder := shutil.copytree(_named_files, tmp_path / "work"))
     return folder
+
+
+@pytest.fixture
+def saved_railway():
+    """A workspace of the test's own, with something in it to export."""
+    workspace.cache_clear()
+    railways.create(load_line("cbtc"))
+    yield
+    workspace.cache_clear()

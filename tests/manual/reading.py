@@ -14,13 +14,20 @@ def blocks(page, language):
     return [text for kind, text in _BLOCK.findall(PAGES[page]) if kind == language]
 
 
-def commands(page):
-    """Those in blocks, where an indented line goes on from the last, and those in sentences."""
-    fenced = (text for kind, text in _BLOCK.findall(PAGES[page]) if kind != "python")
-    joined = re.sub(r" *\\\n *|\n +(?=[-\[])", " ", "".join(fenced))
-    spans = re.findall(r"`(coastline\s[^`]+)`", _BLOCK.sub("", PAGES[page]))
-    found = (*_COMMAND.findall(joined), *spans)
+def _tidied(found):
     return [" ".join(command.partition(" #")[0].split()) for command in found]
+
+
+def commands_in_blocks(page):
+    """An indented line of options goes on from the line before."""
+    fenced = "".join(text for kind, text in _BLOCK.findall(PAGES[page]) if kind != "python")
+    return _tidied(_COMMAND.findall(re.sub(r" *\\\n *|\n +(?=[-\[])", " ", fenced)))
+
+
+def commands(page):
+    """Those in blocks, and those in sentences."""
+    spans = re.findall(r"`(coastline\s[^`]+)`", _BLOCK.sub("", PAGES[page]))
+    return commands_in_blocks(page) + _tidied(spans)
 
 
 def words(command):

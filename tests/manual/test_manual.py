@@ -6,7 +6,7 @@ from importlib import import_module
 import pytest
 
 from commands import COMMANDS, main
-from tests.manual.reading import PAGES, blocks, commands, run_python, words
+from tests.manual.reading import PAGES, blocks, commands, commands_in_blocks, run_python, words
 from tests.support import ROOT
 
 # These never end, so only their arguments are parsed. tests/runtime starts real ones.
@@ -28,16 +28,17 @@ CAPITALS = {
     "KEY=VALUE": "generic=tram",
     "N": "100",
 }
-# Text that is neither Python nor a command. A block in another language would go unread.
+# A block in another language would go unread.
 LANGUAGES = {"", "python", "sh", "text", "csv", "json", "nginx"}
 
 ALL_COMMANDS = sorted({command for page in PAGES for command in commands(page)})
-# A sentence may just name a command, or one of its flags.
+IN_BLOCKS = {command for page in PAGES for command in commands_in_blocks(page)}
+# A sentence may just name a command, or one of its flags. A block may not.
 NAMED = [
     command
     for command in ALL_COMMANDS
     if re.fullmatch(r"coastline \w+( export| import)?( --[\w-]+)*", command)
-    and command not in ENDLESS
+    and command not in (*ENDLESS, *IN_BLOCKS)
 ]
 PYTHON = {
     f"{page}-{number}": source
@@ -69,7 +70,9 @@ def test_a_python_block_runs_and_prints_what_it_shows(name, users_folder, capsys
 
 
 @pytest.mark.parametrize("command", [c for c in ALL_COMMANDS if c not in (*NAMED, *ENDLESS)])
-def test_a_command_ends_well(command, users_folder, capsys):
+def test_a_command_ends_well(command, users_folder, request, capsys):
+    if words(command)[0] == "workspace":
+        request.getfixturevalue("saved_railway")
     before = set(users_folder.iterdir())
     assert status_of(command) == 0, capsys.readouterr().err
     written = set(users_folder.iterdir()) - before

@@ -44,7 +44,10 @@ def _show(text: str) -> None:
 
 
 def _read(
-    sources: Sequence[str], args: argparse.Namespace, base: Line | None = None
+    sources: Sequence[str],
+    args: argparse.Namespace,
+    base: Line | None = None,
+    train_only: bool = False,
 ) -> Line | Train:
     # A GTFS feed may list other stops for the way back, so `--reverse` reads that direction.
     direction = {"direction": "1"} if getattr(args, "reverse", False) else {}
@@ -52,7 +55,11 @@ def _read(
     reading = Reading(direction | answers_of(args), heard=args.heard)
     with terminal.waiting("Reading") as status:
         item = library.read(
-            sources, reading, lambda share, text: status.update(f"{text} {share:.0%}"), base
+            sources,
+            reading,
+            lambda share, text: status.update(f"{text} {share:.0%}"),
+            base,
+            train_only,
         )
     if not all(map(library.is_bundled, sources)):
         _tell(reading, args)
@@ -92,7 +99,7 @@ def line_or_train(args: argparse.Namespace) -> Line | Train:
 
 
 def named_train(source: str, args: argparse.Namespace) -> Train:
-    return library.as_train(_read([source], args), source)
+    return library.as_train(_read([source], args, train_only=True), source)
 
 
 def train_of(args: argparse.Namespace) -> Train | None:

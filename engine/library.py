@@ -40,6 +40,11 @@ def _path(source: Origin) -> Path:
     return Path(source)
 
 
+def _content(source: Origin) -> Path | bytes:
+    train = GENERIC_TRAINS.get(str(source).lower()) if is_bundled(source) else None
+    return native.to_text(train).encode() if train else _path(source)
+
+
 @cache
 def _bundled(name: str) -> Line | Train:
     return native.from_document(json.loads(_path(name).read_bytes()))
@@ -50,10 +55,11 @@ def read(
     reading: Reading,
     progress: Progress | None = None,
     base: Line | None = None,
+    train_only: bool = False,
 ) -> Line | Train:
     """Reads one line or train. `reading` keeps what was understood and assumed.
 
-    With a `base`, the files add to that line.
+    With a `base`, the files add to that line. With `train_only`, tables of track are passed over.
     """
     first, is_alone = sources[0], len(sources) == 1 and not base
     if is_alone and is_bundled(first):
@@ -61,9 +67,9 @@ def read(
     # This is imported late, because a run on a bundled line needs none of the readers.
     from engine.formats import files
 
-    given = [files.File(str(source), _path(source)) for source in sources]
+    given = [files.File(str(source), _content(source)) for source in sources]
     with located(str(first) if is_alone else ""):
-        item = files.read_all(given, reading, progress, base)
+        item = files.read_all(given, reading, progress, base, train_only)
     if is_alone:
         reading.notices = [f"{first}: {notice}" for notice in reading.notices]
     return item
@@ -131,7 +137,11 @@ def load_train(source: Origin, notify: Notify = warnings.warn, answers: Answers 
     >>> load_train("milan") == load_line("milan").train
     True
     """
-    return as_train(load(source, notify, answers), source)
+    reading = Reading(answers or {})
+    item = read([source], reading, train_only=True)
+    for notice in reading.notices:
+        notify(notice)
+    return as_train(item, source)
 
 
 def read_losses(train: Train, source: Origin, reading: Reading) -> Train:

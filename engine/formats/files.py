@@ -14,12 +14,11 @@ from engine.formats.assembly import assemble
 from engine.formats.documents import Document, foreign, osrd, railtoolkit, ttobench
 from engine.formats.draft import Draft, draft_of
 from engine.formats.laying import Geodata, is_geodata
-from engine.formats.line_tables.sorting import speaks_of_track
 from engine.formats.reading import Progress, Reading
 from engine.formats.tables.layouts import TRAIN_LAYOUTS
 from engine.formats.tables.sheets import ZIP, Sheet, text_sheet, workbook_sheets
-from engine.formats.text import check_size, decode, read_bytes
-from engine.formats.workbook import draft_sheets, is_report, own_sheets, read_draft, write_sheets
+from engine.formats.text import check_size, decode, name_of, read_bytes
+from engine.formats.workbook import draft_sheets, read_draft, write_sheets
 from engine.model.base import LONGEST_NAME
 from engine.model.line import Line
 from engine.model.losses import MOST_CELLS
@@ -55,10 +54,6 @@ class File:
 def source_of(file: File) -> gtfs.FeedFile:
     """As a feed is opened, without reading a file on disk whole."""
     return file.source if isinstance(file.source, Path) else io.BytesIO(file.source)
-
-
-def name_of(file_name: str) -> str:
-    return PurePath(file_name).stem.strip()[:LONGEST_NAME] or "Unnamed"
 
 
 def sheets_of(data: bytes, reading: Reading) -> list[Sheet]:
@@ -130,26 +125,6 @@ def _opened_among_others(file: File, reading: Reading, progress: Progress | None
     return [replace(sheet, file=name) for sheet in found] if isinstance(found, list) else found
 
 
-def _is_of_track(sheet: Sheet) -> bool:
-    """The template's row for the length, left empty, would pass for a line's headings."""
-    return not datasheet.is_template(sheet) and speaks_of_track(sheet)
-
-
-def _datasheet(
-    sheets: list[Sheet], file_name: str, reading: Reading
-) -> tuple[Train | None, list[Sheet]]:
-    """Returns the train that some of the sheets list, and the sheets left for the line."""
-    own = list(own_sheets(sheets).values())
-    others = [sheet for sheet in sheets if sheet.rows and sheet not in own]
-    listing = [s for s in others if datasheet.is_datasheet([s]) and not _is_of_track(s)]
-    if not listing or is_report(sheets):
-        return None, sheets
-    of_line = list(filter(_is_of_track, others))
-    of_train = [sheet for sheet in others if sheet not in of_line]
-    train = datasheet.read(of_train, name_of(listing[0].file or file_name), reading)
-    return train, [*own, *of_line]
-
-
 def read_losses(file: File, train: Train, reading: Reading) -> Train:
     """The train, with the table of losses that this file holds."""
     with located(file.name):
@@ -195,11 +170,13 @@ def parse_all(
     reading: Reading,
     base: Line | None = None,
     progress: Progress | None = None,
+    train_only: bool = False,
 ) -> Line | Train | Draft:
     """Files of one line, or of one train. Tables give a draft, whose cells are still to be checked.
 
     A map, then terrain, then tables and a train add to `base`, or to a line among the files.
     Messages name the file only where there is more than one thing to tell apart.
+    With `train_only`, an owner's tables of track are passed over.
     """
     geographic, others = geodata_apart(given)
     if len(others) > MOST_FILES:
@@ -220,7 +197,7 @@ def parse_all(
             train = found
     if sheets:
         blocks, sheets = losses.apart(sheets)
-        listed, sheets = _datasheet(sheets, given[0].name, reading)
+        listed, sheets = datasheet.apart(sheets, given[0].name, reading, train_only)
         if listed and train:
             raise InputError("two trains are given; leave one out")
         train = train or listed
@@ -257,8 +234,9 @@ def read_all(
     reading: Reading,
     progress: Progress | None = None,
     base: Line | None = None,
+    train_only: bool = False,
 ) -> Line | Train:
-    found = parse_all(given, reading, base, progress)
+    found = parse_all(given, reading, base, progress, train_only)
     return assemble(found, name_for(found, given), reading) if isinstance(found, dict) else found
 
 

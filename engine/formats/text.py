@@ -1,11 +1,13 @@
 """Decode a file's bytes, in the encodings that spreadsheets and editors save."""
 
 import codecs
+import math
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from engine.errors import InputError
 from engine.formats.reading import Reading
+from engine.model.base import LONGEST_NAME
 
 LARGEST_FILE_BYTES = 10 * 2**20
 
@@ -36,9 +38,20 @@ _OTHER_KINDS = {
 _SAMPLE = 4096
 
 
+def name_of(file_name: str) -> str:
+    return PurePath(file_name).stem.strip()[:LONGEST_NAME] or "Unnamed"
+
+
+def check_limit(size: int, most_bytes: int, what: str = "is larger than", of: str = "") -> None:
+    """Refuses a `size` in bytes that is past the limit, and names both."""
+    if size > most_bytes:
+        limit = f"{most_bytes // 2**30} GB" if most_bytes >= 2**30 else f"{most_bytes // 2**20} MB"
+        found = math.ceil(10 * size / 2**20) / 10
+        raise InputError(f"{what} the limit of {limit}{of and ' for '}{of}, at {found:,.10g} MB")
+
+
 def check_size(data: bytes) -> bytes:
-    if len(data) > LARGEST_FILE_BYTES:
-        raise InputError(f"is larger than the limit of {LARGEST_FILE_BYTES // 2**20} MB")
+    check_limit(len(data), LARGEST_FILE_BYTES)
     return data
 
 
@@ -51,8 +64,14 @@ def read_start(path: Path, most_bytes: int) -> bytes:
         raise InputError(f"cannot be read: {error.strerror}") from None
 
 
-def read_bytes(path: Path) -> bytes:
-    return check_size(read_start(path, LARGEST_FILE_BYTES))
+def read_bytes(path: Path, most_bytes: int = LARGEST_FILE_BYTES) -> bytes:
+    """A file past the limit is refused unread, since a zip that is cut short seems damaged."""
+    with suppress(OSError):
+        check_limit(path.stat().st_size, most_bytes)
+    # A pipe has no size until it is read.
+    data = read_start(path, most_bytes)
+    check_limit(len(data), most_bytes)
+    return data
 
 
 def unicode_form(data: bytes) -> str:

@@ -122,6 +122,11 @@ def spellings(dimension: str) -> Units:
     return found
 
 
+@lru_cache(maxsize=4096)
+def is_unit(text: str) -> bool:
+    return any(spelling(text) in spellings(dimension) for dimension in _TABLE)
+
+
 def _dimension(unit: str) -> str:
     return next(dimension for dimension in _TABLE if spelling(unit) in spellings(dimension))
 

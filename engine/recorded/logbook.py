@@ -15,7 +15,7 @@ from pydantic import model_validator
 from engine.errors import InputError, located
 from engine.formats.tables.sheets import ZIP, is_workbook
 from engine.formats.tables.survey import updated
-from engine.formats.text import read_start
+from engine.formats.text import read_bytes
 from engine.model.base import Frozen, Name, optional
 from engine.model.line import SpeedLimit
 from engine.model.scenario import Scenario
@@ -168,7 +168,7 @@ def _members(data: bytes, size: int) -> Iterator[tuple[str, bytes]]:
 def content(name: str, path: Path) -> tuple[str, bytes]:
     """Returns a file in the form that `unpacked` takes."""
     with located(name):
-        return name, read_start(path, MOST_BYTES)
+        return name, read_bytes(path, MOST_BYTES)
 
 
 def unpacked(files: Iterable[tuple[str, bytes]], answers: Mapping[str, str]) -> Iterator[Log]:

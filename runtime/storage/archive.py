@@ -12,6 +12,7 @@ from pydantic import BaseModel, Field
 
 from engine.errors import InputError, located
 from engine.formats import native
+from engine.formats.text import check_limit
 from engine.model.base import Frozen, Name
 from engine.operation.exercise import Attempt, Exercise, Review, Start
 from engine.recorded.logbook import Logbook
@@ -135,8 +136,8 @@ def _entries(file: IO[bytes]) -> Iterator[_Run | _Item]:
     try:
         with zipfile.ZipFile(file) as package:
             sizes = [part.file_size for part in package.infolist()]
-            if max(sizes, default=0) > LARGEST_ENTRY_BYTES or sum(sizes) > LARGEST_UNPACKED_BYTES:
-                raise InputError("unpacks to more than the limit of 4 GB, or of 128 MB for one run")
+            check_limit(sum(sizes), LARGEST_UNPACKED_BYTES, "unpacks to more than")
+            check_limit(max(sizes, default=0), LARGEST_ENTRY_BYTES, "unpacks to more than", "a run")
             manifest = json.loads(package.read(_MANIFEST))
             if manifest["format"] != FORMAT:
                 raise KeyError(FORMAT)

@@ -8,9 +8,11 @@ from engine.formats.datasheet.entries import MOST_CELLS, Grid, entries_of, uprig
 from engine.formats.datasheet.train import train_of
 from engine.formats.datasheet.units import amount_of
 from engine.formats.datasheet.words import DIMENSION_OF
+from engine.formats.line_tables.sorting import speaks_of_track
 from engine.formats.reading import Reading
 from engine.formats.tables.sheets import Sheet
-from engine.formats.workbook import write_sheets
+from engine.formats.text import name_of
+from engine.formats.workbook import is_report, own_sheets, write_sheets
 from engine.model.brochure import FIGURES
 from engine.model.generic_trains import GENERIC_TRAINS
 from engine.model.train import Train
@@ -65,6 +67,42 @@ def read(sheets: Sequence[Sheet], name: str, reading: Reading) -> Train:
         tables += found
         entries += listed
     return train_of(entries, tables, name, reading)
+
+
+def _is_of_track(sheet: Sheet) -> bool:
+    """The template's row for the length, left empty, would pass for a line's headings."""
+    return not is_template(sheet) and speaks_of_track(sheet)
+
+
+def _has_effort(sheet: Sheet) -> bool:
+    return _cells(sheet) <= MOST_CELLS and bool(split_tables(Grid.of(sheet))[0])
+
+
+def apart(
+    sheets: list[Sheet], file_name: str, reading: Reading, train_only: bool
+) -> tuple[Train | None, list[Sheet]]:
+    """Returns the train that some of the sheets list, and the sheets left for the line."""
+    if is_report(sheets):
+        return None, sheets
+    own = list(own_sheets(sheets).values())
+    others = [sheet for sheet in sheets if sheet.rows and sheet not in own]
+    listing = [s for s in others if is_datasheet([s]) and not _is_of_track(s)]
+    if not listing and not (train_only and others):
+        return None, sheets
+    of_line = list(filter(_is_of_track, others))
+    if train_only:
+        # A train has a length and times too, so its sheets may look like a line's.
+        listing = listing or [sheet for sheet in others if is_datasheet([sheet])]
+        of_line = [s for s in of_line if s not in listing and not _has_effort(s)]
+        if not listing and (own or of_line):
+            if not own:
+                raise InputError("holds a line without a train, where a train is needed")
+            of_line = others
+        reading.notices += [f"Passed over {s.title}, which lists no train." for s in of_line]
+    of_train = [sheet for sheet in others if sheet not in of_line]
+    name = name_of((listing or others)[0].file or file_name)
+    train = read(of_train, name, reading) if of_train else None
+    return train, own if train_only else [*own, *of_line]
 
 
 def template() -> bytes:

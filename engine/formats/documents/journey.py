@@ -32,7 +32,18 @@ def _factors(units: Any) -> list[float]:
     return [known[units[column]] for column, (_, known) in _COLUMNS.items()]
 
 
+def _in_order(row: dict[str, Any]) -> list[Any]:
+    """A row may name its values, and then leave out those that bound nothing."""
+    named = {" ".join(str(key).lower().replace("_", " ").split()): row[key] for key in row}
+    if unknown := [key for key in named if key not in _COLUMNS]:
+        raise InputError(f"{unknown[0][:40]!r} is not known; use {', '.join(_COLUMNS)}")
+    if len(named) < len(row) or "position" not in named:
+        raise InputError("should have a position, and no value twice")
+    return [named.get(column) for column in _COLUMNS]
+
+
 def _window(row: Any, factors: list[float]) -> Window:
+    row = _in_order(row) if isinstance(row, dict) else row
     if not isinstance(row, list) or len(row) != len(_COLUMNS):
         raise InputError(f"should hold {', '.join(_COLUMNS)}")
     values: dict[str, Any] = {}

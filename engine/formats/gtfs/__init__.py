@@ -11,6 +11,7 @@ from typing import IO, Any
 from engine.errors import InputError
 from engine.formats.gtfs.route import FeedRoute as FeedRoute
 from engine.formats.reading import Progress, Reading
+from engine.formats.text import check_limit
 from engine.model.line import Line
 
 FeedFile = Path | IO[bytes]
@@ -38,8 +39,7 @@ def opened(source: FeedFile, reading: Reading, progress: Progress | None) -> Ite
     from engine.formats.gtfs.feed import Feed
 
     size = source.stat().st_size if isinstance(source, Path) else source.seek(0, os.SEEK_END)
-    if size > LARGEST_FEED_BYTES:
-        raise InputError(f"is larger than the limit of {LARGEST_FEED_BYTES // 2**20} MB for a feed")
+    check_limit(size, LARGEST_FEED_BYTES, of="a feed")
     try:
         with zipfile.ZipFile(source) as package:
             yield Feed(package, reading, progress)

@@ -13,7 +13,7 @@ import pandas as pd
 
 from engine.errors import InputError, located
 from engine.formats.reading import Progress, Reading
-from engine.formats.text import CODE_PAGES, decode, unicode_form
+from engine.formats.text import CODE_PAGES, check_limit, decode, unicode_form
 
 LARGEST_UNPACKED_BYTES = 4 * 2**30
 MOST_KEPT_ROWS = 2_000_000
@@ -118,10 +118,8 @@ class Feed:
         self._members = _members(package, reading)
         self._expected: dict[str, Container[str]] = {}
         self._held: dict[tuple[str, ...], _Held | InputError | None] = {}
-        if sum(member.file_size for member in self._members.values()) > LARGEST_UNPACKED_BYTES:
-            raise InputError(
-                f"unpacks to more than the limit of {LARGEST_UNPACKED_BYTES // 2**30} GB for a feed"
-            )
+        size = sum(member.file_size for member in self._members.values())
+        check_limit(size, LARGEST_UNPACKED_BYTES, "unpacks to more than", "a feed")
         if any(member.flag_bits & 1 for member in self._members.values()):
             raise InputError("is locked with a password; pack it again without one")
 

@@ -239,6 +239,14 @@ def _is_by_segment(table: Table, source: Source) -> bool:
     return bool(table.fields & words.NAMES) and None in cells and None not in cells[1:-1]
 
 
+def _may_place_lengths(table: Table, source: Source, lie_apart: bool) -> bool:
+    """Lengths alone are laid end to end, which is wrong if this column holds their posts."""
+    if table.fields & (words.POSITIONS | words.NAMES) != {"length_m"} or is_label(source):
+        return False
+    is_in_order = len(source.numbers) > 2 and runs_one_way(source.numbers)
+    return source.may_be(words.POST) and (lie_apart or is_in_order)
+
+
 def doubt_the_rest(table: Table, missing: Collection[str], needs_no_values: bool) -> None:
     """Puts unused columns of numbers in doubt, so that no track data is dropped unasked."""
     refused = [column for column in MEANINGS if table.answer(column.field) == NONE]
@@ -249,7 +257,9 @@ def doubt_the_rest(table: Table, missing: Collection[str], needs_no_values: bool
         if not source.is_numeric or (source.numbers and not any(source.numbers)):
             continue
         offered = _offered(table, source)
-        if source.unit in TRACK_UNITS:
+        if _may_place_lengths(table, source, needs_no_values):
+            table.doubt(source, "may say where each length lies", [words.POST, *offered])
+        elif source.unit in TRACK_UNITS:
             if not any(column.quantity and source.is_in(column.quantity) for column in refused):
                 table.doubt(source, "has a unit of track data, but no known meaning", offered)
         elif not is_label(source) and (

@@ -196,6 +196,7 @@ def _parts(tables: list[Table], kinds: Kinds, stations: list[Row]) -> Iterator[L
             posts = filter(None, map(table.source, ("post_m", "start_m", "length_m")))
             post_unit = next((source.read_in for source in posts if source.read_in), "m")
         part.stretches = overlay.closed(part.stretches, stations)
+        part.tell_of_unused_rows()
         pairs = overlay.shared_posts(part.stations, stations)
         if len(pairs) > 1 and overlay.differ(pairs):
             part.stretches = overlay.moved(part.stretches, pairs)

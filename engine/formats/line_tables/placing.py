@@ -10,7 +10,7 @@ from engine.errors import InputError
 from engine.formats.cells import no_number
 from engine.formats.line_tables import vocabulary as words
 from engine.formats.tables import notations
-from engine.formats.tables.columns import POST, name_key
+from engine.formats.tables.columns import POST, has_word, name_key
 from engine.formats.tables.survey import Source, Table
 from engine.formats.tables.table import LETTERS, PLACE, Row, empty_rows
 from engine.formats.tables.values import Clue, Conventions, read_column
@@ -18,6 +18,13 @@ from engine.formats.tables.values import Clue, Conventions, read_column
 # Under this key a row keeps its index in the table.
 INDEX = "_index"
 
+WHERE_IN_A_ROW = {
+    "start": "at the start of its row",
+    "end": "at the end of its row",
+    "middle": "in the middle of its row",
+}
+
+_SHARE_BEFORE = {"start": 0.0, "end": 1.0, "middle": 0.5}
 _BEYOND_THE_ENDS_M = 2000
 
 
@@ -172,19 +179,42 @@ def _pairs_by_posts(rows: list[Row], field: str) -> Placed:
     return _spanning(rows, pairwise([0.0, *posts]))
 
 
-def _by_posts_and_lengths(rows: list[Row]) -> Placed:
+def _anchor(table: Table, field: str, posts: list[float], lengths: list[float]) -> str:
+    """Tells where in its stretch each post lies: by stretches that join, or by the heading."""
+    steps = [b - a for a, b in pairwise(posts)]
+
+    def misfit(anchor: str) -> float:
+        share = _SHARE_BEFORE[anchor]
+        joined = ((1 - share) * a + share * b for a, b in pairwise(lengths))
+        return round(sum(abs(a - b) for a, b in zip(steps, joined, strict=True)), 6)
+
+    source = table.source(field)
+    assert source
+    is_centre = has_word(source.heading, words.CENTRE_WORDS)
+    best = min(_SHARE_BEFORE, key=misfit)
+    do_join = misfit(best) < 0.02 * abs(sum(steps))
+    if is_centre and not (do_join and table.fields & words.NAMES):
+        default: str | None = "middle"
+    elif do_join:
+        # Where all the lengths are alike, only the first post tells.
+        is_end = misfit("end") == 0 and (posts[0] == lengths[0] or field == "end_m")
+        return "end" if is_end else best
+    elif field == "end_m":
+        return "end"
+    elif field == "start_m" or has_word(source.heading, words.START_WORDS):
+        return "start"
+    else:
+        default = "start" if source.by_name or has_word(source.heading, words.POST_WORDS) else None
+    question = f"Where in each stretch is the post of {source.named}?"
+    return table.ask("posts", question, WHERE_IN_A_ROW, default)
+
+
+def _by_posts_and_lengths(table: Table, rows: list[Row], field: str) -> Placed:
     posts = [number(row, "post_m") for row in rows]
     sign = -1 if posts[-1] < posts[0] else 1
     lengths = [sign * (number(row, "length_m") if row["length_m"] else 0) for row in rows]
-    steps = [b - a for a, b in pairwise(posts)]
-
-    def misfit(some: Sequence[float]) -> float:
-        return sum(abs(step - length) for step, length in zip(steps, some, strict=False))
-
-    ends_there = misfit(lengths[1:]) < min(misfit(lengths), 0.02 * abs(sum(steps)))
-    # Where all the lengths are alike, only the first post tells.
-    ends_there |= misfit(lengths[1:]) == misfit(lengths) == 0 and posts[0] == lengths[0]
-    starts = [p - length * ends_there for p, length in zip(posts, lengths, strict=True)]
+    share = _SHARE_BEFORE[_anchor(table, field, posts, lengths)]
+    starts = [post - length * share for post, length in zip(posts, lengths, strict=True)]
     spans = [(round(s, 6), round(s + length, 6)) for s, length in zip(starts, lengths, strict=True)]
     return _spanning(rows, spans)
 
@@ -216,7 +246,7 @@ def place(table: Table, rows: list[Row], stations: Sequence[Row]) -> Placed:
     if "length_m" in fields:
         has_terminus_row = not (rows[0]["length_m"] and rows[-1]["length_m"])
         if not _lists_stops(table, rows) or (fields & words.VALUES and not has_terminus_row):
-            return _by_posts_and_lengths(rows)
+            return _by_posts_and_lengths(table, rows, field)
     if table.is_paired:
         return _pairs_by_posts(rows, field)
     return Placed(rows, False, field == "end_m" or fields & words.NAMES == {"to"})

@@ -205,8 +205,23 @@ def _post_or_length(table: Table, source: Source, is_alone: bool) -> None:
     source.meaning = POST if is_post else SPACING
 
 
+def _centre_beside_length(table: Table) -> bool:
+    length = table.source("length_m")
+    if not length or {"start_m", "end_m"} <= table.fields or table.is_paired:
+        return False
+    post = table.source("post_m")
+    for source in [post] if post else table.spare:
+        if _is_measure(source) and has_word(source.heading, words.CENTRE_WORDS):
+            # The centres of stations come with the distances between them, which are checked.
+            source.meaning = POST
+            return not table.fields & words.NAMES
+    return False
+
+
 def find_positions(table: Table, is_alone: bool) -> None:
     _fold_chains(table)
+    if _centre_beside_length(table):
+        return
     _start_and_end(table)
     start, end, length = map(table.source, ("start_m", "end_m", "length_m"))
     if start and end:

@@ -133,8 +133,19 @@ def _may_be_track_data(table: Table, kind: Layout | None) -> bool:
     )
 
 
-def _check_placed(table: Table, kind: Layout | None, has_others: bool) -> None:
-    """A table that gives nothing is passed over only if it holds no track data, or by answer."""
+def _may_list_stops(table: Table, kind: Layout | None) -> bool:
+    """Whether it has nothing but positions, and leaves no gap between its rows."""
+    if kind in BARE_KINDS or table.fields & words.VALUES or not table.fields & words.POSITIONS:
+        return False
+    start, end = table.source("start_m"), table.source("end_m")
+    return start.numbers[1:] == end.numbers[:-1] if start and end else True
+
+
+def _check_placed(table: Table, kind: Layout | None, has_others: bool, lists: list[Table]) -> None:
+    """A table that gives nothing is passed over only if it holds no track data, or by answer.
+
+    `lists` are the tables that may hold the stops, where none names any.
+    """
     fields, unused = table.fields, {NONE: HOLDS[NONE]}
     is_by_names = has_others and fields & words.NAMES and fields & (words.VALUES | words.TIMES)
     if gives_limits_by_radius(table) or is_by_names:
@@ -145,13 +156,16 @@ def _check_placed(table: Table, kind: Layout | None, has_others: bool) -> None:
         table.ask("holds", "No column places its rows on the line. Is it of no use?", unused)
     has_ends = {"start_m", "end_m"} <= fields
     if kind and kind in BARE_KINDS:
-        if not has_ends and "length_m" not in fields:
+        is_placed = fields & (words.POSITIONS | words.VALUES) > {"length_m"}
+        if not has_ends and not is_placed:
             question = f"It gives no start and end of the {kind.title.lower()}. Is it of no use?"
             table.ask("holds", question, unused)
     elif has_others and kind is not STATIONS and not fields & (words.VALUES | words.TIMES):
         lists_extents = (has_ends or {"post_m", "length_m"} <= fields) and not fields & words.NAMES
         if lists_extents or not gives_stations(table):
-            table.ask("holds", "What does it hold?", {k: v for k, v in HOLDS.items() if k != READ})
+            options = {READ: "The stops"} if table in lists else {}
+            options |= {answer: text for answer, text in HOLDS.items() if answer != READ}
+            table.ask("holds", "What does it hold?", options, READ if lists == [table] else None)
 
 
 def sorted_out(sheets: Sequence[Sheet], reading: Reading, has: set[str]) -> Kinds:
@@ -185,8 +199,9 @@ def sorted_out(sheets: Sequence[Sheet], reading: Reading, has: set[str]) -> Kind
                 table.doubt(source, "may name the stations", [words.NAME, words.FROM, words.TO])
     for table in used:
         table.settle()
+    lists = [] if has_stations else [t for t in used if _may_list_stops(t, kinds[t])]
     for table in used:
-        _check_placed(table, kinds[table], len(used) > 1 or bool(has))
+        _check_placed(table, kinds[table], len(used) > 1 or bool(has), lists)
     for table in tables:
         if not table.is_used:
             title = table.sheet.title or "the table"

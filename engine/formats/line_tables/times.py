@@ -19,6 +19,10 @@ from engine.units import KMH_PER_M_S
 SLOWEST_KMH, FASTEST_KMH = 6, 350
 
 
+def _elapsed(times: list[float]) -> float:
+    return times[-1] - times[0] if times else 0.0
+
+
 class _TimeReader:
     def __init__(self, table: Table, stops: list[Row], shared: Conventions) -> None:
         self._table, self._stops, self._shared = table, stops, shared
@@ -84,9 +88,9 @@ class _TimeReader:
         source = self._table.source(field)
         if source and source.cell_unit == "s" and not source.unit_as(words.MEANING[field]):
             # A time since the start may be written 1:50, which as a time of day has hours.
-            clue = Clue(("h", "s"), lambda v: self._is_plausible((v[-1] - v[0]) % DAY_S))
+            clue = Clue(("h", "s"), lambda v: self._is_plausible(_elapsed(v) % DAY_S))
             return self._cells(field, clue)
-        return self._cells(field, Clue(("s", "min"), lambda v: self._is_plausible(v[-1] - v[0])))
+        return self._cells(field, Clue(("s", "min"), lambda v: self._is_plausible(_elapsed(v))))
 
     def by_the_clock(self, dwells: list[Cell] | None) -> tuple[list[Cell], list[Cell] | None]:
         arrivals, departures = self._clock("arrival_s"), self._clock("departure_s")

@@ -28,6 +28,10 @@ POST_WORDS = (
     "total|origin|from start|along|kilometrage|kilometrierung|stationierung|stationing|streckenkm|"
     "streckenkilometer|kumul|lage|pk|kilométri|abscisse|posición|progres|里程|公里标|位置|累计|桩号"
 )
+CENTRE_WORDS = (
+    "centre|center|centr|middle|mid|midpoint|midway|mitte|milieu|punto medio|mezzeria|orta|merkez|"
+    "中心|中点"
+)
 LENGTH_WORDS = (
     f"length|len|spacing|between|interstation|next|{PREVIOUS_WORDS}|länge|laenge|abstand|nächst|"
     "longueur|suivant|longitud|siguiente|interestación|lunghezza|uzunluk|长|间距|下一"

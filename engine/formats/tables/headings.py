@@ -20,7 +20,7 @@ from engine.formats.tables.columns import (
 )
 from engine.formats.tables.numbers import written
 from engine.formats.tables.sheets import Cell, Sheet
-from engine.formats.units import unit_key
+from engine.formats.units import is_unit, unit_key
 
 HEADER_WITHIN = 30
 BLANKS = {"-", "--", "–", "—", "n/a", "N/A", "/"}
@@ -28,6 +28,11 @@ TRACK_UNITS = {unit for q in (LENGTH, HEIGHT, LIMIT, SLOPE, DURATION) for unit i
 TRACK_UNITS -= set(RARE_SPEEDS)
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+# What a row of units has under a column without one.
+_PLACEHOLDER = re.compile(
+    r"(?i)[(\[]? ?([-–—−_./?*#…]*|x|n[./]?a\.?|nil|null|none|no units?|unitless|dimensionless|text|"
+    r"string|bool(ean)?|y(es)? ?/ ?no?|ohne|sans|无) ?[)\]]?"
+)
 _LONGEST_UNIT_WORDS = 3
 _TOTAL_WORDS = (
     "total|totals|sum|subtotal|grand total|total length|line total|overall|toplam|genel toplam|"
@@ -103,16 +108,24 @@ def header_row(sheet: Sheet, columns: Sequence[Column]) -> int:
 
 
 def _is_unit(cell: Cell) -> bool:
-    return unit_key(str(cell).strip("()[]")) in TRACK_UNITS
+    return unit_key(str(cell).strip("()[]")) in TRACK_UNITS or is_unit(str(cell))
+
+
+def _without_placeholders(cells: Sequence[Cell]) -> list[Cell]:
+    return [None if _PLACEHOLDER.fullmatch(str(cell)) else cell for cell in cells]
 
 
 def _joined(upper: Sequence[Cell], lower: Sequence[Cell]) -> list[str]:
     headings, group = [], ""
-    for above, below in zip_longest(map(as_text, upper), map(as_text, lower)):
+    for above, below in zip_longest(
+        map(as_text, upper), map(as_text, _without_placeholders(lower))
+    ):
         # A heading that spans several columns stands only in the first of them.
         group = above or (group if below else "")
         if not below or below == above or not group:
             headings.append(below or group)
+        elif bracketed(group) == unit_key(below.strip("()[]")):
+            headings.append(group)
         elif _is_unit(below):
             headings.append(f"{group} ({below.strip('()[]')})")
         else:
@@ -128,17 +141,21 @@ def headings_at(sheet: Sheet, number: int) -> tuple[list[str], list[int]]:
     below = list(islice((n for n in sheet.rows if n > number), 4))
     numeric = {i for n in below[1:] for i, cell in enumerate(sheet.rows[n]) if is_number(cell)}
     under = sheet.rows[below[0]] if below else []
-    parts = {i: str(c) for i, c in enumerate(under) if i in numeric and c not in (None, *BLANKS)}
+    said = _without_placeholders(under)
+    parts = {i: str(cell) for i, cell in enumerate(said) if i in numeric and cell is not None}
     # A first row whose one number is mistyped has only words too.
     is_heading = len(parts) > 1 or any(
-        written_unit(text, TRACK_UNITS) or i >= len(cells) or cells[i] in (None, text)
+        written_unit(text, TRACK_UNITS)
+        or _is_unit(text)
+        or i >= len(cells)
+        or cells[i] in (None, text)
         for i, text in parts.items()
     )
     if is_heading and not any(map(is_number, under)):
         return _joined(cells, under), [number, below[0]]
     above = sheet.rows.get(number - 1, [])
     gaps = [i for i in numeric if i >= len(cells) or cells[i] is None]
-    are_units = all(_is_unit(cell) for cell in cells if cell is not None) and len(above) > 1
+    are_units = all(map(_is_unit, filter(None, _without_placeholders(cells)))) and len(above) > 1
     if (
         are_units
         or any(row == number for row, _ in sheet.merged)

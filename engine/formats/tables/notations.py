@@ -114,4 +114,4 @@ def clock(cell: str | float, unit: str) -> Written | None:
     """Reads seconds from midnight. 8:05 is h:mm, unless the column is in smaller units."""
     is_duration = _TWO_PARTS.fullmatch(str(cell)) and unit in ("s", "min", "m:ss", "mm:ss")
     seconds = None if is_duration else seconds_in(str(cell), TIME_OF_DAY)
-    return written(cell) if seconds is None else exactly(seconds, "s")
+    return duration(cell, "") if seconds is None else exactly(seconds, "s")

@@ -20,6 +20,7 @@ from engine.formats.clock import clock_text
 from engine.formats.reading import Reading
 from engine.formats.tables.columns import LENGTH, LIMIT, RARE_SPEEDS, SLOPE
 from engine.formats.tables.spaces import GAP, delimited
+from engine.formats.text import check_limit
 from engine.formats.units import unit_key
 
 Cell = str | float | None
@@ -226,8 +227,7 @@ def opened_workbook(data: bytes, most_bytes: int, with_pictures: bool) -> Iterat
             if _BOOK not in package.namelist():
                 raise InputError("is not an .xlsx workbook; save it as one, or as CSV")
             parts = (p for p in package.infolist() if with_pictures or "/media/" not in p.filename)
-            if sum(part.file_size for part in parts) > most_bytes:
-                raise InputError(f"unpacks to more than the limit of {most_bytes // 2**20} MB")
+            check_limit(sum(part.file_size for part in parts), most_bytes, "unpacks to more than")
             yield package
     except InputError:
         raise
@@ -256,7 +256,7 @@ def workbook_sheets(data: bytes, reading: Reading) -> list[Sheet]:
     with opened_workbook(data, LARGEST_UNPACKED_BYTES, with_pictures=False) as package:
         parts = [p for p in package.infolist() if re.fullmatch(r"xl/worksheets/[^/]+", p.filename)]
         if len(parts) > MOST_SHEETS:
-            raise InputError(f"is past the limit of {MOST_SHEETS} sheets")
+            raise InputError(f"is past the limit of {MOST_SHEETS} sheets, with {len(parts)}")
         # Counting tags is far quicker than parsing them.
         if any(package.read(part).count(b"</row>") > MOST_ROWS for part in parts):
             raise InputError(_TOO_LONG)

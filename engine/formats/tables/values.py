@@ -26,6 +26,7 @@ class Conventions:
             if source.meaning and (quantity := source.meaning.quantity):
                 self.marks |= _marks([quantity.parse(cell, "") for cell in source.filled])
                 unit = source.unit_as(source.meaning) or source.cell_unit
+                unit = _answered_unit(table, source, is_written=bool(unit)) or unit
                 self.is_imperial |= quantity.choice(unit) in IMPERIAL
 
 
@@ -39,6 +40,14 @@ class Clue:
 
 def _marks(numbers: Sequence[Written | None]) -> set[str]:
     return {number.mark for number in numbers if number and number.mark}
+
+
+def _answered_unit(table: Table, source: Source, is_written: bool) -> str | None:
+    assert source.meaning
+    answer = table.answer(f"{source.letter}.unit") or table.answer(f"{source.meaning.field}.unit")
+    if answer is None and source.meaning.quantity is POST and not is_written:
+        return table.answer("post.unit")
+    return answer
 
 
 def unit_question_key(table: Table, column: Column) -> str:
@@ -111,10 +120,7 @@ class _ColumnReader:
         return self._table.reading.ask(key, question, self._quantity.choices)
 
     def _answer(self, is_written: bool) -> str | None:
-        answer = self._table.answer(f"{self._source.letter}.unit")
-        answer = answer or self._table.answer(f"{self._column.field}.unit")
-        if answer is None and self._quantity is POST and not is_written:
-            answer = self._table.answer("post.unit")
+        answer = _answered_unit(self._table, self._source, is_written)
         if answer is not None and answer not in self._quantity.all_units:
             return self._asked(f"cannot be in {answer!r}")
         return answer

@@ -64,6 +64,17 @@ def test_a_deadline_under_flat_outs_is_refused_with_the_least_time():
         run(journey(START, [2000, None, 100, 0, 0]), line(2000))
 
 
+def test_rows_may_name_their_values():
+    end = {"upper time constraint": 200, "position": 2000, "upper speed constraint": 0}
+    named, listed = (
+        read_journey(journey(START, row), line(2000), False, Reading())
+        for row in (end, [2000, None, 200, None, 0])
+    )
+    assert named == listed
+    with pytest.raises(InputError, match="row 2: 'latest' is not known"):
+        run(journey(START, end | {"latest": 190}), line(2000))
+
+
 def test_units_are_used():
     data = journey(START, [2, None, 200, 0, 10], position="km", **{"upper speed constraint": "m/s"})
     last = read_journey(data, line(2000), False, Reading())[-1]

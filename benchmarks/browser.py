@@ -71,7 +71,7 @@ def measure(beside: Path | None = None) -> Rows:
         _open(pages, "/", "speed-chart")
         for label in ("Optimal control", "Coast-control GA"):
             for page in pages:
-                choose(page, "Algorithm", label)
+                choose(page, "Method", label)
             taken = compared(in_turns(_first_frame, pages, _REPEATS))
             yield f"Click to first live frame: {label}", taken, "0.5 s"
         page, server = pages[0], running[0]

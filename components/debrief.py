@@ -7,6 +7,7 @@ from dash import html
 
 from components.layout import Component, card, columns, plain_table, tile
 from components.replay import replay
+from engine.driving.ato import ON_TIME_S
 from engine.operation.classroom import SCORES
 from engine.operation.coaching import Tip, coaching, lost_points
 from engine.operation.drives import WEIGHTS, Score, lateness_of
@@ -21,13 +22,17 @@ _PRAISE = "Well driven. No part of the score is clearly below the advised drive'
 
 def facts(score: Score, left_late_s: float = 0, with_plan: bool = True) -> list[list[str]]:
     delay, miss = round(score.delay_s, 1), round(score.stop_error_m, 1)
-    arrival = f"{abs(delay)} s {'late' if delay > 0 else 'early'}" if delay else "On time"
+    arrival = (
+        f"{abs(delay)} s {'late' if delay > 0 else 'early'}"
+        if abs(delay) > ON_TIME_S
+        else "On time"
+    )
     stop = f"{abs(miss):,} m {'past' if miss > 0 else 'short of'}" if miss else "At"
     speed = f"{score.overspeed_s:.1f} s over the limit" if score.overspeed_s else "Within the limit"
     energy = f"{number(score.energy_kwh, 2)} kWh in motion"
     optimum = f"; the optimum at your time is {number(score.optimum_kwh, 2)} kWh"
     scheduled = f"{clock(left_late_s + score.time_s - score.delay_s)} was scheduled"
-    left = f", and you left {seconds(left_late_s)} late" if left_late_s else ""
+    left = f", and you left {seconds(left_late_s)} late" if left_late_s > ON_TIME_S else ""
     return [
         ["Measure", "Result"],
         ["Energy", energy + optimum * with_plan],

@@ -40,6 +40,10 @@ def railway_chooser(shown: Named, railways: Sequence[Named]) -> list[Component]:
         allowDeselect=False,
         checkIconPosition="right",
         maxDropdownHeight=420,
+        # The lines of one city often differ only at the end of their names.
+        w=f"max(200px, {len(shown.name) + 6}ch)",
+        comboboxProps={"width": "max-content", "position": "bottom-end"},
+        styles={"dropdown": {"minWidth": 250, "maxWidth": "94vw"}},
         **{"aria-label": "Railway"},
     )
     return [chooser, html.Span(shown.train.name, title=shown.train.name, className="its-train")]

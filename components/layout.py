@@ -120,6 +120,14 @@ def dialog(
     )
 
 
+def draft(version: str = "") -> Component:
+    """Keeps a page's unsaved fields across a reload; assets/js/drafts.js does it.
+
+    They are dropped if the `version` of what they edit has changed, so that others' work shows.
+    """
+    return dcc.Store(id="draft", data=version)
+
+
 def alone(*children: Component) -> Component:
     """A page without a sidebar."""
     return html.Div(list(children), className="content alone")

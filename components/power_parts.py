@@ -46,7 +46,8 @@ def lead(now: LoadedSupply, source: Source) -> str:
     mark = f" ({supply.mark})" * (supply.mark not in supply.name.lower())
     busiest = " in the busiest part of the day" * (len(now.day) > 1)
     offset = (
-        f"Figures are means over all offsets; the pictures show one of {service.offset_s:g} s"
+        "Figures are averaged over every timing of the two directions. In the charts, the "
+        f"reverse train leaves {service.offset_s:g} s after the forward one"
         if now.power.offset_s is None
         else f"The reverse train leaves {service.offset_s:g} s after the forward one"
     )

@@ -2,7 +2,7 @@
 
 from components.charts import study_charts
 from components.charts.base import Figure
-from components.controls.grids import grid, number_column, text_column
+from components.controls.grids import grid, number_column, segment_column, text_column
 from components.layout import Component, tile
 from components.result_parts import describe, with_train
 from components.savings import measure_tile
@@ -13,7 +13,7 @@ from engine.studies.proposal import Proposal
 from engine.wording import kwh
 
 _COLUMNS = [
-    text_column("segment", "Segment", tooltipField="segment"),
+    segment_column("segment"),
     number_column("today_s", "Today (s)"),
     number_column("proposed_s", "Proposed (s)", minWidth=96),
     number_column("change_s", "Change (s)", "+.1f"),

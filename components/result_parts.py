@@ -6,7 +6,13 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from components.controls.grids import grid, number_column, text_column, worded_column
+from components.controls.grids import (
+    grid,
+    number_column,
+    segment_column,
+    text_column,
+    worded_column,
+)
 from components.layout import Component, hint, scrolling, tile
 from components.theme import MARK_COLOURS
 from engine import METHODS, Choice, Line, Result, Scenario, Train, wording
@@ -122,11 +128,11 @@ def _row(figures: Figures) -> dict[str, Any]:
 
 SEGMENT_COLUMNS = [
     number_column("number", "No.", "d", minWidth=60, maxWidth=60),
-    text_column("name", "Segment", tooltipField="name", flex=2.6),
+    segment_column(flex=2.6),
     number_column("length_m", "Length (m)", ",.0f"),
     number_column("flat_out_time_s", "Flat-out (s)"),
     number_column("time_s", "Time (s)"),
-    worded_column("delay_s", "Late (s)"),
+    worded_column("delay_s", "Off schedule (s)"),
     number_column("flat_out_energy_kwh", "Flat-out (kWh)", ",.2f"),
     number_column("energy_kwh", "In motion (kWh)", ",.2f"),
     worded_column("saving_pct", "Saving vs flat-out", minWidth=98),
@@ -148,7 +154,7 @@ def control_grid(grid_id: str, result: Result, numbers: list[int]) -> Component:
     table = control_table(result)
     table = table[table["segment"].isin(numbers)]
     columns = [
-        text_column("name", "Segment"),
+        segment_column(),
         text_column(
             "mode", "Command", 110, 1, cellClass={"function": "'mode mode-' + params.value"}
         ),

@@ -39,6 +39,10 @@ def _energy(_: Result, figures: Figures, segments: Segments) -> Component:
     )
 
 
+def has_losses(result: Result) -> bool:
+    return bool(result.scenario.train and result.scenario.train.losses)
+
+
 def _efficiency(result: Result, _: Figures, segments: Segments) -> Component:
     train = result.scenario.train
     if not (train and train.losses):
@@ -88,6 +92,9 @@ def details() -> Component:
     )
     panels = {label: html.Div(id=f"tab-{name}") for name, (label, _) in TABS.items()}
     tabbed = tabs({"Segments": segments} | panels, ["segments", *TABS], id="detail-tabs")
+    # The page shows this tab only for a train with a table of losses.
+    (efficiency,) = (tab for tab in tabbed.children[0].children if tab.value == "efficiency")
+    efficiency.id, efficiency.style = "efficiency-tab", {"display": "none"}
     buttons = [
         download_button(f"{label} CSV", f"save-{name}") for name, (label, _) in DOWNLOADS.items()
     ]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from components.controls.grids import WRAPPED, number_column, text_column
+from components.controls.grids import WRAPPED, number_column, segment_column, text_column
 from components.layout import Component, tile
 from components.result_parts import describe
 from engine import Result, wording
@@ -22,7 +22,7 @@ _CHANGES = [
     number_column("money", "Change in cost", "+,.2f"),
     number_column("co2", "Change in CO₂ (kg)", "+,.2f", minWidth=100),
 ]
-CHANGE_COLUMNS = [text_column("name", "Segment"), *_CHANGES]
+CHANGE_COLUMNS = [segment_column(), *_CHANGES]
 SAVED_COLUMNS = [
     text_column("name", "Scenario", cellRenderer="RunLink", **WRAPPED),
     text_column("words", "What differs", 180, 3, **WRAPPED),

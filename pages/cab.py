@@ -94,7 +94,9 @@ def _cab(opened: Opened, task: Exercise | None, choice: list[Component]) -> Comp
         "cab-helped",
         "Advice",
         not examination,
-        "Off for this examination." if examination else "With the optimal run as a ghost.",
+        "Off for this examination."
+        if examination
+        else "Shows when to coast and brake, and where the plan would be.",
         disabled=examination,
     )
     controls = [

@@ -13,12 +13,13 @@ from components.charts.base import graph
 from components.charts.speed_chart import Backdrop
 from components.controls import fields
 from components.controls.grids import grid
-from components.layout import Component, card, columns, folded, hint, notices, with_sidebar
+from components.layout import Component, card, columns, draft, folded, hint, notices, with_sidebar
 from engine import METHODS, Optimization, Result, wording
 from engine.studies.comparison import MOST_SEEDS, Compared, Comparison, Trial, standings
 from pages.shared import scenario_form, who_drives
 from pages.shared.watcher import Shown, Watcher, finished_id, show
 from pages.tasks.compare import comparison_view
+from runtime.storage import railways
 from runtime.storage.railways import SavedRailway
 from runtime.storage.results import finished_runs, saved_result
 from runtime.storage.workspace import workspace
@@ -28,7 +29,7 @@ dash.register_page(__name__, path="/compare", name="Methods", group="Compare", o
 watcher = Watcher("compare")
 FIRST_METHODS = ["optimal", "cruising", "coast-ga", "scipy-de"]
 TITLE = "Compare methods"
-LEAD = "Run several methods on the same line and timetable, over several seeds."
+LEAD = "See which method finds the least energy, on the same line and timetable."
 
 
 def layout(railway: SavedRailway, **address: Any) -> Component:
@@ -37,7 +38,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     if shown["id"]:
         inputs = Comparison.model_validate_json(workspace().runs.inputs(shown["id"]))
         methods, seeds = list(inputs.methods), inputs.seeds
-    saved = finished_runs(railway.key)
+    saved = finished_runs(railways.alike(railway))
     boxes = [dmc.Checkbox(value=name, label=m.label, size="xs") for name, m in METHODS.items()]
     ticks = html.Div(boxes, className="ticks")
     expert = [*scenario_form.expert_fields(railway, values), scenario_form.seed_field(values)]
@@ -46,13 +47,20 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         *scenario_form.route_fields(railway, values),
         *scenario_form.schedule_fields(railway, values),
         dmc.CheckboxGroup(ticks, id="compare-methods", label="Methods", value=methods),
-        fields.number("compare-seeds", "Seeds", seeds, "", "Runs of each search.", (1, MOST_SEEDS)),
+        fields.number(
+            "compare-seeds",
+            "Seeds",
+            seeds,
+            "",
+            "How many times each search is run.",
+            (1, MOST_SEEDS),
+        ),
         fields.multi_select("compare-saved", "Overlay saved runs", saved, [], placeholder="None"),
         folded({"Train and seed": expert}),
     ]
     explained = (
-        "Each method's median seed is shown. Runs that take different times are ranked by their "
-        "gap to the optimum at their own time. Plans are ideal, with no delays or jerk limit, "
+        "Each method's middle run is shown, ranked by its gap to the optimum at its own "
+        "time. Plans are ideal, with no delays or jerk limit, "
         "except the ATO GA's and any saved run that was drivable."
     )
     results = html.Div(
@@ -77,6 +85,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     content = with_sidebar(
         controls,
         watcher.actions("Compare"),
+        draft(),
         *watcher.top(TITLE, LEAD),
         html.Div(id="compare-notices", className="notices unless-running"),
         html.Div([empty, results], id="compare-body"),
@@ -101,6 +110,12 @@ def launch(methods: list[str], seeds: int) -> None:
     watcher.start(name, comparison.model_dump_json())
 
 
+def _head(shown: Shown, headline: Component, lead: str) -> None:
+    """A run that ended without a result keeps the heading that says so."""
+    if finished_id(shown) or not shown["id"]:
+        show({"compare-headline": {"children": headline}, "compare-lead": {"children": lead}})
+
+
 @callback(
     Output("compare-body", "className"),
     Output("compare-notices", "children"),
@@ -123,6 +138,7 @@ def draw(shown: Shown, saved: list[str]) -> tuple[str, list[Component]]:
         else:
             said.append(f"“{run.name}” is left out: it ran on another line, direction or segments.")
     if scenario is None:
+        _head(shown, TITLE, LEAD)
         return "", []
     ranked = standings(trials)
     for trial in (standing.typical for standing in ranked):
@@ -132,7 +148,7 @@ def draw(shown: Shown, saved: list[str]) -> tuple[str, list[Component]]:
             )
     view = comparison_view(Backdrop.of_optimization(Optimization(scenario)), ranked)
     lead = f"{result_parts.describe(scenario)}, {result_parts.timing(scenario)}."
-    said_first = view["compare-headline"]
-    said_first["children"] = result_parts.with_train(said_first["children"], scenario)
-    show(view | {"compare-lead": {"children": lead}})
+    headline = result_parts.with_train(view.pop("compare-headline")["children"], scenario)
+    show(view)
+    _head(shown, headline, lead)
     return "overlaid", notices(said)

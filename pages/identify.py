@@ -75,7 +75,7 @@ def _by_meter() -> list[Component]:
 def _by_speed() -> list[Component]:
     save = dmc.Button("Save the fitted train", id="identify-save", size="xs")
     why = (
-        "A parameter that the record does not excite, or whose effect another has too, keeps its "
+        "A figure that the log does not reveal, or cannot tell from another, keeps its "
         "value. Factors are on the starting train."
     )
     return [

@@ -1,25 +1,38 @@
 """The Trade-off page: fronts of energy against time, and the run behind any point."""
 
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import dash
 import numpy as np
-from dash import Input, Output, State, callback, ctx, html
+from dash import Input, Output, State, callback, ctx, html, no_update
 from dash.exceptions import PreventUpdate
 
 from components import result_parts
 from components.charts import trade_off_charts
 from components.charts.base import graph
 from components.controls import fields
-from components.layout import Component, card, columns, folded, hint, notices, tile, with_sidebar
-from engine import Choice, wording
+from components.layout import (
+    Component,
+    card,
+    columns,
+    draft,
+    folded,
+    hint,
+    notices,
+    tile,
+    with_sidebar,
+)
+from engine import Choice, Optimization, Scenario, wording
+from engine.search.heuristic import slowest_on_a_front
 from engine.search.methods import resolve
+from engine.search.objectives import Target
 from engine.search.optimizers.nsga2 import Nsga2
 from engine.search.strategies.zone_speeds import ZoneSpeeds
-from engine.studies.trade_off import Member, TradeOff, member
+from engine.studies.trade_off import Curve, Member, TradeOff, member, optimal_curve
 from pages.shared import scenario_form, who_drives
 from pages.shared.callbacks import every_field, field_id
+from pages.shared.examples import is_example, studied
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import Shown, Watcher, finished_id, show
 from pages.tasks.trade_off import trade_off_view
@@ -36,9 +49,14 @@ _TITLES = {"optimizer": "Search", "strategy": "Zones and comfort"}
 _field = partial(field_id, "front")
 # Until a point is chosen, the page shows the run at this multiple of the shortest time.
 _FIRST_CHOICE = 1.2
+_EXTRA_PCT = (5, 10, 20)
+_OF_THE_OPTIMUM = (
+    "This is the least energy for each running time, against flat-out. Run the searches to see how "
+    "near NSGA-II and MOPSO come to it."
+)
 _HYPERVOLUME = (
-    "The hypervolume: the area of times and energies that a front beats, as a share of the area "
-    "that the optimum beats. At 100%, the front is the optimum."
+    "At 100%, a search has found the least energy for every running time. The papers call this "
+    "measure the hypervolume."
 )
 
 
@@ -67,28 +85,35 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     )
     content = with_sidebar(
         controls,
-        watcher.actions("Find the fronts"),
+        watcher.actions("Run the searches"),
+        draft(),
         *watcher.top("Energy against time", "See what every extra second of running time saves."),
         watcher.empty(
-            "No fronts yet",
-            "NSGA-II and MOPSO search for every good compromise at once. The solver's curve "
-            "shows how near they come.",
+            "No curve yet",
+            "Press Run the searches to see the least energy for each running time.",
         ),
         html.Div(id="front-notices", className="notices if-finished"),
+        html.Div(id="member-tiles", className="tiles if-finished"),
         columns(
             card(
-                "Fronts",
+                "Energy for each running time",
                 graph("front-chart", 380),
                 hint("These plans are ideal, with no delays or jerk limit."),
-                extra=html.Div([hint("Click a point."), nearest], className="row if-finished"),
+                extra=html.Div(
+                    [hint("Click a point."), nearest], className="row if-finished if-searched"
+                ),
             ),
-            card("Nearness to the optimum", graph("hypervolume-chart", 320), hint(_HYPERVOLUME)),
+            card(
+                "Nearness to the optimum",
+                graph("hypervolume-chart", 320),
+                hint(_HYPERVOLUME),
+                kind="if-searched",
+            ),
             kind="wide-first if-live",
         ),
-        html.Div(id="member-tiles", className="tiles if-finished"),
-        card("The chosen run", graph("member-chart", 480), kind="if-finished"),
+        card("The chosen run", graph("member-chart", 480), kind="if-finished if-searched"),
     )
-    return watcher.page(shown, content)
+    return watcher.page(watcher.or_example(shown, railway, values), content)
 
 
 @watcher.launches(*every_field(State, "front"), titles=fields.titles(Nsga2, ZoneSpeeds) | _TITLES)
@@ -120,7 +145,7 @@ def _tiles(chosen: Member) -> list[Component]:
             tile(
                 f"Robustness to {found.perturbation_pct}%",
                 f"{found.robustness_pct:.2f}%",
-                f"At worst {found.time_change_pct:.2f}% in time, "
+                f"Speeds that far off change it by up to {found.time_change_pct:.2f}% in time, "
                 f"{found.energy_change_pct:.2f}% in energy",
             )
             for found in chosen.robustness
@@ -128,10 +153,43 @@ def _tiles(chosen: Member) -> list[Component]:
     ]
 
 
+def _with_extra_time(curve: Curve, percent: float) -> tuple[float, str]:
+    """The least energy at so much more than the flat-out time, and what that saves."""
+    roots = np.sqrt(np.array(curve.time_s) / curve.time_s[0] - 1)
+    # The curve is nearly straight in the root of the extra time.
+    kwh = float(np.interp(np.sqrt(percent / 100), roots, curve.energy_kwh))
+    return kwh, wording.share(curve.energy_kwh[0] - kwh, curve.energy_kwh[0], decimals=0)
+
+
+@lru_cache(maxsize=8)
+def _optimum_alone(scenario: str) -> TradeOff:
+    run = Optimization(Scenario.model_validate_json(scenario))
+    courses = run.courses
+    curve = optimal_curve(courses, slowest_on_a_front(Target.of(courses, 0)))
+    return TradeOff(scenario=run.scenario, optimum=curve, fronts=())
+
+
+def _draw_example(run_id: str) -> None:
+    """The solver's curve is quick, so the page opens on it. Only the searches need a job."""
+    # The curve covers every schedule, so the one that was chosen makes no difference.
+    scenario = studied(run_id)[1].timed(supplement_pct=0, share_slack=False)
+    found = _optimum_alone(scenario.model_dump_json())
+    curve = found.optimum
+    tiles = []
+    for percent in _EXTRA_PCT:
+        kwh, saved = _with_extra_time(curve, percent)
+        time = wording.seconds(curve.time_s[0] * (1 + percent / 100))
+        detail = f"In motion, in {time}; {saved} less than flat-out"
+        tiles.append(tile(f"With {percent}% more time", wording.kwh(kwh), detail))
+    said = {"trade-off-lead": {"children": _OF_THE_OPTIMUM}, "member-tiles": {"children": tiles}}
+    show(trade_off_view(found, _headline(found)) | said)
+
+
 def _headline(trade_off: TradeOff) -> list[Component]:
-    curve, route = trade_off.optimum, result_parts.describe(trade_off.scenario)
-    later = float(np.interp(1.1 * curve.time_s[0], curve.time_s, curve.energy_kwh))
-    tenth = wording.share(curve.energy_kwh[0] - later, curve.energy_kwh[0], decimals=0)
+    route, tenth = (
+        result_parts.describe(trade_off.scenario),
+        _with_extra_time(trade_off.optimum, 10)[1],
+    )
     said = f"{route}: the first 10% of extra time saves about {tenth}"
     return result_parts.with_train(said, trade_off.scenario)
 
@@ -157,6 +215,10 @@ def _nearest(trade_off: TradeOff, time: float) -> tuple[int, int] | None:
 def draw(shown: Shown, click: Values | None, time: float | str) -> tuple[Any, ...]:
     if not (run_id := finished_id(shown)):
         raise PreventUpdate
+    if is_example(run_id):
+        with watcher.drawing(run_id):
+            _draw_example(run_id)
+        return no_update, no_update, no_update
     trade_off = saved_result(run_id, TradeOff)
     if ctx.triggered_id == "front-chart" and click:
         front, index = click["points"][0]["customdata"]

@@ -1,5 +1,6 @@
 """The Traffic page: trains under moving block, and what a delay to the leader costs."""
 
+from functools import lru_cache
 from statistics import median
 from typing import Any
 
@@ -10,15 +11,16 @@ from components import result_parts
 from components.charts import traffic_charts
 from components.charts.base import graph
 from components.controls import fields
-from components.layout import Component, card, folded, hint, player, with_sidebar
+from components.layout import Component, card, draft, folded, hint, player, with_sidebar
 from engine.errors import InputError
 from engine.model.settings import bounds_of
-from engine.operation.traffic import Convoy, Simulated, Traffic
+from engine.operation.traffic import Convoy, Simulated, Traffic, simulate
 from engine.savings.today import today
 from engine.supply.power import DEFAULT_DWELL_S
 from pages.shared import scenario_form, who_drives
 from pages.shared.accounts import railway_of
 from pages.shared.callbacks import in_browser
+from pages.shared.examples import is_example, studied
 from pages.shared.scenario_form import submitted
 from pages.shared.watcher import Watcher
 from pages.tasks.traffic import traffic_view
@@ -51,6 +53,9 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         saved = Traffic.model_validate_json(workspace().runs.inputs(shown["id"]))
         service, replanning = saved.service, saved.replanning
 
+    # This page has no field for these two, so Simulate would not repeat an example that used them.
+    shown = watcher.or_example(shown, railway, values | {"point_mass": False, "share_slack": False})
+
     def form(*names: str) -> list[Component]:
         return fields.settings_form(Convoy, dict(service), lambda name, _: {"service": name}, names)
 
@@ -63,7 +68,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
             "Replanning",
             traffic_charts.REPLANNING,
             replanning,
-            "The CBTC paper's search is slower, and is shown beside ours.",
+            "How a train that is held up finds its new plan.",
         ),
         folded(
             {
@@ -81,15 +86,15 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
     content = with_sidebar(
         controls,
         watcher.actions("Simulate"),
+        draft(),
         dcc.Store(id="traffic-data"),
         *watcher.top(
             "Trains in traffic",
-            "Under moving block, each train may go only as far as its authority.",
+            "See how a delay to one train spreads to those behind, under moving block.",
         ),
         watcher.empty(
             "No traffic yet",
-            "Set the headway and a delay to the first train, and see how it spreads to those "
-            "behind.",
+            "Set the headway and a delay to the first train, and press Simulate.",
         ),
         html.Div(id="traffic-tiles", className="tiles if-finished"),
         html.Div(id="traffic-compared", className="if-finished"),
@@ -97,7 +102,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
             "Trains and authorities",
             canvas,
             player("traffic"),
-            extra=hint("A dotted line runs from each train to the end of its authority."),
+            extra=hint("A dotted line shows how far each train may go: its authority."),
             kind="if-finished",
         ),
         card("Time and distance", graph("traffic-diagram", 480), kind="if-live"),
@@ -127,9 +132,22 @@ def launch(replanning: str) -> None:
     watcher.start(name, traffic.model_dump_json())
 
 
+@lru_cache(maxsize=4)
+def _simulated(traffic: str) -> Simulated:
+    *_, found = simulate(Traffic.model_validate_json(traffic))
+    return found
+
+
+def _result(run_id: str) -> Simulated:
+    if not is_example(run_id):
+        return saved_result(run_id, Simulated)
+    railway, scenario = studied(run_id)
+    return _simulated(Traffic(scenario=scenario, service=_timetabled(railway)).model_dump_json())
+
+
 @watcher.draws
 def draw(run_id: str) -> View:
-    found = saved_result(run_id, Simulated)
+    found = _result(run_id)
     return traffic_view(found) | {
         "traffic-tiles": {"children": traffic_charts.traffic_tiles(found)},
         "traffic-compared": {"children": traffic_charts.replanning_card(found)},

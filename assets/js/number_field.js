@@ -18,7 +18,13 @@
     return { value: typed, fault: isTime ? "Write seconds, such as 500 or 8:20." : "Write a number." };
   }
 
-  function NumberField({ id, value, unit, debounce, setProps, ...props }) {
+  function outside(value, bounds) {
+    if (!bounds || typeof value !== "number" || (bounds[0] <= value && value <= bounds[1])) return null;
+    const [words, bound] = value < bounds[0] ? ["At least", bounds[0]] : ["At most", bounds[1]];
+    return `${words} ${bound.toLocaleString("en", { maximumSignificantDigits: 10 })}.`;
+  }
+
+  function NumberField({ id, value, unit, bounds, debounce, setProps, ...props }) {
     const isTime = unit === "s";
     const [text, setText] = React.useState(String(value ?? ""));
     const [typing, setTyping] = React.useState(false);
@@ -33,13 +39,13 @@
       const found = read(typed, isTime).value;
       if (found !== sent.current) setProps({ value: (sent.current = found) });
     }
-    const { fault, reading } = read(text, isTime);
+    const { value: typed, fault, reading } = read(text, isTime);
     const suffix = [reading, unit].filter(Boolean).join(" ");
     return React.createElement(MantineCore.TextInput, {
       ...props,
       id: dash_component_api.stringifyId(id),
       value: text,
-      error: (!typing && fault) || props.error,
+      error: (!typing && (fault || outside(typed, bounds))) || props.error,
       inputMode: isTime ? "text" : "decimal",
       autoComplete: "off",
       rightSection: suffix && React.createElement("span", { className: "unit" }, suffix),

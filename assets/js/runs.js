@@ -39,7 +39,8 @@
       shown = state;
       latest = null;
       const running = state.status === "running";
-      if (state.id && !state.id.startsWith("example")) dash.address.set({ run: state.id, start: null });
+      const isExample = state.id?.startsWith("example");
+      if (state.id && !isExample) dash.address.set({ run: state.id, start: null });
       if (running) {
         dash.set_props("job-seen", { data: 0 });
         dash.set_props(`${state.kind}-progress`, { value: 0 });
@@ -47,7 +48,7 @@
         dash.set_props(`${state.kind}-lead`, { children: "Starting the job." });
       }
       document.body.classList.remove("has-frame");
-      return [`page is-${state.status}`, !running, running, running ? dash.no_update : state];
+      return [`page is-${state.status}${isExample ? " is-example" : ""}`, !running, running, running ? dash.no_update : state];
     },
 
     receive(news) {

@@ -74,7 +74,7 @@ LEAGUE_COLUMNS = [
     worded_column("gap", "Gap to optimum", minWidth=92),
     number_column("energy", "In motion (kWh)", ",.2f"),
     number_column("time", "Time (s)"),
-    worded_column("delay", "Late (s)"),
+    worded_column("delay", "Off schedule (s)"),
     number_column("peak", "Peak accel. (m/s²)", ".2f", minWidth=104),
     number_column("changes", "Mode changes", ",d"),
     number_column("elapsed", "Computing (s)", ".2f", minWidth=100),

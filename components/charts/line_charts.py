@@ -91,12 +91,12 @@ def profile(line: Line) -> Figure:
     return charts.figure(
         [*_limit_rows(line), *(trace | {"showlegend": False} for trace in below)],
         stations,
-        axis("Limit (km/h)", domain=[0.68, 1], rangemode="tozero"),
+        axis("Limit<br>(km/h)", domain=[0.68, 1], rangemode="tozero"),
         xaxis2=distance_axis("Distance from the first station (km)", stations, "y4")
         | {"hoverformat": ".3f"},
-        yaxis2=axis("Gradient (‰)", domain=[0.41, 0.63], anchor="x2"),
+        yaxis2=axis("Gradient<br>(‰)", domain=[0.41, 0.63], anchor="x2"),
         yaxis3=axis(
-            "Altitude (m)",
+            "Altitude<br>(m)",
             domain=[0.14 + 0.03 * len(more), 0.36],
             anchor="x2",
             zeroline=False,

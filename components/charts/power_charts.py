@@ -93,12 +93,12 @@ def time_distance(now: LoadedSupply, line: Line) -> Figure:
     ticks = [station.post_m / 1e3 for station in named]
     labels = [plain(shortened(station.name, _LONGEST_NAME)) for station in named]
     y = axis("Station", zeroline=False, tickvals=ticks, ticktext=labels)
-    return charts.figure(traces, axis("Time, s", range=[0, window]), y)
+    return charts.figure(traces, axis("Time (s)", range=[0, window]), y)
 
 
 def _against_time(*traces: Trace) -> Figure:
-    y = axis("Power, MW", rangemode="tozero", hoverformat=".2f")
-    return charts.figure(traces, axis("Time in a headway, s"), y, hovermode="x", showlegend=True)
+    y = axis("Power (MW)", rangemode="tozero", hoverformat=".2f")
+    return charts.figure(traces, axis("Time in a headway (s)"), y, hovermode="x", showlegend=True)
 
 
 def _by_second(name: str, megawatts: Any, colour: str, width: float = 2, **options: Any) -> Trace:
@@ -183,8 +183,8 @@ def energy_against_headway(now: LoadedSupply) -> Figure:
             charts.level("On the train", headways, balance.train_kwh),
             charts.dots("Today", [now.service.headway_s], [balance.substation_kwh], DRAWING),
         ],
-        axis("Headway, s"),
-        axis("A trip each way, kWh", hoverformat=",.1f"),
+        axis("Headway (s)"),
+        axis("A trip each way (kWh)", hoverformat=",.1f"),
     )
 
 
@@ -197,5 +197,5 @@ def search(found: Improved) -> Figure:
             charts.line("Best so far", found.trials, found.best, ACCENT, 2.5),
         ],
         axis("Timings tried", range=[0, found.expected], showgrid=False),
-        axis("Peak, MW" if is_peak else "Bought a trip each way, kWh", hoverformat=",.2f"),
+        axis("Peak (MW)" if is_peak else "Bought a trip each way (kWh)", hoverformat=",.2f"),
     )

@@ -15,7 +15,11 @@ _SYMBOLS = ("circle", "diamond")
 def fronts(trade_off: TradeOff, chosen: tuple[int, int] | None = None) -> Figure:
     hover = "%{y:,.2f} kWh in %{x:,.1f} s"
     curve = trade_off.optimum
-    traces = [charts.line("Optimum", curve.time_s, curve.energy_kwh, MUTED, 2, hoverinfo="skip")]
+    # Beside the searches the optimum is a background, which must not take their clicks.
+    colour, pointed = (
+        (MUTED, {"hoverinfo": "skip"}) if trade_off.fronts else (ACCENT, {"hovertemplate": hover})
+    )
+    traces = [charts.line("Optimum", curve.time_s, curve.energy_kwh, colour, 2, **pointed)]
     for index, front in enumerate(trade_off.fronts):
         traces.append(
             charts.dots(
@@ -40,7 +44,7 @@ def hypervolumes(trade_off: TradeOff) -> Figure:
         charts.line(METHODS[front.method].label, front.generations, front.hypervolume_pct, colour)
         for front, colour in zip(trade_off.fronts, SERIES_COLOURS, strict=False)
     ]
-    y = axis("Hypervolume (% of the optimum's)", hoverformat=".2f")
+    y = axis("Nearness (%)", hoverformat=".2f")
     return charts.figure(traces, axis("Generation"), y, hovermode="x unified")
 
 

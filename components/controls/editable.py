@@ -19,6 +19,7 @@ from engine.formats.tables.table import Row
 _WIDE = {"input": 2.4, "words": 2, "note": 3, "name": 2, "from": 2, "to": 2}
 _WIDE |= {"precision": 1.3, "precision_back": 1.3}
 _LEAST_PX = {"day": 150, "passengers": 116, "days_a_year": 76, "running_pct": 88}
+_LEAST_PX |= {"name": 170, "from": 130, "to": 130}
 # These facts are not listed, since the menus over the columns already show them.
 _GOES_WITHOUT_SAYING = re.compile(r"olumn [A-Z]+ \(.*\) → |Encoding: UTF|Cells are separated")
 
@@ -46,6 +47,7 @@ def editable_grid(
             editable=column.field not in fixed,
             sortable=False,
             **({"tooltipField": column.field} if column.field in ("words", "note") else {}),
+            **({"cellClass": "two-lines"} if column.field == "name" else {}),
             cellDataType=False,
             valueSetter={"function": "setCell(params)"},
             **({"type": "numericColumn"} if column.quantity else {}),

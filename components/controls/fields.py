@@ -38,14 +38,16 @@ def number(
     bounds: tuple[float, float] | None = None,
     **props: Any,
 ) -> Component:
-    """Text that is no number reaches the callback as typed, to be refused and never guessed at."""
-    if bounds:
-        help_text = f"{help_text} {bounds[0]:,.10g}\u00a0to\u00a0{bounds[1]:,.10g}.".strip()
+    """Text that is no number reaches the callback as typed, to be refused and never guessed at.
+
+    The `bounds` are named only when a value breaks them.
+    """
     return _NumberField(
         id=field_id,
         label=label,
         value="" if value is None else value,
         unit=unit,
+        bounds=bounds,
         description=help_text or None,
         inputWrapperOrder=_HELP_BELOW,
         **props,

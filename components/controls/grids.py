@@ -16,6 +16,7 @@ _OPTIONS = {
     "rowHeight": _ROW_PX,
     "headerHeight": _HEADER_PX,
     "animateRows": False,
+    "localeText": {"noRowsToShow": "None yet"},
     # Otherwise a grid far down the page has no cells for a screen reader until it is scrolled to.
     "suppressContentVisibilityAuto": True,
 }
@@ -24,6 +25,11 @@ _OPTIONS = {
 def text_column(field: str, heading: str, width: int = 130, flex: float = 2, **more: Any) -> Column:
     column = {"field": field, "headerName": heading, "minWidth": width, "flex": flex}
     return column | {"cellDataType": "text"} | more
+
+
+def segment_column(field: str = "name", flex: float = 2) -> Column:
+    """Two stations' names are long, so where room is short they take two lines."""
+    return text_column(field, "Segment", 170, flex, tooltipField=field, cellClass="two-lines")
 
 
 def number_column(field: str, heading: str, pattern: str = ",.1f", **more: Any) -> Column:

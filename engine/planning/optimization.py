@@ -319,7 +319,8 @@ class Optimization:
             yield f"{arrives}: it cannot safely be driven any slower there."
         elif early and self.scenario.method == "optimal":
             yield f"{arrives}: driving any slower there would save no energy."
-        if late := [segment for segment in free if segment.delay_s > near]:
+        # A search ends near its schedule and not on it, and no timetable shows under a second.
+        if late := [segment for segment in free if segment.delay_s > RIDDEN_ON_TIME_S]:
             worst = max(late, key=lambda segment: segment.delay_s)
             yield (
                 f"The train is late on {len(late)} of {len(segments)} segments, most on "

@@ -64,10 +64,10 @@ class Assumptions(WhoDrives, Spreads, Prices):
     programme_cost: float = setting(
         0, "Cost of driving to the plan", "Once, for training and equipment on board.", **_AMOUNT
     )
-    running_cost: float = setting(0, "Its running cost", "To keep it up.", "/year", **_AMOUNT)
-    retiming_cost: float = setting(0, "Cost of retiming", "Once.", **_AMOUNT)
-    time_cost: float = setting(0, "Cost of another journey time", "Once.", **_AMOUNT)
-    dwells_cost: float = setting(0, "Cost of synchronizing", "Once.", **_AMOUNT)
+    running_cost: float = setting(0, "Its running cost", "", "/year", **_AMOUNT)
+    retiming_cost: float = setting(0, "Cost of retiming", "Paid once.", **_AMOUNT)
+    time_cost: float = setting(0, "Cost of another journey time", "Paid once.", **_AMOUNT)
+    dwells_cost: float = setting(0, "Cost of synchronizing", "Paid once.", **_AMOUNT)
     discount_rate_pct: float = setting(
         4, "Discount rate", "In real terms, for the net present value.", "%", ge=0, le=50
     )

@@ -19,7 +19,7 @@ class Spreads(Settings):
     A spread in percent of a value multiplies or divides it: 100% is from half to double.
     """
 
-    adherence_swing_pct: float = _spread(20, "adherence", "Points either way.")
+    adherence_swing_pct: float = _spread(20, "adherence", "Percentage points, either way.")
     coasting_swing_pct: float = _spread(70, "coasting", "Of the gain that drivers have already.")
     driving_swing_pct: float = _spread(
         100, "bad habits", "Of the gain, which uneven driving may add to.", most=500
@@ -27,12 +27,14 @@ class Spreads(Settings):
     log_swing_pct: float = _spread(1.5, "a log's energy", "Beside the scatter of its runs.")
     mass_swing_pct: float = _spread(35, "mass", "Forces and power follow it.")
     performance_swing_pct: float = _spread(20, "performance", "Acceleration and braking.")
-    resistance_swing_pct: float = _spread(60, "resistance", "Rolling and air.")
+    resistance_swing_pct: float = _spread(60, "resistance", "")
     efficiency_swing_pct: float = _spread(8, "efficiency", "In traction.")
     regeneration_swing_pct: float = _spread(30, "regeneration", "Its efficiency and force.")
-    auxiliaries_swing_pct: float = _spread(60, "auxiliaries", "Their power.")
+    auxiliaries_swing_pct: float = _spread(60, "auxiliaries", "")
     load_swing: float = _spread(100, "load", "Passengers more or fewer on board.", "", 5000)
-    receptivity_swing_pct: float = _spread(40, "receptivity", "Points, without a supply.")
+    receptivity_swing_pct: float = _spread(
+        40, "receptivity", "Percentage points, where no supply is given."
+    )
     gradient_swing_permille: float = _spread(
         12,
         "gradients",
@@ -43,7 +45,9 @@ class Spreads(Settings):
     limits_swing_pct: float = _spread(
         100, "limits", "Of the unusual slack that limits may take, where none are given."
     )
-    supplement_swing_pct: float = _spread(6, "today's supplement", "Points, without a timetable.")
+    supplement_swing_pct: float = _spread(
+        6, "today's supplement", "Percentage points, where no timetable is given."
+    )
     time_swing_s: float = _spread(10, "estimated times", "Of each running time.", "s", 120)
     supply_swing_pct: float = _spread(40, "the supply", "Of what dwells and equipment save.")
     trips_swing_pct: float = _spread(10, "the year's trips", "Weekends, short turns, works.")

@@ -12,7 +12,8 @@ from engine.search.objectives import Exponential, Stepped
 from engine.search.progress import Leg
 from engine.search.strategies import Strategy
 
-_ON_TIME_S = 0.05
+# No timetable shows less than a second.
+_ON_TIME_S = 0.5
 # The notices for parts that cannot be run wholly as published, by the part's name.
 _STAYS = {
     "force-shares": "The study does not give the range of its forces, so that stays ours.",

@@ -25,6 +25,7 @@ from components.controls import columns, editable, fields
 from components.layout import (
     Component,
     card,
+    draft,
     heading,
     hint,
     link_button,
@@ -45,7 +46,7 @@ from pages.shared.callbacks import on_change, on_click, outputs
 from pages.shared.notes import go_to
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.uploads import drop_zone
-from runtime.storage import trains, uploads
+from runtime.storage import railways, trains, uploads
 from runtime.storage.runs import checked_name
 
 dash.register_page(__name__, path="/lines/edit", name="Edit", group="Railway", listed=False)
@@ -54,6 +55,12 @@ TABLES = {"table": ALL}
 # The chosen train is stored with the upload's answers, under a key that no question uses.
 _CHOSEN_TRAIN = "editor: train"
 _MOST_FAULTS = 8
+
+
+def _version(source: Values) -> str:
+    if source["line"]:
+        return str(railways.get(source["line"]).edits)
+    return trains.get(source["train"]).model_dump_json() if source["train"] else ""
 
 
 def layout(
@@ -85,11 +92,12 @@ def layout(
         controls,
         [html.Div(buttons, className="fields")],
         dcc.Store(id="editor-source", data=source),
+        draft(_version(source)),
         dcc.Store(id="editor-faults"),
         dcc.Interval(id="editor-tick", interval=500, disabled=True),
         heading(
             "Check and save" if upload else "Edit",
-            "The preview follows every change. Nothing is stored until you save.",
+            "The preview follows every change. Nothing is saved until you press Save.",
         ),
         html.Div(progress, id="editor-progress", className="hidden"),
         html.Div(id="editor-questions", className="fields"),
@@ -199,12 +207,12 @@ def show_progress(_: int, source: Values) -> tuple[float, str]:
 
 
 def _assembled(name: str, train_key: str | None, reading: Reading) -> Line | Train:
-    draft = {key: rows or [] for key, rows in (submitted("table") | submitted("kept")).items()}
-    is_other = drafts.Opened(draft, name).is_line and train_key != drafts.IN_THE_TABLES
+    tables = {key: rows or [] for key, rows in (submitted("table") | submitted("kept")).items()}
+    is_other = drafts.Opened(tables, name).is_line and train_key != drafts.IN_THE_TABLES
     for unused in TRAIN_LAYOUTS if is_other else ():
-        draft.pop(unused.key, None)
+        tables.pop(unused.key, None)
     with located():
-        item = assemble(draft, checked_name(name), reading)
+        item = assemble(tables, checked_name(name), reading)
     if is_other and train_key:
         return item.changed(train=train_choices.get(train_key))
     return item

@@ -23,8 +23,17 @@ from components.charts.base import graph
 from components.charts.convergence import Convergence
 from components.controls import fields
 from components.controls.grids import grid_height
-from components.layout import Component, card, columns, folded, notices, play_button, with_sidebar
-from components.result_tabs import DOWNLOADS, TABS, details
+from components.layout import (
+    Component,
+    card,
+    columns,
+    draft,
+    folded,
+    notices,
+    play_button,
+    with_sidebar,
+)
+from components.result_tabs import DOWNLOADS, TABS, details, has_losses
 from engine import InputError, Line, Result, Scenario, wording
 from engine.errors import located
 from engine.model.result import Figures, SegmentResult
@@ -32,10 +41,10 @@ from engine.planning.optimization import drivable_optimum_kwh
 from engine.savings.equal_time import at_equal_time
 from engine.search.methods import resolve
 from pages.optimize import method_form, run_map, windows
-from pages.optimize.example import example_id, result_of
 from pages.shared import current, maps, scenario_form
 from pages.shared.accounts import railway_of
 from pages.shared.callbacks import in_browser, on_click, outputs
+from pages.shared.examples import example_id, result_of
 from pages.shared.notes import send_csv
 from pages.shared.scenario_form import Values, submitted
 from pages.shared.watcher import Shown, Watcher, finished_id
@@ -114,6 +123,7 @@ def layout(railway: SavedRailway, train: str = "", **address: Any) -> Component:
     content = with_sidebar(
         _controls(railway, values, saved),
         watcher.actions("Optimize"),
+        draft(),
         dcc.Store(id="focus"),
         dcc.Store(id="start-now", data="start" in address),
         dcc.Interval(id="replay-clock", interval=_REPLAY_MS, disabled=True),
@@ -222,15 +232,17 @@ def draw_map(width: int | None, shown: Shown, focus: Values | None) -> tuple[Any
 
 
 @callback(
-    [Output(f"tab-{name}", "children") for name in TABS],
+    Output("efficiency-tab", "style"),
+    *(Output(f"tab-{name}", "children") for name in TABS),
     SHOWN,
     FOCUS,
     Input("detail-tabs", "value"),
 )
-def open_tab(shown: Shown, focus: Values | None, tab: str) -> list[Component]:
+def open_tab(shown: Shown, focus: Values | None, tab: str) -> tuple[Any, ...]:
     result, index = _opened(shown, focus)
     view = result, *_scope(result, index)
-    return [panel(*view) if name == tab else None for name, (_, panel) in TABS.items()]
+    panels = [panel(*view) if name == tab else None for name, (_, panel) in TABS.items()]
+    return {} if has_losses(result) or tab == "efficiency" else {"display": "none"}, *panels
 
 
 @on_click(*(f"save-{name}" for name in DOWNLOADS), State(watcher.shown, "data"))

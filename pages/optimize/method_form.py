@@ -55,7 +55,7 @@ def _choice(values: Values, role: str) -> Choice:
 def choices_of(values: Values) -> Values:
     """The form's values as keyword arguments for a Scenario."""
     if values.get("method") not in METHODS:
-        raise InputError("Algorithm: choose one from the list.")
+        raise InputError("Method: choose one from the list.")
     roles = METHODS[values["method"]].parts
     chosen = {"method": values["method"], "as_published": _as_published(values)}
     return chosen | {role: _choice(values, role) for role in roles}
@@ -100,12 +100,12 @@ def _visibility(method: str) -> tuple[str, str, str]:
 def method_field(values: Values) -> Component:
     labels = {name: method.label for name, method in METHODS.items()}
     method = _method(values)
-    chooser = fields.select(field("method"), "Algorithm", labels, method, METHODS[method].summary)
+    chooser = fields.select(field("method"), "Method", labels, method, METHODS[method].summary)
     switch = fields.switch(
         _PUBLISHED,
         "As published",
         _as_published(values),
-        "Undo our departures from the paper. The run may then be late.",
+        "Follow the paper exactly. The run may then be late.",
     )
     published = html.Div(switch, id="method-published", className=_visibility(method)[0])
     return html.Div([chooser, published], className="fields")
@@ -118,7 +118,7 @@ def sections(values: Values, seed: Component) -> dict[str, list[Component]]:
     chooser, form = _part(values, "objective")
     penalty = [chooser, graph("penalty-chart", 150, still=True), form]
     return {
-        "Algorithm settings": [
+        "Method settings": [
             hint(no_search, id="method-no-search"),
             html.Div(search, id="method-search", className=kind),
         ],

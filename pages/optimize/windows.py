@@ -15,9 +15,9 @@ from engine.formats.documents import journey
 from engine.formats.reading import Reading
 from engine.formats.text import LARGEST_FILE_BYTES
 from engine.planning.windows import sheet, table
-from pages.optimize.example import result_of
 from pages.shared import current, scenario_form
 from pages.shared.callbacks import in_browser, on_change, or_else
+from pages.shared.examples import result_of
 from pages.shared.uploads import drop_zone
 from pages.shared.watcher import Shown, finished_id
 from runtime.storage import uploads

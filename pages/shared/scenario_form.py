@@ -234,9 +234,9 @@ def train_fields(railway: SavedRailway, values: Values) -> list[Component]:
         fields.select(field("other_train"), "Train", {"": "The railway's own"} | others, key),
         fields.switch(
             field("point_mass", "checked"),
-            "Point mass",
+            "Ignore the train's length",
             values["point_mass"],
-            "Ignore the train's length.",
+            "The papers call this a point mass.",
         ),
     ]
 
@@ -252,7 +252,7 @@ def expert_fields(railway: SavedRailway, values: Values) -> list[Component]:
 
 
 def drivable_field(values: Values) -> Component:
-    help_text = "With the train's delays and jerk limit. Off, figures are ideal, as in the papers."
+    help_text = "Allow for the train's delays and jerk limit, which the papers leave out."
     return fields.switch(field("drivable", "checked"), "Drivable", values["drivable"], help_text)
 
 

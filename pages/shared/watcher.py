@@ -4,7 +4,8 @@ A job reports through the background callback in the shell. After a reload that 
 so the page also polls the run's record. assets/js/runs.js takes news from both.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -21,9 +22,12 @@ from dash import (
     set_props,
 )
 
+from components.controls.fields import titled
 from components.layout import Component, empty_state, heading, notices, problem
+from engine.errors import InputError, located
 from pages.shared import current, scenario_form
 from pages.shared.callbacks import Decorator, on_change, on_click, or_else
+from pages.shared.examples import example_id, first_stretch, is_example
 from pages.shared.scenario_form import TITLES, Values
 from runtime.jobs.kinds import check_workload
 from runtime.jobs.running import View
@@ -122,6 +126,23 @@ class Watcher:
         status = "missing" if asked not in (None, EXAMPLE) else "empty"
         return self.state(None, status), scenario_form.opening(railway, address)
 
+    def or_example(self, shown: Shown, railway: SavedRailway, values: Values) -> Shown:
+        """With no run to show, a study opens on an example that needs no job."""
+        stretch = first_stretch(railway, values) if shown["status"] == "empty" else None
+        return self.state(example_id(railway, stretch), "finished") if stretch else shown
+
+    @contextmanager
+    def drawing(self, run_id: str) -> Iterator[None]:
+        """An example that cannot be computed leaves the page empty, with the cause."""
+        try:
+            with located():
+                yield
+        except InputError as error:
+            if not is_example(run_id):
+                raise
+            set_props(self.refusal, {"children": problem(titled(str(error), TITLES))})
+            set_props(self.shown, {"data": self.state(None, "empty")})
+
     def _resumed(self, railway: SavedRailway, address: Values) -> SavedRun | None:
         """The visitor's last run here, while it runs or still fits the railway and the choices."""
         run = workspace().runs.latest(self.kind, railway.key, visitor())
@@ -152,7 +173,8 @@ class Watcher:
 
         def draw(shown: Shown) -> Any:
             if run_id := finished_id(shown):
-                show(view_of(run_id))
+                with self.drawing(run_id):
+                    show(view_of(run_id))
             return no_update
 
         # Without an output, Dash would not call it when the page opens.

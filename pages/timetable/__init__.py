@@ -44,7 +44,7 @@ _LEAD = "The same end-to-end time, with seconds moved to where they save most."
 
 def layout(railway: SavedRailway, **address: Any) -> Component:
     values, bounds = scenario_form.opening(railway, address), railway_of(railway).bounds
-    helps = {"least_pct": "Where a segment has none of its own.", "greatest_pct": "Likewise."}
+    helps = {"least_pct": "", "greatest_pct": "The table can give a segment its own bounds."}
     span = 0, GREATEST_SUPPLEMENT_PCT
     controls = [
         scenario_form.direction_field(railway, values),

@@ -29,6 +29,7 @@ from components.layout import (
     Component,
     card,
     columns,
+    draft,
     folded,
     heading,
     hint,
@@ -53,7 +54,7 @@ from pages.what_if.controls import DRAWN, controls, study_of
 from pages.what_if.solving import Solved, solved
 from pages.what_if.starting_case import departures, origin_of, pinned
 from pages.what_if.variants import variants_card
-from runtime.storage import studies, trains
+from runtime.storage import railways, studies, trains
 from runtime.storage.railways import SavedRailway
 from runtime.storage.results import finished_runs, saved_result
 
@@ -68,7 +69,9 @@ def _sidebar(railway: SavedRailway, study: Study, start: str) -> list[Component]
     starts = {"": railway.name}
     starts |= {f"variant/{v.name}": f"Variant: {v.name}" for v in railway_of(railway).variants}
     starts |= {f"study/{saved.id}": f"Scenario: {saved.name}" for saved in studies.every()}
-    starts |= {f"run/{key}": f"Run: {name}" for key, name in finished_runs(railway.key).items()}
+    starts |= {
+        f"run/{key}": f"Run: {name}" for key, name in finished_runs(railways.alike(railway)).items()
+    }
     others = {"": "As at the start"} | {key: train.name for key, train in trains.every().items()}
     others |= {"pinned": study.train.name} if study.train else {}
     return [
@@ -98,16 +101,13 @@ def _sidebar(railway: SavedRailway, study: Study, start: str) -> list[Component]
 def _sweep_card() -> Component:
     labels = {name: lever.label for name, lever in LEVERS.items()}
     choices = [
-        fields.select("sweep-first", "Sweep", labels, "supplement"),
+        fields.select("sweep-first", "Vary", labels, "supplement"),
         fields.select("sweep-second", "Against", {_NO_LEVER: "Nothing else"} | labels, _NO_LEVER),
-        fields.number("sweep-points", f"Points each, 2 to {MOST_SWEEP_POINTS}", 9),
+        fields.number("sweep-points", "Points each", 9, bounds=(2, MOST_SWEEP_POINTS)),
     ]
     refusal, buttons = watcher.actions("Run the sweep")
     charts = columns(graph("tornado-chart", 450), graph("sweep-chart", 450), kind="if-live")
-    lead = (
-        "A tornado of every lever, and a curve or a heat map of one or two, from where the "
-        "sliders stand."
-    )
+    lead = "Rank the sliders by their effect on energy, and chart one or two over their range."
     title, *status = watcher.top("What matters most", lead, html.H2)
     toolbar = html.Div([*choices, buttons], className="toolbar")
     return card("", title, toolbar, refusal, *status, charts, kind="stack")
@@ -143,6 +143,7 @@ def layout(railway: SavedRailway, **address: Any) -> Component:
         [html.Div(saving, className="fields")],
         dcc.Store(id="study-origin", data=origin),
         dcc.Store(id=DRAWN),
+        draft(),
         heading("What if…", "Move a slider.", "study"),
         *notices(departures(origin)),
         html.Div(id="study-problem", role="alert", className="ending"),

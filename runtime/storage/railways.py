@@ -156,6 +156,12 @@ def of_run(run_id: str) -> SavedRailway:
     return next((each for each in known if each.line == line), None) or get(OF_RUN + run_id)
 
 
+def alike(railway: SavedRailway) -> set[str]:
+    """The keys of the railways that have this one's stations, such as its original and copies."""
+    same = (each.key for each in every() if each.line.stations == railway.line.stations)
+    return {railway.key, *same}
+
+
 def create(line: Line) -> str:
     return workspace().items.save(KIND, line.name, native.to_text(line))
 

@@ -2,6 +2,7 @@
 
 import json
 import threading
+from collections.abc import Collection
 from functools import cache, lru_cache
 from typing import Any, TypeVar, cast
 
@@ -64,14 +65,13 @@ def saved_scenario(run_id: str) -> Scenario:
         return Scenario.model_validate(inputs.get("scenario", inputs))
 
 
-def finished_runs(railway: str = "") -> dict[str, str]:
+def finished_runs(railways: Collection[str]) -> dict[str, str]:
     """The names of the optimizations that have a result, newest first.
 
-    Given a railway, those that are known to be of another one are left out.
+    Those that are known to be of other railways than these are left out.
     """
     return {
         run.id: run.name
         for run in workspace().runs.all()
-        if (run.kind, run.status) == ("optimize", "finished")
-        and (not railway or run.railway in ("", railway))
+        if (run.kind, run.status) == ("optimize", "finished") and run.railway in ("", *railways)
     }

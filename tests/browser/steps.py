@@ -53,8 +53,8 @@ def first_screen(visit, **options):
 
 
 def start_long_search(page):
-    choose(page, "Algorithm", "Coast-control GA")
-    press(page, "Algorithm settings")
+    choose(page, "Method", "Coast-control GA")
+    press(page, "Method settings")
     fill(page, "Population", 200)
     fill(page, "Generations", 5000)
     press(page, "Optimize")

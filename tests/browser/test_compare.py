@@ -9,8 +9,8 @@ from tests.browser.steps import TRACES, fill, first_screen, go_to, headline, tra
 def test_methods_and_a_saved_run_side_by_side(visit):
     page = first_screen(visit)
     open_railway(page, "Eskisehir")
-    choose(page, "Algorithm", "Firefly")
-    press(page, "Algorithm settings")
+    choose(page, "Method", "Firefly")
+    press(page, "Method settings")
     fill(page, "Attractiveness β", 0.9)
     press(page, "Reset the settings")
     expect(page.get_by_label("Attractiveness β")).to_have_value("0.2")
@@ -41,15 +41,32 @@ def test_methods_and_a_saved_run_side_by_side(visit):
     choose(page, "Overlay saved runs", name)
     expect(page.get_by_role("gridcell", name="Saved 1: Eskisehir")).to_be_visible()
 
+    # A copy is offered the original's runs, and an overlay takes its headline away with it.
+    page.goto("/railway?railway=eskisehir")
+    press(page, "Duplicate")
+    expect(page.get_by_label("Railway", exact=True).first).to_have_value(re.compile("copy"))
+    go_to(page, "Methods")
+    choose(page, "Overlay saved runs", name)
+    expect(headline(page)).to_contain_text("comes nearest")
+    page.keyboard.press("Backspace")
+    expect(headline(page)).to_have_text("Compare methods")
+
 
 def test_fronts_grow_and_a_point_opens_its_run(visit):
     page = visit("/trade-off")
     open_railway(page, "Voyager (reconstruction)")
+    expect(page.locator("#member-tiles")).to_contain_text("With 10% more time")
+    opening = headline(page).text_content()
+    assert [trace["name"] for trace in traces(page, "front-chart")] == ["Optimum"]
+    fill(page, "Population", 2)
+    page.keyboard.press("Tab")
+    expect(page.get_by_text("At least 4.")).to_be_visible()
     fill(page, "Population", 60)
-    press(page, "Find the fronts")
+    press(page, "Run the searches")
     wait_for_change(page, "front-chart")
     expect(headline(page)).to_have_text(re.compile(r"the first 10% of extra time saves about \d+%"))
     expect(page.get_by_text("Robustness to 2%")).to_be_visible()
+    expect(headline(page)).to_have_text(opening)
     expect(page.get_by_text("These plans are ideal")).to_be_visible()
 
     slowest = traces(page, "front-chart")[2]["x"][-1]

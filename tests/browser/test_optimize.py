@@ -25,7 +25,7 @@ def test_from_the_first_screen_to_a_saved_run(visit):
 
     open_railway(page, "Ankaray")
     choose(page, "Direction", "To Aşti")
-    choose(page, "Algorithm", "Coast-control GA")
+    choose(page, "Method", "Coast-control GA")
     page.get_by_label("Time supplement").clear()
     page.get_by_label("Time supplement").press_sequentially("12,5")
     press(page, "Penalty settings")
@@ -95,7 +95,7 @@ def test_a_job_survives_navigation_and_reload_and_can_still_be_cancelled(visit, 
     wait_for_change(page, "fitness-chart")
     page.reload()
     wait_for_change(page, "fitness-chart")
-    expect(page.get_by_label("Algorithm", exact=True).first).to_have_value("Coast-control GA")
+    expect(page.get_by_label("Method", exact=True).first).to_have_value("Coast-control GA")
 
     (job,) = server.jobs()
     press(page, "Cancel")

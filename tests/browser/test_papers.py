@@ -13,14 +13,14 @@ def test_a_case_runs_as_published_and_its_form_says_so(visit):
     page.reload()
     switch = page.get_by_role("switch", name="As published")
     expect(switch).to_be_checked()
-    press(page, "Algorithm settings")
+    press(page, "Method settings")
     rule = page.get_by_label("Shortest part that coasts")
     expect(rule).to_have_value("350")
     fill(page, "Generations", 12)
     switch.uncheck()
     expect(rule).to_have_value("0")
     expect(page.get_by_label("Generations", exact=True).first).to_have_value("12")
-    choose(page, "Algorithm", "Cruising")
+    choose(page, "Method", "Cruising")
     expect(switch).to_be_hidden()
 
 

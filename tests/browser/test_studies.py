@@ -50,7 +50,7 @@ def test_what_if(visit):
     expect(headline(page)).to_contain_text("99 s longer")
 
     choose(page, "Against", "Passenger load")
-    fill(page, "Points each, 2 to 15", 3)
+    fill(page, "Points each", 3)
     press(page, "Run the sweep")
     expect(page.locator(".is-finished")).to_be_visible()
     page.reload()

@@ -72,7 +72,7 @@ class Snapshot:
 
 def members(default: int) -> Any:
     return setting(
-        default, "Population", "Candidates in each generation.", "members", ge=4, le=MOST_MEMBERS
+        default, "Population", "Candidates in each generation.", "", ge=4, le=MOST_MEMBERS
     )
 
 

@@ -181,8 +181,10 @@ def _draw_example(run_id: str) -> None:
         time = wording.seconds(curve.time_s[0] * (1 + percent / 100))
         detail = f"In motion, in {time}; {saved} less than flat-out"
         tiles.append(tile(f"With {percent}% more time", wording.kwh(kwh), detail))
-    said = {"trade-off-lead": {"children": _OF_THE_OPTIMUM}, "member-tiles": {"children": tiles}}
-    show(trade_off_view(found, _headline(found)) | said)
+    view = trade_off_view(found, _headline(found))
+    view["trade-off-lead"] = {"children": _OF_THE_OPTIMUM}
+    view["member-tiles"] = {"children": tiles}
+    show(view)
 
 
 def _headline(trade_off: TradeOff) -> list[Component]:

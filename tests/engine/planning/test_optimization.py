@@ -225,3 +225,10 @@ def test_a_run_like_an_earlier_one_has_the_result_that_it_has_alone(change, lend
     later = Optimization(first.changed(**change), like=earlier)
     assert (later.courses is earlier.courses) == lends
     assert later.result().segments == optimize(first.changed(**change)).segments
+
+
+def test_a_fraction_of_a_second_is_not_called_late():
+    line = load_line("eskisehir")
+    result = optimize(Scenario(line=line, supplement_pct=10, method="coast-ga", segments=(1, 2)))
+    assert 0.05 < max(segment.delay_s for segment in result.segments) < 0.5
+    assert not [notice for notice in result.notices if "late" in notice]

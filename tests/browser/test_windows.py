@@ -37,5 +37,5 @@ def test_a_journey_is_loaded_refused_mended_and_priced(visit):
     page.get_by_role("tab", name="Time and distance").click()
     assert "Timing window" in json.dumps(traces(page, "distance-chart"))
 
-    page.reload()
+    page = visit(page.url)
     expect(page.locator('#windows-grid [row-index="1"] [col-id="latest_s"]')).to_have_text("44")

@@ -69,7 +69,8 @@ def test_the_class_as_a_workbook():
         (0.04, "On time; 1:30 was scheduled", "At the mark"),
         (-0.04, "On time; 1:30 was scheduled", "At the mark"),
         (2, "2.0 s late; 1:28 was scheduled", "2.0 m past the mark"),
-        (-0.06, "0.1 s early; 1:30 was scheduled", "0.1 m short of the mark"),
+        (0.2, "On time; 1:30 was scheduled", "0.2 m past the mark"),
+        (-0.6, "0.6 s early; 1:31 was scheduled", "0.6 m short of the mark"),
     ],
 )
 def test_a_perfect_stop_is_called_one(off, arrival, stop):

@@ -19,11 +19,12 @@ GAP = "\x1f"
 
 _SAMPLE_ROWS = 100
 _HEADINGS_WITHIN = 30
-_FIGURE = r"[-+−.]?\d[\d.,:+/-]*(?:[eE][-+]?\d+|T[\d:.+-]+Z?|[%‰])?"
+_FIGURE = r"(?:[-+−.]|[A-Z]?K(?=\d+\+))?\d[\d.,:+/-]*(?:[eE][-+]?\d+|T[\d:.+-]+Z?|[%‰]|k?m|km/h)?"
 _HAS_FIGURE = re.compile(rf"(?<!\S){_FIGURE}(?!\S)(?![^(\[]*[)\]])")
 _WORD = rf'(?!(?:{_FIGURE}|[-–—]+)(?!\S))[^\s"]\S*'
+_NUMBERED_NAME = re.compile(r"(?<!\S)[^\W\d]\S* \d")
 _RULE = re.compile(r"[ +]*[-=_]{3}[-=_+ ]*")
-_REMARK = re.compile(r"(?i)\s*(#|(total|sum)\b)")
+_REMARK = re.compile(r"(?i)\s*(#|(total|sum|notes?|source)\b|\w+: [^\W\d])")
 _ZEROS = str.maketrans("123456789", "0" * 9)
 _UNIT = r"(?: ?[(\[][^)\]]*[)\]])"
 
@@ -35,6 +36,7 @@ def _cut_by(cell: str) -> Cut:
 _at_wide_gaps = _cut_by(r"\S+(?: \S+)*")
 _at_spaces = _cut_by(r"\S+")
 _around_names = _cut_by(rf"{_WORD}(?: {_WORD})*|\S+")
+_between_figures = _cut_by(r"[^\W\d]\S*(?: \S+)*|\S+")
 _around_stamps = _cut_by(r"\d+[-./]\d+[-./]\d+ \d+:\S+|\S+")
 # A heading ends at a wide gap, before a capital, after its unit, or else with each word.
 _HEADING_CUTS = (
@@ -87,10 +89,13 @@ def _ways(headings: list[str], rows: list[str]) -> Iterator[tuple[Cut, Cut]]:
     """Yields ways to cut the headings and the rows, the safest first."""
     yield _at_wide_gaps, _at_wide_gaps
     cuts = [_at_wide_gaps, _around_names, _at_spaces, _around_stamps]
-    if any("  " in row for row in rows):
+    if any("  " in row.lstrip() for row in rows):
         under_headings = _by_position([*headings, *rows])
         if not headings or all(under_headings(headings[0])):
             yield under_headings, under_headings
+        # Beside wide gaps, the one space in "Terminal 2" parts nothing.
+        if any(_NUMBERED_NAME.search(row) for row in rows):
+            cuts = [_at_wide_gaps, _between_figures]
         cuts.append(_by_position(rows))
     yield from ((of_headings, cut) for of_headings in _HEADING_CUTS for cut in cuts)
 
@@ -138,9 +143,10 @@ def _other_cells(line: str, cut: Cut, width: int) -> list[str]:
 
 def delimited(text: str) -> str:
     """Returns the same lines with a `GAP` between their cells. Other text stays as it is."""
-    if GAP in text or not _is_spaced(text[:50_000].split("\n")):
+    plain = text.replace("\xa0", " ")
+    if GAP in text or not _is_spaced(plain[:50_000].split("\n")):
         return text
-    lines = ["" if _RULE.fullmatch(line) else line.rstrip() for line in text.split("\n")]
+    lines = ["" if _RULE.fullmatch(line) else line.rstrip() for line in plain.split("\n")]
     heading_at, row_at = _parts(lines)
     if not row_at:
         return text

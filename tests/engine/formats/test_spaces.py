@@ -41,6 +41,10 @@ TABLES = {
         "# time speed\n2026-03-09 08:00:00 0.0\n2026-03-09 08:00:01 1.5",
         "time|speed\n2026-03-09 08:00:00|0.0\n2026-03-09 08:00:01|1.5",
     ),
+    "a note with a figure": (
+        "Station  Post\nAsh  K0+000\nElm  K0+900\nOak  K1+500\nSurveyed: in 2020",
+        "Station|Post\nAsh|K0+000\nElm|K0+900\nOak|K1+500\nSurveyed: in 2020",
+    ),
     "no headings": ("0 900 60\n900 1600 80", "0|900|60\n900|1600|80"),
 }
 
@@ -64,7 +68,12 @@ def test_other_tables_are_left_alone(text):
 
 
 @pytest.mark.parametrize(
-    "rows", ["Ash Mill Lane 900\nMill Lane Oak 700", "Ash Elm 900\nElm 700\nOak Yew 800"]
+    "rows",
+    [
+        "Ash Mill Lane 900\nMill Lane Oak 700",
+        "Ash Elm 900\nElm 700\nOak Yew 800",
+        "Ash  Elm  900\nPier 4  700",
+    ],
 )
 def test_rows_that_could_be_cut_in_two_ways_are_refused(rows):
     with pytest.raises(InputError, match=r"row \d: its spaces do not show"):

@@ -229,6 +229,11 @@ class Placing:
                 metres = sum(movement.metres for movement in moves)
                 self._say(f"Left out {metres:,.0f} m from {_when(moves[0])}: {why}.")
 
+    @property
+    def warnings(self) -> list[str]:
+        """The notes that cast doubt on its runs, for callers that show no report."""
+        return [f"{self._log.name}: {note}" for note in self.reading.notices if "Warning:" in note]
+
     def verdict(self) -> str:
         if why := why_no_run(self.traces, self._moves, self._fault, self.reading.notices):
             return why

@@ -52,6 +52,7 @@ def _gathered(review: Review, notices: list[str]) -> Generator[Progress, None, l
         placing = Placing(review.scenario.line, log, review.reverse, lenient=review.lenient)
         if not placing.runs:
             unjudged.append(f"{log.name}: {placing.verdict()}")
+        notices += placing.warnings
         any_meter |= any(has_meter(trace.samples) for trace in placing.traces)
         placed += len(placing.runs)
         runs += metered_runs(log.name, placing)

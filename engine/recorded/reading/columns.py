@@ -131,14 +131,16 @@ def _fits(source: Source, column: Column, words: str) -> bool:
 def _parts_of_time(table: Table) -> dict[str, Source]:
     """The columns whose headings name a year, a month and so on, by their fields."""
     names = {}
-    for source in (s for s in table.sources if s.filled and not s.answered):
+    for source in (s for s in table.sources if s.filled and (not s.answered or s.meaning is TIME)):
         words = words_of(re.sub(r"[(\[].*", "", source.heading))
         names[source] = "".join(word for word in words if word not in _FILLERS)
-    found: dict[str, Source] = {}
+    found = {
+        column.field: answered for column in _PARTS if (answered := table.source(column.field))
+    }
     for column, known in _PART_NAMES:
         fitting = [s for s in names if names[s] in words_of(known) and s not in found.values()]
         hour = found[HOUR.field].index + 0.5 if HOUR.field in found else 0
-        if fitting:
+        if fitting and column.field not in found:
             found[column.field] = min(fitting, key=lambda source: abs(source.index - hour))
     return found
 
@@ -182,7 +184,8 @@ def _find_time(table: Table) -> None:
     elif (date := parts.get(DATE.field)) and date in table.spare and has_word(date.heading, "date"):
         taken |= {} if date in taken.values() else {DATE.field: date}
     for column in (c for c in COLUMNS if c.field in taken):
-        if (holder := table.source(column.field)) and holder.answered:
+        holder = table.source(column.field)
+        if taken[column.field].answered or (holder and holder.answered):
             continue
         if holder:
             holder.meaning = None

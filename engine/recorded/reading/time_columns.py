@@ -14,6 +14,7 @@ from engine.recorded.reading.cells import Cells
 from engine.recorded.reading.columns import DATE, HOUR, MILLISECOND, MINUTE, MONTH, YEAR, has_stamps
 
 _DAY_NUMBER = re.compile(r"\d{1,3}([.,]0*)?")
+_ENOUGH_CELLS = 20
 
 
 @lru_cache(maxsize=64)
@@ -25,7 +26,7 @@ def _date(*cells: str) -> str:
 def _dates(log: Cells) -> list[str] | None:
     """Each row's date, from one column or from three. A day's number alone is no date."""
     years, months, days = map(log.texts, (YEAR, MONTH, DATE))
-    if not days or not _DAY_NUMBER.fullmatch(days[0].strip()):
+    if not days or not any(_DAY_NUMBER.fullmatch(day.strip()) for day in days[:_ENOUGH_CELLS]):
         return days
     return list(map(_date, years, months, days)) if years and months else None
 

@@ -92,6 +92,17 @@ def test_the_total_time_is_taken_and_not_the_step(headings, steps):
     assert log.time_s == approx(SECONDS / 2)
 
 
+def test_a_row_of_units_does_not_hide_the_year_and_month():
+    headings = "Year,Month,Day,Hour,Minute,Second,Speed (m/s)\n,-,-,-,-,-,-"
+    log = read(table(headings, written("%Y,%m,%d,%H,%M,%S"), SPEEDS))
+    assert log.when(log.time_s[-1]) == "2026-03-10 00:04:39"
+
+
+def test_an_answered_part_of_the_time_joins_the_others():
+    data = table("Uur,Minute,Second,Speed (m/s)", written("%H,%M,%S"), SPEEDS)
+    assert read(data, **{"log.A": "hour"}).time_s == approx(86_280 + SECONDS)
+
+
 def test_short_steps_in_hours_are_no_fractions_of_a_day():
     times = read(table("Time (h),Speed (m/s)", SECONDS / 2 / 3600, SPEEDS)).time_s
     assert times - times[0] == approx(SECONDS / 2, abs=0.02)

@@ -177,7 +177,7 @@ def check(upload: str | None, *_: Any) -> Any:
     ready = html.P(
         f"{logs[0].name}: {samples}, {meter} and {lever} a lever.", className="notice good"
     )
-    return menus, [ready]
+    return menus, [ready, *notices(reading.notices[:5])]
 
 
 def _calibrate(upload: str | None, logs: list[Log]) -> None:

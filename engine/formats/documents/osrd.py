@@ -35,13 +35,11 @@ def _chosen(key: str, options: dict[str, str], default: str | None, reading: Rea
     """Asks only where the file has no default, and else says how to choose another."""
     if len(options) == 1:
         return next(iter(options))
-    listed = "; ".join(k if k == text else f"{k}: {text}" for k, text in options.items())[:600]
-    answer = reading.ask(
-        key, f"The train has several {key}s of traction ({listed}). Which?", options, default
-    )
+    answer = reading.ask(key, f"Which {key} of traction does the train use?", options, default)
+    other = next(other for other in options if other != answer)
     reading.notices.append(
-        f"Of {len(options)} {key}s of traction, {options[answer]} was taken. Another is chosen by "
-        f"the answer {key}={next(other for other in options if other != answer)}, for example."
+        f"Of {len(options)} {key}s of traction, {options[answer]} was taken. The answer "
+        f"{key}={other} takes {options[other]}."
     )
     return answer
 

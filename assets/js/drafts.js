@@ -42,15 +42,18 @@
   let waiting = isReload && JSON.parse(sessionStorage.getItem(KEY));
 
   async function restore({ address, version, fields }) {
-    // What the user sets after the first round is newer than the draft.
-    let isTouched = false;
+    // What changes once the user has touched the page is newer than the draft.
+    let untouched;
+    const touch = () => (untouched ??= onScreen()?.fields);
+    for (const name of ["pointerdown", "keydown"]) addEventListener(name, touch, { capture: true, once: true });
     for (let round = 0; round < ROUNDS; round++) {
       const now = await settled();
       if (now.address !== address || now.version !== version) break;
-      const lost = Object.keys(now.fields).filter((id) => id in fields && fields[id] !== now.fields[id]);
-      if (!lost.length || isTouched) break;
+      const isLost = (id) => id in fields && fields[id] !== now.fields[id];
+      const isNewer = (id) => (untouched?.[id] ?? now.fields[id]) !== now.fields[id];
+      const lost = Object.keys(now.fields).filter((id) => isLost(id) && !isNewer(id));
+      if (!lost.length) break;
       for (const id of lost) dash_clientside.set_props(JSON.parse(id), JSON.parse(fields[id]));
-      for (const name of ["pointerdown", "keydown"]) addEventListener(name, () => (isTouched = true), { once: true });
     }
     waiting = null;
   }

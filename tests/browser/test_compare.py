@@ -41,12 +41,17 @@ def test_methods_and_a_saved_run_side_by_side(visit):
     choose(page, "Overlay saved runs", name)
     expect(page.get_by_role("gridcell", name="Saved 1: Eskisehir")).to_be_visible()
 
-    # A copy is offered the original's runs, and an overlay takes its headline away with it.
-    page.goto("/railway?railway=eskisehir")
+
+def test_a_copy_overlays_its_originals_run_and_loses_the_headline_with_it(visit):
+    page = visit("/?railway=cbtc&start=1")
+    page.wait_for_url(re.compile("run="))
+    expect(page.locator(".is-finished")).to_be_visible()
+    page.goto("/railway?railway=cbtc")
     press(page, "Duplicate")
     expect(page.get_by_label("Railway", exact=True).first).to_have_value(re.compile("copy"))
     go_to(page, "Methods")
-    choose(page, "Overlay saved runs", name)
+    page.get_by_label("Overlay saved runs", exact=True).filter(visible=True).first.click()
+    page.get_by_role("option").filter(visible=True).first.click()
     expect(headline(page)).to_contain_text("comes nearest")
     page.keyboard.press("Backspace")
     expect(headline(page)).to_have_text("Compare methods")

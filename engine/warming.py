@@ -133,7 +133,8 @@ def _compile(steps: list[str]) -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for step in steps:
         STEPS[step]()
-        compiling.mark(step).touch()
+        with suppress(OSError):
+            compiling.mark(step).touch()
         if step in compiling.FIRST and hasattr(os, "nice"):
             # The first chart, and then the user's own runs, go ahead of the rest.
             os.nice(10)

@@ -1,6 +1,7 @@
 """Two changes to how Numba compiles and caches a kernel. They use its inside, so it is pinned."""
 
 import hashlib
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, cast
 
@@ -59,7 +60,9 @@ class _FilesBySignature:
         return self._files(key).load(key)
 
     def save(self, key: Any, data: Any) -> None:
-        self._files(key).save(key, data)
+        # On a full disk the kernel still runs, and is compiled again at the next start.
+        with suppress(OSError):
+            self._files(key).save(key, data)
 
 
 class Dispatcher(CPUDispatcher):

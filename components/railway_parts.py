@@ -40,12 +40,14 @@ def pairs(values: Mapping[str, Any]) -> Component:
 def line_pairs(line: Line) -> Component:
     slopes = [abs(row.gradient_permille) for row in line.gradients]
     limits = [row.limit_kmh for row in line.speed_limits]
+    covered_m = sum(row.end_m - row.start_m for row in line.speed_limits)
+    in_part = ", where given" if covered_m < line.length_m / 2 else ""
     return pairs(
         {
             "Length": f"{line.length_m / 1e3:,.2f} km",
             "Stations": len(line.stations),
             "Steepest slope": f"{max(slopes):.1f}‰" if slopes else "Not given",
-            "Top limit": f"{max(limits):.0f} km/h" if limits else "Not given",
+            "Top limit": f"{max(limits):.0f} km/h{in_part}" if limits else "Not given",
         }
     )
 

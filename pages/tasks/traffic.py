@@ -21,10 +21,9 @@ def _headline(found: Simulated) -> str:
 
 def traffic_view(found: Simulated) -> View:
     service = found.traffic.service
-    lead = (
-        f"{describe(found.traffic.scenario)}: {len(found.journeys)} trains, {service.headway_s:g} "
-        "s apart."
-    )
+    so_far = f"{len(found.journeys)} of " * (len(found.journeys) < service.trains)
+    trains = f"{so_far}{service.trains} trains, {service.headway_s:g} s apart"
+    lead = f"{describe(found.traffic.scenario)}: {trains}."
     if (late := found.undisturbed[-1].lateness_s) > _LATE_S:
         lead += (
             f" Even undisturbed, the last is {late:.0f} s late: the line cannot keep this "

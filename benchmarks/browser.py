@@ -1,5 +1,6 @@
 """What a user waits for in Chromium, and the memory of the server's processes."""
 
+import re
 from pathlib import Path
 from statistics import median
 
@@ -12,6 +13,8 @@ from benchmarks.timing import Rows
 from engine.formats import files
 
 _SETTLE_MS = 1000
+# Older releases, which may be measured beside this one, have the second label.
+_METHOD = re.compile("^(Method|Algorithm)$")
 _REPEATS = 7
 
 # Milliseconds from an action in the page until Plotly has drawn other data in a chart.
@@ -71,7 +74,7 @@ def measure(beside: Path | None = None) -> Rows:
         _open(pages, "/", "speed-chart")
         for label in ("Optimal control", "Coast-control GA"):
             for page in pages:
-                choose(page, "Method", label)
+                choose(page, _METHOD, label)
             taken = compared(in_turns(_first_frame, pages, _REPEATS))
             yield f"Click to first live frame: {label}", taken, "0.5 s"
         page, server = pages[0], running[0]

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from re import Pattern
 
 import psutil
 from playwright.sync_api import Browser, Page, sync_playwright
@@ -94,7 +95,7 @@ def chromium() -> Iterator[Browser | None]:
         yield playwright.chromium.launch(executable_path=path, args=_QUIET) if path else None
 
 
-def choose(page: Page, label: str, option: str) -> None:
+def choose(page: Page, label: str | Pattern[str], option: str) -> None:
     page.get_by_label(label, exact=True).filter(visible=True).first.click()
     page.get_by_role("option", name=option, exact=True).filter(visible=True).first.click()
 

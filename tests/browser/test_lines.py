@@ -65,8 +65,12 @@ def test_a_second_drop_and_an_edit_change_a_line_and_take_its_marks_away(visit):
     page = visit("/lines/edit?line=milan&replace=1")
     expect(verdict(page)).to_contain_text("Ready to save")
     upload(page, "slow.csv", b"From (m),To (m),Ceiling (mph),Max (km/h)\n100,300,25,40\n")
-    choose(page, "Column C", "Speed limit")
-    choose(page, "Column D", "Not used")
+    for column, meaning in (("Column C", "Speed limit"), ("Column D", "Not used")):
+        # Each answer reads the files again, which draws the menus and the grids anew.
+        expect(page.get_by_label(column, exact=True).first).to_be_visible()
+        with page.expect_response(lambda got: "editor-aside" in (got.request.post_data or "")):
+            choose(page, column, meaning)
+        page.wait_for_function("() => !window.store.getState().isLoading")
     page.locator("[data-table=stations] [row-index='1'] [col-id='post_m']").click()
     page.keyboard.type("1111\n")
     page.get_by_role("tab", name="About the line").click()

@@ -149,4 +149,6 @@ def folded(sections: dict[str, list[Component]], opened: Iterable[str] = ()) -> 
     for title, children in sections.items():
         panel = dmc.AccordionPanel(html.Div(children, className="fields"))
         items.append(dmc.AccordionItem([dmc.AccordionControl(title), panel], value=title))
-    return dmc.Accordion(items, multiple=True, value=list(opened), className="folded")
+    # By default a closed section is suspended, and misses an update that comes just as it opens.
+    style: dict[str, Any] = {"className": "folded", "keepMountedMode": "display-none"}
+    return dmc.Accordion(items, multiple=True, value=list(opened), **style)
